@@ -1,0 +1,158 @@
+"""The oracle must be right before it can judge the planner."""
+
+import json
+from pathlib import Path
+
+import pytest
+import yaml
+
+from oracle.random_fields import plain_plans, random_field
+from oracle.simulation import DESALINATORS, STORES, legal_starts, simulate, wells_of
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+def read_document(name):
+    return yaml.safe_load((DATA / f"{name}.yaml").read_text(encoding="utf-8"))
+
+
+def read_plan(name):
+    return json.loads((DATA / "plans" / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def faults(document, plan):
+    return "\n".join(simulate(document, plan).faults)
+
+
+def change(tree, path, value):
+    *parents, last = (int(key) if key.isdigit() else key for key in path.split("."))
+    for key in parents:
+        tree = tree[key]
+    tree[last] = value
+
+
+def network(nodes, flows, counts, **keys):
+    """A one-period document with an arc for each flow, and the plan that uses them."""
+    arcs = [{"from": tail, "to": head} for tail, head in flows]
+    plan = {
+        "flows": [{"from": a, "to": b, "period": 1, "volume": v} for (a, b), v in flows.items()],
+        "equipment": [{"node": name, "period": 1, "count": n} for name, n in counts.items()],
+    }
+    return {"horizon": {"periods": 1}, "nodes": nodes, "arcs": arcs, **keys}, plan
+
+
+@pytest.mark.parametrize(
+    ("field", "name", "policy"),
+    [
+        ("cases/one_well", "one_well", {}),
+        ("cases/reuse", "reuse", {}),
+        ("fields/marcellus", "marcellus_case5", {"in_order": True, "return_to_pad": False}),
+    ],
+)
+def test_stored_plans_hold_at_their_stated_totals(field, name, policy):
+    document, plan = read_document(field), read_plan(name)
+    document["schedule"] |= policy
+    outcome = simulate(document, plan)
+    assert outcome.faults == []
+    assert outcome.objective == pytest.approx(plan["objective"], abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "fault"),
+    [
+        ("plan.schedule", [], "required"),
+        ("plan.schedule.2.start", 4, "two wells at once"),
+        ("plan.schedule.2.start", 7, "window"),
+        ("plan.schedule.2.well", "a", "twice"),
+        ("plan.schedule.0.crew", "nobody", "no such well, crew"),
+        ("plan.flows.0.mode", None, "no such arc"),
+        ("plan.flows.0.volume", -1, "negative flow"),
+        ("plan.flows.0.volume", 629.97, "negative level"),
+        ("plan.flows.5.volume", 8999.97, "water demand"),
+        ("plan.flows.8.volume", 2400, "flowback"),
+        ("plan.flows.18.volume", 1200, "final level"),
+        ("plan.equipment.0.count", 11, "level and surge"),
+        ("plan.equipment.0.count", 12.5, "whole"),
+        ("plan.equipment.0.count", 101, "max_tanks"),
+        ("document.horizon.step", "day", "level and surge"),
+        ("document.arcs.0.capacity", 8000, "capacity"),
+        ("document.nodes.injection.capacity", [0] * 6 + [9000] * 2, "capacity"),
+        ("document.nodes.pretreatment.recovery", 0.9, "recovery"),
+        ("document.nodes.pad.max_quality", {"tds": 12000}, "max_quality"),
+        ("document.nodes.pad.wells.a.start", 1, "window"),
+    ],
+)
+def test_tampering_is_caught(path, value, fault):
+    case = {"document": read_document("cases/reuse"), "plan": read_plan("reuse")}
+    change(case, path, value)
+    assert fault in faults(**case)
+
+
+@pytest.mark.parametrize(
+    ("policy", "fault"),
+    [({"in_order": True}, "out of order"), ({"return_to_pad": False}, "more than one arrival")],
+)
+def test_schedule_policies(policy, fault):
+    document = read_document("cases/crews")
+    assert any(
+        fault in faults(document | {"schedule": policy}, plan)
+        for plan in plain_plans(document, seed=0, count=10)
+    )
+
+
+@pytest.mark.parametrize(("limit", "holds"), [(2000, True), (1999, False)])
+def test_a_cycle_is_blended_within_its_period(limit, holds):
+    # 20 a = 10 × 3000 + 10 b and 20 b = 10 × 0 + 10 a give a = 2000.
+    nodes = {
+        "salty": {"type": "source", "quality": {"tds": 3000}},
+        "pure": {"type": "source"},
+        "a": {"type": "junction"},
+        "b": {"type": "frac_tank", "tank_volume": 60},
+        "sea": {"type": "discharge", "max_quality": {"tds": limit}},
+        "pit": {"type": "disposal"},
+    }
+    arcs = [("salty", "a"), ("pure", "b"), ("a", "b"), ("b", "a"), ("a", "sea"), ("b", "pit")]
+    assert (not faults(*network(nodes, dict.fromkeys(arcs, 10), {"b": 1}))) == holds
+
+
+@pytest.mark.parametrize(
+    ("brine", "barium", "units", "fault"),
+    [
+        (25, 400, 1, None),
+        (None, 0, 1, None),
+        (24, 400, 1, "brine"),
+        (25, 399, 1, "barium"),
+        (25, 400, 0, "unit_capacity"),
+        (25, 400, 2, "min_feed"),
+    ],
+)
+def test_desalination(brine, barium, units, fault):
+    nodes = {
+        "feed": {"type": "source", "quality": {"tds": 50000, "barium": 100}},
+        "still": {"type": "msmd", "unit_capacity": 100, "min_feed": 60, "brine_tds": 200000},
+        "sea": {"type": "discharge", "max_quality": {"tds": 0, "barium": 0}},
+        "pit": {"type": "disposal", "max_quality": {"barium": barium}},
+    }
+    flows = {("feed", "still"): 100, ("still.distillate", "sea"): 75}
+    if brine:
+        flows["still.brine", "pit"] = brine
+    found = faults(*network(nodes, flows, {"still": units}, components=["barium", "tds"]))
+    assert fault in found if fault else not found
+
+
+def test_random_fields_cover_every_unit_type():
+    types = {node["type"] for seed in range(40) for node in random_field(seed)["nodes"].values()}
+    others = {"source", "wellpad", "junction", "pretreatment", "cwt", "disposal", "discharge"}
+    assert types == {*STORES, *DESALINATORS, *others}
+
+
+def test_random_fields_are_repeatable_and_their_wells_fit():
+    for seed in range(40):
+        document = random_field(seed)
+        assert document == random_field(seed)
+        for well in wells_of(document).values():
+            assert legal_starts(well, document["horizon"]["periods"])
+
+
+def test_most_random_fields_have_a_plain_plan():
+    assert sum(any(plain_plans(random_field(seed), seed, 1)) for seed in range(40)) >= 30
