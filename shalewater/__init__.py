@@ -1,0 +1,64 @@
+"""Plan the fracturing schedule and the water of a shale gas field.
+
+>>> field = shalewater.load("superstructures/marcellus.yaml", scenario="case1")
+>>> plan = shalewater.solve(field, time_limit=20)
+>>> plan.table("schedule")
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from shalewater.api import build as build
+    from shalewater.api import load as load
+    from shalewater.api import solve as solve
+    from shalewater.api import verify as verify
+    from shalewater.errors import InfeasibleError as InfeasibleError
+    from shalewater.errors import InputError as InputError
+    from shalewater.errors import NoPlanError as NoPlanError
+    from shalewater.errors import PluginError as PluginError
+    from shalewater.errors import Problem as Problem
+    from shalewater.errors import ShalewaterError as ShalewaterError
+    from shalewater.model.build import Model as Model
+    from shalewater.network.superstructure import Superstructure as Superstructure
+    from shalewater.plan.plan import Objective as Objective
+    from shalewater.plan.plan import Plan as Plan
+    from shalewater.plan.plan import read_plan as read_plan
+    from shalewater.plan.verify import Verdict as Verdict
+    from shalewater.program.violation import Violation as Violation
+    from shalewater.solver.progress import Progress as Progress
+
+# Names are imported on first use, so that `--help` and the solver's workers start quickly.
+_HOMES = {
+    "InfeasibleError": "errors",
+    "InputError": "errors",
+    "Model": "model.build",
+    "NoPlanError": "errors",
+    "Objective": "plan.plan",
+    "Plan": "plan.plan",
+    "PluginError": "errors",
+    "Problem": "errors",
+    "Progress": "solver.progress",
+    "ShalewaterError": "errors",
+    "Superstructure": "network.superstructure",
+    "Verdict": "plan.verify",
+    "Violation": "program.violation",
+    "build": "api",
+    "load": "api",
+    "read_plan": "plan.plan",
+    "solve": "api",
+    "verify": "api",
+}
+__all__ = list(_HOMES)
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version(__name__)
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,110 @@
+"""The keys of a flat document that do not belong to a unit."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from shalewater.plugin import (
+    UNLIMITED,
+    Choice,
+    Flag,
+    Group,
+    Integer,
+    ListOf,
+    Named,
+    Number,
+    Optional,
+    Record,
+    Series,
+    Setting,
+    Text,
+)
+from shalewater.plugin.parameters import Parameter, Schema
+
+FORMAT = 1
+MOST_PERIODS = 5_000
+DAYS = {"week": 7, "day": 1}
+DEFAULT_COMPONENTS = ("tds",)
+
+
+class Horizon(Record):
+    periods = Integer("periods", "Number of periods", minimum=1, maximum=MOST_PERIODS)
+    step = Choice(list(DAYS), "Length of a period", default="week")
+
+
+class Social(Record):
+    gross_salary = Number("USD/week", "Gross salary of a job", default=0)
+    net_salary = Number("USD/week", "Net salary of a job", default=0)
+    unemployment_transfer = Number("USD/week", "Unemployment benefit that a job saves", default=0)
+    state_transfer = Number("USD/week", "What the state pays for an employee", default=0)
+    company_charge = Number("USD/week", "What the company pays beyond salary", default=0)
+
+    @property
+    def per_job_week(self) -> float:
+        contributions = self.gross_salary - self.net_salary
+        costs = self.state_transfer + self.company_charge
+        return contributions + self.unemployment_transfer - costs
+
+
+class Mode(Record):
+    cost = Number("USD/m3/km", "Cost of moving water", default=0)
+    eco_cost = Number("USD/m3/km", "Eco-cost of moving water", default=0)
+
+
+class Crew(Record):
+    move_cost = Number("USD", "Cost of each arrival at a pad, the first included", default=0)
+    jobs = Number("jobs", "People employed while it works", default=0)
+
+
+class Schedule(Record):
+    require_all_wells = Flag("Every well must be fractured")
+    in_order = Flag("A well follows the one listed before it on its pad")
+    return_to_pad = Flag("A pad may have more than one arrival", default=True)
+
+
+class Objective(Record):
+    economic = Number("weight", "Weight of the economic profit", default=1)
+    eco = Number("weight", "Weight of the eco-cost", default=1)
+    social = Number("weight", "Weight of the social profit", default=1)
+
+
+class Route(Record):
+    from_ = Text("The outlet, as node.port; a bare node means its port `out`")
+    to = Text("The inlet, as node.port; a bare node means its port `in`")
+    mode = Optional(Text("One of the modes in `transport`"))
+    distance = Number("km", "Distance, priced by the mode", default=0)
+    cost = Series("USD/m3", "Cost on top of the mode's", default=0)
+    capacity = Series("m3/period", "Most that it carries", default=UNLIMITED)
+
+
+class Free(Parameter[dict[str, Any]]):
+    """A mapping whose values are checked elsewhere."""
+
+    def shape(self) -> Schema:
+        return {"type": "object"}
+
+    def read(self, value: dict[str, Any], setting: Setting) -> dict[str, Any]:
+        return value
+
+
+class Scenario(Record):
+    description = Text("Free text", default="")
+    set = Free("Values by dotted path, which replace or create what stands there", default={})
+    disable = ListOf(Text("Nodes, or node.ports, whose arcs are removed"))
+
+
+class Document(Record):
+    format = Integer("", "Version of the format", minimum=FORMAT, maximum=FORMAT)
+    name = Text("Free text", default="")
+    description = Text("Free text", default="")
+    horizon = Group(Horizon, "The time that is planned")
+    components = ListOf(Text("The tracked solutes; `[tds]` if left out"))
+    gas_price = Series("USD/m3", "Price of gas", default=0, minimum=-UNLIMITED)
+    social = Group(Social, "What a job is worth to society")
+    transport = Named(Mode, "Transport modes, by name")
+    crews = Named(Crew, "Fracturing crews, by name")
+    schedule = Group(Schedule, "Rules for the fracturing schedule")
+    objective = Group(Objective, "Weights of the three parts of the value")
+    nodes = Free("Nodes by name: a `type`, and that unit's parameters")
+    arcs = ListOf(Group(Route, "The routes that water may take"))
+    scenarios = Named(Scenario, "Named variations of this document")

@@ -1,0 +1,80 @@
+"""Changing a document by dotted paths, as scenarios and `--set` do."""
+
+from __future__ import annotations
+
+from fnmatch import fnmatchcase
+from typing import Any
+
+from shalewater.document import tree
+from shalewater.document.tree import Map, Seq
+from shalewater.errors import KeyPath, Place, dotted, suggest
+
+
+class BadPathError(Exception):
+    """A path that leads nowhere; the message says why."""
+
+
+def is_pattern(text: str) -> bool:
+    return any(sign in text for sign in "*?[")
+
+
+def matching(pattern: str, names: Any) -> list[str]:
+    """The names that a pattern picks. A name that looks like a pattern still picks itself."""
+    if pattern in names:
+        return [pattern]
+    return [name for name in names if fnmatchcase(name, pattern)] if is_pattern(pattern) else []
+
+
+def assign(root: Map, path: str, value: Any, place: Place | None) -> None:
+    """Put `value` wherever `path` leads, creating what is missing. None removes the key."""
+    segments = path.split(".")
+    if not all(segments):
+        raise BadPathError(f"the path '{path}' has an empty part")
+    if len(segments) > tree.MOST_DEPTH:
+        raise BadPathError(f"the path has more than {tree.MOST_DEPTH} parts")
+    if not _assign(root, segments, (), value, place):
+        raise BadPathError(f"the wildcard in '{path}' matches nothing")
+
+
+def _assign(
+    holder: Any, segments: list[str], path: KeyPath, value: Any, place: Place | None
+) -> int:
+    """The number of places changed."""
+    if not isinstance(holder, Map | Seq):
+        raise BadPathError(f"{dotted(path)} is a single value, so it has no '{segments[0]}'")
+    keys, rest = _keys(holder, segments, path)
+    changed = 0
+    for key in keys:
+        missing = isinstance(holder, Map) and holder.get(key) is None
+        if rest:
+            if missing and (value is None or any(map(is_pattern, rest))):
+                continue
+            if missing:
+                if path == ("nodes",) and rest != ["type"]:
+                    raise BadPathError(f"there is no node '{key}'{suggest(key, holder)}")
+                holder.put(key, Map(place), place)
+            changed += _assign(holder[key], rest, (*path, key), value, place)
+        elif value is None and isinstance(holder, Map):
+            changed += holder.pop(key, None) is not None
+        else:
+            holder.put(key, tree.copy(value), place)
+            changed += 1
+    if value is None and not changed and not path:
+        raise BadPathError(f"there is nothing at '{'.'.join(segments)}' to remove")
+    return changed
+
+
+def _keys(holder: Map | Seq, segments: list[str], path: KeyPath) -> tuple[list[Any], list[str]]:
+    """The keys that the path's first part picks, and the rest of the path."""
+    first, rest = segments[0], segments[1:]
+    if isinstance(holder, Seq):
+        numbers = [str(index + 1) for index in range(len(holder))]
+        picked = matching(first, numbers)
+        if not picked and not is_pattern(first):
+            cause = f"{dotted(path)} is a list with entries 1 to {len(holder)}, and no '{first}'"
+            raise BadPathError(cause)
+        return [int(number) - 1 for number in picked], rest
+    for count in range(len(segments), 1, -1):  # a name may itself hold dots
+        if (name := ".".join(segments[:count])) in holder:
+            return [name], segments[count:]
+    return matching(first, holder) if is_pattern(first) else [first], rest

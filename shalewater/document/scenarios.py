@@ -1,0 +1,83 @@
+"""Applying a scenario, and the caller's overrides, to a document."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from shalewater.document.overrides import BadPathError, assign, is_pattern, matching
+from shalewater.document.ports import DEFAULT_PORTS, Port, read_port
+from shalewater.document.tree import Findings, Map, Seq, entries, section
+from shalewater.errors import InputError, KeyPath, Place, Problem, suggest
+from shalewater.plugin import Unit
+
+
+class Change(NamedTuple):
+    """One entry of `set` or `disable`, and where it was typed."""
+
+    target: str
+    value: Any
+    path: KeyPath
+    place: Place | None
+
+
+def take_scenario(root: Map, name: str | None) -> tuple[list[Change], list[Change]]:
+    """What the scenario sets, and what it disables. The document keeps no scenarios after it."""
+    if name is None:
+        return [], []
+    scenarios = section(root, "scenarios")
+    if name not in scenarios:
+        hint = suggest(name, scenarios) if scenarios else "; the file has none"
+        place = root.places.get("scenarios") or root.place
+        raise InputError(Problem(f"there is no scenario '{name}'{hint}", place=place))
+    del root["scenarios"]
+    chosen, path = section(scenarios, name), ("scenarios", name)
+    values, targets = section(chosen, "set"), chosen.get("disable") or Seq()
+    return (
+        [Change(key, each, (*path, "set"), values.places[key]) for key, each in values.items()],
+        [Change(each, None, (*path, "disable"), targets.places[i]) for i, each in entries(targets)],
+    )
+
+
+def apply(root: Map, changes: list[Change], findings: Findings) -> None:
+    for change in changes:
+        try:
+            assign(root, change.target, change.value, change.place)
+        except BadPathError as error:
+            findings.error(change.path, str(error), change.place)
+
+
+def disabled(
+    root: Map, changes: list[Change], units: Mapping[str, type[Unit]], findings: Findings
+) -> tuple[set[str], set[Port]]:
+    """The nodes and the ports that a scenario's `disable` picks."""
+    ports = {}
+    for name, node in section(root, "nodes").items():
+        unit = units.get(str(node.get("type"))) if isinstance(node, Map) else None
+        ports[name] = [*unit.inlets, *unit.outlets] if unit else []
+    dead_nodes: set[str] = set()
+    dead_ports: set[Port] = set()
+    for target, _, path, place in changes:
+        nodes, _, port = target.rpartition(".")
+        if whole := matching(target, ports):
+            dead_nodes.update(whole)
+        elif some := [Port(n, p) for n in matching(nodes, ports) for p in matching(port, ports[n])]:
+            dead_ports.update(some)
+        elif is_pattern(target):
+            findings.error(path, f"the wildcard in '{target}' matches nothing", place)
+        else:
+            known = [f"{nodes}.{name}" for name in ports[nodes]] if nodes in ports else ports
+            findings.error(path, f"there is no '{target}'{suggest(target, known)}", place)
+    return dead_nodes, dead_ports
+
+
+def remove(root: Map, nodes: set[str], ports: set[Port]) -> None:
+    """Take nodes out of a valid document, and the arcs that end at them or at `ports`."""
+    arcs, kept = root["arcs"], Seq(root["arcs"].place)
+    for index, arc in enumerate(arcs):
+        ends = [read_port(arc[end], end, root["nodes"]) for end in DEFAULT_PORTS]
+        if not any(end.node in nodes or end in ports for end in ends):
+            kept.add(arc, arcs.places[index])
+    root["arcs"] = kept
+    for name in nodes:
+        del root["nodes"][name]

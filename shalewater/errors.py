@@ -1,0 +1,77 @@
+"""What can go wrong, and where in the user's files."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+KeyPath = tuple[str | int, ...]
+"""The way to a value in a document: mapping keys, and list indices from 0."""
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a value was typed."""
+
+    file: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}:{self.line}"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing wrong with, or doubtful about, the input."""
+
+    cause: str
+    path: KeyPath = ()
+    place: Place | None = None
+
+    def __str__(self) -> str:
+        parts = (str(self.place or ""), dotted(self.path), self.cause)
+        return ": ".join(part for part in parts if part)
+
+
+class ShalewaterError(Exception):
+    """The base of every error that shalewater raises on purpose."""
+
+
+class InputError(ShalewaterError):
+    """The input is wrong. `problems` holds every fault found."""
+
+    def __init__(self, *problems: Problem | str) -> None:
+        found = (Problem(each) if isinstance(each, str) else each for each in problems)
+        self.problems = tuple(dict.fromkeys(found))
+        super().__init__(*self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class PluginError(InputError):
+    """A plugin, rather than the file that uses it, is at fault."""
+
+
+class InfeasibleError(ShalewaterError):
+    """It is proved that no plan exists."""
+
+
+class NoPlanError(ShalewaterError):
+    """No plan was found in the time given; one may still exist."""
+
+
+def dotted(path: KeyPath) -> str:
+    """A path as users write it, in which list entries count from 1, as periods do."""
+    return ".".join(str(key + 1) if isinstance(key, int) else key for key in path)
+
+
+def suggest(word: object, known: Iterable[str], *, listing: int = 16) -> str:
+    """The end of a message about an unknown word: the nearest known one, or all if they are few."""
+    choices = {choice.casefold(): choice for choice in known}
+    if nearest := difflib.get_close_matches(str(word).casefold(), choices, n=1):
+        return f"; did you mean '{choices[nearest[0]]}'?"
+    if 0 < len(choices) <= listing:
+        return f"; the choices are {', '.join(choices.values())}"
+    return ""

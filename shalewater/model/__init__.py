@@ -1,0 +1,1 @@
+"""From the graph to a Pyomo model, and from that to a program."""

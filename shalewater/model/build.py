@@ -1,0 +1,92 @@
+"""Building the model: the core adds the arcs and the crews, and each unit adds its own node."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import pyomo.core as pyo
+
+from shalewater.document.format import Objective
+from shalewater.document.ports import Port
+from shalewater.errors import PluginError, Problem, ShalewaterError
+from shalewater.model.crews import Crews
+from shalewater.model.draft import Draft, total
+from shalewater.model.node import NodeScope, Scope
+from shalewater.model.water import Water
+from shalewater.network.superstructure import Arc, Superstructure, network_of
+from shalewater.plugin import Stream, Unit
+
+
+class Model:
+    """A superstructure's optimisation model. `solve` and `verify` take one in its place."""
+
+    def __init__(self, superstructure: Superstructure) -> None:
+        self.superstructure = superstructure
+        network = network_of(superstructure)
+        draft = Draft(network)
+        draft.pyomo.node = pyo.Block(list(network.units))
+        self._water, self._crews = Water(draft), Crews(draft)
+        for name, unit in network.units.items():
+            _build_node(NodeScope(self._water, self._crews, name), unit, self._water)
+        for arc in network.arcs:
+            _build_arc(arc, self._water)
+        self._crews.finish()
+
+    @cached_property
+    def pyomo(self) -> Any:
+        """The whole MINLP as a Pyomo `ConcreteModel`, with blocks `node[name]` and `arc[label]`.
+
+        Constraints that you add and variables that you fix count when this model is solved.
+        """
+        draft = self._water.draft
+        self._water.state_blends()
+        weight = weights(draft.network.document.objective)
+        value = total(weight[account.kind] * total(each) for account, each in draft.ledger.items())
+        draft.pyomo.objective = pyo.Objective(expr=value, sense=pyo.maximize)
+        return draft.pyomo
+
+
+def parts_of(model: Model) -> tuple[Water, Crews]:
+    return model._water, model._crews
+
+
+def weights(objective: Objective) -> dict[str, float]:
+    """What a USD of each kind in the ledger adds to the value."""
+    return {
+        "revenue": objective.economic,
+        "cost": -objective.economic,
+        "eco_cost": -objective.eco,
+        "social": objective.social,
+    }
+
+
+def _build_node(node: NodeScope, unit: Unit, water: Water) -> None:
+    try:
+        unit.build(node)
+        for outlet in filter(node.connected, unit.outlets):
+            for t in node.periods:
+                if (Port(node.name, outlet), t) not in water.sent:
+                    raise ValueError(f"nothing is sent through '{outlet}' in period {t}")
+    except ShalewaterError:
+        raise
+    except Exception as error:
+        cause = (
+            f"the unit type '{unit.type}' from {type(unit).__module__} failed to build: "
+            f"{type(error).__name__}: {error}"
+        )
+        raise PluginError(Problem(cause, ("nodes", node.name))) from error
+    for component, limit in (unit.max_quality or {}).items():
+        for t in node.periods:
+            blend = sum((node.feed(inlet, t) for inlet in unit.inlets), Stream(0))
+            node.limit_quality(f"max_quality of {component}", t, blend, component, at_most=limit)
+
+
+def _build_arc(arc: Arc, water: Water) -> None:
+    scope, route = Scope(water.draft, str(arc), water.block(arc)), arc.route
+    mode = water.network.document.transport.get(route.mode or "")
+    haul, eco = (route.distance * mode.cost, route.distance * mode.eco_cost) if mode else (0, 0)
+    for t, flow in water.carriers[arc.index].volume.items():
+        scope.require("capacity", t, flow <= route.capacity[t])
+        price = haul + route.cost[t]
+        scope.spend("transport", t, price and price * flow, eco=eco and eco * flow)

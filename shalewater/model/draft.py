@@ -1,0 +1,89 @@
+"""A Pyomo model under construction, and what the core knows of its parts."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyomo.core as pyo
+
+from shalewater.network.superstructure import Network
+from shalewater.plugin import Expression, Stream
+from shalewater.program.program import Account, Label
+
+
+def total(terms: Iterable[Expression]) -> Expression:
+    terms = list(terms)
+    return terms[0] if len(terms) == 1 else pyo.quicksum(terms)
+
+
+@dataclass
+class Draft:
+    network: Network
+    pyomo: Any = field(default_factory=pyo.ConcreteModel)
+    labels: dict[int, Label] = field(default_factory=dict)
+    """The core's variables and all named rules, by `id`."""
+    ledger: dict[Account, list[Expression]] = field(default_factory=lambda: defaultdict(list))
+    series: dict[Label, list[Expression]] = field(default_factory=lambda: defaultdict(list))
+    quality_limits: list[tuple[Any, Expression, float]] = field(default_factory=list)
+    """Each such rule, the volume that it is on, and its limit."""
+    fleets: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+    """The count and the number added, by node."""
+    levels: list[tuple[Any, Expression]] = field(default_factory=list)
+    gains: dict[tuple[str, int], list[Stream]] = field(default_factory=lambda: defaultdict(list))
+    """By node and period, water that comes other than by arcs; `losses` is what so goes."""
+    losses: dict[tuple[str, int], list[Stream]] = field(default_factory=lambda: defaultdict(list))
+
+    def __post_init__(self) -> None:
+        # Stands for the flow of a port with no arc, so that a rule on it is still a relation.
+        self.pyomo.nothing = pyo.Var(bounds=(0, 0), initialize=0)
+        self.labels[id(self.pyomo.nothing)] = Label("", "nothing")
+
+    def variables(
+        self,
+        block: Any,
+        label: Label,
+        periods: Iterable[int] | None = None,
+        *,
+        low: float = 0,
+        high: float = math.inf,
+        integer: bool = False,
+        core: bool = True,
+    ) -> dict[int, Any]:
+        """A variable for each period, on `block`, under the label's name."""
+        periods = list(self.network.setting.periods if periods is None else periods)
+        bounds = (None if low == -math.inf else low, None if high == math.inf else high)
+        family = pyo.Var(periods, domain=pyo.Integers if integer else pyo.Reals, bounds=bounds)
+        block.add_component(label.name, family)
+        by_period = {t: family[t] for t in periods}
+        if core:
+            for t, variable in by_period.items():
+                self.labels[id(variable)] = Label(label.node, label.name, t, label.unit)
+        return by_period
+
+    def require(self, block: Any, label: Label, relation: Expression) -> Any:
+        """Add a named rule to `block`. Returns its constraint, or None if it cannot bind."""
+        if relation is True or _against_no_limit(relation):
+            return None
+        if relation is False:
+            relation = self.pyomo.nothing >= 1
+        name = f"rule {label.name}"
+        if (family := block.component(name)) is None:
+            block.add_component(name, family := pyo.Constraint(pyo.Any))
+        index = label.period if label.period not in family else (label.period, len(family))
+        index = len(family) if label.period is None else index
+        family[index] = relation
+        self.labels[id(constraint := family[index])] = label
+        return constraint
+
+    def post(self, kind: str, term: str, node: str, amount: Expression) -> None:
+        if not isinstance(amount, int | float) or amount:
+            self.ledger[Account(kind, term, node)].append(amount)
+
+
+def _against_no_limit(relation: Expression) -> bool:
+    sides = getattr(relation, "args", ())
+    return len(sides) == 2 and isinstance(sides[1], float) and sides[1] == math.inf

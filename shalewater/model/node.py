@@ -1,0 +1,162 @@
+"""The `Node` that units build with; `shalewater.plugin.node` documents each method."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
+
+from shalewater.document.ports import Port
+from shalewater.errors import suggest
+from shalewater.model.crews import Crews, Task
+from shalewater.model.draft import Draft, total
+from shalewater.model.water import Carrier, Water
+from shalewater.plugin import Expression, Stream
+from shalewater.program.program import Label
+
+
+class Scope:
+    """A named part of the model, with its own block, rules, money and series."""
+
+    def __init__(self, draft: Draft, name: str, block: Any) -> None:
+        self._draft = draft
+        self.name = name
+        self.block = block
+        self.setting = draft.network.setting
+        self.periods = self.setting.periods
+
+    def require(self, rule: str, t: int | None, relation: Expression, *, unit: str = "m3") -> None:
+        self._draft.require(self.block, Label(self.name, rule, t, unit), relation)
+
+    def limit_quality(
+        self,
+        rule: str,
+        t: int,
+        stream: Stream,
+        component: str,
+        *,
+        at_least: float = 0,
+        at_most: float = math.inf,
+    ) -> None:
+        _check_name("component", component, self.setting.components)
+        for limit, sign in ((at_least, -1), (at_most, 1)):
+            if limit != (0 if sign < 0 else math.inf):
+                excess = sign * (stream.load[component] - limit * stream.volume)
+                label = Label(self.name, rule, t, "mg/L")
+                if (row := self._draft.require(self.block, label, excess <= 0)) is not None:
+                    self._draft.quality_limits.append((row, stream.volume, limit))
+
+    def spend(self, term: str, t: int, cost: Expression = 0, *, eco: Expression = 0) -> None:
+        self._draft.post("cost", term, self.name, cost)
+        self._draft.post("eco_cost", term, self.name, eco)
+
+    def earn(self, term: str, t: int, revenue: Expression = 0, *, social: Expression = 0) -> None:
+        self._draft.post("revenue", term, self.name, revenue)
+        self._draft.post("social", term, self.name, social)
+
+    def record(self, name: str, t: int, value: Expression, *, unit: str = "m3") -> None:
+        self._draft.series[Label(self.name, name, t, unit)].append(value)
+
+    def total(self, terms: Iterable[Expression]) -> Expression:
+        return total(terms)
+
+    def variable(
+        self, name: str, *, low: float = 0, high: float = math.inf, integer: bool = False
+    ) -> dict[int, Expression]:
+        label = Label(self.name, name)
+        return self._draft.variables(
+            self.block, label, low=low, high=high, integer=integer, core=False
+        )
+
+
+class NodeScope(Scope):
+    def __init__(self, water: Water, crews: Crews, name: str) -> None:
+        super().__init__(water.draft, name, water.draft.pyomo.node[name])
+        self._water = water
+        self._crews = crews
+        self._unit = water.network.units[name]
+
+    def _port(self, kind: str, name: str, known: Collection[str]) -> Port:
+        _check_name(kind, name, known)
+        return Port(self.name, name)
+
+    def connected(self, port: str) -> bool:
+        end = self._port("port", port, [*self._unit.inlets, *self._unit.outlets])
+        return bool(self._water.network.leaving[end] or self._water.network.entering[end])
+
+    def volume(self, port: str, t: int) -> Expression:
+        ports = [*self._unit.inlets, *self._unit.outlets]
+        return self._water.volume(self._port("port", port, ports), t)
+
+    def feed(self, port: str, t: int) -> Stream:
+        return self._water.feed(self._port("inlet", port, self._unit.inlets), t)
+
+    def send(self, ports: str | Sequence[str], t: int, stream: Stream) -> None:
+        names = [ports] if isinstance(ports, str) else ports
+        ends = [self._port("outlet", name, self._unit.outlets) for name in names]
+        sent = self._water.divide(ends, t, stream)
+        self.require(f"balance of {' and '.join(names)}", t, sent == stream.volume)
+
+    def lose(self, name: str, t: int, stream: Stream) -> None:
+        self.record(name, t, stream.volume)
+        self._draft.losses[self.name, t].append(stream)
+
+    def gain(self, name: str, t: int, stream: Stream) -> None:
+        self.record(name, t, stream.volume)
+        self._draft.gains[self.name, t].append(stream)
+
+    def fleet(self, *, most: float | None = None) -> _Fleet:
+        if self.name in self._draft.fleets:
+            raise ValueError("a node has one fleet at most")
+        return _Fleet(self, math.inf if most is None else most)
+
+    def store(self, outlet: str, *, initial: Stream | None = None) -> _Store:
+        return _Store(self, self._port("outlet", outlet, self._unit.outlets), initial or Stream(0))
+
+    def activity(self, name: str, *, duration: int, starts: Iterable[int], required: bool) -> Task:
+        return self._crews.add(self.name, name, duration, starts, required)
+
+
+class _Fleet:
+    def __init__(self, node: NodeScope, most: float) -> None:
+        draft = node._draft
+        self._count = draft.variables(node.block, Label(node.name, "count"), high=most, integer=True)
+        self._added = draft.variables(node.block, Label(node.name, "added"))
+        draft.fleets[node.name] = (self._count, self._added)
+        for t in node.periods:
+            node.require("added", t, self.count(t) - self.count(t - 1) <= self.added(t), unit="")
+
+    def count(self, t: int) -> Expression:
+        return self._count[t] if t >= 1 else 0
+
+    def added(self, t: int) -> Expression:
+        return self._added[t]
+
+
+class _Store:
+    def __init__(self, node: NodeScope, outlet: Port, initial: Stream) -> None:
+        self._node = node
+        self._outlet = outlet
+        self._initial = initial
+        self._name = "level" if outlet.name == "out" else f"level at {outlet.name}"
+        self._kept = Carrier(node._water, node.block, Label(node.name, self._name, unit="m3"), outlet)
+
+    def opening(self, t: int) -> Stream:
+        return self._kept.stream(t - 1) if t > 1 else self._initial
+
+    def level(self, t: int) -> Expression:
+        return self._kept.volume[t]
+
+    def release(self, t: int, content: Stream) -> None:
+        node, draft = self._node, self._node._draft
+        remainder = content.volume - node._water.divide([self._outlet], t, content, self._kept)
+        node.require(f"balance of {self._name}", t, self.level(t) == remainder)
+        node.record(self._name, t, self.level(t))
+        draft.levels.append((self.level(t), remainder))
+        draft.gains[node.name, t].append(self.opening(t))
+        draft.losses[node.name, t].append(self._kept.stream(t))
+
+
+def _check_name(kind: str, name: str, known: Collection[str]) -> None:
+    if name not in known:
+        raise ValueError(f"there is no {kind} '{name}'{suggest(name, known)}")

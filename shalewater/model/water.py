@@ -1,0 +1,164 @@
+"""The water that the core owns: the volume and the loads on each arc, and every blend."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.core as pyo
+
+from shalewater.document.ports import Port
+from shalewater.model.draft import Draft, total
+from shalewater.network.quality import outlet_ranges
+from shalewater.network.superstructure import Arc
+from shalewater.plugin import Expression, Range, Stream
+from shalewater.plugin.streams import Concentration, known_concentration
+from shalewater.program.program import Label
+
+
+@dataclass(frozen=True)
+class Blend:
+    """One component of a stream that is sent on or stored. Concentrations are in mg/L."""
+
+    label: Label
+    component: str
+    total: Expression
+    volume: Expression
+    parts: list[tuple[Any, Any]]
+    """The volume variable and the load variable of each."""
+    range: Range
+    known: Concentration | None
+
+
+class Carrier:
+    """The variables of water from one outlet, on an arc or in a store, in every period."""
+
+    def __init__(self, water: Water, block: Any, label: Label, outlet: Port) -> None:
+        self.water = water
+        self.outlet = outlet
+        self.volume = water.draft.variables(block, label)
+        self.load = {
+            k: water.draft.variables(block, Label(label.node, f"{label.name} {k}"))
+            for k, limits in water.ranges[outlet].items()
+            if limits.low < limits.high
+        }
+
+    def stream(self, t: int) -> Stream:
+        volume = self.volume[t]
+        loads, known = {}, {}
+        for k, limits in self.water.ranges[self.outlet].items():
+            if k in self.load:
+                loads[k] = self.water.scale[k] * self.load[k][t]
+                known[k] = Concentration(1.0, (self.outlet, k, t))
+            elif limits.low:
+                loads[k] = limits.low * volume
+                known[k] = Concentration(limits.low)
+        return Stream(volume, loads, known)
+
+
+class Water:
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.network = draft.network
+        self.ranges = outlet_ranges(self.network)
+        self.scale = {k: self._scale(k) for k in self.network.setting.components}
+        self.blends: list[Blend] = []
+        self.blend_at: dict[tuple[Port, str, int], int] = {}
+        self.sent: set[tuple[Port, int]] = set()
+        self._feeds: dict[tuple[Port, int], Stream] = {}
+        draft.pyomo.arc = pyo.Block([str(arc) for arc in self.network.arcs])
+        self.carriers = [
+            Carrier(self, self.block(arc), Label(str(arc), "flow", unit="m3"), arc.tail)
+            for arc in self.network.arcs
+        ]
+
+    def block(self, arc: Arc) -> Any:
+        return self.draft.pyomo.arc[str(arc)]
+
+    def _scale(self, component: str) -> float:
+        limits = [quality[component] for quality in self.ranges.values()]
+        finite = [end for each in limits for end in (each.low, each.high) if end < math.inf]
+        return max(finite, default=0.0) or 1.0
+
+    def _at(self, arcs: Sequence[Arc]) -> list[Carrier]:
+        return [self.carriers[arc.index] for arc in arcs]
+
+    def volume(self, port: Port, t: int) -> Expression:
+        carriers = self._at(self.network.leaving[port] or self.network.entering[port])
+        return total([each.volume[t] for each in carriers] or [self.draft.pyomo.nothing])
+
+    def feed(self, port: Port, t: int) -> Stream:
+        if (port, t) not in self._feeds:
+            carriers = self._at(self.network.entering[port])
+            self._feeds[port, t] = self._mix([carrier.stream(t) for carrier in carriers])
+        return self._feeds[port, t]
+
+    def _mix(self, streams: list[Stream]) -> Stream:
+        if not streams:
+            return Stream(self.draft.pyomo.nothing)
+        loads, known = {}, {}
+        for k in self.scale:
+            if present := [stream.load[k] for stream in streams if k in stream.load]:
+                loads[k] = total(present)
+                first, *others = {known_concentration(stream, k) for stream in streams}
+                if first and not others:
+                    known[k] = first
+        return Stream(total(stream.volume for stream in streams), loads, known)
+
+    def divide(
+        self, ports: Sequence[Port], t: int, stream: Stream, kept: Carrier | None = None
+    ) -> Expression:
+        """Share a stream among the ports' arcs, and a store. Returns the volume on those arcs."""
+        for port in ports:
+            if (port, t) in self.sent:
+                raise ValueError(f"water is sent through '{port.name}' twice in period {t}")
+            if self.ranges[port] != self.ranges[ports[0]]:
+                raise ValueError("outlets that share a stream must declare the same quality")
+            self.sent.add((port, t))
+        on_arcs = [each for port in ports for each in self._at(self.network.leaving[port])]
+        carriers = [*on_arcs, kept] if kept else on_arcs
+        for k in carriers[0].load if carriers else ():
+            limits, known = self.ranges[ports[0]][k], known_concentration(stream, k)
+            if known and known.origin is None:
+                limits, known = Range(known.factor, known.factor), None
+            self.blend_at.update(((port, k, t), len(self.blends)) for port in ports)
+            label = Label(str(ports[0]), k, t, "mg/L")
+            parts = [(carrier.volume[t], carrier.load[k][t]) for carrier in carriers]
+            self.blends.append(Blend(label, k, stream.load[k], stream.volume, parts, limits, known))
+        return total([each.volume[t] for each in on_arcs] or [self.draft.pyomo.nothing])
+
+    def anchor(self, index: int) -> tuple[int, float]:
+        """The furthest blend upstream whose concentration this one has, and the ratio to it."""
+        factor, chain = 1.0, {index}
+        while known := self.blends[index].known:
+            upstream = self.blend_at.get(known.origin)  # type: ignore[arg-type]
+            if upstream is None or upstream in chain:
+                break
+            index, factor = upstream, factor * known.factor
+            chain.add(index)
+        return index, factor
+
+    def state_blends(self) -> None:
+        """Write the blends as Pyomo constraints. The solvers work from `blends` instead."""
+        block = self.draft.pyomo.blending = pyo.Block()
+        block.concentration = pyo.Var(pyo.Any, dense=False)
+        block.balance, block.mixed = pyo.Constraint(pyo.Any), pyo.Constraint(pyo.Any)
+        for index, blend in enumerate(self.blends):
+            scale, key = self.scale[blend.component], blend.label[:3]
+            if blend.range.low == blend.range.high:
+                concentration: Expression = blend.range.low / scale
+            else:
+                block.balance[key] = total(load for _, load in blend.parts) == blend.total / scale
+                if len(blend.parts) == 1:
+                    continue
+                anchor, factor = self.anchor(index)
+                if len(self.blends[anchor].parts) == 1:
+                    anchor, factor = index, 1.0
+                shared, limits = self.blends[anchor].label[:3], self.blends[anchor].range
+                variable = block.concentration[shared]
+                variable.bounds = (limits.low / scale, limits.high / scale)
+                concentration = factor * variable
+            for number, (volume, load) in enumerate(blend.parts, 1):
+                block.mixed[*key, number] = load == concentration * volume

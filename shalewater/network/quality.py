@@ -1,0 +1,70 @@
+"""The range of concentration that each outlet can have, found from the graph alone.
+
+Where a range is one value the model needs no variable for the load, and elsewhere the ranges
+are what make the relaxation, and so the bound, valid.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections import Counter, deque
+from functools import reduce
+
+from shalewater.document.ports import Port
+from shalewater.network.superstructure import Network
+from shalewater.plugin import Quality, Range
+
+# A range that has widened this often lies on a loop that concentrates or dilutes without end.
+_MOST_WIDENINGS = 50
+
+
+def outlet_ranges(network: Network) -> dict[Port, Quality]:
+    ranges: dict[Port, Quality] = {}
+    widenings: Counter[Port] = Counter()
+    unvisited = dict.fromkeys(sorted(network.units, key=lambda n: bool(_upstream(network, n))))
+    # Nodes that nothing feeds come first. What they never reach is then taken to be fed pure.
+    while unvisited:
+        queue = deque([next(iter(unvisited))])
+        while queue:
+            name = queue.popleft()
+            unvisited.pop(name, None)
+            unit, feed = network.units[name], feed_range(network, name, ranges)
+            for outlet, declared in unit.outlets.items():
+                port, quality = Port(name, outlet), declared(unit, feed)
+                widenings[port] += 1
+                old = ranges.get(port)
+                ranges[port] = _widened(old, quality, feed, widenings[port] > _MOST_WIDENINGS)
+                if ranges[port] == old:
+                    widenings[port] -= 1
+                else:
+                    heads = dict.fromkeys(arc.head.node for arc in network.leaving[port])
+                    queue.extend(head for head in heads if head not in queue)
+    return ranges
+
+
+def feed_range(network: Network, name: str, ranges: dict[Port, Quality]) -> Quality:
+    fed = [ranges[port] for port in _upstream(network, name) if port in ranges]
+    return {
+        k: reduce(operator.or_, (each[k] for each in fed)) if fed else Range(0.0, 0.0)
+        for k in network.setting.components
+    }
+
+
+def _upstream(network: Network, name: str) -> list[Port]:
+    inlets = network.units[name].inlets
+    return [arc.tail for inlet in inlets for arc in network.entering[Port(name, inlet)]]
+
+
+def _widened(old: Quality | None, new: Quality, feed: Quality, to_the_end: bool) -> Quality:
+    if old is None:
+        return {k: new[k] for k in feed}
+    if not to_the_end:
+        return {k: old[k] | new[k] for k in feed}
+    return {
+        k: Range(
+            0.0 if new[k].low < old[k].low else old[k].low,
+            math.inf if new[k].high > old[k].high else old[k].high,
+        )
+        for k in feed
+    }

@@ -1,0 +1,116 @@
+"""A valid field, as a graph."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+
+from shalewater.document import tree, yaml_text
+from shalewater.document.flat import Flat
+from shalewater.document.format import Route
+from shalewater.document.ports import Port, read_port
+from shalewater.errors import Problem
+from shalewater.plugin import Setting, Unit
+
+
+@dataclass(frozen=True, eq=False)
+class Arc:
+    index: int
+    tail: Port
+    head: Port
+    route: Route
+
+    def __str__(self) -> str:
+        mode = f" by {self.route.mode}" if self.route.mode else ""
+        return f"{self.tail} -> {self.head}{mode}"
+
+
+class Superstructure:
+    """A field and every option for its water. `shalewater.load` makes one; it does not change."""
+
+    def __init__(self, flat: Flat, scenario: str | None) -> None:
+        self._flat = flat
+        self.scenario = scenario
+        """The scenario that was applied, if any."""
+
+    @property
+    def name(self) -> str:
+        return self._flat.document.name
+
+    @property
+    def setting(self) -> Setting:
+        """The horizon, the components and the gas price."""
+        return self._flat.setting
+
+    @property
+    def warnings(self) -> tuple[Problem, ...]:
+        """What is allowed but probably not meant."""
+        return tuple(self._flat.findings.warnings)
+
+    @cached_property
+    def graph(self) -> nx.MultiDiGraph:
+        """A NetworkX graph.
+
+        Nodes have `type` and `unit`. Edges have `outlet`, `inlet`, `mode` and `distance`.
+        """
+        graph = nx.MultiDiGraph(name=self.name)
+        for name, unit in self._flat.units.items():
+            graph.add_node(name, type=unit.type, unit=unit)
+        for arc in self._network.arcs:
+            ports = {"outlet": arc.tail.name, "inlet": arc.head.name}
+            route = {"mode": arc.route.mode, "distance": arc.route.distance}
+            graph.add_edge(arc.tail.node, arc.head.node, arc.index, **ports, **route)
+        return graph
+
+    def to_dict(self) -> dict[str, Any]:
+        """A copy of the flat document, which `load` accepts."""
+        document: dict[str, Any] = tree.plain(self._flat.root)
+        return document
+
+    def to_yaml(self) -> str:
+        return yaml_text.dump(self._flat.root)
+
+    @cached_property
+    def _network(self) -> Network:
+        return Network(self._flat)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Superstructure {self.name!r}: {len(self._flat.units)} nodes, "
+            f"{len(self._network.arcs)} arcs, {len(self.setting.periods)} periods>"
+        )
+
+
+class Network:
+    """The inside of a superstructure, for the layers that build on it."""
+
+    def __init__(self, flat: Flat) -> None:
+        self.flat = flat
+        self.document = flat.document
+        self.setting = flat.setting
+        self.units: Mapping[str, Unit] = flat.units
+        self.arcs: list[Arc] = []
+        self.leaving: dict[Port, list[Arc]] = defaultdict(list)
+        self.entering: dict[Port, list[Arc]] = defaultdict(list)
+        for index, route in enumerate(flat.document.arcs):
+            tail = read_port(route.from_, "from", flat.units)
+            arc = Arc(index, tail, read_port(route.to, "to", flat.units), route)
+            self.arcs.append(arc)
+            self.leaving[arc.tail].append(arc)
+            self.entering[arc.head].append(arc)
+
+    def digest(self) -> str:
+        """Changes whenever the inputs do, but not with comments, layout or unused scenarios."""
+        inputs = {key: value for key, value in self.flat.root.items() if key != "scenarios"}
+        return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
+
+
+def network_of(field: Superstructure) -> Network:
+    return field._network

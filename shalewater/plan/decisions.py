@@ -1,0 +1,111 @@
+"""Between a point of the program and the rows that `plan.json` holds."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from shalewater.document.ports import DEFAULT_PORTS
+from shalewater.program.program import ArcKey, Program, Vector
+from shalewater.program.roster import Booking
+from shalewater.program.violation import Violation
+
+DECIMALS = 7
+
+
+def to_rows(program: Program, x: Vector) -> dict[str, list[dict[str, Any]]]:
+    """The decisions in `x`, rounded as they will be stored."""
+    roster = program.roster
+    x = np.where(program.integer, np.round(x), np.round(x, DECIMALS))
+    return {
+        "schedule": [
+            {
+                "node": roster.sites[roster.jobs[job].site],
+                "well": roster.jobs[job].name,
+                "crew": roster.crews[crew],
+                "start": start,
+                "end": start + roster.jobs[job].duration - 1,
+            }
+            for job, crew, start in roster.read(x)
+        ],
+        "flows": [
+            {"from": tail, "to": head, "mode": mode, "period": t, "volume": volume}
+            for (tail, head, mode), volumes in zip(
+                program.arcs, x[program.flows].tolist(), strict=True
+            )
+            for t, volume in enumerate(volumes, 1)
+            if volume > 1e-6
+        ],
+        "equipment": [
+            {"node": node, "period": t, "count": int(count)}
+            for node, counts in zip(program.fleets, x[program.counts], strict=True)
+            for t, count in enumerate(counts, 1)
+            if count
+        ],
+        "variables": [
+            {"node": node, "name": name, "period": t, "value": float(x[column])}
+            for (node, name, t), column in program.own.items()
+            if x[column]
+        ],
+    }
+
+
+def to_point(
+    program: Program, plan: Mapping[str, Any]
+) -> tuple[Vector, list[Booking], list[Violation]]:
+    """A plan's decisions as a point, its schedule, and the rows that fit nothing in the field."""
+    x, bookings, strays = program.blank(), [], []
+    roster = program.roster
+    jobs = {(roster.sites[job.site], job.name): index for index, job in enumerate(roster.jobs)}
+    for row in plan["schedule"]:
+        node, well, crew, start = row["node"], row["well"], row["crew"], int(row["start"])
+        if (node, well) not in jobs:
+            strays.append(Violation(node, f"there is no well '{well}' here", start, 1, "starts"))
+        elif crew not in roster.crews:
+            strays.append(Violation(node, f"there is no crew '{crew}'", start, 1, "starts"))
+        else:
+            bookings.append(Booking(jobs[node, well], roster.crews.index(crew), start))
+    roster.enter(bookings, x)
+
+    seen = set()
+    for column, value, (owner, kind, t, unit) in _entries(program, plan):
+        if column is None:
+            if value:
+                outside = t is not None and not 1 <= t <= program.periods
+                rule = "the period is outside the horizon" if outside else f"there is no such {kind}"
+                strays.append(Violation(owner, rule, t, abs(value), unit))
+        elif column in seen:
+            strays.append(Violation(owner, f"the {kind} is listed twice", t, abs(value), unit))
+        else:
+            seen.add(column)
+            x[column] = value
+    return x, bookings, strays
+
+
+def _entries(
+    program: Program, plan: Mapping[str, Any]
+) -> Iterator[tuple[int | None, float, tuple[str, str, int | None, str]]]:
+    """Each row's column, if it has one, its value, and what to call it."""
+
+    def column(table: Mapping[Any, Any], key: Hashable, t: int) -> int | None:
+        return int(table[key][t - 1]) if key in table and 1 <= t <= program.periods else None
+
+    arcs = dict(zip(program.arcs, program.flows, strict=True))
+    ports = {end for arc in program.arcs for end in arc[:2]}
+    for row in plan["flows"]:
+        tail, head = (
+            bare if (bare := f"{row[end]}.{port}") in ports else row[end]
+            for end, port in DEFAULT_PORTS.items()
+        )
+        arc, t = ArcKey(tail, head, row.get("mode")), int(row["period"])
+        yield column(arcs, arc, t), row["volume"], (str(arc), "arc", t, "m3")
+    fleets = dict(zip(program.fleets, program.counts, strict=True))
+    for row in plan["equipment"]:
+        node, t = row["node"], int(row["period"])
+        yield column(fleets, node, t), row["count"], (node, "fleet", t, "")
+    for row in plan.get("variables", []):
+        node, name, when = row["node"], row["name"], row.get("period")
+        called = (node, f"variable '{name}'", when, "")
+        yield program.own.get((node, name, when)), row["value"], called

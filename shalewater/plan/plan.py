@@ -1,0 +1,149 @@
+"""A plan, and its file."""
+
+from __future__ import annotations
+
+import copy
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from shalewater import files
+from shalewater.document.tree import Findings, Map
+from shalewater.document.validate import Validator
+from shalewater.errors import InputError, Place, Problem
+from shalewater.plan.schema import OBJECTIVE_KEYS, plan_schema
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PLAN_FILE = "plan.json"
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A plan's worth in USD. `value` is the weighted sum that is maximised."""
+
+    value: float
+    sustainability_profit: float
+    economic_profit: float
+    eco_cost: float
+    social_profit: float
+
+
+class Plan:
+    """A schedule, flows and equipment, and what follows from them.
+
+    `solve` and `read_plan` make one. To change it, edit `to_dict()` and pass that to `verify`.
+    """
+
+    def __init__(self, data: dict[str, Any]) -> None:
+        self._data = data
+
+    @property
+    def status(self) -> str:
+        """`optimal` if proved so within the gap asked for, else `feasible`."""
+        return str(self._data.get("status", "feasible"))
+
+    @property
+    def objective(self) -> Objective:
+        stated = self._data.get("objective", {})
+        if any(key not in stated for key in OBJECTIVE_KEYS):
+            raise InputError("the plan states no objective; `verify` prices it")
+        return Objective(*(stated[key] for key in OBJECTIVE_KEYS))
+
+    @property
+    def value(self) -> float:
+        return self.objective.value
+
+    @property
+    def bound(self) -> float | None:
+        """A proved upper limit on the value of any plan, if one is known."""
+        return self._data.get("bound")
+
+    @property
+    def gap(self) -> float | None:
+        """`(bound − value) / max(abs(bound), 1)`."""
+        return self._data.get("gap")
+
+    def total(self, series: str) -> float:
+        """A series such as `reused` or `fresh water`, summed over all nodes and periods."""
+        rows = self._data.get("series", [])
+        return float(sum(sum(row["values"]) for row in rows if row["name"] == series))
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of schedule, flows, equipment, variables, terms and series, as a tidy DataFrame."""
+        from shalewater.plan.tables import table  # pandas is slow to import
+
+        return table(self._data, name)
+
+    def to_dict(self) -> dict[str, Any]:
+        """A copy of what `plan.json` holds."""
+        return copy.deepcopy(self._data)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write a `.json` file, or `plan.json` in a folder. Returns the file's path."""
+        file = Path(path) if Path(path).suffix == ".json" else Path(path, PLAN_FILE)
+        files.write_atomically(file, _json_text(self._data))
+        return file
+
+    def __repr__(self) -> str:
+        value = self._data.get("objective", {}).get("value")
+        return f"<Plan {self.status}" + ("" if value is None else f": {value:,.0f} USD") + ">"
+
+
+PlanSource = Plan | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def data_of(plan: Plan) -> dict[str, Any]:
+    """The plan's own data, not a copy; for the layers that only read it."""
+    return plan._data
+
+
+def read_plan(source: PlanSource) -> Plan:
+    """A plan from a file, a results folder or a dict. Its form is checked, but not its rules."""
+    if isinstance(source, Plan):
+        return source
+    place = None
+    if isinstance(source, Mapping):
+        data = json.loads(json.dumps(dict(source), default=_number))
+    else:
+        file = Path(source, PLAN_FILE) if Path(source).is_dir() else Path(source)
+        place, data = Place(str(file)), _parse(file)
+    findings = Findings(Map(place))
+    Validator().check(data, plan_schema(), (), findings)
+    findings.stop_on_errors()
+    return Plan(data)
+
+
+def _number(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else repr(value)
+
+
+def _parse(file: Path) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        mapping = dict(pairs)
+        if len(mapping) < len(pairs):
+            keys = [key for key, _ in pairs]
+            raise ValueError(f"the key '{max(keys, key=keys.count)}' is repeated")
+        return mapping
+
+    try:
+        return json.loads(files.read_text(file), object_pairs_hook=without_repeats)
+    except (ValueError, RecursionError) as error:
+        place = Place(str(file), getattr(error, "lineno", None))
+        cause = f"not valid JSON: {getattr(error, 'msg', error)}"
+        raise InputError(Problem(cause, place=place)) from error
+
+
+def _json_text(data: dict[str, Any]) -> str:
+    """JSON with a line for each row, which people can edit and diff."""
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+    lines = []
+    for key, value in data.items():
+        rows = value if isinstance(value, list) else []
+        text = "[\n    " + ",\n    ".join(map(encode, rows)) + "\n  ]" if rows else encode(value)
+        lines.append(f"  {encode(key)}: {text}")
+    return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -1,0 +1,120 @@
+"""Testing a plan against the true rules, and pricing it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from shalewater.plan.decisions import to_point, to_rows
+from shalewater.plan.plan import Objective
+from shalewater.program import truth
+from shalewater.program.program import Program, Vector
+from shalewater.program.violation import Violation
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What `verify` finds. The objective is worked out afresh, whatever the plan states."""
+
+    violations: tuple[Violation, ...]
+    objective: Objective
+
+    @property
+    def holds(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+
+class Examination:
+    """A plan's rows, put through the program."""
+
+    def __init__(self, program: Program, rows: Mapping[str, Any]) -> None:
+        self.program = program
+        self.rows = rows
+        self.x, bookings, strays = to_point(program, rows)
+        self.concentration = truth.complete(program, self.x)
+        self.amounts = program.ledger @ self.x
+        broken = [*strays, *program.roster.violations(bookings), *truth.violations(program, self.x)]
+        broken.sort(key=lambda violation: violation.period or 0)
+        self.verdict = Verdict(tuple(broken), self._objective())
+
+    @classmethod
+    def of_point(cls, program: Program, x: Vector) -> Examination:
+        """Examine what would be written for `x`, not `x` itself."""
+        return cls(program, to_rows(program, x))
+
+    def _objective(self) -> Objective:
+        totals: dict[str, float] = defaultdict(float)
+        for account, amount in zip(self.program.accounts, self.amounts, strict=True):
+            totals[account.kind] += amount
+        economic = totals["revenue"] - totals["cost"]
+        sustainability = economic - totals["eco_cost"] + totals["social"]
+        value = self.program.objective @ self.x
+        figures = (value, sustainability, economic, totals["eco_cost"], totals["social"])
+        return Objective(*(_rounded(figure) for figure in figures))
+
+    def described(self) -> dict[str, Any]:
+        """The rows, and all that follows from them, as `plan.json` holds it."""
+        quality = self._quality()
+        return {
+            "objective": asdict(self.verdict.objective),
+            "schedule": self.rows["schedule"],
+            "flows": [
+                {**row, "quality": quality[row["from"]].get(row["period"], quality[row["from"]][0])}
+                for row in self.rows["flows"]
+            ],
+            "equipment": self.rows["equipment"],
+            "variables": self.rows.get("variables", []),
+            "terms": [
+                {**account._asdict(), "amount": _rounded(amount)}
+                for account, amount in zip(self.program.accounts, self.amounts, strict=True)
+                if _rounded(amount)
+            ],
+            "series": self._series(),
+        }
+
+    def _quality(self) -> dict[str, dict[int, dict[str, float]]]:
+        """Concentrations by outlet and period. Period 0 has those that never change."""
+        program, blends = self.program, self.program.blends
+        quality: dict[str, dict[int, dict[str, float]]] = defaultdict(lambda: {0: {}})
+        for (outlet, component), value in program.known_quality.items():
+            quality[outlet][0][component] = value
+        outlet_of = {
+            column: arc.tail
+            for arc, columns in zip(program.arcs, program.flows.tolist(), strict=True)
+            for column in columns
+        }
+        values = self.concentration * blends.scale
+        for blend, column in zip(blends.part_blend, blends.part_volume, strict=True):
+            if self.x[column] and column in outlet_of:
+                _, component, t, _ = blends.labels[blend]
+                at = quality[outlet_of[column]]
+                at.setdefault(t or 0, dict(at[0]))[component] = _rounded(values[blend])
+        return quality
+
+    def _series(self) -> list[dict[str, Any]]:
+        program, blends = self.program, self.program.blends
+        series: dict[tuple[str, str, str], Vector] = defaultdict(lambda: np.zeros(program.periods))
+        for label, value in zip(program.series, program.series_values @ self.x, strict=True):
+            series[label.node, label.name, label.unit][(label.period or 1) - 1] += value
+        wet = blends.volume @ self.x > truth.TRICKLE
+        concentration = np.where(wet, self.concentration * blends.scale, 0.0)
+        for part in np.flatnonzero(np.isin(blends.part_volume, program.levels)):
+            blend, store = blends.part_blend[part], program.columns[blends.part_volume[part]]
+            key = (store.node, f"{blends.labels[blend].name} in store", "mg/L")
+            series[key][(store.period or 1) - 1] = concentration[blend]
+        return [
+            {"node": node, "name": name, "unit": unit, "values": rounded}
+            for (node, name, unit), values in series.items()
+            if any(rounded := [_rounded(value) for value in values])
+        ]
+
+
+def _rounded(value: float) -> float:
+    return round(float(value), 4) + 0.0  # adding 0.0 turns -0.0 into 0.0

@@ -1,0 +1,128 @@
+"""What a unit builds with. The model implements it; nothing here needs Pyomo to be imported."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Protocol
+
+from shalewater.plugin.parameters import UNLIMITED, Setting
+from shalewater.plugin.streams import Expression, Stream
+
+
+class Fleet(Protocol):
+    """A whole number of like items in each period: the plan's `equipment`."""
+
+    def count(self, t: int) -> Expression:
+        """The items on site; 0 before the first period."""
+
+    def added(self, t: int) -> Expression:
+        """The items brought in. Use it only in costs and upper limits."""
+
+
+class Store(Protocol):
+    """Perfectly mixed water that is held from one period to the next."""
+
+    def opening(self, t: int) -> Stream:
+        """What it holds as period `t` begins."""
+
+    def level(self, t: int) -> Expression:
+        """The m³ that it holds as period `t` ends."""
+
+    def release(self, t: int, content: Stream) -> None:
+        """Divide `content` between the outlet and the closing level. Call it once a period."""
+
+
+class Activity(Protocol):
+    """A job that one crew may start once: a row of the plan's `schedule`."""
+
+    @property
+    def start(self) -> Mapping[int, Expression]:
+        """For each period in which it may start: 1 if it does, else 0."""
+
+
+class Node(Protocol):
+    """One node's view of the model, given to `Unit.build`. Volumes are m³ and money is USD."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def setting(self) -> Setting: ...
+
+    @property
+    def periods(self) -> range:
+        """The periods, from 1."""
+
+    @property
+    def block(self) -> Any:
+        """The node's own Pyomo block, for what the methods here do not cover."""
+
+    def connected(self, port: str) -> bool:
+        """Whether any arc ends at the port."""
+
+    def volume(self, port: str, t: int) -> Expression:
+        """The m³ through a port, over all its arcs."""
+
+    def feed(self, port: str, t: int) -> Stream:
+        """The blend of all that enters an inlet."""
+
+    def send(self, ports: str | Sequence[str], t: int, stream: Stream) -> None:
+        """Send all of a stream through an outlet, or divide it freely among several.
+
+        Every outlet with an arc needs one call a period. This is the only way to divide water,
+        so the solver knows each nonlinear blend and can relax, linearise or keep it.
+        """
+
+    def lose(self, name: str, t: int, stream: Stream) -> None:
+        """Declare water that leaves the system here; its volume is recorded as `name`."""
+
+    def gain(self, name: str, t: int, stream: Stream) -> None:
+        """Declare water that enters the system here; its volume is recorded as `name`."""
+
+    def require(self, rule: str, t: int | None, relation: Expression, *, unit: str = "m3") -> None:
+        """Add a rule, which `verify` reports by this name, with its amount in `unit`."""
+
+    def limit_quality(
+        self,
+        rule: str,
+        t: int,
+        stream: Stream,
+        component: str,
+        *,
+        at_least: float = 0,
+        at_most: float = UNLIMITED,
+    ) -> None:
+        """Hold a stream's concentration, in mg/L, within limits whenever it flows."""
+
+    def spend(self, term: str, t: int, cost: Expression = 0, *, eco: Expression = 0) -> None:
+        """Add a cost and an eco-cost, shown in results under `term`."""
+
+    def earn(
+        self, term: str, t: int, revenue: Expression = 0, *, social: Expression = 0
+    ) -> None:
+        """Add a revenue and a social profit, shown in results under `term`."""
+
+    def record(self, name: str, t: int, value: Expression, *, unit: str = "m3") -> None:
+        """Add to a series that the plan reports."""
+
+    def total(self, terms: Iterable[Expression]) -> Expression:
+        """The sum of many terms, faster than `sum`."""
+
+    def variable(
+        self, name: str, *, low: float = 0, high: float = UNLIMITED, integer: bool = False
+    ) -> Mapping[int, Expression]:
+        """A decision of the unit's own in each period, stored in the plan's `variables`."""
+
+    def fleet(self, *, most: float | None = None) -> Fleet:
+        """The node's fleet, of at most `most` items. A node has one at most."""
+
+    def store(self, outlet: str, *, initial: Stream | None = None) -> Store:
+        """A store that drains through `outlet`, and starts empty unless `initial` is given."""
+
+    def activity(
+        self, name: str, *, duration: int, starts: Iterable[int], required: bool
+    ) -> Activity:
+        """A job at this node that holds a crew for `duration` periods from one of `starts`.
+
+        `schedule.in_order` follows the order of these calls.
+        """

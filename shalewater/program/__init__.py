@@ -1,0 +1,1 @@
+"""The model as matrices: what the solvers work on, and what every plan is checked against."""

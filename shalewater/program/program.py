@@ -1,0 +1,138 @@
+"""A compiled model. It holds only numbers and names, so workers need no plugin and no Pyomo."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shalewater.program.roster import Roster
+
+Vector: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+Matrix: TypeAlias = Any
+"""A SciPy sparse array, by rows."""
+
+ONE = 0
+"""The column that is fixed at 1, so that every expression is a plain row of a matrix."""
+
+
+class Label(NamedTuple):
+    """A row, a column or a series, in the user's words. `node` may also name an arc or a crew."""
+
+    node: str
+    name: str
+    period: int | None = None
+    unit: str = ""
+
+
+class Account(NamedTuple):
+    """A line of the ledger. `kind` is revenue, cost, eco_cost or social."""
+
+    kind: str
+    term: str
+    node: str
+
+
+class ArcKey(NamedTuple):
+    tail: str
+    head: str
+    mode: str | None
+
+    def __str__(self) -> str:
+        return f"{self.tail} -> {self.head}" + (f" by {self.mode}" if self.mode else "")
+
+
+@dataclass(frozen=True)
+class Blends:
+    """Each stream that is sent on or stored, once for each component and period.
+
+    A blend has one concentration, `total / volume`, and each of its parts has a volume column
+    and a load column: `load = concentration × volume`. These are the model's only products.
+    Concentrations are in units of `scale` mg/L, which keeps loads the size of volumes.
+    """
+
+    labels: list[Label]
+    total: Matrix
+    volume: Matrix
+    low: Vector
+    high: Vector
+    scale: Vector
+    anchor: Indices
+    """The blend whose concentration this one has, times `factor`; often itself."""
+    factor: Vector
+    part_blend: Indices
+    part_volume: Indices
+    part_load: Indices
+
+    def __len__(self) -> int:
+        return len(self.low)
+
+    @property
+    def divided(self) -> Mask:
+        """The blends that are not linear: several parts, and a concentration that can vary."""
+        parts = np.bincount(self.part_blend, minlength=len(self))
+        return (parts > 1) & (self.low < self.high)
+
+
+@dataclass(frozen=True)
+class QualityLimits:
+    """The rows `load − limit × volume` that limit a concentration."""
+
+    rows: Indices
+    volume: Matrix
+    limit: Vector
+
+
+@dataclass(frozen=True)
+class Program:
+    """Maximise `objective @ x` with `row_lower <= rows @ x <= row_upper`, and true blends."""
+
+    columns: list[Label]
+    lower: Vector
+    upper: Vector
+    integer: Mask
+    objective: Vector
+
+    rules: list[Label]
+    rows: Matrix
+    row_lower: Vector
+    row_upper: Vector
+    crew_rows: Mask
+    """The rows that `roster` stands for."""
+    quality_limits: QualityLimits
+
+    blends: Blends
+    roster: Roster
+    arcs: list[ArcKey]
+    flows: Indices
+    """Columns, by arc and period."""
+    fleets: list[str]
+    counts: Indices
+    """Columns, by fleet and period; `added` is laid out alike."""
+    added: Indices
+    levels: Indices
+    level_values: Matrix
+    """Each level as an expression in flows and earlier levels."""
+    own: dict[tuple[str, str, int | None], int]
+    """The columns that plugins added, by node, name and period."""
+
+    accounts: list[Account]
+    ledger: Matrix
+    series: list[Label]
+    series_values: Matrix
+    known_quality: dict[tuple[str, str], float]
+    """The concentration of each outlet and component that can have only one."""
+
+    @property
+    def periods(self) -> int:
+        return int(self.flows.shape[1])
+
+    def blank(self) -> Vector:
+        """The point at which nothing is done."""
+        x = np.zeros(len(self.lower))
+        x[ONE] = 1.0
+        return x

@@ -1,0 +1,105 @@
+"""The true state of a plan, and the rules that it breaks: no relaxation, no linearisation."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import MatrixRankWarning, spsolve
+
+from shalewater.program.program import Label, Matrix, Program, Vector
+from shalewater.program.violation import Violation
+
+VOLUME_TOLERANCE = 0.02
+RELATIVE_TOLERANCE = 1e-5
+TRICKLE = 1e-3
+"""Less than a litre has no concentration to speak of."""
+
+
+def complete(program: Program, x: Vector) -> Vector:
+    """Fill in what the decisions in `x` determine. Returns the concentration of each blend."""
+    x[program.added] = np.maximum(np.diff(x[program.counts], axis=1, prepend=0.0), 0.0)
+    definitions, blends = program.level_values, program.blends
+    recurrence = sparse.eye_array(len(program.levels)) - definitions[:, program.levels]
+    # A store may be fed a volume that depends on a load, which depends on levels in turn.
+    for _ in range(program.periods + 1 if definitions[:, blends.part_load].nnz else 1):
+        before = x.copy()
+        x[program.levels] = 0.0
+        x[program.levels] = _solve(recurrence, definitions @ x)
+        concentration = _blend(program, x)
+        if np.allclose(before, x, rtol=0, atol=1e-9):
+            break
+    return concentration
+
+
+def _blend(program: Program, x: Vector) -> Vector:
+    """Given the volumes, the balances are linear in the concentrations, loops and all."""
+    blends = program.blends
+    x[blends.part_load] = 0.0
+    held = np.where(program.lower == 0, np.maximum(x, 0.0), x)
+    part_volumes = held[blends.part_volume]
+    volume = blends.volume @ held
+    free = (volume > 1e-9) & (blends.low < blends.high)
+    # The nudge keeps a loop that nothing feeds from making the system singular.
+    per_volume = np.divide(1 - 1e-13, volume, out=np.zeros_like(volume), where=free)
+    spread = sparse.csr_array(
+        (part_volumes, (blends.part_load, blends.part_blend)), shape=(len(x), len(blends))
+    )
+    system = sparse.eye_array(len(blends)) - sparse.diags_array(per_volume) @ blends.total @ spread
+    concentration = _solve(system, np.where(free, per_volume * (blends.total @ held), blends.low))
+    x[blends.part_load] = concentration[blends.part_blend] * part_volumes
+    return concentration
+
+
+def _solve(matrix: Matrix, right: Vector) -> Vector:
+    if not len(right):
+        return right
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", MatrixRankWarning)  # NaN then fails every rule it reaches
+        return np.atleast_1d(spsolve(matrix.tocsc(), right))
+
+
+def row_excess(program: Program, x: Vector) -> Vector:
+    """By how much each row misses its limits; 0 for the crews' rows, which the roster checks."""
+    activity = program.rows @ x
+    excess = np.maximum(np.maximum(program.row_lower - activity, activity - program.row_upper), 0)
+    return np.where(program.crew_rows, 0.0, excess)
+
+
+def violations(program: Program, x: Vector) -> Iterator[Violation]:
+    """The rules of the water that a completed `x` breaks."""
+    yield from _broken_rows(program, x)
+    yield from _broken_bounds(program, x)
+
+
+def _broken_rows(program: Program, x: Vector) -> Iterator[Violation]:
+    excess = row_excess(program, x)
+    tolerance = _tolerances(program.rules, abs(program.rows) @ abs(x))
+    limits = program.quality_limits
+    volume = limits.volume @ x
+    excess[limits.rows] *= np.where(volume > TRICKLE, 1 / np.maximum(volume, TRICKLE), 0.0)
+    tolerance[limits.rows] = np.maximum(RELATIVE_TOLERANCE * limits.limit, 1e-6)
+    for row in np.flatnonzero(~(excess <= tolerance)):
+        node, rule, period, unit = program.rules[row]
+        yield Violation(node, rule, period, float(excess[row]), unit)
+
+
+def _broken_bounds(program: Program, x: Vector) -> Iterator[Violation]:
+    tolerance = _tolerances(program.columns, np.zeros(len(x)))
+    tolerance[program.blends.part_load] = np.inf
+    for amounts, limits, wording in (
+        (program.lower - x, program.lower, "{} is at least {:g}"),
+        (x - program.upper, program.upper, "{} is at most {:g}"),
+        (np.where(program.integer, abs(x - np.round(x)), 0.0), x, "{} is a whole number"),
+    ):
+        for column in np.flatnonzero(~(amounts <= tolerance)):
+            node, name, period, unit = program.columns[column]
+            rule = wording.format(name, limits[column])
+            yield Violation(node, rule, period, float(amounts[column]), unit)
+
+
+def _tolerances(labels: list[Label], size: Vector) -> Vector:
+    volumes = np.array([label.unit == "m3" for label in labels], dtype=bool)
+    return np.where(volumes, VOLUME_TOLERANCE, RELATIVE_TOLERANCE * np.maximum(size, 1.0))

@@ -1,0 +1,30 @@
+from shalewater.plugin import AS_FED, UNLIMITED, Fraction, Node, Number, Series, Unit
+
+
+class Pretreatment(Unit):
+    """Removes solids, oil and scale, so that flowback can be reused or desalinated.
+
+    The two outlets sum to `recovery × feed`, at the feed's concentrations. The rest is sludge,
+    which leaves the system.
+    """
+
+    type = "pretreatment"
+    inlets = ["in"]
+    outlets = {"reuse": AS_FED, "desalination": AS_FED}
+
+    recovery = Fraction("Share of the feed that leaves through the two outlets")
+    reuse_cost = Number("USD/m3", "Cost of water that leaves through `reuse`", default=0)
+    desalination_cost = Number(
+        "USD/m3", "Cost of water that leaves through `desalination`", default=0
+    )
+    capacity = Series("m3/period", "Most feed", default=UNLIMITED)
+
+    def build(self, node: Node) -> None:
+        for t in node.periods:
+            feed = node.feed("in", t)
+            node.require("capacity", t, feed.volume <= self.capacity[t])
+            node.send(["reuse", "desalination"], t, feed.part(self.recovery))
+            node.lose("sludge", t, feed.part(1 - self.recovery))
+            cost = self.reuse_cost * node.volume("reuse", t)
+            cost += self.desalination_cost * node.volume("desalination", t)
+            node.spend("on-site treatment", t, cost)
