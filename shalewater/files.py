@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import os
 import secrets
+import tempfile
 from pathlib import Path
 
 from shalewater.errors import InputError, Place, Problem
@@ -53,3 +54,16 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 def file_error(path: Path, what: str, error: OSError) -> InputError:
     reason = (error.strerror or str(error)).lower()
     return InputError(Problem(f"{what}: {reason}", place=Place(str(path))))
+
+
+def check_writable(folder: Path) -> None:
+    """Fail now rather than after a long solve. Nothing is created."""
+    existing = next(each for each in (folder, *folder.parents) if os.path.lexists(each))
+    if not existing.is_dir():
+        raise InputError(
+            Problem(f"cannot be written: {existing} is not a folder", place=Place(str(folder)))
+        )
+    try:
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise file_error(folder, "cannot be written", error) from error

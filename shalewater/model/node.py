@@ -120,7 +120,9 @@ class NodeScope(Scope):
 class _Fleet:
     def __init__(self, node: NodeScope, most: float) -> None:
         draft = node._draft
-        self._count = draft.variables(node.block, Label(node.name, "count"), high=most, integer=True)
+        self._count = draft.variables(
+            node.block, Label(node.name, "count"), high=most, integer=True
+        )
         self._added = draft.variables(node.block, Label(node.name, "added"))
         draft.fleets[node.name] = (self._count, self._added)
         for t in node.periods:
@@ -139,7 +141,9 @@ class _Store:
         self._outlet = outlet
         self._initial = initial
         self._name = "level" if outlet.name == "out" else f"level at {outlet.name}"
-        self._kept = Carrier(node._water, node.block, Label(node.name, self._name, unit="m3"), outlet)
+        self._kept = Carrier(
+            node._water, node.block, Label(node.name, self._name, unit="m3"), outlet
+        )
 
     def opening(self, t: int) -> Stream:
         return self._kept.stream(t - 1) if t > 1 else self._initial

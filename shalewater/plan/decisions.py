@@ -74,7 +74,9 @@ def to_point(
         if column is None:
             if value:
                 outside = t is not None and not 1 <= t <= program.periods
-                rule = "the period is outside the horizon" if outside else f"there is no such {kind}"
+                rule = (
+                    "the period is outside the horizon" if outside else f"there is no such {kind}"
+                )
                 strays.append(Violation(owner, rule, t, abs(value), unit))
         elif column in seen:
             strays.append(Violation(owner, f"the {kind} is listed twice", t, abs(value), unit))

@@ -37,7 +37,9 @@ def plan_schema() -> Schema:
             period=_WHOLE,
             volume=_NUMBER,
         ),
-        "equipment": _rows("Fleets; zeros may be left out", node=_TEXT, period=_WHOLE, count=_NUMBER),
+        "equipment": _rows(
+            "Fleets; zeros may be left out", node=_TEXT, period=_WHOLE, count=_NUMBER
+        ),
         "variables": _rows(
             "Plugins' own decisions; zeros may be left out",
             {"period": {"type": ["integer", "null"]}},

@@ -30,5 +30,7 @@ def table(plan: dict[str, Any], name: str) -> pd.DataFrame:
         ]
     frame = pd.DataFrame(rows, columns=COLUMNS[name])
     if name == "flows":
-        frame = frame.join(pd.DataFrame([row.get("quality", {}) for row in rows]), rsuffix=" (mg/L)")
+        frame = frame.join(
+            pd.DataFrame([row.get("quality", {}) for row in rows]), rsuffix=" (mg/L)"
+        )
     return frame

@@ -97,9 +97,7 @@ class Node(Protocol):
     def spend(self, term: str, t: int, cost: Expression = 0, *, eco: Expression = 0) -> None:
         """Add a cost and an eco-cost, shown in results under `term`."""
 
-    def earn(
-        self, term: str, t: int, revenue: Expression = 0, *, social: Expression = 0
-    ) -> None:
+    def earn(self, term: str, t: int, revenue: Expression = 0, *, social: Expression = 0) -> None:
         """Add a revenue and a social profit, shown in results under `term`."""
 
     def record(self, name: str, t: int, value: Expression, *, unit: str = "m3") -> None:

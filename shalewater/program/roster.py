@@ -113,7 +113,10 @@ class Roster:
             for last, booking in pairwise([None, *work]):
                 assert booking is not None
                 job = self.jobs[booking.job]
-                if last and (early := last.start + self.jobs[last.job].duration - booking.start) > 0:
+                if (
+                    last
+                    and (early := last.start + self.jobs[last.job].duration - booking.start) > 0
+                ):
                     rule = f"starts {job.name} before it finishes {self.jobs[last.job].name}"
                     yield Violation(self.crews[crew], rule, booking.start, early, "periods")
                 if not last or self.jobs[last.job].site != job.site:

@@ -1,0 +1,3 @@
+from shalewater.cli import main
+
+main()

@@ -1,0 +1,61 @@
+"""The commands, and the exit code for each way that they can end."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from shalewater.cli import inspect, solve, units
+from shalewater.errors import InfeasibleError, InputError, NoPlanError
+
+app = typer.Typer(
+    help="Plan the fracturing schedule and the water of a shale gas field.",
+    epilog="Exit codes: 0 done, 1 the plan breaks a rule, 2 bad input, 3 no plan exists, "
+    "4 no plan found in time.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+for command in (solve.solve, inspect.check, inspect.verify, inspect.expand, units.units):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"shalewater {version('shalewater')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def run(began: float, arguments: list[str] | None = None) -> None:
+    """`began` is when the command started, by `time.time`: time limits count from then."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="shalewater", obj=began)
+    except (InputError, InfeasibleError, NoPlanError) as error:
+        from shalewater.cli.terminal import complain
+
+        for problem in error.problems if isinstance(error, InputError) else [error]:
+            complain("error", problem)
+        sys.exit(
+            2 if isinstance(error, InputError) else 3 if isinstance(error, InfeasibleError) else 4
+        )
+    except BrokenPipeError:
+        os._exit(0)  # the reader, such as `head`, has all that it wants

@@ -1,0 +1,67 @@
+"""The commands that solve nothing: `check`, `verify` and `expand`."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from shalewater.cli.options import File, Scenario, Settings, open_field, read_settings
+from shalewater.errors import InputError
+
+
+def check(file: File, scenario: Scenario = None, settings: Settings = None) -> None:
+    """Validate a superstructure, without solving it."""
+    from shalewater.api import load
+    from shalewater.cli.terminal import complain, say
+
+    field = open_field(file, scenario, settings)
+    for name in field.to_dict().get("scenarios", {}):
+        try:
+            load(file, scenario=name, overrides=read_settings(settings))
+        except InputError as error:
+            for problem in error.problems:
+                complain("warning", f"scenario '{name}' cannot be used: {problem}")
+    graph, periods = field.graph, len(field.setting.periods)
+    say(f"{file} is valid: {len(graph.nodes)} nodes, {len(graph.edges)} arcs, {periods} periods.")
+
+
+def verify(
+    file: File,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.json, or its folder.")],
+    scenario: Scenario = None,
+    settings: Settings = None,
+) -> None:
+    """Test a plan against the true rules, and price it."""
+    from shalewater import api
+    from shalewater.cli.summary import show_objective
+    from shalewater.cli.terminal import complain, say
+    from shalewater.plan.plan import data_of, read_plan
+
+    field, given = open_field(file, scenario, settings), read_plan(plan)
+    verdict = api.verify(field, given)
+    count = len(verdict.violations)
+    if verdict.holds:
+        say("The plan holds.", "bold green")
+    else:
+        say(f"The plan breaks {count} rule{'s' * (count > 1)}:", "bold red")
+        for violation in verdict.violations:
+            say(f"  {violation}")
+    show_objective(verdict.objective)
+    stated = data_of(given).get("objective", {}).get("value")
+    if stated is not None and abs(stated - verdict.objective.value) > 0.5:
+        worth = f"{verdict.objective.value:,.2f}"
+        complain("warning", f"the plan states a value of {stated:,.2f} USD, but comes to {worth}")
+    made_for = data_of(given).get("run", {}).get("scenario", scenario)
+    if made_for != scenario:
+        how = f"with --scenario {made_for}" if made_for else "with no scenario"
+        complain("warning", f"the plan was made {how}")
+    raise typer.Exit(0 if verdict.holds else 1)
+
+
+def expand(file: File, scenario: Scenario = None, settings: Settings = None) -> None:
+    """Print the flat form of a superstructure."""
+    sys.stdout.buffer.write(open_field(file, scenario, settings).to_yaml().encode())
+    sys.stdout.flush()

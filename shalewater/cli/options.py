@@ -1,0 +1,48 @@
+"""The arguments that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from shalewater.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from shalewater.network.superstructure import Superstructure
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="The superstructure, in YAML.")]
+Scenario = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Apply one of the file's scenarios.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="PATH=VALUE", help="Change a value. May be repeated."),
+]
+
+
+def read_settings(settings: list[str] | None) -> dict[str, Any]:
+    from shalewater.document import yaml_text
+
+    values: dict[str, Any] = {}
+    for setting in settings or []:
+        path, _, text = setting.partition("=")
+        if not path or not text.strip():
+            raise InputError(f"--set {setting}: write PATH=VALUE, as in horizon.periods=26")
+        problems: list[Problem] = []
+        values.pop(path, None)  # so that the later one also comes later in order
+        values[path] = yaml_text.parse(text, f"--set {path}", problems, lines=False)
+        if problems:
+            raise InputError(*problems)
+    return values
+
+
+def open_field(file: Path, scenario: str | None, settings: list[str] | None) -> Superstructure:
+    from shalewater.api import load
+    from shalewater.cli.terminal import complain
+
+    field = load(file, scenario=scenario, overrides=read_settings(settings))
+    for warning in field.warnings:
+        complain("warning", warning)
+    return field

@@ -1,0 +1,46 @@
+"""The two output streams. Names come from users' files, so none is ever read as markup."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def console(*, stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    width = None if stream.isatty() else 200
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+
+
+def safe(text: object) -> str:
+    """Text in which a control character shows as its code, and cannot steer the terminal."""
+    return _CONTROLS.sub(lambda found: f"\\x{ord(found[0]):02x}", str(text))
+
+
+def say(text: object = "", style: str | None = None) -> None:
+    console().print(safe(text), style=style, soft_wrap=True)
+
+
+def complain(kind: str, text: object) -> None:
+    style = {"error": "red", "warning": "yellow"}.get(kind)
+    console(stderr=True).print(f"{kind}: {safe(text)}", style=style, soft_wrap=True)
+
+
+def show_table(
+    title: str, headers: Sequence[str], rows: Iterable[Sequence[object]], *, left: int = 1
+) -> None:
+    """The first `left` columns are text, and the rest figures."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for index, header in enumerate(headers):
+        table.add_column(safe(header), justify="left" if index < left else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(safe, row))
+    say(f"\n{title}", "bold")
+    console().print(table)

@@ -1,0 +1,1 @@
+"""From a program to a plan: search, make exact, and bound. It sees no unit type."""

@@ -1,0 +1,138 @@
+"""Two linear stand-ins for the blends: a relaxation, which bounds, and a tangent, which steers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from shalewater.program.program import Mask, Matrix, Program, Vector
+from shalewater.solver.linear import Linear, diagonal, matrix, selection, zeros
+
+
+def essential(program: Program, *, cut: Mask | None = None) -> Mask:
+    """The blends on which some rule or price depends, if those in `cut` depend on no other.
+
+    The rest are worked out after the solve, and cost it nothing.
+    """
+    blends = program.blends
+    used = abs(program.rows).sum(axis=0) + abs(program.objective)
+    follows = (blends.low < blends.high) & ~(np.zeros(len(blends), bool) if cut is None else cut)
+    needed = np.zeros(len(blends), bool)
+    while True:
+        found = np.bincount(blends.part_blend, used[blends.part_load], len(blends)) > 0
+        if not (new := found & ~needed).any():
+            return needed
+        needed |= new
+        used = abs(blends.total[np.flatnonzero(new & follows)]).sum(axis=0)
+
+
+def is_linear(program: Program) -> bool:
+    """Whether the relaxation is the model itself."""
+    return not (essential(program) & program.blends.divided).any()
+
+
+@dataclass(frozen=True)
+class Mixing:
+    """A guess at each blend's concentration, and at each part's share of its volume."""
+
+    concentration: Vector
+    share: Vector
+
+    @classmethod
+    def at(cls, program: Program, x: Vector, concentration: Vector) -> Mixing:
+        """The true mixing of a point. A dry blend takes what its outlet has at other times."""
+        blends = program.blends
+        parts = np.maximum(x[blends.part_volume], 0.0)
+        volume = np.bincount(blends.part_blend, parts, len(blends))
+        wet = volume > 1e-6
+        even = 1 / np.bincount(blends.part_blend, minlength=len(blends))[blends.part_blend]
+        share = np.where(
+            wet[blends.part_blend], parts / np.maximum(volume, 1e-6)[blends.part_blend], even
+        )
+        guess = np.where(wet, concentration, _usual(program, volume, concentration))
+        return cls(np.clip(guess, blends.low, blends.high), share)
+
+    @classmethod
+    def usual(cls, program: Program, x: Vector, concentration: Vector) -> Mixing:
+        """Each outlet at its mean over the horizon: a fair guess for any other schedule."""
+        blends = program.blends
+        volume = np.maximum(blends.volume @ x, 0.0)
+        guess = np.clip(_usual(program, volume, concentration), blends.low, blends.high)
+        return cls(guess, cls.at(program, x, concentration).share)
+
+
+def _usual(program: Program, volume: Vector, concentration: Vector) -> Vector:
+    blends = program.blends
+    outlets: dict[tuple[str, str], int] = {}
+    outlet = np.array([outlets.setdefault(label[:2], len(outlets)) for label in blends.labels], int)
+    # A trickle at the middle of the range decides for an outlet that is never wet.
+    middle = (blends.low + np.minimum(blends.high, blends.low + 1)) / 2
+    load = np.bincount(outlet, volume * concentration + 1e-6 * middle)
+    return np.asarray(load / np.bincount(outlet, volume + 1e-6))[outlet]
+
+
+def tangent(program: Program, form: Linear, mixing: Mixing, *, frozen: bool = False) -> Linear:
+    """`form`, which has all the program's columns, with each blend linearised at `mixing`.
+
+    A part's load is its volume at the guessed concentration, plus its share of whatever load
+    that leaves over. `frozen` trusts the guess instead, which makes a much smaller program.
+    """
+    blends, width = program.blends, len(program.lower)
+    cut = blends.divided & frozen
+    balanced = np.flatnonzero(essential(program, cut=cut) & (blends.low < blends.high) & ~cut)
+    kept = np.setdiff1d(np.arange(width), blends.part_load)
+    at_guess = matrix(
+        mixing.concentration[blends.part_blend],
+        blends.part_load,
+        blends.part_volume,
+        (width, width),
+    )
+    shares = matrix(mixing.share, blends.part_load, blends.part_blend, (width, len(blends)))
+    change = sparse.hstack([(diagonal(np.ones(width)) + at_guess)[:, kept], shares[:, balanced]])
+    return form.with_rows(balances(program)[balanced], 0, 0).substituted(change.tocsr(), kept)
+
+
+def balances(program: Program) -> Matrix:
+    """For each blend, its parts' loads less its total."""
+    blends = program.blends
+    ones = np.ones(len(blends.part_load))
+    return matrix(ones, blends.part_blend, blends.part_load, blends.total.shape) - blends.total
+
+
+def within_ranges(program: Program, form: Linear) -> Linear:
+    """`form`, with loads that balance and that each lie in their outlet's range: a relaxation."""
+    blends, width = program.blends, len(program.lower)
+    needed = essential(program)
+    form = form.bounded(blends.part_load[~needed[blends.part_blend]], 0, 0)
+    form = form.with_rows(balances(program)[needed & (blends.low < blends.high)], 0, 0)
+
+    def beyond(limit: Vector, chosen: Mask) -> Matrix:
+        parts = (needed & chosen)[blends.part_blend]
+        at_limit = selection(blends.part_volume[parts], width, limit[blends.part_blend[parts]])
+        return selection(blends.part_load[parts], width) - at_limit
+
+    form = form.with_rows(beyond(blends.low, blends.low == blends.high), 0, 0)
+    form = form.with_rows(beyond(blends.low, blends.divided & (blends.low > 0)), 0, np.inf)
+    return form.with_rows(beyond(blends.high, blends.divided & (blends.high < np.inf)), -np.inf, 0)
+
+
+def mccormick(program: Program, form: Linear, most: Vector) -> Linear:
+    """`within_ranges`, and the two other faces of each envelope, for volumes of at most `most`."""
+    blends, width = program.blends, len(program.lower)
+    form = within_ranges(program, form)
+    parts = (essential(program) & blends.divided)[blends.part_blend]
+    parts &= np.isfinite(most[blends.part_volume])
+    blend, volume = blends.part_blend[parts], blends.part_volume[parts]
+    anchors, anchor = np.unique(blends.anchor[blend], return_inverse=True)
+    entries = zeros(form.rows.shape[0], len(anchors))
+    form = form.with_columns(entries, 0, blends.low[anchors], blends.high[anchors])
+    wide, full = width + len(anchors), most[volume]
+    slack = selection(width + anchor, wide, blends.factor[blend] * full)
+    slack -= selection(blends.part_load[parts], wide)
+    low, high = blends.low[blend], blends.high[blend]
+    form = form.with_rows(slack + selection(volume, wide, low), low * full, np.inf)
+    finite = np.isfinite(high)
+    top = slack[finite] + selection(volume[finite], wide, high[finite])
+    return form.with_rows(top, -np.inf, high[finite] * full[finite])

@@ -1,0 +1,74 @@
+"""What a worker tells the supervisor, and what it knows of the best plan so far."""
+
+from __future__ import annotations
+
+import enum
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from shalewater.program.program import Program, Vector
+from shalewater.solver.options import Options, closed
+
+
+class News(enum.Enum):
+    STAGE = enum.auto()
+    PLAN = enum.auto()
+    """A point that is believed to hold. The supervisor checks."""
+    BOUND = enum.auto()
+    """Proved over all plans; minus infinity if there are none."""
+    UNBOUNDED = enum.auto()
+    NOTE = enum.auto()
+    TROUBLE = enum.auto()
+    DONE = enum.auto()
+    GONE = enum.auto()
+    """The process has ended."""
+
+
+@dataclass
+class Channel:
+    program: Program
+    options: Options
+    seed: int
+    tell: Callable[[News, Any], None]
+    hint: Vector | None = None
+    """The decisions of an earlier plan, which need not hold any more."""
+    best: tuple[float, Vector | None] = (-math.inf, None)
+    """Replaced whole, because another thread brings the other workers' plans."""
+    bound: float = math.inf
+    notes: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def value(self) -> float:
+        return self.best[0]
+
+    @property
+    def point(self) -> Vector | None:
+        return self.best[1]
+
+    @property
+    def settled(self) -> bool:
+        return self.bound == -math.inf or closed(self.value, self.bound, self.options.gap)
+
+    def stage(self, name: str) -> None:
+        self.tell(News.STAGE, name)
+
+    def hear(self, x: Vector) -> bool:
+        value = float(self.program.objective @ x)
+        if better := value > self.value + 1e-4:
+            self.best = (value, x)
+        return better
+
+    def offer(self, x: Vector) -> None:
+        if self.hear(x):
+            self.tell(News.PLAN, x)
+
+    def prove(self, bound: float) -> None:
+        if bound < self.bound:
+            self.bound = bound
+            self.tell(News.BOUND, bound)
+
+    def note(self, key: str, value: Any) -> None:
+        self.notes[key] = value
+        self.tell(News.NOTE, (key, value))

@@ -1,0 +1,67 @@
+"""From a schedule to a plan that holds: whole fleets, then exact blends."""
+
+from __future__ import annotations
+
+from random import Random
+
+import numpy as np
+
+from shalewater.program.program import Vector
+from shalewater.solver.budget import Budget
+from shalewater.solver.channel import Channel
+from shalewater.solver.exact import Exact
+from shalewater.solver.fleets import Fleets
+
+
+class Finisher:
+    def __init__(self, channel: Channel) -> None:
+        self.channel = channel
+        self.program = channel.program
+        self.exact = Exact(channel.program)
+        self.rng = Random(channel.seed)
+        self.only_fleets = np.isin(self.exact.whole, self.program.counts).all()
+
+    def plan(self, x: Vector, budget: Budget) -> Vector | None:
+        """A plan with the schedule of `x`, whose flows are a first guess; found quickly."""
+        whole, program = self.exact.whole, self.program
+        for steps in (2, 12):
+            x, _ = self.exact.settle(x, program.lower[whole], program.upper[whole], budget, steps)
+            fleets = Fleets(program, self.exact.tangent_at(x))
+            rounded = self.only_fleets and fleets.dive(budget)
+            if not rounded:
+                fleets = Fleets(program, self.exact.tangent_at(x))
+                rounded = fleets.branch(budget.share(0.3), gap=0.0, relative_gap=0.01)
+            if rounded and (plan := self.mend(fleets.point, budget)) is not None:
+                return plan
+        return None
+
+    def improve(self, x: Vector, budget: Budget) -> Vector:
+        """A plan at least as good as `x`, with its schedule and other fleets."""
+        fleets = Fleets(self.program, self.exact.tangent_at(x))
+        if fleets.hold(x, budget):
+            fleets.improve(budget.share(0.9), self.rng)
+            plan = self.mend(fleets.point, budget)
+            if plan is not None and self.program.objective @ (plan - x) > 0:
+                return plan
+        return x
+
+    def mend(self, x: Vector, budget: Budget) -> Vector | None:
+        """A plan near `x`, whose integers are whole but whose blends may not be true."""
+        whole, program = self.exact.whole, self.program
+        x = np.where(program.integer, np.round(x), x)
+        found = x.copy()
+        if holds := self.exact.holds(found):
+            self.channel.offer(found)
+        for _ in range(3):
+            counts = np.round(x[whole])
+            x, exact = self.exact.settle(x, counts, counts, budget, 24)
+            if exact:
+                self.channel.offer(x)
+                return found if holds and program.objective @ (found - x) > 0 else x
+            if holds or budget.spent:
+                break
+            # True blends may need a little more room than their tangents did.
+            upper = np.where(np.isin(whole, program.counts), program.upper[whole], counts)
+            x, _ = self.exact.settle(x, counts, upper, budget, 12)
+            x[whole] = np.ceil(x[whole] - 1e-6)
+        return found if holds else None

@@ -1,0 +1,129 @@
+"""Whole tanks and units for a schedule, from an LP in which they are fractional."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from random import Random
+
+import numpy as np
+
+from shalewater.program.program import Indices, Program, Vector
+from shalewater.solver.budget import Budget
+from shalewater.solver.highs import Highs, Outcome
+from shalewater.solver.linear import Linear
+from shalewater.solver.presolve import presolved
+
+_WHOLE = 1e-6
+
+
+class Fleets:
+    """Holds the LP warm while counts are fixed, tried one step up or down, and kept or not."""
+
+    def __init__(self, program: Program, form: Linear) -> None:
+        self.program = program
+        self.form = presolved(form)
+        self.highs = Highs(self.form.relaxed())
+        self.columns = np.flatnonzero(self.form.integer)
+        at = self.form.positions(program.counts)
+        self.rows = [row[row >= 0] for row in at if (row >= 0).any()]
+        self.z = np.zeros(len(self.form.cost))
+        self.value = -np.inf
+
+    @property
+    def point(self) -> Vector:
+        return self.form.point(self.z)
+
+    def _take(self) -> None:
+        self.z, self.value = self.highs.solution(), self.highs.value
+
+    def _solves(self, budget: Budget) -> bool:
+        return self.highs.solve(budget) is Outcome.OPTIMAL
+
+    def _fix(self, columns: Indices, values: Vector) -> None:
+        self.highs.set_columns(columns, values, values)
+
+    def dive(self, budget: Budget) -> bool:
+        """Raise each fleet's highest fractional count, and let the flows use the room, in turn."""
+        lower, upper = self.form.lower.copy(), self.form.upper
+        for turn in range(40):
+            if not self._solves(budget):
+                return False
+            z = self.highs.solution()
+            fractional = self.form.integer & (abs(z - np.round(z)) > _WHOLE)
+            if not fractional.any():
+                self._take()
+                self._fix(self.columns, np.round(z[self.columns]))
+                return self.form.missed(z) < 1e-3
+            raised = fractional.copy()
+            for row in self.rows if turn < 8 else ():
+                raised[row] &= z[row] > np.floor(0.7 * z[row][fractional[row]].max(initial=0))
+            lower[raised] = np.ceil(z[raised])
+            self.highs.set_columns(self.columns, lower[self.columns], upper[self.columns])
+        return False
+
+    def hold(self, x: Vector, budget: Budget) -> bool:
+        """Start from the integers of a plan."""
+        values = np.round(x[self.form.column_of[self.columns]])
+        lower, upper = self.form.lower[self.columns], self.form.upper[self.columns]
+        self._fix(self.columns, np.clip(values, lower, upper))
+        if solved := self._solves(budget):
+            self._take()
+        return solved
+
+    def improve(self, budget: Budget, rng: Random) -> None:
+        self.trim(budget.share(0.5), rng)
+        self.branch(budget, 0.01)
+
+    def branch(
+        self, budget: Budget, gap: float, free: Indices | None = None, relative_gap: float = 0.0
+    ) -> bool:
+        """Solve the MILP, in all the integers or only those in `free`. True if that improved."""
+        form = self.form
+        if free is not None:
+            held = np.setdiff1d(self.columns, free)
+            form = form.bounded(held, np.round(self.z[held]), np.round(self.z[held]))
+        highs = Highs(form, mip_rel_gap=relative_gap, mip_abs_gap=gap)
+        if self.value > -np.inf:
+            highs.start_from(np.arange(len(self.z)), self.z)
+        highs.solve(budget)
+        if not highs.has_solution or highs.value <= self.value + 1e-3:
+            return False
+        self.z, self.value = highs.solution(), highs.value
+        self._fix(self.columns, np.round(self.z[self.columns]))
+        return True
+
+    def trim(self, budget: Budget, rng: Random) -> None:
+        """Try one more or one fewer over each stretch of each fleet, while any such step pays."""
+        tried: set[tuple[int, int, float, float]] = set()
+        while not budget.spent and self._solves(budget):
+            before, prices = self.value, self.highs.column_prices()
+            steps = [step for row in self.rows for step in self._steps(row)]
+            rng.shuffle(steps)
+            for columns, old, sign in steps:
+                new = old + sign
+                key = (int(columns[0]), int(columns[-1]), float(old.sum()), sign)
+                within = (self.form.lower[columns] <= new) & (new <= self.form.upper[columns])
+                # The duals never understate a gain, so this loses no step that pays.
+                if key in tried or not within.all() or sign * prices[columns].sum() < 1:
+                    continue
+                if budget.spent or not np.array_equal(np.round(self.z[columns]), old):
+                    continue
+                tried.add(key)
+                self._fix(columns, new)
+                if self._solves(budget) and self.highs.value > self.value + 1e-3:
+                    self._take()
+                    prices = self.highs.column_prices()
+                else:
+                    self._fix(columns, old)
+            if self.value <= before:
+                return
+
+    def _steps(self, row: Indices) -> Iterator[tuple[Indices, Vector, float]]:
+        counts = np.round(self.z[row])
+        edges = [0, *(np.flatnonzero(np.diff(counts)) + 1), len(row)]
+        stretches = set()
+        for begin, end in zip(edges, edges[1:], strict=False):
+            stretches |= {(begin, end), (begin, begin + 1), (end - 1, end)}
+        for begin, end in sorted(stretches):
+            for sign in (-1.0, 1.0):
+                yield row[begin:end], counts[begin:end], sign

@@ -1,0 +1,175 @@
+"""A schedule as each crew's sequence of jobs and idle periods, and what it earns on its own."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from shalewater.program.program import Program
+from shalewater.program.roster import Booking
+
+IDLE = -1
+Line: TypeAlias = list[int]
+"""Job numbers and `IDLE`s, from period 1. A job waits by itself for its window to open."""
+Lineup: TypeAlias = list[Line]
+"""A line for each crew, and last the bench: the optional jobs that are left out."""
+
+
+class Scorer:
+    """The objective terms that a schedule decides without the water, and fines for its faults.
+
+    Tables end with an entry for `IDLE`, which index -1 finds.
+    """
+
+    def __init__(self, program: Program) -> None:
+        roster = program.roster
+        self.jobs, self.crews, self.pool_of = roster.jobs, len(roster.crews), roster.pool_of
+        self.windows = [_window(program, job.start) for job in roster.jobs]
+        self.duration = [job.duration for job in roster.jobs] + [1]
+        self.site = [job.site for job in roster.jobs] + [-1]
+        self.first = [min(window, default=1) for window in self.windows]
+        self.possible = [index for index, window in enumerate(self.windows) if window]
+        self.optional = [index for index in self.possible if not roster.jobs[index].required]
+        self.chains = [(j.after, i) for i, j in enumerate(roster.jobs) if j.after is not None]
+        self.may_return = roster.may_return
+        self.periods = program.periods
+        self.move_cost = [-float(program.objective[roster.arrivals[p, 0, 0]]) for p in self.pool_of]
+        self.neighbours: dict[int, list[int]] = defaultdict(list)
+        for index in self.possible:
+            self.neighbours[self.site[index]].append(index)
+
+        earned = np.zeros((len(roster.present), len(self.jobs), program.periods + 1))
+        for index, job in enumerate(self.jobs):
+            for pool, columns in enumerate(job.by_pool):
+                for t, column in columns.items():
+                    both = list({column, job.start[t]})
+                    earned[pool, index, t] = program.objective[both].sum()
+        self.earned = earned
+        spread = [np.ptp(earned[0, job, self.windows[job]]) for job in self.possible]
+        self.scale = max(float(np.mean(spread or [0])), *self.move_cost, 1.0)
+        """The size of a typical decision, in USD."""
+        self.fine = 4 * self.scale + 2 * float(abs(earned).max(initial=0))
+        self.reach = 2 * program.periods + sum(self.duration) + 2
+        self.adjust(np.zeros(earned.shape[1:]), 0.0)
+
+    def adjust(self, water: np.ndarray, arrival: float) -> None:
+        """Add an estimate of the water's cost: by job and start, and for each arrival."""
+        self.arrival = [cost + arrival for cost in self.move_cost]
+        periods = np.arange(self.reach)
+        tables = []
+        for earned in self.earned + water:
+            table = []
+            for job, window in enumerate(self.windows):
+                allowed = np.array(window or [0])
+                nearest = allowed[abs(periods[:, None] - allowed).argmin(axis=1)]
+                off = abs(periods - nearest)
+                table.append((earned[job, nearest] - self.fine * np.sqrt(off)).tolist())
+            tables.append(table)
+        self.value = [tables[pool] for pool in self.pool_of]
+
+    def line(self, crew: int, line: Line) -> float:
+        """The search spends most of its time here."""
+        if crew == self.crews:
+            return 0.0
+        value, duration, site, first = self.value[crew], self.duration, self.site, self.first
+        total, t, at, arrivals = 0.0, 1, -1, 0
+        for job in line:
+            if job < 0:
+                t += 1
+                continue
+            if t < first[job]:
+                t = first[job]
+            total += value[job][t]
+            t += duration[job]
+            if site[job] != at:
+                at = site[job]
+                arrivals += 1
+        return total - arrivals * self.arrival[crew]
+
+    def place(self, crew: int, line: Line, starts: list[int]) -> None:
+        """Write the start of each job in the line; 0 for one on the bench."""
+        duration, first, t = self.duration, self.first, 1
+        for job in line:
+            if job >= 0:
+                if t < first[job]:
+                    t = first[job]
+                starts[job] = t if crew < self.crews else 0
+            t += duration[job]
+
+    def starts(self, lineup: Lineup) -> list[int]:
+        starts = [0] * len(self.jobs)
+        for crew, line in enumerate(lineup):
+            self.place(crew, line, starts)
+        return starts
+
+    @property
+    def has_shared_rules(self) -> bool:
+        return bool(self.chains) or not self.may_return
+
+    def shared_faults(self, lineup: Lineup, starts: list[int]) -> float:
+        """A measure of how far the rules that span crews are broken."""
+        faults = 0.0
+        for before, job in self.chains:
+            if starts[job] and not 0 < starts[before] <= starts[job]:
+                faults += 1 + 0.1 * max(starts[before] - starts[job], 0)
+        if not self.may_return:
+            visited, site = set(), self.site
+            for line in lineup[:-1]:
+                at = -1
+                for job in line:
+                    if job >= 0 and site[job] != at:
+                        at = site[job]
+                        faults += at in visited
+                        visited.add(at)
+        return faults
+
+    def score(self, lineup: Lineup) -> float:
+        lines = sum(self.line(crew, line) for crew, line in enumerate(lineup))
+        return lines - self.fine * self.shared_faults(lineup, self.starts(lineup))
+
+    def legal(self, lineup: Lineup) -> bool:
+        starts = self.starts(lineup)
+        inside = all(
+            start in window if start else not job.required
+            for job, start, window in zip(self.jobs, starts, self.windows, strict=True)
+        )
+        return inside and not self.shared_faults(lineup, starts)
+
+    def bookings(self, lineup: Lineup) -> list[Booking]:
+        starts = self.starts(lineup)
+        crews = enumerate(lineup[:-1])
+        return [Booking(job, crew, starts[job]) for crew, line in crews for job in line if job >= 0]
+
+    def lineup(self, bookings: Sequence[Booking]) -> Lineup:
+        """The lineup nearest to some bookings, which may be incomplete or clash."""
+        lineup: Lineup = [[] for _ in range(self.crews + 1)]
+        free = [1] * self.crews
+        waiting = dict.fromkeys(self.possible)
+
+        def append(job: int, crew: int, start: int) -> None:
+            lineup[crew] += [IDLE] * (start - free[crew]) + [job]
+            free[crew] = max(start, free[crew]) + self.duration[job]
+            del waiting[job]
+
+        for job, crew, start in sorted(bookings, key=lambda booking: booking.start):
+            if job in waiting:
+                append(job, crew, min(start, self.windows[job][-1]))
+        # What is left goes to the crew that is free first: a site at a time, the urgent first.
+        due = {job: self.windows[job][-1] for job in waiting if self.jobs[job].required}
+        for site, jobs in sorted(
+            self.neighbours.items(), key=lambda each: min(due.get(j, self.reach) for j in each[1])
+        ):
+            crew = free.index(min(free))
+            for job in (job for job in jobs if job in due and self.site[job] == site):
+                append(job, crew, self.first[job])
+        lineup[-1] = list(waiting)
+        return lineup
+
+
+def _window(program: Program, start: Mapping[int, int]) -> list[int]:
+    """The periods that the bounds on a job's columns leave it."""
+    pinned = [t for t, column in start.items() if program.lower[column] > 0.5]
+    return sorted(pinned or [t for t, column in start.items() if program.upper[column] > 0.5])

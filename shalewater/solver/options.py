@@ -1,0 +1,67 @@
+"""How to solve."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from shalewater.errors import InputError, suggest
+
+Method = Literal["auto", "two-step", "global"]
+
+DEFAULT_TIME_LIMIT = 60.0
+DEFAULT_GAP = 1e-4
+MOST_WORKERS = 64
+
+
+@dataclass(frozen=True)
+class Options:
+    method: Method = "auto"
+    time_limit: float = DEFAULT_TIME_LIMIT
+    gap: float = DEFAULT_GAP
+    seed: int = 0
+    workers: int | None = None
+    work: float | None = None
+    solver: str | None = None
+    starting_plan: bool = True
+    """Off only in the benchmark, to show what the two other methods do unaided."""
+
+    def __post_init__(self) -> None:
+        methods = get_args(Method)
+        if self.method not in methods:
+            raise InputError(f"there is no method '{self.method}'{suggest(self.method, methods)}")
+        for name, amount in (("time limit", self.time_limit), ("work", self.work)):
+            if amount is not None and not 0 < amount < math.inf:
+                raise InputError(f"the {name} must be a number above 0, but is {amount}")
+        if not 0 <= self.gap <= 1:
+            raise InputError(f"the gap must be a fraction from 0 to 1, but is {self.gap}")
+        if self.workers is not None and self.workers not in range(1, MOST_WORKERS + 1):
+            raise InputError(f"workers must be from 1 to {MOST_WORKERS}, but is {self.workers}")
+
+    @property
+    def processes(self) -> int:
+        """Under a work budget the default ignores the machine, so that the plan does too."""
+        if self.workers or self.work:
+            return self.workers or 2
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return min(cores or 1, 4)
+
+    @property
+    def roles(self) -> list[str]:
+        """The method of `methods.Worker` that each process runs."""
+        if self.method != "auto":
+            return ["two_step" if self.method == "two-step" else "whole"]
+        if self.processes == 1:
+            return ["alone"]
+        return ["lead", "prove", *["assist"] * (self.processes - 2)]
+
+
+def relative_gap(value: float, bound: float) -> float:
+    return (bound - value) / max(abs(bound), 1.0)
+
+
+def closed(value: float, bound: float, gap: float) -> bool:
+    """Whether `value` is proved optimal. A cent is below what any solver resolves."""
+    return math.isfinite(bound) and (relative_gap(value, bound) <= gap or bound - value <= 0.01)

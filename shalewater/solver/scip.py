@@ -1,0 +1,116 @@
+"""The true MINLP in SCIP, which can prove an optimum."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_EVENTTYPE, quicksum
+
+from shalewater.program import truth
+from shalewater.program.program import Program, Vector
+from shalewater.solver.blending import essential, within_ranges
+from shalewater.solver.budget import Budget
+from shalewater.solver.limits import implied_upper
+from shalewater.solver.linear import Linear
+
+
+class Scip:
+    def __init__(self, program: Program, form: Linear, *, seed: int, gap: float) -> None:
+        """`form` is the program's linear part, perhaps with some columns fixed."""
+        self.program = program
+        self.form = form = within_ranges(program, form)
+        self.model = model = pyscipopt.Model()
+        model.hideOutput()
+        model.setParams(
+            {
+                "limits/gap": 0.9 * gap,
+                "limits/absgap": 0.005,
+                "misc/catchctrlc": False,
+                "numerics/feastol": 1e-7,
+                "randomization/randomseedshift": seed % 2**30,
+            }
+        )
+        self.variables = [
+            self._variable(low, high, "I" if whole else "C", cost)
+            for low, high, whole, cost in zip(
+                form.lower, implied_upper(form), form.integer, form.cost, strict=True
+            )
+        ]
+        model.setMaximize()
+        self._add_rows()
+        self._add_blends()
+
+    def _variable(self, low: float, high: float, kind: str = "C", cost: float = 0.0) -> Any:
+        return self.model.addVar(vtype=kind, lb=_finite(low), ub=_finite(high), obj=cost)
+
+    def _add_rows(self) -> None:
+        form, rows = self.form, self.form.rows
+        for row, (low, high) in enumerate(zip(form.row_lower, form.row_upper, strict=True)):
+            entries = slice(rows.indptr[row], rows.indptr[row + 1])
+            terms = zip(rows.data[entries].tolist(), rows.indices[entries], strict=True)
+            body = quicksum(value * self.variables[column] for value, column in terms)
+            self.model.addCons(pyscipopt.ExprCons(body, lhs=_finite(low), rhs=_finite(high)))
+
+    def _add_blends(self) -> None:
+        blends = self.program.blends
+        parts = np.flatnonzero((essential(self.program) & blends.divided)[blends.part_blend])
+        self.concentrations = {
+            anchor: self._variable(blends.low[anchor], blends.high[anchor])
+            for anchor in np.unique(blends.anchor[blends.part_blend[parts]])
+        }
+        for part in parts:
+            blend = blends.part_blend[part]
+            concentration = blends.factor[blend] * self.concentrations[blends.anchor[blend]]
+            volume, load = blends.part_volume[part], blends.part_load[part]
+            self.model.addCons(self.variables[load] == concentration * self.variables[volume])
+
+    def start_from(self, x: Vector) -> None:
+        x, model = x.copy(), self.model
+        concentration = truth.complete(self.program, x)
+        x = np.clip(x, self.form.lower, self.form.upper)
+        # SCIP's tolerance is tighter than a plan's; if it refuses the point, it has the integers.
+        whole, part = model.createSol(), model.createPartialSol()
+        for variable, value, integer in zip(self.variables, x, self.form.integer, strict=True):
+            model.setSolVal(whole, variable, value)
+            if integer:
+                model.setSolVal(part, variable, round(value))
+        for anchor, variable in self.concentrations.items():
+            model.setSolVal(whole, variable, concentration[anchor])
+        model.addSol(whole)
+        model.addSol(part)
+
+    def solve(
+        self, budget: Budget, found: Callable[[Vector], None], proved: Callable[[float], None]
+    ) -> None:
+        """Reports each better point, and each better bound: minus infinity if there is no plan."""
+        model = self.model
+        size = self.form.rows.nnz
+
+        def on_solution(*_: Any) -> None:
+            best = model.getBestSol()
+            found(np.array([model.getSolVal(best, variable) for variable in self.variables]))
+
+        def on_step(*_: Any) -> None:
+            budget.spend(1e-3 + 4e-6 * size)
+            if abs(bound := model.getDualbound()) < 1e19:
+                proved(bound)
+            if budget.spent:
+                model.interruptSolve()
+
+        model.attachEventHandlerCallback(on_solution, [SCIP_EVENTTYPE.BESTSOLFOUND], "solutions")
+        steps = [SCIP_EVENTTYPE.NODESOLVED, SCIP_EVENTTYPE.LPSOLVED]
+        model.attachEventHandlerCallback(on_step, steps, "steps")
+        model.setParam("limits/time", min(budget.seconds_left, 1e9))
+        model.optimizeNogil()
+        if model.getStatus() == "infeasible":
+            proved(-math.inf)
+        elif abs(bound := model.getDualbound()) < 1e19:
+            proved(bound)
+
+
+def _finite(limit: float) -> float | None:
+    return float(limit) if math.isfinite(limit) else None

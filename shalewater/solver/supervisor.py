@@ -1,0 +1,178 @@
+"""Running the workers: checking each plan that they offer, and stopping on time."""
+
+from __future__ import annotations
+
+import math
+import queue
+import time
+from collections.abc import Callable
+from typing import Any
+
+from shalewater.errors import InfeasibleError, InputError, NoPlanError
+from shalewater.plan.plan import Plan
+from shalewater.plan.schema import PLAN_FORMAT
+from shalewater.plan.verify import Examination
+from shalewater.program.program import Program, Vector
+from shalewater.solver.channel import News
+from shalewater.solver.options import Options, closed, relative_gap
+from shalewater.solver.pool import Assignment, Pool
+from shalewater.solver.progress import Progress
+
+_MOST_RESTARTS = 3
+_TICK = 0.25
+
+
+class Supervisor:
+    def __init__(
+        self,
+        program: Program,
+        options: Options,
+        *,
+        began: float,
+        run: dict[str, Any],
+        hint: Vector | None = None,
+        on_plan: Callable[[Plan], object] | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
+    ) -> None:
+        """`began` is by `time.time`, and `run` is what the plan should say of its origin."""
+        self.program = program
+        self.options = options
+        self.roles = roles = options.roles
+        self.began = began
+        self.run = run
+        self.hint = hint
+        self.on_plan = on_plan
+        self.on_progress = on_progress
+        self.deadline = math.inf if options.work else began + options.time_limit
+        self.best: Examination | None = None
+        self.finder = 0
+        self.bounds = [math.inf] * len(roles)
+        self.stages = dict.fromkeys(range(len(roles)), "starting")
+        """The stage of each worker that is still at work."""
+        self.history: list[dict[str, float]] = []
+        self.troubles: list[str] = []
+        self.unbounded = False
+        self.restarts = 0
+
+    @property
+    def value(self) -> float:
+        return self.best.verdict.objective.value if self.best else -math.inf
+
+    @property
+    def bound(self) -> float:
+        """The best bound that no plan in hand contradicts by more than rounding."""
+        floor = self.value - 1e-6 * abs(self.value) - 0.5
+        return max(min((b for b in self.bounds if b >= floor), default=math.inf), self.value)
+
+    def solve(self, pool: Pool) -> Plan:
+        interrupted = False
+        try:
+            for number in self.stages:
+                pool.processes[number].send(self._assignment(number))
+            while self.stages and time.time() < self.deadline and not self._may_stop():
+                self._attend(pool)
+        except KeyboardInterrupt:
+            interrupted = self.run["interrupted"] = True
+        if self.best:
+            return self.plan()
+        if self.bound == -math.inf:
+            raise InfeasibleError("no plan exists")
+        if self.unbounded:
+            raise InputError(
+                "the value has no limit: water can be sold for more than it costs, without end; "
+                "give the buyer, the source or an arc between them a capacity"
+            )
+        when = "before the run was stopped" if interrupted else "in the time given"
+        raise NoPlanError("\n".join([f"no plan was found {when}; one may exist", *self.troubles]))
+
+    def _may_stop(self) -> bool:
+        if self.bound == -math.inf:
+            return True
+        # Under a work budget, stopping at whichever worker is first would depend on the machine.
+        early = not self.options.work and self.options.method != "two-step"
+        return early and closed(self.value, self.bound, self.options.gap)
+
+    def _assignment(self, number: int) -> Assignment:
+        # Workers stop a little early, so that their last plan can still be checked and written.
+        deadline = self.deadline - min(0.02 * self.options.time_limit, 1.0)
+        shared = self.best.x if self.best and not self.options.work else None
+        seed = 1000 * self.options.seed + number
+        role = self.roles[number]
+        return Assignment(self.program, self.options, role, seed, deadline, self.hint, shared)
+
+    def _attend(self, pool: Pool) -> None:
+        try:
+            number, news, content = pool.news.get(timeout=_TICK)
+        except queue.Empty:
+            pass
+        else:
+            self._hear(pool, number, news, content)
+        if self.on_progress:
+            now, stages = time.time(), "; ".join(dict.fromkeys(self.stages.values()))
+            left = None if self.options.work else max(self.deadline - now, 0.0)
+            self.on_progress(
+                Progress(stages, now - self.began, left, *map(_finite, (self.value, self.bound)))
+            )
+
+    def _hear(self, pool: Pool, number: int, news: News, content: Any) -> None:
+        match news:
+            case News.STAGE:
+                self.stages[number] = content
+            case News.PLAN if self.consider(content, number) and not self.options.work:
+                for other in self.stages.keys() - {number}:
+                    pool.processes[other].send(content)
+            case News.BOUND:
+                self.bounds[number] = min(self.bounds[number], content)
+            case News.UNBOUNDED:
+                self.unbounded = True
+            case News.NOTE:
+                self.run[content[0]] = content[1]
+            case News.TROUBLE:
+                self.troubles.append(content)
+            case News.DONE:
+                del self.stages[number]
+            case News.GONE if number in self.stages:
+                self.troubles.append(f"a worker stopped while {self.stages[number]} ({content})")
+                self.restarts += 1
+                if self.restarts > _MOST_RESTARTS:
+                    del self.stages[number]
+                else:
+                    pool.replace(number).send(self._assignment(number))
+
+    def consider(self, x: Vector, finder: int) -> bool:
+        """Keep `x` if it holds and is the best yet. This is the only way a plan gets out."""
+        examination = Examination.of_point(self.program, x)
+        verdict = examination.verdict
+        if not verdict.holds:
+            self.troubles.append(f"a candidate was refused: {verdict.violations[0]}")
+            return False
+        # Ties go to the lower-numbered worker, whichever spoke first.
+        if (verdict.objective.value, -finder) <= (self.value, -self.finder):
+            return False
+        self.best, self.finder = examination, finder
+        self.history.append({"seconds": round(time.time() - self.began, 2), "value": self.value})
+        if self.on_plan:
+            self.on_plan(self.plan())
+        return True
+
+    def plan(self) -> Plan:
+        assert self.best
+        described, bound = self.best.described(), _finite(self.bound)
+        run = {**self.run, "seconds": round(time.time() - self.began, 2), "history": self.history}
+        return Plan(
+            {
+                "format": PLAN_FORMAT,
+                "status": "optimal"
+                if closed(self.value, self.bound, self.options.gap)
+                else "feasible",
+                "objective": described.pop("objective"),
+                "bound": bound,
+                "gap": None if bound is None else relative_gap(self.value, bound),
+                "run": {**run, "warnings": list(dict.fromkeys(self.troubles))},
+                **described,
+            }
+        )
+
+
+def _finite(number: float) -> float | None:
+    return float(number) if math.isfinite(number) else None
