@@ -85,5 +85,5 @@ class Draft:
 
 
 def _against_no_limit(relation: Expression) -> bool:
-    sides = getattr(relation, "args", ())
+    sides: tuple[Any, ...] = getattr(relation, "args", ())
     return len(sides) == 2 and isinstance(sides[1], float) and sides[1] == math.inf

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -65,7 +65,8 @@ class Water:
         self.ranges = outlet_ranges(self.network)
         self.scale = {k: self._scale(k) for k in self.network.setting.components}
         self.blends: list[Blend] = []
-        self.blend_at: dict[tuple[Port, str, int], int] = {}
+        self.blend_at: dict[Hashable, int] = {}
+        """By outlet, component and period."""
         self.sent: set[tuple[Port, int]] = set()
         self._feeds: dict[tuple[Port, int], Stream] = {}
         draft.pyomo.arc = pyo.Block([str(arc) for arc in self.network.arcs])
@@ -133,7 +134,7 @@ class Water:
         """The furthest blend upstream whose concentration this one has, and the ratio to it."""
         factor, chain = 1.0, {index}
         while known := self.blends[index].known:
-            upstream = self.blend_at.get(known.origin)  # type: ignore[arg-type]
+            upstream = self.blend_at.get(known.origin)
             if upstream is None or upstream in chain:
                 break
             index, factor = upstream, factor * known.factor

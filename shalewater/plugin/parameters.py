@@ -7,7 +7,6 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, Generic, Self, TypeVar, overload
 
 UNLIMITED = math.inf
@@ -294,7 +293,6 @@ class Record:
         return f"{type(self).__name__}({values})"
 
 
-@cache
 def parameters_of(record: type[Record]) -> dict[str, Parameter[Any]]:
     """A record's parameters by key, its own first. A trailing underscore escapes a keyword."""
     names = dict.fromkeys(name for owner in record.__mro__ for name in vars(owner))

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -110,8 +109,7 @@ class Roster:
             yield from self._job_violations(job, sorted(starts[index]), starts)
         arrivals: Counter[int] = Counter()
         for crew, work in _by_crew(bookings).items():
-            for last, booking in pairwise([None, *work]):
-                assert booking is not None
+            for last, booking in zip([None, *work], work, strict=False):
                 job = self.jobs[booking.job]
                 if (
                     last

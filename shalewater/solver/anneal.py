@@ -35,7 +35,7 @@ def anneal(
     temperatures: tuple[float, float],
     judge: Judge | None = None,
 ) -> tuple[float, Lineup]:
-    """The best lineup met, and its value, while cooling from one temperature to the other."""
+    """The best lineup met, and its value, while cooling between two fractions of `scale`."""
     lineup = list(lineup)
     moves, shared = Moves(scorer, lineup, rng), scorer.has_shared_rules
     scores = [scorer.line(crew, line) for crew, line in enumerate(lineup)]
@@ -46,7 +46,7 @@ def anneal(
         water = judge.judge(starts, -math.inf)
         judge.keep()
     best = (sum(scores) - fines + water, list(lineup))
-    hot, cold = temperatures
+    hot, cold = (scorer.scale * each for each in temperatures)
     while not budget.spent:
         budget.spend(_BATCH * _WORK_PER_MOVE)
         temperature = hot * (cold / hot) ** budget.progress

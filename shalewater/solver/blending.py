@@ -45,7 +45,7 @@ class Mixing:
         """The true mixing of a point. A dry blend takes what its outlet has at other times."""
         blends = program.blends
         parts = np.maximum(x[blends.part_volume], 0.0)
-        volume = np.bincount(blends.part_blend, parts, len(blends))
+        volume = np.bincount(blends.part_blend, parts, len(blends)).astype(float)
         wet = volume > 1e-6
         even = 1 / np.bincount(blends.part_blend, minlength=len(blends))[blends.part_blend]
         share = np.where(
@@ -70,7 +70,7 @@ def _usual(program: Program, volume: Vector, concentration: Vector) -> Vector:
     # A trickle at the middle of the range decides for an outlet that is never wet.
     middle = (blends.low + np.minimum(blends.high, blends.low + 1)) / 2
     load = np.bincount(outlet, volume * concentration + 1e-6 * middle)
-    return np.asarray(load / np.bincount(outlet, volume + 1e-6))[outlet]
+    return np.asarray((load / np.bincount(outlet, volume + 1e-6))[outlet])
 
 
 def tangent(program: Program, form: Linear, mixing: Mixing, *, frozen: bool = False) -> Linear:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from shalewater.program.program import Program, Vector
+from shalewater.solver.budget import Budget
 from shalewater.solver.options import Options, closed
 
 
@@ -31,6 +32,8 @@ class Channel:
     program: Program
     options: Options
     seed: int
+    budget: Budget
+    """All that this worker may spend."""
     tell: Callable[[News, Any], None]
     hint: Vector | None = None
     """The decisions of an earlier plan, which need not hold any more."""

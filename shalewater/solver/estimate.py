@@ -37,7 +37,7 @@ class Estimate:
         slots = self.slots + np.minimum(starts, self.shape[2])
         size = 2 * self.shape[1] * self.shape[2]
         moved = np.bincount(self.cells[slots].ravel(), self.volumes[slots].ravel(), size)
-        return moved.reshape(self.shape)
+        return np.asarray(moved.reshape(self.shape), float)
 
     def _terms(self, starts: list[int]) -> Vector:
         moved = self._moved(starts)

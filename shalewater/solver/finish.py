@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from random import Random
-
 import numpy as np
 
 from shalewater.program.program import Vector
@@ -18,7 +16,6 @@ class Finisher:
         self.channel = channel
         self.program = channel.program
         self.exact = Exact(channel.program)
-        self.rng = Random(channel.seed)
         self.only_fleets = np.isin(self.exact.whole, self.program.counts).all()
 
     def plan(self, x: Vector, budget: Budget) -> Vector | None:
@@ -30,20 +27,10 @@ class Finisher:
             rounded = self.only_fleets and fleets.dive(budget)
             if not rounded:
                 fleets = Fleets(program, self.exact.tangent_at(x))
-                rounded = fleets.branch(budget.share(0.3), gap=0.0, relative_gap=0.01)
+                rounded = fleets.branch(budget.share(0.3), gap=0.01)
             if rounded and (plan := self.mend(fleets.point, budget)) is not None:
                 return plan
         return None
-
-    def improve(self, x: Vector, budget: Budget) -> Vector:
-        """A plan at least as good as `x`, with its schedule and other fleets."""
-        fleets = Fleets(self.program, self.exact.tangent_at(x))
-        if fleets.hold(x, budget):
-            fleets.improve(budget.share(0.9), self.rng)
-            plan = self.mend(fleets.point, budget)
-            if plan is not None and self.program.objective @ (plan - x) > 0:
-                return plan
-        return x
 
     def mend(self, x: Vector, budget: Budget) -> Vector | None:
         """A plan near `x`, whose integers are whole but whose blends may not be true."""

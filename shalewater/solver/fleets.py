@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 from random import Random
 
 import numpy as np
@@ -14,6 +15,7 @@ from shalewater.solver.linear import Linear
 from shalewater.solver.presolve import presolved
 
 _WHOLE = 1e-6
+_QUICK = {"mip_allow_restart": False, "mip_detect_symmetry": False, "mip_pscost_minreliable": 0}
 
 
 class Fleets:
@@ -70,19 +72,9 @@ class Fleets:
             self._take()
         return solved
 
-    def improve(self, budget: Budget, rng: Random) -> None:
-        self.trim(budget.share(0.5), rng)
-        self.branch(budget, 0.01)
-
-    def branch(
-        self, budget: Budget, gap: float, free: Indices | None = None, relative_gap: float = 0.0
-    ) -> bool:
-        """Solve the MILP, in all the integers or only those in `free`. True if that improved."""
-        form = self.form
-        if free is not None:
-            held = np.setdiff1d(self.columns, free)
-            form = form.bounded(held, np.round(self.z[held]), np.round(self.z[held]))
-        highs = Highs(form, mip_rel_gap=relative_gap, mip_abs_gap=gap)
+    def branch(self, budget: Budget, gap: float = 0.0, seed: int = 0) -> bool:
+        """Solve the MILP to a relative `gap`, from the counts in hand. True if that is better."""
+        highs = Highs(self.form, seed=seed, mip_rel_gap=gap, mip_abs_gap=0.005, **_QUICK)
         if self.value > -np.inf:
             highs.start_from(np.arange(len(self.z)), self.z)
         highs.solve(budget)
@@ -122,7 +114,7 @@ class Fleets:
         counts = np.round(self.z[row])
         edges = [0, *(np.flatnonzero(np.diff(counts)) + 1), len(row)]
         stretches = set()
-        for begin, end in zip(edges, edges[1:], strict=False):
+        for begin, end in pairwise(edges):
             stretches |= {(begin, end), (begin, begin + 1), (end - 1, end)}
         for begin, end in sorted(stretches):
             for sign in (-1.0, 1.0):

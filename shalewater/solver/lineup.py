@@ -48,7 +48,7 @@ class Scorer:
                     both = list({column, job.start[t]})
                     earned[pool, index, t] = program.objective[both].sum()
         self.earned = earned
-        spread = [np.ptp(earned[0, job, self.windows[job]]) for job in self.possible]
+        spread = [float(np.ptp(earned[0, job, self.windows[job]])) for job in self.possible]
         self.scale = max(float(np.mean(spread or [0])), *self.move_cost, 1.0)
         """The size of a typical decision, in USD."""
         self.fine = 4 * self.scale + 2 * float(abs(earned).max(initial=0))

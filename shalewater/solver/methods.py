@@ -17,6 +17,7 @@ from shalewater.solver.channel import Channel, News
 from shalewater.solver.finish import Finisher
 from shalewater.solver.linear import Linear
 from shalewater.solver.options import relative_gap
+from shalewater.solver.polish import Polisher
 from shalewater.solver.search import Search
 
 SMALL = 3000
@@ -24,9 +25,9 @@ SMALL = 3000
 
 
 class Worker:
-    def __init__(self, channel: Channel, budget: Budget) -> None:
+    def __init__(self, channel: Channel) -> None:
         self.channel = channel
-        self.budget = budget
+        self.budget = channel.budget
         self.program = program = channel.program
         self.linear = is_linear(program)
         self.small = len(program.lower) <= SMALL
@@ -99,8 +100,12 @@ class Worker:
         return Finisher(self.channel)
 
     @cached_property
+    def polisher(self) -> Polisher:
+        return Polisher(self.finisher)
+
+    @cached_property
     def search(self) -> Search:
-        return Search(self.channel, self.finisher)
+        return Search(self.polisher)
 
     @contextmanager
     def _step(self, stage: str) -> Iterator[None]:
@@ -120,17 +125,13 @@ class Worker:
                 self.finisher.mend(channel.hint, budget.share(0.2))
         if self.program.roster.jobs and self.program.roster.crews:
             with self._step("searching schedules"):
-                if not self.search.rounds:
-                    self.search.begin(budget)
-                if self.schedules:
-                    self.search.run(budget.share(0.75), patient=not self.small)
-                    self.search.finish_best(budget, 2)
+                self.search.run(budget, rounds=self.schedules, patient=not self.small)
         elif channel.point is None:
             with self._step("planning the water"):
                 self.finisher.plan(self.program.blank(), budget)
         if channel.point is not None and not channel.settled:
             with self._step("choosing equipment"):
-                self.finisher.improve(channel.point, budget)
+                self.polisher.polish(channel.point, budget)
 
     def _bound(self, budget: Budget) -> None:
         if self.channel.settled:

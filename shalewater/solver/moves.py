@@ -143,7 +143,7 @@ class Moves:
         return self._exchange(a, i, i + 1 + wide, b, k, k + 1)
 
     def _join(self, job: int) -> Change:
-        """Move it, or its visit, next to another job of its site, perhaps displacing what is there."""
+        """Move it, or its visit, next to another job of its site, perhaps in exchange."""
         if (other := self._neighbour(job)) is None:
             return ()
         (a, one, i), (b, line, k) = self._find(job), self._find(other)

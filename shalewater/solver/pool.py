@@ -67,7 +67,8 @@ class Process:
         assert self._process.stdout
         with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), self._process.stdout:
             while True:
-                self._news.put((self.number, *pickle.load(self._process.stdout)))
+                news, content = pickle.load(self._process.stdout)
+                self._news.put((self.number, news, content))
         code = self._process.wait()
         self._errors.seek(0)
         last_words = self._errors.read().decode(errors="replace").strip().splitlines()[-1:]

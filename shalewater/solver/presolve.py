@@ -102,16 +102,19 @@ def _eliminate(form: Linear, kept: Mask) -> Linear:
         if gone[columns].any():
             continue
         for side in (values > 0, values < 0):
-            if side.sum() == 1 and free[column := columns[side][0]] and not needed[column]:
-                if (uses[column] - 2) * (len(columns) - 2) <= 4 and abs(values[side][0]) > 0.01:
-                    gone[column] = needed[columns] = True
-                    pivots.append((row, column, values[side][0]))
-                    break
+            if side.sum() != 1:
+                continue
+            one, entry = columns[side][0], values[side][0]
+            little_fill = (uses[one] - 2) * (len(columns) - 2) <= 4
+            if free[one] and not needed[one] and little_fill and abs(entry) > 0.01:
+                gone[one] = needed[columns] = True
+                pivots.append((row, one, entry))
+                break
     if not pivots:
         return form
-    row, column, value = (np.array(each) for each in zip(*pivots, strict=True))
+    used, column, value = (np.array(each) for each in zip(*pivots, strict=True))
     staying = np.flatnonzero(~gone)
-    sums = matrix(-1 / value, column, np.arange(len(row)), (width, len(row))) @ rows[row]
+    sums = matrix(-1 / value, column, np.arange(len(used)), (width, len(used))) @ rows[used]
     change = (diagonal(np.ones(width)) + sums) @ selection(staying, width).T
-    others = np.setdiff1d(np.arange(rows.shape[0]), row)
+    others = np.setdiff1d(np.arange(rows.shape[0]), used)
     return form.only_rows(others).substituted(change, staying)

@@ -25,12 +25,12 @@ class Scip:
         self.form = form = within_ranges(program, form)
         self.model = model = pyscipopt.Model()
         model.hideOutput()
+        model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
         model.setParams(
             {
                 "limits/gap": 0.9 * gap,
                 "limits/absgap": 0.005,
                 "misc/catchctrlc": False,
-                "numerics/feastol": 1e-7,
                 "randomization/randomseedshift": seed % 2**30,
             }
         )

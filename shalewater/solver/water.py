@@ -36,13 +36,11 @@ def by_start(program: Program) -> Matrix:
 class WaterPrice:
     """Fleets are continuous here and blends are frozen, so the price is an estimate."""
 
-    def __init__(self, program: Program, mixing: Mixing, closed: np.ndarray | None = None) -> None:
+    def __init__(self, program: Program, mixing: Mixing) -> None:
         self.program = program
         self.to_columns = by_start(program)
         self.slots = np.arange(len(program.roster.jobs)) * (program.periods + 1)
         form = Linear.of(program, crews=False).relaxed()
-        if closed is not None:
-            form = form.bounded(closed, 0, 0)
         on_loads = form.row_of[abs(form.rows[:, program.blends.part_load]).sum(axis=1) > 0]
         form = tangent(program, form, mixing, frozen=True)
         schedule = form.positions(program.roster.columns())

@@ -31,7 +31,9 @@ def main() -> None:
     def listen(inbox: BinaryIO) -> None:
         try:
             job: Assignment = pickle.load(inbox)
-            channel = Channel(job.program, job.options, job.seed, tell, job.hint)
+            work = job.options.work
+            budget = Budget(work or job.deadline - time.time(), counts_work=bool(work))
+            channel = Channel(job.program, job.options, job.seed, budget, tell, job.hint)
             if job.best is not None:
                 channel.hear(job.best)
             first.put((job, channel))
@@ -42,9 +44,7 @@ def main() -> None:
 
     threading.Thread(target=listen, args=[sys.stdin.buffer], daemon=True).start()
     job, channel = first.get()
-    work = job.options.work
-    budget = Budget(work or job.deadline - time.time(), counts_work=bool(work))
-    getattr(Worker(channel, budget), job.role)()
+    getattr(Worker(channel), job.role)()
     tell(News.DONE, None)
     os._exit(0)
 

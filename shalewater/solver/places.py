@@ -1,0 +1,50 @@
+"""The field's places, so that a plan can be improved one neighbourhood at a time."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from shalewater.program.program import Indices, Mask, Program, Vector
+
+
+class Places:
+    """Nodes are in one place when water moves between them free."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        ends = [[end.rpartition(".")[0] for end in arc[:2]] for arc in program.arcs]
+        names = dict.fromkeys([*(node for pair in ends for node in pair), *program.fleets])
+        number = {name: index for index, name in enumerate(names)}
+        tail, head = np.array([[number[n] for n in pair] for pair in ends], int).reshape(-1, 2).T
+        # A shared river or outfall would otherwise make the whole field one place.
+        passes_on = np.isin(np.arange(len(names)), np.intersect1d(tail, head))
+        near = ~program.objective[program.flows].any(axis=1) & passes_on[tail] & passes_on[head]
+        links = sparse.coo_array((np.ones(near.sum()), (tail[near], head[near])), (len(names),) * 2)
+        self.count, place = connected_components(links, directed=False)
+        self.tail, self.head = place[tail], place[head]
+        self.equipped: Indices = np.unique(place[[number[name] for name in program.fleets]])
+        """The places that have a fleet."""
+        # The last entry stands for a column that belongs to no place.
+        owner = [number.get(label.node, -1) for label in program.columns]
+        self.ends = np.tile(np.append(place, self.count)[owner], (2, 1))
+        self.ends[0, program.flows], self.ends[1, program.flows] = (
+            self.tail[:, None],
+            self.head[:, None],
+        )
+        self.period = np.array([label.period or 0 for label in program.columns])
+
+    def partners(self, place: int, x: Vector) -> list[int]:
+        """The other equipped places that arcs join it to, the most used first."""
+        carried = x[self.program.flows].sum(axis=1) + 1e-6
+        trade = np.bincount(self.head, carried * (self.tail == place), self.count)
+        trade += np.bincount(self.tail, carried * (self.head == place), self.count)
+        others = [int(each) for each in self.equipped if each != place and trade[each]]
+        return sorted(others, key=lambda each: -trade[each])
+
+    def within(self, places: list[int]) -> Mask:
+        """The columns that reach no equipped place but these."""
+        allowed = np.ones(self.count + 1, bool)
+        allowed[np.setdiff1d(self.equipped, places)] = False
+        return np.asarray(allowed[self.ends].all(axis=0))
