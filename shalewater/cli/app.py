@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import os
 import sys
 from typing import Annotated
 
@@ -57,5 +56,3 @@ def run(began: float, arguments: list[str] | None = None) -> None:
         sys.exit(
             2 if isinstance(error, InputError) else 3 if isinstance(error, InfeasibleError) else 4
         )
-    except BrokenPipeError:
-        os._exit(0)  # the reader, such as `head`, has all that it wants

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -24,8 +23,8 @@ def check(file: File, scenario: Scenario = None, settings: Settings = None) -> N
         except InputError as error:
             for problem in error.problems:
                 complain("warning", f"scenario '{name}' cannot be used: {problem}")
-    graph, periods = field.graph, len(field.setting.periods)
-    say(f"{file} is valid: {len(graph.nodes)} nodes, {len(graph.edges)} arcs, {periods} periods.")
+    parts = {"node": field.graph.nodes, "arc": field.graph.edges, "period": field.setting.periods}
+    say(f"{file} is valid: {', '.join(_counted(len(each), noun) for noun, each in parts.items())}.")
 
 
 def verify(
@@ -42,11 +41,10 @@ def verify(
 
     field, given = open_field(file, scenario, settings), read_plan(plan)
     verdict = api.verify(field, given)
-    count = len(verdict.violations)
     if verdict.holds:
         say("The plan holds.", "bold green")
     else:
-        say(f"The plan breaks {count} rule{'s' * (count > 1)}:", "bold red")
+        say(f"The plan breaks {_counted(len(verdict.violations), 'rule')}:", "bold red")
         for violation in verdict.violations:
             say(f"  {violation}")
     show_objective(verdict.objective)
@@ -63,5 +61,10 @@ def verify(
 
 def expand(file: File, scenario: Scenario = None, settings: Settings = None) -> None:
     """Print the flat form of a superstructure."""
-    sys.stdout.buffer.write(open_field(file, scenario, settings).to_yaml().encode())
-    sys.stdout.flush()
+    from shalewater.cli.terminal import write_bytes
+
+    write_bytes(open_field(file, scenario, settings).to_yaml().encode())
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

@@ -11,6 +11,7 @@ from shalewater.plugin.parameters import Schema
 _NUMBER = re.compile(r"[-+]?(\d+(_\d{3})*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _NOT_FINITE = re.compile(r"[-+]?\.?(nan|inf|infinity)", re.IGNORECASE)
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_TEXT_KEYS = {"name", "description", "from", "to", "mode"}
 
 
 def number(text: str) -> float | None:
@@ -52,7 +53,8 @@ def guess(value: Any) -> Any:
     """As `interpret`, for values that no schema describes. Only sure cases change."""
     if isinstance(value, Map | Seq):
         for key, item in entries(value):
-            value[key] = guess(item)
+            if str(key).rpartition(".")[2] not in _TEXT_KEYS or not isinstance(item, str):
+                value[key] = guess(item)
     elif isinstance(value, str):
         if value in ("true", "false"):
             return _FLAGS[value]

@@ -132,7 +132,7 @@ class _Reader:
             if not isinstance(key, str):
                 raise self._fault(event, path, "a key must be a name, not a list or a mapping")
             value = self._value(next(self.events), (*path, key))
-            if key == "<<":
+            if key == "<<" and isinstance(event, yaml.ScalarEvent) and event.implicit[0]:
                 self._merge(mapping, value, event, path)
                 continue
             if key in typed:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import json
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -108,14 +109,36 @@ def read_plan(source: PlanSource) -> Plan:
         return source
     place = None
     if isinstance(source, Mapping):
-        data = json.loads(json.dumps(dict(source), default=_number))
+        data = _from_python(source)
     else:
-        file = Path(source, PLAN_FILE) if Path(source).is_dir() else Path(source)
+        file = Path(source, PLAN_FILE) if _is_folder(source) else Path(source)
         place, data = Place(str(file)), _parse(file)
     findings = Findings(Map(place))
     Validator().check(data, plan_schema(), (), findings)
     findings.stop_on_errors()
     return Plan(data)
+
+
+def _is_folder(path: str | os.PathLike[str]) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112 (`Path.is_dir` raises if it cannot look)
+
+
+def _from_python(plan: Mapping[str, Any]) -> Any:
+    try:
+        data = json.loads(json.dumps(dict(plan), default=_number), parse_int=_integer)
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"the plan holds what JSON cannot: {error}") from error
+    # In rows that come back from a table, pandas has turned each null into NaN.
+    for table, key in (("flows", "mode"), ("variables", "period")):
+        for row in data[table] if isinstance(data.get(table), list) else []:
+            if isinstance(row, dict) and isinstance(row.get(key), float) and math.isnan(row[key]):
+                row[key] = None
+    return data
+
+
+def _integer(text: str) -> float:
+    """One too large for arithmetic becomes infinite, which the schema then refuses."""
+    return int(text) if math.isfinite(float(text)) else float(text)
 
 
 def _number(value: Any) -> Any:
@@ -131,7 +154,8 @@ def _parse(file: Path) -> Any:
         return mapping
 
     try:
-        return json.loads(files.read_text(file), object_pairs_hook=without_repeats)
+        text = files.read_text(file)
+        return json.loads(text, object_pairs_hook=without_repeats, parse_int=_integer)
     except (ValueError, RecursionError) as error:
         place = Place(str(file), getattr(error, "lineno", None))
         cause = f"not valid JSON: {getattr(error, 'msg', error)}"

@@ -13,7 +13,7 @@ OBJECTIVE_KEYS = ("value", "sustainability_profit", "economic_profit", "eco_cost
 _TEXT = {"type": "string"}
 _WHOLE = {"type": "integer", "minimum": -LARGEST, "maximum": LARGEST}
 _NUMBER = {"type": "number", "minimum": -LARGEST, "maximum": LARGEST}
-_MONEY = {"type": "number"}
+_FIGURE = {"type": "number"}
 
 
 def _rows(description: str, optional: Schema | None = None, **required: Any) -> Schema:
@@ -26,13 +26,16 @@ def plan_schema() -> Schema:
     keys = {
         "format": {"type": "integer", "minimum": PLAN_FORMAT, "maximum": PLAN_FORMAT},
         "status": {"enum": ["optimal", "feasible"]},
-        "objective": {"type": "object", "properties": dict.fromkeys(OBJECTIVE_KEYS, _MONEY)},
+        "objective": {"type": "object", "properties": dict.fromkeys(OBJECTIVE_KEYS, _FIGURE)},
         "bound": {"description": "A proved limit on any plan's value", "type": ["number", "null"]},
         "gap": {"description": "(bound − value) / max(abs(bound), 1)", "type": ["number", "null"]},
         "schedule": _rows("Wells started", node=_TEXT, well=_TEXT, crew=_TEXT, start=_WHOLE),
         "flows": _rows(
             "Volumes in m³; zeros may be left out",
-            {"mode": {"type": ["string", "null"]}},
+            {
+                "mode": {"type": ["string", "null"]},
+                "quality": {"type": "object", "additionalProperties": _FIGURE},
+            },
             **ends,
             period=_WHOLE,
             volume=_NUMBER,
@@ -47,13 +50,13 @@ def plan_schema() -> Schema:
             name=_TEXT,
             value=_NUMBER,
         ),
-        "terms": _rows("The ledger, in USD", kind=_TEXT, term=_TEXT, node=_TEXT, amount=_MONEY),
+        "terms": _rows("The ledger, in USD", kind=_TEXT, term=_TEXT, node=_TEXT, amount=_FIGURE),
         "series": _rows(
             "What units report, with one value a period",
             node=_TEXT,
             name=_TEXT,
             unit=_TEXT,
-            values={"type": "array"},
+            values={"type": "array", "items": _FIGURE},
         ),
         "run": {"description": "How the plan was found", "type": "object"},
     }

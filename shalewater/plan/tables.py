@@ -30,7 +30,6 @@ def table(plan: dict[str, Any], name: str) -> pd.DataFrame:
         ]
     frame = pd.DataFrame(rows, columns=COLUMNS[name])
     if name == "flows":
-        frame = frame.join(
-            pd.DataFrame([row.get("quality", {}) for row in rows]), rsuffix=" (mg/L)"
-        )
+        quality = pd.DataFrame([row.get("quality", {}) for row in rows])
+        frame = frame.join(quality.rename(columns={key: f"{key} (mg/L)" for key in frame}))
     return frame
