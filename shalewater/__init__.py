@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from shalewater.api import build as build
+    from shalewater.api import export as export
     from shalewater.api import load as load
     from shalewater.api import solve as solve
     from shalewater.api import verify as verify
@@ -44,6 +45,7 @@ _HOMES = {
     "Verdict": "plan.verify",
     "Violation": "program.violation",
     "build": "api",
+    "export": "api",
     "load": "api",
     "read_plan": "plan.plan",
     "solve": "api",

@@ -1,10 +1,12 @@
-"""The library's four verbs. Each imports the heavy layers only when it is called."""
+"""The library's verbs. Each imports the heavy layers only when it is called."""
 
 from __future__ import annotations
 
+import gc
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,10 +14,10 @@ from shalewater import files
 from shalewater.document import tree
 from shalewater.document.flat import Source, read_flat
 from shalewater.document.scenarios import Change
-from shalewater.errors import Place
+from shalewater.errors import InputError, Place
 from shalewater.network.routes import check_routes
 from shalewater.network.superstructure import Superstructure, network_of
-from shalewater.solver.options import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Method, Options
+from shalewater.solver.options import DEFAULT_GAP, Method, Options
 
 if TYPE_CHECKING:
     from shalewater.model.build import Model
@@ -64,23 +66,31 @@ def solve(
     field: Superstructure | Model | Source,
     *,
     method: Method = "auto",
-    time_limit: float = DEFAULT_TIME_LIMIT,
+    time_limit: float | None = None,
     gap: float = DEFAULT_GAP,
     seed: int = 0,
     workers: int | None = None,
+    work: float | None = None,
+    start_from: PlanSource | None = None,
+    solver: str | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Plan:
-    """The best plan found in `time_limit` seconds. It has been checked against the true rules.
+    """The best plan found in `time_limit` seconds, 60 by default, checked against the true rules.
 
     The solve ends early once the plan is proved to be within `gap` of the best, or on Ctrl-C.
     With `out`, the best plan so far is kept in that folder as `plan.json`. Nothing is printed;
     `progress` is called a few times a second.
 
+    `work` is a budget of roughly that many seconds under which a seed always gives the same plan.
+    `start_from` is an earlier plan to begin at, and `solver` another Pyomo solver to branch with.
+
     Raises `InfeasibleError` if no plan exists, and `NoPlanError` if none was found.
     """
-    options = Options(method, time_limit, gap, seed, workers)
-    return solve_with(field, options, began=time.time(), out=out, progress=progress)
+    options = Options(method, time_limit, gap, seed, workers, work, solver)
+    return solve_with(
+        field, options, began=time.time(), start_from=start_from, out=out, progress=progress
+    )
 
 
 def solve_with(
@@ -88,6 +98,7 @@ def solve_with(
     options: Options,
     *,
     began: float,
+    start_from: PlanSource | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Plan:
@@ -96,26 +107,68 @@ def solve_with(
 
     if out is not None:
         files.check_writable(Path(out))
+    if options.solver:
+        from shalewater.solver.external import find_solver
+
+        find_solver(options.solver)
     with Pool(len(options.roles)) as pool:  # first, so that the workers load as the model builds
         from shalewater.model.compile import compile_model
-        from shalewater.plan.plan import PLAN_FILE
+        from shalewater.plan.decisions import to_point
+        from shalewater.plan.plan import PLAN_FILE, data_of, read_plan
         from shalewater.solver.supervisor import Supervisor
 
         def save(plan: Plan) -> None:
             if out is not None:
                 plan.save(Path(out, PLAN_FILE))
 
-        model = build(field)
+        earlier = None if start_from is None else data_of(read_plan(start_from))
+        with _collector_paused():
+            model = build(field)
+            program = compile_model(model)
         plan = Supervisor(
-            compile_model(model),
+            program,
             options,
             began=began,
             run=_origin(model.superstructure, options),
+            hint=None if earlier is None else to_point(program, earlier)[0],
             on_plan=save if out is not None else None,
             on_progress=progress,
         ).solve(pool)
     save(plan)
     return plan
+
+
+def export(
+    field: Superstructure | Model | Source, path: str | os.PathLike[str], *, relaxed: bool = False
+) -> list[Path]:
+    """Write the model as an .lp, .mps or .nl file, with readable names. Returns the files written.
+
+    With `relaxed` it is the MILP in which McCormick envelopes stand for the blends.
+    """
+    from shalewater.model.compile import compile_model
+    from shalewater.solver import external
+    from shalewater.solver.blending import within_ranges
+    from shalewater.solver.bound import with_envelopes
+    from shalewater.solver.linear import Linear
+
+    if Path(path).suffix.lower().removeprefix(".") not in external.FORMATS:
+        raise InputError(f"{path}: the name must end in .lp, .mps or .nl, which sets the format")
+    program = compile_model(build(field))
+    form = with_envelopes(program) if relaxed else within_ranges(program, Linear.of(program))
+    model = external.flat_model(program, form, true_blends=not relaxed)
+    return external.write_model(model, Path(path))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A model is millions of objects and no garbage; collecting meanwhile doubles the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _origin(field: Superstructure, options: Options) -> dict[str, Any]:
@@ -127,6 +180,8 @@ def _origin(field: Superstructure, options: Options) -> dict[str, Any]:
         "inputs_sha256": network_of(field).digest(),
         "method": options.method,
         "seed": options.seed,
+        "work": options.work,
+        "solver": options.solver,
         "workers": len(options.roles),
         "versions": {name: version(name) for name in ("shalewater", "highspy", "pyscipopt")},
     }

@@ -112,7 +112,6 @@ def test_a_failed_run_leaves_earlier_results_whole(cli, results, options, code, 
     assert contents(results) == before
 
 
-@pytest.mark.xfail(strict=True, reason="the empty plan is returned as the best found")
 @pytest.mark.parametrize("method", ["auto", "two-step", "global"])
 def test_a_value_with_no_limit_is_bad_input(cli, results, method):
     before = contents(results)

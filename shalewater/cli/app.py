@@ -20,7 +20,14 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for command in (solve.solve, inspect.check, inspect.verify, inspect.expand, units.units):
+for command in (
+    solve.solve,
+    inspect.check,
+    inspect.verify,
+    inspect.expand,
+    inspect.export,
+    units.units,
+):
     app.command()(command)
 
 

@@ -1,4 +1,4 @@
-"""The commands that solve nothing: `check`, `verify` and `expand`."""
+"""The commands that solve nothing: `check`, `verify`, `expand` and `export`."""
 
 from __future__ import annotations
 
@@ -68,3 +68,20 @@ def expand(file: File, scenario: Scenario = None, settings: Settings = None) -> 
 
 def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def export(
+    file: File,
+    out: Annotated[Path, typer.Option(metavar="PATH", help="A name ending in .lp, .mps or .nl.")],
+    scenario: Scenario = None,
+    settings: Settings = None,
+    relaxed: Annotated[
+        bool, typer.Option("--relaxed", help="Write the MILP that relaxes the blends.")
+    ] = False,
+) -> None:
+    """Write the model for another solver, with readable names."""
+    from shalewater import api
+    from shalewater.cli.terminal import say
+
+    written = api.export(open_field(file, scenario, settings), out, relaxed=relaxed)
+    say(f"Wrote {', '.join(map(str, written))}")

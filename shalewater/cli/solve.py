@@ -12,9 +12,18 @@ import typer
 
 from shalewater.cli.options import File, Scenario, Settings, open_field
 from shalewater.errors import NoPlanError
-from shalewater.solver.options import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Method, Options
+from shalewater.solver.options import DEFAULT_GAP, Method, Options
 
-TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Covers the whole command.")]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Covers the whole command.  [default: 60]")
+]
+Work = Annotated[
+    float | None,
+    typer.Option(
+        metavar="UNITS",
+        help="A budget of about a second a unit, under which a seed always gives the same plan.",
+    ),
+]
 Gap = Annotated[
     float, typer.Option(metavar="FRACTION", help="Stop once proved this near to the best.")
 ]
@@ -31,17 +40,25 @@ def solve(
     scenario: Scenario = None,
     settings: Settings = None,
     method: Annotated[Method, typer.Option(help="How to solve.")] = "auto",
-    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    time_limit: TimeLimit = None,
     gap: Gap = DEFAULT_GAP,
     seed: Seed = 0,
     workers: Workers = None,
+    work: Work = None,
+    start_from: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="An earlier plan to begin at.")
+    ] = None,
+    solver: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Another Pyomo solver for the MILP and MINLP steps."),
+    ] = None,
     out: Out = Path("results"),
 ) -> None:
     """Find the best plan, and write it to DIR/plan.json.
 
     Ctrl-C stops the search and keeps the best plan so far.
     """
-    options = Options(method, time_limit, gap, seed, workers)
+    options = Options(method, time_limit, gap, seed, workers, work, solver)
     with stoppable() as stop_listening:
         from shalewater.api import solve_with
         from shalewater.cli.display import progress_display
@@ -49,7 +66,9 @@ def solve(
 
         field = open_field(file, scenario, settings)
         with progress_display() as show:
-            plan = solve_with(field, options, began=context.obj, out=out, progress=show)
+            plan = solve_with(
+                field, options, began=context.obj, start_from=start_from, out=out, progress=show
+            )
         stop_listening()
         from shalewater.cli.summary import show_plan
 

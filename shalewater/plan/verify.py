@@ -55,7 +55,7 @@ class Examination:
             totals[account.kind] += amount
         economic = totals["revenue"] - totals["cost"]
         sustainability = economic - totals["eco_cost"] + totals["social"]
-        value = self.program.objective @ self.x
+        value = float(self.program.objective @ self.x)
         figures = (value, sustainability, economic, totals["eco_cost"], totals["social"])
         return Objective(*(_rounded(figure) for figure in figures))
 

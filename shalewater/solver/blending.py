@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.program import Mask, Matrix, Program, Vector
+from shalewater.program.program import Indices, Mask, Matrix, Program, Vector
 from shalewater.solver.linear import Linear, diagonal, matrix, selection, zeros
 
 
@@ -28,9 +28,16 @@ def essential(program: Program, *, cut: Mask | None = None) -> Mask:
         used = abs(blends.total[np.flatnonzero(new & follows)]).sum(axis=0)
 
 
+def products(program: Program) -> tuple[Indices, Indices]:
+    """The parts whose load is truly a product, and the blends whose concentrations those use."""
+    blends = program.blends
+    parts = np.flatnonzero((essential(program) & blends.divided)[blends.part_blend])
+    return parts, np.unique(blends.anchor[blends.part_blend[parts]])
+
+
 def is_linear(program: Program) -> bool:
     """Whether the relaxation is the model itself."""
-    return not (essential(program) & program.blends.divided).any()
+    return not len(products(program)[0])
 
 
 @dataclass(frozen=True)
@@ -122,8 +129,8 @@ def mccormick(program: Program, form: Linear, most: Vector) -> Linear:
     """`within_ranges`, and the two other faces of each envelope, for volumes of at most `most`."""
     blends, width = program.blends, len(program.lower)
     form = within_ranges(program, form)
-    parts = (essential(program) & blends.divided)[blends.part_blend]
-    parts &= np.isfinite(most[blends.part_volume])
+    parts, _ = products(program)
+    parts = parts[np.isfinite(most[blends.part_volume[parts]])]
     blend, volume = blends.part_blend[parts], blends.part_volume[parts]
     anchors, anchor = np.unique(blends.anchor[blend], return_inverse=True)
     entries = zeros(form.rows.shape[0], len(anchors))

@@ -6,25 +6,47 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
-from shalewater.program.program import Program, Vector
+from shalewater.program.program import Label, Matrix, Program, Vector
 from shalewater.solver.blending import mccormick, within_ranges
 from shalewater.solver.budget import Budget
-from shalewater.solver.channel import Channel, News
-from shalewater.solver.cuts import crew_cuts
+from shalewater.solver.channel import Channel
+from shalewater.solver.cuts import crew_cuts, stalled
 from shalewater.solver.highs import Highs, Outcome
 from shalewater.solver.limits import implied_upper
 from shalewater.solver.linear import Linear
+from shalewater.solver.needs import Needs
 from shalewater.solver.presolve import presolved
+
+
+def with_envelopes(program: Program) -> Linear:
+    whole = Linear.of(program)
+    return mccormick(program, whole, implied_upper(within_ranges(program, whole)))
 
 
 def relaxation(program: Program, *, envelopes: bool) -> Linear:
     """Every plan is a solution of it, at its true value."""
-    whole = Linear.of(program)
-    form = within_ranges(program, whole)
-    if envelopes:
-        form = mccormick(program, whole, implied_upper(form))
-    return presolved(form, keep=program.roster.columns())
+    form = with_envelopes(program) if envelopes else within_ranges(program, Linear.of(program))
+    in_cuts = [program.roster.columns(), program.counts.ravel(), program.added.ravel()]
+    return presolved(form, keep=np.concatenate(in_cuts))
+
+
+def unlimited(program: Program, budget: Budget) -> list[Label]:
+    """The columns that earn and that nothing limits, if the relaxation's value has no limit."""
+    earning = (program.objective > 0) & (program.upper == np.inf)
+    if earning.any():
+        form = within_ranges(program, Linear.of(program)).relaxed()
+        earning &= implied_upper(form) == np.inf
+        if earning.any() and Highs(form).solve(budget) is Outcome.UNBOUNDED:
+            return [program.columns[column] for column in np.flatnonzero(earning)]
+    return []
+
+
+def lp_bound(program: Program, form: Linear, budget: Budget) -> float:
+    highs = Highs(within_ranges(program, form).relaxed())
+    highs.solve(budget)
+    return highs.bound
 
 
 class Bounder:
@@ -32,23 +54,36 @@ class Bounder:
         self.channel = channel
         self.program = channel.program
         self.form = relaxation(channel.program, envelopes=envelopes)
+        self.plain = len(self.form.row_of)
+        """The rows before the first cut."""
         self.solutions: list[Vector] = []
         """The relaxed MILP's solutions, the best last."""
 
-    def cut(self, budget: Budget) -> None:
+    def cut(self, budget: Budget, first_cuts: Matrix | None = None) -> None:
         """Solve the LP, add the cuts that it breaks, and repeat. The binding ones are kept."""
-        form, highs = self.form, Highs(self.form.relaxed())
-        plain, values = len(form.row_of), []
+        program, form = self.program, self.form
+        if first_cuts is not None:
+            form = form.with_rows(form.lifted(first_cuts), -np.inf, 0)
+        highs = Highs(form.relaxed())
+        needs = Needs(program) if program.fleets and program.roster.jobs else None
+        values: list[float] = []
         while (outcome := highs.solve(budget)) is Outcome.OPTIMAL:
             self.channel.prove(highs.value)
             values.append(highs.value)
-            binding = np.flatnonzero(highs.row_prices()[plain:])
-            self.form = form.only_rows(np.r_[:plain, plain + binding])
-            cuts = form.lifted(crew_cuts(self.program, form.point(highs.solution())))
-            stalled = len(values) > 4 and values[-4] - values[-1] < 1e-3 * (values[0] - values[-1])
-            if stalled or not cuts.shape[0] or budget.spent:
+            x = form.point(highs.solution())
+            idle = self.plain + np.flatnonzero(highs.row_values()[self.plain :] < -1e-6)
+            self.form = form.only_rows(np.setdiff1d(np.arange(len(form.row_of)), idle))
+            if len(values) % 5 == 0:
+                form = self.form
+                highs.drop_rows(idle)
+            cuts = crew_cuts(program, x)
+            if needs:
+                if (len(values) > 8 and len(values) % 4 == 0) or not cuts.shape[0]:
+                    needs.discover(x, budget.share(0.15))
+                cuts = sparse.vstack([cuts, needs.cuts(x)], format="csr")
+            if stalled(values) or not cuts.shape[0] or budget.spent or self.channel.settled:
                 break
-            form = form.with_rows(cuts, -np.inf, 0)
+            form = form.with_rows(cuts := form.lifted(cuts), -np.inf, 0)
             highs.add_rows(cuts, np.zeros(cuts.shape[0]))
         self._judge(outcome, form.relaxed(), budget)
 
@@ -57,6 +92,9 @@ class Bounder:
         if channel.settled or budget.spent:
             return
         gap = channel.options.gap
+        if channel.options.solver:
+            self._branch_with(channel.options.solver, budget)
+            return
         highs = Highs(form, seed=channel.seed, mip_rel_gap=0.9 * gap, mip_abs_gap=0.005)
         if (x := channel.point) is not None and highs.mixed:
             whole = np.flatnonzero(form.integer)
@@ -68,6 +106,19 @@ class Bounder:
         channel.prove(highs.bound)
         self._judge(outcome, form, budget)
 
+    def _branch_with(self, solver: str, budget: Budget) -> None:
+        from shalewater.solver import external  # Pyomo is slow to import
+
+        channel, form = self.channel, self.form
+        model = external.flat_model(self.program, form, true_blends=False)
+        start = None if channel.point is None else channel.point[form.column_of]
+        z, bound = external.solve_with(
+            solver, model, budget.left, 0.9 * channel.options.gap, convex=True, start=start
+        )
+        if z is not None:
+            self._found(z)
+        channel.prove(bound)
+
     def _found(self, z: Vector) -> None:
         self.solutions.append(self.form.point(z))
 
@@ -76,9 +127,7 @@ class Bounder:
             self.channel.prove(bound)
 
     def _judge(self, outcome: Outcome, form: Linear, budget: Budget) -> None:
-        if outcome is Outcome.UNBOUNDED:
-            self.channel.tell(News.UNBOUNDED, None)
-        elif outcome is Outcome.INFEASIBLE and self.channel.point is None:
+        if outcome is Outcome.INFEASIBLE and self.channel.point is None:
             # HiGHS has been seen to say this wrongly, so ask again in another way.
             second = Highs(replace(form, cost=np.zeros_like(form.cost)), presolve="off")
             if second.solve(budget) is Outcome.INFEASIBLE:

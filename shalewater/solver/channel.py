@@ -64,7 +64,8 @@ class Channel:
         return better
 
     def offer(self, x: Vector) -> None:
-        if self.hear(x):
+        roster = self.program.roster
+        if not any(roster.violations(roster.read(x))) and self.hear(x):
             self.tell(News.PLAN, x)
 
     def prove(self, bound: float) -> None:

@@ -61,6 +61,11 @@ def worst_intervals(
     return found
 
 
+def stalled(bounds: list[float]) -> bool:
+    """Whether the last few rounds of cuts gained next to nothing."""
+    return len(bounds) > 8 and bounds[-8] - bounds[-1] <= 2e-3 * (bounds[2] - bounds[-1])
+
+
 def as_rows(cuts: list[tuple[list[int], list[float]]], width: int) -> Matrix:
     columns = np.array([column for each, _ in cuts for column in each], np.int32)
     values = np.array([value for _, each in cuts for value in each], float)

@@ -8,7 +8,7 @@ import numpy as np
 
 from shalewater.program import truth
 from shalewater.program.program import Program, Vector
-from shalewater.solver.blending import Mixing, essential, tangent
+from shalewater.solver.blending import Mixing, products, tangent
 from shalewater.solver.budget import Budget
 from shalewater.solver.highs import Highs, Outcome
 from shalewater.solver.linear import Linear, row_scale
@@ -24,7 +24,7 @@ class Exact:
         self.program = program
         self.form = Linear.of(program, crews=False)
         self.row_scale = row_scale(program)
-        self.divided = blends.part_volume[(essential(program) & blends.divided)[blends.part_blend]]
+        self.divided = blends.part_volume[products(program)[0]]
         self.on_loads = np.flatnonzero(abs(self.form.rows[:, blends.part_load]).sum(axis=1))
         self.schedule = program.roster.columns()
         self.whole = np.setdiff1d(np.flatnonzero(program.integer), self.schedule)

@@ -71,6 +71,8 @@ class Highs:
         self.set(time_limit=used + max(budget.seconds_left, 0.01))
         if self.mixed and budget.counts_work:
             self._stop_by_work(budget, size)
+        if not self.solver.getRunTime():
+            budget.spend(1e-3 + 6e-6 * size)  # for making the model, which took about as long
         self.solver.run()
         if self.solver.getModelStatus() == _STATUS.kUnboundedOrInfeasible:
             self.set(presolve="off")  # which tells the two apart
@@ -120,6 +122,9 @@ class Highs:
     def solution(self) -> Vector:
         return np.array(self.solver.getSolution().col_value)[: len(self.form.cost)]
 
+    def row_values(self) -> Vector:
+        return np.array(self.solver.getSolution().row_value)
+
     def row_prices(self) -> Vector:
         """What a unit more of each row's limits adds to the objective."""
         return np.array(self.solver.getSolution().row_dual)
@@ -144,6 +149,13 @@ class Highs:
         order = np.argsort(columns)
         at = columns[order].astype(np.int32)
         self.solver.changeColsBounds(len(at), at, lower[order], upper[order])
+
+    def set_costs(self, columns: Indices, costs: Vector) -> None:
+        """`columns` must ascend."""
+        self.solver.changeColsCost(len(columns), columns.astype(np.int32), costs)
+
+    def drop_rows(self, rows: Indices) -> None:
+        self.solver.deleteRows(len(rows), rows.astype(np.int32))
 
     def set_rows(self, rows: Indices, lower: Vector, upper: Vector) -> None:
         """`rows` must ascend."""

@@ -5,23 +5,29 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from shalewater.program.program import Vector
-from shalewater.solver.blending import is_linear
-from shalewater.solver.bound import Bounder
+from shalewater.solver.benders import benders
+from shalewater.solver.blending import is_linear, within_ranges
+from shalewater.solver.bound import Bounder, lp_bound, unlimited
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
 from shalewater.solver.finish import Finisher
+from shalewater.solver.limits import implied_upper
 from shalewater.solver.linear import Linear
 from shalewater.solver.options import relative_gap
 from shalewater.solver.polish import Polisher
-from shalewater.solver.search import Search
+from shalewater.solver.search import Search, pace
+from shalewater.solver.tree import branch_on_crews
 
 SMALL = 3000
 """Up to about this many columns, branching is a better use of time than searching."""
+_LARGE = 15_000
+"""From about this many, the whole LP is too slow to be the first source of a bound."""
 
 
 class Worker:
@@ -37,6 +43,12 @@ class Worker:
         self.schedules = bool(program.roster.crews) and any(choices)
         """Whether there is a schedule to choose."""
 
+    def run(self, role: str) -> None:
+        if columns := unlimited(self.program, self.budget):
+            self.channel.tell(News.UNBOUNDED, columns)
+        else:
+            getattr(self, role)()
+
     def lead(self) -> None:
         self._plan(self.budget.share(0.15 if self.small else 1.0))
         if not self.linear and (self.small or not self.schedules):
@@ -44,7 +56,12 @@ class Worker:
         self._plan(self.budget)
 
     def prove(self) -> None:
-        self._bound(self.budget.share(0.4 if self.schedules or not self.linear else 1.0))
+        # The search stops gaining after a time that depends on the field, and the bound does not.
+        share = 1.0 if self.linear else 0.6
+        if self.schedules:
+            share = max(0.3, 1 - 100 * pace(self.program) / max(self.budget.left, 1e-9))
+            share = min(share, 1.0 if self.linear or not self.small else 0.6)
+        self._bound(self.budget.share(share))
         self._plan(self.budget)
 
     def assist(self) -> None:
@@ -93,7 +110,9 @@ class Worker:
             whole = schedule[self.program.integer[schedule]]
             chosen = np.round(relaxed[whole])
             form = Linear.of(self.program).bounded(whole, chosen, chosen)
-            self._scip(form, start, budget, self._note_schedule_bound, report)
+            if channel.options.starting_plan:
+                self._note_schedule_bound(lp_bound(self.program, form, budget))
+            self._minlp(form, start, budget, self._note_schedule_bound, report)
 
     @cached_property
     def finisher(self) -> Finisher:
@@ -134,14 +153,25 @@ class Worker:
                 self.polisher.polish(channel.point, budget)
 
     def _bound(self, budget: Budget) -> None:
-        if self.channel.settled:
+        channel, program, cuts = self.channel, self.program, None
+        large = self.schedules and not self.small
+        if large and len(program.lower) > _LARGE:
+            # About the work of solving the whole LP once.
+            affordable = budget.left > 6 * (len(program.lower) / 10_000) ** 2.3
+            with self._step("proving a bound"):
+                cuts = benders(program, budget.share(0.3 if affordable else 1), channel.prove)
+            if not affordable and channel.point is not None:
+                return
+        if channel.settled or budget.spent:
             return
         with self._step("proving a bound"):
-            bounder = Bounder(self.channel, envelopes=self.small)
-            bounder.cut(budget)
+            bounder = Bounder(channel, envelopes=self.small)
+            bounder.cut(budget.share(0.3 if budget.left > 120 else 1) if large else budget, cuts)
+            if large and channel.point is not None and not channel.options.solver:
+                branch_on_crews(program, bounder.form, budget, channel.prove)
             bounder.branch(budget)
             for x in reversed(bounder.solutions[-3:]):
-                promising = self.program.objective @ x > self.channel.value
+                promising = program.objective @ x > channel.value
                 if promising and self.finisher.mend(x, self.budget) is None:
                     self.finisher.plan(x, self.budget)
 
@@ -149,13 +179,14 @@ class Worker:
         if not self.channel.settled:
             with self._step("solving the whole MINLP"):
                 form = Linear.of(self.program)
-                self._scip(form, self.channel.point, budget, self.channel.prove, lambda _: None)
+                self._minlp(form, self.channel.point, budget, self.channel.prove, lambda _: None)
 
     def _note_schedule_bound(self, bound: float) -> None:
-        if -math.inf < bound < self.channel.notes.get("bound_with_schedule_fixed", math.inf):
+        best = self.channel.notes.get("bound_with_schedule_fixed", self.channel.bound)
+        if -math.inf < bound < best:
             self.channel.note("bound_with_schedule_fixed", bound)
 
-    def _scip(
+    def _minlp(
         self,
         form: Linear,
         start: Vector | None,
@@ -163,9 +194,35 @@ class Worker:
         proved: Callable[[float], None],
         report: Callable[[Vector | None], None],
     ) -> None:
-        from shalewater.solver.scip import Scip  # slow to import, and large fields never need it
+        """Solve `form` with the true blends: by the caller's solver if it can, else by SCIP."""
+        program, options = self.program, self.channel.options
+        form = within_ranges(program, form)
+        form = replace(form, upper=implied_upper(form))
 
-        scip = Scip(self.program, form, seed=self.channel.seed, gap=self.channel.options.gap)
+        def found(x: Vector) -> None:
+            report(self.finisher.mend(x[: len(program.lower)], self.budget))
+
+        # Both are slow to import, and large fields never need them.
+        if options.solver:
+            from shalewater.solver import external
+
+            with self._step(f"solving the MINLP with {options.solver}"):
+                model = external.flat_model(program, form, true_blends=True)
+                x, bound = external.solve_with(
+                    options.solver,
+                    model,
+                    0.9 * budget.left,
+                    0.9 * options.gap,
+                    convex=self.linear,
+                    start=start,
+                )
+                if x is not None:
+                    found(x)
+                proved(bound)
+                return
+        from shalewater.solver.scip import Scip
+
+        scip = Scip(program, form, seed=self.channel.seed, gap=options.gap)
         if start is not None:
             scip.start_from(start)
-        scip.solve(budget, lambda x: report(self.finisher.mend(x, self.budget)), proved)
+        scip.solve(budget, found, proved)

@@ -19,7 +19,7 @@ MOST_WORKERS = 64
 @dataclass(frozen=True)
 class Options:
     method: Method = "auto"
-    time_limit: float = DEFAULT_TIME_LIMIT
+    time_limit: float | None = None
     gap: float = DEFAULT_GAP
     seed: int = 0
     workers: int | None = None
@@ -35,10 +35,17 @@ class Options:
         for name, amount in (("time limit", self.time_limit), ("work", self.work)):
             if amount is not None and not 0 < amount < math.inf:
                 raise InputError(f"the {name} must be a number above 0, but is {amount}")
+        if self.work and self.solver:
+            raise InputError("a budget in work cannot be kept by another solver; give a time limit")
         if not 0 <= self.gap <= 1:
             raise InputError(f"the gap must be a fraction from 0 to 1, but is {self.gap}")
         if self.workers is not None and self.workers not in range(1, MOST_WORKERS + 1):
             raise InputError(f"workers must be from 1 to {MOST_WORKERS}, but is {self.workers}")
+
+    @property
+    def seconds(self) -> float:
+        """A budget in work takes the place of the default time limit."""
+        return self.time_limit or (math.inf if self.work else DEFAULT_TIME_LIMIT)
 
     @property
     def processes(self) -> int:

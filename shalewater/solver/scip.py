@@ -12,17 +12,16 @@ from pyscipopt import SCIP_EVENTTYPE, quicksum
 
 from shalewater.program import truth
 from shalewater.program.program import Program, Vector
-from shalewater.solver.blending import essential, within_ranges
+from shalewater.solver.blending import products
 from shalewater.solver.budget import Budget
-from shalewater.solver.limits import implied_upper
 from shalewater.solver.linear import Linear
 
 
 class Scip:
     def __init__(self, program: Program, form: Linear, *, seed: int, gap: float) -> None:
-        """`form` is the program's linear part, perhaps with some columns fixed."""
+        """`form` is a relaxation with the program's own columns, to which this adds the blends."""
         self.program = program
-        self.form = form = within_ranges(program, form)
+        self.form = form
         self.model = model = pyscipopt.Model()
         model.hideOutput()
         model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
@@ -34,11 +33,10 @@ class Scip:
                 "randomization/randomseedshift": seed % 2**30,
             }
         )
+        columns = zip(form.lower, form.upper, form.integer, form.cost, strict=True)
         self.variables = [
             self._variable(low, high, "I" if whole else "C", cost)
-            for low, high, whole, cost in zip(
-                form.lower, implied_upper(form), form.integer, form.cost, strict=True
-            )
+            for low, high, whole, cost in columns
         ]
         model.setMaximize()
         self._add_rows()
@@ -57,11 +55,8 @@ class Scip:
 
     def _add_blends(self) -> None:
         blends = self.program.blends
-        parts = np.flatnonzero((essential(self.program) & blends.divided)[blends.part_blend])
-        self.concentrations = {
-            anchor: self._variable(blends.low[anchor], blends.high[anchor])
-            for anchor in np.unique(blends.anchor[blends.part_blend[parts]])
-        }
+        parts, anchors = products(self.program)
+        self.concentrations = {a: self._variable(blends.low[a], blends.high[a]) for a in anchors}
         for part in parts:
             blend = blends.part_blend[part]
             concentration = blends.factor[blend] * self.concentrations[blends.anchor[blend]]

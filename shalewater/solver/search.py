@@ -8,7 +8,7 @@ from random import Random
 import numpy as np
 
 from shalewater.program import truth
-from shalewater.program.program import Vector
+from shalewater.program.program import Program, Vector
 from shalewater.solver.anneal import anneal
 from shalewater.solver.blending import Mixing
 from shalewater.solver.budget import Budget
@@ -20,6 +20,11 @@ from shalewater.solver.water import SHORTFALL, WaterPrice, first_mixing
 
 _PATIENCE = 5
 """Rounds in a row that may find nothing before the time goes to something else."""
+
+
+def pace(program: Program) -> float:
+    """About the work that one cooling needs to be worth having."""
+    return float(0.004 * len(program.roster.jobs) ** 1.45)
 
 
 class Search:
@@ -39,8 +44,7 @@ class Search:
         self.plans: dict[tuple[int, ...], Vector | None] = {}
         self.lineup = self.scorer.lineup([])
         self.value = -math.inf
-        self.pace = 0.004 * len(self.scorer.jobs) ** 1.45
-        """About the work that a cooling needs to be worth having."""
+        self.pace = pace(program)
         self.plan_work = 0.0
         """What it last took to make a plan of a schedule."""
         self.heard: Vector | None = None
@@ -94,7 +98,7 @@ class Search:
             if due or self.channel.point is None:
                 self._plan(self.lineup, budget)
                 last_plan = budget.used
-            if idle >= _PATIENCE and not patient and self.channel.point is not None:
+            if idle >= _PATIENCE * (2 if self.channel.point is None else 1) and not patient:
                 return
             span *= 1.2 if idle else 1
 

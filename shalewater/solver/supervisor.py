@@ -43,7 +43,7 @@ class Supervisor:
         self.hint = hint
         self.on_plan = on_plan
         self.on_progress = on_progress
-        self.deadline = math.inf if options.work else began + options.time_limit
+        self.deadline = began + options.seconds
         self.best: Examination | None = None
         self.finder = 0
         self.bounds = [math.inf] * len(roles)
@@ -51,7 +51,6 @@ class Supervisor:
         """The stage of each worker that is still at work."""
         self.history: list[dict[str, float]] = []
         self.troubles: list[str] = []
-        self.unbounded = False
         self.restarts = 0
 
     @property
@@ -67,6 +66,8 @@ class Supervisor:
     def solve(self, pool: Pool) -> Plan:
         interrupted = False
         try:
+            if self.hint is not None and Examination.of_point(self.program, self.hint).verdict:
+                self.consider(self.hint, 0)
             for number in self.stages:
                 pool.processes[number].send(self._assignment(number))
             while self.stages and time.time() < self.deadline and not self._may_stop():
@@ -77,11 +78,6 @@ class Supervisor:
             return self.plan()
         if self.bound == -math.inf:
             raise InfeasibleError("no plan exists")
-        if self.unbounded:
-            raise InputError(
-                "the value has no limit: water can be sold for more than it costs, without end; "
-                "give the buyer, the source or an arc between them a capacity"
-            )
         when = "before the run was stopped" if interrupted else "in the time given"
         raise NoPlanError("\n".join([f"no plan was found {when}; one may exist", *self.troubles]))
 
@@ -94,8 +90,8 @@ class Supervisor:
 
     def _assignment(self, number: int) -> Assignment:
         # Workers stop a little early, so that their last plan can still be checked and written.
-        deadline = self.deadline - min(0.02 * self.options.time_limit, 1.0)
-        shared = self.best.x if self.best and not self.options.work else None
+        deadline = self.deadline - min(0.02 * self.options.seconds, 1.0)
+        shared = self.best.x if self.best and not (self.options.work and self.restarts) else None
         seed = 1000 * self.options.seed + number
         role = self.roles[number]
         return Assignment(self.program, self.options, role, seed, deadline, self.hint, shared)
@@ -124,7 +120,11 @@ class Supervisor:
             case News.BOUND:
                 self.bounds[number] = min(self.bounds[number], content)
             case News.UNBOUNDED:
-                self.unbounded = True
+                where = "; ".join(list(dict.fromkeys(label.node for label in content))[:3])
+                raise InputError(
+                    f"the value has no limit: {where} can earn more than it costs, without end; "
+                    "give the buyer, the source or an arc between them a capacity"
+                )
             case News.NOTE:
                 self.run[content[0]] = content[1]
             case News.TROUBLE:

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from shalewater.program import truth
 from shalewater.program.program import Matrix, Program, Vector
-from shalewater.solver.blending import Mixing, tangent
+from shalewater.solver.blending import Mixing, tangent, within_ranges
 from shalewater.solver.budget import Budget
 from shalewater.solver.highs import Highs, Outcome
 from shalewater.solver.linear import Linear, matrix
@@ -34,15 +34,23 @@ def by_start(program: Program) -> Matrix:
 
 
 class WaterPrice:
-    """Fleets are continuous here and blends are frozen, so the price is an estimate."""
+    """Fleets are continuous here. With a `mixing`, blends are frozen at it and the price is an
+    estimate; with none they are relaxed, and it is an upper limit.
+    """
 
-    def __init__(self, program: Program, mixing: Mixing) -> None:
+    def __init__(self, program: Program, mixing: Mixing | None) -> None:
         self.program = program
         self.to_columns = by_start(program)
         self.slots = np.arange(len(program.roster.jobs)) * (program.periods + 1)
         form = Linear.of(program, crews=False).relaxed()
+        # A caller's own rule on who works where cannot be judged from the starts alone.
+        crews = np.setdiff1d(program.roster.columns(), self.to_columns.nonzero()[0])
+        form = form.only_rows(np.flatnonzero(abs(form.rows[:, crews]).sum(axis=1) == 0))
         on_loads = form.row_of[abs(form.rows[:, program.blends.part_load]).sum(axis=1) > 0]
-        form = tangent(program, form, mixing, frozen=True)
+        if mixing is None:
+            form = within_ranges(program, form)
+        else:
+            form = tangent(program, form, mixing, frozen=True)
         schedule = form.positions(program.roster.columns())
         moved = abs(form.rows[:, schedule]).sum(axis=1) > 0
         limits = np.isin(form.row_of, on_loads) & (form.row_lower < form.row_upper)
@@ -61,16 +69,19 @@ class WaterPrice:
 
     def price(self, starts: list[int], budget: Budget) -> float:
         """What the water adds to the value; a miss of the rules is priced, not refused."""
-        self.chosen = np.zeros(len(self.chosen))
-        self.chosen[self.slots + np.minimum(starts, self.program.periods)] = 1.0
-        shifted = self.shift @ self.chosen
+        chosen = np.zeros(len(self.chosen))
+        chosen[self.slots + np.minimum(starts, self.program.periods)] = 1.0
+        return self.price_shares(chosen, budget)
+
+    def price_shares(self, chosen: Vector, budget: Budget) -> float:
+        """The same, for a share of each job at each start."""
+        self.chosen, shifted = chosen, self.shift @ chosen
         rows = np.flatnonzero(shifted != self.shifted)
         self.shifted, form = shifted, self.form
         self.highs.set_rows(
             rows, (form.row_lower - shifted)[rows], (form.row_upper - shifted)[rows]
         )
-        self.outcome = self.highs.solve(budget)
-        self.solved = self.outcome is Outcome.OPTIMAL
+        self.solved = self.highs.solve(budget) is Outcome.OPTIMAL
         return self.highs.value + float(self.direct @ self.chosen) if self.solved else -math.inf
 
     def slopes(self) -> Vector:

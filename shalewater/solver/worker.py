@@ -44,7 +44,7 @@ def main() -> None:
 
     threading.Thread(target=listen, args=[sys.stdin.buffer], daemon=True).start()
     job, channel = first.get()
-    getattr(Worker(channel), job.role)()
+    Worker(channel).run(job.role)
     tell(News.DONE, None)
     os._exit(0)
 

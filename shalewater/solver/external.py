@@ -1,0 +1,167 @@
+"""A program as a flat Pyomo model with readable names: for other solvers, and for `export`."""
+
+from __future__ import annotations
+
+import logging
+import math
+import re
+import tempfile
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from shalewater import files
+from shalewater.errors import InputError, suggest
+from shalewater.program.program import Label, Program, Vector
+from shalewater.solver.blending import products
+from shalewater.solver.linear import Linear
+
+FORMATS = ("lp", "mps", "nl")
+
+# Each family's own words for a time limit and a relative gap.
+_OPTIONS = {
+    "baron": ("MaxTime", "EpsR"),
+    "cbc": ("seconds", "ratioGap"),
+    "cplex": ("timelimit", "mip_tolerances_mipgap"),
+    "glpk": ("tmlim", "mipgap"),
+    "gurobi": ("TimeLimit", "MIPGap"),
+    "highs": ("time_limit", "mip_rel_gap"),
+    "scip": ("limits/time", "limits/gap"),
+    "xpress": ("maxtime", "miprelstop"),
+}
+_GLOBAL = ("baron", "gurobi", "scip")
+"""The solvers whose bound still holds when the model is not convex."""
+_KEEPS_BOUND = {"optimal", "globallyOptimal", "maxTimeLimit"}
+
+
+def flat_model(program: Program, form: Linear, *, true_blends: bool) -> Any:
+    """`form` as a Pyomo model. For `true_blends` it must have all the program's columns."""
+    model = pyo.ConcreteModel(name="shalewater")
+    blends, (parts, anchors) = program.blends, products(program)
+    anchors = anchors if true_blends else anchors[:0]
+    labels = [program.columns[c] if c >= 0 else Label("", "auxiliary") for c in form.column_of]
+    model.x = pyo.Var(_names([*labels, *(blends.labels[anchor] for anchor in anchors)]))
+    x = list(model.x.values())
+    lower, upper = np.r_[form.lower, blends.low[anchors]], np.r_[form.upper, blends.high[anchors]]
+    for variable, low, high in zip(x, lower.tolist(), upper.tolist(), strict=True):
+        variable.bounds = (low, high)
+    for column in np.flatnonzero(form.integer):
+        x[column].domain = pyo.Integers
+
+    def linear(values: Vector, columns: Iterable[int]) -> Any:
+        terms = zip(values.tolist(), columns, strict=True)
+        return (
+            pyo.quicksum(value * x[column] for value, column in terms) if len(values) else 0 * x[0]
+        )
+
+    relations, labels = [], []
+    for row, (low, high) in enumerate(zip(form.row_lower, form.row_upper, strict=True)):
+        entries = slice(form.rows.indptr[row], form.rows.indptr[row + 1])
+        body = linear(form.rows.data[entries], form.rows.indices[entries])
+        relations.append(body == float(low) if low == high else (float(low), body, float(high)))
+        labels.append(program.rules[r] if (r := form.row_of[row]) >= 0 else Label("", "blend"))
+    concentration = dict(zip(anchors, x[len(form.cost) :], strict=True))
+    for part in parts if true_blends else ():
+        blend, load = blends.part_blend[part], blends.part_load[part]
+        mixed = float(blends.factor[blend]) * concentration[blends.anchor[blend]]
+        relations.append(x[load] == mixed * x[blends.part_volume[part]])
+        labels.append(program.columns[load]._replace(name=f"mixing {blends.labels[blend].name}"))
+    by_name = dict(zip(_names(labels), relations, strict=True))
+    model.rule = pyo.Constraint(list(by_name), rule=lambda _, name: by_name[name])
+    priced = np.flatnonzero(form.cost)
+    model.value = pyo.Objective(
+        expr=linear(form.cost[priced], priced) + form.offset, sense=pyo.maximize
+    )
+    return model
+
+
+def _names(labels: list[Label]) -> list[str]:
+    """Distinct names that every solver's reader accepts."""
+    names: dict[str, None] = {}
+    for number, (node, name, period, _) in enumerate(labels):
+        text = f"{name}({node.replace(' -> ', '_to_')}{'' if period is None else f',{period}'})"
+        text = "".join(
+            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
+        )
+        text = re.sub(r"[^A-Za-z0-9_(),.]+", "_", text.removesuffix("()"))[:200]
+        text = text if re.match("[A-DF-Za-df-z]", text) else f"_{text}"
+        names[f"{text}_{number}" if text in names else text] = None
+    return list(names)
+
+
+def write_model(model: Any, path: Path) -> list[Path]:
+    """Write in the format of the path's suffix. An NL file's names go in two files beside it."""
+    kind = path.suffix.lower().removeprefix(".")
+    names: dict[str, Any] = {"labeler": lambda each: each.index() or each.local_name}
+    with tempfile.TemporaryDirectory() as folder:
+        options = (
+            {"symbolic_solver_labels": True, "linear_presolve": False} if kind == "nl" else names
+        )
+        model.write(str(Path(folder, f"model.{kind}")), io_options=options)
+        written = {
+            path if each.suffix == f".{kind}" else path.with_suffix(each.suffix): each
+            for each in sorted(Path(folder).iterdir())
+        }
+        for target, draft in written.items():
+            files.write_atomically(target, draft.read_bytes())
+    return list(written)
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    logger = logging.getLogger("pyomo")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def find_solver(name: str) -> Any:
+    """The Pyomo solver of that name, through its Python package if it has no executable."""
+    if name not in pyo.SolverFactory:
+        raise InputError(f"Pyomo knows no solver '{name}'{suggest(name, pyo.SolverFactory)}")
+    with _quiet():
+        for spelling in (name, f"{name}_direct"):
+            if spelling in pyo.SolverFactory:
+                solver = pyo.SolverFactory(spelling)
+                if solver.available(exception_flag=False):
+                    return solver
+    raise InputError(
+        f"the solver '{name}' is not installed here; leave --solver out to use HiGHS and SCIP, "
+        "which come with shalewater"
+    )
+
+
+def solve_with(
+    name: str, model: Any, seconds: float, gap: float, *, convex: bool, start: Vector | None
+) -> tuple[Vector | None, float]:
+    """The solver's best point, if it has one, and its bound: infinite if it proves none."""
+    solver, family = find_solver(name), name.removeprefix("appsi_").split("_")[0]
+    options = dict(zip(_OPTIONS.get(family, ()), (max(int(seconds), 1), gap), strict=False))
+    options |= {"scip": {"display/verblevel": 0}, "gurobi": {"NonConvex": 2}}.get(family, {})
+    x = list(model.x.values())
+    for variable, value in zip(x, [] if start is None else start.tolist(), strict=False):
+        variable.set_value(value, skip_validation=True)
+    warm = start is not None and family in ("gurobi", "cplex")
+    with _quiet():
+        results = solver.solve(
+            model, options=options, load_solutions=False, **({"warmstart": True} if warm else {})
+        )
+        ending, point = str(results.solver.termination_condition), None
+        if len(results.solution) and len(results.solution(0).variable):
+            model.solutions.load_from(results)
+            point = np.array([variable.value or 0.0 for variable in x])
+    if not (family in _GLOBAL or (convex and family in _OPTIONS)):
+        return point, math.inf
+    if ending == "infeasible":
+        return None, -math.inf
+    bound = results.problem.upper_bound
+    proved = ending in _KEEPS_BOUND and isinstance(bound, int | float) and abs(bound) < 1e19
+    return point, float(bound) if proved else math.inf
