@@ -34,9 +34,11 @@ _OPTIONS = {
     "scip": ("limits/time", "limits/gap"),
     "xpress": ("maxtime", "miprelstop"),
 }
-_GLOBAL = ("baron", "gurobi", "scip")
+_GLOBAL = ("gurobi", "scip")
 """The solvers whose bound still holds when the model is not convex."""
-_KEEPS_BOUND = {"optimal", "globallyOptimal", "maxTimeLimit"}
+_TRUSTED = (*_GLOBAL, "cplex", "highs")
+"""The solvers whose bound, as Pyomo reports it, has been checked against known optima."""
+_NO_BLENDS = ("cbc", "cplex", "glpk", "highs")
 
 
 def flat_model(program: Program, form: Linear, *, true_blends: bool) -> Any:
@@ -48,9 +50,11 @@ def flat_model(program: Program, form: Linear, *, true_blends: bool) -> Any:
     model.x = pyo.Var(_names([*labels, *(blends.labels[anchor] for anchor in anchors)]))
     x = list(model.x.values())
     lower, upper = np.r_[form.lower, blends.low[anchors]], np.r_[form.upper, blends.high[anchors]]
+    whole = np.flatnonzero(form.integer)
+    lower[whole], upper[whole] = np.ceil(lower[whole] - 1e-6), np.floor(upper[whole] + 1e-6)
     for variable, low, high in zip(x, lower.tolist(), upper.tolist(), strict=True):
         variable.bounds = (low, high)
-    for column in np.flatnonzero(form.integer):
+    for column in whole:
         x[column].domain = pyo.Integers
 
     def linear(values: Vector, columns: Iterable[int]) -> Any:
@@ -71,7 +75,7 @@ def flat_model(program: Program, form: Linear, *, true_blends: bool) -> Any:
         mixed = float(blends.factor[blend]) * concentration[blends.anchor[blend]]
         relations.append(x[load] == mixed * x[blends.part_volume[part]])
         labels.append(program.columns[load]._replace(name=f"mixing {blends.labels[blend].name}"))
-    by_name = dict(zip(_names(labels), relations, strict=True))
+    by_name = dict(zip(_names(labels, taken=model.x), relations, strict=True))
     model.rule = pyo.Constraint(list(by_name), rule=lambda _, name: by_name[name])
     priced = np.flatnonzero(form.cost)
     model.value = pyo.Objective(
@@ -80,18 +84,22 @@ def flat_model(program: Program, form: Linear, *, true_blends: bool) -> Any:
     return model
 
 
-def _names(labels: list[Label]) -> list[str]:
-    """Distinct names that every solver's reader accepts."""
-    names: dict[str, None] = {}
+def _names(labels: list[Label], taken: Iterable[str] = ()) -> list[str]:
+    """Distinct names that every solver's reader accepts. In MPS, a row and a column must differ."""
+    names, used = [], {"value", *taken}
     for number, (node, name, period, _) in enumerate(labels):
         text = f"{name}({node.replace(' -> ', '_to_')}{'' if period is None else f',{period}'})"
         text = "".join(
             c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
         )
+        text = re.sub(r"[^\W\x00-\x7f]", lambda letter: f"u{ord(letter[0]):04x}", text)
         text = re.sub(r"[^A-Za-z0-9_(),.]+", "_", text.removesuffix("()"))[:200]
         text = text if re.match("[A-DF-Za-df-z]", text) else f"_{text}"
-        names[f"{text}_{number}" if text in names else text] = None
-    return list(names)
+        while text in used:
+            text = f"{text}_{number}"
+        used.add(text)
+        names.append(text)
+    return names
 
 
 def write_model(model: Any, path: Path) -> list[Path]:
@@ -124,11 +132,11 @@ def _quiet() -> Iterator[None]:
 
 
 def find_solver(name: str) -> Any:
-    """The Pyomo solver of that name, through its Python package if it has no executable."""
+    """The Pyomo solver of that name, through its Python package if that is installed."""
     if name not in pyo.SolverFactory:
         raise InputError(f"Pyomo knows no solver '{name}'{suggest(name, pyo.SolverFactory)}")
     with _quiet():
-        for spelling in (name, f"{name}_direct"):
+        for spelling in (f"{name}_direct", name):
             if spelling in pyo.SolverFactory:
                 solver = pyo.SolverFactory(spelling)
                 if solver.available(exception_flag=False):
@@ -139,11 +147,19 @@ def find_solver(name: str) -> Any:
     )
 
 
+def _family(name: str) -> str:
+    return name.removeprefix("appsi_").split("_")[0]
+
+
 def solve_with(
     name: str, model: Any, seconds: float, gap: float, *, convex: bool, start: Vector | None
 ) -> tuple[Vector | None, float]:
     """The solver's best point, if it has one, and its bound: infinite if it proves none."""
-    solver, family = find_solver(name), name.removeprefix("appsi_").split("_")[0]
+    solver, family = find_solver(name), _family(name)
+    if not convex and family in _NO_BLENDS:
+        raise NotImplementedError(f"{name} cannot solve with true blends, so SCIP takes this step")
+    # The solver's clock leaves out Pyomo's translation, and a late answer is lost.
+    seconds -= 1e-4 * (len(model.x) + len(model.rule))
     options = dict(zip(_OPTIONS.get(family, ()), (max(int(seconds), 1), gap), strict=False))
     options |= {"scip": {"display/verblevel": 0}, "gurobi": {"NonConvex": 2}}.get(family, {})
     x = list(model.x.values())
@@ -158,10 +174,13 @@ def solve_with(
         if len(results.solution) and len(results.solution(0).variable):
             model.solutions.load_from(results)
             point = np.array([variable.value or 0.0 for variable in x])
-    if not (family in _GLOBAL or (convex and family in _OPTIONS)):
+    if not (family in _GLOBAL or (convex and family in _TRUSTED)):
         return point, math.inf
     if ending == "infeasible":
         return None, -math.inf
     bound = results.problem.upper_bound
-    proved = ending in _KEEPS_BOUND and isinstance(bound, int | float) and abs(bound) < 1e19
+    # Of an LP that ran out of time, Pyomo gives the value reached as if it were a bound.
+    branched = not convex or any(variable.is_integer() for variable in x)
+    ended = ending in ("optimal", "globallyOptimal") or (ending == "maxTimeLimit" and branched)
+    proved = ended and isinstance(bound, int | float) and abs(bound) < 1e19
     return point, float(bound) if proved else math.inf

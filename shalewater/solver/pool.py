@@ -6,6 +6,7 @@ import contextlib
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import tempfile
@@ -70,9 +71,16 @@ class Process:
                 news, content = pickle.load(self._process.stdout)
                 self._news.put((self.number, news, content))
         code = self._process.wait()
+        self._kill_group()
         self._errors.seek(0)
         last_words = self._errors.read().decode(errors="replace").strip().splitlines()[-1:]
         self._news.put((self.number, News.GONE, "; ".join([f"exit code {code}", *last_words])))
+
+    def _kill_group(self) -> None:
+        """Another solver may be running as a child of the worker."""
+        if sys.platform != "win32":
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
 
     def stop(self) -> None:
         self._process.kill()

@@ -5,9 +5,11 @@ It is started afresh rather than by `multiprocessing`, which would import the ca
 
 from __future__ import annotations
 
+import ctypes
 import os
 import pickle
 import queue
+import signal
 import sys
 import threading
 import time
@@ -17,6 +19,15 @@ from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
 from shalewater.solver.methods import Worker
 from shalewater.solver.pool import Assignment
+
+_PR_SET_PDEATHSIG = 1
+
+
+def _leave() -> None:
+    """End at once, along with any solver that runs as a child of this process."""
+    if sys.platform != "win32" and os.getpgrp() == os.getpid():
+        os.killpg(os.getpid(), signal.SIGKILL)
+    os._exit(0)
 
 
 def main() -> None:
@@ -40,10 +51,13 @@ def main() -> None:
             while True:
                 channel.hear(pickle.load(inbox))
         finally:
-            os._exit(0)  # the supervisor has gone, however it went
+            _leave()  # the supervisor has gone, however it went
 
     threading.Thread(target=listen, args=[sys.stdin.buffer], daemon=True).start()
     job, channel = first.get()
+    if sys.platform == "linux" and "scip" in (job.options.solver or ""):
+        # Through Pyomo, SCIP holds the interpreter's lock, so `listen` cannot see the pipe close.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     Worker(channel).run(job.role)
     tell(News.DONE, None)
     os._exit(0)

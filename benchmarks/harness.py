@@ -1,0 +1,149 @@
+"""What the benchmarks share: the fields, a measured subprocess, stored results and tables."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import json
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+ROOT = Path(__file__).resolve().parents[1]
+MARCELLUS = ROOT / "tests" / "data" / "fields" / "marcellus.yaml"
+SHALEWATER = [sys.executable, "-m", "shalewater"]
+
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Field:
+    title: str
+    path: Path
+    scenario: str | None
+    best_known: float
+    """In USD: a plan that holds, found by a prototype in 1 to 20 minutes, not proved optimal."""
+
+
+FIELDS = {
+    "case1": Field("Marcellus, case 1", MARCELLUS, "case1", 1_649_474),
+    "case2": Field("Marcellus, case 2", MARCELLUS, "case2", -15_596_788),
+    "case3": Field("Marcellus, case 3", MARCELLUS, "case3", 911_512),
+    "case4": Field("Marcellus, case 4", MARCELLUS, "case4", 1_539_639),
+    "case5": Field("Marcellus, case 5", MARCELLUS, "case5", 527_454),
+    "field60": Field("field60", ROOT / "benchmarks/fields/field60.yaml", None, 5_163_791),
+    "field200": Field("field200", ROOT / "benchmarks/fields/field200.yaml", None, 13_078_511),
+}
+
+
+def parser_for(description: str | None, names: Iterable[str]) -> argparse.ArgumentParser:
+    choices = list(names)
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument(
+        "--only",
+        nargs="*",
+        choices=choices,
+        default=choices,
+        metavar="NAME",
+        help=f"run only these, and report them with the stored rest: {', '.join(choices)}",
+    )
+    parser.add_argument(
+        "--results",
+        type=Path,
+        default=ROOT / "results" / "benchmarks",
+        metavar="DIR",
+        help="the folder for the raw results",
+    )
+    return parser
+
+
+def measure(command: Sequence[object]) -> Record:
+    """Run a command. Its memory is the peak of its process tree's summed resident sizes."""
+    began, peak = time.perf_counter(), 0
+    with tempfile.TemporaryFile() as errors:
+        child = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=errors)
+        try:
+            root = psutil.Process(child.pid)
+            while child.poll() is None:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    tree = [root, *root.children(recursive=True)]
+                    peak = max(peak, sum(each.memory_info().rss for each in tree))
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    child.wait(0.2)
+        finally:
+            child.kill()
+            child.wait()
+        wall = time.perf_counter() - began
+        errors.seek(0)
+        last_words = errors.read().decode(errors="replace").splitlines()[-5:]
+    if child.returncode not in (0, 4):  # 4 is "no plan in time", which is a result
+        print(f"exit code {child.returncode}:", *last_words, sep="\n", file=sys.stderr)
+    return {"exit_code": child.returncode, "wall": wall, "megabytes": peak / 1e6, "log": last_words}
+
+
+def measure_solve(command: Sequence[object], out: Path) -> Record:
+    """As `measure`, with the figures of the plan that the command leaves in `out`, if any."""
+    path = out / "plan.json"
+    path.unlink(missing_ok=True)
+    record: Record = measure(command) | {"value": None, "bound": None, "history": []}
+    if path.exists():
+        plan = json.loads(path.read_text("utf-8"))
+        record |= {"value": plan["objective"]["value"], "bound": plan["bound"]}
+        record |= {key: plan["run"][key] for key in ("history", "warnings")}
+    return record
+
+
+def solve(field: Field, seconds: float, seed: int, out: Path) -> Record:
+    scenario = ["--scenario", field.scenario] if field.scenario else []
+    options = ["--time-limit", seconds, "--seed", seed, "--out", out]
+    return measure_solve([*SHALEWATER, "solve", field.path, *scenario, *options], out)
+
+
+def store(folder: Path, name: str, record: Record) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    text = json.dumps({**record, "hardware": hardware()}, indent=1)
+    (folder / f"{name}.json").write_text(text, "utf-8")
+
+
+def stored(folder: Path, names: Iterable[str]) -> dict[str, Record]:
+    paths = {name: folder / f"{name}.json" for name in names}
+    return {name: json.loads(p.read_text("utf-8")) for name, p in paths.items() if p.exists()}
+
+
+def hardware() -> str:
+    processor = platform.processor() or platform.machine()
+    with contextlib.suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        processor = next(each for each in lines if "model name" in each).partition(": ")[2]
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    packages = ", ".join(f"{name} {version(name)}" for name in ("highspy", "pyscipopt"))
+    return (
+        f"{processor}, {cores} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB; "
+        f"{platform.system()}, Python {platform.python_version()}, {packages}"
+    )
+
+
+def figure(number: float | None, form: str = ",.0f") -> str:
+    return "none" if number is None else format(number, form).replace("-", "−")
+
+
+def print_table(rows: Sequence[dict[str, str]]) -> None:
+    if rows:
+        for cells in (rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)):
+            print(f"| {' | '.join(cells)} |")
+        print()
+
+
+def print_hardware(records: Iterable[Record]) -> None:
+    for line in dict.fromkeys(record["hardware"] for record in records):
+        print(f"Hardware: {line}.")
