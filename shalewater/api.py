@@ -14,7 +14,7 @@ from shalewater import files
 from shalewater.document import tree
 from shalewater.document.flat import Source, read_flat
 from shalewater.document.scenarios import Change
-from shalewater.errors import InputError, Place
+from shalewater.errors import InputError, NoPlanError, Place
 from shalewater.network.routes import check_routes
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import DEFAULT_GAP, Method, Options
@@ -45,11 +45,15 @@ def load(
 
 def build(field: Superstructure | Model | Source) -> Model:
     """The optimisation model, whose `pyomo` you may inspect or add to before solving it."""
+    return _build(field, lambda: None)
+
+
+def _build(field: Superstructure | Model | Source, tick: Callable[[], None]) -> Model:
     from shalewater.model.build import Model
 
     if isinstance(field, Model):
         return field
-    return Model(field if isinstance(field, Superstructure) else load(field))
+    return Model(field if isinstance(field, Superstructure) else load(field), _tick=tick)
 
 
 def verify(field: Superstructure | Model | Source, plan: PlanSource) -> Verdict:
@@ -121,10 +125,14 @@ def solve_with(
             if out is not None:
                 plan.save(Path(out, PLAN_FILE))
 
+        def on_time() -> None:
+            if time.time() > began + options.seconds + 1:
+                raise NoPlanError("the time limit ran out while the model was being built")
+
         earlier = None if start_from is None else data_of(read_plan(start_from))
         with _collector_paused():
-            model = build(field)
-            program = compile_model(model)
+            model = _build(field, on_time)
+            program = compile_model(model, on_time)
         plan = Supervisor(
             program,
             options,

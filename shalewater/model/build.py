@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -17,19 +18,24 @@ from shalewater.model.water import Water
 from shalewater.network.superstructure import Arc, Superstructure, network_of
 from shalewater.plugin import Stream, Unit
 
+Tick = Callable[[], None]
+"""Called often during a long job, which it may end by raising."""
+
 
 class Model:
     """A superstructure's optimisation model. `solve` and `verify` take one in its place."""
 
-    def __init__(self, superstructure: Superstructure) -> None:
+    def __init__(self, superstructure: Superstructure, *, _tick: Tick = lambda: None) -> None:
         self.superstructure = superstructure
         network = network_of(superstructure)
         draft = Draft(network)
         draft.pyomo.node = pyo.Block(list(network.units))
         self._water, self._crews = Water(draft), Crews(draft)
         for name, unit in network.units.items():
+            _tick()
             _build_node(NodeScope(self._water, self._crews, name), unit, self._water)
         for arc in network.arcs:
+            _tick()
             _build_arc(arc, self._water)
         self._crews.finish()
 

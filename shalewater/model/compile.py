@@ -12,7 +12,7 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from shalewater.errors import InputError, PluginError
-from shalewater.model.build import Model, parts_of, weights
+from shalewater.model.build import Model, Tick, parts_of, weights
 from shalewater.model.draft import total
 from shalewater.plugin import Expression
 from shalewater.program.program import (
@@ -31,8 +31,8 @@ LARGEST_COEFFICIENT = 1e13
 """From 1e15 HiGHS drops rows in silence and reports a false optimum."""
 
 
-def compile_model(model: Model) -> Program:
-    compiler = _Compiler(model)
+def compile_model(model: Model, tick: Tick = lambda: None) -> Program:
+    compiler = _Compiler(model, tick)
     # Pyomo would fold a fixed variable into a constant; here it stays a column, with equal bounds.
     fixed = [variable for variable in compiler.variables if variable.fixed]
     for variable in fixed:
@@ -49,7 +49,8 @@ def compile_model(model: Model) -> Program:
 
 
 class _Compiler:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, tick: Tick) -> None:
+        self.tick = tick
         self.water, self.crews = parts_of(model)
         self.draft = self.water.draft
         self.variables = self._components(pyo.Var)
@@ -142,6 +143,7 @@ class _Compiler:
         columns: list[int] = []
         values: list[float] = []
         for expression, label in zip(expressions, labels, strict=True):
+            self.tick()
             terms = generate_standard_repn(expression, quadratic=False)
             if terms.nonlinear_expr is not None:
                 raise PluginError(f"{_where(label)} is not linear")

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.program import Matrix, Program
+from shalewater.program.program import Matrix
 from shalewater.solver.budget import Budget
+from shalewater.solver.channel import Channel
 from shalewater.solver.cuts import crew_cuts, stalled
 from shalewater.solver.highs import Highs, Outcome
 from shalewater.solver.linear import Linear, zeros
@@ -17,8 +16,10 @@ from shalewater.solver.water import WaterPrice
 _ROUNDS_PER_PLANE = 2
 
 
-def benders(program: Program, budget: Budget, proved: Callable[[float], None]) -> Matrix:
-    """Reports each bound. Returns the crews' cuts that bind, as a start for the whole LP."""
+def benders(channel: Channel, budget: Budget) -> Matrix:
+    """Proves bounds. Returns the crews' cuts that bind, as a start for the whole LP."""
+    program, share = channel.program, budget
+    budget = channel.budget  # a first bound is worth overrunning the share for
     form = Linear.of(program).relaxed().only_rows(np.flatnonzero(program.crew_rows))
     others = np.setdiff1d(np.arange(len(form.cost)), program.roster.columns())
     form = form.bounded(others, 0, 0).without_fixed()
@@ -33,7 +34,8 @@ def benders(program: Program, budget: Budget, proved: Callable[[float], None]) -
     while not budget.spent and not stalled(bounds) and highs.solve(budget) is Outcome.OPTIMAL:
         if centre is not None:
             bounds.append(highs.value)
-            proved(highs.value)
+            channel.prove(highs.value)
+            budget = share if len(bounds) > 5 else budget
         x = form.point(highs.solution())
         tight = highs.row_values()[len(form.row_of) :] > -1e-6
         binding = added[np.flatnonzero(tight & (np.diff(added.indptr) > 0))]
@@ -44,7 +46,7 @@ def benders(program: Program, budget: Budget, proved: Callable[[float], None]) -
         if len(bounds) % _ROUNDS_PER_PLANE == 0:
             # Planes taken at a running mean of the schedules are flatter, and last longer.
             starts = x @ water.to_columns
-            centre = _even(water) if centre is None else 0.8 * centre + 0.2 * starts
+            centre = water.even() if centre is None else 0.8 * centre + 0.2 * starts
             price = water.price_shares(centre, budget)
             if not water.solved:
                 break
@@ -56,9 +58,3 @@ def benders(program: Program, budget: Budget, proved: Callable[[float], None]) -
             highs.set_columns(worth, np.array([-np.inf]), np.array([np.inf]))
             added = sparse.vstack([added, zeros(1, len(program.lower))], format="csr")
     return binding
-
-
-def _even(water: WaterPrice) -> np.ndarray:
-    """Each job spread evenly over the periods in which it may start."""
-    allowed = water.to_columns.sum(axis=0).reshape(len(water.slots), -1)
-    return np.asarray(allowed / np.maximum(allowed.sum(axis=1, keepdims=True), 1)).ravel()

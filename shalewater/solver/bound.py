@@ -93,8 +93,9 @@ class Bounder:
             return
         gap = channel.options.gap
         if channel.options.solver:
-            self._branch_with(channel.options.solver, budget)
-            return
+            with channel.step(f"solving the MILP with {channel.options.solver}"):
+                self._branch_with(channel.options.solver, budget)
+                return
         highs = Highs(form, seed=channel.seed, mip_rel_gap=0.9 * gap, mip_abs_gap=0.005)
         if (x := channel.point) is not None and highs.mixed:
             whole = np.flatnonzero(form.integer)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import enum
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -54,8 +55,14 @@ class Channel:
     def settled(self) -> bool:
         return self.bound == -math.inf or closed(self.value, self.bound, self.options.gap)
 
-    def stage(self, name: str) -> None:
-        self.tell(News.STAGE, name)
+    @contextmanager
+    def step(self, stage: str) -> Iterator[None]:
+        """An error in a step is reported, and costs only that step."""
+        self.tell(News.STAGE, stage)
+        try:
+            yield
+        except Exception as error:
+            self.tell(News.TROUBLE, f"{stage}: {type(error).__name__}: {error}")
 
     def hear(self, x: Vector) -> bool:
         value = float(self.program.objective @ x)

@@ -67,6 +67,11 @@ class Estimate:
     def __call__(self, starts: list[int]) -> float:
         return float(self.weights @ self._terms(starts))
 
+    @property
+    def doubt(self) -> float:
+        """How far short of good a schedule may look and still deserve an LP."""
+        return self.error * (0.7 + 150 / max(len(self.prices), 1))
+
     def learn(self, starts: list[int], price: float, beside: int | None) -> int:
         """Note a true price, next to an earlier one. Returns the number of this note."""
         self.terms.append(self._terms(starts))
@@ -104,7 +109,7 @@ class Estimate:
 def _robust_ridge(
     terms: Vector, effects: Vector, trust: Vector, caution: Vector
 ) -> tuple[Vector, Vector]:
-    """Weights, and what they miss. Outliers, as from schedules that break a rule, count little."""
+    """Weights, and what they miss. Outliers count little."""
     size = np.sqrt(np.mean(terms**2, axis=0))
     size = np.where(size > 1e-6, size, np.inf)
     terms, misses = terms / size, effects

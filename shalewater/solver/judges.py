@@ -62,7 +62,7 @@ class PriceJudge(EstimateJudge):
             ):
                 return -math.inf
             self.budget.spend(self.work)
-            if self.bias + self.estimate(starts) + 0.7 * self.estimate.error < needed:
+            if self.bias + self.estimate(starts) + self.estimate.doubt < needed:
                 return -math.inf
             self.known[key] = self._price(starts)
         self.starts = starts
@@ -73,8 +73,9 @@ class PriceJudge(EstimateJudge):
         if not self.water.solved:
             return -math.inf, self.note
         self.fresh = True
-        note = self.estimate.learn(starts, price, self.note)
-        return price - self.fine * (self.water.shortfall() > SHORTFALL), note
+        if self.water.shortfall() > SHORTFALL:  # such a price says nothing of workable schedules
+            return price - self.fine, self.note
+        return price, self.estimate.learn(starts, price, self.note)
 
     def keep(self) -> None:
         price, self.note = self.known[tuple(self.starts)]

@@ -1,10 +1,9 @@
-"""What each worker does under each method. An error in one step costs only that step."""
+"""What each worker does under each method."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -26,8 +25,6 @@ from shalewater.solver.tree import branch_on_crews
 
 SMALL = 3000
 """Up to about this many columns, branching is a better use of time than searching."""
-_LARGE = 15_000
-"""From about this many, the whole LP is too slow to be the first source of a bound."""
 
 
 class Worker:
@@ -84,7 +81,7 @@ class Worker:
         if channel.options.starting_plan:
             self._plan(budget.share(0.25))
         relaxed = None
-        with self._step("step 1: the McCormick MILP"):
+        with self.channel.step("step 1: the McCormick MILP"):
             bounder = Bounder(channel, envelopes=True)
             if channel.options.starting_plan:
                 bounder.cut(budget.share(0.2))
@@ -100,7 +97,7 @@ class Worker:
                 steps = {"milp_value": first, "minlp_value": second}
                 channel.note("two_step", {**steps, "gap": relative_gap(second, first)})
 
-        with self._step("step 2: the MINLP with the schedule fixed"):
+        with self.channel.step("step 2: the MINLP with the schedule fixed"):
             start = None
             if channel.options.starting_plan:
                 start = self.finisher.mend(relaxed, budget)
@@ -126,45 +123,37 @@ class Worker:
     def search(self) -> Search:
         return Search(self.polisher)
 
-    @contextmanager
-    def _step(self, stage: str) -> Iterator[None]:
-        self.channel.stage(stage)
-        try:
-            yield
-        except Exception as error:
-            self.channel.tell(News.TROUBLE, f"{stage}: {type(error).__name__}: {error}")
-
     def _plan(self, budget: Budget) -> None:
         """Find a plan, and improve it while that pays."""
         channel = self.channel
         if channel.settled or budget.spent:
             return
         if channel.hint is not None and channel.point is None:
-            with self._step("mending the earlier plan"):
+            with self.channel.step("mending the earlier plan"):
                 self.finisher.mend(channel.hint, budget.share(0.2))
         if self.program.roster.jobs and self.program.roster.crews:
-            with self._step("searching schedules"):
+            with self.channel.step("searching schedules"):
                 self.search.run(budget, rounds=self.schedules, patient=not self.small)
         elif channel.point is None:
-            with self._step("planning the water"):
+            with self.channel.step("planning the water"):
                 self.finisher.plan(self.program.blank(), budget)
         if channel.point is not None and not channel.settled:
-            with self._step("choosing equipment"):
+            with self.channel.step("choosing equipment"):
                 self.polisher.polish(channel.point, budget)
 
     def _bound(self, budget: Budget) -> None:
         channel, program, cuts = self.channel, self.program, None
         large = self.schedules and not self.small
-        if large and len(program.lower) > _LARGE:
-            # About the work of solving the whole LP once.
+        if large:
+            # The whole LP is tighter, but its time grows much faster than the field does.
             affordable = budget.left > 6 * (len(program.lower) / 10_000) ** 2.3
-            with self._step("proving a bound"):
-                cuts = benders(program, budget.share(0.3 if affordable else 1), channel.prove)
+            with self.channel.step("proving a bound"):
+                cuts = benders(channel, budget.share(0.25 if affordable else 1))
             if not affordable and channel.point is not None:
                 return
         if channel.settled or budget.spent:
             return
-        with self._step("proving a bound"):
+        with self.channel.step("proving a bound"):
             bounder = Bounder(channel, envelopes=self.small)
             bounder.cut(budget.share(0.3 if budget.left > 120 else 1) if large else budget, cuts)
             if large and channel.point is not None and not channel.options.solver:
@@ -177,7 +166,7 @@ class Worker:
 
     def _branch_on_blends(self, budget: Budget) -> None:
         if not self.channel.settled:
-            with self._step("solving the whole MINLP"):
+            with self.channel.step("solving the whole MINLP"):
                 form = Linear.of(self.program)
                 self._minlp(form, self.channel.point, budget, self.channel.prove, lambda _: None)
 
@@ -206,7 +195,7 @@ class Worker:
         if options.solver:
             from shalewater.solver import external
 
-            with self._step(f"solving the MINLP with {options.solver}"):
+            with self.channel.step(f"solving the MINLP with {options.solver}"):
                 model = external.flat_model(program, form, true_blends=True)
                 x, bound = external.solve_with(
                     options.solver,

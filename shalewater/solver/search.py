@@ -10,7 +10,7 @@ import numpy as np
 from shalewater.program import truth
 from shalewater.program.program import Program, Vector
 from shalewater.solver.anneal import anneal
-from shalewater.solver.blending import Mixing
+from shalewater.solver.blending import Mixing, is_linear
 from shalewater.solver.budget import Budget
 from shalewater.solver.estimate import Estimate
 from shalewater.solver.judges import EstimateJudge, PriceJudge, Prices
@@ -18,6 +18,7 @@ from shalewater.solver.lineup import Lineup, Scorer
 from shalewater.solver.polish import Polisher
 from shalewater.solver.water import SHORTFALL, WaterPrice, first_mixing
 
+_REPAIRS = 12
 _PATIENCE = 5
 """Rounds in a row that may find nothing before the time goes to something else."""
 
@@ -36,8 +37,13 @@ class Search:
         self.program = program = polisher.program
         self.rng = Random(self.channel.seed)
         self.scorer = Scorer(program)
-        self.water = WaterPrice(program, first_mixing(program))
+        # Under quality limits frozen blends are too gloomy and relaxed ones too hopeful, and
+        # either can lead to the better plan, so workers differ.
+        self.relaxed = len(program.quality_limits.rows) > 0 and self.channel.seed % 2 == 0
+        self.water = WaterPrice(program, None if self.relaxed else first_mixing(program))
         self.estimate = Estimate(program)
+        self.tolls = np.zeros_like(self.estimate.linear)
+        """By job and start: what steers the search away from schedules that the water forbids."""
         self.prices: Prices = {}
         self.found: dict[tuple[int, ...], tuple[float, Lineup]] = {}
         """The legal lineups that rounds have ended at, with their values by LP."""
@@ -80,8 +86,10 @@ class Search:
             heat = (0.2, 0.005) if known is None or attempt else (0.02, 0.005)
             cooling = budget.share(0.3, at_most=work * 2**attempt)
             _, self.lineup = anneal(scorer, self.lineup, self.rng, cooling, heat)
-        x = self.heard if self.heard is not None else self._plan(self.lineup, budget)
-        if x is not None or self.water.solved:
+        if (x := self.heard) is None:
+            self.lineup = self._repair(self.lineup, budget.share(0.3))
+            x = self._plan(self.lineup, budget)
+        if not self.relaxed and (x is not None or self.water.solved):
             x = np.array(self.water.point() if x is None else x)
             mixing = Mixing.usual(self.program, x, truth.complete(self.program, x))
             self.water = WaterPrice(self.program, mixing)
@@ -92,7 +100,7 @@ class Search:
         while budget.left > span / 3 and not self.channel.settled:
             before = self.value
             self._adopt(budget)
-            self._round(budget, min(span, budget.left))
+            self._round(budget, min(span, budget.left), afresh=idle % 2 == 1)
             idle = 0 if self.value > before + 1e-3 * self.scorer.scale else idle + 1
             due = budget.used - last_plan > 8 * self.plan_work and budget.left > span
             if due or self.channel.point is None:
@@ -111,19 +119,48 @@ class Search:
             price = self.water.price(self.scorer.starts(lineup), budget)
             self._keep(self.scorer.score(lineup) + price, lineup)
 
-    def _round(self, budget: Budget, span: float) -> None:
+    def _round(self, budget: Budget, span: float, afresh: bool) -> None:
         scorer, lineup = self.scorer, self.lineup
+        heat = (self.rng.choice((0.02, 0.04, 0.08)), 0.002)
+        if afresh:  # melt the crews' routes, which only the scorer alone is quick enough for
+            premium = self.rng.uniform(0, 0.8) * max(scorer.move_cost)
+            scorer.adjust(self.estimate.linear + self.tolls, premium)
+            cooling = budget.share(1, at_most=0.35 * span)
+            _, lineup = anneal(scorer, lineup, self.rng, cooling, (0.25, 0.02))
+            heat = (0.025, 0.002)
         if self.rounds:
-            cooling = budget.share(1, at_most=0.7 * span)
+            cooling = budget.share(1, at_most=(0.35 if afresh else 0.7) * span)
             judge = EstimateJudge(self.estimate, scorer, cooling)
-            heat = (self.rng.choice((0.02, 0.04, 0.08)), 0.002)
+            scorer.adjust(self.estimate.linear + self.tolls, 0.0)
             _, lineup = anneal(scorer, lineup, self.rng, cooling, heat, judge)
+        lineup = self._repair(lineup, budget.share(1, at_most=span))
         cooling = budget.share(1, at_most=0.3 * span if self.rounds else 0.6 * span)
         judge = PriceJudge(self.water, self.estimate, scorer, cooling, self.prices)
         heat = (0.006, 0.001) if self.rounds else (0.03, 0.005)
         self._keep(*anneal(scorer, lineup, self.rng, cooling, heat, judge))
         self.estimate.fit()
         self.rounds += 1
+
+    def _repair(self, lineup: Lineup, budget: Budget) -> Lineup:
+        """While the water falls short, raise tolls on the starts that the duals blame."""
+        scorer, water = self.scorer, self.water
+        for attempt in range(_REPAIRS):
+            water.price(scorer.starts(lineup), budget)
+            if not water.solved or budget.spent:
+                break
+            if water.shortfall() <= SHORTFALL:
+                self.tolls *= 1 if attempt else 0.7  # they may be higher than they need be
+                break
+            # With a trace of every start, the duals also price the sites where nothing starts now.
+            water.price_shares(0.99 * water.chosen + 0.01 * water.even(), budget)
+            if not water.solved:
+                break
+            blame = water.slopes()
+            self.tolls += blame * (0.12 * 1.2**attempt * scorer.scale / max(abs(blame).max(), 1e-9))
+            scorer.adjust(self.estimate.linear + self.tolls, 0.3 * max(scorer.move_cost))
+            cooling = budget.share(0.15, at_most=0.4 * self.pace)
+            _, lineup = anneal(scorer, lineup, self.rng, cooling, (0.05, 0.005))
+        return lineup
 
     def _keep(self, value: float, lineup: Lineup) -> None:
         if self.scorer.legal(lineup):
@@ -140,8 +177,10 @@ class Search:
                 x = self.water.point()
                 x[self.program.roster.columns()] = 0.0
                 self.program.roster.enter(self.scorer.bookings(lineup), x)
-                # Frozen blends can make a workable schedule look short; the exact step knows.
-                if self.water.shortfall() <= SHORTFALL or len(self.polisher.finisher.exact.divided):
-                    self.plans[starts] = self.polisher.finisher.plan(x, self.channel.budget)
+                shortfall, finisher = self.water.shortfall(), self.polisher.finisher
+                if shortfall <= SHORTFALL:
+                    self.plans[starts] = finisher.plan(x, self.channel.budget)
+                elif not is_linear(self.program):  # frozen blends may be all that is wrong
+                    self.plans[starts] = finisher.plan(x, budget.share(0.1))
             self.plan_work = budget.used - began
         return self.plans[starts]

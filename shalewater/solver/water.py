@@ -84,6 +84,11 @@ class WaterPrice:
         self.solved = self.highs.solve(budget) is Outcome.OPTIMAL
         return self.highs.value + float(self.direct @ self.chosen) if self.solved else -math.inf
 
+    def even(self) -> Vector:
+        """Each job spread evenly over the periods in which it may start."""
+        allowed = self.to_columns.sum(axis=0).reshape(len(self.slots), -1)
+        return np.asarray(allowed / np.maximum(allowed.sum(axis=1, keepdims=True), 1)).ravel()
+
     def slopes(self) -> Vector:
         """By job and start, a linear estimate of the price that is never too low."""
         slopes = self.direct - self.highs.row_prices() @ self.shift
