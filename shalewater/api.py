@@ -126,7 +126,8 @@ def solve_with(
                 plan.save(Path(out, PLAN_FILE))
 
         def on_time() -> None:
-            if time.time() > began + options.seconds + 1:
+            # An earlier plan may hold as it is, which is worth finishing the model to learn.
+            if earlier is None and time.time() > began + options.seconds + 1.5:
                 raise NoPlanError("the time limit ran out while the model was being built")
 
         earlier = None if start_from is None else data_of(read_plan(start_from))
