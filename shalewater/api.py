@@ -11,10 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from shalewater import files
-from shalewater.document import tree
 from shalewater.document.flat import Source, read_flat
-from shalewater.document.scenarios import Change
-from shalewater.errors import InputError, NoPlanError, Place
+from shalewater.document.scenarios import as_changes
+from shalewater.errors import InputError, NoPlanError
 from shalewater.network.routes import check_routes
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import DEFAULT_GAP, Method, Options
@@ -34,11 +33,7 @@ def load(
     `overrides` maps dotted paths to values, as a scenario's `set` does, and is applied after it.
     Raises `InputError`, with every fault found.
     """
-    changes = []
-    for path, value in (overrides or {}).items():
-        place = Place(f"override of {path}")
-        changes.append(Change(path, tree.from_python(value, place), (), place))
-    field = Superstructure(read_flat(source, scenario, changes), scenario)
+    field = Superstructure(read_flat(source, scenario, as_changes(overrides or {})), scenario)
     check_routes(field)
     return field
 
@@ -183,8 +178,12 @@ def _collector_paused() -> Iterator[None]:
 def _origin(field: Superstructure, options: Options) -> dict[str, Any]:
     from importlib.metadata import version
 
+    document = network_of(field).document
     return {
         "name": field.name,
+        "step": document.horizon.step,
+        "start": document.horizon.start,
+        "display_units": document.display_units,
         "scenario": field.scenario,
         "inputs_sha256": network_of(field).digest(),
         "method": options.method,

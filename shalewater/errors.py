@@ -16,9 +16,12 @@ class Place:
 
     file: str
     line: int | None = None
+    cell: str | None = None
+    """In a table: its column, or its sheet and cell."""
 
     def __str__(self) -> str:
-        return self.file if self.line is None else f"{self.file}:{self.line}"
+        line = "" if self.line is None else f":{self.line}"
+        return self.file + line + (f" ({self.cell})" if self.cell else "")
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,14 @@ class PluginError(InputError):
 
 
 class InfeasibleError(ShalewaterError):
-    """It is proved that no plan exists."""
+    """It is proved that no plan exists. `reasons` says what falls short, where that is known."""
+
+    def __init__(self, *reasons: str) -> None:
+        self.reasons = reasons
+        super().__init__(*reasons)
+
+    def __str__(self) -> str:
+        return "\n  ".join(["no plan exists" + ":" * bool(self.reasons), *self.reasons])
 
 
 class NoPlanError(ShalewaterError):
@@ -69,7 +79,9 @@ def dotted(path: KeyPath) -> str:
 
 def suggest(word: object, known: Iterable[str], *, listing: int = 16) -> str:
     """The end of a message about an unknown word: the nearest known one, or all if they are few."""
-    choices = {choice.casefold(): choice for choice in known}
+    choices: dict[str, str] = {}
+    for choice in known:
+        choices.setdefault(choice.casefold(), choice)
     if nearest := difflib.get_close_matches(str(word).casefold(), choices, n=1):
         return f"; did you mean '{choices[nearest[0]]}'?"
     if 0 < len(choices) <= listing:

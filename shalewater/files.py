@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import secrets
 import tempfile
 from pathlib import Path
 
 from shalewater.errors import InputError, Place, Problem
 
+MOST_BYTES = 20_000_000
+
+_NOT_WINDOWS = re.compile(rb"[\x00-\x08\x81\x8d\x8f\x90\x9d]")
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -19,19 +24,49 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, or in the encoding that its byte-order mark names."""
+def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
     try:
-        data = path.read_bytes()
-    except OSError as error:
+        with path.open("rb") as file:
+            data = file.read(most + 1)
+    except (OSError, ValueError) as error:
         raise file_error(path, "cannot be read", error) from error
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if len(data) > most:
+        raise InputError(Problem(f"is larger than {most // 10**6} MB", place=Place(str(path))))
+    return data
+
+
+def read_text(
+    path: Path,
+    notes: list[Problem] | None = None,
+    encoding: str | None = None,
+    *,
+    most: int = MOST_BYTES,
+) -> str:
+    """The text of a file in Unicode, or in `encoding`.
+
+    With `notes`, a file in neither is read as Windows-1252, and a note there says so.
+    """
+    data = read_bytes(path, most)
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        return data.decode(encoding)
+        return data.decode(encoding or "utf-8").lstrip("\ufeff")
+    except LookupError as error:
+        raise InputError(f"there is no text encoding '{encoding}'") from error
     except UnicodeDecodeError as error:
-        place = Place(str(path), data.count(b"\n", 0, error.start) + 1)
-        cause = f"byte 0x{data[error.start]:02x} is not UTF-8 text; save the file as UTF-8"
-        raise InputError(Problem(cause, place=place)) from error
+        line = data.count(b"\n", 0, error.start)
+        place = Place(str(path), line + 1)
+        if notes is None or encoding or _NOT_WINDOWS.search(data):
+            cause = f"byte 0x{data[error.start]:02x} is not {encoding or 'UTF-8'} text"
+            raise InputError(Problem(f"{cause}; save the file as UTF-8", place=place)) from error
+        word = re.search(r"\S{0,30}[^\x00-\x7f]\S{0,30}", text := data.decode("cp1252"))
+        cause = (
+            f"is not UTF-8, so it is read as Windows-1252, in which it says "
+            f"'{word[0] if word else ''}'; if that is wrong, save the file as UTF-8"
+        )
+        notes.append(Problem(cause, place=place))
+        return text
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -51,8 +86,8 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         raise file_error(path, "cannot be written", error) from error
 
 
-def file_error(path: Path, what: str, error: OSError) -> InputError:
-    reason = (error.strerror or str(error)).lower()
+def file_error(path: Path, what: str, error: Exception) -> InputError:
+    reason = (getattr(error, "strerror", None) or str(error)).lower()
     return InputError(Problem(f"{what}: {reason}", place=Place(str(path))))
 
 

@@ -66,3 +66,15 @@ def test_relative_links_resolve(page):
         ):
             broken.append(link)
     assert not broken
+
+
+def test_the_tutorial_s_files_solve(tmp_path):
+    page = ROOT / "docs" / "tutorial.md"
+    for code in blocks(page, "yaml") + blocks(page, "csv"):
+        if named := re.match(r"# ([\w-]+\.(yaml|csv))\n", code):
+            (tmp_path / named[1]).write_text(code, "utf-8")
+    fields = [file for file in tmp_path.glob("*.yaml") if "format:" in file.read_text("utf-8")]
+    assert fields
+    for file in fields:
+        assert not shalewater.load(file).warnings
+        assert len(shalewater.solve(file, gap=0.5).table("schedule"))

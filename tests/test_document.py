@@ -194,7 +194,7 @@ def test_set_replaces_creates_and_removes_after_the_scenario(expand):
         ("gas_price.6=1", "entries 1 to 5"),
         ("name.first=1", "single value"),
         ("nodes.river.cost=[1,", "not valid YAML"),
-        ("nodes.river.cost=x", "override of nodes.river.cost"),
+        ("nodes.river.cost=x", "override: nodes.river.cost"),
         ("nodes.river.capacity=null", "nothing at"),
         ("scenarios.daily=5", "must be a mapping"),
         ("horizon=null", "'horizon' is missing"),

@@ -24,7 +24,11 @@ def generate():
 
 def read(path):
     text = path.read_text(encoding="utf-8")
-    return json.loads(text) if path.suffix == ".json" else yaml.safe_load(text)
+    return (
+        json.loads(text)
+        if path.suffix == ".json"
+        else json.loads(json.dumps(yaml.safe_load(text), default=str))
+    )
 
 
 def validator(name):

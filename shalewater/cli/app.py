@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from shalewater.cli import inspect, solve, units
+from shalewater.cli import author, inspect, solve, units
 from shalewater.errors import InfeasibleError, InputError, NoPlanError
 
 app = typer.Typer(
@@ -21,12 +21,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 for command in (
+    author.new,
     solve.solve,
     inspect.check,
     inspect.verify,
     inspect.expand,
     inspect.export,
     units.units,
+    author.schema,
 ):
     app.command()(command)
 

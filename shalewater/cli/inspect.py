@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from shalewater.cli.options import File, Scenario, Settings, open_field, read_settings
+from shalewater.cli.options import File, Scenario, Settings, Units, open_field, read_settings
 from shalewater.errors import InputError
 
 
@@ -32,11 +33,14 @@ def verify(
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.json, or its folder.")],
     scenario: Scenario = None,
     settings: Settings = None,
+    units: Units = None,
 ) -> None:
     """Test a plan against the true rules, and price it."""
     from shalewater import api
     from shalewater.cli.summary import show_objective
     from shalewater.cli.terminal import complain, say
+    from shalewater.network.superstructure import network_of
+    from shalewater.plan.display import conversion
     from shalewater.plan.plan import data_of, read_plan
 
     field, given = open_field(file, scenario, settings), read_plan(plan)
@@ -46,7 +50,10 @@ def verify(
     else:
         say(f"The plan breaks {_counted(len(verdict.violations), 'rule')}:", "bold red")
         for violation in verdict.violations:
-            say(f"  {violation}")
+            factor, unit = conversion(
+                violation.unit, units or network_of(field).document.display_units
+            )
+            say(f"  {replace(violation, amount=factor * violation.amount, unit=unit)}")
     show_objective(verdict.objective)
     stated = data_of(given).get("objective", {}).get("value")
     if stated is not None and abs(stated - verdict.objective.value) > 0.5:
@@ -62,8 +69,13 @@ def verify(
 def expand(file: File, scenario: Scenario = None, settings: Settings = None) -> None:
     """Print the flat form of a superstructure."""
     from shalewater.cli.terminal import write_bytes
+    from shalewater.document import yaml_text
+    from shalewater.document.flatten import with_flat_scenarios
+    from shalewater.document.scenarios import as_changes
 
-    write_bytes(open_field(file, scenario, settings).to_yaml().encode())
+    document, overrides = open_field(file, scenario, settings).to_dict(), read_settings(settings)
+    document = with_flat_scenarios(document, file, as_changes(overrides))
+    write_bytes(yaml_text.dump(document).encode())
 
 
 def _counted(count: int, noun: str) -> str:

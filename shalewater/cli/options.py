@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from shalewater.errors import InputError, Problem
+from shalewater.errors import InputError
 
 if TYPE_CHECKING:
     from shalewater.network.superstructure import Superstructure
@@ -20,21 +20,25 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="PATH=VALUE", help="Change a value. May be repeated."),
 ]
+Units = Annotated[
+    Literal["metric", "field"] | None,
+    typer.Option(help="Show volumes in m³ or in barrels.  [default: the file's display_units]"),
+]
 
 
 def read_settings(settings: list[str] | None) -> dict[str, Any]:
     from shalewater.document import yaml_text
+    from shalewater.document.tree import Findings
 
     values: dict[str, Any] = {}
     for setting in settings or []:
         path, _, text = setting.partition("=")
         if not path or not text.strip():
             raise InputError(f"--set {setting}: write PATH=VALUE, as in horizon.periods=26")
-        problems: list[Problem] = []
+        findings = Findings(None)
         values.pop(path, None)  # so that the later one also comes later in order
-        values[path] = yaml_text.parse(text, f"--set {path}", problems, lines=False)
-        if problems:
-            raise InputError(*problems)
+        values[path] = yaml_text.parse(text, f"--set {path}", findings, lines=False)
+        findings.stop_on_errors()
     return values
 
 

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from shalewater.cli.options import File, Scenario, Settings, open_field
+from shalewater.cli.options import File, Scenario, Settings, Units, open_field
 from shalewater.errors import NoPlanError
 from shalewater.solver.options import DEFAULT_GAP, Method, Options
 
@@ -52,6 +52,7 @@ def solve(
         str | None,
         typer.Option(metavar="NAME", help="Another Pyomo solver for the MILP and MINLP steps."),
     ] = None,
+    units: Units = None,
     out: Out = Path("results"),
 ) -> None:
     """Find the best plan, and write it to DIR/plan.json.
@@ -72,7 +73,7 @@ def solve(
         stop_listening()
         from shalewater.cli.summary import show_plan
 
-        show_plan(plan)
+        show_plan(plan, units)
         say(f"\nThe plan is in {out / 'plan.json'}")
 
 

@@ -6,9 +6,19 @@ from collections import defaultdict
 from typing import Any
 
 from shalewater.cli.terminal import complain, say, show_table
+from shalewater.plan.display import conversion
 from shalewater.plan.figures import WATER_SERIES, assurance, objective_rows, term_totals
 from shalewater.plan.plan import Objective, Plan, data_of
 
+_SCHEDULE = {
+    "node": "Pad",
+    "well": "Well",
+    "crew": "Crew",
+    "start": "Start",
+    "end": "End",
+    "start_date": "First day",
+    "end_date": "Last day",
+}
 _KINDS = {"revenue": "Revenue", "cost": "Cost", "eco_cost": "Eco-cost", "social": "Social"}
 
 
@@ -16,16 +26,16 @@ def show_objective(objective: Objective) -> None:
     show_table("Profit", ["", "USD"], [(k, f"{v:,.2f}") for k, v in objective_rows(objective)])
 
 
-def show_plan(plan: Plan) -> None:
+def show_plan(plan: Plan, units: str | None = None) -> None:
     data = data_of(plan)
     run = data["run"]
     for warning in run["warnings"]:
         complain("warning", warning)
     say(" - ".join(filter(None, [run["name"] or "Plan", run["scenario"]])), "bold")
     if data["schedule"]:
-        keys = ("node", "well", "crew", "start", "end")
-        rows = ([row[key] for key in keys] for row in data["schedule"])
-        show_table("Schedule", ["Pad", "Well", "Crew", "Start", "End"], rows, left=3)
+        headers = {key: header for key, header in _SCHEDULE.items() if key in data["schedule"][0]}
+        rows = ([row[key] for key in headers] for row in data["schedule"])
+        show_table("Schedule", list(headers.values()), rows, left=3)
     else:
         say("\nNo well is fractured.")
     if data["equipment"]:
@@ -38,9 +48,10 @@ def show_plan(plan: Plan) -> None:
     ]
     if terms:
         show_table("Its parts", ["", "", "USD"], terms, left=2)
-    water = [(name, plan.total(name)) for name in WATER_SERIES]
+    factor, unit = conversion("m3", units or run["display_units"])
+    water = [(name, factor * plan.total(name)) for name in WATER_SERIES]
     shown = [(k.capitalize(), f"{v:,.0f}") for k, v in water if v or k == "reused"]
-    show_table("Water", ["", "m³"], shown)
+    show_table("Water", ["", unit.replace("3", "³")], shown)
     say(f"\n{assurance(plan)}")
     if steps := run.get("two_step"):
         say(

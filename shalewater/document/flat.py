@@ -10,10 +10,22 @@ from typing import Any
 
 from shalewater import files
 from shalewater.document import scalars, scenarios, tree, yaml_text
-from shalewater.document.format import DAYS, DEFAULT_COMPONENTS, MOST_PERIODS, Document
+from shalewater.document.format import (
+    DAYS,
+    DEFAULT_COMPONENTS,
+    MOST_ARCS,
+    MOST_FLOWS,
+    MOST_PERIODS,
+    Document,
+)
 from shalewater.document.references import check_arcs
 from shalewater.document.scenarios import Change
 from shalewater.document.schema import outline_schema, unit_schema
+from shalewater.document.shorthand.context import Context
+from shalewater.document.shorthand.expand import expand
+from shalewater.document.shorthand.includes import include_files
+from shalewater.document.shorthand.keys import SECTIONS
+from shalewater.document.shorthand.lists import Lists
 from shalewater.document.tree import Findings, Map, section
 from shalewater.document.validate import Validator
 from shalewater.errors import InputError, KeyPath, Place, Problem, suggest
@@ -22,6 +34,8 @@ from shalewater.plugin.parameters import parameters_of, read_record
 from shalewater.plugin.registry import unit_types
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
+
+_SETTING_KEYS = ("horizon", "components", "gas_price", "schedule")
 
 
 @dataclass(frozen=True)
@@ -38,19 +52,28 @@ class Flat:
 def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change]) -> Flat:
     """The scenario's `set` comes first, then the overrides, then the scenario's `disable`."""
     root, findings = _open(source)
-    outline = outline_schema()
-    _check_scenarios(root, outline, findings)
+    context, outline = Context(root, findings), outline_schema()
+    include_files(context)
+    if "scenarios" in root and not context.valid(
+        root, "scenarios", outline["properties"]["scenarios"], ("scenarios",)
+    ):
+        del root["scenarios"]
+        if scenario is not None:
+            findings.stop_on_errors()
     settings, switched_off = scenarios.take_scenario(root, scenario)
-    scenarios.apply(root, [*settings, *overrides], findings)
-    scalars.interpret(root, outline)
+    expand(context, [*settings, *overrides])
+    lists = Lists(context)
+    lists.expand(root, outline, ())
+    scalars.interpret(root, outline, context.calendar)
+    _check_horizon(root, findings)
     validator = Validator(_periods(root), _components(root))
-    validator.check(root, outline, (), findings)
-    types = _check_nodes(root, validator, findings)
+    validator.check(root, {**outline, "x-also": list(SECTIONS)}, (), findings)
+    types = _check_nodes(lists, validator)
     check_arcs(root, types, findings)
     dead_nodes, dead_ports = scenarios.disabled(root, switched_off, unit_types(), findings)
 
     # A unit's own checks need the setting, but not the rest of the document.
-    if not all(findings.clean(key) for key in ("horizon", "components", "gas_price", "schedule")):
+    if findings.incomplete or not all(map(findings.clean, _SETTING_KEYS)):
         findings.stop_on_errors()
     setting = _setting(root) if _periods(root) else None
     units = {}
@@ -68,30 +91,30 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
 
 
 def _open(source: Source) -> tuple[Map, Findings]:
-    problems: list[Problem] = []
+    findings = Findings(None)
     if isinstance(source, Mapping):
         root, place = tree.from_python(source), None
     else:
         place = Place(os.fspath(source))
-        root = yaml_text.parse(files.read_text(Path(source)), place.file, problems)
+        root = yaml_text.parse(
+            files.read_text(Path(source), findings.warnings), place.file, findings
+        )
     if not isinstance(root, Map):
         found = "is empty" if root is None else "is not a mapping of keys to values"
         cause = f"{found}; a superstructure has the keys format, horizon, nodes and arcs"
         raise InputError(Problem(cause, place=place))
-    findings = Findings(root)
-    findings.errors += problems
+    findings.root = root
     return root, findings
 
 
-def _check_scenarios(root: Map, outline: dict[str, Any], findings: Findings) -> None:
-    """Scenarios must be well formed before one can be applied."""
-    if "scenarios" in root:
-        schema, apart = outline["properties"]["scenarios"], Findings(root)
-        root["scenarios"] = scalars.interpret(root["scenarios"], schema)
-        Validator().check(root["scenarios"], schema, ("scenarios",), apart)
-        if apart.errors:
-            findings.errors += apart.errors
-            findings.stop_on_errors()
+def _check_horizon(root: Map, findings: Findings) -> None:
+    start, arcs = section(root, "horizon").get("start"), len(tree.listed(root.get("arcs")))
+    if isinstance(start, str) and not scalars.read_date(start):
+        findings.error(("horizon", "start"), f"must be a date such as 2027-01-04, but is '{start}'")
+    if arcs > MOST_ARCS or arcs * (_periods(root) or 1) > MOST_FLOWS:
+        cause = f"there may be {MOST_ARCS:,} arcs, and {MOST_FLOWS:,} arcs × periods, at most"
+        findings.error(("arcs",), f"has {arcs:,} entries, but {cause}")
+        findings.stop_on_errors()
 
 
 def _periods(root: Map) -> int | None:
@@ -119,8 +142,9 @@ def _setting(root: Map) -> Setting:
     )
 
 
-def _check_nodes(root: Map, validator: Validator, findings: Findings) -> dict[str, type[Unit]]:
+def _check_nodes(lists: Lists, validator: Validator) -> dict[str, type[Unit]]:
     """Validate each node against its unit's schema. Returns the unit of each that has one."""
+    root, findings = lists.context.root, lists.context.findings
     installed, types = unit_types(), {}
     for name, node in section(root, "nodes").items():
         kind = node.get("type") if isinstance(node, Map) else None
@@ -133,7 +157,9 @@ def _check_nodes(root: Map, validator: Validator, findings: Findings) -> dict[st
             continue
         types[name] = installed[kind]
         schema = unit_schema(installed[kind])
-        validator.check(scalars.interpret(node, schema), schema, ("nodes", name), findings)
+        lists.expand(node, schema, ("nodes", name))
+        scalars.interpret(node, schema, lists.context.calendar)
+        validator.check(node, {**schema, "x-also": ["template", "at"]}, ("nodes", name), findings)
     return types
 
 

@@ -23,6 +23,9 @@ from shalewater.plugin.parameters import Parameter, Schema
 
 FORMAT = 1
 MOST_PERIODS = 5_000
+MOST_ARCS = 50_000
+MOST_FLOWS = 5_000_000
+"""Arcs times periods."""
 DAYS = {"week": 7, "day": 1}
 DEFAULT_COMPONENTS = ("tds",)
 
@@ -30,6 +33,14 @@ DEFAULT_COMPONENTS = ("tds",)
 class Horizon(Record):
     periods = Integer("periods", "Number of periods", minimum=1, maximum=MOST_PERIODS)
     step = Choice(list(DAYS), "Length of a period", default="week")
+    start = Optional(Text("First day of period 1, as YYYY-MM-DD; puts dates on the results"))
+
+
+class Location(Record):
+    x = Optional(Number("km", "Distance east", minimum=-UNLIMITED))
+    y = Optional(Number("km", "Distance north", minimum=-UNLIMITED))
+    latitude = Optional(Number("degrees", "Degrees north", minimum=-90, maximum=90))
+    longitude = Optional(Number("degrees", "Degrees east", minimum=-180, maximum=180))
 
 
 class Social(Record):
@@ -97,6 +108,9 @@ class Document(Record):
     format = Integer("", "Version of the format", minimum=FORMAT, maximum=FORMAT)
     name = Text("Free text", default="")
     description = Text("Free text", default="")
+    display_units = Choice(
+        ["metric", "field"], "Units in which results are shown", default="metric"
+    )
     horizon = Group(Horizon, "The time that is planned")
     components = ListOf(Text("The tracked solutes; `[tds]` if left out"))
     gas_price = Series("USD/m3", "Price of gas", default=0, minimum=-UNLIMITED)
@@ -106,5 +120,6 @@ class Document(Record):
     schedule = Group(Schedule, "Rules for the fracturing schedule")
     objective = Group(Objective, "Weights of the three parts of the value")
     nodes = Free("Nodes by name: a `type`, and that unit's parameters")
+    locations = Named(Location, "Where nodes are, by their names")
     arcs = ListOf(Group(Route, "The routes that water may take"))
     scenarios = Named(Scenario, "Named variations of this document")

@@ -56,6 +56,8 @@ def _assign(
             changed += _assign(holder[key], rest, (*path, key), value, place)
         elif value is None and isinstance(holder, Map):
             changed += holder.pop(key, None) is not None
+        elif value is None:
+            raise BadPathError(f"an entry of {dotted(path)} cannot be removed; set the whole list")
         else:
             holder.put(key, tree.copy(value), place)
             changed += 1

@@ -27,7 +27,7 @@ def check_arcs(root: Map, types: Mapping[str, type[Unit]], findings: Findings) -
         for end, port in ends.items():
             _check_end(port, end, nodes, types, (*path, end), findings)
         mode = arc["mode"] if isinstance(arc.get("mode"), str) else None
-        if mode is not None and mode not in modes:
+        if mode is not None and mode not in modes and (modes or not findings.incomplete):
             cause = f"there is no mode '{mode}' in transport{suggest(mode, modes)}"
             findings.error((*path, "mode"), cause)
         if "mode" not in arc and arc.get("distance"):
@@ -49,7 +49,8 @@ def _check_end(
     findings: Findings,
 ) -> None:
     if port.node not in nodes:
-        findings.error(path, f"there is no node '{port.node}'{suggest(port.node, nodes)}")
+        if not findings.incomplete:
+            findings.error(path, f"there is no node '{port.node}'{suggest(port.node, nodes)}")
     elif unit := types.get(port.node):
         kind, known = ("outlet", unit.outlets) if end == "from" else ("inlet", unit.inlets)
         if port.name not in known:

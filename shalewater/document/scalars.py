@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import re
-from typing import Any
+from collections.abc import Mapping
+from datetime import date, timedelta
+from typing import Any, NamedTuple
 
-from shalewater.document.tree import Map, Seq, entries
+from shalewater.document.format import DAYS
+from shalewater.document.quantities import QuantityError, convert
+from shalewater.document.tree import BLANK, Map, Misread, Seq, entries
 from shalewater.plugin.parameters import Schema
 
 _NUMBER = re.compile(r"[-+]?(\d+(_\d{3})*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
@@ -25,28 +29,78 @@ def number(text: str) -> float | None:
     return int(value) if value.is_integer() and "." not in text and abs(value) < 1e15 else value
 
 
-def interpret(value: Any, schema: Schema) -> Any:
+class Calendar(NamedTuple):
+    """What turns days and dates into periods."""
+
+    days_per_period: int = 7
+    start: date | None = None
+
+    @classmethod
+    def of(cls, horizon: Mapping[str, Any]) -> Calendar:
+        return cls(DAYS.get(str(horizon.get("step")), 7), read_date(horizon.get("start")))
+
+    def first_day(self, period: int) -> date | None:
+        return self.start and self.start + timedelta((period - 1) * self.days_per_period)
+
+
+def read_date(text: Any) -> date | None:
+    try:
+        return date.fromisoformat(text) if re.fullmatch(r"[12]\d{3}-\d\d-\d\d", text) else None
+    except (TypeError, ValueError):
+        return None
+
+
+def interpret(value: Any, schema: Schema, calendar: Calendar) -> Any:
     """`value`, with text turned in place into what `schema` wants. What fits nothing is left."""
     wanted = schema.get("type", ())
     kinds = {wanted} if isinstance(wanted, str) else set(wanted)
     if isinstance(value, Map | Seq):
         for key, item in entries(value):
             inner = inner_schema(schema, key)
-            if item is None and inner.get("type") == "string" and _optional(schema, key):
-                del value[key]
+            unset = item is None and inner.get("type") == "string" and _optional(schema, key)
+            # One table may hold nodes of several types, each with some of its columns.
+            if unset or (not inner and isinstance(value, Map) and _all_blank(item)):
+                if unset or schema.get("additionalProperties") is False:
+                    del value[key]
             elif inner:
-                value[key] = interpret(item, inner)
+                value[key] = interpret(item, inner, calendar)
         return value
-    if value is None:
+    if value is None and "null" not in kinds:
         return Map() if "object" in kinds else Seq() if kinds == {"array"} else None
     if isinstance(value, str):
-        if kinds & {"number", "integer"} and (parsed := number(value)) is not None:
-            return parsed
+        if kinds & {"number", "integer"} and not isinstance(value, Misread):
+            return _amount(value, schema.get("x-unit"), calendar)
         if "boolean" in kinds:
             return _FLAGS.get(value.strip().lower(), value)
-    elif "string" in kinds and type(value) is int:
+    elif "string" in kinds and not kinds & {"number", "integer"} and type(value) is int:
         return str(value)
     return value
+
+
+def _all_blank(value: Any) -> bool:
+    return value is BLANK or (
+        isinstance(value, Map) and bool(value) and all(map(_all_blank, value.values()))
+    )
+
+
+def _amount(text: str, unit: str | None, calendar: Calendar) -> Any:
+    if (parsed := number(text)) is not None:
+        return parsed
+    if unit is None:
+        return text
+    try:
+        if unit == "period" and (day := read_date(text.strip())):
+            if calendar.start is None or day < calendar.start:
+                raise QuantityError("is a date, so horizon.start must be given, and be no later")
+            return (day - calendar.start).days // calendar.days_per_period + 1
+        if re.search(r"\d,\d", text):
+            raise QuantityError("has a comma; write 1234.5, with a point and no separators")
+        converted = convert(text, unit, calendar.days_per_period)
+    except QuantityError as error:
+        misread = Misread(text)
+        misread.cause = f"'{text}' {error}"
+        return misread
+    return text if converted is None else int(converted) if converted.is_integer() else converted
 
 
 def guess(value: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from shalewater.document.overrides import BadPathError, assign, is_pattern, matching
 from shalewater.document.ports import DEFAULT_PORTS, Port, read_port
-from shalewater.document.tree import Findings, Map, Seq, entries, section
+from shalewater.document.tree import Findings, Map, Seq, entries, from_python, section
 from shalewater.errors import InputError, KeyPath, Place, Problem, suggest
 from shalewater.plugin import Unit
 
@@ -19,6 +19,11 @@ class Change(NamedTuple):
     value: Any
     path: KeyPath
     place: Place | None
+
+
+def as_changes(overrides: Mapping[str, Any]) -> list[Change]:
+    place = Place("override")
+    return [Change(path, from_python(value, place), (), place) for path, value in overrides.items()]
 
 
 def take_scenario(root: Map, name: str | None) -> tuple[list[Change], list[Change]]:
@@ -81,3 +86,4 @@ def remove(root: Map, nodes: set[str], ports: set[Port]) -> None:
     root["arcs"] = kept
     for name in nodes:
         del root["nodes"][name]
+        section(root, "locations").pop(name, None)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Mapping
 from functools import cache
 
 from shalewater.document.format import Document
@@ -34,15 +33,3 @@ def unit_schema(unit: type[Unit]) -> Schema:
     schema = record_schema(unit)
     schema["properties"] = {"type": {"const": unit.type}, **schema["properties"]}
     return {"description": inspect.getdoc(unit) or "", **schema}
-
-
-def superstructure_schema(units: Mapping[str, type[Unit]]) -> Schema:
-    """The whole document, for editors."""
-    schema = outline_schema()
-    node = schema["properties"]["nodes"]["additionalProperties"]
-    node["properties"]["type"]["enum"] = list(units)
-    node["allOf"] = [
-        {"if": {"properties": {"type": {"const": name}}, "required": ["type"]}, "then": part}
-        for name, part in ((name, unit_schema(unit)) for name, unit in units.items())
-    ]
-    return {"$schema": DIALECT, "title": "shalewater superstructure", **schema}

@@ -2,12 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import datetime
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from shalewater.errors import InputError, KeyPath, Place, Problem
 
 MOST_DEPTH = 40
+
+
+class Misread(str):
+    """Text that cannot be the value that is wanted, and knows why."""
+
+    cause = "is blank; fill it in, or write - to leave it out"
+
+
+BLANK = Misread()
+"""A table's empty cell."""
 
 
 class Map(dict[str, Any]):
@@ -34,6 +47,13 @@ class Seq(list[Any]):
     def add(self, value: Any, place: Place | None) -> None:
         self.put(len(self), value, place)
 
+    @classmethod
+    def of(cls, values: Iterable[Any], place: Place | None) -> Seq:
+        sequence = cls(place)
+        for value in values:
+            sequence.add(value, place)
+        return sequence
+
 
 def entries(tree: Any) -> list[tuple[Any, Any]]:
     """The keys and values of a mapping or a list; a scalar has none."""
@@ -57,6 +77,30 @@ def copy(tree: Any) -> Any:
     return twin
 
 
+def listed(value: Any) -> list[Any]:
+    """A list as it is, and anything else as a list of one."""
+    return value if isinstance(value, list) else [value]
+
+
+def joined(first: Seq, second: Seq) -> Seq:
+    both = Seq(second.place or first.place)
+    for part in (first, second):
+        for index, value in enumerate(part):
+            both.add(value, part.places[index])
+    return both
+
+
+def fill(own: Map, beneath: Map) -> None:
+    """Give `own` what only `beneath` has, at every depth. A null in `own` drops the key instead."""
+    for key, value in beneath.items():
+        if key not in own:
+            own.put(key, value, beneath.places[key])
+        elif isinstance(own[key], Map) and isinstance(value, Map):
+            fill(own[key], value)
+        elif own[key] is None:
+            del own[key]
+
+
 def size(tree: Any) -> int:
     return 1 + sum(size(value) for _, value in entries(tree))
 
@@ -72,6 +116,8 @@ def from_python(data: Any, place: Place | None = None, depth: int = 0) -> Any:
     """A tree from dicts, lists, tuples, and NumPy's and pandas's arrays and numbers."""
     if depth > MOST_DEPTH:
         raise InputError(Problem(f"nested more than {MOST_DEPTH} deep", place=place))
+    if isinstance(data, datetime.date):
+        return data.isoformat()[:10]
     if hasattr(data, "tolist"):
         data = data.tolist()
     if isinstance(data, Mapping):
@@ -105,6 +151,10 @@ class Findings:
         self.root = root
         self.errors: list[Problem] = []
         self.warnings: list[Problem] = []
+        self.incomplete = False
+        """Part of the input could not be read, so what seems to be missing may not be."""
+        self.muted: list[KeyPath] = []
+        """Values whose fault has been told, and that validation should pass over."""
 
     def error(self, path: KeyPath, cause: str, place: Place | None = None) -> None:
         self.errors.append(Problem(cause, path, place or locate(self.root, path)))
@@ -114,11 +164,29 @@ class Findings:
 
     def clean(self, *path: str | int) -> bool:
         """Whether no error lies at or under `path`."""
-        return all(error.path[: len(path)] != path for error in self.errors)
+        faulty = [*(error.path for error in self.errors), *self.muted]
+        return all(each[: len(path)] != path for each in faulty)
 
     def stop_on_errors(self) -> None:
         if self.errors:
-            raise InputError(*sorted(self.errors, key=_reading_order))
+            raise InputError(*sorted(once_each(self.errors), key=_reading_order))
+
+
+def once_each(problems: list[Problem]) -> list[Problem]:
+    """A fault in a template, a site or a pattern is told once, however often that is used."""
+
+    def origin(problem: Problem) -> object:
+        typed = problem.place is not None and problem.place.line is not None
+        return (problem.place, problem.cause, problem.path[-1:]) if typed else problem
+
+    distinct = list(dict.fromkeys(problems))
+    uses, told = Counter(map(origin, distinct)), []
+    for problem in distinct:
+        if (count := uses.pop(origin(problem), 0)) == 1:
+            told.append(problem)
+        elif count:
+            told.append(replace(problem, cause=f"{problem.cause} (and {count - 1} more like it)"))
+    return told
 
 
 def _reading_order(problem: Problem) -> tuple[str, int]:

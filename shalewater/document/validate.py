@@ -8,7 +8,7 @@ from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError, validators
 
-from shalewater.document.tree import Findings
+from shalewater.document.tree import Findings, Misread
 from shalewater.errors import KeyPath, suggest
 from shalewater.plugin.parameters import LARGEST, Schema
 
@@ -45,7 +45,8 @@ class Validator:
         for error in self.checker(schema).iter_errors(value):
             for within, cause in _explain(error):
                 found = ((*path, *error.absolute_path, *within), cause)
-                if found not in told:
+                unsure = findings.incomplete and error.validator in ("required", "minProperties")
+                if found not in told and not unsure and found[0] not in findings.muted:
                     told.add(found)
                     findings.error(*found)
 
@@ -69,7 +70,12 @@ def _explain(error: Any) -> Iterator[tuple[KeyPath, str]]:
         case "additionalProperties":
             for key in value:
                 if key not in schema["properties"]:
-                    yield (key,), f"unknown key '{key}'{suggest(key, schema['properties'])}"
+                    hint = suggest(key, [*schema["properties"], *schema.get("x-also", ())])
+                    if key[:1].isdigit() and value[key] is None:
+                        hint = (
+                            "; inside braces a comma ends the value, so write 1234.5, not 1,234.5"
+                        )
+                    yield (key,), f"unknown key '{key}'{hint}"
         case "required":
             for key in limit:
                 if key not in value and not _misspelt(key, value, schema):
@@ -106,6 +112,8 @@ def _misspelt(key: str, value: dict[str, Any], schema: Schema) -> bool:
 
 def _wrong_kind(value: Any, kinds: list[str]) -> str:
     wanted = " or ".join(_KINDS[kind] for kind in kinds)
+    if isinstance(value, Misread):
+        return value.cause
     if value is None:
         return f"is blank; it must be {wanted}"
     if isinstance(value, float) and not math.isfinite(value):

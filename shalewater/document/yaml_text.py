@@ -6,18 +6,20 @@ So `1e6` is a number where one is wanted, `NO` and `02142` are names, and no tag
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
 import yaml
 
 from shalewater.document import tree
-from shalewater.document.tree import MOST_DEPTH, Map, Seq
+from shalewater.document.tree import MOST_DEPTH, Findings, Map, Seq
 from shalewater.errors import InputError, KeyPath, Place, Problem
 
 MOST_ALIASED_VALUES = 1_000_000
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_ONE_NUMBER = re.compile(r"\d+,\d[^,]*")
 _NULLS = {"", "~", "null", "Null", "NULL"}
 _PLAIN_TAGS = {
     None,
@@ -26,10 +28,10 @@ _PLAIN_TAGS = {
 }
 
 
-def parse(text: str, file: str, problems: list[Problem], *, lines: bool = True) -> Any:
-    """The tree in `text`. Faults that still leave it readable are added to `problems`."""
+def parse(text: str, file: str, findings: Findings, *, lines: bool = True) -> Any:
+    """The tree in `text`. Faults that still leave it readable are added to `findings`."""
     try:
-        return _Reader(yaml.parse(text, Loader=_Loader), file, problems, lines).document()
+        return _Reader(yaml.parse(text, Loader=_Loader), file, findings, lines).document()
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         cause = f"not valid YAML: {error.problem}"
@@ -57,12 +59,10 @@ def dump(document: Any) -> str:
 
 
 class _Reader:
-    def __init__(
-        self, events: Iterator[Any], file: str, problems: list[Problem], lines: bool
-    ) -> None:
+    def __init__(self, events: Iterator[Any], file: str, findings: Findings, lines: bool) -> None:
         self.events = events
         self.file = file
-        self.problems = problems
+        self.findings = findings
         self.lines = lines
         self.anchors: dict[str, Any] = {}
         self.aliased = 0
@@ -119,8 +119,17 @@ class _Reader:
 
     def _sequence(self, start: Any, path: KeyPath) -> Seq:
         sequence = Seq(self._place(start))
+        tight, spaced, end = [], False, -2
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
             sequence.add(self._value(event, (*path, len(sequence))), self._place(event))
+            if event.start_mark.index == end + 1:
+                tight.append(f"{sequence[-2]},{sequence[-1]}")
+            else:
+                spaced |= len(sequence) > 1
+            end = event.end_mark.index
+        if spaced and (split := next(filter(_ONE_NUMBER.fullmatch, tight), None)):
+            cause = f"'{split}' is read as two entries; if it is one number, write it as 1234.5"
+            self.findings.warn(path, cause, sequence.place)
         return sequence
 
     def _mapping(self, start: Any, path: KeyPath) -> Map:
@@ -138,7 +147,7 @@ class _Reader:
             if key in typed:
                 first = f"; the first is on line {typed[key].line}" if self.lines else ""
                 cause = f"the key '{key}' is repeated{first}"
-                self.problems.append(Problem(cause, (*path, key), self._place(event)))
+                self.findings.error((*path, key), cause, self._place(event))
             typed[key] = self._place(event)
             mapping.put(key, value, typed[key])
         return mapping

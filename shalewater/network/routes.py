@@ -4,11 +4,25 @@ from __future__ import annotations
 
 import networkx as nx
 
+from shalewater.document.ports import Port
 from shalewater.network.superstructure import Superstructure, network_of
 
 
 def check_routes(field: Superstructure) -> None:
-    findings = network_of(field).flat.findings
-    for name in nx.isolates(field.graph):
+    network, graph = network_of(field), field.graph
+    findings = network.flat.findings
+    for name in nx.isolates(graph):
         findings.warn(("nodes", name), "the node has no arcs")
+    ends = [name for name, unit in network.units.items() if unit.absorbs]
+    drained = {node for layer in nx.bfs_layers(graph.reverse(copy=False), ends) for node in layer}
+    for name, unit in network.units.items():
+        for outlet, certain in unit.produces(network.setting).items():
+            heads = list(
+                dict.fromkeys(arc.head.node for arc in network.leaving[Port(name, outlet)])
+            )
+            if drained.isdisjoint(heads):
+                why = f"it gets no further than {', '.join(heads)} and what that feeds"
+                why = why if heads else f"no arc leaves {name}.{outlet}"
+                cause = f"its {outlet} has no route to any outlet: {why}"
+                (findings.error if certain else findings.warn)(("nodes", name), cause)
     findings.stop_on_errors()

@@ -52,7 +52,7 @@ class Superstructure:
     @property
     def warnings(self) -> tuple[Problem, ...]:
         """What is allowed but probably not meant."""
-        return tuple(self._flat.findings.warnings)
+        return tuple(tree.once_each(self._flat.findings.warnings))
 
     @cached_property
     def graph(self) -> nx.MultiDiGraph:

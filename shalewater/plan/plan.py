@@ -9,7 +9,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from shalewater import files
 from shalewater.document.tree import Findings, Map
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PLAN_FILE = "plan.json"
+_MOST_PLAN_BYTES = 10**9
 
 
 @dataclass(frozen=True)
@@ -74,11 +75,14 @@ class Plan:
         rows = self._data.get("series", [])
         return float(sum(sum(row["values"]) for row in rows if row["name"] == series))
 
-    def table(self, name: str) -> pd.DataFrame:
-        """One of schedule, flows, equipment, variables, terms and series, as a tidy DataFrame."""
+    def table(self, name: str, *, units: Literal["metric", "field"] = "metric") -> pd.DataFrame:
+        """One of schedule, flows, equipment, variables, terms and series, as a tidy DataFrame.
+
+        In `field` units, water is in barrels and gas in Mcf.
+        """
         from shalewater.plan.tables import table  # pandas is slow to import
 
-        return table(self._data, name)
+        return table(self._data, name, units)
 
     def to_dict(self) -> dict[str, Any]:
         """A copy of what `plan.json` holds."""
@@ -154,7 +158,7 @@ def _parse(file: Path) -> Any:
         return mapping
 
     try:
-        text = files.read_text(file)
+        text = files.read_text(file, most=_MOST_PLAN_BYTES)
         return json.loads(text, object_pairs_hook=without_repeats, parse_int=_integer)
     except (ValueError, RecursionError) as error:
         place = Place(str(file), getattr(error, "lineno", None))

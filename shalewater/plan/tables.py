@@ -6,7 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from shalewater.document.scalars import Calendar
 from shalewater.errors import InputError, suggest
+from shalewater.plan.display import conversion
 
 COLUMNS = {
     "schedule": ["node", "well", "crew", "start", "end"],
@@ -18,18 +20,28 @@ COLUMNS = {
 }
 
 
-def table(plan: dict[str, Any], name: str) -> pd.DataFrame:
+def table(plan: dict[str, Any], name: str, units: str) -> pd.DataFrame:
+    if units not in ("metric", "field"):
+        raise InputError(f"units must be 'metric' or 'field', not {units!r}")
     if name not in COLUMNS:
         raise InputError(f"a plan has no table '{name}'{suggest(name, COLUMNS)}")
     rows = plan.get(name, [])
     if name == "series":
         rows = [
-            {**row, "period": period, "value": value}
+            {**row, "period": period, "value": value * factor, "unit": unit}
             for row in rows
+            for factor, unit in [conversion(row["unit"], units, row["name"])]
             for period, value in enumerate(row["values"], 1)
         ]
     frame = pd.DataFrame(rows, columns=COLUMNS[name])
+    calendar = Calendar.of(plan.get("run", {}))
+    if calendar.start and (key := "start" if name == "schedule" else "period") in frame:
+        days = (frame[key].astype(float) - 1) * calendar.days_per_period
+        frame["date"] = pd.Timestamp(calendar.start) + pd.to_timedelta(days, unit="D")
     if name == "flows":
+        factor, unit = conversion("m3", units)
+        frame["volume"] *= factor
+        frame = frame.rename(columns={"volume": f"volume ({unit})"} if factor != 1 else {})
         quality = pd.DataFrame([row.get("quality", {}) for row in rows])
         frame = frame.join(quality.rename(columns={key: f"{key} (mg/L)" for key in frame}))
     return frame

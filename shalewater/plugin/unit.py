@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
 from shalewater.plugin.node import Node
-from shalewater.plugin.parameters import ByComponent, Number, Record
+from shalewater.plugin.parameters import ByComponent, Number, Record, Setting
 from shalewater.plugin.streams import Quality, Range
 
 OutletQuality = Callable[[Any, Quality], Quality]
@@ -44,6 +44,15 @@ class Unit(Record, ABC):
     """
 
     max_quality = ByComponent(Number("mg/L", "Limit on the blend of all that enters in a period"))
+
+    @property
+    def absorbs(self) -> bool:
+        """Whether water can end here. Say False if some must always leave through an outlet."""
+        return True
+
+    def produces(self, setting: Setting) -> Mapping[str, bool]:
+        """The outlets that yield water unasked: True if in every plan, False if only in some."""
+        return {}
 
     def __init_subclass__(cls) -> None:
         if not cls.inlets:

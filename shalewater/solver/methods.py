@@ -15,6 +15,7 @@ from shalewater.solver.blending import is_linear, within_ranges
 from shalewater.solver.bound import Bounder, lp_bound, unlimited
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
+from shalewater.solver.explain import shortfalls
 from shalewater.solver.finish import Finisher
 from shalewater.solver.limits import implied_upper
 from shalewater.solver.linear import Linear
@@ -45,6 +46,9 @@ class Worker:
             self.channel.tell(News.UNBOUNDED, columns)
         else:
             getattr(self, role)()
+
+    def explain(self) -> None:
+        self.channel.note("reasons", shortfalls(self.program, self.budget))
 
     def lead(self) -> None:
         self._plan(self.budget.share(0.15 if self.small else 1.0))

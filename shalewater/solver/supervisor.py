@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import queue
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from shalewater.errors import InfeasibleError, InputError, NoPlanError
+from shalewater.plan.display import dated
 from shalewater.plan.plan import Plan
 from shalewater.plan.schema import PLAN_FORMAT
 from shalewater.plan.verify import Examination
 from shalewater.program.program import Program, Vector
+from shalewater.program.workload import too_few_crews
 from shalewater.solver.channel import News
 from shalewater.solver.options import Options, closed, relative_gap
 from shalewater.solver.pool import Assignment, Pool
 from shalewater.solver.progress import Progress
 
 _MOST_RESTARTS = 3
+_MOST_EXPLAINING = 30.0
 _TICK = 0.25
 
 
@@ -64,6 +69,8 @@ class Supervisor:
         return max(min((b for b in self.bounds if b >= floor), default=math.inf), self.value)
 
     def solve(self, pool: Pool) -> Plan:
+        if reasons := too_few_crews(self.program.roster, self.run["step"]):
+            raise InfeasibleError(*reasons)
         interrupted = False
         try:
             if self.hint is not None and Examination.of_point(self.program, self.hint).verdict:
@@ -77,9 +84,23 @@ class Supervisor:
         if self.best:
             return self.plan()
         if self.bound == -math.inf:
-            raise InfeasibleError("no plan exists")
+            raise InfeasibleError(*self._reasons(pool))
         when = "before the run was stopped" if interrupted else "in the time given"
         raise NoPlanError("\n".join([f"no plan was found {when}; one may exist", *self.troubles]))
+
+    def _reasons(self, pool: Pool) -> list[str]:
+        """Ask a fresh worker why no plan exists. The verdict stands even if it cannot say."""
+        for process in pool.processes[1:]:
+            process.stop()
+        deadline = time.time() + min(max(self.deadline - time.time(), 2.0), _MOST_EXPLAINING)
+        job = replace(self._assignment(0), role="explain", deadline=deadline - 0.3)
+        pool.replace(0).send(replace(job, options=replace(self.options, work=None)))
+        with contextlib.suppress(queue.Empty, KeyboardInterrupt):
+            while True:
+                _, news, content = pool.news.get(timeout=max(deadline - time.time(), 0))
+                if news is News.NOTE and content[0] == "reasons":
+                    return list(content[1])
+        return []
 
     def _may_stop(self) -> bool:
         if self.bound == -math.inf:
@@ -158,6 +179,7 @@ class Supervisor:
     def plan(self) -> Plan:
         assert self.best
         described, bound = self.best.described(), _finite(self.bound)
+        described["schedule"] = dated(described["schedule"], self.run)
         run = {**self.run, "seconds": round(time.time() - self.began, 2), "history": self.history}
         return Plan(
             {

@@ -16,6 +16,10 @@ class Cwt(Unit):
     eco_cost = Number("USD/m3", "Eco-cost, on the feed", default=0)
     capacity = Series("m3/period", "Most feed", default=UNLIMITED)
 
+    @property
+    def absorbs(self) -> bool:
+        return not self.recovery
+
     def build(self, node: Node) -> None:
         for t in node.periods:
             feed = node.feed("in", t)

@@ -7,6 +7,7 @@ class Junction(Unit):
     type = "junction"
     inlets = ["in"]
     outlets = {"out": AS_FED}
+    absorbs = False
 
     def build(self, node: Node) -> None:
         for t in node.periods:

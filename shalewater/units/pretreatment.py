@@ -19,6 +19,10 @@ class Pretreatment(Unit):
     )
     capacity = Series("m3/period", "Most feed", default=UNLIMITED)
 
+    @property
+    def absorbs(self) -> bool:
+        return not self.recovery
+
     def build(self, node: Node) -> None:
         for t in node.periods:
             feed = node.feed("in", t)

@@ -6,6 +6,7 @@ from shalewater.plugin import AS_FED, Fleet, Integer, Node, Number, Optional, Un
 class _Vessels(Unit):
     inlets = ["in"]
     outlets = {"out": AS_FED}
+    absorbs = False
 
     lease_cost = Number("USD/period", "Cost of each one on site", default=0)
     surge_days = Number("day", "Days of inflow that must fit on top of the level", default=1)

@@ -114,6 +114,14 @@ class Wellpad(Unit):
         if self.friction_reducer.per_tds and "tds" not in setting.components:
             yield Fault(("friction_reducer", "per_tds"), "needs 'tds' among the file's components")
 
+    @property
+    def absorbs(self) -> bool:
+        return any(well.water_demand for well in self.wells.values())
+
+    def produces(self, setting: Setting) -> dict[str, bool]:
+        flowing = [well for well in self.wells.values() if any(well.flowback)]
+        return {"flowback": any(well.is_required(setting) for well in flowing)} if flowing else {}
+
     def build(self, node: Node) -> None:
         starting: dict[int, list[tuple[Well, Expression]]] = defaultdict(list)
         producing: dict[int, list[tuple[Well, int, Expression]]] = defaultdict(list)

@@ -1,0 +1,195 @@
+"""CSV files and workbooks, as people save them, read into a header and rows of text."""
+
+from __future__ import annotations
+
+import csv
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from shalewater import files
+from shalewater.errors import InputError, Place, Problem, suggest
+
+MOST_CELLS = 2_000_000
+MOST_UNZIPPED_BYTES = 200_000_000
+_TITLE_ROWS = 50
+_WITH_UNIT = re.compile(r"(.*?\S)\s*(?:\[(.+)\]|\((.+)\))")
+
+Grid = list[tuple[int, list[Any]]]
+"""Rows that are not empty, each with its number in the file."""
+
+
+class Column(NamedTuple):
+    key: str
+    """The header in the spelling of a key: lower case, with underscores."""
+    unit: str
+    header: str
+    place: Place
+
+
+class Cell(NamedTuple):
+    value: str | float
+    """Empty text if the cell is blank."""
+    place: Place
+
+
+@dataclass(frozen=True)
+class Sheet:
+    columns: list[Column]
+    rows: list[dict[str, Cell]]
+    semicolons: bool
+    """Such files usually come from where the decimal mark is a comma."""
+
+
+def key_of(header: object) -> str:
+    return re.sub(r"[\s_-]+", "_", str(header).strip().casefold())
+
+
+def read_sheet(
+    path: Path,
+    needed: Sequence[str],
+    *,
+    sheet: str | None,
+    encoding: str | None,
+    renamed: Mapping[str, str],
+    notes: list[Problem],
+) -> Sheet:
+    """The table whose header holds the `needed` keys; what stands above that is a title."""
+    if path.suffix.lower() in (".xls", ".ods", ".xlsb", ".numbers"):
+        raise InputError(Problem("save it as .xlsx or .csv", place=Place(str(path))))
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
+        title, grid = _workbook_grid(path, sheet)
+        grids = {"": grid}
+    else:
+        text, title = files.read_text(path, notes, encoding), None
+        grids = {delimiter: _csv_grid(text, delimiter, path) for delimiter in ",;\t|"}
+
+    def place(row: int, column: int) -> Place:
+        letters = _letters(column)
+        cell = f"column {letters}" if title is None else f"sheet {title}, cell {letters}{row}"
+        return Place(str(path), row, cell)
+
+    def header(row: int, values: list[Any]) -> dict[int, Column]:
+        found = {}
+        for index, text in enumerate(map(str, values)):
+            parts = _WITH_UNIT.fullmatch(text)
+            name, unit = (parts[1], parts[2] or parts[3]) if parts else (text, "")
+            key = renamed.get(key_of(text)) or renamed.get(key_of(name)) or key_of(name)
+            if text:
+                found[index] = Column(key, unit.strip(), text, place(row, index))
+        return found
+
+    candidates = [
+        (delimiter, position, header(*row))
+        for delimiter, grid in grids.items()
+        for position, row in enumerate(grid[:_TITLE_ROWS])
+    ]
+    if not candidates:
+        raise InputError(Problem("the table is empty", place=Place(str(path))))
+
+    def merit(candidate: tuple[str, int, dict[int, Column]]) -> tuple[int, bool, int]:
+        delimiter, position, columns = candidate
+        width = max(columns) + 1
+        fits = all(len(values) <= width for _, values in grids[delimiter][position:])
+        return len({c.key for c in columns.values()} & set(needed)), fits, len(columns)
+
+    delimiter, position, columns = max(candidates, key=merit)
+    _check_header(list(columns.values()), needed)
+    rows = []
+    for row, values in grids[delimiter][position + 1 :]:
+        for index in (i for i, value in enumerate(values) if value != "" and i not in columns):
+            cause = f"'{values[index]}' stands in a column with no header"
+            hint = "; is it part of a number with a comma in it?" * (delimiter == ",")
+            raise InputError(Problem(cause + hint, place=place(row, index)))
+        values = values + [""] * (max(columns) + 1 - len(values))
+        rows.append({c.key: Cell(values[i], place(row, i)) for i, c in columns.items()})
+    return Sheet(list(columns.values()), rows, delimiter == ";" and len(columns) > 1)
+
+
+def _check_header(columns: list[Column], needed: Sequence[str]) -> None:
+    keys, problems = [column.key for column in columns], []
+    for key in (key for key in needed if key not in keys):
+        hint = suggest(key, (column.header for column in columns if column.key not in needed))
+        problems.append(Problem(f"there is no column '{key}'{hint}", place=columns[0].place))
+    for index, column in enumerate(columns):
+        if column.key in keys[:index]:
+            problems.append(
+                Problem(f"the column '{column.header}' is repeated", place=column.place)
+            )
+    if problems:
+        raise InputError(*problems)
+
+
+def _letters(column: int) -> str:
+    above, last = divmod(column, 26)
+    return (_letters(above - 1) if above else "") + chr(ord("A") + last)
+
+
+def _tidy(rows: Iterator[tuple[int, Sequence[Any]]], path: Path) -> Grid:
+    grid, cells = [], 0
+    for number, row in rows:
+        if (cells := cells + max(len(row), 1)) > MOST_CELLS:
+            cause = f"the table has more than {MOST_CELLS:,} cells"
+            raise InputError(Problem(cause, place=Place(str(path))))
+        values = [_cell_value(value) for value in row]
+        while values and values[-1] == "":
+            values.pop()
+        if values:
+            grid.append((number, values))
+    return grid
+
+
+def _cell_value(value: Any) -> str | float:
+    if isinstance(value, datetime.date):
+        return value.isoformat()[:10]
+    if type(value) in (int, float):
+        return int(value) if float(value).is_integer() else float(value)
+    return "" if value is None else str(value).strip(" \t\r\n\u00a0\u200b\ufeff\x1a")
+
+
+def _csv_grid(text: str, delimiter: str, path: Path) -> Grid:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return _tidy(((reader.line_num, row) for row in reader), path)
+    except csv.Error as error:
+        place = Place(str(path), reader.line_num)
+        raise InputError(Problem(f"not a CSV file: {error}", place=place)) from error
+
+
+def _workbook_grid(path: Path, name: str | None) -> tuple[str, Grid]:
+    import openpyxl  # slow to import
+
+    content, where = io.BytesIO(files.read_bytes(path)), Place(str(path))
+    try:
+        if (
+            sum(each.file_size for each in zipfile.ZipFile(content).infolist())
+            > MOST_UNZIPPED_BYTES
+        ):
+            cause = f"the workbook unpacks to more than {MOST_UNZIPPED_BYTES // 10**6} MB"
+            raise InputError(Problem(cause, place=where))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            book = openpyxl.load_workbook(content, read_only=True, data_only=True)
+            sheets = {sheet.title: sheet for sheet in book.worksheets}
+            chosen = [each for each in sheets if name is None or key_of(each) == key_of(name)]
+            if len(chosen) != 1:
+                cause = f"there is no sheet '{name}'" if name else "say which `sheet` to read"
+                hint = suggest(name or "", sheets, listing=100)
+                raise InputError(Problem(cause + hint, place=where))
+            sheet = sheets[chosen[0]]
+            sheet.reset_dimensions()  # some programs write them wrongly
+            rows = islice(sheet.iter_rows(values_only=True), MOST_CELLS + 1)
+            return chosen[0], _tidy(enumerate(rows, 1), path)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
+        raise InputError(
+            Problem(f"not a workbook that can be read: {error}", place=where)
+        ) from error

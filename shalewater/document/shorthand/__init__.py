@@ -1,0 +1,1 @@
+"""Shorthands, each of which rewrites the document towards its flat form."""

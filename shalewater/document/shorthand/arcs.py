@@ -1,0 +1,137 @@
+"""Arcs by pattern, and their distances."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from shalewater.document import tree
+from shalewater.document.format import MOST_ARCS
+from shalewater.document.overrides import is_pattern, matching
+from shalewater.document.ports import DEFAULT_PORTS, Port, read_port
+from shalewater.document.shorthand.context import Context
+from shalewater.document.shorthand.geography import Geography
+from shalewater.document.shorthand.keys import PATTERN
+from shalewater.document.tree import Map, Seq
+from shalewater.errors import InputError, KeyPath, Problem, suggest
+
+_MOST_PAIRS = 20 * MOST_ARCS
+"""How many pairs one pattern may choose its nearest from."""
+
+
+class Arcs:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.findings = context.findings
+        self.nodes = tree.section(context.root, "nodes")
+        self.geography = Geography(context)
+
+    def expand(self) -> None:
+        """An arc that is written out changes a pattern's arc between the same ports."""
+        written = self.context.root.get("arcs")
+        if not isinstance(written, Seq):
+            return
+        singles = {
+            self._identity(arc): arc
+            for arc in written
+            if isinstance(arc, Map) and not self._is_pattern(arc)
+        }
+        arcs = Seq(written.place)
+        for index, arc in enumerate(written):
+            if not isinstance(arc, Map) or not self._is_pattern(arc):
+                arcs.add(arc, written.places[index])
+                continue
+            for made in self._made_by(arc, ("arcs", index)):
+                if single := singles.get(self._identity(made)):
+                    tree.fill(single, made)
+                else:
+                    arcs.add(made, written.places[index])
+                if len(arcs) > MOST_ARCS:
+                    raise self._too_many(arc, ("arcs", index))
+        self.context.root["arcs"] = arcs
+        for index, arc in enumerate(arcs if self.geography else ()):
+            if isinstance(arc, Map) and arc.get("mode") and "distance" not in arc:
+                self._measure(arc, ("arcs", index))
+
+    def _is_pattern(self, arc: Map) -> bool:
+        def picks(end: str) -> bool:
+            text = arc.get(end)
+            if isinstance(text, str):
+                return is_pattern(text) and read_port(text, end, self.nodes).node not in self.nodes
+            return isinstance(text, list)
+
+        return "pairs" in arc or "nearest" in arc or any(map(picks, DEFAULT_PORTS))
+
+    def _identity(self, arc: Map) -> tuple[object, ...]:
+        ends = (read_port(str(arc.get(end)), end, self.nodes) for end in DEFAULT_PORTS)
+        return (*ends, str(arc.get("mode")))
+
+    def _too_many(self, arc: Map, path: KeyPath) -> InputError:
+        cause = f"the patterns make more than {MOST_ARCS:,} arcs"
+        return InputError(Problem(cause, path, arc.place))
+
+    def _made_by(self, arc: Map, path: KeyPath) -> Iterator[Map]:
+        for end in (end for end in DEFAULT_PORTS if end not in arc):
+            self.findings.error(path, f"the key '{end}' is missing", arc.place)
+            return
+        given = [key for key in PATTERN if key in arc]
+        if sum(not self.context.valid(arc, key, PATTERN[key], (*path, key)) for key in given):
+            return
+        tails, heads = (self._ends(arc, end, path) for end in DEFAULT_PORTS)
+        pairs, nearest = arc.pop("pairs", "all"), arc.pop("nearest", None)
+        if len(tails) * len(heads) > (_MOST_PAIRS if nearest or pairs == "same" else 2 * MOST_ARCS):
+            raise self._too_many(arc, path)
+        site, made = self.geography.site, 0
+        del arc["from"], arc["to"]
+        for tail, from_text in tails.items():
+            chosen = [
+                head
+                for head in heads
+                if head.node != tail.node or head.name != "in"
+                if pairs == "all" or (site(head.node) == site(tail.node)) == (pairs == "same")
+            ]
+            for head in self._nearest(tail, chosen, int(nearest), arc, path) if nearest else chosen:
+                one = Map(arc.place)
+                one.put("from", from_text, arc.places["from"])
+                one.put("to", heads[head], arc.places["to"])
+                tree.fill(one, self.context.copy(arc, arc.place))
+                made += 1
+                yield one
+        if tails and heads and not made:
+            self.findings.warn(path, "the pattern joins no pair of nodes", arc.place)
+
+    def _ends(self, arc: Map, end: str, path: KeyPath) -> dict[Port, str]:
+        """The ports that one end picks, and how the flat form writes each."""
+        ends = {}
+        for text in tree.listed(arc[end]):
+            whole = matching(text, self.nodes)
+            pattern, _, port = text.rpartition(".")
+            found = whole or [f"{name}.{port}" for name in matching(pattern, self.nodes)]
+            if not found and not self.findings.incomplete:
+                name = pattern or text
+                cause = f"there is no node '{name}'{suggest(name, self.nodes)}"
+                cause = f"the wildcard in '{text}' matches no node" if is_pattern(name) else cause
+                self.findings.error((*path, end), cause, arc.places[end])
+            ends.update({read_port(each, end, self.nodes): each for each in found})
+        return ends
+
+    def _nearest(
+        self, tail: Port, heads: list[Port], count: int, arc: Map, path: KeyPath
+    ) -> list[Port]:
+        distances = {head: self._distance(tail.node, head.node, arc, path) for head in heads}
+        near = set(sorted(heads, key=lambda head: distances[head] or 0.0)[:count])
+        return [head for head in heads if head in near]
+
+    def _measure(self, arc: Map, path: KeyPath) -> None:
+        tail, head = (read_port(str(arc.get(end)), end, self.nodes).node for end in DEFAULT_PORTS)
+        if tail in self.nodes and head in self.nodes:
+            arc.put("distance", self._distance(tail, head, arc, path) or 0, arc.place)
+
+    def _distance(self, tail: str, head: str, arc: Map, path: KeyPath) -> float | None:
+        distance = self.geography.distance(tail, head)
+        if distance is None and not self.findings.incomplete:
+            ends = " and ".join(map(self.geography.site, (tail, head)))
+            cause = (
+                f"no distance is known between {ends}; give both an `at`, or add it to distances"
+            )
+            self.findings.error(path, cause, arc.place)
+        return distance

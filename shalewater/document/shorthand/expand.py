@@ -1,0 +1,60 @@
+"""The order in which the shorthands, and the changes of a scenario, are applied."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from shalewater.document import scenarios, tree
+from shalewater.document.scenarios import Change
+from shalewater.document.shorthand import sites, tables
+from shalewater.document.shorthand.arcs import Arcs
+from shalewater.document.shorthand.context import Context
+from shalewater.document.shorthand.keys import SECTIONS
+from shalewater.document.shorthand.templates import apply_templates
+
+# Units and table columns depend on these, so changes to them come first too.
+_EARLY = (*SECTIONS, "horizon", "components")
+
+
+def expand(context: Context, changes: Sequence[Change]) -> None:
+    """Each change is made once what it names exists, so a path reads as in the flat form."""
+    root, findings = context.root, context.findings
+
+    def change(*, under: Sequence[str] = (), outside: Sequence[str] = ()) -> None:
+        heads = [each.target.partition(".")[0] for each in changes]
+        due = [(head in under if under else head not in outside) for head in heads]
+        scenarios.apply(root, [c for c, now in zip(changes, due, strict=True) if now], findings)
+
+    change(under=_EARLY)
+    _take_sections(context)
+    tables.read_nodes(context)
+    sites.place_sites(context)
+    apply_templates(context)
+    tables.read_wells(context)
+    tables.read_distances(context)
+    apply_templates(context)
+    sites.gather_locations(context)
+    change(outside=(*_EARLY, "arcs"))
+    apply_templates(context)
+    sites.gather_locations(context)
+    arcs = Arcs(context)
+    arcs.expand()
+    if any(each.target.partition(".")[0] == "arcs" for each in changes):
+        change(under=["arcs"])
+        apply_templates(context)
+        arcs.expand()
+
+
+def _take_sections(context: Context) -> None:
+    root = context.root
+    if "include" in root:
+        context.findings.error(("include",), "cannot be set by a scenario or an override")
+    for key in [key for key in SECTIONS if key in root]:
+        # Distances are checked later, together with those from tables.
+        if key == "distances" or context.valid(root, key, SECTIONS[key], (key,)):
+            context.sections.put(key, root[key], root.places[key])
+        else:
+            context.findings.incomplete = True
+        del root[key]
+    if context.findings.incomplete and not tree.section(root, "nodes"):
+        context.findings.stop_on_errors()

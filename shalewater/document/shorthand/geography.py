@@ -1,0 +1,86 @@
+"""Distances between nodes: from the table if it has them, else from coordinates."""
+
+from __future__ import annotations
+
+import math
+
+from shalewater.document import tree
+from shalewater.document.shorthand.context import Context
+from shalewater.document.shorthand.keys import LOCATION, SECTIONS
+from shalewater.errors import suggest
+
+EARTH_RADIUS = 6371.0088
+"""The mean radius, in km."""
+_PLANE, _GLOBE = {"x", "y"}, {"latitude", "longitude"}
+
+
+class Geography:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.road_factor = context.sections.get("road_factor", 1)
+        self.table = self._table()
+        self.points = self._points()
+
+    def __bool__(self) -> bool:
+        return bool(self.table or self.points)
+
+    def _table(self) -> dict[tuple[str, str], float]:
+        context, sections = self.context, self.context.sections
+        if "distances" not in sections:
+            return {}
+        if not context.valid(sections, "distances", SECTIONS["distances"], ("distances",)):
+            context.findings.incomplete = True
+            return {}
+        known = dict.fromkeys([*tree.section(context.root, "nodes"), *context.site_of.values()])
+        table = {}
+        for start, ends in sections["distances"].items():
+            for end, distance in ends.items():
+                for name in (name for name in (start, end) if name not in known):
+                    cause = f"there is no node or site '{name}'{suggest(name, known)}"
+                    context.findings.error(("distances", start, end), cause, ends.places[end])
+                    context.findings.incomplete = True
+                table[start, end] = distance
+        return table
+
+    def _points(self) -> dict[str, dict[str, float]]:
+        context, points = self.context, dict[str, dict[str, float]]()
+        locations, nodes = (tree.section(context.root, key) for key in ("locations", "nodes"))
+        for name in locations:
+            path = ("locations", name)
+            if not context.valid(locations, name, LOCATION, path):
+                context.findings.incomplete = True
+            elif name not in nodes:
+                context.findings.error(path, f"there is no node '{name}'{suggest(name, nodes)}")
+            elif set(locations[name]) not in (_PLANE, _GLOBE):
+                context.findings.error(path, "give either x and y, or latitude and longitude")
+            elif points and set(locations[name]) != set(next(iter(points.values()))):
+                context.findings.error(path, "x and y cannot be mixed with latitude and longitude")
+            else:
+                points[name] = locations[name]
+        return points
+
+    def site(self, node: str) -> str:
+        """A node that no site made is a site of its own."""
+        return self.context.site_of.get(node, node)
+
+    def distance(self, tail: str, head: str) -> float | None:
+        """In km. An entry serves both ways unless the other way has its own."""
+        pairs = [(a, b) for a in (tail, self.site(tail)) for b in (head, self.site(head))]
+        for pair in [*pairs, *((b, a) for a, b in pairs)]:
+            if pair in self.table:
+                return self.table[pair]
+        if tail in self.points and head in self.points:
+            return round(
+                float(self.road_factor) * _straight(self.points[tail], self.points[head]), 6
+            )
+        return 0.0 if self.site(tail) == self.site(head) else None
+
+
+def _straight(a: dict[str, float], b: dict[str, float]) -> float:
+    if "x" in a:
+        return math.hypot(a["x"] - b["x"], a["y"] - b["y"])
+    here, there = math.radians(a["latitude"]), math.radians(b["latitude"])
+    east = math.radians(b["longitude"] - a["longitude"])
+    haversine = math.sin((there - here) / 2) ** 2
+    haversine += math.cos(here) * math.cos(there) * math.sin(east / 2) ** 2
+    return 2 * EARTH_RADIUS * math.asin(min(math.sqrt(haversine), 1.0))

@@ -1,0 +1,59 @@
+"""`include`: other files, such as a cost library, laid beneath this one."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from shalewater import files
+from shalewater.document import tree, yaml_text
+from shalewater.document.shorthand.context import Context
+from shalewater.document.shorthand.keys import SECTIONS
+from shalewater.document.tree import Map, Seq
+from shalewater.errors import InputError, Place, Problem
+
+MOST_FILES = 200
+
+
+def include_files(context: Context) -> None:
+    root = context.root
+    chain = [Path(root.place.file)] if root.place else []
+    _include(context, root, chain, set())
+
+
+def _include(context: Context, document: Map, chain: list[Path], seen: set[Path]) -> None:
+    if "include" not in document:
+        return
+    valid = context.valid(document, "include", SECTIONS["include"], ("include",))
+    place, names, beneath = document.places["include"], document.pop("include"), Map()
+    for name in tree.listed(names) if valid else ():
+        path = context.beside(place, name)
+        with context.reading(("include",), place):
+            if (included := _read(context, path, chain, seen)) is not None:
+                _include(context, included, [*chain, path], seen)
+                _lay_beneath(included, beneath)
+                beneath = included
+    _lay_beneath(document, beneath)
+
+
+def _read(context: Context, path: Path, chain: list[Path], seen: set[Path]) -> Map | None:
+    """None for a file that is already included by another way."""
+    text = files.read_text(path, context.findings.warnings)
+    if path.resolve() in map(Path.resolve, chain):
+        raise InputError(f"the includes form a cycle: {' -> '.join(map(str, [*chain, path]))}")
+    if path.resolve() in seen:
+        return None
+    seen.add(path.resolve())
+    if len(seen) > MOST_FILES:
+        raise InputError(f"more than {MOST_FILES} files are included")
+    document = yaml_text.parse(text, str(path), context.findings)
+    if not isinstance(document, Map):
+        raise InputError(Problem("is not a mapping of keys to values", place=Place(str(path))))
+    context.grow(tree.size(document), document.place)
+    return document
+
+
+def _lay_beneath(document: Map, beneath: Map) -> None:
+    """Mappings merge and the document's values win, but arcs are added together."""
+    if isinstance(document.get("arcs"), Seq) and isinstance(beneath.get("arcs"), Seq):
+        document["arcs"] = tree.joined(beneath["arcs"], document["arcs"])
+    tree.fill(document, beneath)

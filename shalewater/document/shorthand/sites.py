@@ -1,0 +1,102 @@
+"""`sites`: a group of nodes and arcs, written once and placed many times; and `at`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from shalewater.document import tree
+from shalewater.document.overrides import matching
+from shalewater.document.shorthand.context import Context
+from shalewater.document.shorthand.keys import PLACEMENT
+from shalewater.document.shorthand.templates import apply_within
+from shalewater.document.tree import Map, Seq
+from shalewater.errors import Place, suggest
+
+
+def place_sites(context: Context) -> None:
+    """The site `pad`, placed as `north`, gives the nodes `north_wells`, `north_tank` and so on."""
+    root = context.root
+    written, nodes, arcs = tree.section(root, "nodes"), Map(), Seq()
+    for name, node in written.items():
+        apply_within(context, node, ("nodes", name))
+        placed = isinstance(node, Map) and "site" in node and "type" not in node
+        inner = (
+            _place(context, written, name, arcs) if placed else {name: (node, written.places[name])}
+        )
+        for full_name, (each, place) in inner.items():
+            if full_name in nodes:
+                cause = f"'{full_name}' is both a node's name and the name that a site gives one"
+                context.findings.error(("nodes", name), cause, written.places[name])
+            nodes.put(full_name, each, place)
+    if context.site_of or len(nodes) != len(written):
+        root["nodes"] = nodes
+        if isinstance(root.get("arcs", arcs), Seq):
+            root.put("arcs", tree.joined(arcs, root.get("arcs", Seq())), root.places.get("arcs"))
+
+
+def _place(
+    context: Context, written: Map, name: str, arcs: Seq
+) -> dict[str, tuple[Any, Place | None]]:
+    sites, placement = tree.section(context.sections, "sites"), written[name]
+    for key in [key for key, value in placement.items() if value is tree.BLANK]:
+        del placement[key]
+    valid = context.valid(written, name, PLACEMENT, ("nodes", name))
+    if valid and placement["site"] not in sites:
+        cause = f"there is no site '{placement['site']}'{suggest(placement['site'], sites)}"
+        context.findings.error(("nodes", name, "site"), cause)
+    if not valid or placement["site"] not in sites:
+        context.findings.incomplete = True
+        return {}
+    site = context.copy(sites[placement["site"]], written.places[name])
+    changes, nodes = tree.section(placement, "nodes"), site["nodes"]
+    local = [*nodes, *changes]
+    for key, change in changes.items():
+        if key not in nodes and not (change and "type" in change):
+            cause = f"the site has no node '{key}'{suggest(key, nodes)}"
+            context.findings.error(("nodes", name, "nodes", key), cause)
+        elif change is None:
+            del nodes[key]
+        else:
+            tree.fill(change, nodes.get(key, Map()))
+            nodes.put(key, change, nodes.places.get(key, changes.places[key]))
+    inner = tree.joined(site.get("arcs", Seq()), placement.get("arcs", Seq()))
+    for index, arc in enumerate(inner):
+        apply_within(context, arc, ("nodes", name, "arcs", index))
+        if not isinstance(arc, Map) or all(
+            _localise(arc, end, name, local, nodes) for end in ("from", "to")
+        ):
+            arcs.add(arc, inner.places[index])
+    for key, node in nodes.items():
+        context.site_of[f"{name}_{key}"] = name
+        if "at" in placement:
+            node.put("at", node.get("at", tree.copy(placement["at"])), placement.places["at"])
+    return {f"{name}_{key}": (node, nodes.places[key]) for key, node in nodes.items()}
+
+
+def _localise(arc: Map, end: str, site: str, local: list[str], kept: Map) -> bool:
+    """Point an inner arc's end at this placing's nodes. False if those were all dropped."""
+    if not isinstance(arc.get(end), str | list):
+        return True
+    ends = Seq(arc.places[end])
+    for text in map(str, tree.listed(arc[end])):
+        node, dot, port = (
+            (text, "", "") if text in local or "." not in text else text.rpartition(".")
+        )
+        picked = matching(node, dict.fromkeys(local))
+        for each in [f"{site}_{n}{dot}{port}" for n in picked if n in kept] if picked else [text]:
+            ends.add(each, arc.places[end])
+    arc[end] = ends[0] if len(ends) == 1 else ends
+    return bool(ends)
+
+
+def gather_locations(context: Context) -> None:
+    """Move each node's `at` to `locations`, where the flat form keeps it."""
+    root = context.root
+    for name, node in tree.section(root, "nodes").items():
+        if isinstance(node, Map) and isinstance(node.get("at"), Map):
+            if "locations" not in root:
+                root.put("locations", Map(), node.places["at"])
+            at = node.pop("at")
+            if isinstance(root["locations"], Map):
+                tree.fill(own := root["locations"].get(name, Map()), at)
+                root["locations"].put(name, own, node.places["at"])

@@ -1,0 +1,45 @@
+"""`template`: a named set of parameters that lies beneath a mapping's own."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from shalewater.document import tree
+from shalewater.document.shorthand.context import Context
+from shalewater.document.tree import MOST_DEPTH, Map
+from shalewater.errors import KeyPath, suggest
+
+_USED_IN = ("nodes", "arcs", "crews", "transport")
+
+
+def apply_templates(context: Context) -> None:
+    for key in _USED_IN:
+        apply_within(context, context.root.get(key), (key,))
+
+
+def apply_within(context: Context, value: Any, path: KeyPath, chain: tuple[str, ...] = ()) -> None:
+    """`chain` is the templates that are being unfolded around `value`."""
+    # A mapping under that key is a node or a well that happens to be called "template".
+    named = isinstance(value, Map) and isinstance(value.get("template"), str | list)
+    names = tree.listed(value.pop("template")) if named else []
+    for key, inner in tree.entries(value):
+        if isinstance(inner, dict | list):
+            apply_within(context, inner, (*path, key), chain)
+    templates = tree.section(context.sections, "templates")
+    for name in map(str, reversed(names)):
+        place = value.places["template"]
+        if name not in templates:
+            cause = f"there is no template '{name}'{suggest(name, templates)}"
+        elif name in chain:
+            cause = (
+                f"the templates form a cycle: {' -> '.join([*chain[chain.index(name) :], name])}"
+            )
+        elif len(chain) + len(path) > MOST_DEPTH:
+            cause = f"templates are nested more than {MOST_DEPTH} deep"
+        else:
+            template = context.copy(templates[name], place)
+            apply_within(context, template, path, (*chain, name))
+            tree.fill(value, template)
+            continue
+        context.findings.error((*path, "template"), cause, place)
+        context.findings.incomplete = True
