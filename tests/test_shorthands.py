@@ -228,3 +228,37 @@ def test_the_schema_command_serves_editors(cli):
     del document["nodes"]["frac_tank"]["tank_volume"]
     assert not validator.is_valid(document)
     assert json.loads(cli("schema", "plan").out)["title"] == "shalewater plan"
+
+
+def test_an_override_moves_a_node_and_cannot_invent_a_template():
+    nodes = {"a": {"type": "source", "at": {"x": 1, "y": 2}}}
+    assert flat({"nodes.a.at.x": 5}, nodes=nodes)["locations"] == {"a": {"x": 5, "y": 2}}
+    with pytest.raises(sw.InputError, match="there is no template 'tank'"):
+        flat({"templates.tank.cost": 5}, nodes=nodes)
+
+
+def test_null_drops_a_key_from_every_layer_beneath():
+    templates = {"a": {"type": "source", "capacity": 1}, "b": {"capacity": 2}}
+    sites = {"s": {"nodes": {"n": {"template": "a", "capacity": 3}}}}
+    nodes = {
+        "two": {"template": ["a", "b"], "capacity": None},
+        "p": {"site": "s", "nodes": {"n": {"capacity": None}}},
+    }
+    found = flat(templates=templates, sites=sites, nodes=nodes)["nodes"]
+    assert found == {"two": {"type": "source"}, "p_n": {"type": "source"}}
+
+
+def test_a_row_beats_a_template_and_dates_out_of_order_draw_a_warning(tmp_path):
+    (tmp_path / "wells.csv").write_text("pad,well,water_demand\npad,w,7\n")
+    (tmp_path / "p.csv").write_text("date,price\n2027-01-11,2\n2027-01-04,1\n")
+    document = {
+        **BASE,
+        "horizon": {"periods": 2},
+        "gas_price": {"table": str(tmp_path / "p.csv"), "column": "price"},
+        "tables": {"wells": str(tmp_path / "wells.csv")},
+        "templates": {"t": {"water_demand": 1, "frac_time": 1}},
+        "nodes": {"pad": {"type": "wellpad", "wells": {"w": {"template": "t"}}}},
+    }
+    field = sw.load(document)
+    assert field.to_dict()["nodes"]["pad"]["wells"]["w"] == {"water_demand": 7, "frac_time": 1}
+    assert "2027-01-04 does not fall" in str(field.warnings[0])

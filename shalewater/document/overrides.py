@@ -9,6 +9,9 @@ from shalewater.document import tree
 from shalewater.document.tree import Map, Seq
 from shalewater.errors import KeyPath, Place, dotted, suggest
 
+_NAMED: dict[KeyPath, str] = {(f"{noun}s",): noun for noun in ("node", "template", "site", "curve")}
+"""Sections in which a path through an unknown name is a slip, and not a new entry."""
+
 
 class BadPathError(Exception):
     """A path that leads nowhere; the message says why."""
@@ -50,8 +53,8 @@ def _assign(
             if missing and (value is None or any(map(is_pattern, rest))):
                 continue
             if missing:
-                if path == ("nodes",) and rest != ["type"]:
-                    raise BadPathError(f"there is no node '{key}'{suggest(key, holder)}")
+                if path in _NAMED and (path, rest) != (("nodes",), ["type"]):
+                    raise BadPathError(f"there is no {_NAMED[path]} '{key}'{suggest(key, holder)}")
                 holder.put(key, Map(place), place)
             changed += _assign(holder[key], rest, (*path, key), value, place)
         elif value is None and isinstance(holder, Map):

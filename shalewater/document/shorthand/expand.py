@@ -29,7 +29,6 @@ def expand(context: Context, changes: Sequence[Change]) -> None:
     _take_sections(context)
     tables.read_nodes(context)
     sites.place_sites(context)
-    apply_templates(context)
     tables.read_wells(context)
     tables.read_distances(context)
     apply_templates(context)

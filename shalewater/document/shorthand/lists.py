@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from shalewater.document import scalars, tree
-from shalewater.document.sheets import key_of
+from shalewater.document.sheets import Cell, key_of
 from shalewater.document.shorthand import keys
 from shalewater.document.shorthand.context import Context, with_unit
 from shalewater.document.shorthand.tables import column_list, in_sequence
@@ -73,8 +73,21 @@ class Lists:
             rows = table.rows
             if "period" in table.columns:
                 rows = in_sequence(self.context, rows, "period")
+            elif "date" in table.columns:
+                self._check_dates([row["date"] for row in rows], path)
             return column_list(table, key, [row[key] for row in rows], source.get("unit", ""))
         return None
+
+    def _check_dates(self, cells: list[Cell], path: KeyPath) -> None:
+        """Rows are taken in order, so dates that say otherwise should not pass in silence."""
+        calendar = self.context.calendar
+        days = [scalars.read_date(cell.value) for cell in cells]
+        first = calendar.start or (days[0] if days else None)
+        for period, (day, cell) in enumerate(zip(days, cells, strict=True)):
+            if first and day and (day - first).days // calendar.days_per_period != period:
+                cause = f"this row is taken as period {period + 1}, in which {day} does not fall"
+                self.context.findings.warn(path, cause, cell.place)
+                return
 
     def _scaled(self, use: Map, number: Schema, path: KeyPath) -> Seq | None:
         findings, shape = self.context.findings, self._curve(use, path)

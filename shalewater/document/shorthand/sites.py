@@ -8,7 +8,7 @@ from shalewater.document import tree
 from shalewater.document.overrides import matching
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import PLACEMENT
-from shalewater.document.shorthand.templates import apply_within
+from shalewater.document.shorthand.templates import apply_own
 from shalewater.document.tree import Map, Seq
 from shalewater.errors import Place, suggest
 
@@ -18,7 +18,7 @@ def place_sites(context: Context) -> None:
     root = context.root
     written, nodes, arcs = tree.section(root, "nodes"), Map(), Seq()
     for name, node in written.items():
-        apply_within(context, node, ("nodes", name))
+        apply_own(context, node, ("nodes", name))
         placed = isinstance(node, Map) and "site" in node and "type" not in node
         inner = (
             _place(context, written, name, arcs) if placed else {name: (node, written.places[name])}
@@ -50,6 +50,8 @@ def _place(
     site = context.copy(sites[placement["site"]], written.places[name])
     changes, nodes = tree.section(placement, "nodes"), site["nodes"]
     local = [*nodes, *changes]
+    for key, node in (*nodes.items(), *changes.items()):
+        apply_own(context, node, ("nodes", f"{name}_{key}"))
     for key, change in changes.items():
         if key not in nodes and not (change and "type" in change):
             cause = f"the site has no node '{key}'{suggest(key, nodes)}"
@@ -61,7 +63,7 @@ def _place(
             nodes.put(key, change, nodes.places.get(key, changes.places[key]))
     inner = tree.joined(site.get("arcs", Seq()), placement.get("arcs", Seq()))
     for index, arc in enumerate(inner):
-        apply_within(context, arc, ("nodes", name, "arcs", index))
+        apply_own(context, arc, ("nodes", name, "arcs", index))
         if not isinstance(arc, Map) or all(
             _localise(arc, end, name, local, nodes) for end in ("from", "to")
         ):
@@ -98,5 +100,5 @@ def gather_locations(context: Context) -> None:
                 root.put("locations", Map(), node.places["at"])
             at = node.pop("at")
             if isinstance(root["locations"], Map):
-                tree.fill(own := root["locations"].get(name, Map()), at)
-                root["locations"].put(name, own, node.places["at"])
+                tree.fill(at, tree.section(root["locations"], name))
+                root["locations"].put(name, at, node.places["at"])

@@ -19,27 +19,33 @@ def apply_templates(context: Context) -> None:
 
 def apply_within(context: Context, value: Any, path: KeyPath, chain: tuple[str, ...] = ()) -> None:
     """`chain` is the templates that are being unfolded around `value`."""
-    # A mapping under that key is a node or a well that happens to be called "template".
-    named = isinstance(value, Map) and isinstance(value.get("template"), str | list)
-    names = tree.listed(value.pop("template")) if named else []
     for key, inner in tree.entries(value):
         if isinstance(inner, dict | list):
             apply_within(context, inner, (*path, key), chain)
-    templates = tree.section(context.sections, "templates")
-    for name in map(str, reversed(names)):
-        place = value.places["template"]
+    apply_own(context, value, path, chain)
+
+
+def apply_own(context: Context, value: Any, path: KeyPath, chain: tuple[str, ...] = ()) -> None:
+    """Only the templates that `value` itself names, so that tables can still fill what it holds."""
+    # A mapping under that key is a node or a well that happens to be called "template".
+    if not isinstance(value, Map) or not isinstance(value.get("template"), str | list):
+        return
+    templates, place = tree.section(context.sections, "templates"), value.places["template"]
+    beneath = Map()
+    for name in map(str, tree.listed(value.pop("template"))):
         if name not in templates:
             cause = f"there is no template '{name}'{suggest(name, templates)}"
         elif name in chain:
-            cause = (
-                f"the templates form a cycle: {' -> '.join([*chain[chain.index(name) :], name])}"
-            )
+            cycle = " -> ".join([*chain[chain.index(name) :], name])
+            cause = f"the templates form a cycle: {cycle}"
         elif len(chain) + len(path) > MOST_DEPTH:
             cause = f"templates are nested more than {MOST_DEPTH} deep"
         else:
             template = context.copy(templates[name], place)
             apply_within(context, template, path, (*chain, name))
-            tree.fill(value, template)
+            tree.fill(template, beneath)
+            beneath = template
             continue
         context.findings.error((*path, "template"), cause, place)
         context.findings.incomplete = True
+    tree.fill(value, beneath)
