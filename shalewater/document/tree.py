@@ -137,10 +137,12 @@ def locate(tree: Any, path: KeyPath) -> Place | None:
     """Where the value at `path` was typed, or else the nearest thing that holds it."""
     place: Place | None = getattr(tree, "place", None)
     for key in path:
-        if not isinstance(tree, Map | Seq) or key not in tree.places:
+        if not isinstance(tree, Map | Seq):
             break
-        place = tree.places[key] or place  # type: ignore[index]
-        tree = tree[key]  # type: ignore[index]
+        holder: Any = tree
+        if key not in (holder if isinstance(tree, Map) else range(len(tree))):
+            break
+        place, tree = holder.places.get(key) or place, holder[key]
     return place
 
 
