@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from shalewater.plan.plan import Plan as Plan
     from shalewater.plan.plan import read_plan as read_plan
     from shalewater.plan.verify import Verdict as Verdict
+    from shalewater.plugin.registry import register as register
+    from shalewater.plugin.registry import unregister as unregister
     from shalewater.program.violation import Violation as Violation
     from shalewater.solver.progress import Progress as Progress
 
@@ -48,7 +50,9 @@ _HOMES = {
     "export": "api",
     "load": "api",
     "read_plan": "plan.plan",
+    "register": "plugin.registry",
     "solve": "api",
+    "unregister": "plugin.registry",
     "verify": "api",
 }
 __all__ = list(_HOMES)

@@ -158,6 +158,8 @@ def export(
     if Path(path).suffix.lower().removeprefix(".") not in external.FORMATS:
         raise InputError(f"{path}: the name must end in .lp, .mps or .nl, which sets the format")
     program = compile_model(build(field))
+    if program.curves and not relaxed and Path(path).suffix.lower() != ".nl":
+        raise InputError(f"{path}: a plugin's nonlinear terms can be written only to an .nl file")
     form = with_envelopes(program) if relaxed else within_ranges(program, Linear.of(program))
     model = external.flat_model(program, form, true_blends=not relaxed)
     return external.write_model(model, Path(path))
@@ -191,5 +193,6 @@ def _origin(field: Superstructure, options: Options) -> dict[str, Any]:
         "work": options.work,
         "solver": options.solver,
         "workers": len(options.roles),
+        "plugins": network_of(field).flat.plugins(),
         "versions": {name: version(name) for name in ("shalewater", "highspy", "pyscipopt")},
     }

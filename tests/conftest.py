@@ -9,6 +9,7 @@ import pytest
 from support import Run
 
 from shalewater.cli.app import run
+from shalewater.plugin import registry
 
 
 @pytest.fixture
@@ -51,3 +52,10 @@ def python(tmp_path):
 def process(python):
     """Run a command as a user does, through `python -m shalewater`."""
     return lambda *arguments, **options: python("-m", "shalewater", *arguments, **options)
+
+
+@pytest.fixture(autouse=True)
+def register(monkeypatch):
+    """`shalewater.register`. What a test registers, in any way, ends with the test."""
+    monkeypatch.setattr(registry, "_registered", {})
+    return registry.register

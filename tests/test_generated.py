@@ -4,12 +4,11 @@ import json
 import runpy
 from pathlib import Path
 
-import pluggy
 import pytest
 import yaml
 from jsonschema import Draft202012Validator
 
-from shalewater.plugin import Unit, hookimpl
+from shalewater.plugin import Unit
 from shalewater.plugin.registry import unit_types
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -44,27 +43,17 @@ def test_nothing_is_stale():
     assert not stale, "run: python3 run.py python tools/generate.py"
 
 
-def test_installed_plugins_are_left_out(monkeypatch):
+def test_other_plugins_are_left_out(register):
     class Stranger(Unit):
         type = "stranger"
 
-    class Plugin:
-        @hookimpl
-        def shalewater_units(self):
-            return [Stranger]
+        def build(self, node):
+            pass
 
     alone = generate()
-    monkeypatch.setattr(
-        pluggy.PluginManager,
-        "load_setuptools_entrypoints",
-        lambda manager, group: manager.register(Plugin()),
-    )
-    unit_types.cache_clear()
-    try:
-        assert "stranger" in unit_types()
-        assert generate() == alone
-    finally:
-        unit_types.cache_clear()
+    register(Stranger)
+    assert "stranger" in unit_types()
+    assert generate() == alone
 
 
 @pytest.mark.parametrize("name", ["superstructure", "plan"])

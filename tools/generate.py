@@ -13,7 +13,7 @@ from shalewater.files import write_atomically
 from shalewater.plan.schema import plan_schema
 from shalewater.plugin import Unit, reference
 from shalewater.plugin.parameters import Schema
-from shalewater.units import shalewater_units
+from shalewater.plugin.registry import Catalogue, built_in
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -32,11 +32,11 @@ Dots in a key show nesting. `NAME` is a name that you choose, and `COMPONENT` is
 
 def generated_files() -> dict[str, str]:
     """The text of each file, by its path in the checkout."""
-    # Not the registry, which would add whatever plugins are installed here.
-    units = {unit.type: unit for unit in sorted(shalewater_units(), key=lambda unit: unit.type)}
+    # Not whatever plugins happen to be installed here.
+    ours = Catalogue([built_in()])
     return {
-        "docs/units.md": _units_page(units),
-        "schemas/superstructure.schema.json": _json(superstructure_schema(units)),
+        "docs/units.md": _units_page(ours.units),
+        "schemas/superstructure.schema.json": _json(superstructure_schema(ours)),
         "schemas/plan.schema.json": _json(plan_schema()),
     }
 

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from shalewater.cli import author, inspect, solve, units
+from shalewater.cli.options import Plugins
 from shalewater.errors import InfeasibleError, InputError, NoPlanError
 
 app = typer.Typer(
@@ -29,6 +30,7 @@ for command in (
     inspect.export,
     units.units,
     author.schema,
+    author.new_plugin,
 ):
     app.command()(command)
 
@@ -46,6 +48,7 @@ def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
+    plugins: Plugins = None,
 ) -> None:
     pass
 

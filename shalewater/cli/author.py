@@ -1,14 +1,16 @@
-"""The commands that help to write a superstructure: `new` and `schema`."""
+"""The commands that help authors: `new`, `schema` and `new-plugin`."""
 
 from __future__ import annotations
 
 import json
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
+from shalewater.cli.options import Plugins
 from shalewater.errors import InputError
 
 
@@ -35,17 +37,52 @@ def schema(
         Literal["superstructure", "plan"], typer.Argument(help="Which file it describes.")
     ] = "superstructure",
     out: Annotated[Path | None, typer.Option(metavar="PATH", help="Write it to a file.")] = None,
+    plugins: Plugins = None,
 ) -> None:
     """Print the JSON Schema for editors, with the installed plugins' units."""
     from shalewater.cli.terminal import write_bytes
     from shalewater.document.editor_schema import superstructure_schema
     from shalewater.files import write_atomically
     from shalewater.plan.schema import plan_schema
-    from shalewater.plugin.registry import unit_types
+    from shalewater.plugin.registry import catalogue
 
-    content = plan_schema() if kind == "plan" else superstructure_schema(unit_types())
+    content = plan_schema() if kind == "plan" else superstructure_schema(catalogue())
     text = json.dumps(content, indent=2, ensure_ascii=False) + "\n"
     if out is None:
         write_bytes(text.encode())
     else:
         write_atomically(out, text)
+
+
+def new_plugin(
+    name: Annotated[Path, typer.Argument(metavar="NAME", help="The unit type, and its folder.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder to write.  [default: NAME]")
+    ] = None,
+) -> None:
+    """Write a package with a new unit type, an example and tests."""
+    from importlib.resources import files
+    from string import Template
+
+    from shalewater.cli.terminal import say
+    from shalewater.files import write_atomically
+    from shalewater.plugin.registry import unit_types
+
+    kind, folder = name.name.lower().replace("-", "_"), out or name
+    if not re.fullmatch("[a-z][a-z0-9]*(_[a-z0-9]+)*", kind):
+        raise InputError(
+            f"'{name.name}' will not do: use letters, digits and _, as in ion_exchange"
+        )
+    if kind in unit_types():
+        raise InputError(f"the unit type '{kind}' exists already; choose another name")
+    if os.path.lexists(folder) and not (folder.is_dir() and not any(folder.iterdir())):
+        raise InputError(f"{folder} exists already; choose another name")
+    module = f"shalewater_{kind}"
+    words = {"type": kind, "dashed": kind.replace("_", "-"), "module": module}
+    words["cls"] = kind.title().replace("_", "") + "Unit"
+    targets = {"module.py": f"{module}/__init__.py", "test.py": f"tests/test_{kind}.py"}
+    for template in files(__package__).joinpath("plugin_template").iterdir():
+        stem = template.name.removesuffix(".txt")
+        text = Template(template.read_text("utf-8")).substitute(words)
+        write_atomically(folder / targets.get(stem, stem), text)
+    say(f"Wrote {folder}. Install it with: pip install -e {folder}")

@@ -8,11 +8,21 @@ from typing import Annotated
 
 import typer
 
-from shalewater.cli.options import File, Scenario, Settings, Units, open_field, read_settings
+from shalewater.cli.options import (
+    File,
+    Plugins,
+    Scenario,
+    Settings,
+    Units,
+    open_field,
+    read_settings,
+)
 from shalewater.errors import InputError
 
 
-def check(file: File, scenario: Scenario = None, settings: Settings = None) -> None:
+def check(
+    file: File, scenario: Scenario = None, settings: Settings = None, plugins: Plugins = None
+) -> None:
     """Validate a superstructure, without solving it."""
     from shalewater.api import load
     from shalewater.cli.terminal import complain, say
@@ -33,6 +43,7 @@ def verify(
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.json, or its folder.")],
     scenario: Scenario = None,
     settings: Settings = None,
+    plugins: Plugins = None,
     units: Units = None,
 ) -> None:
     """Test a plan against the true rules, and price it."""
@@ -66,7 +77,9 @@ def verify(
     raise typer.Exit(0 if verdict.holds else 1)
 
 
-def expand(file: File, scenario: Scenario = None, settings: Settings = None) -> None:
+def expand(
+    file: File, scenario: Scenario = None, settings: Settings = None, plugins: Plugins = None
+) -> None:
     """Print the flat form of a superstructure."""
     from shalewater.cli.terminal import write_bytes
     from shalewater.document import yaml_text
@@ -87,6 +100,7 @@ def export(
     out: Annotated[Path, typer.Option(metavar="PATH", help="A name ending in .lp, .mps or .nl.")],
     scenario: Scenario = None,
     settings: Settings = None,
+    plugins: Plugins = None,
     relaxed: Annotated[
         bool, typer.Option("--relaxed", help="Write the MILP that relaxes the blends.")
     ] = False,

@@ -26,6 +26,24 @@ Units = Annotated[
 ]
 
 
+def _load_plugins(paths: list[Path] | None) -> None:
+    for path in paths or []:
+        from shalewater.plugin import registry
+
+        registry.add(registry.load_file(path))
+
+
+Plugins = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--plugin",
+        metavar="PATH",
+        callback=_load_plugins,
+        help="A .py file to load as a plugin. May be repeated.",
+    ),
+]
+
+
 def read_settings(settings: list[str] | None) -> dict[str, Any]:
     from shalewater.document import yaml_text
     from shalewater.document.tree import Findings

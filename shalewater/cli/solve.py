@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from shalewater.cli.options import File, Scenario, Settings, Units, open_field
+from shalewater.cli.options import File, Plugins, Scenario, Settings, Units, open_field
 from shalewater.errors import NoPlanError
 from shalewater.solver.options import DEFAULT_GAP, Method, Options
 
@@ -39,6 +39,7 @@ def solve(
     file: File,
     scenario: Scenario = None,
     settings: Settings = None,
+    plugins: Plugins = None,
     method: Annotated[Method, typer.Option(help="How to solve.")] = "auto",
     time_limit: TimeLimit = None,
     gap: Gap = DEFAULT_GAP,

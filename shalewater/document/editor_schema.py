@@ -5,20 +5,25 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from shalewater.document.schema import DIALECT, outline_schema, unit_schema
+from shalewater.document.format import Haul
+from shalewater.document.schema import DIALECT, outline_schema, typed_schema
 from shalewater.document.shorthand import keys
-from shalewater.plugin import Unit
+from shalewater.document.typed import arc_schema
+from shalewater.plugin import Record, Unit
 from shalewater.plugin.parameters import Schema
+from shalewater.plugin.registry import Catalogue
 
 _QUANTITY = r"^\s*\$?\s*[-+]?\.?\d"
 _NAME = ["string", "number", "boolean"]
 """An editor's YAML reads some names as numbers or flags."""
 
 
-def superstructure_schema(units: Mapping[str, type[Unit]]) -> Schema:
+def superstructure_schema(installed: Catalogue) -> Schema:
     outline = outline_schema()
     known = outline["properties"]
-    arc = known["arcs"]["items"]
+    arc = arc_schema(Record)
+    for mode in installed.modes.values():
+        arc["properties"] |= arc_schema(mode.arc_keys)["properties"]
     arc["properties"] |= keys.PATTERN
     known["arcs"]["items"] = {"$ref": "#/$defs/arc"}
     known["nodes"]["additionalProperties"] = {
@@ -35,25 +40,20 @@ def superstructure_schema(units: Mapping[str, type[Unit]]) -> Schema:
         **known["sites"],
         "additionalProperties": {**known["sites"]["additionalProperties"], "properties": site},
     }
-    for section in ("crews", "transport"):
-        known[section]["additionalProperties"] = _templated(known[section]["additionalProperties"])
+    known["crews"]["additionalProperties"] = _templated(known["crews"]["additionalProperties"])
+    known["rules"]["additionalProperties"] = _one_of(installed.rules)
+    known["transport"]["additionalProperties"] = {
+        "if": {"required": ["type"]},
+        "then": _one_of(installed.modes),
+        "else": _entry(Haul),
+    }
     # A file that includes others, or has tables or sites, need not give everything itself.
     complete = {"required": outline.pop("required")}
     outline["anyOf"] = [
         complete,
         *({"required": [key]} for key in ("include", "tables", "sites", "templates")),
     ]
-    node = {
-        "type": "object",
-        "properties": {"type": {"description": "The unit type", "enum": list(units)}},
-        "allOf": [
-            {
-                "if": {"properties": {"type": {"const": name}}, "required": ["type"]},
-                "then": _node(unit),
-            }
-            for name, unit in units.items()
-        ],
-    }
+    node = _one_of(installed.units)
     lists = {"column": keys.COLUMN, "values": keys.VALUES, "curve": keys.CURVE}
     schema = {**outline, "$defs": {"node": node, "arc": _templated(arc), **lists}}
     return {"$schema": DIALECT, "title": "shalewater superstructure", **_as_typed(schema)}
@@ -70,9 +70,22 @@ def _templated(record: Schema) -> Schema:
     }
 
 
-def _node(unit: type[Unit]) -> Schema:
-    schema = _templated(unit_schema(unit))
-    schema["properties"]["at"] = keys.LOCATION
+def _one_of(types: Mapping[str, Any]) -> Schema:
+    cases = [
+        {
+            "if": {"properties": {"type": {"const": name}}, "required": ["type"]},
+            "then": _entry(kind),
+        }
+        for name, kind in types.items()
+    ]
+    names = {"description": "One of the installed types", "enum": list(types)}
+    return {"type": "object", "properties": {"type": names}, "allOf": cases or [{}]}
+
+
+def _entry(kind: Any) -> Schema:
+    schema = _templated(typed_schema(kind))
+    if issubclass(kind, Unit):
+        schema["properties"]["at"] = keys.LOCATION
     for key, parameter in schema["properties"].items():
         if "properties" in (inner := parameter.get("additionalProperties") or {}):
             partial = {**_templated(inner), "anyOf": [{}]}  # a table may give the rest

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,18 +21,19 @@ from shalewater.document.format import (
 )
 from shalewater.document.references import check_arcs
 from shalewater.document.scenarios import Change
-from shalewater.document.schema import outline_schema, unit_schema
+from shalewater.document.schema import outline_schema
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.expand import expand
 from shalewater.document.shorthand.includes import include_files
 from shalewater.document.shorthand.keys import SECTIONS
 from shalewater.document.shorthand.lists import Lists
 from shalewater.document.tree import Findings, Map, section
+from shalewater.document.typed import Typed
 from shalewater.document.validate import Validator
-from shalewater.errors import InputError, KeyPath, Place, Problem, suggest
-from shalewater.plugin import Record, Setting, Unit
-from shalewater.plugin.parameters import parameters_of, read_record
-from shalewater.plugin.registry import unit_types
+from shalewater.errors import InputError, Place, Problem
+from shalewater.plugin import Mode, Record, Rule, Setting, Unit
+from shalewater.plugin.parameters import read_record
+from shalewater.plugin.registry import Catalogue, catalogue
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -46,7 +48,32 @@ class Flat:
     document: Document
     setting: Setting
     units: dict[str, Unit]
+    modes: dict[str, Mode]
+    rules: dict[str, Rule]
+    arc_keys: list[Record]
+    """For each arc, the keys that its mode adds."""
+    catalogue: Catalogue
     findings: Findings
+
+    def blaming(self, record: Record, *path: str | int) -> AbstractContextManager[None]:
+        return self.catalogue.blaming(record, path, tree.locate(self.root, path))
+
+    def plugins(self) -> list[dict[str, Any]]:
+        """The plugins whose types the document uses."""
+        used = {
+            type(each) for part in (self.units, self.modes, self.rules) for each in part.values()
+        }
+        return [
+            {"name": plugin.name, "version": plugin.version, "types": types}
+            for plugin in self.catalogue.plugins
+            if (
+                types := sorted(
+                    kind.type
+                    for kind in plugin.classes
+                    if kind in used and self.catalogue.owners[kind] is plugin
+                )
+            )
+        ]
 
 
 def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change]) -> Flat:
@@ -68,26 +95,32 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
     _check_horizon(root, findings)
     validator = Validator(_periods(root), _components(root))
     validator.check(root, {**outline, "x-also": list(SECTIONS)}, (), findings)
-    types = _check_nodes(lists, validator)
-    check_arcs(root, types, findings)
-    dead_nodes, dead_ports = scenarios.disabled(root, switched_off, unit_types(), findings)
+    installed = catalogue()
+    findings.warnings += map(Problem, installed.faults)
+    typed = Typed(lists, validator, installed)
+    check_arcs(root, typed.types["nodes"], findings)
+    dead_nodes, dead_ports = scenarios.disabled(root, switched_off, installed.units, findings)
 
-    # A unit's own checks need the setting, but not the rest of the document.
-    if findings.incomplete or not all(map(findings.clean, _SETTING_KEYS)):
+    # A plugin's own checks need the setting, but not the rest of the document.
+    if findings.incomplete or not _periods(root) or not all(map(findings.clean, _SETTING_KEYS)):
         findings.stop_on_errors()
-    setting = _setting(root) if _periods(root) else None
-    units = {}
-    for name, unit in types.items():
-        if setting and name not in dead_nodes and findings.clean("nodes", name):
-            units[name] = read_record(unit, root["nodes"][name], setting)
-            _check_record(units[name], ("nodes", name), setting, findings)
+    setting = _setting(root)
+    units = typed.read("nodes", setting, skip=dead_nodes)
+    modes, rules = typed.read("transport", setting), typed.read("rules", setting)
     findings.stop_on_errors()
-    assert setting is not None
 
     scenarios.remove(root, dead_nodes, dead_ports)
+    arc_keys = []
+    for index, arc in enumerate(root["arcs"]):
+        mode = modes.get(arc.get("mode"))
+        arc_keys.append(read_record(mode.arc_keys if mode else Record, arc, setting))
+        if mode and mode.arc_keys is not Record:
+            typed.check(mode, arc_keys[-1], ("arcs", index), setting)
+    findings.stop_on_errors()
     for each in section(root, "scenarios").values():
         scalars.guess(each.get("set"))
-    return Flat(root, read_record(Document, root, setting), setting, units, findings)
+    document = read_record(Document, root, setting)
+    return Flat(root, document, setting, units, modes, rules, arc_keys, installed, findings)
 
 
 def _open(source: Source) -> tuple[Map, Findings]:
@@ -140,42 +173,3 @@ def _setting(root: Map) -> Setting:
         gas_price=dict(zip(periods, map(float, prices), strict=True)),
         require_all_wells=section(root, "schedule").get("require_all_wells", False),
     )
-
-
-def _check_nodes(lists: Lists, validator: Validator) -> dict[str, type[Unit]]:
-    """Validate each node against its unit's schema. Returns the unit of each that has one."""
-    root, findings = lists.context.root, lists.context.findings
-    installed, types = unit_types(), {}
-    for name, node in section(root, "nodes").items():
-        kind = node.get("type") if isinstance(node, Map) else None
-        if not isinstance(kind, str):
-            continue
-        if kind not in installed:
-            hint = suggest(kind, installed, listing=0) or "."
-            cause = f"unknown type '{kind}'{hint} The installed types are {', '.join(installed)}"
-            findings.error(("nodes", name, "type"), cause)
-            continue
-        types[name] = installed[kind]
-        schema = unit_schema(installed[kind])
-        lists.expand(node, schema, ("nodes", name))
-        scalars.interpret(node, schema, lists.context.calendar)
-        validator.check(node, {**schema, "x-also": ["template", "at"]}, ("nodes", name), findings)
-    return types
-
-
-def _check_record(record: Record, path: KeyPath, setting: Setting, findings: Findings) -> None:
-    for within, nested in _records(record, path):
-        for fault in nested.check(setting):
-            at = (fault.path,) if isinstance(fault.path, str) else fault.path
-            (findings.warn if fault.warning else findings.error)((*within, *at), fault.cause)
-
-
-def _records(value: Any, path: KeyPath) -> Iterator[tuple[KeyPath, Record]]:
-    """Every record within a value, itself included."""
-    if isinstance(value, Record):
-        yield path, value
-        for key, parameter in parameters_of(type(value)).items():
-            yield from _records(getattr(value, parameter.attribute), (*path, key))
-    elif isinstance(value, Mapping | tuple):
-        for name, each in value.items() if isinstance(value, Mapping) else enumerate(value):
-            yield from _records(each, (*path, name))

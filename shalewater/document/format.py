@@ -10,7 +10,9 @@ from shalewater.plugin import (
     Flag,
     Group,
     Integer,
+    Link,
     ListOf,
+    Mode,
     Named,
     Number,
     Optional,
@@ -57,9 +59,18 @@ class Social(Record):
         return contributions + self.unemployment_transfer - costs
 
 
-class Mode(Record):
+class Haul(Mode):
+    """The mode of an entry of `transport` that has no `type`: a price by volume and distance."""
+
+    type = "haul"
+
     cost = Number("USD/m3/km", "Cost of moving water", default=0)
     eco_cost = Number("USD/m3/km", "Eco-cost of moving water", default=0)
+
+    def build(self, link: Link) -> None:
+        cost, eco = self.cost * link.distance, self.eco_cost * link.distance
+        for t in link.periods:
+            link.spend("transport", t, cost and cost * link.flow(t), eco=eco and eco * link.flow(t))
 
 
 class Crew(Record):
@@ -115,7 +126,8 @@ class Document(Record):
     components = ListOf(Text("The tracked solutes; `[tds]` if left out"))
     gas_price = Series("USD/m3", "Price of gas", default=0, minimum=-UNLIMITED)
     social = Group(Social, "What a job is worth to society")
-    transport = Named(Mode, "Transport modes, by name")
+    transport = Free("Transport modes, by name", default={})
+    rules = Free("Rules over the whole field, by name: a `type`, and its keys", default={})
     crews = Named(Crew, "Fracturing crews, by name")
     schedule = Group(Schedule, "Rules for the fracturing schedule")
     objective = Group(Objective, "Weights of the three parts of the value")

@@ -59,9 +59,10 @@ def interpret(value: Any, schema: Schema, calendar: Calendar) -> Any:
             inner = inner_schema(schema, key)
             unset = item is None and inner.get("type") == "string" and _optional(schema, key)
             # One table may hold nodes of several types, each with some of its columns.
-            if unset or (not inner and isinstance(value, Map) and _all_blank(item)):
-                if unset or schema.get("additionalProperties") is False:
-                    del value[key]
+            if unset or (
+                not inner and schema.get("additionalProperties") is False and _all_blank(item)
+            ):
+                del value[key]
             elif inner:
                 value[key] = interpret(item, inner, calendar)
         return value

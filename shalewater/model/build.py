@@ -8,14 +8,13 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from shalewater.document.format import Objective
+from shalewater.document.format import Objective, Route
 from shalewater.document.ports import Port
-from shalewater.errors import PluginError, Problem, ShalewaterError
 from shalewater.model.crews import Crews
 from shalewater.model.draft import Draft, total
-from shalewater.model.node import NodeScope, Scope
+from shalewater.model.node import FieldScope, LinkScope, NodeScope
 from shalewater.model.water import Water
-from shalewater.network.superstructure import Arc, Superstructure, network_of
+from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plugin import Stream, Unit
 
 Tick = Callable[[], None]
@@ -31,13 +30,23 @@ class Model:
         draft = Draft(network)
         draft.pyomo.node = pyo.Block(list(network.units))
         self._water, self._crews = Water(draft), Crews(draft)
+        flat = network.flat
         for name, unit in network.units.items():
             _tick()
-            _build_node(NodeScope(self._water, self._crews, name), unit, self._water)
-        for arc in network.arcs:
+            with flat.blaming(unit, "nodes", name):
+                _build_node(NodeScope(self._water, self._crews, name), unit, self._water)
+        links = [LinkScope(self._water, arc) for arc in network.arcs]
+        for arc, link in zip(network.arcs, links, strict=True):
             _tick()
-            _build_arc(arc, self._water)
+            _build_arc(link, arc.route)
+            if mode := flat.modes.get(link.mode or ""):
+                with flat.blaming(mode, "arcs", arc.index):
+                    mode.build(link)
         self._crews.finish()
+        draft.pyomo.rule = pyo.Block(list(flat.rules))
+        for name, rule in flat.rules.items():
+            with flat.blaming(rule, "rules", name):
+                rule.build(FieldScope(draft, name, links))
 
     @cached_property
     def pyomo(self) -> Any:
@@ -68,31 +77,18 @@ def weights(objective: Objective) -> dict[str, float]:
 
 
 def _build_node(node: NodeScope, unit: Unit, water: Water) -> None:
-    try:
-        unit.build(node)
-        for outlet in filter(node.connected, unit.outlets):
-            for t in node.periods:
-                if (Port(node.name, outlet), t) not in water.sent:
-                    raise ValueError(f"nothing is sent through '{outlet}' in period {t}")
-    except ShalewaterError:
-        raise
-    except Exception as error:
-        cause = (
-            f"the unit type '{unit.type}' from {type(unit).__module__} failed to build: "
-            f"{type(error).__name__}: {error}"
-        )
-        raise PluginError(Problem(cause, ("nodes", node.name))) from error
+    unit.build(node)
+    for outlet in filter(node.connected, unit.outlets):
+        for t in node.periods:
+            if (Port(node.name, outlet), t) not in water.sent:
+                raise ValueError(f"nothing is sent through '{outlet}' in period {t}")
     for component, limit in (unit.max_quality or {}).items():
         for t in node.periods:
             blend = sum((node.feed(inlet, t) for inlet in unit.inlets), Stream(0))
             node.limit_quality(f"max_quality of {component}", t, blend, component, at_most=limit)
 
 
-def _build_arc(arc: Arc, water: Water) -> None:
-    scope, route = Scope(water.draft, str(arc), water.block(arc)), arc.route
-    mode = water.network.document.transport.get(route.mode or "")
-    haul, eco = (route.distance * mode.cost, route.distance * mode.eco_cost) if mode else (0, 0)
-    for t, flow in water.carriers[arc.index].volume.items():
-        scope.require("capacity", t, flow <= route.capacity[t])
-        price = haul + route.cost[t]
-        scope.spend("transport", t, price and price * flow, eco=eco and eco * flow)
+def _build_arc(link: LinkScope, route: Route) -> None:
+    for t in link.periods:
+        link.require("capacity", t, link.flow(t) <= route.capacity[t])
+        link.spend("transport", t, route.cost[t] and route.cost[t] * link.flow(t))

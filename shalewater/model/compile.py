@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.common.errors import PyomoException
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from shalewater.errors import InputError, PluginError
 from shalewater.model.build import Model, Tick, parts_of, weights
 from shalewater.model.draft import total
+from shalewater.model.nonlinear import Curves
 from shalewater.plugin import Expression
 from shalewater.program.program import (
     ONE,
@@ -24,6 +26,7 @@ from shalewater.program.program import (
     Matrix,
     Program,
     QualityLimits,
+    Vector,
 )
 from shalewater.program.roster import Job, Roster
 
@@ -39,6 +42,8 @@ def compile_model(model: Model, tick: Tick = lambda: None) -> Program:
         variable.unfix()
     try:
         program = compiler.program()
+        if compiler.curves.found:  # only now is it known how many columns they need
+            program = compiler.program()
     finally:
         for variable in fixed:
             variable.fix()
@@ -48,6 +53,14 @@ def compile_model(model: Model, tick: Tick = lambda: None) -> Program:
     return program
 
 
+def set_values(model: Model, x: Vector) -> None:
+    """Give the Pyomo variables the values of a point of the model's program."""
+    for variable, value in zip(
+        _Compiler(model, lambda: None).variables, x[ONE + 1 :], strict=False
+    ):
+        variable.set_value(float(value), skip_validation=True)
+
+
 class _Compiler:
     def __init__(self, model: Model, tick: Tick) -> None:
         self.tick = tick
@@ -55,6 +68,8 @@ class _Compiler:
         self.draft = self.water.draft
         self.variables = self._components(pyo.Var)
         self.column = {id(variable): ONE + 1 + i for i, variable in enumerate(self.variables)}
+        self.curves = Curves(self.column, len(self.variables) + 1)
+        self.width = 0
         self.periods = len(self.draft.network.setting.periods)
 
     def _components(self, kind: type) -> list[Any]:
@@ -69,8 +84,14 @@ class _Compiler:
 
     def program(self) -> Program:
         draft, network = self.draft, self.draft.network
-        columns = [Label("", "one"), *map(self._label, self.variables)]
-        bounds = [(1.0, 1.0), *(variable.bounds for variable in self.variables)]
+        columns = [Label("", "one"), *map(self._label, self.variables), *self.curves.labels]
+        self.width = len(columns)
+        bounds = [
+            (1.0, 1.0),
+            *(variable.bounds for variable in self.variables),
+            *self.curves.bounds,
+        ]
+        whole = [False, *(variable.is_integer() for variable in self.variables)]
         constraints = self._components(pyo.Constraint)
         rules = [self._label(constraint) for constraint in constraints]
         relations = [constraint.to_bounded_expression(True) for constraint in constraints]
@@ -81,7 +102,7 @@ class _Compiler:
             columns=columns,
             lower=_limits((low for low, _ in bounds), -math.inf),
             upper=_limits((high for _, high in bounds), math.inf),
-            integer=np.array([False, *(variable.is_integer() for variable in self.variables)]),
+            integer=np.array(whole + [False] * (self.width - len(whole))),
             objective=np.array([weight[account.kind] for account in draft.ledger]) @ ledger,
             rules=rules,
             rows=self._matrix((body for _, body, _ in relations), rules),
@@ -90,6 +111,7 @@ class _Compiler:
             crew_rows=np.array([c.parent_block() is self.crews.block for c in constraints], bool),
             quality_limits=self._quality_limits(constraints),
             blends=self._blends(),
+            curves=list(self.curves.found.values()),
             roster=self._roster(),
             arcs=[ArcKey(str(a.tail), str(a.head), a.route.mode) for a in network.arcs],
             flows=self._by_period([carrier.volume for carrier in self.water.carriers]),
@@ -104,7 +126,7 @@ class _Compiler:
             own={
                 columns[self.column[id(variable)]][:3]: self.column[id(variable)]
                 for variable in self.variables
-                if id(variable) not in draft.labels
+                if id(variable) not in draft.labels or id(variable) in draft.own
             },
             accounts=list(draft.ledger),
             ledger=ledger,
@@ -146,7 +168,9 @@ class _Compiler:
             self.tick()
             terms = generate_standard_repn(expression, quadratic=False)
             if terms.nonlinear_expr is not None:
-                raise PluginError(f"{_where(label)} is not linear")
+                for value, index in self._curve_terms(terms.nonlinear_expr, label):
+                    columns.append(index if index < self.width else ONE)
+                    values.append(value)
             columns += [column[id(variable)] for variable in terms.linear_vars]
             values += terms.linear_coefs
             if terms.constant:
@@ -155,7 +179,7 @@ class _Compiler:
             starts.append(len(columns))
         matrix = sparse.csr_array(
             (np.array(values, float), np.array(columns, np.int32), np.array(starts, np.int32)),
-            shape=(len(labels), len(self.variables) + 1),
+            shape=(len(labels), self.width),
         )
         if (absurd := np.flatnonzero(~(abs(matrix.data) <= LARGEST_COEFFICIENT))).size:
             label = labels[int(np.searchsorted(starts, absurd[0], side="right")) - 1]
@@ -164,8 +188,16 @@ class _Compiler:
                 "solver can handle; check the numbers that go into it, and their units"
             )
         matrix.data[matrix.indices == column[id(self.draft.pyomo.nothing)]] = 0.0
+        matrix.sum_duplicates()
         matrix.eliminate_zeros()
         return matrix
+
+    def _curve_terms(self, expression: Expression, source: Any) -> list[tuple[float, int]]:
+        label = Label(source.node, "nonlinear term", getattr(source, "period", None))
+        try:
+            return list(self.curves.split(expression, label))
+        except (ArithmeticError, ValueError, PyomoException) as error:
+            raise PluginError(f"{_where(source)}: {error}") from error
 
     def _quality_limits(self, constraints: list[Any]) -> QualityLimits:
         row = {id(constraint): index for index, constraint in enumerate(constraints)}

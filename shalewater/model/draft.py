@@ -25,7 +25,9 @@ class Draft:
     network: Network
     pyomo: Any = field(default_factory=pyo.ConcreteModel)
     labels: dict[int, Label] = field(default_factory=dict)
-    """The core's variables and all named rules, by `id`."""
+    """The named variables and rules, by `id`."""
+    own: set[int] = field(default_factory=set)
+    """Those of the named variables that are plugins' own."""
     ledger: dict[Account, list[Expression]] = field(default_factory=lambda: defaultdict(list))
     series: dict[Label, list[Expression]] = field(default_factory=lambda: defaultdict(list))
     quality_limits: list[tuple[Any, Expression, float]] = field(default_factory=list)
@@ -51,17 +53,19 @@ class Draft:
         low: float = 0,
         high: float = math.inf,
         integer: bool = False,
-        core: bool = True,
+        own: bool = False,
     ) -> dict[int, Any]:
         """A variable for each period, on `block`, under the label's name."""
         periods = list(self.network.setting.periods if periods is None else periods)
         bounds = (None if low == -math.inf else low, None if high == math.inf else high)
         family = pyo.Var(periods, domain=pyo.Integers if integer else pyo.Reals, bounds=bounds)
-        block.add_component(label.name, family)
+        # A plugin's name might be one that Pyomo or the core has a use for.
+        block.add_component(f"own {label.name}" if own else label.name, family)
         by_period = {t: family[t] for t in periods}
-        if core:
-            for t, variable in by_period.items():
-                self.labels[id(variable)] = Label(label.node, label.name, t, label.unit)
+        for t, variable in by_period.items():
+            self.labels[id(variable)] = Label(label.node, label.name, t or None, label.unit)
+        if own:
+            self.own.update(map(id, by_period.values()))
         return by_period
 
     def require(self, block: Any, label: Label, relation: Expression) -> Any:

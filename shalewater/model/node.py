@@ -1,8 +1,9 @@
-"""The `Node` that units build with; `shalewater.plugin.node` documents each method."""
+"""What plugins build with; `shalewater.plugin.node` documents each method."""
 
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from shalewater.errors import suggest
 from shalewater.model.crews import Crews, Task
 from shalewater.model.draft import Draft, total
 from shalewater.model.water import Carrier, Water
+from shalewater.network.superstructure import Arc
 from shalewater.plugin import Expression, Stream
 from shalewater.program.program import Label
 
@@ -58,15 +60,43 @@ class Scope:
         self._draft.series[Label(self.name, name, t, unit)].append(value)
 
     def total(self, terms: Iterable[Expression]) -> Expression:
-        return total(terms)
+        return total([*terms] or [self._draft.pyomo.nothing])
 
     def variable(
         self, name: str, *, low: float = 0, high: float = math.inf, integer: bool = False
     ) -> dict[int, Expression]:
-        label = Label(self.name, name)
-        return self._draft.variables(
-            self.block, label, low=low, high=high, integer=integer, core=False
-        )
+        limits: dict[str, Any] = {"low": low, "high": high, "integer": integer}
+        return self._draft.variables(self.block, Label(self.name, name), own=True, **limits)
+
+    def decision(
+        self, name: str, *, low: float = 0, high: float = math.inf, integer: bool = False
+    ) -> Expression:
+        limits: dict[str, Any] = {"low": low, "high": high, "integer": integer}
+        return self._draft.variables(self.block, Label(self.name, name), [0], own=True, **limits)[0]
+
+
+class LinkScope(Scope):
+    def __init__(self, water: Water, arc: Arc) -> None:
+        super().__init__(water.draft, str(arc), water.block(arc))
+        self.tail, self.head = arc.tail.node, arc.head.node
+        self.mode, self.distance = arc.route.mode, arc.route.distance
+        self.keys = water.network.flat.arc_keys[arc.index]
+        self._flow = water.carriers[arc.index].volume
+
+    def flow(self, t: int) -> Expression:
+        return self._flow[t]
+
+
+class FieldScope(Scope):
+    def __init__(self, draft: Draft, name: str, arcs: Sequence[LinkScope]) -> None:
+        super().__init__(draft, name, draft.pyomo.rule[name])
+        self.arcs = arcs
+        self._recorded: dict[tuple[str, int | None], dict[str, Expression]] = defaultdict(dict)
+        for (node, series, t, _), values in draft.series.items():
+            self._recorded[series, t][node] = total(values)
+
+    def series(self, name: str, t: int) -> dict[str, Expression]:
+        return self._recorded[name, t]
 
 
 class NodeScope(Scope):

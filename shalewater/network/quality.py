@@ -31,7 +31,8 @@ def outlet_ranges(network: Network) -> dict[Port, Quality]:
             unvisited.pop(name, None)
             unit, feed = network.units[name], feed_range(network, name, ranges)
             for outlet, declared in unit.outlets.items():
-                port, quality = Port(name, outlet), declared(unit, feed)
+                with network.flat.blaming(unit, "nodes", name):
+                    port, quality = Port(name, outlet), _checked(declared(unit, feed), feed)
                 widenings[port] += 1
                 old = ranges.get(port)
                 ranges[port] = _widened(old, quality, feed, widenings[port] > _MOST_WIDENINGS)
@@ -49,6 +50,13 @@ def feed_range(network: Network, name: str, ranges: dict[Port, Quality]) -> Qual
         k: reduce(operator.or_, (each[k] for each in fed)) if fed else Range(0.0, 0.0)
         for k in network.setting.components
     }
+
+
+def _checked(quality: Quality, feed: Quality) -> Quality:
+    for name in feed:
+        if name not in quality or not 0 <= quality[name].low <= quality[name].high:
+            raise ValueError(f"an outlet must declare a Range, from 0 up, for '{name}'")
+    return quality
 
 
 def _upstream(network: Network, name: str) -> list[Port]:

@@ -13,10 +13,14 @@ def check_routes(field: Superstructure) -> None:
     findings = network.flat.findings
     for name in nx.isolates(graph):
         findings.warn(("nodes", name), "the node has no arcs")
-    ends = [name for name, unit in network.units.items() if unit.absorbs]
-    drained = {node for layer in nx.bfs_layers(graph.reverse(copy=False), ends) for node in layer}
+    ends, produced = [], {}
     for name, unit in network.units.items():
-        for outlet, certain in unit.produces(network.setting).items():
+        with network.flat.blaming(unit, "nodes", name):
+            ends += [name] * bool(unit.absorbs)
+            produced[name] = dict(unit.produces(network.setting))
+    drained = {node for layer in nx.bfs_layers(graph.reverse(copy=False), ends) for node in layer}
+    for name, outlets in produced.items():
+        for outlet, certain in outlets.items():
             heads = list(
                 dict.fromkeys(arc.head.node for arc in network.leaving[Port(name, outlet)])
             )

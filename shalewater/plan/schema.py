@@ -58,6 +58,11 @@ def plan_schema() -> Schema:
             unit=_TEXT,
             values={"type": "array", "items": _FIGURE},
         ),
+        "plugins": _rows(
+            "The plugins whose types the superstructure uses",
+            {"version": {"type": ["string", "null"]}, "types": {"type": "array", "items": _TEXT}},
+            name=_TEXT,
+        ),
         "run": {"description": "How the plan was found", "type": "object"},
     }
     return {

@@ -1,7 +1,8 @@
-"""The public plugin API: all that a unit type needs, and all that the built-in ones use."""
+"""The public plugin API: all that a plugin needs, and all that the built-in units use."""
 
-from shalewater.plugin.hooks import hookimpl
-from shalewater.plugin.node import Activity, Fleet, Node, Store
+from shalewater.plugin.hooks import API_VERSION, hookimpl
+from shalewater.plugin.mode import Mode
+from shalewater.plugin.node import Activity, Arc, Field, Fleet, Link, Node, Scope, Store
 from shalewater.plugin.parameters import (
     UNLIMITED,
     ByComponent,
@@ -22,24 +23,30 @@ from shalewater.plugin.parameters import (
     Setting,
     Text,
 )
+from shalewater.plugin.rule import Rule
 from shalewater.plugin.streams import Expression, Quality, Range, Stream
 from shalewater.plugin.unit import AS_FED, PURE, Unit
 
 __all__ = [
+    "API_VERSION",
     "AS_FED",
     "PURE",
     "UNLIMITED",
     "Activity",
+    "Arc",
     "ByComponent",
     "Choice",
     "Expression",
     "Fault",
+    "Field",
     "Flag",
     "Fleet",
     "Fraction",
     "Group",
     "Integer",
+    "Link",
     "ListOf",
+    "Mode",
     "Named",
     "Node",
     "Number",
@@ -49,6 +56,8 @@ __all__ = [
     "Quality",
     "Range",
     "Record",
+    "Rule",
+    "Scope",
     "Series",
     "Setting",
     "Store",

@@ -1,4 +1,4 @@
-"""What a unit builds with. The model implements it; nothing here needs Pyomo to be imported."""
+"""What plugins build with. The model implements it; nothing here needs Pyomo to be imported."""
 
 from __future__ import annotations
 
@@ -40,8 +40,12 @@ class Activity(Protocol):
         """For each period in which it may start: 1 if it does, else 0."""
 
 
-class Node(Protocol):
-    """One node's view of the model, given to `Unit.build`. Volumes are m³ and money is USD."""
+class Scope(Protocol):
+    """What a node, an arc and a rule can all do. Volumes are m³ and money is USD.
+
+    Rules and money may be nonlinear, in + - * / ** and Pyomo's exp, log, sqrt and abs. Each such
+    term must be defined wherever the rules allow, zero flow included.
+    """
 
     @property
     def name(self) -> str: ...
@@ -55,29 +59,7 @@ class Node(Protocol):
 
     @property
     def block(self) -> Any:
-        """The node's own Pyomo block, for what the methods here do not cover."""
-
-    def connected(self, port: str) -> bool:
-        """Whether any arc ends at the port."""
-
-    def volume(self, port: str, t: int) -> Expression:
-        """The m³ through a port, over all its arcs."""
-
-    def feed(self, port: str, t: int) -> Stream:
-        """The blend of all that enters an inlet."""
-
-    def send(self, ports: str | Sequence[str], t: int, stream: Stream) -> None:
-        """Send all of a stream through an outlet, or divide it freely among several.
-
-        Every outlet with an arc needs one call a period. This is the only way to divide water,
-        so the solver knows each nonlinear blend and can relax, linearise or keep it.
-        """
-
-    def lose(self, name: str, t: int, stream: Stream) -> None:
-        """Declare water that leaves the system here; its volume is recorded as `name`."""
-
-    def gain(self, name: str, t: int, stream: Stream) -> None:
-        """Declare water that enters the system here; its volume is recorded as `name`."""
+        """Its own Pyomo block, for what the methods here do not cover."""
 
     def require(self, rule: str, t: int | None, relation: Expression, *, unit: str = "m3") -> None:
         """Add a rule, which `verify` reports by this name, with its amount in `unit`."""
@@ -109,7 +91,38 @@ class Node(Protocol):
     def variable(
         self, name: str, *, low: float = 0, high: float = UNLIMITED, integer: bool = False
     ) -> Mapping[int, Expression]:
-        """A decision of the unit's own in each period, stored in the plan's `variables`."""
+        """A decision of its own in each period, stored in the plan's `variables`."""
+
+    def decision(
+        self, name: str, *, low: float = 0, high: float = UNLIMITED, integer: bool = False
+    ) -> Expression:
+        """As `variable`, but one for the whole horizon, such as whether to build."""
+
+
+class Node(Scope, Protocol):
+    """One node's view of the model, given to `Unit.build`."""
+
+    def connected(self, port: str) -> bool:
+        """Whether any arc ends at the port."""
+
+    def volume(self, port: str, t: int) -> Expression:
+        """The m³ through a port, over all its arcs."""
+
+    def feed(self, port: str, t: int) -> Stream:
+        """The blend of all that enters an inlet."""
+
+    def send(self, ports: str | Sequence[str], t: int, stream: Stream) -> None:
+        """Send all of a stream through an outlet, or divide it freely among several.
+
+        Every outlet with an arc needs one call a period. This is the only way to divide water,
+        so the solver knows each nonlinear blend and can relax, linearise or keep it.
+        """
+
+    def lose(self, name: str, t: int, stream: Stream) -> None:
+        """Declare water that leaves the system here; its volume is recorded as `name`."""
+
+    def gain(self, name: str, t: int, stream: Stream) -> None:
+        """Declare water that enters the system here; its volume is recorded as `name`."""
 
     def fleet(self, *, most: float | None = None) -> Fleet:
         """The node's fleet, of at most `most` items. A node has one at most."""
@@ -124,3 +137,43 @@ class Node(Protocol):
 
         `schedule.in_order` follows the order of these calls.
         """
+
+
+class Arc(Protocol):
+    """A route between two nodes."""
+
+    @property
+    def tail(self) -> str:
+        """The node that it leaves."""
+
+    @property
+    def head(self) -> str:
+        """The node that it enters."""
+
+    @property
+    def mode(self) -> str | None:
+        """Its name in `transport`."""
+
+    @property
+    def distance(self) -> float:
+        """In km."""
+
+    def flow(self, t: int) -> Expression: ...
+
+
+class Link(Scope, Arc, Protocol):
+    """One arc's view of the model, given to `Mode.build`."""
+
+    @property
+    def keys(self) -> Any:
+        """The arc's values for the mode's `arc_keys`."""
+
+
+class Field(Scope, Protocol):
+    """The view of the whole model that is given to `Rule.build`."""
+
+    @property
+    def arcs(self) -> Sequence[Arc]: ...
+
+    def series(self, name: str, t: int) -> Mapping[str, Expression]:
+        """What each node records under a name, such as `fresh water` or `disposed`."""

@@ -1,30 +1,143 @@
-"""Finding the installed plugins and the unit types that they add."""
+"""The plugins in use: built in, installed, and registered by the caller. No file adds to them."""
 
 from __future__ import annotations
 
+import hashlib
 import importlib
+import inspect
+import os
+import sys
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
+from importlib import metadata
+from pathlib import Path
+from types import ModuleType
+from typing import Any
 
-import pluggy
-
-from shalewater.errors import PluginError
-from shalewater.plugin import hooks
+from shalewater import files
+from shalewater.errors import KeyPath, Place, PluginError, Problem, ShalewaterError
+from shalewater.plugin.hooks import PROJECT
+from shalewater.plugin.loading import Plugin, described, load_plugin
+from shalewater.plugin.mode import Mode
+from shalewater.plugin.rule import Rule
 from shalewater.plugin.unit import Unit
 
-BUILT_IN = "shalewater.units"
+_BUILT_IN = "shalewater.units"
+
+_registered: dict[str, Plugin] = {}
+
+
+class Catalogue:
+    """The types that some plugins add, by the names that files use."""
+
+    def __init__(self, plugins: Iterable[Plugin]) -> None:
+        self.plugins = list(plugins)
+        self.owners: dict[type, Plugin] = {}
+        self.units: dict[str, type[Unit]] = self._types(Unit)
+        self.modes: dict[str, type[Mode]] = self._types(Mode)
+        self.rules: dict[str, type[Rule]] = self._types(Rule)
+
+    def _types(self, base: type) -> dict[str, Any]:
+        types: dict[str, Any] = {}
+        for plugin in self.plugins:
+            for each in (each for each in plugin.classes if issubclass(each, base)):
+                self.owners.setdefault(each, plugin)
+                if (first := types.setdefault(each.type, each)) is not each:
+                    raise PluginError(
+                        f"{self.owners[first]} and {plugin} both define the type '{each.type}'; "
+                        "remove one, or rename its type"
+                    )
+        return dict(sorted(types.items()))
+
+    @property
+    def faults(self) -> list[str]:
+        return [
+            f"{plugin} cannot be used: {plugin.fault}" for plugin in self.plugins if plugin.fault
+        ]
+
+    @contextmanager
+    def blaming(self, record: object, path: KeyPath, place: Place | None = None) -> Iterator[None]:
+        """Turn an exception in a plugin's code into an error that names the plugin and the node."""
+        try:
+            yield
+        except ShalewaterError:
+            raise
+        except Exception as error:
+            kind: Any = type(record)
+            frames = traceback.walk_tb(error.__traceback__)
+            own = [
+                (f, line) for f, line in frames if f.f_globals.get("__name__") == kind.__module__
+            ]
+            at = f" at {Path(own[-1][0].f_code.co_filename).name}:{own[-1][1]}" if own else ""
+            cause = f"{self.owners.get(kind, PROJECT)} failed in its type '{kind.type}'{at}: {described(error)}"
+            raise PluginError(Problem(cause, path, place)) from error
+
+
+def built_in() -> Plugin:
+    return load_plugin(PROJECT, _version(PROJECT), lambda: importlib.import_module(_BUILT_IN))
 
 
 @cache
+def installed() -> tuple[Plugin, ...]:
+    points = sorted(metadata.entry_points(group=PROJECT), key=lambda point: point.name)
+    others = (load_plugin(p.name, p.dist.version if p.dist else None, p.load) for p in points)
+    return (built_in(), *others)
+
+
+def catalogue() -> Catalogue:
+    return Catalogue([*installed(), *_registered.values()])
+
+
 def unit_types() -> dict[str, type[Unit]]:
-    """Every installed unit type, by the name that files use."""
-    manager = pluggy.PluginManager(hooks.PROJECT)
-    manager.add_hookspecs(hooks)
-    manager.register(importlib.import_module(BUILT_IN))
-    manager.load_setuptools_entrypoints(hooks.PROJECT)
-    types: dict[str, type[Unit]] = {}
-    for units in manager.hook.shalewater_units():
-        for unit in units:
-            if types.setdefault(unit.type, unit) is not unit:
-                modules = f"{types[unit.type].__module__} and {unit.__module__}"
-                raise PluginError(f"{modules} both define the unit type '{unit.type}'")
-    return dict(sorted(types.items()))
+    return catalogue().units
+
+
+def register(plugin: object, *, name: str | None = None) -> str:
+    """Add a plugin to this process: a class, a module, an object with hooks, or a .py file's path.
+
+    Returns its name. Registering that name again replaces it, as running a notebook's cell again
+    should. Raises `PluginError` if it cannot be used.
+    """
+    if isinstance(plugin, str | os.PathLike):
+        loaded = load_file(Path(plugin), name)
+    else:
+        default = getattr(plugin, "__name__", type(plugin).__name__)
+        module = inspect.getmodule(plugin)
+        loaded = load_plugin(name or default, getattr(module, "__version__", None), lambda: plugin)
+    if loaded.fault:
+        raise PluginError(*Catalogue([loaded]).faults)
+    add(loaded)
+    return loaded.name
+
+
+def unregister(name: str) -> None:
+    """Remove what `register` added under this name, if anything."""
+    _registered.pop(name, None)
+
+
+def add(plugin: Plugin) -> None:
+    Catalogue([*installed(), *{**_registered, plugin.name: plugin}.values()])  # refuses a clash
+    _registered[plugin.name] = plugin
+
+
+def load_file(path: Path, name: str | None = None) -> Plugin:
+    source = files.read_bytes(path)
+    digest = hashlib.sha256(os.fsencode(path.resolve())).hexdigest()[:8]
+
+    def run() -> ModuleType:
+        module = ModuleType(f"shalewater_plugin_{digest}")
+        module.__file__ = str(path)
+        sys.modules[module.__name__] = module
+        exec(compile(source, path, "exec"), vars(module))
+        return module
+
+    return load_plugin(name or str(path), None, run)
+
+
+def _version(distribution: str) -> str | None:
+    try:
+        return metadata.version(distribution)
+    except metadata.PackageNotFoundError:
+        return None

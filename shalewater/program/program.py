@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from shalewater.program.curves import Curve
 from shalewater.program.roster import Roster
 
 Vector: TypeAlias = NDArray[np.float64]
@@ -51,7 +52,7 @@ class Blends:
     """Each stream that is sent on or stored, once for each component and period.
 
     A blend has one concentration, `total / volume`, and each of its parts has a volume column
-    and a load column: `load = concentration × volume`. These are the model's only products.
+    and a load column: `load = concentration × volume`.
     Concentrations are in units of `scale` mg/L, which keeps loads the size of volumes.
     """
 
@@ -106,6 +107,7 @@ class Program:
     quality_limits: QualityLimits
 
     blends: Blends
+    curves: list[Curve]
     roster: Roster
     arcs: list[ArcKey]
     flows: Indices

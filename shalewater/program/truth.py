@@ -23,13 +23,17 @@ def complete(program: Program, x: Vector) -> Vector:
     x[program.added] = np.maximum(np.diff(x[program.counts], axis=1, prepend=0.0), 0.0)
     definitions, blends = program.level_values, program.blends
     recurrence = sparse.eye_array(len(program.levels)) - definitions[:, program.levels]
-    # A store may be fed a volume that depends on a load, which depends on levels in turn.
-    for _ in range(program.periods + 1 if definitions[:, blends.part_load].nnz else 1):
+    # A store may be fed a volume that depends on a load or a curve, which depends on levels in turn.
+    circular = program.curves or definitions[:, blends.part_load].nnz
+    for _ in range(program.periods + 50 if circular else 1):
         before = x.copy()
         x[program.levels] = 0.0
         x[program.levels] = _solve(recurrence, definitions @ x)
         concentration = _blend(program, x)
-        if np.allclose(before, x, rtol=0, atol=1e-9):
+        held = np.maximum(x, program.lower)
+        for curve in program.curves:
+            x[curve.column] = curve.at({column: float(held[column]) for column in curve.inputs})
+        if np.allclose(before, x, rtol=1e-12, atol=1e-9, equal_nan=True):
             break
     return concentration
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from shalewater.program.program import Indices, Mask, Matrix, Program, Vector
+from shalewater.solver.curving import curve_inputs, usual_flow, with_secants
 from shalewater.solver.linear import Linear, diagonal, matrix, selection, zeros
 
 
@@ -18,6 +19,7 @@ def essential(program: Program, *, cut: Mask | None = None) -> Mask:
     """
     blends = program.blends
     used = abs(program.rows).sum(axis=0) + abs(program.objective)
+    used[curve_inputs(program)] += 1
     follows = (blends.low < blends.high) & ~(np.zeros(len(blends), bool) if cut is None else cut)
     needed = np.zeros(len(blends), bool)
     while True:
@@ -37,7 +39,7 @@ def products(program: Program) -> tuple[Indices, Indices]:
 
 def is_linear(program: Program) -> bool:
     """Whether the relaxation is the model itself."""
-    return not len(products(program)[0])
+    return not program.curves and not len(products(program)[0])
 
 
 @dataclass(frozen=True)
@@ -46,9 +48,12 @@ class Mixing:
 
     concentration: Vector
     share: Vector
+    point: Vector
+    """Where the curves are linearised, and `step` over how many m³."""
+    step: float
 
     @classmethod
-    def at(cls, program: Program, x: Vector, concentration: Vector) -> Mixing:
+    def at(cls, program: Program, x: Vector, concentration: Vector, step: float = np.inf) -> Mixing:
         """The true mixing of a point. A dry blend takes what its outlet has at other times."""
         blends = program.blends
         parts = np.maximum(x[blends.part_volume], 0.0)
@@ -59,7 +64,9 @@ class Mixing:
             wet[blends.part_blend], parts / np.maximum(volume, 1e-6)[blends.part_blend], even
         )
         guess = np.where(wet, concentration, _usual(program, volume, concentration))
-        return cls(np.clip(guess, blends.low, blends.high), share)
+        return cls(
+            np.clip(guess, blends.low, blends.high), share, x, min(step, usual_flow(program, x))
+        )
 
     @classmethod
     def usual(cls, program: Program, x: Vector, concentration: Vector) -> Mixing:
@@ -67,7 +74,9 @@ class Mixing:
         blends = program.blends
         volume = np.maximum(blends.volume @ x, 0.0)
         guess = np.clip(_usual(program, volume, concentration), blends.low, blends.high)
-        return cls(guess, cls.at(program, x, concentration).share)
+        return replace(
+            cls.at(program, x, concentration), concentration=guess, point=program.blank()
+        )
 
 
 def _usual(program: Program, volume: Vector, concentration: Vector) -> Vector:
@@ -87,6 +96,7 @@ def tangent(program: Program, form: Linear, mixing: Mixing, *, frozen: bool = Fa
     that leaves over. `frozen` trusts the guess instead, which makes a much smaller program.
     """
     blends, width = program.blends, len(program.lower)
+    form = with_secants(program, form, mixing.point, mixing.step)
     cut = blends.divided & frozen
     balanced = np.flatnonzero(essential(program, cut=cut) & (blends.low < blends.high) & ~cut)
     kept = np.setdiff1d(np.arange(width), blends.part_load)

@@ -35,7 +35,7 @@ def relaxation(program: Program, *, envelopes: bool) -> Linear:
 def unlimited(program: Program, budget: Budget) -> list[Label]:
     """The columns that earn and that nothing limits, if the relaxation's value has no limit."""
     earning = (program.objective > 0) & (program.upper == np.inf)
-    if earning.any():
+    if earning.any() and not program.curves:  # a curve may be the limit, and is not seen here
         form = within_ranges(program, Linear.of(program)).relaxed()
         earning &= implied_upper(form) == np.inf
         if earning.any() and Highs(form).solve(budget) is Outcome.UNBOUNDED:

@@ -10,6 +10,7 @@ from shalewater.program import truth
 from shalewater.program.program import Program, Vector
 from shalewater.solver.blending import Mixing, products, tangent
 from shalewater.solver.budget import Budget
+from shalewater.solver.curving import curve_columns, curve_inputs
 from shalewater.solver.highs import Highs, Outcome
 from shalewater.solver.linear import Linear, row_scale
 from shalewater.solver.water import penalty
@@ -24,16 +25,22 @@ class Exact:
         self.program = program
         self.form = Linear.of(program, crews=False)
         self.row_scale = row_scale(program)
-        self.divided = blends.part_volume[products(program)[0]]
-        self.on_loads = np.flatnonzero(abs(self.form.rows[:, blends.part_load]).sum(axis=1))
+        guessed = np.r_[blends.part_load, curve_columns(program)]
+        self.on_loads = np.flatnonzero(abs(self.form.rows[:, guessed]).sum(axis=1))
+        inputs = curve_inputs(program)
+        # A load has no column in a tangent, so it is held by its volume.
+        by_load = blends.part_volume[np.isin(blends.part_load, inputs)]
+        inputs = np.setdiff1d(inputs[~program.integer[inputs]], blends.part_load)
+        self.divided = np.unique(np.r_[blends.part_volume[products(program)[0]], by_load, inputs])
+        """The columns that the trust region holds."""
         self.schedule = program.roster.columns()
         self.whole = np.setdiff1d(np.flatnonzero(program.integer), self.schedule)
         self.basis = None
 
-    def tangent_at(self, x: Vector) -> Linear:
+    def tangent_at(self, x: Vector, step: float = math.inf) -> Linear:
         """The program around `x`, with its schedule. Rules on loads are soft: it is a guess."""
         x = x.copy()
-        mixing = Mixing.at(self.program, x, truth.complete(self.program, x))
+        mixing = Mixing.at(self.program, x, truth.complete(self.program, x), step)
         form = self.form.bounded(self.schedule, x[self.schedule], x[self.schedule])
         form = tangent(self.program, form, mixing)
         return form.softened(self.on_loads, 10 * penalty(self.program))
@@ -58,7 +65,7 @@ class Exact:
         best, best_value, last_value = None, -math.inf, math.inf
         radius, widenings = math.inf, 3
         for step in range(steps):
-            form = self.tangent_at(x).relaxed()
+            form = self.tangent_at(x, max(radius / 10, 1e-6)).relaxed()
             form = form.bounded(form.positions(self.whole), lower, upper)
             at, centre = form.positions(self.divided), x[self.divided]
             low, high = form.lower[at], form.upper[at]

@@ -17,6 +17,7 @@ import pyomo.environ as pyo
 
 from shalewater import files
 from shalewater.errors import InputError, suggest
+from shalewater.program.curves import fold
 from shalewater.program.program import Label, Program, Vector
 from shalewater.solver.blending import products
 from shalewater.solver.linear import Linear
@@ -75,6 +76,10 @@ def flat_model(program: Program, form: Linear, *, true_blends: bool) -> Any:
         mixed = float(blends.factor[blend]) * concentration[blends.anchor[blend]]
         relations.append(x[load] == mixed * x[blends.part_volume[part]])
         labels.append(program.columns[load]._replace(name=f"mixing {blends.labels[blend].name}"))
+    functions = {"exp": pyo.exp, "log": pyo.log, "sqrt": pyo.sqrt, "abs": abs}
+    for curve in program.curves if true_blends else ():
+        relations.append(x[curve.column] == fold(curve.formula, x, functions))
+        labels.append(program.columns[curve.column])
     by_name = dict(zip(_names(labels, taken=model.x), relations, strict=True))
     model.rule = pyo.Constraint(list(by_name), rule=lambda _, name: by_name[name])
     priced = np.flatnonzero(form.cost)

@@ -11,6 +11,7 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, quicksum
 
 from shalewater.program import truth
+from shalewater.program.curves import fold
 from shalewater.program.program import Program, Vector
 from shalewater.solver.blending import products
 from shalewater.solver.budget import Budget
@@ -41,6 +42,7 @@ class Scip:
         model.setMaximize()
         self._add_rows()
         self._add_blends()
+        self._add_curves()
 
     def _variable(self, low: float, high: float, kind: str = "C", cost: float = 0.0) -> Any:
         return self.model.addVar(vtype=kind, lb=_finite(low), ub=_finite(high), obj=cost)
@@ -62,6 +64,12 @@ class Scip:
             concentration = blends.factor[blend] * self.concentrations[blends.anchor[blend]]
             volume, load = blends.part_volume[part], blends.part_load[part]
             self.model.addCons(self.variables[load] == concentration * self.variables[volume])
+
+    def _add_curves(self) -> None:
+        functions = {"exp": pyscipopt.exp, "log": pyscipopt.log, "sqrt": pyscipopt.sqrt, "abs": abs}
+        for curve in self.program.curves:
+            term = fold(curve.formula, self.variables, functions)
+            self.model.addCons(self.variables[curve.column] - term == 0)
 
     def start_from(self, x: Vector) -> None:
         x, model = x.copy(), self.model

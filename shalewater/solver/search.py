@@ -39,7 +39,8 @@ class Search:
         self.scorer = Scorer(program)
         # Under quality limits frozen blends are too gloomy and relaxed ones too hopeful, and
         # either can lead to the better plan, so workers differ.
-        self.relaxed = len(program.quality_limits.rows) > 0 and self.channel.seed % 2 == 0
+        limited = len(program.quality_limits.rows) > 0 and not program.curves
+        self.relaxed = limited and self.channel.seed % 2 == 0
         self.water = WaterPrice(program, None if self.relaxed else first_mixing(program))
         self.estimate = Estimate(program)
         self.tolls = np.zeros_like(self.estimate.linear)

@@ -190,6 +190,7 @@ class Supervisor:
                 "objective": described.pop("objective"),
                 "bound": bound,
                 "gap": None if bound is None else relative_gap(self.value, bound),
+                "plugins": run.pop("plugins"),
                 "run": {**run, "warnings": list(dict.fromkeys(self.troubles))},
                 **described,
             }

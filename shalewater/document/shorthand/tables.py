@@ -8,7 +8,7 @@ from typing import Any
 
 from shalewater.document import tree
 from shalewater.document.format import DEFAULT_COMPONENTS
-from shalewater.document.schema import unit_schema
+from shalewater.document.schema import typed_schema
 from shalewater.document.sheets import Cell, key_of
 from shalewater.document.shorthand.context import Context, Table
 from shalewater.document.shorthand.keys import LOCATION
@@ -28,7 +28,7 @@ def read_nodes(context: Context) -> None:
     keys = {
         key: s
         for unit in unit_types().values()
-        for key, s in unit_schema(unit)["properties"].items()
+        for key, s in typed_schema(unit)["properties"].items()
     }
     keys |= {**_NAMES, **LOCATION["properties"], "nodes": {}}
     found = Map()
@@ -51,7 +51,7 @@ def read_wells(context: Context) -> None:
     """Rows lie beneath what the YAML says of the same well, and above its template."""
     pads, keys = _pads(context), {"template": _NAMES["template"]}
     for unit in unit_types().values():
-        well = unit_schema(unit)["properties"].get("wells", {}).get("additionalProperties")
+        well = typed_schema(unit)["properties"].get("wells", {}).get("additionalProperties")
         keys |= well["properties"] if well else {}
     found: dict[str, Map] = defaultdict(Map)
     for (pad, name), values, place in _records(context, "wells", ["pad", "well"], keys):
@@ -89,7 +89,7 @@ def _pads(context: Context) -> dict[str, str]:
     pads = {}
     for name, node in tree.section(context.root, "nodes").items():
         unit = units.get(str(node.get("type"))) if isinstance(node, Map) else None
-        if unit and "wells" in unit_schema(unit)["properties"]:
+        if unit and "wells" in typed_schema(unit)["properties"]:
             pads[name] = name
             by_site[context.site_of.get(name, name)].append(name)
     return {site: names[0] for site, names in by_site.items() if len(names) == 1} | pads

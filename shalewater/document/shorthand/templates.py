@@ -9,7 +9,7 @@ from shalewater.document.shorthand.context import Context
 from shalewater.document.tree import MOST_DEPTH, Map
 from shalewater.errors import KeyPath, suggest
 
-_USED_IN = ("nodes", "arcs", "crews", "transport")
+_USED_IN = ("nodes", "arcs", "crews", "transport", "rules")
 
 
 def apply_templates(context: Context) -> None:

@@ -1,0 +1,81 @@
+"""From Pyomo's nonlinear expressions to the program's curves."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pyomo.core as pyo
+from pyomo.core.expr import numeric_expr as expr
+
+from shalewater.program.curves import FUNCTIONS, Curve, Formula
+from shalewater.program.program import Label
+
+_OPERATIONS = (
+    (expr.SumExpression, "+"),
+    (expr.ProductExpression, "*"),
+    (expr.DivisionExpression, "/"),
+    (expr.PowExpression, "**"),
+)
+
+
+class Curves:
+    """Gives each distinct nonlinear term a column, from `first` on."""
+
+    def __init__(self, columns: Mapping[int, int], first: int) -> None:
+        self.columns = columns
+        self.first = first
+        self.found: dict[Formula, Curve] = {}
+        self.labels: list[Label] = []
+        self.bounds: list[tuple[float | None, float | None]] = []
+
+    def split(self, expression: Any, label: Label) -> Iterator[tuple[float, int]]:
+        """A coefficient and a column for each term of the sum."""
+        from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr  # slow to import
+
+        for coefficient, term in _terms(expression, 1.0):
+            inputs: dict[int, None] = {}
+            if (formula := self._formula(term, inputs)) not in self.found:
+                self.found[formula] = Curve(self.first + len(self.found), formula, tuple(inputs))
+                self.labels.append(label)
+                # What the term can be at all. This is all that a linear bound knows of it.
+                self.bounds.append(compute_bounds_on_expr(term, ignore_fixed=True))
+            yield coefficient, self.found[formula].column
+
+    def _formula(self, term: Any, inputs: dict[int, None]) -> Formula:
+        if not pyo.is_potentially_variable(term):
+            if not math.isfinite(number := float(pyo.value(term))):
+                raise ValueError(f"holds the number {number}")
+            return ("number", number)
+        if term.is_variable_type():
+            inputs[self.columns[id(term)]] = None
+            return ("column", self.columns[id(term)])
+        operands = [self._formula(each, inputs) for each in term.args]
+        if term.is_named_expression_type():
+            return operands[0]
+        if isinstance(term, expr.NegationExpression):
+            return ("*", ("number", -1.0), *operands)
+        if isinstance(term, expr.PowExpression) and operands[1][0] != "number":
+            return ("exp", ("*", operands[1], ("log", operands[0])))
+        for kind, name in _OPERATIONS:
+            if isinstance(term, kind):
+                return (name, *operands)
+        if (name := term.getname()) not in FUNCTIONS:
+            raise ValueError(f"uses {name}, but may use only + - * / ** and {', '.join(FUNCTIONS)}")
+        return (name, *operands)
+
+
+def _terms(expression: Any, factor: float) -> Iterator[tuple[float, Any]]:
+    if isinstance(expression, expr.SumExpression):
+        for term in expression.args:
+            yield from _terms(term, factor)
+    elif isinstance(expression, expr.NegationExpression):
+        yield from _terms(expression.args[0], -factor)
+    elif isinstance(expression, expr.ProductExpression) and type(expression.args[0]) in (
+        int,
+        float,
+    ):
+        yield from _terms(expression.args[1], factor * expression.args[0])
+    else:
+        yield factor, expression

@@ -1,0 +1,118 @@
+"""Loading one plugin, apart from all others, so that its faults are its own."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+import pluggy
+
+from shalewater.errors import suggest
+from shalewater.plugin import hooks
+from shalewater.plugin.mode import Mode
+from shalewater.plugin.parameters import parameters_of, record_schema
+from shalewater.plugin.rule import Rule
+from shalewater.plugin.unit import Unit
+
+HOOKS: dict[str, type] = {
+    "shalewater_units": Unit,
+    "shalewater_modes": Mode,
+    "shalewater_rules": Rule,
+}
+_RESERVED_KEYS = ("type", "template", "at")
+
+
+class _UnusableError(Exception):
+    """The message says what the plugin's author must change."""
+
+
+@dataclass(frozen=True)
+class Plugin:
+    name: str
+    version: str | None
+    classes: tuple[Any, ...] = ()
+    fault: str | None = None
+    """Why it cannot be used, if it cannot."""
+
+    def __str__(self) -> str:
+        return f"plugin '{self.name}'"
+
+
+def load_plugin(name: str, version: str | None, get: Callable[[], object]) -> Plugin:
+    """`get` imports it: a module, an object with hooks, or a single class."""
+    try:
+        source = get()
+    except (Exception, SystemExit) as error:
+        return Plugin(name, version, fault=f"it failed to import: {described(error)}")
+    version = version or getattr(source, "__version__", None)
+    version = None if version is None else str(version)
+    try:
+        wanted = getattr(source, "SHALEWATER_API", hooks.API_VERSION)
+        if wanted != hooks.API_VERSION:
+            raise _UnusableError(
+                f"it is written for plugin API version {wanted!r}, and this shalewater has "
+                f"version {hooks.API_VERSION}"
+            )
+        classes = tuple(dict.fromkeys(_classes(source)))
+        for each in classes:
+            _check_class(each)
+    except _UnusableError as error:
+        return Plugin(name, version, fault=str(error))
+    except Exception as error:
+        return Plugin(name, version, fault=f"it failed to load: {described(error)}")
+    return Plugin(name, version, classes)
+
+
+def described(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"
+
+
+def _is_type(value: object) -> bool:
+    return inspect.isclass(value) and issubclass(value, tuple(HOOKS.values()))
+
+
+def _classes(source: Any) -> list[Any]:
+    if _is_type(source):
+        return [source]
+    manager = pluggy.PluginManager(hooks.PROJECT)
+    manager.add_hookspecs(hooks)
+    manager.register(source, "plugin")
+    marked = [caller.name for caller in manager.get_hookcallers(source) or []]
+    named = [n for n in dir(source) if n.startswith("shalewater_") and callable(getattr(source, n))]
+    for name in (name for name in (*marked, *named) if name not in HOOKS):
+        raise _UnusableError(f"there is no hook '{name}'{suggest(name, HOOKS)}")
+    for name in (name for name in named if name not in marked):
+        raise _UnusableError(f"its hook {name} lacks the decorator @hookimpl")
+    found = []
+    for name, base in HOOKS.items():
+        for each in (each for result in getattr(manager.hook, name)() for each in result):
+            if not (inspect.isclass(each) and issubclass(each, base)):
+                raise _UnusableError(f"{name} gave {each!r}, not a subclass of {base.__name__}")
+            found.append(each)
+    if not marked and isinstance(source, ModuleType):  # its own classes, then
+        own = (each for each in vars(source).values() if _is_type(each))
+        found = [c for c in own if c.__module__.startswith(source.__name__) and "type" in vars(c)]
+    if not found and not marked:
+        raise _UnusableError("it has no hook, and no Unit, Mode or Rule class with a `type`")
+    return found
+
+
+def _check_class(kind: Any) -> None:
+    name = kind.__name__
+    if not isinstance(getattr(kind, "type", None), str) or not kind.type:
+        raise _UnusableError(f"{name} needs a `type`: the name that files will use")
+    if inspect.isabstract(kind):
+        raise _UnusableError(f"{name} has no method {', '.join(sorted(kind.__abstractmethods__))}")
+    for key in (key for key in parameters_of(kind) if key in _RESERVED_KEYS):
+        raise _UnusableError(f"{name} has a parameter '{key}', which files use for another purpose")
+    record_schema(kind)
+    if issubclass(kind, Unit):
+        outlets: object = kind.outlets
+        if not isinstance(outlets, Mapping) or not all(map(callable, outlets.values())):
+            raise _UnusableError(f"{name}.outlets must map each port to PURE, AS_FED or a method")
+        ports = [*kind.inlets, *kind.outlets]
+        if isinstance(kind.inlets, str) or len(set(ports)) < len(ports) or "." in "".join(ports):
+            raise _UnusableError(f"{name} needs a list of inlets, and distinct ports with no dots")
