@@ -129,7 +129,7 @@ def solve_with(
         with _collector_paused():
             model = _build(field, on_time)
             program = compile_model(model, on_time)
-        plan = Supervisor(
+        supervisor = Supervisor(
             program,
             options,
             began=began,
@@ -137,8 +137,13 @@ def solve_with(
             hint=None if earlier is None else to_point(program, earlier)[0],
             on_plan=save if out is not None else None,
             on_progress=progress,
-        ).solve(pool)
-    save(plan)
+        )
+        try:
+            save(plan := supervisor.solve(pool))
+        except KeyboardInterrupt:  # as the run was ending by itself
+            if supervisor.best is None:
+                raise
+            save(plan := supervisor.plan())
     return plan
 
 

@@ -32,6 +32,7 @@ from shalewater.plugin import (
     registry,
 )
 from shalewater.program import truth
+from shalewater.solver.progress import Progress
 
 __all__ = ["ContractError", "check_unit"]
 
@@ -72,7 +73,7 @@ def check_unit(
             model = api.build(_rig(unit, parameters or {}, quality, volume, periods, run))
             program = compile_model(model)
             try:
-                plan = api.solve(model, gap=0.01, time_limit=30)
+                plan = api.solve(model, gap=0.01, progress=_stop_when_good_enough)
             except (InfeasibleError, NoPlanError) as error:
                 faults.append(f"with each inlet fed at will and each outlet drained, {error}")
                 continue
@@ -93,6 +94,12 @@ def check_unit(
     if faults:
         told = "\n  ".join(dict.fromkeys(faults))
         raise ContractError(f"the unit type '{unit.type}' breaks the contract:\n  {told}")
+
+
+def _stop_when_good_enough(progress: Progress) -> None:
+    """The check needs a plan in which water flows, not a proof that it is the best."""
+    if progress.value and progress.seconds > 2:
+        raise KeyboardInterrupt
 
 
 def _undocumented(unit: type[Unit]) -> Iterator[str]:

@@ -190,3 +190,22 @@ def test_a_mode_has_its_own_keys_decisions_and_costs(register):
     assert sw.solve(sw.load(field, overrides={"arcs.1.distance": 13})).value == 0
     with pytest.raises(sw.InputError, match=r"arcs.1.sise.*did you mean 'size'"):
         sw.load(field, overrides={"arcs.1.sise": 1})
+
+
+def test_rules_of_one_name_all_count_and_a_misspelt_series_is_refused(register):
+    class Caps(api.Rule):
+        type = "caps"
+        series = api.Text("What is capped")
+
+        def build(self, field):
+            drawn = {t: field.total(field.series(self.series, t).values()) for t in field.periods}
+            field.require("cap", 1, drawn[1] <= 10)
+            field.require("cap", None, drawn[2] <= 30)
+            field.require("cap", None, drawn[2] <= 40)
+
+    register(Caps)
+    field = market(type="discharge", price=2, capacity=500)
+    field["rules"] = {"permit": {"type": "caps", "series": "fresh water"}}
+    assert sw.solve(field).value == pytest.approx(10 + 30)
+    with pytest.raises(sw.PluginError, match=r"rules.permit.*did you mean 'fresh water'"):
+        sw.build(sw.load(field, overrides={"rules.permit.series": "freshwater"}))

@@ -7,8 +7,9 @@ from typing import Any
 
 from shalewater.cli.terminal import complain, say, show_table
 from shalewater.plan.display import conversion
-from shalewater.plan.figures import WATER_SERIES, assurance, objective_rows, term_totals
+from shalewater.plan.figures import assurance, objective_rows, term_totals
 from shalewater.plan.plan import Objective, Plan, data_of
+from shalewater.plugin.node import WATER_SERIES
 
 _SCHEDULE = {
     "node": "Pad",

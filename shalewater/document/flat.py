@@ -172,4 +172,5 @@ def _setting(root: Map) -> Setting:
         components=_components(root) or (),
         gas_price=dict(zip(periods, map(float, prices), strict=True)),
         require_all_wells=section(root, "schedule").get("require_all_wells", False),
+        modes=tuple(section(root, "transport")),
     )

@@ -77,8 +77,8 @@ class Draft:
         name = f"rule {label.name}"
         if (family := block.component(name)) is None:
             block.add_component(name, family := pyo.Constraint(pyo.Any))
-        index = label.period if label.period not in family else (label.period, len(family))
-        index = len(family) if label.period is None else index
+        t = label.period or 0
+        index = (t, len(family)) if t in family else t
         family[index] = relation
         self.labels[id(constraint := family[index])] = label
         return constraint

@@ -14,6 +14,7 @@ from shalewater.model.draft import Draft, total
 from shalewater.model.water import Carrier, Water
 from shalewater.network.superstructure import Arc
 from shalewater.plugin import Expression, Stream
+from shalewater.plugin.node import WATER_SERIES
 from shalewater.program.program import Label
 
 
@@ -93,9 +94,12 @@ class FieldScope(Scope):
         self.arcs = arcs
         self._recorded: dict[tuple[str, int | None], dict[str, Expression]] = defaultdict(dict)
         for (node, series, t, _), values in draft.series.items():
-            self._recorded[series, t][node] = total(values)
+            if node in draft.network.units:
+                self._recorded[series, t][node] = total(values)
+        self._names = dict.fromkeys([*WATER_SERIES, *(series for series, _ in self._recorded)])
 
     def series(self, name: str, t: int) -> dict[str, Expression]:
+        _check_name("series", name, self._names)
         return self._recorded[name, t]
 
 

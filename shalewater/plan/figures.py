@@ -6,9 +6,6 @@ from collections import defaultdict
 
 from shalewater.plan.plan import Objective, Plan, data_of
 
-WATER_SERIES = ("fresh water", "flowback", "reused", "desalinated", "disposed", "discharged")
-"""Units that record series under these names count towards the water totals."""
-
 
 def objective_rows(objective: Objective) -> list[tuple[str, float]]:
     rows = [

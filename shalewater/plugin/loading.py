@@ -23,6 +23,7 @@ HOOKS: dict[str, type] = {
     "shalewater_rules": Rule,
 }
 _RESERVED_KEYS = ("type", "template", "at")
+_ARC_KEYS = ("from", "to", "mode", "distance", "cost", "capacity", "template", "pairs", "nearest")
 
 
 class _UnusableError(Exception):
@@ -109,6 +110,9 @@ def _check_class(kind: Any) -> None:
     for key in (key for key in parameters_of(kind) if key in _RESERVED_KEYS):
         raise _UnusableError(f"{name} has a parameter '{key}', which files use for another purpose")
     record_schema(kind)
+    for key in parameters_of(kind.arc_keys) if issubclass(kind, Mode) else ():
+        if key in _ARC_KEYS:
+            raise _UnusableError(f"{name}.arc_keys has '{key}', which every arc has already")
     if issubclass(kind, Unit):
         outlets: object = kind.outlets
         if not isinstance(outlets, Mapping) or not all(map(callable, outlets.values())):

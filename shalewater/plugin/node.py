@@ -8,6 +8,9 @@ from typing import Any, Protocol
 from shalewater.plugin.parameters import UNLIMITED, Setting
 from shalewater.plugin.streams import Expression, Stream
 
+WATER_SERIES = ("fresh water", "flowback", "reused", "desalinated", "disposed", "discharged")
+"""Units that record series under these names count towards the water totals."""
+
 
 class Fleet(Protocol):
     """A whole number of like items in each period: the plan's `equipment`."""

@@ -38,6 +38,8 @@ class Setting:
     gas_price: Mapping[int, float]
     """USD/m³, by period."""
     require_all_wells: bool
+    modes: tuple[str, ...]
+    """The names in `transport`."""
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,8 @@ class Catalogue:
                 (f, line) for f, line in frames if f.f_globals.get("__name__") == kind.__module__
             ]
             at = f" at {Path(own[-1][0].f_code.co_filename).name}:{own[-1][1]}" if own else ""
-            cause = f"{self.owners.get(kind, PROJECT)} failed in its type '{kind.type}'{at}: {described(error)}"
+            owner = self.owners.get(kind, PROJECT)
+            cause = f"{owner} failed in its type '{kind.type}'{at}: {described(error)}"
             raise PluginError(Problem(cause, path, place)) from error
 
 

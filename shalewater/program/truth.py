@@ -23,7 +23,7 @@ def complete(program: Program, x: Vector) -> Vector:
     x[program.added] = np.maximum(np.diff(x[program.counts], axis=1, prepend=0.0), 0.0)
     definitions, blends = program.level_values, program.blends
     recurrence = sparse.eye_array(len(program.levels)) - definitions[:, program.levels]
-    # A store may be fed a volume that depends on a load or a curve, which depends on levels in turn.
+    # A store may be fed a volume that depends on a load or a curve, and so on levels in turn.
     circular = program.curves or definitions[:, blends.part_load].nnz
     for _ in range(program.periods + 50 if circular else 1):
         before = x.copy()

@@ -1,5 +1,7 @@
 """Caps over the whole field, for shalewater."""
 
+from collections.abc import Iterator
+
 from shalewater import plugin as sw
 
 SHALEWATER_API = 1
@@ -13,6 +15,10 @@ class TruckKmCap(sw.Rule):
     limit = sw.Number("km", "Most truck-kilometres")
     load = sw.Number("m3", "What one truck carries", positive=True)
     mode = sw.Text("The entry of `transport` that stands for trucks", default="truck")
+
+    def check(self, setting: sw.Setting) -> Iterator[sw.Fault]:
+        if self.mode not in setting.modes:
+            yield sw.Fault("mode", f"there is no mode '{self.mode}' in transport")
 
     def build(self, field: sw.Field) -> None:
         hauls = [arc for arc in field.arcs if arc.mode == self.mode]

@@ -31,5 +31,10 @@ def test_a_generous_cap_changes_nothing_and_verify_knows_the_tight_one():
 
 
 def test_a_fresh_water_cap_that_leaves_no_plan_is_named():
-    with pytest.raises(shalewater.InfeasibleError, match="water_permit: limit .* by 1,000 m3"):
+    with pytest.raises(shalewater.InfeasibleError, match=r"water_permit: limit .* by 1,000 m3"):
         solve("drought")
+
+
+def test_a_cap_on_a_mode_that_does_not_exist_is_refused():
+    with pytest.raises(shalewater.InputError, match="no mode 'lorry'"):
+        shalewater.load(EXAMPLE, overrides={"rules.road_permit.mode": "lorry"})
