@@ -42,6 +42,7 @@ FAULTS = [
     ("500 bbl", "!!python/object/apply:os.getcwd []", "not allowed"),
     ("  tank: {tank_volume", "  tank: {template: tank, tank_volume", "cycle: tank -> tank"),
     ("earliest: 2027-02-01", "earliest: 10", "cannot fit the horizon"),
+    ("earliest: 2027-02-01", "earliest: 01/02/2027", "a date such as 2027-01-04"),
     ("start: 2027-01-04}", "start: 04/01/2027}", "must be a date"),
     ('to: "*_fresh_tank"', 'to: "*_fresh"', "matches no node"),
     ("at: {x: 0, y: 0}", "at: {x: 0}", "either x and y"),

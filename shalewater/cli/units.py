@@ -24,7 +24,10 @@ def units(
     installed = catalogue()
     for fault in installed.faults:
         complain("warning", fault)
-    others: dict[str, dict[str, Any]] = {"Transport modes": installed.modes, "Rules": installed.rules}
+    others: dict[str, dict[str, Any]] = {
+        "Transport modes": installed.modes,
+        "Rules": installed.rules,
+    }
     if kind is None:
         rows = ((n, reference.ports(u), reference.summary(u)) for n, u in installed.units.items())
         show_table("Unit types", ["Type", "Ports", "What it is"], rows, left=3)

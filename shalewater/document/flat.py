@@ -29,7 +29,7 @@ from shalewater.document.shorthand.keys import SECTIONS
 from shalewater.document.shorthand.lists import Lists
 from shalewater.document.tree import Findings, Map, section
 from shalewater.document.typed import Typed
-from shalewater.document.validate import Validator
+from shalewater.document.validate import validator_for
 from shalewater.errors import InputError, Place, Problem
 from shalewater.plugin import Mode, Record, Rule, Setting, Unit
 from shalewater.plugin.parameters import read_record
@@ -93,7 +93,7 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
     lists.expand(root, outline, ())
     scalars.interpret(root, outline, context.calendar)
     _check_horizon(root, findings)
-    validator = Validator(_periods(root), _components(root))
+    validator = validator_for(_periods(root), _components(root))
     validator.check(root, {**outline, "x-also": list(SECTIONS)}, (), findings)
     installed = catalogue()
     findings.warnings += map(Problem, installed.faults)

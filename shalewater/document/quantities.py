@@ -90,7 +90,7 @@ def convert(text: str, unit: str, days_per_period: int) -> float | None:
 def _factor(given: str, unit: str, days_per_period: int) -> float:
     if given == unit:
         return 1.0
-    wanted = None if unit == "period" else _parse(unit, days_per_period, strict=False)
+    wanted = _parse(unit, days_per_period, strict=False)
     if wanted is None:
         raise QuantityError("has a unit, but this key takes a plain number")
     quantity = _parse(given, days_per_period, strict=True)

@@ -90,7 +90,9 @@ def _amount(text: str, unit: str | None, calendar: Calendar) -> Any:
     if unit is None:
         return text
     try:
-        if unit == "period" and (day := read_date(text.strip())):
+        if unit == "period":
+            if (day := read_date(text.strip())) is None:
+                raise QuantityError("must be a period's number, or a date such as 2027-01-04")
             if calendar.start is None or day < calendar.start:
                 raise QuantityError("is a date, so horizon.start must be given, and be no later")
             return (day - calendar.start).days // calendar.days_per_period + 1

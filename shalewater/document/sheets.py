@@ -69,7 +69,9 @@ def read_sheet(
         grids = {"": grid}
     else:
         text, title = files.read_text(path, notes, encoding), None
-        grids = {delimiter: _csv_grid(text, delimiter, path) for delimiter in ",;\t|"}
+        # A semicolon is always tried: it leaves a lone column of decimal commas whole.
+        delimiters = [each for each in ",;\t|" if each in text or each == ";"]
+        grids = {delimiter: _csv_grid(text, delimiter, path) for delimiter in delimiters}
 
     def place(row: int, column: int) -> Place:
         letters = _letters(column)
@@ -86,11 +88,12 @@ def read_sheet(
                 found[index] = Column(key, unit.strip(), text, place(row, index))
         return found
 
-    candidates = [
-        (delimiter, position, header(*row))
-        for delimiter, grid in grids.items()
-        for position, row in enumerate(grid[:_TITLE_ROWS])
-    ]
+    candidates = []
+    for delimiter, grid in grids.items():
+        for position, row in enumerate(grid[:_TITLE_ROWS]):
+            candidates.append((delimiter, position, columns := header(*row)))
+            if len(columns) > 1 and {each.key for each in columns.values()} >= set(needed):
+                break
     if not candidates:
         raise InputError(Problem("the table is empty", place=Place(str(path))))
 
@@ -103,13 +106,13 @@ def read_sheet(
     delimiter, position, columns = max(candidates, key=merit)
     _check_header(list(columns.values()), needed)
     rows = []
-    for row, values in grids[delimiter][position + 1 :]:
+    for line, values in grids[delimiter][position + 1 :]:
         for index in (i for i, value in enumerate(values) if value != "" and i not in columns):
             cause = f"'{values[index]}' stands in a column with no header"
             hint = "; is it part of a number with a comma in it?" * (delimiter == ",")
-            raise InputError(Problem(cause + hint, place=place(row, index)))
+            raise InputError(Problem(cause + hint, place=place(line, index)))
         values = values + [""] * (max(columns) + 1 - len(values))
-        rows.append({c.key: Cell(values[i], place(row, i)) for i, c in columns.items()})
+        rows.append({c.key: Cell(values[i], place(line, i)) for i, c in columns.items()})
     return Sheet(list(columns.values()), rows, delimiter == ";" and len(columns) > 1)
 
 
@@ -151,7 +154,7 @@ def _cell_value(value: Any) -> str | float:
         return value.isoformat()[:10]
     if type(value) in (int, float):
         return int(value) if float(value).is_integer() else float(value)
-    return "" if value is None else str(value).strip(" \t\r\n\u00a0\u200b\ufeff\x1a")
+    return "" if value is None else str(value).strip(" \t\r\n\u00a0\u200b\ufeff\x1a\0")
 
 
 def _csv_grid(text: str, delimiter: str, path: Path) -> Grid:

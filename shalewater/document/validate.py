@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError, validators
@@ -62,6 +63,14 @@ class Validator:
             for name in (name for name in value if name not in self.components):
                 hint = suggest(name, self.components)
                 yield ValidationError(f"'{name}' is not listed in components{hint}", path=[name])
+
+
+@lru_cache(maxsize=32)
+def validator_for(
+    periods: int | None = None, components: tuple[str, ...] | None = None
+) -> Validator:
+    """Making one takes far longer than most uses of it."""
+    return Validator(periods, components)
 
 
 def _explain(error: Any) -> Iterator[tuple[KeyPath, str]]:

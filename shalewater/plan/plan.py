@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from shalewater import files
 from shalewater.document.tree import Findings, Map
-from shalewater.document.validate import Validator
+from shalewater.document.validate import validator_for
 from shalewater.errors import InputError, Place, Problem
 from shalewater.plan.schema import OBJECTIVE_KEYS, plan_schema
 
@@ -118,7 +118,7 @@ def read_plan(source: PlanSource) -> Plan:
         file = Path(source, PLAN_FILE) if _is_folder(source) else Path(source)
         place, data = Place(str(file)), _parse(file)
     findings = Findings(Map(place))
-    Validator().check(data, plan_schema(), (), findings)
+    validator_for().check(data, plan_schema(), (), findings)
     findings.stop_on_errors()
     return Plan(data)
 

@@ -11,6 +11,9 @@ from shalewater.solver.estimate import Estimate
 from shalewater.solver.lineup import Scorer
 from shalewater.solver.water import SHORTFALL, WaterPrice
 
+Prices = dict[tuple[int, ...], tuple[float, int | None]]
+"""By starts: the price of the water, and the number of the estimate's note of it."""
+
 
 class EstimateJudge:
     """The scorer takes on the linear part of the estimate, so that it rejects more on its own."""
@@ -46,9 +49,16 @@ class PriceJudge(EstimateJudge):
         self.known = known
         self.fine = 0.25 * scorer.scale
         self.slopes: np.ndarray | None = None
-        self.ceiling = self.bias = math.inf
+        self.ceiling = math.inf
+        """With `slopes`, a plane that no schedule's price is above."""
+        self.bias = math.inf
+        """The current schedule's price, less its estimate."""
         self.note: int | None = None
         self.usual_slack = self.slack
+        # Of the schedule last judged: its starts, whether the LP holds it, and its LP value.
+        self.starts: list[int] = []
+        self.fresh = False
+        self.unfined = -math.inf
 
     def judge(self, starts: list[int], at_least: float) -> float:
         self.budget.spend(4e-5)
@@ -86,7 +96,3 @@ class PriceJudge(EstimateJudge):
             self.slack = self.usual_slack
             if price < self.unfined:  # any move that mends the schedule may be worth its cost
                 self.slack = self.bias = math.inf
-
-
-Prices = dict[tuple[int, ...], tuple[float, int | None]]
-"""By starts: the price of the water, and the number of the estimate's note of it."""

@@ -12,6 +12,7 @@ import sys
 import tempfile
 import threading
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from shalewater.program.program import Program, Vector
@@ -39,7 +40,7 @@ class Process:
         self._news = news
         self._outbox: queue.Queue[Any] = queue.Queue()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - open until `stop`
-        path = os.pathsep.join(each for each in sys.path if each)
+        path = os.pathsep.join(str(Path(each).absolute()) for each in sys.path)
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "shalewater.solver.worker"],
             stdin=subprocess.PIPE,

@@ -11,7 +11,7 @@ from shalewater.document import scalars, tree
 from shalewater.document.numerals import AmbiguousNumberError, Numerals
 from shalewater.document.sheets import Cell, Column, Sheet, key_of, read_sheet
 from shalewater.document.tree import Findings, Map
-from shalewater.document.validate import Validator
+from shalewater.document.validate import validator_for
 from shalewater.errors import InputError, KeyPath, Place, Problem
 from shalewater.plugin.parameters import Schema
 
@@ -36,7 +36,7 @@ class Context:
         """Interpret and validate one entry, which need not be in the root any more."""
         holder[key] = scalars.interpret(holder[key], schema, self.calendar)
         apart = Findings(holder)
-        Validator().check(holder[key], schema, (key,), apart)
+        validator_for().check(holder[key], schema, (key,), apart)
         for error in apart.errors:
             self.findings.error((*path, *error.path[1:]), error.cause, error.place)
         return not apart.errors

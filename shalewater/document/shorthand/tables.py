@@ -121,9 +121,9 @@ def _paths(context: Context, table: Table, skip: Sequence[str], keys: Keys) -> d
         elif first in components and "quality" in keys:
             paths[key] = ["quality", components[first], *rest]
         else:
-            hint = suggest(first, [*keys, *skip, *components]) or ";"
+            hint = suggest(first, [*keys, *skip, *components], listing=0) or "."
             cause = f"unknown column '{column.header}'{hint} To skip it, list it under `ignore`"
-            context.findings.error((), cause.replace("; To", "; to"), column.place)
+            context.findings.error((), cause, column.place)
             context.findings.incomplete = True
     return paths
 
