@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from shalewater.api import build as build
+    from shalewater.api import compare as compare
+    from shalewater.api import draw as draw
     from shalewater.api import export as export
     from shalewater.api import load as load
     from shalewater.api import solve as solve
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
     from shalewater.plugin.registry import register as register
     from shalewater.plugin.registry import unregister as unregister
     from shalewater.program.violation import Violation as Violation
+    from shalewater.report.report import Report as Report
     from shalewater.solver.progress import Progress as Progress
 
 # Names are imported on first use, so that `--help` and the solver's workers start quickly.
@@ -42,11 +45,14 @@ _HOMES = {
     "PluginError": "errors",
     "Problem": "errors",
     "Progress": "solver.progress",
+    "Report": "report.report",
     "ShalewaterError": "errors",
     "Superstructure": "network.superstructure",
     "Verdict": "plan.verify",
     "Violation": "program.violation",
     "build": "api",
+    "compare": "api",
+    "draw": "api",
     "export": "api",
     "load": "api",
     "read_plan": "plan.plan",

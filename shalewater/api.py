@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from shalewater.model.build import Model
     from shalewater.plan.plan import Plan, PlanSource
     from shalewater.plan.verify import Verdict
+    from shalewater.report.measures import Units
+    from shalewater.report.report import Report
     from shalewater.solver.progress import Progress
 
 
@@ -78,8 +80,8 @@ def solve(
     """The best plan found in `time_limit` seconds, 60 by default, checked against the true rules.
 
     The solve ends early once the plan is proved to be within `gap` of the best, or on Ctrl-C.
-    With `out`, the best plan so far is kept in that folder as `plan.json`. Nothing is printed;
-    `progress` is called a few times a second.
+    With `out`, the best plan so far is kept in that folder as `plan.json`, and the last one's
+    report beside it. Nothing is printed; `progress` is called a few times a second.
 
     `work` is a budget of roughly that many seconds under which a seed always gives the same plan.
     `start_from` is an earlier plan to begin at, and `solver` another Pyomo solver to branch with.
@@ -87,9 +89,12 @@ def solve(
     Raises `InfeasibleError` if no plan exists, and `NoPlanError` if none was found.
     """
     options = Options(method, time_limit, gap, seed, workers, work, solver)
-    return solve_with(
+    plan = solve_with(
         field, options, began=time.time(), start_from=start_from, out=out, progress=progress
     )
+    if out is not None:
+        plan.report().save(out)
+    return plan
 
 
 def solve_with(
@@ -112,6 +117,7 @@ def solve_with(
         find_solver(options.solver)
     with Pool(len(options.roles)) as pool:  # first, so that the workers load as the model builds
         from shalewater.model.compile import compile_model
+        from shalewater.plan.assemble import Origin
         from shalewater.plan.decisions import to_point
         from shalewater.plan.plan import PLAN_FILE, data_of, read_plan
         from shalewater.solver.supervisor import Supervisor
@@ -133,7 +139,7 @@ def solve_with(
             program,
             options,
             began=began,
-            run=_origin(model.superstructure, options),
+            origin=Origin.of(model, _settings(options)),
             hint=None if earlier is None else to_point(program, earlier)[0],
             on_plan=save if out is not None else None,
             on_progress=progress,
@@ -145,6 +151,45 @@ def solve_with(
                 raise
             save(plan := supervisor.plan())
     return plan
+
+
+def draw(field: Superstructure | Source) -> Report:
+    """A superstructure's flow sheet and routes, before any solve."""
+    from shalewater.network.outline import outline
+    from shalewater.report.drawing import drawing
+
+    field = field if isinstance(field, Superstructure) else load(field)
+    return drawing(outline(network_of(field)), field.name, field.scenario)
+
+
+def compare(plans: Mapping[str, PlanSource], *, units: Units | None = None) -> Report:
+    """Plans side by side, under the names that they are given here."""
+    from shalewater.plan.plan import read_plan, results_of
+    from shalewater.report.comparison import comparison
+
+    return comparison({name: results_of(read_plan(plan), units) for name, plan in plans.items()})
+
+
+def redescribed(field: Superstructure, plan: Plan) -> Plan | Verdict:
+    """A plan's decisions with all that follows from them in `field`; or why they do not hold."""
+    from shalewater.model.compile import compile_model
+    from shalewater.plan.assemble import Origin, assembled
+    from shalewater.plan.decisions import schedule_rows, to_rows
+    from shalewater.plan.plan import data_of
+    from shalewater.plan.verify import Examination
+    from shalewater.solver.appraisal import binding_limits
+    from shalewater.solver.budget import Budget
+
+    program = compile_model(model := build(field))
+    given = Examination(program, data_of(plan))
+    if not given.verdict:
+        return given.verdict
+    # The rows as given keep their crews, which the pooled columns of a point do not.
+    given.rows = {**to_rows(program, given.x), "schedule": schedule_rows(program, given.bookings)}
+    unproved = {"status": "feasible", "bound": None, "gap": None}
+    return assembled(
+        given, Origin.of(model, {}), unproved, binding_limits(program, given.x, Budget(30))
+    )
 
 
 def export(
@@ -182,22 +227,11 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _origin(field: Superstructure, options: Options) -> dict[str, Any]:
-    from importlib.metadata import version
-
-    document = network_of(field).document
+def _settings(options: Options) -> dict[str, Any]:
     return {
-        "name": field.name,
-        "step": document.horizon.step,
-        "start": document.horizon.start,
-        "display_units": document.display_units,
-        "scenario": field.scenario,
-        "inputs_sha256": network_of(field).digest(),
         "method": options.method,
         "seed": options.seed,
         "work": options.work,
         "solver": options.solver,
         "workers": len(options.roles),
-        "plugins": network_of(field).flat.plugins(),
-        "versions": {name: version(name) for name in ("shalewater", "highspy", "pyscipopt")},
     }

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import groupby
 
 KeyPath = tuple[str | int, ...]
 """The way to a value in a document: mapping keys, and list indices from 0."""
@@ -72,9 +73,24 @@ class NoPlanError(ShalewaterError):
     """No plan was found in the time given; one may still exist."""
 
 
+class StoppedError(NoPlanError):
+    """The user stopped the run before it had a plan."""
+
+
 def dotted(path: KeyPath) -> str:
     """A path as users write it, in which list entries count from 1, as periods do."""
     return ".".join(str(key + 1) if isinstance(key, int) else key for key in path)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def spans(periods: Iterable[int]) -> str:
+    """Periods as in `3, 5 to 8`."""
+    runs = groupby(enumerate(sorted(periods)), lambda pair: pair[1] - pair[0])
+    ends = ([period for _, period in run] for _, run in runs)
+    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in ends)
 
 
 def suggest(word: object, known: Iterable[str], *, listing: int = 16) -> str:

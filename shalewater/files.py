@@ -7,6 +7,8 @@ import os
 import re
 import secrets
 import tempfile
+from collections.abc import Iterable
+from itertools import chain, count
 from pathlib import Path
 
 from shalewater.errors import InputError, Place, Problem
@@ -89,6 +91,17 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 def file_error(path: Path, what: str, error: Exception) -> InputError:
     reason = (getattr(error, "strerror", None) or str(error)).lower()
     return InputError(Problem(f"{what}: {reason}", place=Place(str(path))))
+
+
+def folder_names(names: Iterable[str]) -> list[str]:
+    """For each name, a folder's that is safe, and distinct even where case is ignored."""
+    taken: dict[str, str] = {}
+    for name in names:
+        plain = re.sub(r"[^\w-]+", "_", name)[:60].strip("_") or "plan"
+        options = chain([plain], (f"{plain}_{number}" for number in count(2)))
+        free = next(each for each in options if each.casefold() not in taken)
+        taken[free.casefold()] = free
+    return list(taken.values())
 
 
 def check_writable(folder: Path) -> None:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from shalewater.cli import author, inspect, solve, units
+from shalewater.cli import author, inspect, reports, solve, units
 from shalewater.cli.options import Plugins
 from shalewater.errors import InfeasibleError, InputError, NoPlanError
 
@@ -24,6 +24,9 @@ app = typer.Typer(
 for command in (
     author.new,
     solve.solve,
+    reports.report,
+    reports.compare,
+    reports.graph,
     inspect.check,
     inspect.verify,
     inspect.expand,

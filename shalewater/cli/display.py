@@ -6,33 +6,33 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from shalewater.cli.terminal import console
+from shalewater.cli.terminal import console, safe
 from shalewater.solver.progress import Progress
 
 
 @contextmanager
-def progress_display() -> Iterator[Callable[[Progress], None]]:
+def progress_display(name: str = "") -> Iterator[Callable[[Progress], None]]:
     errors = console(stderr=True)
     if errors.is_terminal:
         from rich.text import Text
 
         with errors.status("building the model") as status:
-            yield lambda progress: status.update(Text(_line(progress)))
+            yield lambda progress: status.update(Text(_line(name, progress)))
         return
     last = Progress("", -math.inf, None, None, None)
 
     def log(progress: Progress) -> None:
         nonlocal last
         if progress.value != last.value or progress.seconds - last.seconds >= 5:
-            errors.print(_line(progress), soft_wrap=True)
+            errors.print(_line(name, progress), soft_wrap=True)
             last = progress
 
     yield log
 
 
-def _line(progress: Progress) -> str:
+def _line(name: str, progress: Progress) -> str:
     best = "no plan yet" if progress.value is None else f"best {progress.value:,.0f} USD"
     bound = "no bound yet" if progress.bound is None else f"bound {progress.bound:,.0f}"
     left = progress.seconds_left
     time = f"{progress.seconds:.0f} s so far" if left is None else f"{left:.0f} s left"
-    return " | ".join(filter(None, [best, bound, time, progress.stage]))
+    return " | ".join(filter(None, [safe(name), best, bound, time, progress.stage]))

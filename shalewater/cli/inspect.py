@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -17,7 +16,7 @@ from shalewater.cli.options import (
     open_field,
     read_settings,
 )
-from shalewater.errors import InputError
+from shalewater.errors import InputError, counted
 
 
 def check(
@@ -35,7 +34,7 @@ def check(
             for problem in error.problems:
                 complain("warning", f"scenario '{name}' cannot be used: {problem}")
     parts = {"node": field.graph.nodes, "arc": field.graph.edges, "period": field.setting.periods}
-    say(f"{file} is valid: {', '.join(_counted(len(each), noun) for noun, each in parts.items())}.")
+    say(f"{file} is valid: {', '.join(counted(len(each), noun) for noun, each in parts.items())}.")
 
 
 def verify(
@@ -48,10 +47,9 @@ def verify(
 ) -> None:
     """Test a plan against the true rules, and price it."""
     from shalewater import api
-    from shalewater.cli.summary import show_objective
+    from shalewater.cli.summary import show_objective, show_violations
     from shalewater.cli.terminal import complain, say
     from shalewater.network.superstructure import network_of
-    from shalewater.plan.display import conversion
     from shalewater.plan.plan import data_of, read_plan
 
     field, given = open_field(file, scenario, settings), read_plan(plan)
@@ -59,12 +57,7 @@ def verify(
     if verdict.holds:
         say("The plan holds.", "bold green")
     else:
-        say(f"The plan breaks {_counted(len(verdict.violations), 'rule')}:", "bold red")
-        for violation in verdict.violations:
-            factor, unit = conversion(
-                violation.unit, units or network_of(field).document.display_units
-            )
-            say(f"  {replace(violation, amount=factor * violation.amount, unit=unit)}")
+        show_violations(verdict, units or network_of(field).document.display_units)
     show_objective(verdict.objective)
     stated = data_of(given).get("objective", {}).get("value")
     if stated is not None and abs(stated - verdict.objective.value) > 0.5:
@@ -89,10 +82,6 @@ def expand(
     document, overrides = open_field(file, scenario, settings).to_dict(), read_settings(settings)
     document = with_flat_scenarios(document, file, as_changes(overrides))
     write_bytes(yaml_text.dump(document).encode())
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def export(

@@ -11,6 +11,7 @@ from shalewater.errors import InputError
 
 if TYPE_CHECKING:
     from shalewater.network.superstructure import Superstructure
+    from shalewater.report.report import Report
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The superstructure, in YAML.")]
 Scenario = Annotated[
@@ -68,3 +69,11 @@ def open_field(file: Path, scenario: str | None, settings: list[str] | None) -> 
     for warning in field.warnings:
         complain("warning", warning)
     return field
+
+
+def save_report(report: Report, folder: Path) -> None:
+    from shalewater.cli.terminal import say
+
+    page, *tables = report.save(folder)
+    beside = f", and its tables in {tables[0].name} and in CSV files beside it" if tables else ""
+    say(f"The report is in {page}{beside}")

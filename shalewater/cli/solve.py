@@ -10,8 +10,8 @@ from typing import Annotated
 
 import typer
 
-from shalewater.cli.options import File, Plugins, Scenario, Settings, Units, open_field
-from shalewater.errors import NoPlanError
+from shalewater.cli.options import File, Plugins, Scenario, Settings, Units, open_field, save_report
+from shalewater.errors import StoppedError
 from shalewater.solver.options import DEFAULT_GAP, Method, Options
 
 TimeLimit = Annotated[
@@ -56,7 +56,7 @@ def solve(
     units: Units = None,
     out: Out = Path("results"),
 ) -> None:
-    """Find the best plan, and write it to DIR/plan.json.
+    """Find the best plan, and write it to DIR/plan.json, with a report and tables.
 
     Ctrl-C stops the search and keeps the best plan so far.
     """
@@ -76,6 +76,7 @@ def solve(
 
         show_plan(plan, units)
         say(f"\nThe plan is in {out / 'plan.json'}")
+        save_report(plan.report(units=units), out)
 
 
 @contextmanager
@@ -95,7 +96,7 @@ def stoppable() -> Iterator[Callable[[], None]]:
     try:
         yield ignore
     except KeyboardInterrupt:
-        raise NoPlanError("stopped before a plan was found") from None
+        raise StoppedError("stopped before a plan was found") from None
     finally:
         for each, handler in zip(signals, before, strict=True):
             signal.signal(each, handler)

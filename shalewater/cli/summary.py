@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from shalewater.cli.terminal import complain, say, show_table
-from shalewater.plan.display import conversion
-from shalewater.plan.figures import assurance, objective_rows, term_totals
-from shalewater.plan.plan import Objective, Plan, data_of
+from shalewater.errors import counted
+from shalewater.plan.plan import Objective, Plan, data_of, results_of
+from shalewater.plan.verify import Verdict
 from shalewater.plugin.node import WATER_SERIES
+from shalewater.report.measures import Units, conversion
+from shalewater.report.results import KINDS, objective_rows
 
 _SCHEDULE = {
     "node": "Pad",
@@ -20,19 +23,26 @@ _SCHEDULE = {
     "start_date": "First day",
     "end_date": "Last day",
 }
-_KINDS = {"revenue": "Revenue", "cost": "Cost", "eco_cost": "Eco-cost", "social": "Social"}
 
 
 def show_objective(objective: Objective) -> None:
-    show_table("Profit", ["", "USD"], [(k, f"{v:,.2f}") for k, v in objective_rows(objective)])
+    rows = objective_rows(asdict(objective))
+    show_table("Profit", ["", "USD"], [(name, f"{usd:,.2f}") for name, usd in rows.items()])
 
 
-def show_plan(plan: Plan, units: str | None = None) -> None:
-    data = data_of(plan)
+def show_violations(verdict: Verdict, units: str) -> None:
+    say(f"The plan breaks {counted(len(verdict.violations), 'rule')}:", "bold red")
+    for violation in verdict.violations:
+        factor, unit = conversion(violation.unit, units)
+        say(f"  {replace(violation, amount=factor * violation.amount, unit=unit)}")
+
+
+def show_plan(plan: Plan, units: Units | None = None) -> None:
+    data, results = data_of(plan), results_of(plan, units)
     run = data["run"]
     for warning in run["warnings"]:
         complain("warning", warning)
-    say(" - ".join(filter(None, [run["name"] or "Plan", run["scenario"]])), "bold")
+    say(results.title, "bold")
     if data["schedule"]:
         headers = {key: header for key, header in _SCHEDULE.items() if key in data["schedule"][0]}
         rows = ([row[key] for key in headers] for row in data["schedule"])
@@ -44,16 +54,16 @@ def show_plan(plan: Plan, units: str | None = None) -> None:
     show_objective(plan.objective)
     terms = [
         (title, term, f"{amount:,.0f}")
-        for kind, title in _KINDS.items()
-        for term, amount in term_totals(plan, kind).items()
+        for kind, title in KINDS.items()
+        for term, amount in results.terms(kind).items()
     ]
     if terms:
         show_table("Its parts", ["", "", "USD"], terms, left=2)
-    factor, unit = conversion("m3", units or run["display_units"])
+    factor, unit = results.volume
     water = [(name, factor * plan.total(name)) for name in WATER_SERIES]
     shown = [(k.capitalize(), f"{v:,.0f}") for k, v in water if v or k == "reused"]
     show_table("Water", ["", unit.replace("3", "³")], shown)
-    say(f"\n{assurance(plan)}")
+    say(f"\n{results.assurance}")
     if steps := run.get("two_step"):
         say(
             f"Step 1, the MILP, reached {steps['milp_value']:,.0f} USD, and step 2, the MINLP with "

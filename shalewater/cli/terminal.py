@@ -6,11 +6,14 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Sequence
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
+
+if TYPE_CHECKING:
+    from shalewater.report.report import Report
 
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -67,3 +70,16 @@ def show_table(
         table.add_row(*map(safe, row))
     say(f"\n{title}", "bold")
     console().print(table)
+
+
+def show_report(report: Report) -> None:
+    """The tables that a page leads with, and what it says of them."""
+    from shalewater.report.report import page_of
+
+    page = page_of(report)
+    for table in page.leading:
+        headers = [column.heading for column in table.columns]
+        show_table(table.title, headers, table.shown(), left=table.text_columns)
+    for sentence in [*page.doubts, *page.findings]:
+        say(f"\n{sentence}")
+    say()

@@ -38,6 +38,10 @@ class Draft:
     gains: dict[tuple[str, int], list[Stream]] = field(default_factory=lambda: defaultdict(list))
     """By node and period, water that comes other than by arcs; `losses` is what so goes."""
     losses: dict[tuple[str, int], list[Stream]] = field(default_factory=lambda: defaultdict(list))
+    exchanges: dict[tuple[str, str], dict[str, None]] = field(
+        default_factory=lambda: defaultdict(dict)
+    )
+    """By node and `gains` or `loses`, the names of the series that record such water."""
 
     def __post_init__(self) -> None:
         # Stands for the flow of a port with no arc, so that a rule on it is still a relation.

@@ -134,10 +134,12 @@ class NodeScope(Scope):
     def lose(self, name: str, t: int, stream: Stream) -> None:
         self.record(name, t, stream.volume)
         self._draft.losses[self.name, t].append(stream)
+        self._draft.exchanges[self.name, "loses"][name] = None
 
     def gain(self, name: str, t: int, stream: Stream) -> None:
         self.record(name, t, stream.volume)
         self._draft.gains[self.name, t].append(stream)
+        self._draft.exchanges[self.name, "gains"][name] = None
 
     def fleet(self, *, most: float | None = None) -> _Fleet:
         if self.name in self._draft.fleets:

@@ -16,8 +16,11 @@ from shalewater.document import tree, yaml_text
 from shalewater.document.flat import Flat
 from shalewater.document.format import Route
 from shalewater.document.ports import Port, read_port
+from shalewater.document.quantities import CUBIC_METRES_PER_BARREL
 from shalewater.errors import Problem
 from shalewater.plugin import Setting, Unit
+
+_USUAL_TRUCK_LOAD = 110 * CUBIC_METRES_PER_BARREL
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +108,14 @@ class Network:
             self.arcs.append(arc)
             self.leaving[arc.tail].append(arc)
             self.entering[arc.head].append(arc)
+
+    def truck_load(self, arc: Arc) -> float | None:
+        """The m³ in one truck on this arc, or None if it is not served by trucks."""
+        name = arc.route.mode or ""
+        if name not in self.flat.modes:
+            return None
+        usual = _USUAL_TRUCK_LOAD if "truck" in name.casefold() else None
+        return self.flat.modes[name].truck_load or usual
 
     def digest(self) -> str:
         """Changes whenever the inputs do, but not with comments, layout or unused scenarios."""

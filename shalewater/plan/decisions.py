@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,19 +17,9 @@ DECIMALS = 7
 
 def to_rows(program: Program, x: Vector) -> dict[str, list[dict[str, Any]]]:
     """The decisions in `x`, rounded as they will be stored."""
-    roster = program.roster
     x = np.where(program.integer, np.round(x), np.round(x, DECIMALS))
     return {
-        "schedule": [
-            {
-                "node": roster.sites[roster.jobs[job].site],
-                "well": roster.jobs[job].name,
-                "crew": roster.crews[crew],
-                "start": start,
-                "end": start + roster.jobs[job].duration - 1,
-            }
-            for job, crew, start in roster.read(x)
-        ],
+        "schedule": schedule_rows(program, program.roster.read(x)),
         "flows": [
             {"from": tail, "to": head, "mode": mode, "period": t, "volume": volume}
             for (tail, head, mode), volumes in zip(
@@ -50,6 +40,20 @@ def to_rows(program: Program, x: Vector) -> dict[str, list[dict[str, Any]]]:
             if x[column]
         ],
     }
+
+
+def schedule_rows(program: Program, bookings: Iterable[Booking]) -> list[dict[str, Any]]:
+    roster = program.roster
+    return [
+        {
+            "node": roster.sites[roster.jobs[job].site],
+            "well": roster.jobs[job].name,
+            "crew": roster.crews[crew],
+            "start": start,
+            "end": start + roster.jobs[job].duration - 1,
+        }
+        for job, crew, start in bookings
+    ]
 
 
 def to_point(

@@ -9,16 +9,20 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from shalewater import files
 from shalewater.document.tree import Findings, Map
 from shalewater.document.validate import validator_for
 from shalewater.errors import InputError, Place, Problem
 from shalewater.plan.schema import OBJECTIVE_KEYS, plan_schema
+from shalewater.report.measures import Units
+from shalewater.report.results import Results
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from shalewater.report.report import Report
 
 PLAN_FILE = "plan.json"
 _MOST_PLAN_BYTES = 10**9
@@ -75,7 +79,7 @@ class Plan:
         rows = self._data.get("series", [])
         return float(sum(sum(row["values"]) for row in rows if row["name"] == series))
 
-    def table(self, name: str, *, units: Literal["metric", "field"] = "metric") -> pd.DataFrame:
+    def table(self, name: str, *, units: Units = "metric") -> pd.DataFrame:
         """One of schedule, flows, equipment, variables, terms and series, as a tidy DataFrame.
 
         In `field` units, water is in barrels and gas in Mcf.
@@ -83,6 +87,12 @@ class Plan:
         from shalewater.plan.tables import table  # pandas is slow to import
 
         return table(self._data, name, units)
+
+    def report(self, *, units: Units | None = None) -> Report:
+        """Its charts and tables, and the page that holds them. `units` defaults to the file's."""
+        from shalewater.report.plan_report import plan_report
+
+        return plan_report(results_of(self, units))
 
     def to_dict(self) -> dict[str, Any]:
         """A copy of what `plan.json` holds."""
@@ -98,6 +108,11 @@ class Plan:
         value = self._data.get("objective", {}).get("value")
         return f"<Plan {self.status}" + ("" if value is None else f": {value:,.0f} USD") + ">"
 
+    def _repr_html_(self) -> str | None:
+        from shalewater.report.plan_report import plan_summary
+
+        return plan_summary(Results(self._data)) if Results.can_read(self._data) else None
+
 
 PlanSource = Plan | Mapping[str, Any] | str | os.PathLike[str]
 
@@ -105,6 +120,10 @@ PlanSource = Plan | Mapping[str, Any] | str | os.PathLike[str]
 def data_of(plan: Plan) -> dict[str, Any]:
     """The plan's own data, not a copy; for the layers that only read it."""
     return plan._data
+
+
+def results_of(plan: Plan, units: Units | None = None) -> Results:
+    return Results(plan._data, units)
 
 
 def read_plan(source: PlanSource) -> Plan:

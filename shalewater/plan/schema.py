@@ -14,6 +14,10 @@ _TEXT = {"type": "string"}
 _WHOLE = {"type": "integer", "minimum": -LARGEST, "maximum": LARGEST}
 _NUMBER = {"type": "number", "minimum": -LARGEST, "maximum": LARGEST}
 _FIGURE = {"type": "number"}
+_TEXTS = {"type": "array", "items": _TEXT}
+_TEXT_OR_NULL = {"type": ["string", "null"]}
+_FIGURE_OR_NULL = {"type": ["number", "null"]}
+_QUALITY = {"type": "object", "additionalProperties": _FIGURE}
 
 
 def _rows(description: str, optional: Schema | None = None, **required: Any) -> Schema:
@@ -29,13 +33,12 @@ def plan_schema() -> Schema:
         "objective": {"type": "object", "properties": dict.fromkeys(OBJECTIVE_KEYS, _FIGURE)},
         "bound": {"description": "A proved limit on any plan's value", "type": ["number", "null"]},
         "gap": {"description": "(bound − value) / max(abs(bound), 1)", "type": ["number", "null"]},
-        "schedule": _rows("Wells started", node=_TEXT, well=_TEXT, crew=_TEXT, start=_WHOLE),
+        "schedule": _rows(
+            "Wells started", {"end": _WHOLE}, node=_TEXT, well=_TEXT, crew=_TEXT, start=_WHOLE
+        ),
         "flows": _rows(
             "Volumes in m³; zeros may be left out",
-            {
-                "mode": {"type": ["string", "null"]},
-                "quality": {"type": "object", "additionalProperties": _FIGURE},
-            },
+            {"mode": _TEXT_OR_NULL, "quality": _QUALITY},
             **ends,
             period=_WHOLE,
             volume=_NUMBER,
@@ -60,10 +63,54 @@ def plan_schema() -> Schema:
         ),
         "plugins": _rows(
             "The plugins whose types the superstructure uses",
-            {"version": {"type": ["string", "null"]}, "types": {"type": "array", "items": _TEXT}},
+            {"version": _TEXT_OR_NULL, "types": _TEXTS},
             name=_TEXT,
         ),
-        "run": {"description": "How the plan was found", "type": "object"},
+        "run": {
+            "description": "How the plan was found",
+            "type": "object",
+            "properties": {
+                "name": _TEXT,
+                "scenario": _TEXT_OR_NULL,
+                "display_units": {"enum": ["metric", "field"]},
+                "warnings": _TEXTS,
+            },
+        },
+        "limits": _rows(
+            "The limits that bind, and the USD that easing each by one unit would bring",
+            {"worth": _FIGURE_OR_NULL},
+            node=_TEXT,
+            rule=_TEXT,
+            unit=_TEXT,
+            periods={"type": "array", "items": _WHOLE},
+        ),
+        "setting": {
+            "description": "Of the superstructure, as `nodes` and `arcs` are: what a report needs",
+            "type": "object",
+            "properties": {
+                "components": _TEXTS,
+                "crews": _TEXTS,
+                "gas_price": {"type": "array", "items": _FIGURE, "minItems": 1},
+            },
+            "required": ["components", "crews", "gas_price"],
+        },
+        "nodes": _rows(
+            "The superstructure's nodes",
+            {
+                "at": {"type": "array", "items": _FIGURE, "minItems": 2, "maxItems": 2},
+                "max_quality": _QUALITY,
+                "gains": _TEXTS,
+                "loses": _TEXTS,
+            },
+            name=_TEXT,
+            type=_TEXT,
+        ),
+        "arcs": _rows(
+            "The superstructure's arcs",
+            {"mode": _TEXT_OR_NULL, "truck_load": {"type": "number", "exclusiveMinimum": 0}},
+            **ends,
+            distance=_FIGURE,
+        ),
     }
     return {
         "$schema": DIALECT,

@@ -8,7 +8,7 @@ import pandas as pd
 
 from shalewater.document.scalars import Calendar
 from shalewater.errors import InputError, suggest
-from shalewater.plan.display import conversion
+from shalewater.report.measures import check_units, conversion
 
 COLUMNS = {
     "schedule": ["node", "well", "crew", "start", "end"],
@@ -21,8 +21,7 @@ COLUMNS = {
 
 
 def table(plan: dict[str, Any], name: str, units: str) -> pd.DataFrame:
-    if units not in ("metric", "field"):
-        raise InputError(f"units must be 'metric' or 'field', not {units!r}")
+    check_units(units)
     if name not in COLUMNS:
         raise InputError(f"a plan has no table '{name}'{suggest(name, COLUMNS)}")
     rows = plan.get(name, [])

@@ -38,6 +38,7 @@ class Examination:
         self.program = program
         self.rows = rows
         self.x, bookings, strays = to_point(program, rows)
+        self.bookings = bookings
         self.concentration = truth.complete(program, self.x)
         self.amounts = program.ledger @ self.x
         broken = [*strays, *program.roster.violations(bookings), *truth.violations(program, self.x)]

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from typing import ClassVar
 
 from shalewater.plugin.node import Link
-from shalewater.plugin.parameters import Record
+from shalewater.plugin.parameters import Number, Optional, Record
 
 
 class Mode(Record, ABC):
@@ -16,6 +16,10 @@ class Mode(Record, ABC):
     type: ClassVar[str]
     arc_keys: ClassVar[builtins.type[Record]] = Record
     """Further keys that each arc of this mode may have; `link.keys` holds their values."""
+
+    truck_load = Optional(
+        Number("m3", "What a truck carries; 110 bbl if the mode's name has `truck`", positive=True)
+    )
 
     @abstractmethod
     def build(self, link: Link) -> None:

@@ -10,6 +10,8 @@ from shalewater.plugin.streams import Expression, Stream
 
 WATER_SERIES = ("fresh water", "flowback", "reused", "desalinated", "disposed", "discharged")
 """Units that record series under these names count towards the water totals."""
+WELL_TERMS = ("crew moves", "drilling and production", "gas production")
+"""Money under any other term counts as spent on the water."""
 
 
 class Fleet(Protocol):

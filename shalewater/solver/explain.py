@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import groupby
 
 import numpy as np
 
+from shalewater.errors import spans
 from shalewater.program.program import Mask, Program, Vector
 from shalewater.program.workload import named
 from shalewater.solver.blending import within_ranges
@@ -96,9 +96,7 @@ def _reason(
 
 def _periods(periods: Iterable[int]) -> str:
     ordered = sorted(periods)
-    runs = [[t for _, t in run] for _, run in groupby(enumerate(ordered), lambda it: it[1] - it[0])]
-    text = ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs)
-    return f", in period{'s' * (len(ordered) > 1)} {text}" if ordered else ""
+    return f", in period{'s' * (len(ordered) > 1)} {spans(ordered)}" if ordered else ""
 
 
 def _blame_blending(program: Program) -> list[str]:

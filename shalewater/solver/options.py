@@ -27,6 +27,8 @@ class Options:
     solver: str | None = None
     starting_plan: bool = True
     """Off only in the benchmark, to show what the two other methods do unaided."""
+    appraise: bool = True
+    """Whether to work out, after the search, what easing each binding limit is worth."""
 
     def __post_init__(self) -> None:
         methods = get_args(Method)
@@ -46,6 +48,10 @@ class Options:
     def seconds(self) -> float:
         """A budget in work takes the place of the default time limit."""
         return self.time_limit or (math.inf if self.work else DEFAULT_TIME_LIMIT)
+
+    def kept_back(self, columns: int) -> float:
+        """The seconds of the limit that go to appraising the plan and writing its report."""
+        return min(0.03 * self.seconds, 0.5 + 8e-5 * columns) if self.appraise else 0.0
 
     @property
     def processes(self) -> int:

@@ -101,9 +101,12 @@ class Pool:
         self.processes[number] = Process(number, self.news)
         return self.processes[number]
 
+    def stop(self) -> None:
+        for process in self.processes:
+            process.stop()
+
     def __enter__(self) -> Pool:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for process in self.processes:
-            process.stop()
+        self.stop()

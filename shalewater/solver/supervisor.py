@@ -10,13 +10,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from shalewater.errors import InfeasibleError, InputError, NoPlanError
-from shalewater.plan.display import dated
+from shalewater.errors import InfeasibleError, InputError, NoPlanError, StoppedError
+from shalewater.plan.assemble import Origin, assembled
 from shalewater.plan.plan import Plan
-from shalewater.plan.schema import PLAN_FORMAT
 from shalewater.plan.verify import Examination
 from shalewater.program.program import Program, Vector
 from shalewater.program.workload import too_few_crews
+from shalewater.solver.budget import Budget
 from shalewater.solver.channel import News
 from shalewater.solver.options import Options, closed, relative_gap
 from shalewater.solver.pool import Assignment, Pool
@@ -24,6 +24,7 @@ from shalewater.solver.progress import Progress
 
 _MOST_RESTARTS = 3
 _MOST_EXPLAINING = 30.0
+_MOST_APPRAISING = 10.0
 _TICK = 0.25
 
 
@@ -34,21 +35,22 @@ class Supervisor:
         options: Options,
         *,
         began: float,
-        run: dict[str, Any],
+        origin: Origin,
         hint: Vector | None = None,
         on_plan: Callable[[Plan], object] | None = None,
         on_progress: Callable[[Progress], object] | None = None,
     ) -> None:
-        """`began` is by `time.time`, and `run` is what the plan should say of its origin."""
+        """`began` is by `time.time`."""
         self.program = program
         self.options = options
         self.roles = roles = options.roles
         self.began = began
-        self.run = run
+        self.origin = origin
+        self.run = dict(origin.run)
         self.hint = hint
         self.on_plan = on_plan
         self.on_progress = on_progress
-        self.deadline = began + options.seconds
+        self.deadline = began + options.seconds - options.kept_back(len(program.lower))
         self.best: Examination | None = None
         self.finder = 0
         self.bounds = [math.inf] * len(roles)
@@ -82,11 +84,24 @@ class Supervisor:
         except KeyboardInterrupt:
             interrupted = self.run["interrupted"] = True
         if self.best:
-            return self.plan()
+            pool.stop()
+            return self._last_plan(self.best)
         if self.bound == -math.inf:
             raise InfeasibleError(*self._reasons(pool))
         when = "before the run was stopped" if interrupted else "in the time given"
-        raise NoPlanError("\n".join([f"no plan was found {when}; one may exist", *self.troubles]))
+        kind = StoppedError if interrupted else NoPlanError
+        raise kind("\n".join([f"no plan was found {when}; one may exist", *self.troubles]))
+
+    def _last_plan(self, best: Examination) -> Plan:
+        if not self.options.appraise:
+            return self.plan()
+        from shalewater.solver.appraisal import binding_limits  # HiGHS is slow to import
+
+        left = self.began + self.options.seconds - time.time()
+        budget = Budget(min(max(left, 1.0), 1.0 if "interrupted" in self.run else _MOST_APPRAISING))
+        if self.options.work:
+            budget = Budget(_MOST_APPRAISING, counts_work=True)
+        return self.plan(binding_limits(self.program, best.x, budget))
 
     def _reasons(self, pool: Pool) -> list[str]:
         """Ask a fresh worker why no plan exists. The verdict stands even if it cannot say."""
@@ -176,25 +191,21 @@ class Supervisor:
             self.on_plan(self.plan())
         return True
 
-    def plan(self) -> Plan:
+    def plan(self, limits: list[dict[str, Any]] | None = None) -> Plan:
         assert self.best
-        described, bound = self.best.described(), _finite(self.bound)
-        described["schedule"] = dated(described["schedule"], self.run)
-        run = {**self.run, "seconds": round(time.time() - self.began, 2), "history": self.history}
-        return Plan(
-            {
-                "format": PLAN_FORMAT,
-                "status": "optimal"
-                if closed(self.value, self.bound, self.options.gap)
-                else "feasible",
-                "objective": described.pop("objective"),
-                "bound": bound,
-                "gap": None if bound is None else relative_gap(self.value, bound),
-                "plugins": run.pop("plugins"),
-                "run": {**run, "warnings": list(dict.fromkeys(self.troubles))},
-                **described,
-            }
-        )
+        bound = _finite(self.bound)
+        run = {
+            **self.run,
+            "seconds": round(time.time() - self.began, 2),
+            "history": self.history,
+            "warnings": list(dict.fromkeys(self.troubles)),
+        }
+        proof = {
+            "status": "optimal" if closed(self.value, self.bound, self.options.gap) else "feasible",
+            "bound": bound,
+            "gap": None if bound is None else relative_gap(self.value, bound),
+        }
+        return assembled(self.best, replace(self.origin, run=run), proof, limits)
 
 
 def _finite(number: float) -> float | None:

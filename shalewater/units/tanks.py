@@ -20,6 +20,7 @@ class _Vessels(Unit):
             needed, room = store.level(t) + surge_share * feed.volume, size * fleet.count(t)
             node.require("room", t, needed <= room)
             node.record("room", t, room)
+            node.record("room needed", t, needed)
             cost = self.lease_cost * fleet.count(t) + adding_cost * fleet.added(t)
             node.spend("storage", t, cost)
         last = node.periods[-1]

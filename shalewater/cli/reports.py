@@ -1,0 +1,144 @@
+"""The commands that make pages: `report`, `compare` and `graph`."""
+
+from __future__ import annotations
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from shalewater.cli.options import (
+    File,
+    Plugins,
+    Scenario,
+    Settings,
+    Units,
+    open_field,
+    save_report,
+)
+from shalewater.cli.solve import Gap, Out, Seed, Work, Workers, stoppable
+from shalewater.errors import InfeasibleError, InputError, NoPlanError, StoppedError
+from shalewater.solver.options import DEFAULT_GAP, Options
+
+if TYPE_CHECKING:
+    from shalewater.network.superstructure import Superstructure
+    from shalewater.plan.plan import Plan
+
+
+def report(
+    plan: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder, or a plan.json.")],
+    field: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Verify and price the plan anew in this superstructure."),
+    ] = None,
+    scenario: Scenario = None,
+    settings: Settings = None,
+    plugins: Plugins = None,
+    units: Units = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write.  [default: by the plan]")
+    ] = None,
+) -> None:
+    """Rebuild a plan's report and tables, with no solve."""
+    from shalewater import api
+    from shalewater.cli.summary import show_violations
+    from shalewater.cli.terminal import complain
+    from shalewater.plan.plan import Plan, read_plan, results_of
+
+    given = read_plan(plan)
+    if field is not None:
+        checked = api.redescribed(open_field(field, scenario, settings), given)
+        if not isinstance(checked, Plan):
+            show_violations(checked, units or "metric")
+            raise typer.Exit(1)
+        given = checked
+    elif scenario or settings:
+        raise InputError("--scenario and --set apply to a superstructure; give one with --field")
+    for doubt in results_of(given).doubts:
+        complain("warning", doubt)
+    save_report(given.report(units=units), out or (plan if plan.is_dir() else plan.parent))
+
+
+def graph(
+    file: File,
+    scenario: Scenario = None,
+    settings: Settings = None,
+    plugins: Plugins = None,
+    out: Annotated[
+        Path, typer.Option(metavar="PATH", help="An .html file, or a folder for graph.html.")
+    ] = Path("graph.html"),
+) -> None:
+    """Draw a superstructure, without solving it."""
+    from shalewater.api import draw
+    from shalewater.cli.terminal import say
+
+    if out.suffix.lower() in (".dot", ".jpg", ".pdf", ".png", ".svg"):
+        raise InputError(
+            f"{out}: the drawing is an .html page, whose charts save themselves as SVG"
+        )
+    say(f"The drawing is in {draw(open_field(file, scenario, settings)).save(out)[0]}")
+
+
+def compare(
+    sources: Annotated[
+        list[Path],
+        typer.Argument(metavar="SOURCE...", help="Superstructures, results folders or plan files."),
+    ],
+    scenarios: Annotated[
+        list[str] | None,
+        typer.Option("--scenario", metavar="NAME", help="May be repeated.  [default: them all]"),
+    ] = None,
+    base: Annotated[
+        bool, typer.Option("--base", help="Also solve each file with no scenario.")
+    ] = False,
+    settings: Settings = None,
+    plugins: Plugins = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="For each solve.  [default: 60]")
+    ] = None,
+    gap: Gap = DEFAULT_GAP,
+    seed: Seed = 0,
+    workers: Workers = None,
+    work: Work = None,
+    units: Units = None,
+    out: Out = Path("comparison"),
+) -> None:
+    """Solve several scenarios, or read their results, and set them side by side."""
+    from shalewater import files
+    from shalewater.cli.contenders import contenders
+    from shalewater.cli.terminal import show_report
+    from shalewater.plan.plan import Plan, results_of
+    from shalewater.report.comparison import comparison
+    from shalewater.report.results import Results
+
+    options = Options("auto", time_limit, gap, seed, workers, work)
+    files.check_writable(out)
+    entries = contenders(sources, scenarios or [], base, settings)
+    outcomes: dict[str, Results | str] = dict.fromkeys(entries, "not solved: the run was stopped")
+    failures, stopped = [], False
+    for (name, entry), folder in zip(entries.items(), files.folder_names(entries), strict=True):
+        if isinstance(entry, Plan):
+            outcomes[name] = results_of(entry, units)
+        elif not stopped:
+            try:
+                plan = _solve(name, entry, options, out / folder)
+            except (InfeasibleError, NoPlanError) as error:
+                outcomes[name], stopped = str(error), isinstance(error, StoppedError)
+                failures.append(error)
+            else:
+                outcomes[name] = results = results_of(plan, units)
+                stopped = "interrupted" in results.run
+                plan.report(units=units).save(out / folder)
+    if failures and not any(isinstance(each, Results) for each in outcomes.values()):
+        raise failures[-1]
+    show_report(page := comparison(outcomes))
+    save_report(page, out)
+
+
+def _solve(name: str, field: Superstructure, options: Options, out: Path) -> Plan:
+    from shalewater.api import solve_with
+    from shalewater.cli.display import progress_display
+
+    with stoppable(), progress_display(name) as show:
+        return solve_with(field, options, began=time.time(), out=out, progress=show)

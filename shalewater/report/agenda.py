@@ -1,0 +1,93 @@
+"""What to do in each period."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from shalewater.errors import counted
+from shalewater.report.measures import figure
+from shalewater.report.page import Agenda, Column, Period, Table
+from shalewater.report.results import Results, node_of, route_of
+
+
+class Action(NamedTuple):
+    period: int
+    verb: str
+    what: str
+    node: str
+    to: str | None = None
+    count_: float | None = None
+    volume: float | None = None
+
+
+def actions(results: Results) -> list[Action]:
+    return sorted(_actions(results), key=lambda action: action.period)
+
+
+def _actions(results: Results) -> Iterator[Action]:
+    for before, job in results.moves:
+        yield Action(
+            job["start"], "move", job["crew"], before["node"] if before else "", job["node"]
+        )
+    for job in results.schedule:
+        yield Action(job["start"], "start", f"{job['well']} with {job['crew']}", job["node"])
+    for node, counts in results.fleets.items():
+        for period, (had, now) in enumerate(pairwise([0, *counts]), 1):
+            if now != had:
+                verb = "bring" if now > had else "release"
+                yield Action(period, verb, results.kind(node), node, None, abs(now - had))
+    for row in results.flows:
+        route, volume = route_of(row), row["volume"]
+        if route[2] and volume > 0.02:
+            # A plan's tolerance must not call for one more truck.
+            loads = math.ceil(results.loads(route, volume - 0.02)) or None
+            ends = node_of(route[0]), node_of(route[1])
+            verb = "haul" if loads else "send"
+            yield Action(
+                row["period"], verb, route[2], *ends, loads, volume * results.volume.factor
+            )
+
+
+def agenda(results: Results) -> Agenda | None:
+    by_period = defaultdict(list)
+    for action in actions(results):
+        by_period[action.period].append(action)
+    periods = [_period(results, period, due) for period, due in by_period.items()]
+    note = f"A {results.step} with nothing to do is left out. Loads are rounded up to whole trucks."
+    return Agenda(periods, note) if periods else None
+
+
+def _period(results: Results, period: int, due: list[Action]) -> Period:
+    steps, hauls = defaultdict(list), []
+    for action in due:
+        if action.volume is not None:
+            hauls.append((action.node, action.to, action.what, action.volume, action.count_))
+        elif action.count_:
+            steps[action.verb.capitalize()].append(f"{figure(action.count_)} at {action.node}")
+        else:
+            where = f"to {action.to}" if action.to else f"on {action.node}"
+            steps[action.verb.capitalize()].append(f"{action.what} {where}")
+    loads = int(sum(row[4] or 0 for row in hauls))
+    moved = f"{figure(sum(row[3] for row in hauls))} {results.volume.symbol}"
+    title = f"{moved} on {counted(len(hauls), 'route')}" + f", {counted(loads, 'load')}" * bool(
+        loads
+    )
+    columns = [
+        *map(Column, ("from", "to", "by")),
+        Column("volume", results.volume.unit),
+        Column("loads"),
+    ]
+    table = Table(
+        f"hauls_{period}",
+        title,
+        columns,
+        hauls,
+        folded=len(results.carried) > 250 or len(hauls) > 12,
+    )
+    day = results.calendar.first_day(period)
+    name = f"{results.step.capitalize()} {period}" + f", {day}" * bool(day)
+    return Period(name, dict(steps), table if hauls else None)

@@ -1,0 +1,166 @@
+"""Several plans, side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from shalewater.errors import InputError, counted
+from shalewater.report import money_charts, plot, schedule_charts, tables
+from shalewater.report.measures import figure, pretty
+from shalewater.report.page import Chart, Column, Page, Table
+from shalewater.report.report import Report
+from shalewater.report.results import KINDS, Results
+from shalewater.report.water_charts import fracturing_water
+
+
+def comparison(outcomes: Mapping[str, Results | str]) -> Report:
+    """Text stands for a case that has no plan, and says why."""
+    plans = {name: each for name, each in outcomes.items() if isinstance(each, Results)}
+    if not plans:
+        raise InputError("there is no plan to compare")
+    units = next(iter(plans.values())).units
+    plans = {name: Results(each.data, units) for name, each in plans.items()}
+    totals = {name: tables.totals(each) for name, each in plans.items()}
+    ledgers = {
+        name: {
+            (title, term): usd
+            for kind, title in KINDS.items()
+            for term, usd in each.terms(kind).items()
+        }
+        for name, each in plans.items()
+    }
+    quantities = list(
+        dict.fromkeys(key for each in sorted(totals.values(), key=len)[::-1] for key in each)
+    )
+    terms = sorted(
+        dict.fromkeys(key for each in ledgers.values() for key in each),
+        key=lambda key: list(KINDS.values()).index(key[0]),
+    )
+    status = {name: plans[name].status if name in plans else "no plan" for name in outcomes}
+    cases = [Column(name, label=name) for name in outcomes]
+    summary = [
+        ("Status", "", *status.values()),
+        *(
+            (name, pretty(unit), *(totals.get(case, {}).get((name, unit)) for case in outcomes))
+            for name, unit in quantities
+        ),
+    ]
+    ledger = [
+        (*key, *(ledgers[case].get(key, 0.0) if case in plans else None for case in outcomes))
+        for key in terms
+    ]
+    page = Page(
+        next(iter(plans.values())).run.get("name") or "Plans",
+        f"{counted(len(outcomes), 'case')}, side by side",
+        doubts=[
+            *(f"{name}: {each}" for name, each in outcomes.items() if isinstance(each, str)),
+            *(f"{name}: {doubt}" for name, each in plans.items() for doubt in each.doubts),
+        ],
+        findings=_findings(plans),
+        leading=[
+            Table("totals", "Profit and water", [Column(""), Column("unit"), *cases], summary),
+            Table(
+                "terms",
+                "Revenue, costs and eco-costs, in USD",
+                [Column("kind"), Column("term"), *cases],
+                ledger,
+            ),
+        ],
+        sections={
+            "Money": [
+                _values(plans),
+                money_charts.shares_side_by_side(plans, "cost"),
+                money_charts.shares_side_by_side(plans, "eco_cost"),
+            ],
+            "Water": [_water(plans)],
+            "Schedules": [
+                replace(chart, name=f"schedule_{number}", title=name)
+                for number, (name, each) in enumerate(plans.items(), 1)
+                if (chart := schedule_charts.by_pad(each))
+            ],
+        },
+    )
+    tidy = [
+        Table(
+            "comparison",
+            "Comparison",
+            [
+                Column("case"),
+                Column("status"),
+                *(Column(name.lower(), unit) for name, unit in quantities),
+            ],
+            [(case, status[case], *map(totals.get(case, {}).get, quantities)) for case in outcomes],
+        ),
+        Table(
+            "comparison_terms",
+            "Terms",
+            [Column("case"), Column("kind"), Column("term"), Column("amount", "USD")],
+            [(case, *key, usd) for case, each in ledgers.items() for key, usd in each.items()],
+        ),
+    ]
+    return Report(page, tidy, "comparison")
+
+
+def _findings(plans: Mapping[str, Results]) -> list[str]:
+    ranked = sorted(plans, key=lambda name: -plans[name].objective["value"])
+    if len(ranked) < 2:
+        return []
+    best, second = (plans[name].objective["value"] for name in ranked[:2])
+    lead = f"{ranked[0]} has the highest value, {figure(best - second)} USD above {ranked[1]}."
+    if best - second < 0.5:
+        lead = f"{ranked[0]} and {ranked[1]} share the highest value."
+    open_ = [
+        name
+        for name in ranked[1:]
+        if (bound := plans[name].data.get("bound")) is None
+        or plans[name].edited
+        or bound > best + 0.5
+    ]
+    if open_:
+        return [f"{lead} It is not proved that no plan for {', '.join(open_)} could do better."]
+    return [f"{lead} It is proved that no plan for another case could do better."]
+
+
+def _bars(name: str, values: Sequence[float], shade: str, **more: Any) -> dict[str, Any]:
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": name,
+        "x": [round(value, 2) for value in values],
+        "y": list(range(len(values))),
+        "text": [figure(value) if value else "" for value in values],
+        "marker": {"color": shade},
+        "hoverinfo": "x+name",
+        **more,
+    }
+
+
+def _layout(names: Sequence[str], unit: str, **more: Any) -> dict[str, Any]:
+    axes = {"xaxis": plot.titled(unit), "yaxis": plot.name_axis(names)}
+    return {"height": 100 + 32 * len(names), **axes, **more}
+
+
+def _values(plans: Mapping[str, Results]) -> Chart:
+    profits = [each.objective["sustainability_profit"] for each in plans.values()]
+    bars = _bars("profit", profits, plot.BLUE, textposition="auto", cliponaxis=False)
+    layout = _layout(list(plans), "USD", margin={"t": 5, "r": 70})
+    return Chart("profit", "Sustainability profit", {"data": [bars], "layout": layout})
+
+
+def _water(plans: Mapping[str, Results]) -> Chart | None:
+    volume = next(iter(plans.values())).volume
+    used = [fracturing_water(each) for each in plans.values()]
+    traces = [
+        _bars(
+            kind, [volume.factor * sum(each[kind]) for each in used], shade, textposition="inside"
+        )
+        for kind, shade in (("fresh", plot.BLUE), ("impaired", plot.ORANGE))
+    ]
+    if not any(any(trace["x"]) for trace in traces):
+        return None
+    layout = _layout(list(plans), volume.symbol, barmode="stack", legend={"traceorder": "normal"})
+    return Chart(
+        "water_use", "Fresh and impaired water for fracturing", {"data": traces, "layout": layout}
+    )

@@ -1,0 +1,52 @@
+"""Amounts as they are shown: in metric or field units, and with their digits."""
+
+from __future__ import annotations
+
+import math
+from typing import Literal, NamedTuple, get_args
+
+from shalewater.document.quantities import CUBIC_METRES_PER_BARREL, CUBIC_METRES_PER_MCF
+from shalewater.errors import InputError
+
+Units = Literal["metric", "field"]
+
+_FIELD = {"m3": (1 / CUBIC_METRES_PER_BARREL, "bbl"), "km": (1 / 1.609344, "mi")}
+
+
+class Measure(NamedTuple):
+    """What to multiply a metric amount by, and its unit then."""
+
+    factor: float
+    unit: str
+
+    @property
+    def symbol(self) -> str:
+        return pretty(self.unit)
+
+    def text(self, amount: float) -> str:
+        return f"{figure(amount * self.factor)} {self.symbol}"
+
+
+def check_units(units: str) -> None:
+    if units not in get_args(Units):
+        raise InputError(f"units must be 'metric' or 'field', not {units!r}")
+
+
+def conversion(unit: str, units: str, series: str = "") -> Measure:
+    if units != "field" or unit not in _FIELD:
+        return Measure(1.0, unit)
+    gas = series == "gas" and unit == "m3"
+    return Measure(1 / CUBIC_METRES_PER_MCF, "Mcf") if gas else Measure(*_FIELD[unit])
+
+
+def pretty(unit: str) -> str:
+    return unit.replace("m3", "m³")
+
+
+def figure(amount: float, digits: int | None = 0) -> str:
+    """With separators and a true minus. With no `digits`, as many as a small number needs."""
+    if digits is None:
+        digits = min(max(3 - math.floor(math.log10(abs(amount) or 1)), 0), 9)
+        text = figure(amount, digits)
+        return text.rstrip("0").rstrip(".") if digits else text
+    return f"{amount:z,.{digits}f}".replace("-", "−")

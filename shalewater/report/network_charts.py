@@ -1,0 +1,274 @@
+"""The network: as a flow sheet, and as a map of its places."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import networkx as nx
+
+from shalewater.errors import counted
+from shalewater.report import layout, plot
+from shalewater.report.layout import Edge, Point
+from shalewater.report.measures import Measure
+from shalewater.report.page import Chart
+from shalewater.report.results import Route, Row, node_of, route_of
+
+_MOST_NODES = 22
+"""On a flow sheet. Beyond this, the nodes of one type are drawn as one, and a map is added."""
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "hexagon", "triangle-down", "star")
+_WIDTHS = (1.5, 3, 5, 8)
+
+
+class Network:
+    """`carried` has the m³ on each used route, and is None before a solve."""
+
+    def __init__(
+        self, outline: Mapping[str, Any], carried: Mapping[Route, float] | None, volume: Measure
+    ) -> None:
+        self.nodes: dict[str, Row] = {row["name"]: row for row in outline["nodes"]}
+        self.arcs: list[Row] = [
+            arc
+            for arc in outline["arcs"]
+            if {node_of(arc["from"]), node_of(arc["to"])} <= self.nodes.keys()
+        ]
+        self.kind = {name: row["type"].replace("_", " ") for name, row in self.nodes.items()}
+        self.carried, self.volume = carried, volume
+
+    def charts(self) -> Iterator[Chart]:
+        many = len(self.nodes) > _MOST_NODES
+        if self.nodes:
+            yield self._flow_sheet(many)
+        if many or any("at" in node for node in self.nodes.values()):
+            yield self._map()
+
+    def _flow_sheet(self, by_type: bool) -> Chart:
+        counts = Counter(self.kind.values())
+        group = {
+            name: f"{kind} ×{counts[kind]}" if by_type and counts[kind] > 1 else name
+            for name, kind in self.kind.items()
+        }
+        graph = self._graph(group)
+        points, bends = layout.layered(graph)
+        paths = {edge: _curved(each, edge[::-1] in bends) for edge, each in bends.items()}
+        rows = [y for path in (*bends.values(), points.values()) for _, y in path]
+        across = max(x for x, _ in points.values())
+        figure = self._figure(
+            graph, points, paths, dict(zip(group.values(), self.kind.values(), strict=True))
+        )
+        figure["layout"]["height"] = int(150 + 75 * (max(rows) - min(rows)))
+        figure["layout"]["xaxis"] = {"visible": False, "range": [-0.5, across + 0.5]}
+        figure["layout"]["yaxis"] = {"visible": False, "range": [max(rows) + 0.7, min(rows) - 0.4]}
+        note = "Nodes of one type are drawn as one." * by_type
+        return Chart("network", "Flow sheet", figure, note)
+
+    def _map(self) -> Chart:
+        members = self._places()
+        group = {node: place for place, nodes in members.items() for node in nodes}
+        graph = self._graph(group)
+        known = {
+            group[name]: (row["at"][0], row["at"][1])
+            for name, row in self.nodes.items()
+            if "at" in row
+        }
+        points = layout.mapped(graph.to_undirected(), known)
+        kinds = {
+            p: self.kind[nodes[0]] if len(nodes) == 1 else "site" for p, nodes in members.items()
+        }
+        paths = {
+            (a, b): _bowed(points[a], points[b], 0.07 * graph.has_edge(b, a))
+            for a, b in graph.edges
+        }
+        figure = self._figure(graph, points, paths, kinds)
+        axis = {"visible": bool(known), "zeroline": False}
+        figure["layout"]["height"] = 520 if len(points) <= 25 else 800
+        figure["layout"]["xaxis"] = plot.titled("km east", **axis)
+        figure["layout"]["yaxis"] = plot.titled(
+            "km north", **axis, scaleanchor="x" if known else None
+        )
+        note = "The file has no coordinates, so places lie roughly as their distances suggest."
+        if known:
+            note = "Nodes with no coordinates are in a row at the foot." * (
+                len(known) < len(points)
+            )
+        return Chart("map", "Routes between places", figure, note)
+
+    def _places(self) -> dict[str, list[str]]:
+        """Nodes are in one place if they share coordinates, or water passes freely among them."""
+        near: nx.Graph = nx.Graph()
+        near.add_nodes_from(self.nodes)
+        ends = [(node_of(arc["from"]), node_of(arc["to"])) for arc in self.arcs]
+        passing = {tail for tail, _ in ends} & {head for _, head in ends}
+        for (tail, head), arc in zip(ends, self.arcs, strict=True):
+            apart = "at" in self.nodes[tail] and "at" in self.nodes[head]
+            if not (arc.get("mode") or arc["distance"] or apart) and {tail, head} <= passing:
+                near.add_edge(tail, head)
+        first: dict[Point, str] = {}
+        for name, node in self.nodes.items():
+            if "at" in node:
+                near.add_edge(name, first.setdefault(tuple(node["at"]), name))
+        places = {}
+        for part in nx.connected_components(near):
+            nodes = [name for name in self.nodes if name in part]
+            shared = os.path.commonprefix(nodes)  # noqa: RUF071 (names, not paths)
+            name = shared.rstrip("_-. ")
+            fits = name and name != shared and name not in places and name not in self.nodes
+            places[name if fits else nodes[0]] = nodes
+        return places
+
+    def _graph(self, group: Mapping[str, str]) -> nx.DiGraph:
+        graph: nx.DiGraph = nx.DiGraph()
+        for name, each in group.items():
+            graph.add_node(each)
+            graph.nodes[each].setdefault("members", []).append(name)
+        for arc in self.arcs:
+            tail, head = group[node_of(arc["from"])], group[node_of(arc["to"])]
+            if tail != head:
+                if not graph.has_edge(tail, head):
+                    graph.add_edge(tail, head, arcs=[], volume=0.0, distance=arc["distance"])
+                graph[tail][head]["arcs"].append(arc)
+                graph[tail][head]["volume"] += (self.carried or {}).get(route_of(arc), 0.0)
+        return graph
+
+    def _figure(
+        self,
+        graph: nx.DiGraph,
+        points: Mapping[str, Point],
+        paths: Mapping[Edge, list[Point]],
+        kinds: Mapping[str, str],
+    ) -> plot.Figure:
+        traces = [*self._routes(graph, paths), *self._markers(graph, points, kinds)]
+        return {
+            "data": traces,
+            "layout": {"showlegend": True, "margin": {"l": 10, "r": 10, "b": 10}},
+        }
+
+    def _routes(self, graph: nx.DiGraph, paths: Mapping[Edge, list[Point]]) -> Iterator[Row]:
+        most = max((volume for *_, volume in graph.edges(data="volume")), default=0.0)
+        classes: dict[float, list[Edge]] = defaultdict(list)
+        for *edge, volume in graph.edges(data="volume"):
+            step = (
+                min(int(len(_WIDTHS) * math.sqrt(volume / most)), len(_WIDTHS) - 1)
+                if volume > 0
+                else 0
+            )
+            classes[_WIDTHS[step] if volume > 0 else 0].append((edge[0], edge[1]))
+        thin = 0.6 if len(paths) > 80 else 1.0
+        for width, edges in sorted(classes.items()):
+            name, shade = ("used", "#3D94C6") if width else ("not used", plot.PALE)
+            if self.carried is None:
+                name, shade = "route", "#8A939B"
+            dash = "dot" if name == "not used" else "solid"
+            joined = [point for edge in edges for point in (*paths[edge], (None, None))]
+            yield {
+                "x": plot.rounded(x for x, _ in joined),
+                "y": plot.rounded(y for _, y in joined),
+                "mode": "lines",
+                "name": name,
+                "legendgroup": name,
+                "showlegend": width in (0, min(filter(None, classes), default=0)),
+                "line": {"color": shade, "width": thin * (width or 1.3), "dash": dash},
+                "hoverinfo": "skip",
+            }
+            yield self._arrows(
+                graph,
+                {edge: paths[edge] for edge in edges},
+                "#08306B" if width else shade,
+                thin * (10 + width),
+            ) | {"legendgroup": name}
+
+    def _arrows(
+        self, graph: nx.DiGraph, paths: Mapping[Edge, list[Point]], shade: str, size: float
+    ) -> Row:
+        """Each arrow is a marker that points away from an unseen one just before it."""
+        points = [point for path in paths.values() for point in path[-6:-4]]
+        told = [self._told(edge, graph.edges[edge]) for edge in paths]
+        return {
+            "x": plot.rounded(x for x, _ in points),
+            "y": plot.rounded(y for _, y in points),
+            "mode": "markers",
+            "showlegend": False,
+            "marker": {
+                "symbol": "arrow",
+                "angleref": "previous",
+                "color": shade,
+                "opacity": 1,
+                "line": {"width": 0},
+                "size": [0, size] * len(paths),
+            },
+            "hoverinfo": "text",
+            "hovertext": [each for each in told for _ in range(2)],
+        }
+
+    def _told(self, edge: Edge, data: Row) -> str:
+        arcs = [
+            f"{arc['from']} → {arc['to']}" + f" by {arc.get('mode')}" * bool(arc.get("mode"))
+            for arc in data["arcs"]
+        ]
+        carried = self.carried is not None and self.volume.text(data["volume"])
+        return plot.lines(
+            *(arcs if len(arcs) <= 4 else [" → ".join(edge), counted(len(arcs), "arc")]), carried
+        )
+
+    def _markers(
+        self, graph: nx.DiGraph, points: Mapping[str, Point], kinds: Mapping[str, str]
+    ) -> Iterator[Row]:
+        order = list(dict.fromkeys([*self.kind.values(), *kinds.values()]))
+        for index, kind in enumerate(order):
+            if names := [name for name in points if kinds[name] == kind]:
+                yield {
+                    "x": plot.rounded(points[name][0] for name in names),
+                    "y": plot.rounded(points[name][1] for name in names),
+                    "name": plot.text(kind, 30),
+                    "mode": "markers+text" if len(points) <= 120 else "markers",
+                    "text": [_wrapped(name) for name in names],
+                    "textposition": "bottom center",
+                    "textfont": {"size": 11, "shadow": "auto", "color": "black"},
+                    "cliponaxis": False,
+                    "marker": {
+                        "size": 18 if len(points) <= 25 else 12,
+                        "symbol": _SYMBOLS[index % len(_SYMBOLS)],
+                        "color": plot.colour(index),
+                        "line": {"color": "#1B2733", "width": 1},
+                    },
+                    "hoverinfo": "text",
+                    "hovertext": [self._members(graph.nodes[name]["members"]) for name in names],
+                }
+
+    def _members(self, names: Sequence[str]) -> str:
+        more = len(names) > 12 and f"and {len(names) - 12} more"
+        return plot.lines(*(f"{name} ({self.kind[name]})" for name in names[:12]), more)
+
+
+def _wrapped(name: str) -> str:
+    breaks = [index for index, sign in enumerate(name) if sign in "_ -"]
+    if len(name) <= 15 or not breaks:
+        return plot.text(name, 20)
+    cut = min(breaks, key=lambda index: abs(index - len(name) / 2)) + 1
+    return f"{plot.text(name[:cut], 20)}<br>{plot.text(name[cut:], 20)}"
+
+
+def _curved(bends: list[Point], two_way: bool) -> list[Point]:
+    """Level at each bend, and easing from one to the next."""
+    if len(bends) == 2 and (two_way or bends[0][0] == bends[1][0]):
+        return _bowed(bends[0], bends[1], 0.15)
+    path = [bends[0]]
+    for (x0, y0), (x1, y1) in pairwise(bends):
+        for share in (step / 14 for step in range(1, 15)):
+            path.append((x0 + share * (x1 - x0), y0 + share**2 * (3 - 2 * share) * (y1 - y0)))
+    return path
+
+
+def _bowed(start: Point, end: Point, bow: float) -> list[Point]:
+    """Bent to one side, so that the way there and the way back both show."""
+    east, north = end[0] - start[0], end[1] - start[1]
+    shares = [step / 14 for step in range(15)]
+    offsets = [4 * bow * share * (1 - share) for share in shares]
+    return [
+        (start[0] + share * east + off * north, start[1] + share * north - off * east)
+        for share, off in zip(shares, offsets, strict=True)
+    ]

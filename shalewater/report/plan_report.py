@@ -1,0 +1,124 @@
+"""The report of one plan."""
+
+from __future__ import annotations
+
+from shalewater.errors import counted
+from shalewater.report import money_charts, schedule_charts, tables, water_charts
+from shalewater.report.agenda import agenda
+from shalewater.report.measures import figure
+from shalewater.report.network_charts import Network
+from shalewater.report.page import Card, Page
+from shalewater.report.report import Report, render
+from shalewater.report.results import PROFITS, Results
+from shalewater.report.sankey import sankey
+
+
+def plan_report(results: Results) -> Report:
+    page = Page(
+        results.title,
+        _scope(results),
+        cards=_cards(results),
+        doubts=results.doubts,
+        findings=_findings(results),
+        sections={
+            "Schedule": [
+                schedule_charts.by_pad(results),
+                schedule_charts.by_crew(results),
+                tables.schedule(results) if results.schedule else None,
+            ],
+            "Money": [
+                tables.profit(results),
+                tables.terms(results),
+                money_charts.shares(results, "cost"),
+                money_charts.shares(results, "eco_cost"),
+            ],
+            "Water": [water_charts.fresh_and_impaired(results), sankey(results)],
+            "Network": list(Network(results.data, results.carried, results.volume).charts()),
+            "Equipment": list(schedule_charts.equipment(results)),
+            "Stores": list(water_charts.stores(results)),
+            "Limits": [*tables.limits(results), water_charts.quality_limits(results)],
+            "What to do": [agenda(results)],
+        },
+        footer=_origin(results),
+    )
+    return Report(page, tables.tidy_tables(results), "report")
+
+
+def plan_summary(results: Results) -> str:
+    """A fragment of HTML with no script, for a notebook."""
+    shown = [tables.schedule(results)] if results.schedule else []
+    page = Page(
+        results.title, _scope(results), _cards(results), results.doubts, _findings(results), shown
+    )
+    return render("summary.html", page=page)
+
+
+def _scope(results: Results) -> str:
+    start = results.calendar.start
+    horizon = counted(len(results.periods), results.step) + f" from {start}" * bool(start)
+    pads, crews = (len({row[key] for row in results.schedule}) for key in ("node", "crew"))
+    if not pads:
+        return f"{horizon}; no well is fractured"
+    wells = counted(len(results.schedule), "well")
+    return f"{horizon}; {wells} on {counted(pads, 'pad')}, fractured by {counted(crews, 'crew')}"
+
+
+def _findings(results: Results) -> list[str]:
+    value = results.objective["value"]
+    weighted = abs(value - results.objective["sustainability_profit"]) > 0.005
+    weights = (
+        f"With the file's weights, which the plan was chosen by, it is worth {value:,.0f} USD. "
+    )
+    return [weights * weighted + results.assurance]
+
+
+def _cards(results: Results) -> list[Card]:
+    volume, distance, share = results.volume, results.distance, results.reused_share
+    notes = {"sustainability_profit": "economic − eco-cost + social"}
+    loads = sum(results.loads(route, each) for route, each in results.carried.items())
+    sizes = {results.arcs.get(route, {}).get("truck_load") for route in results.carried} - {None}
+    size = (
+        f" of {figure(sizes.pop() * volume.factor, None)} {volume.symbol}"
+        if len(sizes) == 1
+        else ""
+    )
+    return [
+        *(
+            Card(key, name, figure(results.objective[key]), "USD", notes.get(key, ""))
+            for key, name in PROFITS.items()
+        ),
+        Card(
+            "fresh_water",
+            "Fresh water drawn",
+            figure(results.total("fresh water") * volume.factor),
+            volume.symbol,
+        ),
+        Card(
+            "reused",
+            "Flowback reused",
+            "–" if share is None else figure(100 * share, 1),
+            "%" * (share is not None),
+            f"{volume.text(results.total('reused'))} of {volume.text(results.total('flowback'))}",
+        ),
+        Card(
+            "disposed", "Disposed", figure(results.total("disposed") * volume.factor), volume.symbol
+        ),
+        Card(
+            "truck_km",
+            "Trucking",
+            figure(results.truck_km * distance.factor),
+            f"truck-{distance.unit}",
+            f"{figure(loads)} loads{size}, one way",
+        ),
+    ]
+
+
+def _origin(results: Results) -> str:
+    run = results.run
+    facts = {
+        "Method": run.get("method"),
+        "Seed": run.get("seed"),
+        "Seconds": run.get("seconds"),
+        "Inputs": str(run.get("inputs_sha256", ""))[:12] or None,
+    }
+    return " · ".join(f"{name}: {value}" for name, value in facts.items() if value is not None)

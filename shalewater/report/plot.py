@@ -1,0 +1,153 @@
+"""What the charts share. They are plain dicts in Plotly's schema, which need no slow import."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+Figure = dict[str, Any]
+
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#555555")
+"""Okabe and Ito's palette, which stays distinct under each kind of colour blindness."""
+BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW, DARK = COLOURS
+PALE = "#C4C9CE"
+SHADES = [[0, "#E3EEF7"], [0.5, "#56A0D3"], [1, "#08306B"]]
+DASHES = ("solid", "dash", "dot", "dashdot")
+
+_AXIS = {"gridcolor": "#E9ECEF", "zerolinecolor": "#ADB5BD", "automargin": True}
+STYLE = {
+    "layout": {
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1B2733"},
+        "colorway": COLOURS,
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "margin": {"l": 60, "r": 20, "t": 30, "b": 45},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "hovermode": "closest",
+        "xaxis": {**_AXIS, "exponentformat": "none", "separatethousands": True},
+        "yaxis": {**_AXIS, "exponentformat": "none", "separatethousands": True},
+    }
+}
+
+
+def text(name: object, most: int | None = None) -> str:
+    """Plotly reads tags, templates and TeX in a label; as entities they stay text."""
+    plain = str(name)
+    if most and len(plain) > most:
+        plain = f"{plain[: most // 2]}…{plain[-(most // 2 - 1) :]}"
+    return html.escape(plain, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def lines(*parts: object) -> str:
+    return "<br>".join(text(part) for part in parts if part)
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def faded(shade: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(shade[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def stroke(index: int, **more: Any) -> dict[str, Any]:
+    """Lines differ in dash too, so that they can be told apart on grey paper."""
+    return {"color": colour(index), "dash": DASHES[index % len(DASHES)], "width": 2, **more}
+
+
+def rounded(values: Iterable[float | None], factor: float = 1.0) -> list[float | None]:
+    return [None if value is None else float(f"{value * factor:.6g}") for value in values]
+
+
+def titled(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": text(title), "standoff": 6}, **more}
+
+
+def period_axis(step: str, periods: range, **more: Any) -> dict[str, Any]:
+    ticks = {"dtick": 1} if len(periods) <= 12 else {}
+    return titled(step.capitalize(), range=[0.5, len(periods) + 0.5], **ticks, **more)
+
+
+def name_axis(names: Sequence[str], *, down: bool = True, **more: Any) -> dict[str, Any]:
+    """Names at 0, 1, 2 and so on. As categories, Plotly would take some for numbers or dates."""
+    ends = [-0.5, len(names) - 0.5]
+    return {
+        "tickvals": list(range(len(names))),
+        "ticktext": [text(name, 34) for name in names],
+        "range": ends[::-1] if down else ends,
+        "showgrid": False,
+        "zeroline": False,
+        "ticklabelstandoff": 6,
+        **more,
+    }
+
+
+def heatmap(
+    rows: dict[str, Sequence[float | None]], step: str, periods: range, unit: str
+) -> Figure:
+    """A row for each name, for when there are too many for a line each. Zeros are left white."""
+    trace = {
+        "type": "heatmap",
+        "x": list(periods),
+        "z": [rounded(value or None for value in values) for values in rows.values()],
+        "zmin": 0,
+        "colorscale": SHADES,
+        "ygap": 1,
+        "hoverongaps": False,
+        "hovertemplate": f"%{{y}}, {step} %{{x}}: %{{z:,.0f}}<extra></extra>",
+        "colorbar": {
+            "title": {"text": text(unit)},
+            "thickness": 12,
+            "len": 180,
+            "lenmode": "pixels",
+        },
+    }
+    layout = {
+        "height": max(90 + 14 * len(rows), 260),
+        "xaxis": period_axis(step, periods),
+        "yaxis": name_axis(list(rows), tickfont={"size": 10}),
+    }
+    return {"data": [trace], "layout": layout}
+
+
+class Panels:
+    """Small charts over the same periods, in a grid."""
+
+    def __init__(self, count: int, across: int, step: str, periods: range, tall: int = 150) -> None:
+        self.across, self.step, self.periods = across, step, periods
+        self.down = -(-count // across)
+        self.tall = tall
+        self.figure: Figure = {"data": [], "layout": {"height": 90 + tall * self.down}}
+        self.figure["layout"] |= {"annotations": [], "margin": {"t": 45}}
+        self._named: set[str] = set()
+
+    def add(self, title: str, unit: str, traces: Iterable[dict[str, Any]], **axis: Any) -> None:
+        layout = self.figure["layout"]
+        index = len(layout["annotations"])
+        row, column = divmod(index, self.across)
+        key, gap = str(index + 1) if index else "", 0.09
+        wide = (1 + gap) / self.across
+        left, top = column * wide, 1 - (row + 24 / self.tall) / self.down
+        layout[f"xaxis{key}"] = period_axis(
+            self.step if row == self.down - 1 else "",
+            self.periods,
+            domain=[left, min(left + wide - gap, 1)],
+            anchor=f"y{key}",
+        )
+        bottom = max(1 - (row + 1 - 24 / self.tall * (row < self.down - 1)) / self.down, 0)
+        layout[f"yaxis{key}"] = titled(
+            unit, domain=[bottom, top], anchor=f"x{key}", rangemode="tozero", **axis
+        )
+        at = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+        heading = f"<b>{text(title, 110 // self.across)}</b>"
+        layout["annotations"].append(
+            {"text": heading, "x": left, "y": top, "showarrow": False, **at}
+        )
+        for trace in traces:
+            name = trace["name"]
+            shared = {"legendgroup": name, "showlegend": name not in self._named}
+            self._named.add(name)
+            axes = {"x": list(self.periods), "xaxis": f"x{key}", "yaxis": f"y{key}"}
+            self.figure["data"].append({**axes, **shared, **trace})

@@ -1,0 +1,121 @@
+"""A page, its charts and its tables: as objects, and as files."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import html
+import os
+from collections.abc import Sequence
+from functools import cache, cached_property
+from importlib.resources import files as resources
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from shalewater import files
+from shalewater.report import spreadsheets
+from shalewater.report.page import Page, Table
+from shalewater.report.plot import STYLE, text
+
+if TYPE_CHECKING:
+    import jinja2
+    import pandas as pd
+    import plotly.graph_objects as go
+
+
+class Report:
+    """Charts and tables, and the page that shows them. In a notebook it displays that page."""
+
+    def __init__(self, page: Page, tables: Sequence[Table], stem: str) -> None:
+        self._page = page
+        self._tables = tables
+        self._stem = stem
+
+    @cached_property
+    def figures(self) -> dict[str, go.Figure]:
+        """The charts, as Plotly figures by name."""
+        import plotly.graph_objects as go
+
+        figures = {}
+        for chart in self._page.charts:
+            layout = {**chart.figure["layout"], "template": STYLE, "title": text(chart.title)}
+            layout["margin"] = {**layout.get("margin", {}), "t": 90}
+            figures[chart.name] = go.Figure(chart.figure["data"], layout)
+        return figures
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that `save` writes, as DataFrames by name."""
+        import pandas as pd
+
+        return {
+            table.name: pd.DataFrame(table.rows, columns=[each.header for each in table.columns])
+            for table in self._tables
+        }
+
+    def to_html(self) -> str:
+        """The page, whole: it needs no other file and no network."""
+        scripts = [_plotly(), _resource("page.js")] if self._page.charts else []
+        return render(
+            "page.html",
+            page=self._page,
+            scripts=scripts,
+            hashes=" ".join(map(_hash, scripts)) or "'none'",
+            plots={"style": STYLE, "charts": {c.name: c.figure for c in self._page.charts}},
+        )
+
+    def save(self, path: str | os.PathLike[str]) -> list[Path]:
+        """Write the page, a workbook and CSV files to a folder, or only the page to an .html file.
+
+        Returns the files written, in that order.
+        """
+        alone = Path(path).suffix.lower() in (".html", ".htm")
+        page = Path(path) if alone else Path(path, f"{self._stem}.html")
+        files.write_atomically(page, self.to_html().encode(errors="replace"))
+        if alone or not self._tables:
+            return [page]
+        return [page, *spreadsheets.write(self._tables, page.with_suffix(".xlsx"))]
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self._page.title!r}>"
+
+    def _repr_html_(self) -> str:
+        page = html.escape(self.to_html())
+        return f'<iframe srcdoc="{page}" style="width: 100%; height: 800px; border: 0"></iframe>'
+
+
+def page_of(report: Report) -> Page:
+    return report._page
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment
+
+
+def _resource(name: str) -> str:
+    return resources(__package__).joinpath("templates", name).read_text("utf-8")
+
+
+def _plotly() -> str:
+    # `plotly.offline.get_plotlyjs` reads the same file, but takes a second to import.
+    return resources("plotly").joinpath("package_data", "plotly.min.js").read_text("utf-8")
+
+
+def _hash(script: str) -> str:
+    """For the page's security policy, under which no other script can run."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"

@@ -1,0 +1,188 @@
+"""A plan's data, and the totals that every view of it gives."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from shalewater.document.scalars import Calendar
+from shalewater.errors import InputError
+from shalewater.report.measures import Units, check_units, conversion
+
+Row = dict[str, Any]
+Route = tuple[str, str, str | None]
+"""An arc's two ports, and its mode."""
+
+KINDS = {"revenue": "Revenue", "cost": "Cost", "eco_cost": "Eco-cost", "social": "Social"}
+PROFITS = {
+    "sustainability_profit": "Sustainability profit",
+    "economic_profit": "Economic profit",
+    "eco_cost": "Eco-cost",
+    "social_profit": "Social profit",
+}
+_DESCRIBED = ("objective", "terms", "series", "setting", "nodes", "arcs")
+_SEALED = ("status", "objective", "bound", "schedule", "flows", "equipment", "variables")
+
+
+def seal(data: Mapping[str, Any]) -> str:
+    """A digest of the decisions and their worth, by which a later edit shows."""
+    # Through floats, because other programs rewrite 1.0 as 1.
+    plain = json.loads(json.dumps([data.get(key) for key in _SEALED]), parse_int=float)
+    return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
+
+
+def node_of(port: str) -> str:
+    return port.rpartition(".")[0] or port
+
+
+def route_of(row: Row) -> Route:
+    return row["from"], row["to"], row.get("mode")
+
+
+def objective_rows(objective: Mapping[str, float]) -> dict[str, float]:
+    weighted = abs(objective["value"] - objective["sustainability_profit"]) > 0.005
+    first = {"Value, with the file's weights": objective["value"]} if weighted else {}
+    return first | {name: objective[key] for key, name in PROFITS.items()}
+
+
+class Results:
+    def __init__(self, data: Mapping[str, Any], units: Units | None = None) -> None:
+        if not self.can_read(data):
+            raise InputError(
+                "the plan has its decisions, but not all that `solve` adds to them; to work that "
+                "out, run: shalewater report PLAN --field FILE"
+            )
+        self.data = data
+        self.run: Row = data.get("run", {})
+        self.units: Units = units or self.run.get("display_units", "metric")
+        check_units(self.units)
+        self.volume, self.distance = conversion("m3", self.units), conversion("km", self.units)
+        self.calendar = Calendar.of(self.run)
+        self.step = "day" if self.calendar.days_per_period == 1 else "week"
+        self.periods = range(1, len(data["setting"]["gas_price"]) + 1)
+        self.objective: dict[str, float] = data["objective"]
+        self.nodes: dict[str, Row] = {row["name"]: row for row in data["nodes"]}
+        self.arcs: dict[Route, Row] = {route_of(row): row for row in data["arcs"]}
+        self.series: dict[tuple[str, str], list[float]] = {
+            (row["node"], row["name"]): row["values"] for row in data["series"]
+        }
+        self.schedule: list[Row] = sorted(
+            ({"end": row["start"]} | row for row in data["schedule"]), key=lambda row: row["start"]
+        )
+        self.flows: list[Row] = [row for row in data["flows"] if row["period"] in self.periods]
+
+    @staticmethod
+    def can_read(data: Mapping[str, Any]) -> bool:
+        return all(key in data for key in _DESCRIBED) and {"value", *PROFITS} <= set(
+            data["objective"]
+        )
+
+    @property
+    def title(self) -> str:
+        return " - ".join(filter(None, [self.run.get("name") or "Plan", self.run.get("scenario")]))
+
+    @cached_property
+    def edited(self) -> bool:
+        return self.run.get("plan_sha256") != seal(self.data)
+
+    @property
+    def doubts(self) -> list[str]:
+        edited = (
+            "The plan was edited after it was checked, so it may not hold and these totals may be "
+            "out of date. To check it again, run: shalewater report PLAN --field FILE"
+        )
+        return [edited] * self.edited
+
+    def terms(self, kind: str) -> dict[str, float]:
+        """USD by term, the largest first. `kind` is one of `KINDS`."""
+        totals: dict[str, float] = defaultdict(float)
+        for row in self.data["terms"]:
+            if row["kind"] == kind:
+                totals[row["term"]] += row["amount"]
+        return dict(sorted(totals.items(), key=lambda item: -item[1]))
+
+    def total(self, name: str) -> float:
+        return sum(self.by_period(name))
+
+    def by_period(self, name: str) -> list[float]:
+        rows = [values for (_, each), values in self.series.items() if each == name]
+        return [sum(values[t - 1] for values in rows if t <= len(values)) for t in self.periods]
+
+    @cached_property
+    def carried(self) -> dict[Route, float]:
+        """The m³ on each route that is used."""
+        volumes: dict[Route, float] = defaultdict(float)
+        for row in self.flows:
+            volumes[route_of(row)] += row["volume"]
+        return dict(volumes)
+
+    def loads(self, route: Route, volume: float) -> float:
+        """Truck loads, a part load counting as its share; 0 for any other mode."""
+        size = self.arcs.get(route, {}).get("truck_load")
+        return volume / size if size else 0.0
+
+    @property
+    def truck_km(self) -> float:
+        return sum(
+            self.loads(route, self.carried.get(route, 0.0)) * arc["distance"]
+            for route, arc in self.arcs.items()
+        )
+
+    @property
+    def reused_share(self) -> float | None:
+        flowback = self.total("flowback")
+        return self.total("reused") / flowback if flowback else None
+
+    @cached_property
+    def fleets(self) -> dict[str, list[float]]:
+        """The count on site in each period, of each fleet that is used."""
+        counts: dict[str, list[float]] = defaultdict(lambda: [0] * len(self.periods))
+        for row in self.data["equipment"]:
+            if row["count"] and row["period"] in self.periods:
+                counts[row["node"]][int(row["period"]) - 1] = row["count"]
+        return dict(counts)
+
+    @cached_property
+    def moves(self) -> list[tuple[Row | None, Row]]:
+        """Each arrival at a pad: the crew's job before it, if any, and its first job there."""
+        last: dict[str, Row] = {}
+        moves = []
+        for row in self.schedule:
+            before = last.get(row["crew"])
+            if before is None or before["node"] != row["node"]:
+                moves.append((before, row))
+            last[row["crew"]] = row
+        return moves
+
+    def kind(self, node: str) -> str:
+        """A node's type, in words."""
+        return str(self.nodes.get(node, {}).get("type", "node")).replace("_", " ")
+
+    @property
+    def status(self) -> str:
+        return "edited" if self.edited else str(self.data.get("status", "feasible"))
+
+    @property
+    def assurance(self) -> str:
+        """How good the plan is proved to be, in plain words."""
+        bound, gap = self.data.get("bound"), self.data.get("gap")
+        if self.edited:
+            return "Nothing is proved of the plan as it now stands."
+        if bound is None or gap is None:
+            return "The plan holds. No bound was proved, so a better plan may exist."
+        room = bound - self.objective["value"]
+        revenue = sum(self.terms("revenue").values())
+        share = f", {room / revenue:.2%} of revenue" if revenue > 0 else ""
+        proof = (
+            f"No plan is worth more than the bound of {bound:,.0f} USD, "
+            f"which is {room:,.0f} USD more (a gap of {gap:.2%}{share})."
+        )
+        if self.status != "optimal":
+            return f"The plan holds, but is not proved optimal. {proof}"
+        if room < 0.5:
+            return f"The plan is optimal: it meets the proved bound of {bound:,.0f} USD."
+        return f"The plan is optimal within the gap asked for. {proof}"

@@ -1,0 +1,112 @@
+"""Where all the water comes from, and where it ends."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from itertools import pairwise
+from typing import NamedTuple
+
+import networkx as nx
+
+from shalewater.report import plot
+from shalewater.report.layout import columns
+from shalewater.report.page import Chart
+from shalewater.report.results import Results, node_of
+
+_MOST_NODES = 14
+"""Beyond this many in use, the nodes of one type are drawn as one."""
+
+
+class _Box(NamedTuple):
+    name: str
+    water: str = ""
+    """The series by which water enters or leaves the field here, if it does."""
+
+
+def sankey(results: Results) -> Chart | None:
+    entering: dict[str, float] = defaultdict(float)
+    leaving: dict[str, float] = defaultdict(float)
+    for (tail, head, _), volume in results.carried.items():
+        leaving[node_of(tail)] += volume
+        entering[node_of(head)] += volume
+    used = list(dict.fromkeys([*leaving, *entering]))
+    if not used:
+        return None
+    grouped, counts = len(used) > _MOST_NODES, Counter(map(results.kind, used))
+    links: dict[tuple[_Box, _Box], float] = defaultdict(float)
+    inlet, outlet = {}, {}
+    for node in used:
+        kind = results.kind(node)
+        name = f"{kind} ×{counts[kind]}" if grouped and counts[kind] > 1 else node
+        gains, losses = (_exchanged(results, node, way) for way in ("gains", "loses"))
+        inlet[node] = outlet[node] = box = _Box(name)
+        # Where nothing passes through, as at a well, drawing one box would make a false loop.
+        if (
+            len(gains) < 2
+            and len(losses) < 2
+            and _same(losses, entering[node])
+            and _same(gains, leaving[node])
+        ):
+            inlet[node], outlet[node] = _Box(name, "".join(losses)), _Box(name, "".join(gains))
+            continue
+        for water, volume in gains.items():
+            links[_Box("", water), box] += volume
+        for water, volume in losses.items():
+            links[box, _Box("", f"{water} ")] += volume  # apart from a gain of that name
+    for (tail, head, _), volume in results.carried.items():
+        if (ends := (outlet[node_of(tail)], inlet[node_of(head)]))[0] != ends[1]:
+            links[ends] += volume
+    note = "Nodes of one type are drawn as one, and flows among them left out." * grouped
+    return Chart("sankey", "Where the water goes", _figure(results, links), note) if links else None
+
+
+def _exchanged(results: Results, node: str, way: str) -> dict[str, float]:
+    names = results.nodes.get(node, {}).get(way, [])
+    totals = {name: sum(results.series.get((node, name), [])) for name in names}
+    return {name: volume for name, volume in totals.items() if volume > 0.02}
+
+
+def _same(exchanged: dict[str, float], volume: float) -> bool:
+    return abs(sum(exchanged.values()) - volume) <= 0.5 + 1e-6 * volume
+
+
+def _figure(results: Results, links: dict[tuple[_Box, _Box], float]) -> plot.Figure:
+    through: dict[_Box, list[float]] = defaultdict(lambda: [0.0, 0.0])
+    for (tail, head), volume in links.items():
+        through[tail][0] += volume
+        through[head][1] += volume
+    index = {box: number for number, box in enumerate(through)}
+    labels = [
+        plot.text(": ".join(filter(None, box)).strip(), 44)
+        + f"<br>{results.volume.text(max(sums))}"
+        for box, sums in through.items()
+    ]
+    shades = [plot.colour(number) for number in index.values()]
+    column, bands = columns(nx.DiGraph(list(links))), []
+    for (tail, head), volume in links.items():
+        # A band has a box of its own colour in each column that it crosses, to keep its lane.
+        shade, crossed = plot.faded(shades[index[tail]], 0.3), range(column[tail] + 1, column[head])
+        stops = [index[tail], *range(len(labels), len(labels) + len(crossed)), index[head]]
+        labels += [""] * len(crossed)
+        shades += [shade] * len(crossed)
+        bands += [(*ends, volume * results.volume.factor, shade) for ends in pairwise(stops)]
+    trace = {
+        "type": "sankey",
+        "valueformat": ",.0f",
+        "valuesuffix": f" {results.volume.symbol}",
+        "textfont": {"size": 11, "color": "black"},
+        "node": {
+            "label": labels,
+            "color": shades,
+            "line": {"width": 0},
+            "align": "left",
+            "pad": 26,
+            "thickness": 12,
+        },
+        "link": {
+            key: [band[part] for band in bands]
+            for part, key in enumerate(("source", "target", "value", "color"))
+        },
+    }
+    height = min(180 + 26 * len(index), 620)
+    return {"data": [trace], "layout": {"height": height, "margin": {"l": 10, "r": 10, "b": 30}}}

@@ -1,0 +1,176 @@
+"""The schedule, and the equipment on site."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from shalewater.report import plot
+from shalewater.report.measures import conversion
+from shalewater.report.page import Chart
+from shalewater.report.results import Results, Row
+
+_PRICE_HEIGHT = 130
+_MOST_LINES = 6
+_HATCHES = ("", "/", "x", ".")
+
+
+def by_pad(results: Results) -> Chart | None:
+    if not results.schedule:
+        return None
+    lane, names = _lanes(results)
+    traces = list(_bars(results, lambda row: lane[id(row)], "well"))
+    paths: dict[str, list[Any]] = {"x": [], "y": []}
+    for before, job in results.moves:
+        if before:
+            paths["x"] += [before["end"] + 0.5, job["start"] - 0.5, None]
+            paths["y"] += [lane[id(before)], lane[id(job)], None]
+    if len(results.moves) <= 25:  # more would hide the bars; the arrivals are still marked
+        line = {"color": plot.DARK, "dash": "dot", "width": 1.2}
+        traces.append({**paths, "mode": "lines", "name": "move", "line": line, "hoverinfo": "skip"})
+    traces.append(_arrivals(results, [lane[id(job)] for _, job in results.moves]))
+    tall = max(len(names) * (38 if len(names) <= 12 else 20), 70)
+    split = tall / (tall + _PRICE_HEIGHT)
+    gas = conversion("m3", results.units, "gas")
+    price = {
+        "x": list(results.periods),
+        "y": plot.rounded(results.data["setting"]["gas_price"], 1 / gas.factor),
+        "yaxis": "y2",
+        "name": "gas price",
+        "mode": "lines",
+        "line": {"color": "black", "width": 1.5, "shape": "hvh"},
+    }
+    layout = {
+        "height": tall + _PRICE_HEIGHT + 85,
+        "barmode": "overlay",
+        "xaxis": plot.period_axis(results.step, results.periods),
+        "yaxis": plot.name_axis(names, domain=[0, split], showgrid=len(names) > 12),
+        "yaxis2": plot.titled(f"USD/{gas.symbol}", domain=[split + 0.12 * (1 - split), 1]),
+    }
+    figure = {"data": [*traces, price], "layout": layout}
+    return Chart("schedule", "Fracturing by pad, and the gas price", figure)
+
+
+def by_crew(results: Results) -> Chart | None:
+    crews = _crews(results)
+    if len(crews) < 2:
+        return None
+    traces = list(_bars(results, lambda row: crews.index(row["crew"]), "node"))
+    traces.append(_arrivals(results, [crews.index(job["crew"]) for _, job in results.moves]))
+    layout = {
+        "height": 80 + 34 * len(crews),
+        "barmode": "overlay",
+        "showlegend": False,
+        "xaxis": plot.period_axis(results.step, results.periods),
+        "yaxis": plot.name_axis(crews),
+    }
+    return Chart("crews", "Fracturing by crew", {"data": traces, "layout": layout})
+
+
+def _crews(results: Results) -> list[str]:
+    working = dict.fromkeys(row["crew"] for row in results.schedule)
+    declared = [crew for crew in results.data["setting"]["crews"] if crew in working]
+    return list(dict.fromkeys([*declared, *working]))
+
+
+def _lanes(results: Results) -> tuple[dict[int, int], list[str]]:
+    """The line of each job, by `id`, and each line's name. Crews at work together get one each."""
+    pads: dict[str, list[list[Row]]] = {name: [] for name in results.nodes}
+    for row in results.schedule:
+        lanes = pads.setdefault(row["node"], [])
+        if (free := next((each for each in lanes if each[-1]["end"] < row["start"]), None)) is None:
+            lanes.append(free := [])
+        free.append(row)
+    named = [(pad * (not n), each) for pad, lanes in pads.items() for n, each in enumerate(lanes)]
+    lane = {id(row): index for index, (_, rows) in enumerate(named) for row in rows}
+    return lane, [name for name, _ in named]
+
+
+def _bars(results: Results, line: Callable[[Row], int], label: str) -> Iterator[dict[str, Any]]:
+    for index, crew in enumerate(_crews(results)):
+        rows = [row for row in results.schedule if row["crew"] == crew]
+        hatch = _HATCHES[index // len(plot.COLOURS) % len(_HATCHES)]
+        yield {
+            "type": "bar",
+            "orientation": "h",
+            "name": plot.text(crew, 30),
+            "base": [row["start"] - 0.5 for row in rows],
+            "x": [row["end"] - row["start"] + 1 for row in rows],
+            "y": [line(row) for row in rows],
+            "width": 0.78,
+            "text": [plot.text(row[label], 24) for row in rows]
+            if len(results.schedule) <= 60
+            else None,
+            "textposition": "inside",
+            "insidetextanchor": "middle",
+            "marker": {
+                "color": plot.colour(index),
+                "line": {"color": "white", "width": 1},
+                "pattern": {"shape": hatch, "fillmode": "overlay"},
+            },
+            "hoverinfo": "text",
+            "hovertext": [
+                plot.lines(
+                    f"{row['well']} on {row['node']}",
+                    f"{crew}, {results.step}s {row['start']} to {row['end']}",
+                )
+                for row in rows
+            ],
+        }
+
+
+def _arrivals(results: Results, lines: list[int]) -> dict[str, Any]:
+    jobs = [job for _, job in results.moves]
+    return {
+        "x": [job["start"] - 0.5 for job in jobs],
+        "y": lines,
+        "name": "crew arrives",
+        "mode": "markers",
+        "cliponaxis": False,
+        "marker": {
+            "symbol": "triangle-right",
+            "size": 10,
+            "color": "black",
+            "line": {"color": "white", "width": 1},
+        },
+        "hoverinfo": "text",
+        "hovertext": [plot.text(f"{job['crew']} arrives at {job['node']}") for job in jobs],
+    }
+
+
+def equipment(results: Results) -> Iterator[Chart]:
+    """A chart for each type of unit: lines where its fleets are few, and shades where not."""
+    kinds: dict[str, dict[str, Any]] = defaultdict(dict)
+    for node, counts in results.fleets.items():
+        kinds[results.kind(node)][node] = counts
+    for number, (kind, fleets) in enumerate(kinds.items(), 1):
+        if len(fleets) > _MOST_LINES:
+            figure = plot.heatmap(fleets, results.step, results.periods, "On site")
+        else:
+            figure = _steps(results, fleets)
+        yield Chart("equipment" + f"_{number}" * (number > 1), f"On site: {kind}", figure)
+
+
+def _steps(results: Results, fleets: dict[str, list[float]]) -> plot.Figure:
+    edges = [t - 0.5 for t in (*results.periods, results.periods.stop)]
+    traces = [
+        {
+            "x": edges,
+            "y": [*counts, counts[-1]],
+            "name": plot.text(node, 40),
+            "mode": "lines",
+            "line": plot.stroke(index, shape="hv"),
+            "hoverinfo": "y+name",
+        }
+        for index, (node, counts) in enumerate(fleets.items())
+    ]
+    most = max(max(counts) for counts in fleets.values())
+    whole = {"dtick": 1} if most <= 5 else {}
+    layout = {
+        "height": 200,
+        "showlegend": True,
+        "xaxis": plot.period_axis(results.step, results.periods),
+        "yaxis": plot.titled("Count", range=[0, 1.1 * most], **whole),
+    }
+    return {"data": traces, "layout": layout}

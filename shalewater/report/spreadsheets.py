@@ -1,0 +1,88 @@
+"""Tables as CSV files and as one workbook, in which no name from a user's file is a formula."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from shalewater import files
+from shalewater.report.page import Column, Table
+
+_FORMULA = re.compile(r"[\t\r]|\s*[=+@-]")
+_SHEET_ROWS = 1_048_575
+"""Excel's most, less the header."""
+
+
+def write(tables: Sequence[Table], workbook: Path) -> list[Path]:
+    written = [workbook]
+    for table in tables:
+        written.append(_free_name(workbook.with_name(f"{table.name}.csv"), table))
+        files.write_atomically(written[-1], csv_bytes(table))
+    files.write_atomically(workbook, _workbook(tables))
+    return written
+
+
+def _free_name(path: Path, table: Table) -> Path:
+    """A user's own `schedule.csv` may stand where ours would go."""
+    try:
+        with path.open(encoding="utf-8-sig", errors="replace") as file:
+            found = file.readline(10_000)
+    except OSError:
+        return path
+    ours = ",".join(column.name for column in table.columns[:2])
+    return path if not found or found.startswith(ours) else path.with_suffix(".shalewater.csv")
+
+
+def csv_bytes(table: Table) -> bytes:
+    writer = csv.writer(content := io.StringIO())
+    for row in ([column.header for column in table.columns], *table.rows):
+        writer.writerow(map(_csv_cell, row))
+    # Without the mark Excel misreads all but ASCII, and with it some other readers do.
+    text = content.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return f"{value:z.12g}"
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def _workbook(tables: Sequence[Table]) -> bytes:
+    import xlsxwriter
+
+    book = xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True})
+    for table in tables:
+        for part, first in enumerate(range(0, max(len(table.rows), 1), _SHEET_ROWS), 1):
+            sheet = book.add_worksheet(table.name if part == 1 else f"{table.name} {part}")
+            _fill(book, sheet, table.columns, table.rows[first : first + _SHEET_ROWS])
+    book.close()
+    return content.getvalue()
+
+
+def _fill(book: Any, sheet: Any, columns: Sequence[Column], rows: Sequence[Sequence[Any]]) -> None:
+    head = book.add_format({"bold": True, "font_color": "white", "bg_color": "#0B3C5D"})
+    day = book.add_format({"num_format": "yyyy-mm-dd"})
+    for index, column in enumerate(columns):
+        sheet.write_string(0, index, column.header, head)
+        decimals = "" if not column.digits else "." + "0" * column.digits
+        pattern = "#,##0.00##" if column.digits is None else f"#,##0{decimals}"
+        number, width = book.add_format({"num_format": pattern}), len(column.header) + 2
+        for line, row in enumerate(rows, 1):
+            if isinstance(value := row[index], str):
+                sheet.write_string(line, index, value)
+                width = max(width, len(value))
+            elif isinstance(value, date):
+                sheet.write_datetime(line, index, value, day)
+            elif value is not None:
+                sheet.write_number(line, index, value, number)
+        sheet.set_column(index, index, min(max(width, 14) + 2, 70))
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(rows), len(columns) - 1)
+    sheet.repeat_rows(0)
+    sheet.fit_to_pages(1, 0)

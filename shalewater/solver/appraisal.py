@@ -1,0 +1,131 @@
+"""Which limits a plan meets, and what easing each is worth with its whole numbers held.
+
+The LP's duals would be quicker, but where several limits bind together they promise gains that
+easing one alone does not bring. So they only rule limits out, and the rest are eased and re-solved.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shalewater.program import truth
+from shalewater.program.program import Indices, Program, Vector
+from shalewater.solver.budget import Budget
+from shalewater.solver.exact import Exact
+from shalewater.solver.highs import Highs, Outcome
+from shalewater.solver.linear import Linear
+
+_REACH = 25.0
+"""The m³ by which a blended flow may move: near enough to the plan for its tangents to hold."""
+_TOO_LITTLE = 1e-6
+
+
+class _Limit(NamedTuple):
+    node: str
+    rule: str
+    unit: str
+    rows: Indices
+    outward: Vector
+    """For each row, how far its limit moves when the rule is eased by one of its `unit`."""
+    step: float
+    """An easing, in its `unit`, that is small but well above the solver's tolerance."""
+
+
+def binding_limits(program: Program, x: Vector, budget: Budget) -> list[dict[str, Any]]:
+    """The plan's `limits`. A `worth` is null where the budget ran out, or a count is the limit."""
+    limits = _binding_rules(program, x)
+    worths: list[float | None] = [None] * len(limits)
+    if limits:
+        # HiGHS keeps a scheduler for each thread, and the caller's may have other settings.
+        with ThreadPoolExecutor(1) as thread:
+            worths = thread.submit(_worths, program, x, limits, budget).result()
+    rows: list[dict[str, Any]] = [
+        {
+            "node": limit.node,
+            "rule": limit.rule,
+            "unit": limit.unit,
+            "periods": sorted({t for row in limit.rows if (t := program.rules[row].period)}),
+            "worth": worth,
+        }
+        for limit, worth in zip(limits, worths, strict=True)
+    ]
+    for node, counts in zip(program.fleets, program.counts, strict=True):
+        if periods := (
+            np.flatnonzero((x[counts] >= program.upper[counts]) & (x[counts] > 0)) + 1
+        ).tolist():
+            rule = f"at most {program.upper[counts].max():g} on site"
+            rows.append({"node": node, "rule": rule, "unit": "", "periods": periods, "worth": None})
+    return rows
+
+
+def _binding_rules(program: Program, x: Vector) -> list[_Limit]:
+    size, activity = abs(program.rows), program.rows @ x
+    movable = ~program.integer & (program.lower < program.upper)
+    movable[program.added] = False
+    # A unit that is not there, or not chosen, meets its capacity of nothing: that is no news.
+    absent = (size @ program.integer > 0) & (size @ abs(x) < truth.VOLUME_TOLERANCE)
+    candidates = (program.row_lower < program.row_upper) & ~program.crew_rows & ~absent
+    candidates &= size @ movable > 0
+    per_unit, step = np.ones(len(activity)), np.ones(len(activity))
+    volumes = np.array([rule.unit == "m3" for rule in program.rules], bool)
+    near = np.where(volumes, truth.VOLUME_TOLERANCE, truth.RELATIVE_TOLERANCE * (size @ abs(x) + 1))
+    step[~volumes] = 10 * near[~volumes]
+    quality = program.quality_limits
+    per_unit[quality.rows] = quality.volume @ x
+    step[quality.rows] = 1e-4 * np.maximum(quality.limit, 1)
+    near[quality.rows] = step[quality.rows] * per_unit[quality.rows]
+    candidates &= per_unit > truth.VOLUME_TOLERANCE
+    side = np.where(
+        program.row_upper - activity <= near, 1, -1 * (activity - program.row_lower <= near)
+    )
+    grouped = defaultdict(list)
+    for row in np.flatnonzero(candidates & (side != 0)):
+        node, rule, _, unit = program.rules[row]
+        grouped[node, rule, unit].append(row)
+    return [
+        _Limit(*key, np.array(rows), side[rows] * per_unit[rows], float(step[rows].min()))
+        for key, rows in grouped.items()
+    ]
+
+
+def _worths(
+    program: Program, x: Vector, limits: list[_Limit], budget: Budget
+) -> list[float | None]:
+    exact = Exact(program)
+    form = _held(exact, x)
+    highs, worths = Highs(form), dict[int, float]()
+    if highs.solve(budget) is not Outcome.OPTIMAL or form.missed(highs.solution()) > 1e-2:
+        return [None] * len(limits)
+    value, prices = highs.value, highs.row_prices()
+    position = np.zeros(len(program.rules) + 1, np.intp)
+    position[form.row_of] = np.arange(len(form.row_of))
+    shifts = [limit.outward * exact.row_scale[limit.rows] for limit in limits]
+    most = [prices[position[each.rows]] @ shift for each, shift in zip(limits, shifts, strict=True)]
+    for index in np.argsort(most)[::-1].tolist():
+        limit = limits[index]
+        if most[index] < _TOO_LITTLE:
+            worths[index] = 0.0
+        elif not budget.spent:
+            rows, shift = position[limit.rows], limit.step * shifts[index]
+            lower, upper = form.row_lower[rows], form.row_upper[rows]
+            highs.set_rows(rows, lower + np.minimum(shift, 0), upper + np.maximum(shift, 0))
+            if highs.solve(budget) is Outcome.OPTIMAL:
+                gain = (highs.value - value) / limit.step
+                worths[index] = float(f"{gain:.6g}") if gain >= _TOO_LITTLE else 0.0
+            highs.set_rows(rows, lower, upper)
+    return [worths.get(index) for index in range(len(limits))]
+
+
+def _held(exact: Exact, x: Vector) -> Linear:
+    form = exact.tangent_at(x, step=1.0).relaxed()
+    form = form.bounded(form.positions(exact.whole), x[exact.whole], x[exact.whole])
+    at, centre = form.positions(exact.divided), x[exact.divided]
+    low, high = form.lower[at], form.upper[at]
+    near = form.bounded(
+        at, np.clip(centre - _REACH, low, high), np.clip(centre + _REACH, low, high)
+    )
+    return near.without_fixed()
