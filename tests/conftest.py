@@ -1,15 +1,21 @@
-"""Two ways to run a command. Both work in the test's own temporary folder."""
+"""Ways to run a command, in the test's own temporary folder, and to open a page."""
 
 import os
+import shutil
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 import pytest
 from support import Run
 
 from shalewater.cli.app import run
 from shalewater.plugin import registry
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+ALL_DRAWN = """() => [...document.querySelectorAll('.chart')].every(
+    chart => chart.querySelector('.point, .js-line, .sankey-link, .hm image'))"""
 
 
 @pytest.fixture
@@ -59,3 +65,32 @@ def register(monkeypatch):
     """`shalewater.register`. What a test registers, in any way, ends with the test."""
     monkeypatch.setattr(registry, "_registered", {})
     return registry.register
+
+
+@pytest.fixture(scope="session")
+def browse():
+    """Open a page in Chromium, offline. Any error, dialog or request for a file fails the test."""
+    chromium = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if chromium is None:
+        pytest.skip("Chromium is not on the PATH; .ci/run installs it")
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+    @contextmanager
+    def opened(file):
+        faults, own = [], (file.as_uri(), "data:", "blob:")
+        with sync_playwright() as playwright:
+            browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
+            page = browser.new_context(offline=True).new_page()
+            page.on("console", lambda said: said.type == "error" and faults.append(said.text))
+            page.on("pageerror", faults.append)
+            page.on("dialog", lambda dialog: faults.append(dialog.dismiss()))
+            page.on("request", lambda it: it.url.startswith(own) or faults.append(it.url))
+            page.goto(file.as_uri())
+            page.wait_for_function(ALL_DRAWN)
+            yield page
+            browser.close()
+        assert faults == []
+
+    return opened

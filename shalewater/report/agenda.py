@@ -13,6 +13,8 @@ from shalewater.report.measures import figure
 from shalewater.report.page import Agenda, Column, Period, Table
 from shalewater.report.results import Results, node_of, route_of
 
+_ORDER = ("release", "bring", "move", "start", "haul", "send")
+
 
 class Action(NamedTuple):
     period: int
@@ -25,7 +27,7 @@ class Action(NamedTuple):
 
 
 def actions(results: Results) -> list[Action]:
-    return sorted(_actions(results), key=lambda action: action.period)
+    return sorted(_actions(results), key=lambda action: (action.period, _ORDER.index(action.verb)))
 
 
 def _actions(results: Results) -> Iterator[Action]:

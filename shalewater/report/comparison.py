@@ -119,8 +119,8 @@ def _findings(plans: Mapping[str, Results]) -> list[str]:
         or bound > best + 0.5
     ]
     if open_:
-        return [f"{lead} It is not proved that no plan for {', '.join(open_)} could do better."]
-    return [f"{lead} It is proved that no plan for another case could do better."]
+        return [f"{lead} That is not proved: a better plan for {' or '.join(open_)} may beat it."]
+    return [f"{lead} The bounds prove that no plan for another case beats it."]
 
 
 def _bars(name: str, values: Sequence[float], shade: str, **more: Any) -> dict[str, Any]:

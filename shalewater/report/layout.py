@@ -49,13 +49,17 @@ def columns(graph: nx.DiGraph) -> dict[Any, int]:
 
 
 def _acyclic(graph: nx.DiGraph) -> nx.DiGraph:
-    """The graph without the edges that lead back, as seen from where the water starts."""
-    rooted: nx.DiGraph = nx.DiGraph()
-    rooted.add_nodes_from(sorted(graph, key=lambda node: graph.in_degree(node) > 0))
-    rooted.add_edges_from(graph.edges)
-    finished = {node: rank for rank, node in enumerate(nx.dfs_postorder_nodes(rooted))}
-    rooted.remove_edges_from([(a, b) for a, b in graph.edges if finished[a] <= finished[b]])
-    return rooted
+    """The graph without the edges of a loop that lead no further from where the water starts."""
+    loops = nx.condensation(graph)
+    loop = loops.graph["mapping"]
+    starts = {loop[node]: node for node in reversed(list(graph)) if not loops.in_degree(loop[node])}
+    layers = nx.bfs_layers(graph, list(starts.values()))
+    depth = {node: number for number, nodes in enumerate(layers) for node in nodes}
+    forward = nx.DiGraph(graph)
+    forward.remove_edges_from(
+        [(a, b) for a, b in graph.edges if loop[a] == loop[b] and depth[a] >= depth[b]]
+    )
+    return forward
 
 
 def _rows(graph: nx.DiGraph, column: Mapping[Any, int]) -> dict[Any, float]:

@@ -44,9 +44,9 @@ def pretty(unit: str) -> str:
 
 
 def figure(amount: float, digits: int | None = 0) -> str:
-    """With separators and a true minus. With no `digits`, as many as a small number needs."""
+    """With separators. With no `digits`, as many as a small number needs."""
     if digits is None:
         digits = min(max(3 - math.floor(math.log10(abs(amount) or 1)), 0), 9)
         text = figure(amount, digits)
         return text.rstrip("0").rstrip(".") if digits else text
-    return f"{amount:z,.{digits}f}".replace("-", "−")
+    return f"{amount:z,.{digits}f}"

@@ -76,7 +76,7 @@ def _cards(results: Results) -> list[Card]:
     volume, distance, share = results.volume, results.distance, results.reused_share
     notes = {"sustainability_profit": "economic − eco-cost + social"}
     loads = sum(results.loads(route, each) for route, each in results.carried.items())
-    sizes = {results.arcs.get(route, {}).get("truck_load") for route in results.carried} - {None}
+    sizes = {arc["truck_load"] for arc in results.arcs.values() if "truck_load" in arc}
     size = (
         f" of {figure(sizes.pop() * volume.factor, None)} {volume.symbol}"
         if len(sizes) == 1

@@ -33,10 +33,13 @@ STYLE = {
 
 def text(name: object, most: int | None = None) -> str:
     """Plotly reads tags, templates and TeX in a label; as entities they stay text."""
-    plain = str(name)
-    if most and len(plain) > most:
-        plain = f"{plain[: most // 2]}…{plain[-(most // 2 - 1) :]}"
+    plain = short(str(name), most) if most else str(name)
     return html.escape(plain, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def short(name: str, most: int) -> str:
+    """Names often differ only at one end, so the middle goes."""
+    return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
 
 
 def lines(*parts: object) -> str:
@@ -88,18 +91,22 @@ def heatmap(
     rows: dict[str, Sequence[float | None]], step: str, periods: range, unit: str
 ) -> Figure:
     """A row for each name, for when there are too many for a line each. Zeros are left white."""
+    most = max((value or 0 for values in rows.values() for value in values), default=0) or 1
     trace = {
         "type": "heatmap",
         "x": list(periods),
         "z": [rounded(value or None for value in values) for values in rows.values()],
         "zmin": 0,
+        "zmax": most,
         "colorscale": SHADES,
         "ygap": 1,
         "hoverongaps": False,
-        "hovertemplate": f"%{{y}}, {step} %{{x}}: %{{z:,.0f}}<extra></extra>",
+        "hovertemplate": "%{y}, " + step + " %{x}: %{z:,.0f}<extra></extra>",
         "colorbar": {
             "title": {"text": text(unit)},
             "thickness": 12,
+            "tickformat": ",~g",
+            "dtick": 1 if 1 <= most <= 5 else None,
             "len": 180,
             "lenmode": "pixels",
         },

@@ -77,8 +77,7 @@ def _figure(results: Results, links: dict[tuple[_Box, _Box], float]) -> plot.Fig
         through[head][1] += volume
     index = {box: number for number, box in enumerate(through)}
     labels = [
-        plot.text(": ".join(filter(None, box)).strip(), 44)
-        + f"<br>{results.volume.text(max(sums))}"
+        plot.lines(*(plot.short(part, 24) for part in box), results.volume.text(max(sums)))
         for box, sums in through.items()
     ]
     shades = [plot.colour(number) for number in index.values()]
@@ -90,6 +89,11 @@ def _figure(results: Results, links: dict[tuple[_Box, _Box], float]) -> plot.Fig
         labels += [""] * len(crossed)
         shades += [shade] * len(crossed)
         bands += [(*ends, volume * results.volume.factor, shade) for ends in pairwise(stops)]
+    # Plotly labels the last column on its left, over the others' labels; so an unseen one is last.
+    last, unseen = max(column, key=column.__getitem__), "rgba(0,0,0,0)"
+    bands.append((index[last], len(labels), 1e-6, unseen))
+    labels.append("")
+    shades.append(unseen)
     trace = {
         "type": "sankey",
         "valueformat": ",.0f",
@@ -100,7 +104,7 @@ def _figure(results: Results, links: dict[tuple[_Box, _Box], float]) -> plot.Fig
             "color": shades,
             "line": {"width": 0},
             "align": "left",
-            "pad": 26,
+            "pad": 36,
             "thickness": 12,
         },
         "link": {

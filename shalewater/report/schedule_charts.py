@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from itertools import groupby
 from typing import Any
 
+from shalewater.errors import counted
 from shalewater.report import plot
 from shalewater.report.measures import conversion
 from shalewater.report.page import Chart
@@ -20,7 +22,8 @@ def by_pad(results: Results) -> Chart | None:
     if not results.schedule:
         return None
     lane, names = _lanes(results)
-    traces = list(_bars(results, lambda row: lane[id(row)], "well"))
+    labels = "well" if len(results.schedule) <= 60 else None
+    traces = list(_bars(results, results.schedule, lambda row: lane[id(row)], labels))
     paths: dict[str, list[Any]] = {"x": [], "y": []}
     for before, job in results.moves:
         if before:
@@ -56,7 +59,13 @@ def by_crew(results: Results) -> Chart | None:
     crews = _crews(results)
     if len(crews) < 2:
         return None
-    traces = list(_bars(results, lambda row: crews.index(row["crew"]), "node"))
+    stays = []
+    for crew in crews:
+        jobs = (row for row in results.schedule if row["crew"] == crew)
+        for _, group in groupby(jobs, lambda row: row["node"]):
+            stay = list(group)
+            stays.append(stay[0] | {"end": stay[-1]["end"], "well": counted(len(stay), "well")})
+    traces = list(_bars(results, stays, lambda row: crews.index(row["crew"]), "node"))
     traces.append(_arrivals(results, [crews.index(job["crew"]) for _, job in results.moves]))
     layout = {
         "height": 80 + 34 * len(crews),
@@ -65,7 +74,7 @@ def by_crew(results: Results) -> Chart | None:
         "xaxis": plot.period_axis(results.step, results.periods),
         "yaxis": plot.name_axis(crews),
     }
-    return Chart("crews", "Fracturing by crew", {"data": traces, "layout": layout})
+    return Chart("crews", "Each crew's stays at the pads", {"data": traces, "layout": layout})
 
 
 def _crews(results: Results) -> list[str]:
@@ -87,9 +96,11 @@ def _lanes(results: Results) -> tuple[dict[int, int], list[str]]:
     return lane, [name for name, _ in named]
 
 
-def _bars(results: Results, line: Callable[[Row], int], label: str) -> Iterator[dict[str, Any]]:
+def _bars(
+    results: Results, jobs: list[Row], line: Callable[[Row], int], label: str | None
+) -> Iterator[dict[str, Any]]:
     for index, crew in enumerate(_crews(results)):
-        rows = [row for row in results.schedule if row["crew"] == crew]
+        rows = [row for row in jobs if row["crew"] == crew]
         hatch = _HATCHES[index // len(plot.COLOURS) % len(_HATCHES)]
         yield {
             "type": "bar",
@@ -99,9 +110,7 @@ def _bars(results: Results, line: Callable[[Row], int], label: str) -> Iterator[
             "x": [row["end"] - row["start"] + 1 for row in rows],
             "y": [line(row) for row in rows],
             "width": 0.78,
-            "text": [plot.text(row[label], 24) for row in rows]
-            if len(results.schedule) <= 60
-            else None,
+            "text": [plot.text(row[label], 24) for row in rows] if label else None,
             "textposition": "inside",
             "insidetextanchor": "middle",
             "marker": {
