@@ -6,12 +6,33 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pytest
+from nursery import Nursery
 from support import Run
 
 from shalewater.cli.app import run
 from shalewater.plugin import registry
+from shalewater.solver import pool
+
+
+def pytest_configure(config):
+    """Solves in this process get forked workers. Those in a new interpreter start their own."""
+    if sys.platform == "linux":
+        nursery, patch = Nursery(), pytest.MonkeyPatch()
+        patch.setattr(
+            pool, "subprocess", SimpleNamespace(**vars(subprocess) | {"Popen": nursery.popen})
+        )
+        config.add_cleanup(nursery.close)
+        config.add_cleanup(patch.undo)
+
+
+@pytest.fixture
+def fresh_workers(monkeypatch):
+    """Start each worker as a new interpreter. Forked ones share a hash seed and their imports."""
+    monkeypatch.setattr(pool, "subprocess", subprocess)
+
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 ALL_DRAWN = """() => [...document.querySelectorAll('.chart')].every(

@@ -116,6 +116,7 @@ def test_an_error_costs_only_its_step(monkeypatch, step):
     assert channel.value == pytest.approx(219_503, rel=2e-4)
 
 
+@pytest.mark.usefixtures("fresh_workers")
 def test_a_budget_in_work_gives_the_same_plan_twice():
     field = shalewater.load(MARCELLUS)
     first, second = (shalewater.solve(field, work=2, seed=1).to_dict() for _ in range(2))

@@ -157,6 +157,7 @@ def test_a_script_with_no_main_guard_runs_once_and_in_silence(python, tmp_path):
     assert [file.name for file in tmp_path.iterdir()] == ["study.py"]
 
 
+@pytest.mark.usefixtures("fresh_workers")
 def test_solves_in_threads_do_not_mix():
     fields = [shalewater.load(HAVERLY, scenario=name) for name in ("haverly2", "haverly3")]
     with ThreadPoolExecutor(2) as threads:
