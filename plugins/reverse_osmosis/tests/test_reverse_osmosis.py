@@ -37,6 +37,6 @@ def test_it_is_left_out_when_its_feed_or_its_permeate_is_too_salty(scenario):
 def test_marcellus_solves_with_it_on_every_pad():
     field = shalewater.load(EXAMPLE.with_name("marcellus.yaml"))
     assert [kind for _, kind in field.graph.nodes("type")].count("reverse_osmosis") == 3
-    plan = shalewater.solve(field, work=12)
+    plan = shalewater.solve(field, work=3)
     assert shalewater.verify(field, plan).holds
     assert plan.value > 1_500_000  # the study's best is about 1,650,000, and this only adds options
