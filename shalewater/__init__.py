@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from shalewater.api import compare as compare
     from shalewater.api import draw as draw
     from shalewater.api import export as export
+    from shalewater.api import import_pareto as import_pareto
     from shalewater.api import load as load
     from shalewater.api import solve as solve
     from shalewater.api import verify as verify
@@ -54,6 +55,7 @@ _HOMES = {
     "compare": "api",
     "draw": "api",
     "export": "api",
+    "import_pareto": "api",
     "load": "api",
     "read_plan": "plan.plan",
     "register": "plugin.registry",

@@ -8,12 +8,12 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from shalewater import files
 from shalewater.document.flat import Source, read_flat
 from shalewater.document.scenarios import as_changes
-from shalewater.errors import InputError, NoPlanError
+from shalewater.errors import InputError, NoPlanError, Problem
 from shalewater.network.routes import check_routes
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import DEFAULT_GAP, Method, Options
@@ -168,6 +168,27 @@ def compare(plans: Mapping[str, PlanSource], *, units: Units | None = None) -> R
     from shalewater.report.comparison import comparison
 
     return comparison({name: results_of(read_plan(plan), units) for name, plan in plans.items()})
+
+
+def import_pareto(
+    workbook: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    pipe_cost: Literal["distance", "capacity"] = "distance",
+    force: bool = False,
+) -> tuple[Problem, ...]:
+    """Write a strategic workbook of PARETO's as a superstructure. Returns the warnings.
+
+    A file at `out` is replaced only if it is an import that nobody has edited, or with `force`.
+    """
+    from shalewater.importers import writing
+    from shalewater.importers.pareto.strategic import translate
+
+    if not force:
+        writing.check_replaceable(Path(out))
+    text, warnings = translate(Path(workbook), pipe_cost)
+    files.write_atomically(Path(out), writing.signed(text))
+    return warnings
 
 
 def redescribed(field: Superstructure, plan: Plan) -> Plan | Verdict:

@@ -32,7 +32,7 @@ def test_solve_then_verify(process, tmp_path):
     assert "best -535,060 USD" in run.err
     assert "s left" not in run.out
     assert "\x1b" not in run.out + run.err
-    assert list(contents(tmp_path / "a" / "b")) == ["plan.json"]
+    assert {"plan.json", "report.html", "report.xlsx"} < set(contents(tmp_path / "a" / "b"))
 
     run = process("verify", ONE_WELL, "a/b")
     assert (run.code, run.err) == (0, "")
@@ -141,7 +141,7 @@ def test_a_reader_of_the_old_plan_never_sees_the_new_one(cli, results):
         assert cli("solve", HAVERLY).code == 0
         assert reader.read() == before
     assert read_json(results / "plan.json")["objective"]["value"] == pytest.approx(400, abs=0.5)
-    assert list(contents(results)) == ["plan.json"]
+    assert not [name for name in contents(results) if name.endswith(".tmp")]
 
 
 def test_a_name_is_neither_markup_nor_a_terminal_code(cli):

@@ -178,7 +178,8 @@ def test_an_interrupt_keeps_the_best_plan_so_far(tmp_path):
 
 def test_the_core_names_no_unit_type():
     package = ROOT / "shalewater"
-    core = [file for file in package.rglob("*.py") if package / "units" not in file.parents]
+    free = {package / "units", package / "importers"}  # an importer writes files that name them
+    core = [file for file in package.rglob("*.py") if not free & set(file.parents)]
     named = [
         f"{file.relative_to(ROOT)}:{node.lineno}: {node.value}"
         for file in core

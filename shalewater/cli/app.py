@@ -23,6 +23,7 @@ app = typer.Typer(
 )
 for command in (
     author.new,
+    author.import_pareto,
     solve.solve,
     reports.report,
     reports.compare,

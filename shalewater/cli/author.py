@@ -1,4 +1,4 @@
-"""The commands that help authors: `new`, `schema` and `new-plugin`."""
+"""The commands that help authors: `new`, `import-pareto`, `schema` and `new-plugin`."""
 
 from __future__ import annotations
 
@@ -30,6 +30,24 @@ def new(
         raise InputError(f"{file} exists already; choose another name")
     write_atomically(file, files(__package__).joinpath("starter.yaml").read_bytes())
     say(f"Wrote {file}. Solve it with: shalewater solve {file}")
+
+
+def import_pareto(
+    workbook: Annotated[Path, typer.Argument(metavar="WORKBOOK", help="PARETO's .xlsx input.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The superstructure to write.")],
+    pipe_cost: Annotated[
+        Literal["distance", "capacity"], typer.Option(help="What a new pipe is priced by.")
+    ] = "distance",
+    force: Annotated[bool, typer.Option("--force", help="Replace FILE, even if edited.")] = False,
+) -> None:
+    """Turn a workbook for PARETO's strategic model into a superstructure."""
+    from shalewater import api
+    from shalewater.cli.terminal import complain, say
+
+    for warning in api.import_pareto(workbook, out, pipe_cost=pipe_cost, force=force):
+        complain("warning", warning)
+    api.load(out)
+    say(f"Wrote {out}. Solve it with: shalewater solve {out}")
 
 
 def schema(

@@ -47,17 +47,20 @@ def verify(
 ) -> None:
     """Test a plan against the true rules, and price it."""
     from shalewater import api
-    from shalewater.cli.summary import show_objective, show_violations
+    from shalewater.cli.summary import show_built, show_objective, show_violations
     from shalewater.cli.terminal import complain, say
     from shalewater.network.superstructure import network_of
     from shalewater.plan.plan import data_of, read_plan
 
     field, given = open_field(file, scenario, settings), read_plan(plan)
     verdict = api.verify(field, given)
+    document = network_of(field).document
+    shown = units or document.display_units
     if verdict.holds:
         say("The plan holds.", "bold green")
     else:
-        show_violations(verdict, units or network_of(field).document.display_units)
+        show_violations(verdict, shown)
+    show_built(verdict.built, shown, document.horizon.step)
     show_objective(verdict.objective)
     stated = data_of(given).get("objective", {}).get("value")
     if stated is not None and abs(stated - verdict.objective.value) > 0.5:

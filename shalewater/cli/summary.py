@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -11,8 +12,8 @@ from shalewater.errors import counted
 from shalewater.plan.plan import Objective, Plan, data_of, results_of
 from shalewater.plan.verify import Verdict
 from shalewater.plugin.node import WATER_SERIES
-from shalewater.report.measures import Units, conversion
-from shalewater.report.results import KINDS, objective_rows
+from shalewater.report.measures import Units, conversion, pretty
+from shalewater.report.results import KINDS, Row, built_rows, objective_rows
 
 _SCHEDULE = {
     "node": "Pad",
@@ -37,6 +38,15 @@ def show_violations(verdict: Verdict, units: str) -> None:
         say(f"  {replace(violation, amount=factor * violation.amount, unit=unit)}")
 
 
+def show_built(rows: Iterable[Row], units: str, step: str) -> None:
+    if built := built_rows(rows, units, step):
+        shown = [
+            (*names, f"{size:,.0f} {pretty(unit)}", f"{usd:,.0f}")
+            for *names, size, unit, usd in built
+        ]
+        show_table("To build", ["Where", "Size", "Capacity", "Capital, USD"], shown, left=2)
+
+
 def show_plan(plan: Plan, units: Units | None = None) -> None:
     data, results = data_of(plan), results_of(plan, units)
     run = data["run"]
@@ -47,8 +57,9 @@ def show_plan(plan: Plan, units: Units | None = None) -> None:
         headers = {key: header for key, header in _SCHEDULE.items() if key in data["schedule"][0]}
         rows = ([row[key] for key in headers] for row in data["schedule"])
         show_table("Schedule", list(headers.values()), rows, left=3)
-    else:
+    elif data["setting"]["crews"] or not data["flows"]:
         say("\nNo well is fractured.")
+    show_built(data["built"], results.units, results.step)
     if data["equipment"]:
         show_table("Equipment", ["Node", "Most on site", "From", "To"], _fleets(data["equipment"]))
     show_objective(plan.objective)

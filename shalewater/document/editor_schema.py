@@ -24,7 +24,7 @@ def superstructure_schema(installed: Catalogue) -> Schema:
     arc = arc_schema(Record)
     for mode in installed.modes.values():
         arc["properties"] |= arc_schema(mode.arc_keys)["properties"]
-    arc["properties"] |= keys.PATTERN
+    arc["properties"] |= {**keys.PATTERN, "two_way": keys.TWO_WAY}
     known["arcs"]["items"] = {"$ref": "#/$defs/arc"}
     known["nodes"]["additionalProperties"] = {
         "if": {"required": ["site"], "not": {"required": ["type"]}},

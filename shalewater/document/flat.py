@@ -120,6 +120,8 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
     for each in section(root, "scenarios").values():
         scalars.guess(each.get("set"))
     document = read_record(Document, root, setting)
+    typed.check(document.capital, document.capital, ("capital",), setting)
+    findings.stop_on_errors()
     return Flat(root, document, setting, units, modes, rules, arc_keys, installed, findings)
 
 
@@ -173,4 +175,9 @@ def _setting(root: Map) -> Setting:
         gas_price=dict(zip(periods, map(float, prices), strict=True)),
         require_all_wells=section(root, "schedule").get("require_all_wells", False),
         modes=tuple(section(root, "transport")),
+        nodes={
+            name: frozenset(key for key, value in section(nodes, name).items() if value != {})
+            for nodes in [section(root, "nodes")]
+            for name in nodes
+        },
     )

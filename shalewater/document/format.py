@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
 from typing import Any
 
 from shalewater.plugin import (
     UNLIMITED,
     Choice,
+    Fault,
     Flag,
+    Fraction,
     Group,
     Integer,
     Link,
@@ -90,6 +94,29 @@ class Objective(Record):
     social = Number("weight", "Weight of the social profit", default=1)
 
 
+class Capital(Record):
+    lifetime = Optional(
+        Number("year", "Life of what is built; if left out, all is charged", positive=True)
+    )
+    discount_rate = Fraction("Yearly rate of the annuity", default=0)
+    years_charged = Optional(Number("year", "Annuities charged; the horizon's length if left out"))
+
+    def check(self, setting: Setting) -> Iterator[Fault]:
+        if self.lifetime is None and (self.discount_rate or self.years_charged is not None):
+            yield Fault((), "needs a `lifetime`, over which to spread the capital")
+
+    def share(self, setting: Setting) -> float:
+        """The share of a capital cost that is set against this plan."""
+        if self.lifetime is None:
+            return 1.0
+        rate, years = self.discount_rate, self.years_charged
+        annuity = (
+            rate / -math.expm1(-self.lifetime * math.log1p(rate)) if rate else 1 / self.lifetime
+        )
+        horizon = len(setting.periods) * setting.days_per_period / 365.25
+        return annuity * (min(horizon, self.lifetime) if years is None else years)
+
+
 class Route(Record):
     from_ = Text("The outlet, as node.port; a bare node means its port `out`")
     to = Text("The inlet, as node.port; a bare node means its port `in`")
@@ -97,6 +124,7 @@ class Route(Record):
     distance = Number("km", "Distance, priced by the mode", default=0)
     cost = Series("USD/m3", "Cost on top of the mode's", default=0)
     capacity = Series("m3/period", "Most that it carries", default=UNLIMITED)
+    line = Optional(Text("A name that it shares with the arc back, if the two are one pipe"))
 
 
 class Free(Parameter[dict[str, Any]]):
@@ -131,6 +159,7 @@ class Document(Record):
     crews = Named(Crew, "Fracturing crews, by name")
     schedule = Group(Schedule, "Rules for the fracturing schedule")
     objective = Group(Objective, "Weights of the three parts of the value")
+    capital = Group(Capital, "How the cost of what is built is annualised")
     nodes = Free("Nodes by name: a `type`, and that unit's parameters")
     locations = Named(Location, "Where nodes are, by their names")
     arcs = ListOf(Group(Route, "The routes that water may take"))

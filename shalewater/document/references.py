@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 from shalewater.document.ports import DEFAULT_PORTS, Port, read_port
@@ -14,11 +15,11 @@ def check_arcs(root: Map, types: Mapping[str, type[Unit]], findings: Findings) -
     """`types` gives the unit of each node whose type is known."""
     nodes, modes = section(root, "nodes"), section(root, "transport")
     seen: dict[tuple[Port, Port, str | None], int] = {}
-    arcs = root.get("arcs")
+    arcs, lines = root.get("arcs"), defaultdict(list)
     for index, arc in entries(arcs if isinstance(arcs, list) else []):
         if not isinstance(arc, Map):
             continue
-        path = ("arcs", index)
+        path: KeyPath = ("arcs", index)
         ends = {
             end: read_port(arc[end], end, nodes)
             for end in DEFAULT_PORTS
@@ -32,12 +33,20 @@ def check_arcs(root: Map, types: Mapping[str, type[Unit]], findings: Findings) -
             findings.error((*path, "mode"), cause)
         if "mode" not in arc and arc.get("distance"):
             findings.warn((*path, "distance"), "the arc has no mode, so its distance costs nothing")
+        if isinstance(arc.get("line"), str):
+            lines[arc["line"]].append((index, mode))
         if len(ends) == 2:
             first = seen.setdefault((ends["from"], ends["to"], mode), index)
             if first != index:
                 how = f"by {mode}" if mode else "with no mode"
                 cause = f"{ends['from']} is joined to {ends['to']} twice {how}"
                 findings.error(path, f"{cause}; the first is arc {first + 1}")
+    for name, members in lines.items():
+        path = ("arcs", members[-1][0], "line")
+        if len(members) == 1:
+            findings.warn(path, f"no other arc is on the line '{name}', so it runs one way")
+        elif len(members) > 2 or members[0][1] != members[1][1]:
+            findings.error(path, f"the line '{name}' must have just two arcs, of one mode")
 
 
 def _check_end(

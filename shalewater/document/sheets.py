@@ -8,7 +8,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -21,6 +21,7 @@ MOST_CELLS = 2_000_000
 MOST_UNZIPPED_BYTES = 200_000_000
 _TITLE_ROWS = 50
 _WITH_UNIT = re.compile(r"(.*?\S)\s*(?:\[(.+)\]|\((.+)\))")
+_NO_VALUE = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
 
 Grid = list[tuple[int, list[Any]]]
 """Rows that are not empty, each with its number in the file."""
@@ -74,9 +75,9 @@ def read_sheet(
         grids = {delimiter: _csv_grid(text, delimiter, path) for delimiter in delimiters}
 
     def place(row: int, column: int) -> Place:
-        letters = _letters(column)
-        cell = f"column {letters}" if title is None else f"sheet {title}, cell {letters}{row}"
-        return Place(str(path), row, cell)
+        if title is None:
+            return Place(str(path), row, f"column {_letters(column)}")
+        return cell_place(path, title, row, column)
 
     def header(row: int, values: list[Any]) -> dict[int, Column]:
         found = {}
@@ -167,32 +168,47 @@ def _csv_grid(text: str, delimiter: str, path: Path) -> Grid:
 
 
 def _workbook_grid(path: Path, name: str | None) -> tuple[str, Grid]:
+    def choose(titles: list[str]) -> list[str]:
+        chosen = [each for each in titles if name is None or key_of(each) == key_of(name)]
+        if len(chosen) != 1:
+            cause = f"there is no sheet '{name}'" if name else "say which `sheet` to read"
+            hint = suggest(name or "", titles, listing=100)
+            raise InputError(Problem(cause + hint, place=Place(str(path))))
+        return chosen
+
+    return read_workbook(path, choose).popitem()
+
+
+def cell_place(path: Path, sheet: str, row: int, column: int) -> Place:
+    """`column` counts from 0."""
+    return Place(str(path), row, f"sheet {sheet}, cell {_letters(column)}{row}")
+
+
+def read_workbook(path: Path, choose: Callable[[list[str]], list[str]]) -> dict[str, Grid]:
+    """The sheets that `choose` picks. A formula gives its stored value, or with none its text."""
     import openpyxl  # slow to import
 
     content, where = io.BytesIO(files.read_bytes(path)), Place(str(path))
+
+    def rows(book: Any, title: str) -> Iterator[Sequence[Any]]:
+        book[title].reset_dimensions()  # some programs write them wrongly
+        return islice(book[title].iter_rows(values_only=True), MOST_CELLS + 1)
+
     try:
-        if (
-            sum(each.file_size for each in zipfile.ZipFile(content).infolist())
-            > MOST_UNZIPPED_BYTES
-        ):
+        archive = zipfile.ZipFile(content)
+        if sum(each.file_size for each in archive.infolist()) > MOST_UNZIPPED_BYTES:
             cause = f"the workbook unpacks to more than {MOST_UNZIPPED_BYTES // 10**6} MB"
             raise InputError(Problem(cause, place=where))
+        # openpyxl would read such formulas as blank cells, and so as their defaults.
+        parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        valueless = any(_NO_VALUE.search(archive.read(name)) for name in parts)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            book = openpyxl.load_workbook(content, read_only=True, data_only=True)
-            sheets = {sheet.title: sheet for sheet in book.worksheets}
-            chosen = [each for each in sheets if name is None or key_of(each) == key_of(name)]
-            if len(chosen) != 1:
-                cause = f"there is no sheet '{name}'" if name else "say which `sheet` to read"
-                hint = suggest(name or "", sheets, listing=100)
-                raise InputError(Problem(cause + hint, place=where))
-            sheet = sheets[chosen[0]]
-            sheet.reset_dimensions()  # some programs write them wrongly
-            rows = islice(sheet.iter_rows(values_only=True), MOST_CELLS + 1)
-            return chosen[0], _tidy(enumerate(rows, 1), path)
+            book = openpyxl.load_workbook(content, read_only=True, data_only=not valueless)
+            titles = choose([sheet.title for sheet in book.worksheets])
+            return {title: _tidy(enumerate(rows(book, title), 1), path) for title in titles}
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        raise InputError(
-            Problem(f"not a workbook that can be read: {error}", place=where)
-        ) from error
+        cause = f"not a workbook that can be read: {error}"
+        raise InputError(Problem(cause, place=where)) from error

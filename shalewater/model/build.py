@@ -36,6 +36,10 @@ class Model:
             with flat.blaming(unit, "nodes", name):
                 _build_node(NodeScope(self._water, self._crews, name), unit, self._water)
         links = [LinkScope(self._water, arc) for arc in network.arcs]
+        first: dict[str, LinkScope] = {}
+        for arc, link in zip(network.arcs, links, strict=True):
+            if arc.route.line and (other := first.setdefault(arc.route.line, link)) is not link:
+                link.opposite, other.opposite = other, link
         for arc, link in zip(network.arcs, links, strict=True):
             _tick()
             _build_arc(link, arc.route)

@@ -26,6 +26,7 @@ from shalewater.program.program import (
     Matrix,
     Program,
     QualityLimits,
+    Size,
     Vector,
 )
 from shalewater.program.roster import Job, Roster
@@ -127,6 +128,10 @@ class _Compiler:
                 columns[self.column[id(variable)]][:3]: self.column[id(variable)]
                 for variable in self.variables
                 if id(variable) not in draft.labels or id(variable) in draft.own
+            },
+            sizes={
+                key: Size(self.column[id(variable)], offer.capacity, unit, offer.capital)
+                for key, (variable, offer, unit) in draft.offers.items()
             },
             accounts=list(draft.ledger),
             ledger=ledger,

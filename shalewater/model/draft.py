@@ -11,7 +11,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from shalewater.network.superstructure import Network
-from shalewater.plugin import Expression, Stream
+from shalewater.plugin import Expression, Investment, Offer, Stream
 from shalewater.program.program import Account, Label
 
 
@@ -34,6 +34,9 @@ class Draft:
     """Each such rule, the volume that it is on, and its limit."""
     fleets: dict[str, tuple[Any, Any]] = field(default_factory=dict)
     """The count and the number added, by node."""
+    investments: dict[str, Investment] = field(default_factory=dict)
+    offers: dict[tuple[str, str], tuple[Any, Offer, str]] = field(default_factory=dict)
+    """By node or arc, and size: whether it is built, its terms, and its capacity's unit."""
     levels: list[tuple[Any, Expression]] = field(default_factory=list)
     gains: dict[tuple[str, int], list[Stream]] = field(default_factory=lambda: defaultdict(list))
     """By node and period, water that comes other than by arcs; `losses` is what so goes."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from shalewater.document.ports import Port
@@ -13,7 +13,7 @@ from shalewater.model.crews import Crews, Task
 from shalewater.model.draft import Draft, total
 from shalewater.model.water import Carrier, Water
 from shalewater.network.superstructure import Arc
-from shalewater.plugin import Expression, Stream
+from shalewater.plugin import Expression, Investment, Offer, Stream
 from shalewater.plugin.node import WATER_SERIES
 from shalewater.program.program import Label
 
@@ -75,6 +75,26 @@ class Scope:
         limits: dict[str, Any] = {"low": low, "high": high, "integer": integer}
         return self._draft.variables(self.block, Label(self.name, name), [0], own=True, **limits)[0]
 
+    def invest(
+        self, term: str, offers: Mapping[str, Offer], *, unit: str = "m3/period"
+    ) -> Investment:
+        draft, chosen = self._draft, {}
+        if self.name in draft.investments:
+            raise ValueError("`invest` may be called only once")
+        if not offers:
+            return Investment({}, 0, 0)
+        share = draft.network.document.capital.share(self.setting)
+        for name, offer in offers.items():
+            label = Label(self.name, f"build {name}")
+            chosen[name] = draft.variables(self.block, label, [0], high=1, integer=True)[0]
+            draft.offers[self.name, name] = (chosen[name], offer, unit)
+            draft.post("cost", term, self.name, share * offer.capital * chosen[name])
+        capacity = total(offer.capacity * chosen[name] for name, offer in offers.items())
+        made = draft.investments[self.name] = Investment(chosen, capacity, total(chosen.values()))
+        if len(offers) > 1:
+            self.require("one size at most is built", None, made.built <= 1, unit="")
+        return made
+
 
 class LinkScope(Scope):
     def __init__(self, water: Water, arc: Arc) -> None:
@@ -82,6 +102,7 @@ class LinkScope(Scope):
         self.tail, self.head = arc.tail.node, arc.head.node
         self.mode, self.distance = arc.route.mode, arc.route.distance
         self.keys = water.network.flat.arc_keys[arc.index]
+        self.opposite: LinkScope | None = None
         self._flow = water.carriers[arc.index].volume
 
     def flow(self, t: int) -> Expression:
@@ -92,6 +113,7 @@ class FieldScope(Scope):
     def __init__(self, draft: Draft, name: str, arcs: Sequence[LinkScope]) -> None:
         super().__init__(draft, name, draft.pyomo.rule[name])
         self.arcs = arcs
+        self.investments = draft.investments
         self._recorded: dict[tuple[str, int | None], dict[str, Expression]] = defaultdict(dict)
         for (node, series, t, _), values in draft.series.items():
             if node in draft.network.units:

@@ -34,12 +34,21 @@ def to_rows(program: Program, x: Vector) -> dict[str, list[dict[str, Any]]]:
             for t, count in enumerate(counts, 1)
             if count
         ],
+        "built": built_rows(program, x),
         "variables": [
             {"node": node, "name": name, "period": t, "value": float(x[column])}
             for (node, name, t), column in program.own.items()
             if x[column]
         ],
     }
+
+
+def built_rows(program: Program, x: Vector) -> list[dict[str, Any]]:
+    return [
+        {"node": node, "size": name, "capacity": capacity, "unit": unit, "capital": capital}
+        for (node, name), (column, capacity, unit, capital) in program.sizes.items()
+        if x[column]
+    ]
 
 
 def schedule_rows(program: Program, bookings: Iterable[Booking]) -> list[dict[str, Any]]:
@@ -111,6 +120,9 @@ def _entries(
     for row in plan["equipment"]:
         node, t = row["node"], int(row["period"])
         yield column(fleets, node, t), row["count"], (node, "fleet", t, "")
+    for row in plan.get("built", []):
+        size = program.sizes.get((row["node"], row["size"]))
+        yield size.column if size else None, 1, (row["node"], f"size '{row['size']}'", None, "")
     for row in plan.get("variables", []):
         node, name, when = row["node"], row["name"], row.get("period")
         called = (node, f"variable '{name}'", when, "")

@@ -46,6 +46,12 @@ def plan_schema() -> Schema:
         "equipment": _rows(
             "Fleets; zeros may be left out", node=_TEXT, period=_WHOLE, count=_NUMBER
         ),
+        "built": _rows(
+            "The sizes that are built, at nodes and on arcs",
+            {"capacity": _FIGURE, "unit": _TEXT, "capital": _FIGURE},
+            node=_TEXT,
+            size=_TEXT,
+        ),
         "variables": _rows(
             "Plugins' own decisions; zeros may be left out",
             {"period": {"type": ["integer", "null"]}},

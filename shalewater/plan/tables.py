@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -14,6 +15,7 @@ COLUMNS = {
     "schedule": ["node", "well", "crew", "start", "end"],
     "flows": ["from", "to", "mode", "period", "volume"],
     "equipment": ["node", "period", "count"],
+    "built": ["node", "size", "capacity", "unit", "capital"],
     "variables": ["node", "name", "period", "value"],
     "terms": ["kind", "term", "node", "amount"],
     "series": ["node", "name", "unit", "period", "value"],
@@ -31,6 +33,12 @@ def table(plan: dict[str, Any], name: str, units: str) -> pd.DataFrame:
             for row in rows
             for factor, unit in [conversion(row["unit"], units, row["name"])]
             for period, value in enumerate(row["values"], 1)
+        ]
+    if name == "built":
+        rows = [
+            {**row, "capacity": row.get("capacity", math.nan) * factor, "unit": unit}
+            for row in rows
+            for factor, unit in [conversion(row.get("unit", ""), units)]
         ]
     frame = pd.DataFrame(rows, columns=COLUMNS[name])
     calendar = Calendar.of(plan.get("run", {}))

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
-from shalewater.plan.decisions import to_point, to_rows
+from shalewater.plan.decisions import built_rows, to_point, to_rows
 from shalewater.plan.plan import Objective
 from shalewater.program import truth
 from shalewater.program.program import Program, Vector
@@ -22,6 +22,8 @@ class Verdict:
 
     violations: tuple[Violation, ...]
     objective: Objective
+    built: tuple[dict[str, Any], ...] = field(default=(), hash=False)
+    """The plan's rows of `built`, with the capacity and the capital that the field gives each."""
 
     @property
     def holds(self) -> bool:
@@ -43,7 +45,7 @@ class Examination:
         self.amounts = program.ledger @ self.x
         broken = [*strays, *program.roster.violations(bookings), *truth.violations(program, self.x)]
         broken.sort(key=lambda violation: violation.period or 0)
-        self.verdict = Verdict(tuple(broken), self._objective())
+        self.verdict = Verdict(tuple(broken), self._objective(), tuple(built_rows(program, self.x)))
 
     @classmethod
     def of_point(cls, program: Program, x: Vector) -> Examination:
@@ -71,6 +73,7 @@ class Examination:
                 for row in self.rows["flows"]
             ],
             "equipment": self.rows["equipment"],
+            "built": list(self.verdict.built),
             "variables": self.rows.get("variables", []),
             "terms": [
                 {**account._asdict(), "amount": _rounded(amount)}

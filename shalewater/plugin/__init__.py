@@ -1,6 +1,7 @@
 """The public plugin API: all that a plugin needs, and all that the built-in units use."""
 
 from shalewater.plugin.hooks import API_VERSION, hookimpl
+from shalewater.plugin.investment import Investment, Offer
 from shalewater.plugin.mode import Mode
 from shalewater.plugin.node import Activity, Arc, Field, Fleet, Link, Node, Scope, Store
 from shalewater.plugin.parameters import (
@@ -44,6 +45,7 @@ __all__ = [
     "Fraction",
     "Group",
     "Integer",
+    "Investment",
     "Link",
     "ListOf",
     "Mode",
@@ -51,6 +53,7 @@ __all__ = [
     "Node",
     "Number",
     "NumberOrProfile",
+    "Offer",
     "Optional",
     "Profile",
     "Quality",

@@ -23,7 +23,19 @@ HOOKS: dict[str, type] = {
     "shalewater_rules": Rule,
 }
 _RESERVED_KEYS = ("type", "template", "at")
-_ARC_KEYS = ("from", "to", "mode", "distance", "cost", "capacity", "template", "pairs", "nearest")
+_ARC_KEYS = (
+    "from",
+    "to",
+    "mode",
+    "distance",
+    "cost",
+    "capacity",
+    "line",
+    "template",
+    "pairs",
+    "nearest",
+    "two_way",
+)
 
 
 class _UnusableError(Exception):

@@ -5,10 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
+from shalewater.plugin.investment import Investment, Offer
 from shalewater.plugin.parameters import UNLIMITED, Setting
 from shalewater.plugin.streams import Expression, Stream
 
-WATER_SERIES = ("fresh water", "flowback", "reused", "desalinated", "disposed", "discharged")
+WATER_SERIES = (
+    "fresh water",
+    "flowback",
+    "produced water",
+    "reused",
+    "desalinated",
+    "beneficial reuse",
+    "disposed",
+    "discharged",
+)
 """Units that record series under these names count towards the water totals."""
 WELL_TERMS = ("crew moves", "drilling and production", "gas production")
 """Money under any other term counts as spent on the water."""
@@ -101,7 +111,15 @@ class Scope(Protocol):
     def decision(
         self, name: str, *, low: float = 0, high: float = UNLIMITED, integer: bool = False
     ) -> Expression:
-        """As `variable`, but one for the whole horizon, such as whether to build."""
+        """As `variable`, but one for the whole horizon, such as whether to sign a contract."""
+
+    def invest(
+        self, term: str, offers: Mapping[str, Offer], *, unit: str = "m3/period"
+    ) -> Investment:
+        """Build one of `offers` at most: a row of the plan's `built`. Call it once at most.
+
+        Its capital is charged under `term`, annualised as the file's `capital` says.
+        """
 
 
 class Node(Scope, Protocol):
@@ -173,12 +191,20 @@ class Link(Scope, Arc, Protocol):
     def keys(self) -> Any:
         """The arc's values for the mode's `arc_keys`."""
 
+    @property
+    def opposite(self) -> Link | None:
+        """The other arc of its `line`, which runs the other way."""
+
 
 class Field(Scope, Protocol):
     """The view of the whole model that is given to `Rule.build`."""
 
     @property
     def arcs(self) -> Sequence[Arc]: ...
+
+    @property
+    def investments(self) -> Mapping[str, Investment]:
+        """What may be built, by the name of the node or the arc."""
 
     def series(self, name: str, t: int) -> Mapping[str, Expression]:
         """What each node records under a name, such as `fresh water` or `disposed`."""

@@ -40,6 +40,8 @@ class Setting:
     require_all_wells: bool
     modes: tuple[str, ...]
     """The names in `transport`."""
+    nodes: Mapping[str, frozenset[str]]
+    """Each node's name, even if a scenario disables it, and the keys that the file gives it."""
 
 
 @dataclass(frozen=True)

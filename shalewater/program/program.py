@@ -38,6 +38,15 @@ class Account(NamedTuple):
     node: str
 
 
+class Size(NamedTuple):
+    """Something that may be built, and the column that says it is."""
+
+    column: int
+    capacity: float
+    unit: str
+    capital: float
+
+
 class ArcKey(NamedTuple):
     tail: str
     head: str
@@ -121,6 +130,8 @@ class Program:
     """Each level as an expression in flows and earlier levels."""
     own: dict[tuple[str, str, int | None], int]
     """The columns that plugins added, by node, name and period."""
+    sizes: dict[tuple[str, str], Size]
+    """By node or arc, and name."""
 
     accounts: list[Account]
     ledger: Matrix

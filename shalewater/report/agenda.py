@@ -13,7 +13,7 @@ from shalewater.report.measures import figure
 from shalewater.report.page import Agenda, Column, Period, Table
 from shalewater.report.results import Results, node_of, route_of
 
-_ORDER = ("release", "bring", "move", "start", "haul", "send")
+_ORDER = ("build", "release", "bring", "move", "start", "haul", "send")
 
 
 class Action(NamedTuple):
@@ -31,6 +31,8 @@ def actions(results: Results) -> list[Action]:
 
 
 def _actions(results: Results) -> Iterator[Action]:
+    for node, size, *_ in results.built:
+        yield Action(1, "build", size, node)
     for before, job in results.moves:
         yield Action(
             job["start"], "move", job["crew"], before["node"] if before else "", job["node"]

@@ -45,6 +45,7 @@ def comparison(outcomes: Mapping[str, Results | str]) -> Report:
         *(
             (name, pretty(unit), *(totals.get(case, {}).get((name, unit)) for case in outcomes))
             for name, unit in quantities
+            if unit == "USD" or any(each.get((name, unit)) for each in totals.values())
         ),
     ]
     ledger = [
@@ -73,6 +74,11 @@ def comparison(outcomes: Mapping[str, Results | str]) -> Report:
                 _values(plans),
                 money_charts.shares_side_by_side(plans, "cost"),
                 money_charts.shares_side_by_side(plans, "eco_cost"),
+            ],
+            "Investment": [
+                replace(tables.built(each), name=f"built_{number}", title=name, note="")
+                for number, (name, each) in enumerate(plans.items(), 1)
+                if each.built
             ],
             "Water": [_water(plans)],
             "Schedules": [

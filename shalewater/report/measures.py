@@ -10,7 +10,11 @@ from shalewater.errors import InputError
 
 Units = Literal["metric", "field"]
 
-_FIELD = {"m3": (1 / CUBIC_METRES_PER_BARREL, "bbl"), "km": (1 / 1.609344, "mi")}
+_FIELD = {
+    "m3": (1 / CUBIC_METRES_PER_BARREL, "bbl"),
+    "m3/period": (1 / CUBIC_METRES_PER_BARREL, "bbl/period"),
+    "km": (1 / 1.609344, "mi"),
+}
 
 
 class Measure(NamedTuple):

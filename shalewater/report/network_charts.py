@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -16,7 +16,7 @@ from shalewater.report import layout, plot
 from shalewater.report.layout import Edge, Point
 from shalewater.report.measures import Measure
 from shalewater.report.page import Chart
-from shalewater.report.results import Route, Row, node_of, route_of
+from shalewater.report.results import Route, Row, label_of, node_of, route_of
 
 _MOST_NODES = 22
 """On a flow sheet. Beyond this, the nodes of one type are drawn as one, and a map is added."""
@@ -38,6 +38,7 @@ class Network:
         ]
         self.kind = {name: row["type"].replace("_", " ") for name, row in self.nodes.items()}
         self.carried, self.volume = carried, volume
+        self.built = {row["node"] for row in outline.get("built", [])}
 
     def charts(self) -> Iterator[Chart]:
         many = len(self.nodes) > _MOST_NODES
@@ -141,11 +142,32 @@ class Network:
         paths: Mapping[Edge, list[Point]],
         kinds: Mapping[str, str],
     ) -> plot.Figure:
-        traces = [*self._routes(graph, paths), *self._markers(graph, points, kinds)]
+        traces = [
+            *self._new(graph, points, paths),
+            *self._routes(graph, paths),
+            *self._markers(graph, points, kinds),
+        ]
         return {
             "data": traces,
             "layout": {"showlegend": True, "margin": {"l": 10, "r": 10, "b": 10}},
         }
+
+    def _new(
+        self, graph: nx.DiGraph, points: Mapping[str, Point], paths: Mapping[Edge, list[Point]]
+    ) -> Iterator[Row]:
+        """A halo behind each route and node that is to be built."""
+        laid = [
+            e for e in paths if not self.built.isdisjoint(map(label_of, graph.edges[e]["arcs"]))
+        ]
+        sites = [name for name in points if not self.built.isdisjoint(graph.nodes[name]["members"])]
+        shade = plot.faded(plot.ORANGE, 0.45)
+        halo = {"name": "to build", "legendgroup": "to build", "hoverinfo": "skip"}
+        if laid:
+            line = _through(point for edge in laid for point in (*paths[edge], None))
+            yield {**halo, **line, "mode": "lines", "line": {"color": shade, "width": 12}}
+        if sites:
+            look = {"mode": "markers", "marker": {"color": shade, "size": 32}}
+            yield {**halo, **_through(map(points.get, sites)), **look, "showlegend": not laid}
 
     def _routes(self, graph: nx.DiGraph, paths: Mapping[Edge, list[Point]]) -> Iterator[Row]:
         most = max((volume for *_, volume in graph.edges(data="volume")), default=0.0)
@@ -163,10 +185,8 @@ class Network:
             if self.carried is None:
                 name, shade = "route", "#8A939B"
             dash = "dot" if name == "not used" else "solid"
-            joined = [point for edge in edges for point in (*paths[edge], (None, None))]
             yield {
-                "x": plot.rounded(x for x, _ in joined),
-                "y": plot.rounded(y for _, y in joined),
+                **_through(point for edge in edges for point in (*paths[edge], None)),
                 "mode": "lines",
                 "name": name,
                 "legendgroup": name,
@@ -188,8 +208,7 @@ class Network:
         points = [point for path in paths.values() for point in path[-6:-4]]
         told = [self._told(edge, graph.edges[edge]) for edge in paths]
         return {
-            "x": plot.rounded(x for x, _ in points),
-            "y": plot.rounded(y for _, y in points),
+            **_through(points),
             "mode": "markers",
             "showlegend": False,
             "marker": {
@@ -205,10 +224,7 @@ class Network:
         }
 
     def _told(self, edge: Edge, data: Row) -> str:
-        arcs = [
-            f"{arc['from']} → {arc['to']}" + f" by {arc.get('mode')}" * bool(arc.get("mode"))
-            for arc in data["arcs"]
-        ]
+        arcs = list(map(label_of, data["arcs"]))
         carried = self.carried is not None and self.volume.text(data["volume"])
         return plot.lines(
             *(arcs if len(arcs) <= 4 else [" → ".join(edge), counted(len(arcs), "arc")]), carried
@@ -221,8 +237,7 @@ class Network:
         for index, kind in enumerate(order):
             if names := [name for name in points if kinds[name] == kind]:
                 yield {
-                    "x": plot.rounded(points[name][0] for name in names),
-                    "y": plot.rounded(points[name][1] for name in names),
+                    **_through(points[name] for name in names),
                     "name": plot.text(kind, 30),
                     "mode": "markers+text" if len(points) <= 120 else "markers",
                     "text": [_wrapped(name) for name in names],
@@ -242,6 +257,12 @@ class Network:
     def _members(self, names: Sequence[str]) -> str:
         more = len(names) > 12 and f"and {len(names) - 12} more"
         return plot.lines(*(f"{name} ({self.kind[name]})" for name in names[:12]), more)
+
+
+def _through(points: Iterable[Point | None]) -> Row:
+    """None breaks the line."""
+    pairs = [point or (None, None) for point in points]
+    return {"x": plot.rounded(x for x, _ in pairs), "y": plot.rounded(y for _, y in pairs)}
 
 
 def _wrapped(name: str) -> str:

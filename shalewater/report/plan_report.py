@@ -26,6 +26,7 @@ def plan_report(results: Results) -> Report:
                 schedule_charts.by_crew(results),
                 tables.schedule(results) if results.schedule else None,
             ],
+            "Investment": [tables.built(results) if results.built else None],
             "Money": [
                 tables.profit(results),
                 tables.terms(results),
@@ -47,6 +48,7 @@ def plan_report(results: Results) -> Report:
 def plan_summary(results: Results) -> str:
     """A fragment of HTML with no script, for a notebook."""
     shown = [tables.schedule(results)] if results.schedule else []
+    shown += [tables.built(results)] if results.built else []
     page = Page(
         results.title, _scope(results), _cards(results), results.doubts, _findings(results), shown
     )
@@ -58,7 +60,7 @@ def _scope(results: Results) -> str:
     horizon = counted(len(results.periods), results.step) + f" from {start}" * bool(start)
     pads, crews = (len({row[key] for row in results.schedule}) for key in ("node", "crew"))
     if not pads:
-        return f"{horizon}; no well is fractured"
+        return horizon + "; no well is fractured" * bool(results.data["setting"]["crews"])
     wells = counted(len(results.schedule), "well")
     return f"{horizon}; {wells} on {counted(pads, 'pad')}, fractured by {counted(crews, 'crew')}"
 
@@ -95,10 +97,10 @@ def _cards(results: Results) -> list[Card]:
         ),
         Card(
             "reused",
-            "Flowback reused",
+            "Wastewater reused" if results.total("produced water") else "Flowback reused",
             "–" if share is None else figure(100 * share, 1),
             "%" * (share is not None),
-            f"{volume.text(results.total('reused'))} of {volume.text(results.total('flowback'))}",
+            f"{volume.text(results.total('reused'))} of {volume.text(results.wastewater)}",
         ),
         Card(
             "disposed", "Disposed", figure(results.total("disposed") * volume.factor), volume.symbol
@@ -106,7 +108,7 @@ def _cards(results: Results) -> list[Card]:
         Card(
             "truck_km",
             "Trucking",
-            figure(results.truck_km * distance.factor),
+            figure(results.truck_km * distance.factor) if results.truck_km or not loads else "–",
             f"truck-{distance.unit}",
             f"{figure(loads)} loads{size}, one way",
         ),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,8 @@ from shalewater.report.measures import Units, check_units, conversion
 Row = dict[str, Any]
 Route = tuple[str, str, str | None]
 """An arc's two ports, and its mode."""
+Built = tuple[str, str, float, str, float]
+"""Where, the size, its capacity and that one's unit as they are shown, and its capital."""
 
 KINDS = {"revenue": "Revenue", "cost": "Cost", "eco_cost": "Eco-cost", "social": "Social"}
 PROFITS = {
@@ -25,7 +27,7 @@ PROFITS = {
     "social_profit": "Social profit",
 }
 _DESCRIBED = ("objective", "terms", "series", "setting", "nodes", "arcs")
-_SEALED = ("status", "objective", "bound", "schedule", "flows", "equipment", "variables")
+_SEALED = ("status", "objective", "bound", "schedule", "flows", "equipment", "built", "variables")
 
 
 def seal(data: Mapping[str, Any]) -> str:
@@ -41,6 +43,20 @@ def node_of(port: str) -> str:
 
 def route_of(row: Row) -> Route:
     return row["from"], row["to"], row.get("mode")
+
+
+def label_of(arc: Row) -> str:
+    """An arc as the ledger and `built` name it."""
+    return f"{arc['from']} -> {arc['to']}" + (f" by {arc['mode']}" if arc.get("mode") else "")
+
+
+def built_rows(rows: Iterable[Row], units: str, step: str) -> list[Built]:
+    shown = []
+    for row in rows:
+        factor, unit = conversion(row.get("unit", ""), units)
+        capacity, unit = row.get("capacity", 0) * factor, unit.replace("period", step)
+        shown.append((row["node"], row["size"], capacity, unit, row.get("capital", 0)))
+    return shown
 
 
 def objective_rows(objective: Mapping[str, float]) -> dict[str, float]:
@@ -134,8 +150,15 @@ class Results:
 
     @property
     def reused_share(self) -> float | None:
-        flowback = self.total("flowback")
-        return self.total("reused") / flowback if flowback else None
+        return self.total("reused") / self.wastewater if self.wastewater else None
+
+    @property
+    def wastewater(self) -> float:
+        return self.total("flowback") + self.total("produced water")
+
+    @property
+    def built(self) -> list[Built]:
+        return built_rows(self.data.get("built", []), self.units, self.step)
 
     @cached_property
     def fleets(self) -> dict[str, list[float]]:

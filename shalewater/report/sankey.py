@@ -94,6 +94,7 @@ def _figure(results: Results, links: dict[tuple[_Box, _Box], float]) -> plot.Fig
     bands.append((index[last], len(labels), 1e-6, unseen))
     labels.append("")
     shades.append(unseen)
+    tails, heads, volumes, tints = zip(*bands, strict=True)
     trace = {
         "type": "sankey",
         "valueformat": ",.0f",
@@ -107,10 +108,7 @@ def _figure(results: Results, links: dict[tuple[_Box, _Box], float]) -> plot.Fig
             "pad": 36,
             "thickness": 12,
         },
-        "link": {
-            key: [band[part] for band in bands]
-            for part, key in enumerate(("source", "target", "value", "color"))
-        },
+        "link": dict(source=tails, target=heads, value=volumes, color=tints),  # noqa: C408
     }
     height = min(180 + 26 * len(index), 620)
     return {"data": [trace], "layout": {"height": height, "margin": {"l": 10, "r": 10, "b": 30}}}

@@ -15,8 +15,10 @@ from shalewater.report.water_charts import fracturing_water
 _WATER = {
     "fresh water": "Fresh water drawn",
     "flowback": "Flowback",
+    "produced water": "Produced water",
     "reused": "Reused",
     "desalinated": "Desalinated",
+    "beneficial reuse": "Beneficial reuse",
     "disposed": "Disposed",
     "discharged": "Discharged",
 }
@@ -33,6 +35,7 @@ def totals(results: Results) -> dict[tuple[str, str], float | None]:
         **{(name, "USD"): usd for name, usd in objective_rows(results.objective).items()},
         ("Proved bound", "USD"): bound,
         ("Gap", "USD"): None if bound is None else bound - results.objective["value"],
+        ("Capital built", "USD"): sum(row[-1] for row in results.built),
         ("Wells fractured", ""): len(results.schedule),
         ("Crew arrivals", ""): len(results.moves),
         **{(name, volume.unit): results.total(key) * volume.factor for key, name in _WATER.items()},
@@ -67,6 +70,7 @@ def tidy_tables(results: Results) -> list[Table]:
     return [
         Table("summary", "Summary", columns, summary),
         schedule(results),
+        built(results),
         _by_period(results, "actions", steps, actions(results)),
         _flows(results),
         _by_period(results, "equipment", _named("node", "type", "count"), equipment),
@@ -105,6 +109,14 @@ def schedule(results: Results) -> Table:
         columns.append(Column("start_date", label="First day"))
         rows = [[*row, results.calendar.first_day(row[3])] for row in rows]
     return Table("schedule", "The wells", columns, rows, folded=len(rows) > 8)
+
+
+def built(results: Results) -> Table:
+    columns = [*_named("where", "size", "capacity", "unit"), Column("capital", "USD")]
+    note = (
+        "Each is there from the start. The costs count only the annualised share of this capital."
+    )
+    return Table("built", "What to build", columns, results.built, note)
 
 
 def _flows(results: Results) -> Table:

@@ -1,19 +1,26 @@
-from shalewater.plugin import UNLIMITED, Node, Number, Series, Unit
+from shalewater.plugin import UNLIMITED, Named, Node, Number, Series, Unit
+from shalewater.units.sizes import RateSize, capacities
 
 
 class Disposal(Unit):
-    """A Class II injection well."""
+    """A Class II injection well, which exists or may be drilled."""
 
     type = "disposal"
     inlets = ["in"]
 
     cost = Series("USD/m3", "Injection fee", default=0)
     eco_cost = Number("USD/m3", "Eco-cost of injecting", default=0)
-    capacity = Series("m3/period", "Most that it takes", default=UNLIMITED)
+    capacity = Series(
+        "m3/period", "Most that it takes; 0 if left out beside `sizes`", default=UNLIMITED
+    )
+    sizes = Named(RateSize, "What may be built on top of `capacity`: one at most")
+    availability = Series("fraction", "Share of its capacity that is usable", default=1, maximum=1)
 
     def build(self, node: Node) -> None:
+        capacity = capacities(node, self.capacity, self.sizes, "disposal capital")
         for t in node.periods:
             feed = node.feed("in", t)
-            node.require("capacity", t, feed.volume <= self.capacity[t])
+            usable = self.availability[t] and self.availability[t] * capacity[t]
+            node.require("capacity", t, feed.volume <= usable)
             node.lose("disposed", t, feed)
             node.spend("disposal", t, self.cost[t] * feed.volume, eco=self.eco_cost * feed.volume)

@@ -1,4 +1,4 @@
-from shalewater.plugin import AS_FED, Node, Unit
+from shalewater.plugin import AS_FED, UNLIMITED, Node, Series, Unit
 
 
 class Junction(Unit):
@@ -9,6 +9,9 @@ class Junction(Unit):
     outlets = {"out": AS_FED}
     absorbs = False
 
+    capacity = Series("m3/period", "Most that passes through", default=UNLIMITED)
+
     def build(self, node: Node) -> None:
         for t in node.periods:
+            node.require("capacity", t, node.feed("in", t).volume <= self.capacity[t])
             node.send("out", t, node.feed("in", t))

@@ -10,7 +10,7 @@ from shalewater.document.overrides import is_pattern, matching
 from shalewater.document.ports import DEFAULT_PORTS, Port, read_port
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.geography import Geography
-from shalewater.document.shorthand.keys import PATTERN
+from shalewater.document.shorthand.keys import PATTERN, TWO_WAY
 from shalewater.document.tree import Map, Seq
 from shalewater.errors import InputError, KeyPath, Problem, suggest
 
@@ -51,6 +51,34 @@ class Arcs:
         for index, arc in enumerate(arcs if self.geography else ()):
             if isinstance(arc, Map) and arc.get("mode") and "distance" not in arc:
                 self._measure(arc, ("arcs", index))
+        self._add_ways_back(arcs)
+
+    def _add_ways_back(self, arcs: Seq) -> None:
+        """They go last, so that the other arcs keep their numbers."""
+        known = {self._identity(arc): arc for arc in arcs if isinstance(arc, Map)}
+        for index, arc in list(enumerate(arcs)):
+            if not isinstance(arc, Map) or "two_way" not in arc:
+                continue
+            path, place = ("arcs", index, "two_way"), arc.places["two_way"]
+            valid = self.context.valid(arc, "two_way", TWO_WAY, path)
+            if not (arc.pop("two_way") and valid):
+                continue
+            tail, head = (read_port(str(arc.get(end)), end, self.nodes) for end in DEFAULT_PORTS)
+            if (tail.name, head.name) != tuple(DEFAULT_PORTS.values()):
+                cause = "joins only `out` to `in`; write both arcs, and give them one `line`"
+                self.findings.error(path, cause, place)
+                continue
+            back = Map(arc.place)
+            back.put("from", head.node, place)
+            back.put("to", tail.node, place)
+            for key in (key for key in ("mode", "distance", "cost", "capacity") if key in arc):
+                back.put(key, tree.copy(arc[key]), arc.places[key])
+            if known.setdefault(identity := self._identity(back), back) is back:
+                arcs.add(back, arc.place)
+            name = " ".join([tail.node, "-", head.node, "by", str(arc.get("mode"))])
+            line = arc.get("line") or known[identity].get("line") or name
+            for each in (arc, known[identity]):
+                each.put("line", line, place)
 
     def _is_pattern(self, arc: Map) -> bool:
         def picks(end: str) -> bool:

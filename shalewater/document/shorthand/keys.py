@@ -82,6 +82,7 @@ PATTERN = {
     "pairs": _text("Join all, or only within or between sites", enum=["all", "same", "other"]),
     "nearest": _number("Join each outlet to only so many inlets", type="integer", minimum=1),
 }
+TWO_WAY = {"description": "Add the arc back, on the same `line`", "type": "boolean"}
 PLACEMENT = _keys(
     "A site, placed",
     ("site",),

@@ -1,0 +1,188 @@
+"""A PARETO workbook's sets and tables, with each value's cell, and a record of defaults used."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from shalewater.document import scalars
+from shalewater.document.sheets import Cell, cell_place, read_workbook
+from shalewater.errors import InputError, Place, Problem, suggest
+from shalewater.importers.pareto import layout
+from shalewater.importers.writing import number
+from shalewater.plugin.parameters import LARGEST
+
+Key = tuple[str, ...]
+
+_KEY_HEADER = re.compile("index|nodes|time|pads|quantity")
+_MAY_BE_NEGATIVE = ("NodeCapacities", "ReuseCapacity")
+_FRACTIONS = ("TreatmentEfficiency", "RemovalEfficiency")
+_FLAGS = ("CompletionsPadOutsideSystem", "DesalinationSites", "DesalinationTechnologies")
+_LOSES_WATER = (*layout.ARCS, "CompletionsDemand", "PadRates", "FlowbackRates")
+"""A stray name in these is an error: to skip it would drop a route, or water, from the plan."""
+
+
+class Workbook:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.errors: list[Problem] = []
+        self.notes: list[Problem] = []
+        self.defaults: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        """By sheet and the value taken, the entries that were missing."""
+        self._grids = read_workbook(path, lambda all_: layout.chosen_sheets(path, all_, self.notes))
+        self.sets = {letter: self._set(sheet) for letter, sheet in layout.SETS.items()}
+        self.sets["L"] = self._places()
+        self.sets["t"] = self._periods()
+        self.tables = {name: self._table(name, keys) for name, keys in layout.TABLES.items()}
+        self.stop_on_errors()
+
+    def stop_on_errors(self) -> None:
+        if self.errors:
+            more = [f"and {len(self.errors) - 40} more faults"] * (len(self.errors) > 40)
+            raise InputError(*self.errors[:40], *more)
+
+    def error(self, cause: str, place: Place | str) -> None:
+        """`place` is a cell, or the name of a sheet."""
+        where = Place(str(self.path), cell=f"sheet {place}") if isinstance(place, str) else place
+        if (problem := Problem(cause, place=where)) not in self.errors[-40:]:
+            self.errors.append(problem)
+
+    def note(self, cause: str) -> None:
+        self.notes.append(Problem(cause, place=Place(str(self.path))))
+
+    def given(self, sheet: str, *key: str) -> float | None:
+        cell = self.tables[sheet].get(key)
+        if cell and cell.value == "" and sheet != "NodeCapacities":
+            self.error(f"the value for {', '.join(key)} is blank", cell.place)
+        return float(cell.value) if cell and cell.value != "" else None
+
+    def get(self, sheet: str, *key: str, default: float = 0.0, unit: str | None = None) -> float:
+        """With a `unit`, the default is no plain zero, and its use is recorded."""
+        if (value := self.given(sheet, *key)) is not None:
+            return value
+        if unit is not None:
+            self.defaults[sheet, f"{number(default)} {unit}".strip()]["/".join(key)] = None
+        return default
+
+    def required(self, sheet: str, *key: str) -> float:
+        if key not in self.tables[sheet]:
+            self.error(f"there is no entry for {', '.join(key)}", sheet)
+        return self.get(sheet, *key)
+
+    def punitive(self, sheet: str, *key: str, if_empty: float, unit: str) -> float:
+        """What PARETO leaves out, it prices at a hundred times the most on the sheet."""
+        values = [float(cell.value) for cell in self.tables[sheet].values() if cell.value != ""]
+        return self.get(sheet, *key, default=100 * max(values) if values else if_empty, unit=unit)
+
+    def series(self, sheet: str, name: str, default: float = 0.0) -> list[float]:
+        return [self.get(sheet, name, period, default=default) for period in self.sets["t"]]
+
+    def _set(self, sheet: str) -> dict[str, Place]:
+        return {
+            str(row[0]): cell_place(self.path, sheet, line, 0)
+            for line, row in self._grids.get(sheet, [])
+            if line > 1 and row[0] != ""
+        }
+
+    def _places(self) -> dict[str, Place]:
+        places: dict[str, Place] = {}
+        for letter in layout.PLACES:
+            for name, place in self.sets[letter].items():
+                if places.setdefault(name, place) is not place:
+                    self.error(f"'{name}' is also in {places[name].cell}", place)
+        return places
+
+    def _header(self, sheet: str) -> tuple[dict[int, str], dict[int, str]]:
+        """The key columns, and the others."""
+        row: Sequence[Any] = next(
+            (row for line, row in self._grids.get(sheet, []) if line == 2), []
+        )
+        named = {index: str(text) for index, text in enumerate(row) if text != ""}
+        sets = {name.lower() for name in layout.SETS.values()}
+        keys = {
+            i: h for i, h in named.items() if h.lower() in sets or _KEY_HEADER.search(h.lower())
+        }
+        return keys, {index: text for index, text in named.items() if index not in keys}
+
+    def _periods(self) -> dict[str, Place]:
+        sheet = "CompletionsDemand"
+        periods = {
+            text: cell_place(self.path, sheet, 2, i) for i, text in self._header(sheet)[1].items()
+        }
+        if not periods:
+            self.error("row 2 names no periods", sheet)
+        return periods
+
+    def _table(self, sheet: str, sets: str) -> dict[Key, Cell]:
+        keys, columns = self._header(sheet)
+        rows = [(line, row) for line, row in self._grids.get(sheet, []) if line > 2]
+        listed = next(iter(columns.values()), "").lower() == "value"
+        columns = dict(list(columns.items())[:1]) if listed else columns
+        if rows and (columns or not keys) and len(keys) + (not listed) != len(sets):
+            cause = f"the headers must give a table by {' and '.join(map(layout.named, sets))}"
+            self.error(cause, cell_place(self.path, sheet, 2, 0))
+            return {}
+
+        def cell(line: int, row: Sequence[Any], index: int) -> Cell:
+            value = row[index] if index < len(row) else ""
+            return Cell(value, cell_place(self.path, sheet, line, index))
+
+        last = {i: [Cell(text, cell_place(self.path, sheet, 2, i))] for i, text in columns.items()}
+        table: dict[Key, Cell] = {}
+        for line, row in rows:
+            names = [cell(line, row, index) for index in keys]
+            for index in columns:
+                whole = names if listed else names + last[index]
+                self._enter(table, sheet, whole, cell(line, row, index), listed)
+        return table
+
+    def _enter(
+        self, table: dict[Key, Cell], sheet: str, names: list[Cell], cell: Cell, listed: bool
+    ) -> None:
+        if str(cell.value).lower() == "proprietary data":
+            cell = cell._replace(value="")
+        key = tuple(str(name.value) for name in names)
+        if cell.value == "" and not (listed and any(key)):
+            return
+        for name, letter in zip(names, layout.TABLES[sheet], strict=True):
+            if letter != "*" and str(name.value) not in self.sets[letter]:
+                self._stray(sheet, name, letter, cell)
+        if key in table and table[key].value != cell.value:
+            self.error(f"{', '.join(key)} is also given in {table[key].place.cell}", cell.place)
+        table[key] = cell if sheet == "Units" or cell.value == "" else self._checked(sheet, cell)
+
+    def _stray(self, sheet: str, name: Cell, letter: str, cell: Cell) -> None:
+        cause = f"'{name.value}' is not among the {layout.named(letter)}"
+        hint = suggest(name.value, self.sets[letter], listing=0)
+        if cell.value and sheet in _LOSES_WATER:
+            self.error(cause + hint, name.place)
+        elif cell.value:
+            note = Problem(f"{cause}, so it is not used{hint}", place=name.place)
+            self.notes += [note] * (note not in self.notes)
+
+    def _checked(self, sheet: str, cell: Cell) -> Cell:
+        value = scalars.number(cell.value) if isinstance(cell.value, str) else cell.value
+        if str(cell.value).startswith("="):
+            cause = (
+                "is a formula with no stored value; open the workbook in a spreadsheet and save it"
+            )
+        elif sheet in layout.ARCS:
+            if sheet[0] != "R" or value in (1, 2):
+                return cell._replace(value=value if sheet[0] == "R" and value else 1)
+            cause = "must be 1 for treated water, or 2 for the residual"
+        elif value is None or not math.isfinite(value) or value > LARGEST:
+            cause = "must be a number"
+        elif value < 0 and sheet not in _MAY_BE_NEGATIVE:
+            cause = "must not be negative"
+        elif value > 1 and sheet in _FRACTIONS:
+            cause = "must be a fraction from 0 to 1"
+        elif value not in (0, 1) and sheet in _FLAGS:
+            cause = "must be 0 or 1"
+        else:
+            return cell._replace(value=value)
+        self.error(f"'{cell.value}' {cause}", cell.place)
+        return cell._replace(value=0)

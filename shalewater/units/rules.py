@@ -1,0 +1,81 @@
+"""Rules that span nodes."""
+
+from collections.abc import Iterator
+
+from shalewater.plugin import (
+    UNLIMITED,
+    Expression,
+    Fault,
+    Field,
+    ListOf,
+    Optional,
+    Rule,
+    Series,
+    Setting,
+    Text,
+)
+
+
+def _built(field: Field, node: str) -> Expression:
+    """A node that a scenario has disabled is not built."""
+    return field.investments[node].built if node in field.investments else 0
+
+
+def _check_menu(path: tuple[str | int, ...], node: str, setting: Setting) -> Iterator[Fault]:
+    if node not in setting.nodes:
+        yield Fault(path, f"there is no node '{node}'")
+    elif "sizes" not in setting.nodes[node]:
+        yield Fault(path, f"'{node}' has no `sizes`, so there is nothing to build")
+
+
+class OneOf(Rule):
+    """At most one of these nodes is built: one technology, say, out of several at a site.
+
+    Each needs `sizes`. Capacity that exists is not affected; to make it count only if it is
+    chosen, offer it as a size with no capital.
+    """
+
+    type = "one_of"
+
+    nodes = ListOf(Text("The nodes that exclude each other"))
+
+    def check(self, setting: Setting) -> Iterator[Fault]:
+        if not self.nodes:
+            yield Fault((), "needs a list of `nodes`")
+        for index, node in enumerate(self.nodes):
+            yield from _check_menu(("nodes", index), node, setting)
+
+    def build(self, field: Field) -> None:
+        built = field.total(_built(field, node) for node in dict.fromkeys(self.nodes))
+        field.require("one at most is built", None, built <= 1, unit="")
+
+
+class Intake(Rule):
+    """Limits what a node receives in a period: the trucks that a pad can unload, for one."""
+
+    type = "intake"
+
+    node = Text("The node that receives")
+    mode = Optional(Text("Count only what comes by this entry of `transport`"))
+    at_most = Series("m3/period", "Most that it receives", default=UNLIMITED)
+    at_least = Series("m3/period", "Least that it receives", default=0)
+    if_built = Optional(Text("A node with `sizes`; unless that is built, both limits are 0"))
+
+    def check(self, setting: Setting) -> Iterator[Fault]:
+        if self.node not in setting.nodes:
+            yield Fault("node", f"there is no node '{self.node}'")
+        if self.mode is not None and self.mode not in setting.modes:
+            yield Fault("mode", f"there is no mode '{self.mode}' in transport")
+        if self.if_built is not None:
+            yield from _check_menu(("if_built",), self.if_built, setting)
+            if UNLIMITED in self.at_most.values():
+                yield Fault("if_built", "needs `at_most` too")
+
+    def build(self, field: Field) -> None:
+        arcs = [a for a in field.arcs if a.head == self.node and self.mode in (None, a.mode)]
+        switch = 1 if self.if_built is None else _built(field, self.if_built)
+        for t in field.periods:
+            received = field.total(arc.flow(t) for arc in arcs)
+            field.require("at_most", t, received <= self.at_most[t] * switch)
+            if self.at_least[t]:
+                field.require("at_least", t, received >= self.at_least[t] * switch)
