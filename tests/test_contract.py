@@ -9,8 +9,14 @@ from shalewater.units import shalewater_units
 TANK = {"tank_volume": 60, "max_tanks": 30, "lease_cost": 70, "install_cost": 1500}
 DESALINATION = {"unit_capacity": 400, "brine_tds": 300000, "cost": 6, "lease_cost": 400}
 WELL = {"water_demand": 900, "frac_time": 1, "flowback": [300, 90], "quality": {"tds": [9000, 8e4]}}
+SIZES = {"a": {"capacity": 400, "capital": 100}, "b": {"capacity": 900, "capital": 300}}
 PARAMETERS = {
     "cwt": {"recovery": 0.8, "cost": 42},
+    "demand": {"volume": 600, "tank": 200},
+    "beneficial_reuse": {"min_delivery": 300, "capacity": 800},
+    "produced_water": {"volume": [500, 0, 20, 90], "quality": {"tds": [1e5, 0, 2e5, 9e4]}},
+    "storage": {"initial_level": 300, "initial_quality": {"tds": 2e5}, "sizes": SIZES},
+    "treatment": {"recovery": 0.6, "removal": {"tds": 0.9}, "sizes": SIZES},
     "frac_tank": TANK,
     "freshwater_tank": TANK,
     "impoundment": {"volume": 500, "build_cost": 4},

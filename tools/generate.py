@@ -5,13 +5,13 @@ python3 run.py python tools/generate.py
 
 import inspect
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from shalewater.document.editor_schema import superstructure_schema
 from shalewater.files import write_atomically
 from shalewater.plan.schema import plan_schema
-from shalewater.plugin import Unit, reference
+from shalewater.plugin import Record, reference
 from shalewater.plugin.parameters import Schema
 from shalewater.plugin.registry import Catalogue, built_in
 
@@ -22,8 +22,9 @@ INTRODUCTION = """\
 
 # Units
 
-These are the built-in values of a node's `type`. `shalewater units` also lists those that plugins
-add. [The format](format.md) covers the rest of the file, and [the model](model.md) the equations.
+These are the built-in values of a node's `type`, followed by the transport modes and the rules.
+`shalewater units` also lists those that plugins add.
+[The format](format.md) covers the rest of the file, and [the model](model.md) the equations.
 
 Dots in a key show nesting. `NAME` is a name that you choose, and `COMPONENT` is one of the file's
 `components`. A *series* is a list with one number for each period, or one number for them all.\
@@ -35,27 +36,33 @@ def generated_files() -> dict[str, str]:
     # Not whatever plugins happen to be installed here.
     ours = Catalogue([built_in()])
     return {
-        "docs/units.md": _units_page(ours.units),
+        "docs/units.md": _units_page(ours),
         "schemas/superstructure.schema.json": _json(superstructure_schema(ours)),
         "schemas/plan.schema.json": _json(plan_schema()),
     }
 
 
-def _units_page(units: Mapping[str, type[Unit]]) -> str:
+def _units_page(ours: Catalogue) -> str:
+    units = ours.units
     index = (
         (f"[`{name}`](#{name})", f"`{reference.ports(unit)}`", reference.summary(unit))
         for name, unit in units.items()
     )
     parts = [INTRODUCTION, _table(["Type", "Inlets -> outlets", "What it is"], index)]
     for name, unit in units.items():
-        rows = ((f"`{key}`", *rest) for key, *rest in reference.entries(unit))
-        parts += [
-            f"## {name}",
-            inspect.getdoc(unit) or "",
-            f"Inlets: {_names(unit.inlets)}. Outlets: {_names(unit.outlets)}.",
-            _table(["Key", "Kind", "Unit", "Default", "Meaning"], rows),
-        ]
+        ports = f"Inlets: {_names(unit.inlets)}. Outlets: {_names(unit.outlets)}."
+        parts += [f"## {name}", inspect.getdoc(unit) or "", ports, _keys(unit)]
+    for name, mode in ours.modes.items():
+        parts += [f"## {name}", "A transport mode.", inspect.getdoc(mode) or "", _keys(mode)]
+        parts += ["On each of its arcs:", _keys(mode.arc_keys)]
+    for name, rule in ours.rules.items():
+        parts += [f"## {name}", "A rule.", inspect.getdoc(rule) or "", _keys(rule)]
     return "\n\n".join(parts) + "\n"
+
+
+def _keys(record: type[Record]) -> str:
+    rows = ((f"`{key}`", *rest) for key, *rest in reference.entries(record))
+    return _table(["Key", "Kind", "Unit", "Default", "Meaning"], rows)
 
 
 def _names(ports: Iterable[str]) -> str:

@@ -36,7 +36,7 @@ class Draft:
     """The count and the number added, by node."""
     investments: dict[str, Investment] = field(default_factory=dict)
     offers: dict[tuple[str, str], tuple[Any, Offer, str]] = field(default_factory=dict)
-    """By node or arc, and size: whether it is built, its terms, and its capacity's unit."""
+    """By node or arc, and size: whether it or a larger is built, its terms, and its unit."""
     levels: list[tuple[Any, Expression]] = field(default_factory=list)
     gains: dict[tuple[str, int], list[Stream]] = field(default_factory=lambda: defaultdict(list))
     """By node and period, water that comes other than by arcs; `losses` is what so goes."""

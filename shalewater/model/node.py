@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from shalewater.document.ports import Port
@@ -78,22 +79,25 @@ class Scope:
     def invest(
         self, term: str, offers: Mapping[str, Offer], *, unit: str = "m3/period"
     ) -> Investment:
-        draft, chosen = self._draft, {}
+        draft = self._draft
         if self.name in draft.investments:
             raise ValueError("`invest` may be called only once")
         if not offers:
             return Investment({}, 0, 0)
+        # Each variable says "this size or a larger one", on which solvers branch far better.
+        names = sorted(offers, key=offers.__getitem__)
+        labels = (Label(self.name, f"build {name} or larger") for name in names)
+        steps = [draft.variables(self.block, each, [0], high=1, integer=True)[0] for each in labels]
+        for smaller, larger in pairwise(steps):
+            self.require("order of the sizes", None, larger <= smaller, unit="")
+        chosen = {n: a - b for n, (a, b) in zip(names, pairwise([*steps, 0]), strict=True)}
         share = draft.network.document.capital.share(self.setting)
-        for name, offer in offers.items():
-            label = Label(self.name, f"build {name}")
-            chosen[name] = draft.variables(self.block, label, [0], high=1, integer=True)[0]
-            draft.offers[self.name, name] = (chosen[name], offer, unit)
-            draft.post("cost", term, self.name, share * offer.capital * chosen[name])
+        for name, step in zip(names, steps, strict=True):
+            draft.offers[self.name, name] = (step, offers[name], unit)
+            draft.post("cost", term, self.name, share * offers[name].capital * chosen[name])
         capacity = total(offer.capacity * chosen[name] for name, offer in offers.items())
-        made = draft.investments[self.name] = Investment(chosen, capacity, total(chosen.values()))
-        if len(offers) > 1:
-            self.require("one size at most is built", None, made.built <= 1, unit="")
-        return made
+        draft.investments[self.name] = Investment(chosen, capacity, steps[0])
+        return draft.investments[self.name]
 
 
 class LinkScope(Scope):

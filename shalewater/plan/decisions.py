@@ -44,10 +44,10 @@ def to_rows(program: Program, x: Vector) -> dict[str, list[dict[str, Any]]]:
 
 
 def built_rows(program: Program, x: Vector) -> list[dict[str, Any]]:
+    largest = {node: (name, size) for (node, name), size in program.sizes.items() if x[size.column]}
     return [
         {"node": node, "size": name, "capacity": capacity, "unit": unit, "capital": capital}
-        for (node, name), (column, capacity, unit, capital) in program.sizes.items()
-        if x[column]
+        for node, (name, (_, capacity, unit, capital)) in largest.items()
     ]
 
 
@@ -81,6 +81,7 @@ def to_point(
         else:
             bookings.append(Booking(jobs[node, well], roster.crews.index(crew), start))
     roster.enter(bookings, x)
+    strays += _enter_built(program, plan.get("built", []), x)
 
     seen = set()
     for column, value, (owner, kind, t, unit) in _entries(program, plan):
@@ -97,6 +98,18 @@ def to_point(
             seen.add(column)
             x[column] = value
     return x, bookings, strays
+
+
+def _enter_built(program: Program, rows: Iterable[Any], x: Vector) -> Iterator[Violation]:
+    for row in rows:
+        node, name = row["node"], row["size"]
+        menu = [size.column for (owner, _), size in program.sizes.items() if owner == node]
+        if (node, name) not in program.sizes:
+            yield Violation(node, f"there is no size '{name}' to build", None, 1, "")
+        elif x[menu[0]]:
+            yield Violation(node, "one size at most is built", None, 1, "")
+        else:
+            x[menu[: menu.index(program.sizes[node, name].column) + 1]] = 1.0
 
 
 def _entries(
@@ -120,9 +133,6 @@ def _entries(
     for row in plan["equipment"]:
         node, t = row["node"], int(row["period"])
         yield column(fleets, node, t), row["count"], (node, "fleet", t, "")
-    for row in plan.get("built", []):
-        size = program.sizes.get((row["node"], row["size"]))
-        yield size.column if size else None, 1, (row["node"], f"size '{row['size']}'", None, "")
     for row in plan.get("variables", []):
         node, name, when = row["node"], row["name"], row.get("period")
         called = (node, f"variable '{name}'", when, "")

@@ -39,7 +39,7 @@ class Account(NamedTuple):
 
 
 class Size(NamedTuple):
-    """Something that may be built, and the column that says it is."""
+    """Something that may be built, and the column that says that it, or a larger size, is."""
 
     column: int
     capacity: float
@@ -131,7 +131,7 @@ class Program:
     own: dict[tuple[str, str, int | None], int]
     """The columns that plugins added, by node, name and period."""
     sizes: dict[tuple[str, str], Size]
-    """By node or arc, and name."""
+    """By node or arc, and name; the smallest first."""
 
     accounts: list[Account]
     ledger: Matrix

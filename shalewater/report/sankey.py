@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Hashable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -21,25 +22,39 @@ class _Box(NamedTuple):
     name: str
     water: str = ""
     """The series by which water enters or leaves the field here, if it does."""
+    stage: Hashable = None
 
 
 def sankey(results: Results) -> Chart | None:
+    graph = nx.DiGraph((node_of(tail), node_of(head)) for tail, head, _ in results.carried)
+    grouped = len(graph) > _MOST_NODES
+    groups: dict[str, Hashable] = {node: results.kind(node) if grouped else node for node in graph}
+    links = _links(results, groups)
+    if grouped and not nx.is_directed_acyclic_graph(nx.DiGraph(list(links))):
+        # A type that stands both before and after another must be drawn twice, or it makes a loop.
+        for node in graph:
+            before = {results.kind(each) for each in nx.ancestors(graph, node)}
+            passing = graph.in_degree(node) and graph.out_degree(node)
+            groups[node] = (groups[node], frozenset(before - {groups[node]} if passing else ()))
+        staged = _links(results, groups)
+        links = staged if len(staged) <= 3 * _MOST_NODES else links
+    note = "Nodes of one type are drawn as one, and flows among them left out." * grouped
+    return Chart("sankey", "Where the water goes", _figure(results, links), note) if links else None
+
+
+def _links(results: Results, groups: dict[str, Hashable]) -> dict[tuple[_Box, _Box], float]:
     entering: dict[str, float] = defaultdict(float)
     leaving: dict[str, float] = defaultdict(float)
     for (tail, head, _), volume in results.carried.items():
         leaving[node_of(tail)] += volume
         entering[node_of(head)] += volume
-    used = list(dict.fromkeys([*leaving, *entering]))
-    if not used:
-        return None
-    grouped, counts = len(used) > _MOST_NODES, Counter(map(results.kind, used))
+    counts = Counter(groups.values())
     links: dict[tuple[_Box, _Box], float] = defaultdict(float)
     inlet, outlet = {}, {}
-    for node in used:
-        kind = results.kind(node)
-        name = f"{kind} ×{counts[kind]}" if grouped and counts[kind] > 1 else node
+    for node, group in groups.items():
+        name = f"{results.kind(node)} ×{counts[group]}" if counts[group] > 1 else node
         gains, losses = (_exchanged(results, node, way) for way in ("gains", "loses"))
-        inlet[node] = outlet[node] = box = _Box(name)
+        inlet[node] = outlet[node] = box = _Box(name, "", group)
         # Where nothing passes through, as at a well, drawing one box would make a false loop.
         if (
             len(gains) < 2
@@ -47,17 +62,18 @@ def sankey(results: Results) -> Chart | None:
             and _same(losses, entering[node])
             and _same(gains, leaving[node])
         ):
-            inlet[node], outlet[node] = _Box(name, "".join(losses)), _Box(name, "".join(gains))
+            inlet[node], outlet[node] = (
+                box._replace(water="".join(each)) for each in (losses, gains)
+            )
             continue
         for water, volume in gains.items():
             links[_Box("", water), box] += volume
         for water, volume in losses.items():
-            links[box, _Box("", f"{water} ")] += volume  # apart from a gain of that name
+            links[box, _Box("", water, "lost")] += volume
     for (tail, head, _), volume in results.carried.items():
         if (ends := (outlet[node_of(tail)], inlet[node_of(head)]))[0] != ends[1]:
             links[ends] += volume
-    note = "Nodes of one type are drawn as one, and flows among them left out." * grouped
-    return Chart("sankey", "Where the water goes", _figure(results, links), note) if links else None
+    return links
 
 
 def _exchanged(results: Results, node: str, way: str) -> dict[str, float]:
@@ -77,7 +93,7 @@ def _figure(results: Results, links: dict[tuple[_Box, _Box], float]) -> plot.Fig
         through[head][1] += volume
     index = {box: number for number, box in enumerate(through)}
     labels = [
-        plot.lines(*(plot.short(part, 24) for part in box), results.volume.text(max(sums)))
+        plot.lines(*(plot.short(part, 24) for part in box[:2]), results.volume.text(max(sums)))
         for box, sums in through.items()
     ]
     shades = [plot.colour(number) for number in index.values()]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,15 @@ from shalewater.solver.limits import implied_upper
 from shalewater.solver.linear import Linear
 from shalewater.solver.needs import Needs
 from shalewater.solver.presolve import presolved
+
+_LEAN = {
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 1,
+}
 
 
 def with_envelopes(program: Program) -> Linear:
@@ -58,6 +68,7 @@ class Bounder:
         """The rows before the first cut."""
         self.solutions: list[Vector] = []
         """The relaxed MILP's solutions, the best last."""
+        self.on_solution: Callable[[Vector], object] = lambda x: None
 
     def cut(self, budget: Budget, first_cuts: Matrix | None = None) -> None:
         """Solve the LP, add the cuts that it breaks, and repeat. The binding ones are kept."""
@@ -87,7 +98,8 @@ class Bounder:
             highs.add_rows(cuts, np.zeros(cuts.shape[0]))
         self._judge(outcome, form.relaxed(), budget)
 
-    def branch(self, budget: Budget) -> None:
+    def branch(self, budget: Budget, *, lean: bool = False) -> None:
+        """`lean` leaves the search for solutions to another worker, and branches the faster."""
         channel, form = self.channel, self.form
         if channel.settled or budget.spent:
             return
@@ -96,7 +108,8 @@ class Bounder:
             with channel.step(f"solving the MILP with {channel.options.solver}"):
                 self._branch_with(channel.options.solver, budget)
                 return
-        highs = Highs(form, seed=channel.seed, mip_rel_gap=0.9 * gap, mip_abs_gap=0.005)
+        tuning = {"mip_rel_gap": 0.9 * gap, "mip_abs_gap": 0.005, **(_LEAN if lean else {})}
+        highs = Highs(form, seed=channel.seed, **tuning)
         if (x := channel.point) is not None and highs.mixed:
             whole = np.flatnonzero(form.integer)
             highs.start_from(whole, np.round(x[form.column_of[whole]]))
@@ -121,7 +134,8 @@ class Bounder:
         channel.prove(bound)
 
     def _found(self, z: Vector) -> None:
-        self.solutions.append(self.form.point(z))
+        self.solutions.append(x := self.form.point(z))
+        self.on_solution(x)
 
     def _proved(self, bound: float) -> None:
         if math.isfinite(bound) and bound < self.channel.bound - 1e-7 * abs(bound):

@@ -40,6 +40,8 @@ class Worker:
         choices = (n > job.required for n, job in zip(free, program.roster.jobs, strict=True))
         self.schedules = bool(program.roster.crews) and any(choices)
         """Whether there is a schedule to choose."""
+        self.milp = self.linear and bool(program.sizes) and not (self.schedules or program.fleets)
+        """Whether the hard part is what to build, at which HiGHS alone is best."""
 
     def run(self, role: str) -> None:
         if columns := unlimited(self.program, self.budget):
@@ -51,12 +53,17 @@ class Worker:
         self.channel.note("reasons", shortfalls(self.program, self.budget))
 
     def lead(self) -> None:
+        if self.milp:
+            self._solve_milp(self.budget)
         self._plan(self.budget.share(0.15 if self.small else 1.0))
         if not self.linear and (self.small or not self.schedules):
             self._branch_on_blends(self.budget)
         self._plan(self.budget)
 
     def prove(self) -> None:
+        if self.milp:
+            # Most such fields fall to plain branching; the rest need all of HiGHS's means.
+            self._solve_milp(self.budget.share(0.5, at_most=30), lean=True)
         # The search stops gaining after a time that depends on the field, and the bound does not.
         share = 1.0 if self.linear else 0.6
         if self.schedules:
@@ -69,6 +76,8 @@ class Worker:
         self._plan(self.budget)
 
     def alone(self) -> None:
+        if self.milp:
+            self._solve_milp(self.budget)
         self._plan(self.budget.share(0.15 if self.small or not self.schedules else 0.7))
         self._bound(self.budget.share(0.3 if self.small and not self.linear else 1.0))
         if not self.linear and (self.small or not self.schedules):
@@ -145,6 +154,19 @@ class Worker:
             with self.channel.step("choosing equipment"):
                 self.polisher.polish(channel.point, budget)
 
+    def _solve_milp(self, budget: Budget, *, lean: bool = False) -> None:
+        with self.channel.step("choosing what to build"):
+            bounder = self._bounder(envelopes=False)
+            bounder.branch(budget, lean=lean)
+            if bounder.solutions and not self.channel.settled:
+                self.finisher.mend(bounder.solutions[-1], self.budget)
+
+    def _bounder(self, *, envelopes: bool) -> Bounder:
+        bounder = Bounder(self.channel, envelopes=envelopes)
+        if self.linear:  # then each solution is a plan, and none need wait for the MILP to end
+            bounder.on_solution = self.finisher.offer
+        return bounder
+
     def _bound(self, budget: Budget) -> None:
         channel, program, cuts = self.channel, self.program, None
         large = self.schedules and not self.small
@@ -158,7 +180,7 @@ class Worker:
         if channel.settled or budget.spent:
             return
         with self.channel.step("proving a bound"):
-            bounder = Bounder(channel, envelopes=self.small)
+            bounder = self._bounder(envelopes=self.small)
             bounder.cut(budget.share(0.3 if budget.left > 120 else 1) if large else budget, cuts)
             if large and channel.point is not None and not channel.options.solver:
                 branch_on_crews(program, bounder.form, budget, channel.prove)

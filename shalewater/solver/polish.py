@@ -44,11 +44,13 @@ class Polisher:
     def _sweep(self, x: Vector, budget: Budget, effort: float, branch: bool) -> tuple[Vector, bool]:
         """A plan at least as good as `x`, and whether every step had all the time it wanted."""
         form, trial, complete = self.finisher.exact.tangent_at(x), x, True
-        # Integers that are no fleet's may tie the whole field together.
-        places = list(self.places.equipped) if self.finisher.only_fleets else []
+        places: list[int | None] = list(self.places.equipped)
         self.rng.shuffle(places)
+        # Integers that are no fleet's may tie the whole field together.
+        if not places or (branch and not self.finisher.only_fleets):
+            places.append(None)
         sweep = budget.share(0.95)
-        for left, place in zip(range(len(places) or 1, 0, -1), places or [None], strict=True):
+        for left, place in zip(range(len(places), 0, -1), places, strict=True):
             share = sweep.share(min(1.5 / left, 1), at_most=effort)
             if not share.spent:
                 near = form if place is None else self._near(place, form, trial, pair=branch)
