@@ -34,6 +34,11 @@ if TYPE_CHECKING:
     from shalewater.program.violation import Violation as Violation
     from shalewater.report.report import Report as Report
     from shalewater.solver.progress import Progress as Progress
+    from shalewater.studies.replan import replan as replan
+    from shalewater.studies.stress import stress as stress
+    from shalewater.studies.study import Study as Study
+    from shalewater.studies.sweep import sweep as sweep
+    from shalewater.studies.tradeoff import tradeoff as tradeoff
 
 # Names are imported on first use, so that `--help` and the solver's workers start quickly.
 _HOMES = {
@@ -48,6 +53,7 @@ _HOMES = {
     "Progress": "solver.progress",
     "Report": "report.report",
     "ShalewaterError": "errors",
+    "Study": "studies.study",
     "Superstructure": "network.superstructure",
     "Verdict": "plan.verify",
     "Violation": "program.violation",
@@ -59,7 +65,11 @@ _HOMES = {
     "load": "api",
     "read_plan": "plan.plan",
     "register": "plugin.registry",
+    "replan": "studies.replan",
     "solve": "api",
+    "stress": "studies.stress",
+    "sweep": "studies.sweep",
+    "tradeoff": "studies.tradeoff",
     "unregister": "plugin.registry",
     "verify": "api",
 }

@@ -20,8 +20,10 @@ from shalewater.solver.options import DEFAULT_GAP, Method, Options
 
 if TYPE_CHECKING:
     from shalewater.model.build import Model
+    from shalewater.network.quality import Found
     from shalewater.plan.plan import Plan, PlanSource
     from shalewater.plan.verify import Verdict
+    from shalewater.program.program import Program
     from shalewater.report.measures import Units
     from shalewater.report.report import Report
     from shalewater.solver.progress import Progress
@@ -42,25 +44,39 @@ def load(
 
 def build(field: Superstructure | Model | Source) -> Model:
     """The optimisation model, whose `pyomo` you may inspect or add to before solving it."""
-    return _build(field, lambda: None)
+    return _build(field, lambda: None, {})
 
 
-def _build(field: Superstructure | Model | Source, tick: Callable[[], None]) -> Model:
+def _build(field: Superstructure | Model | Source, tick: Callable[[], None], found: Found) -> Model:
     from shalewater.model.build import Model
 
     if isinstance(field, Model):
         return field
-    return Model(field if isinstance(field, Superstructure) else load(field), _tick=tick)
+    field = field if isinstance(field, Superstructure) else load(field)
+    return Model(field, _tick=tick, _found=found)
+
+
+def compiled(
+    field: Superstructure | Model | Source,
+    plan: Mapping[str, Any],
+    tick: Callable[[], None] = lambda: None,
+) -> tuple[Model, Program]:
+    """The model, and its program for the periods that any `past` in `plan` leaves."""
+    from shalewater.model.compile import compile_model
+    from shalewater.plan.past import after_past, found_in_stores
+
+    with _collector_paused():
+        model = _build(field, tick, found_in_stores(plan))
+        return model, after_past(compile_model(model, tick), plan)
 
 
 def verify(field: Superstructure | Model | Source, plan: PlanSource) -> Verdict:
     """Test a plan, a plan file or a dict against the true rules, and price it."""
-    from shalewater.model.compile import compile_model
     from shalewater.plan.plan import data_of, read_plan
     from shalewater.plan.verify import Examination
 
     rows = data_of(read_plan(plan))
-    return Examination(compile_model(build(field)), rows).verdict
+    return Examination(compiled(field, rows)[1], rows).verdict
 
 
 def solve(
@@ -116,7 +132,6 @@ def solve_with(
 
         find_solver(options.solver)
     with Pool(len(options.roles)) as pool:  # first, so that the workers load as the model builds
-        from shalewater.model.compile import compile_model
         from shalewater.plan.assemble import Origin
         from shalewater.plan.decisions import to_point
         from shalewater.plan.plan import PLAN_FILE, data_of, read_plan
@@ -132,14 +147,12 @@ def solve_with(
                 raise NoPlanError("the time limit ran out while the model was being built")
 
         earlier = None if start_from is None else data_of(read_plan(start_from))
-        with _collector_paused():
-            model = _build(field, on_time)
-            program = compile_model(model, on_time)
+        model, program = compiled(field, {}, on_time)
         supervisor = Supervisor(
             program,
             options,
             began=began,
-            origin=Origin.of(model, _settings(options)),
+            origin=Origin.of(model, options.recorded, {}),
             hint=None if earlier is None else to_point(program, earlier)[0],
             on_plan=save if out is not None else None,
             on_progress=progress,
@@ -193,24 +206,18 @@ def import_pareto(
 
 def redescribed(field: Superstructure, plan: Plan) -> Plan | Verdict:
     """A plan's decisions with all that follows from them in `field`; or why they do not hold."""
-    from shalewater.model.compile import compile_model
     from shalewater.plan.assemble import Origin, assembled
-    from shalewater.plan.decisions import schedule_rows, to_rows
     from shalewater.plan.plan import data_of
     from shalewater.plan.verify import Examination
     from shalewater.solver.appraisal import binding_limits
     from shalewater.solver.budget import Budget
 
-    program = compile_model(model := build(field))
+    model, program = compiled(field, data_of(plan))
     given = Examination(program, data_of(plan))
     if not given.verdict:
         return given.verdict
-    # The rows as given keep their crews, which the pooled columns of a point do not.
-    given.rows = {**to_rows(program, given.x), "schedule": schedule_rows(program, given.bookings)}
-    unproved = {"status": "feasible", "bound": None, "gap": None}
-    return assembled(
-        given, Origin.of(model, {}), unproved, binding_limits(program, given.x, Budget(30))
-    )
+    limits = binding_limits(program, given.x, Budget(30))
+    return assembled(given.tidied(), Origin.of(model, {}, data_of(plan)), None, 0.0, limits)
 
 
 def export(
@@ -246,13 +253,3 @@ def _collector_paused() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
-
-
-def _settings(options: Options) -> dict[str, Any]:
-    return {
-        "method": options.method,
-        "seed": options.seed,
-        "work": options.work,
-        "solver": options.solver,
-        "workers": len(options.roles),
-    }

@@ -33,3 +33,18 @@ def read_json(path):
 
 def stored_plan(name):
     return read_json(PLANS / f"{name}.json")
+
+
+def plant_or_well():
+    """100 m³ go down a well at 10 USD each, or for 4 each to a plant that costs 300 to build."""
+    plant = {"recovery": 0, "cost": 4, "sizes": {"one": {"capacity": 100, "capital": 300}}}
+    return {
+        "format": 1,
+        "horizon": {"periods": 1},
+        "nodes": {
+            "pad": {"type": "produced_water", "volume": 100},
+            "plant": {"type": "treatment", **plant},
+            "well": {"type": "disposal", "cost": 10},
+        },
+        "arcs": [{"from": "pad", "to": ["plant", "well"]}],
+    }

@@ -28,7 +28,9 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/python.md", "docs/plugins.md", "docs/infrastructure.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/python.md", "docs/plugins.md", "docs/infrastructure.md"]
+)
 def test_examples_run(name, tmp_path):
     """YAML blocks are saved under the name in their first line; Python blocks form one script."""
     page = ROOT / name

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from shalewater.cli import author, inspect, reports, solve, units
+from shalewater.cli import author, inspect, reports, solve, studies, units
 from shalewater.cli.options import Plugins
 from shalewater.errors import InfeasibleError, InputError, NoPlanError
 
@@ -28,6 +28,10 @@ for command in (
     reports.report,
     reports.compare,
     reports.graph,
+    studies.sweep,
+    studies.tradeoff,
+    studies.stress,
+    studies.replan,
     inspect.check,
     inspect.verify,
     inspect.expand,

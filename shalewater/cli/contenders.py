@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TypeVar
 
 from shalewater.api import load
 from shalewater.cli.options import open_field, read_settings
 from shalewater.errors import InputError
 from shalewater.network.superstructure import Superstructure
-from shalewater.plan.plan import PLAN_FILE, Plan, read_plan, results_of
-
-T = TypeVar("T")
+from shalewater.plan.plan import Plan, distinct, named_plans, results_of
 
 
 def contenders(
@@ -25,7 +21,7 @@ def contenders(
     found: list[tuple[str, Plan | Superstructure]] = []
     for path in sources:
         if path not in fields:
-            found += read_plans(path)
+            found += named_plans([path]).items()
             continue
         names: list[str | None] = list(dict.fromkeys(scenarios))
         names = names or list(
@@ -42,20 +38,3 @@ def contenders(
         if isinstance(each, Plan):
             results_of(each)
     return distinct(found)
-
-
-def read_plans(path: Path) -> Iterator[tuple[str, Plan]]:
-    """A plan, or those in a folder's folders, each named after where it is."""
-    inner = [] if (path / PLAN_FILE).exists() else sorted(path.glob(f"*/{PLAN_FILE}"))
-    for each in inner or [path]:
-        place = Path(os.path.abspath(each))  # noqa: PTH100 (`resolve` would follow links)
-        place = place.parent if place.name == PLAN_FILE else place
-        yield place.name.removesuffix(".json"), read_plan(each)
-
-
-def distinct(named: Sequence[tuple[str, T]]) -> dict[str, T]:
-    entries: dict[str, T] = {}
-    for name, each in named:
-        numbered = (f"{name} ({number})" for number in range(2, len(named) + 2))
-        entries[next(n for n in (name, *numbered) if n not in entries)] = each
-    return entries

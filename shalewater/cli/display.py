@@ -30,6 +30,20 @@ def progress_display(name: str = "") -> Iterator[Callable[[Progress], None]]:
     yield log
 
 
+@contextmanager
+def study_display() -> Iterator[Callable[[Progress], None]]:
+    from rich.text import Text
+
+    errors = console(stderr=True)
+    if not errors.is_terminal:
+        yield lambda step: errors.print(
+            f"{safe(step.stage)} | {step.seconds:.0f} s", soft_wrap=True
+        )
+        return
+    with errors.status("reading the field") as status:
+        yield lambda step: status.update(Text(safe(step.stage)))
+
+
 def _line(name: str, progress: Progress) -> str:
     best = "no plan yet" if progress.value is None else f"best {progress.value:,.0f} USD"
     bound = "no bound yet" if progress.bound is None else f"bound {progress.bound:,.0f}"

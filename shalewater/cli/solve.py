@@ -80,7 +80,7 @@ def solve(
 
 
 @contextmanager
-def stoppable() -> Iterator[Callable[[], None]]:
+def stoppable(told: str = "stopped before a plan was found") -> Iterator[Callable[[], None]]:
     """SIGTERM acts as Ctrl-C does, and only once, so that the clean-up is not cut short."""
     signals = (signal.SIGINT, signal.SIGTERM)
 
@@ -96,7 +96,7 @@ def stoppable() -> Iterator[Callable[[], None]]:
     try:
         yield ignore
     except KeyboardInterrupt:
-        raise StoppedError("stopped before a plan was found") from None
+        raise StoppedError(told) from None
     finally:
         for each, handler in zip(signals, before, strict=True):
             signal.signal(each, handler)

@@ -121,6 +121,10 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
         scalars.guess(each.get("set"))
     document = read_record(Document, root, setting)
     typed.check(document.capital, document.capital, ("capital",), setting)
+    for name, uncertain in document.uncertainty.items():
+        typed.check(uncertain, uncertain, ("uncertainty", name), setting)
+        if not uncertain.targets(root):
+            findings.warn(("uncertainty", name, "path"), uncertain.astray)
     findings.stop_on_errors()
     return Flat(root, document, setting, units, modes, rules, arc_keys, installed, findings)
 

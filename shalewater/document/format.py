@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from shalewater.document.uncertainty import Uncertain
 from shalewater.plugin import (
     UNLIMITED,
     Choice,
@@ -163,4 +164,5 @@ class Document(Record):
     nodes = Free("Nodes by name: a `type`, and that unit's parameters")
     locations = Named(Location, "Where nodes are, by their names")
     arcs = ListOf(Group(Route, "The routes that water may take"))
+    uncertainty = Named(Uncertain, "The inputs that `stress` draws at random, by any name")
     scenarios = Named(Scenario, "Named variations of this document")

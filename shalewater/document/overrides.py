@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -83,3 +84,16 @@ def _keys(holder: Map | Seq, segments: list[str], path: KeyPath) -> tuple[list[A
         if (name := ".".join(segments[:count])) in holder:
             return [name], segments[count:]
     return matching(first, holder) if is_pattern(first) else [first], rest
+
+
+def reach(holder: Any, path: str, way: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
+    """Each value that a dotted path leads to, and the way there."""
+    if not path:
+        yield way, holder
+    elif isinstance(holder, Map | Seq):
+        try:
+            keys, rest = _keys(holder, path.split("."), way)
+        except BadPathError:
+            return
+        for key in (key for key in keys if isinstance(holder, Seq) or key in holder):
+            yield from reach(holder[key], ".".join(rest), (*way, key))

@@ -14,6 +14,7 @@ from shalewater.model.crews import Crews
 from shalewater.model.draft import Draft, total
 from shalewater.model.node import FieldScope, LinkScope, NodeScope
 from shalewater.model.water import Water
+from shalewater.network.quality import Found
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plugin import Stream, Unit
 
@@ -24,12 +25,18 @@ Tick = Callable[[], None]
 class Model:
     """A superstructure's optimisation model. `solve` and `verify` take one in its place."""
 
-    def __init__(self, superstructure: Superstructure, *, _tick: Tick = lambda: None) -> None:
+    def __init__(
+        self,
+        superstructure: Superstructure,
+        *,
+        _tick: Tick = lambda: None,
+        _found: Found | None = None,
+    ) -> None:
         self.superstructure = superstructure
         network = network_of(superstructure)
         draft = Draft(network)
         draft.pyomo.node = pyo.Block(list(network.units))
-        self._water, self._crews = Water(draft), Crews(draft)
+        self._water, self._crews = Water(draft, _found or {}), Crews(draft)
         flat = network.flat
         for name, unit in network.units.items():
             _tick()

@@ -202,7 +202,7 @@ class _Store:
         self._node = node
         self._outlet = outlet
         self._initial = initial
-        self._name = "level" if outlet.name == "out" else f"level at {outlet.name}"
+        self._name = level_name(outlet.name)
         self._kept = Carrier(
             node._water, node.block, Label(node.name, self._name, unit="m3"), outlet
         )
@@ -221,6 +221,10 @@ class _Store:
         draft.levels.append((self.level(t), remainder))
         draft.gains[node.name, t].append(self.opening(t))
         draft.losses[node.name, t].append(self._kept.stream(t))
+
+
+def level_name(outlet: str) -> str:
+    return "level" if outlet == "out" else f"level at {outlet}"
 
 
 def _check_name(kind: str, name: str, known: Collection[str]) -> None:

@@ -11,7 +11,7 @@ import pyomo.core as pyo
 
 from shalewater.document.ports import Port
 from shalewater.model.draft import Draft, total
-from shalewater.network.quality import outlet_ranges
+from shalewater.network.quality import Found, outlet_ranges
 from shalewater.network.superstructure import Arc
 from shalewater.plugin import Expression, Range, Stream
 from shalewater.plugin.streams import Concentration, known_concentration
@@ -59,10 +59,10 @@ class Carrier:
 
 
 class Water:
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Draft, found: Found) -> None:
         self.draft = draft
         self.network = draft.network
-        self.ranges = outlet_ranges(self.network)
+        self.ranges = outlet_ranges(self.network, found)
         self.scale = {k: self._scale(k) for k in self.network.setting.components}
         self.blends: list[Blend] = []
         self.blend_at: dict[Hashable, int] = {}

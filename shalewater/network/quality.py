@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import operator
 from collections import Counter, deque
+from collections.abc import Mapping
 from functools import reduce
 
 from shalewater.document.ports import Port
@@ -18,8 +19,11 @@ from shalewater.plugin import Quality, Range
 # A range that has widened this often lies on a loop that concentrates or dilutes without end.
 _MOST_WIDENINGS = 50
 
+Found = Mapping[Port, Mapping[str, float]]
+"""Concentrations that are known to occur at outlets, whatever their units declare."""
 
-def outlet_ranges(network: Network) -> dict[Port, Quality]:
+
+def outlet_ranges(network: Network, found: Found) -> dict[Port, Quality]:
     ranges: dict[Port, Quality] = {}
     widenings: Counter[Port] = Counter()
     unvisited = dict.fromkeys(sorted(network.units, key=lambda n: bool(_upstream(network, n))))
@@ -33,6 +37,7 @@ def outlet_ranges(network: Network) -> dict[Port, Quality]:
             for outlet, declared in unit.outlets.items():
                 with network.flat.blaming(unit, "nodes", name):
                     port, quality = Port(name, outlet), _checked(declared(unit, feed), feed)
+                quality = _including(quality, found.get(port, {}))
                 widenings[port] += 1
                 old = ranges.get(port)
                 ranges[port] = _widened(old, quality, feed, widenings[port] > _MOST_WIDENINGS)
@@ -57,6 +62,16 @@ def _checked(quality: Quality, feed: Quality) -> Quality:
         if name not in quality or not 0 <= quality[name].low <= quality[name].high:
             raise ValueError(f"an outlet must declare a Range, from 0 up, for '{name}'")
     return quality
+
+
+def _including(quality: Quality, found: Mapping[str, float]) -> Quality:
+    # A plan rounds what it records, which must not make a constant quality vary.
+    return {
+        k: each
+        if each.low - 1e-3 <= found.get(k, each.low) <= each.high + 1e-3
+        else each | Range(found[k], found[k])
+        for k, each in quality.items()
+    }
 
 
 def _upstream(network: Network, name: str) -> list[Port]:

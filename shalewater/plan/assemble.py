@@ -15,6 +15,7 @@ from shalewater.network.superstructure import network_of
 from shalewater.plan.plan import Plan
 from shalewater.plan.schema import PLAN_FORMAT
 from shalewater.plan.verify import Examination
+from shalewater.program.gap import closed, relative_gap
 from shalewater.report.results import seal
 
 
@@ -25,9 +26,11 @@ class Origin:
     run: dict[str, Any]
     plugins: list[dict[str, Any]]
     outline: dict[str, Any]
+    past: Mapping[str, Any] | None
 
     @classmethod
-    def of(cls, model: Model, settings: Mapping[str, Any]) -> Origin:
+    def of(cls, model: Model, settings: Mapping[str, Any], earlier: Mapping[str, Any]) -> Origin:
+        """`earlier` is a plan whose `past`, if it has one, this one shares."""
         field = model.superstructure
         network, exchanges = network_of(field), parts_of(model)[0].draft.exchanges
         run = {
@@ -45,30 +48,36 @@ class Origin:
             for way in ("gains", "loses"):
                 if names := exchanges.get((node["name"], way)):
                     node[way] = list(names)
-        return cls(run, network.flat.plugins(), drawn)
+        return cls(run, network.flat.plugins(), drawn, earlier.get("past"))
 
 
 def assembled(
     examination: Examination,
     origin: Origin,
-    proof: Mapping[str, Any],
+    bound: float | None,
+    gap: float,
     limits: list[dict[str, Any]] | None = None,
 ) -> Plan:
-    """`examination` must hold. `proof` has the status, the bound and the gap."""
-    described = examination.described()
+    """`examination` must hold. It is optimal if it is within `gap` of the proved `bound`."""
+    described, value = examination.described(), examination.verdict.objective.value
     described["schedule"] = _dated(described["schedule"], Calendar.of(origin.run))
+    run = dict(origin.run)
+    if origin.past and bound is not None:  # it is no bound over all plans
+        run["bound_given_past"], bound = bound, None
     data = {
         "format": PLAN_FORMAT,
-        "status": proof["status"],
+        "status": "optimal" if bound is not None and closed(value, bound, gap) else "feasible",
         "objective": described.pop("objective"),
-        **proof,
+        "bound": bound,
+        "gap": None if bound is None else relative_gap(value, bound),
         "plugins": origin.plugins,
-        "run": dict(origin.run),
+        "run": run,
+        **({"past": origin.past} if origin.past else {}),
         **described,
         **({} if limits is None else {"limits": limits}),
         **origin.outline,
     }
-    data["run"]["plan_sha256"] = seal(data)
+    run["plan_sha256"] = seal(data)
     return Plan(data)
 
 

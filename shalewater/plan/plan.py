@@ -6,10 +6,10 @@ import copy
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from shalewater import files
 from shalewater.document.tree import Findings, Map
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from shalewater.report.report import Report
+
+T = TypeVar("T")
 
 PLAN_FILE = "plan.json"
 _MOST_PLAN_BYTES = 10**9
@@ -140,6 +142,32 @@ def read_plan(source: PlanSource) -> Plan:
     validator_for().check(data, plan_schema(), (), findings)
     findings.stop_on_errors()
     return Plan(data)
+
+
+def named_plans(sources: Iterable[PlanSource] | Mapping[str, PlanSource]) -> dict[str, Plan]:
+    """Plans by where they are, unless they have names. A folder of results folders gives all."""
+    if isinstance(sources, Mapping):
+        return {str(name): read_plan(source) for name, source in sources.items()}
+    found = []
+    for source in sources:
+        if not isinstance(source, str | os.PathLike):
+            found.append(("plan", read_plan(source)))
+            continue
+        path = Path(source)
+        inner = [] if (path / PLAN_FILE).exists() else sorted(path.glob(f"*/{PLAN_FILE}"))
+        for each in inner or [path]:
+            place = Path(os.path.abspath(each))  # noqa: PTH100 (`resolve` would follow links)
+            place = place.parent if place.name == PLAN_FILE else place
+            found.append((place.name.removesuffix(".json"), read_plan(each)))
+    return distinct(found)
+
+
+def distinct(named: Sequence[tuple[str, T]]) -> dict[str, T]:
+    entries: dict[str, T] = {}
+    for name, each in named:
+        numbered = (f"{name} ({number})" for number in range(2, len(named) + 2))
+        entries[next(n for n in (name, *numbered) if n not in entries)] = each
+    return entries
 
 
 def _is_folder(path: str | os.PathLike[str]) -> bool:

@@ -80,7 +80,24 @@ def plan_schema() -> Schema:
                 "scenario": _TEXT_OR_NULL,
                 "display_units": {"enum": ["metric", "field"]},
                 "warnings": _TEXTS,
+                "bound_given_past": _FIGURE,
             },
+        },
+        "past": {
+            "description": "In a plan from `replan`: what was so as period `until` ended",
+            "type": "object",
+            "properties": {
+                "until": {**_WHOLE, "minimum": 1},
+                "crews": {"type": "object", "additionalProperties": _TEXT},
+                "stores": _rows(
+                    "What they held",
+                    node=_TEXT,
+                    outlet=_TEXT,
+                    level=_NUMBER,
+                    quality={"type": "object", "additionalProperties": {**_NUMBER, "minimum": 0}},
+                ),
+            },
+            "required": ["until"],
         },
         "limits": _rows(
             "The limits that bind, and the USD that easing each by one unit would bring",

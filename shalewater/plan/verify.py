@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from shalewater.plan.decisions import built_rows, to_point, to_rows
+from shalewater.plan.decisions import built_rows, schedule_rows, to_point, to_rows
 from shalewater.plan.plan import Objective
 from shalewater.program import truth
 from shalewater.program.program import Program, Vector
@@ -51,6 +51,13 @@ class Examination:
     def of_point(cls, program: Program, x: Vector) -> Examination:
         """Examine what would be written for `x`, not `x` itself."""
         return cls(program, to_rows(program, x))
+
+    def tidied(self) -> Examination:
+        """The same decisions, in rows as `solve` writes them. A point would forget the crews."""
+        schedule = schedule_rows(
+            self.program, sorted(self.bookings, key=lambda b: (b.start, b.crew))
+        )
+        return Examination(self.program, to_rows(self.program, self.x) | {"schedule": schedule})
 
     def _objective(self) -> Objective:
         totals: dict[str, float] = defaultdict(float)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,18 @@ class Roster:
     present: NDArray[np.intp]
     """Columns, by pool, site and period; `arrivals` is laid out alike."""
     arrivals: NDArray[np.intp]
+    until: int = 0
+    """The last period that is over. `done` has the jobs that were started by then."""
+    done: tuple[Booking, ...] = ()
+    places: Mapping[int, int] = field(default_factory=dict)
+    """By crew, a site that it had gone on to by then."""
+
+    def outset(self, crew: int) -> tuple[int, int]:
+        """The first period in which a crew is free, and its site then, or -1."""
+        work = _by_crew(self.done)[crew]
+        ends = (booking.start + self.jobs[booking.job].duration for booking in work)
+        site = self.jobs[work[-1].job].site if work else -1
+        return max([self.until + 1, *ends]), self.places.get(crew, site)
 
     def columns(self) -> NDArray[np.intp]:
         """Every column that a schedule decides."""
@@ -56,28 +69,36 @@ class Roster:
 
     def enter(self, bookings: Sequence[Booking], x: NDArray[np.float64]) -> None:
         """Write a schedule into `x`, whose schedule columns are zero."""
-        for crew, work in _by_crew(bookings).items():
-            pool, site = self.pool_of[crew], None
-            for booking in work:
-                job, now = self.jobs[booking.job], booking.start - 1
-                if booking.start in job.start:
-                    x[[job.start[booking.start], job.by_pool[pool][booking.start]]] = 1.0
-                if job.site != site and 0 <= now < self.present.shape[2]:
-                    if site is not None:
-                        x[self.present[pool, site, now:]] -= 1.0
-                    site = job.site
-                    x[self.present[pool, site, now:]] += 1.0
-                    x[self.arrivals[pool, site, now]] += 1.0
+        for index, crew, start in bookings:
+            if start in (job := self.jobs[index]).start:
+                x[[job.start[start], job.by_pool[self.pool_of[crew]][start]]] = 1.0
+        for crew, period, left, site in self._moves(bookings):
+            pool, now = self.pool_of[crew], period - 1
+            if 0 <= now < self.present.shape[2]:
+                if left is not None:
+                    x[self.present[pool, left, now:]] -= 1.0
+                x[self.present[pool, site, now:]] += 1.0
+                x[self.arrivals[pool, site, now]] += 1.0
+
+    def _moves(self, bookings: Sequence[Booking]) -> Iterator[tuple[int, int, int | None, int]]:
+        """Each arrival in turn: the crew, the period, the site that it leaves, and the next."""
+        stops = [(start, crew, self.jobs[job].site) for job, crew, start in bookings]
+        stops += [(self.until, crew, site) for crew, site in self.places.items()]
+        at: dict[int, int] = {}
+        for period, crew, site in sorted(stops, key=lambda stop: stop[0]):
+            if at.get(crew) != site:
+                yield crew, period, at.get(crew), site
+                at[crew] = site
 
     def read(self, x: NDArray[np.float64]) -> list[Booking]:
         """The schedule in `x`, with each pool's work shared out for the fewest arrivals."""
-        bookings = []
+        bookings = list(self.done)
         for pool in range(self.present.shape[0]):
             work = sorted(
                 (start, index)
                 for index, job in enumerate(self.jobs)
                 for start, column in job.by_pool[pool].items()
-                if x[column] > 0.5
+                if x[column] > 0.5 and start > self.until
             )
             crews = [crew for crew, its_pool in enumerate(self.pool_of) if its_pool == pool]
             bookings += self._share_out(work, crews)
@@ -93,8 +114,11 @@ class Roster:
         end = start + [self.jobs[job].duration for _, job in work]
         site = np.array([self.jobs[job].site for _, job in work])
         moves = np.where(end <= start[:, None], site != site[:, None], len(work) + 1)
-        _, before = linear_sum_assignment(np.hstack([moves, np.ones((len(work), len(crews)))]))
-        crew_of: dict[int, int] = {}
+        free, home = np.array([self.outset(crew) for crew in crews]).T
+        first = np.where(free <= start[:, None], home != site[:, None], len(work) + 1)
+        _, before = linear_sum_assignment(np.hstack([moves, first]))
+        # Crews with no past are alike, and are named in the order in which they start.
+        crew_of = dict(enumerate(crews, len(work))) if self.until else {}
         unused = iter(crews)
         for index, last in enumerate(before):
             crew_of[index] = crew_of[last] if last in crew_of else next(unused, crews[0])
@@ -107,21 +131,17 @@ class Roster:
             starts[booking.job].append(booking.start)
         for index, job in enumerate(self.jobs):
             yield from self._job_violations(job, sorted(starts[index]), starts)
-        arrivals: Counter[int] = Counter()
         for crew, work in _by_crew(bookings).items():
-            for last, booking in zip([None, *work], work, strict=False):
-                job = self.jobs[booking.job]
-                if (
-                    last
-                    and (early := last.start + self.jobs[last.job].duration - booking.start) > 0
-                ):
-                    rule = f"starts {job.name} before it finishes {self.jobs[last.job].name}"
+            for last, booking in pairwise(work):
+                job, before = self.jobs[booking.job], self.jobs[last.job]
+                if (early := last.start + before.duration - booking.start) > 0:
+                    rule = f"starts {job.name} before it finishes {before.name}"
                     yield Violation(self.crews[crew], rule, booking.start, early, "periods")
-                if not last or self.jobs[last.job].site != job.site:
-                    arrivals[job.site] += 1
-                    if arrivals[job.site] > 1 and not self.may_return:
-                        site = self.sites[job.site]
-                        yield Violation(site, "return_to_pad", booking.start, 1, "arrivals")
+        visited = set()
+        for _, period, _, site in () if self.may_return else self._moves(bookings):
+            if site in visited:
+                yield Violation(self.sites[site], "return_to_pad", period, 1, "arrivals")
+            visited.add(site)
 
     def _job_violations(
         self, job: Job, own: list[int], starts: Mapping[int, list[int]]

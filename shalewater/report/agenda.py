@@ -27,12 +27,15 @@ class Action(NamedTuple):
 
 
 def actions(results: Results) -> list[Action]:
-    return sorted(_actions(results), key=lambda action: (action.period, _ORDER.index(action.verb)))
+    due = (action for action in _actions(results) if action.period > results.until)
+    return sorted(due, key=lambda action: (action.period, _ORDER.index(action.verb)))
 
 
 def _actions(results: Results) -> Iterator[Action]:
     for node, size, *_ in results.built:
-        yield Action(1, "build", size, node)
+        yield Action(
+            results.until + 1, "build", size + ", if not yet built," * bool(results.until), node
+        )
     for before, job in results.moves:
         yield Action(
             job["start"], "move", job["crew"], before["node"] if before else "", job["node"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple
 
 from shalewater.report.measures import figure, pretty
@@ -43,6 +43,10 @@ class Table:
     def shown(self) -> Iterator[list[str]]:
         for row in self.rows:
             yield [_shown(value, column) for value, column in zip(row, self.columns, strict=True)]
+
+    def only(self, *columns: int) -> Table:
+        rows = [[row[index] for index in columns] for row in self.rows]
+        return replace(self, columns=[self.columns[index] for index in columns], rows=rows)
 
     @property
     def numeric(self) -> list[bool]:

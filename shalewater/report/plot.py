@@ -130,22 +130,27 @@ class Panels:
         self.figure["layout"] |= {"annotations": [], "margin": {"t": 45}}
         self._named: set[str] = set()
 
-    def add(self, title: str, unit: str, traces: Iterable[dict[str, Any]], **axis: Any) -> None:
+    def add(
+        self,
+        title: str,
+        unit: str,
+        traces: Iterable[dict[str, Any]],
+        across: dict[str, Any] | None = None,
+        **axis: Any,
+    ) -> None:
+        """`across` is the other axis, if that is not the periods."""
         layout = self.figure["layout"]
         index = len(layout["annotations"])
         row, column = divmod(index, self.across)
         key, gap = str(index + 1) if index else "", 0.09
         wide = (1 + gap) / self.across
         left, top = column * wide, 1 - (row + 24 / self.tall) / self.down
-        layout[f"xaxis{key}"] = period_axis(
-            self.step if row == self.down - 1 else "",
-            self.periods,
-            domain=[left, min(left + wide - gap, 1)],
-            anchor=f"y{key}",
-        )
+        across = across or period_axis(self.step if row == self.down - 1 else "", self.periods)
+        domain = [left, min(left + wide - gap, 1)]
+        layout[f"xaxis{key}"] = {**across, "domain": domain, "anchor": f"y{key}"}
         bottom = max(1 - (row + 1 - 24 / self.tall * (row < self.down - 1)) / self.down, 0)
         layout[f"yaxis{key}"] = titled(
-            unit, domain=[bottom, top], anchor=f"x{key}", rangemode="tozero", **axis
+            unit, domain=[bottom, top], anchor=f"x{key}", **{"rangemode": "tozero", **axis}
         )
         at = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
         heading = f"<b>{text(title, 110 // self.across)}</b>"

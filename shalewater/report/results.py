@@ -27,7 +27,17 @@ PROFITS = {
     "social_profit": "Social profit",
 }
 _DESCRIBED = ("objective", "terms", "series", "setting", "nodes", "arcs")
-_SEALED = ("status", "objective", "bound", "schedule", "flows", "equipment", "built", "variables")
+_SEALED = (
+    "status",
+    "objective",
+    "bound",
+    "schedule",
+    "flows",
+    "equipment",
+    "built",
+    "variables",
+    "past",
+)
 
 
 def seal(data: Mapping[str, Any]) -> str:
@@ -80,6 +90,8 @@ class Results:
         self.calendar = Calendar.of(self.run)
         self.step = "day" if self.calendar.days_per_period == 1 else "week"
         self.periods = range(1, len(data["setting"]["gas_price"]) + 1)
+        self.until = int(data.get("past", {}).get("until", 0))
+        """The last period that was over when the plan was made."""
         self.objective: dict[str, float] = data["objective"]
         self.nodes: dict[str, Row] = {row["name"]: row for row in data["nodes"]}
         self.arcs: dict[Route, Row] = {route_of(row): row for row in data["arcs"]}
@@ -195,6 +207,12 @@ class Results:
         bound, gap = self.data.get("bound"), self.data.get("gap")
         if self.edited:
             return "Nothing is proved of the plan as it now stands."
+        if self.until:
+            rest = f"The plan holds from {self.step} {self.until + 1}, and takes the past as given."
+            if (most := self.run.get("bound_given_past")) is None:
+                return f"{rest} No bound was proved, so a better plan may exist."
+            room = most - self.objective["value"]
+            return f"{rest} No plan with that past is worth over {room:,.0f} USD more."
         if bound is None or gap is None:
             return "The plan holds. No bound was proved, so a better plan may exist."
         room = bound - self.objective["value"]

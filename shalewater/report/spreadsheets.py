@@ -19,12 +19,14 @@ _SHEET_ROWS = 1_048_575
 
 
 def write(tables: Sequence[Table], workbook: Path) -> list[Path]:
-    written = [workbook]
-    for table in tables:
-        written.append(_free_name(workbook.with_name(f"{table.name}.csv"), table))
-        files.write_atomically(written[-1], csv_bytes(table))
+    written = [write_csv(table, workbook.parent) for table in tables]
     files.write_atomically(workbook, _workbook(tables))
-    return written
+    return [workbook, *written]
+
+
+def write_csv(table: Table, folder: Path) -> Path:
+    files.write_atomically(path := _free_name(folder / f"{table.name}.csv", table), _csv(table))
+    return path
 
 
 def _free_name(path: Path, table: Table) -> Path:
@@ -38,7 +40,7 @@ def _free_name(path: Path, table: Table) -> Path:
     return path if not found or found.startswith(ours) else path.with_suffix(".shalewater.csv")
 
 
-def csv_bytes(table: Table) -> bytes:
+def _csv(table: Table) -> bytes:
     writer = csv.writer(content := io.StringIO())
     for row in ([column.header for column in table.columns], *table.rows):
         writer.writerow(map(_csv_cell, row))

@@ -47,7 +47,7 @@ def anneal(
         judge.keep()
     best = (sum(scores) - fines + water, list(lineup))
     hot, cold = (scorer.scale * each for each in temperatures)
-    while not budget.spent:
+    while scorer.possible and not budget.spent:
         budget.spend(_BATCH * _WORK_PER_MOVE)
         temperature = hot * (cold / hot) ** budget.progress
         for _ in range(_BATCH):

@@ -9,9 +9,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+from shalewater.program.gap import closed
 from shalewater.program.program import Program, Vector
 from shalewater.solver.budget import Budget
-from shalewater.solver.options import Options, closed
+from shalewater.solver.options import Options
 
 
 class News(enum.Enum):

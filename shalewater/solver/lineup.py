@@ -13,7 +13,7 @@ from shalewater.program.roster import Booking
 
 IDLE = -1
 Line: TypeAlias = list[int]
-"""Job numbers and `IDLE`s, from period 1. A job waits by itself for its window to open."""
+"""Job numbers and `IDLE`s, from when the crew is free. A job waits by itself for its window."""
 Lineup: TypeAlias = list[Line]
 """A line for each crew, and last the bench: the optional jobs that are left out."""
 
@@ -31,7 +31,11 @@ class Scorer:
         self.duration = [job.duration for job in roster.jobs] + [1]
         self.site = [job.site for job in roster.jobs] + [-1]
         self.first = [min(window, default=1) for window in self.windows]
-        self.possible = [index for index, window in enumerate(self.windows) if window]
+        self.done = roster.done
+        self.begin, self.home = zip(*map(roster.outset, range(self.crews)), (1, -1), strict=True)
+        self.visited = {self.site[job] for job, _, _ in self.done} | set(roster.places.values())
+        over = {booking.job for booking in self.done}
+        self.possible = [i for i, window in enumerate(self.windows) if window and i not in over]
         self.optional = [index for index in self.possible if not roster.jobs[index].required]
         self.chains = [(j.after, i) for i, j in enumerate(roster.jobs) if j.after is not None]
         self.may_return = roster.may_return
@@ -53,11 +57,15 @@ class Scorer:
         """The size of a typical decision, in USD."""
         self.fine = 4 * self.scale + 2 * float(abs(earned).max(initial=0))
         self.reach = 2 * program.periods + sum(self.duration) + 2
+        roster.enter(self.done, past := np.zeros(len(program.lower)))
+        self.sunk = float(program.objective @ past)
+        """What the jobs that are done have earned; the bench carries it."""
         self.adjust(np.zeros(earned.shape[1:]), 0.0)
 
     def adjust(self, water: np.ndarray, arrival: float) -> None:
         """Add an estimate of the water's cost: by job and start, and for each arrival."""
         self.arrival = [cost + arrival for cost in self.move_cost]
+        self.banked = self.sunk + sum(water[job, start] for job, _, start in self.done)
         periods = np.arange(self.reach)
         tables = []
         for earned in self.earned + water:
@@ -73,9 +81,9 @@ class Scorer:
     def line(self, crew: int, line: Line) -> float:
         """The search spends most of its time here."""
         if crew == self.crews:
-            return 0.0
+            return self.banked
         value, duration, site, first = self.value[crew], self.duration, self.site, self.first
-        total, t, at, arrivals = 0.0, 1, -1, 0
+        total, t, at, arrivals = 0.0, self.begin[crew], self.home[crew], 0
         for job in line:
             if job < 0:
                 t += 1
@@ -91,7 +99,7 @@ class Scorer:
 
     def place(self, crew: int, line: Line, starts: list[int]) -> None:
         """Write the start of each job in the line; 0 for one on the bench."""
-        duration, first, t = self.duration, self.first, 1
+        duration, first, t = self.duration, self.first, self.begin[crew]
         for job in line:
             if job >= 0:
                 if t < first[job]:
@@ -101,6 +109,8 @@ class Scorer:
 
     def starts(self, lineup: Lineup) -> list[int]:
         starts = [0] * len(self.jobs)
+        for job, _, start in self.done:
+            starts[job] = start
         for crew, line in enumerate(lineup):
             self.place(crew, line, starts)
         return starts
@@ -116,9 +126,8 @@ class Scorer:
             if starts[job] and not 0 < starts[before] <= starts[job]:
                 faults += 1 + 0.1 * max(starts[before] - starts[job], 0)
         if not self.may_return:
-            visited, site = set(), self.site
-            for line in lineup[:-1]:
-                at = -1
+            visited, site = self.visited.copy(), self.site
+            for at, line in zip(self.home, lineup[:-1], strict=False):
                 for job in line:
                     if job >= 0 and site[job] != at:
                         at = site[job]
@@ -141,12 +150,13 @@ class Scorer:
     def bookings(self, lineup: Lineup) -> list[Booking]:
         starts = self.starts(lineup)
         crews = enumerate(lineup[:-1])
-        return [Booking(job, crew, starts[job]) for crew, line in crews for job in line if job >= 0]
+        work = [Booking(job, crew, starts[job]) for crew, line in crews for job in line if job >= 0]
+        return [*self.done, *work]
 
     def lineup(self, bookings: Sequence[Booking]) -> Lineup:
         """The lineup nearest to some bookings, which may be incomplete or clash."""
         lineup: Lineup = [[] for _ in range(self.crews + 1)]
-        free = [1] * self.crews
+        free = list(self.begin[:-1])
         waiting = dict.fromkeys(self.possible)
 
         def append(job: int, crew: int, start: int) -> None:

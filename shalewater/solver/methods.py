@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from shalewater.program.gap import relative_gap
 from shalewater.program.program import Vector
 from shalewater.solver.benders import benders
 from shalewater.solver.blending import is_linear, within_ranges
@@ -19,7 +20,6 @@ from shalewater.solver.explain import shortfalls
 from shalewater.solver.finish import Finisher
 from shalewater.solver.limits import implied_upper
 from shalewater.solver.linear import Linear
-from shalewater.solver.options import relative_gap
 from shalewater.solver.polish import Polisher
 from shalewater.solver.search import Search, pace
 from shalewater.solver.tree import branch_on_crews
@@ -83,6 +83,26 @@ class Worker:
         if not self.linear and (self.small or not self.schedules):
             self._branch_on_blends(self.budget)
         self._plan(self.budget)
+
+    def water(self) -> None:
+        """With the schedule held: a plan, or the proof that there is none, and then a better."""
+        channel, budget = self.channel, self.budget
+        assert channel.hint is not None
+        # A budget in work limits only the improving: "no plan" must not mean "too little work".
+        ample = Budget(10 * budget.left + 30, counts_work=True) if budget.counts_work else budget
+        with channel.step("planning the water"):
+            if (
+                not self.milp
+                and (x := self.finisher.plan(channel.hint, ample.share(0.3))) is not None
+            ):
+                self.polisher.trim(x, budget)
+        if self.small or self.milp or channel.point is None:
+            self._bound(budget.share(0.3) if channel.point is not None else ample.share(0.5))
+        if self.small and not self.linear:
+            self._branch_on_blends(budget.share(0.7) if channel.point is not None else ample)
+        if channel.point is not None and not channel.settled:
+            with channel.step("choosing equipment"):
+                self.polisher.polish(channel.point, budget)
 
     def whole(self) -> None:
         if self.channel.options.starting_plan:

@@ -217,8 +217,8 @@ class Moves:
                 line = self.lineup[crew := int(self.random() * scorer.crews)]
                 if self.random() < 0.5:
                     window = scorer.windows[job]
-                    wait = window[int(self.random() * len(window))] - 1 - self._length(line)
-                    line = line + [IDLE] * wait
+                    wait = window[int(self.random() * len(window))] - scorer.begin[crew]
+                    line = line + [IDLE] * (wait - self._length(line))
                 at = self._gap(line) if self.random() < 0.5 else len(line)
         begin, end = (at, at) if coming and self.random() < 0.6 else self._around(line, at)
         going = [each for each in line[begin:end] if each >= 0]

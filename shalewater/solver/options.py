@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from shalewater.errors import InputError, suggest
 
@@ -29,6 +29,8 @@ class Options:
     """Off only in the benchmark, to show what the two other methods do unaided."""
     appraise: bool = True
     """Whether to work out, after the search, what easing each binding limit is worth."""
+    water_only: bool = False
+    """The program holds the schedule of the plan to start from."""
 
     def __post_init__(self) -> None:
         methods = get_args(Method)
@@ -54,16 +56,23 @@ class Options:
         return min(0.03 * self.seconds, 0.5 + 8e-5 * columns) if self.appraise else 0.0
 
     @property
+    def recorded(self) -> dict[str, Any]:
+        """What a plan says of how it was found."""
+        keys = ("method", "seed", "work", "solver")
+        return {**{key: getattr(self, key) for key in keys}, "workers": len(self.roles)}
+
+    @property
     def processes(self) -> int:
         """Under a work budget the default ignores the machine, so that the plan does too."""
         if self.workers or self.work:
             return self.workers or 2
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return min(cores or 1, 4)
+        return min(cores(), 4)
 
     @property
     def roles(self) -> list[str]:
         """The method of `methods.Worker` that each process runs."""
+        if self.water_only:
+            return ["water"]
         if self.method != "auto":
             return ["two_step" if self.method == "two-step" else "whole"]
         if self.processes == 1:
@@ -71,10 +80,6 @@ class Options:
         return ["lead", "prove", *["assist"] * (self.processes - 2)]
 
 
-def relative_gap(value: float, bound: float) -> float:
-    return (bound - value) / max(abs(bound), 1.0)
-
-
-def closed(value: float, bound: float, gap: float) -> bool:
-    """Whether `value` is proved optimal. A cent is below what any solver resolves."""
-    return math.isfinite(bound) and (relative_gap(value, bound) <= gap or bound - value <= 0.01)
+def cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return usable or 1

@@ -14,11 +14,12 @@ from shalewater.errors import InfeasibleError, InputError, NoPlanError, StoppedE
 from shalewater.plan.assemble import Origin, assembled
 from shalewater.plan.plan import Plan
 from shalewater.plan.verify import Examination
+from shalewater.program.gap import closed
 from shalewater.program.program import Program, Vector
 from shalewater.program.workload import too_few_crews
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import News
-from shalewater.solver.options import Options, closed, relative_gap
+from shalewater.solver.options import Options
 from shalewater.solver.pool import Assignment, Pool
 from shalewater.solver.progress import Progress
 
@@ -200,12 +201,7 @@ class Supervisor:
             "history": self.history,
             "warnings": list(dict.fromkeys(self.troubles)),
         }
-        proof = {
-            "status": "optimal" if closed(self.value, self.bound, self.options.gap) else "feasible",
-            "bound": bound,
-            "gap": None if bound is None else relative_gap(self.value, bound),
-        }
-        return assembled(self.best, replace(self.origin, run=run), proof, limits)
+        return assembled(self.best, replace(self.origin, run=run), bound, self.options.gap, limits)
 
 
 def _finite(number: float) -> float | None:

@@ -1,0 +1,128 @@
+"""A plan's `past`: the periods that are over, which it records and no longer answers for."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from shalewater.document.ports import Port
+from shalewater.errors import InputError, suggest
+from shalewater.model.node import level_name
+from shalewater.plan.decisions import to_point
+from shalewater.program import past, truth
+from shalewater.program.program import Program, Vector
+from shalewater.program.roster import Booking
+
+_ROUNDING = 1e-3
+"""Within this of what a plan records, the value worked out afresh is the more exact."""
+
+
+def found_in_stores(plan: Mapping[str, Any]) -> dict[Port, Mapping[str, float]]:
+    """What is in a store may be saltier, or fresher, than anything that is still forecast."""
+    rows = plan.get("past", {}).get("stores", [])
+    return {Port(row["node"], row["outlet"]): row["quality"] for row in rows if row["level"]}
+
+
+def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
+    """The program for the periods that the plan's `past`, if it has one, leaves."""
+    if not (until := int(plan.get("past", {}).get("until", 0))):
+        return program
+    if until >= program.periods:
+        raise InputError(f"the plan's past runs to period {until}, and leaves none of the horizon")
+    done = _bookings(program, [row for row in plan["schedule"] if row["start"] <= until])
+    later = past.with_schedule(program, done, until, _places(program, plan, done, until))
+    x, concentration = recorded(later, plan)
+    columns = {label[:3]: column for column, label in enumerate(program.columns)}
+    blends = {label[:3]: index for index, label in enumerate(program.blends.labels)}
+    for row in plan["past"].get("stores", []):
+        if (level := columns.get((row["node"], level_name(row["outlet"]), until))) is not None:
+            x[level] = _either(x[level], row["level"])
+        for component, value in row["quality"].items():
+            if (
+                blend := blends.get((f"{row['node']}.{row['outlet']}", component, until))
+            ) is not None:
+                scale = program.blends.scale[blend]
+                concentration[blend] = _either(concentration[blend] * scale, value) / scale
+    begun = {node for (node, _), size in program.sizes.items() if x[size.column]}
+    made = [size.column for (node, _), size in program.sizes.items() if node in begun]
+    made += [column for (*_, period), column in program.own.items() if not period and x[column]]
+    return past.holding(past.with_water(later, x, concentration, until), np.array(made, np.intp), x)
+
+
+def with_its_schedule(program: Program, plan: Mapping[str, Any]) -> Program:
+    """The program in which the plan's schedule, and what it builds, are held."""
+    done = _bookings(program, plan["schedule"], whole=True)
+    x = to_point(program, plan)[0]
+    # As the crews were entered there, with any moves of the plan's past.
+    held = past.holding(program, program.roster.columns(), x)
+    if not program.roster.until:
+        held = past.with_schedule(program, done, program.periods, {})
+    return past.holding(
+        held, np.array([size.column for size in program.sizes.values()], np.intp), x
+    )
+
+
+def recorded(program: Program, plan: Mapping[str, Any]) -> tuple[Vector, Vector]:
+    """The plan's point and concentrations as it records them, which new forecasts do not alter."""
+    x, blends = to_point(program, plan)[0], program.blends
+    concentration = np.nan_to_num(truth.complete(program, x)) * blends.scale
+    if "series" not in plan:
+        return x, concentration / blends.scale
+    series = {(row["node"], row["name"]): row["values"] for row in plan["series"]}
+    known = {
+        (row["from"], component, row["period"]): value
+        for row in plan["flows"]
+        for component, value in row.get("quality", {}).items()
+    }
+
+    def stated(node: str, name: str, period: int | None) -> float:
+        values = series.get((node, name), [])
+        return float(values[period - 1]) if period and period <= len(values) else 0.0
+
+    for column in program.levels:
+        x[column] = _either(x[column], stated(*program.columns[column][:3]))
+    for part in np.flatnonzero(np.isin(blends.part_volume, program.levels)):
+        outlet, component, period, _ = blends.labels[blends.part_blend[part]]
+        node = program.columns[blends.part_volume[part]].node
+        if (node, f"{component} in store") in series:
+            known[outlet, component, period] = stated(node, f"{component} in store", period)
+    for index, label in enumerate(blends.labels):
+        concentration[index] = _either(
+            concentration[index], known.get(label[:3], concentration[index])
+        )
+    return x, concentration / blends.scale
+
+
+def _either(worked_out: float, stated: float) -> float:
+    return worked_out if abs(worked_out - stated) <= _ROUNDING else stated
+
+
+def _bookings(program: Program, rows: Sequence[Any], *, whole: bool = False) -> list[Booking]:
+    _, bookings, strays = to_point(program, {"schedule": rows, "flows": [], "equipment": []})
+    # Only a violation with no period says that a required well is missing.
+    broken = [each for each in program.roster.violations(bookings) if whole or each.period]
+    if strays or broken:
+        what = "the plan's schedule" if whole else "what has been fractured"
+        raise InputError(*(f"{what} does not fit the field: {each}" for each in [*strays, *broken]))
+    return bookings
+
+
+def _places(
+    program: Program, plan: Mapping[str, Any], done: Sequence[Booking], until: int
+) -> dict[int, int]:
+    roster, places = program.roster, {}
+    for crew, site in plan["past"].get("crews", {}).items():
+        for kind, name, known in (("crew", crew, roster.crews), ("pad", site, roster.sites)):
+            if name not in known:
+                raise InputError(f"there is no {kind} '{name}'{suggest(name, known)}")
+        places[roster.crews.index(crew)] = roster.sites.index(site)
+    for job, crew, start in done:
+        there, name = roster.jobs[job].site, roster.jobs[job].name
+        if start + roster.jobs[job].duration > until and places.get(crew, there) != there:
+            raise InputError(
+                f"{roster.crews[crew]} cannot have reached {roster.sites[places[crew]]}: it is "
+                f"fracturing {name} on {roster.sites[there]} in period {until}"
+            )
+    return places

@@ -1,0 +1,82 @@
+"""A program in which some things are already decided."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from shalewater.program.program import ONE, Indices, Label, Mask, Program, Vector
+from shalewater.program.roster import Booking
+
+
+def holding(program: Program, columns: Indices, x: Vector) -> Program:
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[columns] = upper[columns] = x[columns]
+    return replace(program, lower=lower, upper=upper)
+
+
+def with_schedule(
+    program: Program, done: Sequence[Booking], until: int, places: Mapping[int, int]
+) -> Program:
+    """Up to period `until` just the jobs in `done` start, and then crews are at `places`."""
+    roster, started = program.roster, {booking.job: booking.start for booking in done}
+
+    def left(job: int, starts: Mapping[int, int]) -> dict[int, int]:
+        chosen = started.get(job)
+        return {t: c for t, c in starts.items() if (t == chosen if chosen else t > until)}
+
+    jobs = [
+        replace(
+            job, start=left(index, job.start), by_pool=[left(index, each) for each in job.by_pool]
+        )
+        for index, job in enumerate(roster.jobs)
+    ]
+    later = replace(roster, jobs=jobs, done=tuple(done), until=until, places=dict(places))
+    later.enter(done, x := program.blank())
+    gone = np.setdiff1d(roster.columns(), later.columns())
+    early = roster.columns()[_up_to(program.columns, until)[roster.columns()]]
+    integer = program.integer.copy()
+    integer[gone] = False
+    return replace(holding(program, np.union1d(gone, early), x), roster=later, integer=integer)
+
+
+def with_water(program: Program, x: Vector, concentration: Vector, until: int) -> Program:
+    """Up to period `until` all is as in `x`, whatever the rules say: it is too late for them."""
+    blends, limits = program.blends, program.quality_limits
+    over = _up_to(program.columns, until)
+    levels = over[program.levels]
+    for derived in (program.roster.columns(), blends.part_load, [c.column for c in program.curves]):
+        over[derived] = False
+    constants = sparse.lil_array(program.level_values.shape)
+    constants[:, [ONE]] = (x[program.levels] * levels)[:, None]
+    balanced = sparse.diags_array(~levels * 1.0, shape=(len(levels),) * 2) @ program.level_values
+    mixed = _up_to(blends.labels, until)
+    rows = program.crew_rows | ~_up_to(program.rules, until)
+    kept, limited = np.flatnonzero(rows), np.flatnonzero(rows[limits.rows])
+    return replace(
+        holding(program, np.flatnonzero(over), x),
+        rules=[program.rules[row] for row in kept],
+        rows=program.rows[kept],
+        row_lower=program.row_lower[kept],
+        row_upper=program.row_upper[kept],
+        crew_rows=program.crew_rows[kept],
+        quality_limits=replace(
+            limits,
+            rows=np.searchsorted(kept, limits.rows[limited]),
+            volume=limits.volume[limited],
+            limit=limits.limit[limited],
+        ),
+        level_values=sparse.csr_array(balanced + constants),
+        blends=replace(
+            blends,
+            low=np.where(mixed, concentration, blends.low),
+            high=np.where(mixed, concentration, blends.high),
+        ),
+    )
+
+
+def _up_to(labels: Sequence[Label], until: int) -> Mask:
+    return np.array([0 < (label.period or 0) <= until for label in labels], bool)

@@ -1,0 +1,180 @@
+"""What has happened, where that differs from the plan."""
+
+from __future__ import annotations
+
+import copy
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from shalewater import files
+from shalewater.document import scalars, tree, yaml_text
+from shalewater.document.flat import Source
+from shalewater.document.tree import Findings, Map
+from shalewater.document.validate import validator_for
+from shalewater.errors import KeyPath, suggest
+from shalewater.network.superstructure import Superstructure
+from shalewater.plan.past import recorded
+from shalewater.plugin import ByComponent, Flag, Integer, Named, Number, Optional, Record, Text
+from shalewater.plugin.parameters import read_record, record_schema
+from shalewater.program.program import Program
+from shalewater.studies.run import as_given
+
+
+class _Well(Record):
+    started = Flag("False if it was to have started by now, but has not", default=True)
+    start = Optional(Integer("period", "When it started", minimum=1))
+    crew = Optional(Text("The crew that fractured it"))
+
+
+class _Node(Record):
+    wells = Named(_Well, "The wells that did not start as planned")
+    count = Optional(Integer("", "Tanks or units on site"))
+    level = Optional(Number("m3", "Water in store"))
+    quality = ByComponent(Number("mg/L", "Concentration of that water"))
+
+
+class _Crew(Record):
+    at = Text("The pad that it is on, if it has left the last one that it worked on")
+
+
+class _Actuals(Record):
+    nodes = Named(_Node, "What was seen at nodes")
+    crews = Named(_Crew, "Where crews are")
+
+
+def amended(
+    field: Superstructure,
+    program: Program,
+    plan: Mapping[str, Any],
+    until: int,
+    source: Source | None,
+    calendar: scalars.Calendar,
+) -> dict[str, Any]:
+    """The plan with a `past` that ends with period `until`, and in which the actuals came true."""
+    actuals, findings = _read(field, source or {}, calendar)
+    if not until:
+        if actuals.nodes or actuals.crews:
+            findings.error((), "nothing can have happened before period 1")
+        findings.stop_on_errors()
+        return {key: value for key, value in as_given(plan).items() if key != "past"}
+    new, earlier = copy.deepcopy(as_given(plan)), plan.get("past", {})
+    stores = list(_stores(program, plan, until))
+    since = range(int(earlier.get("until", 0)) + 1, until + 1)
+    working = {row["crew"] for row in plan["schedule"] if row["start"] in since}
+    crews = {crew: pad for crew, pad in earlier.get("crews", {}).items() if crew not in working}
+    for name, crew in actuals.crews.items():
+        _known(name, program.roster.crews, "crew", ("crews", name), findings)
+        _known(crew.at, program.roster.sites, "pad", ("crews", name, "at"), findings)
+        crews[name] = crew.at
+    for name, node in actuals.nodes.items():
+        path: KeyPath = ("nodes", name)
+        if not _known(name, list(field.graph), "node", path, findings):
+            continue
+        for well, seen in node.wells.items():
+            _amend_well(new, program, (name, well), seen, until, findings)
+        if node.count is not None and _known(
+            name, program.fleets, "fleet at", (*path, "count"), findings
+        ):
+            rows = [
+                row for row in new["equipment"] if (row["node"], row["period"]) != (name, until)
+            ]
+            new["equipment"] = [*rows, {"node": name, "period": until, "count": node.count}]
+        if node.level is not None or node.quality:
+            _amend_store(stores, name, node, findings)
+    findings.stop_on_errors()
+    return new | {"past": {"until": until, "crews": crews, "stores": stores}}
+
+
+def _read(
+    field: Superstructure, source: Source, calendar: scalars.Calendar
+) -> tuple[_Actuals, Findings]:
+    findings, schema = Findings(None), record_schema(_Actuals)
+    if isinstance(source, Mapping):
+        root = tree.from_python(source)
+    else:
+        root = yaml_text.parse(files.read_text(Path(source), []), str(source), findings)
+    findings.root = root = scalars.interpret(Map() if root is None else root, schema, calendar)
+    validator_for(None, field.setting.components).check(root, schema, (), findings)
+    findings.stop_on_errors()
+    return read_record(_Actuals, root, field.setting), findings
+
+
+def _known(name: str, known: list[str], kind: str, path: KeyPath, findings: Findings) -> bool:
+    if name not in known:
+        findings.error(path, f"there is no {kind} '{name}'{suggest(name, known)}")
+    return name in known
+
+
+def _stores(program: Program, plan: Mapping[str, Any], until: int) -> Iterator[dict[str, Any]]:
+    """What the plan has in each store as period `until` ends, whatever is forecast now."""
+    x, concentration = recorded(program, plan)
+    quality: dict[str, dict[str, float]] = defaultdict(dict)
+    for (port, component), value in program.known_quality.items():
+        quality[port][component] = value
+    blends = zip(program.blends.labels, concentration * program.blends.scale, strict=True)
+    for (port, component, period, _), value in blends:
+        if period == until:
+            quality[port][component] = max(float(value), 0.0)
+    # A store with no series of its concentration had only the one that its outflows show.
+    released = {row["from"]: row.get("quality", {}) for row in plan["flows"]}
+    series = {(row["node"], row["name"]): row["values"] for row in plan.get("series", [])}
+    for column in program.levels:
+        node, name, period, _ = program.columns[column]
+        if period == until:
+            outlet = "out" if name == "level" else name.removeprefix("level at ")
+            held = quality[port := f"{node}.{outlet}"]
+            for component in held if series else ():
+                values = series.get((node, f"{component} in store"), [])[until - 1 : until]
+                held[component] = next(iter(values), released.get(port, {}).get(component, 0.0))
+            level = max(float(x[column]), 0.0)
+            yield {"node": node, "outlet": outlet, "level": level, "quality": held}
+
+
+def _amend_store(stores: list[dict[str, Any]], name: str, seen: _Node, findings: Findings) -> None:
+    own = [row for row in stores if row["node"] == name]
+    if len(own) != 1:
+        findings.error(
+            ("nodes", name), "has a level or a quality, but the node is not a single store"
+        )
+        return
+    store = own[0]
+    if (
+        seen.level
+        and store["level"] < 0.02
+        and (unknown := store["quality"].keys() - seen.quality.keys())
+    ):
+        cause = f"the plan had it empty, so give its quality too: {', '.join(sorted(unknown))}"
+        findings.error(("nodes", name, "level"), cause)
+    store["level"] = store["level"] if seen.level is None else seen.level
+    store["quality"] |= seen.quality
+
+
+def _amend_well(
+    plan: dict[str, Any],
+    program: Program,
+    well: tuple[str, str],
+    seen: _Well,
+    until: int,
+    findings: Findings,
+) -> None:
+    roster, path = program.roster, ("nodes", well[0], "wells", well[1])
+    wells = [job.name for job in roster.jobs if roster.sites[job.site] == well[0]]
+    if not _known(well[1], wells, "well", path, findings):
+        return
+    planned: Any = next((row for row in plan["schedule"] if (row["node"], row["well"]) == well), {})
+    start, crew = seen.start or planned.get("start"), seen.crew or planned.get("crew")
+    crew = crew or (roster.crews[0] if len(roster.crews) == 1 else None)
+    others = [row for row in plan["schedule"] if row is not planned]
+    if not seen.started:
+        if seen.start or seen.crew:
+            findings.error(path, "has not started, so it can have no start or crew")
+        plan["schedule"] = others if planned and planned["start"] <= until else plan["schedule"]
+    elif start is None or start > until or crew is None:
+        findings.error(path, f"needs its crew, and a start no later than period {until}")
+    elif _known(crew, roster.crews, "crew", (*path, "crew"), findings):
+        plan["schedule"] = [
+            *others,
+            {"node": well[0], "well": well[1], "crew": crew, "start": start},
+        ]

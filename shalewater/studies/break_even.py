@@ -1,0 +1,142 @@
+"""Where, along a sweep, a technology enters or leaves the plan.
+
+Each plan's value is a straight line in a price, so two plans break even where their lines cross.
+A solve at that price either confirms it, or finds a third plan and narrows the bracket.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from shalewater.document.overrides import matching
+from shalewater.errors import InputError, suggest
+from shalewater.report.results import node_of
+from shalewater.studies.grid import Grid
+from shalewater.studies.run import Outcome, Run, decisions
+from shalewater.studies.runner import Runner
+
+_IN_USE = 0.5
+"""The m³, over the horizon, below which a node only trickles."""
+_MOST_PROBES = 8
+
+
+class BreakEven(NamedTuple):
+    path: str
+    what: str
+    change: str
+    """What it does as the value rises: enters or leaves."""
+    low: float
+    high: float
+    estimate: float | None
+    unit: str
+    confirmed: bool
+    """Whether a solve at the estimate found no better plan than the two that tie there."""
+
+
+class _End(NamedTuple):
+    amount: float
+    outcome: Outcome
+
+    @property
+    def plan(self) -> dict[str, Any]:
+        return self.outcome.plan or {}
+
+    @property
+    def used(self) -> set[str]:
+        passed: dict[str, float] = defaultdict(float)
+        for row in self.plan["flows"]:
+            for end in ("from", "to"):
+                passed[node_of(row[end])] += row["volume"]
+        return {node for node, volume in passed.items() if volume > _IN_USE}
+
+
+class BreakEvens:
+    def __init__(
+        self,
+        grid: Grid,
+        run_at: Callable[[Mapping[str, Any]], Run | Outcome],
+        runner: Runner,
+        wanted: str | None,
+        runs: Sequence[Run | Outcome],
+    ) -> None:
+        self.grid, self.run_at, self.runner, self.wanted = grid, run_at, runner, wanted
+        documents = [run.document for run in runs if isinstance(run, Run)]
+        kinds = {name: node["type"] for each in documents for name, node in each["nodes"].items()}
+        self.groups: dict[str, set[str]] = {}
+        """The nodes of each type, or those that are wanted."""
+        for name, kind in kinds.items():
+            self.groups.setdefault(kind, set()).add(name)
+        if wanted is not None:
+            if not (nodes := set(matching(wanted, kinds)) or self.groups.get(wanted)):
+                hint = suggest(wanted, [*kinds, *self.groups])
+                raise InputError(f"there is no node or type '{wanted}' to break even{hint}")
+            if not any(grid.amounts(axis) for axis in range(len(grid.paths))):
+                raise InputError("a break-even needs a path whose values are numbers in one unit")
+            self.groups = {wanted: nodes}
+        else:
+            self.groups = {
+                f"{kind} (any)": nodes for kind, nodes in self.groups.items() if len(nodes) > 1
+            }
+            self.groups |= {name: {name} for name in kinds}
+
+    def find(self, outcomes: Sequence[Outcome]) -> list[BreakEven]:
+        at, found = dict(zip(self.grid.points, outcomes, strict=True)), []
+        for axis in range(len(self.grid.paths)):
+            if (amounts := self.grid.amounts(axis)) is None:
+                continue
+            line = map(_End, amounts[0], map(at.__getitem__, self.grid.line(axis)))
+            for low, high in pairwise(
+                sorted((end for end in line if end.plan), key=lambda end: end.amount)
+            ):
+                before, after = low.used, high.used
+                for what, nodes in self.groups.items():
+                    if bool(nodes & before) != bool(nodes & after) and low.amount < high.amount:
+                        found.append(self._narrow(axis, amounts[1], what, low, high))
+        return found
+
+    def _narrow(self, axis: int, unit: str, what: str, low: _End, high: _End) -> BreakEven:
+        path, nodes = self.grid.paths[axis], self.groups[what]
+        used_below, confirmed = bool(nodes & low.used), False
+
+        def run(amount: float, effort: Any, *ends: _End) -> Run | Outcome:
+            value = f"{amount!r} {unit}" if unit else int(amount) if amount.is_integer() else amount
+            made = self.run_at(self.grid.changes(self.grid.centre) | {path: value})
+            starts = [decisions(end.plan) for end in ends]
+            return replace(made, starts=starts, effort=effort) if isinstance(made, Run) else made
+
+        def crossing() -> float | None:
+            swapped = [run(high.amount, "price", low), run(low.amount, "price", high)]
+            priced = [[*each.priced, None][0] for each in self.runner.map("pricing plans", swapped)]
+            if priced[0] is None or priced[1] is None:
+                return None
+            lead, lag = (
+                max(low.outcome.worth - priced[1], 0),
+                max(high.outcome.worth - priced[0], 0),
+            )
+            share = lead / (lead + lag) if lead + lag > 0.01 else None
+            return None if share is None else low.amount + share * (high.amount - low.amount)
+
+        estimate = crossing()
+        for _ in range(_MOST_PROBES if self.wanted else 0):
+            amount = (low.amount + high.amount) / 2 if estimate is None else estimate
+            probe = run(amount, "solve", low, high)
+            if isinstance(probe, Outcome):  # the key may take only whole numbers
+                probe = run(amount := float(round(amount)), "solve", low, high)
+            outcome = self.runner.map(f"narrowing down {what}", [probe])[0]
+            if not outcome.plan:
+                break
+            close = 0.05 + 1e-7 * abs(outcome.worth)
+            ties = [each is not None and each > outcome.worth - close for each in outcome.priced]
+            if (
+                confirmed := amount == estimate and all(ties)
+            ) or not low.amount < amount < high.amount:
+                break
+            end = _End(amount, outcome)
+            low, high = (end, high) if bool(nodes & end.used) == used_below else (low, end)
+            estimate = crossing()
+        change = "leaves" if used_below else "enters"
+        return BreakEven(path, what, change, low.amount, high.amount, estimate, unit, confirmed)

@@ -1,0 +1,149 @@
+"""Carrying out a run: in a thread of the caller's process, or of a Dask worker's.
+
+The model is built here, where the plugins are, and solved in a worker process like any other.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from shalewater import api
+from shalewater.errors import InfeasibleError, InputError, NoPlanError
+from shalewater.plan.assemble import Origin, assembled
+from shalewater.plan.past import with_its_schedule
+from shalewater.plan.plan import data_of, results_of
+from shalewater.plan.verify import Examination
+from shalewater.program.gap import closed
+from shalewater.report import tables
+from shalewater.report.page import Column
+from shalewater.solver.appraisal import binding_limits
+from shalewater.solver.budget import Budget
+from shalewater.solver.pool import Pool
+from shalewater.solver.supervisor import Supervisor
+from shalewater.studies.aims import aimed, aims_of
+from shalewater.studies.run import Outcome, Run
+
+BUILDING = threading.Lock()
+"""Neither Pyomo nor a plugin promises that two threads may build at once."""
+
+
+class CancelledError(BaseException):
+    """The study has been stopped. What this run has so far is not its outcome."""
+
+
+def execute(text: str, tick: Callable[[], None] = lambda: None) -> str:
+    """From a run to its outcome, both in JSON. Whatever goes wrong is an outcome too."""
+    try:
+        outcome = _Execution(Run.from_json(text), tick).outcome()
+    except Exception as error:
+        told = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        outcome = Outcome("failed", told.splitlines())
+    return json.dumps(vars(outcome), allow_nan=False)
+
+
+class _Execution:
+    def __init__(self, run: Run, tick: Callable[[], None]) -> None:
+        self.run, self.tick = run, tick
+        with BUILDING:
+            tick()
+            self.began = time.time()
+            field = api.load(run.document)
+            field.scenario = run.scenario
+            model, self.plain = api.compiled(field, run.given, tick)
+            self.origin = Origin.of(model, run.options.recorded, run.given)
+        self.aims = aims_of(self.plain, self.origin.outline["arcs"])
+        self.program = aimed(self.plain, self.aims, run.aim, run.limits)
+        if run.options.water_only:
+            self.program = with_its_schedule(self.program, run.given)
+        self.starts = [Examination(self.program, rows) for rows in run.starts]
+        self.floor = -math.inf if run.floor is None else run.floor + 0.005
+
+    def outcome(self) -> Outcome:
+        try:
+            found = self._found()
+        except InfeasibleError as error:
+            found = Outcome("infeasible", list(error.reasons) or [str(error)])
+        except NoPlanError as error:
+            found = Outcome("no plan found", str(error).splitlines())
+        verdicts = [each.verdict for each in self.starts]
+        return replace(
+            found,
+            priced=[each.objective.value if each.holds else None for each in verdicts],
+            broken=[str(each) for first in verdicts[:1] for each in first.violations[:3]],
+        )
+
+    def _found(self) -> Outcome:
+        run = self.run
+        better = [each for each in self.starts if _value(each) > self.floor]
+        best = max((each for each in better if each.verdict), key=_value, default=None)
+        proved = run.bound is not None and closed(self.floor, run.bound, run.options.gap)
+        if run.effort == "solve":
+            return self._solved(best or next(iter(self.starts), None))
+        if best and run.effort != "price":
+            return (
+                self._described(best, math.inf)
+                if proved or run.effort == "adopt"
+                else self._solved(best)
+            )
+        if better and run.effort == "mend" and not proved:
+            return self._solved(better[0])
+        return Outcome("unchanged")
+
+    def _solved(self, start: Examination | None) -> Outcome:
+        options = replace(self.run.options, appraise=False)
+        supervisor = Supervisor(
+            self.program,
+            options,
+            began=self.began,
+            origin=self.origin,
+            hint=start.x if start else None,
+            on_progress=lambda _: self.tick(),
+        )
+        with Pool(len(options.roles)) as pool:
+            supervisor.solve(pool)
+        if "interrupted" in supervisor.run:
+            raise CancelledError
+        assert supervisor.best
+        # A start that is as good keeps its crews' names, and so shows no change that is none.
+        kept = start and start.verdict and _value(start) >= supervisor.value - 0.005
+        best = start if start and kept else supervisor.best
+        self.origin.run["warnings"] = list(dict.fromkeys(supervisor.troubles))
+        return self._described(best, supervisor.bound)
+
+    def _described(self, best: Examination, bound: float) -> Outcome:
+        run, value = self.run, _value(best)
+        if value <= self.floor:
+            return Outcome("unchanged")
+        bound = max(min(bound, math.inf if run.bound is None else run.bound), value)
+        proved = bound if math.isfinite(bound) else None
+        # The plan is given out as one for the field itself, of which only a plain run proves much.
+        whole = Examination(self.plain, best.tidied().rows)
+        if not whole.verdict:
+            raise NoPlanError(f"the plan found was refused: {whole.verdict.violations[0]}")
+        plain = run.aim == "value" and not run.limits and not run.options.water_only
+        limits = None
+        if plain and run.options.appraise:
+            limits = binding_limits(self.plain, whole.x, Budget(5, counts_work=True))
+        plan = assembled(whole, self.origin, proved if plain else None, run.options.gap, limits)
+        totals: dict[str, Any] = {
+            Column(name.lower(), unit).header: amount
+            for (name, unit), amount in tables.totals(results_of(plan)).items()
+        }
+        return Outcome(
+            "optimal" if closed(value, bound, run.options.gap) else "feasible",
+            value=value,
+            bound=proved,
+            aims={name: round(float(row @ whole.x), 4) for name, row in self.aims.items()},
+            totals=totals,
+            plan=data_of(plan) if run.keep_plan else None,
+        )
+
+
+def _value(examination: Examination) -> float:
+    return examination.verdict.objective.value

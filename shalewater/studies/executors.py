@@ -1,0 +1,82 @@
+"""Where runs are carried out: on this machine, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import json
+import secrets
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing, contextmanager
+from typing import Any
+
+from shalewater.errors import InputError
+from shalewater.studies.execute import CancelledError, execute
+from shalewater.studies.run import Outcome, Run
+
+Executor = Callable[[Mapping[str, Run]], Iterator[tuple[str, str]]]
+"""From runs by key to their keys and outcomes in JSON, as each ends."""
+
+_PATIENCE = 10
+"""Seconds to wait for a scheduler, and three times that for its first worker."""
+
+
+@contextmanager
+def local(workers: int) -> Iterator[Executor]:
+    stopped = threading.Event()
+
+    def tick() -> None:
+        if stopped.is_set():
+            raise CancelledError
+
+    def carry_out(runs: Mapping[str, Run]) -> Iterator[tuple[str, str]]:
+        def one(key: str) -> tuple[str, str]:
+            return key, execute(runs[key].to_json(), tick)
+
+        for future in as_completed([threads.submit(one, key) for key in runs]):
+            yield future.result()
+
+    threads = ThreadPoolExecutor(workers)
+    try:
+        yield carry_out
+    finally:
+        stopped.set()
+        threads.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Executor]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "a scheduler needs Dask; install shalewater with its extra `dask`"
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
+
+    def carry_out(runs: Mapping[str, Run]) -> Iterator[tuple[str, str]]:
+        # The scheduler gives a lost worker's runs to the others.
+        name = f"shalewater-{secrets.token_hex(4)}"
+        keys = {
+            client.submit(execute, run.to_json(), key=f"{name}-{key}"): key
+            for key, run in runs.items()
+        }
+        for future in distributed.as_completed(keys, loop=client.loop):
+            yield keys[future], _result(future)
+
+    with closing(client):
+        try:
+            client.wait_for_workers(1, timeout=3 * _PATIENCE)
+        except TimeoutError:
+            raise InputError(f"the Dask scheduler at {address} has no workers") from None
+        yield carry_out
+
+
+def _result(future: Any) -> str:
+    try:
+        return str(future.result())
+    except Exception as error:  # the run killed its workers, or they lack shalewater
+        return json.dumps(vars(Outcome("failed", [f"{type(error).__name__}: {error}"])))

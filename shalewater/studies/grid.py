@@ -1,0 +1,78 @@
+"""The points of a sweep."""
+
+from __future__ import annotations
+
+import itertools
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from shalewater.document import scalars, tree
+from shalewater.errors import InputError
+
+MOST_RUNS = 10_000
+
+Point = tuple[int | None, ...]
+"""For each path, the number of its value; None where it is left as the file has it."""
+
+_AMOUNT = re.compile(r"\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)(\s*[A-Za-z%].*|)")
+
+
+class Grid:
+    def __init__(self, vary: Mapping[str, Iterable[Any]], tornado: bool) -> None:
+        self.paths, self.tornado = list(vary), tornado
+        self.values = [_listed(path, values) for path, values in vary.items()]
+        if not self.paths:
+            raise InputError("there is nothing to vary")
+        sizes = list(map(len, self.values))
+        if (count := sum(sizes) if tornado else math.prod(sizes)) > MOST_RUNS:
+            raise InputError(f"that is {count:,} runs, and a sweep may have {MOST_RUNS:,}")
+        self.centre: Point = tuple(None if tornado else (size - 1) // 2 for size in sizes)
+        """The point from which each path is varied alone."""
+        self.points: list[Point] = (
+            [self.centre, *(point for axis in range(len(sizes)) for point in self.line(axis))]
+            if tornado
+            else list(itertools.product(*map(range, sizes)))
+        )
+
+    def line(self, axis: int) -> list[Point]:
+        steps = range(len(self.values[axis]))
+        return [(*self.centre[:axis], step, *self.centre[axis + 1 :]) for step in steps]
+
+    def changes(self, point: Point) -> dict[str, Any]:
+        return {
+            path: values[step]
+            for path, values, step in zip(self.paths, self.values, point, strict=True)
+            if step is not None
+        }
+
+    def position(self, index: int) -> list[float]:
+        steps = zip(self.points[index], self.values, strict=True)
+        return [(len(values) - 1) / 2 if step is None else step for step, values in steps]
+
+    def amounts(self, axis: int) -> tuple[list[float], str] | None:
+        """A path's values as numbers, and the unit that they share, if they are such."""
+        found = [_AMOUNT.fullmatch(str(shown(value))) for value in self.values[axis]]
+        numbers = [scalars.number(each[1]) if each else None for each in found]
+        units = {each[2].strip() for each in found if each}
+        if None in numbers or len(units) != 1:
+            return None
+        return [float(each or 0) for each in numbers], units.pop()
+
+
+def _listed(path: str, values: Iterable[Any]) -> list[Any]:
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        raise InputError(f"{path}: give a list of values to try")
+    if not (listed := tree.plain(tree.from_python(list(values)))):
+        raise InputError(f"{path}: there are no values to try")
+    return list(listed)
+
+
+def shown(value: Any) -> str | float:
+    """A value for a cell of a table."""
+    if isinstance(value, str):
+        number = scalars.number(value)
+        return number if number is not None and math.isfinite(number) else value
+    return value if type(value) in (int, float) and math.isfinite(value) else json.dumps(value)

@@ -1,0 +1,77 @@
+"""What now: keep what has happened, and plan the rest."""
+
+from __future__ import annotations
+
+from datetime import date
+
+from shalewater import api
+from shalewater.document import scalars
+from shalewater.document.flat import Source
+from shalewater.errors import InfeasibleError, InputError, NoPlanError
+from shalewater.network.superstructure import Superstructure, network_of
+from shalewater.plan.past import after_past
+from shalewater.plan.plan import Plan, PlanSource, data_of, read_plan
+from shalewater.report.results import route_of
+from shalewater.solver.options import DEFAULT_GAP, Options
+from shalewater.studies import replan_page
+from shalewater.studies.actuals import amended
+from shalewater.studies.run import decisions
+from shalewater.studies.runner import Folder, Runner, Watcher, opened, run_on
+from shalewater.studies.study import Study, finished
+
+
+def replan(
+    field: Superstructure | Source,
+    plan: PlanSource,
+    period: int | str | date,
+    *,
+    actuals: Source | None = None,
+    time_limit: float | None = None,
+    work: float | None = None,
+    gap: float = DEFAULT_GAP,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: Folder = None,
+    progress: Watcher = None,
+) -> Study:
+    """Plan `period` and those after it, in a `field` that has the new forecasts.
+
+    What came before is as `plan` had it, but for the `actuals`: a YAML file or a dict. The new
+    plan, `plans["new"]`, covers the whole horizon, so its value can be set against the old one's.
+    """
+    field, old = opened(field), data_of(read_plan(plan))
+    options = Options("auto", time_limit, gap, seed, workers, work)
+    horizon = network_of(field).document.horizon
+    calendar = scalars.Calendar.of({"step": horizon.step, "start": horizon.start})
+    until = _first(period, horizon.periods, calendar) - 1
+    if until < (over := old.get("past", {}).get("until", 0)):
+        raise InputError(f"the plan takes periods 1 to {over} as past; replan from after that")
+    runner, program = Runner(out, 1, scheduler, progress), api.compiled(field, {})[1]
+    given = amended(field, program, old, until, actuals, calendar)
+    after_past(program, given)  # refuses a past that the field does not allow
+    arcs = set(program.arcs)
+    lost = [row for row in old["flows"] if route_of(row) not in arcs]
+    if "series" in old:  # a bare plan may name ports in short
+        given["flows"] = [r for r in given["flows"] if r["period"] > until or route_of(r) in arcs]
+    run = run_on(field, options, given=given if until else {}, starts=[decisions(given)])
+    with runner:
+        (outcome,) = runner.map(f"planning from {horizon.step} {until + 1}", [run])
+    if outcome.plan is None:
+        if outcome.status == "infeasible":
+            raise InfeasibleError(*outcome.reasons)
+        raise (InputError if outcome.status == "failed" else NoPlanError)(outcome.reason)
+    study = replan_page.study(
+        field, old, Plan(outcome.plan), outcome, lost if "series" in old else []
+    )
+    if runner.out is not None:
+        study.plans["new"].report().save(runner.out / "new")
+    return finished(study, runner.out)
+
+
+def _first(period: int | str | date, periods: int, calendar: scalars.Calendar) -> int:
+    first = scalars.interpret(str(period), {"type": "integer", "x-unit": "period"}, calendar)
+    if type(first) is not int or not 1 <= first <= periods:
+        cause = getattr(first, "cause", f"'{period}' must be from 1 to {periods}")
+        raise InputError(f"the period to replan from: {cause}")
+    return first

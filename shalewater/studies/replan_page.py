@@ -1,0 +1,165 @@
+"""What a new plan changes, as a table and a page."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from shalewater.errors import counted, spans
+from shalewater.network.superstructure import Superstructure
+from shalewater.plan.plan import Plan, results_of
+from shalewater.report import plot, schedule_charts
+from shalewater.report.measures import figure
+from shalewater.report.page import Card, Chart, Column, Page, Table
+from shalewater.report.results import Results, Row, label_of
+from shalewater.studies.run import Outcome
+from shalewater.studies.study import Study, title_of
+
+Change = tuple[str, str, str, Any, Any, str]
+"""Its kind, where, what, the old value and the new, and their unit."""
+
+
+def study(
+    field: Superstructure, old: Mapping[str, Any], plan: Plan, outcome: Outcome, lost: Sequence[Row]
+) -> Study:
+    new = results_of(plan)
+    changes = [*_wells(old, new), *_built(old, new), *_fleets(old, new), *_routes(old, new)]
+    columns = list(map(Column, ("kind", "where", "what", "old", "new", "unit")))
+    whole = Table("replan", "What changes", columns, changes)
+    parts = {
+        title: replace(whole, name=name, title=title, rows=rows)
+        for name, title, kinds in (
+            ("wells", "Wells, and what is built", ("well", "build")),
+            ("equipment", "Equipment", ("equipment",)),
+            ("routes", "Routes", ("route",)),
+        )
+        if (rows := [each for each in changes if each[0] in kinds])
+    }
+    shown = [table.only(1, 2, 3, 4, 5) for table in parts.values()]
+    stated, kept, value = old.get("objective", {}).get("value"), outcome.priced[0], outcome.worth
+    cards = [
+        Card("new", "New plan", figure(value), "USD", "over the whole horizon"),
+        Card(
+            "kept",
+            "Keeping to the old plan",
+            "–" if kept is None else figure(kept),
+            "USD" * (kept is not None),
+            "breaks a rule" * (kept is None),
+        ),
+        Card("old", "Old plan, as it stated", "–" if stated is None else figure(stated), "USD"),
+        Card(
+            "wells",
+            "Wells that change",
+            str(len({each[1] for each in changes if each[0] == "well"})),
+        ),
+    ]
+    gone = list(dict.fromkeys(label_of(row) for row in lost if row["period"] <= new.until))
+    page = Page(
+        title_of(field, "Replan"),
+        f"From {new.step} {new.until + 1} of {len(new.periods)}",
+        cards=cards,
+        doubts=[
+            f"The field no longer has {counted(len(gone), 'arc')} that carried water in the past, "
+            f"such as {gone[0]}; the value leaves out what that cost."
+        ]
+        if gone
+        else [],
+        findings=[_verdict(outcome, bool(changes)), new.assurance],
+        leading=[table for table in shown if table.name == "wells"],
+        sections={
+            "Schedule": [_schedule(new)],
+            "Water": [
+                replace(table, folded=len(table.rows) > 25)
+                for table in shown
+                if table.name != "wells"
+            ],
+        },
+    )
+    return Study(page, [whole], {"new": plan})
+
+
+def _verdict(outcome: Outcome, changed: bool) -> str:
+    worth = f"The new plan is worth {figure(outcome.worth)} USD."
+    if (kept := outcome.priced[0]) is None:
+        return f"{worth} The old one no longer holds: {'; '.join(outcome.broken)}."
+    if not changed:
+        return f"{worth} Nothing changes: the old plan holds, and no better was found."
+    loss = figure(outcome.worth - kept)
+    return f"{worth} The old one still holds, and would be worth {loss} USD less."
+
+
+def _wells(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
+    before, after = (
+        {(r["node"], r["well"]): r for r in rows} for rows in (old["schedule"], new.schedule)
+    )
+    for well in {**after, **before}:
+        was, now = before.get(well, {}), after.get(well, {})
+        past = " (has happened)" * (0 < now.get("start", 0) <= new.until)
+        for key, unit in (("start", new.step), ("crew", "")):
+            if was.get(key) != now.get(key) and (key == "start" or (was and now)):
+                what = key if was and now else "added" if now else "dropped"
+                yield (
+                    "well",
+                    f"{well[1]} on {well[0]}",
+                    what + past,
+                    was.get(key),
+                    now.get(key),
+                    unit,
+                )
+
+
+def _built(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
+    before, after = (
+        {r["node"]: r["size"] for r in each.get("built", [])} for each in (old, new.data)
+    )
+    for node in {**before, **after}:
+        if before.get(node) != after.get(node):
+            yield "build", node, "size", before.get(node), after.get(node), ""
+
+
+def _fleets(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
+    before, after = (
+        {(row["node"], row["period"]): row["count"] for row in each["equipment"]}
+        for each in (old, new.data)
+    )
+    for node in dict.fromkeys(node for node, _ in {**before, **after}):
+        periods = defaultdict(list)
+        for t in new.periods[new.until :]:
+            periods[before.get((node, t), 0), after.get((node, t), 0)].append(t)
+        for (was, now), when in periods.items():
+            if was != now:
+                yield (
+                    "equipment",
+                    node,
+                    f"{new.step}{'s' * (len(when) > 1)} {spans(when)}",
+                    was,
+                    now,
+                    "on site",
+                )
+
+
+def _routes(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
+    volumes: dict[str, dict[int, list[float]]] = defaultdict(
+        lambda: defaultdict(lambda: [0.0, 0.0])
+    )
+    for side, plan in enumerate((old, new.data)):
+        for row in (row for row in plan["flows"] if row["period"] > new.until):
+            volumes[label_of(row)][row["period"]][side] += row["volume"]
+    for route, by_period in volumes.items():
+        if differ := [t for t, (was, now) in by_period.items() if abs(was - now) > 0.02]:
+            was, now = (
+                new.volume.factor * sum(side) for side in zip(*by_period.values(), strict=True)
+            )
+            what = f"in all from now; {counted(len(differ), new.step)} changed"
+            yield "route", route, what, round(was, 2), round(now, 2), new.volume.unit
+
+
+def _schedule(new: Results) -> Chart | None:
+    if (chart := schedule_charts.by_pad(new)) is None:
+        return None
+    over = {"x0": 0.5, "x1": new.until + 0.5, "y0": 0, "y1": 1, "yref": "paper"}
+    shade = {"type": "rect", **over, "fillcolor": plot.faded(plot.DARK, 0.15), "line": {"width": 0}}
+    chart.figure["layout"]["shapes"] = [shade]
+    return replace(chart, title="The new schedule", note="The past is shaded.")

@@ -1,0 +1,180 @@
+"""Getting a study's runs done, each once: an outcome is saved as it comes, and read ever after."""
+
+from __future__ import annotations
+
+import inspect
+import json
+import os
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+from shalewater import api, files
+from shalewater.document.flat import Source
+from shalewater.errors import InputError
+from shalewater.network.superstructure import Superstructure, network_of
+from shalewater.report import spreadsheets
+from shalewater.report.page import Table
+from shalewater.solver.options import Options, cores
+from shalewater.solver.progress import Progress
+from shalewater.studies import executors
+from shalewater.studies.run import NOT_RUN, Outcome, Run, decisions
+
+Folder = str | os.PathLike[str] | None
+Watcher = Callable[[Progress], object] | None
+
+RUNS_FORMAT = 1
+_MOST_SHARED = 24
+
+
+def opened(field: Superstructure | Source) -> Superstructure:
+    return field if isinstance(field, Superstructure) else api.load(field)
+
+
+def each_run(
+    time_limit: float | None, work: float | None, usual_work: float, **more: Any
+) -> Options:
+    """By default a budget in work, under which the table is the same on every machine."""
+    work = usual_work if time_limit is None and work is None else work
+    return Options(time_limit=time_limit, work=work, workers=1, appraise=False, **more)
+
+
+def run_on(field: Superstructure, options: Options, **more: Any) -> Run:
+    flat = network_of(field).flat
+    document = {k: v for k, v in field.to_dict().items() if k not in ("scenarios", "uncertainty")}
+    used = {type(each) for part in (flat.units, flat.modes, flat.rules) for each in part.values()}
+    # An author edits a plugin without giving it a new version.
+    own = sorted(_source(kind) for kind in used if not kind.__module__.startswith("shalewater."))
+    return Run(document, field.scenario, [flat.plugins(), own], options, **more)
+
+
+def _source(kind: type) -> str:
+    with suppress(OSError, TypeError):
+        return inspect.getsource(inspect.getmodule(kind) or kind)
+    return kind.__qualname__
+
+
+class Runner:
+    def __init__(
+        self, out: Folder, workers: int | None, scheduler: str | None, progress: Watcher
+    ) -> None:
+        Options(workers=workers)  # refuses a count that makes no sense
+        self.out = None if out is None else Path(out)
+        if self.out is not None:
+            files.check_writable(self.out)
+        self._workers, self._scheduler, self._progress = workers or cores(), scheduler, progress
+        self._began, self._stack = time.time(), ExitStack()
+        self._known: dict[str, Outcome] = {}
+
+    def __enter__(self) -> Self:
+        where = (
+            executors.cluster(self._scheduler)
+            if self._scheduler
+            else executors.local(self._workers)
+        )
+        self._carry_out = self._stack.enter_context(where)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def map(
+        self,
+        stage: str,
+        runs: Sequence[Run | Outcome],
+        table: Callable[[list[Outcome]], Table] | None = None,
+    ) -> list[Outcome]:
+        """An outcome in place of a run stands as it is. `table` is kept up to date on disk."""
+        keys = [run.key if isinstance(run, Run) else "" for run in runs]
+        due = {
+            k: run
+            for k, run in zip(keys, runs, strict=True)
+            if isinstance(run, Run) and not self._read(k)
+        }
+        before = sum(key in self._known for key in keys)
+
+        def so_far() -> list[Outcome]:
+            outcomes = [
+                self._known.get(k, NOT_RUN) if isinstance(r, Run) else r
+                for k, r in zip(keys, runs, strict=True)
+            ]
+            if self._progress:
+                done = f"{sum(each is not NOT_RUN for each in outcomes)} of {len(runs)} done"
+                told = f"{stage}: {done}" + f", {before} of them earlier" * bool(before)
+                self._progress(Progress(told, time.time() - self._began, None, None, None))
+            return outcomes
+
+        outcomes = so_far()
+        for key, text in self._carry_out(due):
+            self._known[key] = outcome = Outcome(**json.loads(text))
+            # A failure may be the machine's, so it is tried again when the study is next run.
+            if self.out is not None and outcome.status != "failed":
+                files.write_atomically(
+                    self._file(key), f'{{"format": {RUNS_FORMAT}, "outcome": {text}}}\n'
+                )
+            outcomes = so_far()
+            if self.out is not None and table:
+                spreadsheets.write_csv(table(outcomes), self.out)
+        return outcomes
+
+    def _file(self, key: str) -> Path:
+        return Path(self.out or "", "runs", f"{key}.json")
+
+    def _read(self, key: str) -> bool:
+        if key not in self._known and self.out is not None:
+            with suppress(InputError, ValueError, KeyError, TypeError):  # then it is run again
+                saved = json.loads(files.read_text(self._file(key), most=10**9))
+                if saved["format"] == RUNS_FORMAT:
+                    self._known[key] = Outcome(**saved["outcome"])
+        return key in self._known
+
+    def share(
+        self,
+        runs: Sequence[Run | Outcome],
+        outcomes: Sequence[Outcome],
+        distance: Callable[[int, int], float],
+    ) -> list[Outcome]:
+        """Let runs start from each other's plans, until none of those beats a run's own.
+
+        The rounds do not depend on which run ended first, so the result does not either.
+        """
+        best, offered = list(outcomes), [set[str]() for _ in runs]
+        efforts: Any = ("mend", "improve", "adopt")
+        for number, effort in enumerate(efforts, 1):
+            plans = {i: each.plan for i, each in enumerate(best) if each.plan}
+            again: list[Run | Outcome] = []
+            for index, (run, own) in enumerate(zip(runs, best, strict=True)):
+                near = sorted(plans, key=lambda other: distance(index, other))[: _MOST_SHARED + 1]
+                new = _unseen({i: plans[i] for i in near}, index, offered[index])
+                if isinstance(run, Run) and new and own.status not in ("infeasible", "failed"):
+                    floors: Any = {"floor": own.value, "bound": own.bound}
+                    options = _halved(run.options)
+                    again.append(replace(run, starts=new, effort=effort, options=options, **floors))
+                else:
+                    again.append(own)
+            if not any(isinstance(each, Run) for each in again):
+                break
+            found = self.map(f"sharing plans, round {number}", again)
+            best = [
+                new if new.worth > old.worth else old for old, new in zip(best, found, strict=True)
+            ]
+        return best
+
+
+def _unseen(
+    plans: Mapping[int, dict[str, Any]], own: int, offered: set[str]
+) -> list[dict[str, Any]]:
+    new = []
+    for index, plan in sorted(plans.items(), key=lambda each: each[0] != own):
+        rows = decisions(plan)
+        if (text := json.dumps(rows)) not in offered and index != own:
+            new.append(rows)
+        offered.add(text)
+    return new
+
+
+def _halved(options: Options) -> Options:
+    return replace(options, work=options.work and options.work / 2)

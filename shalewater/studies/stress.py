@@ -1,0 +1,72 @@
+"""How sure: a plan's schedule in many futures, with the water planned anew in each."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from shalewater import api
+from shalewater.document.flat import Source
+from shalewater.errors import InputError
+from shalewater.network.superstructure import Superstructure
+from shalewater.plan.past import with_its_schedule
+from shalewater.plan.plan import Plan, PlanSource, data_of, named_plans
+from shalewater.solver.options import DEFAULT_GAP
+from shalewater.studies import stress_page
+from shalewater.studies.futures import Futures
+from shalewater.studies.grid import MOST_RUNS
+from shalewater.studies.run import as_given, decisions
+from shalewater.studies.runner import Folder, Runner, Watcher, each_run, opened, run_on
+from shalewater.studies.study import Study, finished
+
+USUAL_WORK = 1.0
+
+
+def stress(
+    field: Superstructure | Source,
+    plans: PlanSource | Sequence[PlanSource] | Mapping[str, PlanSource],
+    *,
+    futures: int = 100,
+    time_limit: float | None = None,
+    work: float | None = None,
+    gap: float = DEFAULT_GAP,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: Folder = None,
+    progress: Watcher = None,
+) -> Study:
+    """Hold each plan's schedule, and what it builds, in futures drawn from `uncertainty`.
+
+    `plans` is one plan, a list, or a mapping by name. All meet the same futures, which `seed` sets.
+    """
+    if futures not in range(1, MOST_RUNS + 1):
+        raise InputError(f"the futures must number from 1 to {MOST_RUNS:,}, not {futures}")
+    field = opened(field)
+    source, runner = Futures(field, seed), Runner(out, workers, scheduler, progress)
+    if isinstance(plans, Plan | str | os.PathLike) or (
+        isinstance(plans, Mapping) and isinstance(plans.get("schedule"), list)
+    ):
+        plans = [plans]
+    given = {name: data_of(plan) for name, plan in named_plans(plans).items()}
+    if not given:
+        raise InputError("there is no plan to stress")
+    for name, plan in given.items():
+        try:
+            with_its_schedule(api.compiled(field, plan)[1], plan)
+        except InputError as error:
+            raise InputError(*(f"{name}: {problem}" for problem in error.problems)) from error
+    options = each_run(time_limit, work, USUAL_WORK, gap=gap, water_only=True)
+    base = run_on(field, options, keep_plan=False)
+    drawn = [source.draw(number, base.document) for number in range(1, futures + 1)]
+    held = [
+        replace(base, starts=[rows], given=as_given(plan) if "past" in plan else rows)
+        for plan in given.values()
+        for rows in [decisions(plan)]
+    ]
+    runs = [replace(run, document=document) for document, _ in drawn for run in held]
+    trials = stress_page.Trials(list(given), list(source.inputs), [means for _, means in drawn])
+    with runner:
+        outcomes = runner.map("futures", runs, trials.table)
+    return finished(stress_page.study(field, trials, outcomes, seed), runner.out)

@@ -1,0 +1,232 @@
+"""A stress test's statistics, tables and page."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from statistics import fmean
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shalewater.errors import counted
+from shalewater.network.superstructure import Superstructure
+from shalewater.report import plot
+from shalewater.report.measures import figure
+from shalewater.report.page import Card, Chart, Column, Page, Table
+from shalewater.studies.run import Outcome
+from shalewater.studies.study import Study, title_of, troubles, with_totals
+
+_AMOUNT = re.compile(r" (falls short|is missed) by .*", re.DOTALL)
+
+ByPlan = dict[str, Sequence[Outcome]]
+
+
+class Trials(NamedTuple):
+    """Outcomes come future by future, and within each plan by plan."""
+
+    plans: list[str]
+    inputs: list[str]
+    factors: list[list[float]]
+
+    def table(self, outcomes: Sequence[Outcome]) -> Table:
+        columns = [
+            *map(Column, ("future", "plan", "status", "value")),
+            *(Column(f"factor on {name}", digits=3) for name in self.inputs),
+        ]
+        rows = [
+            (future + 1, self.plans[plan], each.status, each.value, *self.factors[future])
+            for index, each in enumerate(outcomes)
+            for future, plan in [divmod(index, len(self.plans))]
+        ]
+        return with_totals("stress", columns, rows, outcomes)
+
+
+def study(field: Superstructure, trials: Trials, outcomes: Sequence[Outcome], seed: int) -> Study:
+    plans: ByPlan = {name: outcomes[i :: len(trials.plans)] for i, name in enumerate(trials.plans)}
+    summary, shortfalls = _summary(plans), _shortfalls(plans)
+    page = Page(
+        title_of(field, "Stress test"),
+        f"{counted(len(trials.factors), 'future')} of {', '.join(trials.inputs)}, from seed {seed}",
+        cards=_cards(next(iter(plans.values()))) if len(plans) == 1 else (),
+        doubts=troubles(outcomes),
+        findings=_findings(plans),
+        leading=[summary, *[shortfalls] * bool(shortfalls.rows)],
+        sections={"Futures": [_spread(plans), _drivers(trials, next(iter(plans.items())))]},
+    )
+    return Study(page, [trials.table(outcomes), summary, shortfalls], {})
+
+
+def _values(outcomes: Sequence[Outcome]) -> list[float]:
+    return sorted(each.value for each in outcomes if each.value is not None)
+
+
+def _worst_tenth(values: Sequence[float]) -> float:
+    return fmean(sorted(values)[: math.ceil(len(values) / 10)])
+
+
+def _statistics(outcomes: Sequence[Outcome]) -> list[float | None]:
+    """P10, P50, P90, the mean, and the mean of the worst tenth."""
+    if not (values := _values(outcomes)):
+        return [None] * 5
+    return [*np.percentile(values, [10, 50, 90]).tolist(), fmean(values), _worst_tenth(values)]
+
+
+def _ranks(plans: ByPlan, measure: Callable[[Sequence[float]], float]) -> dict[str, int]:
+    """To have no plan is worse than any value. Then come the futures in which all have one."""
+    shared = [
+        all(each.value is not None for each in future)
+        for future in zip(*plans.values(), strict=True)
+    ]
+    merits = {}
+    for name, outcomes in plans.items():
+        values = _values(
+            [each for each, kept in zip(outcomes, shared, strict=True) if kept] or outcomes
+        )
+        merits[name] = (len(_values(outcomes)), round(measure(values), 2) if values else 0.0)
+    return {
+        name: 1 + sum(other > merit for other in merits.values()) for name, merit in merits.items()
+    }
+
+
+def _summary(plans: ByPlan) -> Table:
+    ranks = [_ranks(plans, fmean), _ranks(plans, _worst_tenth)] if len(plans) > 1 else []
+    rows = []
+    for name, outcomes in plans.items():
+        none = sum(each.status == "infeasible" for each in outcomes)
+        unknown = len(outcomes) - none - len(_values(outcomes))
+        rows.append(
+            (
+                name,
+                len(outcomes),
+                none,
+                unknown,
+                *_statistics(outcomes),
+                *(each[name] for each in ranks),
+            )
+        )
+    columns = [
+        *map(Column, ("plan", "futures", "no plan exists", "unsettled")),
+        *(Column(name, "USD") for name in ("P10", "P50", "P90", "mean", "worst tenth")),
+        *map(Column, ("rank by mean", "rank by worst tenth")[: len(ranks)]),
+    ]
+    note = (
+        "The figures are over the futures that have a plan. P10 is the low one: a tenth are "
+        "worth less. In an unsettled future no plan was found, but one may exist."
+    )
+    return Table("stress_summary", "Value over the futures", columns, rows, note)
+
+
+def _shortfalls(plans: ByPlan) -> Table:
+    rows = []
+    for name, outcomes in plans.items():
+        examples: dict[str, str] = {}
+        counts: Counter[str] = Counter()
+        for number, each in enumerate(outcomes, 1):
+            limits = {
+                _AMOUNT.sub("", why): why
+                for why in each.reasons
+                if not why.startswith(("(", "and "))
+            }
+            for limit, why in limits.items() if each.status == "infeasible" else ():
+                counts[limit] += 1
+                examples.setdefault(limit, f"future {number}:{why.removeprefix(limit)}")
+        rows += [(name, limit, count, examples[limit]) for limit, count in counts.most_common()]
+    columns = list(map(Column, ("plan", "where", "futures", "for example")))
+    return Table("stress_shortfalls", "Where no plan exists", columns, rows)
+
+
+def _cards(outcomes: Sequence[Outcome]) -> list[Card]:
+    notes = {"P10": "a tenth are worth less", "P50": "the median", "P90": "a tenth are worth more"}
+    none = sum(each.status == "infeasible" for each in outcomes)
+    return [
+        *(
+            Card(name.lower(), name, "–" if value is None else figure(value), "USD", note)
+            for (name, note), value in zip(notes.items(), _statistics(outcomes), strict=False)
+        ),
+        Card(
+            "no_plan",
+            "No plan exists",
+            figure(100 * none / len(outcomes)),
+            "%",
+            f"in {none} of {len(outcomes)} futures",
+        ),
+    ]
+
+
+def _findings(plans: ByPlan) -> list[str]:
+    told = (
+        "The schedule and what is built are held. In each future the water is planned with that "
+        "future known, so the values are a little hopeful."
+    )
+    if len(plans) == 1:
+        return [told]
+    mean, worst = (
+        " and ".join(name for name, rank in _ranks(plans, measure).items() if rank == 1)
+        for measure in (fmean, _worst_tenth)
+    )
+    ranked = f"First by mean: {mean}. First by worst tenth: {worst}."
+    if len({len(_values(outcomes)) for outcomes in plans.values()}) > 1:
+        ranked += " A schedule that has a plan in more futures ranks higher, whatever its value."
+    return [ranked, told]
+
+
+def _spread(plans: ByPlan) -> Chart | None:
+    traces = [
+        {
+            "x": [values[0], *values],
+            "y": [100 * count / len(values) for count in range(len(values) + 1)],
+            "name": plot.text(name, 40),
+            "mode": "lines",
+            "line": plot.stroke(index, shape="hv"),
+        }
+        for index, (name, outcomes) in enumerate(plans.items())
+        if (values := _values(outcomes))
+    ]
+    up = plot.titled("Futures worth less", ticksuffix="%", tickvals=[0, 10, 50, 90, 100])
+    layout = {"height": 380, "xaxis": plot.titled("Value (USD)"), "yaxis": up}
+    return (
+        Chart("spread", "The spread of the value", {"data": traces, "layout": layout})
+        if traces
+        else None
+    )
+
+
+def _drivers(trials: Trials, plan: tuple[str, Sequence[Outcome]]) -> Chart | None:
+    name, outcomes = plan
+    if not (values := _values(outcomes)):
+        return None
+    panels = plot.Panels(len(trials.inputs), min(len(trials.inputs), 3), "", range(0), 240)
+    foot = values[0] - 0.1 * (values[-1] - values[0])
+    for axis, uncertain in enumerate(trials.inputs):
+        traces: list[dict[str, Any]] = []
+        for label, solved, shade, symbol in (
+            ("a future", True, plot.BLUE, "circle"),
+            ("no plan", False, plot.RED, "x"),
+        ):
+            pairs = zip(trials.factors, outcomes, strict=True)
+            points = [
+                (f[axis], max(each.worth, foot))
+                for f, each in pairs
+                if (each.value is not None) == solved
+            ]
+            marks = {
+                "mode": "markers",
+                "marker": {"color": shade, "symbol": symbol, "opacity": 0.7},
+            }
+            traces += [
+                {"name": label, "x": [x for x, _ in points], "y": [y for _, y in points], **marks}
+            ] * bool(points)
+        panels.add(
+            uncertain,
+            "",
+            traces,
+            across=plot.titled("Mean factor"),
+            rangemode="normal",
+            exponentformat="B",
+        )
+    return Chart(
+        "drivers", f"The value of {name}, in USD, against each uncertain input", panels.figure
+    )

@@ -1,0 +1,193 @@
+"""A sweep's table and page."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from shalewater.errors import counted
+from shalewater.network.superstructure import Superstructure
+from shalewater.plan.plan import Plan
+from shalewater.report import plot
+from shalewater.report.measures import figure, pretty
+from shalewater.report.page import Chart, Column, Page, Table
+from shalewater.studies.break_even import BreakEven
+from shalewater.studies.grid import Grid, shown
+from shalewater.studies.run import Outcome
+from shalewater.studies.study import Study, title_of, troubles, with_totals
+
+_WATER = ("fresh water drawn", "reused", "desalinated", "beneficial reuse", "disposed")
+
+
+def table(grid: Grid, outcomes: Sequence[Outcome]) -> Table:
+    columns = [
+        *map(Column, ("run", "status")),
+        *(Column(path, digits=None, label=path) for path in grid.paths),
+        Column("value", label="Value (USD)"),
+        Column("bound", label="Bound (USD)"),
+        Column("plan"),
+    ]
+    rows = []
+    for number, (point, each) in enumerate(zip(grid.points, outcomes, strict=True), 1):
+        changes = grid.changes(point)
+        varied = [shown(changes[path]) if path in changes else None for path in grid.paths]
+        rows.append(
+            (number, each.status, *varied, each.value, each.bound, each.plan and _name(number))
+        )
+    return with_totals("sweep", columns, rows, outcomes)
+
+
+def _name(number: int) -> str:
+    return f"plans/run_{number}"
+
+
+def study(
+    field: Superstructure,
+    grid: Grid,
+    outcomes: Sequence[Outcome],
+    found: Sequence[BreakEven],
+    wanted: str | None,
+) -> Study:
+    whole, width = table(grid, outcomes), len(grid.paths) + 4
+    brief = whole.only(*range(width), *[-1] * any(each.reasons for each in outcomes))
+    entries = Table(
+        "break_even",
+        "What enters or leaves the plan as a value rises",
+        [
+            *map(Column, ("path", "what", "change")),
+            *(Column(name, digits=None) for name in ("low", "high", "estimate")),
+            *map(Column, ("unit", "confirmed")),
+        ],
+        [(*each[:-1], "yes" if each.confirmed else "no") for each in found],
+        "The estimate is where the plans at the two ends are worth the same.",
+    )
+    solved = [each.worth for each in outcomes if each.plan]
+    findings = [f"{len(solved)} of {counted(len(outcomes), 'run')} gave a plan."]
+    if solved:
+        findings[0] += f" Their values run from {figure(min(solved))} to {figure(max(solved))} USD."
+    if any(each.status == "feasible" for each in outcomes):
+        findings[0] += " Those marked feasible are the best found, and not proved optimal."
+    if wanted:
+        findings += (
+            map(_in_words, found) if found else [f"{wanted} neither enters nor leaves the plan."]
+        )
+    charts = [_response(grid, outcomes), _water(grid, outcomes), _tornado(grid, outcomes)]
+    page = Page(
+        title_of(field, "Sweep"),
+        ", ".join(grid.paths),
+        doubts=troubles(outcomes),
+        findings=findings,
+        leading=[replace(brief, title="Runs", folded=len(outcomes) > 30), *[entries] * bool(found)],
+        sections={"Response": charts},
+    )
+    plans = {_name(n): Plan(each.plan) for n, each in enumerate(outcomes, 1) if each.plan}
+    return Study(page, [whole, entries], plans)
+
+
+def _in_words(entry: BreakEven) -> str:
+    low, high = figure(entry.low, None), figure(entry.high, None)
+    where = f"between {low} and {high}"
+    if entry.estimate is not None:
+        estimate = figure(entry.estimate, None)
+        where = f"at {estimate}" if entry.confirmed else f"{where}, at about {estimate}"
+    return (
+        f"As {entry.path} rises, {entry.what} {entry.change} the plan {where} {entry.unit}".strip()
+        + "."
+    )
+
+
+def _lines(grid: Grid, lines: dict[str, dict[int, float | None]], unit: str) -> plot.Figure:
+    """Against the first path. Each line has a value by the number of that path's value."""
+    amounts = grid.amounts(0)
+    across = amounts[0] if amounts else list(range(len(grid.values[0])))
+    order = sorted(range(len(across)), key=across.__getitem__)
+    traces = [
+        {
+            "x": [across[step] for step in order],
+            "y": [line.get(step) for step in order],
+            "name": plot.text(name, 60),
+            "mode": "lines+markers",
+            "line": plot.stroke(index),
+        }
+        for index, (name, line) in enumerate(lines.items())
+    ]
+    axis = plot.titled(grid.paths[0] + (f" ({amounts[1]})" if amounts and amounts[1] else ""))
+    if not amounts:
+        axis |= plot.name_axis([str(shown(value)) for value in grid.values[0]], down=False)
+    layout = {"height": 340, "xaxis": axis, "yaxis": plot.titled(unit), "showlegend": any(lines)}
+    return {"data": traces, "layout": layout}
+
+
+def _response(grid: Grid, outcomes: Sequence[Outcome]) -> Chart | None:
+    lines: dict[str, dict[int, float | None]] = defaultdict(dict)
+    for point, each in zip(grid.points, outcomes, strict=True):
+        if point[0] is not None and point[2:] == grid.centre[2:] and each.plan:
+            second = list(grid.changes(point).items())[1:2]
+            lines["".join(f"{path} = {shown(value)}" for path, value in second)][point[0]] = (
+                each.value
+            )
+    if not lines or (grid.tornado and len(grid.paths) > 1):
+        return None
+    note = "The other paths are at their middle values." * (len(grid.paths) > 2)
+    return Chart("response", "Value", _lines(grid, lines, "USD"), note)
+
+
+def _water(grid: Grid, outcomes: Sequence[Outcome]) -> Chart | None:
+    lines: dict[str, dict[int, float | None]] = defaultdict(dict)
+    unit = ""
+    for point, each in zip(grid.points, outcomes, strict=True):
+        for header, amount in each.totals.items() if point[0] is not None else ():
+            name, _, rest = header.partition(" (")
+            if name in _WATER:
+                lines[name][point[0] or 0], unit = amount, pretty(rest.rstrip(")"))
+    lines = {name: line for name, line in lines.items() if any(line.values())}
+    return (
+        Chart("water", "Water", _lines(grid, lines, unit))
+        if lines and len(grid.paths) == 1
+        else None
+    )
+
+
+def _tornado(grid: Grid, outcomes: Sequence[Outcome]) -> Chart | None:
+    at = dict(zip(grid.points, outcomes, strict=True))
+    if (centre := at[grid.centre].value) is None or (len(grid.paths) == 1 and not grid.tornado):
+        return None
+    swings = {}
+    for axis, path in enumerate(grid.paths):
+        pairs = zip(grid.line(axis), grid.values[axis], strict=True)
+        if tried := [
+            (at[point].worth - centre, str(shown(v))) for point, v in pairs if at[point].plan
+        ]:
+            swings[path] = (min(tried), max(tried))
+    paths = sorted(swings, key=lambda path: min(swings[path][0][0], 0) - max(swings[path][1][0], 0))
+    traces: list[dict[str, Any]] = []
+    for side, (name, shade, clip) in enumerate(
+        (("worst", plot.ORANGE, min), ("best", plot.BLUE, max))
+    ):
+        ends = [(clip(swings[path][side][0], 0), swings[path][side][1]) for path in paths]
+        traces.append(
+            {
+                "type": "bar",
+                "orientation": "h",
+                "name": f"its {name} value",
+                "x": [change for change, _ in ends],
+                "y": list(range(len(paths))),
+                "text": [plot.text(f"at {value}", 24) * bool(change) for change, value in ends],
+                "marker": {"color": shade},
+                "hoverinfo": "x+text",
+            }
+        )
+    layout = {
+        "height": 110 + 36 * len(paths),
+        "barmode": "overlay",
+        "xaxis": plot.titled(f"Change in value from {figure(centre)} USD"),
+        "yaxis": plot.name_axis(paths),
+    }
+    note = "From the file as it stands." if grid.tornado else "From the middle of the grid."
+    return (
+        Chart("tornado", "Each path, varied alone", {"data": traces, "layout": layout}, note)
+        if paths
+        else None
+    )

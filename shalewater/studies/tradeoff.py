@@ -1,0 +1,107 @@
+"""What a lighter footprint costs: the front of economic profit against one burden."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Literal
+
+from shalewater.document.flat import Source
+from shalewater.errors import InfeasibleError, InputError, NoPlanError, suggest
+from shalewater.network.superstructure import Superstructure
+from shalewater.solver.options import DEFAULT_GAP
+from shalewater.studies import tradeoff_page
+from shalewater.studies.aims import PROFIT
+from shalewater.studies.run import Outcome, Run, decisions
+from shalewater.studies.runner import Folder, Runner, Watcher, each_run, opened, run_on
+from shalewater.studies.study import Study, finished
+from shalewater.studies.sweep import USUAL_WORK
+from shalewater.studies.tradeoff_page import BURDENS
+
+_SAME = 0.05
+"""In USD, m³ or km: plans that differ by less are one point."""
+
+
+def tradeoff(
+    field: Superstructure | Source,
+    against: Literal["eco-cost", "fresh-water", "truck-km"] = "eco-cost",
+    *,
+    points: int = 6,
+    time_limit: float | None = None,
+    work: float | None = None,
+    gap: float = DEFAULT_GAP,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: Folder = None,
+    progress: Watcher = None,
+) -> Study:
+    """The most economic profit under each of `points` evenly spaced limits on a burden.
+
+    The limits run from the burden of the most profitable plan to the least that any plan has.
+    Plans that another beats on both counts are left out.
+    """
+    if against not in BURDENS:
+        raise InputError(f"there is no trade-off against '{against}'{suggest(against, BURDENS)}")
+    if points not in range(2, 201):
+        raise InputError(f"a front needs from 2 to 200 points, not {points}")
+    field = opened(field)
+    base = run_on(field, each_run(time_limit, work, USUAL_WORK, gap=gap, seed=seed), aim=PROFIT)
+
+    def starting(run: Run, *earlier: Outcome, **changes: Any) -> Run:
+        return replace(
+            run, starts=[decisions(each.plan) for each in earlier if each.plan], **changes
+        )
+
+    with Runner(out, workers, scheduler, progress) as runner:
+        ends = runner.map("finding the two ends", [base, replace(base, aim=against)])
+        _check(ends)
+        most, least = (
+            pick(each.aims[against] for each in ends if each.plan) for pick in (min, max)
+        )
+        # A hair of room, so that the plan at an end meets the limit that was taken from it.
+        steps = range(1, points) if least - most > _SAME else ()
+        floors = [most + (least - most) * step / (points - 1) - 1e-3 for step in steps]
+        runs = [base, *(starting(base, *ends[::-1], limits={against: floor}) for floor in floors)]
+        outcomes = runner.map("solving under limits", [ends[0], *runs[1:]])
+        outcomes = runner.share(runs, outcomes, lambda one, other: abs(one - other))
+        # Where the limit does not bind, the same profit may be had with less of the burden.
+        slack = [
+            starting(base, each, aim=against, limits={PROFIT: each.worth - 1e-3})
+            if each.plan and each.aims[against] > floor + _SAME
+            else each
+            for each, floor in zip(outcomes, [-float("inf"), *floors], strict=True)
+        ]
+        tightened = runner.map("lightening the burden", slack)
+    outcomes = [
+        replace(old, aims=new.aims, totals=new.totals, plan=new.plan)
+        if new.plan and new.aims[against] > old.aims[against] + _SAME
+        else old
+        for old, new in zip(outcomes, tightened, strict=True)
+    ]
+    limits = [None, *(-floor - 1e-3 for floor in floors)]
+    rows = [(limits[index], outcomes[index]) for index in _undominated(outcomes, against)]
+    rows += [(limit, each) for limit, each in zip(limits, outcomes, strict=True) if not each.plan]
+    return finished(tradeoff_page.study(field, against, rows, len(outcomes), ends[1]), runner.out)
+
+
+def _check(ends: Sequence[Outcome]) -> None:
+    """With neither end there are no limits to try."""
+    if not any(each.plan for each in ends):
+        if infeasible := next((each for each in ends if each.status == "infeasible"), None):
+            raise InfeasibleError(*infeasible.reasons)
+        raise (InputError if ends[0].status == "failed" else NoPlanError)(ends[0].reason)
+
+
+def _undominated(outcomes: Sequence[Outcome], against: str) -> list[int]:
+    """The most profitable first."""
+    solved = [index for index, each in enumerate(outcomes) if each.plan]
+    front: list[int] = []
+    for index in sorted(solved, key=lambda index: -outcomes[index].aims[PROFIT]):
+        aims = outcomes[index].aims
+        if front and aims[against] <= outcomes[front[-1]].aims[against] + _SAME:
+            continue
+        while front and aims[PROFIT] >= outcomes[front[-1]].aims[PROFIT] - _SAME:
+            front.pop()
+        front.append(index)
+    return front

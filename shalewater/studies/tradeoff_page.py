@@ -1,0 +1,125 @@
+"""A trade-off's table and page."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from shalewater.errors import counted
+from shalewater.network.superstructure import Superstructure, network_of
+from shalewater.plan.plan import Plan
+from shalewater.report import plot
+from shalewater.report.measures import conversion, figure, pretty
+from shalewater.report.page import Chart, Column, Page
+from shalewater.studies.aims import PROFIT
+from shalewater.studies.run import Outcome
+from shalewater.studies.study import Study, title_of, troubles, with_totals
+
+BURDENS = {
+    "eco-cost": ("eco-cost", "USD"),
+    "fresh-water": ("fresh water drawn", "m3"),
+    "truck-km": ("trucking", "km"),
+}
+
+
+def study(
+    field: Superstructure,
+    against: str,
+    rows: Sequence[tuple[float | None, Outcome]],
+    tried: int,
+    lightest: Outcome,
+) -> Study:
+    """`rows` has each point's limit and outcome: the front in order, then those with no plan."""
+    name, metric = BURDENS[against]
+    factor, unit = conversion(metric, network_of(field).document.display_units)
+    outcomes = [each for _, each in rows]
+    front = [
+        (-factor * each.aims[against] + 0.0, each.aims[PROFIT]) for each in outcomes if each.plan
+    ]
+    lines = []
+    for index, (limit, each) in enumerate(rows):
+        burden, profit = front[index] if each.plan else (None, None)
+        price = _price(*front[index - 1 : index + 1]) if index and each.plan else None
+        plan = each.plan and f"plans/point_{index + 1}"
+        lines.append(
+            (
+                index + 1,
+                each.status,
+                profit,
+                burden,
+                limit and limit * factor,
+                price,
+                each.bound,
+                plan,
+            )
+        )
+    columns = [
+        *map(Column, ("point", "status")),
+        Column(PROFIT, "USD"),
+        Column(name, unit),
+        Column("limit", unit),
+        Column("price of this step", f"USD/{unit}", None),
+        Column("bound on profit", "USD"),
+        Column("plan"),
+    ]
+    whole = with_totals("tradeoff", columns, lines, outcomes)
+    brief = whole.only(*range(7), *[-1] * (len(front) < len(rows)))
+    page = Page(
+        title_of(field, "Trade-off"),
+        f"Economic profit against {name}",
+        doubts=troubles([*outcomes, lightest]),
+        findings=_findings(front, name, pretty(unit), tried - len(rows), [*outcomes, lightest]),
+        leading=[replace(brief, title="The front")],
+        sections={"Front": [_chart(front, f"{name.capitalize()} ({pretty(unit)})")]},
+    )
+    plans = {
+        str(line[-1]): Plan(each.plan)
+        for line, each in zip(lines, outcomes, strict=True)
+        if each.plan
+    }
+    return Study(page, [whole], plans)
+
+
+def _price(one: tuple[float, float], other: tuple[float, float]) -> float:
+    return (one[1] - other[1]) / (one[0] - other[0])
+
+
+def _findings(
+    front: Sequence[tuple[float, float]],
+    name: str,
+    unit: str,
+    dropped: int,
+    outcomes: Sequence[Outcome],
+) -> list[str]:
+    first, last = front[0], front[-1]
+    told = f"No trade-off was found: the most profitable plan also has the least {name}."
+    if len(front) > 1:
+        told = (
+            f"Cutting {name} from {figure(first[0])} to {figure(last[0])} {unit} costs "
+            f"{figure(first[1] - last[1])} USD of economic profit. The first step costs "
+            f"{figure(_price(*front[:2]), None)} USD for each {unit} saved, and the last "
+            f"{figure(_price(*front[-2:]), None)}."
+        )
+        told += f" {counted(dropped, 'limit')} gave no new point." * bool(dropped)
+    unproved = " This is the best front found; it is not proved that none lies beyond it."
+    return [told + unproved * any(each.status != "optimal" for each in outcomes)]
+
+
+def _chart(front: Sequence[tuple[float, float]], across: str) -> Chart:
+    trace = {
+        "x": [burden for burden, _ in front],
+        "y": [profit for _, profit in front],
+        "text": [str(number) for number in range(1, len(front) + 1)],
+        "mode": "lines+markers+text",
+        "textposition": "top left",
+        "cliponaxis": False,
+        "line": {"color": plot.PALE, "dash": "dot"},
+        "marker": {"color": plot.BLUE, "size": 10},
+    }
+    layout = {
+        "height": 400,
+        "xaxis": plot.titled(across),
+        "yaxis": plot.titled("Economic profit (USD)"),
+    }
+    note = "Each point is a plan. The line only guides the eye: no plan need lie on it."
+    return Chart("front", "The front", {"data": [trace], "layout": layout}, note)

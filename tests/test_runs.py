@@ -1,0 +1,125 @@
+"""Where and how often a study's runs are done: resuming, plugins, and a Dask cluster."""
+
+import json
+import subprocess
+import sys
+import time
+
+import pytest
+from support import plant_or_well
+
+import shalewater
+from shalewater.plugin import Number, Unit
+from shalewater.studies import executors
+
+VARY = {"nodes.well.cost": [1, 3, 5, 9, 11, 13]}
+VALUES = [-100, -300, -500, -700, -700, -700]
+
+
+@pytest.fixture
+def solves(monkeypatch):
+    """The well's cost in each run that is carried out here, other than to share or price plans."""
+    costs, execute = [], executors.execute
+
+    def counted(text, tick):
+        outcome = execute(text, tick)
+        if (run := json.loads(text))["effort"] == "solve":
+            costs.append(run["document"]["nodes"]["well"]["cost"])
+        return outcome
+
+    monkeypatch.setattr(executors, "execute", counted)
+    return costs
+
+
+def test_a_stopped_study_resumes_and_repeats_only_what_has_changed(solves, tmp_path):
+    def stop_after_two(progress):
+        if "2 of 6" in progress.stage:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        shalewater.sweep(plant_or_well(), VARY, workers=1, out=tmp_path, progress=stop_after_two)
+    assert "optimal" in (tmp_path / "sweep.csv").read_text()
+    solves.clear()
+    study = shalewater.sweep(plant_or_well(), VARY, out=tmp_path)
+    assert (sorted(solves), study.table["value"].tolist()) == (
+        [5, 9, 11, 13],
+        pytest.approx(VALUES),
+    )
+
+    solves.clear()
+    for file in (tmp_path / "runs").iterdir():
+        if '"value": -100.0' in file.read_text():
+            file.write_text(file.read_text()[:50])
+    shalewater.sweep(plant_or_well(), {"nodes.well.cost": [1, 2, 3]}, out=tmp_path)
+    assert sorted(solves) == [1, 2]
+    shalewater.sweep(plant_or_well(), VARY, overrides={"nodes.pad.volume": 90}, out=tmp_path)
+    assert len(solves) == 2 + 6
+
+
+def test_a_plugin_of_this_process_works_and_its_failure_is_a_row(register):
+    class Pit(Unit):
+        type = "pit"
+        inlets = ["in"]
+        depth = Number("m", "Depth")
+
+        def build(self, node):
+            node.spend("pit", 1, node.volume("in", 1) / self.depth)
+
+    register(Pit)
+    document = plant_or_well()
+    document["nodes"]["well"] = {"type": "pit", "depth": 1}
+    table = shalewater.sweep(document, {"nodes.well.depth": [0, 2]}).table
+    assert (table["status"].tolist(), table["value"][1]) == (["failed", "optimal"], -50)
+    assert "ZeroDivisionError" in table["reason"][0]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler and two workers on loopback, in a folder apart from the study's."""
+    distributed = pytest.importorskip("distributed")
+    (apart := tmp_path / "cluster").mkdir()
+
+    def start(program, *arguments):
+        command = [sys.executable, "-m", f"distributed.cli.dask_{program}", "--host", "127.0.0.1"]
+        quiet = [
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--scheduler-file",
+            "at.json",
+        ]
+        return subprocess.Popen(
+            [*command, *quiet, *arguments], cwd=apart, stderr=subprocess.DEVNULL
+        )
+
+    processes = [start("scheduler", "--port", "0")]
+    processes += [start("worker", "--no-nanny", "--nthreads", "1") for _ in range(2)]
+    try:
+        while not (apart / "at.json").exists() and processes[0].poll() is None:
+            time.sleep(0.1)
+        with distributed.Client(scheduler_file=apart / "at.json", timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+            address = client.scheduler.address
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_gives_the_same_table_though_a_worker_is_killed(cluster, monkeypatch, tmp_path):
+    address, workers = cluster
+
+    def kill_one(progress):
+        if progress.stage == "solving: 1 of 6 done":
+            workers[0].kill()
+
+    with monkeypatch.context() as patch:
+        patch.delattr(executors, "local")
+        far = {"scheduler": address, "out": tmp_path / "far", "progress": kill_one}
+        shalewater.sweep(plant_or_well(), VARY, **far)
+    assert (workers[0].poll(), workers[1].poll()) == (-9, None)
+    near = shalewater.sweep(plant_or_well(), VARY, out=tmp_path / "near")
+    assert near.table["value"].tolist() == pytest.approx(VALUES)
+    for name in ("sweep.csv", "break_even.csv"):
+        assert (tmp_path / "far" / name).read_text() == (tmp_path / "near" / name).read_text()
