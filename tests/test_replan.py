@@ -161,7 +161,9 @@ def test_the_command_on_marcellus_keeps_the_past_and_is_no_worse(cli, browse, tm
         read_json(PLANS / "marcellus_case5.json"),
         read_json(tmp_path / "replan/new/plan.json"),
     )
-    assert new["objective"]["value"] > old["objective"]["value"]
+    assert (
+        new["objective"]["value"] > old["objective"]["value"] + 50_000
+    )  # case 5's rules are lifted
     early = [
         {row["well"]: row["start"] for row in plan["schedule"] if row["start"] < 20}
         for plan in (old, new)

@@ -45,6 +45,12 @@ def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
             ) is not None:
                 scale = program.blends.scale[blend]
                 concentration[blend] = _either(concentration[blend] * scale, value) / scale
+    # To a solver, what rounding has left over is water with nowhere to go.
+    x[program.flows] = np.maximum(x[program.flows], 0.0)
+    x[program.levels] *= x[program.levels] > _ROUNDING / 2
+    within = np.clip(concentration, program.blends.low, program.blends.high)
+    near = abs(within - concentration) * program.blends.scale <= 2 * _ROUNDING
+    concentration = np.where(near, within, concentration)
     begun = {node for (node, _), size in program.sizes.items() if x[size.column]}
     made = [size.column for (node, _), size in program.sizes.items() if node in begun]
     made += [column for (*_, period), column in program.own.items() if not period and x[column]]

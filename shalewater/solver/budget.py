@@ -51,6 +51,10 @@ class Budget:
     def spend(self, work: float) -> None:
         self._clock.work += work
 
+    def with_more_work(self, work: float) -> Budget:
+        """A budget that runs on past this one's end, unless that end is a time."""
+        return Budget(self.left + work * self.counts_work, clock=self._clock)
+
     def share(self, fraction: float, *, at_most: float = math.inf) -> Budget:
         """A budget for one step, which this one pays for too."""
         return Budget(min(self.left * fraction, at_most), clock=self._clock)

@@ -98,7 +98,9 @@ class Highs:
 
     @property
     def iterations(self) -> int:
-        return int(self.solver.getInfoValue("simplex_iteration_count")[1])
+        # After a solve that failed, the count is whatever was in memory.
+        status, count = self.solver.getInfoValue("simplex_iteration_count")
+        return int(count) if status == highspy.HighsStatus.kOk else 0
 
     @property
     def value(self) -> float:

@@ -86,20 +86,22 @@ class Worker:
 
     def water(self) -> None:
         """With the schedule held: a plan, or the proof that there is none, and then a better."""
-        channel, budget = self.channel, self.budget
-        assert channel.hint is not None
-        # A budget in work limits only the improving: "no plan" must not mean "too little work".
-        ample = Budget(10 * budget.left + 30, counts_work=True) if budget.counts_work else budget
+        channel, hint = self.channel, self.channel.hint
+        assert hint is not None
+        # Work limits only the improving: "no plan found" must not mean "too little work".
+        ample, budget = self.budget.with_more_work(30), self.budget.with_more_work(2 * self.small)
         with channel.step("planning the water"):
-            if (
-                not self.milp
-                and (x := self.finisher.plan(channel.hint, ample.share(0.3))) is not None
-            ):
-                self.polisher.trim(x, budget)
+            self.finisher.mend(hint, ample.share(0.2))
+            if not self.milp and (channel.point is None or not budget.spent):
+                self.finisher.plan(hint, ample.share(0.2))
+            if channel.point is not None and not budget.spent:
+                self.polisher.trim(channel.point, budget)
         if self.small or self.milp or channel.point is None:
-            self._bound(budget.share(0.3) if channel.point is not None else ample.share(0.5))
+            self._bound(
+                ample.share(0.5) if channel.point is None or self.milp else budget.share(0.4)
+            )
         if self.small and not self.linear:
-            self._branch_on_blends(budget.share(0.7) if channel.point is not None else ample)
+            self._branch_on_blends(ample if channel.point is None else budget.share(0.7))
         if channel.point is not None and not channel.settled:
             with channel.step("choosing equipment"):
                 self.polisher.polish(channel.point, budget)

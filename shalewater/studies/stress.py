@@ -20,7 +20,7 @@ from shalewater.studies.run import as_given, decisions
 from shalewater.studies.runner import Folder, Runner, Watcher, each_run, opened, run_on
 from shalewater.studies.study import Study, finished
 
-USUAL_WORK = 1.0
+USUAL_WORK = 0.5
 
 
 def stress(
