@@ -60,12 +60,13 @@ def complain(kind: str, text: object) -> None:
 
 
 def show_table(
-    title: str, headers: Sequence[str], rows: Iterable[Sequence[object]], *, left: int = 1
+    title: str, headers: Sequence[str], rows: Iterable[Sequence[object]], *, left: int | Sequence[bool] = 1
 ) -> None:
-    """The first `left` columns are text, and the rest figures."""
+    """`left` says of each column whether it is text and not figures, or how many first ones are."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for index, header in enumerate(headers):
-        table.add_column(safe(header), justify="left" if index < left else "right", overflow="fold")
+        text = index < left if isinstance(left, int) else left[index]
+        table.add_column(safe(header), justify="left" if text else "right", overflow="fold")
     for row in rows:
         table.add_row(*map(safe, row))
     say(f"\n{title}", "bold")
@@ -79,7 +80,7 @@ def show_report(report: Report) -> None:
     page = page_of(report)
     for table in page.leading:
         headers = [column.heading for column in table.columns]
-        show_table(table.title, headers, table.shown(), left=table.text_columns)
+        show_table(table.title, headers, table.shown(), left=[not each for each in table.numeric])
     for sentence in [*page.doubts, *page.findings]:
         say(f"\n{sentence}")
     say()

@@ -53,10 +53,6 @@ class Table:
         cells = [[row[index] for row in self.rows] for index in range(len(self.columns))]
         return [any(isinstance(value, int | float) for value in each) for each in cells]
 
-    @property
-    def text_columns(self) -> int:
-        return [*self.numeric, True].index(True)
-
 
 def _shown(value: Any, column: Column) -> str:
     if isinstance(value, int | float):
