@@ -68,3 +68,26 @@ def test_verify_agrees_with_the_simulation_on_edited_plans(seed):
                 assert verdict.objective.value == pytest.approx(
                     outcome.objective["value"], abs=0.01
                 )
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 4, 5, 6, 7, 8, 10, 11])
+def test_a_replan_keeps_the_past_and_a_stress_test_the_schedule(seed):
+    document = random_field(seed)
+    now = random.Random(seed).randint(2, document["horizon"]["periods"])
+
+    def past(plan):
+        wells = {(row["well"], row["crew"], row["start"]) for row in plan["schedule"]}
+        carried = sum(row["volume"] for row in plan["flows"] if row["period"] < now)
+        return {well for well in wells if well[2] < now}, round(carried, 3)
+
+    (old,) = plain_plans(document, seed, 1)
+    new = sw.replan(document, old, now, work=0.5, workers=1).plans["new"].to_dict()
+    outcome = simulate(document, new)
+    assert (outcome.faults, new["run"]["warnings"], past(new)) == ([], [], past(old))
+    assert outcome.objective == pytest.approx(new["objective"], abs=0.05)
+    assert new["objective"]["value"] >= value_of(document, old) - 0.01
+
+    certain = {"it": {"path": "gas_price", "distribution": "normal", "sd": 0}}
+    (row,) = sw.stress(document | {"uncertainty": certain}, new, futures=1).table.itertuples()
+    assert row.value >= new["objective"]["value"] - 0.01
+    assert row.value <= new["run"].get("bound_given_past", row.value) + 0.5

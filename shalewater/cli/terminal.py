@@ -60,7 +60,11 @@ def complain(kind: str, text: object) -> None:
 
 
 def show_table(
-    title: str, headers: Sequence[str], rows: Iterable[Sequence[object]], *, left: int | Sequence[bool] = 1
+    title: str,
+    headers: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    *,
+    left: int | Sequence[bool] = 1,
 ) -> None:
     """`left` says of each column whether it is text and not figures, or how many first ones are."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)

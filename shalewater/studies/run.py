@@ -6,7 +6,7 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal
 
 from shalewater.solver.options import Options
@@ -47,8 +47,15 @@ class Run:
 
     @property
     def key(self) -> str:
-        """Changes with anything that could change the outcome."""
-        return hashlib.sha256(self.to_json().encode()).hexdigest()[:24]
+        """Changes with anything that could change the outcome, but not with a later release."""
+        stated = _stated(self) | {"options": _stated(self.options)}
+        return hashlib.sha256(json.dumps(sorted(stated.items())).encode()).hexdigest()[:24]
+
+
+def _stated(record: Any) -> dict[str, Any]:
+    """What differs from the defaults, so that a field that is added later alters no key."""
+    values = ((each, getattr(record, each.name)) for each in fields(record))
+    return {each.name: value for each, value in values if value not in (each.default, [], {})}
 
 
 @dataclass(frozen=True)

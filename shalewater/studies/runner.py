@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import json
 import os
+import secrets
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
@@ -16,6 +17,7 @@ from shalewater import api, files
 from shalewater.document.flat import Source
 from shalewater.errors import InputError
 from shalewater.network.superstructure import Superstructure, network_of
+from shalewater.plugin.hooks import PROJECT
 from shalewater.report import spreadsheets
 from shalewater.report.page import Table
 from shalewater.solver.options import Options, cores
@@ -47,14 +49,17 @@ def run_on(field: Superstructure, options: Options, **more: Any) -> Run:
     document = {k: v for k, v in field.to_dict().items() if k not in ("scenarios", "uncertainty")}
     used = {type(each) for part in (flat.units, flat.modes, flat.rules) for each in part.values()}
     # An author edits a plugin without giving it a new version.
-    own = sorted(_source(kind) for kind in used if not kind.__module__.startswith("shalewater."))
-    return Run(document, field.scenario, [flat.plugins(), own], options, **more)
+    code = sorted(_source(kind) for kind in used if not kind.__module__.startswith("shalewater."))
+    others = [each for each in flat.plugins() if each["name"] != PROJECT]
+    return Run(document, field.scenario, [*others, *code], options, **more)
 
 
 def _source(kind: type) -> str:
     with suppress(OSError, TypeError):
-        return inspect.getsource(inspect.getmodule(kind) or kind)
-    return kind.__qualname__
+        # A script holds more than the class, and an edit to the rest changes no run.
+        whole = None if kind.__module__ == "__main__" else inspect.getmodule(kind)
+        return inspect.getsource(whole or kind)
+    return secrets.token_hex()  # it cannot be known to be the same, so nothing is reused
 
 
 class Runner:
