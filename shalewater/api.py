@@ -20,7 +20,6 @@ from shalewater.solver.options import DEFAULT_GAP, Method, Options
 
 if TYPE_CHECKING:
     from shalewater.model.build import Model
-    from shalewater.network.quality import Found
     from shalewater.plan.plan import Plan, PlanSource
     from shalewater.plan.verify import Verdict
     from shalewater.program.program import Program
@@ -44,16 +43,15 @@ def load(
 
 def build(field: Superstructure | Model | Source) -> Model:
     """The optimisation model, whose `pyomo` you may inspect or add to before solving it."""
-    return _build(field, lambda: None, {})
+    return _build(field)
 
 
-def _build(field: Superstructure | Model | Source, tick: Callable[[], None], found: Found) -> Model:
+def _build(field: Superstructure | Model | Source, **inner: Any) -> Model:
     from shalewater.model.build import Model
 
     if isinstance(field, Model):
         return field
-    field = field if isinstance(field, Superstructure) else load(field)
-    return Model(field, _tick=tick, _found=found)
+    return Model(field if isinstance(field, Superstructure) else load(field), **inner)
 
 
 def compiled(
@@ -62,11 +60,15 @@ def compiled(
     tick: Callable[[], None] = lambda: None,
 ) -> tuple[Model, Program]:
     """The model, and its program for the periods that any `past` in `plan` leaves."""
+    from shalewater.model.build import Model
     from shalewater.model.compile import compile_model
-    from shalewater.plan.past import after_past, found_in_stores
+    from shalewater.plan.past import after_past, found_in_stores, until_of
 
+    until = until_of(plan)
     with _collector_paused():
-        model = _build(field, tick, found_in_stores(plan))
+        if until and isinstance(field, Model):
+            raise InputError("a plan from `replan` needs the superstructure, not a model of it")
+        model = _build(field, _tick=tick, _found=found_in_stores(plan), _until=until)
         return model, after_past(compile_model(model, tick), plan)
 
 

@@ -85,7 +85,8 @@ def test_a_new_forecast_moves_only_what_has_not_started(scheduled):
 
 def test_a_well_that_slipped_and_a_crew_that_left(scheduled):
     late = {"east": {"wells": {"a": {"start": 2}, "b": {"started": False}}}}
-    new, _ = again(pads(), scheduled, 4, nodes=late)
+    new, study = again(pads(), scheduled, 4, nodes=late)
+    assert "did not start as planned" in study.findings[0]
     assert (starts(new), new.value) == ({"a": 2, "b": 5, "c": 7}, 300 + 1400 + 300 - 100)
     new, _ = again(pads(), scheduled, 4, nodes=late, crews={"crew": {"at": "west"}})
     assert (starts(new), new.value) == ({"a": 2, "b": 5, "c": 7}, 300 + 1400 + 300 - 4 * 50)
@@ -106,12 +107,31 @@ def test_tanks_on_site_need_no_second_installation(stored):
     more = tanks(**{"nodes.old.volume": [200, 100, 0]})
     assert again(more, stored, 2)[0].value == pytest.approx(-3 * 30)
     new, _ = again(more, stored, 2, nodes={"tanks": {"count": 5}})
-    assert new.value == pytest.approx(-5 * 30)
+    assert new.value == pytest.approx(-2 * 30)
+    new, _ = again(more, stored, 2, nodes={"tanks": {"count": 0}})
+    assert new.value == pytest.approx(-2 * 30 - 3 * 30)
 
 
 def test_what_is_in_store_keeps_its_salt_when_the_forecast_changes(stored):
     field = tanks(**{"nodes.old.quality.tds": 90_000, "nodes.old.volume": [50, 0, 0]})
     assert again(field, stored, 2)[0].value == pytest.approx(stored.value)
+
+
+def test_money_that_is_past_stays_as_it_was(scheduled):
+    """Weeks 2 and 4 have paid 4,300 USD. Only the last 700 can halve."""
+    new, _ = again(pads(), scheduled, 5)
+    halved = {"gas": {"path": "gas_price", "distribution": "discrete", "values": [0.5]}}
+    table = shalewater.stress(pads(uncertainty=halved), new, futures=1).table
+    assert table["value"].tolist() == pytest.approx([4300 + 350 - 100])
+    dearer = pads(**{"gas_price.2": 100, "crews.crew.move_cost": 70})
+    assert again(dearer, new, 6)[0].value == pytest.approx(4300 + 700 - 50 - 70)
+    with pytest.raises(shalewater.InputError, match="different pasts"):
+        shalewater.stress(pads(uncertainty=halved), [new, scheduled])
+
+
+def test_a_plan_for_another_field_is_refused(stored):
+    with pytest.raises(shalewater.InputError, match="another field"):
+        shalewater.replan(pads(), stored, 2)
 
 
 def test_no_plan_for_the_rest_is_said_so(stored):
@@ -155,7 +175,7 @@ def test_with_nothing_changed_an_optimal_plan_keeps_its_value(name, period):
 
 def test_the_command_on_marcellus_keeps_the_past_and_is_no_worse(cli, browse, tmp_path):
     (tmp_path / "seen.yaml").write_text(yaml.safe_dump({"nodes": {}}))
-    arguments = ["--from", 20, "--actuals", "seen.yaml", "--work", 1, "--workers", 1]
+    arguments = ["--from", 20, "--actuals", "seen.yaml", "--work", 3, "--workers", 1]
     assert cli("replan", MARCELLUS, PLANS / "marcellus_case5.json", *arguments).code == 0
     old, new = (
         read_json(PLANS / "marcellus_case5.json"),

@@ -172,6 +172,11 @@ def test_a_limit_that_another_backs_up_is_worth_nothing():
     assert limits["buyer", "capacity"] == ([1, 2], pytest.approx(6.6))
 
 
+def test_a_limit_that_cannot_be_eased_alone_promises_nothing():
+    closed = {"type": "beneficial_reuse", "credit": 9, "capacity": 0, "min_delivery": 600}
+    assert market(**{"nodes.buyer": closed}) == {}
+
+
 def test_a_plan_and_a_report_show_themselves_in_a_notebook(plan):
     assert "-535,060" in plan._repr_html_()
     assert "<script" not in plan._repr_html_()

@@ -52,6 +52,7 @@ def test_a_stopped_study_resumes_and_repeats_only_what_has_changed(solves, tmp_p
             file.write_text(file.read_text()[:50])
     shalewater.sweep(plant_or_well(), {"nodes.well.cost": [1, 2, 3]}, out=tmp_path)
     assert sorted(solves) == [1, 2]
+    assert len(list((tmp_path / "plans").iterdir())) == 3
     shalewater.sweep(plant_or_well(), VARY, overrides={"nodes.pad.volume": 90}, out=tmp_path)
     assert len(solves) == 2 + 6
 

@@ -122,7 +122,7 @@ def test_the_front_against_eco_cost(cli, browse, tmp_path):
 
 def test_the_fronts_against_trucking_and_fresh_water():
     table = shalewater.tradeoff(sources(), "truck-km", points=3, gap=0).table
-    assert table["trucking (km)"].tolist() == pytest.approx([50, 35, 20], abs=0.01)
+    assert table["trucking (truck-km)"].tolist() == pytest.approx([50, 35, 20], abs=0.01)
     assert table["economic profit (USD)"].tolist() == pytest.approx([-100, -130, -300], abs=0.05)
     assert "No trade-off" in shalewater.tradeoff(sources(), "fresh-water").findings[0]
 
@@ -179,7 +179,7 @@ def test_stress_holds_the_schedule_and_ranks_by_mean_and_by_worst_tenth(cli, tmp
     )
     assert "nothing is uncertain" in cli("stress", ONE_WELL, "at2").err
     assert (
-        "at3: the plan's schedule does not fit"
+        "at3: the plan's schedule does not fit: pad: well1 may start"
         in cli("stress", ONE_WELL, "at3", *arguments, "--set", "nodes.pad.wells.well1.latest=2").err
     )
 

@@ -31,10 +31,11 @@ class Model:
         *,
         _tick: Tick = lambda: None,
         _found: Found | None = None,
+        _until: int = 0,
     ) -> None:
         self.superstructure = superstructure
         network = network_of(superstructure)
-        draft = Draft(network)
+        draft = Draft(network, _until)
         draft.pyomo.node = pyo.Block(list(network.units))
         self._water, self._crews = Water(draft, _found or {}), Crews(draft)
         flat = network.flat

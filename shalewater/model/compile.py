@@ -135,6 +135,11 @@ class _Compiler:
             },
             accounts=list(draft.ledger),
             ledger=ledger,
+            weights=weight,
+            dated=list(draft.dated),
+            dated_values=self._matrix(
+                map(total, draft.dated.values()), [a for a, _ in draft.dated]
+            ),
             series=list(draft.series),
             series_values=self._matrix(map(total, draft.series.values()), list(draft.series)),
             known_quality={

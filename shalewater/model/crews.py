@@ -118,11 +118,10 @@ class Crews:
             for t, start in task.by_pool[pool].items():
                 for held in range(t, t + task.duration):
                     busy[held].append(start)
-            started = total(task.by_pool[pool].values())
-            self.draft.post("social", "jobs", site, wages * weeks * task.duration * started)
+                self.draft.post("social", "jobs", site, t, wages * weeks * task.duration * start)
         for t in self.periods:
             if busy[t]:
                 self._require(site, f"{name} busy", t, total(busy[t]) <= present[t])
             came = present[t] - present.get(t - 1, 0)
             self._require(site, f"{name} arrives", t, came <= arrivals[t])
-        self.draft.post("cost", "crew moves", site, crew.move_cost * total(arrivals.values()))
+            self.draft.post("cost", "crew moves", site, t, crew.move_cost * arrivals[t])

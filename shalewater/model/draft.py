@@ -23,6 +23,11 @@ def total(terms: Iterable[Expression]) -> Expression:
 @dataclass
 class Draft:
     network: Network
+    until: int = 0
+    """The last period that is over. Up to then, `dated` has the ledger by period too."""
+    dated: dict[tuple[Account, int], list[Expression]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
     pyomo: Any = field(default_factory=pyo.ConcreteModel)
     labels: dict[int, Label] = field(default_factory=dict)
     """The named variables and rules, by `id`."""
@@ -90,9 +95,11 @@ class Draft:
         self.labels[id(constraint := family[index])] = label
         return constraint
 
-    def post(self, kind: str, term: str, node: str, amount: Expression) -> None:
+    def post(self, kind: str, term: str, node: str, t: int | None, amount: Expression) -> None:
         if not isinstance(amount, int | float) or amount:
-            self.ledger[Account(kind, term, node)].append(amount)
+            self.ledger[account := Account(kind, term, node)].append(amount)
+            if t and t <= self.until:
+                self.dated[account, t].append(amount)
 
 
 def _against_no_limit(relation: Expression) -> bool:

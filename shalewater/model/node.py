@@ -51,12 +51,12 @@ class Scope:
                     self._draft.quality_limits.append((row, stream.volume, limit))
 
     def spend(self, term: str, t: int, cost: Expression = 0, *, eco: Expression = 0) -> None:
-        self._draft.post("cost", term, self.name, cost)
-        self._draft.post("eco_cost", term, self.name, eco)
+        self._draft.post("cost", term, self.name, t, cost)
+        self._draft.post("eco_cost", term, self.name, t, eco)
 
     def earn(self, term: str, t: int, revenue: Expression = 0, *, social: Expression = 0) -> None:
-        self._draft.post("revenue", term, self.name, revenue)
-        self._draft.post("social", term, self.name, social)
+        self._draft.post("revenue", term, self.name, t, revenue)
+        self._draft.post("social", term, self.name, t, social)
 
     def record(self, name: str, t: int, value: Expression, *, unit: str = "m3") -> None:
         self._draft.series[Label(self.name, name, t, unit)].append(value)
@@ -94,7 +94,7 @@ class Scope:
         share = draft.network.document.capital.share(self.setting)
         for name, step in zip(names, steps, strict=True):
             draft.offers[self.name, name] = (step, offers[name], unit)
-            draft.post("cost", term, self.name, share * offers[name].capital * chosen[name])
+            draft.post("cost", term, self.name, None, share * offers[name].capital * chosen[name])
         capacity = total(offer.capacity * chosen[name] for name, offer in offers.items())
         draft.investments[self.name] = Investment(chosen, capacity, steps[0])
         return draft.investments[self.name]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,20 @@ from shalewater.errors import InputError, suggest
 from shalewater.model.node import level_name
 from shalewater.plan.decisions import to_point
 from shalewater.program import past, truth
-from shalewater.program.program import Program, Vector
-from shalewater.program.roster import Booking
+from shalewater.program.program import Account, Program, Vector
+from shalewater.program.roster import Booking, Stop
 
 _ROUNDING = 1e-3
 """Within this of what a plan records, the value worked out afresh is the more exact."""
+
+
+def until_of(plan: Mapping[str, Any]) -> int:
+    return int(plan.get("past", {}).get("until", 0))
+
+
+def money_of(plan: Mapping[str, Any]) -> dict[Account, float]:
+    rows = plan.get("past", {}).get("terms", [])
+    return {Account(row["kind"], row["term"], row["node"]): row["amount"] for row in rows}
 
 
 def found_in_stores(plan: Mapping[str, Any]) -> dict[Port, Mapping[str, float]]:
@@ -27,12 +36,12 @@ def found_in_stores(plan: Mapping[str, Any]) -> dict[Port, Mapping[str, float]]:
 
 def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
     """The program for the periods that the plan's `past`, if it has one, leaves."""
-    if not (until := int(plan.get("past", {}).get("until", 0))):
+    if not (until := until_of(plan)):
         return program
     if until >= program.periods:
         raise InputError(f"the plan's past runs to period {until}, and leaves none of the horizon")
     done = _bookings(program, [row for row in plan["schedule"] if row["start"] <= until])
-    later = past.with_schedule(program, done, until, _places(program, plan, done, until))
+    later = past.with_schedule(program, done, until, list(_detours(program, plan, done)))
     x, concentration = recorded(later, plan)
     columns = {label[:3]: column for column, label in enumerate(program.columns)}
     blends = {label[:3]: index for index, label in enumerate(program.blends.labels)}
@@ -54,7 +63,10 @@ def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
     begun = {node for (node, _), size in program.sizes.items() if x[size.column]}
     made = [size.column for (node, _), size in program.sizes.items() if node in begun]
     made += [column for (*_, period), column in program.own.items() if not period and x[column]]
-    return past.holding(past.with_water(later, x, concentration, until), np.array(made, np.intp), x)
+    later = past.with_water(later, x, concentration, until)
+    if "terms" in plan["past"]:
+        later = past.with_money(later, money_of(plan), until)
+    return past.holding(later, np.array(made, np.intp), x)
 
 
 def with_its_schedule(program: Program, plan: Mapping[str, Any]) -> Program:
@@ -64,7 +76,7 @@ def with_its_schedule(program: Program, plan: Mapping[str, Any]) -> Program:
     # As the crews were entered there, with any moves of the plan's past.
     held = past.holding(program, program.roster.columns(), x)
     if not program.roster.until:
-        held = past.with_schedule(program, done, program.periods, {})
+        held = past.with_schedule(program, done, program.periods)
     return past.holding(
         held, np.array([size.column for size in program.sizes.values()], np.intp), x
     )
@@ -111,24 +123,23 @@ def _bookings(program: Program, rows: Sequence[Any], *, whole: bool = False) -> 
     broken = [each for each in program.roster.violations(bookings) if whole or each.period]
     if strays or broken:
         what = "the plan's schedule" if whole else "what has been fractured"
-        raise InputError(*(f"{what} does not fit the field: {each}" for each in [*strays, *broken]))
+        told = (f"{what} does not fit: {each.node}: {each.rule}" for each in [*strays, *broken])
+        raise InputError(*told)
     return bookings
 
 
-def _places(
-    program: Program, plan: Mapping[str, Any], done: Sequence[Booking], until: int
-) -> dict[int, int]:
-    roster, places = program.roster, {}
-    for crew, site in plan["past"].get("crews", {}).items():
-        for kind, name, known in (("crew", crew, roster.crews), ("pad", site, roster.sites)):
-            if name not in known:
-                raise InputError(f"there is no {kind} '{name}'{suggest(name, known)}")
-        places[roster.crews.index(crew)] = roster.sites.index(site)
-    for job, crew, start in done:
-        there, name = roster.jobs[job].site, roster.jobs[job].name
-        if start + roster.jobs[job].duration > until and places.get(crew, there) != there:
-            raise InputError(
-                f"{roster.crews[crew]} cannot have reached {roster.sites[places[crew]]}: it is "
-                f"fracturing {name} on {roster.sites[there]} in period {until}"
-            )
-    return places
+def _detours(program: Program, plan: Mapping[str, Any], done: Sequence[Booking]) -> Iterator[Stop]:
+    roster = program.roster
+    for row in plan["past"].get("moves", []):
+        name, pad, period = row["crew"], row["node"], min(int(row["period"]), until_of(plan))
+        for kind, word, known in (("crew", name, roster.crews), ("pad", pad, roster.sites)):
+            if word not in known:
+                raise InputError(f"there is no {kind} '{word}'{suggest(word, known)}")
+        stop = Stop(period, roster.crews.index(name), roster.sites.index(pad))
+        for job, start in ((roster.jobs[j], t) for j, crew, t in done if crew == stop.crew):
+            if start <= period < start + job.duration and job.site != stop.site:
+                raise InputError(
+                    f"{name} cannot have reached {pad}: it is fracturing {job.name} on "
+                    f"{roster.sites[job.site]} in period {period}"
+                )
+        yield stop

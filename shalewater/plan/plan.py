@@ -154,11 +154,13 @@ def named_plans(sources: Iterable[PlanSource] | Mapping[str, PlanSource]) -> dic
             found.append(("plan", read_plan(source)))
             continue
         path = Path(source)
-        inner = [] if (path / PLAN_FILE).exists() else sorted(path.glob(f"*/{PLAN_FILE}"))
-        for each in inner or [path]:
+        inner = sorted([*path.glob(f"*/{PLAN_FILE}"), *path.glob(f"plans/*/{PLAN_FILE}")])
+        for each in [path] if (path / PLAN_FILE).exists() or not inner else inner:
             place = Path(os.path.abspath(each))  # noqa: PTH100 (`resolve` would follow links)
             place = place.parent if place.name == PLAN_FILE else place
-            found.append((place.name.removesuffix(".json"), read_plan(each)))
+            # Each replan has its plan in a folder `new`.
+            name = place.parent.name if place.name == "new" else place.name
+            found.append((name.removesuffix(".json"), read_plan(each)))
     return distinct(found)
 
 

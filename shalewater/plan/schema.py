@@ -88,7 +88,20 @@ def plan_schema() -> Schema:
             "type": "object",
             "properties": {
                 "until": {**_WHOLE, "minimum": 1},
-                "crews": {"type": "object", "additionalProperties": _TEXT},
+                "moves": _rows(
+                    "Crews' moves, other than to start a well",
+                    crew=_TEXT,
+                    node=_TEXT,
+                    period={**_WHOLE, "minimum": 1},
+                ),
+                "built": _TEXTS,
+                "terms": _rows(
+                    "The money of those periods",
+                    kind={"enum": ["revenue", "cost", "eco_cost", "social"]},
+                    term=_TEXT,
+                    node=_TEXT,
+                    amount=_NUMBER,
+                ),
                 "stores": _rows(
                     "What they held",
                     node=_TEXT,

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.program import ONE, Indices, Label, Mask, Program, Vector
-from shalewater.program.roster import Booking
+from shalewater.program.program import ONE, Account, Indices, Label, Mask, Matrix, Program, Vector
+from shalewater.program.roster import Booking, Stop
 
 
 def holding(program: Program, columns: Indices, x: Vector) -> Program:
@@ -19,9 +20,9 @@ def holding(program: Program, columns: Indices, x: Vector) -> Program:
 
 
 def with_schedule(
-    program: Program, done: Sequence[Booking], until: int, places: Mapping[int, int]
+    program: Program, done: Sequence[Booking], until: int, detours: Sequence[Stop] = ()
 ) -> Program:
-    """Up to period `until` just the jobs in `done` start, and then crews are at `places`."""
+    """Up to period `until` just the jobs in `done` start, and crews make those `detours`."""
     roster, started = program.roster, {booking.job: booking.start for booking in done}
 
     def left(job: int, starts: Mapping[int, int]) -> dict[int, int]:
@@ -34,7 +35,7 @@ def with_schedule(
         )
         for index, job in enumerate(roster.jobs)
     ]
-    later = replace(roster, jobs=jobs, done=tuple(done), until=until, places=dict(places))
+    later = replace(roster, jobs=jobs, done=tuple(done), until=until, detours=tuple(detours))
     later.enter(done, x := program.blank())
     gone = np.setdiff1d(roster.columns(), later.columns())
     early = roster.columns()[_up_to(program.columns, until)[roster.columns()]]
@@ -76,6 +77,43 @@ def with_water(program: Program, x: Vector, concentration: Vector, until: int) -
             high=np.where(mixed, concentration, blends.high),
         ),
     )
+
+
+def spent(program: Program, x: Vector, since: int, until: int) -> dict[Account, float]:
+    """The money of the periods after `since`, to `until`."""
+    amounts: dict[Account, float] = defaultdict(float)
+    for (account, t), amount in zip(program.dated, _sunk(program, until) @ x, strict=True):
+        if t > since and amount:
+            amounts[account] += float(amount)
+    return amounts
+
+
+def with_money(program: Program, amounts: Mapping[Account, float], until: int) -> Program:
+    """The periods that are over come to `amounts`, whatever the prices and forecasts now are."""
+    accounts = {
+        account: row for row, account in enumerate(dict.fromkeys([*program.accounts, *amounts]))
+    }
+
+    def placed(chosen: Iterable[Account], rows: Matrix) -> Matrix:
+        at = np.array([accounts[account] for account in chosen], np.intp)
+        shape = (len(accounts), len(at))
+        return sparse.csr_array((np.ones(len(at)), (at, np.arange(len(at)))), shape) @ rows
+
+    one = sparse.csr_array(program.blank()[None])
+    ledger = placed(program.accounts, program.ledger)
+    ledger -= placed((account for account, _ in program.dated), _sunk(program, until))
+    ledger += placed(amounts, sparse.csr_array(np.array([*amounts.values()])[:, None]) @ one)
+    objective = np.array([program.weights[account.kind] for account in accounts]) @ ledger
+    return replace(program, accounts=list(accounts), ledger=ledger, objective=objective)
+
+
+def _sunk(program: Program, until: int) -> Matrix:
+    """A lump sum may be booked in period 1 for a decision that is still open: that is not sunk."""
+    over = _up_to(program.columns, until)
+    over[ONE] = True
+    for curve in program.curves:
+        over[curve.column] = over[list(curve.inputs)].all()
+    return sparse.csr_array(program.dated_values @ sparse.diags_array(over * 1.0))
 
 
 def _up_to(labels: Sequence[Label], until: int) -> Mask:

@@ -135,6 +135,11 @@ class Program:
 
     accounts: list[Account]
     ledger: Matrix
+    weights: dict[str, float]
+    """What a USD of each kind adds to the objective."""
+    dated: list[tuple[Account, int]]
+    dated_values: Matrix
+    """The ledger's part in each period that is over."""
     series: list[Label]
     series_values: Matrix
     known_quality: dict[tuple[str, str], float]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -36,6 +36,12 @@ class Booking(NamedTuple):
     start: int
 
 
+class Stop(NamedTuple):
+    period: int
+    crew: int
+    site: int
+
+
 @dataclass(frozen=True)
 class Roster:
     """Crews that are alike form a pool, and the model counts only how many are where."""
@@ -51,15 +57,15 @@ class Roster:
     until: int = 0
     """The last period that is over. `done` has the jobs that were started by then."""
     done: tuple[Booking, ...] = ()
-    places: Mapping[int, int] = field(default_factory=dict)
-    """By crew, a site that it had gone on to by then."""
+    detours: tuple[Stop, ...] = ()
+    """Where crews had gone by then, other than to start a job."""
 
     def outset(self, crew: int) -> tuple[int, int]:
         """The first period in which a crew is free, and its site then, or -1."""
         work = _by_crew(self.done)[crew]
         ends = (booking.start + self.jobs[booking.job].duration for booking in work)
-        site = self.jobs[work[-1].job].site if work else -1
-        return max([self.until + 1, *ends]), self.places.get(crew, site)
+        sites = [site for its, _, _, site in self._moves(self.done) if its == crew]
+        return max([self.until + 1, *ends]), sites[-1] if sites else -1
 
     def columns(self) -> NDArray[np.intp]:
         """Every column that a schedule decides."""
@@ -82,10 +88,9 @@ class Roster:
 
     def _moves(self, bookings: Sequence[Booking]) -> Iterator[tuple[int, int, int | None, int]]:
         """Each arrival in turn: the crew, the period, the site that it leaves, and the next."""
-        stops = [(start, crew, self.jobs[job].site) for job, crew, start in bookings]
-        stops += [(self.until, crew, site) for crew, site in self.places.items()]
+        stops = [Stop(start, crew, self.jobs[job].site) for job, crew, start in bookings]
         at: dict[int, int] = {}
-        for period, crew, site in sorted(stops, key=lambda stop: stop[0]):
+        for period, crew, site in sorted([*stops, *self.detours], key=lambda stop: stop.period):
             if at.get(crew) != site:
                 yield crew, period, at.get(crew), site
                 at[crew] = site

@@ -33,9 +33,8 @@ def actions(results: Results) -> list[Action]:
 
 def _actions(results: Results) -> Iterator[Action]:
     for node, size, *_ in results.built:
-        yield Action(
-            results.until + 1, "build", size + ", if not yet built," * bool(results.until), node
-        )
+        if node not in results.data.get("past", {}).get("built", []):
+            yield Action(results.until + 1, "build", size, node)
     for before, job in results.moves:
         yield Action(
             job["start"], "move", job["crew"], before["node"] if before else "", job["node"]

@@ -166,7 +166,8 @@ class Results:
 
     @property
     def wastewater(self) -> float:
-        return self.total("flowback") + self.total("produced water")
+        """What was reused may have been in store from the start."""
+        return max(self.total("flowback") + self.total("produced water"), self.total("reused"))
 
     @property
     def built(self) -> list[Built]:
@@ -212,7 +213,9 @@ class Results:
             if (most := self.run.get("bound_given_past")) is None:
                 return f"{rest} No bound was proved, so a better plan may exist."
             room = most - self.objective["value"]
-            return f"{rest} No plan with that past is worth over {room:,.0f} USD more."
+            if room < 0.5:
+                return f"{rest} It is proved that no plan with that past is better."
+            return f"{rest} The best plan with that past is at most {room:,.0f} USD better."
         if bound is None or gap is None:
             return "The plan holds. No bound was proved, so a better plan may exist."
         room = bound - self.objective["value"]

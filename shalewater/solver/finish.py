@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shalewater.program.program import Vector
+from shalewater.program.program import Indices, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.exact import Exact
@@ -20,32 +20,44 @@ class Finisher:
         self.program = channel.program
         self.exact = Exact(channel.program)
         self.only_fleets = np.isin(self.exact.whole, self.program.counts).all()
+        self.sizes = np.array([size.column for size in self.program.sizes.values()], np.intp)
 
-    def plan(self, x: Vector, budget: Budget) -> Vector | None:
-        """A plan with the schedule of `x`, whose flows are a first guess; found quickly."""
+    def plan(self, x: Vector, budget: Budget, *, as_built: bool = False) -> Vector | None:
+        """A plan with the schedule of `x`, whose flows are a first guess; found quickly.
+
+        With `as_built` it builds what `x` does, which spares a MILP.
+        """
         whole, program = self.exact.whole, self.program
+        held = self.sizes if as_built else self.sizes[:0]
+        lower, upper = program.lower.copy(), program.upper.copy()
+        lower[held] = upper[held] = np.round(x[held])
+        others = np.setdiff1d(whole, np.r_[program.counts.ravel(), held])
         for steps in (2, 12):
-            x, _ = self.exact.settle(x, program.lower[whole], program.upper[whole], budget, steps)
-            fleets = Fleets(program, self._decided(self.exact.tangent_at(x), budget))
-            rounded = fleets.dive(budget)
-            if not rounded:
-                fleets = Fleets(program, self.exact.tangent_at(x))
+            x, _ = self.exact.settle(x, lower[whole], upper[whole], budget, steps)
+            form = self.exact.tangent_at(x)
+            form = form.bounded(form.positions(held), lower[held], upper[held])
+            fleets = Fleets(program, self._decided(form, others, budget))
+            if not (rounded := fleets.dive(budget)):
+                fleets = Fleets(program, form)
                 rounded = fleets.branch(budget.share(0.3), gap=0.01)
             if rounded and (plan := self.mend(fleets.point, budget)) is not None:
                 return plan
         return None
 
-    def _decided(self, form: Linear, budget: Budget) -> Linear:
-        """`form` with what to build, and all else that rounding up would get wrong, settled."""
-        if self.only_fleets:
+    def _decided(self, form: Linear, columns: Indices, budget: Budget) -> Linear:
+        """`form` with these integers settled by a MILP: rounding up would get them wrong."""
+        if not len(columns):
             return form
-        others = form.positions(np.setdiff1d(self.exact.whole, self.program.counts))
-        integer = np.isin(np.arange(len(form.cost)), others)
-        choice = Fleets(self.program, replace(form, integer=integer))
-        if not choice.branch(budget.share(0.2), gap=1e-3):
+        at = form.positions(columns)
+        choice = Fleets(self.program, replace(form, integer=np.isin(np.arange(len(form.cost)), at)))
+        share = budget.share(0.15)
+        # On a large field these steps get further than the MILP does in the same time.
+        if stepped := len(self.sizes) > 0 and choice.dive(share):
+            choice.resize(share)
+        if not (choice.branch(share.share(0.4 if stepped else 1), gap=1e-3) or stepped):
             return form
-        values = np.round(choice.point[form.column_of[others]])
-        return form.bounded(others, values, values)
+        values = np.round(choice.point[columns])
+        return form.bounded(at, values, values)
 
     def offer(self, x: Vector) -> bool:
         """Offer `x` as it is, if it holds. Completes `x`."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from random import Random
@@ -109,6 +110,27 @@ class Fleets:
                     self._fix(columns, old)
             if self.value <= before:
                 return
+
+    def resize(self, budget: Budget) -> None:
+        """Try each menu's next size up, its next down, and nothing, while any such step pays."""
+        menus = defaultdict(list)
+        for (node, _), size in self.program.sizes.items():
+            menus[node].append(size.column)
+        at = [self.form.positions(np.array(columns)) for columns in menus.values()]
+        before = -np.inf
+        while self.value > before:
+            before = self.value
+            for menu in (each[each >= 0] for each in at):
+                built = int(np.round(self.z[menu]).sum())
+                for steps in sorted({0, built - 1, built + 1} - {-1, built, len(menu) + 1}):
+                    new = (np.arange(len(menu)) < steps).astype(np.float64)
+                    allowed = (self.form.lower[menu] <= new) & (new <= self.form.upper[menu])
+                    if budget.spent or not allowed.all():
+                        continue
+                    self._fix(menu, new)
+                    if self._solves(budget) and self.highs.value > self.value + 1e-3:
+                        self._take()
+                self._fix(menu, np.round(self.z[menu]))
 
     def _steps(self, row: Indices) -> Iterator[tuple[Indices, Vector, float]]:
         counts = np.round(self.z[row])

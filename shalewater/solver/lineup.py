@@ -33,14 +33,17 @@ class Scorer:
         self.first = [min(window, default=1) for window in self.windows]
         self.done = roster.done
         self.begin, self.home = zip(*map(roster.outset, range(self.crews)), (1, -1), strict=True)
-        self.visited = {self.site[job] for job, _, _ in self.done} | set(roster.places.values())
+        self.visited = {self.site[job] for job, _, _ in self.done} | {
+            each.site for each in roster.detours
+        }
         over = {booking.job for booking in self.done}
         self.possible = [i for i, window in enumerate(self.windows) if window and i not in over]
         self.optional = [index for index in self.possible if not roster.jobs[index].required]
         self.chains = [(j.after, i) for i, j in enumerate(roster.jobs) if j.after is not None]
         self.may_return = roster.may_return
         self.periods = program.periods
-        self.move_cost = [-float(program.objective[roster.arrivals[p, 0, 0]]) for p in self.pool_of]
+        last = roster.arrivals[:, 0, -1]  # in a period that is over, a move has no price
+        self.move_cost = [-float(program.objective[last[pool]]) for pool in self.pool_of]
         self.neighbours: dict[int, list[int]] = defaultdict(list)
         for index in self.possible:
             self.neighbours[self.site[index]].append(index)

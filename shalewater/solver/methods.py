@@ -63,7 +63,7 @@ class Worker:
     def prove(self) -> None:
         if self.milp:
             # Most such fields fall to plain branching; the rest need all of HiGHS's means.
-            self._solve_milp(self.budget.share(0.5, at_most=30), lean=True)
+            self._solve_milp(self.budget.share(0.5, at_most=15), lean=True)
         # The search stops gaining after a time that depends on the field, and the bound does not.
         share = 1.0 if self.linear else 0.6
         if self.schedules:
@@ -156,7 +156,7 @@ class Worker:
 
     @cached_property
     def search(self) -> Search:
-        return Search(self.polisher)
+        return Search(self.polisher, large=not self.small)
 
     def _plan(self, budget: Budget) -> None:
         """Find a plan, and improve it while that pays."""
@@ -168,7 +168,7 @@ class Worker:
                 self.finisher.mend(channel.hint, budget.share(0.2))
         if self.program.roster.jobs and self.program.roster.crews:
             with self.channel.step("searching schedules"):
-                self.search.run(budget, rounds=self.schedules, patient=not self.small)
+                self.search.run(budget, rounds=self.schedules)
         elif channel.point is None:
             with self.channel.step("planning the water"):
                 self.finisher.plan(self.program.blank(), budget)

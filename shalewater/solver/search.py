@@ -8,6 +8,7 @@ from random import Random
 import numpy as np
 
 from shalewater.program import truth
+from shalewater.program.past import holding
 from shalewater.program.program import Program, Vector
 from shalewater.solver.anneal import anneal
 from shalewater.solver.blending import Mixing, is_linear
@@ -31,7 +32,10 @@ def pace(program: Program) -> float:
 class Search:
     """Temperatures are fractions of the scorer's `scale`, and budgets multiples of `pace`."""
 
-    def __init__(self, polisher: Polisher) -> None:
+    def __init__(self, polisher: Polisher, *, large: bool) -> None:
+        self.large = large
+        self.as_built = False
+        """On a large field, schedules are tried with what the first plan builds."""
         self.polisher = polisher
         self.channel = polisher.channel
         self.program = program = polisher.program
@@ -57,12 +61,14 @@ class Search:
         self.heard: Vector | None = None
         self.rounds = 0
 
-    def run(self, budget: Budget, *, rounds: bool, patient: bool) -> None:
+    def run(self, budget: Budget, *, rounds: bool) -> None:
         """Search, make plans of the best schedules, and leave some of the budget to polish one."""
         if not self.found:
             self._begin(budget)
         if rounds:
-            self._rounds(budget.share(0.68), patient)
+            self._rounds(budget.share(0.68))
+            if self.as_built and self.channel.point is not None and not budget.spent:
+                self._rebuild(self.channel.point, budget.share(0.8))
         closing = budget.share(0.6)
         for count, starts in enumerate(sorted(self.found, key=lambda each: -self.found[each][0])):
             value, lineup = self.found[starts]
@@ -90,12 +96,24 @@ class Search:
         if (x := self.heard) is None:
             self.lineup = self._repair(self.lineup, budget.share(0.3))
             x = self._plan(self.lineup, budget)
+        finisher, mixing = self.polisher.finisher, None
+        # Fractions of pipes would make every route look cheap.
+        self.as_built = self.large and x is not None and len(finisher.sizes) > 0
         if not self.relaxed and (x is not None or self.water.solved):
             x = np.array(self.water.point() if x is None else x)
             mixing = Mixing.usual(self.program, x, truth.complete(self.program, x))
-            self.water = WaterPrice(self.program, mixing)
+        if x is not None and (mixing is not None or self.as_built):
+            program = holding(self.program, finisher.sizes, x) if self.as_built else self.program
+            self.water = WaterPrice(program, mixing)
 
-    def _rounds(self, budget: Budget, patient: bool) -> None:
+    def _rebuild(self, x: Vector, budget: Budget) -> None:
+        """Choose again what to build, now for the best schedule."""
+        finisher = self.polisher.finisher
+        again = finisher.plan(x, budget)
+        if again is not None and not np.array_equal(again[finisher.sizes], x[finisher.sizes]):
+            self.polisher.trim(again, budget.share(0.5))
+
+    def _rounds(self, budget: Budget) -> None:
         idle, last_plan = 0, budget.used
         span = min(budget.left / 7, 6 * self.pace)
         while budget.left > span / 3 and not self.channel.settled:
@@ -107,7 +125,7 @@ class Search:
             if due or self.channel.point is None:
                 self._plan(self.lineup, budget)
                 last_plan = budget.used
-            if idle >= _PATIENCE * (2 if self.channel.point is None else 1) and not patient:
+            if idle >= _PATIENCE * (2 if self.channel.point is None else 1) and not self.large:
                 return
             span *= 1.2 if idle else 1
 
@@ -180,8 +198,10 @@ class Search:
                 self.program.roster.enter(self.scorer.bookings(lineup), x)
                 shortfall, finisher = self.water.shortfall(), self.polisher.finisher
                 if shortfall <= SHORTFALL:
-                    self.plans[starts] = finisher.plan(x, self.channel.budget)
+                    self.plans[starts] = finisher.plan(
+                        x, self.channel.budget, as_built=self.as_built
+                    )
                 elif not is_linear(self.program):  # frozen blends may be all that is wrong
-                    self.plans[starts] = finisher.plan(x, budget.share(0.1))
+                    self.plans[starts] = finisher.plan(x, budget.share(0.1), as_built=self.as_built)
             self.plan_work = budget.used - began
         return self.plans[starts]

@@ -8,16 +8,18 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from shalewater import files
+from shalewater import api, files
 from shalewater.document import scalars, tree, yaml_text
 from shalewater.document.flat import Source
 from shalewater.document.tree import Findings, Map
 from shalewater.document.validate import validator_for
 from shalewater.errors import KeyPath, suggest
 from shalewater.network.superstructure import Superstructure
-from shalewater.plan.past import recorded
+from shalewater.plan.past import money_of, recorded, until_of
+from shalewater.plan.verify import Examination
 from shalewater.plugin import ByComponent, Flag, Integer, Named, Number, Optional, Record, Text
 from shalewater.plugin.parameters import read_record, record_schema
+from shalewater.program.past import spent
 from shalewater.program.program import Program
 from shalewater.studies.run import as_given
 
@@ -61,13 +63,12 @@ def amended(
         return {key: value for key, value in as_given(plan).items() if key != "past"}
     new, earlier = copy.deepcopy(as_given(plan)), plan.get("past", {})
     stores = list(_stores(program, plan, until))
-    since = range(int(earlier.get("until", 0)) + 1, until + 1)
-    working = {row["crew"] for row in plan["schedule"] if row["start"] in since}
-    crews = {crew: pad for crew, pad in earlier.get("crews", {}).items() if crew not in working}
+    moves = list(earlier.get("moves", []))
     for name, crew in actuals.crews.items():
         _known(name, program.roster.crews, "crew", ("crews", name), findings)
         _known(crew.at, program.roster.sites, "pad", ("crews", name, "at"), findings)
-        crews[name] = crew.at
+        moves = [row for row in moves if (row["crew"], row["period"]) != (name, until)]
+        moves.append({"crew": name, "node": crew.at, "period": until})
     for name, node in actuals.nodes.items():
         path: KeyPath = ("nodes", name)
         if not _known(name, list(field.graph), "node", path, findings):
@@ -84,7 +85,22 @@ def amended(
         if node.level is not None or node.quality:
             _amend_store(stores, name, node, findings)
     findings.stop_on_errors()
-    return new | {"past": {"until": until, "crews": crews, "stores": stores}}
+    built = [row["node"] for row in plan.get("built", [])]
+    past = {"until": until, "moves": moves, "built": built, "stores": stores}
+    return new | {"past": {**past, "terms": _money(field, plan, new["schedule"], past)}}
+
+
+def _money(
+    field: Superstructure, plan: Mapping[str, Any], schedule: list[Any], past: Mapping[str, Any]
+) -> list[dict[str, Any]]:
+    """What has been spent and earned. A count or a level that is measured now refunds nothing."""
+    since = {"until": past["until"], "moves": past["moves"]}
+    rows = {**plan, "schedule": schedule, "past": since}
+    program = api.compiled(field, rows)[1]
+    amounts = spent(program, Examination(program, rows).x, until_of(plan), past["until"])
+    for account, amount in money_of(plan).items():
+        amounts[account] += amount
+    return [{**account._asdict(), "amount": amount} for account, amount in amounts.items()]
 
 
 def _read(

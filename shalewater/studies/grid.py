@@ -67,6 +67,9 @@ def _listed(path: str, values: Iterable[Any]) -> list[Any]:
         raise InputError(f"{path}: give a list of values to try")
     if not (listed := tree.plain(tree.from_python(list(values)))):
         raise InputError(f"{path}: there are no values to try")
+    cells = [shown(value) for value in listed]
+    if twice := [cell for index, cell in enumerate(cells) if cell in cells[:index]]:
+        raise InputError(f"{path}: {twice[0]} is listed twice; a comma ends a value, even in 1,000")
     return list(listed)
 
 
@@ -75,4 +78,6 @@ def shown(value: Any) -> str | float:
     if isinstance(value, str):
         number = scalars.number(value)
         return number if number is not None and math.isfinite(number) else value
-    return value if type(value) in (int, float) and math.isfinite(value) else json.dumps(value)
+    if type(value) in (int, float) and math.isfinite(value):
+        return value if isinstance(value, int) else float(value)
+    return json.dumps(scalars.guess(tree.from_python(value)))

@@ -9,14 +9,14 @@ from shalewater.document import scalars
 from shalewater.document.flat import Source
 from shalewater.errors import InfeasibleError, InputError, NoPlanError
 from shalewater.network.superstructure import Superstructure, network_of
-from shalewater.plan.past import after_past
+from shalewater.plan.past import until_of
 from shalewater.plan.plan import Plan, PlanSource, data_of, read_plan
 from shalewater.report.results import route_of
 from shalewater.solver.options import DEFAULT_GAP, Options
 from shalewater.studies import replan_page
 from shalewater.studies.actuals import amended
 from shalewater.studies.run import decisions
-from shalewater.studies.runner import Folder, Runner, Watcher, opened, run_on
+from shalewater.studies.runner import Folder, Runner, Watcher, about, opened, run_on
 from shalewater.studies.study import Study, finished
 
 
@@ -45,15 +45,18 @@ def replan(
     horizon = network_of(field).document.horizon
     calendar = scalars.Calendar.of({"step": horizon.step, "start": horizon.start})
     until = _first(period, horizon.periods, calendar) - 1
-    if until < (over := old.get("past", {}).get("until", 0)):
-        raise InputError(f"the plan takes periods 1 to {over} as past; replan from after that")
+    if until < until_of(old):
+        raise InputError(f"the plan takes periods 1 to {until_of(old)} as past; start after that")
     runner, program = Runner(out, 1, scheduler, progress), api.compiled(field, {})[1]
-    given = amended(field, program, old, until, actuals, calendar)
-    after_past(program, given)  # refuses a past that the field does not allow
-    arcs = set(program.arcs)
-    lost = [row for row in old["flows"] if route_of(row) not in arcs]
-    if "series" in old:  # a bare plan may name ports in short
-        given["flows"] = [r for r in given["flows"] if r["period"] > until or route_of(r) in arcs]
+    # Only a plan that `solve` wrote is sure to name its ports in full.
+    arcs, flows = set(program.arcs), old["flows"] if "series" in old else []
+    lost = [row for row in flows if route_of(row) not in arcs]
+    with about(old, field):
+        if lost and len(lost) == len(flows):
+            raise InputError("the plan uses none of this field's arcs; is it for another field?")
+        given = amended(field, program, old, until, actuals, calendar)
+    if flows:
+        given["flows"] = [row for row in flows if row["period"] > until or route_of(row) in arcs]
     run = run_on(field, options, given=given if until else {}, starts=[decisions(given)])
     with runner:
         (outcome,) = runner.map(f"planning from {horizon.step} {until + 1}", [run])
@@ -61,9 +64,7 @@ def replan(
         if outcome.status == "infeasible":
             raise InfeasibleError(*outcome.reasons)
         raise (InputError if outcome.status == "failed" else NoPlanError)(outcome.reason)
-    study = replan_page.study(
-        field, old, Plan(outcome.plan), outcome, lost if "series" in old else []
-    )
+    study = replan_page.study(field, old, Plan(outcome.plan), outcome, lost)
     if runner.out is not None:
         study.plans["new"].report().save(runner.out / "new")
     return finished(study, runner.out)

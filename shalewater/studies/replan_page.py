@@ -55,17 +55,11 @@ def study(
             str(len({each[1] for each in changes if each[0] == "well"})),
         ),
     ]
-    gone = list(dict.fromkeys(label_of(row) for row in lost if row["period"] <= new.until))
     page = Page(
         title_of(field, "Replan"),
         f"From {new.step} {new.until + 1} of {len(new.periods)}",
         cards=cards,
-        doubts=[
-            f"The field no longer has {counted(len(gone), 'arc')} that carried water in the past, "
-            f"such as {gone[0]}; the value leaves out what that cost."
-        ]
-        if gone
-        else [],
+        doubts=list(_doubts(new, changes, lost)),
         findings=[_verdict(outcome, bool(changes)), new.assurance],
         leading=[table for table in shown if table.name == "wells"],
         sections={
@@ -78,6 +72,21 @@ def study(
         },
     )
     return Study(page, [whole], {"new": plan})
+
+
+def _doubts(new: Results, changes: Sequence[Change], lost: Sequence[Row]) -> Iterator[str]:
+    if gone := list(dict.fromkeys(label_of(row) for row in lost if row["period"] <= new.until)):
+        yield (
+            f"The field no longer has {counted(len(gone), 'arc')} that carried water in the past, "
+            f"such as {gone[0]}; the value may leave out what that cost."
+        )
+    wells = [change for change in changes if change[0] == "well" and change[-1] == new.step]
+    if any(start and start <= new.until for change in wells for start in change[3:5]):
+        yield (
+            "Some wells did not start as planned, but the past still has the old plan's water and "
+            "its cost. So the value is no fair match for the old one, and the stores are right "
+            "only if the actuals give their levels."
+        )
 
 
 def _verdict(outcome: Outcome, changed: bool) -> str:

@@ -7,8 +7,8 @@ import json
 import os
 import secrets
 import time
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
@@ -34,6 +34,18 @@ _MOST_SHARED = 24
 
 def opened(field: Superstructure | Source) -> Superstructure:
     return field if isinstance(field, Superstructure) else api.load(field)
+
+
+@contextmanager
+def about(plan: Mapping[str, Any], field: Superstructure, name: str = "") -> Iterator[None]:
+    """Where a plan does not fit a field, say which plan, and the likeliest reason."""
+    try:
+        yield
+    except InputError as error:
+        made = plan.get("run", {}).get("scenario")
+        hint = [f"the plan was made with --scenario {made}"] * (made not in (None, field.scenario))
+        named = [f"{name}: {each}" if name else each for each in error.problems]
+        raise type(error)(*named, *hint) from error
 
 
 def each_run(

@@ -10,14 +10,14 @@ from shalewater import api
 from shalewater.document.flat import Source
 from shalewater.errors import InputError
 from shalewater.network.superstructure import Superstructure
-from shalewater.plan.past import with_its_schedule
+from shalewater.plan.past import until_of, with_its_schedule
 from shalewater.plan.plan import Plan, PlanSource, data_of, named_plans
 from shalewater.solver.options import DEFAULT_GAP
 from shalewater.studies import stress_page
 from shalewater.studies.futures import Futures
 from shalewater.studies.grid import MOST_RUNS
 from shalewater.studies.run import as_given, decisions
-from shalewater.studies.runner import Folder, Runner, Watcher, each_run, opened, run_on
+from shalewater.studies.runner import Folder, Runner, Watcher, about, each_run, opened, run_on
 from shalewater.studies.study import Study, finished
 
 USUAL_WORK = 0.5
@@ -53,10 +53,10 @@ def stress(
     if not given:
         raise InputError("there is no plan to stress")
     for name, plan in given.items():
-        try:
+        with about(plan, field, name):
             with_its_schedule(api.compiled(field, plan)[1], plan)
-        except InputError as error:
-            raise InputError(*(f"{name}: {problem}" for problem in error.problems)) from error
+    if len({until_of(plan) for plan in given.values()}) > 1:
+        raise InputError("the plans have different pasts, so no future would be the same for all")
     options = each_run(time_limit, work, USUAL_WORK, gap=gap, water_only=True)
     base = run_on(field, options, keep_plan=False)
     drawn = [source.draw(number, base.document) for number in range(1, futures + 1)]

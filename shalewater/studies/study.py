@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -42,8 +44,18 @@ class Study(Report):
     def save(self, path: str | os.PathLike[str]) -> list[Path]:
         written = super().save(path)
         if len(written) > 1:
+            self._clear(Path(path))
             written += [plan.save(Path(path, name, PLAN_FILE)) for name, plan in self.plans.items()]
         return written
+
+    def _clear(self, folder: Path) -> None:
+        """An earlier, larger study's plans would pass for this one's. `runs` still has them."""
+        for file in folder.glob(f"plans/*/{PLAN_FILE}"):
+            name = f"plans/{file.parent.name}"
+            if re.fullmatch(r"plans/(run|point)_\d+", name) and name not in self.plans:
+                with suppress(OSError):
+                    file.unlink()
+                    file.parent.rmdir()
 
 
 def finished(study: Study, out: Path | None) -> Study:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from shalewater.document.flat import Source
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, suggest
-from shalewater.network.superstructure import Superstructure
+from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import DEFAULT_GAP
 from shalewater.studies import tradeoff_page
 from shalewater.studies.aims import PROFIT
@@ -46,6 +46,11 @@ def tradeoff(
     if points not in range(2, 201):
         raise InputError(f"a front needs from 2 to 200 points, not {points}")
     field = opened(field)
+    network = network_of(field)
+    if against == "truck-km" and not any(
+        network.truck_load(a) and a.route.distance for a in network.arcs
+    ):
+        raise InputError("no arc has both trucks and a distance, so there are no truck-km to save")
     base = run_on(field, each_run(time_limit, work, USUAL_WORK, gap=gap, seed=seed), aim=PROFIT)
 
     def starting(run: Run, *earlier: Outcome, **changes: Any) -> Run:

@@ -32,6 +32,7 @@ def study(
     """`rows` has each point's limit and outcome: the front in order, then those with no plan."""
     name, metric = BURDENS[against]
     factor, unit = conversion(metric, network_of(field).document.display_units)
+    unit = f"truck-{unit}" if metric == "km" else unit
     outcomes = [each for _, each in rows]
     front = [
         (-factor * each.aims[against] + 0.0, each.aims[PROFIT]) for each in outcomes if each.plan

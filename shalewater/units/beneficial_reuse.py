@@ -34,7 +34,10 @@ class BeneficialReuse(Unit):
         for t in node.periods:
             feed, least = node.feed("in", t), self.min_delivery[t]
             taking = delivering[t] if choosing and least else 1
-            node.require("capacity", t, feed.volume <= self.capacity[t] * taking)
+            if choosing and self.capacity[t] < least:
+                node.require("closed, as capacity is below min_delivery", t, feed.volume == 0)
+            else:
+                node.require("capacity", t, feed.volume <= self.capacity[t] * taking)
             if least:
                 node.require("min_delivery", t, feed.volume >= least * taking)
             node.lose("beneficial reuse", t, feed)

@@ -18,9 +18,10 @@ class Disposal(Unit):
 
     def build(self, node: Node) -> None:
         capacity = capacities(node, self.capacity, self.sizes, "disposal capital")
+        rule = "capacity" if min(self.availability.values()) == 1 else "capacity × availability"
         for t in node.periods:
             feed = node.feed("in", t)
             usable = self.availability[t] and self.availability[t] * capacity[t]
-            node.require("capacity", t, feed.volume <= usable)
+            node.require(rule, t, feed.volume <= usable)
             node.lose("disposed", t, feed)
             node.spend("disposal", t, self.cost[t] * feed.volume, eco=self.eco_cost * feed.volume)

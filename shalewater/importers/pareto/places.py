@@ -145,7 +145,13 @@ def disposal(draft: Draft, name: str) -> None:
         if_empty=amounts.dollars_a_barrel(25),
         unit=amounts.price_unit,
     )
-    usable = [min(share, 1.0) for share in book.series("DisposalOperatingCapacity", name, 1.0)]
+    shares = book.series("DisposalOperatingCapacity", name, 1.0)
+    if max(shares) > 1:
+        book.note(
+            f"DisposalOperatingCapacity gives {name} {max(shares):g}, but is a fraction and not a "
+            "percentage; as in PARETO, more than 1 counts as 1"
+        )
+    usable = [min(share, 1.0) for share in shares]
     draft.inlet[name] = draft.add(
         name,
         "disposal",
