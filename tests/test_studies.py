@@ -71,6 +71,16 @@ def test_a_third_plan_between_two_moves_the_break_even():
     assert study.tables["break_even"]["estimate"].tolist() == pytest.approx([(700 - 300) / 40])
 
 
+def test_a_trickle_is_no_entry():
+    document = plant_or_well()
+    document["nodes"]["pad"]["volume"] = 5000
+    document["nodes"]["drip"] = {"type": "disposal", "cost": 2, "capacity": 1}
+    document["arcs"].append({"from": "pad", "to": "drip"})
+    study = shalewater.sweep(document, {"nodes.well.cost": [1, 3]}, break_even="drip", gap=0)
+    assert study.table["value"].tolist() == pytest.approx([-5000, -15_000 + 1])
+    assert "neither enters nor leaves" in study.findings[-1]
+
+
 def test_a_run_takes_up_another_s_better_plan():
     field = shalewater.load(ONE_WELL)
     best = shalewater.solve(field, gap=0, workers=1)

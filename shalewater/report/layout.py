@@ -90,6 +90,9 @@ def mapped(graph: nx.Graph, known: Mapping[str, Point]) -> dict[str, Point]:
     for *_, edge in spaced.edges(data=True):
         # The root keeps a far plant from squeezing the pads into a corner.
         edge["weight"] = max(edge["distance"] / usual, 0.1) ** 0.5 if edge["distance"] else 1.0
+        # Hauls of unknown length would pull the rest into a knot around the disposal wells.
+        if lengths and not edge["distance"] and any(arc.get("truck_load") for arc in edge["arcs"]):
+            edge["weight"] = 6.0
     for one, other in pairwise(min(part) for part in nx.connected_components(graph)):
         spaced.add_edge(one, other, weight=2.0)
     if len(spaced) > 300:

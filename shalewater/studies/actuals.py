@@ -11,9 +11,9 @@ from typing import Any
 from shalewater import api, files
 from shalewater.document import scalars, tree, yaml_text
 from shalewater.document.flat import Source
-from shalewater.document.tree import Findings, Map
+from shalewater.document.tree import Findings
 from shalewater.document.validate import validator_for
-from shalewater.errors import KeyPath, suggest
+from shalewater.errors import InputError, KeyPath, suggest
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.past import money_of, recorded, until_of
 from shalewater.plan.verify import Examination
@@ -111,7 +111,9 @@ def _read(
         root = tree.from_python(source)
     else:
         root = yaml_text.parse(files.read_text(Path(source), []), str(source), findings)
-    findings.root = root = scalars.interpret(Map() if root is None else root, schema, calendar)
+        if root is None:
+            raise InputError(f"{source}: is empty; if all went as planned, give no actuals")
+    findings.root = root = scalars.interpret(root, schema, calendar)
     validator_for(None, field.setting.components).check(root, schema, (), findings)
     findings.stop_on_errors()
     return read_record(_Actuals, root, field.setting), findings

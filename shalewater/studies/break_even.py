@@ -19,8 +19,8 @@ from shalewater.studies.grid import Grid
 from shalewater.studies.run import Outcome, Run, decisions
 from shalewater.studies.runner import Runner
 
-_IN_USE = 0.5
-"""The m³, over the horizon, below which a node only trickles."""
+_TRICKLE, _TRICKLE_SHARE = 0.5, 1e-3
+"""A node is in use above so many m³, and so much of what the busiest has: less is search noise."""
 _MOST_PROBES = 8
 
 
@@ -51,7 +51,8 @@ class _End(NamedTuple):
         for row in self.plan["flows"]:
             for end in ("from", "to"):
                 passed[node_of(row[end])] += row["volume"]
-        return {node for node, volume in passed.items() if volume > _IN_USE}
+        least = max(_TRICKLE, _TRICKLE_SHARE * max(passed.values(), default=0))
+        return {node for node, volume in passed.items() if volume > least}
 
 
 class BreakEvens:
