@@ -187,7 +187,8 @@ def test_one_technology_is_picked_to_meet_a_limit():
     assert plan.value == pytest.approx(600 - 70 - 107)
     quality = plan.table("flows").set_index("from")["tds"]
     assert (quality["fine.treated"], quality["fine.residual"]) == pytest.approx((100, 1900))
-    assert shalewater.verify(shalewater.load(document, scenario="no_coarse"), plan).holds
+    flat = shalewater.load(document, scenario="no_coarse").to_dict()
+    assert ("coarse" in flat["nodes"], shalewater.verify(flat, plan).holds) == (False, True)
 
 
 def test_a_delivery_is_nothing_or_at_least_the_least():

@@ -64,7 +64,7 @@ def verify(
     show_objective(verdict.objective)
     if past := data_of(given).get("past"):
         until = f"periods 1 to {past['until']}"
-        complain("warning", f"the plan takes {until} as past: their water is not tested")
+        complain("warning", f"the plan takes {until} as past: their water and money are not tested")
     stated = data_of(given).get("objective", {}).get("value")
     if stated is not None and abs(stated - verdict.objective.value) > 0.5:
         worth = f"{verdict.objective.value:,.2f}"

@@ -170,7 +170,7 @@ def _components(root: Map) -> tuple[str, ...] | None:
 
 def _setting(root: Map) -> Setting:
     periods = range(1, int(root["horizon"]["periods"]) + 1)
-    price = root.get("gas_price", 0)
+    price, nodes = root.get("gas_price", 0), section(root, "nodes")
     prices = price if isinstance(price, list) else [price] * len(periods)
     return Setting(
         periods=periods,
@@ -180,8 +180,10 @@ def _setting(root: Map) -> Setting:
         require_all_wells=section(root, "schedule").get("require_all_wells", False),
         modes=tuple(section(root, "transport")),
         nodes={
-            name: frozenset(key for key, value in section(nodes, name).items() if value != {})
-            for nodes in [section(root, "nodes")]
-            for name in nodes
+            **{str(name): frozenset() for name in tree.listed(root.get("disabled", []))},
+            **{
+                name: frozenset(key for key, value in section(nodes, name).items() if value != {})
+                for name in nodes
+            },
         },
     )

@@ -84,6 +84,9 @@ def remove(root: Map, nodes: set[str], ports: set[Port]) -> None:
         if not any(end.node in nodes or end in ports for end in ends):
             kept.add(arc, arcs.places[index])
     root["arcs"] = kept
+    if nodes and root.get("rules"):  # so that the outcome is still valid on its own
+        names = [*root.get("disabled", []), *sorted(nodes)]
+        root.put("disabled", from_python(names), root.places["rules"])
     for name in nodes:
         del root["nodes"][name]
         section(root, "locations").pop(name, None)

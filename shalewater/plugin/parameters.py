@@ -41,7 +41,7 @@ class Setting:
     modes: tuple[str, ...]
     """The names in `transport`."""
     nodes: Mapping[str, frozenset[str]]
-    """Each node's name, even if a scenario disables it, and the keys that the file gives it."""
+    """Each node's name, and the keys that the file gives it. A disabled one may have none."""
 
 
 @dataclass(frozen=True)

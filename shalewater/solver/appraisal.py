@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,7 +42,8 @@ def binding_limits(program: Program, x: Vector, budget: Budget) -> list[dict[str
     worths: list[float | None] = [None] * len(limits)
     if limits:
         # HiGHS keeps a scheduler for each thread, and the caller's may have other settings.
-        with ThreadPoolExecutor(1) as thread:
+        # If it refuses the LP, the plan must still get out.
+        with ThreadPoolExecutor(1) as thread, suppress(RuntimeError):
             worths = thread.submit(_worths, program, x, limits, budget).result()
     rows: list[dict[str, Any]] = [
         {
@@ -54,10 +56,10 @@ def binding_limits(program: Program, x: Vector, budget: Budget) -> list[dict[str
         for limit, worth in zip(limits, worths, strict=True)
     ]
     for node, counts in zip(program.fleets, program.counts, strict=True):
-        if periods := (
-            np.flatnonzero((x[counts] >= program.upper[counts]) & (x[counts] > 0)) + 1
-        ).tolist():
-            rule = f"at most {program.upper[counts].max():g} on site"
+        most = program.upper[counts]
+        full = (x[counts] >= most) & (most > program.lower[counts])
+        if periods := (np.flatnonzero(full) + 1).tolist():
+            rule = f"at most {most[full].max():g} on site"
             rows.append({"node": node, "rule": rule, "unit": "", "periods": periods, "worth": None})
     return rows
 

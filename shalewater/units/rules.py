@@ -24,7 +24,7 @@ def _built(field: Field, node: str) -> Expression:
 def _check_menu(path: tuple[str | int, ...], node: str, setting: Setting) -> Iterator[Fault]:
     if node not in setting.nodes:
         yield Fault(path, f"there is no node '{node}'")
-    elif "sizes" not in setting.nodes[node]:
+    elif setting.nodes[node] and "sizes" not in setting.nodes[node]:
         yield Fault(path, f"'{node}' has no `sizes`, so there is nothing to build")
 
 
