@@ -60,7 +60,7 @@ def test_a_file_adds_a_type_to_every_command(cli, file, tmp_path):
 def test_an_unknown_type_lists_the_installed_ones(cli):
     run = cli("check", ONE_WELL, *WITH_FILTER)
     assert run.code == 2
-    assert "installed types are cwt, discharge" in run.err
+    assert "installed types are beneficial_reuse, cwt, demand" in run.err
 
 
 def test_two_plugins_with_one_type_are_both_named(cli, file):
