@@ -6,7 +6,7 @@ import sys
 import time
 
 import pytest
-from support import plant_or_well
+from support import ONE_WELL, plant_or_well
 
 import shalewater
 from shalewater.plugin import Number, Unit
@@ -124,3 +124,26 @@ def test_a_cluster_gives_the_same_table_though_a_worker_is_killed(cluster, monke
     assert near.table["value"].tolist() == pytest.approx(VALUES)
     for name in ("sweep.csv", "break_even.csv"):
         assert (tmp_path / "far" / name).read_text() == (tmp_path / "near" / name).read_text()
+
+
+def test_the_other_studies_give_the_same_tables_on_a_cluster(cluster, monkeypatch):
+    volume = {"path": "nodes.pad.volume", "distribution": "uniform", "low": 0.5, "high": 2}
+    changes = {"nodes.well.cost": 5, "nodes.well.eco_cost": 1, "uncertainty.volume": volume}
+    field = shalewater.load(plant_or_well(), overrides=changes)
+    plan = shalewater.solve(field, workers=1)
+    early = shalewater.solve(
+        shalewater.load(ONE_WELL, overrides={"nodes.pad.wells.well1.start": 2}), workers=1
+    )
+
+    def tables(**where):
+        studies = [
+            shalewater.tradeoff(field, points=2, **where),
+            shalewater.stress(field, plan, futures=2, **where),
+            shalewater.replan(ONE_WELL, early, 2, work=2, workers=1, **where),
+        ]
+        assert not any(study.table.empty for study in studies)
+        return [study.table.to_csv() for study in studies]
+
+    near = tables()
+    monkeypatch.delattr(executors, "local")
+    assert tables(scheduler=cluster[0]) == near
