@@ -16,6 +16,7 @@ from shalewater.solver.linear import Linear
 from shalewater.solver.presolve import presolved
 
 _WHOLE = 1e-6
+_TURNS = 40
 _QUICK = {"mip_allow_restart": False, "mip_detect_symmetry": False, "mip_pscost_minreliable": 0}
 
 
@@ -48,7 +49,7 @@ class Fleets:
     def dive(self, budget: Budget) -> bool:
         """Raise each fleet's highest fractional count, and let the flows use the room, in turn."""
         lower, upper = self.form.lower.copy(), self.form.upper
-        for turn in range(40):
+        for turn in range(_TURNS + 1):
             if not self._solves(budget):
                 return False
             z = self.highs.solution()
@@ -57,6 +58,9 @@ class Fleets:
                 self._take()
                 self._fix(self.columns, np.round(z[self.columns]))
                 return self.form.missed(z) < 1e-3
+            if turn == _TURNS - 1:  # a fraction can move on from count to count, so hold them all
+                self._fix(self.columns, np.ceil(z[self.columns] - _WHOLE))
+                continue
             raised = fractional.copy()
             for row in self.rows if turn < 8 else ():
                 raised[row] &= z[row] > np.floor(0.7 * z[row][fractional[row]].max(initial=0))

@@ -1,0 +1,24 @@
+"""Rounding fractional fleets up to whole tanks and units."""
+
+import highspy
+import pytest
+from support import CASES, stored_plan
+
+import shalewater as sw
+from shalewater.model.compile import compile_model
+from shalewater.plan.past import recorded
+from shalewater.solver.budget import Budget
+from shalewater.solver.exact import Exact
+from shalewater.solver.fleets import Fleets
+
+
+def test_a_dive_that_runs_out_of_turns_still_ends_on_whole_counts(monkeypatch):
+    monkeypatch.setattr("shalewater.solver.fleets._TURNS", 1)
+    highspy.Highs.resetGlobalScheduler(True)  # another test may have used more threads
+    program = compile_model(sw.build(sw.load(CASES / "reuse.yaml")))
+    x, _ = recorded(program, stored_plan("reuse"))
+    fleets = Fleets(program, Exact(program).tangent_at(x))
+    assert fleets.dive(Budget(20, counts_work=True))
+    counts = fleets.point[program.counts]
+    assert counts.any()
+    assert counts == pytest.approx(counts.round())
