@@ -33,7 +33,7 @@ MOST_PERIODS = 5_000
 MOST_ARCS = 50_000
 MOST_FLOWS = 5_000_000
 """Arcs times periods."""
-DAYS = {"week": 7, "day": 1}
+DAYS = {"week": 7, "day": 1, "month": 365.25 / 12}
 DEFAULT_COMPONENTS = ("tds",)
 
 

@@ -76,7 +76,7 @@ class QuantityError(Exception):
     """The text is a quantity, but not one that will do; the message says why."""
 
 
-def convert(text: str, unit: str, days_per_period: int) -> float | None:
+def convert(text: str, unit: str, days_per_period: float) -> float | None:
     """`text` in `unit`, or None if it is not a number followed by a unit."""
     found = _QUANTITY.fullmatch(text.strip()) if len(text) < 100 else None
     if not found or not (found[1] or found[3]):
@@ -87,7 +87,7 @@ def convert(text: str, unit: str, days_per_period: int) -> float | None:
 
 
 @cache
-def _factor(given: str, unit: str, days_per_period: int) -> float:
+def _factor(given: str, unit: str, days_per_period: float) -> float:
     if given == unit:
         return 1.0
     wanted = _parse(unit, days_per_period, strict=False)
@@ -102,7 +102,7 @@ def _factor(given: str, unit: str, days_per_period: int) -> float:
     raise QuantityError(f"is in {given}, which cannot be converted to {unit}")
 
 
-def _parse(text: str, days_per_period: int, *, strict: bool) -> Any:
+def _parse(text: str, days_per_period: float, *, strict: bool) -> Any:
     registry, spelt = _registry(days_per_period), text
     for sign, spelling in _SPELLINGS.items():
         spelt = spelt.replace(sign, spelling)
@@ -133,7 +133,7 @@ def _words() -> tuple[str, ...]:
 
 
 @cache
-def _registry(days_per_period: int) -> Any:
+def _registry(days_per_period: float) -> Any:
     import pint  # slow to import, and most files have no units
 
     registry: Any = pint.UnitRegistry(None)

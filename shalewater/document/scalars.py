@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from calendar import monthrange
 from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Any, NamedTuple
@@ -30,17 +31,41 @@ def number(text: str) -> float | None:
 
 
 class Calendar(NamedTuple):
-    """What turns days and dates into periods."""
+    """What turns days and dates into periods.
 
-    days_per_period: int = 7
+    With monthly steps, dates go by the calendar's months, and durations and rates by a mean month.
+    """
+
+    days_per_period: float = 7
     start: date | None = None
 
     @classmethod
     def of(cls, horizon: Mapping[str, Any]) -> Calendar:
         return cls(DAYS.get(str(horizon.get("step")), 7), read_date(horizon.get("start")))
 
+    @property
+    def step(self) -> str:
+        return next(step for step, days in DAYS.items() if days == self.days_per_period)
+
     def first_day(self, period: int) -> date | None:
+        if self.start and self.step == "month":
+            return add_months(self.start, period - 1)
         return self.start and self.start + timedelta((period - 1) * self.days_per_period)
+
+    def period_of(self, day: date) -> int:
+        """The period that holds a day; 0 or less before the start, which must be known."""
+        if self.start is None:
+            raise ValueError("the horizon has no start")
+        if self.step != "month":
+            return int((day - self.start).days // self.days_per_period) + 1
+        months = 12 * (day.year - self.start.year) + day.month - self.start.month
+        return months + (add_months(self.start, months) <= day)
+
+
+def add_months(day: date, months: int) -> date:
+    """The same day of another month, or the last day of a month that is too short."""
+    year, month = divmod(12 * day.year + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
 def read_date(text: Any) -> date | None:
@@ -95,7 +120,7 @@ def _amount(text: str, unit: str | None, calendar: Calendar) -> Any:
                 raise QuantityError("must be a period's number, or a date such as 2027-01-04")
             if calendar.start is None or day < calendar.start:
                 raise QuantityError("is a date, so horizon.start must be given, and be no later")
-            return (day - calendar.start).days // calendar.days_per_period + 1
+            return calendar.period_of(day)
         if re.search(r"\d,\d", text):
             raise QuantityError("has a comma; write 1234.5, with a point and no separators")
         converted = convert(text, unit, calendar.days_per_period)
