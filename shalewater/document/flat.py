@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +37,15 @@ from shalewater.plugin.registry import Catalogue, catalogue
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
-_SETTING_KEYS = ("horizon", "components", "gas_price", "schedule")
+_SETTING_KEYS = (
+    "horizon",
+    "components",
+    "gas_price",
+    "schedule",
+    "discount_rate",
+    "products",
+    "beyond",
+)
 
 
 @dataclass(frozen=True)
@@ -120,9 +128,8 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
     for each in section(root, "scenarios").values():
         scalars.guess(each.get("set"))
     document = read_record(Document, root, setting)
-    typed.check(document.capital, document.capital, ("capital",), setting)
+    typed.check(document, document, (), setting)
     for name, uncertain in document.uncertainty.items():
-        typed.check(uncertain, uncertain, ("uncertainty", name), setting)
         if not uncertain.targets(root):
             findings.warn(("uncertainty", name, "path"), uncertain.astray)
     findings.stop_on_errors()
@@ -172,7 +179,7 @@ def _setting(root: Map) -> Setting:
     periods = range(1, int(root["horizon"]["periods"]) + 1)
     price, nodes = root.get("gas_price", 0), section(root, "nodes")
     prices = price if isinstance(price, list) else [price] * len(periods)
-    return Setting(
+    setting = Setting(
         periods=periods,
         days_per_period=DAYS[root["horizon"].get("step", "week")],
         components=_components(root) or (),
@@ -186,4 +193,11 @@ def _setting(root: Map) -> Setting:
                 for name in nodes
             },
         },
+        crews=tuple(section(root, "crews")),
+        discount_rate=float(root.get("discount_rate", 0)),
+    )
+    return replace(
+        setting,
+        products=Document.products.read(section(root, "products"), setting),
+        beyond=Document.beyond.read(root.get("beyond"), setting),
     )

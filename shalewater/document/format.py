@@ -9,6 +9,7 @@ from typing import Any
 from shalewater.document.uncertainty import Uncertain
 from shalewater.plugin import (
     UNLIMITED,
+    Availability,
     Choice,
     Fault,
     Flag,
@@ -26,14 +27,16 @@ from shalewater.plugin import (
     Setting,
     Text,
 )
-from shalewater.plugin.parameters import Parameter, Schema
+from shalewater.plugin.market import Beyond, Product
+from shalewater.plugin.node import WATER_SERIES
+from shalewater.plugin.parameters import DAYS_PER_YEAR, Parameter, Schema
 
 FORMAT = 1
 MOST_PERIODS = 5_000
 MOST_ARCS = 50_000
 MOST_FLOWS = 5_000_000
 """Arcs times periods."""
-DAYS = {"week": 7, "day": 1, "month": 365.25 / 12}
+DAYS = {"week": 7, "day": 1, "month": DAYS_PER_YEAR / 12}
 DEFAULT_COMPONENTS = ("tds",)
 
 
@@ -81,6 +84,11 @@ class Haul(Mode):
 class Crew(Record):
     move_cost = Number("USD", "Cost of each arrival at a pad, the first included", default=0)
     jobs = Number("jobs", "People employed while it works", default=0)
+    move_time = Integer("periods", "Time between a job and one on another pad", default=0)
+    standby_cost = Number(
+        "USD/period", "Cost of time not fracturing, between its first job and its last", default=0
+    )
+    available = Availability("1 in the periods that its jobs may fill, else 0")
 
 
 class Schedule(Record):
@@ -99,7 +107,7 @@ class Capital(Record):
     lifetime = Optional(
         Number("year", "Life of what is built; if left out, all is charged", positive=True)
     )
-    discount_rate = Fraction("Yearly rate of the annuity", default=0)
+    discount_rate = Optional(Fraction("Yearly rate of the annuity; the file's own if left out"))
     years_charged = Optional(Number("year", "Annuities charged; the horizon's length if left out"))
 
     def check(self, setting: Setting) -> Iterator[Fault]:
@@ -107,15 +115,22 @@ class Capital(Record):
             yield Fault((), "needs a `lifetime`, over which to spread the capital")
 
     def share(self, setting: Setting) -> float:
-        """The share of a capital cost that is set against this plan."""
+        """The share of a capital cost that is set against this plan, as of the day it is ordered.
+
+        The annuities are discounted like all other money. So at the file's own rate those of a
+        whole life come to the capital, and time is charged for once.
+        """
         if self.lifetime is None:
             return 1.0
-        rate, years = self.discount_rate, self.years_charged
-        annuity = (
-            rate / -math.expm1(-self.lifetime * math.log1p(rate)) if rate else 1 / self.lifetime
-        )
-        horizon = len(setting.periods) * setting.days_per_period / 365.25
-        return annuity * (min(horizon, self.lifetime) if years is None else years)
+        rate = setting.discount_rate if self.discount_rate is None else self.discount_rate
+        horizon = len(setting.periods) * setting.days_per_period / DAYS_PER_YEAR
+        years = min(horizon, self.lifetime) if self.years_charged is None else self.years_charged
+        return _annuities(years, setting.discount_rate) / _annuities(self.lifetime, rate)
+
+
+def _annuities(years: float, rate: float) -> float:
+    """The present value of 1 a year."""
+    return -math.expm1(-years * math.log1p(rate)) / rate if rate else years
 
 
 class Route(Record):
@@ -154,6 +169,11 @@ class Document(Record):
     horizon = Group(Horizon, "The time that is planned")
     components = ListOf(Text("The tracked solutes; `[tds]` if left out"))
     gas_price = Series("USD/m3", "Price of gas", default=0, minimum=-UNLIMITED)
+    products = Named(Product, "What wells sell apart from gas, such as oil, by name")
+    discount_rate = Number(
+        "fraction", "Yearly rate at which all money is discounted", default=0, maximum=10
+    )
+    beyond = Optional(Group(Beyond, "Opens the horizon, and prices what wells yield after it"))
     social = Group(Social, "What a job is worth to society")
     transport = Free("Transport modes, by name", default={})
     rules = Free("Rules over the whole field, by name: a `type`, and its keys", default={})
@@ -167,3 +187,10 @@ class Document(Record):
     arcs = ListOf(Group(Route, "The routes that water may take"))
     uncertainty = Named(Uncertain, "The inputs that `stress` draws at random, by any name")
     scenarios = Named(Scenario, "Named variations of this document")
+
+    def check(self, setting: Setting) -> Iterator[Fault]:
+        for name in self.products:
+            if name == "gas":
+                yield Fault(("products", name), "gas has its own keys: gas_price, and a well's gas")
+            elif name in (*WATER_SERIES, "fracturing water", "level"):
+                yield Fault(("products", name), "results use that name for water; choose another")

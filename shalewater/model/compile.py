@@ -29,7 +29,7 @@ from shalewater.program.program import (
     Size,
     Vector,
 )
-from shalewater.program.roster import Job, Roster
+from shalewater.program.roster import Job, Pool, Roster
 
 LARGEST_COEFFICIENT = 1e13
 """From 1e15 HiGHS drops rows in silence and reports a false optimum."""
@@ -140,6 +140,8 @@ class _Compiler:
             dated_values=self._matrix(
                 map(total, draft.dated.values()), [a for a, _ in draft.dated]
             ),
+            later=list(draft.later),
+            later_values=self._matrix(map(total, draft.later.values()), list(draft.later)),
             series=list(draft.series),
             series_values=self._matrix(map(total, draft.series.values()), list(draft.series)),
             known_quality={
@@ -267,14 +269,30 @@ class _Compiler:
                     start=columns(task.start),
                     by_pool=[columns(family) for family in task.by_pool],
                     after=task.after,
+                    members=task.members,
+                    crew=None if task.crew is None else names.index(task.crew),
                 )
                 for task in crews.tasks
             ],
             crews=names,
             pool_of=[pool_of[name] for name in names],
+            pools=[self._pool(pool) for pool in range(len(crews.pools))],
+            discount=np.array([*map(self.draft.network.setting.discount, crews.periods)]),
+            open_horizon=crews.document.beyond is not None,
             may_return=crews.document.schedule.return_to_pad,
             present=self._by_period(crews.present).reshape(shape),
             arrivals=self._by_period(crews.arrivals).reshape(shape),
+        )
+
+    def _pool(self, pool: int) -> Pool:
+        crew = self.crews.document.crews[self.crews.pools[pool][0]]
+        return Pool(
+            move_cost=crew.move_cost,
+            move_time=crew.move_time,
+            standby_cost=crew.standby_cost,
+            away=frozenset(t for t, available in crew.available.items() if not available),
+            moves=self._columns(self.crews.moves.get(pool, {}).values()),
+            standby=self._columns(self.crews.standby.get(pool, {}).values()),
         )
 
 

@@ -9,8 +9,10 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from shalewater.document.format import Crew
 from shalewater.model.draft import Draft, total
 from shalewater.program.program import Label
+from shalewater.program.roster import title
 
 
 @dataclass
@@ -21,9 +23,14 @@ class Task:
     name: str
     duration: int
     required: bool
-    start: dict[int, Any]
-    after: int | None
+    members: tuple[str, ...]
+    crew: str | None
+    start: dict[int, Any] = field(default_factory=dict)
+    after: int | None = None
     by_pool: list[dict[int, Any]] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        return title(self.name, self.members)
 
 
 class Crews:
@@ -36,46 +43,73 @@ class Crews:
         self.block = draft.pyomo.crews = pyo.Block()
         self.tasks: list[Task] = []
         self.sites: dict[str, list[int]] = {}
-        pools = defaultdict(list)
-        for name, crew in self.document.crews.items():
-            pools[crew.move_cost, crew.jobs].append(name)
-        self.pools: list[list[str]] = list(pools.values())
+        self.pools: list[list[str]] = []
         self.present: list[dict[int, Any]] = []
         """By pool, then site; `arrivals` is laid out alike."""
         self.arrivals: list[dict[int, Any]] = []
+        self.moves: dict[int, dict[int, Any]] = {}
+        """By pool, if its moves take time or money: the crews that set off for another site."""
+        self.standby: dict[int, dict[int, Any]] = {}
 
-    def add(self, node: str, name: str, duration: int, starts: Iterable[int], must: bool) -> Task:
-        if duration < 1:
-            raise ValueError(f"the activity '{name}' must last at least one period")
-        fitting = [t for t in starts if t in self.periods and t + duration - 1 in self.periods]
-        label = Label(node, f"start {name}")
-        block = self.draft.pyomo.node[node]
-        start = self.draft.variables(block, label, fitting, high=1, integer=True)
-        earlier = self.sites.setdefault(node, [])
-        after = earlier[-1] if earlier and self.document.schedule.in_order else None
-        earlier.append(len(self.tasks))
-        self.tasks.append(Task(node, name, duration, must, start, after))
-        return self.tasks[-1]
+    def add(self, task: Task, starts: Iterable[int]) -> Task:
+        if task.duration < 1 or task.duration != int(task.duration):
+            raise ValueError(f"the activity '{task.name}' must last whole periods, at least one")
+        earlier = self.sites.setdefault(task.node, [])
+        named = [*earlier, len(self.tasks)]
+        self.tasks.append(task)
+        rows = [row for i in named for row in self.tasks[i].members or [self.tasks[i].name]]
+        if len(set(rows)) < len(rows):
+            raise ValueError(f"two activities, or their members, are '{max(rows, key=rows.count)}'")
+        task.duration = int(task.duration)
+        crews = self.document.crews
+        fitting = [
+            t
+            for t in dict.fromkeys(starts)
+            if t in self.periods and t + task.duration - 1 in self.periods
+            if not crews or any(self._may_do(crew, task, t) for crew in crews)
+        ]
+        block, label = self.draft.pyomo.node[task.node], Label(task.node, f"start {task}")
+        task.start = self.draft.variables(block, label, fitting, high=1, integer=True)
+        task.after = earlier[-1] if earlier and self.document.schedule.in_order else None
+        earlier.append(named[-1])
+        return task
+
+    def _may_do(self, crew: str, task: Task, start: int) -> bool:
+        available, held = self.document.crews[crew].available, range(start, start + task.duration)
+        return task.crew in (None, crew) and all(available[t] for t in held)
 
     def finish(self) -> None:
         """Add the schedule's rules, once every node has declared its activities."""
+        self._pool()
         for task in self.tasks:
             self._assign(task)
             starts = total([*task.start.values(), self.draft.pyomo.nothing])
-            self._require(task.node, task.name, None, starts == 1 if task.required else starts <= 1)
+            self._require(task.node, str(task), None, starts == 1 if task.required else starts <= 1)
             if task.after is not None:
                 self._keep_order(self.tasks[task.after], task)
         for pool, names in enumerate(self.pools if self.sites else []):
-            for site in self.sites:
-                self._work_at(pool, site)
+            busy = [self._work_at(pool, site) for site in self.sites]
+            here = slice(-len(self.sites), None)
+            placed = {t: total(each[t] for each in self.present[here]) for t in self.periods}
             for t in self.periods:
-                placed = total(present[t] for present in self.present[-len(self.sites) :])
-                self._require(names[0], "crews", t, placed <= len(names))
+                self._require(names[0], "crews", t, placed[t] <= len(names))
+            crew = self.document.crews[names[0]]
+            if crew.move_time or crew.standby_cost:
+                self._travel(pool, crew, placed, self.arrivals[here])
+            if crew.standby_cost:
+                self._stand_by(pool, crew, placed, busy)
         if self.pools and not self.document.schedule.return_to_pad:
             for index, site in enumerate(self.sites):
-                here = self.arrivals[index :: len(self.sites)]
-                arrivals = total(each for pool in here for each in pool.values())
+                pools = self.arrivals[index :: len(self.sites)]
+                arrivals = total(each for pool in pools for each in pool.values())
                 self._require(site, "return_to_pad", None, arrivals <= 1)
+
+    def _pool(self) -> None:
+        pools, named = defaultdict(list), {task.crew for task in self.tasks}
+        for name, crew in self.document.crews.items():
+            terms = (crew.move_cost, crew.jobs, crew.move_time, crew.standby_cost)
+            pools[terms, tuple(crew.available.values()), name in named and name].append(name)
+        self.pools = list(pools.values())
 
     def _require(self, node: str, rule: str, t: int | None, relation: Any) -> None:
         self.draft.require(self.block, Label(node, f"{node} {rule}", t), relation)
@@ -87,13 +121,13 @@ class Crews:
         if len(self.pools) == 1:
             task.by_pool = [task.start]
             return
-        task.by_pool = [
-            self._variables(task.node, f"{task.name} by {crew}", task.start, high=1, integer=True)
-            for crew, *_ in self.pools
-        ]
+        for crew, *_ in self.pools:
+            starts = [t for t in task.start if self._may_do(crew, task, t)]
+            name = f"{task} by {crew}"
+            task.by_pool.append(self._variables(task.node, name, starts, high=1, integer=True))
         for t, start in task.start.items():
-            assigned = total(pool[t] for pool in task.by_pool)
-            self._require(task.node, f"{task.name} has a crew", t, start == assigned)
+            assigned = total(pool[t] for pool in task.by_pool if t in pool)
+            self._require(task.node, f"{task} has a crew", t, start == assigned)
 
     def _keep_order(self, first: Task, second: Task) -> None:
         for t in second.start:
@@ -101,9 +135,10 @@ class Crews:
                 total(start for when, start in task.start.items() if when <= t)
                 for task in (first, second)
             )
-            self._require(second.node, f"{second.name} in_order", t, behind <= ahead)
+            self._require(second.node, f"{second} in_order", t, behind <= ahead)
 
-    def _work_at(self, pool: int, site: str) -> None:
+    def _work_at(self, pool: int, site: str) -> dict[int, list[Any]]:
+        """Returns, by period, the starts that have a crew of the pool at work there."""
         name, size = self.pools[pool][0], len(self.pools[pool])
         crew, tasks = self.document.crews[name], [self.tasks[i] for i in self.sites[site]]
         # Whole starts make the cheapest movements whole too, so these need not be integers.
@@ -111,7 +146,7 @@ class Crews:
         arrivals = self._variables(site, f"{name} arrivals", high=size)
         self.present.append(present)
         self.arrivals.append(arrivals)
-        busy = defaultdict(list)
+        busy: dict[int, list[Any]] = defaultdict(list)
         wages = crew.jobs * self.document.social.per_job_week
         weeks = self.draft.network.setting.days_per_period / 7
         for task in tasks:
@@ -125,3 +160,34 @@ class Crews:
             came = present[t] - present.get(t - 1, 0)
             self._require(site, f"{name} arrives", t, came <= arrivals[t])
             self.draft.post("cost", "crew moves", site, t, crew.move_cost * arrivals[t])
+        return busy
+
+    def _travel(
+        self, pool: int, crew: Crew, placed: dict[int, Any], arrivals: list[dict[int, Any]]
+    ) -> None:
+        """The pool as a flow through sites and periods, which each crew enters once.
+
+        An arrival is of a crew that set off `move_time` earlier, or else is that crew's first.
+        """
+        name, size = self.pools[pool][0], len(self.pools[pool])
+        moves = self.moves[pool] = self._variables(name, "moves", high=size)
+        firsts = []
+        for t in self.periods:
+            arrived = total(each[t] for each in arrivals)
+            self._require(
+                name, "sets off", t, moves[t] <= placed.get(t - 1, 0) + arrived - placed[t]
+            )
+            firsts.append(arrived - moves.get(t - crew.move_time, 0))
+            self._require(name, "move_time", t, firsts[-1] >= 0)
+        self._require(name, "first arrivals", None, total(firsts) <= size)
+
+    def _stand_by(
+        self, pool: int, crew: Crew, placed: dict[int, Any], busy: list[dict[int, list[Any]]]
+    ) -> None:
+        name, moves = self.pools[pool][0], self.moves[pool]
+        standby = self.standby[pool] = self._variables(name, "standby", high=len(self.pools[pool]))
+        for t in self.periods:
+            moving = total(moves[k] for k in range(max(t - crew.move_time, 0) + 1, t + 1))
+            working = total(start for site in busy for start in site[t])
+            self._require(name, "stands by", t, placed[t] + moving - working <= standby[t])
+            self.draft.post("cost", "crew standby", name, t, crew.standby_cost * standby[t])

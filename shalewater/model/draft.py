@@ -28,6 +28,8 @@ class Draft:
     dated: dict[tuple[Account, int], list[Expression]] = field(
         default_factory=lambda: defaultdict(list)
     )
+    later: dict[Account, list[Expression]] = field(default_factory=lambda: defaultdict(list))
+    """The ledger's part that falls after the horizon."""
     pyomo: Any = field(default_factory=pyo.ConcreteModel)
     labels: dict[int, Label] = field(default_factory=dict)
     """The named variables and rules, by `id`."""
@@ -96,10 +98,17 @@ class Draft:
         return constraint
 
     def post(self, kind: str, term: str, node: str, t: int | None, amount: Expression) -> None:
-        if not isinstance(amount, int | float) or amount:
-            self.ledger[account := Account(kind, term, node)].append(amount)
-            if t and t <= self.until:
-                self.dated[account, t].append(amount)
+        """Enter an amount of period `t` in the ledger, at its present value."""
+        if isinstance(amount, int | float) and not amount:
+            return
+        setting, account = self.network.setting, Account(kind, term, node)
+        if t and setting.discount_rate:
+            amount = setting.discount(t) * amount
+        self.ledger[account].append(amount)
+        if t and t <= self.until:
+            self.dated[account, t].append(amount)
+        elif t and t >= setting.periods.stop:
+            self.later[account].append(amount)
 
 
 def _against_no_limit(relation: Expression) -> bool:

@@ -59,6 +59,7 @@ class Scope:
         self._draft.post("social", term, self.name, t, social)
 
     def record(self, name: str, t: int, value: Expression, *, unit: str = "m3") -> None:
+        t = t and min(t, self.periods.stop)  # all that follows the horizon is one number
         self._draft.series[Label(self.name, name, t, unit)].append(value)
 
     def total(self, terms: Iterable[Expression]) -> Expression:
@@ -91,7 +92,7 @@ class Scope:
         for smaller, larger in pairwise(steps):
             self.require("order of the sizes", None, larger <= smaller, unit="")
         chosen = {n: a - b for n, (a, b) in zip(names, pairwise([*steps, 0]), strict=True)}
-        share = draft.network.document.capital.share(self.setting)
+        share = draft.network.document.capital.share(self.setting) * self.setting.discount(1)
         for name, step in zip(names, steps, strict=True):
             draft.offers[self.name, name] = (step, offers[name], unit)
             draft.post("cost", term, self.name, None, share * offers[name].capital * chosen[name])
@@ -175,8 +176,20 @@ class NodeScope(Scope):
     def store(self, outlet: str, *, initial: Stream | None = None) -> _Store:
         return _Store(self, self._port("outlet", outlet, self._unit.outlets), initial or Stream(0))
 
-    def activity(self, name: str, *, duration: int, starts: Iterable[int], required: bool) -> Task:
-        return self._crews.add(self.name, name, duration, starts, required)
+    def activity(
+        self,
+        name: str,
+        *,
+        duration: int,
+        starts: Iterable[int],
+        required: bool,
+        members: Sequence[str] = (),
+        crew: str | None = None,
+    ) -> Task:
+        if crew is not None:
+            _check_name("crew", crew, self.setting.crews)
+        task = Task(self.name, name, duration, required, tuple(members), crew)
+        return self._crews.add(task, starts)
 
 
 class _Fleet:

@@ -35,6 +35,11 @@ def outline(network: Network) -> dict[str, Any]:
         "components": list(network.setting.components),
         "crews": list(network.document.crews),
         "gas_price": list(network.setting.gas_price.values()),
+        **_given(
+            products={k: list(each.price.values()) for k, each in network.setting.products.items()},
+            discount_rate=network.setting.discount_rate,
+            beyond=network.setting.beyond is not None,
+        ),
     }
     return {"setting": setting, "nodes": nodes, "arcs": arcs}
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from shalewater.document.ports import DEFAULT_PORTS
 from shalewater.program.program import ArcKey, Program, Vector
-from shalewater.program.roster import Booking
+from shalewater.program.roster import Booking, Job, Roster
 from shalewater.program.violation import Violation
 
 DECIMALS = 7
@@ -55,31 +56,27 @@ def schedule_rows(program: Program, bookings: Iterable[Booking]) -> list[dict[st
     roster = program.roster
     return [
         {
-            "node": roster.sites[roster.jobs[job].site],
-            "well": roster.jobs[job].name,
+            **well,
             "crew": roster.crews[crew],
             "start": start,
             "end": start + roster.jobs[job].duration - 1,
         }
         for job, crew, start in bookings
+        for well in well_rows(roster, roster.jobs[job])
     ]
+
+
+def well_rows(roster: Roster, job: Job) -> list[dict[str, Any]]:
+    batch = {"batch": job.name} if job.members else {}
+    return [{"node": roster.sites[job.site], "well": well, **batch} for well in job.wells]
 
 
 def to_point(
     program: Program, plan: Mapping[str, Any]
 ) -> tuple[Vector, list[Booking], list[Violation]]:
     """A plan's decisions as a point, its schedule, and the rows that fit nothing in the field."""
-    x, bookings, strays = program.blank(), [], []
-    roster = program.roster
-    jobs = {(roster.sites[job.site], job.name): index for index, job in enumerate(roster.jobs)}
-    for row in plan["schedule"]:
-        node, well, crew, start = row["node"], row["well"], row["crew"], int(row["start"])
-        if (node, well) not in jobs:
-            strays.append(Violation(node, f"there is no well '{well}' here", start, 1, "starts"))
-        elif crew not in roster.crews:
-            strays.append(Violation(node, f"there is no crew '{crew}'", start, 1, "starts"))
-        else:
-            bookings.append(Booking(jobs[node, well], roster.crews.index(crew), start))
+    x, roster = program.blank(), program.roster
+    bookings, strays = to_bookings(roster, plan["schedule"])
     roster.enter(bookings, x)
     strays += _enter_built(program, plan.get("built", []), x)
 
@@ -98,6 +95,34 @@ def to_point(
             seen.add(column)
             x[column] = value
     return x, bookings, strays
+
+
+def to_bookings(roster: Roster, rows: Iterable[Any]) -> tuple[list[Booking], list[Violation]]:
+    """The rows of a batch make one booking, and must agree."""
+    jobs = {
+        (roster.sites[job.site], well): index
+        for index, job in enumerate(roster.jobs)
+        for well in job.wells
+    }
+    listed: dict[Booking, Counter[str]] = defaultdict(Counter)
+    bookings, strays = [], []
+    for row in rows:
+        node, well, crew, start = row["node"], row["well"], row["crew"], int(row["start"])
+        if (node, well) not in jobs:
+            strays.append(Violation(node, f"there is no well '{well}' here", start, 1, "starts"))
+        elif crew not in roster.crews:
+            strays.append(Violation(node, f"there is no crew '{crew}'", start, 1, "starts"))
+        else:
+            listed[Booking(jobs[node, well], roster.crews.index(crew), start)][well] += 1
+    for booking, wells in listed.items():
+        job = roster.jobs[booking.job]
+        bookings += [booking] * max(wells.values())
+        if absent := [well for well in job.wells if well not in wells]:
+            rule = f"{job} has one start and one crew, which {', '.join(absent)} must share"
+            strays.append(
+                Violation(roster.sites[job.site], rule, booking.start, len(absent), "wells")
+            )
+    return bookings, strays
 
 
 def _enter_built(program: Program, rows: Iterable[Any], x: Vector) -> Iterator[Violation]:

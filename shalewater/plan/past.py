@@ -10,10 +10,11 @@ import numpy as np
 from shalewater.document.ports import Port
 from shalewater.errors import InputError, suggest
 from shalewater.model.node import level_name
-from shalewater.plan.decisions import to_point
+from shalewater.plan.decisions import to_bookings, to_point
 from shalewater.program import past, truth
 from shalewater.program.program import Account, Program, Vector
 from shalewater.program.roster import Booking, Stop
+from shalewater.program.schedule_rules import schedule_violations
 
 _ROUNDING = 1e-3
 """Within this of what a plan records, the value worked out afresh is the more exact."""
@@ -41,7 +42,15 @@ def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
     if until >= program.periods:
         raise InputError(f"the plan's past runs to period {until}, and leaves none of the horizon")
     done = _bookings(program, [row for row in plan["schedule"] if row["start"] <= until])
-    later = past.with_schedule(program, done, until, list(_detours(program, plan, done)))
+    crews = program.roster.crews
+    retained = {
+        crews.index(row["crew"]): min(int(row["period"]), until)
+        for row in plan["past"].get("retained", [])
+        if row["crew"] in crews
+    }
+    later = past.with_schedule(program, done, until, list(_detours(program, plan, done)), retained)
+    for each in (each for each in schedule_violations(later.roster, done) if each.period):
+        raise InputError(f"where the crews are does not fit: {each.node}: {each.rule}")
     x, concentration = recorded(later, plan)
     columns = {label[:3]: column for column, label in enumerate(program.columns)}
     blends = {label[:3]: index for index, label in enumerate(program.blends.labels)}
@@ -118,9 +127,11 @@ def _either(worked_out: float, stated: float) -> float:
 
 
 def _bookings(program: Program, rows: Sequence[Any], *, whole: bool = False) -> list[Booking]:
-    _, bookings, strays = to_point(program, {"schedule": rows, "flows": [], "equipment": []})
+    bookings, strays = to_bookings(program.roster, rows)
     # Only a violation with no period says that a required well is missing.
-    broken = [each for each in program.roster.violations(bookings) if whole or each.period]
+    broken = [
+        each for each in schedule_violations(program.roster, bookings) if whole or each.period
+    ]
     if strays or broken:
         what = "the plan's schedule" if whole else "what has been fractured"
         told = (f"{what} does not fit: {each.node}: {each.rule}" for each in [*strays, *broken])
@@ -139,7 +150,7 @@ def _detours(program: Program, plan: Mapping[str, Any], done: Sequence[Booking])
         for job, start in ((roster.jobs[j], t) for j, crew, t in done if crew == stop.crew):
             if start <= period < start + job.duration and job.site != stop.site:
                 raise InputError(
-                    f"{name} cannot have reached {pad}: it is fracturing {job.name} on "
+                    f"{name} cannot have reached {pad}: it is fracturing {job} on "
                     f"{roster.sites[job.site]} in period {period}"
                 )
         yield stop

@@ -13,6 +13,7 @@ from shalewater.plan.decisions import built_rows, schedule_rows, to_point, to_ro
 from shalewater.plan.plan import Objective
 from shalewater.program import truth
 from shalewater.program.program import Program, Vector
+from shalewater.program.schedule_rules import schedule_violations
 from shalewater.program.violation import Violation
 
 
@@ -43,7 +44,8 @@ class Examination:
         self.bookings = bookings
         self.concentration = truth.complete(program, self.x)
         self.amounts = program.ledger @ self.x
-        broken = [*strays, *program.roster.violations(bookings), *truth.violations(program, self.x)]
+        broken = [*strays, *schedule_violations(program.roster, bookings)]
+        broken += truth.violations(program, self.x)
         broken.sort(key=lambda violation: violation.period or 0)
         self.verdict = Verdict(tuple(broken), self._objective(), tuple(built_rows(program, self.x)))
 
@@ -82,13 +84,31 @@ class Examination:
             "equipment": self.rows["equipment"],
             "built": list(self.verdict.built),
             "variables": self.rows.get("variables", []),
-            "terms": [
-                {**account._asdict(), "amount": _rounded(amount)}
-                for account, amount in zip(self.program.accounts, self.amounts, strict=True)
-                if _rounded(amount)
-            ],
+            "crews": self._crews(),
+            "terms": self._terms(),
             "series": self._series(),
         }
+
+    def _crews(self) -> list[dict[str, Any]]:
+        roster, rows = self.program.roster, []
+        routes = roster.routes(self.bookings)
+        for crew, name in enumerate(roster.crews):
+            work = [roster.jobs[job].duration for job, its, _ in self.bookings if its == crew]
+            route = routes.get(crew, [])
+            waiting = len(roster.waits(crew, route, self.bookings)) if route else 0
+            moving = len(route[1:]) * roster.pool(crew).move_time
+            counts = {"jobs": len(work), "arrivals": len(route), "fracturing": sum(work)}
+            rows.append({"crew": name, **counts, "moving": moving, "idle": waiting - moving})
+        return rows
+
+    def _terms(self) -> list[dict[str, Any]]:
+        program = self.program
+        later = dict(zip(program.later, program.later_values @ self.x, strict=True))
+        return [
+            {**account._asdict(), "amount": _rounded(amount), **_beyond(later.get(account, 0))}
+            for account, amount in zip(program.accounts, self.amounts, strict=True)
+            if _rounded(amount)
+        ]
 
     def _quality(self) -> dict[str, dict[int, dict[str, float]]]:
         """Concentrations by outlet and period. Period 0 has those that never change."""
@@ -111,7 +131,8 @@ class Examination:
 
     def _series(self) -> list[dict[str, Any]]:
         program, blends = self.program, self.program.blends
-        series: dict[tuple[str, str, str], Vector] = defaultdict(lambda: np.zeros(program.periods))
+        width = program.periods + 1  # the last entry is all that follows the horizon
+        series: dict[tuple[str, str, str], Vector] = defaultdict(lambda: np.zeros(width))
         for label, value in zip(program.series, program.series_values @ self.x, strict=True):
             series[label.node, label.name, label.unit][(label.period or 1) - 1] += value
         wet = blends.volume @ self.x > truth.TRICKLE
@@ -121,10 +142,20 @@ class Examination:
             key = (store.node, f"{blends.labels[blend].name} in store", "mg/L")
             series[key][(store.period or 1) - 1] = concentration[blend]
         return [
-            {"node": node, "name": name, "unit": unit, "values": rounded}
+            {
+                "node": node,
+                "name": name,
+                "unit": unit,
+                "values": rounded[:-1],
+                **_beyond(values[-1]),
+            }
             for (node, name, unit), values in series.items()
             if any(rounded := [_rounded(value) for value in values])
         ]
+
+
+def _beyond(amount: float) -> dict[str, float]:
+    return {"beyond": _rounded(amount)} if _rounded(amount) else {}
 
 
 def _rounded(value: float) -> float:

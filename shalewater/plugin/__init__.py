@@ -6,7 +6,9 @@ from shalewater.plugin.mode import Mode
 from shalewater.plugin.node import Activity, Arc, Field, Fleet, Link, Node, Scope, Store
 from shalewater.plugin.parameters import (
     UNLIMITED,
+    Availability,
     ByComponent,
+    ByName,
     Choice,
     Fault,
     Flag,
@@ -35,7 +37,9 @@ __all__ = [
     "UNLIMITED",
     "Activity",
     "Arc",
+    "Availability",
     "ByComponent",
+    "ByName",
     "Choice",
     "Expression",
     "Fault",

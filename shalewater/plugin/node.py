@@ -20,8 +20,8 @@ WATER_SERIES = (
     "discharged",
 )
 """Units that record series under these names count towards the water totals."""
-WELL_TERMS = ("crew moves", "drilling and production", "gas production")
-"""Money under any other term counts as spent on the water."""
+WELL_TERMS = ("crew moves", "crew standby", "drilling and production", "gas production", "royalty")
+"""Money under any term but these, and each product's own, counts as spent on the water."""
 
 
 class Fleet(Protocol):
@@ -48,7 +48,7 @@ class Store(Protocol):
 
 
 class Activity(Protocol):
-    """A job that one crew may start once: a row of the plan's `schedule`."""
+    """A job that one crew may start once: a row of the plan's `schedule`, or several."""
 
     @property
     def start(self) -> Mapping[int, Expression]:
@@ -60,6 +60,9 @@ class Scope(Protocol):
 
     Rules and money may be nonlinear, in + - * / ** and Pyomo's exp, log, sqrt and abs. Each such
     term must be defined wherever the rules allow, zero flow included.
+
+    Money is stated as it is paid, and the core discounts it by its period. Money and series may
+    have a period after the last, for what outlasts the horizon.
     """
 
     @property
@@ -154,11 +157,19 @@ class Node(Scope, Protocol):
         """A store that drains through `outlet`, and starts empty unless `initial` is given."""
 
     def activity(
-        self, name: str, *, duration: int, starts: Iterable[int], required: bool
+        self,
+        name: str,
+        *,
+        duration: int,
+        starts: Iterable[int],
+        required: bool,
+        members: Sequence[str] = (),
+        crew: str | None = None,
     ) -> Activity:
         """A job at this node that holds a crew for `duration` periods from one of `starts`.
 
-        `schedule.in_order` follows the order of these calls.
+        With `members` it is a batch, and the schedule has a row for each. `crew` names the only
+        crew that may do it. `schedule.in_order` follows the order of these calls.
         """
 
 

@@ -6,14 +6,19 @@ import enum
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Generic, Self, TypeVar, overload
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, overload
+
+if TYPE_CHECKING:
+    from shalewater.plugin.market import Beyond, Product
 
 UNLIMITED = math.inf
 """The default of a capacity."""
 
 LARGEST = 1e12
 """No real quantity is larger, and solvers misjudge models with numbers that are."""
+
+DAYS_PER_YEAR = 365.25
 
 T = TypeVar("T")
 R = TypeVar("R", bound="Record")
@@ -33,7 +38,7 @@ class Setting:
 
     periods: range
     """The periods, from 1."""
-    days_per_period: int
+    days_per_period: float
     components: tuple[str, ...]
     gas_price: Mapping[int, float]
     """USD/m³, by period."""
@@ -42,6 +47,16 @@ class Setting:
     """The names in `transport`."""
     nodes: Mapping[str, frozenset[str]]
     """Each node's name, and the keys that the file gives it. A disabled one may have none."""
+    crews: tuple[str, ...] = ()
+    discount_rate: float = 0.0
+    products: Mapping[str, Product] = field(default_factory=dict)
+    """By name: `price` by period, `cost` and `eco_cost`, all in USD/m³."""
+    beyond: Beyond | None = None
+    """If the horizon is open: `water_cost`, `water_eco_cost`, and any `prices` after it."""
+
+    def discount(self, t: int) -> float:
+        """What a USD of period `t` counts for. `spend` and `earn` apply it themselves."""
+        return math.pow(1 + self.discount_rate, -(t - 0.5) * self.days_per_period / DAYS_PER_YEAR)
 
 
 @dataclass(frozen=True)
@@ -148,6 +163,17 @@ class Series(_Quantity[Mapping[int, float]]):
         return dict.fromkeys(setting.periods, float(value))
 
 
+class Availability(Series):
+    """A series of 1 and 0; all 1 by default."""
+
+    def __init__(self, description: str) -> None:
+        super().__init__("1 or 0", description, default=1, maximum=1)
+
+    def shape(self) -> Schema:
+        one = {"type": "integer", "minimum": 0, "maximum": 1, "x-unit": ""}
+        return {**one, "type": ["integer", "array"], "items": one, "x-series": True}
+
+
 class Profile(_Quantity[tuple[float, ...]]):
     """A list by age; empty by default."""
 
@@ -241,6 +267,20 @@ class ByComponent(Parameter[Mapping[str, T]]):
     def read(self, value: Mapping[str, Any], setting: Setting) -> Mapping[str, T]:
         given = {name: value.get(name, self.inner.default) for name in setting.components}
         return {k: self.inner.read(v, setting) for k, v in given.items() if v is not REQUIRED}
+
+
+class ByName(Parameter[Mapping[str, T]]):
+    """Another parameter, under any names; none by default. `check` should test the names."""
+
+    def __init__(self, inner: Parameter[T]) -> None:
+        super().__init__(inner.description, default={}, unit=inner.unit)
+        self.inner = inner
+
+    def shape(self) -> Schema:
+        return {"type": "object", "additionalProperties": self.inner.shape()}
+
+    def read(self, value: Mapping[str, Any], setting: Setting) -> Mapping[str, T]:
+        return {name: self.inner.read(each, setting) for name, each in value.items()}
 
 
 class Group(Parameter[R]):

@@ -54,6 +54,8 @@ def _entries(key: str, parameter: p.Parameter[Any], default: str) -> Iterator[En
             inner = parameter.inner.default
             absent = "none" if inner is p.REQUIRED else _default(inner)
             yield from _entries(f"{key}.COMPONENT", parameter.inner, absent)
+        case p.ByName():
+            yield from _entries(f"{key}.NAME", parameter.inner, default)
         case p.ListOf():
             yield from _entries(f"{key}.N", parameter.inner, default)
         case p.Optional():

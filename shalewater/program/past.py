@@ -20,9 +20,16 @@ def holding(program: Program, columns: Indices, x: Vector) -> Program:
 
 
 def with_schedule(
-    program: Program, done: Sequence[Booking], until: int, detours: Sequence[Stop] = ()
+    program: Program,
+    done: Sequence[Booking],
+    until: int,
+    detours: Sequence[Stop] = (),
+    retained: Mapping[int, int] | None = None,
 ) -> Program:
-    """Up to period `until` just the jobs in `done` start, and crews make those `detours`."""
+    """Up to period `until` just the jobs in `done` start, and crews make those `detours`.
+
+    `retained` has, by crew, the last of those periods for which its standby was paid.
+    """
     roster, started = program.roster, {booking.job: booking.start for booking in done}
 
     def left(job: int, starts: Mapping[int, int]) -> dict[int, int]:
@@ -36,12 +43,20 @@ def with_schedule(
         for index, job in enumerate(roster.jobs)
     ]
     later = replace(roster, jobs=jobs, done=tuple(done), until=until, detours=tuple(detours))
+    later = replace(later, retained=retained or {})
     later.enter(done, x := program.blank())
     gone = np.setdiff1d(roster.columns(), later.columns())
     early = roster.columns()[_up_to(program.columns, until)[roster.columns()]]
     integer = program.integer.copy()
     integer[gone] = False
-    return replace(holding(program, np.union1d(gone, early), x), roster=later, integer=integer)
+    held = holding(program, np.union1d(gone, early), x)
+    # Whether a crew was moving, waiting or let go after its last job turns on whether it has more.
+    for pool, present in zip(roster.pools, roster.present, strict=True):
+        if len(pool.moves) and until < program.periods:
+            loose = np.r_[present.ravel(), pool.moves]
+            held.lower[loose], held.upper[loose] = program.lower[loose], program.upper[loose]
+            held.upper[pool.standby] = program.upper[pool.standby]
+    return replace(held, roster=later, integer=integer)
 
 
 def with_water(program: Program, x: Vector, concentration: Vector, until: int) -> Program:
@@ -113,7 +128,12 @@ def _sunk(program: Program, until: int) -> Matrix:
     over[ONE] = True
     for curve in program.curves:
         over[curve.column] = over[list(curve.inputs)].all()
-    return sparse.csr_array(program.dated_values @ sparse.diags_array(over * 1.0))
+    # Only the standby that was paid is sunk: a crew that is called back is owed for the rest.
+    paid = np.zeros(len(over))
+    for pool in program.roster.pools:
+        over[pool.standby], paid[pool.standby] = False, program.lower[pool.standby]
+    constants = sparse.csr_array(paid[:, None]) @ sparse.csr_array(program.blank()[None])
+    return sparse.csr_array(program.dated_values @ (sparse.diags_array(over * 1.0) + constants))
 
 
 def _up_to(labels: Sequence[Label], until: int) -> Mask:

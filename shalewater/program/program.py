@@ -140,7 +140,11 @@ class Program:
     dated: list[tuple[Account, int]]
     dated_values: Matrix
     """The ledger's part in each period that is over."""
+    later: list[Account]
+    later_values: Matrix
+    """The ledger's part that falls after the horizon."""
     series: list[Label]
+    """A label's period is one more than the last for all that follows the horizon."""
     series_values: Matrix
     known_quality: dict[tuple[str, str], float]
     """The concentration of each outlet and component that can have only one."""

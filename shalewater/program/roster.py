@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shalewater.program.violation import Violation
+
+def title(name: str, members: Sequence[str]) -> str:
+    return f"batch {name}" if members else name
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,33 @@ class Job:
     """The same, for a start by each pool. With one pool these are the columns of `start`."""
     after: int | None
     """The job that must be done, and start no later, if this one is done."""
+    members: tuple[str, ...] = ()
+    """Its wells, if it is a batch."""
+    crew: int | None = None
+    """The only crew that may do it."""
+
+    @property
+    def wells(self) -> tuple[str, ...]:
+        """The rows that it has in a schedule."""
+        return self.members or (self.name,)
+
+    def __str__(self) -> str:
+        return title(self.name, self.members)
+
+
+@dataclass(frozen=True)
+class Pool:
+    """What crews that are alike share."""
+
+    move_cost: float
+    move_time: int
+    standby_cost: float
+    away: frozenset[int]
+    """The periods that no job of theirs may fill."""
+    moves: NDArray[np.intp]
+    """Columns by period: the crews that set off. None if moves take no time and waits are free."""
+    standby: NDArray[np.intp]
+    """Columns by period: the crews on standby. None if that is free."""
 
 
 class Booking(NamedTuple):
@@ -42,6 +70,27 @@ class Stop(NamedTuple):
     site: int
 
 
+class Visit(NamedTuple):
+    """A crew's stay at a site. `end` is the first period after its last job there."""
+
+    site: int
+    arrival: int
+    end: int
+
+
+class Outset(NamedTuple):
+    """How a crew stands when the past is over."""
+
+    free: int
+    """The first period in which it may start a job."""
+    site: int
+    """Where it is, or -1 if it has yet to arrive anywhere."""
+    ended: int
+    """The period from which it could be moving."""
+    unpaid: int
+    """The period from which its standby is paid only if it works again."""
+
+
 @dataclass(frozen=True)
 class Roster:
     """Crews that are alike form a pool, and the model counts only how many are where."""
@@ -50,6 +99,10 @@ class Roster:
     jobs: list[Job]
     crews: list[str]
     pool_of: list[int]
+    pools: list[Pool]
+    discount: NDArray[np.float64]
+    """By period, from 0."""
+    open_horizon: bool
     may_return: bool
     present: NDArray[np.intp]
     """Columns, by pool, site and period; `arrivals` is laid out alike."""
@@ -59,46 +112,66 @@ class Roster:
     done: tuple[Booking, ...] = ()
     detours: tuple[Stop, ...] = ()
     """Where crews had gone by then, other than to start a job."""
+    retained: Mapping[int, int] = field(default_factory=dict)
+    """By crew, the last period of the past in which it was kept waiting for another job."""
 
-    def outset(self, crew: int) -> tuple[int, int]:
-        """The first period in which a crew is free, and its site then, or -1."""
-        work = _by_crew(self.done)[crew]
-        ends = (booking.start + self.jobs[booking.job].duration for booking in work)
-        sites = [site for its, _, _, site in self._moves(self.done) if its == crew]
-        return max([self.until + 1, *ends]), sites[-1] if sites else -1
+    def pool(self, crew: int) -> Pool:
+        return self.pools[self.pool_of[crew]]
+
+    def outset(self, crew: int) -> Outset:
+        site, _, end = self.routes(self.done).get(crew, [Visit(-1, 0, 0)])[-1]
+        return Outset(max(self.until + 1, end), site, end, max(end, self.retained.get(crew, 0) + 1))
 
     def columns(self) -> NDArray[np.intp]:
         """Every column that a schedule decides."""
         starts = [c for job in self.jobs for at in (job.start, *job.by_pool) for c in at.values()]
         parts = [np.array(starts, dtype=np.intp), self.present.ravel(), self.arrivals.ravel()]
+        parts += [columns for pool in self.pools for columns in (pool.moves, pool.standby)]
         return np.unique(np.concatenate(parts))
+
+    def routes(self, bookings: Sequence[Booking]) -> dict[int, list[Visit]]:
+        """The visits, in turn, of each crew that makes any."""
+        stops = [(t, crew, self.jobs[j].site, t + self.jobs[j].duration) for j, crew, t in bookings]
+        stops += [(period, crew, site, period) for period, crew, site in self.detours]
+        routes: dict[int, list[Visit]] = {}
+        for period, crew, site, end in sorted(stops, key=lambda stop: stop[0]):
+            route = routes.setdefault(crew, [])
+            if route and route[-1].site == site:
+                route[-1] = route[-1]._replace(end=max(route[-1].end, end))
+            else:
+                route.append(Visit(site, period, end))
+        return routes
+
+    def waits(self, crew: int, route: Sequence[Visit], bookings: Sequence[Booking]) -> list[int]:
+        """The periods in which a crew is on hire and not at work."""
+        work = ((t, self.jobs[job].duration) for job, its, t in bookings if its == crew)
+        busy = {t + k for t, duration in work for k in range(duration)}
+        end = min(max(route[-1].end, self.retained.get(crew, 0) + 1), len(self.discount) + 1)
+        return [t for t in range(max(route[0].arrival, 1), end) if t not in busy]
 
     def enter(self, bookings: Sequence[Booking], x: NDArray[np.float64]) -> None:
         """Write a schedule into `x`, whose schedule columns are zero."""
         for index, crew, start in bookings:
-            if start in (job := self.jobs[index]).start:
-                x[[job.start[start], job.by_pool[self.pool_of[crew]][start]]] = 1.0
-        for crew, period, left, site in self._moves(bookings):
-            pool, now = self.pool_of[crew], period - 1
-            if 0 <= now < self.present.shape[2]:
-                if left is not None:
-                    x[self.present[pool, left, now:]] -= 1.0
-                x[self.present[pool, site, now:]] += 1.0
-                x[self.arrivals[pool, site, now]] += 1.0
-
-    def _moves(self, bookings: Sequence[Booking]) -> Iterator[tuple[int, int, int | None, int]]:
-        """Each arrival in turn: the crew, the period, the site that it leaves, and the next."""
-        stops = [Stop(start, crew, self.jobs[job].site) for job, crew, start in bookings]
-        at: dict[int, int] = {}
-        for period, crew, site in sorted([*stops, *self.detours], key=lambda stop: stop.period):
-            if at.get(crew) != site:
-                yield crew, period, at.get(crew), site
-                at[crew] = site
+            job = self.jobs[index]
+            x[[at[start] for at in (job.start, job.by_pool[self.pool_of[crew]]) if start in at]] = 1
+        periods = range(1, len(self.discount) + 1)
+        inside = [booking for booking in bookings if booking.start in periods]
+        for crew, route in self.routes(inside).items():
+            number, pool = self.pool_of[crew], self.pool(crew)
+            for (site, arrival, end), following in zip_longest(route, route[1:]):
+                leaves = end if len(pool.moves) else periods.stop
+                if following:
+                    leaves = max(following.arrival - pool.move_time, arrival)
+                    x[pool.moves[leaves - 1 : leaves]] += 1.0
+                x[self.present[number, site, arrival - 1 : leaves - 1]] += 1.0
+                x[self.arrivals[number, site, arrival - 1]] += 1.0
+            if len(pool.standby):
+                x[pool.standby[np.array(self.waits(crew, route, inside), np.intp) - 1]] += 1.0
 
     def read(self, x: NDArray[np.float64]) -> list[Booking]:
-        """The schedule in `x`, with each pool's work shared out for the fewest arrivals."""
+        """The schedule in `x`, with each pool's work shared out at the least cost."""
         bookings = list(self.done)
-        for pool in range(self.present.shape[0]):
+        for pool in range(len(self.pools)):
             work = sorted(
                 (start, index)
                 for index, job in enumerate(self.jobs)
@@ -115,61 +188,28 @@ class Roster:
         from scipy.optimize import linear_sum_assignment  # slow to import, and often not needed
 
         # Match each job to what its crew did last: an earlier job, or nothing yet.
-        start = np.array([start for start, _ in work])
-        end = start + [self.jobs[job].duration for _, job in work]
-        site = np.array([self.jobs[job].site for _, job in work])
-        moves = np.where(end <= start[:, None], site != site[:, None], len(work) + 1)
-        free, home = np.array([self.outset(crew) for crew in crews]).T
-        first = np.where(free <= start[:, None], home != site[:, None], len(work) + 1)
-        _, before = linear_sum_assignment(np.hstack([moves, first]))
+        ends = [(start + self.jobs[job].duration, self.jobs[job].site) for start, job in work]
+        before = [*(Outset(end, site, end, end) for end, site in ends), *map(self.outset, crews)]
+        _, matched = linear_sum_assignment(self._changeovers(work, before, self.pool(crews[0])))
         # Crews with no past are alike, and are named in the order in which they start.
         crew_of = dict(enumerate(crews, len(work))) if self.until else {}
         unused = iter(crews)
-        for index, last in enumerate(before):
+        for index, last in enumerate(matched):
             crew_of[index] = crew_of[last] if last in crew_of else next(unused, crews[0])
         return [Booking(job, crew_of[index], start) for index, (start, job) in enumerate(work)]
 
-    def violations(self, bookings: Sequence[Booking]) -> Iterator[Violation]:
-        """Every rule of the schedule that `bookings` break, crew by named crew."""
-        starts: dict[int, list[int]] = defaultdict(list)
-        for booking in bookings:
-            starts[booking.job].append(booking.start)
-        for index, job in enumerate(self.jobs):
-            yield from self._job_violations(job, sorted(starts[index]), starts)
-        for crew, work in _by_crew(bookings).items():
-            for last, booking in pairwise(work):
-                job, before = self.jobs[booking.job], self.jobs[last.job]
-                if (early := last.start + before.duration - booking.start) > 0:
-                    rule = f"starts {job.name} before it finishes {before.name}"
-                    yield Violation(self.crews[crew], rule, booking.start, early, "periods")
-        visited = set()
-        for _, period, _, site in () if self.may_return else self._moves(bookings):
-            if site in visited:
-                yield Violation(self.sites[site], "return_to_pad", period, 1, "arrivals")
-            visited.add(site)
-
-    def _job_violations(
-        self, job: Job, own: list[int], starts: Mapping[int, list[int]]
-    ) -> Iterator[Violation]:
-        site = self.sites[job.site]
-        if job.required and not own:
-            yield Violation(site, f"{job.name} is required", None, 1, "starts")
-        if len(own) > 1:
-            yield Violation(site, f"{job.name} starts once at most", own[1], len(own) - 1, "starts")
-        for start in (start for start in own if start not in job.start):
-            window = f"in periods {min(job.start)} to {max(job.start)}" if job.start else "never"
-            off = min((abs(start - allowed) for allowed in job.start), default=1)
-            yield Violation(site, f"{job.name} may start {window}", start, off, "periods")
-        if own and job.after is not None:
-            rule = f"in_order: {job.name} follows {self.jobs[job.after].name}"
-            if not starts[job.after]:
-                yield Violation(site, rule, own[0], 1, "starts")
-            elif (early := min(starts[job.after]) - own[0]) > 0:
-                yield Violation(site, rule, own[0], early, "periods")
-
-
-def _by_crew(bookings: Sequence[Booking]) -> dict[int, list[Booking]]:
-    work: dict[int, list[Booking]] = defaultdict(list)
-    for booking in sorted(bookings, key=lambda booking: booking.start):
-        work[booking.crew].append(booking)
-    return work
+    def _changeovers(
+        self, work: list[tuple[int, int]], before: list[Outset], pool: Pool
+    ) -> NDArray[np.float64]:
+        """By job, and by how its crew may stand before it: the cost of getting to it."""
+        start, site = np.array([(t, self.jobs[job].site) for t, job in work]).T[:, :, None]
+        free, last_site, ended, unpaid = np.array(before).T
+        moves, hired = site != last_site, last_site >= 0
+        paid = pool.standby_cost * np.r_[0, 0, np.cumsum(self.discount)]
+        cost = moves * pool.move_cost * self.discount[start - 1]
+        cost += hired * np.maximum(paid[start] - paid[unpaid], 0)
+        dearest = cost.max() * len(work) + 1
+        # Of equal costs the fewest moves win; where a pad allows one arrival, they always do.
+        cost += moves * (1e-9 if self.may_return else 1) * dearest
+        in_time = start >= np.maximum(free, ended + (moves & hired) * pool.move_time)
+        return np.where(in_time, cost, dearest * (len(work) + 2))

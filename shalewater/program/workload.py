@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate
 
 from shalewater.program.roster import Job, Roster
 
@@ -13,7 +14,17 @@ def too_few_crews(roster: Roster, step: str) -> list[str]:
     jobs = [job for job in roster.jobs if job.required and job.start]
     crews = len(roster.crews)
     if jobs and not crews:
-        return [f"{named(jobs)} must be fractured, but there are no crews; add one under `crews`"]
+        wells = named(roster, jobs)
+        return [f"{wells} must be fractured, but there are no crews; add one under `crews`"]
+    if stuck := [job for job in roster.jobs if job.required and not job.start]:
+        return [
+            f"{named(roster, stuck)} must be fractured, but no start in the window has both the "
+            "pad and a crew available for the whole job"
+        ]
+    # By period, the crew-periods up to its end.
+    periods = range(1, len(roster.discount) + 1)
+    on_hand = (sum(t not in roster.pool(crew).away for crew in range(crews)) for t in periods)
+    supplied = [0, *accumulate(on_hand)]
     worst: tuple[int, int, int, list[Job]] = (0, 0, 0, [])
     by_end = sorted(
         (max(job.start) + job.duration - 1, min(job.start), i) for i, job in enumerate(jobs)
@@ -24,21 +35,26 @@ def too_few_crews(roster: Roster, step: str) -> list[str]:
             if begin >= first:
                 work += jobs[index].duration
                 inside.append(jobs[index])
-                if (short := work - crews * (last - first + 1)) > worst[0]:
+                if (short := work - supplied[last] + supplied[first - 1]) > worst[0]:
                     worst = (short, first, last, inside.copy())
     short, first, last, inside = worst
     if not short:
         return []
-    supply = crews * (last - first + 1)
+    supply = supplied[last] - supplied[first - 1]
     more = math.ceil(short / crews)
+    closed = ", since each well's flowback and gas must also end inside it unless there is `beyond`"
     return [
-        f"too few crew-{step}s: {named(inside)} need {supply + short} in periods {first} to "
-        f"{last}, and the crews have {supply}, which is {short} short",
+        f"too few crew-{step}s: {named(roster, inside)} need {supply + short} in periods {first} "
+        f"to {last}, and the crews have {supply}, which is {short} short",
         f"add a crew, or give those wells {more} more {step}{'s' * (more > 1)}: their windows or "
-        "the horizon are too short, since each well's flowback and gas must also end inside it",
+        f"the horizon are too short{'' if roster.open_horizon else closed}",
     ]
 
 
-def named(jobs: Sequence[Job], most: int = 6) -> str:
-    names = ", ".join(job.name for job in jobs[:most])
+def named(roster: Roster, jobs: Sequence[Job], most: int = 6) -> str:
+    # Many pads may have a batch of one name.
+    titles = (
+        f"{job} of {roster.sites[job.site]}" if job.members else job.name for job in jobs[:most]
+    )
+    names = ", ".join(titles)
     return names + (f" and {len(jobs) - most} more" if len(jobs) > most else "")

@@ -11,6 +11,7 @@ from typing import Any
 
 from shalewater.program.gap import closed
 from shalewater.program.program import Program, Vector
+from shalewater.program.schedule_rules import schedule_violations
 from shalewater.solver.budget import Budget
 from shalewater.solver.options import Options
 
@@ -73,7 +74,13 @@ class Channel:
 
     def offer(self, x: Vector) -> None:
         roster = self.program.roster
-        if not any(roster.violations(roster.read(x))) and self.hear(x):
+        if any(schedule_violations(roster, bookings := roster.read(x))):
+            return
+        # A MILP's crews may wander or wait at a cost that the written plan does not bear.
+        x = x.copy()
+        x[roster.columns()] = 0.0
+        roster.enter(bookings, x)
+        if self.hear(x):
             self.tell(News.PLAN, x)
 
     def prove(self, bound: float) -> None:

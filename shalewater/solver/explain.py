@@ -55,9 +55,12 @@ def _unscheduled(program: Program, budget: Budget) -> list[str]:
     rules = ["the wells' windows", "the horizon"]
     rules += ["in_order"] * any(job.after is not None for job in roster.jobs)
     rules += ["return_to_pad"] * (not roster.may_return)
+    rules += ["move_time"] * any(pool.move_time for pool in roster.pools)
+    rules += ["when crews are available"] * any(pool.away for pool in roster.pools)
+    rules += ["the crews that wells name"] * any(job.crew is not None for job in roster.jobs)
     return [
         f"the crews cannot fit in every required well, given {', '.join(rules)}; "
-        f"they could without {named(left)}"
+        f"they could without {named(roster, left)}"
     ]
 
 

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
 
-from shalewater.program.program import Program
-from shalewater.program.roster import Booking
+from shalewater.program.program import Indices, Program, Vector
+from shalewater.program.roster import Booking, Outset
 
 IDLE = -1
 Line: TypeAlias = list[int]
-"""Job numbers and `IDLE`s, from when the crew is free. A job waits by itself for its window."""
+"""Job numbers and `IDLE`s, from when the crew is free. A job waits by itself for its crew's
+move and for its window."""
 Lineup: TypeAlias = list[Line]
 """A line for each crew, and last the bench: the optional jobs that are left out."""
 
@@ -31,8 +33,18 @@ class Scorer:
         self.duration = [job.duration for job in roster.jobs] + [1]
         self.site = [job.site for job in roster.jobs] + [-1]
         self.first = [min(window, default=1) for window in self.windows]
+        self.pool_windows = [
+            [
+                sorted(set(window).intersection(_window(program, job.by_pool[pool])))
+                for job, window in zip(roster.jobs, self.windows, strict=True)
+            ]
+            for pool in range(len(roster.pools))
+        ]
         self.done = roster.done
-        self.begin, self.home = zip(*map(roster.outset, range(self.crews)), (1, -1), strict=True)
+        self.outsets = [*map(roster.outset, range(self.crews)), Outset(1, -1, 0, 1)]
+        self.begin = [outset.free for outset in self.outsets]
+        self.home = [outset.site for outset in self.outsets]
+        self.move_time = [roster.pool(crew).move_time for crew in range(self.crews)]
         self.visited = {self.site[job] for job, _, _ in self.done} | {
             each.site for each in roster.detours
         }
@@ -60,55 +72,90 @@ class Scorer:
         """The size of a typical decision, in USD."""
         self.fine = 4 * self.scale + 2 * float(abs(earned).max(initial=0))
         self.reach = 2 * program.periods + sum(self.duration) + 2
+        self.reach += len(self.jobs) * max(self.move_time)
+        self.arrival_costs = [self._costs(program, columns[0]) for columns in roster.arrivals]
+        self.waited = [np.cumsum(np.r_[0, self._costs(program, p.standby)]) for p in roster.pools]
+        """By pool and period: the cost of standing by in all the periods before it."""
+        self.fine += max(float(waited[program.periods]) for waited in self.waited)
+        ready = [[self._ready(window) for window in windows] for windows in self.pool_windows]
+        self.ready = [ready[pool] for pool in self.pool_of]
         roster.enter(self.done, past := np.zeros(len(program.lower)))
         self.sunk = float(program.objective @ past)
         """What the jobs that are done have earned; the bench carries it."""
         self.adjust(np.zeros(earned.shape[1:]), 0.0)
 
+    def _costs(self, program: Program, columns: Indices) -> Vector:
+        """By period, as far as a line can reach: what a unit of each column costs."""
+        costs = -program.objective[columns] if len(columns) else np.zeros(1)
+        return np.pad(costs, (1, self.reach), mode="edge")
+
+    def _ready(self, window: list[int]) -> list[int]:
+        """By period: the next in which a job may start, or that period if there is none."""
+        last = window[-1] if window else -1
+        return [window[bisect_left(window, t)] for t in range(last + 1)] + [
+            *range(last + 1, self.reach)
+        ]
+
     def adjust(self, water: np.ndarray, arrival: float) -> None:
         """Add an estimate of the water's cost: by job and start, and for each arrival."""
-        self.arrival = [cost + arrival for cost in self.move_cost]
         self.banked = self.sunk + sum(water[job, start] for job, _, start in self.done)
         periods = np.arange(self.reach)
         tables = []
-        for earned in self.earned + water:
-            table = []
-            for job, window in enumerate(self.windows):
+        for earned, windows, waited, arrivals in zip(
+            self.earned + water, self.pool_windows, self.waited, self.arrival_costs, strict=True
+        ):
+            value = []
+            for job, window in enumerate(windows):
                 allowed = np.array(window or [0])
                 nearest = allowed[abs(periods[:, None] - allowed).argmin(axis=1)]
-                off = abs(periods - nearest)
-                table.append((earned[job, nearest] - self.fine * np.sqrt(off)).tolist())
-            tables.append(table)
-        self.value = [tables[pool] for pool in self.pool_of]
+                # `line` charges standby from a crew's first job to its last, so work earns it back.
+                worked = waited[periods + self.duration[job]] - waited[periods]
+                fines = self.fine * np.sqrt(abs(periods - nearest))
+                value.append((earned[job, nearest] + worked - fines).tolist())
+            tables.append((value, (arrivals + arrival).tolist(), waited.tolist()))
+        self.tables = [tables[pool] for pool in self.pool_of]
 
     def line(self, crew: int, line: Line) -> float:
         """The search spends most of its time here."""
         if crew == self.crews:
             return self.banked
-        value, duration, site, first = self.value[crew], self.duration, self.site, self.first
-        total, t, at, arrivals = 0.0, self.begin[crew], self.home[crew], 0
+        value, arrival, waited = self.tables[crew]
+        duration, site, ready = self.duration, self.site, self.ready[crew]
+        t, at, ended, hired = self.outsets[crew]
+        total, move_time = 0.0, self.move_time[crew]
         for job in line:
             if job < 0:
                 t += 1
                 continue
-            if t < first[job]:
-                t = first[job]
-            total += value[job][t]
-            t += duration[job]
-            if site[job] != at:
+            if site[job] == at:
+                t = ready[job][t]
+            else:
+                if at < 0:
+                    hired = t = ready[job][t]
+                else:
+                    t = ready[job][t if t > ended + move_time else ended + move_time]
                 at = site[job]
-                arrivals += 1
-        return total - arrivals * self.arrival[crew]
+                total -= arrival[t]
+            total += value[job][t]
+            ended = t = t + duration[job]
+        return total - (waited[ended] - waited[hired] if ended > hired else 0.0)
 
     def place(self, crew: int, line: Line, starts: list[int]) -> None:
         """Write the start of each job in the line; 0 for one on the bench."""
-        duration, first, t = self.duration, self.first, self.begin[crew]
+        if crew == self.crews:
+            for job in line:
+                starts[job] = 0
+            return
+        duration, site, ready = self.duration, self.site, self.ready[crew]
+        t, at, ended, _ = self.outsets[crew]
         for job in line:
-            if job >= 0:
-                if t < first[job]:
-                    t = first[job]
-                starts[job] = t if crew < self.crews else 0
-            t += duration[job]
+            if job < 0:
+                t += 1
+                continue
+            if 0 <= at != site[job]:
+                t = max(t, ended + self.move_time[crew])
+            at, starts[job] = site[job], ready[job][t]
+            ended = t = starts[job] + duration[job]
 
     def starts(self, lineup: Lineup) -> list[int]:
         starts = [0] * len(self.jobs)
@@ -145,10 +192,11 @@ class Scorer:
     def legal(self, lineup: Lineup) -> bool:
         starts = self.starts(lineup)
         inside = all(
-            start in window if start else not job.required
-            for job, start, window in zip(self.jobs, starts, self.windows, strict=True)
+            start in self.pool_windows[self.pool_of[crew]][job]
+            for job, crew, start in self.bookings(lineup)
         )
-        return inside and not self.shared_faults(lineup, starts)
+        complete = all(t or not job.required for job, t in zip(self.jobs, starts, strict=True))
+        return inside and complete and not self.shared_faults(lineup, starts)
 
     def bookings(self, lineup: Lineup) -> list[Booking]:
         starts = self.starts(lineup)
@@ -175,9 +223,10 @@ class Scorer:
         for site, jobs in sorted(
             self.neighbours.items(), key=lambda each: min(due.get(j, self.reach) for j in each[1])
         ):
-            crew = free.index(min(free))
+            crews = sorted(range(self.crews), key=free.__getitem__)
             for job in (job for job in jobs if job in due and self.site[job] == site):
-                append(job, crew, self.first[job])
+                able = (crew for crew in crews if self.pool_windows[self.pool_of[crew]][job])
+                append(job, next(able, crews[0]), self.first[job])
         lineup[-1] = list(waiting)
         return lineup
 

@@ -73,6 +73,7 @@ def amended(
         path: KeyPath = ("nodes", name)
         if not _known(name, list(field.graph), "node", path, findings):
             continue
+        _check_batches(program, name, node, findings)
         for well, seen in node.wells.items():
             _amend_well(new, program, (name, well), seen, until, findings)
         if node.count is not None and _known(
@@ -87,14 +88,25 @@ def amended(
     findings.stop_on_errors()
     built = [row["node"] for row in plan.get("built", [])]
     past = {"until": until, "moves": moves, "built": built, "stores": stores}
+    if retained := _retained(program, plan, until):
+        past["retained"] = retained
     return new | {"past": {**past, "terms": _money(field, plan, new["schedule"], past)}}
+
+
+def _retained(program: Program, plan: Mapping[str, Any], until: int) -> list[dict[str, Any]]:
+    """A crew for which the plan had more work was paid to wait, whether or not it now gets it."""
+    roster = program.roster
+    paid = {name for crew, name in enumerate(roster.crews) if roster.pool(crew).standby_cost}
+    last = {row["crew"]: row["period"] for row in plan.get("past", {}).get("retained", [])}
+    last |= {row["crew"]: until for row in plan["schedule"] if row["start"] > until}
+    return [{"crew": crew, "period": period} for crew, period in last.items() if crew in paid]
 
 
 def _money(
     field: Superstructure, plan: Mapping[str, Any], schedule: list[Any], past: Mapping[str, Any]
 ) -> list[dict[str, Any]]:
     """What has been spent and earned. A count or a level that is measured now refunds nothing."""
-    since = {"until": past["until"], "moves": past["moves"]}
+    since = {key: past[key] for key in ("until", "moves", "retained") if key in past}
     rows = {**plan, "schedule": schedule, "past": since}
     program = api.compiled(field, rows)[1]
     amounts = spent(program, Examination(program, rows).x, until_of(plan), past["until"])
@@ -178,13 +190,18 @@ def _amend_well(
     findings: Findings,
 ) -> None:
     roster, path = program.roster, ("nodes", well[0], "wells", well[1])
-    wells = [job.name for job in roster.jobs if roster.sites[job.site] == well[0]]
-    if not _known(well[1], wells, "well", path, findings):
+    jobs = {
+        name: job for job in roster.jobs if roster.sites[job.site] == well[0] for name in job.wells
+    }
+    if not _known(well[1], list(jobs), "well", path, findings):
         return
-    planned: Any = next((row for row in plan["schedule"] if (row["node"], row["well"]) == well), {})
+    # What is said of one well of a batch holds for them all.
+    wells = jobs[well[1]].wells
+    rows = [row for row in plan["schedule"] if row["node"] == well[0] and row["well"] in wells]
+    planned = rows[0] if rows else {}
     start, crew = seen.start or planned.get("start"), seen.crew or planned.get("crew")
     crew = crew or (roster.crews[0] if len(roster.crews) == 1 else None)
-    others = [row for row in plan["schedule"] if row is not planned]
+    others = [row for row in plan["schedule"] if row not in rows]
     if not seen.started:
         if seen.start or seen.crew:
             findings.error(path, "has not started, so it can have no start or crew")
@@ -192,7 +209,16 @@ def _amend_well(
     elif start is None or start > until or crew is None:
         findings.error(path, f"needs its crew, and a start no later than period {until}")
     elif _known(crew, roster.crews, "crew", (*path, "crew"), findings):
-        plan["schedule"] = [
-            *others,
-            {"node": well[0], "well": well[1], "crew": crew, "start": start},
+        plan["schedule"] = others + [
+            {"node": well[0], "well": name, "crew": crew, "start": start} for name in wells
         ]
+
+
+def _check_batches(program: Program, name: str, node: _Node, findings: Findings) -> None:
+    roster = program.roster
+    for job in (job for job in roster.jobs if roster.sites[job.site] == name):
+        seen = [vars(node.wells[well]) for well in job.wells if well in node.wells]
+        for key in ("started", "start", "crew"):
+            if len({each[key] for each in seen} - {None}) > 1:
+                cause = f"the wells of {job} are fractured together, but differ here in `{key}`"
+                findings.error(("nodes", name, "wells"), cause)

@@ -1,21 +1,20 @@
-"""Wells to fracture: the demand for water, and the source of flowback and gas."""
+"""A pad of wells to fracture: the demand for water, and the source of flowback and products."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
 from shalewater.plugin import (
-    ByComponent,
-    Expression,
+    Activity,
+    Availability,
+    Choice,
     Fault,
-    Flag,
+    Fraction,
     Group,
-    Integer,
     Named,
     Node,
     Number,
-    NumberOrProfile,
-    Optional,
-    Profile,
     Quality,
     Range,
     Record,
@@ -23,57 +22,10 @@ from shalewater.plugin import (
     Stream,
     Unit,
 )
+from shalewater.units.forecast import Forecast
+from shalewater.units.wells import Job, Well, jobs_of
 
-
-class Well(Record):
-    water_demand = Number("m3", "Water that enters the pad in the period of the start")
-    frac_time = Integer("periods", "Time for which it holds a crew", minimum=1)
-    flowback = Profile("m3/period", "Flowback by age, from period `start + frac_time`")
-    gas = Profile("m3/period", "Gas by age, from period `start + frac_time`")
-    quality = ByComponent(NumberOrProfile("mg/L", "Concentration of the flowback", default=0))
-    earliest = Optional(Integer("period", "First period in which it may start", minimum=1))
-    latest = Optional(Integer("period", "Last period in which it may start", minimum=1))
-    start = Optional(Integer("period", "The only period in which it may start", minimum=1))
-    required = Optional(Flag("Overrides `schedule.require_all_wells` for this well"))
-
-    @property
-    def span(self) -> int:
-        """The periods from its start to the end of its lists."""
-        return self.frac_time + max(len(self.flowback), len(self.gas))
-
-    def starts(self, setting: Setting) -> range:
-        last_to_fit = len(setting.periods) - self.span + 1
-        first = max(self.earliest or 1, self.start or 1)
-        last = min(last_to_fit, self.latest or last_to_fit, self.start or last_to_fit)
-        return range(first, last + 1)
-
-    def is_required(self, setting: Setting) -> bool:
-        return setting.require_all_wells if self.required is None else self.required
-
-    def concentration(self, component: str, age: int) -> float:
-        given = self.quality[component]
-        return given[age] if isinstance(given, tuple) else given
-
-    def check(self, setting: Setting) -> Iterator[Fault]:
-        for component, given in self.quality.items():
-            if isinstance(given, tuple) and len(given) != len(self.flowback):
-                cause = f"has {len(given)} entries, but flowback has {len(self.flowback)}"
-                yield Fault(("quality", component), cause)
-        if not self.starts(setting):
-            yield self._no_start(setting)
-
-    def _no_start(self, setting: Setting) -> Fault:
-        optional = not self.is_required(setting)
-        key = "start" if self.start else "earliest" if self.earliest else None
-        first, horizon = max(self.earliest or 1, self.start or 1), len(setting.periods)
-        if first + self.span - 1 > horizon:
-            cause = (
-                f"the well cannot fit the horizon: started in period {first}, its fracturing, "
-                f"flowback and gas end in period {first + self.span - 1} of {horizon}"
-            )
-        else:
-            cause = "earliest, latest and start leave the well no period to start in"
-        return Fault(key or (), cause + ", so it is left out" * optional, warning=optional)
+Work = Sequence[tuple[Job, Activity]]
 
 
 class FrictionReducer(Record):
@@ -81,24 +33,33 @@ class FrictionReducer(Record):
     per_tds = Number("USD/m3/(mg/L)", "Extra cost for each mg/L of TDS", default=0)
 
 
+class Sale(NamedTuple):
+    """Gas or a product, and its money by the m³."""
+
+    name: str
+    price: Mapping[int, float]
+    cost: float
+    eco_cost: float
+    cost_term: str
+
+
 class Wellpad(Unit):
     """A pad of wells, each fractured at most once, by one crew.
 
-    A well's `water_demand` enters through either inlet in the period in which it starts. Its
-    fracturing, flowback and gas must end inside the horizon. All flowback leaves through
-    `flowback` in its period, the wells' streams blended. Water that enters `impaired` costs
-    `base + per_tds × its tds` a m³ in friction reducer.
+    A job is a `batch` of wells, or a well that is in none. It holds a crew for its wells'
+    `frac_time`, summed and rounded up, and its water enters through either inlet. A well's lists
+    begin `delay` periods after its job, and must end inside the horizon unless the file has
+    `beyond`. All flowback leaves through `flowback` in its period, the wells' streams blended.
+    Water that enters `impaired` costs `base + per_tds × its tds` a m³ in friction reducer.
     """
 
     def _flowback(self, feed: Quality) -> Quality:
-        flowing = [
-            (well, age)
-            for well in self.wells.values()
-            for age, volume in enumerate(well.flowback)
-            if volume
-        ]
-        seen = {k: [well.concentration(k, age) for well, age in flowing] or [0] for k in feed}
-        return {k: Range(min(values), max(values)) for k, values in seen.items()}
+        def seen(component: str) -> Iterator[float]:
+            for well in self.wells.values():
+                entries = zip(well.flowback, well.concentrations(component), strict=True)
+                yield from (concentration for volume, concentration in entries if volume)
+
+        return {k: Range(min(seen(k), default=0), max(seen(k), default=0)) for k in feed}
 
     type = "wellpad"
     inlets = ["fresh", "impaired"]
@@ -107,67 +68,123 @@ class Wellpad(Unit):
     drilling_cost = Number("USD", "Cost of drilling and completing a well", default=0)
     production_cost = Number("USD/m3", "Cost of producing gas", default=0)
     gas_eco_cost = Number("USD/m3", "Eco-cost of producing gas", default=0)
+    royalty = Fraction("Share of the revenue from gas and products that is paid away", default=0)
     friction_reducer = Group(FrictionReducer, "Cost of water that enters `impaired`")
+    water_timing = Choice(
+        ["start", "spread"],
+        "A job's water enters in its first period, or in equal parts over all of them",
+        default="start",
+    )
+    available = Availability("1 in the periods that a job may fill, else 0")
     wells = Named(Well, "The wells, in the order that `schedule.in_order` follows")
 
     def check(self, setting: Setting) -> Iterator[Fault]:
         if self.friction_reducer.per_tds and "tds" not in setting.components:
             yield Fault(("friction_reducer", "per_tds"), "needs 'tds' among the file's components")
+        for job in jobs_of(self.wells):
+            yield from job.faults(setting)
+            if job.starts(setting) and not self._starts(job, setting):
+                yield Fault("available", f"leaves '{job.name}' no time to be fractured", True)
 
     @property
     def absorbs(self) -> bool:
         return any(well.water_demand for well in self.wells.values())
 
     def produces(self, setting: Setting) -> dict[str, bool]:
-        flowing = [well for well in self.wells.values() if any(well.flowback)]
-        return {"flowback": any(well.is_required(setting) for well in flowing)} if flowing else {}
+        certain = []
+        for job in jobs_of(self.wells):
+            flowback, starts = job.by_age(lambda well: well.flowback), job.starts(setting)
+            # What comes after the horizon needs no route.
+            inside = [flowback[: len(setting.periods) + 1 - t - job.duration] for t in starts]
+            if any(inside[0] if starts else flowback):
+                certain.append(job.is_required(setting) and all(map(any, inside)))
+        return {"flowback": any(certain)} if certain else {}
 
     def build(self, node: Node) -> None:
-        starting: dict[int, list[tuple[Well, Expression]]] = defaultdict(list)
-        producing: dict[int, list[tuple[Well, int, Expression]]] = defaultdict(list)
-        for name, well in self.wells.items():
-            job = node.activity(
-                name,
-                duration=well.frac_time,
-                starts=well.starts(node.setting),
-                required=well.is_required(node.setting),
-            )
-            for t, chosen in job.start.items():
-                starting[t].append((well, chosen))
-                for age in range(well.span - well.frac_time):
-                    producing[t + well.frac_time + age].append((well, age, chosen))
-        for t in node.periods:
-            self._fracture(node, t, starting[t])
-            self._flow_back(node, t, producing[t])
-            self._produce_gas(node, t, producing[t])
+        work = [(job, self._activity(node, job)) for job in jobs_of(self.wells)]
+        self._fracture(node, work)
+        self._flow_back(node, work)
+        prices, costs = node.setting.gas_price, (self.production_cost, self.gas_eco_cost)
+        gas = Sale("gas", prices, *costs, "drilling and production")
+        self._sell(node, gas, _flow(node, work, lambda well: well.gas))
+        for name, each in node.setting.products.items():
+            sale = Sale(name, each.price, each.cost, each.eco_cost, f"{name} production")
+            self._sell(node, sale, _flow(node, work, partial(_production, name)))
 
-    def _fracture(self, node: Node, t: int, starting: list[tuple[Well, Expression]]) -> None:
-        impaired = node.feed("impaired", t)
-        injected = node.feed("fresh", t) + impaired
-        demand = node.total(well.water_demand * chosen for well, chosen in starting)
-        node.require("water_demand", t, injected.volume == demand)
-        node.lose("fracturing water", t, injected)
-        node.record("reused", t, impaired.volume)
+    def _starts(self, job: Job, setting: Setting) -> list[int]:
+        periods = range(job.duration)
+        return [t for t in job.starts(setting) if all(self.available[t + k] for k in periods)]
+
+    def _activity(self, node: Node, job: Job) -> Activity:
+        return node.activity(
+            job.name,
+            duration=job.duration,
+            starts=self._starts(job, node.setting),
+            required=job.is_required(node.setting),
+            members=list(job.wells) if job.is_batch else (),
+            crew=next(iter(job.crews), None),
+        )
+
+    def _fracture(self, node: Node, work: Work) -> None:
+        demand = Forecast(node, ((self._water(job), each.start) for job, each in work))
+        cost = Forecast(node, (([self._cost(job)], each.start) for job, each in work))
         reducer = self.friction_reducer
-        cost = reducer.base * impaired.volume + reducer.per_tds * impaired.load["tds"]
-        node.spend("friction reducer", t, cost)
-        started = node.total(chosen for _, chosen in starting)
-        node.spend("drilling and production", t, self.drilling_cost * started)
+        for t in node.periods:
+            impaired = node.feed("impaired", t)
+            injected = node.feed("fresh", t) + impaired
+            node.require("water_demand", t, injected.volume == demand.inside[t])
+            node.lose("fracturing water", t, injected)
+            node.record("reused", t, impaired.volume)
+            dosing = reducer.base * impaired.volume + reducer.per_tds * impaired.load["tds"]
+            node.spend("friction reducer", t, dosing)
+            node.spend("drilling and production", t, cost.inside[t])
 
-    def _flow_back(self, node: Node, t: int, wells: list[tuple[Well, int, Expression]]) -> None:
-        flowing = [(w, age, chosen) for w, age, chosen in wells if age < len(w.flowback)]
-        volume = node.total(w.flowback[age] * chosen for w, age, chosen in flowing)
-        loads = {
-            k: node.total(w.flowback[age] * w.concentration(k, age) * y for w, age, y in flowing)
-            for k in node.setting.components
-        }
-        flowback = Stream(volume, loads)
-        node.gain("flowback", t, flowback)
-        node.send("flowback", t, flowback)
+    def _water(self, job: Job) -> list[float]:
+        periods = job.duration if self.water_timing == "spread" else 1
+        return [job.water_demand / periods] * periods
 
-    def _produce_gas(self, node: Node, t: int, wells: list[tuple[Well, int, Expression]]) -> None:
-        gas = node.total(w.gas[age] * chosen for w, age, chosen in wells if age < len(w.gas))
-        node.record("gas", t, gas)
-        node.earn("gas", t, node.setting.gas_price[t] * gas)
-        node.spend("drilling and production", t, self.production_cost * gas)
-        node.spend("gas production", t, eco=self.gas_eco_cost * gas)
+    def _cost(self, job: Job) -> float:
+        return sum(self.drilling_cost if w.cost is None else w.cost for w in job.wells.values())
+
+    def _flow_back(self, node: Node, work: Work) -> None:
+        volume = _flow(node, work, lambda well: well.flowback)
+        loads = {k: _flow(node, work, partial(_loads, k)) for k in node.setting.components}
+        for t in node.periods:
+            flowback = Stream(volume.inside[t], {k: load.inside[t] for k, load in loads.items()})
+            node.gain("flowback", t, flowback)
+            node.send("flowback", t, flowback)
+        if (beyond := node.setting.beyond) and volume.outlasts:
+            after, worth = node.periods.stop, volume.later_worth
+            node.record("flowback", after, volume.later)
+            cost, eco = beyond.water_cost * worth, beyond.water_eco_cost * worth
+            node.spend("later flowback", after, cost, eco=eco)
+
+    def _sell(self, node: Node, sale: Sale, flow: Forecast) -> None:
+        lots = [(t, sale.price[t], volume, volume) for t, volume in flow.inside.items()]
+        if (beyond := node.setting.beyond) and flow.outlasts:
+            price = beyond.prices.get(sale.name, sale.price[node.periods[-1]])
+            lots.append((node.periods.stop, price, flow.later, flow.later_worth))
+        for t, price, volume, paid_for in lots:
+            node.record(sale.name, t, volume)
+            node.earn(sale.name, t, price * paid_for)
+            node.spend("royalty", t, self.royalty and self.royalty * price * paid_for)
+            node.spend(sale.cost_term, t, sale.cost and sale.cost * paid_for)
+            node.spend(f"{sale.name} production", t, eco=sale.eco_cost and sale.eco_cost * paid_for)
+
+
+def _flow(node: Node, work: Work, of: Callable[[Well], Sequence[float]]) -> Forecast:
+    return Forecast(
+        node,
+        (
+            (job.by_age(of), {t + job.duration: chosen for t, chosen in activity.start.items()})
+            for job, activity in work
+        ),
+    )
+
+
+def _production(product: str, well: Well) -> Sequence[float]:
+    return well.production.get(product, ())
+
+
+def _loads(component: str, well: Well) -> Sequence[float]:
+    return list(map(operator.mul, well.flowback, well.concentrations(component)))

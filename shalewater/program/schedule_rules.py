@@ -1,0 +1,75 @@
+"""The rules of the schedule that some bookings break, crew by named crew."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+
+from shalewater.errors import spans
+from shalewater.program.roster import Booking, Job, Roster
+from shalewater.program.violation import Violation
+
+
+def schedule_violations(roster: Roster, bookings: Sequence[Booking]) -> Iterator[Violation]:
+    starts: dict[int, list[int]] = defaultdict(list)
+    work: dict[int, list[Booking]] = defaultdict(list)
+    for booking in sorted(bookings, key=lambda booking: booking.start):
+        starts[booking.job].append(booking.start)
+        work[booking.crew].append(booking)
+    for index, job in enumerate(roster.jobs):
+        yield from _of_job(roster, job, starts[index], starts)
+    for crew, its_work in work.items():
+        yield from _of_crew(roster, crew, its_work)
+    yield from _of_routes(roster, bookings)
+
+
+def _of_job(
+    roster: Roster, job: Job, own: list[int], starts: Mapping[int, list[int]]
+) -> Iterator[Violation]:
+    site = roster.sites[job.site]
+    if job.required and not own:
+        yield Violation(site, f"{job} is required", None, 1, "starts")
+    if len(own) > 1:
+        yield Violation(site, f"{job} starts once at most", own[1], len(own) - 1, "starts")
+    for start in (start for start in own if start not in job.start):
+        window = f"in period{'s' * (len(job.start) > 1)} {spans(job.start)}"
+        off = min((abs(start - allowed) for allowed in job.start), default=1)
+        rule = f"{job} may start {window if job.start else 'never'}"
+        yield Violation(site, rule, start, off, "periods")
+    if own and job.after is not None:
+        rule = f"in_order: {job} follows {roster.jobs[job.after]}"
+        if not starts[job.after]:
+            yield Violation(site, rule, own[0], 1, "starts")
+        elif (early := starts[job.after][0] - own[0]) > 0:
+            yield Violation(site, rule, own[0], early, "periods")
+
+
+def _of_crew(roster: Roster, crew: int, work: Sequence[Booking]) -> Iterator[Violation]:
+    name = roster.crews[crew]
+    for index, _, start in work:
+        job = roster.jobs[index]
+        if job.crew is not None and job.crew != crew:
+            yield Violation(name, f"{job} is for {roster.crews[job.crew]} only", start, 1, "starts")
+        if away := roster.pool(crew).away.intersection(range(start, start + job.duration)):
+            yield Violation(name, f"is not available for {job}", min(away), len(away), "periods")
+    for last, booking in pairwise(work):
+        job, before = roster.jobs[booking.job], roster.jobs[last.job]
+        if (early := last.start + before.duration - booking.start) > 0:
+            rule = f"starts {job} before it finishes {before}"
+            yield Violation(name, rule, booking.start, early, "periods")
+
+
+def _of_routes(roster: Roster, bookings: Sequence[Booking]) -> Iterator[Violation]:
+    routes = roster.routes(bookings)
+    for crew, route in routes.items():
+        for last, visit in pairwise(route):
+            if 0 <= (gap := visit.arrival - last.end) < (needed := roster.pool(crew).move_time):
+                rule = f"move_time from {roster.sites[last.site]} to {roster.sites[visit.site]}"
+                yield Violation(roster.crews[crew], rule, visit.arrival, needed - gap, "periods")
+    visited = set()
+    arrivals = sorted((each.arrival, each.site) for route in routes.values() for each in route)
+    for period, site in () if roster.may_return else arrivals:
+        if site in visited:
+            yield Violation(roster.sites[site], "return_to_pad", period, 1, "arrivals")
+        visited.add(site)
