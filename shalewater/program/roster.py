@@ -212,4 +212,4 @@ class Roster:
         # Of equal costs the fewest moves win; where a pad allows one arrival, they always do.
         cost += moves * (1e-9 if self.may_return else 1) * dearest
         in_time = start >= np.maximum(free, ended + (moves & hired) * pool.move_time)
-        return np.where(in_time, cost, dearest * (len(work) + 2))
+        return np.asarray(np.where(in_time, cost, dearest * (len(work) + 2)))
