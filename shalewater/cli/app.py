@@ -13,7 +13,7 @@ from shalewater.cli.options import Plugins
 from shalewater.errors import InfeasibleError, InputError, NoPlanError
 
 app = typer.Typer(
-    help="Plan the fracturing schedule and the water of a shale gas field.",
+    help="Plan the fracturing schedule and the water of a shale field.",
     epilog="Exit codes: 0 done, 1 the plan breaks a rule, 2 bad input, 3 no plan exists, "
     "4 no plan found in time.",
     no_args_is_help=True,

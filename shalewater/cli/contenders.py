@@ -7,15 +7,30 @@ from pathlib import Path
 
 from shalewater.api import load
 from shalewater.cli.options import open_field, read_settings
+from shalewater.cli.pinning import pinned
 from shalewater.errors import InputError
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, distinct, named_plans, results_of
 
 
+def against_schedule(
+    sources: Sequence[Path], scenarios: Sequence[str], settings: list[str] | None, table: Path
+) -> dict[str, Plan | Superstructure]:
+    """The field with the table's starts, and then as it stands."""
+    if len(sources) > 1 or len(scenarios) > 1 or _is_result(sources[0]):
+        raise InputError("--schedule goes with one superstructure, and at most one --scenario")
+    field = open_field(sources[0], next(iter(scenarios), None), settings)
+    return {"given": pinned(field, table), "optimised": field}
+
+
+def _is_result(path: Path) -> bool:
+    return path.is_dir() or path.suffix.lower() == ".json"
+
+
 def contenders(
     sources: Sequence[Path], scenarios: Sequence[str], base: bool, settings: list[str] | None
 ) -> dict[str, Plan | Superstructure]:
-    fields = [path for path in sources if not (path.is_dir() or path.suffix.lower() == ".json")]
+    fields = [path for path in sources if not _is_result(path)]
     if not fields and (scenarios or base or settings):
         raise InputError("--scenario, --base and --set need a superstructure to solve")
     found: list[tuple[str, Plan | Superstructure]] = []

@@ -92,6 +92,10 @@ def compare(
     base: Annotated[
         bool, typer.Option("--base", help="Also solve each file with no scenario.")
     ] = False,
+    schedule: Annotated[
+        Path | None,
+        typer.Option(metavar="TABLE", help="Set your own starts beside the optimised ones."),
+    ] = None,
     settings: Settings = None,
     plugins: Plugins = None,
     time_limit: Annotated[
@@ -104,9 +108,9 @@ def compare(
     units: Units = None,
     out: Out = Path("comparison"),
 ) -> None:
-    """Solve several scenarios, or read their results, and set them side by side."""
+    """Set scenarios, results or your own schedule side by side, and explain the difference."""
     from shalewater import files
-    from shalewater.cli.contenders import contenders
+    from shalewater.cli.contenders import against_schedule, contenders
     from shalewater.cli.terminal import show_report
     from shalewater.plan.plan import Plan, results_of
     from shalewater.report.comparison import comparison
@@ -114,7 +118,13 @@ def compare(
 
     options = Options("auto", time_limit, gap, seed, workers, work)
     files.check_writable(out)
-    entries = contenders(sources, scenarios or [], base, settings)
+    if schedule is None:
+        entries = contenders(sources, scenarios or [], base, settings)
+    elif base:
+        raise InputError("--schedule compares two schedules of one case, so it takes no --base")
+    else:
+        entries = against_schedule(sources, scenarios or [], settings, schedule)
+    given: Plan | None = None  # the search begins at the operator's plan, so as not to end below it
     outcomes: dict[str, Results | str] = dict.fromkeys(entries, "not solved: the run was stopped")
     failures, stopped = [], False
     for (name, entry), folder in zip(entries.items(), files.folder_names(entries), strict=True):
@@ -122,13 +132,13 @@ def compare(
             outcomes[name] = results_of(entry, units)
         elif not stopped:
             try:
-                plan = _solve(name, entry, options, out / folder)
+                plan = _solve(name, entry, options, out / folder, given)
             except (InfeasibleError, NoPlanError) as error:
                 outcomes[name], stopped = str(error), isinstance(error, StoppedError)
                 failures.append(error)
             else:
                 outcomes[name] = results = results_of(plan, units)
-                stopped = "interrupted" in results.run
+                stopped, given = "interrupted" in results.run, plan if schedule else None
                 plan.report(units=units).save(out / folder)
     if failures and not any(isinstance(each, Results) for each in outcomes.values()):
         raise failures[-1]
@@ -136,9 +146,13 @@ def compare(
     save_report(page, out)
 
 
-def _solve(name: str, field: Superstructure, options: Options, out: Path) -> Plan:
+def _solve(
+    name: str, field: Superstructure, options: Options, out: Path, start: Plan | None
+) -> Plan:
     from shalewater.api import solve_with
     from shalewater.cli.display import progress_display
 
     with stoppable(), progress_display(name) as show:
-        return solve_with(field, options, began=time.time(), out=out, progress=show)
+        return solve_with(
+            field, options, began=time.time(), start_from=start, out=out, progress=show
+        )

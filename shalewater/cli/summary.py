@@ -7,16 +7,19 @@ from collections.abc import Iterable
 from dataclasses import asdict, replace
 from typing import Any
 
-from shalewater.cli.terminal import complain, say, show_table
+from shalewater.cli.terminal import complain, say, show, show_table
 from shalewater.errors import counted
 from shalewater.plan.plan import Objective, Plan, data_of, results_of
 from shalewater.plan.verify import Verdict
 from shalewater.plugin.node import WATER_SERIES
+from shalewater.report import well_tables, worth
+from shalewater.report.jobs import listed
 from shalewater.report.measures import Units, conversion, pretty
-from shalewater.report.results import KINDS, Row, built_rows, objective_rows
+from shalewater.report.results import Results, Row, built_rows, objective_rows
 
 _SCHEDULE = {
     "node": "Pad",
+    "batch": "Batch",
     "well": "Well",
     "crew": "Crew",
     "start": "Start",
@@ -26,9 +29,10 @@ _SCHEDULE = {
 }
 
 
-def show_objective(objective: Objective) -> None:
+def show_objective(objective: Objective, discount_rate: float = 0.0) -> None:
     rows = objective_rows(asdict(objective))
-    show_table("Profit", ["", "USD"], [(name, f"{usd:,.2f}") for name, usd in rows.items()])
+    title = "Profit" + f", as NPV {worth.at_rate(discount_rate)}" * bool(discount_rate)
+    show_table(title, ["", "USD"], [(name, f"{usd:,.2f}") for name, usd in rows.items()])
 
 
 def show_violations(verdict: Verdict, units: str) -> None:
@@ -50,30 +54,25 @@ def show_built(rows: Iterable[Row], units: str, step: str) -> None:
 def show_plan(plan: Plan, units: Units | None = None) -> None:
     data, results = data_of(plan), results_of(plan, units)
     run = data["run"]
-    for warning in run["warnings"]:
+    for warning in [*run["warnings"], *results.doubts]:
         complain("warning", warning)
     say(results.title, "bold")
-    if data["schedule"]:
-        headers = {key: header for key, header in _SCHEDULE.items() if key in data["schedule"][0]}
-        rows = ([row[key] for key in headers] for row in data["schedule"])
-        show_table("Schedule", list(headers.values()), rows, left=3)
-    elif data["setting"]["crews"] or not data["flows"]:
-        say("\nNo well is fractured.")
+    _show_wells(results)
     show_built(data["built"], results.units, results.step)
     if data["equipment"]:
         show_table("Equipment", ["Node", "Most on site", "From", "To"], _fleets(data["equipment"]))
-    show_objective(plan.objective)
-    terms = [
-        (title, term, f"{amount:,.0f}")
-        for kind, title in KINDS.items()
-        for term, amount in results.terms(kind).items()
-    ]
-    if terms:
-        show_table("Its parts", ["", "", "USD"], terms, left=2)
+    if results.prices:
+        show(well_tables.products(results))
+    show_objective(plan.objective, results.discount_rate)
+    if terms := worth.terms(results):
+        show(replace(terms, title="Its parts").only(*range(len(terms.columns) - 1)))
     factor, unit = results.volume
     water = [(name, factor * plan.total(name)) for name in WATER_SERIES]
     shown = [(k.capitalize(), f"{v:,.0f}") for k, v in water if v or k == "reused"]
     show_table("Water", ["", unit.replace("3", "³")], shown)
+    for sentence in (worth.in_words(results), well_tables.left_out_in_words(results)):
+        if sentence:
+            say(f"\n{sentence}")
     say(f"\n{results.assurance}")
     if steps := run.get("two_step"):
         say(
@@ -84,6 +83,24 @@ def show_plan(plan: Plan, units: Units | None = None) -> None:
         say(
             f"With that schedule fixed, and only then, no plan is worth more than {fixed:,.0f} USD."
         )
+
+
+def _show_wells(results: Results) -> None:
+    if jobs := [job | {"well": listed(job["wells"])} for job in results.jobs]:
+        headers = {key: text for key, text in _SCHEDULE.items() if any(key in job for job in jobs)}
+        headers["well"] += "s" * results.batched
+        headers |= {key: f"{headers[key]} ({results.step})" for key in ("start", "end")}
+        rows = ([job.get(key, "") for key in headers] for job in jobs)
+        show_table("Schedule", list(headers.values()), rows, left=list(headers).index("start"))
+        show(well_tables.crews(results))
+    elif results.data["setting"]["crews"] or not results.flows:
+        say("\nNo well is fractured.")
+    if results.left_out:
+        say("\nLeft out", "bold")
+    for reason, lines in well_tables.left_out_lines(results).items():
+        say(reason)
+        for line in lines:
+            say(f"  {line}")
 
 
 def _fleets(equipment: list[dict[str, Any]]) -> list[tuple[str, int, int, int]]:

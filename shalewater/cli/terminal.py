@@ -13,6 +13,7 @@ from rich.console import Console
 from rich.table import Table
 
 if TYPE_CHECKING:
+    from shalewater.report import page
     from shalewater.report.report import Report
 
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -77,14 +78,19 @@ def show_table(
     console().print(table)
 
 
+def show(table: page.Table) -> None:
+    """A table of a page."""
+    headers = [column.heading for column in table.columns]
+    show_table(table.title, headers, table.shown(), left=[not each for each in table.numeric])
+
+
 def show_report(report: Report) -> None:
     """The tables that a page leads with, and what it says of them."""
     from shalewater.report.report import page_of
 
-    page = page_of(report)
-    for table in page.leading:
-        headers = [column.heading for column in table.columns]
-        show_table(table.title, headers, table.shown(), left=[not each for each in table.numeric])
-    for sentence in [*page.doubts, *page.findings]:
+    shown = page_of(report)
+    for table in shown.leading:
+        show(table)
+    for sentence in [*shown.doubts, *shown.findings]:
         say(f"\n{sentence}")
     say()

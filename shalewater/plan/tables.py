@@ -9,10 +9,13 @@ import pandas as pd
 
 from shalewater.document.scalars import Calendar
 from shalewater.errors import InputError, suggest
+from shalewater.report.jobs import crew_rows
 from shalewater.report.measures import check_units, conversion
 
 COLUMNS = {
     "schedule": ["node", "well", "crew", "start", "end"],
+    "crews": ["crew", "jobs", "arrivals", "fracturing", "moving", "idle"],
+    "left_out": ["node", "well", "batch", "reason", "detail"],
     "flows": ["from", "to", "mode", "period", "volume"],
     "equipment": ["node", "period", "count"],
     "built": ["node", "size", "capacity", "unit", "capital"],
@@ -20,13 +23,15 @@ COLUMNS = {
     "terms": ["kind", "term", "node", "amount"],
     "series": ["node", "name", "unit", "period", "value"],
 }
+_OPTIONAL = {"schedule": ("batch", ""), "terms": ("beyond", 0.0)}
+"""A column that a table has only if some row gives it, and what the other rows hold there."""
 
 
 def table(plan: dict[str, Any], name: str, units: str) -> pd.DataFrame:
     check_units(units)
     if name not in COLUMNS:
         raise InputError(f"a plan has no table '{name}'{suggest(name, COLUMNS)}")
-    rows = plan.get(name, [])
+    rows = crew_rows(plan) if name == "crews" else plan.get(name, [])
     if name == "series":
         rows = [
             {**row, "period": period, "value": value * factor, "unit": unit}
@@ -41,10 +46,14 @@ def table(plan: dict[str, Any], name: str, units: str) -> pd.DataFrame:
             for factor, unit in [conversion(row.get("unit", ""), units)]
         ]
     frame = pd.DataFrame(rows, columns=COLUMNS[name])
+    if name in _OPTIONAL:
+        key, blank = _OPTIONAL[name]
+        if any(key in row for row in rows):
+            frame[key] = [row.get(key, blank) for row in rows]
     calendar = Calendar.of(plan.get("run", {}))
     if calendar.start and (key := "start" if name == "schedule" else "period") in frame:
-        days = (frame[key].astype(float) - 1) * calendar.days_per_period
-        frame["date"] = pd.Timestamp(calendar.start) + pd.to_timedelta(days, unit="D")
+        days = {t: calendar.first_day(int(t)) for t in frame[key].dropna().unique()}
+        frame["date"] = pd.to_datetime(frame[key].map(days))
     if name == "flows":
         factor, unit = conversion("m3", units)
         frame["volume"] *= factor

@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from shalewater.errors import counted
+from shalewater.report.jobs import listed
 from shalewater.report.measures import figure
 from shalewater.report.page import Agenda, Column, Period, Table
 from shalewater.report.results import Results, node_of, route_of
@@ -35,12 +36,15 @@ def _actions(results: Results) -> Iterator[Action]:
     for node, size, *_ in results.built:
         if node not in results.data.get("past", {}).get("built", []):
             yield Action(results.until + 1, "build", size, node)
+    travel = {row["crew"]: row["moving"] // max(row["arrivals"] - 1, 1) for row in results.crews}
     for before, job in results.moves:
-        yield Action(
-            job["start"], "move", job["crew"], before["node"] if before else "", job["node"]
-        )
-    for job in results.schedule:
-        yield Action(job["start"], "start", f"{job['well']} with {job['crew']}", job["node"])
+        # It is due when the crew must set out, which for a move that takes time is before the job.
+        leaves = job["start"] - (int(travel.get(job["crew"], 0)) if before else 0)
+        due = min(max(leaves, results.until + 1), job["start"])
+        yield Action(due, "move", job["crew"], before["node"] if before else "", job["node"])
+    for job in results.jobs:
+        what = f"{listed(job['wells'])} with {job['crew']}"
+        yield Action(job["start"], "start", what, job["node"])
     for node, counts in results.fleets.items():
         for period, (had, now) in enumerate(pairwise([0, *counts]), 1):
             if now != had:

@@ -7,12 +7,15 @@ from dataclasses import replace
 from typing import Any
 
 from shalewater.errors import InputError, counted
-from shalewater.report import money_charts, plot, schedule_charts, tables
-from shalewater.report.measures import figure, pretty
+from shalewater.report import difference, money_charts, plot, schedule_charts, tables, worth
+from shalewater.report.measures import figure, money, pretty
 from shalewater.report.page import Chart, Column, Page, Table
 from shalewater.report.report import Report
 from shalewater.report.results import KINDS, Results
 from shalewater.report.water_charts import fracturing_water
+
+_LEADING_JOBS = 30
+"""More jobs that change than this are listed further down, and not in the terminal."""
 
 
 def comparison(outcomes: Mapping[str, Results | str]) -> Report:
@@ -52,26 +55,35 @@ def comparison(outcomes: Mapping[str, Results | str]) -> Report:
         (*key, *(ledgers[case].get(key, 0.0) if case in plans else None for case in outcomes))
         for key in terms
     ]
+    best, *others = difference.ranked(plans)
+    parts = Table(
+        "terms",
+        "Revenue, costs and eco-costs, in USD",
+        [Column("kind"), Column("term"), *cases],
+        ledger,
+    )
+    leading = [Table("totals", "Profit and water", [Column(""), Column("unit"), *cases], summary)]
+    leading += [parts] * (len(others) != 1)
+    leading += [difference.by_source(best, others)] if others else []
+    changes = [table for other in others if (table := difference.by_job(best, other)).rows]
+    if len(others) == len(changes) == 1 and len(changes[0].rows) <= _LEADING_JOBS:
+        leading.append(changes.pop())
+    rates = {each.discount_rate for each in plans.values()}
+    basis = worth.basis(*rates) if len(rates) == 1 else "; each is discounted at its own rate"
     page = Page(
         next(iter(plans.values())).run.get("name") or "Plans",
-        f"{counted(len(outcomes), 'case')}, side by side",
+        f"{counted(len(outcomes), 'case')}, side by side{basis}",
         doubts=[
             *(f"{name}: {each}" for name, each in outcomes.items() if isinstance(each, str)),
             *(f"{name}: {doubt}" for name, each in plans.items() for doubt in each.doubts),
         ],
-        findings=_findings(plans),
-        leading=[
-            Table("totals", "Profit and water", [Column(""), Column("unit"), *cases], summary),
-            Table(
-                "terms",
-                "Revenue, costs and eco-costs, in USD",
-                [Column("kind"), Column("term"), *cases],
-                ledger,
-            ),
-        ],
+        findings=[*_findings(plans), *(difference.in_words(best, others[0]) if others else [])],
+        leading=leading,
         sections={
             "Money": [
+                difference.chart(best, others[0]) if others else None,
                 _values(plans),
+                parts if len(others) == 1 else None,
                 money_charts.shares_side_by_side(plans, "cost"),
                 money_charts.shares_side_by_side(plans, "eco_cost"),
             ],
@@ -82,9 +94,15 @@ def comparison(outcomes: Mapping[str, Results | str]) -> Report:
             ],
             "Water": [_water(plans)],
             "Schedules": [
-                replace(chart, name=f"schedule_{number}", title=name)
-                for number, (name, each) in enumerate(plans.items(), 1)
-                if (chart := schedule_charts.by_pad(each))
+                *(
+                    replace(chart, name=f"schedule_{number}", title=name)
+                    for number, (name, each) in enumerate(plans.items(), 1)
+                    if (chart := schedule_charts.by_pad(each))
+                ),
+                *(
+                    replace(table, name=f"changes_{number}", folded=True)
+                    for number, table in enumerate(changes, 1)
+                ),
             ],
         },
     )
@@ -105,6 +123,7 @@ def comparison(outcomes: Mapping[str, Results | str]) -> Report:
             [Column("case"), Column("kind"), Column("term"), Column("amount", "USD")],
             [(case, *key, usd) for case, each in ledgers.items() for key, usd in each.items()],
         ),
+        *difference.tidy(best, others),
     ]
     return Report(page, tidy, "comparison")
 
@@ -114,9 +133,11 @@ def _findings(plans: Mapping[str, Results]) -> list[str]:
     if len(ranked) < 2:
         return []
     best, second = (plans[name].objective["value"] for name in ranked[:2])
-    lead = f"{ranked[0]} has the highest value, {figure(best - second)} USD above {ranked[1]}."
+    value = "NPV" if all(each.discount_rate for each in plans.values()) else "value"
+    share = f" ({(best - second) / second:.2%})" if second > 0 else ""
+    lead = f"{ranked[0]} has the highest {value}, {money(best - second)} above {ranked[1]}{share}."
     if best - second < 0.5:
-        lead = f"{ranked[0]} and {ranked[1]} share the highest value."
+        lead = f"{ranked[0]} and {ranked[1]} share the highest {value}."
     open_ = [
         name
         for name in ranked[1:]

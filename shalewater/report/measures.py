@@ -47,6 +47,14 @@ def pretty(unit: str) -> str:
     return unit.replace("m3", "m³")
 
 
+def money(usd: float) -> str:
+    """For a sentence, in which a large sum reads better in millions."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(usd) >= size:
+            return f"{figure(usd / size, None)} {word} USD"
+    return f"{figure(usd)} USD"
+
+
 def figure(amount: float, digits: int | None = 0) -> str:
     """With separators. With no `digits`, as many as a small number needs."""
     if digits is None:

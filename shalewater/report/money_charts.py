@@ -10,11 +10,20 @@ from shalewater.report.measures import figure
 from shalewater.report.page import Chart
 from shalewater.report.results import KINDS, Results
 
-NOTE = f"These are the wells' own, and left out: {'; '.join(WELL_TERMS)}."
+NOTE = (
+    "Left out: the wells' and crews' own costs, royalty, the cost of producing, "
+    "and all that falls after the horizon."
+)
 
 
 def water_terms(results: Results, kind: str) -> dict[str, float]:
-    return {k: v for k, v in results.terms(kind).items() if k not in WELL_TERMS and v > 0.005}
+    """The money that the water of the horizon accounts for, the largest first."""
+    products = results.data["setting"].get("products", {})
+    others = {*WELL_TERMS, *(f"{name} production" for name in products)}
+    later = results.terms(kind, "beyond")
+    inside = {term: usd - later[term] for term, usd in results.terms(kind).items()}
+    ranked = sorted(inside.items(), key=lambda item: -item[1])
+    return {term: usd for term, usd in ranked if term not in others and usd > 0.005}
 
 
 def shares(results: Results, kind: str) -> Chart | None:

@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 from shalewater.errors import counted
-from shalewater.report import money_charts, schedule_charts, tables, water_charts
+from shalewater.report import (
+    money_charts,
+    schedule_charts,
+    tables,
+    water_charts,
+    well_tables,
+    worth,
+)
 from shalewater.report.agenda import agenda
-from shalewater.report.measures import figure
+from shalewater.report.measures import conversion, figure
 from shalewater.report.network_charts import Network
 from shalewater.report.page import Card, Page
 from shalewater.report.report import Report, render
-from shalewater.report.results import PROFITS, Results
+from shalewater.report.results import Results
 from shalewater.report.sankey import sankey
 
 
@@ -24,12 +31,18 @@ def plan_report(results: Results) -> Report:
             "Schedule": [
                 schedule_charts.by_pad(results),
                 schedule_charts.by_crew(results),
-                tables.schedule(results) if results.schedule else None,
+                well_tables.jobs(results),
+                well_tables.crews(results) if results.schedule else None,
+            ],
+            "Left out": [well_tables.left_out_jobs(results)],
+            "Production": [
+                well_tables.products(results) if results.prices else None,
+                schedule_charts.production(results),
             ],
             "Investment": [tables.built(results) if results.built else None],
             "Money": [
-                tables.profit(results),
-                tables.terms(results),
+                worth.profit(results),
+                worth.terms(results),
                 money_charts.shares(results, "cost"),
                 money_charts.shares(results, "eco_cost"),
             ],
@@ -47,7 +60,7 @@ def plan_report(results: Results) -> Report:
 
 def plan_summary(results: Results) -> str:
     """A fragment of HTML with no script, for a notebook."""
-    shown = [tables.schedule(results)] if results.schedule else []
+    shown = list(filter(None, [well_tables.jobs(results), well_tables.left_out_jobs(results)]))
     shown += [tables.built(results)] if results.built else []
     page = Page(
         results.title, _scope(results), _cards(results), results.doubts, _findings(results), shown
@@ -60,7 +73,7 @@ def _scope(results: Results) -> str:
     horizon = counted(len(results.periods), results.step) + f" from {start}" * bool(start)
     pads, crews = (len({row[key] for row in results.schedule}) for key in ("node", "crew"))
     if not pads:
-        return horizon + "; no well is fractured" * bool(results.data["setting"]["crews"])
+        return horizon + "; no well is fractured" * results.has_wells
     wells = counted(len(results.schedule), "well")
     return f"{horizon}; {wells} on {counted(pads, 'pad')}, fractured by {counted(crews, 'crew')}"
 
@@ -71,12 +84,23 @@ def _findings(results: Results) -> list[str]:
     weights = (
         f"With the file's weights, which the plan was chosen by, it is worth {value:,.0f} USD. "
     )
-    return [weights * weighted + results.assurance]
+    told = [weights * weighted + results.assurance, well_tables.left_out_in_words(results)]
+    return list(filter(None, [worth.in_words(results), *told]))
+
+
+def _product_cards(results: Results) -> list[Card]:
+    cards = []
+    for name in results.prices:
+        measure, after = conversion("m3", results.units, name), results.after(name)
+        amount = figure((results.total(name) + after) * measure.factor)
+        note = f"{measure.text(after)} of it after the horizon" * bool(after)
+        label = f"{name[:1].upper()}{name[1:]} produced"
+        cards.append(Card(f"product_{len(cards) + 1}", label, amount, measure.symbol, note))
+    return cards
 
 
 def _cards(results: Results) -> list[Card]:
     volume, distance, share = results.volume, results.distance, results.reused_share
-    notes = {"sustainability_profit": "economic − eco-cost + social"}
     loads = sum(results.loads(route, each) for route, each in results.carried.items())
     sizes = {arc["truck_load"] for arc in results.arcs.values() if "truck_load" in arc}
     size = (
@@ -85,10 +109,8 @@ def _cards(results: Results) -> list[Card]:
         else ""
     )
     return [
-        *(
-            Card(key, name, figure(results.objective[key]), "USD", notes.get(key, ""))
-            for key, name in PROFITS.items()
-        ),
+        *worth.cards(results),
+        *_product_cards(results),
         Card(
             "fresh_water",
             "Fresh water drawn",

@@ -7,10 +7,11 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 from shalewater.document.scalars import Calendar
 from shalewater.errors import InputError
+from shalewater.report.jobs import arrivals, crew_rows, jobs_of
 from shalewater.report.measures import Units, check_units, conversion
 
 Row = dict[str, Any]
@@ -88,8 +89,11 @@ class Results:
         check_units(self.units)
         self.volume, self.distance = conversion("m3", self.units), conversion("km", self.units)
         self.calendar = Calendar.of(self.run)
-        self.step = "day" if self.calendar.days_per_period == 1 else "week"
+        self.step = self.calendar.step
         self.periods = range(1, len(data["setting"]["gas_price"]) + 1)
+        self.discount_rate: float = data["setting"].get("discount_rate", 0.0)
+        self.open: bool = data["setting"].get("beyond", False)
+        """Whether what the wells give after the horizon counts."""
         self.until = int(data.get("past", {}).get("until", 0))
         """The last period that was over when the plan was made."""
         self.objective: dict[str, float] = data["objective"]
@@ -101,6 +105,10 @@ class Results:
         self.schedule: list[Row] = sorted(
             ({"end": row["start"]} | row for row in data["schedule"]), key=lambda row: row["start"]
         )
+        self.jobs = jobs_of(self.schedule)
+        self.batched = any(row.get("batch") for row in self.schedule)
+        self.crews = crew_rows(data)
+        self.left_out: list[Row] = data.get("left_out", [])
         self.flows: list[Row] = [row for row in data["flows"] if row["period"] in self.periods]
 
     @staticmethod
@@ -123,18 +131,38 @@ class Results:
             "The plan was edited after it was checked, so it may not hold and these totals may be "
             "out of date. To check it again, run: shalewater report PLAN --field FILE"
         )
-        return [edited] * self.edited
+        empty = "No well is fractured: the plan leaves out every well of the field."
+        return [edited] * self.edited + [empty] * (self.has_wells and not self.schedule)
 
-    def terms(self, kind: str) -> dict[str, float]:
+    @property
+    def has_wells(self) -> bool:
+        """Whether the field has any. Without `left_out`, its pads are the only sign."""
+        if self.schedule or "left_out" in self.data:
+            return bool(self.schedule or self.left_out)
+        return any("fracturing water" in node.get("loses", ()) for node in self.nodes.values())
+
+    @cached_property
+    def prices(self) -> dict[str, list[float]]:
+        """By period, of each product that the plan yields, gas too; the largest revenue first."""
+        setting, revenue = self.data["setting"], self.terms("revenue")
+        known = {**setting.get("products", {}), "gas": setting["gas_price"]}
+        made = [name for name in known if self.total(name) or self.after(name)]
+        return {name: known[name] for name in sorted(made, key=lambda n: -revenue.get(n, 0))}
+
+    def terms(self, kind: str, part: Literal["amount", "beyond"] = "amount") -> dict[str, float]:
         """USD by term, the largest first. `kind` is one of `KINDS`."""
         totals: dict[str, float] = defaultdict(float)
         for row in self.data["terms"]:
             if row["kind"] == kind:
-                totals[row["term"]] += row["amount"]
+                totals[row["term"]] += row.get(part, 0.0)
         return dict(sorted(totals.items(), key=lambda item: -item[1]))
 
     def total(self, name: str) -> float:
         return sum(self.by_period(name))
+
+    def after(self, name: str) -> float:
+        """A series' total after the horizon."""
+        return sum(row.get("beyond", 0.0) for row in self.data["series"] if row["name"] == name)
 
     def by_period(self, name: str) -> list[float]:
         rows = [values for (_, each), values in self.series.items() if each == name]
@@ -185,14 +213,7 @@ class Results:
     @cached_property
     def moves(self) -> list[tuple[Row | None, Row]]:
         """Each arrival at a pad: the crew's job before it, if any, and its first job there."""
-        last: dict[str, Row] = {}
-        moves = []
-        for row in self.schedule:
-            before = last.get(row["crew"])
-            if before is None or before["node"] != row["node"]:
-                moves.append((before, row))
-            last[row["crew"]] = row
-        return moves
+        return arrivals(self.jobs)
 
     def kind(self, node: str) -> str:
         """A node's type, in words."""

@@ -1,4 +1,4 @@
-"""The schedule, and the equipment on site."""
+"""The schedule, what it yields, and the equipment on site."""
 
 from __future__ import annotations
 
@@ -9,11 +9,15 @@ from typing import Any
 
 from shalewater.errors import counted
 from shalewater.report import plot
+from shalewater.report.jobs import joined, listed
 from shalewater.report.measures import conversion
 from shalewater.report.page import Chart
 from shalewater.report.results import Results, Row
 
-_PRICE_HEIGHT = 130
+_PRICE_HEIGHT = 110
+_MOST_LABELS = 60
+_LETTERS_ACROSS = 130
+"""About as many as fit across a chart."""
 _MOST_LINES = 6
 _HATCHES = ("", "/", "x", ".")
 
@@ -22,8 +26,11 @@ def by_pad(results: Results) -> Chart | None:
     if not results.schedule:
         return None
     lane, names = _lanes(results)
-    labels = "well" if len(results.schedule) <= 60 else None
-    traces = list(_bars(results, results.schedule, lambda row: lane[id(row)], labels))
+    jobs = [job | {"label": listed(job["wells"]), "lane": lane[id(job)]} for job in results.jobs]
+    label = "label" if len(jobs) <= _MOST_LABELS else None
+    traces = list(_bars(results, jobs, lambda job: job["lane"], label))
+    if results.batched and label:
+        traces += _beside(results, jobs, traces)
     paths: dict[str, list[Any]] = {"x": [], "y": []}
     for before, job in results.moves:
         if before:
@@ -34,25 +41,59 @@ def by_pad(results: Results) -> Chart | None:
         traces.append({**paths, "mode": "lines", "name": "move", "line": line, "hoverinfo": "skip"})
     traces.append(_arrivals(results, [lane[id(job)] for _, job in results.moves]))
     tall = max(len(names) * (38 if len(names) <= 12 else 20), 70)
-    split = tall / (tall + _PRICE_HEIGHT)
-    gas = conversion("m3", results.units, "gas")
-    price = {
-        "x": list(results.periods),
-        "y": plot.rounded(results.data["setting"]["gas_price"], 1 / gas.factor),
-        "yaxis": "y2",
-        "name": "gas price",
-        "mode": "lines",
-        "line": {"color": "black", "width": 1.5, "shape": "hvh"},
-    }
+    prices = {name: each for name, each in results.prices.items() if len(set(each)) > 1}
+    whole = tall + _PRICE_HEIGHT * len(prices)
     layout = {
-        "height": tall + _PRICE_HEIGHT + 85,
+        "height": whole + 85,
         "barmode": "overlay",
+        "showlegend": True,
         "xaxis": plot.period_axis(results.step, results.periods),
-        "yaxis": plot.name_axis(names, domain=[0, split], showgrid=len(names) > 12),
-        "yaxis2": plot.titled(f"USD/{gas.symbol}", domain=[split + 0.12 * (1 - split), 1]),
+        "yaxis": plot.name_axis(names, domain=[0, tall / whole], showgrid=len(names) > 12),
     }
-    figure = {"data": [*traces, price], "layout": layout}
-    return Chart("schedule", "Fracturing by pad, and the gas price", figure)
+    for index, (name, values) in enumerate(prices.items()):
+        measure, top = conversion("m3", results.units, name), whole - index * _PRICE_HEIGHT
+        domain = [(top - 0.85 * _PRICE_HEIGHT) / whole, top / whole]
+        layout[f"yaxis{index + 2}"] = plot.titled(f"USD/{measure.symbol}", domain=domain)
+        traces.append(
+            {
+                "x": list(results.periods),
+                "y": plot.rounded(values, 1 / measure.factor),
+                "yaxis": f"y{index + 2}",
+                "name": plot.text(f"{name} price"),
+                "mode": "lines",
+                "line": plot.stroke(index, color="black", width=1.5, shape="hvh"),
+            }
+        )
+    title = "Fracturing by pad" + f", and the price of {joined(list(prices))}" * bool(prices)
+    return Chart("schedule", title, {"data": traces, "layout": layout})
+
+
+def _beside(results: Results, jobs: list[Row], bars: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Where each pad has one job, its wells are named beside its bar, which is often too short."""
+    if len({job["lane"] for job in jobs}) < len(jobs):
+        return []
+    last, places = len(results.periods), []
+    for job in jobs:
+        before, after = job["start"] - 1, last - job["end"]
+        room = int(max(before, after) / last * _LETTERS_ACROSS)
+        if room < len(job["label"]):
+            return []
+        side = (job["end"] + 0.5, "right") if after >= before else (job["start"] - 0.5, "left")
+        places.append(side)
+    for trace in bars:
+        trace["text"] = None
+    return [
+        {
+            "x": [x for x, _ in places],
+            "y": [job["lane"] for job in jobs],
+            "text": [f"  {plot.text(job['label'])}  " for job in jobs],
+            "textposition": [f"middle {side}" for _, side in places],
+            "textfont": {"size": 11},
+            "mode": "text",
+            "showlegend": False,
+            "hoverinfo": "skip",
+        }
+    ]
 
 
 def by_crew(results: Results) -> Chart | None:
@@ -61,10 +102,11 @@ def by_crew(results: Results) -> Chart | None:
         return None
     stays = []
     for crew in crews:
-        jobs = (row for row in results.schedule if row["crew"] == crew)
+        jobs = (row for row in results.jobs if row["crew"] == crew)
         for _, group in groupby(jobs, lambda row: row["node"]):
             stay = list(group)
-            stays.append(stay[0] | {"end": stay[-1]["end"], "well": counted(len(stay), "well")})
+            wells = counted(sum(len(job["wells"]) for job in stay), "well")
+            stays.append(stay[0] | {"end": stay[-1]["end"], "label": wells})
     traces = list(_bars(results, stays, lambda row: crews.index(row["crew"]), "node"))
     traces.append(_arrivals(results, [crews.index(job["crew"]) for _, job in results.moves]))
     layout = {
@@ -86,7 +128,7 @@ def _crews(results: Results) -> list[str]:
 def _lanes(results: Results) -> tuple[dict[int, int], list[str]]:
     """The line of each job, by `id`, and each line's name. Crews at work together get one each."""
     pads: dict[str, list[list[Row]]] = {name: [] for name in results.nodes}
-    for row in results.schedule:
+    for row in results.jobs:
         lanes = pads.setdefault(row["node"], [])
         if (free := next((each for each in lanes if each[-1]["end"] < row["start"]), None)) is None:
             lanes.append(free := [])
@@ -110,7 +152,7 @@ def _bars(
             "x": [row["end"] - row["start"] + 1 for row in rows],
             "y": [line(row) for row in rows],
             "width": 0.78,
-            "text": [plot.text(row[label], 24) for row in rows] if label else None,
+            "text": [plot.text(row[label], 40) for row in rows] if label else None,
             "textposition": "inside",
             "insidetextanchor": "middle",
             "marker": {
@@ -121,7 +163,7 @@ def _bars(
             "hoverinfo": "text",
             "hovertext": [
                 plot.lines(
-                    f"{row['well']} on {row['node']}",
+                    f"{row['label']} on {row['node']}",
                     f"{crew}, {results.step}s {row['start']} to {row['end']}",
                 )
                 for row in rows
@@ -146,6 +188,20 @@ def _arrivals(results: Results, lines: list[int]) -> dict[str, Any]:
         "hoverinfo": "text",
         "hovertext": [plot.text(f"{job['crew']} arrives at {job['node']}") for job in jobs],
     }
+
+
+def production(results: Results) -> Chart | None:
+    made = {name: results.by_period(name) for name in results.prices if results.total(name)}
+    if not made:
+        return None
+    panels = plot.Panels(len(made), min(len(made), 2), results.step, results.periods, 190)
+    for index, (name, values) in enumerate(made.items()):
+        measure = conversion("m3", results.units, name)
+        bars = {"type": "bar", "name": plot.text(name), "marker": {"color": plot.colour(index + 2)}}
+        amounts = plot.rounded(values, measure.factor)
+        panels.add(name, measure.symbol, [bars | {"y": amounts}], exponentformat="B")
+    panels.figure["layout"]["showlegend"] = False
+    return Chart("production", f"Production in each {results.step}", panels.figure)
 
 
 def equipment(results: Results) -> Iterator[Chart]:

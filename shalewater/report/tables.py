@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from shalewater.errors import spans
+from shalewater.report import well_tables, worth
 from shalewater.report.agenda import actions
 from shalewater.report.measures import conversion, figure, pretty
 from shalewater.report.page import Column, Table
-from shalewater.report.results import KINDS, Results, objective_rows, route_of
+from shalewater.report.results import Results, objective_rows, route_of
 from shalewater.report.water_charts import fracturing_water
 
 _WATER = {
@@ -22,7 +23,6 @@ _WATER = {
     "disposed": "Disposed",
     "discharged": "Discharged",
 }
-_USD = Column("amount", "USD")
 
 
 def totals(results: Results) -> dict[tuple[str, str], float | None]:
@@ -33,11 +33,15 @@ def totals(results: Results) -> dict[tuple[str, str], float | None]:
     fresh = sum(fracturing_water(results)["fresh"])
     return {
         **{(name, "USD"): usd for name, usd in objective_rows(results.objective).items()},
+        **_timing(results),
         ("Proved bound", "USD"): bound,
         ("Gap", "USD"): None if bound is None else bound - results.objective["value"],
         ("Capital built", "USD"): sum(row[-1] for row in results.built),
         ("Wells fractured", ""): len(results.schedule),
+        **({("Wells left out", ""): len(results.left_out)} if results.left_out else {}),
         ("Crew arrivals", ""): len(results.moves),
+        ("Crews idle", f"{results.step}s"): sum(row["idle"] for row in results.crews),
+        **_yields(results),
         **{(name, volume.unit): results.total(key) * volume.factor for key, name in _WATER.items()},
         ("Fresh water into wells", volume.unit): fresh * volume.factor,
         ("Flowback reused", "%"): None if share is None else 100 * share,
@@ -45,12 +49,30 @@ def totals(results: Results) -> dict[tuple[str, str], float | None]:
     }
 
 
+def _timing(results: Results) -> dict[tuple[str, str], float]:
+    found = {}
+    if results.discount_rate:
+        found["Discount rate", "% a year"] = 100 * results.discount_rate
+    if results.open:
+        later = worth.after_horizon(results)["sustainability_profit"]
+        found["Profit after the horizon", "USD"] = later
+    return found
+
+
+def _yields(results: Results) -> dict[tuple[str, str], float]:
+    found = {}
+    for name in results.prices:
+        factor, unit = conversion("m3", results.units, name)
+        title = name[:1].upper() + name[1:]
+        found[f"{title} inside the horizon", unit] = factor * results.total(name)
+        if results.open:
+            found[f"{title} after the horizon", unit] = factor * results.after(name)
+    return found
+
+
 def tidy_tables(results: Results) -> list[Table]:
     summary = [(name, unit, value) for (name, unit), value in totals(results).items()]
     columns = [Column("quantity"), Column("unit"), Column("value", digits=2)]
-    ledger = [
-        (row["kind"], row["term"], row["node"], row["amount"]) for row in results.data["terms"]
-    ]
     equipment = [
         (period, node, results.nodes.get(node, {}).get("type"), count)
         for node, counts in results.fleets.items()
@@ -69,7 +91,10 @@ def tidy_tables(results: Results) -> list[Table]:
     ]
     return [
         Table("summary", "Summary", columns, summary),
-        schedule(results),
+        well_tables.schedule(results),
+        well_tables.crews(results),
+        well_tables.left_out(results),
+        well_tables.products(results),
         built(results),
         _by_period(results, "actions", steps, actions(results)),
         _flows(results),
@@ -77,11 +102,19 @@ def tidy_tables(results: Results) -> list[Table]:
         _by_period(
             results, "series", [*_named("node", "name", "unit"), Column("value", digits=2)], series
         ),
-        Table(
-            "ledger", "Ledger", [*_named("kind", "term", "node"), _USD._replace(digits=2)], ledger
-        ),
+        _ledger(results),
         _limit_rows(results),
     ]
+
+
+def _ledger(results: Results) -> Table:
+    amounts = [Column(name, "USD", 2) for name in ("amount", "after the horizon")]
+    rows = [
+        (row["kind"], row["term"], row["node"], row["amount"], row.get("beyond", 0.0))
+        for row in results.data["terms"]
+    ]
+    table = Table("ledger", "Ledger", [*_named("kind", "term", "node"), *amounts], rows)
+    return table if results.open else table.only(0, 1, 2, 3)
 
 
 def _named(*names: str) -> list[Column]:
@@ -97,18 +130,6 @@ def _by_period(
         first.append(Column("date"))
         rows = ((row[0], results.calendar.first_day(row[0]), *row[1:]) for row in rows)
     return Table(name, name.capitalize(), [*first, *columns], [tuple(row) for row in rows])
-
-
-def schedule(results: Results) -> Table:
-    columns = [
-        *_named("node", "well", "crew"),
-        *(Column(n, results.step) for n in ("start", "end")),
-    ]
-    rows = [[row[column.name] for column in columns] for row in results.schedule]
-    if results.calendar.start:
-        columns.append(Column("start_date", label="First day"))
-        rows = [[*row, results.calendar.first_day(row[3])] for row in rows]
-    return Table("schedule", "The wells", columns, rows, folded=len(rows) > 8)
 
 
 def built(results: Results) -> Table:
@@ -142,28 +163,12 @@ def _flows(results: Results) -> Table:
     return _by_period(results, "flows", columns, rows)
 
 
-def profit(results: Results) -> Table:
-    rows = list(objective_rows(results.objective).items())
-    return Table("profit", "The profit and its three parts", [Column("part"), _USD], rows)
-
-
-def terms(results: Results) -> Table | None:
-    rows = [
-        (title, term, usd, 100 * usd / whole if whole else None)
-        for kind, title in KINDS.items()
-        for whole in [sum(results.terms(kind).values())]
-        for term, usd in results.terms(kind).items()
-    ]
-    columns = [Column("kind"), Column("term"), _USD, Column("share of its kind", "%", 1)]
-    return Table("terms", "Revenue, costs and eco-costs", columns, rows) if rows else None
-
-
 def _limit_rows(results: Results) -> Table:
     rows = []
     for row in results.data.get("limits", []):
         factor, unit = conversion(row["unit"], results.units)
-        worth = None if row.get("worth") is None else row["worth"] / factor
-        rows.append((row["node"], row["rule"], spans(row["periods"]), unit, worth))
+        usd = None if row.get("worth") is None else row["worth"] / factor
+        rows.append((row["node"], row["rule"], spans(row["periods"]), unit, usd))
     rows.sort(key=lambda row: (row[4] == 0, row[4] is None, -(row[4] or 0)))
     columns = [*_named("node", "limit", "binds in", "unit"), Column("worth", "USD per unit", None)]
     return Table("limits", "Limits", columns, rows)
@@ -172,8 +177,8 @@ def _limit_rows(results: Results) -> Table:
 def limits(results: Results) -> list[Table]:
     """The limits that are worth the most, and then, folded, all the others."""
     rows = [
-        (node, rule, when or "the whole horizon", _worth(worth, unit))
-        for node, rule, when, unit, worth in _limit_rows(results).rows
+        (node, rule, when or "the whole horizon", _worth(usd, unit))
+        for node, rule, when, unit, usd in _limit_rows(results).rows
     ]
     columns = [*_named("where", "limit", f"binds in {results.step}s"), Column("easing it is worth")]
     note = (

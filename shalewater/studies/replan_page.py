@@ -10,8 +10,10 @@ from typing import Any
 from shalewater.errors import counted, spans
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, results_of
-from shalewater.report import plot, schedule_charts
-from shalewater.report.measures import figure
+from shalewater.report import plot, schedule_charts, well_tables, worth
+from shalewater.report.difference import changed_jobs
+from shalewater.report.jobs import listed
+from shalewater.report.measures import figure, money
 from shalewater.report.page import Card, Chart, Column, Page, Table
 from shalewater.report.results import Results, Row, label_of
 from shalewater.studies.run import Outcome
@@ -40,7 +42,13 @@ def study(
     shown = [table.only(1, 2, 3, 4, 5) for table in parts.values()]
     stated, kept, value = old.get("objective", {}).get("value"), outcome.priced[0], outcome.worth
     cards = [
-        Card("new", "New plan", figure(value), "USD", "over the whole horizon"),
+        Card(
+            "new",
+            "New plan",
+            figure(value),
+            "USD",
+            "over the whole horizon" + ", and after" * new.open,
+        ),
         Card(
             "kept",
             "Keeping to the old plan",
@@ -52,18 +60,18 @@ def study(
         Card(
             "wells",
             "Wells that change",
-            str(len({each[1] for each in changes if each[0] == "well"})),
+            str(sum(len(job["wells"]) for job in changed_jobs(old["schedule"], new.schedule))),
         ),
     ]
     page = Page(
         title_of(field, "Replan"),
-        f"From {new.step} {new.until + 1} of {len(new.periods)}",
+        f"From {new.step} {new.until + 1} of {len(new.periods)}" + worth.basis(new.discount_rate),
         cards=cards,
-        doubts=list(_doubts(new, changes, lost)),
+        doubts=[*new.doubts, *_doubts(new, changes, lost)],
         findings=[_verdict(outcome, bool(changes)), new.assurance],
         leading=[table for table in shown if table.name == "wells"],
         sections={
-            "Schedule": [_schedule(new)],
+            "Schedule": [_schedule(new), well_tables.left_out_jobs(new)],
             "Water": [
                 replace(table, folded=len(table.rows) > 25)
                 for table in shown
@@ -90,28 +98,26 @@ def _doubts(new: Results, changes: Sequence[Change], lost: Sequence[Row]) -> Ite
 
 
 def _verdict(outcome: Outcome, changed: bool) -> str:
-    worth = f"The new plan is worth {figure(outcome.worth)} USD."
+    value = f"The new plan is worth {figure(outcome.worth)} USD."
     if (kept := outcome.priced[0]) is None:
-        return f"{worth} The old one no longer holds: {'; '.join(outcome.broken)}."
+        return f"{value} The old one no longer holds: {'; '.join(outcome.broken)}."
     if not changed:
-        return f"{worth} Nothing changes: the old plan holds, and no better was found."
-    loss = figure(outcome.worth - kept)
-    return f"{worth} The old one still holds, and would be worth {loss} USD less."
+        return f"{value} Nothing changes: the old plan holds, and no better was found."
+    return (
+        f"{value} The old one still holds, and would be worth {money(outcome.worth - kept)} less."
+    )
 
 
 def _wells(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
-    before, after = (
-        {(r["node"], r["well"]): r for r in rows} for rows in (old["schedule"], new.schedule)
-    )
-    for well in {**after, **before}:
-        was, now = before.get(well, {}), after.get(well, {})
+    for job in changed_jobs(old["schedule"], new.schedule):
+        was, now = job["old"], job["new"]
         past = " (has happened)" * (0 < now.get("start", 0) <= new.until)
         for key, unit in (("start", new.step), ("crew", "")):
             if was.get(key) != now.get(key) and (key == "start" or (was and now)):
                 what = key if was and now else "added" if now else "dropped"
                 yield (
                     "well",
-                    f"{well[1]} on {well[0]}",
+                    f"{listed(job['wells'])} on {job['node']}",
                     what + past,
                     was.get(key),
                     now.get(key),

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from shalewater.errors import counted
-from shalewater.network.superstructure import Superstructure
-from shalewater.report import plot
+from shalewater.network.superstructure import Superstructure, network_of
+from shalewater.report import plot, worth
 from shalewater.report.measures import figure
 from shalewater.report.page import Card, Chart, Column, Page, Table
 from shalewater.studies.run import Outcome
@@ -49,7 +49,8 @@ def study(field: Superstructure, trials: Trials, outcomes: Sequence[Outcome], se
     summary, shortfalls = _summary(plans), _shortfalls(plans)
     page = Page(
         title_of(field, "Stress test"),
-        f"{counted(len(trials.factors), 'future')} of {', '.join(trials.inputs)}, from seed {seed}",
+        f"{counted(len(trials.factors), 'future')} of {', '.join(trials.inputs)}, from seed {seed}"
+        + worth.basis(network_of(field).document.discount_rate),
         cards=_cards(next(iter(plans.values()))) if len(plans) == 1 else (),
         doubts=troubles(outcomes),
         findings=_findings(plans),

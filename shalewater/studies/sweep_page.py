@@ -8,9 +8,9 @@ from dataclasses import replace
 from typing import Any
 
 from shalewater.errors import counted
-from shalewater.network.superstructure import Superstructure
+from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.plan import Plan
-from shalewater.report import plot
+from shalewater.report import plot, worth
 from shalewater.report.measures import figure, pretty
 from shalewater.report.page import Chart, Column, Page, Table
 from shalewater.studies.break_even import BreakEven
@@ -51,7 +51,12 @@ def study(
     wanted: str | None,
 ) -> Study:
     whole, width = table(grid, outcomes), len(grid.paths) + 4
-    brief = whole.only(*range(width), *[-1] * any(each.reasons for each in outcomes))
+    wells = [  # where the runs fracture different wells, that says much about their values
+        index
+        for index, column in enumerate(whole.columns)
+        if column.name == "wells fractured" and len({row[index] for row in whole.rows} - {None}) > 1
+    ]
+    brief = whole.only(*range(width), *wells, *[-1] * any(each.reasons for each in outcomes))
     entries = Table(
         "break_even",
         "What enters or leaves the plan as a value rises",
@@ -76,7 +81,7 @@ def study(
     charts = [_response(grid, outcomes), _water(grid, outcomes), _tornado(grid, outcomes)]
     page = Page(
         title_of(field, "Sweep"),
-        ", ".join(grid.paths),
+        ", ".join(grid.paths) + _basis(field, grid),
         doubts=troubles(outcomes),
         findings=findings,
         leading=[replace(brief, title="Runs", folded=len(outcomes) > 30), *[entries] * bool(found)],
@@ -84,6 +89,12 @@ def study(
     )
     plans = {_name(n): Plan(each.plan) for n, each in enumerate(outcomes, 1) if each.plan}
     return Study(page, [whole, entries], plans)
+
+
+def _basis(field: Superstructure, grid: Grid) -> str:
+    if "discount_rate" in grid.paths:
+        return "; money is net present value (NPV) at each run's rate"
+    return worth.basis(network_of(field).document.discount_rate)
 
 
 def _in_words(entry: BreakEven) -> str:

@@ -8,8 +8,8 @@ from dataclasses import replace
 from shalewater.errors import counted
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.plan import Plan
-from shalewater.report import plot
-from shalewater.report.measures import conversion, figure, pretty
+from shalewater.report import plot, worth
+from shalewater.report.measures import conversion, figure, money, pretty
 from shalewater.report.page import Chart, Column, Page
 from shalewater.studies.aims import PROFIT
 from shalewater.studies.run import Outcome
@@ -67,7 +67,7 @@ def study(
     brief = whole.only(*range(7), *[-1] * (len(front) < len(rows)))
     page = Page(
         title_of(field, "Trade-off"),
-        f"Economic profit against {name}",
+        f"Economic profit against {name}" + worth.basis(network_of(field).document.discount_rate),
         doubts=troubles([*outcomes, lightest]),
         findings=_findings(front, name, pretty(unit), tried - len(rows), [*outcomes, lightest]),
         leading=[replace(brief, title="The front")],
@@ -97,7 +97,7 @@ def _findings(
     if len(front) > 1:
         told = (
             f"Cutting {name} from {figure(first[0])} to {figure(last[0])} {unit} costs "
-            f"{figure(first[1] - last[1])} USD of economic profit. The first step costs "
+            f"{money(first[1] - last[1])} of economic profit. The first step costs "
             f"{figure(_price(*front[:2]), None)} USD for each {unit} saved, and the last "
             f"{figure(_price(*front[-2:]), None)}."
         )

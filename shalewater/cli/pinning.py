@@ -1,0 +1,126 @@
+"""An operator's own schedule, as a table: the same field, with those starts and no others."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from shalewater.api import load
+from shalewater.cli.terminal import complain
+from shalewater.document.scalars import Calendar, number, read_date
+from shalewater.document.sheets import Cell, read_sheet
+from shalewater.errors import InputError, Place, Problem, suggest
+from shalewater.network.superstructure import Superstructure
+from shalewater.report.jobs import listed
+
+Well = tuple[str, str]
+"""Its pad, and its name."""
+Wells = Mapping[Well, dict[str, Any]]
+
+_PICKS = ("pad", "batch", "well")
+_HEADERS = {"node": "pad"}
+"""So that a plan's own `schedule.csv` can be edited and read back."""
+
+
+def pinned(field: Superstructure, table: Path) -> Superstructure:
+    """Each job in the table must start as it says. The other wells are not fractured."""
+    document = field.to_dict()
+    document.pop("scenarios", None)
+    wells = {
+        (pad, name): well
+        for pad, node in document["nodes"].items()
+        for name, well in (node.get("wells") or {}).items()
+    }
+    pins = _pins(table, wells, document)
+    every = field.setting.require_all_wells
+    absent = [key for key in wells if key not in pins]
+    if needed := [key for key in absent if wells[key].get("required", every)]:
+        names = listed([f"{name} on {pad}" for pad, name in needed], 5)
+        cause = f"it gives no start for wells that the field requires: {names}"
+        raise InputError(Problem(cause, place=Place(str(table))))
+    for pad, name in absent:
+        del document["nodes"][pad]["wells"][name]
+    for key, pin in pins.items():
+        wells[key] |= {**pin, "required": True}
+    try:
+        return load(document)
+    except InputError as error:
+        place = Place(str(table))
+        raise InputError(*(Problem(p.cause, p.path, place) for p in error.problems)) from error
+
+
+def _pins(table: Path, wells: Wells, document: Mapping[str, Any]) -> dict[Well, dict[str, Any]]:
+    notes: list[Problem] = []
+    sheet = read_sheet(table, ["start"], sheet=None, encoding=None, renamed=_HEADERS, notes=notes)
+    for note in notes:
+        complain("warning", note)
+    if not {"pad", "well"} & {column.key for column in sheet.columns}:
+        raise InputError(Problem("there is no column 'pad' or 'well'", place=Place(str(table))))
+    pins: dict[Well, dict[str, Any]] = {}
+    problems: list[Problem] = []
+    for row in sheet.rows:
+        try:
+            pin = {"start": _start(row["start"], Calendar.of(document["horizon"]))}
+            pin |= _crew(row, document.get("crews") or {})
+            for key in _picked(row, wells):
+                if clash := _clash(pin, pins.get(key, {}), wells[key]):
+                    raise _refused(f"{key[1]} on {key[0]} {clash}", row["start"])
+                pins[key] = pins.get(key, {}) | pin
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return pins
+
+
+def _refused(cause: str, cell: Cell) -> InputError:
+    return InputError(Problem(cause, place=cell.place))
+
+
+def _clash(pin: Mapping[str, Any], earlier: Mapping[str, Any], well: Mapping[str, Any]) -> str:
+    for key, value in pin.items():
+        if earlier.get(key, value) != value:
+            return f"has the {key} {earlier[key]} from an earlier row for it or its batch"
+        if well.get(key) not in (None, value):
+            return f"has the {key} {well[key]} in the field"
+    return ""
+
+
+def _start(cell: Cell, calendar: Calendar) -> int:
+    text = str(cell.value)
+    if (day := read_date(text)) is not None:
+        if calendar.start is None or day < calendar.start:
+            raise _refused(
+                f"{day} is a date, so horizon.start must be given, and be no later", cell
+            )
+        return calendar.period_of(day)
+    period = number(text)
+    if period is None or not (period >= 1 and float(period).is_integer()):
+        raise _refused(f"'{text}' must be a period's number, or a date such as 2027-01-04", cell)
+    return int(period)
+
+
+def _crew(row: Mapping[str, Cell], crews: Mapping[str, Any]) -> dict[str, Any]:
+    if not (name := str(row["crew"].value) if "crew" in row else ""):
+        return {}
+    if name not in crews:
+        raise _refused(f"there is no crew '{name}'{suggest(name, crews)}", row["crew"])
+    return {"crew": name}
+
+
+def _picked(row: Mapping[str, Cell], wells: Wells) -> list[Well]:
+    """The wells that a row names, and the others of their batches."""
+    given = {key: str(row[key].value) for key in _PICKS if key in row and row[key].value != ""}
+    if not {"pad", "well"} & set(given):
+        raise _refused("the row names no pad and no well", row["start"])
+    names = {key: {"pad": key[0], "well": key[1], **well} for key, well in wells.items()}
+    found = list(wells)
+    for column, name in given.items():
+        known = [str(names[key][column]) for key in found if names[key].get(column)]
+        if not (found := [key for key in found if names[key].get(column) == name]):
+            raise _refused(f"there is no {column} '{name}'{suggest(name, known)}", row[column])
+    if len({pad for pad, _ in found}) > 1:
+        raise _refused(f"several pads have a well '{given['well']}'; name its pad", row["well"])
+    batches = {(key[0], wells[key]["batch"]) for key in found if wells[key].get("batch")}
+    return [key for key in wells if key in found or (key[0], wells[key].get("batch")) in batches]
