@@ -90,7 +90,7 @@ def _show_wells(results: Results) -> None:
         headers = {key: text for key, text in _SCHEDULE.items() if any(key in job for job in jobs)}
         headers["well"] += "s" * results.batched
         headers |= {key: f"{headers[key]} ({results.step})" for key in ("start", "end")}
-        rows = ([job.get(key, "") for key in headers] for job in jobs)
+        rows = ([job.get(key) or "" for key in headers] for job in jobs)
         show_table("Schedule", list(headers.values()), rows, left=list(headers).index("start"))
         show(well_tables.crews(results))
     elif results.data["setting"]["crews"] or not results.flows:

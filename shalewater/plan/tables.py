@@ -23,7 +23,7 @@ COLUMNS = {
     "terms": ["kind", "term", "node", "amount"],
     "series": ["node", "name", "unit", "period", "value"],
 }
-_OPTIONAL = {"schedule": ("batch", ""), "terms": ("beyond", 0.0)}
+_OPTIONAL = {"schedule": ("batch", None), "terms": ("beyond", 0.0)}
 """A column that a table has only if some row gives it, and what the other rows hold there."""
 
 

@@ -144,4 +144,5 @@ def left_out_in_words(results: Results) -> str | None:
         return None
     count, whole = len(results.left_out), len(results.left_out) + len(results.schedule)
     reasons = joined([f"{reason} ({len(wells):,})" for reason, wells in groups.items()])
-    return f"{count:,} of {counted(whole, 'well')} {'is' if count == 1 else 'are'} left out: {reasons}."
+    verb = "is" if count == 1 else "are"
+    return f"{count:,} of {counted(whole, 'well')} {verb} left out: {reasons}."
