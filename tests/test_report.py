@@ -200,6 +200,7 @@ def test_compare_solves_scenarios_and_reads_them_back(cli, browse, tmp_path):
     assert table["sustainability profit (USD)"][:2].tolist() == pytest.approx([-535_060, 0])
     with browse(tmp_path / "comparison" / "comparison.html") as page:
         assert charts(page) == {
+            "difference",
             "profit",
             "cost_shares",
             "eco_cost_shares",

@@ -61,7 +61,7 @@ def verify(
     else:
         show_violations(verdict, shown)
     show_built(verdict.built, shown, document.horizon.step)
-    show_objective(verdict.objective, document.discount_rate)
+    show_objective(verdict.objective, field.setting.discount_rate)
     if past := data_of(given).get("past"):
         until = f"periods 1 to {past['until']}"
         complain("warning", f"the plan takes {until} as past: their water and money are not tested")

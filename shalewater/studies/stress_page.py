@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from shalewater.errors import counted
-from shalewater.network.superstructure import Superstructure, network_of
+from shalewater.network.superstructure import Superstructure
 from shalewater.report import plot, worth
 from shalewater.report.measures import figure
 from shalewater.report.page import Card, Chart, Column, Page, Table
@@ -50,7 +50,7 @@ def study(field: Superstructure, trials: Trials, outcomes: Sequence[Outcome], se
     page = Page(
         title_of(field, "Stress test"),
         f"{counted(len(trials.factors), 'future')} of {', '.join(trials.inputs)}, from seed {seed}"
-        + worth.basis(network_of(field).document.discount_rate),
+        + worth.basis(field.setting.discount_rate),
         cards=_cards(next(iter(plans.values()))) if len(plans) == 1 else (),
         doubts=troubles(outcomes),
         findings=_findings(plans),

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from shalewater.errors import counted
-from shalewater.network.superstructure import Superstructure, network_of
+from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan
 from shalewater.report import plot, worth
 from shalewater.report.measures import figure, pretty
@@ -94,7 +94,7 @@ def study(
 def _basis(field: Superstructure, grid: Grid) -> str:
     if "discount_rate" in grid.paths:
         return "; money is net present value (NPV) at each run's rate"
-    return worth.basis(network_of(field).document.discount_rate)
+    return worth.basis(field.setting.discount_rate)
 
 
 def _in_words(entry: BreakEven) -> str:

@@ -67,7 +67,7 @@ def study(
     brief = whole.only(*range(7), *[-1] * (len(front) < len(rows)))
     page = Page(
         title_of(field, "Trade-off"),
-        f"Economic profit against {name}" + worth.basis(network_of(field).document.discount_rate),
+        f"Economic profit against {name}" + worth.basis(field.setting.discount_rate),
         doubts=troubles([*outcomes, lightest]),
         findings=_findings(front, name, pretty(unit), tried - len(rows), [*outcomes, lightest]),
         leading=[replace(brief, title="The front")],
