@@ -61,8 +61,8 @@ def show_plan(plan: Plan, units: Units | None = None) -> None:
     show_built(data["built"], results.units, results.step)
     if data["equipment"]:
         show_table("Equipment", ["Node", "Most on site", "From", "To"], _fleets(data["equipment"]))
-    if results.prices:
-        show(well_tables.products(results))
+    if products := well_tables.products_shown(results):
+        show(products)
     show_objective(plan.objective, results.discount_rate)
     if terms := worth.terms(results):
         show(replace(terms, title="Its parts").only(*range(len(terms.columns) - 1)))

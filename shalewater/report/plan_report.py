@@ -36,7 +36,7 @@ def plan_report(results: Results) -> Report:
             ],
             "Left out": [well_tables.left_out_jobs(results)],
             "Production": [
-                well_tables.products(results) if results.prices else None,
+                well_tables.products_shown(results),
                 schedule_charts.production(results),
             ],
             "Investment": [tables.built(results) if results.built else None],

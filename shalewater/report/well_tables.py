@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 
 from shalewater.errors import counted
 from shalewater.report.jobs import Row, jobs_of, joined, listed
-from shalewater.report.measures import conversion
+from shalewater.report.measures import conversion, pretty
 from shalewater.report.page import Column, Table
 from shalewater.report.results import Results
 
@@ -74,11 +75,11 @@ def crews(results: Results) -> Table:
 
 
 def products(results: Results) -> Table:
-    worth = "USD, present value" if results.discount_rate else "USD"
     columns = [
-        *map(Column, ("product", "unit", "inside the horizon", "after the horizon")),
-        Column("revenue", worth),
-        Column("revenue after the horizon", worth, label="Of it, after"),
+        *map(Column, ("product", "unit", "inside the horizon")),
+        Column("after the horizon", label="After it"),
+        Column("revenue", "USD"),
+        Column("revenue after the horizon", "USD", label="Of it, after"),
     ]
     revenue, later = results.terms("revenue"), results.terms("revenue", "beyond")
     rows = [
@@ -90,8 +91,15 @@ def products(results: Results) -> Table:
         for factor, unit in [conversion("m3", results.units, name)]
     ]
     note = "Revenue is before royalty and the cost of production."
+    note += " It is a present value; volumes are not discounted." * bool(results.discount_rate)
     table = Table("products", "What the wells yield", columns, rows, note)
     return table if results.open else table.only(0, 1, 2, 4)
+
+
+def products_shown(results: Results) -> Table | None:
+    table = products(results)
+    rows = [(name, pretty(unit), *rest) for name, unit, *rest in table.rows]
+    return replace(table, rows=rows) if rows else None
 
 
 def left_out(results: Results) -> Table:
