@@ -89,6 +89,8 @@ def show_report(report: Report) -> None:
     from shalewater.report.report import page_of
 
     shown = page_of(report)
+    say(shown.title, "bold")
+    say(shown.subtitle)
     for table in shown.leading:
         show(table)
     for sentence in [*shown.doubts, *shown.findings]:

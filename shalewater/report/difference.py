@@ -18,6 +18,8 @@ from shalewater.report.results import Results
 _SIGNS = {"revenue": 1, "cost": -1, "eco_cost": -1, "social": 1}
 _LABELS = {"eco_cost": "eco-cost of {}", "social": "social profit: {}"}
 _WEIGHTS, _UNBOOKED = "the file's weights", "not in the ledger"
+_NAMED_WELLS = 2
+"""Enough to tell a job by; the spreadsheet names them all."""
 _NAMED_SOURCES = 3
 """How many gains, and how many losses, a sentence names."""
 _WORTH_NAMING = 0.01
@@ -155,18 +157,23 @@ def _changes(best: Case, other: Case) -> list[Row]:
     return [job for job in jobs if not (job["old"] and job["new"])]
 
 
+def _crew(job: Row) -> str:
+    return " to ".join(dict.fromkeys(job[side]["crew"] for side in ("old", "new") if job[side]))
+
+
 def by_job(best: Case, other: Case) -> Table:
     rows = [
         (
-            *(job["node"], listed(job["wells"]), _change(job, best.results.step)),
-            *(job[side].get(key) for key in ("start", "crew") for side in ("old", "new")),
+            *(job["node"], listed(job["wells"], _NAMED_WELLS), _change(job, best.results.step)),
+            *(job["old"].get("start"), job["new"].get("start"), _crew(job)),
         )
         for job in _changes(best, other)
     ]
     columns = [
         *map(Column, ("pad", "wells", "change")),
-        *(Column(f"start in {case.name}", case.results.step) for case in (other, best)),
-        *(Column(f"crew in {case.name}") for case in (other, best)),
+        Column("from", other.results.step),
+        Column("to", best.results.step),
+        Column("crew"),
     ]
     return Table("changes", f"The jobs that change from {other.name} to {best.name}", columns, rows)
 
@@ -184,8 +191,8 @@ def _money_in_words(best: Case, other: Case) -> str:
         ranked = [name for name in list(gains)[::sign] if sign * gains[name] >= least]
         if parts := [f"{money(abs(gains[n]))} on {_brief(n)}" for n in ranked[:_NAMED_SOURCES]]:
             clauses.append(f"{verb} {joined(parts)}")
-    lead = f"The largest parts of the difference: against {other.name}, {best.name}"
-    return f"{lead} {'; it '.join(clauses)}." if clauses else ""
+    lead = f"Against {other.name}, the largest differences are that {best.name}"
+    return f"{lead} {', and '.join(clauses)}." if clauses else ""
 
 
 def _brief(source: str) -> str:
@@ -211,7 +218,9 @@ def _jobs_in_words(best: Case, other: Case) -> str:
         alike = not clauses and same_periods(best.results, other.results)
         told.append(same + f", and start them in the same {step}s" * alike + ".")
     if clauses:
-        told.append(f"Against {other.name}, {best.name} {joined(clauses)}.")
+        told.append(f"The schedule of {best.name} {joined(clauses)}.")
+    if any(map(_shift, jobs)) and best.results.discount_rate and other.results.discount_rate:
+        told.append("Discounting makes an earlier job's revenue, and its cost, count for more.")
     if not same_periods(best.results, other.results):
         told.append("Their horizons differ in step or start, so the starts are not compared.")
     return " ".join(told)
@@ -224,7 +233,15 @@ def tidy(best: Case, others: Sequence[Case]) -> list[Table]:
         for other in others
         for name, usd in leads(best.results, other.results).items()
     ]
-    jobs = [(best.name, other.name, *row) for other in others for row in by_job(best, other).rows]
+    jobs = [
+        (
+            *(best.name, other.name, job["node"], listed(job["wells"])),
+            _change(job, best.results.step),
+            *(job[side].get(key) for key in ("start", "crew") for side in ("old", "new")),
+        )
+        for other in others
+        for job in _changes(best, other)
+    ]
     cases = [Column("case"), Column("against")]
     names = ("pad", "wells", "change", "start against", "start", "crew against", "crew")
     return [

@@ -93,7 +93,7 @@ def _product_cards(results: Results) -> list[Card]:
     for name in results.prices:
         measure, after = conversion("m3", results.units, name), results.after(name)
         amount = figure((results.total(name) + after) * measure.factor)
-        note = f"{measure.text(after)} of it after the horizon" * bool(after)
+        note = f"{figure(after * measure.factor)} of it after the horizon" * bool(after)
         label = f"{name[:1].upper()}{name[1:]} produced"
         cards.append(Card(f"product_{len(cards) + 1}", label, amount, measure.symbol, note))
     return cards

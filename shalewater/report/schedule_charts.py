@@ -16,7 +16,7 @@ from shalewater.report.results import Results, Row
 
 _PRICE_HEIGHT = 110
 _MOST_LABELS = 60
-_LETTERS_ACROSS = 130
+_LETTERS_ACROSS = 120
 """About as many as fit across a chart."""
 _MOST_LINES = 6
 _HATCHES = ("", "/", "x", ".")
@@ -28,15 +28,16 @@ def by_pad(results: Results) -> Chart | None:
     lane, names = _lanes(results)
     jobs = [job | {"label": listed(job["wells"]), "lane": lane[id(job)]} for job in results.jobs]
     label = "label" if len(jobs) <= _MOST_LABELS else None
-    traces = list(_bars(results, jobs, lambda job: job["lane"], label))
-    if results.batched and label:
-        traces += _beside(results, jobs, traces)
+    beside = _beside(results, jobs) if results.batched and label else None
+    traces = list(_bars(results, jobs, lambda job: job["lane"], None if beside else label))
+    traces += [beside] if beside else []
     paths: dict[str, list[Any]] = {"x": [], "y": []}
     for before, job in results.moves:
         if before:
             paths["x"] += [before["end"] + 0.5, job["start"] - 0.5, None]
             paths["y"] += [lane[id(before)], lane[id(job)], None]
-    if len(results.moves) <= 25:  # more would hide the bars; the arrivals are still marked
+    # More lines would hide the bars or their names; the arrivals are still marked.
+    if paths["x"] and len(results.moves) <= 25 and not (beside and len(_crews(results)) > 1):
         line = {"color": plot.DARK, "dash": "dot", "width": 1.2}
         traces.append({**paths, "mode": "lines", "name": "move", "line": line, "hoverinfo": "skip"})
     traces.append(_arrivals(results, [lane[id(job)] for _, job in results.moves]))
@@ -68,32 +69,35 @@ def by_pad(results: Results) -> Chart | None:
     return Chart("schedule", title, {"data": traces, "layout": layout})
 
 
-def _beside(results: Results, jobs: list[Row], bars: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Where each pad has one job, its wells are named beside its bar, which is often too short."""
-    if len({job["lane"] for job in jobs}) < len(jobs):
-        return []
-    last, places = len(results.periods), []
-    for job in jobs:
-        before, after = job["start"] - 1, last - job["end"]
-        room = int(max(before, after) / last * _LETTERS_ACROSS)
-        if room < len(job["label"]):
-            return []
-        side = (job["end"] + 0.5, "right") if after >= before else (job["start"] - 0.5, "left")
-        places.append(side)
-    for trace in bars:
-        trace["text"] = None
-    return [
-        {
-            "x": [x for x, _ in places],
-            "y": [job["lane"] for job in jobs],
-            "text": [f"  {plot.text(job['label'])}  " for job in jobs],
-            "textposition": [f"middle {side}" for _, side in places],
-            "textfont": {"size": 11},
-            "mode": "text",
-            "showlegend": False,
-            "hoverinfo": "skip",
-        }
+def _beside(results: Results, jobs: list[Row]) -> dict[str, Any] | None:
+    """The wells' names beside the bars, if a bar is too short for them and each has room."""
+    last = len(results.periods)
+
+    def fits(job: Row, periods: int) -> bool:
+        return len(job["label"]) <= periods / last * _LETTERS_ACROSS
+
+    if (
+        all(fits(job, job["end"] - job["start"] + 1) for job in jobs)
+        or len({job["lane"] for job in jobs}) < len(jobs)
+        or not all(fits(job, max(job["start"] - 1, last - job["end"])) for job in jobs)
+    ):
+        return None
+    places = [
+        (job["end"] + 0.5, "right")
+        if fits(job, last - job["end"])
+        else (job["start"] - 0.5, "left")
+        for job in jobs
     ]
+    return {
+        "x": [x for x, _ in places],
+        "y": [job["lane"] for job in jobs],
+        "text": [f"  {plot.text(job['label'])}  " for job in jobs],
+        "textposition": [f"middle {side}" for _, side in places],
+        "textfont": {"size": 11},
+        "mode": "text",
+        "showlegend": False,
+        "hoverinfo": "skip",
+    }
 
 
 def by_crew(results: Results) -> Chart | None:

@@ -30,6 +30,7 @@ def totals(results: Results) -> dict[tuple[str, str], float | None]:
     volume, distance = results.volume, results.distance
     bound = None if results.edited else results.data.get("bound")
     share = results.reused_share
+    counts_left_out = results.has_wells and "left_out" in results.data
     fresh = sum(fracturing_water(results)["fresh"])
     return {
         **{(name, "USD"): usd for name, usd in objective_rows(results.objective).items()},
@@ -38,7 +39,7 @@ def totals(results: Results) -> dict[tuple[str, str], float | None]:
         ("Gap", "USD"): None if bound is None else bound - results.objective["value"],
         ("Capital built", "USD"): sum(row[-1] for row in results.built),
         ("Wells fractured", ""): len(results.schedule),
-        **({("Wells left out", ""): len(results.left_out)} if results.left_out else {}),
+        **({("Wells left out", ""): len(results.left_out)} if counts_left_out else {}),
         ("Crew arrivals", ""): len(results.moves),
         ("Crews idle", f"{results.step}s"): sum(row["idle"] for row in results.crews),
         **_yields(results),
@@ -61,7 +62,7 @@ def _timing(results: Results) -> dict[tuple[str, str], float]:
 
 def _yields(results: Results) -> dict[tuple[str, str], float]:
     found = {}
-    for name in results.prices:
+    for name in dict.fromkeys([*results.data["setting"].get("products", {}), *results.prices]):
         factor, unit = conversion("m3", results.units, name)
         title = name[:1].upper() + name[1:]
         found[f"{title} inside the horizon", unit] = factor * results.total(name)

@@ -44,7 +44,7 @@ def in_words(results: Results) -> str | None:
         told += " without"
     if after := later["sustainability_profit"]:
         told += (
-            f". Of the {'whole' if _economic_only(results) else 'first'}, {money(whole - after)} "
+            f". Of {'that' if _economic_only(results) else 'the first'}, {money(whole - after)} "
             f"falls inside the horizon and {money(after)} after it"
         )
     return f"{told}."
@@ -58,7 +58,7 @@ def cards(results: Results) -> list[Card]:
         labels, notes = {"sustainability_profit": "NPV"}, {"sustainability_profit": at_rate(rate)}
     elif rate:
         labels |= {key: f"{PROFITS[key]}, NPV" for key in (*notes, "economic_profit")}
-        notes["economic_profit"] = f"all money is discounted {at_rate(rate)}"
+        notes["economic_profit"] = at_rate(rate)
     shown = [
         Card(key, label, figure(usd[key]), "USD", notes.get(key, ""))
         for key, label in labels.items()
