@@ -89,22 +89,21 @@ def test_only_what_the_wells_yield_is_charted():
     assert [each.name for each in figures["production"].data] == ["oil"]
 
 
-def test_a_plan_with_no_wells_says_so_and_why(cli, tmp_path):
+def test_a_plan_with_no_wells_gets_a_warning(cli, tmp_path):
     run = cli("solve", ONE_PAD, "--scenario", "all_water_at_once", "--workers", 1)
     assert "warning: No well is fractured" in run.err
-    assert "Lacks water (2 wells)\n  a, b on pad: " in run.out
-    assert "2 of 2 wells are left out" in (tmp_path / "results" / "report.html").read_text("utf-8")
-    sheet = pd.read_excel(tmp_path / "results" / "report.xlsx", sheet_name="left_out")
-    assert sheet.equals(shalewater.read_plan(tmp_path / "results").table("left_out"))
-    assert sheet["well"].tolist() == ["a", "b"]
+    assert "leaves out every well" in (tmp_path / "results" / "report.html").read_text("utf-8")
 
 
-def test_a_hundred_wells_left_out_are_all_named_in_a_few_lines(undiscounted, capsys):
-    rows = [
-        {"node": f"p{n // 5}", "well": f"w{n:03}", "reason": "does not pay", "detail": "it loses"}
-        for n in range(100)
-    ]
-    show_plan(shalewater.read_plan(undiscounted.to_dict() | {"left_out": rows}))
+def test_a_hundred_wells_left_out_are_all_named_in_a_few_lines(undiscounted, capsys, tmp_path):
+    why = {"reason": "does not pay", "detail": "it loses"}
+    rows = [{"node": f"p{n // 5}", "well": f"w{n:03}", **why} for n in range(100)]
+    plan = shalewater.read_plan(undiscounted.to_dict() | {"left_out": rows})
+    page, book, *_ = plan.report().save(tmp_path)
+    assert "100 of 102 wells are left out: does not pay (100)" in page.read_text("utf-8")
+    for table in (plan.table("left_out"), pd.read_excel(book, sheet_name="left_out")):
+        assert table.drop(columns="batch").to_dict("records") == rows
+    show_plan(plan)
     lines = [line for line in capsys.readouterr().out.splitlines() if " on p" in line]
     assert len(lines) < 10
     assert all(row["well"] in "".join(lines) for row in rows)
@@ -123,7 +122,7 @@ def test_a_difference_adds_up_by_source(undiscounted):
     """A week later, the last week's oil is sold at 350 and its flowback costs 8, not 6."""
     late = solved(ONE_PAD, "undiscounted", **{"nodes.pad.wells.a.start": 2})
     tables = shalewater.compare({"late": late, "early": undiscounted}).tables
-    gains = dict(tables["comparison_difference"][["source", "gain (USD)"]].to_numpy())
+    gains = dict(tables["comparison_difference"][["item", "gain (USD)"]].to_numpy())
     assert sum(gains.values()) == round(undiscounted.value - late.value)
     assert {source: usd for source, usd in gains.items() if usd} == {
         "oil, net of royalty and its cost": (2500 + 1200) * 50 * 0.875,
@@ -140,7 +139,7 @@ def test_a_difference_adds_up_under_weights_and_discounting(monthly):
     weighted = solved(ONE_PAD, **changes)
     gains = shalewater.compare({"a": monthly, "b": weighted}).tables["comparison_difference"]
     assert gains["gain (USD)"].sum() == abs(round(weighted.value) - round(monthly.value))
-    assert "not in the ledger" not in gains["source"].tolist()
+    assert "not in the ledger" not in gains["item"].tolist()
 
 
 def test_compare_takes_an_operator_s_schedule(cli, tmp_path):

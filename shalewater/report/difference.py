@@ -90,7 +90,7 @@ def by_source(best: Case, others: Sequence[Case]) -> Table:
     rows.append(("In all", *(sum(each.values()) for each in gains)))
     title = f"Where the lead of {best.name} comes from, in USD"
     note = f"Costs are negative, so a positive difference is in favour of {best.name}."
-    return Table("difference", title, [Column("source"), *columns], rows, note)
+    return Table("difference", title, [Column("item"), *columns], rows, note)
 
 
 def chart(best: Case, other: Case) -> Chart | None:
@@ -248,7 +248,7 @@ def tidy(best: Case, others: Sequence[Case]) -> list[Table]:
         Table(
             "comparison_difference",
             "Difference",
-            [*cases, Column("source"), Column("gain", "USD")],
+            [*cases, Column("item"), Column("gain", "USD")],
             gains,
         ),
         Table("comparison_jobs", "Jobs that change", [*cases, *map(Column, names)], jobs),

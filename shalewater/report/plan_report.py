@@ -89,7 +89,7 @@ def _findings(results: Results) -> list[str]:
 
 
 def _product_cards(results: Results) -> list[Card]:
-    cards = []
+    cards: list[Card] = []
     for name in results.prices:
         measure, after = conversion("m3", results.units, name), results.after(name)
         amount = figure((results.total(name) + after) * measure.factor)

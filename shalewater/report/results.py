@@ -136,10 +136,11 @@ class Results:
 
     @property
     def has_wells(self) -> bool:
-        """Whether the field has any. Without `left_out`, its pads are the only sign."""
+        """Whether the field has any. Without `left_out`, its pads and crews are the only sign."""
         if self.schedule or "left_out" in self.data:
             return bool(self.schedule or self.left_out)
-        return any("fracturing water" in node.get("loses", ()) for node in self.nodes.values())
+        pads = any("flowback" in node.get("gains", ()) for node in self.nodes.values())
+        return pads and bool(self.data["setting"]["crews"])
 
     @cached_property
     def prices(self) -> dict[str, list[float]]:

@@ -138,7 +138,7 @@ def left_out_lines(results: Results) -> dict[str, list[str]]:
             + f": {job.get('detail')}" * bool(job.get("detail"))
             for job in found[:_JOBS_FOR_A_REASON]
         ]
-        rest = defaultdict(list)
+        rest: dict[str, list[str]] = defaultdict(list)
         for job in found[_JOBS_FOR_A_REASON:]:
             rest[job["node"]] += job["wells"]
         if rest:
