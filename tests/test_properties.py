@@ -4,7 +4,8 @@ import copy
 import random
 
 import pytest
-from oracle.random_fields import plain_plans, random_field
+from oracle.plain_plans import plain_plans
+from oracle.random_fields import random_field
 from oracle.simulation import simulate
 
 import shalewater as sw

@@ -1,24 +1,9 @@
-"""Small seeded superstructures, and plans for them that owe nothing to an optimiser."""
+"""Small seeded superstructures of the paper's kind: gas wells, tanks and desalination."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from math import ceil, inf
 from random import Random
 
-from oracle.simulation import (
-    DESALINATORS,
-    STORES,
-    arc_key,
-    at,
-    days_in_period,
-    is_required,
-    legal_starts,
-    node_of,
-    simulate,
-    wells_of,
-)
+from oracle.document import DESALINATORS, at, legal_starts
 
-ATTEMPTS_PER_PLAN = 40
 SOCIAL = {
     "gross_salary": 857,
     "net_salary": 685,
@@ -30,27 +15,12 @@ SOCIAL = {
 
 def random_field(seed: int) -> dict:
     """A small flat document. Most have a plan, and none is unbounded."""
-    return _Field(seed).build()
+    return Field(seed).build()
 
 
-def plain_plans(document: dict, seed: int, count: int) -> Iterator[dict]:
-    """Up to `count` distinct plans that hold, with no reuse, treatment or storage.
+class Field:
+    """The order of its draws fixes what each seed means, and tests name seeds: keep it."""
 
-    The search is not exhaustive: finding none does not show that the document has no plan.
-    """
-    rng, found = Random(seed), []
-    for _ in range(count * ATTEMPTS_PER_PLAN):
-        schedule = _random_schedule(document, rng)
-        flows = _straight_flows(document, schedule, rng)
-        plan = {"schedule": schedule, "flows": flows, "equipment": _enough_tanks(document, flows)}
-        if plan not in found and not simulate(document, plan).faults:
-            found.append(plan)
-            yield plan
-            if len(found) == count:
-                return
-
-
-class _Field:
     def __init__(self, seed: int):
         self.seed, self.rng = seed, Random(seed)
         self.periods = self.rng.randint(3, 7)
@@ -76,11 +46,7 @@ class _Field:
             **self.maybe(0.6, social=dict(SOCIAL)),
             "transport": {"truck": {"cost": 0.15, "eco_cost": 0.01}, "hose": {"cost": 0.02}},
             "crews": self.crews(),
-            "schedule": {
-                **self.maybe(0.6, require_all_wells=True),
-                **self.maybe(0.3, in_order=True),
-                **self.maybe(0.3, return_to_pad=False),
-            },
+            "schedule": self.policies(),
             **self.maybe(0.3, objective=self.weights()),
             "nodes": self.nodes,
             "arcs": self.arcs,
@@ -112,6 +78,13 @@ class _Field:
         component = self.rng.choice(self.components)
         limit = self.quality(low, high)[component]
         return self.maybe(probability, max_quality={component: at(limit, 1)})
+
+    def policies(self) -> dict:
+        return {
+            **self.maybe(0.6, require_all_wells=True),
+            **self.maybe(0.3, in_order=True),
+            **self.maybe(0.3, return_to_pad=False),
+        }
 
     def weights(self) -> dict:
         return {
@@ -174,7 +147,7 @@ class _Field:
             well["flowback"] = self.numbers(40, 400, ages)
             well["quality"] = self.quality(10000, 180000, ages)
         # Drawing the window from the starts that fit leaves every well at least one.
-        starts = legal_starts(well, self.periods)
+        starts = legal_starts(well, frac_time, self.periods)
         first, last = sorted(self.rng.choices(starts, k=2))
         window = self.maybe(0.15, earliest=first) | self.maybe(0.15, latest=last)
         well |= self.maybe(0.12, start=first) or window
@@ -272,83 +245,3 @@ class _Field:
         self.join(port, "creek")
         if self.chance(0.6):
             self.haul(port, self.rng.choice(self.intakes))
-
-
-def _random_schedule(document: dict, rng: Random) -> list[dict]:
-    """Starts inside the windows; clashes are rare enough to leave for the simulation to refuse."""
-    rows, busy = [], defaultdict(set)
-    for (pad, name), well in wells_of(document).items():
-        slots = [
-            (crew, start)
-            for crew in document.get("crews", {})
-            for start in legal_starts(well, document["horizon"]["periods"])
-            if busy[crew].isdisjoint(range(start, start + well["frac_time"]))
-        ]
-        if slots and (is_required(document, well) or rng.random() < 0.7):
-            crew, start = rng.choice(slots)
-            busy[crew].update(range(start, start + well["frac_time"]))
-            rows.append({"node": pad, "well": name, "crew": crew, "start": start})
-    return rows
-
-
-def _routes(document: dict, tail: str, heads: set[str], seen: tuple = ()) -> Iterator[list[dict]]:
-    """The paths from a port to any of `heads` that cross only junctions and stores."""
-    for arc in document["arcs"]:
-        start, end, _ = arc_key(arc)
-        name = node_of(end)
-        if start != tail or name in seen:
-            continue
-        if end in heads:
-            yield [arc]
-        elif document["nodes"][name]["type"] in (*STORES, "junction"):
-            for rest in _routes(document, f"{name}.out", heads, (*seen, name)):
-                yield [arc, *rest]
-
-
-def _straight_flows(document: dict, schedule: list[dict], rng: Random) -> list[dict]:
-    """Fresh water from the sources and flowback to disposal, each in its own period."""
-    nodes, wells, used = document["nodes"], wells_of(document), defaultdict(Counter)
-    sources = [f"{name}.out" for name in nodes if nodes[name]["type"] == "source"]
-    sinks = {f"{name}.in" for name in nodes if nodes[name]["type"] == "disposal"}
-    for row in schedule:
-        pad, well = row["node"], wells[row["node"], row["well"]]
-        supply = [route for port in sources for route in _routes(document, port, {f"{pad}.fresh"})]
-        drains = list(_routes(document, f"{pad}.flowback", sinks))
-        rng.shuffle(supply)
-        _send(document, supply, well["water_demand"], row["start"], used)
-        for period, volume in enumerate(well.get("flowback", []), row["start"] + well["frac_time"]):
-            _send(document, sorted(drains, key=len), volume, period, used)
-    return [
-        {"from": tail, "to": head, "mode": mode, "period": period, "volume": volume}
-        for period in sorted(used)
-        for tail, head, mode in map(arc_key, document["arcs"])
-        if (volume := used[period][tail, head, mode]) > 0
-    ]
-
-
-def _send(document: dict, routes: list, volume: float, period: int, used: dict):
-    """Fill the routes in turn. `used` tallies each period's volume by arc and by node."""
-    for route in routes:
-        names = {node_of(arc[end]) for arc in route for end in ("from", "to")}
-        items = {arc_key(arc): arc for arc in route} | {n: document["nodes"][n] for n in names}
-        room = (at(v.get("capacity", inf), period) - used[period][k] for k, v in items.items())
-        sent = min(volume, *room)
-        used[period].update(dict.fromkeys(items, sent))
-        volume -= sent
-
-
-def _enough_tanks(document: dict, flows: list[dict]) -> list[dict]:
-    """With nothing kept between periods, a store needs room only for its surge."""
-    inflow, rows = Counter(), []
-    for flow in flows:
-        inflow[node_of(flow["to"]), flow["period"]] += flow["volume"]
-    for name, node in document["nodes"].items():
-        if node["type"] not in STORES:
-            continue
-        is_pond, count = node["type"] == "impoundment", 0
-        for period in range(1, document["horizon"]["periods"] + 1):
-            surge = inflow[name, period] * node.get("surge_days", 1) / days_in_period(document)
-            needed = ceil(surge / node["volume" if is_pond else "tank_volume"])
-            if count := max(count, needed) if is_pond else needed:
-                rows.append({"node": name, "period": period, "count": count})
-    return rows

@@ -6,8 +6,12 @@ from pathlib import Path
 import pytest
 import yaml
 
-from oracle.random_fields import plain_plans, random_field
-from oracle.simulation import DESALINATORS, STORES, legal_starts, simulate, wells_of
+from oracle.document import jobs_of
+from oracle.modern_fields import modern_field
+from oracle.plain_plans import best_by_enumeration, plain_plans
+from oracle.random_fields import random_field
+from oracle.simulation import simulate
+from oracle.units import Units
 
 DATA = Path(__file__).parents[1] / "data"
 
@@ -140,19 +144,86 @@ def test_desalination(brine, barium, units, fault):
     assert fault in found if fault else not found
 
 
+def two_pads():
+    """A batch that takes periods 1 and 2, and a well on another pad in period 5."""
+    well = {"water_demand": 0, "frac_time": 0.6, "batch": "zip"}
+    oil = {"water_demand": 0, "frac_time": 1, "delay": 1, "production": {"oil": [10, 5]}}
+    document = {
+        "horizon": {"periods": 7, "step": "month"},
+        "discount_rate": 0.1,
+        "products": {"oil": {"price": 400, "cost": 40}},
+        "beyond": {"water_cost": 8, "prices": {"oil": 300}},
+        "crews": {"red": {"move_cost": 100, "move_time": 2, "standby_cost": 7}, "blue": {}},
+        "nodes": {
+            "a": {"type": "wellpad", "drilling_cost": 50, "wells": {"x": well, "y": {**well}}},
+            "b": {"type": "wellpad", "royalty": 0.25, "wells": {"z": oil | {"cost": 900}}},
+        },
+        "arcs": [],
+    }
+    starts = [("a", "x", 1), ("a", "y", 1), ("b", "z", 5)]
+    rows = [{"node": pad, "well": name, "crew": "red", "start": t} for pad, name, t in starts]
+    return {"document": document, "plan": {"schedule": rows}}
+
+
+def test_a_present_value_by_arithmetic():
+    by_month = {1: -200, 3: -7, 4: -7, 5: -1000, 7: 10 * (300 - 40), 8: 5 * (225 - 40)}
+    outcome = simulate(**two_pads())
+    assert outcome.faults == []
+    assert outcome.objective["value"] == pytest.approx(
+        sum(amount / 1.1 ** ((month - 0.5) / 12) for month, amount in by_month.items())
+    )
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "fault"),
+    [
+        ("plan.schedule.1.start", 2, "split"),
+        ("plan.schedule.1.crew", "blue", "split"),
+        ("plan.schedule.2.start", 4, "no time to move"),
+        ("document.nodes.a.wells.y.frac_time", 1.42, "no time to move"),
+        ("document.nodes.a.wells.y.frac_time", 1.41, None),
+        ("document.nodes.a.wells.y.crew", "blue", "named"),
+        ("document.nodes.a.wells.y.earliest", 2, "window"),
+        ("document.nodes.a.available", [1, 0, 1, 1, 1, 1, 1], "season"),
+        ("document.crews.red.available", [1, 0, 1, 1, 1, 1, 1], "away"),
+        ("document.crews.red.available", [1, 1, 0, 0, 1, 0, 0], None),
+    ],
+)
+def test_the_rules_of_batches_and_crews(path, value, fault):
+    case = two_pads()
+    change(case, path, value)
+    found = faults(**case)
+    assert fault in found if fault else not found
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "optimum"),
+    [
+        ("discount_rate", 0.1, 1167886.76),
+        ("horizon.step", "month", 1011733.6),
+        ("nodes.pad.water_timing", "start", 0),
+    ],
+)
+def test_enumeration_finds_the_optima_of_a_separate_milp(path, value, optimum):
+    document = read_document("today/one_pad")
+    change(document, path, value)
+    assert best_by_enumeration(document) == pytest.approx(optimum, abs=0.01)
+
+
 def test_random_fields_cover_every_unit_type():
-    types = {node["type"] for seed in range(40) for node in random_field(seed)["nodes"].values()}
-    others = {"source", "wellpad", "junction", "pretreatment", "cwt", "disposal", "discharge"}
-    assert types == {*STORES, *DESALINATORS, *others}
+    fields = [draw(seed) for seed in range(40) for draw in (random_field, modern_field)]
+    types = {node["type"] for field in fields for node in field["nodes"].values()}
+    assert len(types) == 17
+    assert all(hasattr(Units, name) for name in types)
 
 
 def test_random_fields_are_repeatable_and_their_wells_fit():
     for seed in range(40):
         document = random_field(seed)
         assert document == random_field(seed)
-        for well in wells_of(document).values():
-            assert legal_starts(well, document["horizon"]["periods"])
+        assert all(job.starts for job in jobs_of(document))
 
 
-def test_most_random_fields_have_a_plain_plan():
-    assert sum(any(plain_plans(random_field(seed), seed, 1)) for seed in range(40)) >= 30
+@pytest.mark.parametrize(("draw", "least"), [(random_field, 30), (modern_field, 25)])
+def test_most_random_fields_have_a_plain_plan(draw, least):
+    assert sum(any(plain_plans(draw(seed), seed, 1)) for seed in range(40)) >= least
