@@ -12,6 +12,7 @@ CASES = DATA / "cases"
 PLANS = DATA / "plans"
 MARCELLUS = DATA / "fields" / "marcellus.yaml"
 ONE_WELL = CASES / "one_well.yaml"
+GAS_STARTER = DATA / "released" / "0.1.0" / "examples" / "tutorial.yaml"
 HAVERLY = CASES / "haverly.yaml"
 
 

@@ -3,11 +3,11 @@
 import re
 
 import pytest
-from support import CASES, ONE_WELL, ROOT
+from support import CASES, GAS_STARTER, ONE_WELL
 
 import shalewater as sw
 
-STARTER = (ROOT / "superstructures" / "tutorial.yaml").read_text("utf-8")
+STARTER = GAS_STARTER.read_text("utf-8")
 
 
 def problems(tmp_path, text):

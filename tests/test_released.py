@@ -3,7 +3,7 @@
 import shutil
 
 import pytest
-from support import DATA
+from support import DATA, GAS_STARTER
 
 import shalewater
 from shalewater.studies import executors
@@ -26,3 +26,8 @@ def test_its_study_resumes_with_nothing_left_to_run(folder, monkeypatch, tmp_pat
     shutil.copytree(folder / "runs", tmp_path / "runs")
     study = shalewater.sweep(folder / "field.yaml", {"nodes.well.cost": [1, 10]}, out=tmp_path)
     assert study.table["value"].tolist() == pytest.approx([-230, -660])
+
+
+def test_the_starter_that_it_wrote_keeps_its_optimum():
+    plan = shalewater.solve(GAS_STARTER, gap=1e-6, workers=1)
+    assert (plan.status, plan.value) == ("optimal", pytest.approx(1_541_888.88, abs=2))
