@@ -22,7 +22,7 @@ class Water:
         self.blend = defaultdict(Counter)  # mg/L inside each node, by component
         self.mass = defaultdict(Counter)  # g entering each port, by component
         for name, node in self.nodes.items():
-            self.level[name] = node.get("initial_level", 0)
+            self.level[name] = float(node.get("initial_level", 0))
             for component, concentration in node.get("initial_quality", {}).items():
                 self.blend[component][name] = concentration
 
