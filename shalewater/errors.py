@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
+from os.path import commonprefix
+
+_LONG_WORD = 10
+"""From this many letters on, a word may hold two slips."""
 
 KeyPath = tuple[str | int, ...]
 """The way to a value in a document: mapping keys, and list indices from 0."""
@@ -94,12 +99,45 @@ def spans(periods: Iterable[int]) -> str:
 
 
 def suggest(word: object, known: Iterable[str], *, listing: int = 16) -> str:
-    """The end of a message about an unknown word: the nearest known one, or all if they are few."""
+    """The end of a message about an unknown word: what it is a slip for, or the choices if few.
+
+    Another word, or another number, is never offered: whoever took it would change the meaning.
+    """
     choices: dict[str, str] = {}
     for choice in known:
         choices.setdefault(choice.casefold(), choice)
-    if nearest := difflib.get_close_matches(str(word).casefold(), choices, n=1):
+    typed = str(word).casefold()
+    slips = [choice for choice in choices if _is_slip(typed, choice)]
+    if nearest := difflib.get_close_matches(typed, slips, n=1, cutoff=0):
         return f"; did you mean '{choices[nearest[0]]}'?"
     if 0 < len(choices) <= listing:
         return f"; the choices are {', '.join(choices.values())}"
     return ""
+
+
+def _is_slip(typed: str, meant: str) -> bool:
+    """Whether they differ only in separators, the order of words, and a letter of any word."""
+    ours, theirs = (re.findall(r"\d+|[^\W\d_]+", text) for text in (typed, meant))
+    if "".join(ours) == "".join(theirs) or sorted(ours) == sorted(theirs):
+        return bool(ours)
+    if len(ours) != len(theirs):
+        ours, theirs = ["".join(ours)], ["".join(theirs)]
+        if any(map(str.isdecimal, ours[0] + theirs[0])) or len(ours[0]) < _LONG_WORD // 2:
+            return False
+    return all(map(_is_misspelt, ours, theirs))
+
+
+def _is_misspelt(typed: str, meant: str) -> bool:
+    if typed.isdecimal() or meant.isdecimal() or min(len(typed), len(meant)) < 2:
+        return typed.lstrip("0") == meant.lstrip("0")
+    return _within(typed, meant, 1 if len(meant) < _LONG_WORD or typed[:3] != meant[:3] else 2)
+
+
+def _within(a: str, b: str, edits: int) -> bool:
+    """Whether so many letters added, dropped, changed or swapped turn one word into the other."""
+    if a == b or not edits or abs(len(a) - len(b)) > edits:
+        return a == b
+    same = len(commonprefix([a, b]))
+    a, b = a[same:], b[same:]
+    rests = [(a[1:], b), (a, b[1:]), (a[1:], b[1:]), (a[1:2] + a[:1] + a[2:], b)]
+    return any(_within(*rest, edits - 1) for rest in rests)

@@ -54,7 +54,7 @@ def superstructure_schema(installed: Catalogue) -> Schema:
         *({"required": [key]} for key in ("include", "tables", "sites", "templates")),
     ]
     node = _one_of(installed.units)
-    lists = {"column": keys.COLUMN, "values": keys.VALUES, "curve": keys.CURVE}
+    lists = {"column": keys.COLUMN, "values": keys.VALUES, "curve": keys.CURVE, "arps": keys.ARPS}
     schema = {**outline, "$defs": {"node": node, "arc": _templated(arc), **lists}}
     return {"$schema": DIALECT, "title": "shalewater superstructure", **_as_typed(schema)}
 
@@ -89,8 +89,19 @@ def _entry(kind: Any) -> Schema:
     for key, parameter in schema["properties"].items():
         if "properties" in (inner := parameter.get("additionalProperties") or {}):
             partial = {**_templated(inner), "anyOf": [{}]}  # a table may give the rest
+            if key == "wells":
+                partial["properties"] = keys.SIZES | {
+                    name: _by_size(each) for name, each in partial["properties"].items()
+                }
             schema["properties"][key] = {**parameter, "additionalProperties": partial}
     return schema
+
+
+def _by_size(schema: Schema) -> Schema:
+    """A well's number may be given per length or stage."""
+    if schema.get("type") not in ("number", "integer"):
+        return schema
+    return {**keys.AMOUNT, **schema, "type": [schema["type"], "object"]}
 
 
 def _as_typed(schema: Any) -> Any:
@@ -111,7 +122,7 @@ def _as_typed(schema: Any) -> Any:
         typed["pattern"] = _QUANTITY
     if typed.get("x-series") or typed.get("x-profile"):
         kinds.append("object")
-        forms = [{"$ref": f"#/$defs/{form}"} for form in ("column", "values", "curve")]
+        forms = [{"$ref": f"#/$defs/{form}"} for form in ("column", "values", "curve", "arps")]
         typed["anyOf"] = [{"not": {"type": "object"}}, *forms]
     kinds = list(dict.fromkeys(kinds))
     return {**typed, "type": kinds[0] if len(kinds) == 1 else kinds}

@@ -10,6 +10,8 @@ from shalewater.errors import suggest
 
 CUBIC_METRES_PER_BARREL = 0.158987294928
 CUBIC_METRES_PER_MCF = 28.316846592
+HEAT_CONTENT = 1.037
+"""In MMBtu/Mcf: about the mean of the gas delivered in the United States."""
 
 # Our own short list, with no prefixes: Pint's defaults have a 31.5-gallon barrel, and would read
 # the oilfield's M, a thousand, as a million.
@@ -24,22 +26,25 @@ m2 = m ** 2
 ha = 10000 m2 = hectare
 acre = 43560 ft ** 2
 m3 = m ** 3
+e3m3 = 1000 m3
 L = m3 / 1000 = l = liter = litre
-bbl = {CUBIC_METRES_PER_BARREL} m3 = barrel = BBL = Bbl
-kbbl = 1000 bbl
-MMbbl = 1000 kbbl
+bbl = {CUBIC_METRES_PER_BARREL} m3 = barrel = BBL = Bbl = stb = STB
+kbbl = 1000 bbl = Mbbl = MBbl = MBBL = Mstb = MSTB
+MMbbl = 1000 kbbl = MMBbl = MMBBL = MMstb = MMSTB
 gal = bbl / 42 = gallon
 acre_ft = acre * ft
-Mcf = {CUBIC_METRES_PER_MCF} m3 = mcf = MCF = Mscf
-cf = Mcf / 1000 = scf = ft3
-MMcf = 1000 Mcf = mmcf = MMCF = MMscf
-Bcf = 1000 MMcf
+Mcf = {CUBIC_METRES_PER_MCF} m3 = mcf = MCF = Mscf = mscf = MSCF
+cf = Mcf / 1000 = scf = SCF = ft3
+MMcf = 1000 Mcf = mmcf = MMCF = MMscf = mmscf = MMSCF
+Bcf = 1000 MMcf = bcf = BCF = Bscf
 day = [time] = d
 hour = day / 24 = h = hr
 week = 7 day = wk
 year = 365.25 day = yr
-month = year / 12
-bpd = bbl / day = BPD = BWPD
+month = year / 12 = mo
+bpd = bbl / day = BPD = BWPD = bwpd = BOPD = bopd
+Mcfd = Mcf / day = mcfd = MCFD = Mscfd = MSCFD
+MMcfd = 1000 Mcfd = mmcfd = MMCFD = MMscfd = MMSCFD
 kg = [mass]
 g = kg / 1000
 mg = g / 1000
@@ -47,19 +52,30 @@ tonne = 1000 kg = t
 lb = 0.45359237 kg
 kWh = [energy]
 MWh = 1000 kWh
+GJ = MWh / 3.6
+MMBtu = 1.05505585262 GJ = MMBTU = mmbtu = MMbtu = mmBtu = Dth
+Btu = MMBtu / 1000000 = BTU
 USD = [money] = usd
 kUSD = 1000 USD
+MMUSD = 1000 kUSD
 fraction = []
 percent = fraction / 100
 """
 _REFUSED = {
-    "mbbl": "Mbbl is a thousand barrels to some and a million to others; write kbbl or MMbbl",
+    "mbbl": "mbbl is a thousand barrels to some and a million to others; write Mbbl or MMbbl",
+    "mm3": "Mm3 is a thousand m3 to some and a million to others; write e3m3, or give m3",
+    "musd": "MUSD is a thousand dollars to some and a million to others; write kUSD or MMUSD",
+    "boe": "boe mixes oil with gas; give each in its own unit",
     "ppm": "ppm is by weight, and in brine differs from mg/L by its density; give mg/L",
 }
 _QUANTITY = re.compile(
     r"(\$?)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)?", re.ASCII
 )
-_UNIT = re.compile(r"(?:1(?=/))?(?:[/*()]|[A-Za-z_]+[23]?\b|\s)+")
+_WORD = r"e3m3|[A-Za-z_]+[23]?"
+_UNIT = re.compile(rf"(?:1(?=/))?(?:[/*()]|(?:{_WORD})\b|\s)+")
+_HEAT = re.compile(r"btu|GJ|Dth", re.IGNORECASE)
+_KEYBOARD = "qwertyuiop asdfghjkl zxcvbnm"
+_LONGEST_SYMBOL = 5
 _SPELLINGS = {
     "³": "3",
     "²": "2",
@@ -76,18 +92,36 @@ class QuantityError(Exception):
     """The text is a quantity, but not one that will do; the message says why."""
 
 
-def convert(text: str, unit: str, days_per_period: float) -> float | None:
-    """`text` in `unit`, or None if it is not a number followed by a unit."""
+def convert(
+    text: str, unit: str, days_per_period: float, heat_content: float | None = None
+) -> float | None:
+    """`text` in `unit`, or None if it is not a number followed by a unit.
+
+    With a `heat_content`, in MMBtu/Mcf, heat stands for the volume of gas that yields it.
+    """
     found = _QUANTITY.fullmatch(text.strip()) if len(text) < 100 else None
     if not found or not (found[1] or found[3]):
         return None
     given = (found[1] + (found[3] or "")).strip()
+    factor = _factor(given, unit, days_per_period, heat_content)
     # Fifteen digits drop the conversion's own rounding, so that 14 days are exactly 2 weeks.
-    return float(f"{float(found[2]) * _factor(given, unit, days_per_period):.15g}")
+    return float(f"{float(found[2]) * factor:.15g}")
+
+
+def is_amount(text: str) -> bool | None:
+    """Whether a quantity has no time in its unit, as a rate has. None if it has no known unit."""
+    found = _QUANTITY.fullmatch(text.strip())
+    return _is_timeless((found[1] + (found[3] or "")).strip()) if found else None
 
 
 @cache
-def _factor(given: str, unit: str, days_per_period: float) -> float:
+def _is_timeless(unit: str) -> bool | None:
+    quantity = _parse(unit, 1, strict=False) if unit else None
+    return None if quantity is None else "[time]" not in quantity.dimensionality
+
+
+@cache
+def _factor(given: str, unit: str, days_per_period: float, heat_content: float | None) -> float:
     if given == unit:
         return 1.0
     wanted = _parse(unit, days_per_period, strict=False)
@@ -96,10 +130,15 @@ def _factor(given: str, unit: str, days_per_period: float) -> float:
     quantity = _parse(given, days_per_period, strict=True)
     # A plain amount, where a rate is wanted, is that much in each period.
     period = _registry(days_per_period).Quantity(1, "period")
-    for candidate in (quantity, quantity / period) if unit.endswith("/period") else (quantity,):
+    forms = [quantity]
+    if heat_content and _HEAT.search(given):
+        heat = _registry(days_per_period).Quantity(heat_content, "MMBtu / Mcf")
+        forms += [quantity * heat, quantity / heat]
+    for candidate in forms + [form / period for form in forms if unit.endswith("/period")]:
         if candidate.dimensionality == wanted.dimensionality:
             return float((candidate / wanted).to("fraction").magnitude)
-    raise QuantityError(f"is in {given}, which cannot be converted to {unit}")
+    hint = "; only gas has a heat content" * bool(_HEAT.search(given) and not heat_content)
+    raise QuantityError(f"is in {given}, which cannot be converted to {unit}{hint}")
 
 
 def _parse(text: str, days_per_period: float, *, strict: bool) -> Any:
@@ -108,11 +147,12 @@ def _parse(text: str, days_per_period: float, *, strict: bool) -> Any:
         spelt = spelt.replace(sign, spelling)
     spelt = f"1{spelt}" if spelt.startswith("/") else spelt
     try:
-        for word in re.findall(r"[A-Za-z_]+[23]?", spelt):
-            if word.lower().removesuffix("s") in _REFUSED:
-                raise QuantityError(f"is ambiguous: {_REFUSED[word.lower().removesuffix('s')]}")
-            if word not in _words() and (len(word) < 4 or word.removesuffix("s") not in _words()):
-                raise QuantityError(f"has the unknown unit '{word}'{suggest(word, _words())}")
+        for word in re.findall(_WORD, spelt):
+            if word in unit_words() or (len(word) > 3 and word.removesuffix("s") in unit_words()):
+                continue
+            if cause := _REFUSED.get(word.lower().removesuffix("s")):
+                raise QuantityError(f"is ambiguous: {cause}")
+            raise QuantityError(f"has the unknown unit '{word}'{_hint(word)}")
         unreadable = QuantityError(f"has the unit '{text}', which cannot be read")
         if not _UNIT.fullmatch(spelt) or "**" in spelt:
             raise unreadable
@@ -126,8 +166,22 @@ def _parse(text: str, days_per_period: float, *, strict: bool) -> Any:
         return None
 
 
+def _hint(word: str) -> str:
+    """One letter turns a symbol into another unit, so only a slip of the finger is mended."""
+
+    def may_be(known: str) -> bool:
+        if word.casefold() == known.casefold():
+            return word[0] == known[0] or not word.startswith(("Mg", "Mm"))
+        if len(known) > _LONGEST_SYMBOL or known in ("week", "month", "year", "tonne"):
+            return word[:2] == known[:2] and known.islower()
+        slips = (word[-1] + known[-1], known[-1] + word[-1])
+        return len(word) > 2 and word[:-1] == known[:-1] and any(s in _KEYBOARD for s in slips)
+
+    return suggest(word, filter(may_be, unit_words()), listing=0)
+
+
 @cache
-def _words() -> tuple[str, ...]:
+def unit_words() -> tuple[str, ...]:
     definitions = [line.split(" = ") for line in _DEFINITIONS.strip().splitlines()]
     return ("period", *(word for name, _, *others in definitions for word in (name, *others)))
 

@@ -9,14 +9,16 @@ from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from shalewater.document.format import DAYS
-from shalewater.document.quantities import QuantityError, convert
-from shalewater.document.tree import BLANK, Map, Misread, Seq, entries
+from shalewater.document.quantities import HEAT_CONTENT, QuantityError, convert
+from shalewater.document.tree import BLANK, Map, Misread, Seq, entries, only_numbers
+from shalewater.errors import KeyPath
 from shalewater.plugin.parameters import Schema
 
 _NUMBER = re.compile(r"[-+]?(\d+(_\d{3})*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _NOT_FINITE = re.compile(r"[-+]?\.?(nan|inf|infinity)", re.IGNORECASE)
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_TEXT_KEYS = {"name", "description", "from", "to", "mode"}
+_TEXT_KEYS = {"name", "description", "from", "to", "mode", "batch", "crew"}
+_GAS_KEYS = {"gas", "gas_price", "production_cost", "production_eco_cost"}
 
 
 def number(text: str) -> float | None:
@@ -38,6 +40,8 @@ class Calendar(NamedTuple):
 
     days_per_period: float = 7
     start: date | None = None
+    heat_content: float = HEAT_CONTENT
+    """Of gas, in MMBtu/Mcf. Like the period, it is a unit whose size the file sets."""
 
     @classmethod
     def of(cls, horizon: Mapping[str, Any]) -> Calendar:
@@ -75,8 +79,18 @@ def read_date(text: Any) -> date | None:
         return None
 
 
-def interpret(value: Any, schema: Schema, calendar: Calendar) -> Any:
+def is_gas(path: KeyPath) -> bool:
+    """Whether a value is of gas, so that a heat content applies to it."""
+    keys = [key for key in path if isinstance(key, str)]
+    while keys and keys[-1] in ("scale", "total", "amount", "curve", "arps", "initial"):
+        keys.pop()
+    return bool(keys) and keys[-1] in _GAS_KEYS
+
+
+def interpret(value: Any, schema: Schema, calendar: Calendar, path: KeyPath = ()) -> Any:
     """`value`, with text turned in place into what `schema` wants. What fits nothing is left."""
+    if isinstance(value, Seq) and "x-unit" in schema.get("items", ()) and only_numbers(value):
+        return value
     wanted = schema.get("type", ())
     kinds = {wanted} if isinstance(wanted, str) else set(wanted)
     if isinstance(value, Map | Seq):
@@ -89,13 +103,13 @@ def interpret(value: Any, schema: Schema, calendar: Calendar) -> Any:
             ):
                 del value[key]
             elif inner:
-                value[key] = interpret(item, inner, calendar)
+                value[key] = interpret(item, inner, calendar, (*path, key))
         return value
     if value is None and "null" not in kinds:
         return Map() if "object" in kinds else Seq() if kinds == {"array"} else None
     if isinstance(value, str):
         if kinds & {"number", "integer"} and not isinstance(value, Misread):
-            return _amount(value, schema.get("x-unit"), calendar)
+            return _amount(value, schema.get("x-unit"), calendar, path)
         if "boolean" in kinds:
             return _FLAGS.get(value.strip().lower(), value)
     elif "string" in kinds and not kinds & {"number", "integer"} and type(value) is int:
@@ -109,7 +123,7 @@ def _all_blank(value: Any) -> bool:
     )
 
 
-def _amount(text: str, unit: str | None, calendar: Calendar) -> Any:
+def _amount(text: str, unit: str | None, calendar: Calendar, path: KeyPath) -> Any:
     if (parsed := number(text)) is not None:
         return parsed
     if unit is None:
@@ -118,12 +132,15 @@ def _amount(text: str, unit: str | None, calendar: Calendar) -> Any:
         if unit == "period":
             if (day := read_date(text.strip())) is None:
                 raise QuantityError("must be a period's number, or a date such as 2027-01-04")
+            if calendar.start and path[-1:] == ("earliest",):
+                day = max(day, calendar.start)  # a window that is already open
             if calendar.start is None or day < calendar.start:
                 raise QuantityError("is a date, so horizon.start must be given, and be no later")
             return calendar.period_of(day)
         if re.search(r"\d,\d", text):
             raise QuantityError("has a comma; write 1234.5, with a point and no separators")
-        converted = convert(text, unit, calendar.days_per_period)
+        heat_content = calendar.heat_content if is_gas(path) else None
+        converted = convert(text, unit, calendar.days_per_period, heat_content)
     except QuantityError as error:
         misread = Misread(text)
         misread.cause = f"'{text}' {error}"

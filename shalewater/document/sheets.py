@@ -10,6 +10,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,7 +21,7 @@ from shalewater.errors import InputError, Place, Problem, suggest
 MOST_CELLS = 2_000_000
 MOST_UNZIPPED_BYTES = 200_000_000
 _TITLE_ROWS = 50
-_WITH_UNIT = re.compile(r"(.*?\S)\s*(?:\[(.+)\]|\((.+)\))")
+_WITH_UNIT = re.compile(r"(.*?\S)\s*(?:\[(.+)\]|\((.+)\))", re.DOTALL)
 _NO_VALUE = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
 
 Grid = list[tuple[int, list[Any]]]
@@ -41,10 +42,13 @@ class Cell(NamedTuple):
     place: Place
 
 
+Row = dict[str, Cell]
+
+
 @dataclass(frozen=True)
 class Sheet:
     columns: list[Column]
-    rows: list[dict[str, Cell]]
+    rows: list[Row]
     semicolons: bool
     """Such files usually come from where the decimal mark is a comma."""
 
@@ -61,6 +65,7 @@ def read_sheet(
     encoding: str | None,
     renamed: Mapping[str, str],
     notes: list[Problem],
+    others_matter: bool = True,
 ) -> Sheet:
     """The table whose header holds the `needed` keys; what stands above that is a title."""
     if path.suffix.lower() in (".xls", ".ods", ".xlsb", ".numbers"):
@@ -105,7 +110,7 @@ def read_sheet(
         return len({c.key for c in columns.values()} & set(needed)), fits, len(columns)
 
     delimiter, position, columns = max(candidates, key=merit)
-    _check_header(list(columns.values()), needed)
+    _check_header(list(columns.values()), needed, others_matter)
     rows = []
     for line, values in grids[delimiter][position + 1 :]:
         for index in (i for i, value in enumerate(values) if value != "" and i not in columns):
@@ -117,13 +122,13 @@ def read_sheet(
     return Sheet(list(columns.values()), rows, delimiter == ";" and len(columns) > 1)
 
 
-def _check_header(columns: list[Column], needed: Sequence[str]) -> None:
+def _check_header(columns: list[Column], needed: Sequence[str], others_matter: bool) -> None:
     keys, problems = [column.key for column in columns], []
     for key in (key for key in needed if key not in keys):
         hint = suggest(key, (column.header for column in columns if column.key not in needed))
         problems.append(Problem(f"there is no column '{key}'{hint}", place=columns[0].place))
     for index, column in enumerate(columns):
-        if column.key in keys[:index]:
+        if column.key in keys[:index] and (others_matter or column.key in needed):
             problems.append(
                 Problem(f"the column '{column.header}' is repeated", place=column.place)
             )
@@ -131,6 +136,7 @@ def _check_header(columns: list[Column], needed: Sequence[str]) -> None:
         raise InputError(*problems)
 
 
+@cache
 def _letters(column: int) -> str:
     above, last = divmod(column, 26)
     return (_letters(above - 1) if above else "") + chr(ord("A") + last)

@@ -54,6 +54,18 @@ class Seq(list[Any]):
             sequence.add(value, place)
         return sequence
 
+    @classmethod
+    def of_numbers(cls, values: Iterable[float], place: Place | None) -> Seq:
+        """A list that was worked out, whose many entries have no places of their own."""
+        sequence = cls(place)
+        sequence.extend(values)
+        return sequence
+
+
+def only_numbers(values: list[Any]) -> bool:
+    """A quick test, which spares long lists a visit to each entry."""
+    return set(map(type, values)) <= {int, float}
+
 
 def entries(tree: Any) -> list[tuple[Any, Any]]:
     """The keys and values of a mapping or a list; a scalar has none."""
@@ -109,6 +121,8 @@ def plain(tree: Any) -> Any:
     """The same data in ordinary dicts and lists."""
     if isinstance(tree, dict):
         return {key: plain(value) for key, value in tree.items()}
+    if isinstance(tree, list) and only_numbers(tree):
+        return list(tree)
     return [plain(value) for value in tree] if isinstance(tree, list) else tree
 
 

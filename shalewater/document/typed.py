@@ -102,6 +102,8 @@ def _records(value: Any, path: KeyPath) -> Iterator[tuple[KeyPath, Record]]:
         yield path, value
         for key, parameter in parameters_of(type(value)).items():
             yield from _records(getattr(value, parameter.attribute), (*path, key))
+    elif isinstance(value, tuple) and value and isinstance(value[0], float):
+        return  # a profile, which may be long
     elif isinstance(value, Mapping | tuple):
         for name, each in value.items() if isinstance(value, Mapping) else enumerate(value):
             yield from _records(each, (*path, name))

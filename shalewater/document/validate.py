@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError, validators
 
-from shalewater.document.tree import Findings, Misread
+from shalewater.document.homes import home_of
+from shalewater.document.tree import Findings, Misread, only_numbers
 from shalewater.errors import KeyPath, suggest
 from shalewater.plugin.parameters import LARGEST, Schema
 
@@ -22,11 +24,21 @@ _KINDS = {
     "object": "a mapping of keys to values",
     "string": "text",
 }
+_RANGE_KEYS = {"type", "minimum", "exclusiveMinimum", "maximum", "x-unit"}
 
 
 def _is_number(checker: object, value: Any) -> bool:
     # NaN passes `minimum`, and then solvers disagree about the model.
     return type(value) is int or (isinstance(value, float) and math.isfinite(value))
+
+
+def _items(checker: Any, each: Schema, value: Any, schema: Schema) -> Iterator[Exception]:
+    """A long list of numbers is valid if its least and its greatest are."""
+    if isinstance(value, list) and value and only_numbers(value) and each.keys() <= _RANGE_KEYS:
+        ordered = each.get("type") == "number" and all(map(operator.eq, value, value))  # no NaN
+        if ordered and all(map(checker.evolve(schema=each).is_valid, (min(value), max(value)))):
+            return
+    yield from Draft202012Validator.VALIDATORS["items"](checker, each, value, schema)
 
 
 class Validator:
@@ -37,7 +49,7 @@ class Validator:
         self.components = components
         self.checker = validators.extend(
             Draft202012Validator,
-            {"x-series": self._series, "x-components": self._components},
+            {"x-series": self._series, "x-components": self._components, "items": _items},
             type_checker=Draft202012Validator.TYPE_CHECKER.redefine("number", _is_number),
         )
 
@@ -79,7 +91,8 @@ def _explain(error: Any) -> Iterator[tuple[KeyPath, str]]:
         case "additionalProperties":
             for key in value:
                 if key not in schema["properties"]:
-                    hint = suggest(key, [*schema["properties"], *schema.get("x-also", ())])
+                    known = [*schema["properties"], *schema.get("x-also", ())]
+                    hint = home_of(key, known) or suggest(key, known)
                     if key[:1].isdigit() and value[key] is None:
                         hint = (
                             "; inside braces a comma ends the value, so write 1234.5, not 1,234.5"

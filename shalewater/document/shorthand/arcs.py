@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from shalewater.document import tree
@@ -13,6 +14,7 @@ from shalewater.document.shorthand.geography import Geography
 from shalewater.document.shorthand.keys import PATTERN, TWO_WAY
 from shalewater.document.tree import Map, Seq
 from shalewater.errors import InputError, KeyPath, Problem, suggest
+from shalewater.plugin.registry import unit_types
 
 _MOST_PAIRS = 20 * MOST_ARCS
 """How many pairs one pattern may choose its nearest from."""
@@ -24,6 +26,7 @@ class Arcs:
         self.findings = context.findings
         self.nodes = tree.section(context.root, "nodes")
         self.geography = Geography(context)
+        self.units = unit_types()
 
     def expand(self) -> None:
         """An arc that is written out changes a pattern's arc between the same ports."""
@@ -87,7 +90,8 @@ class Arcs:
                 return is_pattern(text) and read_port(text, end, self.nodes).node not in self.nodes
             return isinstance(text, list)
 
-        return "pairs" in arc or "nearest" in arc or any(map(picks, DEFAULT_PORTS))
+        chooses = any(key in arc for key in ("pairs", "nearest", "nearest_from"))
+        return chooses or any(map(picks, DEFAULT_PORTS))
 
     def _identity(self, arc: Map) -> tuple[object, ...]:
         ends = (read_port(str(arc.get(end)), end, self.nodes) for end in DEFAULT_PORTS)
@@ -105,26 +109,29 @@ class Arcs:
         if sum(not self.context.valid(arc, key, PATTERN[key], (*path, key)) for key in given):
             return
         tails, heads = (self._ends(arc, end, path) for end in DEFAULT_PORTS)
-        pairs, nearest = arc.pop("pairs", "all"), arc.pop("nearest", None)
-        if len(tails) * len(heads) > (_MOST_PAIRS if nearest or pairs == "same" else 2 * MOST_ARCS):
+        pairs = arc.pop("pairs", "all")
+        nearest, nearest_from = (int(arc.pop(key, 0)) for key in ("nearest", "nearest_from"))
+        few = nearest or nearest_from or pairs == "same"
+        if len(tails) * len(heads) > (_MOST_PAIRS if few else 2 * MOST_ARCS):
             raise self._too_many(arc, path)
-        site, made = self.geography.site, 0
+        site = self.geography.site
         del arc["from"], arc["to"]
-        for tail, from_text in tails.items():
-            chosen = [
-                head
-                for head in heads
-                if head.node != tail.node or head.name != "in"
-                if pairs == "all" or (site(head.node) == site(tail.node)) == (pairs == "same")
-            ]
-            for head in self._nearest(tail, chosen, int(nearest), arc, path) if nearest else chosen:
-                one = Map(arc.place)
-                one.put("from", from_text, arc.places["from"])
-                one.put("to", heads[head], arc.places["to"])
-                tree.fill(one, self.context.copy(arc, arc.place))
-                made += 1
-                yield one
-        if tails and heads and not made:
+        chosen = [
+            (tail, head)
+            for tail in tails
+            for head in heads
+            if head.node != tail.node or head.name != "in"
+            if pairs == "all" or (site(head.node) == site(tail.node)) == (pairs == "same")
+        ]
+        for end, count in enumerate((nearest, nearest_from)):
+            chosen = self._nearest(chosen, end, count, arc, path) if count else chosen
+        for tail, head in chosen:
+            one = Map(arc.place)
+            one.put("from", tails[tail], arc.places["from"])
+            one.put("to", heads[head], arc.places["to"])
+            tree.fill(one, self.context.copy(arc, arc.place))
+            yield one
+        if tails and heads and not chosen:
             self.findings.warn(path, "the pattern joins no pair of nodes", arc.place)
 
     def _ends(self, arc: Map, end: str, path: KeyPath) -> dict[Port, str]:
@@ -133,7 +140,9 @@ class Arcs:
         for text in tree.listed(arc[end]):
             whole = matching(text, self.nodes)
             pattern, _, port = text.rpartition(".")
-            found = whole or [f"{name}.{port}" for name in matching(pattern, self.nodes)]
+            names = matching(pattern, self.nodes)
+            having = [name for name in names if self._may_have(name, port)]
+            found = whole or [f"{name}.{port}" for name in having or names]
             if not found and not self.findings.incomplete:
                 name = pattern or text
                 cause = f"there is no node '{name}'{suggest(name, self.nodes)}"
@@ -142,12 +151,23 @@ class Arcs:
             ends.update({read_port(each, end, self.nodes): each for each in found})
         return ends
 
+    def _may_have(self, node: str, port: str) -> bool:
+        unit = self.units.get(str(tree.section(self.nodes, node).get("type")))
+        return unit is None or port in (*unit.inlets, *unit.outlets)
+
     def _nearest(
-        self, tail: Port, heads: list[Port], count: int, arc: Map, path: KeyPath
-    ) -> list[Port]:
-        distances = {head: self._distance(tail.node, head.node, arc, path) for head in heads}
-        near = set(sorted(heads, key=lambda head: distances[head] or 0.0)[:count])
-        return [head for head in heads if head in near]
+        self, pairs: list[tuple[Port, Port]], end: int, count: int, arc: Map, path: KeyPath
+    ) -> list[tuple[Port, Port]]:
+        """The `count` shortest pairs of each port at one `end`: 0 for outlets, 1 for inlets."""
+        by_port = defaultdict(list)
+        for pair in pairs:
+            by_port[pair[end]].append(pair)
+
+        def length(pair: tuple[Port, Port]) -> float:
+            return self._distance(pair[0].node, pair[1].node, arc, path) or 0.0
+
+        near = {pair for own in by_port.values() for pair in sorted(own, key=length)[:count]}
+        return [pair for pair in pairs if pair in near]
 
     def _measure(self, arc: Map, path: KeyPath) -> None:
         tail, head = (read_port(str(arc.get(end)), end, self.nodes).node for end in DEFAULT_PORTS)

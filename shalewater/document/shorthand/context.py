@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from shalewater.document import scalars, tree
-from shalewater.document.numerals import AmbiguousNumberError, Numerals
-from shalewater.document.sheets import Cell, Column, Sheet, key_of, read_sheet
-from shalewater.document.tree import Findings, Map
+from shalewater.document.format import MOST_PERIODS
+from shalewater.document.quantities import HEAT_CONTENT
+from shalewater.document.sheets import key_of, read_sheet
+from shalewater.document.shorthand.table import Table, picks_of
+from shalewater.document.tree import Findings, Map, Seq
 from shalewater.document.validate import validator_for
 from shalewater.errors import InputError, KeyPath, Place, Problem
 from shalewater.plugin.parameters import Schema
 
 MOST_VALUES = 3_000_000
-"""How many values templates, sites and curves may add to a document."""
+"""How many values templates, sites and patterns may add to a document."""
+MOST_ENTRIES = 20_000_000
+"""How many entries curves and tables may add to its lists."""
+
+
+class _TooLargeError(InputError):
+    """Reading cannot go on."""
 
 
 class Context:
@@ -26,20 +34,44 @@ class Context:
         self.sections = Map()
         """The shorthand sections, once they have been taken out of the root."""
         self.site_of: dict[str, str] = {}
-        self._added = 0
+        self._added = self._entries = 0
 
     @property
     def calendar(self) -> scalars.Calendar:
-        return scalars.Calendar.of(tree.section(self.root, "horizon"))
+        calendar = scalars.Calendar.of(tree.section(self.root, "horizon"))
+        return calendar._replace(heat_content=self.sections.get("heat_content", HEAT_CONTENT))
 
-    def valid(self, holder: Any, key: Any, schema: Schema, path: KeyPath) -> bool:
-        """Interpret and validate one entry, which need not be in the root any more."""
-        holder[key] = scalars.interpret(holder[key], schema, self.calendar)
+    @property
+    def periods(self) -> int | None:
+        """The horizon's length, if it is valid."""
+        given = tree.section(self.root, "horizon").get("periods")
+        periods = scalars.interpret(given, {"type": "integer", "x-unit": "periods"}, self.calendar)
+        valid = type(periods) in (int, float) and periods in range(1, MOST_PERIODS + 1)
+        return int(periods) if valid else None
+
+    def valid(
+        self, holder: Any, key: Any, schema: Schema, path: KeyPath, days: float | None = None
+    ) -> bool:
+        """Interpret and validate one entry, which need not be in the root any more.
+
+        `days` is the length of a period, if that is not the horizon's.
+        """
+        calendar = self.calendar._replace(days_per_period=days) if days else self.calendar
+        holder[key] = scalars.interpret(holder[key], schema, calendar, path)
         apart = Findings(holder)
         validator_for().check(holder[key], schema, (key,), apart)
         for error in apart.errors:
             self.findings.error((*path, *error.path[1:]), error.cause, error.place)
         return not apart.errors
+
+    def amounts(
+        self, written: Seq, number: Schema, path: KeyPath, days: float | None = None
+    ) -> list[float] | None:
+        """A list's entries in their key's unit. None if one is wrong, which is then reported."""
+        holder = Map(written.place)
+        holder.put("list", written, written.place)
+        valid = self.valid(holder, "list", {"type": "array", "items": number}, path, days)
+        return list(written) if valid else None
 
     def copy(self, value: Any, place: Place | None) -> Any:
         self.grow(tree.size(value), place)
@@ -51,6 +83,12 @@ class Context:
             cause = f"the shorthands expand to more than {MOST_VALUES:,} values"
             raise InputError(Problem(cause, place=place))
 
+    def lengthen(self, entries: int, place: Place | None) -> None:
+        self._entries += entries
+        if self._entries > MOST_ENTRIES:
+            cause = f"the curves and tables expand to more than {MOST_ENTRIES:,} values"
+            raise _TooLargeError(Problem(cause, place=place))
+
     def beside(self, place: Place | None, name: str) -> Path:
         """A file named at `place`. Names typed in no file are relative to the main one."""
         origin = place if place and place.line else self.root.place
@@ -58,12 +96,14 @@ class Context:
         return folder / name.replace("\\", "/")
 
     @contextmanager
-    def reading(self, path: KeyPath, place: Place | None) -> Iterator[None]:
-        """Note what is wrong with another file, and go on without it."""
+    def reading(self, path: KeyPath, place: Place | None, *, whole: bool = True) -> Iterator[None]:
+        """Note what is wrong with another file, or just one value, and go on without it."""
         try:
             yield
+        except _TooLargeError:
+            raise
         except InputError as error:
-            self.findings.incomplete = True
+            self.findings.incomplete |= whole
             for problem in error.problems:
                 if problem.place and problem.place.line:
                     self.findings.errors.append(problem)
@@ -72,52 +112,17 @@ class Context:
 
     def table(self, source: Map, needed: Sequence[str]) -> Table:
         renamed = {key_of(k): v for k, v in tree.section(source, "columns").items()}
+        picks = picks_of(source, needed).values()
+        headers = [pick[key] for pick in picks for key in ("column", "first_in") if key in pick]
+        headers += [*tree.section(source, "where"), *tree.listed(source.get("date_column", []))]
+        named = list(dict.fromkeys(renamed.get(key_of(each), key_of(each)) for each in headers))
         sheet = read_sheet(
             self.beside(source.places["table"], source["table"]),
-            needed,
+            named,
             sheet=source.get("sheet"),
             encoding=source.get("encoding"),
-            renamed=renamed,
+            renamed={key: key for key in named} | renamed,
             notes=self.findings.warnings,
+            others_matter="read" not in source and "column" not in source,
         )
-        return Table(sheet, source, self.findings)
-
-
-class Table:
-    def __init__(self, sheet: Sheet, source: Mapping[str, Any], findings: Findings) -> None:
-        ignored = set(map(key_of, tree.listed(source.get("ignore", []))))
-        self.columns = {
-            column.key: column
-            for column in sheet.columns
-            if not {column.key, key_of(column.header)} & ignored
-        }
-        self.rows = sheet.rows
-        self._sheet, self._decimal = sheet, source.get("decimal")
-        self._findings = findings
-        self._numerals = Numerals([], self._decimal, sheet.semicolons)
-
-    def numbers_in(self, keys: Sequence[str]) -> None:
-        """Say which columns hold numbers, from which the decimal mark is learnt."""
-        values = (row[key].value for row in self.rows for key in keys)
-        texts = (value for value in values if isinstance(value, str))
-        self._numerals = Numerals(texts, self._decimal, self._sheet.semicolons)
-
-    def number(self, cell: Cell, column: Column, unit: str = "") -> Any:
-        """The cell as YAML would give it, with its column's unit."""
-        value = cell.value
-        if value == "":
-            return tree.BLANK
-        if isinstance(value, str):
-            try:
-                value = self._numerals.plain(value)
-            except AmbiguousNumberError as error:
-                self._findings.error((), str(error), cell.place)
-                return 1
-        return with_unit(value, unit or column.unit)
-
-
-def with_unit(value: Any, unit: str | None) -> Any:
-    bare = type(value) in (int, float) or (
-        isinstance(value, str) and scalars.number(value) is not None
-    )
-    return f"{value} {unit}" if unit and bare else value
+        return Table(sheet, source, needed, self.findings)

@@ -13,7 +13,7 @@ from shalewater.document.shorthand.keys import SECTIONS
 from shalewater.document.shorthand.templates import apply_templates
 
 # Units and table columns depend on these, so changes to them come first too.
-_EARLY = (*SECTIONS, "horizon", "components")
+_EARLY = (*SECTIONS, "horizon", "components", "products")
 
 
 def expand(context: Context, changes: Sequence[Change]) -> None:
@@ -28,14 +28,17 @@ def expand(context: Context, changes: Sequence[Change]) -> None:
     change(under=_EARLY)
     _take_sections(context)
     tables.read_nodes(context)
+    wells = tables.WellList(context)
+    wells.make_pads()
     sites.place_sites(context)
-    tables.read_wells(context)
+    wells.place_wells()
     tables.read_distances(context)
     apply_templates(context)
     sites.gather_locations(context)
     change(outside=(*_EARLY, "arcs"))
     apply_templates(context)
     sites.gather_locations(context)
+    wells.check()
     arcs = Arcs(context)
     arcs.expand()
     if any(each.target.partition(".")[0] == "arcs" for each in changes):

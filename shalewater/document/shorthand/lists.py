@@ -2,144 +2,213 @@
 
 from __future__ import annotations
 
-import math
-from itertools import pairwise
-from typing import Any
+import re
+from typing import Any, NamedTuple
 
 from shalewater.document import scalars, tree
-from shalewater.document.sheets import Cell, key_of
+from shalewater.document.dates import ROW_DAYS
 from shalewater.document.shorthand import keys
-from shalewater.document.shorthand.context import Context, with_unit
-from shalewater.document.shorthand.tables import column_list, in_sequence
+from shalewater.document.shorthand.arps import arps_curve
+from shalewater.document.shorthand.columns import ColumnReader
+from shalewater.document.shorthand.context import Context
+from shalewater.document.shorthand.resample import Rows, averaged, spread, tidy
+from shalewater.document.shorthand.sizes import Size
+from shalewater.document.shorthand.table import with_unit
 from shalewater.document.tree import Map, Seq
-from shalewater.errors import KeyPath, suggest
+from shalewater.errors import InputError, KeyPath, suggest
 from shalewater.plugin.parameters import LARGEST, Schema
 
 _FORMS = {"table": keys.COLUMN, "values": keys.VALUES, "arps": keys.ARPS, "curve": keys.CURVE}
-_SHAPE = {"type": "array", "items": {"type": "number", "minimum": 0, "maximum": LARGEST}}
+_PLAIN = {"type": "number", "minimum": 0, "maximum": LARGEST}
+_YEARLY = re.compile(r"\s*(/|per |a )\s*(year|yr)$")
+
+
+class Wanted(NamedTuple):
+    """What a list is for."""
+
+    number: Schema
+    """The schema of an entry."""
+    series: bool
+    bare: bool = False
+    """Its unit comes from a `scale`, so it must have none."""
+
+    @property
+    def amounts(self) -> bool:
+        return bool(self.number["x-unit"].endswith("/period"))
 
 
 class Lists:
     def __init__(self, context: Context) -> None:
-        self.context = context
-        self.curves: dict[str, Seq | None] = {}
+        self.context, self.findings = context, context.findings
+        self._curves: dict[object, Rows | None] = {}
+        self._size: Size | None = None
+        self._flowback: Rows | None = None
+        self._unused: set[str] = set()
 
     def expand(self, holder: Any, schema: Schema, path: KeyPath) -> None:
         """Write out every such list within `holder`, where `schema` wants a list of numbers."""
-        for key, value in tree.entries(holder):
-            inner = scalars.inner_schema(schema, key)
-            if isinstance(value, Map) and (inner.get("x-series") or inner.get("x-profile")):
-                written = self._list(holder, key, inner["items"], (*path, key))
+        if not (path[-2:-1] == ("wells",) and len(path) > 2 and isinstance(holder, Map)):
+            self._expand_entries(holder, schema, path)
+            return
+        self._size = size = Size(self.context, holder, schema, path)
+        self._expand_entries(holder, schema, path)
+        self._size = self._flowback = None
+        for key in sorted(size.given.keys() - size.used - self._unused):
+            self._unused.add(key)
+            cause = "has no effect, since nothing of this well is given `per` length or stages"
+            self.findings.warn((*path, key), cause, size.given.places[key])
+
+    def _expand_entries(self, holder: Any, schema: Schema, path: KeyPath) -> None:
+        # Flowback comes first, since it weights the concentrations.
+        for key, value in sorted(tree.entries(holder), key=lambda entry: entry[0] != "flowback"):
+            inner, at = scalars.inner_schema(schema, key), (*path, key)
+            listed = inner.get("x-series") or inner.get("x-profile")
+            if isinstance(value, Map) and (listed or ("x-unit" in inner and "amount" in value)):
+                written = None
+                with self.context.reading(at, holder.places[key], whole=False):
+                    write = self._amount if "amount" in value else self._written
+                    written = write(holder, key, inner, at)
                 if written is None:
-                    self.context.findings.muted.append((*path, key))
+                    self.findings.muted.append(at)
                 else:
                     holder[key] = written
-            elif inner and isinstance(value, dict | list):
-                self.expand(value, inner, (*path, key))
+            elif listed and key == "flowback" and self._size and isinstance(value, list):
+                if all(type(each) in (int, float) for each in value):
+                    self._flowback = Rows(value, self.context.calendar.days_per_period)
+            elif inner and not listed and isinstance(value, dict | list):
+                self.expand(value, inner, at)
 
-    def _list(self, holder: Any, key: Any, number: Schema | None, path: KeyPath) -> Seq | None:
-        """None if it is wrong, which has then been reported. `number` is None inside a curve."""
-        context, value, place = self.context, holder[key], holder.places[key]
-        if isinstance(value, Seq):
-            return value
-        forms = [form for form in _FORMS if form != "curve" and (form != "arps" or not number)]
-        forms += ["curve"] if number else []
-        form = next((form for form in forms if form in value), None)
-        if form is None:
-            hint = next(filter(None, (suggest(each, forms, listing=0) for each in value)), "")
-            cause = f"must be a list, or a mapping with one of the keys {', '.join(forms)}{hint}"
-            context.findings.error(path, cause, place)
+    def _amount(self, holder: Map, key: str, schema: Schema, path: KeyPath) -> float | None:
+        use, number = holder[key], {**_PLAIN, "x-unit": schema["x-unit"]}
+        if not self.context.valid(holder, key, keys.AMOUNT, path):
             return None
-        if not context.valid(holder, key, _FORMS[form], path):
+        ratio = self._ratio(use)
+        if not self.context.valid(use, "amount", number, (*path, "amount")) or ratio is None:
             return None
-        if form == "values":
-            values: Seq = value["values"]
-            values[:] = [with_unit(each, value.get("unit")) for each in values]
-            return values
-        if form == "arps":
-            context.grow(int(value["arps"]["periods"]), place)
-            return Seq.of(arps(**value["arps"]), place)
-        return (
-            self._column(value, path)
-            if form == "table"
-            else self._scaled(value, number or {}, path)
+        return tidy(use["amount"] * ratio)
+
+    def _ratio(self, use: Map) -> float | None:
+        if "per" not in use:
+            return 1.0
+        if self._size is None:
+            raise InputError("only a well's figures can be given `per` length or stages")
+        return self._size.ratio(use["per"])
+
+    def _written(self, holder: Map, key: str, schema: Schema, path: KeyPath) -> Seq | None:
+        """None if it is wrong, which has then been reported."""
+        wanted, use = Wanted(schema["items"], bool(schema.get("x-series"))), holder[key]
+        if self._form(holder, key, list(_FORMS), path) == "curve":
+            rows = self._scaled(use, wanted, path) if self._valid(holder, key, path) else None
+        elif "arps" in use and "initial" not in tree.section(use, "arps"):
+            raise InputError("needs an `initial` rate in `arps`")
+        else:
+            rows = self._rows(holder, key, wanted, path)
+        if rows is None:
+            return None
+        days, periods = self.context.calendar.days_per_period, self.context.periods
+        self.context.lengthen(rows.periods(days), use.place)
+        if key == "flowback":
+            self._flowback = rows
+        if rows.days == days:
+            return Seq.of_numbers(rows.values, holder.places[key])
+        values = spread(rows, days) if wanted.amounts else averaged(rows, days, self._flowback)
+        if wanted.series and periods:
+            if len(rows.values) * rows.days < (periods - 1 / 2) * days:
+                raise InputError(f"its {len(rows.values)} rows end before the horizon does")
+            values = values[:periods]
+        return Seq.of_numbers(map(tidy, values), holder.places[key])
+
+    def _form(self, holder: Map, key: str, forms: list[str], path: KeyPath) -> str:
+        value = holder[key]
+        if form := next((form for form in forms if form in value), None):
+            return form
+        hint = next(filter(None, (suggest(each, forms, listing=0) for each in value)), "")
+        raise InputError(
+            f"must be a list, or a mapping with one of the keys {', '.join(forms)}{hint}"
         )
 
-    def _column(self, source: Map, path: KeyPath) -> Seq | None:
-        key = key_of(source["column"].split("[")[0].split("(")[0])
-        with self.context.reading(path, source.place):
-            table = self.context.table(source, [key])
-            table.numbers_in([each for each in table.columns if each != "date"])
-            rows = table.rows
-            if "period" in table.columns:
-                rows = in_sequence(self.context, rows, "period")
-            elif "date" in table.columns:
-                self._check_dates([row["date"] for row in rows], path)
-            return column_list(table, key, [row[key] for row in rows], source.get("unit", ""))
-        return None
+    def _valid(self, holder: Map, key: str, path: KeyPath) -> bool:
+        form = next(form for form in _FORMS if form in holder[key])
+        decline = tree.section(holder[key], "arps")
+        for share in ("effective_decline", "terminal_decline"):
+            if isinstance(decline.get(share), str):
+                decline[share] = _YEARLY.sub("", decline[share])
+        if str(decline.get("decline")).endswith("%"):
+            cause = "is taken as nominal, and per period; write such as `70 %/year` if it is not"
+            self.findings.warn((*path, "arps", "decline"), cause, decline.places["decline"])
+        return self.context.valid(holder, key, _FORMS[form], path)
 
-    def _check_dates(self, cells: list[Cell], path: KeyPath) -> None:
-        """Rows are taken in order, so dates that say otherwise should not pass in silence."""
-        calendar = self.context.calendar
-        days = [scalars.read_date(cell.value) for cell in cells]
-        first = calendar.start or (days[0] if days else None)
-        for period, (day, cell) in enumerate(zip(days, cells, strict=True)):
-            if first and day and (day - first).days // calendar.days_per_period != period:
-                cause = f"this row is taken as period {period + 1}, in which {day} does not fall"
-                self.context.findings.warn(path, cause, cell.place)
-                return
+    def _rows(self, holder: Map, key: str, wanted: Wanted, path: KeyPath) -> Rows | None:
+        """A list in any form but `curve`, in the key's unit. Many wells may share the work."""
+        value = holder[key]
+        same = (value.place, repr(value), repr(wanted), scalars.is_gas(path))
+        if same not in self._curves:
+            self._curves[same] = None
+            own = Map(holder.place)
+            own.put(key, tree.copy(value), holder.places[key])
+            self._curves[same] = self._read(own, key, wanted, path)
+        return self._curves[same]
 
-    def _scaled(self, use: Map, number: Schema, path: KeyPath) -> Seq | None:
-        findings, shape = self.context.findings, self._curve(use, path)
-        given = [key for key in ("scale", "total") if key in use]
-        if len(given) > 1:
-            findings.error(path, "give either scale or total, not both", use.place)
+    def _read(self, holder: Map, key: str, wanted: Wanted, path: KeyPath) -> Rows | None:
+        context, value, step = self.context, holder[key], self.context.calendar.step
+        number = _PLAIN if wanted.bare else wanted.number
+        if isinstance(value, Seq):
+            written = value
+        elif self._form(holder, key, ["table", "values", "arps"], path) and not self._valid(
+            holder, key, path
+        ):
             return None
-        key, factor = given[0] if given else "curve", 1.0
-        if given:
-            unit = number["x-unit"].removesuffix("/period") if key == "total" else number["x-unit"]
-            if not self.context.valid(use, key, {**number, "x-unit": unit}, (*path, key)):
+        elif "table" in value:
+            column = ColumnReader(context, value, wanted.number, path, bare=wanted.bare)
+            if (found := column.series() if wanted.series else column.by_age()) is None:
                 return None
-            factor = use[key]
-        if shape is None:
-            return None
-        if key == "total" and not any(shape):
-            findings.error(path, "the curve is all zeros, so it can have no total", use.place)
-            return None
-        factor /= sum(shape) if key == "total" else 1
-        self.context.grow(len(shape), use.place)
-        return Seq.of([float(f"{factor * each:.12g}") for each in shape], use.places[key])
+            written, step = found
+        elif "values" in value:
+            written, step = value["values"], value.get("step", step)
+            written[:] = [with_unit(each, value.get("unit")) for each in written]
+        else:
+            return self._decline(value["arps"], number, (*path, "arps"))
+        values = context.amounts(written, number, path, ROW_DAYS[step])
+        return None if values is None else Rows(values, ROW_DAYS[step])
 
-    def _curve(self, use: Map, path: KeyPath) -> Seq | None:
+    def _decline(self, given: Map, number: Schema, path: KeyPath) -> Rows | None:
+        if "initial" in given and not self.context.valid(
+            given, "initial", number, (*path, "initial")
+        ):
+            return None
+        days, rate = self.context.calendar.days_per_period, given.get("initial")
+        volumes = arps_curve(given, days)
+        return Rows(volumes if rate is None else [tidy(rate * each) for each in volumes], days)
+
+    def _scaled(self, use: Map, wanted: Wanted, path: KeyPath) -> Rows | None:
+        if "scale" in use and "total" in use:
+            raise InputError("give either scale or total, not both")
+        key, number = "total" if "total" in use else "scale", wanted.number
+        scale = use.get("scale", 1)
+        share = str(scale).endswith("%")
+        bare = isinstance(scale, str) and not share
+        shape = Wanted({**_PLAIN, "x-unit": number["x-unit"]}, wanted.series, bare)
+        rows, factor = self._curve(use, shape, path), self._ratio(use)
+        if key in use:
+            unit = number["x-unit"].removesuffix("/period") if key == "total" else number["x-unit"]
+            number = {**number, "x-unit": "fraction" if share else unit}
+            if not self.context.valid(use, key, number, (*path, key), rows.days if rows else None):
+                return None
+        if rows is None or factor is None:
+            return None
+        if key == "total" and not any(rows.values):
+            raise InputError("the curve is all zeros, so it can have no total")
+        factor *= use.get(key, 1) / (sum(rows.values) if key == "total" else 1)
+        return Rows([tidy(factor * each) for each in rows.values], rows.days)
+
+    def _curve(self, use: Map, wanted: Wanted, path: KeyPath) -> Rows | None:
         name, curves = use["curve"], tree.section(self.context.sections, "curves")
         if not isinstance(name, str):
-            return self._shape(use, "curve", (*path, "curve"))
+            return self._rows(use, "curve", wanted, (*path, "curve"))
         if name not in curves:
             cause = f"there is no curve '{name}'{suggest(name, curves)}"
-            self.context.findings.error((*path, "curve"), cause, use.places["curve"])
+            self.findings.error((*path, "curve"), cause, use.places["curve"])
             return None
-        if name not in self.curves:
-            self.curves[name] = self._shape(curves, name, ("curves", name))
-        return self.curves[name]
-
-    def _shape(self, holder: Map, key: str, path: KeyPath) -> Seq | None:
-        if (shape := self._list(holder, key, None, path)) is None:
-            return None
-        holder[key] = shape
-        return shape if self.context.valid(holder, key, _SHAPE, path) else None
-
-
-def arps(decline: float, periods: int, b: float = 0.0) -> list[float]:
-    """The volume in each period of the rate `(1 + b × decline × t) ** (-1 / b)`."""
-
-    def produced(t: int) -> float:
-        if decline < 1e-12:
-            return t
-        if b < 1e-9:
-            return -math.expm1(-decline * t) / decline
-        age = math.log1p(b * decline * t)
-        if abs(b - 1) < 1e-9:
-            return age / decline
-        return -math.expm1((1 - 1 / b) * age) / ((1 - b) * decline)
-
-    return [after - before for before, after in pairwise(map(produced, range(int(periods) + 1)))]
+        with self.context.reading(("curves", name), curves.places[name], whole=False):
+            return self._rows(curves, name, wanted, ("curves", name))
+        return None

@@ -1,0 +1,130 @@
+"""Dates in a table's cells, as people in different countries write them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from datetime import date, timedelta
+from functools import cached_property
+from itertools import pairwise
+from statistics import median_low
+
+from shalewater.document.format import DAYS
+from shalewater.document.sheets import Cell
+from shalewater.errors import InputError, Problem
+
+ORDERS = ("month-first", "day-first")
+ROW_DAYS = {**DAYS, "year": 365.25}
+"""How long a row of a table may last."""
+_GAPS = {"day": (1, 1), "week": (7, 7), "month": (28, 31), "year": (365, 366)}
+
+_EXCEL_EPOCH = date(1899, 12, 30)
+_EXCEL_SERIALS = range(20_000, 80_000)
+"""From 1954 to 2119, and above any period's number."""
+_CENTURY_PIVOT = 69
+"""As in POSIX, two digits from here on are a year of the 1900s."""
+_MONTHS = "january february march april may june july august september october november december"
+_TIME = re.compile(r"[T ]\s*\d\d?:\d\d.*")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
+_YEAR, _MONTH, _DAY = r"(?P<y>[12]\d{3})", r"(?P<m>\d\d?)", r"(?P<d>\d\d?)"
+_NAMED, _ANY_YEAR = r"(?P<m>[a-z]{3,9})\.?", r"(?P<y>\d{4}|\d\d)"
+_PLAIN_FORMS = [
+    re.compile(form, re.ASCII | re.IGNORECASE)
+    for form in (
+        rf"{_YEAR}[-/.]{_MONTH}[-/.]{_DAY}",
+        rf"{_YEAR}[-/]{_MONTH}",
+        rf"{_YEAR}(?P<m>\d\d)(?P<d>\d\d)?",
+        rf"{_MONTH}[-/]{_YEAR}",
+        rf"{_YEAR}[- ]{_NAMED}(?:[- ]{_DAY})?",
+        rf"(?:{_DAY}\.?[-/ ])?{_NAMED}[-/ ]{_ANY_YEAR}",
+        rf"{_NAMED} {_DAY},? {_YEAR}",
+    )
+]
+
+
+class AmbiguousDateError(InputError):
+    """Nothing tells whether the day or the month comes first."""
+
+
+def readings(value: object) -> dict[str, date]:
+    """For each of `ORDERS` under which `value` is a date, that date."""
+    text = _TIME.sub("", str(value).strip())
+    if re.fullmatch(r"\d{5}(\.\d+)?", text, re.ASCII) and int(text[:5]) in _EXCEL_SERIALS:
+        return dict.fromkeys(ORDERS, _EXCEL_EPOCH + timedelta(int(text[:5])))
+    found = {}
+    if parts := _YEAR_LAST.fullmatch(text):
+        for order, (month, day) in zip(ORDERS, ((1, 3), (3, 1)), strict=True):
+            with suppress(ValueError):
+                found[order] = _date(parts[4], parts[month], parts[day])
+    elif parts := next(filter(None, (form.fullmatch(text) for form in _PLAIN_FORMS)), None):
+        with suppress(ValueError):
+            named = parts.groupdict()
+            found = dict.fromkeys(ORDERS, _date(named["y"], named["m"], named.get("d") or "1"))
+    return found
+
+
+def names_a_month(value: object) -> bool:
+    """Whether a date has no day, as in 1997-01."""
+    parts = next(filter(None, (form.fullmatch(str(value)) for form in _PLAIN_FORMS)), None)
+    return bool(parts and not parts.groupdict().get("d"))
+
+
+def _date(year: str, month: str, day: str) -> date:
+    century = 0 if len(year) > 2 else 1900 if int(year) >= _CENTURY_PIVOT else 2000
+    if not 1000 <= century + int(year) < 3000:
+        raise ValueError(year)
+    named = (str(n) for n, name in enumerate(_MONTHS.split(), 1) if name.startswith(month.lower()))
+    return date(century + int(year), int(next(named, month)), int(day))
+
+
+class Dates:
+    """One table uses one order, so a cell that can be read only one way settles the rest."""
+
+    def __init__(self, values: Iterable[object], order: str | None) -> None:
+        self._values, self._given = values, order
+        self._known: dict[object, date] = {}
+
+    @cached_property
+    def _order(self) -> str | None:
+        texts = {text for text in self._values if isinstance(text, str)}
+        shown = {next(iter(each)) for each in map(readings, texts) if len(each) == 1}
+        return self._given or (shown.pop() if len(shown) == 1 else None)
+
+    def read(self, cell: Cell) -> date:
+        if cell.value not in self._known:
+            self._known[cell.value] = self._settle(cell)
+        return self._known[cell.value]
+
+    def _settle(self, cell: Cell) -> date:
+        found = readings(cell.value)
+        if len(found) == len(ORDERS) and len(set(found.values())) == 1:
+            return found[ORDERS[0]]
+        if not found:
+            cause = f"'{cell.value}' is not a date" if cell.value != "" else "the date is blank"
+        elif self._order in found:
+            return found[str(self._order)]
+        elif self._order:
+            cause = f"'{cell.value}' is not {self._order}, as this table's dates are"
+        elif len(found) == 1:
+            cause = f"'{cell.value}' is {next(iter(found))}, but other dates in this table are not"
+        else:
+            cause = (
+                f"'{cell.value}' may be {' or '.join(map(str, found.values()))}; give the table "
+                "`dates: month-first` (US) or `dates: day-first` (European) to say which"
+            )
+            raise AmbiguousDateError(Problem(cause, place=cell.place))
+        raise InputError(Problem(cause, place=cell.place))
+
+
+def gaps(days: Sequence[date]) -> list[int]:
+    return [(later - day).days for day, later in pairwise(sorted(set(days)))]
+
+
+def spacing(apart: Sequence[int]) -> str | None:
+    """The key of `ROW_DAYS` by which at least half of some rows lie apart, if there is one."""
+    usual = median_low(apart) if apart else 0
+    for step, (least, most) in _GAPS.items():
+        if least <= usual <= most and 2 * sum(least <= gap <= most for gap in apart) >= len(apart):
+            return step
+    return None

@@ -1,0 +1,33 @@
+"""Units that a header ends in without brackets, as in `oil_bbl` or `Price $/Mcf`."""
+
+from __future__ import annotations
+
+import re
+
+from shalewater.document.quantities import unit_words
+
+_LOOKS_LIKE_A_UNIT = re.compile(r"[a-z]{0,3}(m3|bbls?|cfd?|gal|btu|usd|boe|boed)|ppm|eur|cad")
+_PER = ("/", "per")
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """The header's name, and its unit or else empty text. `oil_bbl_d` is in bbl/d."""
+    words = {word.casefold(): word for word in unit_words()} | {"$": "USD", "%": "percent"}
+    tokens = list(re.finditer(r"[/$%]|[^\s_/$%,]+", header))
+    units: list[str] = []
+    end = len(header)
+    for token in reversed(tokens[1:]):
+        text = token[0].casefold().replace("³", "3")
+        unit = words.get(text) or (words.get(text.removesuffix("s")) if len(text) > 3 else None)
+        if unit or _LOOKS_LIKE_A_UNIT.fullmatch(text):
+            units.insert(0, unit or token[0])
+            leading_per = False
+        elif units and text in _PER:
+            leading_per = True
+        else:
+            break
+        end = token.start()
+    if not units:
+        return header, ""
+    # `cost_per_bbl` leaves the money unsaid.
+    return header[:end].rstrip(" _,"), "/".join(["USD"] * leading_per + units)

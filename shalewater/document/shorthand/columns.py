@@ -1,0 +1,151 @@
+"""A series or a list by age from one column of a table."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from shalewater.document import dates, tree
+from shalewater.document.quantities import is_amount
+from shalewater.document.scalars import is_gas
+from shalewater.document.sheets import Cell, key_of
+from shalewater.document.shorthand.ages import Ages, step_by_units
+from shalewater.document.shorthand.context import Context
+from shalewater.document.shorthand.dated import DatedSeries, NotCoveredError
+from shalewater.document.shorthand.table import Table
+from shalewater.document.tree import Map, Seq
+from shalewater.errors import InputError, KeyPath, Problem
+from shalewater.plugin.parameters import Schema
+
+_DATED_OPTIONS = {"dates", "date_column", "hold_last", "step", "where"}
+"""A source with one of these asks for its dates to be matched, come what may."""
+
+
+class ColumnReader:
+    """`number` is the schema of an entry. A `bare` column takes no unit from its header's words."""
+
+    def __init__(
+        self, context: Context, source: Map, number: Schema, path: KeyPath, *, bare: bool
+    ) -> None:
+        self.context, self.source, self.number, self.path = context, source, number, path
+        self.key = key_of(source["column"].split("[")[0].split("(")[0])
+        self.table = table = context.table(source, [self.key])
+        self.when = table.time_column()
+        if self.when in (None, self.key):
+            self.when = _lone_date_column(table, self.key)
+        table.numbers_in([key for key in table.columns if key not in ("date", self.when)])
+        self.unit = table.unit(self.key, None if bare else number["x-unit"], gas=is_gas(path))
+
+    def by_age(self) -> tuple[Seq, str]:
+        """The column's values in order, and how long each row lasts."""
+        table, step = self.table, self.source.get("step")
+        rows: Sequence[dict[str, Cell] | None] = table.rows
+        if self.when:
+            try:
+                ages = Ages(table, self.when, [table.rows])
+                rows, step = ages.in_order(table.rows), ages.step
+            except InputError as error:
+                if self.when == "period" or isinstance(error, dates.AmbiguousDateError):
+                    raise
+                self._fall_back(error)
+        if step is None:
+            step = self.context.calendar.step
+            if self.when != "period":
+                step = step_by_units(table, [(self.key, self.unit)], step)
+        blank = Cell(0, table.columns[self.key].place)
+        return self._values([row[self.key] if row else blank for row in rows]), step
+
+    def series(self) -> tuple[Seq, str] | None:
+        """As `by_age`, but matched to the horizon if it has dates. None if a value is wrong."""
+        table, when, periods = self.table, self.when, self.context.periods
+        calendar = self.context.calendar
+        if not (when and periods and _holds_dates(table, when)):
+            if len(table.rows) == periods and "step" not in self.source and when != "period":
+                if when and when.removesuffix("s") not in ("age", calendar.step):
+                    self._fall_back(InputError(f"the column '{when}' has no dates"))
+                return self._as_listed()
+            return self.by_age()
+        try:
+            if calendar.start is None:
+                raise NotCoveredError("the table has dates; give `horizon.start` to match them")
+            matched = self._matched(DatedSeries(table, self.key, when, calendar, periods))
+        except InputError as error:
+            if len(table.rows) != periods or not self._may_be_listed(error, when):
+                raise
+            if calendar.start or not self._in_step(when):
+                self._fall_back(error)
+            return self._as_listed()
+        return None if matched is None else (matched, calendar.step)
+
+    def _may_be_listed(self, error: InputError, when: str) -> bool:
+        """Whether a table of one row a period can stand as it is, though its dates do not match."""
+        if isinstance(error, dates.AmbiguousDateError):
+            return self._in_step(when)
+        unread = not any(dates.readings(row[when].value) for row in self.table.rows)
+        return unread or isinstance(error, NotCoveredError)
+
+    def _in_step(self, when: str) -> bool:
+        """Whether the dates can be read so that each row falls in its own period."""
+        found = [dates.readings(row[when].value) for row in self.table.rows]
+        for order in (each for each in dates.ORDERS if all(each in days for days in found)):
+            calendar = self.context.calendar
+            calendar = calendar._replace(start=calendar.start or found[0][order])
+            if all(calendar.period_of(days[order]) == t for t, days in enumerate(found, 1)):
+                return True
+        return False
+
+    def _fall_back(self, error: InputError) -> None:
+        """Rows from top to bottom, one for each period, is the oldest form of a column."""
+        if _DATED_OPTIONS & self.source.keys() or self.context.calendar.step == "month":
+            raise error
+        for problem in error.problems:
+            cause = f"{problem.cause}. The rows are taken from top to bottom, one for each period"
+            self.context.findings.warn(self.path, cause, problem.place or self.source.place)
+
+    def _as_listed(self) -> tuple[Seq, str]:
+        cells = [row[self.key] for row in self.table.rows]
+        return self._values(cells), self.context.calendar.step
+
+    def _values(self, cells: Sequence[Cell]) -> Seq:
+        return self.table.numbers(self.key, cells, self.unit)
+
+    def _matched(self, dated: DatedSeries) -> Seq | None:
+        written, step = (
+            self._values([span.cell for span in dated.spans]),
+            self.context.calendar.step,
+        )
+        amounts = {is_amount(str(value)) for value in written}
+        if (values := self.context.amounts(written, self.number, self.path)) is None:
+            return None
+        if self.number["x-unit"].endswith("/period") and dated.step != step:
+            if amounts == {True}:
+                return Seq.of_numbers(dated.amounts(values), written.place)
+            if True in amounts:
+                cause = "the column mixes amounts with rates or plain numbers"
+                raise InputError(Problem(cause, place=written.place))
+            if None in amounts:
+                cause = f"has no unit, so each row is taken as {self.number['x-unit']}, a rate"
+                hint = "; give a `unit` such as m3/day, or m3 for the amount in each row"
+                self.context.findings.warn(self.path, cause + hint, written.place)
+        whole = "integer" in tree.listed(self.number["type"])
+        return Seq.of_numbers(dated.levels(values, whole=whole), written.place)
+
+
+def _holds_dates(table: Table, key: str) -> bool:
+    values = [row[key].value for row in table.rows]
+    years = key == "year" and all(len(str(value)) == len("2027") for value in values)
+    return key == "date" or years or (key != "period" and any(map(dates.readings, values[:1])))
+
+
+def _lone_date_column(table: Table, besides: str) -> str | None:
+    """A column under any other header, such as `Week ending`, that plainly holds dates."""
+    first = table.rows[0] if table.rows else {}
+    found = [
+        key
+        for key, cell in first.items()
+        if key != besides and not str(cell.value).replace(".", "", 1).isdecimal()
+        if dates.readings(cell.value)
+    ]
+    if len(found) > 1:
+        cause = f"several columns hold dates, so '{found[0]}' is used; `date_column` names another"
+        table.findings.warn((), cause, table.columns[found[0]].place)
+    return found[0] if found else None

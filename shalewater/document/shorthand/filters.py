@@ -1,0 +1,77 @@
+"""`where`: which rows of a table are read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import date, timedelta
+from typing import Any
+
+from shalewater.document import dates, scalars, tree
+from shalewater.document.numerals import AmbiguousNumberError, Numerals
+from shalewater.document.sheets import Cell, Column, Row
+from shalewater.errors import InputError, Problem, suggest
+
+_BLANKS = ("", "-")
+
+
+class Filter:
+    """The conditions on one column."""
+
+    def __init__(
+        self, column: Column, rows: list[Row], days: dates.Dates, numerals: Numerals
+    ) -> None:
+        self.column, self.days, self.numerals = column, days, numerals
+        self.values = dict.fromkeys(str(row[column.key].value) for row in rows)
+
+    def test(self, condition: Any, notes: list[Problem]) -> Callable[[Cell], bool]:
+        if not isinstance(condition, dict):
+            return self._one_of(tree.listed(condition), notes)
+        tests: list[Callable[[Cell], bool]] = []
+        if "blank" in condition:
+            tests.append(lambda cell: (cell.value in _BLANKS) == condition["blank"])
+        if "not" in condition:
+            unwanted = self._one_of(tree.listed(condition["not"]), notes)
+            tests.append(lambda cell: not unwanted(cell))
+        tests += [self._bound(end, condition[end]) for end in ("from", "to") if end in condition]
+        return lambda cell: all(test(cell) for test in tests)
+
+    def _one_of(self, wanted: list[Any], notes: list[Problem]) -> Callable[[Cell], bool]:
+        present, forms = set(map(_comparable, self.values)), set(map(_comparable, wanted))
+        for each in (each for each in wanted if _comparable(each) not in present):
+            cause = f"no row has '{each}' under '{self.column.header}'{suggest(each, self.values)}"
+            notes.append(Problem(cause, place=self.column.place))
+        return lambda cell: _comparable(cell.value) in forms
+
+    def _bound(self, end: str, limit: Any) -> Callable[[Cell], bool]:
+        """Both ends count as inside, and a blank cell as outside."""
+        read: Callable[[Cell], Any] = self._number
+        if isinstance(limit, str):
+            limit, read = _last_day(limit) if end == "to" else _first_day(limit), self.days.read
+        if end == "from":
+            return lambda cell: cell.value not in _BLANKS and read(cell) >= limit
+        return lambda cell: cell.value not in _BLANKS and read(cell) <= limit
+
+    def _number(self, cell: Cell) -> float:
+        try:
+            value = scalars.number(self.numerals.plain(str(cell.value)))
+        except AmbiguousNumberError as error:
+            raise InputError(Problem(str(error), place=cell.place)) from error
+        if value is None:
+            cause = f"`where` compares '{cell.value}' with a number; write a date as 2027-01-04"
+            raise InputError(Problem(cause, place=cell.place))
+        return value
+
+
+def _comparable(value: object) -> object:
+    text = str(value).strip().casefold()
+    return text if (number := scalars.number(text)) is None or number != number else number
+
+
+def _first_day(text: str) -> date:
+    if day := scalars.read_date(text) or scalars.read_date(f"{text}-01"):
+        return day
+    raise InputError(f"in `where`, '{text}' must be a plain number or a date such as 2027-01-04")
+
+
+def _last_day(text: str) -> date:
+    return scalars.read_date(text) or scalars.add_months(_first_day(text), 1) - timedelta(1)

@@ -1,0 +1,167 @@
+"""A table's rows as mappings: which key each column fills, and in what unit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from shalewater.document import scalars, tree
+from shalewater.document.format import DEFAULT_COMPONENTS
+from shalewater.document.headers import split_unit
+from shalewater.document.homes import home_of
+from shalewater.document.sheets import Row, key_of
+from shalewater.document.shorthand.context import Context
+from shalewater.document.shorthand.table import LEFT_OUT, Table
+from shalewater.document.tree import Map, Seq
+from shalewater.errors import Place, suggest
+from shalewater.plugin.parameters import Schema
+
+Keys = Mapping[str, Schema]
+
+
+class Field(NamedTuple):
+    """What a column fills."""
+
+    path: list[str]
+    schema: Schema
+    """Empty for a key of a shorthand, such as `gas.scale`."""
+    unit: str
+
+    @property
+    def is_text(self) -> bool:
+        return self.schema.get("type") == "string" or self.path[-1] in ("curve", "template", "per")
+
+    @property
+    def is_moment(self) -> bool:
+        return self.schema.get("x-unit") == "period"
+
+
+class Record(NamedTuple):
+    names: tuple[str, ...]
+    values: Map
+    place: Place
+    table: Table
+
+
+def tables(context: Context, kind: str, needed: Sequence[str]) -> Iterator[Table]:
+    sources = tree.section(context.sections, "tables")
+    for source in tree.listed(sources.get(kind, [])):
+        place, table = sources.places[kind], None
+        if isinstance(source, str):
+            source = tree.from_python({"table": source}, place)
+        with context.reading(("tables", kind), source.place):
+            table = context.table(source, needed)
+        if table:
+            yield table
+
+
+def fields(context: Context, table: Table, skip: Sequence[str], keys: Keys) -> dict[str, Field]:
+    """A component's name stands for `quality.NAME`, and a product's for `production.NAME`."""
+    components = tree.listed(context.root.get("components", list(DEFAULT_COMPONENTS)))
+    groups = {"quality": components, "production": tree.section(context.root, "products")}
+    named = {key_of(name): (group, str(name)) for group in groups for name in groups[group]}
+    found = {}
+    for key, column in table.columns.items():
+        if key in skip:
+            continue
+        path = _path(key, keys, named) or _path(key_of(split_unit(key)[0]), keys, named)
+        if path is None and table.only_filters(column) and "read" not in table.source:
+            continue
+        if path is None:
+            _unknown(table, key, [*keys, *skip, *named])
+        elif other := next((k for k, field in found.items() if field.path == path), None):
+            cause = f"'{column.header}' and '{table.columns[other].header}' give the same key"
+            context.findings.error((), cause, column.place)
+        else:
+            schema, wanted = _schema(path, keys)
+            unit = table.unit(key, wanted, gas=scalars.is_gas(tuple(path)))
+            found[key] = Field(path, schema, unit)
+    table.numbers_in([key for key, each in found.items() if not (each.is_text or each.is_moment)])
+    return found
+
+
+def _path(key: str, keys: Keys, named: Mapping[str, tuple[str, str]]) -> list[str] | None:
+    first, *rest = key.split(".")
+    if first in keys:
+        if rest and rest[-1] not in named and split_unit(rest[-1])[1]:
+            return None
+        return [first, *(named[part][1] if part in named else part for part in rest)]
+    return [*named[first], *rest] if first in named and named[first][0] in keys else None
+
+
+def _schema(path: list[str], keys: Keys) -> tuple[Schema, str | None]:
+    """The schema at a path, and the unit of the last key on the way that has one."""
+    schema, unit = {"properties": keys}, None
+    for part in path:
+        schema = dict(scalars.inner_schema(schema, part))
+        found: Any = schema.get("items", schema)
+        unit = found.get("x-unit", unit)
+    return schema, unit
+
+
+def _unknown(table: Table, key: str, known: list[str]) -> None:
+    first, column = key.partition(".")[0], table.columns[key]
+    name = key_of(split_unit(first)[0])
+    hint = (
+        home_of(name, known) or suggest(first, known, listing=0) or suggest(name, known, listing=0)
+    )
+    if "read" in table.source:
+        table.findings.error((), f"unknown key '{key}' in `read`{hint}", table.source["read"].place)
+    else:
+        cause = f"unknown column '{column.header}'{hint}{'' if hint.endswith('?') else '.'}"
+        advice = "To skip it, list it under `ignore`, or name the columns to take under `read`"
+        table.findings.error((), f"{cause} {advice}", column.place)
+    table.findings.incomplete = True
+
+
+def names(context: Context, row: Row, keys: Sequence[str]) -> tuple[str, ...] | None:
+    for key in (key for key in keys if row[key].value == ""):
+        context.findings.error((), f"the cell for '{key}' is blank", row[key].place)
+        return None
+    return tuple(str(row[key].value) for key in keys)
+
+
+def put(holder: Map, path: list[str], value: Any, place: Place) -> None:
+    for key in path[:-1]:
+        if not isinstance(holder.get(key), Map):
+            holder.put(key, Map(place), place)
+        holder = holder[key]
+    holder.put(path[-1], value, place)
+
+
+def read(
+    context: Context, kind: str, naming: list[str], keys: Keys, also: Sequence[str] = ()
+) -> Iterator[Record]:
+    seen: dict[tuple[str, ...], Place] = {}
+    for table in tables(context, kind, [*naming, *also]):
+        found = None
+        with context.reading(("tables", kind), None):
+            found = fields(context, table, naming, keys)
+        for row in table.rows if found is not None else ():
+            place = row[naming[0]].place
+            if (own := names(context, row, naming)) is None:
+                continue
+            if seen.setdefault(own, place) is not place:
+                cause = f"{', '.join(own)} is repeated; the first is at {seen[own]}"
+                context.findings.error((), cause, place)
+            yield Record(own, _values(table, row, found or {}, place), place, table)
+
+
+def _values(table: Table, row: Row, found: Mapping[str, Field], place: Place) -> Map:
+    values = Map(place)
+    for key, field in found.items():
+        cell = row[key]
+        # A blank name, switch or date means "none"; a blank amount is a mistake.
+        optional = field.is_text or field.is_moment or field.schema.get("type") == "boolean"
+        if cell.value == LEFT_OUT or (cell.value == "" and optional):
+            continue
+        if field.is_text:
+            value = str(cell.value)
+        else:
+            value = table.moment(cell) if field.is_moment else table.number(cell, field.unit)
+        put(values, field.path, value, cell.place)
+    if "template" in table.source:
+        beneath = [*tree.listed(table.source["template"]), *tree.listed(values.get("template", []))]
+        at = values.places.get("template") or tree.locate(table.source, ("template",))
+        values.put("template", Seq.of(beneath, at), at)
+    return values

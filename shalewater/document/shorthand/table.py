@@ -1,0 +1,213 @@
+"""One table as the YAML asks for it: the rows that `where` keeps, and its columns by key."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from shalewater.document import dates, scalars, tree
+from shalewater.document.headers import split_unit
+from shalewater.document.numerals import AmbiguousNumberError, Numerals
+from shalewater.document.quantities import QuantityError, convert
+from shalewater.document.sheets import Cell, Column, Row, Sheet, key_of
+from shalewater.document.shorthand.filters import Filter
+from shalewater.document.tree import Findings, Seq
+from shalewater.errors import InputError, Problem
+
+LEFT_OUT = "-"
+"""In a cell: this row does not give this key."""
+TIME_COLUMNS = ("period", "age", "date", "day", "week", "month", "year")
+"""The columns that may say when a row applies; the first that a table has does."""
+_LONGEST_OFFSET = 36_525
+"""In days."""
+
+
+def picks_of(source: Mapping[str, Any], needed: Sequence[str]) -> dict[str, Mapping[str, Any]]:
+    """By key, how `read` fills it. The needed keys come from their namesakes, unless it says."""
+    given = {key_of(key): pick for key, pick in tree.section(source, "read").items()}
+    picks = {**{key: key for key in needed}, **given}
+    return {key: {"column": pick} if isinstance(pick, str) else pick for key, pick in picks.items()}
+
+
+class Table:
+    def __init__(
+        self, sheet: Sheet, source: Mapping[str, Any], needed: Sequence[str], findings: Findings
+    ) -> None:
+        self.source, self.findings, self._sheet = source, findings, sheet
+        self.dates = dates.Dates(
+            (cell.value for row in sheet.rows for cell in row.values()), source.get("dates")
+        )
+        self._numerals = Numerals([], source.get("decimal"), sheet.semicolons)
+        self._stated: dict[str, str] = {}
+        self.rows = self._kept()
+        ignored = set(map(key_of, tree.listed(source.get("ignore", []))))
+        self.columns = {
+            column.key: column
+            for column in sheet.columns
+            if not {column.key, key_of(column.header)} & ignored
+        }
+        if "read" in source:
+            self._pick(picks_of(source, needed))
+
+    def column(self, header: str) -> Column:
+        """The file's column of that name, which was among those needed to find the table."""
+        key = key_of(header)
+        whole = (each for each in self._sheet.columns if key_of(each.header) == key)
+        return next(whole, None) or next(each for each in self._sheet.columns if each.key == key)
+
+    def only_filters(self, column: Column) -> bool:
+        return column in map(self.column, tree.section(self.source, "where"))
+
+    def dropped(self, key: str) -> set[str]:
+        """What a column holds in the rows that `where` leaves out, and maybe in others."""
+        if "where" not in self.source:
+            return set()
+        return {str(row[self.columns[key].key].value) for row in self._sheet.rows}
+
+    def _kept(self) -> list[Row]:
+        rows = everything = self._sheet.rows
+        for header, condition in tree.section(self.source, "where").items():
+            column, notes = self.column(header), list[Problem]()
+            numerals = self._numerals_of(row[column.key].value for row in everything)
+            test = Filter(column, everything, self.dates, numerals).test(condition, notes)
+            rows = [row for row in rows if test(row[column.key])]
+            if not rows:
+                cause = f"`where` leaves no rows, once its condition on '{header}' is applied"
+                raise InputError(*notes or [cause])
+            self.findings.warnings += notes
+        return rows
+
+    def _pick(self, picks: Mapping[str, Mapping[str, Any]]) -> None:
+        if "columns" in self.source or "ignore" in self.source:
+            raise InputError("`read` names every column to read, so drop `columns` and `ignore`")
+        self.columns = {key: self.column(pick["column"]) for key, pick in picks.items()}
+        self._stated = {key: pick["unit"] for key, pick in picks.items() if "unit" in pick}
+        cells = {key: self._cells(pick) for key, pick in picks.items()}
+        self.rows = [
+            row | {key: column[index] for key, column in cells.items()}
+            for index, row in enumerate(self.rows)
+        ]
+
+    def _cells(self, pick: Mapping[str, Any]) -> list[Cell]:
+        key = self.column(pick["column"]).key
+        cells = [row[key] for row in self.rows]
+        if not {"offset", "first_in"} & pick.keys():
+            return cells
+        days = [None if cell.value in ("", LEFT_OUT) else self.dates.read(cell) for cell in cells]
+        if "first_in" in pick:
+            shared, first = self.column(pick["first_in"]).key, dict[object, date]()
+            groups = [row[shared].value or row[shared].place for row in self.rows]
+            for group, day in zip(groups, days, strict=True):
+                if day:
+                    first[group] = min(day, first.get(group, day))
+            days = [first.get(group) for group in groups]
+        return [
+            Cell(str(_shifted(day, pick.get("offset", "0 days"))), cell.place) if day else cell
+            for day, cell in zip(days, cells, strict=True)
+        ]
+
+    def time_column(self) -> str | None:
+        """The key in each row of the cell that says when it applies."""
+        if "date_column" in self.source:
+            self.columns["date"] = column = self.column(self.source["date_column"])
+            self.rows = [row | {"date": row[column.key]} for row in self.rows]
+            return "date"
+        unread = {each.key: each for each in self._sheet.columns if "read" in self.source}
+        for columns in (self.columns, unread):
+            for key in (name + s for name in TIME_COLUMNS for s in ("", "s")):
+                if key in columns and (key in TIME_COLUMNS or self._counts(key)):
+                    self.columns[key] = columns[key]
+                    return key
+        return None
+
+    def _counts(self, key: str) -> bool:
+        """Tells `months` as 1, 2, 3 from `days` on production in each month."""
+        return any(str(row[key].value) == "1" for row in self.rows[:2])
+
+    def _numerals_of(self, values: Iterable[object]) -> Numerals:
+        texts = {value for value in values if isinstance(value, str)}
+        return Numerals(texts, self.source.get("decimal"), self._sheet.semicolons)
+
+    def numbers_in(self, keys: Sequence[str]) -> None:
+        """Say which columns hold numbers, from which the decimal mark is learnt."""
+        own = [self.columns[key].key for key in keys]
+        self._numerals = self._numerals_of(row[k].value for row in self._sheet.rows for k in own)
+
+    def unit(self, key: str, wanted: str | None, *, gas: bool = False) -> str:
+        """The unit of a column's plain numbers, for a key that is in `wanted`."""
+        column = self.columns[key]
+        if stated := self._stated.get(key) or self.source.get("unit") or column.unit:
+            return str(stated)
+        unit = split_unit(column.header)[1]
+        if not unit or wanted in (None, "period"):
+            return ""
+        try:
+            convert(f"1 {unit}", str(wanted), 1, heat_content=1 if gas else None)
+        except QuantityError as error:
+            if "plain number" not in str(error):
+                cause = f"'{column.header}' {error}"
+                if "read" in self.source:
+                    raise InputError(
+                        Problem(f"{cause}; give its `unit` in `read`", place=column.place)
+                    ) from error
+                cause += f", so its numbers are taken as {wanted}"
+                self.findings.warn((), cause, column.place)
+            return ""
+        return unit
+
+    def number(self, cell: Cell, unit: str) -> Any:
+        """The cell as YAML would give it, with its column's unit."""
+        value = cell.value
+        if value == "":
+            return tree.BLANK
+        if isinstance(value, str):
+            try:
+                value = self._numerals.plain(value)
+            except AmbiguousNumberError as error:
+                self.findings.error((), str(error), cell.place)
+                return 1
+        return with_unit(value, unit)
+
+    def numbers(self, key: str, cells: Sequence[Cell], unit: str) -> Seq:
+        values = Seq(self.columns[key].place)
+        values.extend(self.number(cell, unit) for cell in cells)
+        values.places = {index: cell.place for index, cell in enumerate(cells)}
+        return values
+
+    def moment(self, cell: Cell) -> Any:
+        """A cell that holds a date or a period's number, as YAML would give it."""
+        if not dates.readings(cell.value):
+            return self.number(cell, "")
+        try:
+            return str(self.dates.read(cell))
+        except InputError as error:
+            self.findings.errors += error.problems
+            return 1
+
+
+def with_unit(value: Any, unit: str | None) -> Any:
+    if not unit:
+        return value
+    if isinstance(value, str) and "USD" in unit.replace("$", "USD"):
+        # A currency format's sign adds nothing to a header that names the money.
+        bare = re.sub(r"^(-?)\$", r"\1", value)
+        value = value if scalars.number(bare) is None else bare
+    plain = type(value) in (int, float) or (
+        isinstance(value, str) and scalars.number(value) is not None
+    )
+    return f"{value} {unit}" if plain else value
+
+
+def _shifted(day: date, offset: str) -> date:
+    """Whole months and years go by the calendar."""
+    try:
+        days, months = (convert(offset, unit, 1) for unit in ("day", "month"))
+    except QuantityError as error:
+        raise InputError(f"the offset '{offset}' {error}") from error
+    if days is None or months is None or abs(days) > _LONGEST_OFFSET:
+        raise InputError(f"the offset '{offset}' must be a time, such as -6 weeks")
+    if months.is_integer():
+        return scalars.add_months(day, int(months))
+    return day + timedelta(round(days))
