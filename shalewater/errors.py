@@ -7,7 +7,6 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
-from os.path import commonprefix
 
 _LONG_WORD = 10
 """From this many letters on, a word may hold two slips."""
@@ -137,7 +136,7 @@ def _within(a: str, b: str, edits: int) -> bool:
     """Whether so many letters added, dropped, changed or swapped turn one word into the other."""
     if a == b or not edits or abs(len(a) - len(b)) > edits:
         return a == b
-    same = len(commonprefix([a, b]))
+    same = next(i for i in range(len(a) + 1) if a[i : i + 1] != b[i : i + 1])
     a, b = a[same:], b[same:]
     rests = [(a[1:], b), (a, b[1:]), (a[1:], b[1:]), (a[1:2] + a[:1] + a[2:], b)]
     return any(_within(*rest, edits - 1) for rest in rests)

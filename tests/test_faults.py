@@ -37,7 +37,7 @@ FAULTS = [
     ("install_cost: 1500", "install_cost: 1,500", "comma ends the value"),
     ("500 bbl", "500 mi", "cannot be converted to m3"),
     ("500 bbl", "500 bbk", "did you mean 'bbl'"),
-    ("500 bbl", "0.5 Mbbl", "write kbbl or MMbbl"),
+    ("500 bbl", "0.5 mbbl", "write Mbbl or MMbbl"),
     ("500 bbl", "9**9**9 bbl", "cannot be read"),
     ("500 bbl", "!!python/object/apply:os.getcwd []", "not allowed"),
     ("  tank: {tank_volume", "  tank: {template: tank, tank_volume", "cycle: tank -> tank"),

@@ -261,4 +261,4 @@ def test_a_row_beats_a_template_and_dates_out_of_order_draw_a_warning(tmp_path):
     }
     field = sw.load(document)
     assert field.to_dict()["nodes"]["pad"]["wells"]["w"] == {"water_demand": 7, "frac_time": 1}
-    assert "2027-01-04 does not fall" in str(field.warnings[0])
+    assert "give `horizon.start`" in str(field.warnings[0])

@@ -43,7 +43,7 @@ sites:
       pond: {type: storage, capacity: 40000, cost: 1.2}
       injection: {type: disposal, cost: 8, capacity: 1500 m3/day}
     arcs:
-      - {from: river, to: pit}
+      - {from: river, to: pit, cost: 0.4}
       - {from: pond, to: injection}
 nodes:
   hub1: {site: hub, at: {latitude: -38.3631, longitude: -68.6844}}

@@ -15,7 +15,7 @@ def split_unit(header: str) -> tuple[str, str]:
     words = {word.casefold(): word for word in unit_words()} | {"$": "USD", "%": "percent"}
     tokens = list(re.finditer(r"[/$%]|[^\s_/$%,]+", header))
     units: list[str] = []
-    end = len(header)
+    end, leading_per = len(header), False
     for token in reversed(tokens[1:]):
         text = token[0].casefold().replace("³", "3")
         unit = words.get(text) or (words.get(text.removesuffix("s")) if len(text) > 3 else None)

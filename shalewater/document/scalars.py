@@ -18,7 +18,7 @@ _NUMBER = re.compile(r"[-+]?(\d+(_\d{3})*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII
 _NOT_FINITE = re.compile(r"[-+]?\.?(nan|inf|infinity)", re.IGNORECASE)
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _TEXT_KEYS = {"name", "description", "from", "to", "mode", "batch", "crew"}
-_GAS_KEYS = {"gas", "gas_price", "production_cost", "production_eco_cost"}
+_GAS_KEYS = {"gas", "gas_price", "production_cost", "gas_eco_cost"}
 
 
 def number(text: str) -> float | None:

@@ -66,7 +66,8 @@ class ColumnReader:
             return self.by_age()
         try:
             if calendar.start is None:
-                raise NotCoveredError("the table has dates; give `horizon.start` to match them")
+                cause = "the table has dates; give `horizon.start` to match them"
+                raise NotCoveredError(Problem(cause, place=table.columns[when].place))
             matched = self._matched(DatedSeries(table, self.key, when, calendar, periods))
         except InputError as error:
             if len(table.rows) != periods or not self._may_be_listed(error, when):
@@ -109,10 +110,7 @@ class ColumnReader:
         return self.table.numbers(self.key, cells, self.unit)
 
     def _matched(self, dated: DatedSeries) -> Seq | None:
-        written, step = (
-            self._values([span.cell for span in dated.spans]),
-            self.context.calendar.step,
-        )
+        written, step = self._values([span.cell for span in dated.spans]), dated.calendar.step
         amounts = {is_amount(str(value)) for value in written}
         if (values := self.context.amounts(written, self.number, self.path)) is None:
             return None

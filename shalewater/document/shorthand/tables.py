@@ -48,7 +48,7 @@ def read_distances(context: Context) -> None:
 
 
 class WellList:
-    """`tables.wells` and `tables.profiles`. It makes pads before sites are placed, and wells after."""
+    """The wells of `tables`. Their pads are made before sites are placed, and they after."""
 
     def __init__(self, context: Context) -> None:
         self.context, self.keys = context, {"template": _NAMES["template"]}
@@ -126,9 +126,7 @@ class WellList:
         lists = {"flowback", "gas", "production"}
         if barren := [name for pad, name in self._without_rows if not lists & {*well(pad, name)}]:
             more = f" and {len(barren) - _MOST_NAMED} more" * (len(barren) > _MOST_NAMED)
-            cause = (
-                f"has no rows for {', '.join(barren[:_MOST_NAMED])}{more}, so they yield nothing"
-            )
+            cause = f"has no rows for {', '.join(barren[:_MOST_NAMED])}{more}, so nothing flows"
             findings.warn(("tables", "profiles"), cause, self.context.sections.places["tables"])
         pads, calendar, starts = _pads(self.context), self.context.calendar, dict[object, int]()
         for pad, name in (row.names for row in self.rows if row.names[0] in pads):
