@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import cache
 
 from shalewater.document.quantities import unit_words
 
@@ -10,9 +11,20 @@ _LOOKS_LIKE_A_UNIT = re.compile(r"[a-z]{0,3}(m3|bbls?|cfd?|gal|btu|usd|boe|boed)
 _PER = ("/", "per")
 
 
+@cache
+def _spellings() -> dict[str, str]:
+    return {word.casefold(): word for word in reversed(unit_words())} | {"$": "USD", "%": "percent"}
+
+
+def units_named(header: str) -> list[str]:
+    """The units that stand anywhere in a header, as in `days_to_frac`."""
+    words = (word.removesuffix("s") for word in re.findall(r"[^\W_]{2,}", header.casefold()))
+    return [_spellings()[word] for word in words if len(word) > 1 and word in _spellings()]
+
+
 def split_unit(header: str) -> tuple[str, str]:
     """The header's name, and its unit or else empty text. `oil_bbl_d` is in bbl/d."""
-    words = {word.casefold(): word for word in unit_words()} | {"$": "USD", "%": "percent"}
+    words = _spellings()
     tokens = list(re.finditer(r"[/$%]|[^\s_/$%,]+", header))
     units: list[str] = []
     end, leading_per = len(header), False

@@ -108,6 +108,15 @@ def convert(
     return float(f"{float(found[2]) * factor:.15g}")
 
 
+def converts(given: str, unit: str, *, gas: bool = False) -> bool:
+    """Whether both are known units, and one can stand for the other."""
+    try:
+        _factor(given, unit, 1, HEAT_CONTENT if gas else None)
+    except QuantityError:
+        return False
+    return True
+
+
 def is_amount(text: str) -> bool | None:
     """Whether a quantity has no time in its unit, as a rate has. None if it has no known unit."""
     found = _QUANTITY.fullmatch(text.strip())

@@ -77,6 +77,9 @@ def step_by_units(table: Table, units: Iterable[tuple[str, str]], step: str) -> 
             hint = f"; give the table `step: {taken}` if so, or else the rows' own step"
             table.findings.warn((), cause + hint, table.columns[key].place)
             return taken
+    if "age" in table.columns and ("read" in table.source or table.has_calendar()):
+        cause = f"each row is taken to last a {step}; give the table a `step` to say how long"
+        table.findings.warn((), cause, table.columns["age"].place)
     return step
 
 

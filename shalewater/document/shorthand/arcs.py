@@ -123,8 +123,8 @@ class Arcs:
             if head.node != tail.node or head.name != "in"
             if pairs == "all" or (site(head.node) == site(tail.node)) == (pairs == "same")
         ]
-        for end, count in enumerate((nearest, nearest_from)):
-            chosen = self._nearest(chosen, end, count, arc, path) if count else chosen
+        for side, count in enumerate((nearest, nearest_from)):
+            chosen = self._nearest(chosen, side, count, arc, path) if count else chosen
         for tail, head in chosen:
             one = Map(arc.place)
             one.put("from", tails[tail], arc.places["from"])
@@ -156,12 +156,12 @@ class Arcs:
         return unit is None or port in (*unit.inlets, *unit.outlets)
 
     def _nearest(
-        self, pairs: list[tuple[Port, Port]], end: int, count: int, arc: Map, path: KeyPath
+        self, pairs: list[tuple[Port, Port]], side: int, count: int, arc: Map, path: KeyPath
     ) -> list[tuple[Port, Port]]:
-        """The `count` shortest pairs of each port at one `end`: 0 for outlets, 1 for inlets."""
+        """The `count` shortest pairs of each port at one `side`: 0 for outlets, 1 for inlets."""
         by_port = defaultdict(list)
         for pair in pairs:
-            by_port[pair[end]].append(pair)
+            by_port[pair[side]].append(pair)
 
         def length(pair: tuple[Port, Port]) -> float:
             return self._distance(pair[0].node, pair[1].node, arc, path) or 0.0

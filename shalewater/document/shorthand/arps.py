@@ -46,7 +46,7 @@ def arps(decline: float, life: float, b: float = 0.0, terminal: float = 0.0) -> 
 
     def produced(t: float) -> float:
         if t > switch:
-            rate = (terminal / decline) ** (1 / b)
+            rate = math.pow(terminal / decline, 1 / b)
             return produced(switch) - rate * math.expm1(-terminal * (t - switch)) / terminal
         if decline < 1e-12:
             return t

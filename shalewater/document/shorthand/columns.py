@@ -29,9 +29,7 @@ class ColumnReader:
         self.context, self.source, self.number, self.path = context, source, number, path
         self.key = key_of(source["column"].split("[")[0].split("(")[0])
         self.table = table = context.table(source, [self.key])
-        self.when = table.time_column()
-        if self.when in (None, self.key):
-            self.when = _lone_date_column(table, self.key)
+        self.when = table.time_column(besides=self.key)
         table.numbers_in([key for key in table.columns if key not in ("date", self.when)])
         self.unit = table.unit(self.key, None if bare else number["x-unit"], gas=is_gas(path))
 
@@ -132,18 +130,3 @@ def _holds_dates(table: Table, key: str) -> bool:
     values = [row[key].value for row in table.rows]
     years = key == "year" and all(len(str(value)) == len("2027") for value in values)
     return key == "date" or years or (key != "period" and any(map(dates.readings, values[:1])))
-
-
-def _lone_date_column(table: Table, besides: str) -> str | None:
-    """A column under any other header, such as `Week ending`, that plainly holds dates."""
-    first = table.rows[0] if table.rows else {}
-    found = [
-        key
-        for key, cell in first.items()
-        if key != besides and not str(cell.value).replace(".", "", 1).isdecimal()
-        if dates.readings(cell.value)
-    ]
-    if len(found) > 1:
-        cause = f"several columns hold dates, so '{found[0]}' is used; `date_column` names another"
-        table.findings.warn((), cause, table.columns[found[0]].place)
-    return found[0] if found else None

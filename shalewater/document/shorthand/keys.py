@@ -68,6 +68,7 @@ _SOURCE = {
 }
 _UNIT = _text("The unit of every number")
 _STEP = _text("How long each row lasts", enum=list(ROW_DAYS))
+_DATE_COLUMN = _text("The header of the dates, if several columns hold some")
 _PER = _text("The lateral length or the stages that it is for, such as 10000 ft or 40 stages")
 _PICK = _keys(
     "A column's header, or how to read it",
@@ -84,7 +85,7 @@ _OWN_OPTIONS: dict[str, Schema] = {
         "template": TEMPLATE,
         "pads": {"description": "The node to make of each pad that is named", "type": "object"},
     },
-    "profiles": {"step": _STEP},
+    "profiles": {"step": _STEP, "date_column": _DATE_COLUMN},
     "distances": {},
 }
 
@@ -110,7 +111,7 @@ COLUMN = _keys(
     column=_text("Its header"),
     unit=_UNIT,
     step=_STEP,
-    date_column=_text("The header of the dates, if several columns hold some"),
+    date_column=_DATE_COLUMN,
     hold_last={"description": "The last row holds to the horizon's end", "type": "boolean"},
 )
 VALUES = _keys(

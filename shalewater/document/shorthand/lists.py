@@ -97,8 +97,10 @@ class Lists:
     def _written(self, holder: Map, key: str, schema: Schema, path: KeyPath) -> Seq | None:
         """None if it is wrong, which has then been reported."""
         wanted, use = Wanted(schema["items"], bool(schema.get("x-series"))), holder[key]
-        if self._form(holder, key, list(_FORMS), path) == "curve":
-            rows = self._scaled(use, wanted, path) if self._valid(holder, key, path) else None
+        if _form(use, list(_FORMS)) == "curve":
+            rows = (
+                self._scaled(use, wanted, path) if self._valid(holder, key, "curve", path) else None
+            )
         elif "arps" in use and "initial" not in tree.section(use, "arps"):
             raise InputError("needs an `initial` rate in `arps`")
         else:
@@ -118,17 +120,7 @@ class Lists:
             values = values[:periods]
         return Seq.of_numbers(map(tidy, values), holder.places[key])
 
-    def _form(self, holder: Map, key: str, forms: list[str], path: KeyPath) -> str:
-        value = holder[key]
-        if form := next((form for form in forms if form in value), None):
-            return form
-        hint = next(filter(None, (suggest(each, forms, listing=0) for each in value)), "")
-        raise InputError(
-            f"must be a list, or a mapping with one of the keys {', '.join(forms)}{hint}"
-        )
-
-    def _valid(self, holder: Map, key: str, path: KeyPath) -> bool:
-        form = next(form for form in _FORMS if form in holder[key])
+    def _valid(self, holder: Map, key: str, form: str, path: KeyPath) -> bool:
         decline = tree.section(holder[key], "arps")
         for share in ("effective_decline", "terminal_decline"):
             if isinstance(decline.get(share), str):
@@ -151,12 +143,10 @@ class Lists:
 
     def _read(self, holder: Map, key: str, wanted: Wanted, path: KeyPath) -> Rows | None:
         context, value, step = self.context, holder[key], self.context.calendar.step
-        number = _PLAIN if wanted.bare else wanted.number
+        number = {**_PLAIN, "x-unit": ""} if wanted.bare else wanted.number
         if isinstance(value, Seq):
             written = value
-        elif self._form(holder, key, ["table", "values", "arps"], path) and not self._valid(
-            holder, key, path
-        ):
+        elif not self._valid(holder, key, _form(value, ["table", "values", "arps"]), path):
             return None
         elif "table" in value:
             column = ColumnReader(context, value, wanted.number, path, bare=wanted.bare)
@@ -212,3 +202,10 @@ class Lists:
         with self.context.reading(("curves", name), curves.places[name], whole=False):
             return self._rows(curves, name, wanted, ("curves", name))
         return None
+
+
+def _form(value: Map, forms: list[str]) -> str:
+    if form := next((form for form in forms if form in value), None):
+        return form
+    hint = next(filter(None, (suggest(each, forms, listing=0) for each in value)), "")
+    raise InputError(f"must be a list, or a mapping with one of the keys {', '.join(forms)}{hint}")

@@ -60,7 +60,7 @@ def fields(context: Context, table: Table, skip: Sequence[str], keys: Keys) -> d
     components = tree.listed(context.root.get("components", list(DEFAULT_COMPONENTS)))
     groups = {"quality": components, "production": tree.section(context.root, "products")}
     named = {key_of(name): (group, str(name)) for group in groups for name in groups[group]}
-    found = {}
+    found: dict[str, Field] = {}
     for key, column in table.columns.items():
         if key in skip:
             continue

@@ -8,9 +8,9 @@ from datetime import date, timedelta
 from typing import Any
 
 from shalewater.document import dates, scalars, tree
-from shalewater.document.headers import split_unit
+from shalewater.document.headers import split_unit, units_named
 from shalewater.document.numerals import AmbiguousNumberError, Numerals
-from shalewater.document.quantities import QuantityError, convert
+from shalewater.document.quantities import QuantityError, convert, converts
 from shalewater.document.sheets import Cell, Column, Row, Sheet, key_of
 from shalewater.document.shorthand.filters import Filter
 from shalewater.document.tree import Findings, Seq
@@ -20,6 +20,8 @@ LEFT_OUT = "-"
 """In a cell: this row does not give this key."""
 TIME_COLUMNS = ("period", "age", "date", "day", "week", "month", "year")
 """The columns that may say when a row applies; the first that a table has does."""
+_COUNTS = ("period", "degrees", "stages")
+"""Units of keys that take no others, whatever a header such as `start_week` ends in."""
 _LONGEST_OFFSET = 36_525
 """In days."""
 
@@ -61,10 +63,10 @@ class Table:
         return column in map(self.column, tree.section(self.source, "where"))
 
     def dropped(self, key: str) -> set[str]:
-        """What a column holds in the rows that `where` leaves out, and maybe in others."""
-        if "where" not in self.source:
-            return set()
-        return {str(row[self.columns[key].key].value) for row in self._sheet.rows}
+        """What a column holds in the rows that `where` leaves out."""
+        own = self.columns[key].key
+        cells = {row[own] for row in self._sheet.rows} - {row[key] for row in self.rows}
+        return {str(cell.value) for cell in cells}
 
     def _kept(self) -> list[Row]:
         rows = everything = self._sheet.rows
@@ -75,7 +77,7 @@ class Table:
             rows = [row for row in rows if test(row[column.key])]
             if not rows:
                 cause = f"`where` leaves no rows, once its condition on '{header}' is applied"
-                raise InputError(*notes or [cause])
+                raise InputError(*notes or [Problem(cause)])
             self.findings.warnings += notes
         return rows
 
@@ -108,19 +110,48 @@ class Table:
             for day, cell in zip(days, cells, strict=True)
         ]
 
-    def time_column(self) -> str | None:
+    def time_column(self, besides: str = "") -> str | None:
         """The key in each row of the cell that says when it applies."""
         if "date_column" in self.source:
-            self.columns["date"] = column = self.column(self.source["date_column"])
-            self.rows = [row | {"date": row[column.key]} for row in self.rows]
-            return "date"
+            return self._as_date(self.column(self.source["date_column"]))
         unread = {each.key: each for each in self._sheet.columns if "read" in self.source}
         for columns in (self.columns, unread):
             for key in (name + s for name in TIME_COLUMNS for s in ("", "s")):
-                if key in columns and (key in TIME_COLUMNS or self._counts(key)):
+                if key in columns and key != besides and (key in TIME_COLUMNS or self._counts(key)):
                     self.columns[key] = columns[key]
-                    return key
-        return None
+                    return self._with_year(key) if key == "month" else key
+        # Under any other header, such as `Week ending`, they must plainly be dates.
+        found = [
+            column
+            for column in (unread or self.columns).values()
+            if self.rows and dates.readings(first := self.rows[0][column.key].value)
+            if scalars.number(str(first)) is None
+        ]
+        if len(found) > 1:
+            cause = "several columns hold dates, and this is used; `date_column` names another"
+            self.findings.warn((), cause, found[0].place)
+        return self._as_date(found[0]) if found else None
+
+    def _as_date(self, column: Column) -> str:
+        self.columns = {key: each for key, each in self.columns.items() if each != column}
+        self.columns["date"] = column
+        self.rows = [row | {"date": row[column.key]} for row in self.rows]
+        return "date"
+
+    def _with_year(self, key: str) -> str:
+        """A column of years and one of their months make dates together."""
+        if not self.rows or "year" not in self.rows[0]:
+            return key
+        months = [
+            Cell(f"{row['year'].value}-{row[key].value}", row[key].place) for row in self.rows
+        ]
+        if dates.readings(months[0].value):
+            self.rows = [row | {key: month} for row, month in zip(self.rows, months, strict=True)]
+        return key
+
+    def has_calendar(self) -> bool:
+        """Whether any column of the file, read or not, speaks of dates or of lengths of time."""
+        return any(column.key in ("date", "month", "year") for column in self._sheet.columns)
 
     def _counts(self, key: str) -> bool:
         """Tells `months` as 1, 2, 3 from `days` on production in each month."""
@@ -140,22 +171,24 @@ class Table:
         column = self.columns[key]
         if stated := self._stated.get(key) or self.source.get("unit") or column.unit:
             return str(stated)
+        if not wanted or wanted in _COUNTS:
+            return ""
         unit = split_unit(column.header)[1]
-        if not unit or wanted in (None, "period"):
+        if unit and converts(unit, wanted, gas=gas):
+            return unit
+        if unit:
+            cause = f"'{column.header}' is in {unit}, which cannot be converted to {wanted}"
+        elif key_of(column.header) != key or "column" in self.source:
+            inside = [each for each in units_named(column.header) if converts(each, wanted)]
+            if not inside:
+                return ""
+            cause = f"'{column.header}' may be in {inside[0]}"
+        else:
             return ""
-        try:
-            convert(f"1 {unit}", str(wanted), 1, heat_content=1 if gas else None)
-        except QuantityError as error:
-            if "plain number" not in str(error):
-                cause = f"'{column.header}' {error}"
-                if "read" in self.source:
-                    raise InputError(
-                        Problem(f"{cause}; give its `unit` in `read`", place=column.place)
-                    ) from error
-                cause += f", so its numbers are taken as {wanted}"
-                self.findings.warn((), cause, column.place)
-            return ""
-        return unit
+        if "read" in self.source:
+            raise InputError(Problem(f"{cause}; give its `unit` in `read`", place=column.place))
+        self.findings.warn((), f"{cause}; its numbers are taken as {wanted}", column.place)
+        return ""
 
     def number(self, cell: Cell, unit: str) -> Any:
         """The cell as YAML would give it, with its column's unit."""
