@@ -1,82 +1,78 @@
-# A field to start from: two pads, four wells, one crew. Its figures are illustrative.
+# A field to start from: seven oil wells on two pads, and one crew. Its figures are synthetic.
 #
 #   shalewater check FILE     find mistakes          shalewater units TYPE    a type's keys
 #   shalewater solve FILE     make a plan            shalewater expand FILE   write it all out
 #
-# Plain numbers are m3, km, mg/L and USD. Any may carry a unit instead: 75000 bbl, 12 mi.
+# A number may carry a unit. Plain numbers are m3, km, mg/L and USD.
 format: 1
 name: My field
-horizon: {periods: 12, step: week, start: 2027-01-04}
-display_units: metric # or field, for barrels
+horizon: {periods: 20, step: week, start: 2027-01-04}
+display_units: field # or metric
 
-# A series is one number for all periods, or a list with one for each.
-gas_price: [0.12, 0.12, 0.13, 0.13, 0.14, 0.15, 0.16, 0.16, 0.15, 0.14, 0.13, 0.13]
-transport:
-  truck: {cost: 0.15, eco_cost: 0.01} # USD for a m3 and a km
+# The plan's value is its NPV. A price is one number, a list by period, or a column of a file.
+discount_rate: 10 %
+products:
+  oil: {price: 68 USD/bbl, cost: 9 USD/bbl}
+gas_price: 2.50 USD/MMBtu
+# The wells outlive the horizon. After it, prices stay at their last and water costs this much.
+beyond: {water_cost: 0.90 USD/bbl}
+
 crews:
-  crew1: {move_cost: 83000, jobs: 145}
-social: {gross_salary: 857, net_salary: 685, unemployment_transfer: 125, state_transfer: 12.5, company_charge: 6.5}
+  crew1: {move_cost: 250000, move_time: 1 week, standby_cost: 30000 USD/day}
 schedule: {require_all_wells: true}
 
-# Shapes by age, which each well scales.
+# Type curves, for 10,000 ft of lateral.
 curves:
-  flowback: [1, 0.5, 0.25, 0.15]
-  gas: {arps: {decline: 0.2, b: 0.8, periods: 4}}
+  oil: {arps: {initial: 1000 bbl/day, effective_decline: 72 %, b: 1.0, terminal_decline: 7 %, life: 30 years}}
+  gas: {arps: {initial: 2000 Mcf/day, effective_decline: 55 %, b: 1.2, terminal_decline: 7 %, life: 30 years}}
+  water: {arps: {initial: 3500 bbl/day, effective_decline: 78 %, b: 0.9, terminal_decline: 7 %, life: 30 years}}
 
-# Parameters that several nodes or wells share. What is written beside `template` wins.
+# Keys that several nodes or wells share. What is written beside `template` wins.
 templates:
-  tank: {tank_volume: 500 bbl, max_tanks: 100, lease_cost: 10 USD/day, install_cost: 1500}
+  pad: {type: wellpad, royalty: 25 %, water_timing: spread}
   well:
-    frac_time: 1
-    flowback: {curve: flowback, total: 4000}
-    quality: {tds: [20000, 60000, 100000, 140000]}
-    gas: {curve: gas, scale: 3500000}
-
-# A site is written once. Placed as `north`, its nodes are north_wells, north_tank and so on.
-sites:
-  pad:
-    nodes:
-      wells: {type: wellpad, drilling_cost: 270000, production_cost: 0.014, gas_eco_cost: 0.059, friction_reducer: {base: 1.5}}
-      fresh_tank: {type: freshwater_tank, template: tank}
-      tank: {type: frac_tank, template: tank}
-      pretreatment: {type: pretreatment, recovery: 0.97, reuse_cost: 0.8}
-    arcs:
-      - {from: fresh_tank, to: wells.fresh}
-      - {from: wells.flowback, to: tank}
-      - {from: tank, to: pretreatment}
-      - {from: pretreatment.reuse, to: wells.impaired}
+    cost: 8500000
+    frac_time: 5 days
+    delay: 1 week # from the end of the job to first flow
+    water_demand: {amount: 450000 bbl, per: 10000 ft}
+    production: {oil: {curve: oil, per: 10000 ft}}
+    gas: {curve: gas, per: 10000 ft}
+    flowback: {curve: water, per: 10000 ft}
 
 nodes:
-  river: {type: source, cost: 2, eco_cost: 0.2, at: {x: 0, y: 0}}
-  injection: {type: disposal, cost: 30, eco_cost: 15, at: {x: 60, y: 10}}
+  aquifer: {type: source, cost: 0.60 USD/bbl, capacity: 50000 bbl/day, at: {x: 0, y: 0}}
+  # The pit must be as full at the end as it was at the start; the pond starts and ends empty.
+  pit: {type: storage, capacity: 600 kbbl, initial_level: 300 kbbl, end: initial, at: {x: 6, y: 4}}
+  pond: {type: storage, capacity: 400 kbbl, cost: 0.25 USD/bbl, at: {x: 12, y: 7}}
+  injection: {type: disposal, cost: 0.70 USD/bbl, capacity: 30000 bbl/day, at: {x: 24, y: 10}}
+  # The wells of a pad that share a `batch` are one job: a zipper frac.
   north:
-    site: pad
-    at: {x: 15, y: 12}
-    nodes:
-      wells:
-        wells:
-          n1: {template: well, water_demand: 9000}
-          n2: {template: well, water_demand: 12000, frac_time: 2, gas: {scale: 4200000}}
+    template: pad
+    at: {x: 9, y: 12}
+    wells:
+      n1: {template: well, batch: upper, lateral_length: 10000 ft}
+      n2: {template: well, batch: upper, lateral_length: 10200 ft}
+      n3: {template: well, batch: lower, lateral_length: 9800 ft}
+      n4: {template: well, batch: lower, lateral_length: 7500 ft, cost: 7000000, frac_time: 4 days}
   south:
-    site: pad
-    at: {x: 18, y: 2}
-    nodes:
-      wells:
-        wells:
-          s1: {template: well, water_demand: 8000, gas: {scale: 3000000}}
-          s2: {template: well, water_demand: 10000, earliest: 2027-02-01}
+    template: pad
+    at: {x: 14, y: 1}
+    wells:
+      s1: {template: well, batch: all, lateral_length: 12500 ft, cost: 10000000, frac_time: 6 days}
+      s2: {template: well, batch: all, lateral_length: 12500 ft, cost: 10000000, frac_time: 6 days}
+      s3: {template: well, batch: all, lateral_length: 10000 ft, earliest: 2027-01-18}
 
-# An arc with a mode takes its distance from the coordinates, times the road factor.
-road_factor: 1.3
+# The routes that water may take. An arc with a mode takes its distance from the coordinates.
+transport:
+  pipe: {cost: 0.01 USD/bbl/mi}
 arcs:
-  - {from: river, to: "*_fresh_tank", mode: truck}
-  - {from: [north_tank, south_tank], to: injection, mode: truck}
-  - {from: "*_pretreatment.reuse", to: "*_wells.impaired", pairs: other, mode: truck}
+  - {from: aquifer, to: pit, mode: pipe}
+  - {from: pit, to: [north.fresh, south.fresh], mode: pipe}
+  - {from: [north.flowback, south.flowback], to: [pond, injection], mode: pipe}
+  - {from: pond, to: [north.impaired, south.impaired, injection], mode: pipe}
 
 # shalewater solve FILE --scenario no_reuse
 scenarios:
   no_reuse:
-    description: All flowback is injected
-    disable: ["*_pretreatment"]
-  dear_tanks:
-    set: {templates.tank.lease_cost: 20 USD/day}
+    description: All produced water is injected
+    disable: [pond]

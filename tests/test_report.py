@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import yaml
-from support import CASES, MARCELLUS, ONE_WELL, PLANS, ROOT, read_case, read_json
+from support import CASES, GAS_STARTER, MARCELLUS, ONE_WELL, PLANS, ROOT, read_case, read_json
 
 import shalewater
 
@@ -220,13 +220,12 @@ def test_a_bad_scenario_stops_compare_before_any_solve(cli, tmp_path):
 
 
 def test_graph_puts_places_on_their_coordinates(cli, browse, tmp_path):
-    tutorial = ROOT / "superstructures" / "tutorial.yaml"
-    assert cli("graph", tutorial).code == 0
+    assert cli("graph", GAS_STARTER).code == 0
     with browse(tmp_path / "graph.html") as page:
         assert charts(page) == {"network", "map"}
     places = {
         name: (x, y)
-        for trace in shalewater.draw(tutorial).figures["map"].data
+        for trace in shalewater.draw(GAS_STARTER).figures["map"].data
         if trace.text
         for name, x, y in zip(trace.text, trace.x, trace.y, strict=True)
     }
