@@ -121,6 +121,11 @@ def test_a_unit_amid_a_header_is_asked_for(load):
     assert well(field, "A", "1")["frac_time"] == 0.5
 
 
+def test_a_name_that_where_just_misses_draws_a_warning(load):
+    field = load(well_list(OURS), list=LIST.replace(",us,", ",Us Inc.,"))
+    assert "takes 'Us Inc.' for another name" in str(field.warnings)
+
+
 def test_each_inlet_can_keep_its_nearest_outlet(load):
     rivers = {
         f"nodes.river{n}": {"type": "source", "at": {"latitude": n, "longitude": -102}}
@@ -222,6 +227,14 @@ def test_one_row_a_period_with_other_dates_stands_with_a_warning(load):
     field = price(load, "".join(f"{date(2020, 1, 6) + timedelta(7 * n)},{n}\n" for n in range(8)))
     assert field.to_dict()["gas_price"] == list(range(8))
     assert "from top to bottom" in str(field.warnings)
+
+
+def test_dates_that_are_beside_the_point_leave_a_column_as_listed(load):
+    field = price(load, "".join(f"2027-01-04,{n}\n" for n in range(8)))
+    assert field.to_dict()["gas_price"] == list(range(8))
+    source = {"table": "v.csv", "column": "gas"}
+    field = load({f"{W}.gas": source}, v="date,gas\n01/04/2027,5\n01/11/2027,3\n")
+    assert (well(field)["gas"], len(field.warnings)) == ([5, 3], 1)
 
 
 def test_heat_prices_only_gas(load):

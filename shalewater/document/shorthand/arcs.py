@@ -142,6 +142,8 @@ class Arcs:
             pattern, _, port = text.rpartition(".")
             names = matching(pattern, self.nodes)
             having = [name for name in names if self._may_have(name, port)]
+            if names and not having and not whole and self.findings.incomplete:
+                continue  # those that have it may be in a table that could not be read
             found = whole or [f"{name}.{port}" for name in having or names]
             if not found and not self.findings.incomplete:
                 name = pattern or text

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import date
 
 from shalewater.document import dates, tree
 from shalewater.document.quantities import is_amount
@@ -10,7 +11,7 @@ from shalewater.document.scalars import is_gas
 from shalewater.document.sheets import Cell, key_of
 from shalewater.document.shorthand.ages import Ages, step_by_units
 from shalewater.document.shorthand.context import Context
-from shalewater.document.shorthand.dated import DatedSeries, NotCoveredError
+from shalewater.document.shorthand.dated import DatedSeries
 from shalewater.document.shorthand.table import Table
 from shalewater.document.tree import Map, Seq
 from shalewater.errors import InputError, KeyPath, Problem
@@ -42,7 +43,7 @@ class ColumnReader:
                 ages = Ages(table, self.when, [table.rows])
                 rows, step = ages.in_order(table.rows), ages.step
             except InputError as error:
-                if self.when == "period" or isinstance(error, dates.AmbiguousDateError):
+                if self.when == "period" or not self._may_be_listed(error, self.when, None):
                     raise
                 self._fall_back(error)
         if step is None:
@@ -61,39 +62,38 @@ class ColumnReader:
                 if when and when.removesuffix("s") not in ("age", calendar.step):
                     self._fall_back(InputError(f"the column '{when}' has no dates"))
                 return self._as_listed()
+            if when == "month" and calendar.start and calendar.start.month != 1:
+                cause = "month 1 is taken as the horizon's first, not as January"
+                self.context.findings.warn(self.path, cause, table.columns[when].place)
             return self.by_age()
         try:
             if calendar.start is None:
                 cause = "the table has dates; give `horizon.start` to match them"
-                raise NotCoveredError(Problem(cause, place=table.columns[when].place))
+                raise InputError(Problem(cause, place=table.columns[when].place))
             matched = self._matched(DatedSeries(table, self.key, when, calendar, periods))
         except InputError as error:
-            if len(table.rows) != periods or not self._may_be_listed(error, when):
+            if len(table.rows) != periods or not self._may_be_listed(error, when, calendar.start):
                 raise
-            if calendar.start or not self._in_step(when):
+            if calendar.start or not self._in_step(when, None):
                 self._fall_back(error)
             return self._as_listed()
         return None if matched is None else (matched, calendar.step)
 
-    def _may_be_listed(self, error: InputError, when: str) -> bool:
-        """Whether a table of one row a period can stand as it is, though its dates do not match."""
-        if isinstance(error, dates.AmbiguousDateError):
-            return self._in_step(when)
-        unread = not any(dates.readings(row[when].value) for row in self.table.rows)
-        return unread or isinstance(error, NotCoveredError)
+    def _may_be_listed(self, error: InputError, when: str, start: date | None) -> bool:
+        """Dates in doubt may hide another order of the rows, unless they fit this one."""
+        return not isinstance(error, dates.AmbiguousDateError) or self._in_step(when, start)
 
-    def _in_step(self, when: str) -> bool:
+    def _in_step(self, when: str, start: date | None) -> bool:
         """Whether the dates can be read so that each row falls in its own period."""
         found = [dates.readings(row[when].value) for row in self.table.rows]
         for order in (each for each in dates.ORDERS if all(each in days for days in found)):
-            calendar = self.context.calendar
-            calendar = calendar._replace(start=calendar.start or found[0][order])
+            calendar = self.context.calendar._replace(start=start or found[0][order])
             if all(calendar.period_of(days[order]) == t for t, days in enumerate(found, 1)):
                 return True
         return False
 
     def _fall_back(self, error: InputError) -> None:
-        """Rows from top to bottom, one for each period, is the oldest form of a column."""
+        """A column may be just one row for each period, beside dates that mean nothing here."""
         if _DATED_OPTIONS & self.source.keys() or self.context.calendar.step == "month":
             raise error
         for problem in error.problems:

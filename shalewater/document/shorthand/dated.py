@@ -21,10 +21,6 @@ _LONG_WEEKEND = 4
 _DAY = timedelta(1)
 
 
-class NotCoveredError(InputError):
-    """The rows begin after the horizon does, or end before it."""
-
-
 class Span(NamedTuple):
     """A row, the day from which it holds, and the day on which it no longer does."""
 
@@ -38,7 +34,9 @@ class DatedSeries:
         self.table, self.place, self.calendar = table, table.columns[when].place, calendar
         self.edges = [calendar.first_day(t) or date.min for t in range(1, periods + 2)]
         # A row with neither a date nor a value is a footnote.
-        rows = [row for row in table.rows if row[key].value != "" or dates.readings(row[when][0])]
+        rows = [
+            row for row in table.rows if row[key].value != "" or dates.readings(row[when].value)
+        ]
         if not rows:
             raise InputError(Problem("the table has no rows", place=self.place))
         dated = sorted(((self._day(row[when]), row[key]) for row in rows), key=lambda row: row[0])
@@ -101,19 +99,16 @@ class DatedSeries:
 
     def _check_cover(self, spans: list[Span]) -> None:
         """Rows finer than the step need only reach into the first period and the last."""
-        finer = dates.ROW_DAYS.get(self.step or "", 1e9) < self.calendar.days_per_period
-        first, last = (self.edges[1] - _DAY, self.edges[-2] + _DAY) if finer else self.ends
+        finer = self.step and dates.ROW_DAYS[self.step] < self.calendar.days_per_period
+        first = self.edges[1] - _DAY if finer else self.edges[0]
+        last = self.edges[-2] + _DAY if finer else self.edges[-1]
         if spans[0].start > first or spans[-1].end < last:
             cause = (
                 f"the rows cover {spans[0].start} to {spans[-1].end - _DAY}, but the horizon runs "
                 f"from {self.edges[0]} to {self.edges[-1] - _DAY}"
             )
             hint = "; `hold_last: true` keeps the last value" * (spans[0].start <= first)
-            raise NotCoveredError(Problem(cause + hint, place=self.place))
-
-    @property
-    def ends(self) -> tuple[date, date]:
-        return self.edges[0], self.edges[-1]
+            raise InputError(Problem(cause + hint, place=self.place))
 
     def _overlong(self, slack: int) -> Span | None:
         """The first row that holds for longer than the others, as those after it are missing."""

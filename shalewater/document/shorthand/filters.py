@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Callable
 from datetime import date, timedelta
 from typing import Any
@@ -12,6 +14,8 @@ from shalewater.document.sheets import Cell, Column, Row
 from shalewater.errors import InputError, Problem, suggest
 
 _BLANKS = ("", "-")
+_ENDING = re.compile(r"([\s,]+(s\.?a|inc|llc|ltd|co|corp))?\.?$")
+"""What one company's name has in some rows and not in others."""
 
 
 class Filter:
@@ -40,7 +44,13 @@ class Filter:
         for each in (each for each in wanted if _comparable(each) not in present):
             cause = f"no row has '{each}' under '{self.column.header}'{suggest(each, self.values)}"
             notes.append(Problem(cause, place=self.column.place))
-        return lambda cell: _comparable(cell.value) in forms
+        stems = {_ENDING.sub("", str(form)) for form in forms}
+        for value in self.values:
+            if (own := _comparable(value)) not in forms and _ENDING.sub("", str(own)) in stems:
+                cause = f"`where` takes '{value}' for another name; list it too if it is not"
+                notes.append(Problem(cause, place=self.column.place))
+        matches = {value for value in self.values if _comparable(value) in forms}
+        return lambda cell: str(cell.value) in matches
 
     def _bound(self, end: str, limit: Any) -> Callable[[Cell], bool]:
         """Both ends count as inside, and a blank cell as outside."""
@@ -63,7 +73,7 @@ class Filter:
 
 
 def _comparable(value: object) -> object:
-    text = str(value).strip().casefold()
+    text = " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split())
     return text if (number := scalars.number(text)) is None or number != number else number
 
 
