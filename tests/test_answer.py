@@ -142,8 +142,14 @@ def test_a_difference_adds_up_under_weights_and_discounting(monthly):
     assert "not in the ledger" not in gains["item"].tolist()
 
 
+def test_a_sweep_of_a_price_says_what_it_leaves_alone():
+    study = shalewater.sweep(ONE_PAD, {"products.oil.price": [500]}, workers=1)
+    assert study.findings[-1].endswith("After it, beyond.prices.oil holds.")
+    assert "net present value (NPV) at 10% a year" in study.to_html()
+
+
 def test_compare_takes_an_operator_s_schedule(cli, tmp_path):
-    (tmp_path / "ours.csv").write_text("Well,Start,Crew\nb,2027-01-20,crew1\n")
+    (tmp_path / "ours.csv").write_text("Well,Start,Crew\nb,1/20/2027,crew1\n")
     dated = ("--set", "horizon.start=2027-01-04")
     run = cli("compare", ONE_PAD, "--schedule", "ours.csv", *dated, "--workers", 1, "--gap", 0)
     assert "optimised starts 1 job (2 wells) earlier by 2 weeks" in run.out
@@ -166,6 +172,8 @@ def test_wells_that_a_schedule_lacks_are_not_fractured(tmp_path):
         ("well,start\na1,1\na2,2", "has the start 1 from an earlier row for it or its batch"),
         ("pad,start\nA,2027-01-04", "horizon.start must be given"),
         ("pad,start\nA,1.5", "'1.5' must be a period's number"),
+        ("pad,start (month)\nA,1", "the starts are in months, but the horizon is in weeks"),
+        ("pad,start\nA,1/2/2027", "may be 2027-01-02 or 2027-02-01; write the year first"),
         ("pad,start,crew\nA,1,crew9", "there is no crew 'crew9'"),
         ("name,start\nA,1", "there is no column 'pad' or 'well'"),
         ("well,start\na1,1\nb1,5\nc1,9\nd1,20", "ours.csv: nodes.D.wells"),

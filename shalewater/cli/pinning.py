@@ -8,7 +8,9 @@ from typing import Any
 
 from shalewater.api import load
 from shalewater.cli.terminal import complain
-from shalewater.document.scalars import Calendar, number, read_date
+from shalewater.document.dates import AmbiguousDateError, Dates, readings
+from shalewater.document.format import DAYS
+from shalewater.document.scalars import Calendar, number
 from shalewater.document.sheets import Cell, read_sheet
 from shalewater.errors import InputError, Place, Problem, suggest
 from shalewater.network.superstructure import Superstructure
@@ -19,6 +21,7 @@ Well = tuple[str, str]
 Wells = Mapping[Well, dict[str, Any]]
 
 _PICKS = ("pad", "batch", "well")
+_READ = (*_PICKS, "start", "crew")
 _HEADERS = {"node": "pad"}
 """So that a plan's own `schedule.csv` can be edited and read back."""
 
@@ -57,11 +60,20 @@ def _pins(table: Path, wells: Wells, document: Mapping[str, Any]) -> dict[Well, 
         complain("warning", note)
     if not {"pad", "well"} & {column.key for column in sheet.columns}:
         raise InputError(Problem("there is no column 'pad' or 'well'", place=Place(str(table))))
+    calendar = Calendar.of(document["horizon"])
+    for column in sheet.columns:
+        step = column.unit.casefold().removesuffix("s")
+        if column.key == "start" and step in DAYS and step != calendar.step:
+            cause = f"the starts are in {step}s, but the horizon is in {calendar.step}s"
+            raise InputError(Problem(cause, place=column.place))
+    if unread := [each.header for each in sheet.columns if each.key not in _READ]:
+        complain("warning", f"{table}: these columns are not read: {listed(unread)}")
+    dates = Dates([row["start"].value for row in sheet.rows], None)
     pins: dict[Well, dict[str, Any]] = {}
     problems: list[Problem] = []
     for row in sheet.rows:
         try:
-            pin = {"start": _start(row["start"], Calendar.of(document["horizon"]))}
+            pin = {"start": _start(row["start"], calendar, dates)}
             pin |= _crew(row, document.get("crews") or {})
             for key in _picked(row, wells):
                 if clash := _clash(pin, pins.get(key, {}), wells[key]):
@@ -87,18 +99,21 @@ def _clash(pin: Mapping[str, Any], earlier: Mapping[str, Any], well: Mapping[str
     return ""
 
 
-def _start(cell: Cell, calendar: Calendar) -> int:
-    text = str(cell.value)
-    if (day := read_date(text)) is not None:
-        if calendar.start is None or day < calendar.start:
-            raise _refused(
-                f"{day} is a date, so horizon.start must be given, and be no later", cell
-            )
-        return calendar.period_of(day)
-    period = number(text)
-    if period is None or not (period >= 1 and float(period).is_integer()):
-        raise _refused(f"'{text}' must be a period's number, or a date such as 2027-01-04", cell)
-    return int(period)
+def _start(cell: Cell, calendar: Calendar, dates: Dates) -> int:
+    if not readings(cell.value):
+        period = number(str(cell.value))
+        if period is None or not (period >= 1 and float(period).is_integer()):
+            cause = f"'{cell.value}' must be a period's number, or a date such as 2027-01-04"
+            raise _refused(cause, cell)
+        return int(period)
+    try:
+        day = dates.read(cell)
+    except AmbiguousDateError as error:
+        days = " or ".join(map(str, readings(cell.value).values()))
+        raise _refused(f"'{cell.value}' may be {days}; write the year first", cell) from error
+    if calendar.start is None or day < calendar.start:
+        raise _refused(f"{day} is a date, so horizon.start must be given, and be no later", cell)
+    return calendar.period_of(day)
 
 
 def _crew(row: Mapping[str, Cell], crews: Mapping[str, Any]) -> dict[str, Any]:

@@ -110,7 +110,11 @@ def _cards(results: Results) -> list[Card]:
     )
     return [
         *worth.cards(results),
-        *_product_cards(results),
+        *(
+            _product_cards(results)
+            if results.open or results.data["setting"].get("products")
+            else []
+        ),
         Card(
             "fresh_water",
             "Fresh water drawn",

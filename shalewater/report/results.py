@@ -237,18 +237,18 @@ class Results:
             room = most - self.objective["value"]
             if room < 0.5:
                 return f"{rest} It is proved that no plan with that past is better."
-            return f"{rest} The best plan with that past is at most {room:,.0f} USD better."
+            return f"{rest} The best plan with that past is at most {room:z,.0f} USD better."
         if bound is None or gap is None:
             return "The plan holds. No bound was proved, so a better plan may exist."
         room = bound - self.objective["value"]
         revenue = sum(self.terms("revenue").values())
-        share = f", {room / revenue:.2%} of revenue" if revenue > 0 else ""
+        share = f", {room / revenue:z.2%} of revenue" if revenue > 0 else ""
         proof = (
-            f"No plan is worth more than the bound of {bound:,.0f} USD, "
-            f"which is {room:,.0f} USD more (a gap of {gap:.2%}{share})."
+            f"No plan is worth more than the bound of {bound:z,.0f} USD, "
+            f"which is {room:z,.0f} USD more (a gap of {gap:z.2%}{share})."
         )
         if self.status != "optimal":
             return f"The plan holds, but is not proved optimal. {proof}"
         if room < 0.5:
-            return f"The plan is optimal: it meets the proved bound of {bound:,.0f} USD."
+            return f"The plan is optimal: it meets the proved bound of {bound:z,.0f} USD."
         return f"The plan is optimal within the gap asked for. {proof}"

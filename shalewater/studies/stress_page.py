@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from shalewater.errors import counted
-from shalewater.network.superstructure import Superstructure
+from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.report import plot, worth
 from shalewater.report.measures import figure
 from shalewater.report.page import Card, Chart, Column, Page, Table
+from shalewater.studies.prices_page import unvaried_prices
 from shalewater.studies.run import Outcome
 from shalewater.studies.study import Study, title_of, troubles, with_totals
 
@@ -47,13 +48,14 @@ class Trials(NamedTuple):
 def study(field: Superstructure, trials: Trials, outcomes: Sequence[Outcome], seed: int) -> Study:
     plans: ByPlan = {name: outcomes[i :: len(trials.plans)] for i, name in enumerate(trials.plans)}
     summary, shortfalls = _summary(plans), _shortfalls(plans)
+    paths = [each.path for each in network_of(field).document.uncertainty.values()]
     page = Page(
         title_of(field, "Stress test"),
         f"{counted(len(trials.factors), 'future')} of {', '.join(trials.inputs)}, from seed {seed}"
         + worth.basis(field.setting.discount_rate),
         cards=_cards(next(iter(plans.values()))) if len(plans) == 1 else (),
         doubts=troubles(outcomes),
-        findings=_findings(plans),
+        findings=[*_findings(plans), *unvaried_prices(field, paths)],
         leading=[summary, *[shortfalls] * bool(shortfalls.rows)],
         sections={"Futures": [_spread(plans), _drivers(trials, next(iter(plans.items())))]},
     )

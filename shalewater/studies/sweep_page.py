@@ -15,6 +15,7 @@ from shalewater.report.measures import figure, pretty
 from shalewater.report.page import Chart, Column, Page, Table
 from shalewater.studies.break_even import BreakEven
 from shalewater.studies.grid import Grid, shown
+from shalewater.studies.prices_page import unvaried_prices
 from shalewater.studies.run import Outcome
 from shalewater.studies.study import Study, title_of, troubles, with_totals
 
@@ -83,7 +84,7 @@ def study(
         title_of(field, "Sweep"),
         ", ".join(grid.paths) + _basis(field, grid),
         doubts=troubles(outcomes),
-        findings=findings,
+        findings=[*findings, *unvaried_prices(field, grid.paths)],
         leading=[replace(brief, title="Runs", folded=len(outcomes) > 30), *[entries] * bool(found)],
         sections={"Response": charts},
     )

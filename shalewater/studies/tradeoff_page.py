@@ -97,9 +97,14 @@ def _findings(
     if len(front) > 1:
         told = (
             f"Cutting {name} from {figure(first[0])} to {figure(last[0])} {unit} costs "
-            f"{money(first[1] - last[1])} of economic profit. The first step costs "
-            f"{figure(_price(*front[:2]), None)} USD for each {unit} saved, and the last "
-            f"{figure(_price(*front[-2:]), None)}."
+            f"{money(first[1] - last[1])} of economic profit"
+        )
+        opening, closing = (figure(_price(*step), None) for step in (front[:2], front[-2:]))
+        each = f"{opening} USD for each {unit} saved"
+        told += (
+            f". The first step costs {each}, and the last {closing}."
+            if front[2:]
+            else f", or {each}."
         )
         told += f" {counted(dropped, 'limit')} gave no new point." * bool(dropped)
     unproved = " This is the best front found; it is not proved that none lies beyond it."
