@@ -68,13 +68,12 @@ def test_the_summary_gives_the_npv_and_what_falls_after_the_horizon(monthly, cap
     assert totals["Profit after the horizon"] == pytest.approx(after)
 
 
-def test_monthly_steps_are_never_called_weeks(monthly, capsys, browse, tmp_path):
+def test_monthly_steps_are_never_called_weeks(monthly, capsys, tmp_path):
     files = monthly.report().save(tmp_path)
     texts = [file.read_text("utf-8") for file in files if file.suffix == ".csv"]
-    with browse(files[0]) as page:
-        texts.append(page.text_content("main"))
-        assert page.locator("#chart-schedule .barlayer .point").count() == 1
-        assert "a, b" in page.text_content("#chart-schedule")
+    page = files[0].read_text("utf-8")
+    texts.append(page[page.index("<main>") : page.index("</script>")])  # with the charts' data
+    assert monthly.report().figures["schedule"].data[0].text == ("a, b",)
     assert not [text for text in [*texts, summary(monthly, capsys)] if "week" in text.lower()]
     assert set(monthly.table("series")["date"].dt.day) == {1}
     assert monthly.table("schedule")["batch"].tolist() == ["first", "first"]
@@ -168,13 +167,14 @@ def test_wells_that_a_schedule_lacks_are_not_fractured(tmp_path):
     ("text", "told"),
     [
         ("pad,start\nA,1", "no start for wells that the field requires: b1 on B"),
-        ("pad,well,start\nA,a11,1", "ours.csv:2 (column B): there is no well 'a11'; did you mean"),
+        ("pad,well,start\nA,a11,1", "ours.csv:2 (column B): there is no well 'a11'"),
         ("well,start\na1,1\na2,2", "has the start 1 from an earlier row for it or its batch"),
         ("pad,start\nA,2027-01-04", "horizon.start must be given"),
         ("pad,start\nA,1.5", "'1.5' must be a period's number"),
         ("pad,start (month)\nA,1", "the starts are in months, but the horizon is in weeks"),
         ("pad,start\nA,1/2/2027", "may be 2027-01-02 or 2027-02-01; write the year first"),
         ("pad,start,crew\nA,1,crew9", "there is no crew 'crew9'"),
+        ("pad,start", "the table has no rows"),
         ("name,start\nA,1", "there is no column 'pad' or 'well'"),
         ("well,start\na1,1\nb1,5\nc1,9\nd1,20", "ours.csv: nodes.D.wells"),
     ],

@@ -60,6 +60,8 @@ def _pins(table: Path, wells: Wells, document: Mapping[str, Any]) -> dict[Well, 
         complain("warning", note)
     if not {"pad", "well"} & {column.key for column in sheet.columns}:
         raise InputError(Problem("there is no column 'pad' or 'well'", place=Place(str(table))))
+    if not sheet.rows:
+        raise InputError(Problem("the table has no rows", place=Place(str(table))))
     calendar = Calendar.of(document["horizon"])
     for column in sheet.columns:
         step = column.unit.casefold().removesuffix("s")

@@ -191,7 +191,7 @@ def _money_in_words(best: Case, other: Case) -> str:
         ranked = [name for name in list(gains)[::sign] if sign * gains[name] >= least]
         if parts := [f"{money(abs(gains[n]))} on {_brief(n)}" for n in ranked[:_NAMED_SOURCES]]:
             clauses.append(f"{verb} {joined(parts)}")
-    lead = f"Against {other.name}, the largest differences are that {best.name}"
+    lead = f"The largest parts of the difference: {best.name}"
     return f"{lead} {', and '.join(clauses)}." if clauses else ""
 
 
@@ -203,13 +203,14 @@ def _jobs_in_words(best: Case, other: Case) -> str:
     if not (best.results.schedule or other.results.schedule):
         return ""
     jobs, step = _changes(best, other), best.results.step
-    clauses = []
+    shifted = []
     for word, sign in (("earlier", -1), ("later", 1)):
         if moved := [job for job in jobs if sign * _shift(job) > 0]:
             shifts = {abs(_shift(job)) for job in moved}
             mean = figure(fmean(abs(_shift(job)) for job in moved), 1)
             by = counted(min(shifts), step) if len(shifts) == 1 else f"{mean} {step}s on average"
-            clauses.append(f"starts {size_of(moved)} {word} by {by}")
+            shifted.append(f"{size_of(moved)} {word} by {by}")
+    clauses = [f"starts {joined(shifted)}"] * bool(shifted)
     added, dropped = ([job for job in jobs if not job[side]] for side in ("old", "new"))
     clauses += [f"{verb} {size_of(n)}" for verb, n in (("adds", added), ("drops", dropped)) if n]
     told = []
@@ -218,7 +219,7 @@ def _jobs_in_words(best: Case, other: Case) -> str:
         alike = not clauses and same_periods(best.results, other.results)
         told.append(same + f", and start them in the same {step}s" * alike + ".")
     if clauses:
-        told.append(f"The schedule of {best.name} {joined(clauses)}.")
+        told.append(f"Against {other.name}, {best.name} {'; it '.join(clauses)}.")
     if any(map(_shift, jobs)) and best.results.discount_rate and other.results.discount_rate:
         told.append("Discounting makes an earlier job's revenue, and its cost, count for more.")
     if not same_periods(best.results, other.results):
