@@ -211,15 +211,15 @@ def redescribed(field: Superstructure, plan: Plan) -> Plan | Verdict:
     from shalewater.plan.assemble import Origin, assembled
     from shalewater.plan.plan import data_of
     from shalewater.plan.verify import Examination
-    from shalewater.solver.appraisal import binding_limits
+    from shalewater.solver.appraisal import appraised
     from shalewater.solver.budget import Budget
 
     model, program = compiled(field, data_of(plan))
     given = Examination(program, data_of(plan))
     if not given.verdict:
         return given.verdict
-    limits = binding_limits(program, given.x, Budget(30))
-    return assembled(given.tidied(), Origin.of(model, {}, data_of(plan)), None, 0.0, limits)
+    appraisal = appraised(given, Budget(30))
+    return assembled(given.tidied(), Origin.of(model, {}, data_of(plan)), None, 0.0, appraisal)
 
 
 def export(

@@ -6,15 +6,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from importlib.metadata import version
-from typing import Any
+from typing import Any, NamedTuple
 
 from shalewater.document.scalars import Calendar
 from shalewater.model.build import Model, parts_of
 from shalewater.network.outline import outline
 from shalewater.network.superstructure import network_of
+from shalewater.plan.decisions import well_rows
 from shalewater.plan.plan import Plan
 from shalewater.plan.schema import PLAN_FORMAT
 from shalewater.plan.verify import Examination
+from shalewater.program.absences import Absence, absences
 from shalewater.program.gap import closed, relative_gap
 from shalewater.report.results import seal
 
@@ -51,12 +53,19 @@ class Origin:
         return cls(run, network.flat.plugins(), drawn, earlier.get("past"))
 
 
+class Appraisal(NamedTuple):
+    """What further LPs have found out about a plan."""
+
+    limits: list[dict[str, Any]]
+    absences: Mapping[int, Absence] | None
+
+
 def assembled(
     examination: Examination,
     origin: Origin,
     bound: float | None,
     gap: float,
-    limits: list[dict[str, Any]] | None = None,
+    appraisal: Appraisal | None = None,
 ) -> Plan:
     """`examination` must hold. It is optimal if it is within `gap` of the proved `bound`."""
     described, value = examination.described(), examination.verdict.objective.value
@@ -74,11 +83,22 @@ def assembled(
         "run": run,
         **({"past": origin.past} if origin.past else {}),
         **described,
-        **({} if limits is None else {"limits": limits}),
+        "left_out": _left_out(examination, appraisal),
+        **({"limits": appraisal.limits} if appraisal else {}),
         **origin.outline,
     }
     run["plan_sha256"] = seal(data)
     return Plan(data)
+
+
+def _left_out(examination: Examination, appraisal: Appraisal | None) -> list[dict[str, Any]]:
+    program = examination.program
+    found = (appraisal and appraisal.absences) or absences(program, examination.bookings)
+    return [
+        {**well, **absence._asdict()}
+        for job, absence in found.items()
+        for well in well_rows(program.roster, program.roster.jobs[job])
+    ]
 
 
 def _dated(schedule: list[dict[str, Any]], calendar: Calendar) -> list[dict[str, Any]]:

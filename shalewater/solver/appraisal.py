@@ -13,16 +13,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from shalewater.plan.assemble import Appraisal
+from shalewater.plan.verify import Examination
 from shalewater.program import truth
 from shalewater.program.program import Indices, Program, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.exact import Exact
 from shalewater.solver.highs import Highs, Outcome
 from shalewater.solver.linear import Linear
+from shalewater.solver.omissions import omissions
 
 _REACH = 25.0
 """The m³ by which a blended flow may move: near enough to the plan for its tangents to hold."""
 _TOO_LITTLE = 1e-6
+_SHARE_FOR_OMISSIONS = 0.7
 
 
 class _Limit(NamedTuple):
@@ -36,15 +40,26 @@ class _Limit(NamedTuple):
     """An easing, in its `unit`, that is small but well above the solver's tolerance."""
 
 
-def binding_limits(program: Program, x: Vector, budget: Budget) -> list[dict[str, Any]]:
+def appraised(examination: Examination, budget: Budget) -> Appraisal:
+    program, found = examination.program, Appraisal([], None)
+    # HiGHS keeps a scheduler for each thread, and the caller's may have other settings.
+    # If it refuses an LP, the plan must still get out.
+    with ThreadPoolExecutor(1) as thread:
+        with suppress(RuntimeError):
+            share = budget.share(_SHARE_FOR_OMISSIONS)
+            absent = thread.submit(omissions, program, examination.bookings, share).result()
+            found = found._replace(absences=absent)
+        limits = thread.submit(_binding_limits, program, examination.x, budget).result()
+    return found._replace(limits=limits)
+
+
+def _binding_limits(program: Program, x: Vector, budget: Budget) -> list[dict[str, Any]]:
     """The plan's `limits`. A `worth` is null where the budget ran out, or a count is the limit."""
     limits = _binding_rules(program, x)
     worths: list[float | None] = [None] * len(limits)
     if limits:
-        # HiGHS keeps a scheduler for each thread, and the caller's may have other settings.
-        # If it refuses the LP, the plan must still get out.
-        with ThreadPoolExecutor(1) as thread, suppress(RuntimeError):
-            worths = thread.submit(_worths, program, x, limits, budget).result()
+        with suppress(RuntimeError):
+            worths = _worths(program, x, limits, budget)
     rows: list[dict[str, Any]] = [
         {
             "node": limit.node,

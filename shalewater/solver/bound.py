@@ -69,6 +69,7 @@ class Bounder:
         self.solutions: list[Vector] = []
         """The relaxed MILP's solutions, the best last."""
         self.on_solution: Callable[[Vector], object] = lambda x: None
+        self.heard: Vector | None = None
 
     def cut(self, budget: Budget, first_cuts: Matrix | None = None) -> None:
         """Solve the LP, add the cuts that it breaks, and repeat. The binding ones are kept."""
@@ -114,6 +115,8 @@ class Bounder:
             whole = np.flatnonzero(form.integer)
             highs.start_from(whole, np.round(x[form.column_of[whole]]))
         highs.watch(self._found, self._proved)
+        if highs.mixed and (form.column_of >= 0).all():
+            highs.listen(self._news)
         outcome = highs.solve(budget)
         if outcome is Outcome.OPTIMAL and not highs.mixed:
             self._found(highs.solution())
@@ -136,6 +139,13 @@ class Bounder:
     def _found(self, z: Vector) -> None:
         self.solutions.append(x := self.form.point(z))
         self.on_solution(x)
+
+    def _news(self) -> Vector | None:
+        """Another worker's plan, once; it lets the MILP prune."""
+        if (x := self.channel.point) is None or x is self.heard:
+            return None
+        self.heard = x
+        return x[self.form.column_of]
 
     def _proved(self, bound: float) -> None:
         if math.isfinite(bound) and bound < self.channel.bound - 1e-7 * abs(bound):

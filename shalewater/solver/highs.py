@@ -96,6 +96,15 @@ class Highs:
         )
         self.solver.cbMipInterrupt.subscribe(lambda event: proved(event.data_out.mip_dual_bound))
 
+    def listen(self, news: Callable[[], Vector | None]) -> None:
+        """As a MILP runs, offer it any solution that `news` has."""
+
+        def offer(event: Any) -> None:
+            if (z := news()) is not None:
+                event.data_in.setSolution(np.append(z, 0.0))
+
+        self.solver.cbMipUserSolution.subscribe(offer)
+
     @property
     def iterations(self) -> int:
         # After a solve that failed, the count is whatever was in memory.

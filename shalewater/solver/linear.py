@@ -33,6 +33,7 @@ class Linear:
     """The program's row that each row is, or -1."""
     misses: Vector
     """What a unit of each column adds to the total by which softened rows are missed."""
+    missed_anyway: float = 0.0
 
     @classmethod
     def of(cls, program: Program, *, crews: bool = True) -> Linear:
@@ -109,7 +110,7 @@ class Linear:
         return soft
 
     def missed(self, z: Vector) -> float:
-        return float(self.misses @ z)
+        return float(self.misses @ z) + self.missed_anyway
 
     def bounded(self, columns: Indices, lower: Vector | float, upper: Vector | float) -> Linear:
         """The same, with other bounds on the columns at these positions."""
@@ -151,6 +152,7 @@ class Linear:
             row_lower=self.row_lower - shift,
             row_upper=self.row_upper - shift,
             base=self.point(values),
+            missed_anyway=self.missed(values),
         )
         return shifted.substituted(selection(kept, len(fixed)).T, kept)
 

@@ -87,7 +87,7 @@ class Scorer:
     def _costs(self, program: Program, columns: Indices) -> Vector:
         """By period, as far as a line can reach: what a unit of each column costs."""
         costs = -program.objective[columns] if len(columns) else np.zeros(1)
-        return np.pad(costs, (1, self.reach), mode="edge")
+        return np.pad(costs, (1, 2 * self.reach), mode="edge")
 
     def _ready(self, window: list[int]) -> list[int]:
         """By period: the next in which a job may start, or that period if there is none."""

@@ -58,6 +58,8 @@ class Worker:
         self._plan(self.budget.share(0.15 if self.small else 1.0))
         if not self.linear and (self.small or not self.schedules):
             self._branch_on_blends(self.budget)
+        elif self.small and self.schedules:
+            self._bound(self.budget.share(0.6))
         self._plan(self.budget)
 
     def prove(self) -> None:
@@ -66,10 +68,10 @@ class Worker:
             self._solve_milp(self.budget.share(0.5, at_most=15), lean=True)
         # The search stops gaining after a time that depends on the field, and the bound does not.
         share = 1.0 if self.linear else 0.6
-        if self.schedules:
+        if self.schedules and not (self.linear and self.small):
             share = max(0.3, 1 - 100 * pace(self.program) / max(self.budget.left, 1e-9))
             share = min(share, 1.0 if self.linear or not self.small else 0.6)
-        self._bound(self.budget.share(share))
+        self._bound(self.budget.share(share), lean=self.linear and self.schedules)
         self._plan(self.budget)
 
     def assist(self) -> None:
@@ -189,7 +191,7 @@ class Worker:
             bounder.on_solution = self.finisher.offer
         return bounder
 
-    def _bound(self, budget: Budget) -> None:
+    def _bound(self, budget: Budget, *, lean: bool = False) -> None:
         channel, program, cuts = self.channel, self.program, None
         large = self.schedules and not self.small
         if large:
@@ -206,7 +208,7 @@ class Worker:
             bounder.cut(budget.share(0.3 if budget.left > 120 else 1) if large else budget, cuts)
             if large and channel.point is not None and not channel.options.solver:
                 branch_on_crews(program, bounder.form, budget, channel.prove)
-            bounder.branch(budget)
+            bounder.branch(budget, lean=lean)
             for x in reversed(bounder.solutions[-3:]):
                 promising = program.objective @ x > channel.value
                 if promising and self.finisher.mend(x, self.budget) is None:

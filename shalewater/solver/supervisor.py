@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, StoppedError
-from shalewater.plan.assemble import Origin, assembled
+from shalewater.plan.assemble import Appraisal, Origin, assembled
 from shalewater.plan.plan import Plan
 from shalewater.plan.verify import Examination
 from shalewater.program.gap import closed
@@ -96,13 +96,13 @@ class Supervisor:
     def _last_plan(self, best: Examination) -> Plan:
         if not self.options.appraise:
             return self.plan()
-        from shalewater.solver.appraisal import binding_limits  # HiGHS is slow to import
+        from shalewater.solver.appraisal import appraised  # HiGHS is slow to import
 
         left = self.began + self.options.seconds - time.time()
         budget = Budget(min(max(left, 1.0), 1.0 if "interrupted" in self.run else _MOST_APPRAISING))
         if self.options.work:
             budget = Budget(_MOST_APPRAISING, counts_work=True)
-        return self.plan(binding_limits(self.program, best.x, budget))
+        return self.plan(appraised(best, budget))
 
     def _reasons(self, pool: Pool) -> list[str]:
         """Ask a fresh worker why no plan exists. The verdict stands even if it cannot say."""
@@ -192,7 +192,7 @@ class Supervisor:
             self.on_plan(self.plan())
         return True
 
-    def plan(self, limits: list[dict[str, Any]] | None = None) -> Plan:
+    def plan(self, appraisal: Appraisal | None = None) -> Plan:
         assert self.best
         bound = _finite(self.bound)
         run = {
@@ -201,7 +201,8 @@ class Supervisor:
             "history": self.history,
             "warnings": list(dict.fromkeys(self.troubles)),
         }
-        return assembled(self.best, replace(self.origin, run=run), bound, self.options.gap, limits)
+        origin = replace(self.origin, run=run)
+        return assembled(self.best, origin, bound, self.options.gap, appraisal)
 
 
 def _finite(number: float) -> float | None:

@@ -60,6 +60,8 @@ class WaterPrice:
         placed = form.lifted(self.to_columns.T).T
         self.shift = sparse.csc_array(form.rows @ placed)
         self.direct = form.cost @ placed - program.objective @ self.to_columns
+        self.misses = form.misses @ placed
+        """The presolve may find that a start misses a rule, whatever the flows."""
         self.moves_point = sparse.csc_array(form.expand @ placed)
         self.form = form.bounded(form.positions(program.roster.columns()), 0, 0).without_fixed()
         self.highs = Highs(self.form)
@@ -98,7 +100,7 @@ class WaterPrice:
         return np.asarray(self.form.point(self.highs.solution()) + self.moves_point @ self.chosen)
 
     def shortfall(self) -> float:
-        return self.form.missed(self.highs.solution())
+        return self.form.missed(self.highs.solution()) + float(self.misses @ self.chosen)
 
 
 def first_mixing(program: Program) -> Mixing:

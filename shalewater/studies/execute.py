@@ -22,7 +22,7 @@ from shalewater.plan.verify import Examination
 from shalewater.program.gap import closed
 from shalewater.report import tables
 from shalewater.report.page import Column
-from shalewater.solver.appraisal import binding_limits
+from shalewater.solver.appraisal import appraised
 from shalewater.solver.budget import Budget
 from shalewater.solver.pool import Pool
 from shalewater.solver.supervisor import Supervisor
@@ -127,10 +127,10 @@ class _Execution:
         if not whole.verdict:
             raise NoPlanError(f"the plan found was refused: {whole.verdict.violations[0]}")
         plain = run.aim == "value" and not run.limits and not run.options.water_only
-        limits = None
+        appraisal = None
         if plain and run.options.appraise:
-            limits = binding_limits(self.plain, whole.x, Budget(5, counts_work=True))
-        plan = assembled(whole, self.origin, proved if plain else None, run.options.gap, limits)
+            appraisal = appraised(whole, Budget(5, counts_work=True))
+        plan = assembled(whole, self.origin, proved if plain else None, run.options.gap, appraisal)
         totals: dict[str, Any] = {
             Column(name.lower(), unit).header: amount
             for (name, unit), amount in tables.totals(results_of(plan)).items()
