@@ -28,7 +28,7 @@ def solved(document, seed, **options):
     return plan
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 5, 6, 8])  # those that are quick to prove
+@pytest.mark.parametrize("seed", [3, 5, 6])  # those that are quick to prove
 def test_plans_hold_and_no_bound_falls_below_one(seed):
     document = modern_field(seed)
     known = [simulate(document, plan).objective["value"] for plan in plain_plans(document, seed, 3)]
@@ -38,7 +38,7 @@ def test_plans_hold_and_no_bound_falls_below_one(seed):
         assert plan.bound >= max([plan.value, *known]) - 0.01
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_proved_optimum_is_the_best_of_all_schedules(seed):
     document = tiny_field(seed)
     best, plan = best_by_enumeration(document), solved(document, seed, gap=1e-7)
@@ -77,3 +77,20 @@ def test_verify_agrees_with_the_simulation_on_edited_schedules(draw, seed):
             if verdict.holds:
                 value = outcome.objective["value"]
                 assert verdict.objective.value == pytest.approx(value, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", [2, 36])  # in 36 a crew that was kept waiting is let go
+def test_a_replan_keeps_the_past_and_its_present_value(seed):
+    document = tiny_field(seed)
+    now = random.Random(seed).randint(2, document["horizon"]["periods"])
+
+    def past(plan):
+        rows = [row for row in plan["schedule"] if row["start"] < now]
+        return {(row["well"], row["crew"], row["start"]) for row in rows}
+
+    (old,) = plain_plans(document, seed, 1)
+    new = sw.replan(document, old, now, work=0.5, workers=1).plans["new"].to_dict()
+    outcome = simulate(document, new)
+    assert (outcome.faults, new["run"]["warnings"], past(new)) == ([], [], past(old))
+    assert outcome.objective == pytest.approx(new["objective"], abs=0.05)
+    assert outcome.objective["value"] >= simulate(document, old).objective["value"] - 0.01

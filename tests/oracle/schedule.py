@@ -22,6 +22,7 @@ class Schedule:
         self.starts: dict[Job, int] = {}
         self.diaries = defaultdict(list)  # each crew's jobs, in the order of their starts
         self.arrivals: set[Job] = set()  # the jobs for which a crew comes to a pad
+        self.retained = Counter()  # in a replan: the last period of a crew's standby already paid
         self.book(self.read(rows))
         for crew in self.diaries:
             self.check_crew(crew)
@@ -121,14 +122,16 @@ class Schedule:
 
     def work(self, period: int):
         for name, diary in self.diaries.items():
-            self.employ(self.document["crews"][name], diary, period)
+            self.employ(name, diary, period)
         for pad in dict.fromkeys(job.pad for job in self.starts):
             self.produce(pad, period)
 
-    def employ(self, crew: dict, diary: list[Job], period: int):
+    def employ(self, name: str, diary: list[Job], period: int):
+        crew = self.document["crews"][name]
         job = next((job for job in diary if period in job.periods(self.starts[job])), None)
         if job is None:
-            if self.starts[diary[0]] < period < self.starts[diary[-1]]:
+            kept_until = max(self.starts[diary[-1]], self.retained[name])
+            if self.starts[diary[0]] < period <= kept_until:
                 self.ledger.pay(crew.get("standby_cost", 0))
         elif period == self.starts[job]:
             usual = self.document["nodes"][job.pad].get("drilling_cost", 0)

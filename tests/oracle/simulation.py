@@ -42,6 +42,8 @@ class _Simulation:
         self.arcs = {arc_key(arc): arc for arc in document["arcs"]}
         self.ledger = Ledger(document)
         self.schedule = Schedule(document, plan.get("schedule", []), self.ledger)
+        for row in plan.get("past", {}).get("retained", []):
+            self.schedule.retained |= Counter({row["crew"]: row["period"]})
         self.water = Water(document, self.schedule)
         self.units = Units(document, self.ledger, self.water)
         self.flows = defaultdict(Counter)  # by period and arc
