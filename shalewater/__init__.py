@@ -1,4 +1,4 @@
-"""Plan the fracturing schedule and the water of a shale gas field.
+"""Plan the fracturing schedule and the water of a shale oil or gas field.
 
 >>> field = shalewater.load("superstructures/marcellus.yaml", scenario="case1")
 >>> plan = shalewater.solve(field, time_limit=20)
