@@ -82,7 +82,7 @@ class Plan:
         return float(sum(sum(row["values"]) for row in rows if row["name"] == series))
 
     def table(self, name: str, *, units: Units = "metric") -> pd.DataFrame:
-        """One of schedule, flows, equipment, built, variables, terms and series, as a DataFrame.
+        """One of schedule, crews, left_out, flows, equipment, built, variables, terms and series.
 
         In `field` units, water is in barrels and gas in Mcf.
         """
