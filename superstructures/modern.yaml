@@ -25,8 +25,8 @@ beyond:
 
 # A crew needs a week between pads, and is paid while it moves or waits.
 crews:
-  red: {template: crew}
-  blue: {template: crew}
+  crew1: {template: crew}
+  crew2: {template: crew}
 schedule: {require_all_wells: true}
 
 tables:
