@@ -94,7 +94,7 @@ def test_a_number_that_reads_two_ways_is_refused_until_the_mark_is_given(load, r
         ("pad,02142", "pod,02142", r"csv:3.*no pad 'pod'; did you mean 'pad'"),
         ("02142", "Müller 1", r"csv:3.*repeated; the first is at .*csv:2"),
         ("1200", "-5", r"csv:3 \(column C\).*must not be negative"),
-        ("1200", "#N/A", r"csv:3 \(column C\).*must be a number"),
+        ("1200", "#N/A", r"csv:3 \(column C\).*error, #N/A"),
         ("1200", "12 mi", r"csv:3 \(column C\).*cannot be converted to m3"),
         ("1200", "1,200", r"csv:3 \(column E\).*no header"),
         ("frac_time", "Water demand", r"csv:1 \(column D\).*repeated"),

@@ -102,6 +102,7 @@ class Dates:
             return found[ORDERS[0]]
         if not found:
             cause = f"'{cell.value}' is not a date" if cell.value != "" else "the date is blank"
+            cause = cell.fault or cause
         elif self._order in found:
             return found[str(self._order)]
         elif self._order:

@@ -13,7 +13,7 @@ from shalewater.plugin import Record, Unit
 from shalewater.plugin.parameters import Schema
 from shalewater.plugin.registry import Catalogue
 
-_QUANTITY = r"^\s*\$?\s*[-+]?\.?\d"
+_QUANTITY = r"^\s*[-+−]?\s*\$?\s*[-+−]?\.?\d"
 _NAME = ["string", "number", "boolean"]
 """An editor's YAML reads some names as numbers or flags."""
 

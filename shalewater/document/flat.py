@@ -19,6 +19,7 @@ from shalewater.document.format import (
     MOST_PERIODS,
     Document,
 )
+from shalewater.document.modes import check_modes
 from shalewater.document.references import check_arcs
 from shalewater.document.scenarios import Change
 from shalewater.document.schema import outline_schema
@@ -129,6 +130,7 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
         scalars.guess(each.get("set"))
     document = read_record(Document, root, setting)
     typed.check(document, document, (), setting)
+    check_modes(typed, document.arcs, modes, arc_keys)
     for name, uncertain in document.uncertainty.items():
         if not uncertain.targets(root):
             findings.warn(("uncertainty", name, "path"), uncertain.astray)

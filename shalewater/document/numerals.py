@@ -8,6 +8,12 @@ from collections.abc import Iterable
 _LEADING = re.compile(
     r"(\$?[-+−]?)(\d[\d.,]*(?:[ '\u2019\u00a0\u202f]\d{3}[\d.,]*)*|[.,]\d+)(.*)", re.ASCII
 )
+_DOLLAR = r"(?:(?:US)?\$|USD(?= ))"
+_ACCOUNTING = re.compile(
+    rf"(?P<before>(?:[-+−(]\s*|{_DOLLAR}\s*){{0,3}})(?P<digits>[.,]?\d(?:[\d.,'\u2019\s]*\d)?)"
+    r"(?P<after>(?:\s*[-$%)]){0,3})(?P<unit>\s*/.*)?"
+)
+_NO_DOLLARS = re.compile(r"\$\s*[-\u2013]|[-\u2013]\s*\$")
 _SPACING = re.compile(r"[^\d.,]")
 
 
@@ -19,14 +25,16 @@ class Numerals:
     """One table uses one decimal mark, so a cell that can be read only one way settles the rest."""
 
     def __init__(self, cells: Iterable[str], decimal: str | None, semicolons: bool) -> None:
-        readings = (_readings(found[2]) for found in map(_LEADING.fullmatch, cells) if found)
+        leading = (_LEADING.fullmatch(_from_accounts(cell)) for cell in cells)
+        readings = (_readings(found[2]) for found in leading if found)
         shown = {next(iter(each)) for each in readings if len(each) == 1}
         self.decimal = decimal or (shown.pop() if len(shown) == 1 else None)
         self.point_is_usual = not semicolons and not shown
 
     def plain(self, text: str) -> str:
         """`text` with its leading number as YAML writes it. Any unit after that is kept."""
-        if not (found := _LEADING.fullmatch(text)) or not (readings := _readings(found[2])):
+        found = _LEADING.fullmatch(_from_accounts(text))
+        if not found or not (readings := _readings(found[2])):
             return text
         if self.decimal and self.decimal not in readings:
             raise AmbiguousNumberError(
@@ -40,6 +48,20 @@ class Numerals:
                 "`decimal: '.'` or `decimal: ','` to say which mark is the decimal one"
             )
         return found[1].replace("−", "-") + readings[mark] + found[3]
+
+
+def _from_accounts(text: str) -> str:
+    """`($5)`, `$ (5)`, `-$5`, `5- $` and the like as `$-5`; and `$ -`, which is nought."""
+    if _NO_DOLLARS.fullmatch(text):
+        return "$0"
+    if not (found := _ACCOUNTING.fullmatch(text)):
+        return text
+    marks = (found["before"] + found["after"]).replace("USD", "$").replace("−", "-")
+    signs, units = re.sub(r"[^-+()]", "", marks), re.sub(r"[^$%]", "", marks)
+    if signs not in ("", "+", "-", "()") or len(units) > 1:
+        return text
+    number = "-" * (signs in ("-", "()")) + found["digits"]
+    return "$" * (units == "$") + number + "%" * (units == "%") + (found["unit"] or "")
 
 
 def _readings(digits: str) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from typing import Any
@@ -38,6 +39,22 @@ def assign(root: Map, path: str, value: Any, place: Place | None) -> None:
         raise BadPathError(f"the path has more than {tree.MOST_DEPTH} parts")
     if not _assign(root, segments, (), value, place):
         raise BadPathError(f"the wildcard in '{path}' matches nothing")
+
+
+def near_misses(root: Map, path: str) -> Iterator[str]:
+    """For each name that a path would make, and that may be a slip for one beside it, a warning."""
+    segments = path.split(".")
+    declared = [*tree.listed(root.get("components")), *tree.section(root, "products")]
+    for count, name in enumerate(segments[: tree.MOST_DEPTH]):
+        for way, holder in reach(root, ".".join(segments[:count])):
+            if not isinstance(holder, Map) or is_pattern(name) or name in declared:
+                continue
+            if _keys(holder, segments[count:], way)[0][0] in holder:
+                continue
+            numbered = [old for old in holder if re.sub(r"[\W_]*\d+$", "", old) == name]
+            hint = suggest(name, holder, listing=0) or (numbered and suggest(numbered[0], numbered))
+            if hint:
+                yield f"this makes a new '{dotted((*way, name))}'{hint}"
 
 
 def _assign(

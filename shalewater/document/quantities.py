@@ -6,6 +6,7 @@ import re
 from functools import cache
 from typing import Any
 
+from shalewater.document.currencies import foreign_currency
 from shalewater.errors import suggest
 
 CUBIC_METRES_PER_BARREL = 0.158987294928
@@ -71,19 +72,21 @@ _REFUSED = {
 _QUANTITY = re.compile(
     r"(\$?)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)?", re.ASCII
 )
-_WORD = r"e3m3|[A-Za-z_]+[23]?"
+_WORD = r"[eE]3[mM]3|[A-Za-z_]+[23]?"
 _UNIT = re.compile(rf"(?:1(?=/))?(?:[/*()]|(?:{_WORD})\b|\s)+")
 _HEAT = re.compile(r"btu|GJ|Dth", re.IGNORECASE)
 _KEYBOARD = "qwertyuiop asdfghjkl zxcvbnm"
 _LONGEST_SYMBOL = 5
+_LONGEST_QUANTITY = 100
+_PER = re.compile(r"\s*\bper\s+", re.IGNORECASE)
 _SPELLINGS = {
     "³": "3",
     "²": "2",
     "^": "",
     "·": "*",
+    "US$": "USD",
     "$": "USD",
     "%": "percent",
-    " per ": "/",
     "-": "_",
 }
 
@@ -99,13 +102,28 @@ def convert(
 
     With a `heat_content`, in MMBtu/Mcf, heat stands for the volume of gas that yields it.
     """
-    found = _QUANTITY.fullmatch(text.strip()) if len(text) < 100 else None
-    if not found or not (found[1] or found[3]):
+    currency = foreign_currency(text)
+    if currency and "USD" in unit:
+        raise QuantityError(f"is in {currency}, but money must be in USD; convert it first")
+    amount, given = _split(text)
+    if not given:
         return None
-    given = (found[1] + (found[3] or "")).strip()
     factor = _factor(given, unit, days_per_period, heat_content)
     # Fifteen digits drop the conversion's own rounding, so that 14 days are exactly 2 weeks.
-    return float(f"{float(found[2]) * factor:.15g}")
+    return float(f"{float(amount) * factor:.15g}")
+
+
+def _split(text: str) -> tuple[str, str]:
+    """A quantity's number and its unit, or empty text for either."""
+    signed = re.sub(r"^([-+])\s*\$", r"$\1", " ".join(text.replace("−", "-").split()))
+    found = _QUANTITY.fullmatch(signed) if len(signed) < _LONGEST_QUANTITY else None
+    if not found:
+        return "", ""
+    return found[2], found[1] + _PER.sub("/", found[3] or "")
+
+
+def is_unit(text: str) -> bool:
+    return bool(text) and is_amount(f"1 {text}") is not None
 
 
 def converts(given: str, unit: str, *, gas: bool = False) -> bool:
@@ -119,8 +137,7 @@ def converts(given: str, unit: str, *, gas: bool = False) -> bool:
 
 def is_amount(text: str) -> bool | None:
     """Whether a quantity has no time in its unit, as a rate has. None if it has no known unit."""
-    found = _QUANTITY.fullmatch(text.strip())
-    return _is_timeless((found[1] + (found[3] or "")).strip()) if found else None
+    return _is_timeless(_split(text)[1])
 
 
 @cache
@@ -131,7 +148,7 @@ def _is_timeless(unit: str) -> bool | None:
 
 @cache
 def _factor(given: str, unit: str, days_per_period: float, heat_content: float | None) -> float:
-    if given == unit:
+    if given in (unit, unit.upper()):
         return 1.0
     wanted = _parse(unit, days_per_period, strict=False)
     if wanted is None:
@@ -151,17 +168,12 @@ def _factor(given: str, unit: str, days_per_period: float, heat_content: float |
 
 
 def _parse(text: str, days_per_period: float, *, strict: bool) -> Any:
-    registry, spelt = _registry(days_per_period), text
+    registry, spelt = _registry(days_per_period), _PER.sub("/", text)
     for sign, spelling in _SPELLINGS.items():
         spelt = spelt.replace(sign, spelling)
     spelt = f"1{spelt}" if spelt.startswith("/") else spelt
     try:
-        for word in re.findall(_WORD, spelt):
-            if word in unit_words() or (len(word) > 3 and word.removesuffix("s") in unit_words()):
-                continue
-            if cause := _REFUSED.get(word.lower().removesuffix("s")):
-                raise QuantityError(f"is ambiguous: {cause}")
-            raise QuantityError(f"has the unknown unit '{word}'{_hint(word)}")
+        spelt = re.sub(_WORD, lambda word: _known(word[0]), spelt)
         unreadable = QuantityError(f"has the unit '{text}', which cannot be read")
         if not _UNIT.fullmatch(spelt) or "**" in spelt:
             raise unreadable
@@ -173,6 +185,21 @@ def _parse(text: str, days_per_period: float, *, strict: bool) -> Any:
         if strict:
             raise
         return None
+
+
+def _known(word: str) -> str:
+    """A unit's name as it is defined, though it be in capitals or the plural."""
+    forms = [word, word[:-1]] if len(word) > 3 and word[-1] in "sS" else [word]
+    if exact := next((form for form in forms if form in unit_words()), None):
+        return exact
+    if cause := _REFUSED.get(word.lower().removesuffix("s")):
+        raise QuantityError(f"is ambiguous: {cause}")
+    # In mixed case, M may be meant as mega.
+    if word.isupper() or word.islower() or (word.istitle() and not word.startswith(("Mg", "Mm"))):
+        for known in unit_words():
+            if known.casefold() in map(str.casefold, forms):
+                return known
+    raise QuantityError(f"has the unknown unit '{word}'{_hint(word)}")
 
 
 def _hint(word: str) -> str:

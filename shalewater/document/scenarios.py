@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from shalewater.document.overrides import BadPathError, assign, is_pattern, matching
+from shalewater.document.overrides import BadPathError, assign, is_pattern, matching, near_misses
 from shalewater.document.ports import DEFAULT_PORTS, Port, read_port
 from shalewater.document.tree import Findings, Map, Seq, entries, from_python, section
 from shalewater.errors import InputError, KeyPath, Place, Problem, suggest
@@ -46,6 +46,8 @@ def take_scenario(root: Map, name: str | None) -> tuple[list[Change], list[Chang
 
 def apply(root: Map, changes: list[Change], findings: Findings) -> None:
     for change in changes:
+        for cause in near_misses(root, change.target) if change.value is not None else ():
+            findings.warn(change.path, cause, change.place)
         try:
             assign(root, change.target, change.value, change.place)
         except BadPathError as error:

@@ -1,31 +1,26 @@
-"""CSV files and workbooks, as people save them, read into a header and rows of text."""
+"""CSV files, workbooks and DataFrames, as people keep them, read into a header and rows."""
 
 from __future__ import annotations
 
 import csv
-import datetime
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
-from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from shalewater import files
+from shalewater.document.grid import MOST_CELLS, Cell, Grid, Rows, letters, tidy
+from shalewater.document.headings import Heading, headings
+from shalewater.document.workbooks import read_workbook
 from shalewater.errors import InputError, Place, Problem, suggest
 
-MOST_CELLS = 2_000_000
-MOST_UNZIPPED_BYTES = 200_000_000
-_TITLE_ROWS = 50
-_WITH_UNIT = re.compile(r"(.*?\S)\s*(?:\[(.+)\]|\((.+)\))", re.DOTALL)
-_NO_VALUE = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
+__all__ = ["Cell", "Column", "Frame", "Row", "Sheet", "key_of", "read_sheet"]
 
-Grid = list[tuple[int, list[Any]]]
-"""Rows that are not empty, each with its number in the file."""
+_TITLE_ROWS = 50
 
 
 class Column(NamedTuple):
@@ -34,12 +29,8 @@ class Column(NamedTuple):
     unit: str
     header: str
     place: Place
-
-
-class Cell(NamedTuple):
-    value: str | float
-    """Empty text if the cell is blank."""
-    place: Place
+    group: str = ""
+    """Likewise, a merged header above this one and others."""
 
 
 Row = dict[str, Cell]
@@ -51,6 +42,30 @@ class Sheet:
     rows: list[Row]
     semicolons: bool
     """Such files usually come from where the decimal mark is a comma."""
+    hidden: set[int]
+    """The lines that a spreadsheet does not show."""
+
+
+class Frame(str):
+    """A table in memory, which stands where a file's name would. Its text is a digest of it."""
+
+    kind: str
+    headers: list[str]
+    rows: Rows
+    """The header is line 0."""
+
+    def place(self, line: int, column: int) -> Place:
+        return Place(
+            self.kind, cell=f"row {line}, " * bool(line) + f"column {self.headers[column]}"
+        )
+
+
+class _Candidate(NamedTuple):
+    """A row that may be the header."""
+
+    delimiter: str
+    columns: dict[int, Column]
+    body: Rows
 
 
 def key_of(header: object) -> str:
@@ -58,7 +73,7 @@ def key_of(header: object) -> str:
 
 
 def read_sheet(
-    path: Path,
+    source: Path | Frame,
     needed: Sequence[str],
     *,
     sheet: str | None,
@@ -68,58 +83,71 @@ def read_sheet(
     others_matter: bool = True,
 ) -> Sheet:
     """The table whose header holds the `needed` keys; what stands above that is a title."""
-    if path.suffix.lower() in (".xls", ".ods", ".xlsb", ".numbers"):
-        raise InputError(Problem("save it as .xlsx or .csv", place=Place(str(path))))
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
-        title, grid = _workbook_grid(path, sheet)
-        grids = {"": grid}
-    else:
-        text, title = files.read_text(path, notes, encoding), None
-        # A semicolon is always tried: it leaves a lone column of decimal commas whole.
-        delimiters = [each for each in ",;\t|" if each in text or each == ";"]
-        grids = {delimiter: _csv_grid(text, delimiter, path) for delimiter in delimiters}
-
-    def place(row: int, column: int) -> Place:
-        if title is None:
-            return Place(str(path), row, f"column {_letters(column)}")
-        return cell_place(path, title, row, column)
-
-    def header(row: int, values: list[Any]) -> dict[int, Column]:
-        found = {}
-        for index, text in enumerate(map(str, values)):
-            parts = _WITH_UNIT.fullmatch(text)
-            name, unit = (parts[1], parts[2] or parts[3]) if parts else (text, "")
-            key = renamed.get(key_of(text)) or renamed.get(key_of(name)) or key_of(name)
-            if text:
-                found[index] = Column(key, unit.strip(), text, place(row, index))
-        return found
-
-    candidates = []
+    grids, candidates = _grids(source, sheet, encoding, notes), []
     for delimiter, grid in grids.items():
-        for position, row in enumerate(grid[:_TITLE_ROWS]):
-            candidates.append((delimiter, position, columns := header(*row)))
+        for position in range(min(len(grid.rows), 1 if isinstance(source, Frame) else _TITLE_ROWS)):
+            found, end = headings(grid, position)
+            columns = _columns(found, renamed)
+            candidates.append(_Candidate(delimiter, columns, grid.rows[end:]))
             if len(columns) > 1 and {each.key for each in columns.values()} >= set(needed):
                 break
     if not candidates:
-        raise InputError(Problem("the table is empty", place=Place(str(path))))
+        name = source.kind if isinstance(source, Frame) else str(source)
+        raise InputError(Problem("the table is empty: it has no rows", place=Place(name)))
 
-    def merit(candidate: tuple[str, int, dict[int, Column]]) -> tuple[int, bool, int]:
-        delimiter, position, columns = candidate
+    def merit(candidate: _Candidate) -> tuple[int, bool, int]:
+        _, columns, body = candidate
         width = max(columns) + 1
-        fits = all(len(values) <= width for _, values in grids[delimiter][position:])
+        fits = all(len(values) <= width for _, values in body)
         return len({c.key for c in columns.values()} & set(needed)), fits, len(columns)
 
-    delimiter, position, columns = max(candidates, key=merit)
+    delimiter, columns, body = max(candidates, key=merit)
     _check_header(list(columns.values()), needed, others_matter)
-    rows = []
-    for line, values in grids[delimiter][position + 1 :]:
+    grid, rows = grids[delimiter], []
+    if len(body) * len(columns) > MOST_CELLS:
+        cause = f"the table has more than {MOST_CELLS:,} cells"
+        raise InputError(Problem(cause, place=columns[min(columns)].place))
+    for line, values in body:
         for index in (i for i, value in enumerate(values) if value != "" and i not in columns):
             cause = f"'{values[index]}' stands in a column with no header"
             hint = "; is it part of a number with a comma in it?" * (delimiter == ",")
-            raise InputError(Problem(cause + hint, place=place(line, index)))
-        values = values + [""] * (max(columns) + 1 - len(values))
-        rows.append({c.key: Cell(values[i], place(line, i)) for i, c in columns.items()})
-    return Sheet(list(columns.values()), rows, delimiter == ";" and len(columns) > 1)
+            raise InputError(Problem(cause + hint, place=grid.place(line, index)))
+        rows.append({c.key: grid.cell(line, values, i) for i, c in columns.items()})
+    _fill_merged(grid, body, columns, rows)
+    return Sheet(list(columns.values()), rows, delimiter == ";" and len(columns) > 1, grid.hidden)
+
+
+def _columns(found: Mapping[int, Heading], renamed: Mapping[str, str]) -> dict[int, Column]:
+    columns, uses = {}, Counter(key_of(each.name) for each in found.values())
+    for index, (text, name, unit, group, place) in found.items():
+        key, forms = key_of(name), [text, name]
+        if group:
+            forms = [f"{group}{joint}{form}" for joint in " ." for form in forms]
+            if uses[key] > 1:
+                key, text = key_of(f"{group}.{name}"), f"{group} {text}"
+            else:
+                forms += [text, name]
+        known = (renamed[form] for form in map(key_of, forms) if renamed.get(form))
+        columns[index] = Column(next(known, key), unit, text, place, key_of(group))
+    return columns
+
+
+def _fill_merged(grid: Grid, body: Rows, columns: Mapping[int, Column], rows: list[Row]) -> None:
+    """A merged cell's value is that of every cell that it covers."""
+    lines, filled = [line for line, _ in body], 0
+    for merge in grid.merges:
+        first, end = (bisect_left(lines, line) for line in (merge.lines.start, merge.lines.stop))
+        keys = [column.key for index, column in columns.items() if index in merge.columns]
+        if first == end or lines[first] != merge.lines.start or not keys:
+            continue
+        values: list[Any] = body[first][1]
+        if len(merge.columns) > 1 and len(values) - values.count("") == 1:
+            continue  # a note across the table
+        cell = grid.cell(lines[first], values, merge.columns.start)
+        if (filled := filled + (end - first) * len(keys)) > MOST_CELLS:
+            raise InputError(Problem("its merged cells overlap", place=cell.place))
+        for row in rows[first:end]:
+            row |= {key: cell._replace(place=row[key].place) for key in keys}
 
 
 def _check_header(columns: list[Column], needed: Sequence[str], others_matter: bool) -> None:
@@ -136,44 +164,32 @@ def _check_header(columns: list[Column], needed: Sequence[str], others_matter: b
         raise InputError(*problems)
 
 
-@cache
-def _letters(column: int) -> str:
-    above, last = divmod(column, 26)
-    return (_letters(above - 1) if above else "") + chr(ord("A") + last)
-
-
-def _tidy(rows: Iterator[tuple[int, Sequence[Any]]], path: Path) -> Grid:
-    grid, cells = [], 0
-    for number, row in rows:
-        if (cells := cells + max(len(row), 1)) > MOST_CELLS:
-            cause = f"the table has more than {MOST_CELLS:,} cells"
-            raise InputError(Problem(cause, place=Place(str(path))))
-        values = [_cell_value(value) for value in row]
-        while values and values[-1] == "":
-            values.pop()
-        if values:
-            grid.append((number, values))
-    return grid
-
-
-def _cell_value(value: Any) -> str | float:
-    if isinstance(value, datetime.date):
-        return value.isoformat()[:10]
-    if type(value) in (int, float):
-        return int(value) if float(value).is_integer() else float(value)
-    return "" if value is None else str(value).strip(" \t\r\n\u00a0\u200b\ufeff\x1a\0")
+def _grids(
+    source: Path | Frame, sheet: str | None, encoding: str | None, notes: list[Problem]
+) -> dict[str, Grid]:
+    """The cells, under each delimiter that they may have."""
+    if isinstance(source, Frame):
+        return {"": Grid(source.rows, source.place)}
+    if source.suffix.lower() in (".xls", ".ods", ".xlsb", ".numbers"):
+        raise InputError(Problem("save it as .xlsx or .csv", place=Place(str(source))))
+    if source.suffix.lower() in (".xlsx", ".xlsm"):
+        return {"": _workbook_grid(source, sheet)}
+    text = files.read_text(source, notes, encoding)
+    # A semicolon is always tried: it leaves a lone column of decimal commas whole.
+    return {each: _csv_grid(text, each, source) for each in ",;\t|" if each in text or each == ";"}
 
 
 def _csv_grid(text: str, delimiter: str, path: Path) -> Grid:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     try:
-        return _tidy(((reader.line_num, row) for row in reader), path)
+        rows = tidy(((reader.line_num, row) for row in reader), Place(str(path)))
     except csv.Error as error:
         place = Place(str(path), reader.line_num)
         raise InputError(Problem(f"not a CSV file: {error}", place=place)) from error
+    return Grid(rows, lambda line, column: Place(str(path), line, f"column {letters(column)}"))
 
 
-def _workbook_grid(path: Path, name: str | None) -> tuple[str, Grid]:
+def _workbook_grid(path: Path, name: str | None) -> Grid:
     def choose(titles: list[str]) -> list[str]:
         chosen = [each for each in titles if name is None or key_of(each) == key_of(name)]
         if len(chosen) != 1:
@@ -182,39 +198,4 @@ def _workbook_grid(path: Path, name: str | None) -> tuple[str, Grid]:
             raise InputError(Problem(cause + hint, place=Place(str(path))))
         return chosen
 
-    return read_workbook(path, choose).popitem()
-
-
-def cell_place(path: Path, sheet: str, row: int, column: int) -> Place:
-    """`column` counts from 0."""
-    return Place(str(path), row, f"sheet {sheet}, cell {_letters(column)}{row}")
-
-
-def read_workbook(path: Path, choose: Callable[[list[str]], list[str]]) -> dict[str, Grid]:
-    """The sheets that `choose` picks. A formula gives its stored value, or with none its text."""
-    import openpyxl  # slow to import
-
-    content, where = io.BytesIO(files.read_bytes(path)), Place(str(path))
-
-    def rows(book: Any, title: str) -> Iterator[Sequence[Any]]:
-        book[title].reset_dimensions()  # some programs write them wrongly
-        return islice(book[title].iter_rows(values_only=True), MOST_CELLS + 1)
-
-    try:
-        archive = zipfile.ZipFile(content)
-        if sum(each.file_size for each in archive.infolist()) > MOST_UNZIPPED_BYTES:
-            cause = f"the workbook unpacks to more than {MOST_UNZIPPED_BYTES // 10**6} MB"
-            raise InputError(Problem(cause, place=where))
-        # openpyxl would read such formulas as blank cells, and so as their defaults.
-        parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
-        valueless = any(_NO_VALUE.search(archive.read(name)) for name in parts)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            book = openpyxl.load_workbook(content, read_only=True, data_only=not valueless)
-            titles = choose([sheet.title for sheet in book.worksheets])
-            return {title: _tidy(enumerate(rows(book, title), 1), path) for title in titles}
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        cause = f"not a workbook that can be read: {error}"
-        raise InputError(Problem(cause, place=where)) from error
+    return read_workbook(path, choose).popitem()[1]

@@ -127,9 +127,13 @@ def plain(tree: Any) -> Any:
 
 
 def from_python(data: Any, place: Place | None = None, depth: int = 0) -> Any:
-    """A tree from dicts, lists, tuples, and NumPy's and pandas's arrays and numbers."""
+    """A tree from dicts, lists, tuples, and NumPy's and pandas's arrays, numbers and tables."""
     if depth > MOST_DEPTH:
         raise InputError(Problem(f"nested more than {MOST_DEPTH} deep", place=place))
+    if any(kind.__module__.partition(".")[0] == "pandas" for kind in type(data).__mro__):
+        from shalewater.document.frames import from_pandas  # slow to import
+
+        data = from_pandas(data)
     if isinstance(data, datetime.date):
         return data.isoformat()[:10]
     if hasattr(data, "tolist"):
@@ -138,6 +142,9 @@ def from_python(data: Any, place: Place | None = None, depth: int = 0) -> Any:
         mapping = Map(place)
         for key, value in data.items():
             mapping.put(str(key), from_python(value, place, depth + 1), place)
+        if isinstance(column := mapping.get("values"), Map) and hasattr(data["values"], "iloc"):
+            del mapping["values"]  # a Series that became a column takes the `unit` beside it
+            fill(mapping, column)
         return mapping
     if isinstance(data, list | tuple | range):
         sequence = Seq(place)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from shalewater.document import scalars, tree
@@ -12,7 +12,7 @@ from shalewater.document.shorthand.lists import Lists
 from shalewater.document.tree import Map, section
 from shalewater.document.validate import Validator
 from shalewater.errors import KeyPath, suggest
-from shalewater.plugin import Record, Setting
+from shalewater.plugin import Fault, Record, Setting
 from shalewater.plugin.parameters import Schema, parameters_of, read_record, record_schema
 from shalewater.plugin.registry import Catalogue
 
@@ -83,11 +83,14 @@ class Typed:
 
     def check(self, owner: Record, record: Record, path: KeyPath, setting: Setting) -> None:
         with self.catalogue.blaming(owner, path, tree.locate(self.root, path)):
-            for within, nested in _records(record, path):
-                for fault in nested.check(setting) or ():
-                    at = (fault.path,) if isinstance(fault.path, str) else fault.path
-                    tell = self.findings.warn if fault.warning else self.findings.error
-                    tell((*within, *at), fault.cause)
+            for within, nested in records_in(record, path):
+                self.tell(within, nested.check(setting))
+
+    def tell(self, within: KeyPath, faults: Iterable[Fault] | None) -> None:
+        for fault in faults or ():
+            at = (fault.path,) if isinstance(fault.path, str) else fault.path
+            tell = self.findings.warn if fault.warning else self.findings.error
+            tell((*within, *at), fault.cause)
 
 
 def arc_schema(extra: type[Record]) -> Schema:
@@ -96,14 +99,14 @@ def arc_schema(extra: type[Record]) -> Schema:
     return {**own, "properties": keys, "required": own["required"] + more["required"]}
 
 
-def _records(value: Any, path: KeyPath) -> Iterator[tuple[KeyPath, Record]]:
+def records_in(value: Any, path: KeyPath) -> Iterator[tuple[KeyPath, Record]]:
     """Every record within a value, itself included."""
     if isinstance(value, Record):
         yield path, value
         for key, parameter in parameters_of(type(value)).items():
-            yield from _records(getattr(value, parameter.attribute), (*path, key))
+            yield from records_in(getattr(value, parameter.attribute), (*path, key))
     elif isinstance(value, tuple) and value and isinstance(value[0], float):
         return  # a profile, which may be long
     elif isinstance(value, Mapping | tuple):
         for name, each in value.items() if isinstance(value, Mapping) else enumerate(value):
-            yield from _records(each, (*path, name))
+            yield from records_in(each, (*path, name))

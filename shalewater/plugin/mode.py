@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import builtins
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar
 
 from shalewater.plugin.node import Link
-from shalewater.plugin.parameters import Number, Optional, Record
+from shalewater.plugin.parameters import Fault, Number, Optional, Record
 
 
 class Mode(Record, ABC):
@@ -20,6 +21,13 @@ class Mode(Record, ABC):
     truck_load = Optional(
         Number("m3", "What a truck carries; 110 bbl if the mode's name has `truck`", positive=True)
     )
+
+    def check_arc(self, keys: Any, capacity: Mapping[int, float], back: Any) -> Iterable[Fault]:
+        """Faults of one arc, from its `arc_keys`, its `capacity`, and the keys of the arc back.
+
+        `back` is None unless the arc shares a `line`.
+        """
+        return ()
 
     @abstractmethod
     def build(self, link: Link) -> None:

@@ -1,5 +1,9 @@
+from collections.abc import Iterator, Mapping
+
 from shalewater.plugin import (
+    UNLIMITED,
     Expression,
+    Fault,
     Flag,
     Link,
     Mode,
@@ -34,6 +38,17 @@ class Pipeline(Mode):
 
     cost = Number("USD/m3/km", "Cost of pumping", default=0)
     eco_cost = Number("USD/m3/km", "Eco-cost of pumping", default=0)
+
+    def check_arc(
+        self, keys: Pipe, capacity: Mapping[int, float], back: Pipe | None
+    ) -> Iterator[Fault]:
+        laid = any(pipe and (pipe.existing or pipe.sizes) for pipe in (keys, back))
+        if not laid and any(0 < most < UNLIMITED for most in capacity.values()):
+            cause = (
+                "only limits a pipe, and this one has no `existing` and no `sizes`, so it carries "
+                "nothing; if it is already laid, write `existing` in its place"
+            )
+            yield Fault("capacity", cause, warning=True)
 
     def build(self, link: Link) -> None:
         cost, eco = self.cost * link.distance, self.eco_cost * link.distance

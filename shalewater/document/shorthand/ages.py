@@ -91,5 +91,5 @@ def in_sequence(rows: list[Row], key: str, *, from_zero: bool = False) -> list[R
     for expected, index in enumerate(order, 0 if from_zero and 0 in numbers else 1):
         if numbers[index] != expected:
             cause = f"{key} {expected} should come next, but this is {key} '{texts[index]}'"
-            raise InputError(Problem(cause, place=rows[index][key].place))
+            raise InputError(Problem(rows[index][key].fault or cause, place=rows[index][key].place))
     return [rows[index] for index in order]

@@ -57,6 +57,8 @@ class ColumnReader:
         """As `by_age`, but matched to the horizon if it has dates. None if a value is wrong."""
         table, when, periods = self.table, self.when, self.context.periods
         calendar = self.context.calendar
+        if not table.rows:
+            raise InputError(Problem("the table has no rows", place=table.columns[self.key].place))
         if not (when and periods and _holds_dates(table, when)):
             if len(table.rows) == periods and "step" not in self.source and when != "period":
                 if when and when.removesuffix("s") not in ("age", calendar.step):

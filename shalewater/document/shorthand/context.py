@@ -10,7 +10,7 @@ from typing import Any
 from shalewater.document import scalars, tree
 from shalewater.document.format import MOST_PERIODS
 from shalewater.document.quantities import HEAT_CONTENT
-from shalewater.document.sheets import key_of, read_sheet
+from shalewater.document.sheets import Frame, key_of, read_sheet
 from shalewater.document.shorthand.table import Table, picks_of
 from shalewater.document.tree import Findings, Map, Seq
 from shalewater.document.validate import validator_for
@@ -116,8 +116,9 @@ class Context:
         headers = [pick[key] for pick in picks for key in ("column", "first_in") if key in pick]
         headers += [*tree.section(source, "where"), *tree.listed(source.get("date_column", []))]
         named = list(dict.fromkeys(renamed.get(key_of(each), key_of(each)) for each in headers))
+        name = source["table"]
         sheet = read_sheet(
-            self.beside(source.places["table"], source["table"]),
+            name if isinstance(name, Frame) else self.beside(source.places["table"], name),
             named,
             sheet=source.get("sheet"),
             encoding=source.get("encoding"),

@@ -63,12 +63,12 @@ class Filter:
 
     def _number(self, cell: Cell) -> float:
         try:
-            value = scalars.number(self.numerals.plain(str(cell.value)))
+            value = scalars.number(self.numerals.plain(str(cell.value)).removeprefix("$"))
         except AmbiguousNumberError as error:
             raise InputError(Problem(str(error), place=cell.place)) from error
         if value is None:
             cause = f"`where` compares '{cell.value}' with a number; write a date as 2027-01-04"
-            raise InputError(Problem(cause, place=cell.place))
+            raise InputError(Problem(cell.fault or cause, place=cell.place))
         return value
 
 

@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-import math
-
 from shalewater.document import tree
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import LOCATION, SECTIONS
+from shalewater.document.shorthand.outliers import KINDS, outliers, straight
 from shalewater.errors import suggest
-
-EARTH_RADIUS = 6371.0088
-"""The mean radius, in km."""
-_PLANE, _GLOBE = {"x", "y"}, {"latitude", "longitude"}
 
 
 class Geography:
@@ -51,12 +46,14 @@ class Geography:
                 context.findings.incomplete = True
             elif name not in nodes:
                 context.findings.error(path, f"there is no node '{name}'{suggest(name, nodes)}")
-            elif set(locations[name]) not in (_PLANE, _GLOBE):
+            elif set(locations[name]) not in KINDS:
                 context.findings.error(path, "give either x and y, or latitude and longitude")
             elif points and set(locations[name]) != set(next(iter(points.values()))):
                 context.findings.error(path, "x and y cannot be mixed with latitude and longitude")
             else:
                 points[name] = locations[name]
+        for name, cause in outliers(points):
+            context.findings.warn(("locations", name), cause)
         return points
 
     def site(self, node: str) -> str:
@@ -71,16 +68,6 @@ class Geography:
                 return self.table[pair]
         if tail in self.points and head in self.points:
             return round(
-                float(self.road_factor) * _straight(self.points[tail], self.points[head]), 6
+                float(self.road_factor) * straight(self.points[tail], self.points[head]), 6
             )
         return 0.0 if self.site(tail) == self.site(head) else None
-
-
-def _straight(a: dict[str, float], b: dict[str, float]) -> float:
-    if "x" in a:
-        return math.hypot(a["x"] - b["x"], a["y"] - b["y"])
-    here, there = math.radians(a["latitude"]), math.radians(b["latitude"])
-    east = math.radians(b["longitude"] - a["longitude"])
-    haversine = math.sin((there - here) / 2) ** 2
-    haversine += math.cos(here) * math.cos(there) * math.sin(east / 2) ** 2
-    return 2 * EARTH_RADIUS * math.asin(min(math.sqrt(haversine), 1.0))

@@ -20,7 +20,7 @@ from shalewater.plugin.parameters import LARGEST, Schema
 
 _FORMS = {"table": keys.COLUMN, "values": keys.VALUES, "arps": keys.ARPS, "curve": keys.CURVE}
 _PLAIN = {"type": "number", "minimum": 0, "maximum": LARGEST}
-_YEARLY = re.compile(r"\s*(/|per |a )\s*(year|yr)$")
+_YEARLY = re.compile(r"\s*(/|per |a )\s*(year|yr)$", re.IGNORECASE)
 
 
 class Wanted(NamedTuple):

@@ -64,7 +64,7 @@ def fields(context: Context, table: Table, skip: Sequence[str], keys: Keys) -> d
     for key, column in table.columns.items():
         if key in skip:
             continue
-        path = _path(key, keys, named) or _path(key_of(split_unit(key)[0]), keys, named)
+        path = _column_path(key, "" if "read" in table.source else column.group, keys, named)
         if path is None and table.only_filters(column) and "read" not in table.source:
             continue
         if path is None:
@@ -78,6 +78,23 @@ def fields(context: Context, table: Table, skip: Sequence[str], keys: Keys) -> d
             found[key] = Field(path, schema, unit)
     table.numbers_in([key for key, each in found.items() if not (each.is_text or each.is_moment)])
     return found
+
+
+def _column_path(
+    key: str, group: str, keys: Keys, named: Mapping[str, tuple[str, str]]
+) -> list[str] | None:
+    """A merged header above may begin the key, as `Frac` does `time`; hold it; or be a caption."""
+
+    def path(text: str) -> list[str] | None:
+        return _path(text, keys, named) or _path(key_of(split_unit(text)[0]), keys, named)
+
+    if not group:
+        return path(key)
+    name = key.removeprefix(f"{group}.")
+    own, nested = path(name), path(f"{group}.{name}")
+    if nested and (not own or (len(own) > 1 and _schema(nested, keys)[0])):
+        own = nested
+    return path(f"{group}_{name}") or own
 
 
 def _path(key: str, keys: Keys, named: Mapping[str, tuple[str, str]]) -> list[str] | None:
@@ -115,8 +132,10 @@ def _unknown(table: Table, key: str, known: list[str]) -> None:
 
 
 def names(context: Context, row: Row, keys: Sequence[str]) -> tuple[str, ...] | None:
-    for key in (key for key in keys if row[key].value == ""):
-        context.findings.error((), f"the cell for '{key}' is blank", row[key].place)
+    for key in (key for key in keys if row[key].value == "" or row[key].fault):
+        context.findings.error(
+            (), row[key].fault or f"the cell for '{key}' is blank", row[key].place
+        )
         return None
     return tuple(str(row[key].value) for key in keys)
 
@@ -155,10 +174,15 @@ def _values(table: Table, row: Row, found: Mapping[str, Field], place: Place) ->
         optional = field.is_text or field.is_moment or field.schema.get("type") == "boolean"
         if cell.value == LEFT_OUT or (cell.value == "" and optional):
             continue
-        if field.is_text:
+        if field.is_moment:
+            value = table.moment(key, cell)
+        elif not field.is_text:
+            value = table.number(key, cell, field.unit)
+        elif table.sound(key, cell):
             value = str(cell.value)
         else:
-            value = table.moment(cell) if field.is_moment else table.number(cell, field.unit)
+            table.findings.incomplete = True
+            continue
         put(values, field.path, value, cell.place)
     if "template" in table.source:
         beneath = [*tree.listed(table.source["template"]), *tree.listed(values.get("template", []))]

@@ -8,13 +8,14 @@ from datetime import date, timedelta
 from typing import Any
 
 from shalewater.document import dates, scalars, tree
+from shalewater.document.currencies import foreign_currency
 from shalewater.document.headers import split_unit, units_named
 from shalewater.document.numerals import AmbiguousNumberError, Numerals
 from shalewater.document.quantities import QuantityError, convert, converts
 from shalewater.document.sheets import Cell, Column, Row, Sheet, key_of
 from shalewater.document.shorthand.filters import Filter
 from shalewater.document.tree import Findings, Seq
-from shalewater.errors import InputError, Problem
+from shalewater.errors import InputError, Problem, counted
 
 LEFT_OUT = "-"
 """In a cell: this row does not give this key."""
@@ -22,6 +23,7 @@ TIME_COLUMNS = ("period", "age", "date", "day", "week", "month", "year")
 """The columns that may say when a row applies; the first that a table has does."""
 _COUNTS = ("period", "degrees", "stages")
 """Units of keys that take no others, whatever a header such as `start_week` ends in."""
+_PER_CENT = re.compile(r"%|percent", re.IGNORECASE)
 _LONGEST_OFFSET = 36_525
 """In days."""
 
@@ -43,7 +45,10 @@ class Table:
         )
         self._numerals = Numerals([], source.get("decimal"), sheet.semicolons)
         self._stated: dict[str, str] = {}
+        self._wanted: dict[str, str] = {}
+        self._doubts: set[tuple[str, str]] = set()
         self.rows = self._kept()
+        self._check_rows()
         ignored = set(map(key_of, tree.listed(source.get("ignore", []))))
         self.columns = {
             column.key: column
@@ -74,12 +79,34 @@ class Table:
             column, notes = self.column(header), list[Problem]()
             numerals = self._numerals_of(row[column.key].value for row in everything)
             test = Filter(column, everything, self.dates, numerals).test(condition, notes)
+            for cell in (row[column.key] for row in rows):
+                if unsure := cell.look.uncalculated and (cell.fault or cell.doubt):
+                    notes.append(Problem(unsure, place=cell.place))
+                    break
             rows = [row for row in rows if test(row[column.key])]
             if not rows:
                 cause = f"`where` leaves no rows, once its condition on '{header}' is applied"
                 raise InputError(*notes or [Problem(cause)])
             self.findings.warnings += notes
         return rows
+
+    def _check_rows(self) -> None:
+        first = self._sheet.columns[0]
+        if not self.rows:
+            self.findings.warn((), "the table has no rows below its header", first.place)
+        places = (row[first.key].place for row in self.rows)
+        if hidden := [place for place in places if place.line in self._sheet.hidden]:
+            cause = f"{counted(len(hidden), 'hidden row')}, from this one on, will be read too"
+            self.findings.warn((), f"{cause}; only `where` leaves rows out", hidden[0])
+
+    def sound(self, key: str, cell: Cell) -> bool:
+        """Whether a cell holds a value. Its fault is reported, and a doubt once for its column."""
+        if fault := cell.fault:
+            self.findings.error((), fault, cell.place)
+        elif (doubt := cell.doubt) and (key, doubt) not in self._doubts:
+            self._doubts.add((key, doubt))
+            self.findings.warn((), doubt, cell.place)
+        return not fault
 
     def _pick(self, picks: Mapping[str, Mapping[str, Any]]) -> None:
         if "columns" in self.source or "ignore" in self.source:
@@ -168,7 +195,7 @@ class Table:
 
     def unit(self, key: str, wanted: str | None, *, gas: bool = False) -> str:
         """The unit of a column's plain numbers, for a key that is in `wanted`."""
-        column = self.columns[key]
+        column, self._wanted[key] = self.columns[key], wanted or ""
         if stated := self._stated.get(key) or self.source.get("unit") or column.unit:
             return str(stated)
         if not wanted or wanted in _COUNTS:
@@ -176,6 +203,10 @@ class Table:
         unit = split_unit(column.header)[1]
         if unit and converts(unit, wanted, gas=gas):
             return unit
+        currency = foreign_currency(unit)
+        if currency and "USD" in wanted and not currency.isalpha():
+            cause = f"'{column.header}' is in {currency}, but money must be in USD"
+            raise InputError(Problem(f"{cause}; convert it first", place=column.place))
         if unit:
             cause = f"'{column.header}' is in {unit}, which cannot be converted to {wanted}"
         elif key_of(column.header) != key or "column" in self.source:
@@ -190,29 +221,35 @@ class Table:
         self.findings.warn((), f"{cause}; its numbers are taken as {wanted}", column.place)
         return ""
 
-    def number(self, cell: Cell, unit: str) -> Any:
+    def number(self, key: str, cell: Cell, unit: str) -> Any:
         """The cell as YAML would give it, with its column's unit."""
-        value = cell.value
+        value, wanted = cell.value, self._wanted.get(key, "")
         if value == "":
             return tree.BLANK
+        if not self.sound(key, cell):
+            return 1
         if isinstance(value, str):
             try:
                 value = self._numerals.plain(value)
             except AmbiguousNumberError as error:
                 self.findings.error((), str(error), cell.place)
                 return 1
+            if not unit and "USD" in wanted and not converts("USD", wanted):
+                value = _without_sign(value, "$")  # a price, as a currency format writes it
+        elif cell.look.sign == "%" and (not cell.look.scaled or _PER_CENT.match(unit)):
+            value = f"{value * (100 if cell.look.scaled else 1):.15g}%"
         return with_unit(value, unit)
 
     def numbers(self, key: str, cells: Sequence[Cell], unit: str) -> Seq:
         values = Seq(self.columns[key].place)
-        values.extend(self.number(cell, unit) for cell in cells)
+        values.extend(self.number(key, cell, unit) for cell in cells)
         values.places = {index: cell.place for index, cell in enumerate(cells)}
         return values
 
-    def moment(self, cell: Cell) -> Any:
+    def moment(self, key: str, cell: Cell) -> Any:
         """A cell that holds a date or a period's number, as YAML would give it."""
         if not dates.readings(cell.value):
-            return self.number(cell, "")
+            return self.number(key, cell, "")
         try:
             return str(self.dates.read(cell))
         except InputError as error:
@@ -223,14 +260,20 @@ class Table:
 def with_unit(value: Any, unit: str | None) -> Any:
     if not unit:
         return value
-    if isinstance(value, str) and "USD" in unit.replace("$", "USD"):
-        # A currency format's sign adds nothing to a header that names the money.
-        bare = re.sub(r"^(-?)\$", r"\1", value)
-        value = value if scalars.number(bare) is None else bare
+    # A format's sign adds nothing to a header that names the money, or says per cent.
+    if isinstance(value, str) and ("USD" in unit.upper() or "$" in unit):
+        value = _without_sign(value, "$")
+    elif isinstance(value, str) and _PER_CENT.match(unit):
+        value = _without_sign(value, "%")
     plain = type(value) in (int, float) or (
         isinstance(value, str) and scalars.number(value) is not None
     )
     return f"{value} {unit}" if plain else value
+
+
+def _without_sign(text: str, sign: str) -> str:
+    bare = text.replace(sign, "", 1)
+    return text if scalars.number(bare) is None else bare.strip()
 
 
 def _shifted(day: date, offset: str) -> date:

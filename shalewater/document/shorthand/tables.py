@@ -10,10 +10,11 @@ from shalewater.document.schema import typed_schema
 from shalewater.document.shorthand import records
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import LOCATION, SIZES
+from shalewater.document.shorthand.outliers import KINDS, outliers
 from shalewater.document.shorthand.profiles import Profiles
 from shalewater.document.shorthand.records import Record
 from shalewater.document.tree import BLANK, Map
-from shalewater.errors import suggest
+from shalewater.errors import Place, suggest
 from shalewater.plugin.registry import unit_types
 
 _NAMES = {"template": {"type": "string"}, "site": {"type": "string"}, "type": {"type": "string"}}
@@ -78,13 +79,19 @@ class WellList:
 
     def _middle(self, rows: list[Record]) -> Map:
         points, middle = defaultdict(list), Map(rows[0].place)
+        wells: dict[tuple[str, Place], dict[str, float]] = defaultdict(dict)
         for row in rows:
             at = _take_location(row.values)
             for key in at:
                 if self.context.valid(at, key, LOCATION["properties"][key], (key,)):
                     points[key].append(at[key])
+                    wells[row.names[1], row.place][key] = at[key]
                 else:
                     self.context.findings.incomplete = True
+        # One stray well would move the mean, and by too little to show.
+        whole = {well: at for well, at in wells.items() if at.keys() == points.keys()}
+        for (name, place), cause in outliers(whole) if set(points) in KINDS else ():
+            self.context.findings.warn((), f"the well '{name}' {cause}", place)
         for key, values in points.items():
             middle.put(key, round(fmean(values), 7), middle.place)
         return middle

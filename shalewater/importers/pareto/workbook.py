@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from shalewater.document import scalars
-from shalewater.document.sheets import Cell, cell_place, read_workbook
+from shalewater.document.grid import Cell
+from shalewater.document.workbooks import cell_place, read_workbook
 from shalewater.errors import InputError, Place, Problem, suggest
 from shalewater.importers.pareto import layout
 from shalewater.importers.writing import number
@@ -33,7 +34,10 @@ class Workbook:
         self.notes: list[Problem] = []
         self.defaults: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
         """By sheet and the value taken, the entries that were missing."""
-        self._grids = read_workbook(path, lambda all_: layout.chosen_sheets(path, all_, self.notes))
+        self._sheets = read_workbook(
+            path, lambda all_: layout.chosen_sheets(path, all_, self.notes)
+        )
+        self._grids = {title: grid.rows for title, grid in self._sheets.items()}
         self.sets = {letter: self._set(sheet) for letter, sheet in layout.SETS.items()}
         self.sets["L"] = self._places()
         self.sets["t"] = self._periods()
@@ -128,8 +132,7 @@ class Workbook:
             return {}
 
         def cell(line: int, row: Sequence[Any], index: int) -> Cell:
-            value = row[index] if index < len(row) else ""
-            return Cell(value, cell_place(self.path, sheet, line, index))
+            return self._sheets[sheet].cell(line, row, index)
 
         last = {i: [Cell(text, cell_place(self.path, sheet, 2, i))] for i, text in columns.items()}
         table: dict[Key, Cell] = {}
@@ -166,6 +169,8 @@ class Workbook:
 
     def _checked(self, sheet: str, cell: Cell) -> Cell:
         value = scalars.number(cell.value) if isinstance(cell.value, str) else cell.value
+        if cell.look.uncalculated and not cell.fault and cell.doubt:
+            self.notes.append(Problem(cell.doubt, place=cell.place))
         if str(cell.value).startswith("="):
             cause = (
                 "is a formula with no stored value; open the workbook in a spreadsheet and save it"

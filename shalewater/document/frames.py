@@ -1,0 +1,90 @@
+"""pandas's DataFrames as tables, and its Series as columns. Imported only when one is met."""
+
+from __future__ import annotations
+
+import hashlib
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shalewater.document import dates
+from shalewater.document.grid import tidy
+from shalewater.document.sheets import Frame, key_of
+from shalewater.errors import Place
+
+_COUNTS = ("age", "day", "week", "month", "year")
+"""Names of an index that say what it counts, if not periods."""
+
+
+def from_pandas(data: Any) -> Any:
+    """What a document would hold in its place."""
+    if isinstance(data, pd.DataFrame):
+        return _table(data)
+    if isinstance(data, pd.Series):
+        return _by_index(data)
+    return None if data is pd.NA or data is pd.NaT else data
+
+
+def _table(data: pd.DataFrame) -> Frame:
+    """An index is a column too, if it has a name or holds dates."""
+    columns = [(_header(name), values) for name, values in data.items()]
+    taken = {key_of(header) for header, _ in columns}
+    for level, name in enumerate(data.index.names):
+        index = data.index.get_level_values(level)
+        name = "date" if name is None and _is_dated(index) else name
+        if name is not None and key_of(name) not in taken:
+            columns.append((str(name), index))
+    return _frame("DataFrame", [(header, _plain(values)) for header, values in columns])
+
+
+def _by_index(data: pd.Series) -> Any:
+    """Its name is not read for a unit, since arithmetic on a Series keeps the name."""
+    labels, values, name = _plain(data.index), _plain(data), key_of(data.index.name)
+    if _is_dated(data.index):
+        when = "date"
+    elif all(isinstance(label, str) and not label.isdecimal() for label in labels) and labels:
+        if data.index.is_unique:
+            return dict(zip(labels, data.tolist(), strict=True))
+        when = "period"
+    elif name in _COUNTS:
+        when = name
+    elif any(set(labels) == set(range(first, len(labels) + first)) for first in (0, 1)):
+        return data.sort_index().tolist()
+    else:
+        when = "period"
+    rows = list(zip(labels, values, strict=True))
+    if when == "date" and all(len(set(dates.readings(each).values())) == 1 for each in labels):
+        rows.sort(key=lambda row: min(dates.readings(row[0]).values()))
+    columns = [(when, [row[0] for row in rows]), ("value", [row[1] for row in rows])]
+    return {"table": _frame("Series", columns), "column": "value"}
+
+
+def _is_dated(index: pd.Index) -> bool:
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        return True
+    return not pd.api.types.is_numeric_dtype(index) and any(map(dates.readings, index[:1]))
+
+
+def _header(name: object) -> str:
+    parts = name if isinstance(name, tuple) else [name]
+    return ".".join(str(part) for part in parts if part != "")
+
+
+def _plain(values: Any) -> list[Any]:
+    def plain(value: Any) -> Any:
+        if pd.api.types.is_scalar(value) and pd.isna(value):
+            return None
+        if isinstance(value, pd.Period):
+            return str(value) if value.freqstr == "M" else value.start_time
+        return value.item() if isinstance(value, np.generic) else value
+
+    return [plain(value) for value in values]
+
+
+def _frame(kind: str, columns: list[tuple[str, list[Any]]]) -> Frame:
+    lines = zip(*([header, *values] for header, values in columns), strict=True)
+    rows = tidy(enumerate(lines), Place(kind))
+    frame = Frame(f"{kind} {hashlib.sha256(repr(rows).encode()).hexdigest()[:12]}")
+    frame.kind, frame.headers, frame.rows = kind, [header for header, _ in columns], rows
+    return frame

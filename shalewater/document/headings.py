@@ -1,0 +1,82 @@
+"""What stands above each column, where a header is wrapped, or merged over rows and columns."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from shalewater.document.grid import Grid
+from shalewater.document.quantities import is_unit
+from shalewater.errors import Place
+
+_WITH_UNIT = re.compile(r"(.*?\S) ?(?:\[(.+)\]|\((.+)\))")
+_LONGEST = 300
+"""Beyond so many characters, text is a note, in which no unit is sought."""
+_DEEPEST = 3
+"""The rows of a header: a group, a name and a unit."""
+
+
+class Heading(NamedTuple):
+    text: str
+    name: str
+    """The text without its unit."""
+    unit: str
+    group: str
+    """The name in a merged cell above this and other columns."""
+    place: Place
+
+
+def headings(grid: Grid, position: int) -> tuple[dict[int, Heading], int]:
+    """By column, the header that is at a position among the rows; and where the body begins."""
+    start, end = _extent(grid, position) if grid.merges else (position, position + 1)
+    stacks: dict[int, list[tuple[str, int]]] = {}
+    spans = {(each.lines.start, each.columns.start): each.columns for each in grid.merges}
+    for line, values in reversed(grid.rows[start:end]):
+        for index, value in ((i, value) for i, value in enumerate(values) if value != ""):
+            beneath = [i for i in spans.get((line, index), ()) if i in stacks]
+            for column in beneath or [index]:
+                stacks.setdefault(column, []).insert(0, (" ".join(str(value).split()), line))
+    found = {
+        index: _heading([text for text, _ in stack], grid.place(stack[-1][1], index))
+        for index, stack in sorted(stacks.items())
+        if stack[-1][1] >= grid.rows[position][0]
+    }
+    return found, end
+
+
+def _extent(grid: Grid, position: int) -> tuple[int, int]:
+    """The positions of a header's first row, and of the row after its last."""
+    rows, end = grid.rows, position + 1
+    line, values = rows[position]
+    own = [merge for merge in grid.merges if merge.lines.start == line]
+    last = min(max((merge.lines[-1] for merge in own), default=line), line + _DEEPEST - 1)
+    while end < len(rows) and rows[end][0] <= last:
+        end += 1
+    if last == line and end < len(rows):
+        below = {i for i, value in enumerate(rows[end][1]) if value != ""}
+        grouped = {i for merge in own for i in merge.columns}
+        alone = {i for i, value in enumerate(values) if value != ""} - grouped
+        end += bool(alone) and len(below) > 1 and below <= grouped
+    # A title begins at the table's edge and stands alone; groups do not.
+    edge = next(i for i, value in enumerate(values) if value != "")
+    groups = position > 0 and any(
+        merge.lines[-1] == line - 1
+        and merge.lines.start == rows[position - 1][0]
+        and merge.columns.start > edge
+        for merge in grid.merges
+    )
+    return position - groups, end
+
+
+def _heading(texts: list[str], place: Place) -> Heading:
+    """`texts` run from the top down."""
+    if len(texts) > 1 and is_unit(unit := texts[-1].strip("()[]")):
+        texts = [*texts[:-2], f"{texts[-2]} ({unit})"]
+    name, unit = _split(texts[-1])
+    group, shared = _split(texts[-2]) if len(texts) > 1 else ("", "")
+    return Heading(texts[-1], name, unit or shared * is_unit(shared), group, place)
+
+
+def _split(text: str) -> tuple[str, str]:
+    parts = _WITH_UNIT.fullmatch(text) if len(text) < _LONGEST else None
+    return (parts[1], (parts[2] or parts[3]).strip()) if parts else (text, "")
