@@ -40,24 +40,39 @@ def _table(data: pd.DataFrame) -> Frame:
 
 def _by_index(data: pd.Series) -> Any:
     """Its name is not read for a unit, since arithmetic on a Series keeps the name."""
-    labels, values, name = _plain(data.index), _plain(data), key_of(data.index.name)
+    labels, values, name = _plain(data.index), _plain(data), data.index.name
     if _is_dated(data.index):
         when = "date"
     elif all(isinstance(label, str) and not label.isdecimal() for label in labels) and labels:
         if data.index.is_unique:
             return dict(zip(labels, data.tolist(), strict=True))
         when = "period"
-    elif name in _COUNTS:
-        when = name
+    elif key_of(name) in _COUNTS:
+        when = key_of(name)
     elif any(set(labels) == set(range(first, len(labels) + first)) for first in (0, 1)):
         return data.sort_index().tolist()
+    elif name is None and _is_excerpt(data.index):
+        frame = _frame("Series", [("value", values)])
+        frame.doubt = (
+            f"its index runs from {labels[0]} to {labels[-1]} and does not count periods, so its "
+            "values are taken in order, from the first period; if that is meant, give `.tolist()`"
+        )
+        return {"table": frame, "column": "value"}
     else:
         when = "period"
     rows = list(zip(labels, values, strict=True))
-    if when == "date" and all(len(set(dates.readings(each).values())) == 1 for each in labels):
+    if pd.api.types.is_numeric_dtype(data.index) and None not in labels:
+        rows.sort(key=lambda row: row[0])
+    elif when == "date" and all(len(set(dates.readings(each).values())) == 1 for each in labels):
         rows.sort(key=lambda row: min(dates.readings(row[0]).values()))
     columns = [(when, [row[0] for row in rows]), ("value", [row[1] for row in rows])]
     return {"table": _frame("Series", columns), "column": "value"}
+
+
+def _is_excerpt(index: pd.Index) -> bool:
+    """Whether it may only number the rows of a longer table, from which these were picked."""
+    whole = pd.api.types.is_integer_dtype(index)
+    return bool(whole and index.is_monotonic_increasing and index.is_unique and index[0] != 1)
 
 
 def _is_dated(index: pd.Index) -> bool:

@@ -31,6 +31,8 @@ class Look(NamedTuple):
     """It is shown as a hundred times its value."""
     uncalculated: bool = False
     """It is a formula, whose value is its own text, or a 0 that may only hold the place."""
+    shared: bool = False
+    """It is merged over several rows."""
 
 
 class Cell(NamedTuple):

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from shalewater.document.grid import Grid
+from shalewater.document.grid import Grid, Rows
 from shalewater.document.quantities import is_unit
-from shalewater.errors import Place
+from shalewater.errors import InputError, Place, Problem
 
 _WITH_UNIT = re.compile(r"(.*?\S) ?(?:\[(.+)\]|\((.+)\))")
+_FIGURE = re.compile(r"[-+−($\s]*[.,]?\d")
 _LONGEST = 300
 """Beyond so many characters, text is a note, in which no unit is sought."""
 _DEEPEST = 3
@@ -44,6 +45,32 @@ def headings(grid: Grid, position: int) -> tuple[dict[int, Heading], int]:
     return found, end
 
 
+def with_units(
+    grid: Grid, found: dict[int, Heading], body: Rows
+) -> tuple[dict[int, Heading], Rows]:
+    """The header and the body, once a row of units between them has joined the header."""
+    if len(body) < 2:
+        return found, body
+    line, values = body[0]
+    units = {i: str(each) for i, each in enumerate(values) if str(each).strip("()[]-")}
+    figures = {i for i, each in enumerate(body[1][1]) if _FIGURE.match(str(each))}
+    if any(
+        i not in found or _FIGURE.match(text) or not (i in figures or text[0] in "([")
+        for i, text in units.items()
+    ) or not any(is_unit(_bare(text)) for text in units.values()):
+        return found, body
+    for index, text in units.items():
+        own = found[index].unit
+        if own and own.casefold() != _bare(text).casefold():
+            cause = f"the row of units says {_bare(text)}, but the header says {own}"
+            raise InputError(Problem(cause, place=grid.place(line, index)))
+    return found | {i: found[i]._replace(unit=_bare(text)) for i, text in units.items()}, body[1:]
+
+
+def _bare(unit: str) -> str:
+    return unit[1:-1].strip() if unit[:1] + unit[-1:] in ("()", "[]") else unit
+
+
 def _extent(grid: Grid, position: int) -> tuple[int, int]:
     """The positions of a header's first row, and of the row after its last."""
     rows, end = grid.rows, position + 1
@@ -70,7 +97,7 @@ def _extent(grid: Grid, position: int) -> tuple[int, int]:
 
 def _heading(texts: list[str], place: Place) -> Heading:
     """`texts` run from the top down."""
-    if len(texts) > 1 and is_unit(unit := texts[-1].strip("()[]")):
+    if len(texts) > 1 and is_unit(unit := _bare(texts[-1])):
         texts = [*texts[:-2], f"{texts[-2]} ({unit})"]
     name, unit = _split(texts[-1])
     group, shared = _split(texts[-2]) if len(texts) > 1 else ("", "")

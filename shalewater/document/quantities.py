@@ -173,6 +173,8 @@ def _parse(text: str, days_per_period: float, *, strict: bool) -> Any:
         spelt = spelt.replace(sign, spelling)
     spelt = f"1{spelt}" if spelt.startswith("/") else spelt
     try:
+        if re.search(r"\bMG\b(?!\s*/\s*[Ll])", spelt):
+            raise QuantityError("is ambiguous: MG may be mg, tonnes or a million gallons")
         spelt = re.sub(_WORD, lambda word: _known(word[0]), spelt)
         unreadable = QuantityError(f"has the unit '{text}', which cannot be read")
         if not _UNIT.fullmatch(spelt) or "**" in spelt:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from shalewater import files
 from shalewater.document.grid import MOST_CELLS, Cell, Grid, Rows, letters, tidy
-from shalewater.document.headings import Heading, headings
+from shalewater.document.headings import Heading, headings, with_units
 from shalewater.document.workbooks import read_workbook
 from shalewater.errors import InputError, Place, Problem, suggest
 
@@ -53,6 +53,8 @@ class Frame(str):
     headers: list[str]
     rows: Rows
     """The header is line 0."""
+    doubt: str = ""
+    """What to warn of, when it is read."""
 
     def place(self, line: int, column: int) -> Place:
         return Place(
@@ -64,6 +66,7 @@ class _Candidate(NamedTuple):
     """A row that may be the header."""
 
     delimiter: str
+    headings: dict[int, Heading]
     columns: dict[int, Column]
     body: Rows
 
@@ -88,7 +91,7 @@ def read_sheet(
         for position in range(min(len(grid.rows), 1 if isinstance(source, Frame) else _TITLE_ROWS)):
             found, end = headings(grid, position)
             columns = _columns(found, renamed)
-            candidates.append(_Candidate(delimiter, columns, grid.rows[end:]))
+            candidates.append(_Candidate(delimiter, found, columns, grid.rows[end:]))
             if len(columns) > 1 and {each.key for each in columns.values()} >= set(needed):
                 break
     if not candidates:
@@ -96,14 +99,16 @@ def read_sheet(
         raise InputError(Problem("the table is empty: it has no rows", place=Place(name)))
 
     def merit(candidate: _Candidate) -> tuple[int, bool, int]:
-        _, columns, body = candidate
+        _, _, columns, body = candidate
         width = max(columns) + 1
         fits = all(len(values) <= width for _, values in body)
         return len({c.key for c in columns.values()} & set(needed)), fits, len(columns)
 
-    delimiter, columns, body = max(candidates, key=merit)
-    _check_header(list(columns.values()), needed, others_matter)
+    delimiter, found, _, body = max(candidates, key=merit)
     grid, rows = grids[delimiter], []
+    found, body = with_units(grid, found, body)
+    columns = _columns(found, renamed)
+    _check_header(list(columns.values()), needed, others_matter)
     if len(body) * len(columns) > MOST_CELLS:
         cause = f"the table has more than {MOST_CELLS:,} cells"
         raise InputError(Problem(cause, place=columns[min(columns)].place))
@@ -144,6 +149,7 @@ def _fill_merged(grid: Grid, body: Rows, columns: Mapping[int, Column], rows: li
         if len(merge.columns) > 1 and len(values) - values.count("") == 1:
             continue  # a note across the table
         cell = grid.cell(lines[first], values, merge.columns.start)
+        cell = cell._replace(look=cell.look._replace(shared=end - first > 1))
         if (filled := filled + (end - first) * len(keys)) > MOST_CELLS:
             raise InputError(Problem("its merged cells overlap", place=cell.place))
         for row in rows[first:end]:
@@ -169,6 +175,7 @@ def _grids(
 ) -> dict[str, Grid]:
     """The cells, under each delimiter that they may have."""
     if isinstance(source, Frame):
+        notes += [Problem(source.doubt, place=Place(source.kind))] * bool(source.doubt)
         return {"": Grid(source.rows, source.place)}
     if source.suffix.lower() in (".xls", ".ods", ".xlsb", ".numbers"):
         raise InputError(Problem("save it as .xlsx or .csv", place=Place(str(source))))

@@ -37,8 +37,11 @@ def parse(text: str, file: str, findings: Findings, *, lines: bool = True) -> An
         cause = f"not valid YAML: {error.problem}"
         if error.context and error.context_mark:
             cause += f" ({error.context} that begins on line {error.context_mark.line + 1})"
-        if "\t" in "".join(text.splitlines()[mark.line : mark.line + 1]):
+        near = text.splitlines()[max(mark.line - 1, 0) : mark.line + 1]
+        if "\t" in "".join(near[-1:]):
             cause += "; the line holds a tab, and YAML is indented with spaces"
+        elif "\u00a0" in "".join(near):
+            cause += "; this line or the one above holds a no-break space, so type its spaces again"
         place = Place(file, mark.line + 1 if lines else None)
         raise InputError(Problem(cause, place=place)) from error
     except (yaml.YAMLError, UnicodeError) as error:
@@ -46,10 +49,17 @@ def parse(text: str, file: str, findings: Findings, *, lines: bool = True) -> An
         raise InputError(Problem(cause, place=Place(file))) from error
 
 
+class _Dumper(yaml.SafeDumper):  # type: ignore[misc]
+    """Of a table that an unused scenario holds in memory, it writes the name."""
+
+
+_Dumper.add_multi_representer(str, lambda dumper, text: dumper.represent_str(str(text)))
+
+
 def dump(document: Any) -> str:
     text: str = yaml.dump(
         tree.plain(document),
-        Dumper=yaml.SafeDumper,
+        Dumper=_Dumper,
         sort_keys=False,
         default_flow_style=None,
         allow_unicode=True,

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import date
 
-from shalewater.document import dates, tree
+from shalewater.document import dates, scalars, tree
 from shalewater.document.quantities import is_amount
-from shalewater.document.scalars import is_gas
 from shalewater.document.sheets import Cell, key_of
 from shalewater.document.shorthand.ages import Ages, step_by_units
 from shalewater.document.shorthand.context import Context
@@ -32,7 +31,9 @@ class ColumnReader:
         self.table = table = context.table(source, [self.key])
         self.when = table.time_column(besides=self.key)
         table.numbers_in([key for key in table.columns if key not in ("date", self.when)])
-        self.unit = table.unit(self.key, None if bare else number["x-unit"], gas=is_gas(path))
+        self.unit = table.unit(
+            self.key, None if bare else number["x-unit"], gas=scalars.is_gas(path)
+        )
 
     def by_age(self) -> tuple[Seq, str]:
         """The column's values in order, and how long each row lasts."""
@@ -63,6 +64,11 @@ class ColumnReader:
             if len(table.rows) == periods and "step" not in self.source and when != "period":
                 if when and when.removesuffix("s") not in ("age", calendar.step):
                     self._fall_back(InputError(f"the column '{when}' has no dates"))
+                elif when and _is_shuffled(table, when):
+                    # Weeks of the year may rightly pass from 52 to 1.
+                    cause = f"'{when}' is out of order, but the rows are taken from top to bottom"
+                    hint = "; `step` puts them in its order"
+                    self.context.findings.warn(self.path, cause + hint, table.columns[when].place)
                 return self._as_listed()
             if when == "month" and calendar.start and calendar.start.month != 1:
                 cause = "month 1 is taken as the horizon's first, not as January"
@@ -126,6 +132,11 @@ class ColumnReader:
                 self.context.findings.warn(self.path, cause + hint, written.place)
         whole = "integer" in tree.listed(self.number["type"])
         return Seq.of_numbers(dated.levels(values, whole=whole), written.place)
+
+
+def _is_shuffled(table: Table, key: str) -> bool:
+    counts = [scalars.number(str(row[key].value)) or 0 for row in table.rows]
+    return counts != sorted(counts)
 
 
 def _holds_dates(table: Table, key: str) -> bool:

@@ -24,6 +24,11 @@ TIME_COLUMNS = ("period", "age", "date", "day", "week", "month", "year")
 _COUNTS = ("period", "degrees", "stages")
 """Units of keys that take no others, whatever a header such as `start_week` ends in."""
 _PER_CENT = re.compile(r"%|percent", re.IGNORECASE)
+_NO_UNIT = re.compile(r"(decimal )?deg(rees?)?|°|stages?|count|#|no\.?", re.IGNORECASE)
+"""What a header may say of a key whose unit is among `_COUNTS`."""
+_SUMMED = ("m3", "m3/period", "USD", "USD/period")
+"""Units of keys for which one figure beside several rows may be their total."""
+_TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?|sum:?", re.IGNORECASE)
 _LONGEST_OFFSET = 36_525
 """In days."""
 
@@ -94,6 +99,10 @@ class Table:
         first = self._sheet.columns[0]
         if not self.rows:
             self.findings.warn((), "the table has no rows below its header", first.place)
+        for cell in (row[first.key] for row in self.rows):
+            if isinstance(cell.value, str) and _TOTAL.fullmatch(cell.value):
+                cause = f"the row '{cell.value}' is read like any other; `where` can leave it out"
+                self.findings.warn((), cause, cell.place)
         places = (row[first.key].place for row in self.rows)
         if hidden := [place for place in places if place.line in self._sheet.hidden]:
             cause = f"{counted(len(hidden), 'hidden row')}, from this one on, will be read too"
@@ -103,10 +112,17 @@ class Table:
         """Whether a cell holds a value. Its fault is reported, and a doubt once for its column."""
         if fault := cell.fault:
             self.findings.error((), fault, cell.place)
-        elif (doubt := cell.doubt) and (key, doubt) not in self._doubts:
-            self._doubts.add((key, doubt))
-            self.findings.warn((), doubt, cell.place)
+        elif cell.doubt:
+            self._doubt(key, cell.doubt, cell)
+        elif cell.look.shared and self._wanted.get(key) in _SUMMED:
+            cause = "is merged over several rows, and each takes the whole figure, not a share"
+            self._doubt(key, cause, cell)
         return not fault
+
+    def _doubt(self, key: str, cause: str, cell: Cell) -> None:
+        if (key, cause) not in self._doubts:
+            self._doubts.add((key, cause))
+            self.findings.warn((), cause, cell.place)
 
     def _pick(self, picks: Mapping[str, Mapping[str, Any]]) -> None:
         if "columns" in self.source or "ignore" in self.source:
@@ -197,7 +213,7 @@ class Table:
         """The unit of a column's plain numbers, for a key that is in `wanted`."""
         column, self._wanted[key] = self.columns[key], wanted or ""
         if stated := self._stated.get(key) or self.source.get("unit") or column.unit:
-            return str(stated)
+            return "" if wanted in _COUNTS and _NO_UNIT.fullmatch(str(stated)) else str(stated)
         if not wanted or wanted in _COUNTS:
             return ""
         unit = split_unit(column.header)[1]
@@ -236,7 +252,7 @@ class Table:
                 return 1
             if not unit and "USD" in wanted and not converts("USD", wanted):
                 value = _without_sign(value, "$")  # a price, as a currency format writes it
-        elif cell.look.sign == "%" and (not cell.look.scaled or _PER_CENT.match(unit)):
+        elif cell.look.sign == "%" and (not cell.look.scaled or _PER_CENT.match(unit or wanted)):
             value = f"{value * (100 if cell.look.scaled else 1):.15g}%"
         return with_unit(value, unit)
 

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections import defaultdict
+from collections.abc import Iterable
 from statistics import fmean
 
 from shalewater.document import scalars, tree
@@ -66,7 +69,11 @@ class WellList:
         nodes, locations = (tree.section(context.root, key) for key in ("nodes", "locations"))
         for row in self.rows:
             by_pad[row.names[0]].append(row)
+        made_by = (row for row in self.rows if "pads" in row.table.source)
+        self._warn_of_twins("pad", nodes, ((row.names[0], row.place) for row in made_by))
         for name, rows in by_pad.items():
+            batched = (row.values for row in rows if "batch" in row.values)
+            self._warn_of_twins("batch", (), ((v["batch"], v.places["batch"]) for v in batched))
             source, place, own = rows[0].table.source, rows[0].place, tree.section(nodes, name)
             pad, at = Map(place), self._middle(rows)
             if "pads" in source and not {"type", "site"} & own.keys():
@@ -76,6 +83,18 @@ class WellList:
             if "pads" in source or name in nodes:
                 made.put(name, pad, place)
         _lay_beneath(context.root, "nodes", made)
+
+    def _warn_of_twins(
+        self, noun: str, known: Iterable[str], names: Iterable[tuple[str, Place | None]]
+    ) -> None:
+        """A name that is typed in two ways would split one pad, or one batch, into two."""
+        seen = set(known)
+        first = {_letters_of(name): name for name in known}
+        for name, place in names:
+            if name not in seen and (twin := first.setdefault(_letters_of(name), name)) != name:
+                cause = f"the {noun} {name!r} is not typed quite as {twin!r} is, so they are two"
+                self.context.findings.warn((), cause, place)
+            seen.add(name)
 
     def _middle(self, rows: list[Record]) -> Map:
         points, middle = defaultdict(list), Map(rows[0].place)
@@ -148,6 +167,12 @@ class WellList:
                     )
                     findings.error(("nodes", pads[pad], "wells", name, "start"), cause)
                     return
+
+
+def _letters_of(name: object) -> tuple[str, ...]:
+    """A name without its case, spaces and punctuation, and however its accents are stored."""
+    text = unicodedata.normalize("NFKC", str(name)).casefold()
+    return tuple(re.findall(r"\d+|[^\W\d_]+", text))
 
 
 def _take_location(values: Map) -> Map:
