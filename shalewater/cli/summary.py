@@ -11,8 +11,8 @@ from shalewater.cli.terminal import complain, say, show, show_table
 from shalewater.errors import counted
 from shalewater.plan.plan import Objective, Plan, data_of, results_of
 from shalewater.plan.verify import Verdict
-from shalewater.plugin.node import WATER_SERIES
 from shalewater.report import well_tables, worth
+from shalewater.report.balance import balance_table
 from shalewater.report.jobs import listed
 from shalewater.report.measures import Units, conversion, pretty
 from shalewater.report.results import Results, Row, built_rows, objective_rows
@@ -66,10 +66,7 @@ def show_plan(plan: Plan, units: Units | None = None) -> None:
     show_objective(plan.objective, results.discount_rate)
     if terms := worth.terms(results):
         show(replace(terms, title="Its parts").only(*range(len(terms.columns) - 1)))
-    factor, unit = results.volume
-    water = [(name, factor * plan.total(name)) for name in WATER_SERIES]
-    shown = [(k.capitalize(), f"{v:,.0f}") for k, v in water if v or k == "reused"]
-    show_table("Water", ["", unit.replace("3", "³")], shown)
+    _show_water(results)
     for sentence in (worth.in_words(results), well_tables.left_out_in_words(results)):
         if sentence:
             say(f"\n{sentence}")
@@ -83,6 +80,17 @@ def show_plan(plan: Plan, units: Units | None = None) -> None:
         say(
             f"With that schedule fixed, and only then, no plan is worth more than {fixed:,.0f} USD."
         )
+
+
+def _show_water(results: Results) -> None:
+    if (balance := balance_table(results)).rows:
+        show(balance)
+    factor, unit = results.volume
+    uses = [("Reused", results.total("reused"))]
+    uses += [(f"  of it {origin}", reused) for origin, (reused, _) in results.reuse.items()]
+    uses += [("Desalinated", results.total("desalinated"))]
+    shown = [(name, f"{factor * m3:,.0f}") for name, m3 in uses if m3 or name == "Reused"]
+    show_table("On the way", ["", pretty(unit)], shown)
 
 
 def _show_wells(results: Results) -> None:

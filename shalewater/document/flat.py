@@ -97,7 +97,7 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
         if scenario is not None:
             findings.stop_on_errors()
     settings, switched_off = scenarios.take_scenario(root, scenario)
-    expand(context, [*settings, *overrides])
+    outlets = expand(context, [*settings, *overrides])
     lists = Lists(context)
     lists.expand(root, outline, ())
     scalars.interpret(root, outline, context.calendar)
@@ -119,6 +119,7 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
     findings.stop_on_errors()
 
     scenarios.remove(root, dead_nodes, dead_ports)
+    scenarios.keep_shut(root, outlets, dead_ports, units)
     arc_keys = []
     for index, arc in enumerate(root["arcs"]):
         mode = modes.get(arc.get("mode"))

@@ -183,6 +183,7 @@ class Document(Record):
     capital = Group(Capital, "How the cost of what is built is annualised")
     nodes = Free("Nodes by name: a `type`, and that unit's parameters")
     disabled = ListOf(Text("Nodes that a scenario took out, which `rules` may still name"))
+    shut = ListOf(Text("Outlets whose arcs a scenario took out: nothing leaves through them"))
     locations = Named(Location, "Where nodes are, by their names")
     arcs = ListOf(Group(Route, "The routes that water may take"))
     uncertainty = Named(Uncertain, "The inputs that `stress` draws at random, by any name")

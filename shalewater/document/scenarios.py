@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from shalewater.document.overrides import BadPathError, assign, is_pattern, matching, near_misses
 from shalewater.document.ports import DEFAULT_PORTS, Port, read_port
-from shalewater.document.tree import Findings, Map, Seq, entries, from_python, section
+from shalewater.document.tree import Findings, Map, Seq, entries, from_python, listed, section
 from shalewater.errors import InputError, KeyPath, Place, Problem, suggest
 from shalewater.plugin import Unit
 
@@ -78,6 +78,29 @@ def disabled(
     return dead_nodes, dead_ports
 
 
+def tails(root: Map) -> set[Port]:
+    """The outlets that have an arc."""
+    arcs = (arc for arc in listed(root.get("arcs")) if isinstance(arc, Map))
+    return {read_port(str(arc.get("from")), "from", section(root, "nodes")) for arc in arcs}
+
+
+def keep_shut(root: Map, outlets: set[Port], freed: set[Port], units: Mapping[str, Unit]) -> None:
+    """Record which of `outlets` have lost all their arcs, lest their water now leave for free.
+
+    To disable the outlet itself, as those in `freed` are, is to ask for just that.
+    """
+    lost = {
+        str(port)
+        for port in outlets - tails(root)
+        if (unit := units.get(port.node)) and unit.inlets and port.name in unit.outlets
+    }
+    stated = set(root.get("shut", []))
+    if shut := sorted((lost | stated) - set(map(str, freed))):
+        root.put("shut", from_python(shut), root.places["arcs"])
+    else:
+        root.pop("shut", None)
+
+
 def remove(root: Map, nodes: set[str], ports: set[Port]) -> None:
     """Take nodes out of a valid document, and the arcs that end at them or at `ports`."""
     arcs, kept = root["arcs"], Seq(root["arcs"].place)
@@ -89,6 +112,9 @@ def remove(root: Map, nodes: set[str], ports: set[Port]) -> None:
     if nodes and root.get("rules"):  # so that the outcome is still valid on its own
         names = [*root.get("disabled", []), *sorted(nodes)]
         root.put("disabled", from_python(names), root.places["rules"])
+    if "shut" in root:
+        left = [text for text in root["shut"] if text.rpartition(".")[0] not in nodes]
+        root.put("shut", from_python(left), root.places["shut"])
     for name in nodes:
         del root["nodes"][name]
         section(root, "locations").pop(name, None)

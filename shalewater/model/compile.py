@@ -17,6 +17,7 @@ from shalewater.model.build import Model, Tick, parts_of, weights
 from shalewater.model.draft import total
 from shalewater.model.nonlinear import Curves
 from shalewater.plugin import Expression
+from shalewater.program.loops import with_loop_limits
 from shalewater.program.program import (
     ONE,
     ArcKey,
@@ -24,6 +25,7 @@ from shalewater.program.program import (
     Indices,
     Label,
     Matrix,
+    Places,
     Program,
     QualityLimits,
     Size,
@@ -51,7 +53,7 @@ def compile_model(model: Model, tick: Tick = lambda: None) -> Program:
     for variable in fixed:
         column = compiler.column[id(variable)]
         program.lower[column] = program.upper[column] = variable.value
-    return program
+    return with_loop_limits(program)
 
 
 def set_values(model: Model, x: Vector) -> None:
@@ -114,6 +116,7 @@ class _Compiler:
             blends=self._blends(),
             curves=list(self.curves.found.values()),
             roster=self._roster(),
+            places=self._places(),
             arcs=[ArcKey(str(a.tail), str(a.head), a.route.mode) for a in network.arcs],
             flows=self._by_period([carrier.volume for carrier in self.water.carriers]),
             fleets=list(draft.fleets),
@@ -247,6 +250,26 @@ class _Compiler:
             part_blend=part_blend,
             part_volume=part_volume,
             part_load=part_load,
+        )
+
+    def _places(self) -> Places:
+        draft, network = self.draft, self.draft.network
+        index = {name: number for number, name in enumerate(network.units)}
+        labels = [Label(name, "water gained", t) for name in index for t in network.setting.periods]
+        gains = (draft.gains.get((each.node, each.period or 0), ()) for each in labels)
+        return Places(
+            names=list(index),
+            tails=np.array([index[arc.tail.node] for arc in network.arcs], np.intp),
+            heads=np.array([index[arc.head.node] for arc in network.arcs], np.intp),
+            supply=self._matrix((total(each.volume for each in some) for some in gains), labels),
+            yields=np.array([(name, "gains") in draft.exchanges for name in index], bool),
+            plain=np.array(
+                [
+                    len(unit.outlets) == 1 and (name, "loses") not in draft.exchanges
+                    for name, unit in network.units.items()
+                ],
+                bool,
+            ),
         )
 
     def _roster(self) -> Roster:

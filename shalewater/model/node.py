@@ -143,7 +143,8 @@ class NodeScope(Scope):
 
     def connected(self, port: str) -> bool:
         end = self._port("port", port, [*self._unit.inlets, *self._unit.outlets])
-        return bool(self._water.network.leaving[end] or self._water.network.entering[end])
+        network = self._water.network
+        return bool(network.leaving[end] or network.entering[end]) or end in network.shut
 
     def volume(self, port: str, t: int) -> Expression:
         ports = [*self._unit.inlets, *self._unit.outlets]
@@ -157,6 +158,8 @@ class NodeScope(Scope):
         ends = [self._port("outlet", name, self._unit.outlets) for name in names]
         sent = self._water.divide(ends, t, stream)
         self.require(f"balance of {' and '.join(names)}", t, sent == stream.volume)
+        for component, stranded in self._water.stranded(ends[0], stream).items():
+            self.require(f"water in {names[0]} for its {component}", t, stranded <= 0)
 
     def lose(self, name: str, t: int, stream: Stream) -> None:
         self.record(name, t, stream.volume)

@@ -11,11 +11,14 @@ import pyomo.core as pyo
 
 from shalewater.document.ports import Port
 from shalewater.model.draft import Draft, total
-from shalewater.network.quality import Found, outlet_ranges
+from shalewater.network.quality import Found, feed_range, outlet_ranges
 from shalewater.network.superstructure import Arc
 from shalewater.plugin import Expression, Range, Stream
 from shalewater.plugin.streams import Concentration, known_concentration
 from shalewater.program.program import Label
+
+_MOST_CONCENTRATED = 1e5
+"""How many times the field's highest stated concentration an outlet may reach."""
 
 
 @dataclass(frozen=True)
@@ -129,6 +132,20 @@ class Water:
             parts = [(carrier.volume[t], carrier.load[k][t]) for carrier in carriers]
             self.blends.append(Blend(label, k, stream.load[k], stream.volume, parts, limits, known))
         return total([each.volume[t] for each in on_arcs] or [self.draft.pyomo.nothing])
+
+    def stranded(self, port: Port, stream: Stream) -> dict[str, Expression]:
+        """By component that the unit can boil dry, the m³ of feed whose solute has no water."""
+        unbounded = [k for k, limits in self.ranges[port].items() if limits.high == math.inf]
+        if not unbounded or not (self.network.leaving[port] or port in self.network.shut):
+            return {}
+        unit, fed = self.network.units[port.node], feed_range(self.network, port.node, self.ranges)
+        finite = {k: Range(c.low, max(c.low, min(c.high, self.scale[k]))) for k, c in fed.items()}
+        own = unit.outlets[port.name](unit, finite)
+        return {
+            k: stream.load[k] / self.scale[k] - _MOST_CONCENTRATED * stream.volume
+            for k in unbounded
+            if own[k].high == math.inf and k in stream.load and not known_concentration(stream, k)
+        }
 
     def anchor(self, index: int) -> tuple[int, float]:
         """The furthest blend upstream whose concentration this one has, and the ratio to it."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import networkx as nx
 
 from shalewater.document.ports import Port
+from shalewater.errors import suggest
 from shalewater.network.superstructure import Superstructure, network_of
 
 
@@ -13,6 +14,9 @@ def check_routes(field: Superstructure) -> None:
     findings = network.flat.findings
     for name in nx.isolates(graph):
         findings.warn(("nodes", name), "the node has no arcs")
+    known = [f"{name}.{port}" for name, unit in network.units.items() for port in unit.outlets]
+    for text in sorted({*map(str, network.shut)}.difference(known)):
+        findings.error(("shut",), f"there is no outlet '{text}'{suggest(text, known)}")
     ends, produced = [], {}
     for name, unit in network.units.items():
         with network.flat.blaming(unit, "nodes", name):

@@ -99,6 +99,7 @@ class Network:
         self.document = flat.document
         self.setting = flat.setting
         self.units: Mapping[str, Unit] = flat.units
+        self.shut = {read_port(text, "from", flat.units) for text in flat.document.shut}
         self.arcs: list[Arc] = []
         self.leaving: dict[Port, list[Arc]] = defaultdict(list)
         self.entering: dict[Port, list[Arc]] = defaultdict(list)

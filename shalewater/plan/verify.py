@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -12,9 +12,12 @@ import numpy as np
 from shalewater.plan.decisions import built_rows, schedule_rows, to_point, to_rows
 from shalewater.plan.plan import Objective
 from shalewater.program import truth
+from shalewater.program.loops import dry_loops
 from shalewater.program.program import Program, Vector
 from shalewater.program.schedule_rules import schedule_violations
 from shalewater.program.violation import Violation
+
+_CENT = 0.01
 
 
 @dataclass(frozen=True)
@@ -40,19 +43,47 @@ class Examination:
     def __init__(self, program: Program, rows: Mapping[str, Any]) -> None:
         self.program = program
         self.rows = rows
-        self.x, bookings, strays = to_point(program, rows)
+        x, bookings, strays = to_point(program, rows)
+        self.x = truth.snapped(program, x)
         self.bookings = bookings
         self.concentration = truth.complete(program, self.x)
         self.amounts = program.ledger @ self.x
         broken = [*strays, *schedule_violations(program.roster, bookings)]
         broken += truth.violations(program, self.x)
+        self.dry_loops = dry_loops(program, self.x)
+        broken += self._harmful_loops(bool(broken))
         broken.sort(key=lambda violation: violation.period or 0)
         self.verdict = Verdict(tuple(broken), self._objective(), tuple(built_rows(program, self.x)))
 
     @classmethod
     def of_point(cls, program: Program, x: Vector) -> Examination:
         """Examine what would be written for `x`, not `x` itself."""
-        return cls(program, to_rows(program, x))
+        found = cls(program, to_rows(program, x))
+        if not found.dry_loops:
+            return found
+        x = found.x.copy()
+        x[np.concatenate(found.dry_loops)] = 0.0
+        emptied = cls(program, found.with_water_of(x))
+        return emptied if emptied.verdict else found
+
+    def with_water_of(self, x: Vector) -> dict[str, Any]:
+        """This plan's rows, with the flows and the plugins' variables of `x`."""
+        rows = to_rows(self.program, x)
+        return {**self.rows, "flows": rows["flows"], "variables": rows["variables"]}
+
+    def _harmful_loops(self, broken_anyway: bool) -> Iterator[Violation]:
+        """A solver may leave flows in a dry loop. They pass if no money or rule rests on them."""
+        if not self.dry_loops:
+            return
+        program, x = self.program, self.x.copy()
+        x[np.concatenate(self.dry_loops)] = 0.0
+        truth.complete(program, x)
+        needed = not broken_anyway and any(truth.violations(program, x))
+        if needed or abs(program.objective @ (self.x - x)) > _CENT:
+            for columns in self.dry_loops:
+                arc, _, period, unit = program.columns[columns[0]]
+                volume = float(self.x[columns].max())
+                yield Violation(arc, "water circles a loop that holds none", period, volume, unit)
 
     def tidied(self) -> Examination:
         """The same decisions, in rows as `solve` writes them. A point would forget the crews."""

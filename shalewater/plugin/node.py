@@ -129,7 +129,7 @@ class Node(Scope, Protocol):
     """One node's view of the model, given to `Unit.build`."""
 
     def connected(self, port: str) -> bool:
-        """Whether any arc ends at the port."""
+        """Whether any arc ends at the port, or did until a scenario shut the outlet."""
 
     def volume(self, port: str, t: int) -> Expression:
         """The m³ through a port, over all its arcs."""

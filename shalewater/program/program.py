@@ -98,6 +98,22 @@ class QualityLimits:
 
 
 @dataclass(frozen=True)
+class Places:
+    """The nodes, as water that goes round a loop meets them."""
+
+    names: list[str]
+    tails: Indices
+    """By arc, the node that it leaves; `heads` has the one that it enters."""
+    heads: Indices
+    supply: Matrix
+    """By node and then period, the water that comes other than by arcs: gained, or from store."""
+    yields: Mask
+    """The nodes that gain water, as a well does."""
+    plain: Mask
+    """The nodes that neither lose water nor separate it."""
+
+
+@dataclass(frozen=True)
 class Program:
     """Maximise `objective @ x` with `row_lower <= rows @ x <= row_upper`, and true blends."""
 
@@ -118,6 +134,7 @@ class Program:
     blends: Blends
     curves: list[Curve]
     roster: Roster
+    places: Places
     arcs: list[ArcKey]
     flows: Indices
     """Columns, by arc and period."""

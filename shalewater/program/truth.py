@@ -9,13 +9,27 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import MatrixRankWarning, spsolve
 
-from shalewater.program.program import Label, Matrix, Program, Vector
+from shalewater.program.essential import essential
+from shalewater.program.program import ONE, Label, Matrix, Program, Vector
 from shalewater.program.violation import Violation
 
 VOLUME_TOLERANCE = 0.02
 RELATIVE_TOLERANCE = 1e-5
 TRICKLE = 1e-3
 """Less than a litre has no concentration to speak of."""
+_FLOAT_ERROR = 1e-14
+"""The share of a sum's terms that floating point may lose."""
+
+
+def snapped(program: Program, x: Vector) -> Vector:
+    """`x` with what is all but whole, or all but within its bounds, made exactly so.
+
+    Times a large capacity, the millionth that a solver leaves in a choice would let water through.
+    """
+    exact = np.where(program.integer, np.round(x), x)
+    own = np.fromiter(program.own.values(), np.intp)
+    exact[own] = np.clip(exact[own], program.lower[own], program.upper[own])
+    return np.where(abs(exact - x) <= RELATIVE_TOLERANCE, exact, x)
 
 
 def complete(program: Program, x: Vector) -> Vector:
@@ -74,20 +88,55 @@ def row_excess(program: Program, x: Vector) -> Vector:
 
 def violations(program: Program, x: Vector) -> Iterator[Violation]:
     """The rules of the water that a completed `x` breaks."""
+    x = snapped(program, x)
     yield from _broken_rows(program, x)
+    yield from _lost_solutes(program, x)
     yield from _broken_bounds(program, x)
 
 
 def _broken_rows(program: Program, x: Vector) -> Iterator[Violation]:
     excess = row_excess(program, x)
-    tolerance = _tolerances(program.rules, abs(program.rows) @ abs(x))
+    tolerance = _tolerances(program.rules, _sizes(program, x))
     limits = program.quality_limits
     volume = limits.volume @ x
-    excess[limits.rows] *= np.where(volume > TRICKLE, 1 / np.maximum(volume, TRICKLE), 0.0)
+    # A trickle is excused, unless it carries more than a tolerable volume of any water could.
+    usual = abs(program.rows[limits.rows]).sum(axis=1)
+    judged = (volume > TRICKLE) | (excess[limits.rows] > VOLUME_TOLERANCE * usual)
+    excess[limits.rows] *= np.where(judged, 1 / np.maximum(volume, TRICKLE), 0.0)
     tolerance[limits.rows] = np.maximum(RELATIVE_TOLERANCE * limits.limit, 1e-6)
     for row in np.flatnonzero(~(excess <= tolerance)):
         node, rule, period, unit = program.rules[row]
         yield Violation(node, rule, period, float(excess[row]), unit)
+
+
+def _sizes(program: Program, x: Vector) -> Vector:
+    """How large each row's terms are. Whole numbers are exact, so theirs count only net."""
+    whole = program.integer.copy()
+    whole[ONE] = True
+    terms, exact = abs(program.rows), np.where(whole, x, 0.0)
+    net = program.rows @ exact
+    left = np.minimum(abs(net - program.row_lower), abs(net - program.row_upper))
+    left = np.minimum(left, terms @ abs(exact)) * (terms @ ~whole > 0)
+    noise = _FLOAT_ERROR / RELATIVE_TOLERANCE * (terms @ abs(exact))
+    return np.asarray(terms @ abs(x - exact) + left + noise)
+
+
+def _lost_solutes(program: Program, x: Vector) -> Iterator[Violation]:
+    """Within the tolerance on volumes, a plan could drop a trickle that holds all of a solute."""
+    blends = program.blends
+    total = blends.total @ x
+    lost = total - np.bincount(blends.part_blend, x[blends.part_load], len(blends))
+    gone = (blends.low < blends.high) & (lost > np.maximum(VOLUME_TOLERANCE, total / 2))
+    if gone.any():
+        # Salt may stay behind in a store that dries out, if nothing depends on it.
+        stores = blends.part_blend[np.isin(blends.part_volume, program.levels)]
+        gone[stores] &= essential(program)[stores]
+        # Where much water is missing too, its own balance says so.
+        gone &= blends.volume @ x <= 2 * VOLUME_TOLERANCE
+    for blend in np.flatnonzero(gone):
+        outlet, component, period, _ = blends.labels[blend]
+        kilograms = float(lost[blend] * blends.scale[blend] / 1000)
+        yield Violation(outlet, f"balance of {component}", period, kilograms, "kg")
 
 
 def _broken_bounds(program: Program, x: Vector) -> Iterator[Violation]:

@@ -12,6 +12,7 @@ from shalewater.report import (
     worth,
 )
 from shalewater.report.agenda import agenda
+from shalewater.report.balance import balance_table
 from shalewater.report.measures import conversion, figure
 from shalewater.report.network_charts import Network
 from shalewater.report.page import Card, Page
@@ -21,6 +22,7 @@ from shalewater.report.sankey import sankey
 
 
 def plan_report(results: Results) -> Report:
+    balance = balance_table(results)
     page = Page(
         results.title,
         _scope(results),
@@ -46,7 +48,11 @@ def plan_report(results: Results) -> Report:
                 money_charts.shares(results, "cost"),
                 money_charts.shares(results, "eco_cost"),
             ],
-            "Water": [water_charts.fresh_and_impaired(results), sankey(results)],
+            "Water": [
+                balance if balance.rows else None,
+                water_charts.fresh_and_impaired(results),
+                sankey(results),
+            ],
             "Network": list(Network(results.data, results.carried, results.volume).charts()),
             "Equipment": list(schedule_charts.equipment(results)),
             "Stores": list(water_charts.stores(results)),
@@ -99,8 +105,25 @@ def _product_cards(results: Results) -> list[Card]:
     return cards
 
 
+def _reuse_cards(results: Results) -> list[Card]:
+    text = results.volume.text
+    cards = [
+        Card(
+            name,
+            f"{origin.capitalize()} reused",
+            figure(100 * reused / whole, 1),
+            "%",
+            f"{text(reused)} of {text(whole)}",
+        )
+        for name, (origin, (reused, whole)) in zip(
+            ("reused", "produced_reused"), results.reuse.items(), strict=False
+        )
+    ]
+    return cards or [Card("reused", "Flowback reused", "–", "", "there is none")]
+
+
 def _cards(results: Results) -> list[Card]:
-    volume, distance, share = results.volume, results.distance, results.reused_share
+    volume, distance = results.volume, results.distance
     loads = sum(results.loads(route, each) for route, each in results.carried.items())
     sizes = {arc["truck_load"] for arc in results.arcs.values() if "truck_load" in arc}
     size = (
@@ -121,13 +144,7 @@ def _cards(results: Results) -> list[Card]:
             figure(results.total("fresh water") * volume.factor),
             volume.symbol,
         ),
-        Card(
-            "reused",
-            "Wastewater reused" if results.total("produced water") else "Flowback reused",
-            "–" if share is None else figure(100 * share, 1),
-            "%" * (share is not None),
-            f"{volume.text(results.total('reused'))} of {volume.text(results.wastewater)}",
-        ),
+        *_reuse_cards(results),
         Card(
             "disposed", "Disposed", figure(results.total("disposed") * volume.factor), volume.symbol
         ),

@@ -7,12 +7,16 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from shalewater.document.scalars import Calendar
 from shalewater.errors import InputError
+from shalewater.report.balance import Books, books_of
 from shalewater.report.jobs import arrivals, crew_rows, jobs_of
 from shalewater.report.measures import Units, check_units, conversion
+
+if TYPE_CHECKING:
+    from shalewater.report.tracing import Tracer
 
 Row = dict[str, Any]
 Route = tuple[str, str, str | None]
@@ -39,6 +43,16 @@ _SEALED = (
     "variables",
     "past",
 )
+
+
+class Haul(NamedTuple):
+    """A flow, by its nodes. `at` counts periods from 0."""
+
+    tail: str
+    head: str
+    inlet: str
+    at: int
+    volume: float
 
 
 def seal(data: Mapping[str, Any]) -> str:
@@ -132,7 +146,8 @@ class Results:
             "out of date. To check it again, run: shalewater report PLAN --field FILE"
         )
         empty = "No well is fractured: the plan leaves out every well of the field."
-        return [edited] * self.edited + [empty] * (self.has_wells and not self.schedule)
+        idle = self.has_wells and not self.schedule
+        return [edited] * self.edited + [empty] * idle + self.dumps
 
     @property
     def has_wells(self) -> bool:
@@ -189,14 +204,51 @@ class Results:
             for route, arc in self.arcs.items()
         )
 
-    @property
-    def reused_share(self) -> float | None:
-        return self.total("reused") / self.wastewater if self.wastewater else None
+    @cached_property
+    def hauls(self) -> list[Haul]:
+        ends = ((node_of(row["from"]), node_of(row["to"]), row) for row in self.flows)
+        return [
+            Haul(tail, head, row["to"][len(head) + 1 :], int(row["period"]) - 1, row["volume"])
+            for tail, head, row in ends
+            if tail in self.nodes and head in self.nodes
+        ]
 
-    @property
-    def wastewater(self) -> float:
-        """What was reused may have been in store from the start."""
-        return max(self.total("flowback") + self.total("produced water"), self.total("reused"))
+    @cached_property
+    def books(self) -> dict[str, Books]:
+        return books_of(self)
+
+    @cached_property
+    def _tracer(self) -> Tracer:
+        from shalewater.report.tracing import Tracer  # SciPy is slow to import
+
+        return Tracer(self)
+
+    @cached_property
+    def reuse(self) -> dict[str, tuple[float, float]]:
+        """Of flowback and of produced water, if there is any: the m³ reused, and the m³ in all."""
+        return {
+            origin: (self._tracer.reused(origin) if self.total("reused") else 0.0, whole)
+            for origin in ("flowback", "produced water")
+            if (whole := self.total(origin)) > 0
+        }
+
+    def reused_percent(self, origin: str) -> float | None:
+        reused, whole = self.reuse.get(origin, (0.0, 0.0))
+        return round(100 * reused / whole, 6) if whole else None
+
+    @cached_property
+    def dumps(self) -> list[str]:
+        """A warning for each loop that gets rid of water by passing it through a loss."""
+        told = []
+        for node, share in self._tracer.dumps() if self.hauls else ():
+            losses = {name: sum(each) for name, each in self.books[node].losses.items()}
+            lost = ", ".join(f"{k} {self.volume.text(v)}" for k, v in losses.items() if v)
+            told.append(
+                f"{node}: a loop serves as a dump. {share:.0%} of its feed has been through it "
+                f"before, and each pass loses some (in all: {lost}). Check that this loss has its "
+                "true cost, or give the node a capacity."
+            )
+        return told
 
     @property
     def built(self) -> list[Built]:

@@ -18,6 +18,8 @@ _PRICE_HEIGHT = 110
 _MOST_LABELS = 60
 _LETTERS_ACROSS = 120
 """About as many as fit across a chart."""
+_LEGIBLE = {"minsize": 10, "mode": "hide"}
+"""Plotly would shrink a label to fit its bar. One too small to read is left to the hover text."""
 _MOST_LINES = 6
 _HATCHES = ("", "/", "x", ".")
 
@@ -29,7 +31,9 @@ def by_pad(results: Results) -> Chart | None:
     jobs = [job | {"label": listed(job["wells"]), "lane": lane[id(job)]} for job in results.jobs]
     label = "label" if len(jobs) <= _MOST_LABELS else None
     beside = _beside(results, jobs) if results.batched and label else None
-    traces = list(_bars(results, jobs, lambda job: job["lane"], None if beside else label))
+    jobs = [job | {"inside": _inside(results, job)} for job in jobs]
+    inside = "inside" if label and not beside else None
+    traces = list(_bars(results, jobs, lambda job: job["lane"], inside))
     traces += [beside] if beside else []
     paths: dict[str, list[Any]] = {"x": [], "y": []}
     for before, job in results.moves:
@@ -47,6 +51,7 @@ def by_pad(results: Results) -> Chart | None:
     layout = {
         "height": whole + 85,
         "barmode": "overlay",
+        "uniformtext": _LEGIBLE,
         "showlegend": True,
         "xaxis": plot.period_axis(results.step, results.periods),
         "yaxis": plot.name_axis(names, domain=[0, tall / whole], showgrid=len(names) > 12),
@@ -67,6 +72,15 @@ def by_pad(results: Results) -> Chart | None:
         )
     title = "Fracturing by pad" + f", and the price of {joined(list(prices))}" * bool(prices)
     return Chart("schedule", title, {"data": traces, "layout": layout})
+
+
+def _inside(results: Results, job: Row) -> str:
+    """The fullest of a job's names that its bar has room for."""
+    room = (job["end"] - job["start"] + 1) / len(results.periods) * _LETTERS_ACROSS
+    names = [job["label"]]
+    if job.get("batch"):
+        names += [counted(len(job["wells"]), "well"), str(len(job["wells"]))]
+    return str(next((name for name in names if len(name) <= room + 1), names[-1]))
 
 
 def _beside(results: Results, jobs: list[Row]) -> dict[str, Any] | None:
@@ -116,6 +130,7 @@ def by_crew(results: Results) -> Chart | None:
     layout = {
         "height": 80 + 34 * len(crews),
         "barmode": "overlay",
+        "uniformtext": _LEGIBLE,
         "showlegend": False,
         "xaxis": plot.period_axis(results.step, results.periods),
         "yaxis": plot.name_axis(crews),
@@ -158,6 +173,7 @@ def _bars(
             "width": 0.78,
             "text": [plot.text(row[label], 40) for row in rows] if label else None,
             "textposition": "inside",
+            "textangle": 0,
             "insidetextanchor": "middle",
             "marker": {
                 "color": plot.colour(index),

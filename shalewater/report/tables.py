@@ -8,6 +8,7 @@ from typing import Any
 from shalewater.errors import spans
 from shalewater.report import well_tables, worth
 from shalewater.report.agenda import actions
+from shalewater.report.balance import balance_table
 from shalewater.report.measures import conversion, figure, pretty
 from shalewater.report.page import Column, Table
 from shalewater.report.results import Results, objective_rows, route_of
@@ -29,7 +30,6 @@ def totals(results: Results) -> dict[tuple[str, str], float | None]:
     """The headline figures, by name and unit."""
     volume, distance = results.volume, results.distance
     bound = None if results.edited else results.data.get("bound")
-    share = results.reused_share
     counts_left_out = results.has_wells and "left_out" in results.data
     fresh = sum(fracturing_water(results)["fresh"])
     return {
@@ -45,7 +45,8 @@ def totals(results: Results) -> dict[tuple[str, str], float | None]:
         **_yields(results),
         **{(name, volume.unit): results.total(key) * volume.factor for key, name in _WATER.items()},
         ("Fresh water into wells", volume.unit): fresh * volume.factor,
-        ("Flowback reused", "%"): None if share is None else 100 * share,
+        ("Flowback reused", "%"): results.reused_percent("flowback"),
+        **{(f"{k.capitalize()} reused", "%"): results.reused_percent(k) for k in results.reuse},
         ("Driven loaded", f"truck-{distance.unit}"): results.truck_km * distance.factor,
     }
 
@@ -99,6 +100,7 @@ def tidy_tables(results: Results) -> list[Table]:
         built(results),
         _by_period(results, "actions", steps, actions(results)),
         _flows(results),
+        balance_table(results),
         _by_period(results, "equipment", _named("node", "type", "count"), equipment),
         _by_period(
             results, "series", [*_named("node", "name", "unit"), Column("value", digits=2)], series

@@ -7,27 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from shalewater.program.essential import essential
 from shalewater.program.program import Indices, Mask, Matrix, Program, Vector
-from shalewater.solver.curving import curve_inputs, usual_flow, with_secants
+from shalewater.solver.curving import usual_flow, with_secants
 from shalewater.solver.linear import Linear, diagonal, matrix, selection, zeros
-
-
-def essential(program: Program, *, cut: Mask | None = None) -> Mask:
-    """The blends on which some rule or price depends, if those in `cut` depend on no other.
-
-    The rest are worked out after the solve, and cost it nothing.
-    """
-    blends = program.blends
-    used = abs(program.rows).sum(axis=0) + abs(program.objective)
-    used[curve_inputs(program)] += 1
-    follows = (blends.low < blends.high) & ~(np.zeros(len(blends), bool) if cut is None else cut)
-    needed = np.zeros(len(blends), bool)
-    while True:
-        found = np.bincount(blends.part_blend, used[blends.part_load], len(blends)) > 0
-        if not (new := found & ~needed).any():
-            return needed
-        needed |= new
-        used = abs(blends.total[np.flatnonzero(new & follows)]).sum(axis=0)
 
 
 def products(program: Program) -> tuple[Indices, Indices]:

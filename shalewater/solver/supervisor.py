@@ -19,6 +19,7 @@ from shalewater.program.program import Program, Vector
 from shalewater.program.workload import too_few_crews
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import News
+from shalewater.solver.circulation import without_circulation
 from shalewater.solver.options import Options
 from shalewater.solver.pool import Assignment, Pool
 from shalewater.solver.progress import Progress
@@ -26,6 +27,7 @@ from shalewater.solver.progress import Progress
 _MOST_RESTARTS = 3
 _MOST_EXPLAINING = 30.0
 _MOST_APPRAISING = 10.0
+_MOST_CALMING = 2.0
 _TICK = 0.25
 
 
@@ -86,6 +88,8 @@ class Supervisor:
             interrupted = self.run["interrupted"] = True
         if self.best:
             pool.stop()
+            budget = Budget(_MOST_CALMING, counts_work=bool(self.options.work))
+            self.best = without_circulation(self.best, budget)
             return self._last_plan(self.best)
         if self.bound == -math.inf:
             raise InfeasibleError(*self._reasons(pool))

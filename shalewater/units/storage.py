@@ -1,13 +1,17 @@
+from collections.abc import Iterator
+
 from shalewater.plugin import (
     UNLIMITED,
     ByComponent,
     Choice,
+    Fault,
     Named,
     Node,
     Number,
     Quality,
     Range,
     Series,
+    Setting,
     Stream,
     Unit,
 )
@@ -18,7 +22,7 @@ class Storage(Unit):
     """A pond or a tank farm that exists, or may be built, and may start with water in it.
 
     It is perfectly mixed. Only its level at the end of each period is limited, so any amount may
-    pass through.
+    pass through. An `initial_level` above `capacity` needs a size to be built.
     """
 
     def _held(self, feed: Quality) -> Quality:
@@ -46,10 +50,26 @@ class Storage(Unit):
     def absorbs(self) -> bool:
         return self.end == "free"
 
+    def check(self, setting: Setting) -> Iterator[Fault]:
+        if self.initial_level > self._most_room:
+            cause = f"is more than the {self._most_room:,.0f} m3 that it can hold"
+            yield Fault("initial_level", f"{cause}; the rest must leave in period 1", warning=True)
+
+    @property
+    def _most_room(self) -> float:
+        """In period 1, with the largest size."""
+        if not self.sizes:
+            return self.capacity[1]
+        existing = 0 if self.capacity[1] == UNLIMITED else self.capacity[1]
+        return existing + max(size.capacity for size in self.sizes.values())
+
     def build(self, node: Node) -> None:
         initial = Stream.at(self.initial_level, self.initial_quality)
         store = node.store("out", initial=initial if self.initial_level else None)
         room = capacities(node, self.capacity, self.sizes, "storage capital", "m3")
+        if self.sizes and self.initial_level:
+            held = min(self.initial_level, self._most_room)
+            node.require("room for initial_level", 1, room[1] >= held)
         for t in node.periods:
             feed = node.feed("in", t)
             store.release(t, store.opening(t) + feed)

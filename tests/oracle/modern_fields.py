@@ -30,6 +30,9 @@ class _ModernField(Field):
     def build(self) -> dict:
         document = super().build()
         self.add_infrastructure(document)
+        is_loose = all(arc["from"] != "membranes.residual" for arc in self.arcs)
+        if "membranes" in self.nodes and is_loose and self.side_rng.random() < 0.4:
+            document["shut"] = ["membranes.residual"]
         return self.modernise(document)
 
     def modernise(self, document: dict) -> dict:

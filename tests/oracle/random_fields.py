@@ -23,6 +23,7 @@ class Field:
 
     def __init__(self, seed: int):
         self.seed, self.rng = seed, Random(seed)
+        self.side_rng = Random(f"side {seed}")  # for keys that must not disturb that order
         self.periods = self.rng.randint(3, 7)
         self.step = "day" if self.chance(0.2) else "week"
         self.components = ["tds", "barium"] if self.chance(0.3) else ["tds"]
@@ -200,6 +201,8 @@ class Field:
         if self.chance(0.55):
             costs = {"reuse_cost": self.number(0, 2), "desalination_cost": self.number(0, 3)}
             capacity = self.maybe(0.3, capacity=self.series(50, 500))
+            if self.side_rng.random() < 0.5:
+                costs["sludge_cost"] = self.side_rng.randint(1, 120)
             self.add("filter", "pretreatment", recovery=self.number(0.85, 1), **costs, **capacity)
             for pad, drain in zip(pads, self.drains, strict=True):
                 self.join(drain, "filter")

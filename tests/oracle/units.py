@@ -32,7 +32,8 @@ class Units:
         return self.water.period == self.document["horizon"]["periods"]
 
     def is_joined(self, port: str) -> bool:
-        return any(arc["from"] == port for arc in self.document["arcs"])
+        tails = [arc["from"] for arc in self.document["arcs"]]
+        return port in tails + self.document.get("shut", [])
 
     def capacity(self, name: str, node: dict) -> float:
         existing = self.now(node, "capacity", 0 if node.get("sizes") else inf)
@@ -124,6 +125,10 @@ class Units:
         finals = {"empty": 0, "initial": node.get("initial_level", 0), "free": None}
         level = self.fill(name, finals[node.get("end", "empty")])
         self.ledger.at_most(name, "capacity", level, self.capacity(name, node))
+        if self.water.period == 1 and node.get("sizes"):
+            largest = max(size["capacity"] for size in node["sizes"].values())
+            stock = min(node.get("initial_level", 0), self.now(node, "capacity") + largest)
+            self.ledger.at_most(name, "initial level", stock, self.capacity(name, node))
         self.pay(node, self.water.inflow[name])
         self.ledger.earn(self.now(node, "credit") * self.out(name))
 
@@ -139,6 +144,7 @@ class Units:
         self.charge(name, node, feed)
         self.ledger.equal(name, "recovery", sum(outlets.values()), node["recovery"] * feed)
         self.ledger.pay(sum(node.get(f"{side}_cost", 0) * out for side, out in outlets.items()))
+        self.ledger.pay(node.get("sludge_cost", 0) * (1 - node["recovery"]) * feed)
 
     def msmd(self, name, node):
         feed = self.water.inflow[name]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from shalewater.document import scenarios, tree
+from shalewater.document.ports import Port
 from shalewater.document.scenarios import Change
 from shalewater.document.shorthand import sites, tables
 from shalewater.document.shorthand.arcs import Arcs
@@ -16,8 +17,11 @@ from shalewater.document.shorthand.templates import apply_templates
 _EARLY = (*SECTIONS, "horizon", "components", "products")
 
 
-def expand(context: Context, changes: Sequence[Change]) -> None:
-    """Each change is made once what it names exists, so a path reads as in the flat form."""
+def expand(context: Context, changes: Sequence[Change]) -> set[Port]:
+    """Each change is made once what it names exists, so a path reads as in the flat form.
+
+    Returns the outlets that had an arc, before or after the changes to the arcs.
+    """
     root, findings = context.root, context.findings
 
     def change(*, under: Sequence[str] = (), outside: Sequence[str] = ()) -> None:
@@ -41,10 +45,12 @@ def expand(context: Context, changes: Sequence[Change]) -> None:
     wells.check()
     arcs = Arcs(context)
     arcs.expand()
+    outlets = scenarios.tails(root)
     if any(each.target.partition(".")[0] == "arcs" for each in changes):
         change(under=["arcs"])
         apply_templates(context)
         arcs.expand()
+    return outlets | scenarios.tails(root)
 
 
 def _take_sections(context: Context) -> None:

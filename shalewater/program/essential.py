@@ -1,0 +1,25 @@
+"""The blends that matter."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from shalewater.program.program import Mask, Program
+
+
+def essential(program: Program, *, cut: Mask | None = None) -> Mask:
+    """The blends on which some rule or price depends, if those in `cut` depend on no other.
+
+    The rest are worked out after the solve, and cost it nothing.
+    """
+    blends = program.blends
+    used = abs(program.rows).sum(axis=0) + abs(program.objective)
+    used[[column for curve in program.curves for column in curve.inputs]] += 1
+    follows = (blends.low < blends.high) & ~(np.zeros(len(blends), bool) if cut is None else cut)
+    needed = np.zeros(len(blends), bool)
+    while True:
+        found = np.bincount(blends.part_blend, used[blends.part_load], len(blends)) > 0
+        if not (new := found & ~needed).any():
+            return needed
+        needed |= new
+        used = abs(blends.total[np.flatnonzero(new & follows)]).sum(axis=0)
