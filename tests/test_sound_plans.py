@@ -212,7 +212,7 @@ def test_a_shut_outlet_is_no_free_way_out(scenario, free):
 
 
 def test_shut_names_an_outlet():
-    with pytest.raises(shalewater.InputError, match="no outlet 'ro.residue'"):
+    with pytest.raises(shalewater.InputError, match=r"no outlet 'ro\.residue'"):
         shalewater.load(field(PLANT) | {"shut": ["ro.residue"]})
 
 

@@ -17,6 +17,8 @@ VOLUME_TOLERANCE = 0.02
 RELATIVE_TOLERANCE = 1e-5
 TRICKLE = 1e-3
 """Less than a litre has no concentration to speak of."""
+_WEAKEST = 1e-3
+"""As a share of a component's highest concentration in the field."""
 _FLOAT_ERROR = 1e-14
 """The share of a sum's terms that floating point may lose."""
 
@@ -99,9 +101,9 @@ def _broken_rows(program: Program, x: Vector) -> Iterator[Violation]:
     tolerance = _tolerances(program.rules, _sizes(program, x))
     limits = program.quality_limits
     volume = limits.volume @ x
-    # A trickle is excused, unless it carries more than a tolerable volume of any water could.
+    # A trickle is excused, unless it carries more than a litre of the strongest water would.
     usual = abs(program.rows[limits.rows]).sum(axis=1)
-    judged = (volume > TRICKLE) | (excess[limits.rows] > VOLUME_TOLERANCE * usual)
+    judged = (volume > TRICKLE) | (excess[limits.rows] > TRICKLE * usual)
     excess[limits.rows] *= np.where(judged, 1 / np.maximum(volume, TRICKLE), 0.0)
     tolerance[limits.rows] = np.maximum(RELATIVE_TOLERANCE * limits.limit, 1e-6)
     for row in np.flatnonzero(~(excess <= tolerance)):
@@ -126,13 +128,16 @@ def _lost_solutes(program: Program, x: Vector) -> Iterator[Violation]:
     blends = program.blends
     total = blends.total @ x
     lost = total - np.bincount(blends.part_blend, x[blends.part_load], len(blends))
-    gone = (blends.low < blends.high) & (lost > np.maximum(VOLUME_TOLERANCE, total / 2))
+    volume = blends.volume @ x
+    # With no water at all there is no concentration to go by, so the weakest is taken.
+    strength = np.where(volume > 0, 1.0, np.clip(blends.low, _WEAKEST, 1.0))
+    gone = (blends.low < blends.high) & (lost > np.maximum(VOLUME_TOLERANCE * strength, total / 2))
     if gone.any():
         # Salt may stay behind in a store that dries out, if nothing depends on it.
         stores = blends.part_blend[np.isin(blends.part_volume, program.levels)]
         gone[stores] &= essential(program)[stores]
         # Where much water is missing too, its own balance says so.
-        gone &= blends.volume @ x <= 2 * VOLUME_TOLERANCE
+        gone &= volume <= 2 * VOLUME_TOLERANCE
     for blend in np.flatnonzero(gone):
         outlet, component, period, _ = blends.labels[blend]
         kilograms = float(lost[blend] * blends.scale[blend] / 1000)

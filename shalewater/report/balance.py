@@ -44,10 +44,8 @@ def books_of(results: Results) -> dict[str, Books]:
         node: Books(
             [0.0] * count,
             [0.0] * count,
-            *(
-                {name: padded(node, name) for name in row.get(way, [])}
-                for way in ("gains", "loses")
-            ),
+            {name: padded(node, name) for name in row.get("gains", [])},
+            {name: padded(node, name) for name in row.get("loses", [])},
             [0.0] * (count + 1),
         )
         for node, row in results.nodes.items()
