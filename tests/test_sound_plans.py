@@ -84,10 +84,11 @@ def test_brine_keeps_its_solutes(tds, brine, limit, rule):
     components: [tds, barium]
     nodes:
       pad: {{type: produced_water, volume: 100, quality: {{tds: {tds}, barium: 50}}}}
+      river: {{type: source}}
       still: {{type: msmd, unit_capacity: 100, brine_tds: 200000}}
       creek: {{type: discharge}}
       well: {{type: disposal, max_quality: {limit}}}
-    arcs: [{{from: pad, to: still}}, {{from: still.distillate, to: creek}},
+    arcs: [{{from: [pad, river], to: still}}, {{from: still.distillate, to: creek}},
            {{from: still.brine, to: well}}]
     """)
     flows = [("pad", "still", 100), ("still.distillate", "creek", 100)]
