@@ -123,6 +123,7 @@ def solve_with(
     start_from: PlanSource | None = None,
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], object] | None = None,
+    before_saving: Callable[[], object] = lambda: None,
 ) -> Plan:
     """As `solve`, for a caller whose clock started at `began`."""
     from shalewater.solver.pool import Pool
@@ -134,13 +135,15 @@ def solve_with(
 
         find_solver(options.solver)
     with Pool(len(options.roles)) as pool:  # first, so that the workers load as the model builds
+        from shalewater.folders.manifest import PLAN_FILE
         from shalewater.plan.assemble import Origin
         from shalewater.plan.decisions import to_point
-        from shalewater.plan.plan import PLAN_FILE, data_of, read_plan
+        from shalewater.plan.plan import data_of, read_plan
         from shalewater.solver.supervisor import Supervisor
 
         def save(plan: Plan) -> None:
             if out is not None:
+                before_saving()
                 plan.save(Path(out, PLAN_FILE))
 
         def on_time() -> None:

@@ -81,6 +81,10 @@ class StoppedError(NoPlanError):
     """The user stopped the run before it had a plan."""
 
 
+class FileWarning(UserWarning):
+    """A file could not be replaced or removed, and the work went on without that."""
+
+
 def dotted(path: KeyPath) -> str:
     """A path as users write it, in which list entries count from 1, as periods do."""
     return ".".join(str(key + 1) if isinstance(key, int) else key for key in path)

@@ -3,17 +3,29 @@
 from __future__ import annotations
 
 import codecs
+import errno
 import os
 import re
 import secrets
-import tempfile
-from collections.abc import Iterable
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import chain, count
 from pathlib import Path
 
-from shalewater.errors import InputError, Place, Problem
+from shalewater.errors import FileWarning, InputError, Place, Problem
 
 MOST_BYTES = 20_000_000
+LOCKED = "is open in another program, or read-only"
+
+_PAUSES = (0.02, 0.05, 0.1, 0.3, 0.5)
+"""Seconds between tries at a locked file. A virus scanner soon lets go; Excel does not."""
+_MOST_SPARE_NAMES = 20
+_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", re.IGNORECASE)
+"""Names that Windows allows no file or folder."""
+_still_locked: set[Path] = set()
+"""These have been waited for in vain, and a search is not held up by them again."""
 
 _NOT_WINDOWS = re.compile(rb"[\x00-\x08\x81\x8d\x8f\x90\x9d]")
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
@@ -73,19 +85,81 @@ def read_text(
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace `path`, so that a reader, or a crash, sees the old file or the new one, whole."""
-    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
+    with drafted(path, content) as draft:
+        if not put(draft, path):
+            raise InputError(Problem(f"cannot be written: it {LOCKED}", place=Place(str(path))))
+
+
+def write_or_beside(path: Path, content: str | bytes, *, quietly: bool = False) -> Path:
+    """As `write_atomically`, but under a spare name if `path` is locked. Returns the file."""
+    with drafted(path, content) as draft:
+        for each in spare_names(path):
+            if put(draft, each):
+                if each != path and not quietly:
+                    warn(f"{path} {LOCKED}, so the new one is {each.name}")
+                return each
+    raise no_name_left(path)
+
+
+@contextmanager
+def drafted(path: Path, content: str | bytes) -> Iterator[Path]:
+    """A whole file beside `path`, which is removed unless it is `put` in place."""
+    draft = path.parent / f".{path.name}.{secrets.token_hex(4)}.tmp"
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
         try:
+            path.parent.mkdir(parents=True, exist_ok=True)
             with draft.open("xb") as file:
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise file_error(path, "cannot be written", error) from error
+        except OSError as error:
+            raise file_error(path, "cannot be written", error) from error
+        yield draft
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def put(draft: Path, path: Path) -> bool:
+    """Give a draft its name, unless the file that has it stays locked."""
+    return _patiently(path, lambda: draft.replace(path))
+
+
+def remove(path: Path) -> bool:
+    """Remove a file, unless it stays locked."""
+    return _patiently(path, lambda: path.unlink(missing_ok=True))
+
+
+def _patiently(path: Path, change: Callable[[], object]) -> bool:
+    """Windows lets no file be replaced or removed while a program has it open."""
+    for pause in (0.0, *(() if path.absolute() in _still_locked else _PAUSES)):
+        time.sleep(pause)
+        try:
+            change()
+        except OSError as error:
+            if not isinstance(error, PermissionError) and error.errno != errno.EBUSY:
+                raise file_error(path, "cannot be written", error) from error
+        else:
+            _still_locked.discard(path.absolute())
+            return True
+    _still_locked.add(path.absolute())
+    return False
+
+
+def spare_names(path: Path) -> Iterator[Path]:
+    """`flows.csv` itself, then `flows.shalewater.csv`, `flows.shalewater2.csv` and so on."""
+    yield path
+    for number in ("", *range(2, _MOST_SPARE_NAMES + 1)):
+        yield path.with_stem(f"{path.stem}.shalewater{number}")
+
+
+def no_name_left(path: Path) -> InputError:
+    cause = f"cannot be written, under this name or another: it {LOCKED}"
+    return InputError(Problem(cause, place=Place(str(path))))
+
+
+def warn(text: str) -> None:
+    warnings.warn(text, FileWarning, stacklevel=2)
 
 
 def file_error(path: Path, what: str, error: Exception) -> InputError:
@@ -98,6 +172,7 @@ def folder_names(names: Iterable[str]) -> list[str]:
     taken: dict[str, str] = {}
     for name in names:
         plain = re.sub(r"[^\w-]+", "_", name)[:60].strip("_") or "plan"
+        plain += "_" * bool(_DEVICE.fullmatch(plain))
         options = chain([plain], (f"{plain}_{number}" for number in count(2)))
         free = next(each for each in options if each.casefold() not in taken)
         taken[free.casefold()] = free
@@ -106,12 +181,14 @@ def folder_names(names: Iterable[str]) -> list[str]:
 
 def check_writable(folder: Path) -> None:
     """Fail now rather than after a long solve. Nothing is created."""
-    existing = next(each for each in (folder, *folder.parents) if os.path.lexists(each))
-    if not existing.is_dir():
-        raise InputError(
-            Problem(f"cannot be written: {existing} is not a folder", place=Place(str(folder)))
-        )
+    existing = next((each for each in (folder, *folder.parents) if os.path.lexists(each)), None)
+    if existing is None or not existing.is_dir():
+        cause = f"{existing} is not a folder" if existing else f"there is no {folder.anchor}"
+        raise InputError(Problem(f"cannot be written: {cause}", place=Place(str(folder))))
+    # On Windows, `tempfile` takes a refusal for a clash of names, and tries others for hours.
+    probe = existing / f".{secrets.token_hex(4)}.tmp"
     try:
-        tempfile.TemporaryFile(dir=existing).close()
+        probe.open("xb").close()
     except OSError as error:
         raise file_error(folder, "cannot be written", error) from error
+    remove(probe)

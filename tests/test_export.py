@@ -1,5 +1,9 @@
 """Other solvers: through `export`, and through `--solver`."""
 
+import re
+import shutil
+import subprocess
+
 import highspy
 import pyomo.environ as pyo
 import pyscipopt
@@ -7,9 +11,37 @@ import pytest
 from support import CASES, HAVERLY, ONE_WELL, read_case, read_json
 
 import shalewater
+from shalewater.solver.external import write_model
 
 FORMATS = ["lp", "mps", "nl"]
 OPTIMA = {"haverly": 400, "one_well": -535_060, "crews": 1_896_860, "reuse": 219_503}
+
+
+def value_of(path, optimum):
+    """An MPS file minimises minus the value."""
+    return -optimum if path.suffix == ".mps" else optimum
+
+
+def output_of(program, *arguments):
+    if not shutil.which(program):
+        pytest.skip(f"{program} is not on the PATH; .ci/run installs it")
+    return subprocess.run([program, *arguments], capture_output=True, text=True, check=True).stdout
+
+
+def by_cbc(path):
+    said = output_of("cbc", path, "solve", "solution", solution := path.with_suffix(".cbc"))
+    assert not re.search("Bad image|No match|too long|invalid", said, re.IGNORECASE), said
+    return value_of(
+        path, float(re.match(r"Optimal - objective value (\S+)", solution.read_text())[1])
+    )
+
+
+def by_glpk(path):
+    kind = {".mps": "--freemps", ".lp": "--lp"}[path.suffix]
+    output_of("glpsol", kind, path, "--output", solution := path.with_suffix(".glpk"))
+    return value_of(
+        path, float(re.search(r"OPTIMAL\nObjective:.* = (\S+)", solution.read_text())[1])
+    )
 
 
 def by_scip(path):
@@ -18,7 +50,7 @@ def by_scip(path):
     model.readProblem(str(path))
     model.setParam("limits/gap", 1e-5)
     model.optimize()
-    return model.getObjVal()
+    return value_of(path, model.getObjVal())
 
 
 def by_highs(path):
@@ -29,7 +61,7 @@ def by_highs(path):
     assert highs.readModel(str(path)) != highspy.HighsStatus.kError
     highs.run()
     assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return highs.getObjectiveValue()
+    return value_of(path, highs.getObjectiveValue())
 
 
 @pytest.mark.parametrize("kind", FORMATS)
@@ -50,6 +82,37 @@ def test_highs_reads_the_relaxation_back(cli, tmp_path, case, kind):
         assert value > OPTIMA[case]
     else:
         assert value == pytest.approx(OPTIMA[case], rel=1e-4)
+
+
+@pytest.mark.parametrize("kind", ["lp", "mps"])
+@pytest.mark.parametrize("case", ["one_well", "crews"])
+def test_cbc_and_glpk_find_the_same_optimum(tmp_path, case, kind):
+    (file,) = shalewater.export(CASES / f"{case}.yaml", tmp_path / f"model.{kind}", relaxed=True)
+    assert [by_cbc(file), by_glpk(file)] == pytest.approx([OPTIMA[case]] * 2, abs=0.5)
+
+
+@pytest.mark.parametrize("kind", ["lp", "mps"])
+@pytest.mark.parametrize("name", ["a", "2 é $*", "long" * 70])
+def test_cbc_and_glpk_read_any_name(tmp_path, name, kind):
+    ends = {f"{name}1": {"cost": 1, "capacity": 600}, f"{name}2": {"cost": 10}}
+    nodes = {end: {"type": "disposal", **keys} for end, keys in ends.items()}
+    nodes["pad"] = {"type": "produced_water", "volume": 1000}
+    arcs = [{"from": "pad", "to": end} for end in ends]
+    field = {"format": 1, "horizon": {"periods": 2}, "nodes": nodes, "arcs": arcs}
+    (file,) = shalewater.export(field, tmp_path / f"model.{kind}")
+    assert [by_cbc(file), by_glpk(file)] == pytest.approx([-2 * 4600] * 2)
+
+
+@pytest.mark.parametrize("solver", [by_cbc, by_glpk, by_highs, by_scip])
+def test_an_mps_file_keeps_constants_and_the_bounds_of_whole_numbers(tmp_path, solver):
+    bounds = {"a": (0, None), "b": (None, None), "c": (None, -2), "d": (3, 3)}
+    model = pyo.ConcreteModel()
+    x = model.x = pyo.Var(list(bounds), domain=pyo.Integers, bounds=bounds)
+    rules = {"r": 2 * x["a"] <= 15, "s": (-4.5, x["b"], 9)}
+    model.rule = pyo.Constraint(list(rules), rule=rules)
+    model.value = pyo.Objective(expr=x["a"] - x["b"] + x["c"] - x["d"] + 100, sense=pyo.maximize)
+    (file,) = write_model(model, tmp_path / "model.mps")
+    assert solver(file) == pytest.approx(7 + 4 - 2 - 3 + 100)
 
 
 @pytest.mark.parametrize("kind", FORMATS)

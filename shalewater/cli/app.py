@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
+import glob
 import io
+import os
 import sys
-from typing import Annotated
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import pairwise
+from typing import Annotated, Any
 
 import typer
 
 from shalewater.cli import author, inspect, reports, solve, studies, units
 from shalewater.cli.options import Plugins
-from shalewater.errors import InfeasibleError, InputError, NoPlanError
+from shalewater.errors import FileWarning, InfeasibleError, InputError, NoPlanError
+
+_NOT_PATHS = ("--break-even", "--scenario", "--set", "--vary")
 
 app = typer.Typer(
     help="Plan the fracturing schedule and the water of a shale field.",
@@ -61,13 +69,53 @@ def _options(
     pass
 
 
+def expanded(arguments: list[str]) -> list[str]:
+    """Windows' shells leave `*` and `~` to the program. Click would expand a node's name too."""
+    found = []
+    for before, each in pairwise(["", *arguments]):
+        if before in _NOT_PATHS or each.startswith("-") or os.path.lexists(each):
+            found.append(each)
+        else:
+            path = os.path.expandvars(os.path.expanduser(each))  # noqa: PTH111 (it may be no path)
+            found += sorted(glob.glob(path, recursive=True)) or [path]  # noqa: PTH207
+    return found
+
+
+@contextmanager
+def _file_warnings_shown() -> Iterator[None]:
+    """Each once, and in the form of our other warnings."""
+    told, usual = set[str](), warnings.showwarning
+
+    def show(message: Warning | str, *details: Any, **more: Any) -> None:
+        from shalewater.cli.terminal import complain
+
+        if not isinstance(message, FileWarning):
+            usual(message, *details, **more)
+        elif str(message) not in told:
+            told.add(str(message))
+            complain("warning", message)
+
+    with warnings.catch_warnings(action="always", category=FileWarning):
+        warnings.showwarning = show
+        yield
+
+
 def run(began: float, arguments: list[str] | None = None) -> None:
     """`began` is when the command started, by `time.time`: time limits count from then."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if arguments is None and sys.platform == "win32":
+        arguments = expanded(sys.argv[1:])
     try:
-        app(arguments, prog_name="shalewater", obj=began)
+        with _file_warnings_shown():
+            app(arguments, prog_name="shalewater", obj=began)
+    except OSError:  # from Click's own printing, as of the help
+        from shalewater.cli.terminal import output_was_closed
+
+        if not output_was_closed():
+            raise
+        sys.exit(0)
     except (InputError, InfeasibleError, NoPlanError) as error:
         from shalewater.cli.terminal import complain
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -11,7 +12,6 @@ from shalewater.errors import InputError
 
 if TYPE_CHECKING:
     from shalewater.network.superstructure import Superstructure
-    from shalewater.report.report import Report
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The superstructure, in YAML.")]
 Scenario = Annotated[
@@ -71,9 +71,9 @@ def open_field(file: Path, scenario: str | None, settings: list[str] | None) -> 
     return field
 
 
-def save_report(report: Report, folder: Path) -> None:
+def say_saved(written: Sequence[Path]) -> None:
     from shalewater.cli.terminal import say
 
-    page, *tables = report.save(folder)
+    page, *tables = written
     beside = f", and its tables in {tables[0].name} and in CSV files beside it" if tables else ""
     say(f"The report is in {page}{beside}")

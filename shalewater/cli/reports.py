@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,7 +17,7 @@ from shalewater.cli.options import (
     Settings,
     Units,
     open_field,
-    save_report,
+    say_saved,
 )
 from shalewater.cli.solve import Gap, Out, Seed, Work, Workers, stoppable
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, StoppedError
@@ -44,9 +46,15 @@ def report(
     from shalewater import api
     from shalewater.cli.summary import show_violations
     from shalewater.cli.terminal import complain
-    from shalewater.plan.plan import Plan, read_plan, results_of
+    from shalewater.folders.manifest import mark_in, mark_of
+    from shalewater.plan.plan import Plan, data_of, read_plan, results_of
+    from shalewater.report.report import with_plan
 
-    given = read_plan(plan)
+    given, folder = read_plan(plan), out or (plan if plan.is_dir() else plan.parent)
+    found, stated = mark_in(folder), data_of(given).get("objective", {}).get("value")
+    at_home = found == mark_of(data_of(given))
+    if found and not at_home and out is None:
+        raise InputError(f"{folder} holds another plan; name a folder for this one with --out")
     if field is not None:
         checked = api.redescribed(open_field(field, scenario, settings), given)
         if not isinstance(checked, Plan):
@@ -57,7 +65,13 @@ def report(
         raise InputError("--scenario and --set apply to a superstructure; give one with --field")
     for doubt in results_of(given).doubts:
         complain("warning", doubt)
-    save_report(given.report(units=units), out or (plan if plan.is_dir() else plan.parent))
+    made = given.report(units=units)
+    if at_home and field is not None:
+        with_plan(made, None)  # the file that was read keeps its bound and its history
+        if stated is not None and abs(stated - given.value) > 0.5:
+            worth = f"{stated:,.2f} USD, and the report {given.value:,.2f}"
+            complain("warning", f"the plan's file is left as it is: it states {worth}")
+    say_saved(made.save(folder))
 
 
 def graph(
@@ -112,8 +126,11 @@ def compare(
     from shalewater import files
     from shalewater.cli.contenders import against_schedule, contenders
     from shalewater.cli.terminal import show_report
-    from shalewater.plan.plan import Plan, results_of
+    from shalewater.folders.manifest import mark_of
+    from shalewater.folders.results import save_study
+    from shalewater.plan.plan import Plan, data_of, results_of
     from shalewater.report.comparison import comparison
+    from shalewater.report.report import save_with_parts
     from shalewater.report.results import Results
 
     options = Options("auto", time_limit, gap, seed, workers, work)
@@ -127,32 +144,65 @@ def compare(
     given: Plan | None = None  # the search begins at the operator's plan, so as not to end below it
     outcomes: dict[str, Results | str] = dict.fromkeys(entries, "not solved: the run was stopped")
     failures, stopped = [], False
-    for (name, entry), folder in zip(entries.items(), files.folder_names(entries), strict=True):
+    folders = dict(zip(entries, files.folder_names(entries), strict=True))
+    read = {mark_of(data_of(each)) for each in entries.values() if isinstance(each, Plan)}
+    due = [folders[name] for name, each in entries.items() if not isinstance(each, Plan)]
+
+    @cache
+    def make_room() -> None:
+        """The last comparison stays whole until this one has a plan to put in its place."""
+        save_study(out, "comparison", {}, due, lambda _, mark: mark in read)
+
+    for name, entry in entries.items():
         if isinstance(entry, Plan):
             outcomes[name] = results_of(entry, units)
         elif not stopped:
             try:
-                plan = _solve(name, entry, options, out / folder, given)
+                plan = _solve(name, entry, options, out / folders[name], given, make_room)
             except (InfeasibleError, NoPlanError) as error:
                 outcomes[name], stopped = str(error), isinstance(error, StoppedError)
                 failures.append(error)
             else:
                 outcomes[name] = results = results_of(plan, units)
                 stopped, given = "interrupted" in results.run, plan if schedule else None
-                plan.report(units=units).save(out / folder)
+                plan.report(units=units).save(out / folders[name])
     if failures and not any(isinstance(each, Results) for each in outcomes.values()):
         raise failures[-1]
     show_report(page := comparison(outcomes))
-    save_report(page, out)
+    solved = [folders[name] for name, each in outcomes.items() if isinstance(each, Results)]
+    say_saved(save_with_parts(page, out, [each for each in solved if each in due]))
+    _warn_of_strays(out, due, read)
+
+
+def _warn_of_strays(out: Path, due: list[str], read: set[str]) -> None:
+    from shalewater.cli.terminal import complain
+    from shalewater.folders.manifest import PLAN_FILE, mark_in
+
+    inside = sorted(each.parent for each in out.glob(f"*/{PLAN_FILE}"))
+    if strays := [
+        each.name for each in inside if each.name not in due and mark_in(each) not in read
+    ]:
+        complain("warning", f"{out} has plans that are not of this comparison: {', '.join(strays)}")
 
 
 def _solve(
-    name: str, field: Superstructure, options: Options, out: Path, start: Plan | None
+    name: str,
+    field: Superstructure,
+    options: Options,
+    out: Path,
+    start: Plan | None,
+    make_room: Callable[[], None],
 ) -> Plan:
     from shalewater.api import solve_with
     from shalewater.cli.display import progress_display
 
     with stoppable(), progress_display(name) as show:
         return solve_with(
-            field, options, began=time.time(), start_from=start, out=out, progress=show
+            field,
+            options,
+            began=time.time(),
+            start_from=start,
+            out=out,
+            progress=show,
+            before_saving=make_room,
         )

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from shalewater.cli.options import File, Plugins, Scenario, Settings, Units, open_field, save_report
+from shalewater.cli.options import File, Plugins, Scenario, Settings, Units, open_field, say_saved
 from shalewater.errors import StoppedError
 from shalewater.solver.options import DEFAULT_GAP, Method, Options
 
@@ -65,6 +65,7 @@ def solve(
         from shalewater.api import solve_with
         from shalewater.cli.display import progress_display
         from shalewater.cli.terminal import say
+        from shalewater.folders.manifest import PLAN_FILE, current
 
         field = open_field(file, scenario, settings)
         with progress_display() as show:
@@ -75,8 +76,9 @@ def solve(
         from shalewater.cli.summary import show_plan
 
         show_plan(plan, units)
-        say(f"\nThe plan is in {out / 'plan.json'}")
-        save_report(plan.report(units=units), out)
+        written = plan.report(units=units).save(out)
+        say(f"\nThe plan is in {current(out, PLAN_FILE)}")
+        say_saved(written)
 
 
 @contextmanager

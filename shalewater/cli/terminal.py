@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import re
 import sys
-from collections.abc import Iterable, Sequence
-from typing import IO, TYPE_CHECKING
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import IO, TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
@@ -23,6 +25,28 @@ class _Console(Console):
     def on_broken_pipe(self) -> None:
         _discard(self.file)
 
+    def print(self, *objects: Any, **options: Any) -> None:
+        with _unless_closed(self.file):
+            super().print(*objects, **options)
+
+
+@contextmanager
+def _unless_closed(stream: IO[str]) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows' word for it
+            raise
+        _discard(stream)
+
+
+def output_was_closed() -> bool:
+    """Whether text is waiting for a reader that has gone. If so, it is dropped."""
+    with _unless_closed(sys.stdout):
+        sys.stdout.flush()
+        return False
+    return True
+
 
 def _discard(stream: IO[str]) -> None:
     """The reader, such as `head`, has all that it wants. The command runs on to its exit code."""
@@ -33,11 +57,9 @@ def _discard(stream: IO[str]) -> None:
 
 def write_bytes(content: bytes) -> None:
     """To standard output, whatever its encoding."""
-    try:
+    with _unless_closed(sys.stdout):
         sys.stdout.buffer.write(content)
         sys.stdout.flush()
-    except BrokenPipeError:
-        _discard(sys.stdout)
 
 
 def console(*, stderr: bool = False) -> Console:

@@ -15,6 +15,8 @@ from shalewater import files
 from shalewater.document.tree import Findings, Map
 from shalewater.document.validate import validator_for
 from shalewater.errors import InputError, Place, Problem
+from shalewater.folders.manifest import PLAN_FILE, current, mark_of
+from shalewater.folders.results import save_plan
 from shalewater.plan.schema import OBJECTIVE_KEYS, plan_schema
 from shalewater.report.measures import Units
 from shalewater.report.results import Results
@@ -26,7 +28,6 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-PLAN_FILE = "plan.json"
 _MOST_PLAN_BYTES = 10**9
 
 
@@ -93,18 +94,24 @@ class Plan:
     def report(self, *, units: Units | None = None) -> Report:
         """Its charts and tables, and the page that holds them. `units` defaults to the file's."""
         from shalewater.report.plan_report import plan_report
+        from shalewater.report.report import with_plan
 
-        return plan_report(results_of(self, units))
+        return with_plan(plan_report(results_of(self, units)), self.save)
 
     def to_dict(self) -> dict[str, Any]:
         """A copy of what `plan.json` holds."""
         return copy.deepcopy(self._data)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write a `.json` file, or `plan.json` in a folder. Returns the file's path."""
+        """Write a `.json` file, or `plan.json` in a folder. Returns the file's path.
+
+        A `plan.json` takes the place of the folder's earlier plan and of that plan's report.
+        """
         file = Path(path) if Path(path).suffix == ".json" else Path(path, PLAN_FILE)
-        files.write_atomically(file, _json_text(self._data))
-        return file
+        content = _json_text(self._data).encode()
+        if file.name != PLAN_FILE:
+            return files.write_or_beside(file, content)
+        return save_plan(file.parent, content, mark_of(self._data))
 
     def __repr__(self) -> str:
         value = self._data.get("objective", {}).get("value")
@@ -136,7 +143,7 @@ def read_plan(source: PlanSource) -> Plan:
     if isinstance(source, Mapping):
         data = _from_python(source)
     else:
-        file = Path(source, PLAN_FILE) if _is_folder(source) else Path(source)
+        file = current(Path(source), PLAN_FILE) if _is_folder(source) else Path(source)
         place, data = Place(str(file)), _parse(file)
     findings = Findings(Map(place))
     validator_for().check(data, plan_schema(), (), findings)
@@ -160,7 +167,9 @@ def named_plans(sources: Iterable[PlanSource] | Mapping[str, PlanSource]) -> dic
             place = place.parent if place.name == PLAN_FILE else place
             # Each replan has its plan in a folder `new`.
             name = place.parent.name if place.name == "new" else place.name
-            found.append((name.removesuffix(".json"), read_plan(each)))
+            found.append(
+                (name.removesuffix(".json"), read_plan(each.parent if each in inner else each))
+            )
     return distinct(found)
 
 

@@ -125,7 +125,7 @@ def comparison(outcomes: Mapping[str, Results | str]) -> Report:
         ),
         *difference.tidy(best, others),
     ]
-    return Report(page, tidy, "comparison")
+    return Report(page, tidy, "comparison", [each.data for each in plans.values()])
 
 
 def _findings(plans: Mapping[str, Results]) -> list[str]:

@@ -61,7 +61,7 @@ def plan_report(results: Results) -> Report:
         },
         footer=_origin(results),
     )
-    return Report(page, tables.tidy_tables(results), "report")
+    return Report(page, tables.tidy_tables(results), "report", [results.data])
 
 
 def plan_summary(results: Results) -> str:

@@ -6,13 +6,15 @@ import base64
 import hashlib
 import html
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from importlib.resources import files as resources
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from shalewater import files
+from shalewater.folders import results
+from shalewater.folders.manifest import PLAN_FILE, REPORT, current, mark_in, mark_of
 from shalewater.report import spreadsheets
 from shalewater.report.page import Page, Table
 from shalewater.report.plot import STYLE, text
@@ -26,10 +28,15 @@ if TYPE_CHECKING:
 class Report:
     """Charts and tables, and the page that shows them. In a notebook it displays that page."""
 
-    def __init__(self, page: Page, tables: Sequence[Table], stem: str) -> None:
+    def __init__(
+        self, page: Page, tables: Sequence[Table], stem: str, plans: Sequence[Any] = ()
+    ) -> None:
         self._page = page
         self._tables = tables
         self._stem = stem
+        self._shown = plans
+        """The data of the plans that it describes."""
+        self._save_plan: Callable[[Path], object] | None = None
 
     @cached_property
     def figures(self) -> dict[str, go.Figure]:
@@ -67,14 +74,29 @@ class Report:
     def save(self, path: str | os.PathLike[str]) -> list[Path]:
         """Write the page, a workbook and CSV files to a folder, or only the page to an .html file.
 
-        Returns the files written, in that order.
+        Returns the files written, in that order. In a folder they replace an earlier run's.
         """
-        alone = Path(path).suffix.lower() in (".html", ".htm")
-        page = Path(path) if alone else Path(path, f"{self._stem}.html")
-        files.write_atomically(page, self.to_html().encode(errors="replace"))
-        if alone or not self._tables:
-            return [page]
-        return [page, *spreadsheets.write(self._tables, page.with_suffix(".xlsx"))]
+        return self._save(Path(path))
+
+    def _save(self, path: Path, parts: Sequence[str] = ()) -> list[Path]:
+        page = self.to_html().encode(errors="replace")
+        if path.suffix.lower() in (".html", ".htm"):
+            return [files.write_or_beside(path, page)]
+        if not self._tables:
+            return [files.write_or_beside(path / f"{self._stem}.html", page)]
+        contents = {f"{self._stem}.html": page, **spreadsheets.contents(self._tables, self._stem)}
+        if self._stem != REPORT:
+            return results.save_study(path, self._stem, contents, parts, self._stays(parts))
+        mark, found = mark_of(self._shown[0]), mark_in(path)
+        displaced = current(path, PLAN_FILE).name != PLAN_FILE
+        if self._save_plan and found and (found != mark or displaced):
+            self._save_plan(path)
+        return results.save_report(path, contents, mark)
+
+    def _stays(self, parts: Sequence[str]) -> results.Stays:
+        """A comparison may be of plans that the last one left in its folder."""
+        marks = set(map(mark_of, self._shown))
+        return lambda name, mark: name in parts or mark in marks
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self._page.title!r}>"
@@ -82,6 +104,17 @@ class Report:
     def _repr_html_(self) -> str:
         page = html.escape(self.to_html())
         return f'<iframe srcdoc="{page}" style="width: 100%; height: 800px; border: 0"></iframe>'
+
+
+def with_plan(report: Report, save: Callable[[Path], object] | None) -> Report:
+    """`save` puts the report's plan in place of another that its folder holds."""
+    report._save_plan = save
+    return report
+
+
+def save_with_parts(report: Report, folder: Path, parts: Sequence[str]) -> list[Path]:
+    """`parts` are the folders inside `folder` whose plans belong with the report."""
+    return report._save(folder, parts)
 
 
 def page_of(report: Report) -> Page:

@@ -7,10 +7,8 @@ import io
 import re
 from collections.abc import Sequence
 from datetime import date
-from pathlib import Path
 from typing import Any
 
-from shalewater import files
 from shalewater.report.page import Column, Table
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+@-]")
@@ -18,26 +16,13 @@ _SHEET_ROWS = 1_048_575
 """Excel's most, less the header."""
 
 
-def write(tables: Sequence[Table], workbook: Path) -> list[Path]:
-    written = [write_csv(table, workbook.parent) for table in tables]
-    files.write_atomically(workbook, _workbook(tables))
-    return [workbook, *written]
+def contents(tables: Sequence[Table], stem: str) -> dict[str, bytes]:
+    """The workbook and then the CSV files, by their names."""
+    return {f"{stem}.xlsx": _workbook(tables), **csv_files(tables)}
 
 
-def write_csv(table: Table, folder: Path) -> Path:
-    files.write_atomically(path := _free_name(folder / f"{table.name}.csv", table), _csv(table))
-    return path
-
-
-def _free_name(path: Path, table: Table) -> Path:
-    """A user's own `schedule.csv` may stand where ours would go."""
-    try:
-        with path.open(encoding="utf-8-sig", errors="replace") as file:
-            found = file.readline(10_000)
-    except OSError:
-        return path
-    ours = ",".join(column.name for column in table.columns[:2])
-    return path if not found or found.startswith(ours) else path.with_suffix(".shalewater.csv")
+def csv_files(tables: Sequence[Table]) -> dict[str, bytes]:
+    return {f"{table.name}.csv": _csv(table) for table in tables}
 
 
 def _csv(table: Table) -> bytes:

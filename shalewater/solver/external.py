@@ -23,6 +23,9 @@ from shalewater.solver.blending import products
 from shalewater.solver.linear import Linear
 
 FORMATS = ("lp", "mps", "nl")
+_LONGEST_NAME = 85
+"""CBC reads 100 characters, and a name may yet gain a number and Pyomo's prefix."""
+_MPS_HEAD = b"* Minimise this. The plan's value is minus the optimum.\nNAME shalewater FREE"
 
 # Each family's own words for a time limit and a relative gap.
 _OPTIONS = {
@@ -91,14 +94,14 @@ def flat_model(program: Program, form: Linear, *, true_blends: bool) -> Any:
 
 def _names(labels: list[Label], taken: Iterable[str] = ()) -> list[str]:
     """Distinct names that every solver's reader accepts. In MPS, a row and a column must differ."""
-    names, used = [], {"value", *taken}
+    names, used = [], {"value", "minus_value", *taken}
     for number, (node, name, period, _) in enumerate(labels):
         text = f"{name}({node.replace(' -> ', '_to_')}{'' if period is None else f',{period}'})"
         text = "".join(
             c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
         )
         text = re.sub(r"[^\W\x00-\x7f]", lambda letter: f"u{ord(letter[0]):04x}", text)
-        text = re.sub(r"[^A-Za-z0-9_(),.]+", "_", text.removesuffix("()"))[:200]
+        text = re.sub(r"[^A-Za-z0-9_(),.]+", "_", text.removesuffix("()"))[:_LONGEST_NAME]
         text = text if re.match("[A-DF-Za-df-z]", text) else f"_{text}"
         while text in used:
             text = f"{text}_{number}"
@@ -110,19 +113,27 @@ def _names(labels: list[Label], taken: Iterable[str] = ()) -> list[str]:
 def write_model(model: Any, path: Path) -> list[Path]:
     """Write in the format of the path's suffix. An NL file's names go in two files beside it."""
     kind = path.suffix.lower().removeprefix(".")
-    names: dict[str, Any] = {"labeler": lambda each: each.index() or each.local_name}
+    options: dict[str, Any] = {"labeler": lambda each: each.index() or each.local_name}
+    if kind == "nl":
+        options = {"symbolic_solver_labels": True, "linear_presolve": False}
+    if kind == "mps":
+        # CBC ignores the section OBJSENSE and GLPK refuses it, but every reader minimises.
+        model.minus_value = pyo.Objective(expr=-model.value.expr)
+        model.value.deactivate()
+        options["skip_objective_sense"] = True
     with tempfile.TemporaryDirectory() as folder:
-        options = (
-            {"symbolic_solver_labels": True, "linear_presolve": False} if kind == "nl" else names
-        )
         model.write(str(Path(folder, f"model.{kind}")), io_options=options)
-        written = {
-            path if each.suffix == f".{kind}" else path.with_suffix(each.suffix): each
-            for each in sorted(Path(folder).iterdir())
-        }
-        for target, draft in written.items():
-            files.write_atomically(target, draft.read_bytes())
-    return list(written)
+        contents = {each.suffix: each.read_bytes() for each in sorted(Path(folder).iterdir())}
+    text = contents.pop(f".{kind}")
+    if kind == "mps":  # without the word FREE, CBC guesses line by line whether columns are fixed
+        text = re.sub(rb"(?m)^NAME.*", _MPS_HEAD, text, count=1)
+    for suffix in contents:  # so that no failure leaves one model with another's names
+        files.remove(path.with_suffix(suffix))
+    path = files.write_or_beside(path, text)
+    return [
+        path,
+        *(files.write_or_beside(path.with_suffix(s), each) for s, each in contents.items()),
+    ]
 
 
 @contextmanager

@@ -13,7 +13,7 @@ import signal
 import sys
 import threading
 import time
-from typing import Any, BinaryIO
+from typing import Any
 
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
@@ -32,14 +32,18 @@ def _leave() -> None:
 
 def main() -> None:
     outbox = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # solvers print, at times
+    inbox = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, sys.stdout.fileno())  # solvers print, at times
+    # On Windows, a DLL that looks at standard input as it loads would wait for `listen`'s read.
+    os.dup2(nowhere, sys.stdin.fileno())
     first: queue.Queue[tuple[Assignment, Channel]] = queue.Queue()
 
     def tell(news: News, content: Any) -> None:
         pickle.dump((news, content), outbox)
         outbox.flush()
 
-    def listen(inbox: BinaryIO) -> None:
+    def listen() -> None:
         try:
             job: Assignment = pickle.load(inbox)
             work = job.options.work
@@ -53,7 +57,7 @@ def main() -> None:
         finally:
             _leave()  # the supervisor has gone, however it went
 
-    threading.Thread(target=listen, args=[sys.stdin.buffer], daemon=True).start()
+    threading.Thread(target=listen, daemon=True).start()
     job, channel = first.get()
     if sys.platform == "linux" and "scip" in (job.options.solver or ""):
         # Through Pyomo, SCIP holds the interpreter's lock, so `listen` cannot see the pipe close.

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import json
+import queue
 import secrets
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import closing, contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 from shalewater.errors import InputError
@@ -19,6 +20,8 @@ Executor = Callable[[Mapping[str, Run]], Iterator[tuple[str, str]]]
 
 _PATIENCE = 10
 """Seconds to wait for a scheduler, and three times that for its first worker."""
+_WAKE = 0.2
+"""Seconds between chances to hear Ctrl-C, which does not end a wait on Windows."""
 
 
 @contextmanager
@@ -33,8 +36,11 @@ def local(workers: int) -> Iterator[Executor]:
         def one(key: str) -> tuple[str, str]:
             return key, execute(runs[key].to_json(), tick)
 
-        for future in as_completed([threads.submit(one, key) for key in runs]):
-            yield future.result()
+        ended: queue.Queue[Future[tuple[str, str]]] = queue.Queue()
+        for key in runs:
+            threads.submit(one, key).add_done_callback(ended.put)
+        for _ in runs:
+            yield _next(ended).result()
 
     threads = ThreadPoolExecutor(workers)
     try:
@@ -42,6 +48,12 @@ def local(workers: int) -> Iterator[Executor]:
     finally:
         stopped.set()
         threads.shutdown(cancel_futures=True)
+
+
+def _next(ended: queue.Queue[Future[tuple[str, str]]]) -> Future[tuple[str, str]]:
+    while True:
+        with suppress(queue.Empty):
+            return ended.get(timeout=_WAKE)
 
 
 @contextmanager

@@ -65,9 +65,10 @@ def replan(
             raise InfeasibleError(*outcome.reasons)
         raise (InputError if outcome.status == "failed" else NoPlanError)(outcome.reason)
     study = replan_page.study(field, old, Plan(outcome.plan), outcome, lost)
+    finished(study, runner.out)
     if runner.out is not None:
         study.plans["new"].report().save(runner.out / "new")
-    return finished(study, runner.out)
+    return study
 
 
 def _first(period: int | str | date, periods: int, calendar: scalars.Calendar) -> int:

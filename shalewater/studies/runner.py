@@ -16,6 +16,8 @@ from typing import Any, Self
 from shalewater import api, files
 from shalewater.document.flat import Source
 from shalewater.errors import InputError
+from shalewater.folders.manifest import mark_of
+from shalewater.folders.results import save_study
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plugin.hooks import PROJECT
 from shalewater.report import spreadsheets
@@ -85,6 +87,7 @@ class Runner:
         self._workers, self._scheduler, self._progress = workers or cores(), scheduler, progress
         self._began, self._stack = time.time(), ExitStack()
         self._known: dict[str, Outcome] = {}
+        self._read_plans: set[str] = set()
 
     def __enter__(self) -> Self:
         where = (
@@ -129,13 +132,22 @@ class Runner:
             self._known[key] = outcome = Outcome(**json.loads(text))
             # A failure may be the machine's, so it is tried again when the study is next run.
             if self.out is not None and outcome.status != "failed":
-                files.write_atomically(
+                files.write_or_beside(
                     self._file(key), f'{{"format": {RUNS_FORMAT}, "outcome": {text}}}\n'
                 )
             outcomes = so_far()
             if self.out is not None and table:
-                spreadsheets.write_csv(table(outcomes), self.out)
+                self._show(self.out, table(outcomes))
         return outcomes
+
+    def spare(self, plan: Mapping[str, Any]) -> None:
+        """The study reads this plan. If an earlier one left it here, resuming will need it."""
+        self._read_plans.add(mark_of(plan))
+
+    def _show(self, folder: Path, table: Table) -> None:
+        """The table so far takes the place of all that an earlier study left."""
+        contents = spreadsheets.csv_files([table])
+        save_study(folder, table.name, contents, (), lambda _, mark: mark in self._read_plans)
 
     def _file(self, key: str) -> Path:
         return Path(self.out or "", "runs", f"{key}.json")

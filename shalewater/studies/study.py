@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import os
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from shalewater.errors import counted
+from shalewater.folders.manifest import PLAN_FILE, mark_of
+from shalewater.folders.results import Stays
 from shalewater.network.superstructure import Superstructure
-from shalewater.plan.plan import PLAN_FILE, Plan
+from shalewater.plan.plan import Plan, data_of
 from shalewater.report.page import Column, Page, Table
 from shalewater.report.report import Report
 from shalewater.studies.run import Outcome
@@ -41,21 +40,14 @@ class Study(Report):
         """What the page says in words."""
         return [*self._page.doubts, *self._page.findings]
 
-    def save(self, path: str | os.PathLike[str]) -> list[Path]:
-        written = super().save(path)
+    def _save(self, path: Path, parts: Sequence[str] = ()) -> list[Path]:
+        written = super()._save(path, list(self.plans))
         if len(written) > 1:
-            self._clear(Path(path))
-            written += [plan.save(Path(path, name, PLAN_FILE)) for name, plan in self.plans.items()]
+            written += [plan.save(path / name / PLAN_FILE) for name, plan in self.plans.items()]
         return written
 
-    def _clear(self, folder: Path) -> None:
-        """An earlier, larger study's plans would pass for this one's. `runs` still has them."""
-        for file in folder.glob(f"plans/*/{PLAN_FILE}"):
-            name = f"plans/{file.parent.name}"
-            if re.fullmatch(r"plans/(run|point)_\d+", name) and name not in self.plans:
-                with suppress(OSError):
-                    file.unlink()
-                    file.parent.rmdir()
+    def _stays(self, parts: Sequence[str]) -> Stays:
+        return lambda name, mark: name in parts and mark == mark_of(data_of(self.plans[name]))
 
 
 def finished(study: Study, out: Path | None) -> Study:

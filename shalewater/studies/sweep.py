@@ -47,7 +47,8 @@ def sweep(
     """
     grid, options = Grid(vary, tornado), each_run(time_limit, work, USUAL_WORK, gap=gap, seed=seed)
     source = field.to_dict() if isinstance(field, Superstructure) else field
-    starts = [] if start_from is None else [decisions(data_of(read_plan(start_from)))]
+    earlier = [] if start_from is None else [data_of(read_plan(start_from))]
+    starts = list(map(decisions, earlier))
     fields: list[Superstructure] = []
 
     def load_at(changes: Mapping[str, Any]) -> Superstructure:
@@ -65,6 +66,8 @@ def sweep(
             return Outcome("invalid", str(error).splitlines())
 
     runner = Runner(out, workers, scheduler, progress)
+    for plan in earlier:
+        runner.spare(plan)
     runs = [run_at(grid.changes(point)) for point in grid.points]
     for axis in range(len(grid.paths)):  # a path that never works is a slip, not a result
         varied = [i for i, point in enumerate(grid.points) if point[axis] is not None]

@@ -1,0 +1,96 @@
+"""The list that a results folder keeps of the files that are ours."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from shalewater import files
+
+MANIFEST = ".shalewater.json"
+PLAN_FILE = "plan.json"
+REPORT = "report"
+"""The kind of result that is a plan with its report. Each kind has the name of its page."""
+_FORMAT = 1
+
+
+@dataclass
+class Entry:
+    """What one run left."""
+
+    files: dict[str, list[str]] = field(default_factory=dict)
+    """The digests with which each is ours. While it is being replaced it has two."""
+    instead: dict[str, str] = field(default_factory=dict)
+    """The spare names of the files that could not have their own."""
+    parts: list[str] = field(default_factory=list)
+    """The folders inside this one that hold the run's plans."""
+    mark: str = ""
+    """Of the plan that the files describe."""
+
+    def is_sound(self) -> bool:
+        """Whether every name stays inside the folder."""
+        names = map(PureWindowsPath, [*self.files, *self.instead.values(), *self.parts])
+        return all(each.parts and not each.anchor and ".." not in each.parts for each in names)
+
+
+class Manifest:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.entries: dict[str, Entry] = {}
+        self._serial = 0
+        for copy in self._copies():
+            # Without one that can be read, our files are known by their looks.
+            with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+                saved = json.loads(copy.read_bytes())
+                entries = {kind: Entry(**each) for kind, each in saved["results"].items()}
+                sound = saved["format"] == _FORMAT and all(map(Entry.is_sound, entries.values()))
+                if sound and saved["serial"] > self._serial:
+                    self.entries, self._serial = entries, saved["serial"]
+
+    def _copies(self) -> list[Path]:
+        """There are several only if the manifest itself was locked."""
+        with suppress(OSError):
+            return [*self.folder.glob(MANIFEST), *self.folder.glob(".shalewater.shalewater*.json")]
+        return []
+
+    def save(self) -> None:
+        self._serial += 1
+        results = {kind: vars(each) for kind, each in self.entries.items()}
+        written = None
+        if results:
+            saved = {"format": _FORMAT, "serial": self._serial, "results": results}
+            text = json.dumps(saved, indent=1) + "\n"
+            written = files.write_or_beside(self.folder / MANIFEST, text, quietly=True)
+        for copy in self._copies():
+            if copy != written:
+                files.remove(copy)
+
+
+def current(folder: Path, name: str) -> Path:
+    """Where the latest run's file of that name is."""
+    spare = (entry.instead.get(name) for entry in Manifest(folder).entries.values())
+    return next(
+        (folder / each for each in spare if each and (folder / each).exists()), folder / name
+    )
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
+
+
+def mark_of(plan: Any) -> str:
+    """Tells one plan's data from another's, however their files are laid out."""
+    return digest(json.dumps(plan, sort_keys=True).encode())
+
+
+def mark_in(folder: Path) -> str:
+    """That of the folder's plan; empty if it has none."""
+    with suppress(OSError, ValueError, RecursionError):
+        plan = json.loads(current(folder, PLAN_FILE).read_bytes())
+        if isinstance(plan, dict) and ("schedule" in plan or "flows" in plan):
+            return mark_of(plan)
+    return ""

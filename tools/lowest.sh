@@ -1,0 +1,17 @@
+#!/usr/bin/env bash
+# Run the tests on the oldest Python and the lowest dependencies that pyproject.toml allows.
+#
+#     tools/lowest.sh [PYTEST ARGUMENTS]
+#
+# It needs uv on PATH, and Python 3.11 where uv can find it.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+home=$(mktemp -d)
+trap 'rm -rf "$home"' EXIT
+
+uv venv --quiet --python 3.11 "$home"
+export VIRTUAL_ENV=$home PATH=$home/bin:$PATH
+uv pip install --resolution lowest-direct --only-binary :all: --requirement pyproject.toml \
+    --extra dask --extra bench --extra dev
+uv pip install --quiet --no-deps --editable .
+pytest "$@"
