@@ -29,6 +29,8 @@ SWEEP = "sweep field.yaml --workers 2 --vary nodes.injection.cost="
 
 
 def run(arguments: str, code: int = 0) -> str:
+    if arguments.startswith(("solve", "replan", "compare")):
+        arguments += " --time-limit 500"  # under wine, the first imports can take a minute
     done = subprocess.run(
         [*COMMAND, *arguments.split()], input="", capture_output=True, text=True, timeout=600
     )
