@@ -2,7 +2,7 @@
 
 import pytest
 import yaml
-from support import CASES, MARCELLUS, PLANS, read_json
+from support import CASES, MARCELLUS, PLANS, plant_or_well, read_json
 
 import shalewater
 
@@ -192,3 +192,42 @@ def test_the_command_on_marcellus_keeps_the_past_and_is_no_worse(cli, browse, tm
     assert "takes periods 1 to 19 as past" in cli("verify", MARCELLUS, "replan/new").err
     with browse(tmp_path / "replan" / "replan.html") as page:
         assert page.locator("#chart-schedule, #table-wells").count() == 2
+
+
+def pond(tds=100_000, **keys):
+    """Brine waits in a pond to the end. The creek would pay for it if it were fresh."""
+    return {
+        "format": 1,
+        "horizon": {"periods": 3},
+        "nodes": {
+            "pad": {"type": "produced_water", "volume": [100, 100, 0], "quality": {"tds": tds}},
+            "pond": {"type": "storage", "end": "free", "cost": 1, **keys},
+            "creek": {"type": "discharge", "price": 5, "max_quality": {"tds": 500}},
+        },
+        "arcs": [{"from": "pad", "to": "pond"}, {"from": "pond", "to": "creek"}],
+    }
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (pond(), pond()),
+        (pond(), pond(tds=100)),
+        (pond(initial_level=50, initial_quality={"tds": 100_000}),) * 2,
+    ],
+)
+def test_brine_that_never_leaves_its_pond_stays_brine(old, new):
+    plan, _ = again(new, shalewater.solve(old, workers=1), 3)
+    assert plan.value == pytest.approx(-200)
+
+
+def test_capital_that_is_spent_keeps_its_price():
+    def field(capital):
+        steel = {"path": "nodes.plant.sizes.one.capital", "distribution": "discrete", "values": [3]}
+        changes = {"horizon.periods": 3, steel["path"]: capital, "uncertainty": {"steel": steel}}
+        return shalewater.load(plant_or_well(), overrides=changes)
+
+    first, _ = again(field(900), shalewater.solve(field(300), workers=1), 2)
+    second, _ = again(field(50), first, 3)
+    (stressed,) = shalewater.stress(field(300), second, futures=1).table["value"]
+    assert [first.value, second.value, stressed] == pytest.approx([-300 - 3 * 400] * 3)

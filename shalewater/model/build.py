@@ -10,6 +10,7 @@ import pyomo.core as pyo
 
 from shalewater.document.format import Objective, Route
 from shalewater.document.ports import Port
+from shalewater.errors import InputError
 from shalewater.model.crews import Crews
 from shalewater.model.draft import Draft, total
 from shalewater.model.node import FieldScope, LinkScope, NodeScope
@@ -38,10 +39,10 @@ class Model:
         draft = Draft(network, _until)
         draft.pyomo.node = pyo.Block(list(network.units))
         self._water, self._crews = Water(draft, _found or {}), Crews(draft)
-        flat = network.flat
+        flat, building = network.flat, draft.sources.building
         for name, unit in network.units.items():
             _tick()
-            with flat.blaming(unit, "nodes", name):
+            with building(unit, name, draft.pyomo.node[name], "nodes", name):
                 _build_node(NodeScope(self._water, self._crews, name), unit, self._water)
         links = [LinkScope(self._water, arc) for arc in network.arcs]
         first: dict[str, LinkScope] = {}
@@ -52,12 +53,12 @@ class Model:
             _tick()
             _build_arc(link, arc.route)
             if mode := flat.modes.get(link.mode or ""):
-                with flat.blaming(mode, "arcs", arc.index):
+                with building(mode, link.name, link.block, "arcs", arc.index):
                     mode.build(link)
         self._crews.finish()
         draft.pyomo.rule = pyo.Block(list(flat.rules))
         for name, rule in flat.rules.items():
-            with flat.blaming(rule, "rules", name):
+            with building(rule, name, draft.pyomo.rule[name], "rules", name):
                 rule.build(FieldScope(draft, name, links))
 
     @cached_property
@@ -71,11 +72,23 @@ class Model:
         weight = weights(draft.network.document.objective)
         value = total(weight[account.kind] * total(each) for account, each in draft.ledger.items())
         draft.pyomo.objective = pyo.Objective(expr=value, sense=pyo.maximize)
+        draft.blending = draft.pyomo.blending
+        draft.objective = draft.pyomo.objective, draft.pyomo.objective.expr
         return draft.pyomo
 
 
 def parts_of(model: Model) -> tuple[Water, Crews]:
     return model._water, model._crews
+
+
+def superstructure_of(model: Model) -> Superstructure:
+    """For a study, which builds a model of its own for each run."""
+    if "pyomo" in vars(model):
+        raise InputError(
+            "a study builds its own models, so changes to this model's `pyomo` would be lost; "
+            "give it `model.superstructure`, and state the changes in a plugin's Rule"
+        )
+    return model.superstructure
 
 
 def weights(objective: Objective) -> dict[str, float]:

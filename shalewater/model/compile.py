@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyomo.core as pyo
-from pyomo.common.errors import PyomoException
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from shalewater.errors import InputError, PluginError
+from shalewater.errors import InputError
 from shalewater.model.build import Model, Tick, parts_of, weights
+from shalewater.model.components import Components, disjunct_of, is_auxiliary
 from shalewater.model.draft import total
+from shalewater.model.either import Either, Relation, relations_of
 from shalewater.model.nonlinear import Curves
+from shalewater.model.sources import explained
 from shalewater.plugin import Expression
+from shalewater.program.choices import Choice, Choices
 from shalewater.program.loops import with_loop_limits
 from shalewater.program.program import (
     ONE,
@@ -31,7 +34,9 @@ from shalewater.program.program import (
     Size,
     Vector,
 )
+from shalewater.program.reach import UnlimitedError, enforced
 from shalewater.program.roster import Job, Pool, Roster
+from shalewater.program.timing import through_curves, timed
 
 LARGEST_COEFFICIENT = 1e13
 """From 1e15 HiGHS drops rows in silence and reports a false optimum."""
@@ -44,6 +49,7 @@ def compile_model(model: Model, tick: Tick = lambda: None) -> Program:
     for variable in fixed:
         variable.unfix()
     try:
+        compiler.read_constraints()
         program = compiler.program()
         if compiler.curves.found:  # only now is it known how many columns they need
             program = compiler.program()
@@ -53,7 +59,13 @@ def compile_model(model: Model, tick: Tick = lambda: None) -> Program:
     for variable in fixed:
         column = compiler.column[id(variable)]
         program.lower[column] = program.upper[column] = variable.value
-    return with_loop_limits(program)
+    try:
+        return enforced(with_loop_limits(compiler.with_timing(program)))
+    except UnlimitedError as error:
+        source = compiler.either.switched[error.row].source
+        node = compiler.found.label(source).node
+        cause = str(error).removeprefix(f"{node}: ")
+        raise compiler.draft.sources.fault(node, cause, Components.ancestry(source)) from error
 
 
 def set_values(model: Model, x: Vector) -> None:
@@ -69,25 +81,37 @@ class _Compiler:
         self.tick = tick
         self.water, self.crews = parts_of(model)
         self.draft = self.water.draft
-        self.variables = self._components(pyo.Var)
+        self.found = Components(self.draft)
+        self.either = Either(self.found)
+        self.relations: list[Relation] = []
+        self.variables = [*self.found.variables, *(each for each, _ in self.either.switches)]
+        self._label = self.found.label
         self.column = {id(variable): ONE + 1 + i for i, variable in enumerate(self.variables)}
         self.curves = Curves(self.column, len(self.variables) + 1)
         self.width = 0
         self.periods = len(self.draft.network.setting.periods)
 
-    def _components(self, kind: type) -> list[Any]:
-        pyomo = self.draft.pyomo
-        blocks = pyomo.block_data_objects(active=True)
-        return [
-            each
-            for block in blocks
-            if block is not pyomo.component("blending")
-            for each in block.component_data_objects(kind, active=True, descend_into=False)
-        ]
+    def read_constraints(self) -> None:
+        for constraint in self.found.constraints:
+            try:
+                relations = list(relations_of(constraint))
+            except Exception as error:
+                raise self._fault(self._label(constraint), error, constraint) from error
+            if self.found.disjuncts and disjunct_of(constraint.parent_block()) is not None:
+                for relation in relations:
+                    self.either.add(relation)
+            else:
+                self.relations += relations
+        self.relations += self.either.relations
 
     def program(self) -> Program:
         draft, network = self.draft, self.draft.network
-        columns = [Label("", "one"), *map(self._label, self.variables), *self.curves.labels]
+        columns = [
+            Label("", "one"),
+            *map(self._label, self.found.variables),
+            *(self._label(source) for _, source in self.either.switches),
+            *self.curves.labels,
+        ]
         self.width = len(columns)
         bounds = [
             (1.0, 1.0),
@@ -95,9 +119,10 @@ class _Compiler:
             *self.curves.bounds,
         ]
         whole = [False, *(variable.is_integer() for variable in self.variables)]
-        constraints = self._components(pyo.Constraint)
+        constraints = [relation.source for relation in self.relations]
         rules = [self._label(constraint) for constraint in constraints]
-        relations = [constraint.to_bounded_expression(True) for constraint in constraints]
+        relations = self.relations
+        rows = self._matrix((each.body for each in relations), rules, constraints)
         ledger = self._matrix(map(total, draft.ledger.values()), list(draft.ledger))
         weight = weights(network.document.objective)
         fleets = draft.fleets.values()
@@ -107,12 +132,15 @@ class _Compiler:
             upper=_limits((high for _, high in bounds), math.inf),
             integer=np.array(whole + [False] * (self.width - len(whole))),
             objective=np.array([weight[account.kind] for account in draft.ledger]) @ ledger,
+            decided_in=np.zeros(self.width, np.intp),
+            commitments=np.zeros(0, np.intp),
             rules=rules,
-            rows=self._matrix((body for _, body, _ in relations), rules),
-            row_lower=_limits((low for low, _, _ in relations), -math.inf),
-            row_upper=_limits((high for _, _, high in relations), math.inf),
+            rows=rows,
+            row_lower=_limits((each.low for each in relations), -math.inf),
+            row_upper=_limits((each.high for each in relations), math.inf),
             crew_rows=np.array([c.parent_block() is self.crews.block for c in constraints], bool),
             quality_limits=self._quality_limits(constraints),
+            choices=self._choices(),
             blends=self._blends(),
             curves=list(self.curves.found.values()),
             roster=self._roster(),
@@ -128,8 +156,8 @@ class _Compiler:
                 [self._label(level) for level, _ in draft.levels],
             ),
             own={
-                columns[self.column[id(variable)]][:3]: self.column[id(variable)]
-                for variable in self.variables
+                self.found.key(variable): self.column[id(variable)]
+                for variable in self.found.variables
                 if id(variable) not in draft.labels or id(variable) in draft.own
             },
             sizes={
@@ -155,17 +183,43 @@ class _Compiler:
             },
         )
 
-    def _label(self, component: Any) -> Label:
-        if label := self.draft.labels.get(id(component)):
-            return label
-        # A plugin, or the caller, put it on a block directly.
-        owner = component.parent_block()
-        while owner.parent_block() not in (None, self.draft.pyomo):
-            owner = owner.parent_block()
-        node, index = str(owner.index() or "field"), component.index()
-        if isinstance(index, int) and component.parent_block() is owner:
-            return Label(node, component.parent_component().local_name, index)
-        return Label(node, component.getname(fully_qualified=True, relative_to=owner))
+    def _choices(self) -> Choices:
+        switched = self.either.switched
+        sources = [each.source for each in switched]
+        labels = list(map(self._label, sources))
+        return Choices(
+            labels=labels,
+            rows=self._matrix((each.excess for each in switched), labels, sources),
+            off=self._matrix((each.off for each in switched), labels, sources),
+            groups=[
+                Choice(
+                    options=tuple(self._columns(options).tolist()),
+                    parent=ONE if parent is None else self.column[id(parent)],
+                    free=False,
+                )
+                for options, parent in self.either.groups
+            ],
+        )
+
+    def with_timing(self, program: Program) -> Program:
+        """Also finds the choices that are free."""
+        declared, unstated, auxiliary = (np.zeros(self.width, bool) for _ in range(3))
+        for variable in self.found.variables:
+            if id(variable) in self.draft.own or id(variable) not in self.draft.labels:
+                column = self.column[id(variable)]
+                kind = declared if id(variable) in self.draft.own else unstated
+                kind[column] = not program.columns[column].period
+                auxiliary[column] = is_auxiliary(variable)
+        switches = self._columns(each for each, _ in self.either.switches)
+        unstated[switches] = auxiliary[switches] = True
+        if (choices := program.choices).groups:
+            stated = program.rows[: len(self.relations) - len(self.either.relations)]
+            readers = [stated, choices.rows, program.ledger, program.series_values]
+            read = through_curves(program, sparse.vstack(readers)).sum(axis=0) > 0
+            read |= program.lower == program.upper
+            groups = [g._replace(free=not read[list(g.options)].any()) for g in choices.groups]
+            program = replace(program, choices=replace(choices, groups=groups))
+        return timed(program, declared, unstated, auxiliary)
 
     def _columns(self, variables: Iterable[Any]) -> Indices:
         return np.array([self.column[id(variable)] for variable in variables], dtype=np.intp)
@@ -174,23 +228,19 @@ class _Compiler:
         columns = self._columns(each for family in families for each in family.values())
         return columns.reshape(len(families), self.periods)
 
-    def _matrix(self, expressions: Iterable[Expression], labels: Sequence[Any]) -> Matrix:
-        """One row for each expression, whose label says where it came from."""
-        column, starts = self.column, [0]
+    def _matrix(
+        self, expressions: Iterable[Expression], labels: Sequence[Any], sources: Sequence[Any] = ()
+    ) -> Matrix:
+        """One row for each expression. Its label, and any component, say where it came from."""
+        starts = [0]
         columns: list[int] = []
         values: list[float] = []
-        for expression, label in zip(expressions, labels, strict=True):
+        for row, (expression, label) in enumerate(zip(expressions, labels, strict=True)):
             self.tick()
-            terms = generate_standard_repn(expression, quadratic=False)
-            if terms.nonlinear_expr is not None:
-                for value, index in self._curve_terms(terms.nonlinear_expr, label):
-                    columns.append(index if index < self.width else ONE)
-                    values.append(value)
-            columns += [column[id(variable)] for variable in terms.linear_vars]
-            values += terms.linear_coefs
-            if terms.constant:
-                columns.append(ONE)
-                values.append(terms.constant)
+            try:
+                self._enter(expression, label, columns, values)
+            except Exception as error:
+                raise self._fault(label, error, sources[row] if sources else None) from error
             starts.append(len(columns))
         matrix = sparse.csr_array(
             (np.array(values, float), np.array(columns, np.int32), np.array(starts, np.int32)),
@@ -199,20 +249,43 @@ class _Compiler:
         if (absurd := np.flatnonzero(~(abs(matrix.data) <= LARGEST_COEFFICIENT))).size:
             label = labels[int(np.searchsorted(starts, absurd[0], side="right")) - 1]
             raise InputError(
-                f"{_where(label)} comes to {matrix.data[absurd[0]]:.3g}, which is beyond what a "
-                "solver can handle; check the numbers that go into it, and their units"
+                f"{label.node}: {_called(label)} comes to {matrix.data[absurd[0]]:.3g}, which is "
+                "beyond what a solver can handle; check the numbers that go into it, and their "
+                "units"
             )
-        matrix.data[matrix.indices == column[id(self.draft.pyomo.nothing)]] = 0.0
+        matrix.data[matrix.indices == self.column[id(self.draft.pyomo.nothing)]] = 0.0
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
         return matrix
 
-    def _curve_terms(self, expression: Expression, source: Any) -> list[tuple[float, int]]:
-        label = Label(source.node, "nonlinear term", getattr(source, "period", None))
+    def _enter(
+        self, expression: Expression, source: Any, columns: list[int], values: list[float]
+    ) -> None:
+        terms = generate_standard_repn(expression, quadratic=False)
         try:
-            return list(self.curves.split(expression, label))
-        except (ArithmeticError, ValueError, PyomoException) as error:
-            raise PluginError(f"{_where(source)}: {error}") from error
+            if terms.nonlinear_expr is not None:
+                label = Label(source.node, "nonlinear term", getattr(source, "period", None))
+                for value, index in self.curves.split(terms.nonlinear_expr, label):
+                    columns.append(index if index < self.width else ONE)
+                    values.append(value)
+            columns += [self.column[id(variable)] for variable in terms.linear_vars]
+        except KeyError as error:
+            raise ValueError("has a variable that is on no active block of the model") from error
+        values += map(float, terms.linear_coefs)
+        if terms.constant:
+            columns.append(ONE)
+            values.append(float(terms.constant))
+        if math.isnan(sum(terms.linear_coefs, terms.constant)):
+            raise ValueError("holds something that is not a number")
+
+    def _fault(self, label: Any, error: Exception, component: Any) -> Exception:
+        parts = list(Components.ancestry(component))
+        for term in self.draft.ledger.get(label) or self.draft.series.get(label) or ():
+            try:
+                self._enter(term, label, [], [])
+            except Exception:
+                parts.append(term)
+        return self.draft.sources.fault(label.node, f"{_called(label)}: {explained(error)}", parts)
 
     def _quality_limits(self, constraints: list[Any]) -> QualityLimits:
         row = {id(constraint): index for index, constraint in enumerate(constraints)}
@@ -327,8 +400,8 @@ def _scaled(matrix: Matrix, factors: Any) -> Matrix:
     return sparse.csr_array(sparse.diags_array(factors, shape=(len(factors),) * 2) @ matrix)
 
 
-def _where(label: Any) -> str:
+def _called(label: Any) -> str:
     if isinstance(label, Label):
         when = "" if label.period is None else f" in period {label.period}"
-        return f"{label.node}: '{label.name}'{when}"
-    return f"{label.node}: the {label.kind.replace('_', '-')} '{label.term}'"
+        return f"'{label.name}'{when}"
+    return f"the {label.kind.replace('_', '-')} '{label.term}'"

@@ -6,10 +6,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 import pyomo.core as pyo
 
+from shalewater.model.sources import Sources
 from shalewater.network.superstructure import Network
 from shalewater.plugin import Expression, Investment, Offer, Stream
 from shalewater.program.program import Account, Label
@@ -24,13 +26,18 @@ def total(terms: Iterable[Expression]) -> Expression:
 class Draft:
     network: Network
     until: int = 0
-    """The last period that is over. Up to then, `dated` has the ledger by period too."""
+    """The last period that is over. Up to then, `dated` has the ledger by period too, with
+    what belongs to no period under 0."""
     dated: dict[tuple[Account, int], list[Expression]] = field(
         default_factory=lambda: defaultdict(list)
     )
     later: dict[Account, list[Expression]] = field(default_factory=lambda: defaultdict(list))
     """The ledger's part that falls after the horizon."""
     pyomo: Any = field(default_factory=pyo.ConcreteModel)
+    blending: Any = None
+    """The block that restates the blends for callers, once they have asked for it."""
+    objective: tuple[Any, Any] = (None, None)
+    """Likewise the objective, and the expression that it was given."""
     labels: dict[int, Label] = field(default_factory=dict)
     """The named variables and rules, by `id`."""
     own: set[int] = field(default_factory=set)
@@ -54,6 +61,7 @@ class Draft:
     """By node and `gains` or `loses`, the names of the series that record such water."""
 
     def __post_init__(self) -> None:
+        self.sources = Sources(self.network.flat)
         # Stands for the flow of a port with no arc, so that a rule on it is still a relation.
         self.pyomo.nothing = pyo.Var(bounds=(0, 0), initialize=0)
         self.labels[id(self.pyomo.nothing)] = Label("", "nothing")
@@ -84,6 +92,7 @@ class Draft:
 
     def require(self, block: Any, label: Label, relation: Expression) -> Any:
         """Add a named rule to `block`. Returns its constraint, or None if it cannot bind."""
+        check_period(label.period)
         if relation is True or _against_no_limit(relation):
             return None
         if relation is False:
@@ -95,20 +104,35 @@ class Draft:
         index = (t, len(family)) if t in family else t
         family[index] = relation
         self.labels[id(constraint := family[index])] = label
+        self.sources.note(constraint)
         return constraint
 
     def post(self, kind: str, term: str, node: str, t: int | None, amount: Expression) -> None:
         """Enter an amount of period `t` in the ledger, at its present value."""
         if isinstance(amount, int | float) and not amount:
             return
+        check_amount(amount)
+        check_period(t)
         setting, account = self.network.setting, Account(kind, term, node)
         if t and setting.discount_rate:
             amount = setting.discount(t) * amount
         self.ledger[account].append(amount)
-        if t and t <= self.until:
-            self.dated[account, t].append(amount)
+        self.sources.note(amount)
+        if self.until and (t or 0) <= self.until:
+            self.dated[account, t or 0].append(amount)
         elif t and t >= setting.periods.stop:
             self.later[account].append(amount)
+
+
+def check_amount(amount: Expression) -> None:
+    numeric = getattr(amount, "is_numeric_type", None)
+    if not (numeric() if numeric else isinstance(amount, Real)):
+        raise TypeError(f"a number or an expression is needed, not a {type(amount).__name__}")
+
+
+def check_period(t: int | None) -> None:
+    if t is not None and not (isinstance(t, Real) and t >= 0 and t == int(t)):
+        raise TypeError(f"a period is a whole number from 1, not a {type(t).__name__}: {t}")
 
 
 def _against_no_limit(relation: Expression) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 from shalewater.document.ports import Port
 from shalewater.errors import suggest
 from shalewater.model.crews import Crews, Task
-from shalewater.model.draft import Draft, total
+from shalewater.model.draft import Draft, check_amount, check_period, total
 from shalewater.model.water import Carrier, Water
 from shalewater.network.superstructure import Arc
 from shalewater.plugin import Expression, Investment, Offer, Stream
@@ -59,6 +59,9 @@ class Scope:
         self._draft.post("social", term, self.name, t, social)
 
     def record(self, name: str, t: int, value: Expression, *, unit: str = "m3") -> None:
+        check_period(t)
+        check_amount(value)
+        self._draft.sources.note(value)
         t = t and min(t, self.periods.stop)  # all that follows the horizon is one number
         self._draft.series[Label(self.name, name, t, unit)].append(value)
 
@@ -120,9 +123,11 @@ class FieldScope(Scope):
         self.arcs = arcs
         self.investments = draft.investments
         self._recorded: dict[tuple[str, int | None], dict[str, Expression]] = defaultdict(dict)
+        places = {*draft.network.units, *(arc.name for arc in arcs)}
         for (node, series, t, _), values in draft.series.items():
-            if node in draft.network.units:
-                self._recorded[series, t][node] = total(values)
+            if node in places:
+                recorded = self._recorded[series, t]
+                recorded[node] = total([recorded[node], *values] if node in recorded else values)
         self._names = dict.fromkeys([*WATER_SERIES, *(series for series, _ in self._recorded)])
 
     def series(self, name: str, t: int) -> dict[str, Expression]:

@@ -51,6 +51,10 @@ class Curves:
         if term.is_variable_type():
             inputs[self.columns[id(term)]] = None
             return ("column", self.columns[id(term)])
+        known = (expr.NegationExpression, *(kind for kind, _ in _OPERATIONS))
+        plain = term.is_named_expression_type() or isinstance(term, known)
+        if not plain and (name := term.getname()) not in FUNCTIONS:
+            raise ValueError(f"uses {name}, but may use only + - * / ** and {', '.join(FUNCTIONS)}")
         operands = [self._formula(each, inputs) for each in term.args]
         if term.is_named_expression_type():
             return operands[0]
@@ -61,9 +65,7 @@ class Curves:
         for kind, name in _OPERATIONS:
             if isinstance(term, kind):
                 return (name, *operands)
-        if (name := term.getname()) not in FUNCTIONS:
-            raise ValueError(f"uses {name}, but may use only + - * / ** and {', '.join(FUNCTIONS)}")
-        return (name, *operands)
+        return (term.getname(), *operands)
 
 
 def _terms(expression: Any, factor: float) -> Iterator[tuple[float, Any]]:

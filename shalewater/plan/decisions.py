@@ -14,11 +14,18 @@ from shalewater.program.roster import Booking, Job, Roster
 from shalewater.program.violation import Violation
 
 DECIMALS = 7
+SHARE_DECIMALS = 12
+"""A plugin's variable below 1 may be a share of millions, as a breakpoint's weight is."""
+_NOISE = 1e-10
 
 
 def to_rows(program: Program, x: Vector) -> dict[str, list[dict[str, Any]]]:
     """The decisions in `x`, rounded as they will be stored."""
-    x = np.where(program.integer, np.round(x), np.round(x, DECIMALS))
+    own = np.array(list(program.own.values()), np.intp)
+    shares = own[(abs(x[own]) < 1) & (abs(x[own]) > _NOISE)]
+    rounded = np.round(x, DECIMALS)
+    rounded[shares] = np.round(x[shares], SHARE_DECIMALS)
+    x = np.where(program.integer, np.round(x), rounded)
     return {
         "schedule": schedule_rows(program, program.roster.read(x)),
         "flows": [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -12,7 +13,7 @@ from shalewater.errors import InputError, suggest
 from shalewater.model.node import level_name
 from shalewater.plan.decisions import to_bookings, to_point
 from shalewater.program import past, truth
-from shalewater.program.program import Account, Program, Vector
+from shalewater.program.program import Account, Indices, Program, Vector
 from shalewater.program.roster import Booking, Stop
 from shalewater.program.schedule_rules import schedule_violations
 
@@ -69,26 +70,29 @@ def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
     within = np.clip(concentration, program.blends.low, program.blends.high)
     near = abs(within - concentration) * program.blends.scale <= 2 * _ROUNDING
     concentration = np.where(near, within, concentration)
-    begun = {node for (node, _), size in program.sizes.items() if x[size.column]}
-    made = [size.column for (node, _), size in program.sizes.items() if node in begun]
-    made += [column for (*_, period), column in program.own.items() if not period and x[column]]
-    later = past.with_water(later, x, concentration, until)
+    later = past.with_water(past.holding(later, past.made(program, x), x), x, concentration, until)
     if "terms" in plan["past"]:
-        later = past.with_money(later, money_of(plan), until)
-    return past.holding(later, np.array(made, np.intp), x)
+        later = past.with_money(later, money_of(plan), until, paid_for(program, plan))
+    return later
+
+
+def paid_for(program: Program, plan: Mapping[str, Any]) -> Indices:
+    """The one-time decisions whose money so far is among the terms of the plan's past."""
+    paid = {(row["node"], row["name"]) for row in plan.get("past", {}).get("paid", [])}
+    x = program.blank()
+    x[program.commitments] = [program.columns[c][:2] in paid for c in program.commitments]
+    return past.made(program, x)
 
 
 def with_its_schedule(program: Program, plan: Mapping[str, Any]) -> Program:
-    """The program in which the plan's schedule, and what it builds, are held."""
+    """The program in which the plan's schedule and its one-time decisions are held."""
     done = _bookings(program, plan["schedule"], whole=True)
     x = to_point(program, plan)[0]
     # As the crews were entered there, with any moves of the plan's past.
     held = past.holding(program, program.roster.columns(), x)
     if not program.roster.until:
         held = past.with_schedule(program, done, program.periods)
-    return past.holding(
-        held, np.array([size.column for size in program.sizes.values()], np.intp), x
-    )
+    return past.holding(held, program.commitments, x)
 
 
 def recorded(program: Program, plan: Mapping[str, Any]) -> tuple[Vector, Vector]:
@@ -110,16 +114,23 @@ def recorded(program: Program, plan: Mapping[str, Any]) -> tuple[Vector, Vector]
 
     for column in program.levels:
         x[column] = _either(x[column], stated(*program.columns[column][:3]))
+    single = single_stores(program)
     for part in np.flatnonzero(np.isin(blends.part_volume, program.levels)):
         outlet, component, period, _ = blends.labels[blends.part_blend[part]]
         node = program.columns[blends.part_volume[part]].node
-        if (node, f"{component} in store") in series:
+        if node in single and (node, f"{component} in store") in series:
             known[outlet, component, period] = stated(node, f"{component} in store", period)
     for index, label in enumerate(blends.labels):
         concentration[index] = _either(
             concentration[index], known.get(label[:3], concentration[index])
         )
     return x, concentration / blends.scale
+
+
+def single_stores(program: Program) -> set[str]:
+    """The nodes with one store, which is then the one whose quality their series show."""
+    stores = Counter(node for node, _ in {program.columns[c][:2] for c in program.levels})
+    return {node for node, count in stores.items() if count == 1}
 
 
 def _either(worked_out: float, stated: float) -> float:

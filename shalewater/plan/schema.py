@@ -126,6 +126,11 @@ def plan_schema() -> Schema:
                     period={**_WHOLE, "minimum": 1},
                 ),
                 "built": _TEXTS,
+                "paid": _rows(
+                    "The one-time decisions whose money so far is in `terms`",
+                    node=_TEXT,
+                    name=_TEXT,
+                ),
                 "terms": _rows(
                     "The money of those periods",
                     kind={"enum": ["revenue", "cost", "eco_cost", "social"]},

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
@@ -12,6 +12,7 @@ import pluggy
 
 from shalewater.errors import suggest
 from shalewater.plugin import hooks
+from shalewater.plugin.lines import line_of, line_of_error
 from shalewater.plugin.mode import Mode
 from shalewater.plugin.parameters import parameters_of, record_schema
 from shalewater.plugin.rule import Rule
@@ -59,7 +60,7 @@ def load_plugin(name: str, version: str | None, get: Callable[[], object]) -> Pl
     try:
         source = get()
     except (Exception, SystemExit) as error:
-        return Plugin(name, version, fault=f"it failed to import: {described(error)}")
+        return Plugin(name, version, fault=f"it failed to import: {_located(error)}")
     version = version or getattr(source, "__version__", None)
     version = None if version is None else str(version)
     try:
@@ -71,16 +72,28 @@ def load_plugin(name: str, version: str | None, get: Callable[[], object]) -> Pl
             )
         classes = tuple(dict.fromkeys(_classes(source)))
         for each in classes:
-            _check_class(each)
+            try:
+                _check_class(each)
+            except Exception as error:
+                told = str(error) if isinstance(error, _UnusableError) else described(error)
+                raise _UnusableError(told + _bracketed(line_of(each))) from error
     except _UnusableError as error:
         return Plugin(name, version, fault=str(error))
-    except Exception as error:
-        return Plugin(name, version, fault=f"it failed to load: {described(error)}")
+    except (Exception, SystemExit) as error:
+        return Plugin(name, version, fault=f"it failed to load: {_located(error)}")
     return Plugin(name, version, classes)
 
 
 def described(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}"
+
+
+def _located(error: BaseException) -> str:
+    return described(error) + _bracketed(line_of_error(error))
+
+
+def _bracketed(line: str | None) -> str:
+    return f" (at {line})" if line else ""
 
 
 def _is_type(value: object) -> bool:
@@ -90,20 +103,28 @@ def _is_type(value: object) -> bool:
 def _classes(source: Any) -> list[Any]:
     if _is_type(source):
         return [source]
+
+    def line(hook: str) -> str:
+        return _bracketed(line_of(getattr(source, hook, None)))
+
     manager = pluggy.PluginManager(hooks.PROJECT)
     manager.add_hookspecs(hooks)
     manager.register(source, "plugin")
     marked = [caller.name for caller in manager.get_hookcallers(source) or []]
     named = [n for n in dir(source) if n.startswith("shalewater_") and callable(getattr(source, n))]
     for name in (name for name in (*marked, *named) if name not in HOOKS):
-        raise _UnusableError(f"there is no hook '{name}'{suggest(name, HOOKS)}")
+        raise _UnusableError(f"there is no hook '{name}'{suggest(name, HOOKS)}{line(name)}")
     for name in (name for name in named if name not in marked):
-        raise _UnusableError(f"its hook {name} lacks the decorator @hookimpl")
+        raise _UnusableError(f"its hook {name} lacks the decorator @hookimpl{line(name)}")
     found = []
     for name, base in HOOKS.items():
-        for each in (each for result in getattr(manager.hook, name)() for each in result):
+        results = getattr(manager.hook, name)()
+        if not all(isinstance(result, Iterable) for result in results):
+            raise _UnusableError(f"{name} must return a list of classes{line(name)}")
+        for each in (each for result in results for each in result):
             if not (inspect.isclass(each) and issubclass(each, base)):
-                raise _UnusableError(f"{name} gave {each!r}, not a subclass of {base.__name__}")
+                cause = f"{name} gave {each!r}, not a subclass of {base.__name__}"
+                raise _UnusableError(cause + line(name))
             found.append(each)
     if not marked and isinstance(source, ModuleType):  # its own classes, then
         own = (each for each in vars(source).values() if _is_type(each))

@@ -114,7 +114,10 @@ class Scope(Protocol):
     def decision(
         self, name: str, *, low: float = 0, high: float = UNLIMITED, integer: bool = False
     ) -> Expression:
-        """As `variable`, but one for the whole horizon, such as whether to sign a contract."""
+        """As `variable`, but one for the whole horizon, such as whether to sign a contract.
+
+        `stress` holds it, and so does `replan` unless it is 0.
+        """
 
     def invest(
         self, term: str, offers: Mapping[str, Offer], *, unit: str = "m3/period"
@@ -218,4 +221,4 @@ class Field(Scope, Protocol):
         """What may be built, by the name of the node or the arc."""
 
     def series(self, name: str, t: int) -> Mapping[str, Expression]:
-        """What each node records under a name, such as `fresh water` or `disposed`."""
+        """What each node and arc records under a name, such as `fresh water` or `disposed`."""

@@ -7,7 +7,6 @@ import importlib
 import inspect
 import os
 import sys
-import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -19,6 +18,7 @@ from typing import Any
 from shalewater import files
 from shalewater.errors import KeyPath, Place, PluginError, Problem, ShalewaterError
 from shalewater.plugin.hooks import PROJECT
+from shalewater.plugin.lines import at, line_of, line_of_error
 from shalewater.plugin.loading import Plugin, described, load_plugin
 from shalewater.plugin.mode import Mode
 from shalewater.plugin.rule import Rule
@@ -64,16 +64,13 @@ class Catalogue:
             yield
         except ShalewaterError:
             raise
-        except Exception as error:
-            kind: Any = type(record)
-            frames = traceback.walk_tb(error.__traceback__)
-            own = [
-                (f, line) for f, line in frames if f.f_globals.get("__name__") == kind.__module__
-            ]
-            at = f" at {Path(own[-1][0].f_code.co_filename).name}:{own[-1][1]}" if own else ""
-            owner = self.owners.get(kind, PROJECT)
-            cause = f"{owner} failed in its type '{kind.type}'{at}: {described(error)}"
+        except (Exception, SystemExit) as error:
+            cause = self.failure(type(record), line_of_error(error, type(record)), described(error))
             raise PluginError(Problem(cause, path, place)) from error
+
+    def failure(self, kind: Any, line: str | None, cause: str) -> str:
+        where = at(line or line_of(kind))
+        return f"{self.owners.get(kind, PROJECT)} failed in its type '{kind.type}'{where}: {cause}"
 
 
 def built_in() -> Plugin:

@@ -10,7 +10,9 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.program import ONE, Account, Indices, Label, Mask, Matrix, Program, Vector
+from shalewater.program.reach import enforced, most, unenforced
 from shalewater.program.roster import Booking, Stop
+from shalewater.program.timing import latest, through_curves
 
 
 def holding(program: Program, columns: Indices, x: Vector) -> Program:
@@ -61,8 +63,7 @@ def with_schedule(
 
 def with_water(program: Program, x: Vector, concentration: Vector, until: int) -> Program:
     """Up to period `until` all is as in `x`, whatever the rules say: it is too late for them."""
-    blends, limits = program.blends, program.quality_limits
-    over = _up_to(program.columns, until)
+    blends, over = program.blends, _over(program, until)
     levels = over[program.levels]
     for derived in (program.roster.columns(), blends.part_load, [c.column for c in program.curves]):
         over[derived] = False
@@ -70,14 +71,43 @@ def with_water(program: Program, x: Vector, concentration: Vector, until: int) -
     constants[:, [ONE]] = (x[program.levels] * levels)[:, None]
     balanced = sparse.diags_array(~levels * 1.0, shape=(len(levels),) * 2) @ program.level_values
     mixed = _up_to(blends.labels, until)
-    rows = program.crew_rows | ~_up_to(program.rules, until)
-    kept, limited = np.flatnonzero(rows), np.flatnonzero(rows[limits.rows])
+    held = _with_open_rules(holding(unenforced(program), np.flatnonzero(over), x), x, until)
+    return enforced(
+        replace(
+            held,
+            level_values=sparse.csr_array(balanced + constants),
+            blends=replace(
+                blends,
+                low=np.where(mixed, concentration, blends.low),
+                high=np.where(mixed, concentration, blends.high),
+            ),
+        )
+    )
+
+
+def _with_open_rules(program: Program, x: Vector, until: int) -> Program:
+    """A rule stands if it reads a period that is to come, whichever period it is stated for.
+
+    Otherwise it still limits the one-time decisions that are open, but `x` is taken to meet it.
+    """
+    lower, upper, limits = program.lower, program.upper, program.quality_limits
+    undecided = (lower < upper) & ~_over(program, until)
+    late = _too_late(program, program.rows, program.rules, until) & ~program.crew_rows
+    left = sparse.csr_array(program.rows @ sparse.diags_array(undecided * 1.0))
+    now, gone = left @ x, program.rows @ np.where(undecided, 0.0, x)
+    row_lower = np.where(late, np.fmin(program.row_lower - gone, now), program.row_lower)
+    row_upper = np.where(late, np.fmax(program.row_upper - gone, now), program.row_upper)
+    binds = (most(left, lower, upper) > row_upper) | (-most(-left, lower, upper) < row_lower)
+    kept, limited = np.flatnonzero(~late | binds), np.flatnonzero(~late[limits.rows])
+    choices = program.choices
+    switched = abs(choices.rows) + abs(choices.off)
+    settled = _too_late(program, switched, choices.labels, until) & (switched @ undecided == 0)
     return replace(
-        holding(program, np.flatnonzero(over), x),
+        program,
         rules=[program.rules[row] for row in kept],
-        rows=program.rows[kept],
-        row_lower=program.row_lower[kept],
-        row_upper=program.row_upper[kept],
+        rows=sparse.vstack([program.rows, left], format="csr")[kept + late[kept] * len(late)],
+        row_lower=row_lower[kept],
+        row_upper=row_upper[kept],
         crew_rows=program.crew_rows[kept],
         quality_limits=replace(
             limits,
@@ -85,26 +115,37 @@ def with_water(program: Program, x: Vector, concentration: Vector, until: int) -
             volume=limits.volume[limited],
             limit=limits.limit[limited],
         ),
-        level_values=sparse.csr_array(balanced + constants),
-        blends=replace(
-            blends,
-            low=np.where(mixed, concentration, blends.low),
-            high=np.where(mixed, concentration, blends.high),
-        ),
+        choices=choices.only(np.flatnonzero(~settled)),
     )
 
 
-def spent(program: Program, x: Vector, since: int, until: int) -> dict[Account, float]:
-    """The money of the periods after `since`, to `until`."""
+def _too_late(program: Program, rows: Matrix, labels: Sequence[Label], until: int) -> Mask:
+    stated = np.array([label.period or 0 for label in labels], np.intp)
+    last = np.maximum(stated, latest(through_curves(program, rows), program.decided_in))
+    return (last > 0) & (last <= until)
+
+
+def made(program: Program, x: Vector) -> Indices:
+    """The one-time decisions that `x` has taken. What is built keeps its size."""
+    begun = {node for (node, _), size in program.sizes.items() if x[size.column]}
+    sizes = [size.column for (node, _), size in program.sizes.items() if node in begun]
+    once = program.commitments[program.decided_in[program.commitments] == 0]
+    return np.union1d(np.array(sizes, np.intp), once[x[once] != 0])
+
+
+def spent(program: Program, x: Vector, until: int, paid: Indices) -> dict[Account, float]:
+    """The money of the periods to `until`, with what the one-time decisions in `paid` cost then."""
     amounts: dict[Account, float] = defaultdict(float)
-    for (account, t), amount in zip(program.dated, _sunk(program, until) @ x, strict=True):
-        if t > since and amount:
+    for (account, _), amount in zip(program.dated, _sunk(program, until, paid) @ x, strict=True):
+        if amount:
             amounts[account] += float(amount)
     return amounts
 
 
-def with_money(program: Program, amounts: Mapping[Account, float], until: int) -> Program:
-    """The periods that are over come to `amounts`, whatever the prices and forecasts now are."""
+def with_money(
+    program: Program, amounts: Mapping[Account, float], until: int, paid: Indices
+) -> Program:
+    """What `spent` counts comes to `amounts`, whatever the prices and forecasts now are."""
     accounts = {
         account: row for row, account in enumerate(dict.fromkeys([*program.accounts, *amounts]))
     }
@@ -116,24 +157,36 @@ def with_money(program: Program, amounts: Mapping[Account, float], until: int) -
 
     one = sparse.csr_array(program.blank()[None])
     ledger = placed(program.accounts, program.ledger)
-    ledger -= placed((account for account, _ in program.dated), _sunk(program, until))
+    ledger -= placed((account for account, _ in program.dated), _sunk(program, until, paid))
     ledger += placed(amounts, sparse.csr_array(np.array([*amounts.values()])[:, None]) @ one)
     objective = np.array([program.weights[account.kind] for account in accounts]) @ ledger
     return replace(program, accounts=list(accounts), ledger=ledger, objective=objective)
 
 
-def _sunk(program: Program, until: int) -> Matrix:
+def _sunk(program: Program, until: int, paid: Indices) -> Matrix:
     """A lump sum may be booked in period 1 for a decision that is still open: that is not sunk."""
-    over = _up_to(program.columns, until)
-    over[ONE] = True
+    over, once = _over(program, until), np.zeros(len(program.lower), bool)
+    over[ONE] = over[paid] = once[paid] = True
     for curve in program.curves:
-        over[curve.column] = over[list(curve.inputs)].all()
+        for mask in (over, once):
+            mask[curve.column] = mask[list(curve.inputs)].all()
     # Only the standby that was paid is sunk: a crew that is called back is owed for the rest.
-    paid = np.zeros(len(over))
+    standby = np.zeros(len(over))
     for pool in program.roster.pools:
-        over[pool.standby], paid[pool.standby] = False, program.lower[pool.standby]
-    constants = sparse.csr_array(paid[:, None]) @ sparse.csr_array(program.blank()[None])
-    return sparse.csr_array(program.dated_values @ (sparse.diags_array(over * 1.0) + constants))
+        over[pool.standby], standby[pool.standby] = False, program.lower[pool.standby]
+    constants = sparse.csr_array(standby[:, None]) @ sparse.csr_array(program.blank()[None])
+    periods = np.array([t for _, t in program.dated], np.intp)
+
+    def part(rows: Mask, columns: Matrix) -> Matrix:
+        chosen = sparse.diags_array(rows * 1.0, shape=(len(rows),) * 2)
+        return chosen @ program.dated_values @ columns
+
+    dated = part((periods > 0) & (periods <= until), sparse.diags_array(over * 1.0) + constants)
+    return sparse.csr_array(dated + part(periods == 0, sparse.diags_array(once * 1.0)))
+
+
+def _over(program: Program, until: int) -> Mask:
+    return (program.decided_in > 0) & (program.decided_in <= until)
 
 
 def _up_to(labels: Sequence[Label], until: int) -> Mask:

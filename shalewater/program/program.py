@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from shalewater.program.choices import Choices
 from shalewater.program.curves import Curve
 from shalewater.program.roster import Roster
 
@@ -122,6 +123,10 @@ class Program:
     upper: Vector
     integer: Mask
     objective: Vector
+    decided_in: Indices
+    """Each column's period; 0 if it is decided once for the whole horizon."""
+    commitments: Indices
+    """The columns, other than the schedule's, that are decided before the future is known."""
 
     rules: list[Label]
     rows: Matrix
@@ -130,6 +135,8 @@ class Program:
     crew_rows: Mask
     """The rows that `roster` stands for."""
     quality_limits: QualityLimits
+    choices: Choices
+    """Either-or rules. The last of `rows` enforce them."""
 
     blends: Blends
     curves: list[Curve]

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from shalewater import api, files
 from shalewater.document import scalars, tree, yaml_text
@@ -15,12 +18,13 @@ from shalewater.document.tree import Findings
 from shalewater.document.validate import validator_for
 from shalewater.errors import InputError, KeyPath, suggest
 from shalewater.network.superstructure import Superstructure
-from shalewater.plan.past import money_of, recorded, until_of
+from shalewater.plan.past import money_of, paid_for, recorded, single_stores, until_of
 from shalewater.plan.verify import Examination
 from shalewater.plugin import ByComponent, Flag, Integer, Named, Number, Optional, Record, Text
 from shalewater.plugin.parameters import read_record, record_schema
-from shalewater.program.past import spent
-from shalewater.program.program import Program
+from shalewater.program.past import made, spent, with_money
+from shalewater.program.program import Account, Program
+from shalewater.program.truth import VOLUME_TOLERANCE
 from shalewater.studies.run import as_given
 
 
@@ -90,7 +94,7 @@ def amended(
     past = {"until": until, "moves": moves, "built": built, "stores": stores}
     if retained := _retained(program, plan, until):
         past["retained"] = retained
-    return new | {"past": {**past, "terms": _money(field, plan, new["schedule"], past)}}
+    return new | {"past": past | _money(field, plan, new["schedule"], past)}
 
 
 def _retained(program: Program, plan: Mapping[str, Any], until: int) -> list[dict[str, Any]]:
@@ -104,15 +108,34 @@ def _retained(program: Program, plan: Mapping[str, Any], until: int) -> list[dic
 
 def _money(
     field: Superstructure, plan: Mapping[str, Any], schedule: list[Any], past: Mapping[str, Any]
-) -> list[dict[str, Any]]:
+) -> dict[str, list[dict[str, Any]]]:
     """What has been spent and earned. A count or a level that is measured now refunds nothing."""
     since = {key: past[key] for key in ("until", "moves", "retained") if key in past}
     rows = {**plan, "schedule": schedule, "past": since}
     program = api.compiled(field, rows)[1]
-    amounts = spent(program, Examination(program, rows).x, until_of(plan), past["until"])
+    x = Examination(program, rows).x
+    paid = made(program, x)
+    amounts = spent(program, x, past["until"], paid)
+    for account, amount in spent(program, x, until_of(plan), paid_for(program, plan)).items():
+        amounts[account] -= amount
     for account, amount in money_of(plan).items():
         amounts[account] += amount
-    return [{**account._asdict(), "amount": amount} for account, amount in amounts.items()]
+    # Capital was spent at the price that the plan states, whatever the file now asks.
+    stated = {Account(r["kind"], r["term"], r["node"]): r["amount"] for r in plan.get("terms", [])}
+    open_part = with_money(program, {}, past["until"], paid).ledger
+    unpaid = np.ones(len(x))
+    unpaid[paid] = 0.0
+    others = abs(program.ledger) @ unpaid + abs(open_part).sum(axis=1)
+    for account, other in zip(program.accounts, others, strict=True):
+        if not other and account in stated:
+            amounts[account] = stated[account]
+    return {
+        "terms": [{**key._asdict(), "amount": amount} for key, amount in amounts.items() if amount],
+        "paid": [
+            {"node": program.columns[column].node, "name": program.columns[column].name}
+            for column in paid[x[paid] != 0]
+        ],
+    }
 
 
 def _read(
@@ -147,19 +170,35 @@ def _stores(program: Program, plan: Mapping[str, Any], until: int) -> Iterator[d
     for (port, component, period, _), value in blends:
         if period == until:
             quality[port][component] = max(float(value), 0.0)
-    # A store with no series of its concentration had only the one that its outflows show.
-    released = {row["from"]: row.get("quality", {}) for row in plan["flows"]}
+    single = single_stores(program)
     series = {(row["node"], row["name"]): row["values"] for row in plan.get("series", [])}
     for column in program.levels:
         node, name, period, _ = program.columns[column]
         if period == until:
             outlet = "out" if name == "level" else name.removeprefix("level at ")
             held = quality[port := f"{node}.{outlet}"]
-            for component in held if series else ():
-                values = series.get((node, f"{component} in store"), [])[until - 1 : until]
-                held[component] = next(iter(values), released.get(port, {}).get(component, 0.0))
             level = max(float(x[column]), 0.0)
+            for component in held if series and node in single else ():
+                if values := series.get((node, f"{component} in store")):
+                    held[component] = values[until - 1] if until <= len(values) else 0.0
+                elif (seen := _only_quality(plan, port, component, level, until)) is not None:
+                    held[component] = seen
             yield {"node": node, "outlet": outlet, "level": level, "quality": held}
+
+
+def _only_quality(
+    plan: Mapping[str, Any], port: str, component: str, level: float, until: int
+) -> float | None:
+    """A store with no series of a concentration had just one, which the plan's flows may show."""
+    rows = [row for row in plan["flows"] if component in row.get("quality", {})]
+    for row in rows:
+        if row["from"] == port:
+            return float(row["quality"][component])
+    node = port.rpartition(".")[0]
+    fed = [row for row in rows if row["to"].rpartition(".")[0] == node and row["period"] <= until]
+    seen = {row["quality"][component] for row in fed}
+    all_there = math.isclose(sum(row["volume"] for row in fed), level, abs_tol=VOLUME_TOLERANCE)
+    return float(seen.pop()) if len(seen) == 1 and all_there else None
 
 
 def _amend_store(stores: list[dict[str, Any]], name: str, seen: _Node, findings: Findings) -> None:

@@ -8,6 +8,7 @@ from shalewater import api
 from shalewater.document import scalars
 from shalewater.document.flat import Source
 from shalewater.errors import InfeasibleError, InputError, NoPlanError
+from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.past import until_of
 from shalewater.plan.plan import Plan, PlanSource, data_of, read_plan
@@ -21,7 +22,7 @@ from shalewater.studies.study import Study, finished
 
 
 def replan(
-    field: Superstructure | Source,
+    field: Superstructure | Model | Source,
     plan: PlanSource,
     period: int | str | date,
     *,

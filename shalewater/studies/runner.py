@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import inspect
 import json
 import os
-import secrets
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -18,6 +16,7 @@ from shalewater.document.flat import Source
 from shalewater.errors import InputError
 from shalewater.folders.manifest import mark_of
 from shalewater.folders.results import save_study
+from shalewater.model.build import Model, superstructure_of
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plugin.hooks import PROJECT
 from shalewater.report import spreadsheets
@@ -25,6 +24,7 @@ from shalewater.report.page import Table
 from shalewater.solver.options import Options, cores
 from shalewater.solver.progress import Progress
 from shalewater.studies import executors
+from shalewater.studies.code import identities
 from shalewater.studies.run import NOT_RUN, Outcome, Run, decisions
 
 Folder = str | os.PathLike[str] | None
@@ -34,7 +34,9 @@ RUNS_FORMAT = 1
 _MOST_SHARED = 24
 
 
-def opened(field: Superstructure | Source) -> Superstructure:
+def opened(field: Superstructure | Model | Source) -> Superstructure:
+    if isinstance(field, Model):
+        return superstructure_of(field)
     return field if isinstance(field, Superstructure) else api.load(field)
 
 
@@ -62,18 +64,9 @@ def run_on(field: Superstructure, options: Options, **more: Any) -> Run:
     flat = network_of(field).flat
     document = {k: v for k, v in field.to_dict().items() if k not in ("scenarios", "uncertainty")}
     used = {type(each) for part in (flat.units, flat.modes, flat.rules) for each in part.values()}
-    # An author edits a plugin without giving it a new version.
-    code = sorted(_source(kind) for kind in used if not kind.__module__.startswith("shalewater."))
+    code = identities(used)
     others = [each for each in flat.plugins() if each["name"] != PROJECT]
     return Run(document, field.scenario, [*others, *code], options, **more)
-
-
-def _source(kind: type) -> str:
-    with suppress(OSError, TypeError):
-        # A script holds more than the class, and an edit to the rest changes no run.
-        whole = None if kind.__module__ == "__main__" else inspect.getmodule(kind)
-        return inspect.getsource(whole or kind)
-    return secrets.token_hex()  # it cannot be known to be the same, so nothing is reused
 
 
 class Runner:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from shalewater import api
 from shalewater.document.flat import Source
 from shalewater.errors import InputError
+from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.past import until_of, with_its_schedule
 from shalewater.plan.plan import Plan, PlanSource, data_of, named_plans
@@ -24,7 +25,7 @@ USUAL_WORK = 0.5
 
 
 def stress(
-    field: Superstructure | Source,
+    field: Superstructure | Model | Source,
     plans: PlanSource | Sequence[PlanSource] | Mapping[str, PlanSource],
     *,
     futures: int = 100,
@@ -37,7 +38,7 @@ def stress(
     out: Folder = None,
     progress: Watcher = None,
 ) -> Study:
-    """Hold each plan's schedule, and what it builds, in futures drawn from `uncertainty`.
+    """Hold each plan's schedule, buildings and one-time decisions in futures from `uncertainty`.
 
     `plans` is one plan, a list, or a mapping by name. All meet the same futures, which `seed` sets.
     """

@@ -9,6 +9,7 @@ from typing import Any
 from shalewater import api
 from shalewater.document.flat import Source
 from shalewater.errors import InputError
+from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import PlanSource, data_of, read_plan
 from shalewater.solver.options import DEFAULT_GAP
@@ -16,14 +17,14 @@ from shalewater.studies import sweep_page
 from shalewater.studies.break_even import BreakEvens
 from shalewater.studies.grid import Grid
 from shalewater.studies.run import Outcome, Run, decisions
-from shalewater.studies.runner import Folder, Runner, Watcher, each_run, run_on
+from shalewater.studies.runner import Folder, Runner, Watcher, each_run, opened, run_on
 from shalewater.studies.study import Study, finished
 
 USUAL_WORK = 20.0
 
 
 def sweep(
-    field: Superstructure | Source,
+    field: Superstructure | Model | Source,
     vary: Mapping[str, Iterable[Any]],
     *,
     scenario: str | None = None,
@@ -46,6 +47,7 @@ def sweep(
     or a type, whose entry into the plan is narrowed down by further solves.
     """
     grid, options = Grid(vary, tornado), each_run(time_limit, work, USUAL_WORK, gap=gap, seed=seed)
+    field = opened(field) if isinstance(field, Model) else field
     source = field.to_dict() if isinstance(field, Superstructure) else field
     earlier = [] if start_from is None else [data_of(read_plan(start_from))]
     starts = list(map(decisions, earlier))

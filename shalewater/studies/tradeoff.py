@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from shalewater.document.flat import Source
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, suggest
+from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import DEFAULT_GAP
 from shalewater.studies import tradeoff_page
@@ -23,7 +24,7 @@ _SAME = 0.05
 
 
 def tradeoff(
-    field: Superstructure | Source,
+    field: Superstructure | Model | Source,
     against: Literal["eco-cost", "fresh-water", "truck-km"] = "eco-cost",
     *,
     points: int = 6,

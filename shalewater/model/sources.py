@@ -1,0 +1,71 @@
+"""Which line of which plugin stated each part of the model, for faults that show only later."""
+
+from __future__ import annotations
+
+import inspect
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from shalewater.document import tree
+from shalewater.document.flat import Flat
+from shalewater.errors import KeyPath, PluginError, Problem, ShalewaterError
+from shalewater.plugin import Record
+from shalewater.plugin.lines import is_built_in, line_among
+from shalewater.plugin.loading import described
+from shalewater.program.program import Label
+
+
+class Sources:
+    def __init__(self, flat: Flat) -> None:
+        self._flat = flat
+        self._builders: dict[str, tuple[Record, KeyPath]] = {}
+        self._lines: dict[int, tuple[Any, str | None]] = {}
+        """By `id`, each part, which is kept so that no other gets its `id`, and its line."""
+        self._building: type | None = None
+
+    @contextmanager
+    def building(self, record: Record, name: str, block: Any, *path: str | int) -> Iterator[None]:
+        """While `record` builds on `block`, note what it states and blame it for what it raises."""
+
+        def add_component(called: str, component: Any) -> None:
+            self.note(component)
+            type(block).add_component(block, called, component)
+
+        if not is_built_in(type(record)):
+            self._builders[name], self._building = (record, path), type(record)
+            vars(block)["add_component"] = add_component
+        try:
+            with self._flat.blaming(record, *path):
+                yield
+        finally:
+            self._building = None
+            vars(block).pop("add_component", None)
+
+    def note(self, part: Any) -> None:
+        if self._building:
+            stack = traceback.walk_stack(inspect.currentframe())
+            self._lines[id(part)] = part, line_among(stack, self._building)
+
+    def fault(self, node: str, cause: str, parts: Iterable[Any] = ()) -> PluginError:
+        """An error at the line that stated the first of `parts` for which one is known."""
+        if node not in self._builders:
+            return PluginError(f"{node}: {cause}")
+        record, path = self._builders[node]
+        line = next((self._lines[id(part)][1] for part in parts if id(part) in self._lines), None)
+        told = self._flat.catalogue.failure(type(record), line, cause)
+        return PluginError(Problem(told, path, tree.locate(self._flat.root, path)))
+
+    @contextmanager
+    def reading(self, label: Label, parts: Iterable[Any]) -> Iterator[None]:
+        try:
+            yield
+        except ShalewaterError:
+            raise
+        except Exception as error:
+            raise self.fault(label.node, f"'{label.name}': {explained(error)}", parts) from error
+
+
+def explained(error: Exception) -> str:
+    return str(error) if type(error) is ValueError else described(error)

@@ -1,0 +1,157 @@
+"""How far a row can reach in any plan, and so the big-M rows that stand for either-or rules."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from shalewater.errors import PluginError
+from shalewater.program.program import ONE, Matrix, Program, Vector
+
+LARGEST_REACH = 1e9
+"""Beyond this, a solver's tolerance on a binary column lets whole rules slip."""
+_LOOSE_REACH = 1e7
+"""From here on, an LP is worth its time to prove less."""
+_MARGIN = 0.01
+"""Each limit is widened by this share, and by 1, so that it neither cuts a plan nor binds."""
+_ROUNDING = 1e-9
+_PASSES_A_PERIOD = 10
+_PROGRESS = 0.01
+"""Bounds are carried through the rows until none shrinks by this share."""
+
+
+class UnlimitedError(PluginError):
+    """Nothing limits the row `row` of a program's choices."""
+
+    def __init__(self, cause: str, row: int = 0) -> None:
+        super().__init__(cause)
+        self.row = row
+
+
+def enforced(program: Program) -> Program:
+    """The program with a last row for each row of its choices."""
+    choices = program.choices
+    if not (count := len(choices.labels)):
+        return program
+    reach = np.maximum(_reaches(program), 0.0) * (1 + _MARGIN) + 1
+    rows = sparse.csr_array(choices.rows - sparse.diags_array(reach) @ choices.off)
+    constant = rows @ program.blank()
+    rows = sparse.csr_array(rows @ sparse.diags_array(1 - program.blank()))
+    rows.eliminate_zeros()
+    return replace(
+        program,
+        rules=[*program.rules, *choices.labels],
+        rows=sparse.vstack([program.rows, rows], format="csr"),
+        row_lower=np.r_[program.row_lower, np.full(count, -np.inf)],
+        row_upper=np.r_[program.row_upper, -constant],
+        crew_rows=np.r_[program.crew_rows, np.zeros(count, bool)],
+    )
+
+
+def unenforced(program: Program) -> Program:
+    """Undo `enforced`, whose limits are proved only while the other rows stand."""
+    kept = slice(len(program.rules) - len(program.choices.labels))
+    return replace(
+        program,
+        rules=program.rules[kept],
+        rows=program.rows[kept],
+        row_lower=program.row_lower[kept],
+        row_upper=program.row_upper[kept],
+        crew_rows=program.crew_rows[kept],
+    )
+
+
+def most(rows: Matrix, lower: Vector, upper: Vector) -> Vector:
+    """The most that each row comes to within the bounds."""
+    entries = sparse.coo_array(rows)
+    entries.eliminate_zeros()
+    terms = entries.data * np.where(entries.data > 0, upper[entries.col], lower[entries.col])
+    return np.bincount(entries.row, terms, rows.shape[0]).astype(float)
+
+
+def _reaches(program: Program) -> Vector:
+    choices, certain = program.choices, _certain_rows(program)
+    passes = _PASSES_A_PERIOD * (program.periods + 10)
+    lower, upper = _propagated(certain, program.lower, program.upper, passes)
+    if (most(choices.rows, lower, upper) > _LOOSE_REACH).any():
+        lower, upper = _propagated(certain, *_over_options(program, lower, upper), passes)
+    reach = most(choices.rows, lower, upper)
+    for row in np.flatnonzero(reach > _LOOSE_REACH).tolist():
+        reach[row] = min(reach[row], _maximised(choices.rows[[row]], certain, lower, upper))
+        if reach[row] > LARGEST_REACH:
+            node, name, _, _ = choices.labels[row]
+            raise UnlimitedError(
+                f"{node}: '{name}' can be switched off, and nothing then keeps it within "
+                f"{LARGEST_REACH:.0e}; give its variables bounds, or its flows a capacity",
+                row,
+            )
+    return reach
+
+
+def _certain_rows(program: Program) -> Matrix:
+    """Rows that come to 0 at most in every plan."""
+    blends, one = program.blends, sparse.csr_array(program.blank()[None])
+    columns = sparse.eye_array(len(program.lower), format="csr")
+    parts = []
+    for sign, limits in ((1, program.row_upper), (-1, program.row_lower)):
+        rows = np.flatnonzero(np.isfinite(limits) & ~program.crew_rows)
+        parts.append(sign * (program.rows[rows] - sparse.csr_array(limits[rows, None]) @ one))
+    high = blends.high[blends.part_blend]
+    if (known := np.isfinite(high)).any():
+        volumes = sparse.diags_array(high[known]) @ columns[blends.part_volume[known]]
+        parts.append(columns[blends.part_load[known]] - volumes)
+    return sparse.vstack(parts, format="csr")
+
+
+def _propagated(rows: Matrix, lower: Vector, upper: Vector, passes: int) -> tuple[Vector, Vector]:
+    """The bounds that `rows @ x <= 0` implies, rounded outwards."""
+    entries = sparse.coo_array(rows)
+    entries.eliminate_zeros()
+    row, column, value = entries.row, entries.col, entries.data
+    up = value > 0
+    for _ in range(passes):
+        least = value * np.where(up, lower[column], upper[column])
+        endless = np.isinf(least)
+        least[endless] = 0.0
+        others = np.bincount(row, least)[row] - least
+        others -= _ROUNDING * np.bincount(row, abs(least))[row]
+        limit = -np.where(np.bincount(row, endless)[row] > endless, -np.inf, others) / value
+        low, high = lower.copy(), upper.copy()
+        np.minimum.at(high, column[up], limit[up])
+        np.maximum.at(low, column[~up], limit[~up])
+        # Bounds that cross mean that no plan exists, which is for the solver to find and explain.
+        high = np.maximum(high, lower)
+        low = np.minimum(low, high)
+        done = np.allclose(np.r_[low, high], np.r_[lower, upper], rtol=_PROGRESS, atol=_PROGRESS)
+        lower, upper = low, high
+        if done:
+            break
+    return lower, upper
+
+
+def _over_options(program: Program, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
+    """Some option is taken, so a column is within the widest of the bounds that they imply."""
+    choices = program.choices
+    for group in (group for group in choices.groups if group.parent == ONE):
+        ends = []
+        for option in group.options:
+            on = choices.off[:, [option]].toarray().ravel() < 0
+            ends.append(_propagated(choices.rows[np.flatnonzero(on)], lower, upper, len(on)))
+        lower = np.min([low for low, _ in ends], axis=0)
+        upper = np.max([high for _, high in ends], axis=0)
+    return lower, upper
+
+
+def _maximised(row: Matrix, certain: Matrix, lower: Vector, upper: Vector) -> float:
+    """A loop, for one, has limits that no single row shows."""
+    from scipy.optimize import linprog  # slow to import
+
+    limits, bounds = np.zeros(certain.shape[0]), np.c_[lower, upper]
+    found = linprog(-row.toarray().ravel(), certain, limits, bounds=bounds)
+    if found.success:
+        return -float(found.fun)
+    # Any limit will do if no plan exists, but a solver may say so of what is only unlimited.
+    infeasible = linprog(np.zeros(len(lower)), certain, limits, bounds=bounds).status == 2
+    return 0.0 if infeasible else np.inf

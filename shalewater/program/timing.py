@@ -1,0 +1,75 @@
+"""When each column is decided: in a period, or once for the whole horizon."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from shalewater.program.program import ONE, Indices, Mask, Matrix, Program
+
+
+def latest(pattern: Matrix, periods: Indices) -> Indices:
+    """For each row, the largest of `periods` over its entries; 0 if it has none."""
+    entries, found = sparse.coo_array(pattern), np.zeros(pattern.shape[0], np.intp)
+    np.maximum.at(found, entries.row, periods[entries.col])
+    return found
+
+
+def through_curves(program: Program, rows: Matrix) -> Matrix:
+    """Which columns each row reads, with each curve's inputs in place of its own column."""
+    width = len(program.lower)
+    plain = np.setdiff1d(np.arange(ONE + 1, width), [curve.column for curve in program.curves])
+    pairs = [(curve.column, column) for curve in program.curves for column in curve.inputs]
+    reader, read = np.r_[np.c_[plain, plain], np.array(pairs, np.intp).reshape(-1, 2)].T
+    reads = abs(rows) @ sparse.csr_array((np.ones(len(read)), (reader, read)), (width, width))
+    return sparse.csr_array((reads > 0).astype(float))
+
+
+def timed(program: Program, declared: Mask, unstated: Mask, auxiliary: Mask) -> Program:
+    """The program with its `decided_in` and its `commitments`.
+
+    A plugin has `declared` some columns as decisions for the whole horizon, and left the period of
+    others `unstated`. One of those belongs to a period if only that period's rules read it, and a
+    declared one only if such a rule also sets its value. The `auxiliary` never commit a plan.
+    """
+    period = np.array([label.period or 0 for label in program.columns], np.intp)
+    committing = (declared | unstated) & ~auxiliary
+    waiting = unstated | (declared & ~program.integer)
+    if waiting.any():
+        choices = program.choices
+        rows = sparse.vstack([program.rows, abs(choices.rows) + abs(choices.off)])
+        reads = through_curves(program, rows)
+        equal = np.r_[program.row_lower == program.row_upper, _paired(choices.rows)]
+        sets = sparse.diags_array(equal * 1.0) @ reads
+        beyond = period.max() + 1
+        while True:
+            when = latest(reads, period)
+            last = latest(reads.T, when)
+            first = beyond - latest(reads.T, np.where(when > 0, beyond - when, 0))
+            if not (reached := waiting & (last > 0)).any():
+                break
+            is_set = latest(sets.T, when) > 0
+            alone = (first == last) & (is_set | (unstated & (program.periods > 1)))
+            dated = reached & (alone | auxiliary)
+            period[dated], waiting = last[dated], waiting & ~reached
+        # What other decisions determine, such as the cost of a size, is worked out anew.
+        real = ~program.integer & (period == 0)
+        alone_in_row = (when == 0) & (sets @ real == 1)
+        follows = sets.T @ alone_in_row > 0
+        follows |= waiting & (reads.T @ (equal | (reads @ auxiliary > 0)) > 0)
+        committing &= ~(follows & real)
+    for curve in program.curves:
+        period[curve.column] = period[list(curve.inputs)].max(initial=0)
+    committing &= period == 0
+    committing[[size.column for size in program.sizes.values()]] = True
+    return replace(program, decided_in=period, commitments=np.flatnonzero(committing))
+
+
+def _paired(rows: Matrix) -> Mask:
+    """The rows that are the two sides of an equation."""
+    if rows.shape[0] < 2:
+        return np.zeros(rows.shape[0], bool)
+    opposed = abs(rows[1:] + rows[:-1]).sum(axis=1) == 0
+    return np.asarray(np.r_[opposed, False] | np.r_[False, opposed])
