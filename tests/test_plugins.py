@@ -70,13 +70,15 @@ def test_two_plugins_with_one_type_are_both_named(cli, file):
 
 
 BROKEN = {
-    "import absent_module\n" + FILTER: "failed to import: ModuleNotFoundError",
+    "import absent_module\n" + FILTER: "No module named 'absent_module' (at mine.py:1)",
     "def broken(:": "failed to import: SyntaxError",
     "raise SystemExit(0)": "failed to import: SystemExit",
     FILTER + "SHALEWATER_API = 2": "API version 2",
     FILTER + "@hookimpl\ndef shalewater_unit(): return [Filter]": "did you mean 'shalewater_units'",
     FILTER + "def shalewater_units(): return [Filter]": "lacks the decorator",
     FILTER + "@hookimpl\ndef shalewater_units(): return [int]": "not a subclass of Unit",
+    FILTER + "@hookimpl\ndef shalewater_units(x): return []": "no arguments (at mine.py:18)",
+    FILTER + "@hookimpl\ndef shalewater_units(): return [Filtre]": "(at mine.py:19)",
     FILTER.replace("def build", "def biuld"): "has no method build",
     FILTER.replace('{"out": AS_FED}', '["out"]'): "must map each port",
 }
@@ -97,6 +99,7 @@ def test_a_broken_plugin_is_named_and_stops_only_files_that_need_it(cli, file, c
         ("self.fee *", "1 / 0 *", "mine.py:17: ZeroDivisionError"),
         ('node.feed("in"', 'node.feed("inn"', "did you mean 'in'"),
         ('node.send("out", t, node.feed("in", t))', "pass", "nothing is sent through 'out'"),
+        ("fee = ", "tax = Number('USD', 'Tax', default='a')\n    fee = ", "could not convert"),
         ("AS_FED}", "lambda unit, feed: {}}", "must declare a Range"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import inspect
 
+import numpy as np
 import pyomo.environ as pyo
 import pyomo.kernel as pmo
 import pytest
@@ -9,6 +10,8 @@ from pyomo import gdp, mpec
 
 import shalewater as sw
 from shalewater import plugin as api
+from shalewater.program.curves import FUNCTIONS, Curve
+from shalewater.program.intervals import range_of
 
 
 @pytest.fixture
@@ -150,6 +153,27 @@ def test_limits_are_proved_from_the_disjuncts_or_a_loop_of_rows(sink):
 
     assert best(sink(by_disjuncts)) == worth(80) - 200
     assert best(sink(by_a_loop)) == worth(60)
+
+
+def test_a_disjunct_may_be_nonlinear(sink):
+    def rules(node, b, v):
+        b.cost = pyo.Var()
+        b.d = gdp.Disjunction(expr=[[v == 0, b.cost == 0], [v <= 64, b.cost == 50 * v**0.5]])
+        node.spend("plant", 1, b.cost)
+
+    assert best(sink(rules)) == worth(64) - 400
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_curve_stays_within_the_range_found_for_it(seed):
+    rng, x, y = np.random.default_rng(seed), ("column", 0), ("column", 1)
+    formulas = [(name, x, y) for name in "+*/"] + [(name, x) for name in FUNCTIONS]
+    formulas += [("**", x, ("number", power)) for power in (2, 3, 0.6, -1, -2)]
+    for formula in formulas * 5:
+        curve, (lower, upper) = Curve(2, formula, (0, 1)), np.sort(rng.uniform(-3, 3, (2, 2)), 0)
+        low, high = range_of(curve, lower, upper)
+        values = [curve.at(dict(enumerate(at))) for at in rng.uniform(lower, upper, (30, 2))]
+        assert all(low <= value <= high for value in values if not np.isnan(value))
 
 
 def test_a_range_may_have_variable_ends(sink):

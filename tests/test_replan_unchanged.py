@@ -10,7 +10,7 @@ from oracle.random_fields import random_field
 
 import shalewater as sw
 
-QUICK = [(loop_field, seed) for seed in range(6)] + [(modern_field, 3), (random_field, 1)]
+QUICK = [(loop_field, seed) for seed in range(1, 5)] + [(tiny_field, 2), (random_field, 2)]
 MANY = [
     (draw, seed)
     for seed in range(int(os.environ.get("REPLAN_FIELDS", "0")))

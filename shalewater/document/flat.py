@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -120,10 +120,11 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
 
     scenarios.remove(root, dead_nodes, dead_ports)
     scenarios.keep_shut(root, outlets, dead_ports, units)
-    arc_keys = []
+    arc_keys: list[Record] = []
     for index, arc in enumerate(root["arcs"]):
         mode = modes.get(arc.get("mode"))
-        arc_keys.append(read_record(mode.arc_keys if mode else Record, arc, setting))
+        with installed.blaming(mode, ("arcs", len(arc_keys))) if mode else nullcontext():
+            arc_keys.append(read_record(mode.arc_keys if mode else Record, arc, setting))
         if mode and mode.arc_keys is not Record:
             typed.check(mode, arc_keys[-1], ("arcs", index), setting)
     findings.stop_on_errors()

@@ -77,7 +77,8 @@ class Typed:
         records = {}
         for name, kind in self.types[key].items():
             if name not in (skip or ()) and self.findings.clean(key, name):
-                records[name] = record = read_record(kind, self.root[key][name], setting)
+                with self.catalogue.blaming(kind, (key, name), tree.locate(self.root, (key, name))):
+                    records[name] = record = read_record(kind, self.root[key][name], setting)
                 self.check(record, record, (key, name), setting)
         return records
 

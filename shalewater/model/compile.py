@@ -275,8 +275,10 @@ class _Compiler:
         if terms.constant:
             columns.append(ONE)
             values.append(float(terms.constant))
-        if math.isnan(sum(terms.linear_coefs, terms.constant)):
-            raise ValueError("holds something that is not a number")
+        if self.draft.sources.of_plugin(source.node) and not all(
+            map(math.isfinite, (*terms.linear_coefs, terms.constant))
+        ):
+            raise ValueError("holds something that is infinite, or not a number")
 
     def _fault(self, label: Any, error: Exception, component: Any) -> Exception:
         parts = list(Components.ancestry(component))

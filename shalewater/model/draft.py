@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
+import numpy as np
 import pyomo.core as pyo
 
 from shalewater.model.sources import Sources
@@ -93,6 +94,7 @@ class Draft:
     def require(self, block: Any, label: Label, relation: Expression) -> Any:
         """Add a named rule to `block`. Returns its constraint, or None if it cannot bind."""
         check_period(label.period)
+        relation = bool(relation) if isinstance(relation, np.bool_) else relation
         if relation is True or _against_no_limit(relation):
             return None
         if relation is False:

@@ -179,7 +179,7 @@ class NodeScope(Scope):
     def fleet(self, *, most: float | None = None) -> _Fleet:
         if self.name in self._draft.fleets:
             raise ValueError("a node has one fleet at most")
-        return _Fleet(self, math.inf if most is None else most)
+        return _Fleet(self, math.inf if most is None else float(most))
 
     def store(self, outlet: str, *, initial: Stream | None = None) -> _Store:
         return _Store(self, self._port("outlet", outlet, self._unit.outlets), initial or Stream(0))

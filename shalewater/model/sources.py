@@ -48,9 +48,12 @@ class Sources:
             stack = traceback.walk_stack(inspect.currentframe())
             self._lines[id(part)] = part, line_among(stack, self._building)
 
+    def of_plugin(self, node: str) -> bool:
+        return node in self._builders
+
     def fault(self, node: str, cause: str, parts: Iterable[Any] = ()) -> PluginError:
         """An error at the line that stated the first of `parts` for which one is known."""
-        if node not in self._builders:
+        if not self.of_plugin(node):
             return PluginError(f"{node}: {cause}")
         record, path = self._builders[node]
         line = next((self._lines[id(part)][1] for part in parts if id(part) in self._lines), None)

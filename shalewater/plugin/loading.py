@@ -109,7 +109,12 @@ def _classes(source: Any) -> list[Any]:
 
     manager = pluggy.PluginManager(hooks.PROJECT)
     manager.add_hookspecs(hooks)
-    manager.register(source, "plugin")
+    try:
+        manager.register(source, "plugin")
+    except pluggy.PluginValidationError as error:
+        lines = (line(name) for name in HOOKS if f"'{name}'" in str(error))
+        cause = "a hook must be a plain function of no arguments"
+        raise _UnusableError(cause + next(lines, "")) from error
     marked = [caller.name for caller in manager.get_hookcallers(source) or []]
     named = [n for n in dir(source) if n.startswith("shalewater_") and callable(getattr(source, n))]
     for name in (name for name in (*marked, *named) if name not in HOOKS):

@@ -65,7 +65,8 @@ class Catalogue:
         except ShalewaterError:
             raise
         except (Exception, SystemExit) as error:
-            cause = self.failure(type(record), line_of_error(error, type(record)), described(error))
+            kind = record if isinstance(record, type) else type(record)
+            cause = self.failure(kind, line_of_error(error, kind), described(error))
             raise PluginError(Problem(cause, path, place)) from error
 
     def failure(self, kind: Any, line: str | None, cause: str) -> str:

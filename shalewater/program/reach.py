@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.errors import PluginError
+from shalewater.program.intervals import range_of
 from shalewater.program.program import ONE, Matrix, Program, Vector
 
 LARGEST_REACH = 1e9
@@ -75,8 +76,9 @@ def _reaches(program: Program) -> Vector:
     choices, certain = program.choices, _certain_rows(program)
     passes = _PASSES_A_PERIOD * (program.periods + 10)
     lower, upper = _propagated(certain, program.lower, program.upper, passes)
-    if (most(choices.rows, lower, upper) > _LOOSE_REACH).any():
-        lower, upper = _propagated(certain, *_over_options(program, lower, upper), passes)
+    for narrowed in (_over_curves, _over_options, _over_curves):
+        if (most(choices.rows, lower, upper) > _LOOSE_REACH).any():
+            lower, upper = _propagated(certain, *narrowed(program, lower, upper), passes)
     reach = most(choices.rows, lower, upper)
     for row in np.flatnonzero(reach > _LOOSE_REACH).tolist():
         reach[row] = min(reach[row], _maximised(choices.rows[[row]], certain, lower, upper))
@@ -128,6 +130,14 @@ def _propagated(rows: Matrix, lower: Vector, upper: Vector, passes: int) -> tupl
         lower, upper = low, high
         if done:
             break
+    return lower, upper
+
+
+def _over_curves(program: Program, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
+    lower, upper = lower.copy(), upper.copy()
+    for curve in program.curves:
+        ends = np.clip(range_of(curve, lower, upper), lower[curve.column], upper[curve.column])
+        lower[curve.column], upper[curve.column] = ends
     return lower, upper
 
 
