@@ -21,8 +21,9 @@ def benders(channel: Channel, budget: Budget) -> Matrix:
     program, share = channel.program, budget
     budget = channel.budget  # a first bound is worth overrunning the share for
     form = Linear.of(program).relaxed().only_rows(np.flatnonzero(program.crew_rows))
-    others = np.setdiff1d(np.arange(len(form.cost)), program.roster.columns())
-    form = form.bounded(others, 0, 0).without_fixed()
+    # A start that is fixed stays a column, as the planes and the cuts have terms in it.
+    schedule = np.isin(np.arange(len(form.cost)), program.roster.columns())
+    form = form.bounded(np.flatnonzero(~schedule), 0, 0).without_fixed(keep=schedule)
     # The last column is the water's worth; it is held at 0 until there is a plane above it.
     form = form.with_columns(zeros(len(form.row_of), 1), 1, 0, 0)
     worth = np.array([len(form.cost) - 1])

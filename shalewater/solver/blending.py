@@ -12,6 +12,14 @@ from shalewater.program.program import Indices, Mask, Matrix, Program, Vector
 from shalewater.solver.curving import usual_flow, with_secants
 from shalewater.solver.linear import Linear, diagonal, matrix, selection, zeros
 
+_MARGIN = 1e-6
+"""By which a range is widened: its ends were rounded, and the true blend may lie at one."""
+
+
+def outer_ranges(program: Program) -> tuple[Vector, Vector]:
+    blends = program.blends
+    return blends.low * (1 - _MARGIN), blends.high * (1 + _MARGIN)
+
 
 def products(program: Program) -> tuple[Indices, Indices]:
     """The parts whose load is truly a product, and the blends whose concentrations those use."""
@@ -114,8 +122,9 @@ def within_ranges(program: Program, form: Linear) -> Linear:
         return selection(blends.part_load[parts], width) - at_limit
 
     form = form.with_rows(beyond(blends.low, blends.low == blends.high), 0, 0)
-    form = form.with_rows(beyond(blends.low, blends.divided & (blends.low > 0)), 0, np.inf)
-    return form.with_rows(beyond(blends.high, blends.divided & (blends.high < np.inf)), -np.inf, 0)
+    low, high = outer_ranges(program)
+    form = form.with_rows(beyond(low, blends.divided & (low > 0)), 0, np.inf)
+    return form.with_rows(beyond(high, blends.divided & (high < np.inf)), -np.inf, 0)
 
 
 def mccormick(program: Program, form: Linear, most: Vector) -> Linear:
@@ -127,11 +136,12 @@ def mccormick(program: Program, form: Linear, most: Vector) -> Linear:
     blend, volume = blends.part_blend[parts], blends.part_volume[parts]
     anchors, anchor = np.unique(blends.anchor[blend], return_inverse=True)
     entries = zeros(form.rows.shape[0], len(anchors))
-    form = form.with_columns(entries, 0, blends.low[anchors], blends.high[anchors])
+    low, high = outer_ranges(program)
+    form = form.with_columns(entries, 0, low[anchors], high[anchors])
     wide, full = width + len(anchors), most[volume]
     slack = selection(width + anchor, wide, blends.factor[blend] * full)
     slack -= selection(blends.part_load[parts], wide)
-    low, high = blends.low[blend], blends.high[blend]
+    low, high = low[blend], high[blend]
     form = form.with_rows(slack + selection(volume, wide, low), low * full, np.inf)
     finite = np.isfinite(high)
     top = slack[finite] + selection(volume[finite], wide, high[finite])

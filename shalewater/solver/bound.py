@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.program import Label, Matrix, Program, Vector
+from shalewater.program.program import Matrix, Program, Vector
 from shalewater.solver.blending import mccormick, within_ranges
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
@@ -19,6 +19,7 @@ from shalewater.solver.limits import implied_upper
 from shalewater.solver.linear import Linear
 from shalewater.solver.needs import Needs
 from shalewater.solver.presolve import presolved
+from shalewater.solver.scaling import column_units, scaled, without_tiny_entries
 
 _LEAN = {
     "mip_allow_cut_separation_at_nodes": False,
@@ -39,18 +40,8 @@ def relaxation(program: Program, *, envelopes: bool) -> Linear:
     """Every plan is a solution of it, at its true value."""
     form = with_envelopes(program) if envelopes else within_ranges(program, Linear.of(program))
     in_cuts = [program.roster.columns(), program.counts.ravel(), program.added.ravel()]
-    return presolved(form, keep=np.concatenate(in_cuts))
-
-
-def unlimited(program: Program, budget: Budget) -> list[Label]:
-    """The columns that earn and that nothing limits, if the relaxation's value has no limit."""
-    earning = (program.objective > 0) & (program.upper == np.inf)
-    if earning.any() and not program.curves:  # a curve may be the limit, and is not seen here
-        form = within_ranges(program, Linear.of(program)).relaxed()
-        earning &= implied_upper(form) == np.inf
-        if earning.any() and Highs(form).solve(budget) is Outcome.UNBOUNDED:
-            return [program.columns[column] for column in np.flatnonzero(earning)]
-    return []
+    form = presolved(scaled(form, column_units(program, form)), keep=np.concatenate(in_cuts))
+    return without_tiny_entries(scaled(form, np.ones(len(form.cost))))
 
 
 def lp_bound(program: Program, form: Linear, budget: Budget) -> float:
@@ -128,7 +119,7 @@ class Bounder:
 
         channel, form = self.channel, self.form
         model = external.flat_model(self.program, form, true_blends=False)
-        start = None if channel.point is None else channel.point[form.column_of]
+        start = None if channel.point is None else form.part_of(channel.point)
         z, bound = external.solve_with(
             solver, model, budget.left, 0.9 * channel.options.gap, convex=True, start=start
         )
@@ -145,7 +136,7 @@ class Bounder:
         if (x := self.channel.point) is None or x is self.heard:
             return None
         self.heard = x
-        return x[self.form.column_of]
+        return self.form.part_of(x)
 
     def _proved(self, bound: float) -> None:
         if math.isfinite(bound) and bound < self.channel.bound - 1e-7 * abs(bound):

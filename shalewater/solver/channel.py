@@ -14,6 +14,7 @@ from shalewater.program.program import Program, Vector
 from shalewater.program.schedule_rules import schedule_violations
 from shalewater.solver.budget import Budget
 from shalewater.solver.options import Options
+from shalewater.solver.proofs import Proof, Proofs, rounding
 
 
 class News(enum.Enum):
@@ -21,7 +22,7 @@ class News(enum.Enum):
     PLAN = enum.auto()
     """A point that is believed to hold. The supervisor checks."""
     BOUND = enum.auto()
-    """Proved over all plans; minus infinity if there are none."""
+    """A `Proof`."""
     UNBOUNDED = enum.auto()
     NOTE = enum.auto()
     TROUBLE = enum.auto()
@@ -42,7 +43,10 @@ class Channel:
     """The decisions of an earlier plan, which need not hold any more."""
     best: tuple[float, Vector | None] = (-math.inf, None)
     """Replaced whole, because another thread brings the other workers' plans."""
-    bound: float = math.inf
+    proofs: Proofs = field(default_factory=Proofs)
+    stage: str = "starting"
+    floor: float = -math.inf
+    """A bound below this is refuted by the best plan."""
     notes: dict[str, Any] = field(default_factory=dict)
 
     @property
@@ -54,12 +58,17 @@ class Channel:
         return self.best[1]
 
     @property
+    def bound(self) -> float:
+        return self.proofs.bound(self.floor)
+
+    @property
     def settled(self) -> bool:
         return self.bound == -math.inf or closed(self.value, self.bound, self.options.gap)
 
     @contextmanager
     def step(self, stage: str) -> Iterator[None]:
         """An error in a step is reported, and costs only that step."""
+        self.stage = stage
         self.tell(News.STAGE, stage)
         try:
             yield
@@ -69,7 +78,7 @@ class Channel:
     def hear(self, x: Vector) -> bool:
         value = float(self.program.objective @ x)
         if better := value > self.value + 1e-4:
-            self.best = (value, x)
+            self.best, self.floor = (value, x), value - rounding(self.program, x)
         return better
 
     def offer(self, x: Vector) -> None:
@@ -84,9 +93,8 @@ class Channel:
             self.tell(News.PLAN, x)
 
     def prove(self, bound: float) -> None:
-        if bound < self.bound:
-            self.bound = bound
-            self.tell(News.BOUND, bound)
+        if bound < self.bound and self.proofs.add(proof := Proof(self.stage, bound)):
+            self.tell(News.BOUND, proof)
 
     def note(self, key: str, value: Any) -> None:
         self.notes[key] = value

@@ -8,10 +8,12 @@ from shalewater.program.program import Vector
 from shalewater.solver.linear import Linear
 
 _PASSES = 40
+_MARGIN = 1e-5
+"""Of a row's terms: well clear of rounding, and of the solvers' tolerances."""
 
 
 def implied_upper(form: Linear) -> Vector:
-    """Upper bounds that the rows imply. They are a hair wide, so that rounding cuts off no plan."""
+    """Upper bounds that the rows imply, rounded outwards."""
     entries = form.rows.tocoo()
     nonzero = entries.data != 0
     count = form.rows.shape[0]
@@ -23,12 +25,13 @@ def implied_upper(form: Linear) -> Vector:
     capped = (value > 0) & np.isfinite(limit[row]) & np.isfinite(form.lower[column])
     upper = form.upper.copy()
     for _ in range(_PASSES):
-        least = np.bincount(
-            row, value * np.where(value > 0, form.lower[column], upper[column]), 2 * count
-        )
-        room = (limit[row[capped]] - least[row[capped]]) / value[capped]
+        terms = value * np.where(value > 0, form.lower[column], upper[column])
+        least, size = (np.bincount(row, each, 2 * count) for each in (terms, abs(terms)))
+        with np.errstate(invalid="ignore"):  # in rows with no limit, which cap nothing
+            room = limit - least + _MARGIN * (abs(limit) + size)
         before = upper.copy()
-        np.minimum.at(upper, column[capped], form.lower[column[capped]] + room * (1 + 1e-9))
+        most = form.lower[column[capped]] + room[row[capped]] / value[capped]
+        np.minimum.at(upper, column[capped], most)
         if not (upper < before * 0.999).any():
             break
     return np.maximum(upper, form.lower)

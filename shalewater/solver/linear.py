@@ -9,6 +9,9 @@ from scipy import sparse
 
 from shalewater.program.program import Indices, Mask, Matrix, Program, Vector
 
+_RESIDUE = 1e-12
+"""A sum that is less than this share of its terms is what rounding left of 0."""
+
 
 @dataclass(frozen=True)
 class Linear:
@@ -59,6 +62,11 @@ class Linear:
 
     def point(self, z: Vector) -> Vector:
         return np.asarray(self.expand @ z + self.base)
+
+    def part_of(self, x: Vector) -> Vector:
+        """The solution that stands for the program's point; each column must be the program's."""
+        own = self.expand[self.column_of, np.arange(len(self.cost))]
+        return np.asarray((x - self.base)[self.column_of] / own)
 
     def positions(self, columns: Indices) -> Indices:
         """Where the program's columns are here; -1 for those that are gone."""
@@ -134,7 +142,7 @@ class Linear:
             lower=np.append(self.lower[kept], np.full(extra, -np.inf)),
             upper=np.append(self.upper[kept], np.full(extra, np.inf)),
             integer=np.append(self.integer[kept], np.zeros(extra, bool)),
-            rows=sparse.csr_array(self.rows @ change),
+            rows=_product(self.rows, change),
             expand=sparse.csr_array(self.expand @ change),
             column_of=np.append(self.column_of[kept], np.full(extra, -1)),
         )
@@ -145,12 +153,12 @@ class Linear:
         if keep is not None:
             fixed &= ~keep
         values, kept = np.where(fixed, self.lower, 0.0), np.flatnonzero(~fixed)
-        shift = self.rows @ values
+        shift, terms = self.rows @ values, abs(self.rows) @ abs(values)
         shifted = replace(
             self,
             offset=self.offset + float(self.cost @ values),
-            row_lower=self.row_lower - shift,
-            row_upper=self.row_upper - shift,
+            row_lower=_without_residues(self.row_lower - shift, terms),
+            row_upper=_without_residues(self.row_upper - shift, terms),
             base=self.point(values),
             missed_anyway=self.missed(values),
         )
@@ -164,6 +172,18 @@ class Linear:
             row_upper=self.row_upper[kept],
             row_of=self.row_of[kept],
         )
+
+
+def _product(rows: Matrix, change: Matrix) -> Matrix:
+    """`rows @ change`. Where terms cancel it is 0: `1e-17 × flow <= 0` would shut the flow."""
+    product = sparse.csr_array(rows @ change)
+    if np.diff(sparse.csc_array(change).indptr).max(initial=0) <= 1:  # nothing is summed
+        return product
+    return sparse.csr_array(product.multiply(abs(product) > _RESIDUE * (abs(rows) @ abs(change))))
+
+
+def _without_residues(sums: Vector, terms: Vector) -> Vector:
+    return np.where(abs(sums) <= _RESIDUE * terms, 0.0, sums)
 
 
 def row_scale(program: Program) -> Vector:

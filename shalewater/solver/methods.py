@@ -4,25 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from shalewater.program.gap import relative_gap
 from shalewater.program.program import Vector
 from shalewater.solver.benders import benders
-from shalewater.solver.blending import is_linear, within_ranges
-from shalewater.solver.bound import Bounder, lp_bound, unlimited
+from shalewater.solver.blending import is_linear
+from shalewater.solver.bound import Bounder, lp_bound
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
 from shalewater.solver.explain import shortfalls
 from shalewater.solver.finish import Finisher
-from shalewater.solver.limits import implied_upper
 from shalewater.solver.linear import Linear
+from shalewater.solver.minlp import branch_on_blends
 from shalewater.solver.polish import Polisher
 from shalewater.solver.search import Search, pace
 from shalewater.solver.tree import branch_on_crews
+from shalewater.solver.unlimited import endless, may_be_unlimited, under_ceiling
 
 SMALL = 3000
 """Up to about this many columns, branching is a better use of time than searching."""
@@ -44,10 +45,28 @@ class Worker:
         """Whether the hard part is what to build, at which HiGHS alone is best."""
 
     def run(self, role: str) -> None:
-        if columns := unlimited(self.program, self.budget):
-            self.channel.tell(News.UNBOUNDED, columns)
+        if role != "explain" and may_be_unlimited(self.program, self.budget):
+            self._seek_a_limit(role)
         else:
             getattr(self, role)()
+
+    def _seek_a_limit(self, role: str) -> None:
+        """Only a plan that holds can show that the value has none; so solve under a ceiling."""
+        channel, held = self.channel, under_ceiling(self.program)
+
+        def tell(news: News, content: Any) -> None:
+            if news is News.PLAN and (columns := endless(self.program, held, content)):
+                channel.tell(News.UNBOUNDED, columns)
+            elif news is News.PLAN:
+                channel.offer(content)
+            elif news is not News.BOUND:  # such a bound is not over all plans
+                channel.tell(news, content)
+
+        budget = self.budget.share(0.5)
+        getattr(
+            Worker(Channel(held, channel.options, channel.seed, budget, tell, channel.hint)), role
+        )()
+        self._branch_on_blends(self.budget)
 
     def explain(self) -> None:
         self.channel.note("reasons", shortfalls(self.program, self.budget))
@@ -233,35 +252,7 @@ class Worker:
         proved: Callable[[float], None],
         report: Callable[[Vector | None], None],
     ) -> None:
-        """Solve `form` with the true blends: by the caller's solver if it can, else by SCIP."""
-        program, options = self.program, self.channel.options
-        form = within_ranges(program, form)
-        form = replace(form, upper=implied_upper(form))
-
         def found(x: Vector) -> None:
-            report(self.finisher.mend(x[: len(program.lower)], self.budget))
+            report(self.finisher.mend(x, self.budget))
 
-        # Both are slow to import, and large fields never need them.
-        if options.solver:
-            from shalewater.solver import external
-
-            with self.channel.step(f"solving the MINLP with {options.solver}"):
-                model = external.flat_model(program, form, true_blends=True)
-                x, bound = external.solve_with(
-                    options.solver,
-                    model,
-                    0.9 * budget.left,
-                    0.9 * options.gap,
-                    convex=self.linear,
-                    start=start,
-                )
-                if x is not None:
-                    found(x)
-                proved(bound)
-                return
-        from shalewater.solver.scip import Scip
-
-        scip = Scip(program, form, seed=self.channel.seed, gap=options.gap)
-        if start is not None:
-            scip.start_from(start)
-        scip.solve(budget, found, proved)
+        branch_on_blends(self.channel, form, start, budget, found, proved)

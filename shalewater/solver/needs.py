@@ -23,6 +23,8 @@ from shalewater.solver.presolve import presolved
 
 _WORTH_ADDING = 0.02
 """In items."""
+_MARGIN = 1e-5
+"""By which a floor is lowered, as the LP that finds it has tolerances."""
 
 
 class Need(NamedTuple):
@@ -141,4 +143,4 @@ class _Moment:
 
     def floor(self, start: int, weights: Vector, budget: Budget) -> float:
         found = self._least(start, weights, np.zeros(len(weights)), budget)
-        return 0.0 if found is None else max(float(found[0]) - 1e-5, 0.0)
+        return 0.0 if found is None else max(float(found[0]) * (1 - _MARGIN) - _MARGIN, 0.0)

@@ -10,6 +10,11 @@ from scipy import sparse
 from shalewater.program.program import Indices, Mask
 from shalewater.solver.linear import Linear, diagonal, matrix, selection
 
+_ROUNDING = 1e-9
+"""Of a bound: by this much two that were worked out apart may cross, and still be one."""
+_WHOLE = 1e-6
+"""A bound this near to a whole number allows it."""
+
 
 def presolved(form: Linear, keep: Indices | None = None) -> Linear:
     """An equivalent, smaller program. The columns in `keep` stay, and may take any value later."""
@@ -43,8 +48,10 @@ def _bound_singletons(form: Linear, kept: Mask) -> Linear:
         up = forced.indices[sign * forced.data < 0]
         upper[down] = np.minimum(upper[down], form.lower[down])
         lower[up] = np.maximum(lower[up], form.upper[up])
-    lower = np.where(form.integer, np.ceil(lower - 1e-9), lower)
-    upper = np.where(form.integer, np.floor(upper + 1e-9), upper)
+    lower = np.where(form.integer, np.ceil(lower - _WHOLE), lower)
+    upper = np.where(form.integer, np.floor(upper + _WHOLE), upper)
+    crossed = (lower > upper) & np.isclose(lower, upper, rtol=_ROUNDING, atol=_ROUNDING)
+    lower[crossed], upper[crossed] = upper[crossed], lower[crossed]
     others = np.setdiff1d(np.arange(rows.shape[0]), single)
     return replace(form, rows=rows, lower=lower, upper=upper).only_rows(others)
 

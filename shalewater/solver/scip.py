@@ -13,16 +13,24 @@ from pyscipopt import SCIP_EVENTTYPE, quicksum
 from shalewater.program import truth
 from shalewater.program.curves import fold
 from shalewater.program.program import Program, Vector
-from shalewater.solver.blending import products
+from shalewater.solver.blending import outer_ranges, products
 from shalewater.solver.budget import Budget
 from shalewater.solver.linear import Linear
+from shalewater.solver.scaling import (
+    column_units,
+    concentration_units,
+    scaled,
+    without_tiny_entries,
+)
 
 
 class Scip:
     def __init__(self, program: Program, form: Linear, *, seed: int, gap: float) -> None:
         """`form` is a relaxation with the program's own columns, to which this adds the blends."""
         self.program = program
-        self.form = form
+        self.units = column_units(program, form)
+        self.concentration_units = concentration_units(program)
+        self.form = form = without_tiny_entries(scaled(form, self.units))
         self.model = model = pyscipopt.Model()
         model.hideOutput()
         model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
@@ -58,23 +66,30 @@ class Scip:
     def _add_blends(self) -> None:
         blends = self.program.blends
         parts, anchors = products(self.program)
-        self.concentrations = {a: self._variable(blends.low[a], blends.high[a]) for a in anchors}
+        units = self.concentration_units
+        low, high = (end / units for end in outer_ranges(self.program))
+        self.concentrations = {a: self._variable(low[a], high[a]) for a in anchors}
         for part in parts:
             blend = blends.part_blend[part]
-            concentration = blends.factor[blend] * self.concentrations[blends.anchor[blend]]
+            anchor = blends.anchor[blend]
+            factor = blends.factor[blend] * units[anchor] / units[blend]
+            concentration = factor * self.concentrations[anchor]
             volume, load = blends.part_volume[part], blends.part_load[part]
             self.model.addCons(self.variables[load] == concentration * self.variables[volume])
 
     def _add_curves(self) -> None:
         functions = {"exp": pyscipopt.exp, "log": pyscipopt.log, "sqrt": pyscipopt.sqrt, "abs": abs}
+        columns = [
+            u * each if u != 1 else each for u, each in zip(self.units, self.variables, strict=True)
+        ]
         for curve in self.program.curves:
-            term = fold(curve.formula, self.variables, functions)
+            term = fold(curve.formula, columns, functions)
             self.model.addCons(self.variables[curve.column] - term == 0)
 
     def start_from(self, x: Vector) -> None:
         x, model = x.copy(), self.model
-        concentration = truth.complete(self.program, x)
-        x = np.clip(x, self.form.lower, self.form.upper)
+        concentration = truth.complete(self.program, x) / self.concentration_units
+        x = np.clip(x / self.units, self.form.lower, self.form.upper)
         # SCIP's tolerance is tighter than a plan's; if it refuses the point, it has the integers.
         whole, part = model.createSol(), model.createPartialSol()
         for variable, value, integer in zip(self.variables, x, self.form.integer, strict=True):
@@ -95,7 +110,7 @@ class Scip:
 
         def on_solution(*_: Any) -> None:
             best = model.getBestSol()
-            found(np.array([model.getSolVal(best, variable) for variable in self.variables]))
+            found(self.units * [model.getSolVal(best, variable) for variable in self.variables])
 
         def on_step(*_: Any) -> None:
             budget.spend(1e-3 + 4e-6 * size)

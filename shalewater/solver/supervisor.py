@@ -23,6 +23,7 @@ from shalewater.solver.circulation import without_circulation
 from shalewater.solver.options import Options
 from shalewater.solver.pool import Assignment, Pool
 from shalewater.solver.progress import Progress
+from shalewater.solver.proofs import Proofs, rounding
 
 _MOST_RESTARTS = 3
 _MOST_EXPLAINING = 30.0
@@ -56,7 +57,7 @@ class Supervisor:
         self.deadline = began + options.seconds - options.kept_back(len(program.lower))
         self.best: Examination | None = None
         self.finder = 0
-        self.bounds = [math.inf] * len(roles)
+        self.proofs = Proofs()
         self.stages = dict.fromkeys(range(len(roles)), "starting")
         """The stage of each worker that is still at work."""
         self.history: list[dict[str, float]] = []
@@ -69,9 +70,21 @@ class Supervisor:
 
     @property
     def bound(self) -> float:
-        """The best bound that no plan in hand contradicts by more than rounding."""
-        floor = self.value - 1e-6 * abs(self.value) - 0.5
-        return max(min((b for b in self.bounds if b >= floor), default=math.inf), self.value)
+        """The best bound that no plan in hand contradicts."""
+        return max(self.proofs.bound(self._floor), self.value)
+
+    @property
+    def _floor(self) -> float:
+        return self.value - rounding(self.program, self.best.x) if self.best else -math.inf
+
+    @property
+    def warnings(self) -> list[str]:
+        dropped = (
+            f"a bound of {bound:,.2f} USD, found while {prover}, is below a plan that holds, so it "
+            "was dropped; the field's numbers may span more than the solvers resolve"
+            for prover, bound in self.proofs.refuted(self._floor)
+        )
+        return list(dict.fromkeys([*self.troubles, *dropped]))
 
     def solve(self, pool: Pool) -> Plan:
         if reasons := too_few_crews(self.program.roster, self.run["step"]):
@@ -159,7 +172,7 @@ class Supervisor:
                 for other in self.stages.keys() - {number}:
                     pool.processes[other].send(content)
             case News.BOUND:
-                self.bounds[number] = min(self.bounds[number], content)
+                self.proofs.add(content)
             case News.UNBOUNDED:
                 where = "; ".join(list(dict.fromkeys(label.node for label in content))[:3])
                 raise InputError(
@@ -203,7 +216,7 @@ class Supervisor:
             **self.run,
             "seconds": round(time.time() - self.began, 2),
             "history": self.history,
-            "warnings": list(dict.fromkeys(self.troubles)),
+            "warnings": self.warnings,
         }
         origin = replace(self.origin, run=run)
         return assembled(self.best, origin, bound, self.options.gap, appraisal)

@@ -25,6 +25,7 @@ from shalewater.report.page import Column
 from shalewater.solver.appraisal import appraised
 from shalewater.solver.budget import Budget
 from shalewater.solver.pool import Pool
+from shalewater.solver.proofs import rounding
 from shalewater.solver.supervisor import Supervisor
 from shalewater.studies.aims import aimed, aims_of
 from shalewater.studies.run import Outcome, Run
@@ -113,14 +114,16 @@ class _Execution:
         # A start that is as good keeps its crews' names, and so shows no change that is none.
         kept = start and start.verdict and _value(start) >= supervisor.value - 0.005
         best = start if start and kept else supervisor.best
-        self.origin.run["warnings"] = list(dict.fromkeys(supervisor.troubles))
+        self.origin.run["warnings"] = supervisor.warnings
         return self._described(best, supervisor.bound)
 
     def _described(self, best: Examination, bound: float) -> Outcome:
         run, value = self.run, _value(best)
         if value <= self.floor:
             return Outcome("unchanged")
-        bound = max(min(bound, math.inf if run.bound is None else run.bound), value)
+        if run.bound is not None and run.bound >= value - rounding(self.program, best.x):
+            bound = min(bound, run.bound)
+        bound = max(bound, value)
         proved = bound if math.isfinite(bound) else None
         # The plan is given out as one for the field itself, of which only a plain run proves much.
         whole = Examination(self.plain, best.tidied().rows)

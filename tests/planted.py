@@ -1,0 +1,136 @@
+"""Planting a plan in a field, and running each prover alone to see that none cuts it off."""
+
+import copy
+import math
+from collections import defaultdict
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+from oracle.delicate_fields import delicate_field
+
+import shalewater
+from shalewater.model.compile import compile_model
+from shalewater.plan.verify import Examination
+from shalewater.program import truth
+from shalewater.program.workload import too_few_crews
+from shalewater.solver.benders import benders
+from shalewater.solver.bound import Bounder
+from shalewater.solver.budget import Budget
+from shalewater.solver.channel import Channel, News
+from shalewater.solver.finish import Finisher
+from shalewater.solver.linear import Linear, row_scale
+from shalewater.solver.minlp import branch_on_blends
+from shalewater.solver.options import Options
+from shalewater.solver.tree import branch_on_crews
+from shalewater.solver.unlimited import may_be_unlimited
+
+WITH_WELLS = 4  # one field in so many
+MARGINS = [1e-7, 1e-5, 1e-3, 1e-2]  # by which a limit is above what the plan has
+WORK = 0.3  # for each prover
+EXACT = 1e-6  # m³; a plan that leans on the tolerances of `verify` would prove nothing
+
+
+class Trial(NamedTuple):
+    value: float | None
+    """Of the planted plan; None if there was none to plant."""
+    bounds: dict[str, float]
+
+    @property
+    def false_claims(self):
+        floor = -math.inf if self.value is None else self.value - 0.05 - 1e-7 * abs(self.value)
+        return {prover: bound for prover, bound in self.bounds.items() if bound < floor}
+
+
+def compiled(document):
+    return compile_model(shalewater.build(document))
+
+
+def channel_for(program, tell=lambda *_: None):
+    return Channel(program, Options(gap=0), 0, Budget(WORK, counts_work=True), tell)
+
+
+def plant(seed):
+    """A field with limits just above its plan's concentrations, its program, and that plan."""
+    document = delicate_field(seed, wells=seed % WITH_WELLS == 0)
+    channel = channel_for(program := compiled(document))
+    bounder = Bounder(channel, envelopes=False)
+    bounder.branch(channel.budget)
+    for x in bounder.solutions[-1:]:
+        Finisher(channel).mend(x, Budget(WORK, counts_work=True))
+    if channel.point is None:
+        return None
+    plan = Examination.of_point(program, channel.point).described()
+    document = tightened(document, plan, Random(seed))
+    planted = Examination(program := compiled(document), plan)
+    missed = truth.row_excess(program, planted.x) * row_scale(program)
+    exact = max(missed.max(), (program.lower - planted.x).max()) <= EXACT
+    return (document, program, planted) if planted.verdict and exact else None
+
+
+def tightened(document, plan, rng):
+    document, fed = copy.deepcopy(document), defaultdict(list)
+    for row in plan["flows"]:
+        fed[row["to"].split(".")[0], row["period"]].append(row)
+    worst = defaultdict(lambda: defaultdict(float))
+    for (node, _), rows in fed.items():
+        for k in document["components"]:
+            blend = np.average([r["quality"][k] for r in rows], weights=[r["volume"] for r in rows])
+            worst[node][k] = max(worst[node][k], float(blend) + 5e-5)  # as a plan rounds it
+    for name in dict.fromkeys(arc["to"].split(".")[0] for arc in document["arcs"]):
+        if rng.random() < 0.8:
+            limits = {k: c * (1 + rng.choice(MARGINS)) for k, c in worst[name].items()}
+            harsh = {k: {"tds": 500, "ba": 1}[k] for k in document["components"]}
+            document["nodes"][name]["max_quality"] = limits or harsh
+    return document
+
+
+def _relaxation(channel, *, envelopes):
+    bounder = Bounder(channel, envelopes=envelopes)
+    bounder.cut(channel.budget.share(0.3))
+    bounder.branch(channel.budget, lean=not envelopes)
+
+
+def _large_fields(channel):
+    if channel.program.roster.jobs:
+        bounder = Bounder(channel, envelopes=False)
+        bounder.cut(channel.budget.share(0.5), benders(channel, channel.budget.share(0.3)))
+        branch_on_crews(channel.program, bounder.form, channel.budget.share(0.3), channel.prove)
+
+
+def _whole_minlp(channel):
+    form = Linear.of(channel.program)
+    branch_on_blends(channel, form, None, channel.budget, lambda x: None, channel.prove)
+
+
+def _counting(channel):
+    if too_few_crews(channel.program.roster, "week"):
+        channel.prove(-math.inf)
+    assert not may_be_unlimited(channel.program, channel.budget)
+
+
+PROVERS = {
+    "ranges": lambda channel: _relaxation(channel, envelopes=False),
+    "envelopes": lambda channel: _relaxation(channel, envelopes=True),
+    "planes and crews": _large_fields,
+    "SCIP": _whole_minlp,
+    "counting": _counting,
+}
+
+
+def bounds_of(program, provers=PROVERS):
+    """The least that each prover claims, with no plan in hand to put it right."""
+    bounds = {}
+    for name in provers:
+        told = []
+        PROVERS[name](channel_for(program, lambda *news, told=told: told.append(news)))
+        if claims := [content.bound for news, content in told if news is News.BOUND]:
+            bounds[name] = min(claims)
+    return bounds
+
+
+def trial(seed):
+    if (planted := plant(seed)) is None:
+        return Trial(None, {})
+    _, program, plan = planted
+    return Trial(plan.verdict.objective.value, bounds_of(program))
