@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -36,12 +37,15 @@ def with_envelopes(program: Program) -> Linear:
     return mccormick(program, whole, implied_upper(within_ranges(program, whole)))
 
 
-def relaxation(program: Program, *, envelopes: bool) -> Linear:
+def relaxation(program: Program, *, envelopes: bool, presolve: bool = True) -> Linear:
     """Every plan is a solution of it, at its true value."""
     form = with_envelopes(program) if envelopes else within_ranges(program, Linear.of(program))
     in_cuts = [program.roster.columns(), program.counts.ravel(), program.added.ravel()]
-    form = presolved(scaled(form, column_units(program, form)), keep=np.concatenate(in_cuts))
-    return without_tiny_entries(scaled(form, np.ones(len(form.cost))))
+    form = scaled(form, column_units(program, form))
+    if presolve:
+        form = presolved(form, keep=np.concatenate(in_cuts))
+        form = scaled(form, np.ones(len(form.cost)))
+    return without_tiny_entries(form)
 
 
 def lp_bound(program: Program, form: Linear, budget: Budget) -> float:
@@ -54,7 +58,9 @@ class Bounder:
     def __init__(self, channel: Channel, *, envelopes: bool) -> None:
         self.channel = channel
         self.program = channel.program
-        self.form = relaxation(channel.program, envelopes=envelopes)
+        presolve = not channel.options.second_route
+        self.form = relaxation(channel.program, envelopes=envelopes, presolve=presolve)
+        self.tuning: dict[str, Any] = {} if presolve else {"presolve": "off"}
         self.plain = len(self.form.row_of)
         """The rows before the first cut."""
         self.solutions: list[Vector] = []
@@ -67,7 +73,7 @@ class Bounder:
         program, form = self.program, self.form
         if first_cuts is not None:
             form = form.with_rows(form.lifted(first_cuts), -np.inf, 0)
-        highs = Highs(form.relaxed())
+        highs = Highs(form.relaxed(), **self.tuning)
         needs = Needs(program) if program.fleets and program.roster.jobs else None
         values: list[float] = []
         while (outcome := highs.solve(budget)) is Outcome.OPTIMAL:
@@ -101,7 +107,7 @@ class Bounder:
                 self._branch_with(channel.options.solver, budget)
                 return
         tuning = {"mip_rel_gap": 0.9 * gap, "mip_abs_gap": 0.005, **(_LEAN if lean else {})}
-        highs = Highs(form, seed=channel.seed, **tuning)
+        highs = Highs(form, seed=channel.seed, **tuning, **self.tuning)
         if (x := channel.point) is not None and highs.mixed:
             whole = np.flatnonzero(form.integer)
             highs.start_from(whole, np.round(x[form.column_of[whole]]))

@@ -9,12 +9,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from shalewater.program.gap import closed
 from shalewater.program.program import Program, Vector
 from shalewater.program.schedule_rules import schedule_violations
 from shalewater.solver.budget import Budget
 from shalewater.solver.options import Options
-from shalewater.solver.proofs import Proof, Proofs, rounding
+from shalewater.solver.proofs import Proof, Proofs, Prover, rounding, settles
 
 
 class News(enum.Enum):
@@ -59,11 +58,11 @@ class Channel:
 
     @property
     def bound(self) -> float:
-        return self.proofs.bound(self.floor)
+        return self.proofs.best(self.floor)
 
     @property
     def settled(self) -> bool:
-        return self.bound == -math.inf or closed(self.value, self.bound, self.options.gap)
+        return settles(self.value, self.bound, self.options.gap)
 
     @contextmanager
     def step(self, stage: str) -> Iterator[None]:
@@ -93,7 +92,8 @@ class Channel:
             self.tell(News.PLAN, x)
 
     def prove(self, bound: float) -> None:
-        if bound < self.bound and self.proofs.add(proof := Proof(self.stage, bound)):
+        proof = Proof(Prover(self.stage, self.options.second_route), bound)
+        if bound < self.bound and self.proofs.add(proof):
             self.tell(News.BOUND, proof)
 
     def note(self, key: str, value: Any) -> None:

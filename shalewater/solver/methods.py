@@ -16,6 +16,7 @@ from shalewater.solver.blending import is_linear
 from shalewater.solver.bound import Bounder, lp_bound
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
+from shalewater.solver.delicacy import SMALL
 from shalewater.solver.explain import shortfalls
 from shalewater.solver.finish import Finisher
 from shalewater.solver.linear import Linear
@@ -24,9 +25,6 @@ from shalewater.solver.polish import Polisher
 from shalewater.solver.search import Search, pace
 from shalewater.solver.tree import branch_on_crews
 from shalewater.solver.unlimited import endless, may_be_unlimited, under_ceiling
-
-SMALL = 3000
-"""Up to about this many columns, branching is a better use of time than searching."""
 
 
 class Worker:
@@ -126,6 +124,14 @@ class Worker:
         if channel.point is not None and not channel.settled:
             with channel.step("choosing equipment"):
                 self.polisher.polish(channel.point, budget)
+
+    def confirm(self) -> None:
+        """The second route to a proof. If that was false, this is the rest of the solve."""
+        if not self.linear:
+            self._bound(self.budget.share(0.1))
+            self._branch_on_blends(self.budget.share(0.7))
+        self._bound(self.budget.share(0.8))
+        self._plan(self.budget)
 
     def whole(self) -> None:
         if self.channel.options.starting_plan:

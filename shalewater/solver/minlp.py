@@ -46,6 +46,8 @@ def branch_on_blends(
     from shalewater.solver.scip import Scip
 
     scip = Scip(program, form, seed=channel.seed, gap=options.gap)
+    if options.second_route:
+        scip.without_presolve()
     if start is not None:
         scip.start_from(start)
     scip.solve(budget, found, proved)

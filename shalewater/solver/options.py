@@ -31,6 +31,8 @@ class Options:
     """Whether to work out, after the search, what easing each binding limit is worth."""
     water_only: bool = False
     """The program holds the schedule of the plan to start from."""
+    second_route: bool = False
+    """To confirm a proof: with nothing presolved, and other seeds."""
 
     def __post_init__(self) -> None:
         methods = get_args(Method)

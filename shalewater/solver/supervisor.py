@@ -8,6 +8,7 @@ import queue
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, StoppedError
@@ -20,10 +21,11 @@ from shalewater.program.workload import too_few_crews
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import News
 from shalewater.solver.circulation import without_circulation
-from shalewater.solver.options import Options
+from shalewater.solver.delicacy import delicate, eased
+from shalewater.solver.options import MOST_WORKERS, Options
 from shalewater.solver.pool import Assignment, Pool
 from shalewater.solver.progress import Progress
-from shalewater.solver.proofs import Proofs, rounding
+from shalewater.solver.proofs import Proofs, rounding, settles
 
 _MOST_RESTARTS = 3
 _MOST_EXPLAINING = 30.0
@@ -63,6 +65,9 @@ class Supervisor:
         self.history: list[dict[str, float]] = []
         self.troubles: list[str] = []
         self.restarts = 0
+        self.gone: set[int] = set()
+        """The workers that have no process any more."""
+        self.second_route = False
 
     @property
     def value(self) -> float:
@@ -71,7 +76,19 @@ class Supervisor:
     @property
     def bound(self) -> float:
         """The best bound that no plan in hand contradicts."""
-        return max(self.proofs.bound(self._floor), self.value)
+        bound = self.proofs.best(self._floor)
+        if self._needs_confirming(bound):
+            bound = self.proofs.confirmed(self._floor, self.value, self.options.gap)
+        return max(bound, self.value)  # what is left between the two is rounding
+
+    def _needs_confirming(self, bound: float) -> bool:
+        if not settles(self.value, bound, self.options.gap):
+            return False
+        return bound == -math.inf or self._delicate
+
+    @cached_property
+    def _delicate(self) -> bool:
+        return delicate(self.program)
 
     @property
     def _floor(self) -> float:
@@ -80,8 +97,8 @@ class Supervisor:
     @property
     def warnings(self) -> list[str]:
         dropped = (
-            f"a bound of {bound:,.2f} USD, found while {prover}, is below a plan that holds, so it "
-            "was dropped; the field's numbers may span more than the solvers resolve"
+            f"a plan that holds is above what was proved while {prover.step} ({bound:,.2f} USD), "
+            "so that bound was dropped; the field's numbers may span more than the solvers resolve"
             for prover, bound in self.proofs.refuted(self._floor)
         )
         return list(dict.fromkeys([*self.troubles, *dropped]))
@@ -95,8 +112,9 @@ class Supervisor:
                 self.consider(self.hint, 0)
             for number in self.stages:
                 pool.processes[number].send(self._assignment(number))
-            while self.stages and time.time() < self.deadline and not self._may_stop():
-                self._attend(pool)
+            self._attend_until(self._may_stop, pool)
+            if self._needs_confirming(self.proofs.best(self._floor)):
+                self._confirm(pool)
         except KeyboardInterrupt:
             interrupted = self.run["interrupted"] = True
         if self.best:
@@ -109,6 +127,34 @@ class Supervisor:
         when = "before the run was stopped" if interrupted else "in the time given"
         kind = StoppedError if interrupted else NoPlanError
         raise kind("\n".join([f"no plan was found {when}; one may exist", *self.troubles]))
+
+    def _attend_until(self, done: Callable[[], bool], pool: Pool) -> None:
+        while self.stages and time.time() < self.deadline and not done():
+            self._attend(pool)
+
+    def _confirm(self, pool: Pool) -> None:
+        """Have one worker prove the same by another route."""
+        number = self._idle_worker(pool)
+        self.second_route, self.stages = True, {number: "confirming the proof"}
+        pool.processes[number].send(self._assignment(number))
+        self._attend_until(lambda: settles(self.value, self.bound, self.options.gap), pool)
+
+    def _idle_worker(self, pool: Pool) -> int:
+        """Stops all the others. The one that settled the field is mostly about to be free."""
+        patience = time.time() + _TICK
+        everyone = set(range(len(self.roles)))
+        self._attend_until(lambda: self.stages.keys() != everyone or time.time() > patience, pool)
+        idle = everyone - self.stages.keys() - self.gone
+        for number in everyone - {chosen := min(idle, default=0)}:
+            pool.processes[number].stop()
+        if not idle:
+            pool.replace(chosen)
+        self.gone |= everyone - {chosen}
+        with contextlib.suppress(queue.Empty):  # the last words of those that were stopped
+            while True:
+                pool.news.get_nowait()
+        self.stages = {}
+        return chosen
 
     def _last_plan(self, best: Examination) -> Plan:
         if not self.options.appraise:
@@ -123,11 +169,10 @@ class Supervisor:
 
     def _reasons(self, pool: Pool) -> list[str]:
         """Ask a fresh worker why no plan exists. The verdict stands even if it cannot say."""
-        for process in pool.processes[1:]:
-            process.stop()
+        self.second_route, number = False, self._idle_worker(pool)
         deadline = time.time() + min(max(self.deadline - time.time(), 2.0), _MOST_EXPLAINING)
-        job = replace(self._assignment(0), role="explain", deadline=deadline - 0.3)
-        pool.replace(0).send(replace(job, options=replace(self.options, work=None)))
+        job = replace(self._assignment(number), role="explain", deadline=deadline - 0.3)
+        pool.processes[number].send(replace(job, options=replace(self.options, work=None)))
         with contextlib.suppress(queue.Empty, KeyboardInterrupt):
             while True:
                 _, news, content = pool.news.get(timeout=max(deadline - time.time(), 0))
@@ -136,17 +181,22 @@ class Supervisor:
         return []
 
     def _may_stop(self) -> bool:
-        if self.bound == -math.inf:
+        if (bound := self.proofs.best(self._floor)) == -math.inf:
             return True
         # Under a work budget, stopping at whichever worker is first would depend on the machine.
         early = not self.options.work and self.options.method != "two-step"
-        return early and closed(self.value, self.bound, self.options.gap)
+        return early and closed(self.value, bound, self.options.gap)
 
     def _assignment(self, number: int) -> Assignment:
         # Workers stop a little early, so that their last plan can still be checked and written.
         deadline = self.deadline - min(0.02 * self.options.seconds, 1.0)
         shared = self.best.x if self.best and not (self.options.work and self.restarts) else None
         seed = 1000 * self.options.seed + number
+        if self.second_route:
+            program = self.program if self.best else eased(self.program)
+            options = replace(self.options, second_route=True, solver=None)
+            seed = 1000 * self.options.seed + MOST_WORKERS
+            return Assignment(program, options, "confirm", seed, deadline, self.hint, shared)
         role = self.roles[number]
         return Assignment(self.program, self.options, role, seed, deadline, self.hint, shared)
 
@@ -190,8 +240,11 @@ class Supervisor:
                 self.restarts += 1
                 if self.restarts > _MOST_RESTARTS:
                     del self.stages[number]
+                    self.gone.add(number)
                 else:
                     pool.replace(number).send(self._assignment(number))
+            case News.GONE:
+                self.gone.add(number)
 
     def consider(self, x: Vector, finder: int) -> bool:
         """Keep `x` if it holds and is the best yet. This is the only way a plan gets out."""

@@ -13,6 +13,7 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Callable
 from typing import Any
 
 from shalewater.solver.budget import Budget
@@ -30,6 +31,15 @@ def _leave() -> None:
     os._exit(0)
 
 
+def _channel(job: Assignment, tell: Callable[[News, Any], None]) -> Channel:
+    work = job.options.work
+    budget = Budget(work or job.deadline - time.time(), counts_work=bool(work))
+    channel = Channel(job.program, job.options, job.seed, budget, tell, job.hint)
+    if job.best is not None:
+        channel.hear(job.best)
+    return channel
+
+
 def main() -> None:
     outbox = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     inbox = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
@@ -37,7 +47,7 @@ def main() -> None:
     os.dup2(nowhere, sys.stdout.fileno())  # solvers print, at times
     # On Windows, a DLL that looks at standard input as it loads would wait for `listen`'s read.
     os.dup2(nowhere, sys.stdin.fileno())
-    first: queue.Queue[tuple[Assignment, Channel]] = queue.Queue()
+    jobs: queue.Queue[tuple[Assignment, Channel]] = queue.Queue()
 
     def tell(news: News, content: Any) -> None:
         pickle.dump((news, content), outbox)
@@ -45,26 +55,22 @@ def main() -> None:
 
     def listen() -> None:
         try:
-            job: Assignment = pickle.load(inbox)
-            work = job.options.work
-            budget = Budget(work or job.deadline - time.time(), counts_work=bool(work))
-            channel = Channel(job.program, job.options, job.seed, budget, tell, job.hint)
-            if job.best is not None:
-                channel.hear(job.best)
-            first.put((job, channel))
             while True:
-                channel.hear(pickle.load(inbox))
+                if isinstance(job := pickle.load(inbox), Assignment):
+                    jobs.put((job, channel := _channel(job, tell)))
+                else:
+                    channel.hear(job)
         finally:
             _leave()  # the supervisor has gone, however it went
 
     threading.Thread(target=listen, daemon=True).start()
-    job, channel = first.get()
-    if sys.platform == "linux" and "scip" in (job.options.solver or ""):
-        # Through Pyomo, SCIP holds the interpreter's lock, so `listen` cannot see the pipe close.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    Worker(channel).run(job.role)
-    tell(News.DONE, None)
-    os._exit(0)
+    while True:
+        job, channel = jobs.get()
+        if sys.platform == "linux" and "scip" in (job.options.solver or ""):
+            # Through Pyomo, SCIP holds the interpreter's lock: `listen` cannot see the pipe close.
+            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        Worker(channel).run(job.role)
+        tell(News.DONE, None)
 
 
 if __name__ == "__main__":

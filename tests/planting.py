@@ -41,13 +41,23 @@ class Trial(NamedTuple):
         floor = -math.inf if self.value is None else self.value - 0.05 - 1e-7 * abs(self.value)
         return {prover: bound for prover, bound in self.bounds.items() if bound < floor}
 
+    @property
+    def tight_claims(self):
+        """The provers that came so near that an error of theirs would show."""
+        return [
+            prover
+            for prover, bound in self.bounds.items()
+            if bound <= self.value + 0.05 + 1e-4 * abs(self.value)
+        ]
+
 
 def compiled(document):
     return compile_model(shalewater.build(document))
 
 
-def channel_for(program, tell=lambda *_: None):
-    return Channel(program, Options(gap=0), 0, Budget(WORK, counts_work=True), tell)
+def channel_for(program, tell=lambda *_: None, *, second_route=False):
+    options = Options(gap=0, second_route=second_route)
+    return Channel(program, options, 0, Budget(WORK, counts_work=True), tell)
 
 
 def plant(seed):
@@ -100,7 +110,8 @@ def _large_fields(channel):
 
 def _whole_minlp(channel):
     form = Linear.of(channel.program)
-    branch_on_blends(channel, form, None, channel.budget, lambda x: None, channel.prove)
+    with channel.step("SCIP"):  # which gives up on some fields, and then claims no more
+        branch_on_blends(channel, form, None, channel.budget, lambda x: None, channel.prove)
 
 
 def _counting(channel):
@@ -118,12 +129,13 @@ PROVERS = {
 }
 
 
-def bounds_of(program, provers=PROVERS):
+def bounds_of(program, provers=PROVERS, *, second_route=False):
     """The least that each prover claims, with no plan in hand to put it right."""
     bounds = {}
     for name in provers:
         told = []
-        PROVERS[name](channel_for(program, lambda *news, told=told: told.append(news)))
+        tell = lambda *news, told=told: told.append(news)  # noqa: E731
+        PROVERS[name](channel_for(program, tell, second_route=second_route))
         if claims := [content.bound for news, content in told if news is News.BOUND]:
             bounds[name] = min(claims)
     return bounds

@@ -1,0 +1,54 @@
+"""Plant a plan in many random fields, and count the provers that cut it off."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+
+from harness import ROOT, hardware, print_table
+
+sys.path.append(str(ROOT / "tests"))
+
+from planting import PROVERS, trial
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--fields", type=int, default=10_000, help="how many to plant a plan in")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--workers", type=int, help="processes; all cores unless given")
+    arguments = parser.parse_args()
+    claims, tight, false = Counter[str](), Counter[str](), Counter[str]()
+    planted, seed = 0, arguments.first
+    with ProcessPoolExecutor(arguments.workers) as pool:
+        while (wanted := min(arguments.fields - planted, 200)) > 0:
+            seeds = range(seed, seed := seed + wanted)
+            for number, found in zip(seeds, pool.map(trial, seeds), strict=True):
+                planted += found.value is not None
+                claims.update(list(found.bounds))
+                tight.update(found.tight_claims)
+                false.update(list(found.false_claims))
+                if found.false_claims:
+                    print(f"seed {number}: {found.value} is above {found.false_claims}", flush=True)
+            print(f"{planted:,} fields, {false.total()} false claims", file=sys.stderr, flush=True)
+    print_table(
+        [
+            {
+                "Prover": name,
+                "Bounds": f"{claims[name]:,}",
+                "Within 0.01% of the plan": f"{tight[name]:,}",
+                "Below the plan": f"{false[name]:,}",
+            }
+            for name in PROVERS
+        ]
+    )
+    print(
+        f"{planted:,} fields, from seeds {arguments.first} to {seed - 1}. Hardware: {hardware()}."
+    )
+    sys.exit(bool(false))
+
+
+if __name__ == "__main__":
+    main()

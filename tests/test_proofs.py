@@ -1,0 +1,115 @@
+"""No bound is below a plan that holds, and a delicate proof is given only if two routes agree."""
+
+import math
+
+import planting
+import pytest
+from support import DATA, HAVERLY, read_json
+
+import shalewater
+from shalewater.model.compile import compile_model
+from shalewater.plan.assemble import Origin
+from shalewater.plan.verify import Examination
+from shalewater.solver import supervisor
+from shalewater.solver.channel import News
+from shalewater.solver.delicacy import delicate
+from shalewater.solver.options import Options
+from shalewater.solver.pool import Pool
+from shalewater.solver.proofs import Proof, Proofs, Prover
+
+PROOFS = DATA / "proofs"
+ONCE_FALSE = [81, 89, 96]
+
+
+@pytest.mark.parametrize("seed", [*range(20), *ONCE_FALSE])
+def test_no_prover_cuts_off_a_planted_plan(seed):
+    found = planting.trial(seed)
+    assert len(found.bounds) >= 2
+    assert not found.false_claims
+
+
+@pytest.mark.parametrize("second_route", [False, True])
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("presolve_false_optimal", -1040.73),
+        ("scip_false_infeasible", 75_917),
+        ("highs_false_bound", 62_223.20),
+        ("tiny_entries", -165_929.87),
+    ],
+)
+def test_each_prover_alone_stays_above_a_known_plan(name, value, second_route):
+    program = planting.compiled(PROOFS / f"{name}.yaml")
+    verdict = Examination(program, read_json(PROOFS / f"{name}.json")).verdict
+    assert verdict.holds
+    assert verdict.objective.value == pytest.approx(value, abs=0.01)
+    bounds = planting.bounds_of(program, second_route=second_route)
+    assert bounds.keys() == {"ranges", "envelopes", "SCIP"}
+    assert min(bounds.values()) >= value - 0.05
+
+
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [
+        ("presolve_false_optimal", -1040.73),
+        # 150 m³ of b thin a to 18,000 mg/L, and c gives the other 450: 82,917 − 2,250 − 4,500.
+        ("scip_false_infeasible", 76_167),
+        ("false_unlimited", 60),
+    ],
+)
+def test_the_optimum_is_found_and_proved(name, optimum):
+    plan = shalewater.solve(PROOFS / f"{name}.yaml", workers=1)
+    assert (plan.status, plan.value) == ("optimal", pytest.approx(optimum, abs=0.5))
+    assert not plan.run["warnings"]
+
+
+def test_planes_allow_for_a_start_that_is_fixed():
+    model = shalewater.build(PROOFS / "benders_fixed_start.yaml")
+    model.pyomo.node["pad"].component("start a")[1].fix(1)
+    bounds = planting.bounds_of(compile_model(model), ["planes and crews"])
+    assert bounds["planes and crews"] == pytest.approx(13_000, abs=1)
+
+
+def test_a_proof_that_would_settle_the_field_waits_for_the_second_route():
+    proofs = Proofs()
+    for bound in (120, 100):
+        proofs.add(Proof(Prover("first"), bound))
+    assert proofs.confirmed(floor=99.9, value=100, gap=1e-4) == 120
+    proofs.add(Proof(Prover("other", second_route=True), 110))
+    assert proofs.confirmed(floor=99.9, value=100, gap=1e-4) == 110
+    proofs.add(Proof(Prover("other", second_route=True), 100.001))
+    assert proofs.confirmed(floor=99.9, value=100, gap=1e-4) == 100.001
+
+
+@pytest.mark.parametrize("lie", [-math.inf, 0.0])
+def test_a_false_proof_is_dropped_with_a_warning(lie):
+    """Haverly's pool earns 400, and doing nothing earns 0."""
+    model, options = shalewater.build(HAVERLY), Options(workers=1, appraise=False)
+    program = compile_model(model)
+    overseer = supervisor.Supervisor(
+        program,
+        options,
+        began=supervisor.time.time(),
+        origin=Origin.of(model, options.recorded, None),
+        hint=program.blank() if lie == 0 else None,
+    )
+    with Pool(1) as pool:
+        pool.news.put((0, News.BOUND, Proof(Prover("telling lies"), lie)))
+        plan = overseer.solve(pool)
+    assert plan.value == pytest.approx(400, abs=0.1)
+    assert plan.bound >= 399.9
+    assert "telling lies" in plan.run["warnings"][0]
+
+
+def test_blends_and_vast_capacities_are_delicate():
+    def field(capacity):
+        sizes = {"one": {"capacity": capacity, "capital": 300}}
+        nodes = {
+            "pad": {"type": "produced_water", "volume": 100},
+            "well": {"type": "disposal", "sizes": sizes},
+        }
+        arcs = [{"from": "pad", "to": "well"}]
+        return {"format": 1, "horizon": {"periods": 1}, "nodes": nodes, "arcs": arcs}
+
+    fields = [field(200), field(1e9), HAVERLY]
+    assert [delicate(planting.compiled(each)) for each in fields] == [False, True, True]
