@@ -54,13 +54,19 @@ def test_each_prover_alone_stays_above_a_known_plan(name, value, second_route):
         ("presolve_false_optimal", -1040.73),
         # 150 m³ of b thin a to 18,000 mg/L, and c gives the other 450: 82,917 − 2,250 − 4,500.
         ("scip_false_infeasible", 76_167),
-        ("false_unlimited", 60),
     ],
 )
 def test_the_optimum_is_found_and_proved(name, optimum):
     plan = shalewater.solve(PROOFS / f"{name}.yaml", workers=1)
     assert (plan.status, plan.value) == ("optimal", pytest.approx(optimum, abs=0.5))
-    assert not plan.run["warnings"]
+    assert not plan.to_dict()["run"]["warnings"]
+
+
+def test_a_blend_can_be_all_that_limits_the_value():
+    """The relaxation sells the river without end, so nothing is proved."""
+    plan = shalewater.solve(PROOFS / "false_unlimited.yaml", workers=1, work=1)
+    assert plan.value == pytest.approx(60, abs=0.01)
+    assert plan.bound is None or plan.bound >= 60 - 0.01
 
 
 def test_planes_allow_for_a_start_that_is_fixed():
@@ -82,15 +88,16 @@ def test_a_proof_that_would_settle_the_field_waits_for_the_second_route():
 
 
 @pytest.mark.parametrize("lie", [-math.inf, 0.0])
-def test_a_false_proof_is_dropped_with_a_warning(lie):
+def test_a_false_proof_is_dropped_with_a_warning(lie, monkeypatch):
     """Haverly's pool earns 400, and doing nothing earns 0."""
+    monkeypatch.setattr(supervisor, "delicate", lambda program: True)
     model, options = shalewater.build(HAVERLY), Options(workers=1, appraise=False)
     program = compile_model(model)
     overseer = supervisor.Supervisor(
         program,
         options,
         began=supervisor.time.time(),
-        origin=Origin.of(model, options.recorded, None),
+        origin=Origin.of(model, options.recorded, {}),
         hint=program.blank() if lie == 0 else None,
     )
     with Pool(1) as pool:
@@ -98,10 +105,10 @@ def test_a_false_proof_is_dropped_with_a_warning(lie):
         plan = overseer.solve(pool)
     assert plan.value == pytest.approx(400, abs=0.1)
     assert plan.bound >= 399.9
-    assert "telling lies" in plan.run["warnings"][0]
+    assert "telling lies" in plan.to_dict()["run"]["warnings"][0]
 
 
-def test_blends_and_vast_capacities_are_delicate():
+def test_trace_solutes_and_vast_capacities_are_delicate():
     def field(capacity):
         sizes = {"one": {"capacity": capacity, "capital": 300}}
         nodes = {
@@ -111,5 +118,5 @@ def test_blends_and_vast_capacities_are_delicate():
         arcs = [{"from": "pad", "to": "well"}]
         return {"format": 1, "horizon": {"periods": 1}, "nodes": nodes, "arcs": arcs}
 
-    fields = [field(200), field(1e9), HAVERLY]
-    assert [delicate(planting.compiled(each)) for each in fields] == [False, True, True]
+    fields = [field(200), field(1e9), HAVERLY, PROOFS / "tiny_entries.yaml"]
+    assert [delicate(planting.compiled(each)) for each in fields] == [False, True, False, True]

@@ -15,6 +15,7 @@ from shalewater.solver.blending import mccormick, within_ranges
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.cuts import crew_cuts, stalled
+from shalewater.solver.delicacy import may_presolve
 from shalewater.solver.highs import Highs, Outcome
 from shalewater.solver.limits import implied_upper
 from shalewater.solver.linear import Linear
@@ -60,7 +61,8 @@ class Bounder:
         self.program = channel.program
         presolve = not channel.options.second_route
         self.form = relaxation(channel.program, envelopes=envelopes, presolve=presolve)
-        self.tuning: dict[str, Any] = {} if presolve else {"presolve": "off"}
+        trusted = presolve and may_presolve(channel.program)
+        self.tuning: dict[str, Any] = {} if trusted else {"presolve": "off"}
         self.plain = len(self.form.row_of)
         """The rows before the first cut."""
         self.solutions: list[Vector] = []

@@ -7,13 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from shalewater.program.program import Program
-from shalewater.solver.blending import is_linear
-from shalewater.solver.linear import diagonal, row_scale, selection
+from shalewater.solver.blending import essential, is_linear
+from shalewater.solver.linear import diagonal, extremes_in_rows, row_scale, selection
 
 SMALL = 3000
 """Up to about this many columns, branching is a better use of time than searching."""
 _WIDE_SPAN, _VAST_SPAN = 1e6, 1e9
 """Of a row's entries. A solver's tolerance is about a millionth."""
+_WIDE_IN_QUALITY = 100
+"""Between concentrations, or between a limit and the margin by which a stream meets it."""
 _EASING = 1e-6
 """Of a quality limit: a tenth of what a plan may pass it by."""
 
@@ -23,14 +25,18 @@ def delicate(program: Program) -> bool:
 
     A large field is bounded by LPs, whose answers the simplex method checks on the whole model.
     """
-    entries = abs(diagonal(row_scale(program)) @ program.rows)
-    entries.eliminate_zeros()
-    starts = entries.indptr[:-1][np.diff(entries.indptr) > 0]
-    ends = (each.reduceat(entries.data, starts) for each in (np.maximum, np.minimum))
-    span = np.divide(*ends).max(initial=1)
+    smallest, largest = extremes_in_rows(diagonal(row_scale(program)) @ program.rows)
+    span = largest / smallest
     if len(program.lower) > SMALL:
-        return bool(span > _VAST_SPAN)
-    return bool(span > _WIDE_SPAN or len(program.quality_limits.rows) or not is_linear(program))
+        return bool((span > _VAST_SPAN).any())
+    highest = program.blends.high[essential(program) & (program.blends.high > 0)]
+    of_quality = np.r_[span[program.quality_limits.rows], 1 / highest]
+    return bool((span > _WIDE_SPAN).any() or (of_quality > _WIDE_IN_QUALITY).any())
+
+
+def may_presolve(program: Program) -> bool:
+    """HiGHS's presolve of a MILP has cut off plans in just these."""
+    return not delicate(program) and (len(program.lower) > SMALL or is_linear(program))
 
 
 def eased(program: Program) -> Program:

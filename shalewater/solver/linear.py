@@ -202,6 +202,17 @@ def largest_in_rows(rows: Matrix) -> Vector:
     return np.asarray(abs(rows).max(axis=1).toarray()).ravel()
 
 
+def extremes_in_rows(rows: Matrix) -> tuple[Vector, Vector]:
+    """The size of each row's smallest entry, and of its largest; 1 where it has none."""
+    sizes = abs(rows)
+    sizes.eliminate_zeros()
+    filled = np.diff(sizes.indptr) > 0
+    smallest, largest = np.ones((2, len(filled)))
+    smallest[filled] = np.minimum.reduceat(sizes.data, sizes.indptr[:-1][filled])
+    largest[filled] = np.maximum.reduceat(sizes.data, sizes.indptr[:-1][filled])
+    return smallest, largest
+
+
 def matrix(values: Vector, rows: Indices, columns: Indices, shape: tuple[int, int]) -> Matrix:
     return sparse.csr_array((values, (rows, columns)), shape=shape)
 

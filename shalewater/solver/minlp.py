@@ -47,7 +47,7 @@ def branch_on_blends(
 
     scip = Scip(program, form, seed=channel.seed, gap=options.gap)
     if options.second_route:
-        scip.without_presolve()
+        scip.shuffle()
     if start is not None:
         scip.start_from(start)
     scip.solve(budget, found, proved)

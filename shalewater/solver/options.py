@@ -32,7 +32,7 @@ class Options:
     water_only: bool = False
     """The program holds the schedule of the plan to start from."""
     second_route: bool = False
-    """To confirm a proof: with nothing presolved, and other seeds."""
+    """To confirm a proof: with other presolving, and other seeds."""
 
     def __post_init__(self) -> None:
         methods = get_args(Method)

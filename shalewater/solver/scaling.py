@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.program import Program, Vector
-from shalewater.solver.linear import Linear, diagonal, largest_in_rows
+from shalewater.solver.linear import Linear, diagonal, extremes_in_rows
 
 _LARGEST_ENTRY = 1e3
-_SMALLEST_ENTRY = 1e-6
+_SMALLEST_ENTRY = 1e-5
 """A MILP's presolve has been seen to reason wrongly from less."""
 
 
@@ -36,9 +36,9 @@ def column_units(program: Program, form: Linear) -> Vector:
 def scaled(form: Linear, units: Vector) -> Linear:
     """The same, with each column counted in its unit, and no row all tiny or all huge."""
     form = form.substituted(diagonal(units), np.arange(len(units)))
-    largest = largest_in_rows(form.rows[:, np.flatnonzero(~form.integer)])
-    largest[largest == 0] = 1.0
-    factor = _power_of_two(np.clip(largest, 1, _LARGEST_ENTRY) / largest)
+    smallest, largest = extremes_in_rows(form.rows[:, np.flatnonzero(~form.integer)])
+    wanted = np.maximum(1 / largest, np.maximum(1 / (_LARGEST_ENTRY * smallest), 1))
+    factor = _power_of_two(np.minimum(wanted, _LARGEST_ENTRY / largest))
     return replace(
         form,
         lower=form.lower / units,

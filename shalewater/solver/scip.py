@@ -52,8 +52,11 @@ class Scip:
         self._add_blends()
         self._add_curves()
 
-    def without_presolve(self) -> None:
-        self.model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+    def shuffle(self) -> None:
+        """Have its presolve reach other reductions. With none at all, it proves too little."""
+        self.model.setParams(
+            {"randomization/permutationseed": 1, "randomization/permutevars": True}
+        )
 
     def _variable(self, low: float, high: float, kind: str = "C", cost: float = 0.0) -> Any:
         return self.model.addVar(vtype=kind, lb=_finite(low), ub=_finite(high), obj=cost)
