@@ -120,3 +120,14 @@ def test_trace_solutes_and_vast_capacities_are_delicate():
 
     fields = [field(200), field(1e9), HAVERLY, PROOFS / "tiny_entries.yaml"]
     assert [delicate(planting.compiled(each)) for each in fields] == [False, True, False, True]
+
+
+def test_a_sale_that_nothing_limits_is_refused():
+    field = {
+        "format": 1,
+        "horizon": {"periods": 1},
+        "nodes": {"river": {"type": "source"}, "buyer": {"type": "discharge", "price": 1}},
+        "arcs": [{"from": "river", "to": "buyer"}],
+    }
+    with pytest.raises(shalewater.InputError, match=r"no limit: .*buyer"):
+        shalewater.solve(field, workers=1)

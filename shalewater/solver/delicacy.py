@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from shalewater.program.essential import essential
 from shalewater.program.program import Program
-from shalewater.solver.blending import essential, is_linear
+from shalewater.solver.blending import is_linear
 from shalewater.solver.linear import diagonal, extremes_in_rows, row_scale, selection
 
 SMALL = 3000
