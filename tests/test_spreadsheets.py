@@ -200,6 +200,13 @@ def test_a_no_break_space_in_yaml_is_named(tmp_path):
         sw.load(tmp_path / "field.yaml")
 
 
+def test_dates_in_the_column_of_values_are_refused(csv):
+    source = {"table": csv("price\n2027-01-04\n2027-01-11"), "column": "price"}
+    for options in ({}, {"date_column": "price"}):
+        with pytest.raises(sw.InputError, match=r"table\.csv:\d \(column A\)"):
+            load(gas_price=source | options)
+
+
 def test_hidden_rows_and_totals_draw_warnings(book):
     table = book(["name", "cost"], ["river", 1], ["pit", 2], ["Total", 3], hidden=[3])
     source = {"table": table, "template": "well"}

@@ -13,6 +13,8 @@ _WITH_UNIT = re.compile(r"(.*?\S) ?(?:\[(.+)\]|\((.+)\))")
 _FIGURE = re.compile(r"[-+−($\s]*[.,]?\d")
 _LONGEST = 300
 """Beyond so many characters, text is a note, in which no unit is sought."""
+_SAMPLE = 20
+"""The rows that show whether a column holds figures."""
 _DEEPEST = 3
 """The rows of a header: a group, a name and a unit."""
 
@@ -53,7 +55,9 @@ def with_units(
         return found, body
     line, values = body[0]
     units = {i: str(each) for i, each in enumerate(values) if str(each).strip("()[]-")}
-    figures = {i for i, each in enumerate(body[1][1]) if _FIGURE.match(str(each))}
+    figures = {
+        i for _, row in body[1:_SAMPLE] for i, each in enumerate(row) if _FIGURE.match(str(each))
+    }
     if any(
         i not in found or _FIGURE.match(text) or not (i in figures or text[0] in "([")
         for i, text in units.items()

@@ -156,7 +156,11 @@ class Table:
     def time_column(self, besides: str = "") -> str | None:
         """The key in each row of the cell that says when it applies."""
         if "date_column" in self.source:
-            return self._as_date(self.column(self.source["date_column"]))
+            column = self.column(self.source["date_column"])
+            if column.key == besides:
+                cause = f"'{column.header}' cannot be the `date_column` and hold the values too"
+                raise InputError(Problem(cause, place=column.place))
+            return self._as_date(column)
         unread = {each.key: each for each in self._sheet.columns if "read" in self.source}
         for columns in (self.columns, unread):
             for key in (name + s for name in TIME_COLUMNS for s in ("", "s")):
@@ -168,7 +172,7 @@ class Table:
             column
             for column in (unread or self.columns).values()
             if self.rows and dates.readings(first := self.rows[0][column.key].value)
-            if scalars.number(str(first)) is None
+            if scalars.number(str(first)) is None and column.key != besides
         ]
         if len(found) > 1:
             cause = "several columns hold dates, and this is used; `date_column` names another"
