@@ -343,6 +343,23 @@ def test_studies_hold_a_decision_and_work_out_what_follows_from_the_flows(sink):
     assert replanned(less, plan, 2).value == pytest.approx(-108 - 208 - 500 - 186)
 
 
+def test_a_plugin_s_capital_keeps_its_price_once_spent(sink):
+    def at(price):
+        def rules(node, b, _):
+            size, cost = node.decision("size"), node.decision("cost")
+            node.require("cost", None, cost == price * size, unit="USD")
+            node.spend("tank", 1, cost)
+            node.spend("pump", 1, price * size)
+            for t in node.periods:
+                node.require("size", t, node.volume("in", t) <= size)
+
+        return sink(rules, 3)
+
+    plan = sw.solve(at(2), workers=1)
+    plan = replanned(at(5), plan, 2)
+    assert (plan.value, replanned(at(1), plan, 3).value) == pytest.approx((-700, -700))
+
+
 def test_a_measured_level_may_pass_the_limit_that_the_forecast_proved(sink):
     def rules(node, b, _):
         b.d = gdp.Disjunction(expr=[[node.volume("in", 2) == 0], [node.volume("in", 2) >= 50]])

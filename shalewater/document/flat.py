@@ -123,7 +123,7 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
     arc_keys: list[Record] = []
     for index, arc in enumerate(root["arcs"]):
         mode = modes.get(arc.get("mode"))
-        with installed.blaming(mode, ("arcs", len(arc_keys))) if mode else nullcontext():
+        with installed.blaming(mode, ("arcs", index)) if mode else nullcontext():
             arc_keys.append(read_record(mode.arc_keys if mode else Record, arc, setting))
         if mode and mode.arc_keys is not Record:
             typed.check(mode, arc_keys[-1], ("arcs", index), setting)

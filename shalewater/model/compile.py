@@ -134,6 +134,7 @@ class _Compiler:
             objective=np.array([weight[account.kind] for account in draft.ledger]) @ ledger,
             decided_in=np.zeros(self.width, np.intp),
             commitments=np.zeros(0, np.intp),
+            followers={},
             rules=rules,
             rows=rows,
             row_lower=_limits((each.low for each in relations), -math.inf),

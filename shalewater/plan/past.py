@@ -81,13 +81,15 @@ def paid_for(program: Program, plan: Mapping[str, Any]) -> Indices:
     paid = {(row["node"], row["name"]) for row in plan.get("past", {}).get("paid", [])}
     x = program.blank()
     x[program.commitments] = [program.columns[c][:2] in paid for c in program.commitments]
-    return past.made(program, x)
+    return past.with_followers(program, past.made(program, x))
 
 
 def with_its_schedule(program: Program, plan: Mapping[str, Any]) -> Program:
     """The program in which the plan's schedule and its one-time decisions are held."""
     done = _bookings(program, plan["schedule"], whole=True)
     x = to_point(program, plan)[0]
+    if program.choices.groups:  # a plan need not say which disjunct it takes
+        truth.complete(program, x)
     # As the crews were entered there, with any moves of the plan's past.
     held = past.holding(program, program.roster.columns(), x)
     if not program.roster.until:

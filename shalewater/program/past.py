@@ -133,6 +133,13 @@ def made(program: Program, x: Vector) -> Indices:
     return np.union1d(np.array(sizes, np.intp), once[x[once] != 0])
 
 
+def with_followers(program: Program, decisions: Indices) -> Indices:
+    """The `decisions`, and the columns that rest on nothing else."""
+    taken = set(decisions.tolist())
+    more = [column for column, leaders in program.followers.items() if taken.issuperset(leaders)]
+    return np.union1d(decisions, np.array(more, np.intp))
+
+
 def spent(program: Program, x: Vector, until: int, paid: Indices) -> dict[Account, float]:
     """The money of the periods to `until`, with what the one-time decisions in `paid` cost then."""
     amounts: dict[Account, float] = defaultdict(float)

@@ -127,6 +127,8 @@ class Program:
     """Each column's period; 0 if it is decided once for the whole horizon."""
     commitments: Indices
     """The columns, other than the schedule's, that are decided before the future is known."""
+    followers: dict[int, list[int]]
+    """Each column that rests on one-time decisions alone, as a size's cost may, and on which."""
 
     rules: list[Label]
     rows: Matrix

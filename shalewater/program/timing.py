@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from shalewater.program.program import ONE, Indices, Mask, Matrix, Program
 
@@ -28,7 +29,7 @@ def through_curves(program: Program, rows: Matrix) -> Matrix:
 
 
 def timed(program: Program, declared: Mask, unstated: Mask, auxiliary: Mask) -> Program:
-    """The program with its `decided_in` and its `commitments`.
+    """The program with its `decided_in`, `commitments` and `followers`.
 
     A plugin has `declared` some columns as decisions for the whole horizon, and left the period of
     others `unstated`. One of those belongs to a period if only that period's rules read it, and a
@@ -37,6 +38,7 @@ def timed(program: Program, declared: Mask, unstated: Mask, auxiliary: Mask) -> 
     period = np.array([label.period or 0 for label in program.columns], np.intp)
     committing = (declared | unstated) & ~auxiliary
     waiting = unstated | (declared & ~program.integer)
+    reads = None
     if waiting.any():
         choices = program.choices
         rows = sparse.vstack([program.rows, abs(choices.rows) + abs(choices.off)])
@@ -64,7 +66,21 @@ def timed(program: Program, declared: Mask, unstated: Mask, auxiliary: Mask) -> 
         period[curve.column] = period[list(curve.inputs)].max(initial=0)
     committing &= period == 0
     committing[[size.column for size in program.sizes.values()]] = True
-    return replace(program, decided_in=period, commitments=np.flatnonzero(committing))
+    followers = {} if reads is None else _followers(reads, waiting & ~committing, committing)
+    return replace(
+        program, decided_in=period, commitments=np.flatnonzero(committing), followers=followers
+    )
+
+
+def _followers(reads: Matrix, following: Mask, committing: Mask) -> dict[int, list[int]]:
+    columns, leaders = np.flatnonzero(following), np.flatnonzero(committing)
+    if not len(columns):
+        return {}
+    own = reads[:, columns]
+    count, group = connected_components(sparse.csr_matrix(own.T @ own), directed=False)
+    shared = sparse.csr_array(own.T @ reads[:, leaders])
+    led = [leaders[np.unique(shared[np.flatnonzero(group == g)].indices)] for g in range(count)]
+    return {int(c): led[g].tolist() for c, g in zip(columns, group, strict=True) if len(led[g])}
 
 
 def _paired(rows: Matrix) -> Mask:

@@ -22,7 +22,7 @@ from shalewater.plan.past import money_of, paid_for, recorded, single_stores, un
 from shalewater.plan.verify import Examination
 from shalewater.plugin import ByComponent, Flag, Integer, Named, Number, Optional, Record, Text
 from shalewater.plugin.parameters import read_record, record_schema
-from shalewater.program.past import made, spent, with_money
+from shalewater.program.past import made, spent, with_followers, with_money
 from shalewater.program.program import Account, Program
 from shalewater.program.truth import VOLUME_TOLERANCE
 from shalewater.studies.run import as_given
@@ -114,7 +114,8 @@ def _money(
     rows = {**plan, "schedule": schedule, "past": since}
     program = api.compiled(field, rows)[1]
     x = Examination(program, rows).x
-    paid = made(program, x)
+    decided = made(program, x)
+    paid = with_followers(program, decided)
     amounts = spent(program, x, past["until"], paid)
     for account, amount in spent(program, x, until_of(plan), paid_for(program, plan)).items():
         amounts[account] -= amount
@@ -133,7 +134,7 @@ def _money(
         "terms": [{**key._asdict(), "amount": amount} for key, amount in amounts.items() if amount],
         "paid": [
             {"node": program.columns[column].node, "name": program.columns[column].name}
-            for column in paid[x[paid] != 0]
+            for column in decided[x[decided] != 0]
         ],
     }
 
