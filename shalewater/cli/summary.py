@@ -60,7 +60,7 @@ def show_plan(plan: Plan, units: Units | None = None) -> None:
     _show_wells(results)
     show_built(data["built"], results.units, results.step)
     if data["equipment"]:
-        show_table("Equipment", ["Node", "Most on site", "From", "To"], _fleets(data["equipment"]))
+        show_table("Equipment", ["Where", "Most on site", "From", "To"], _fleets(data["equipment"]))
     if products := well_tables.products_shown(results):
         show(products)
     show_objective(plan.objective, results.discount_rate)

@@ -48,7 +48,7 @@ class Draft:
     quality_limits: list[tuple[Any, Expression, float]] = field(default_factory=list)
     """Each such rule, the volume that it is on, and its limit."""
     fleets: dict[str, tuple[Any, Any]] = field(default_factory=dict)
-    """The count and the number added, by node."""
+    """The count and the number added, by node or arc."""
     investments: dict[str, Investment] = field(default_factory=dict)
     offers: dict[tuple[str, str], tuple[Any, Offer, str]] = field(default_factory=dict)
     """By node or arc, and size: whether it or a larger is built, its terms, and its unit."""

@@ -116,6 +116,11 @@ class LinkScope(Scope):
     def flow(self, t: int) -> Expression:
         return self._flow[t]
 
+    def fleet(self, *, most: float | None = None) -> _Fleet:
+        if self.name in self._draft.fleets:
+            raise ValueError("an arc has one fleet at most")
+        return _Fleet(self, math.inf if most is None else float(most))
+
 
 class FieldScope(Scope):
     def __init__(self, draft: Draft, name: str, arcs: Sequence[LinkScope]) -> None:
@@ -201,7 +206,7 @@ class NodeScope(Scope):
 
 
 class _Fleet:
-    def __init__(self, node: NodeScope, most: float) -> None:
+    def __init__(self, node: Scope, most: float) -> None:
         draft = node._draft
         self._count = draft.variables(
             node.block, Label(node.name, "count"), high=most, integer=True

@@ -62,7 +62,10 @@ def plan_schema() -> Schema:
             volume=_NUMBER,
         ),
         "equipment": _rows(
-            "Fleets; zeros may be left out", node=_TEXT, period=_WHOLE, count=_NUMBER
+            "Fleets, at nodes and on arcs; zeros may be left out",
+            node=_TEXT,
+            period=_WHOLE,
+            count=_NUMBER,
         ),
         "built": _rows(
             "The sizes that are built, at nodes and on arcs",

@@ -28,7 +28,7 @@ class Fleet(Protocol):
     """A whole number of like items in each period: the plan's `equipment`."""
 
     def count(self, t: int) -> Expression:
-        """The items on site; 0 before the first period."""
+        """The items in place; 0 before the first period."""
 
     def added(self, t: int) -> Expression:
         """The items brought in. Use it only in costs and upper limits."""
@@ -208,6 +208,9 @@ class Link(Scope, Arc, Protocol):
     @property
     def opposite(self) -> Link | None:
         """The other arc of its `line`, which runs the other way."""
+
+    def fleet(self, *, most: float | None = None) -> Fleet:
+        """The arc's fleet, of at most `most` items. An arc has one at most."""
 
 
 class Field(Scope, Protocol):

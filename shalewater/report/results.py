@@ -269,8 +269,17 @@ class Results:
         return arrivals(self.jobs)
 
     def kind(self, node: str) -> str:
-        """A node's type, in words."""
-        return str(self.nodes.get(node, {}).get("type", "node")).replace("_", " ")
+        """A node's type or an arc's mode, in words."""
+        return (self.type_of(node) or "node").replace("_", " ")
+
+    def type_of(self, name: str) -> str | None:
+        """A node's type, or an arc's mode."""
+        return self._types.get(name)
+
+    @cached_property
+    def _types(self) -> dict[str, str | None]:
+        modes = {label_of(arc): arc.get("mode") for arc in self.arcs.values()}
+        return modes | {name: node.get("type") for name, node in self.nodes.items()}
 
     @property
     def status(self) -> str:

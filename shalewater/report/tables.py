@@ -76,7 +76,7 @@ def tidy_tables(results: Results) -> list[Table]:
     summary = [(name, unit, value) for (name, unit), value in totals(results).items()]
     columns = [Column("quantity"), Column("unit"), Column("value", digits=2)]
     equipment = [
-        (period, node, results.nodes.get(node, {}).get("type"), count)
+        (period, node, results.type_of(node), count)
         for node, counts in results.fleets.items()
         for period, count in enumerate(counts, 1)
         if count

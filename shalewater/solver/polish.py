@@ -74,7 +74,7 @@ class Polisher:
             [self.rng.choice(partners)] if pair and partners and self.rng.random() < 0.5 else []
         )
         free = self.places.within([place, *partners])
-        free &= self.places.within([place, *second]) | ~self.program.integer
+        free &= self.places.around([place, *second]) | ~self.program.integer
         held = np.flatnonzero((form.column_of >= 0) & ~free[form.column_of])
         values = x[form.column_of[held]]
         form = form.bounded(held, values, values).without_fixed()

@@ -41,12 +41,17 @@ class _Node(Record):
     quality = ByComponent(Number("mg/L", "Concentration of that water"))
 
 
+class _Arc(Record):
+    count = Integer("", "Lines of hose, or other items, in place")
+
+
 class _Crew(Record):
     at = Text("The pad that it is on, if it has left the last one that it worked on")
 
 
 class _Actuals(Record):
     nodes = Named(_Node, "What was seen at nodes")
+    arcs = Named(_Arc, "What was seen on arcs, named as in the plan's `equipment`")
     crews = Named(_Crew, "Where crews are")
 
 
@@ -61,7 +66,7 @@ def amended(
     """The plan with a `past` that ends with period `until`, and in which the actuals came true."""
     actuals, findings = _read(field, source or {}, calendar)
     if not until:
-        if actuals.nodes or actuals.crews:
+        if actuals.nodes or actuals.arcs or actuals.crews:
             findings.error((), "nothing can have happened before period 1")
         findings.stop_on_errors()
         return {key: value for key, value in as_given(plan).items() if key != "past"}
@@ -83,12 +88,13 @@ def amended(
         if node.count is not None and _known(
             name, program.fleets, "fleet at", (*path, "count"), findings
         ):
-            rows = [
-                row for row in new["equipment"] if (row["node"], row["period"]) != (name, until)
-            ]
-            new["equipment"] = [*rows, {"node": name, "period": until, "count": node.count}]
+            _amend_count(new, name, node.count, until)
         if node.level is not None or node.quality:
             _amend_store(stores, name, node, findings)
+    on_arcs = [name for name in program.fleets if name not in field.graph]
+    for name, arc in actuals.arcs.items():
+        if _known(name, on_arcs, "fleet on", ("arcs", name), findings):
+            _amend_count(new, name, arc.count, until)
     findings.stop_on_errors()
     built = [row["node"] for row in plan.get("built", [])]
     past = {"until": until, "moves": moves, "built": built, "stores": stores}
@@ -200,6 +206,11 @@ def _only_quality(
     seen = {row["quality"][component] for row in fed}
     all_there = math.isclose(sum(row["volume"] for row in fed), level, abs_tol=VOLUME_TOLERANCE)
     return float(seen.pop()) if len(seen) == 1 and all_there else None
+
+
+def _amend_count(plan: dict[str, Any], name: str, count: int, until: int) -> None:
+    rows = [row for row in plan["equipment"] if (row["node"], row["period"]) != (name, until)]
+    plan["equipment"] = [*rows, {"node": name, "period": until, "count": count}]
 
 
 def _amend_store(stores: list[dict[str, Any]], name: str, seen: _Node, findings: Findings) -> None:

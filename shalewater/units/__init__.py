@@ -9,6 +9,7 @@ from shalewater.units.discharge import Discharge
 from shalewater.units.disposal import Disposal
 from shalewater.units.hourly_truck import HourlyTruck
 from shalewater.units.junction import Junction
+from shalewater.units.layflat import Layflat
 from shalewater.units.pipeline import Pipeline
 from shalewater.units.pretreatment import Pretreatment
 from shalewater.units.produced_water import ProducedWater
@@ -45,7 +46,7 @@ def shalewater_units() -> list[type[Unit]]:
 
 @hookimpl
 def shalewater_modes() -> list[type[Mode]]:
-    return [HourlyTruck, Pipeline]
+    return [HourlyTruck, Layflat, Pipeline]
 
 
 @hookimpl
