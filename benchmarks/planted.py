@@ -20,7 +20,7 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--workers", type=int, help="processes; all cores unless given")
     arguments = parser.parse_args()
-    claims, tight, false = Counter[str](), Counter[str](), Counter[str]()
+    claims, tight, doubted, false = (Counter[str]() for _ in range(4))
     planted, seed = 0, arguments.first
     with ProcessPoolExecutor(arguments.workers) as pool:
         while (wanted := min(arguments.fields - planted, 200)) > 0:
@@ -29,9 +29,10 @@ def main() -> None:
                 planted += found.value is not None
                 claims.update(list(found.bounds))
                 tight.update(found.tight_claims)
+                doubted.update(found.doubted)
                 false.update(list(found.false_claims))
-                if found.false_claims:
-                    print(f"seed {number}: {found.value} is above {found.false_claims}", flush=True)
+                if found.false_claims or found.doubted:
+                    print(f"seed {number}: {found}", flush=True)
             print(f"{planted:,} fields, {false.total()} false claims", file=sys.stderr, flush=True)
     print_table(
         [
@@ -39,6 +40,7 @@ def main() -> None:
                 "Prover": name,
                 "Bounds": f"{claims[name]:,}",
                 "Within 0.01% of the plan": f"{tight[name]:,}",
+                "Caught by the second route": f"{doubted[name] - false[name]:,}",
                 "Below the plan": f"{false[name]:,}",
             }
             for name in PROVERS

@@ -3,6 +3,7 @@
 import copy
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from shalewater.solver.benders import benders
 from shalewater.solver.bound import Bounder
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
+from shalewater.solver.delicacy import delicate
 from shalewater.solver.finish import Finisher
 from shalewater.solver.linear import Linear, row_scale
 from shalewater.solver.minlp import branch_on_blends
@@ -35,6 +37,8 @@ class Trial(NamedTuple):
     value: float | None
     """Of the planted plan; None if there was none to plant."""
     bounds: dict[str, float]
+    doubted: Sequence[str] = ()
+    """The provers whose first route was below the plan, and whose second was therefore run."""
 
     @property
     def false_claims(self):
@@ -145,4 +149,13 @@ def trial(seed):
     if (planted := plant(seed)) is None:
         return Trial(None, {})
     _, program, plan = planted
-    return Trial(plan.verdict.objective.value, bounds_of(program))
+    value, bounds = plan.verdict.objective.value, bounds_of(program)
+    # As in a solve. Any bound below the plan is taken to be one that settles the field.
+    doubted = [
+        prover
+        for prover, bound in Trial(value, bounds).false_claims.items()
+        if bound == -math.inf or delicate(program)
+    ]
+    again = bounds_of(program, doubted, second_route=True)
+    bounds |= {prover: max(bounds[prover], again.get(prover, math.inf)) for prover in doubted}
+    return Trial(value, bounds, doubted)

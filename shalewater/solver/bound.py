@@ -15,7 +15,7 @@ from shalewater.solver.blending import mccormick, within_ranges
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.cuts import crew_cuts, stalled
-from shalewater.solver.delicacy import may_presolve
+from shalewater.solver.delicacy import misleads_highs
 from shalewater.solver.highs import Highs, Outcome
 from shalewater.solver.limits import implied_upper
 from shalewater.solver.linear import Linear
@@ -61,8 +61,7 @@ class Bounder:
         self.program = channel.program
         presolve = not channel.options.second_route
         self.form = relaxation(channel.program, envelopes=envelopes, presolve=presolve)
-        trusted = presolve and may_presolve(channel.program)
-        self.tuning: dict[str, Any] = {} if trusted else {"presolve": "off"}
+        self.tuning: dict[str, Any] = {} if presolve else {"presolve": "off"}
         self.plain = len(self.form.row_of)
         """The rows before the first cut."""
         self.solutions: list[Vector] = []
@@ -96,7 +95,8 @@ class Bounder:
                 break
             form = form.with_rows(cuts := form.lifted(cuts), -np.inf, 0)
             highs.add_rows(cuts, np.zeros(cuts.shape[0]))
-        self._judge(outcome, form.relaxed(), budget)
+        if self._empty(outcome, form.relaxed(), budget):
+            self.channel.prove(-math.inf)
 
     def branch(self, budget: Budget, *, lean: bool = False) -> None:
         """`lean` leaves the search for solutions to another worker, and branches the faster."""
@@ -109,18 +109,32 @@ class Bounder:
                 self._branch_with(channel.options.solver, budget)
                 return
         tuning = {"mip_rel_gap": 0.9 * gap, "mip_abs_gap": 0.005, **(_LEAN if lean else {})}
-        highs = Highs(form, seed=channel.seed, **tuning, **self.tuning)
-        if (x := channel.point) is not None and highs.mixed:
+        if not (form.integer.any() and misleads_highs(self.program)):
+            channel.prove(self._branch(budget, self._proved, **tuning, **self.tuning))
+            return
+        # With its presolve HiGHS cuts off some plans, and without it others; so the weaker counts.
+        first = self._branch(budget.share(0.5), lambda _: None, **tuning)
+        if first < channel.bound:
+            second = self._branch(
+                budget, lambda bound: self._proved(max(first, bound)), **tuning, presolve="off"
+            )
+            channel.prove(max(first, second))
+
+    def _branch(self, budget: Budget, proved: Callable[[float], None], **tuning: Any) -> float:
+        """One run of HiGHS, and the bound that it ends with."""
+        channel, form = self.channel, self.form
+        highs = Highs(form, seed=channel.seed, **tuning)
+        known = self.solutions[-1] if self.solutions else channel.point
+        if known is not None and highs.mixed:
             whole = np.flatnonzero(form.integer)
-            highs.start_from(whole, np.round(x[form.column_of[whole]]))
-        highs.watch(self._found, self._proved)
+            highs.start_from(whole, np.round(known[form.column_of[whole]]))
+        highs.watch(self._found, proved)
         if highs.mixed and (form.column_of >= 0).all():
             highs.listen(self._news)
         outcome = highs.solve(budget)
         if outcome is Outcome.OPTIMAL and not highs.mixed:
             self._found(highs.solution())
-        channel.prove(highs.bound)
-        self._judge(outcome, form, budget)
+        return -math.inf if self._empty(outcome, form, budget) else highs.bound
 
     def _branch_with(self, solver: str, budget: Budget) -> None:
         from shalewater.solver import external  # Pyomo is slow to import
@@ -137,6 +151,7 @@ class Bounder:
 
     def _found(self, z: Vector) -> None:
         self.solutions.append(x := self.form.point(z))
+        self.solutions.sort(key=lambda each: float(self.program.objective @ each))
         self.on_solution(x)
 
     def _news(self) -> Vector | None:
@@ -150,9 +165,9 @@ class Bounder:
         if math.isfinite(bound) and bound < self.channel.bound - 1e-7 * abs(bound):
             self.channel.prove(bound)
 
-    def _judge(self, outcome: Outcome, form: Linear, budget: Budget) -> None:
-        if outcome is Outcome.INFEASIBLE and self.channel.point is None:
-            # HiGHS has been seen to say this wrongly, so ask again in another way.
-            second = Highs(replace(form, cost=np.zeros_like(form.cost)), presolve="off")
-            if second.solve(budget) is Outcome.INFEASIBLE:
-                self.channel.prove(-math.inf)
+    def _empty(self, outcome: Outcome, form: Linear, budget: Budget) -> bool:
+        """HiGHS has been seen to say "infeasible" wrongly, so it is asked again in another way."""
+        if outcome is not Outcome.INFEASIBLE or self.channel.point is not None:
+            return False
+        again = Highs(replace(form, cost=np.zeros_like(form.cost)), presolve="off")
+        return again.solve(budget) is Outcome.INFEASIBLE

@@ -35,9 +35,9 @@ def delicate(program: Program) -> bool:
     return bool((span > _WIDE_SPAN).any() or (of_quality > _WIDE_IN_QUALITY).any())
 
 
-def may_presolve(program: Program) -> bool:
-    """HiGHS's presolve of a MILP has cut off plans in just these."""
-    return not delicate(program) and (len(program.lower) > SMALL or is_linear(program))
+def misleads_highs(program: Program) -> bool:
+    """Whether it is of a kind on which HiGHS's branching has been seen to cut off plans."""
+    return delicate(program) or (len(program.lower) <= SMALL and not is_linear(program))
 
 
 def eased(program: Program) -> Program:

@@ -12,6 +12,9 @@ from shalewater.solver.channel import Channel
 from shalewater.solver.limits import implied_upper
 from shalewater.solver.linear import Linear
 
+_MOST_UNPRESOLVED = 1.5
+"""In seconds. With no presolve SCIP is at its surest, but settles only the smallest fields."""
+
 
 def branch_on_blends(
     channel: Channel,
@@ -45,9 +48,13 @@ def branch_on_blends(
             return
     from shalewater.solver.scip import Scip
 
-    scip = Scip(program, form, seed=channel.seed, gap=options.gap)
-    if options.second_route:
-        scip.shuffle()
-    if start is not None:
-        scip.start_from(start)
-    scip.solve(budget, found, proved)
+    def solve(share: Budget, tune: Callable[[Scip], None] = lambda _: None) -> bool:
+        tune(scip := Scip(program, form, seed=channel.seed, gap=options.gap))
+        if start is not None:
+            scip.start_from(start)
+        return scip.solve(share, found, proved)
+
+    if not options.second_route:
+        solve(budget)
+    elif not solve(budget.share(0.5, at_most=_MOST_UNPRESOLVED), Scip.without_presolve):
+        solve(budget, Scip.shuffle)

@@ -39,6 +39,9 @@ class Scip:
                 "limits/gap": 0.9 * gap,
                 "limits/absgap": 0.005,
                 "misc/catchctrlc": False,
+                # With its own, the presolve takes a trace solute's terms for 0.
+                "numerics/epsilon": 1e-11,
+                "numerics/sumepsilon": 1e-8,
                 "randomization/randomseedshift": seed % 2**30,
             }
         )
@@ -52,8 +55,11 @@ class Scip:
         self._add_blends()
         self._add_curves()
 
+    def without_presolve(self) -> None:
+        self.model.setParam("presolving/maxrounds", 0)
+
     def shuffle(self) -> None:
-        """Have its presolve reach other reductions. With none at all, it proves too little."""
+        """Have its presolve reach other reductions."""
         self.model.setParams(
             {"randomization/permutationseed": 1, "randomization/permutevars": True}
         )
@@ -109,8 +115,11 @@ class Scip:
 
     def solve(
         self, budget: Budget, found: Callable[[Vector], None], proved: Callable[[float], None]
-    ) -> None:
-        """Reports each better point, and each better bound: minus infinity if there is no plan."""
+    ) -> bool:
+        """Reports each better point, and each better bound: minus infinity if there is no plan.
+
+        Returns whether it got to the end.
+        """
         model = self.model
         size = self.form.rows.nnz
 
@@ -134,6 +143,7 @@ class Scip:
             proved(-math.inf)
         elif abs(bound := model.getDualbound()) < 1e19:
             proved(bound)
+        return model.getStatus() in ("optimal", "gaplimit", "infeasible")
 
 
 def _finite(limit: float) -> float | None:
