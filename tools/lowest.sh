@@ -9,6 +9,7 @@ cd "$(dirname "$0")/.."
 home=$(mktemp -d)
 trap 'rm -rf "$home"' EXIT
 
+unset PYTHONDONTWRITEBYTECODE
 uv venv --quiet --python 3.11 "$home"
 export VIRTUAL_ENV=$home PATH=$home/bin:$PATH
 # Not the extra `dev`, whose linters would lift the floor of rich.

@@ -41,5 +41,6 @@ export WINEPREFIX=$home/wine WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml=;uc
 [ -e "$WINEPREFIX/system.reg" ] || wine winecfg -v win10
 export WINEPATH="Z:$prefix;Z:$prefix/Library/bin" PYTHONPATH="Z:$root;Z:$home/packages"
 export PYTHONPYCACHEPREFIX="Z:$home/bytecode"
+unset PYTHONDONTWRITEBYTECODE # or every command would compile its imports again
 # Under wine, Python starts only if its three streams are pipes or a terminal.
 : | wine "$prefix/python.exe" -u "Z:$root/tools/windows_smoke.py" 2>&1 | cat
