@@ -105,7 +105,7 @@ def browse():
             browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
             page = browser.new_context(offline=True).new_page()
             page.on("console", lambda said: said.type == "error" and faults.append(said.text))
-            page.on("pageerror", faults.append)
+            page.on("pageerror", lambda error: faults.append(error))
             page.on("dialog", lambda dialog: faults.append(dialog.dismiss()))
             page.on("request", lambda it: it.url.startswith(own) or faults.append(it.url))
             page.goto(file.as_uri())

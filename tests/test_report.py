@@ -102,7 +102,8 @@ def test_a_bare_plan_needs_its_field(cli):
 
 def test_a_user_s_own_table_is_not_overwritten(plan, tmp_path):
     (tmp_path / "schedule.csv").write_text("well,date\nA,soon\n")
-    assert tmp_path / "schedule.shalewater.csv" in plan.report().save(tmp_path)
+    with pytest.warns(UserWarning, match="is yours"):
+        assert tmp_path / "schedule.shalewater.csv" in plan.report().save(tmp_path)
     assert (tmp_path / "schedule.csv").read_text() == "well,date\nA,soon\n"
 
 
