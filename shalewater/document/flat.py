@@ -113,7 +113,7 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
     # A plugin's own checks need the setting, but not the rest of the document.
     if findings.incomplete or not _periods(root) or not all(map(findings.clean, _SETTING_KEYS)):
         findings.stop_on_errors()
-    setting = _setting(root)
+    setting = _setting(root, [*sorted(dead_nodes), *sorted(map(str, dead_ports))])
     units = typed.read("nodes", setting, skip=dead_nodes)
     modes, rules = typed.read("transport", setting), typed.read("rules", setting)
     findings.stop_on_errors()
@@ -179,7 +179,8 @@ def _components(root: Map) -> tuple[str, ...] | None:
     return tuple(names) if valid else None
 
 
-def _setting(root: Map) -> Setting:
+def _setting(root: Map, dead: Sequence[str]) -> Setting:
+    earlier = [str(name) for name in tree.listed(root.get("disabled", []))]
     periods = range(1, int(root["horizon"]["periods"]) + 1)
     price, nodes = root.get("gas_price", 0), section(root, "nodes")
     prices = price if isinstance(price, list) else [price] * len(periods)
@@ -191,12 +192,13 @@ def _setting(root: Map) -> Setting:
         require_all_wells=section(root, "schedule").get("require_all_wells", False),
         modes=tuple(section(root, "transport")),
         nodes={
-            **{str(name): frozenset() for name in tree.listed(root.get("disabled", []))},
+            **{name: frozenset() for name in earlier if name.rpartition(".")[0] not in nodes},
             **{
                 name: frozenset(key for key, value in section(nodes, name).items() if value != {})
                 for name in nodes
             },
         },
+        disabled=(*earlier, *dead),
         crews=tuple(section(root, "crews")),
         discount_rate=float(root.get("discount_rate", 0)),
     )

@@ -182,7 +182,7 @@ class Document(Record):
     objective = Group(Objective, "Weights of the three parts of the value")
     capital = Group(Capital, "How the cost of what is built is annualised")
     nodes = Free("Nodes by name: a `type`, and that unit's parameters")
-    disabled = ListOf(Text("Nodes that a scenario took out, which `rules` may still name"))
+    disabled = ListOf(Text("Nodes and ports that a scenario took out; `rules` may still name them"))
     shut = ListOf(Text("Outlets whose arcs a scenario took out: nothing leaves through them"))
     locations = Named(Location, "Where nodes are, by their names")
     arcs = ListOf(Group(Route, "The routes that water may take"))

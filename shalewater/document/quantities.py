@@ -122,6 +122,15 @@ def _split(text: str) -> tuple[str, str]:
     return found[2], found[1] + _PER.sub("/", found[3] or "")
 
 
+def unit_in(text: str) -> str:
+    return _split(text)[1]
+
+
+def ratio(given: str, wanted: str) -> float | None:
+    """How many of `wanted` make one of `given`; None if they measure different things."""
+    return _factor(given, wanted, 1, None) if converts(given, wanted) else None
+
+
 def is_unit(text: str) -> bool:
     return bool(text) and is_amount(f"1 {text}") is not None
 

@@ -101,6 +101,13 @@ def keep_shut(root: Map, outlets: set[Port], freed: set[Port], units: Mapping[st
         root.pop("shut", None)
 
 
+def _names_any(value: Any, names: set[str]) -> bool:
+    """Whether a parameter holds one of these names, as that of a unit that reads a node does."""
+    if isinstance(value, Map | Seq):
+        return any(_names_any(each, names) for key, each in entries(value) if key != "type")
+    return isinstance(value, str) and value in names
+
+
 def remove(root: Map, nodes: set[str], ports: set[Port]) -> None:
     """Take nodes out of a valid document, and the arcs that end at them or at `ports`."""
     arcs, kept = root["arcs"], Seq(root["arcs"].place)
@@ -109,9 +116,10 @@ def remove(root: Map, nodes: set[str], ports: set[Port]) -> None:
         if not any(end.node in nodes or end in ports for end in ends):
             kept.add(arc, arcs.places[index])
     root["arcs"] = kept
-    if nodes and root.get("rules"):  # so that the outcome is still valid on its own
-        names = [*root.get("disabled", []), *sorted(nodes)]
-        root.put("disabled", from_python(names), root.places["rules"])
+    # So that the outcome is still valid on its own.
+    if (nodes or ports) and (root.get("rules") or _names_any(root["nodes"], nodes)):
+        names = [*root.get("disabled", []), *sorted(nodes), *sorted(map(str, ports))]
+        root.put("disabled", from_python(names), root.places.get("rules", root.places["nodes"]))
     if "shut" in root:
         left = [text for text in root["shut"] if text.rpartition(".")[0] not in nodes]
         root.put("shut", from_python(left), root.places["shut"])

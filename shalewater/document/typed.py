@@ -7,6 +7,7 @@ from typing import Any
 
 from shalewater.document import scalars, tree
 from shalewater.document.format import Haul, Route
+from shalewater.document.own_units import with_own_unit
 from shalewater.document.schema import typed_schema
 from shalewater.document.shorthand.lists import Lists
 from shalewater.document.tree import Map, section
@@ -52,6 +53,7 @@ class Typed:
         )
 
     def _validate(self, entry: Map, schema: Schema, path: KeyPath) -> None:
+        schema = with_own_unit(entry, schema, path, self.findings)
         self.lists.expand(entry, schema, path)
         scalars.interpret(entry, schema, self.lists.context.calendar)
         also = ["template", "at"] if path[0] == "nodes" else ["template"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pyomo.core as pyo
@@ -14,6 +14,7 @@ from shalewater.errors import InputError
 from shalewater.model.crews import Crews
 from shalewater.model.draft import Draft, total
 from shalewater.model.node import FieldScope, LinkScope, NodeScope
+from shalewater.model.records import Part
 from shalewater.model.water import Water
 from shalewater.network.quality import Found
 from shalewater.network.superstructure import Superstructure, network_of
@@ -40,10 +41,20 @@ class Model:
         draft.pyomo.node = pyo.Block(list(network.units))
         self._water, self._crews = Water(draft, _found or {}), Crews(draft)
         flat, building = network.flat, draft.sources.building
-        for name, unit in network.units.items():
+        records = draft.records
+
+        def build_node(name: str) -> None:
             _tick()
+            unit = network.units[name]
             with building(unit, name, draft.pyomo.node[name], "nodes", name):
                 _build_node(NodeScope(self._water, self._crews, name), unit, self._water)
+
+        def build_rule(name: str) -> None:
+            with building(flat.rules[name], name, draft.pyomo.rule[name], "rules", name):
+                flat.rules[name].build(FieldScope(draft, name, links))
+
+        records.waiting = {Part("nodes", name): partial(build_node, name) for name in network.units}
+        records.build(records.waiting)
         links = [LinkScope(self._water, arc) for arc in network.arcs]
         first: dict[str, LinkScope] = {}
         for arc, link in zip(network.arcs, links, strict=True):
@@ -57,9 +68,8 @@ class Model:
                     mode.build(link)
         self._crews.finish()
         draft.pyomo.rule = pyo.Block(list(flat.rules))
-        for name, rule in flat.rules.items():
-            with building(rule, name, draft.pyomo.rule[name], "rules", name):
-                rule.build(FieldScope(draft, name, links))
+        records.waiting = {Part("rules", name): partial(build_rule, name) for name in flat.rules}
+        records.build(records.waiting)
 
     @cached_property
     def pyomo(self) -> Any:

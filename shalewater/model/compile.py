@@ -34,6 +34,7 @@ from shalewater.program.program import (
     Size,
     Vector,
 )
+from shalewater.program.quotas import Quotas
 from shalewater.program.reach import UnlimitedError, enforced
 from shalewater.program.roster import Job, Pool, Roster
 from shalewater.program.timing import through_curves, timed
@@ -141,6 +142,7 @@ class _Compiler:
             row_upper=_limits((each.high for each in relations), math.inf),
             crew_rows=np.array([c.parent_block() is self.crews.block for c in constraints], bool),
             quality_limits=self._quality_limits(constraints),
+            quotas=self._quotas(),
             choices=self._choices(),
             blends=self._blends(),
             curves=list(self.curves.found.values()),
@@ -182,6 +184,14 @@ class _Compiler:
                 for component, limits in quality.items()
                 if limits.low == limits.high
             },
+        )
+
+    def _quotas(self) -> Quotas:
+        stated = self.draft.quotas
+        return Quotas(
+            each=list(stated),
+            amounts=self._matrix(stated.values(), [quota.label for quota in stated]),
+            columns=self._columns(self.draft.charged),
         )
 
     def _choices(self) -> Choices:

@@ -12,10 +12,12 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
+from shalewater.model.records import Records
 from shalewater.model.sources import Sources
 from shalewater.network.superstructure import Network
 from shalewater.plugin import Expression, Investment, Offer, Stream
 from shalewater.program.program import Account, Label
+from shalewater.program.quotas import Quota
 
 
 def total(terms: Iterable[Expression]) -> Expression:
@@ -45,6 +47,11 @@ class Draft:
     """Those of the named variables that are plugins' own."""
     ledger: dict[Account, list[Expression]] = field(default_factory=lambda: defaultdict(list))
     series: dict[Label, list[Expression]] = field(default_factory=lambda: defaultdict(list))
+    records: Records = field(default_factory=Records)
+    quotas: dict[Quota, Expression] = field(default_factory=dict)
+    """The amount that each limits."""
+    charged: list[Any] = field(default_factory=list)
+    """For each quota with a fee, the variable that it is paid on."""
     quality_limits: list[tuple[Any, Expression, float]] = field(default_factory=list)
     """Each such rule, the volume that it is on, and its limit."""
     fleets: dict[str, tuple[Any, Any]] = field(default_factory=dict)

@@ -3,26 +3,33 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NoReturn
 
+from shalewater.document import tree
 from shalewater.document.ports import Port
-from shalewater.errors import suggest
+from shalewater.document.quantities import ratio
+from shalewater.errors import InputError, Problem, suggest
 from shalewater.model.crews import Crews, Task
 from shalewater.model.draft import Draft, check_amount, check_period, total
+from shalewater.model.quotas import add_quota
+from shalewater.model.records import Part
 from shalewater.model.water import Carrier, Water
 from shalewater.network.superstructure import Arc
 from shalewater.plugin import Expression, Investment, Offer, Stream
-from shalewater.plugin.node import WATER_SERIES
+from shalewater.plugin.node import ECO_COST, FLOW, GAS
 from shalewater.program.program import Label
+from shalewater.program.quotas import Quota
 
 
 class Scope:
     """A named part of the model, with its own block, rules, money and series."""
 
+    _section: str
+
     def __init__(self, draft: Draft, name: str, block: Any) -> None:
+        self._part = Part(self._section, name)
         self._draft = draft
         self.name = name
         self.block = block
@@ -31,6 +38,25 @@ class Scope:
 
     def require(self, rule: str, t: int | None, relation: Expression, *, unit: str = "m3") -> None:
         self._draft.require(self.block, Label(self.name, rule, t, unit), relation)
+
+    def limit(
+        self,
+        name: str,
+        periods: Sequence[int],
+        amount: Expression,
+        *,
+        at_least: float | None = None,
+        at_most: float | None = None,
+        fee: float | None = None,
+        unit: str = "m3",
+    ) -> None:
+        stated = [(s, each) for s, each in ((-1, at_least), (1, at_most)) if each is not None]
+        if len(stated) != 1:
+            raise ValueError("`limit` takes one of at_least and at_most; call it twice for both")
+        side, limit = stated[0]
+        rule = f"{'at_most' if side > 0 else 'at_least'} of {name}"
+        quota = Quota(Label(self.name, rule, max(periods), unit), min(periods), side, limit, fee)
+        add_quota(self._draft, self.block, quota, amount)
 
     def limit_quality(
         self,
@@ -53,6 +79,8 @@ class Scope:
     def spend(self, term: str, t: int, cost: Expression = 0, *, eco: Expression = 0) -> None:
         self._draft.post("cost", term, self.name, t, cost)
         self._draft.post("eco_cost", term, self.name, t, eco)
+        if not (isinstance(eco, int | float) and eco == 0):
+            self._draft.records.add(self._part, ECO_COST, t, eco, "USD")
 
     def earn(self, term: str, t: int, revenue: Expression = 0, *, social: Expression = 0) -> None:
         self._draft.post("revenue", term, self.name, t, revenue)
@@ -64,6 +92,21 @@ class Scope:
         self._draft.sources.note(value)
         t = t and min(t, self.periods.stop)  # all that follows the horizon is one number
         self._draft.series[Label(self.name, name, t, unit)].append(value)
+        self._draft.records.add(self._part, name, t, value, unit)
+
+    def recorded(
+        self, node: str, name: str, t: int, *, default: Expression | None = None
+    ) -> Expression:
+        _check_name("node", node, self.setting.nodes)
+        records = self._draft.records
+        if node not in self._draft.network.units:
+            return self.total([])
+        if (terms := records.of(Part("nodes", node), name, t)) is not None:
+            return self.total(terms)
+        if default is None:
+            known = records.names(Part("nodes", node))
+            raise ValueError(f"{node} records no series '{name}'{suggest(name, known)}")
+        return default
 
     def total(self, terms: Iterable[Expression]) -> Expression:
         return total([*terms] or [self._draft.pyomo.nothing])
@@ -105,9 +148,12 @@ class Scope:
 
 
 class LinkScope(Scope):
+    _section = "arcs"
+
     def __init__(self, water: Water, arc: Arc) -> None:
         super().__init__(water.draft, str(arc), water.block(arc))
         self.tail, self.head = arc.tail.node, arc.head.node
+        self.outlet, self.inlet = arc.tail.name, arc.head.name
         self.mode, self.distance = arc.route.mode, arc.route.distance
         self.keys = water.network.flat.arc_keys[arc.index]
         self.opposite: LinkScope | None = None
@@ -123,24 +169,45 @@ class LinkScope(Scope):
 
 
 class FieldScope(Scope):
+    _section = "rules"
+
     def __init__(self, draft: Draft, name: str, arcs: Sequence[LinkScope]) -> None:
         super().__init__(draft, name, draft.pyomo.rule[name])
         self.arcs = arcs
         self.investments = draft.investments
-        self._recorded: dict[tuple[str, int | None], dict[str, Expression]] = defaultdict(dict)
-        places = {*draft.network.units, *(arc.name for arc in arcs)}
-        for (node, series, t, _), values in draft.series.items():
-            if node in places:
-                recorded = self._recorded[series, t]
-                recorded[node] = total([recorded[node], *values] if node in recorded else values)
-        self._names = dict.fromkeys([*WATER_SERIES, *(series for series, _ in self._recorded)])
 
     def series(self, name: str, t: int) -> dict[str, Expression]:
-        _check_name("series", name, self._names)
-        return self._recorded[name, t]
+        records, rules = self._draft.records, self._draft.network.flat.rules
+        if not records.is_settled(name):
+            kind = type(rules[self.name])
+            records.build(part for part in records.waiting if type(rules[part.name]) is not kind)
+        records.check(name)
+        found = records.by_part(name)
+        if name == FLOW and not found:
+            return {arc.name: arc.flow(t) for arc in self.arcs if t in self.periods}
+        # Each place has an eco-cost, though it be 0.
+        places = [*self._draft.network.units, *(arc.name for arc in self.arcs)]
+        values: dict[str, Expression] = dict.fromkeys(places if name == ECO_COST else (), 0)
+        for part in found:
+            if terms := records.of(part, name, t):
+                values[part.name] = total(terms) + values.get(part.name, 0)
+        return values
+
+    def unit(self, place: str, name: str) -> str:
+        return self._draft.records.unit(place, name)
+
+    def convert(self, amount: float, given: str, wanted: str) -> float | None:
+        factor = ratio(*("m3" if unit == GAS else unit for unit in (given, wanted)))
+        return None if factor is None else amount * factor
+
+    def refuse(self, path: str | tuple[str | int, ...], cause: str) -> NoReturn:
+        at = ("rules", self.name, *([path] if isinstance(path, str) else path))
+        raise InputError(Problem(cause, at, tree.locate(self._draft.network.flat.root, at)))
 
 
 class NodeScope(Scope):
+    _section = "nodes"
+
     def __init__(self, water: Water, crews: Crews, name: str) -> None:
         super().__init__(water.draft, name, water.draft.pyomo.node[name])
         self._water = water

@@ -33,6 +33,7 @@ class Sources:
             self.note(component)
             type(block).add_component(block, called, component)
 
+        outer, self._building = self._building, None  # one part may wait while another is built
         if not is_built_in(type(record)):
             self._builders[name], self._building = (record, path), type(record)
             vars(block)["add_component"] = add_component
@@ -40,7 +41,7 @@ class Sources:
             with self._flat.blaming(record, *path):
                 yield
         finally:
-            self._building = None
+            self._building = outer
             vars(block).pop("add_component", None)
 
     def note(self, part: Any) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Protocol
+from typing import Any, NoReturn, Protocol
 
 from shalewater.plugin.investment import Investment, Offer
 from shalewater.plugin.parameters import UNLIMITED, Setting
@@ -20,6 +20,10 @@ WATER_SERIES = (
     "discharged",
 )
 """Units that record series under these names count towards the water totals."""
+FLOW, ECO_COST = "flow", "eco-cost"
+"""Series that the core keeps: each arc's m³, and all that is spent as `eco`, not discounted."""
+GAS = "m3 gas"
+"""The `unit` of a volume of gas, which field units show in Mcf and not in barrels."""
 WELL_TERMS = ("crew moves", "crew standby", "drilling and production", "gas production", "royalty")
 """Money under any term but these, and each product's own, counts as spent on the water."""
 
@@ -82,6 +86,22 @@ class Scope(Protocol):
     def require(self, rule: str, t: int | None, relation: Expression, *, unit: str = "m3") -> None:
         """Add a rule, which `verify` reports by this name, with its amount in `unit`."""
 
+    def limit(
+        self,
+        name: str,
+        periods: Sequence[int],
+        amount: Expression,
+        *,
+        at_least: float | None = None,
+        at_most: float | None = None,
+        fee: float | None = None,
+        unit: str = "m3",
+    ) -> None:
+        """Hold `amount`, a total over `periods`, to one limit, and report it as a contract.
+
+        With a `fee` it may be missed, at that many USD a unit, paid in the last of the periods.
+        """
+
     def limit_quality(
         self,
         rule: str,
@@ -101,7 +121,15 @@ class Scope(Protocol):
         """Add a revenue and a social profit, shown in results under `term`."""
 
     def record(self, name: str, t: int, value: Expression, *, unit: str = "m3") -> None:
-        """Add to a series that the plan reports."""
+        """Add to a series that the plan reports. For gas, give the unit `m3 gas`."""
+
+    def recorded(
+        self, node: str, name: str, t: int, *, default: Expression | None = None
+    ) -> Expression:
+        """What a node records under a name, wherever it stands in the file; 0 if it is disabled.
+
+        If it never records that, this is `default`, or with none an error.
+        """
 
     def total(self, terms: Iterable[Expression]) -> Expression:
         """The sum of many terms, faster than `sum`."""
@@ -180,6 +208,18 @@ class Arc(Protocol):
     """A route between two nodes."""
 
     @property
+    def name(self) -> str:
+        """As results give it, such as `pad.out -> well.in by truck`."""
+
+    @property
+    def outlet(self) -> str:
+        """The port that it leaves."""
+
+    @property
+    def inlet(self) -> str:
+        """The port that it enters."""
+
+    @property
     def tail(self) -> str:
         """The node that it leaves."""
 
@@ -224,4 +264,16 @@ class Field(Scope, Protocol):
         """What may be built, by the name of the node or the arc."""
 
     def series(self, name: str, t: int) -> Mapping[str, Expression]:
-        """What each node and arc records under a name, such as `fresh water` or `disposed`."""
+        """What each node and arc records under a name, such as `fresh water` or `disposed`.
+
+        `flow` and `eco-cost` are series too, and so is a name that only other rules record.
+        """
+
+    def unit(self, place: str, name: str) -> str:
+        """The unit in which one of those records the series."""
+
+    def convert(self, amount: float, given: str, wanted: str) -> float | None:
+        """An amount in another unit; None if the two do not measure the same thing."""
+
+    def refuse(self, path: str | tuple[str | int, ...], cause: str) -> NoReturn:
+        """Stop with an error at one of the rule's keys, for a fault that `check` cannot see."""

@@ -53,6 +53,8 @@ class Setting:
     """By name: `price` by period, `cost` and `eco_cost`, all in USD/m³."""
     beyond: Beyond | None = None
     """If the horizon is open: `water_cost`, `water_eco_cost`, and any `prices` after it."""
+    disabled: tuple[str, ...] = ()
+    """The nodes, and the `node.port`s, that a scenario took out."""
 
     def discount(self, t: int) -> float:
         """What a USD of period `t` counts for. `spend` and `earn` apply it themselves."""

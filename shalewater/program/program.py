@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from shalewater.program.choices import Choices
 from shalewater.program.curves import Curve
+from shalewater.program.quotas import Quotas
 from shalewater.program.roster import Roster
 
 Vector: TypeAlias = NDArray[np.float64]
@@ -137,6 +138,7 @@ class Program:
     crew_rows: Mask
     """The rows that `roster` stands for."""
     quality_limits: QualityLimits
+    quotas: Quotas
     choices: Choices
     """Either-or rules. The last of `rows` enforce them."""
 

@@ -51,6 +51,7 @@ def complete(program: Program, x: Vector) -> Vector:
             x[curve.column] = curve.at({column: float(held[column]) for column in curve.inputs})
         if np.allclose(before, x, rtol=1e-12, atol=1e-9, equal_nan=True):
             break
+    program.quotas.settle(x, program.lower, program.upper)
     program.choices.settle(x, program.lower)
     return concentration
 

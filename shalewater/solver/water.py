@@ -21,7 +21,8 @@ SHORTFALL = 1e-4
 
 def penalty(program: Program) -> float:
     """USD for a m³ by which a rule is missed: well above what a m³ can cost."""
-    return max(30 * float(abs(program.objective[program.flows]).max(initial=0)), 1000.0)
+    priced = np.r_[program.flows.ravel(), program.quotas.columns]
+    return max(30 * float(abs(program.objective[priced]).max(initial=0)), 1000.0)
 
 
 def by_start(program: Program) -> Matrix:

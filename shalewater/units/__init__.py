@@ -10,6 +10,7 @@ from shalewater.units.disposal import Disposal
 from shalewater.units.hourly_truck import HourlyTruck
 from shalewater.units.junction import Junction
 from shalewater.units.layflat import Layflat
+from shalewater.units.limit import Limit
 from shalewater.units.pipeline import Pipeline
 from shalewater.units.pretreatment import Pretreatment
 from shalewater.units.produced_water import ProducedWater
@@ -51,4 +52,4 @@ def shalewater_modes() -> list[type[Mode]]:
 
 @hookimpl
 def shalewater_rules() -> list[type[Rule]]:
-    return [Intake, OneOf]
+    return [Intake, Limit, OneOf]

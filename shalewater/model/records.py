@@ -1,0 +1,79 @@
+"""What nodes, arcs and rules record, for each other to read in whatever order the file has them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from shalewater.errors import suggest
+from shalewater.plugin import Expression
+from shalewater.plugin.node import ECO_COST, FLOW, GAS, WATER_SERIES
+
+_UNITS = {**dict.fromkeys((*WATER_SERIES, FLOW), "m3"), ECO_COST: "USD"}
+"""The series that every field has, though nothing may record them."""
+
+
+class Part(NamedTuple):
+    """A node, an arc or a rule. `section` is its key in the file."""
+
+    section: str
+    name: str
+
+
+class Records:
+    def __init__(self) -> None:
+        self._terms: dict[str, dict[Part, dict[int, list[Expression]]]] = defaultdict(dict)
+        self._units: dict[tuple[str, str], str] = {}
+        self._read: set[tuple[Part, str, int]] = set()
+        self._lacked: set[tuple[Part, str]] = set()
+        self.waiting: dict[Part, Callable[[], None]] = {}
+        """How to build each part that has not begun."""
+
+    def build(self, parts: Iterable[Part]) -> None:
+        for part in list(parts):
+            if builder := self.waiting.pop(part, None):
+                builder()
+
+    def add(self, part: Part, name: str, t: int | None, value: Expression, unit: str) -> None:
+        """What belongs to no period counts in the first, where the plan shows it."""
+        t = t or 1
+        if (part, name, t) in self._read or (part, name) in self._lacked:
+            raise ValueError(
+                f"'{name}' of {part.name} was read before all of it was recorded; "
+                "record a series before reading another that depends on it"
+            )
+        self._terms[name].setdefault(part, {}).setdefault(t, []).append(value)
+        self._units[part.name, name] = GAS if (name, unit) == ("gas", "m3") else unit
+
+    def of(self, part: Part, name: str, t: int) -> list[Expression] | None:
+        """None if the part never records it."""
+        self.build([part])
+        if part not in self._terms.get(name, ()):
+            self._lacked.add((part, name))
+            return None
+        self._read.add((part, name, t))
+        return self._terms[name][part].get(t, [])
+
+    def by_part(self, name: str) -> list[Part]:
+        """A rule's series may restate the nodes', so it counts only if they have none."""
+        found = list(self._terms.get(name, ()))
+        return (
+            [part for part in found if part.section != "rules"] if self.is_settled(name) else found
+        )
+
+    def is_settled(self, name: str) -> bool:
+        """Whether no rule can add to it."""
+        placed = any(part.section != "rules" for part in self._terms.get(name, ()))
+        return name != ECO_COST and (placed or name in _UNITS)
+
+    def names(self, part: Part) -> list[str]:
+        return [name for name, parts in self._terms.items() if part in parts]
+
+    def check(self, name: str) -> None:
+        if name not in _UNITS and name not in self._terms:
+            known = dict.fromkeys([*_UNITS, *self._terms])
+            raise ValueError(f"there is no series '{name}'{suggest(name, known)}")
+
+    def unit(self, place: str, name: str) -> str:
+        return self._units.get((place, name)) or _UNITS[name]

@@ -1,0 +1,50 @@
+"""The limits that a plan is shown against, such as contracts and permits."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from shalewater.program.program import Indices, Label, Mask, Matrix, Program, Vector
+
+
+class Quota(NamedTuple):
+    """One limit over one window. `label` is its row's, and has the window's last period."""
+
+    label: Label
+    first: int
+    side: int
+    """1 if `limit` is the most that is allowed, and -1 if it is the least."""
+    limit: float
+    fee: float | None
+    """The USD paid for each unit by which it is missed; None if it may not be."""
+
+    @property
+    def last(self) -> int:
+        return self.label.period or self.first
+
+
+@dataclass(frozen=True)
+class Quotas:
+    each: list[Quota]
+    amounts: Matrix
+    columns: Indices
+    """For each that has a fee, the column that is charged: by how much it is missed."""
+
+    def missed(self, x: Vector) -> Vector:
+        sides, limits = np.reshape([(q.side, q.limit) for q in self.each], (-1, 2)).T
+        return np.asarray(np.maximum(sides * (self.amounts @ x - limits), 0.0))
+
+    def settle(self, x: Vector, lower: Vector, upper: Vector) -> None:
+        """Work out what is charged for. A window that is over keeps what it was charged."""
+        if len(self.columns):
+            charged = self.missed(x)[[quota.fee is not None for quota in self.each]]
+            x[self.columns] = np.clip(charged, lower[self.columns], upper[self.columns])
+
+
+def quota_rows(program: Program) -> Mask:
+    labels = {quota.label for quota in program.quotas.each}
+    return np.array([label in labels for label in program.rules], bool)
