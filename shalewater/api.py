@@ -62,13 +62,16 @@ def compiled(
     """The model, and its program for the periods that any `past` in `plan` leaves."""
     from shalewater.model.build import Model
     from shalewater.model.compile import compile_model
-    from shalewater.plan.past import after_past, found_in_stores, until_of
+    from shalewater.plan.past import after_past, found_in, until_of
 
     until = until_of(plan)
     with _collector_paused():
         if until and isinstance(field, Model):
             raise InputError("a plan from `replan` needs the superstructure, not a model of it")
-        model = _build(field, _tick=tick, _found=found_in_stores(plan), _until=until)
+        if not isinstance(field, Superstructure | Model):
+            field = load(field)
+        found = () if isinstance(field, Model) else found_in(network_of(field), plan)
+        model = _build(field, _tick=tick, _found=found, _until=until)
         return model, after_past(compile_model(model, tick), plan)
 
 

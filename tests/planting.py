@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from oracle.delicate_fields import delicate_field
+from oracle.document import arc_key
 
 import shalewater
 from shalewater.model.compile import compile_model
@@ -28,6 +29,7 @@ from shalewater.solver.tree import branch_on_crews
 from shalewater.solver.unlimited import may_be_unlimited
 
 WITH_WELLS = 4  # one field in so many
+FIRST_WITH_ARC_KEYS = 1000  # from this seed on, also delays, least flows and least concentrations
 MARGINS = [1e-7, 1e-5, 1e-3, 1e-2]  # by which a limit is above what the plan has
 WORK = 0.3  # for each prover
 EXACT = 1e-6  # m³; a plan that leans on the tolerances of `verify` would prove nothing
@@ -66,7 +68,8 @@ def channel_for(program, tell=lambda *_: None, *, second_route=False):
 
 def plant(seed):
     """A field with limits just above its plan's concentrations, its program, and that plan."""
-    document = delicate_field(seed, wells=seed % WITH_WELLS == 0)
+    arc_keys = seed >= FIRST_WITH_ARC_KEYS
+    document = delicate_field(seed, wells=seed % WITH_WELLS == 0, arc_keys=arc_keys)
     channel = channel_for(program := compiled(document))
     bounder = Bounder(channel, envelopes=False)
     bounder.branch(channel.budget)
@@ -75,27 +78,35 @@ def plant(seed):
     if channel.point is None:
         return None
     plan = Examination.of_point(program, channel.point).described()
-    document = tightened(document, plan, Random(seed))
+    document = tightened(
+        document, plan, Random(seed), Random(f"floors {seed}") if arc_keys else None
+    )
     planted = Examination(program := compiled(document), plan)
     missed = truth.row_excess(program, planted.x) * row_scale(program)
     exact = max(missed.max(), (program.lower - planted.x).max()) <= EXACT
     return (document, program, planted) if planted.verdict and exact else None
 
 
-def tightened(document, plan, rng):
+def tightened(document, plan, rng, floors_rng=None):
     document, fed = copy.deepcopy(document), defaultdict(list)
+    delays = {arc_key(arc): arc.get("delay", 0) for arc in document["arcs"]}
     for row in plan["flows"]:
-        fed[row["to"].split(".")[0], row["period"]].append(row)
+        fed[row["to"].split(".")[0], row["period"] + delays[arc_key(row)]].append(row)
+    weakest = defaultdict(lambda: defaultdict(lambda: math.inf))
     worst = defaultdict(lambda: defaultdict(float))
     for (node, _), rows in fed.items():
         for k in document["components"]:
             blend = np.average([r["quality"][k] for r in rows], weights=[r["volume"] for r in rows])
             worst[node][k] = max(worst[node][k], float(blend) + 5e-5)  # as a plan rounds it
+            weakest[node][k] = min(weakest[node][k], max(float(blend) - 5e-5, 0))
     for name in dict.fromkeys(arc["to"].split(".")[0] for arc in document["arcs"]):
         if rng.random() < 0.8:
             limits = {k: c * (1 + rng.choice(MARGINS)) for k, c in worst[name].items()}
             harsh = {k: {"tds": 500, "ba": 1}[k] for k in document["components"]}
             document["nodes"][name]["max_quality"] = limits or harsh
+        if floors_rng and floors_rng.random() < 0.6:
+            floors = {k: c * (1 - floors_rng.choice(MARGINS)) for k, c in weakest[name].items()}
+            document["nodes"][name]["min_quality"] = floors
     return document
 
 

@@ -17,6 +17,7 @@ from shalewater.document.format import (
     MOST_ARCS,
     MOST_FLOWS,
     MOST_PERIODS,
+    YIELDING_KEYS,
     Document,
 )
 from shalewater.document.modes import check_modes
@@ -28,6 +29,7 @@ from shalewater.document.shorthand.expand import expand
 from shalewater.document.shorthand.includes import include_files
 from shalewater.document.shorthand.keys import SECTIONS
 from shalewater.document.shorthand.lists import Lists
+from shalewater.document.thresholds import check_thresholds
 from shalewater.document.tree import Findings, Map, section
 from shalewater.document.typed import Typed
 from shalewater.document.validate import validator_for
@@ -130,9 +132,14 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
     findings.stop_on_errors()
     for each in section(root, "scenarios").values():
         scalars.guess(each.get("set"))
-    document = read_record(Document, root, setting)
+    routes = [
+        {k: v for k, v in arc.items() if k not in YIELDING_KEYS or k not in vars(keys)}
+        for arc, keys in zip(root["arcs"], arc_keys, strict=True)
+    ]
+    document = read_record(Document, {**root, "arcs": routes}, setting)
     typed.check(document, document, (), setting)
     check_modes(typed, document.arcs, modes, arc_keys)
+    check_thresholds(units, document.arcs, setting, findings)
     for name, uncertain in document.uncertainty.items():
         if not uncertain.targets(root):
             findings.warn(("uncertainty", name, "path"), uncertain.astray)

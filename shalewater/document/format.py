@@ -140,7 +140,13 @@ class Route(Record):
     distance = Number("km", "Distance, priced by the mode", default=0)
     cost = Series("USD/m3", "Cost on top of the mode's", default=0)
     capacity = Series("m3/period", "Most that it carries", default=UNLIMITED)
+    min_flow = Series("m3/period", "Least that it carries, if it carries any", default=0)
+    delay = Integer("periods", "Time in transit", default=0, maximum=MOST_PERIODS)
     line = Optional(Text("A name that it shares with the arc back, if the two are one pipe"))
+
+
+YIELDING_KEYS = ("min_flow", "delay")
+"""Keys of `Route` that a mode may declare among its `arc_keys`. They are then the mode's alone."""
 
 
 class Free(Parameter[dict[str, Any]]):

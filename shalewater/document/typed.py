@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from shalewater.document import scalars, tree
-from shalewater.document.format import Haul, Route
+from shalewater.document.format import YIELDING_KEYS, Haul, Route
 from shalewater.document.own_units import with_own_unit
 from shalewater.document.schema import typed_schema
 from shalewater.document.shorthand.lists import Lists
@@ -99,6 +99,7 @@ class Typed:
 def arc_schema(extra: type[Record]) -> Schema:
     own, more = record_schema(Route), record_schema(extra)
     keys = {**more["properties"], **own["properties"]}
+    keys |= {key: more["properties"][key] for key in YIELDING_KEYS if key in more["properties"]}
     return {**own, "properties": keys, "required": own["required"] + more["required"]}
 
 

@@ -15,10 +15,14 @@ from shalewater.model.crews import Crews
 from shalewater.model.draft import Draft, total
 from shalewater.model.node import FieldScope, LinkScope, NodeScope
 from shalewater.model.records import Part
+from shalewater.model.transit import arrive_in_time
 from shalewater.model.water import Water
 from shalewater.network.quality import Found
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plugin import Stream, Unit
+from shalewater.plugin.unit import min_quality_of
+from shalewater.program.program import Label
+from shalewater.program.switches import widest_span
 
 Tick = Callable[[], None]
 """Called often during a long job, which it may end by raising."""
@@ -39,7 +43,7 @@ class Model:
         network = network_of(superstructure)
         draft = Draft(network, _until)
         draft.pyomo.node = pyo.Block(list(network.units))
-        self._water, self._crews = Water(draft, _found or {}), Crews(draft)
+        self._water, self._crews = Water(draft, _found or ()), Crews(draft)
         flat, building = network.flat, draft.sources.building
         records = draft.records
 
@@ -62,7 +66,7 @@ class Model:
                 link.opposite, other.opposite = other, link
         for arc, link in zip(network.arcs, links, strict=True):
             _tick()
-            _build_arc(link, arc.route)
+            _build_arc(link, arc.route, draft)
             if mode := flat.modes.get(link.mode or ""):
                 with building(mode, link.name, link.block, "arcs", arc.index):
                     mode.build(link)
@@ -117,13 +121,25 @@ def _build_node(node: NodeScope, unit: Unit, water: Water) -> None:
         for t in node.periods:
             if (Port(node.name, outlet), t) not in water.sent:
                 raise ValueError(f"nothing is sent through '{outlet}' in period {t}")
-    for component, limit in (unit.max_quality or {}).items():
-        for t in node.periods:
-            blend = sum((node.feed(inlet, t) for inlet in unit.inlets), Stream(0))
-            node.limit_quality(f"max_quality of {component}", t, blend, component, at_most=limit)
+    for key, side, limits in (
+        ("max_quality", "at_most", unit.max_quality or {}),
+        ("min_quality", "at_least", min_quality_of(unit)),
+    ):
+        for component, limit in limits.items():
+            for t in node.periods:
+                blend = sum((node.feed(inlet, t) for inlet in unit.inlets), Stream(0))
+                node.limit_quality(f"{key} of {component}", t, blend, component, **{side: limit})
 
 
-def _build_arc(link: LinkScope, route: Route) -> None:
+def _build_arc(link: LinkScope, route: Route, draft: Draft) -> None:
     for t in link.periods:
         link.require("capacity", t, link.flow(t) <= route.capacity[t])
         link.spend("transport", t, route.cost[t] and route.cost[t] * link.flow(t))
+    arrive_in_time(draft, link.block, link.name, link.flow, route.delay)
+    if periods := [t for t in link.periods if route.min_flow[t]]:
+        switches = draft.variables(link.block, Label(link.name, "running"), periods, integer=True)
+        for t, switch in switches.items():
+            flow, least = link.flow(t), route.min_flow[t]
+            link.require("min_flow", t, least * switch - flow <= 0)
+            link.require("nothing unless running", t, flow - widest_span(least) * switch <= 0)
+            draft.switches.append((switch, flow, least))

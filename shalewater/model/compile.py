@@ -35,8 +35,9 @@ from shalewater.program.program import (
     Vector,
 )
 from shalewater.program.quotas import Quotas
-from shalewater.program.reach import UnlimitedError, enforced
+from shalewater.program.reach import UnlimitedError, enforced, with_narrow_switches
 from shalewater.program.roster import Job, Pool, Roster
+from shalewater.program.switches import Switches, widest_span
 from shalewater.program.timing import through_curves, timed
 
 LARGEST_COEFFICIENT = 1e13
@@ -61,7 +62,7 @@ def compile_model(model: Model, tick: Tick = lambda: None) -> Program:
         column = compiler.column[id(variable)]
         program.lower[column] = program.upper[column] = variable.value
     try:
-        return enforced(with_loop_limits(compiler.with_timing(program)))
+        return enforced(with_narrow_switches(with_loop_limits(compiler.with_timing(program))))
     except UnlimitedError as error:
         source = compiler.either.switched[error.row].source
         node = compiler.found.label(source).node
@@ -144,6 +145,7 @@ class _Compiler:
             quality_limits=self._quality_limits(constraints),
             quotas=self._quotas(),
             choices=self._choices(),
+            switches=self._switches(),
             blends=self._blends(),
             curves=list(self.curves.found.values()),
             roster=self._roster(),
@@ -210,6 +212,15 @@ class _Compiler:
                 )
                 for options, parent in self.either.groups
             ],
+        )
+
+    def _switches(self) -> Switches:
+        switches = self.draft.switches
+        return Switches(
+            columns=self._columns(switch for switch, _, _ in switches),
+            flows=self._columns(flow for _, flow, _ in switches),
+            least=np.array([least for _, _, least in switches], float),
+            span=np.array([widest_span(least) for _, _, least in switches], float),
         )
 
     def with_timing(self, program: Program) -> Program:
@@ -347,6 +358,7 @@ class _Compiler:
             names=list(index),
             tails=np.array([index[arc.tail.node] for arc in network.arcs], np.intp),
             heads=np.array([index[arc.head.node] for arc in network.arcs], np.intp),
+            delays=np.array([arc.route.delay for arc in network.arcs], np.intp),
             supply=self._matrix((total(each.volume for each in some) for some in gains), labels),
             yields=np.array([(name, "gains") in draft.exchanges for name in index], bool),
             plain=np.array(

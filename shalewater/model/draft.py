@@ -59,6 +59,8 @@ class Draft:
     investments: dict[str, Investment] = field(default_factory=dict)
     offers: dict[tuple[str, str], tuple[Any, Offer, str]] = field(default_factory=dict)
     """By node or arc, and size: whether it or a larger is built, its terms, and its unit."""
+    switches: list[tuple[Any, Any, float]] = field(default_factory=list)
+    """For each arc and period with a `min_flow`: the switch, the flow, and that least flow."""
     levels: list[tuple[Any, Expression]] = field(default_factory=list)
     gains: dict[tuple[str, int], list[Stream]] = field(default_factory=lambda: defaultdict(list))
     """By node and period, water that comes other than by arcs; `losses` is what so goes."""

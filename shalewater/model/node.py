@@ -15,6 +15,7 @@ from shalewater.model.crews import Crews, Task
 from shalewater.model.draft import Draft, check_amount, check_period, total
 from shalewater.model.quotas import add_quota
 from shalewater.model.records import Part
+from shalewater.model.transit import delayed
 from shalewater.model.water import Carrier, Water
 from shalewater.network.superstructure import Arc
 from shalewater.plugin import Expression, Investment, Offer, Stream
@@ -157,10 +158,14 @@ class LinkScope(Scope):
         self.mode, self.distance = arc.route.mode, arc.route.distance
         self.keys = water.network.flat.arc_keys[arc.index]
         self.opposite: LinkScope | None = None
+        self.delay = arc.route.delay
         self._flow = water.carriers[arc.index].volume
 
     def flow(self, t: int) -> Expression:
         return self._flow[t]
+
+    def arriving(self, t: int) -> Expression:
+        return self._flow[t - self.delay] if t > self.delay else self._draft.pyomo.nothing
 
     def fleet(self, *, most: float | None = None) -> _Fleet:
         if self.name in self._draft.fleets:
@@ -255,6 +260,9 @@ class NodeScope(Scope):
 
     def store(self, outlet: str, *, initial: Stream | None = None) -> _Store:
         return _Store(self, self._port("outlet", outlet, self._unit.outlets), initial or Stream(0))
+
+    def delayed(self, streams: Mapping[int, Stream], periods: int) -> dict[int, Stream]:
+        return delayed(self._draft, self.block, self.name, streams, periods)
 
     def activity(
         self,

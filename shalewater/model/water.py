@@ -11,6 +11,7 @@ import pyomo.core as pyo
 
 from shalewater.document.ports import Port
 from shalewater.model.draft import Draft, total
+from shalewater.model.transit import no_water
 from shalewater.network.quality import Found, feed_range, outlet_ranges
 from shalewater.network.superstructure import Arc
 from shalewater.plugin import Expression, Range, Stream
@@ -89,14 +90,21 @@ class Water:
     def _at(self, arcs: Sequence[Arc]) -> list[Carrier]:
         return [self.carriers[arc.index] for arc in arcs]
 
+    def _arriving(self, port: Port, t: int) -> list[tuple[Carrier, int]]:
+        """Each carrier that can deliver in period `t`, and when that water set off."""
+        arcs = (arc for arc in self.network.entering[port] if not 0 < t <= arc.route.delay)
+        return [(self.carriers[arc.index], t - arc.route.delay) for arc in arcs]
+
     def volume(self, port: Port, t: int) -> Expression:
-        carriers = self._at(self.network.leaving[port] or self.network.entering[port])
-        return total([each.volume[t] for each in carriers] or [self.draft.pyomo.nothing])
+        volumes = [each.volume[t] for each in self._at(self.network.leaving[port])]
+        volumes = volumes or [each.volume[left] for each, left in self._arriving(port, t)]
+        return total(volumes or [self.draft.pyomo.nothing])
 
     def feed(self, port: Port, t: int) -> Stream:
         if (port, t) not in self._feeds:
-            carriers = self._at(self.network.entering[port])
-            self._feeds[port, t] = self._mix([carrier.stream(t) for carrier in carriers])
+            streams = [carrier.stream(left) for carrier, left in self._arriving(port, t)]
+            awaited = self.network.entering[port] and not streams
+            self._feeds[port, t] = no_water(self.draft) if awaited else self._mix(streams)
         return self._feeds[port, t]
 
     def _mix(self, streams: list[Stream]) -> Stream:

@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 from shalewater.network.superstructure import Network
+from shalewater.plugin.unit import min_quality_of
 
 _KM_PER_DEGREE = 111.195
 
@@ -18,6 +19,7 @@ def outline(network: Network) -> dict[str, Any]:
             "name": name,
             "type": unit.type,
             **_given(at=positions.get(name), max_quality=dict(unit.max_quality or {})),
+            **_given(min_quality=dict(min_quality_of(unit))),
         }
         for name, unit in network.units.items()
     ]
@@ -27,7 +29,7 @@ def outline(network: Network) -> dict[str, Any]:
             "to": str(arc.head),
             "mode": arc.route.mode,
             "distance": arc.route.distance,
-            **_given(truck_load=network.truck_load(arc)),
+            **_given(truck_load=network.truck_load(arc), delay=arc.route.delay),
         }
         for arc in network.arcs
     ]

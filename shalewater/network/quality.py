@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import operator
 from collections import Counter, deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import reduce
 
 from shalewater.document.ports import Port
@@ -19,7 +19,7 @@ from shalewater.plugin import Quality, Range
 # A range that has widened this often lies on a loop that concentrates or dilutes without end.
 _MOST_WIDENINGS = 50
 
-Found = Mapping[Port, Mapping[str, float]]
+Found = Sequence[tuple[Port, Mapping[str, float]]]
 """Concentrations that are known to occur at outlets, whatever their units declare."""
 
 
@@ -37,7 +37,7 @@ def outlet_ranges(network: Network, found: Found) -> dict[Port, Quality]:
             for outlet, declared in unit.outlets.items():
                 with network.flat.blaming(unit, "nodes", name):
                     port, quality = Port(name, outlet), _checked(declared(unit, feed), feed)
-                quality = _including(quality, found.get(port, {}))
+                quality = reduce(_including, (each for at, each in found if at == port), quality)
                 widenings[port] += 1
                 old = ranges.get(port)
                 ranges[port] = _widened(old, quality, feed, widenings[port] > _MOST_WIDENINGS)

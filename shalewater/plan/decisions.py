@@ -11,6 +11,7 @@ import numpy as np
 from shalewater.document.ports import DEFAULT_PORTS
 from shalewater.program.program import ArcKey, Program, Vector
 from shalewater.program.roster import Booking, Job, Roster
+from shalewater.program.truth import VOLUME_TOLERANCE
 from shalewater.program.violation import Violation
 
 DECIMALS = 7
@@ -101,6 +102,7 @@ def to_point(
         else:
             seen.add(column)
             x[column] = value
+    program.switches.settle(x, VOLUME_TOLERANCE)
     return x, bookings, strays
 
 

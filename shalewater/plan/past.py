@@ -11,7 +11,10 @@ import numpy as np
 from shalewater.document.ports import Port
 from shalewater.errors import InputError, suggest
 from shalewater.model.node import level_name
+from shalewater.network.quality import Found
+from shalewater.network.superstructure import Network
 from shalewater.plan.decisions import to_bookings, to_point
+from shalewater.plan.transit import found_in_transit
 from shalewater.program import past, truth
 from shalewater.program.program import Account, Indices, Program, Vector
 from shalewater.program.roster import Booking, Stop
@@ -30,10 +33,11 @@ def money_of(plan: Mapping[str, Any]) -> dict[Account, float]:
     return {Account(row["kind"], row["term"], row["node"]): row["amount"] for row in rows}
 
 
-def found_in_stores(plan: Mapping[str, Any]) -> dict[Port, Mapping[str, float]]:
-    """What is in a store may be saltier, or fresher, than anything that is still forecast."""
+def found_in(network: Network, plan: Mapping[str, Any]) -> Found:
+    """What is held may be saltier, or fresher, than anything that is still forecast."""
     rows = plan.get("past", {}).get("stores", [])
-    return {Port(row["node"], row["outlet"]): row["quality"] for row in rows if row["level"]}
+    stored = [(Port(row["node"], row["outlet"]), row["quality"]) for row in rows if row["level"]]
+    return [*stored, *found_in_transit(network, plan, until_of(plan))]
 
 
 def after_past(program: Program, plan: Mapping[str, Any]) -> Program:

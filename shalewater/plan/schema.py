@@ -55,7 +55,7 @@ def plan_schema() -> Schema:
             **dict.fromkeys(("jobs", "arrivals", "fracturing", "moving", "idle"), _WHOLE),
         ),
         "flows": _rows(
-            "Volumes in m³; zeros may be left out",
+            "Volumes in m³, by the period in which they set off; zeros may be left out",
             {"mode": _TEXT_OR_NULL, "quality": _QUALITY},
             **ends,
             period=_WHOLE,
@@ -181,6 +181,7 @@ def plan_schema() -> Schema:
             {
                 "at": {"type": "array", "items": _FIGURE, "minItems": 2, "maxItems": 2},
                 "max_quality": _QUALITY,
+                "min_quality": _QUALITY,
                 "gains": _TEXTS,
                 "loses": _TEXTS,
             },
@@ -189,7 +190,11 @@ def plan_schema() -> Schema:
         ),
         "arcs": _rows(
             "The superstructure's arcs",
-            {"mode": _TEXT_OR_NULL, "truck_load": {"type": "number", "exclusiveMinimum": 0}},
+            {
+                "mode": _TEXT_OR_NULL,
+                "truck_load": {"type": "number", "exclusiveMinimum": 0},
+                "delay": {"type": "integer", "minimum": 0},
+            },
             **ends,
             distance=_FIGURE,
         ),

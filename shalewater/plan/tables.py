@@ -11,6 +11,7 @@ from shalewater.document.scalars import Calendar
 from shalewater.errors import InputError, suggest
 from shalewater.report.jobs import crew_rows
 from shalewater.report.measures import check_units, conversion
+from shalewater.report.results import route_of
 
 COLUMNS = {
     "schedule": ["node", "well", "crew", "start", "end"],
@@ -55,6 +56,9 @@ def table(plan: dict[str, Any], name: str, units: str) -> pd.DataFrame:
         days = {t: calendar.first_day(int(t)) for t in frame[key].dropna().unique()}
         frame["date"] = pd.to_datetime(frame[key].map(days))
     if name == "flows":
+        delays = {route_of(arc): arc["delay"] for arc in plan.get("arcs", []) if "delay" in arc}
+        if delays:
+            frame["arrives"] = [row["period"] + delays.get(route_of(row), 0) for row in rows]
         factor, unit = conversion("m3", units)
         frame["volume"] *= factor
         frame = frame.rename(columns={"volume": f"volume ({unit})"} if factor != 1 else {})

@@ -24,6 +24,8 @@ FLOW, ECO_COST = "flow", "eco-cost"
 """Series that the core keeps: each arc's m³, and all that is spent as `eco`, not discounted."""
 GAS = "m3 gas"
 """The `unit` of a volume of gas, which field units show in Mcf and not in barrels."""
+IN_TRANSIT = "in transit"
+"""The series of what `Node.delayed` holds as each period ends."""
 WELL_TERMS = ("crew moves", "crew standby", "drilling and production", "gas production", "royalty")
 """Money under any term but these, and each product's own, counts as spent on the water."""
 
@@ -187,6 +189,12 @@ class Node(Scope, Protocol):
     def store(self, outlet: str, *, initial: Stream | None = None) -> Store:
         """A store that drains through `outlet`, and starts empty unless `initial` is given."""
 
+    def delayed(self, streams: Mapping[int, Stream], periods: int) -> Mapping[int, Stream]:
+        """Hold each period's stream, unmixed, for `periods`. Returns what comes out in each period.
+
+        As on an arc with a `delay`, nothing may go in that would come out after the horizon.
+        """
+
     def activity(
         self,
         name: str,
@@ -235,7 +243,15 @@ class Arc(Protocol):
     def distance(self) -> float:
         """In km."""
 
-    def flow(self, t: int) -> Expression: ...
+    @property
+    def delay(self) -> int:
+        """The periods that water spends on it."""
+
+    def flow(self, t: int) -> Expression:
+        """The m³ that set off in period `t`."""
+
+    def arriving(self, t: int) -> Expression:
+        """The m³ that reach its head in period `t`."""
 
 
 class Link(Scope, Arc, Protocol):

@@ -44,6 +44,7 @@ class Unit(Record, ABC):
     """
 
     max_quality = ByComponent(Number("mg/L", "Limit on the blend of all that enters in a period"))
+    min_quality = ByComponent(Number("mg/L", "Least in that blend, if any water enters"))
 
     @property
     def absorbs(self) -> bool:
@@ -57,9 +58,18 @@ class Unit(Record, ABC):
     def __init_subclass__(cls) -> None:
         if not cls.inlets:
             cls.max_quality = None  # type: ignore[assignment]
-        elif cls.max_quality is None:
-            cls.max_quality = Unit.max_quality
+            if cls.min_quality is Unit.min_quality:
+                cls.min_quality = None  # type: ignore[assignment]
+            return
+        for key in ("max_quality", "min_quality"):
+            if getattr(cls, key) is None:
+                setattr(cls, key, getattr(Unit, key))
 
     @abstractmethod
     def build(self, node: Node) -> None:
         """Add this node's variables, rules and money to the model."""
+
+
+def min_quality_of(unit: Unit) -> Mapping[str, float]:
+    """Nothing, for a type that declares a `min_quality` of its own and so enforces it itself."""
+    return unit.min_quality if type(unit).min_quality is Unit.min_quality else {}

@@ -1,4 +1,7 @@
-"""Water that comes back to where it was, within one period."""
+"""Water that comes back to where it was, within one period.
+
+An arc with a delay closes no such loop: it holds its water, as a store does.
+"""
 
 from __future__ import annotations
 
@@ -22,10 +25,17 @@ _MOST_RECYCLES = 100
 def _ends(program: Program) -> tuple[Indices, Indices]:
     """By arc and period, the two ends as rows of `places.supply`."""
     periods, places = program.periods, program.places
-    tails, heads = (
-        nodes[:, None] * periods + np.arange(periods) for nodes in (places.tails, places.heads)
+    arrivals = np.minimum(np.arange(periods) + places.delays[:, None], periods - 1)
+    return (
+        places.tails[:, None] * periods + np.arange(periods),
+        places.heads[:, None] * periods + arrivals,
     )
-    return tails, heads
+
+
+def _delivered(program: Program, x: Vector) -> Vector:
+    """By arc and period, the flows, without any that set off too late to arrive."""
+    in_time = np.arange(program.periods) + program.places.delays[:, None] < program.periods
+    return np.asarray(x[program.flows] * in_time)
 
 
 def _loop_of(tails: Indices, heads: Indices, count: int) -> Indices:
@@ -37,7 +47,7 @@ def _loop_of(tails: Indices, heads: Indices, count: int) -> Indices:
 def circling(program: Program, x: Vector) -> Mask:
     """By arc and period, the flows that lie on a loop. One that a well closes is none."""
     places, (tails, heads) = program.places, _ends(program)
-    used = (x[program.flows] > TRICKLE) & ~places.yields[places.tails, None]
+    used = (_delivered(program, x) > TRICKLE) & ~places.yields[places.tails, None]
     if not used.any():
         return used
     loop = _loop_of(tails[used], heads[used], places.supply.shape[0])
@@ -49,7 +59,7 @@ def dry_loops(program: Program, x: Vector) -> list[Indices]:
 
     `x` must be complete. Flows that are held, as those of the past are, are not questioned.
     """
-    volume, (tails, heads) = x[program.flows], _ends(program)
+    volume, (tails, heads) = _delivered(program, x), _ends(program)
     used = (volume > TRICKLE) & (program.lower < program.upper)[program.flows]
     if not used.any():
         return []
@@ -84,8 +94,10 @@ def with_loop_limits(program: Program) -> Program:
                 members[places.heads],
             )
             water = places.supply[np.flatnonzero(members) * program.periods + t].sum(axis=0)
-            water[flows[enters & ~leaves]] += 1.0
-            earning = leaves & enters & (program.objective[flows] > 0)
+            inside = leaves & enters & (places.delays == 0)
+            fed = np.flatnonzero(enters & ~inside & (places.delays <= t))
+            water[program.flows[fed, t - places.delays[fed]]] += 1.0
+            earning = inside & (program.objective[flows] > 0)
             for node in np.unique(places.tails[earning]):
                 row = -passes * water
                 row[flows[earning & (places.tails == node)]] += 1.0
@@ -107,7 +119,7 @@ def _paying_loops(program: Program, nodes: Mask) -> Iterator[tuple[int, Mask]]:
     """Each period, from 0, and group of `nodes` among which some round trip makes money."""
     places, price = program.places, program.objective[program.flows]
     tails, heads = places.tails, places.heads
-    among = nodes[tails] & nodes[heads] & ~places.yields[tails]
+    among = nodes[tails] & nodes[heads] & ~places.yields[tails] & (places.delays == 0)
     if not (price[among] > 0).any():
         return
     loop = _loop_of(tails[among], heads[among], len(nodes))

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.program import ONE, Account, Indices, Label, Mask, Matrix, Program, Vector
-from shalewater.program.reach import enforced, most, unenforced
+from shalewater.program.reach import enforced, most, unenforced, with_limited_switches
 from shalewater.program.roster import Booking, Stop
 from shalewater.program.timing import latest, through_curves
 
@@ -71,16 +71,22 @@ def with_water(program: Program, x: Vector, concentration: Vector, until: int) -
     constants[:, [ONE]] = (x[program.levels] * levels)[:, None]
     balanced = sparse.diags_array(~levels * 1.0, shape=(len(levels),) * 2) @ program.level_values
     mixed = _up_to(blends.labels, until)
+    # Water in transit has the concentration that was recorded, whatever is now forecast upstream.
+    cut = mixed[blends.anchor] & ~mixed
     held = _with_open_rules(holding(unenforced(program), np.flatnonzero(over), x), x, until)
     return enforced(
-        replace(
-            held,
-            level_values=sparse.csr_array(balanced + constants),
-            blends=replace(
-                blends,
-                low=np.where(mixed, concentration, blends.low),
-                high=np.where(mixed, concentration, blends.high),
-            ),
+        with_limited_switches(
+            replace(
+                held,
+                level_values=sparse.csr_array(balanced + constants),
+                blends=replace(
+                    blends,
+                    low=np.where(mixed, concentration, blends.low),
+                    high=np.where(mixed, concentration, blends.high),
+                    anchor=np.where(cut, np.arange(len(blends)), blends.anchor),
+                    factor=np.where(cut, 1.0, blends.factor),
+                ),
+            )
         )
     )
 

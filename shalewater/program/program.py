@@ -12,6 +12,7 @@ from shalewater.program.choices import Choices
 from shalewater.program.curves import Curve
 from shalewater.program.quotas import Quotas
 from shalewater.program.roster import Roster
+from shalewater.program.switches import Switches
 
 Vector: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
@@ -21,6 +22,8 @@ Matrix: TypeAlias = Any
 
 ONE = 0
 """The column that is fixed at 1, so that every expression is a plain row of a matrix."""
+ARRIVES_IN_TIME = "delay (all must arrive within the horizon)"
+"""The rule that keeps water from setting off too late."""
 
 
 class Label(NamedTuple):
@@ -107,6 +110,8 @@ class Places:
     tails: Indices
     """By arc, the node that it leaves; `heads` has the one that it enters."""
     heads: Indices
+    delays: Indices
+    """By arc, the periods between leaving and entering."""
     supply: Matrix
     """By node and then period, the water that comes other than by arcs: gained, or from store."""
     yields: Mask
@@ -141,6 +146,7 @@ class Program:
     quotas: Quotas
     choices: Choices
     """Either-or rules. The last of `rows` enforce them."""
+    switches: Switches
 
     blends: Blends
     curves: list[Curve]

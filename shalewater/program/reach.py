@@ -10,6 +10,7 @@ from scipy import sparse
 from shalewater.errors import PluginError
 from shalewater.program.intervals import range_of
 from shalewater.program.program import ONE, Matrix, Program, Vector
+from shalewater.program.switches import LEAST_RATIO
 
 LARGEST_REACH = 1e9
 """Beyond this, a solver's tolerance on a binary column lets whole rules slip."""
@@ -62,6 +63,49 @@ def unenforced(program: Program) -> Program:
         row_upper=program.row_upper[kept],
         crew_rows=program.crew_rows[kept],
     )
+
+
+def with_narrow_switches(program: Program) -> Program:
+    """Each switch spans no more than its flow can reach, which keeps the rows well scaled."""
+    if not (switches := program.switches):
+        return program
+    limits = _flow_limits(program)
+    span = np.clip(limits, LEAST_RATIO * switches.least, switches.span)
+    entries = sparse.coo_array(program.rows[:, switches.columns])
+    row, which = (each[entries.data < 0] for each in (entries.row, entries.col))
+    change = ((switches.span - span)[which], (row, switches.columns[which]))
+    rows = sparse.csr_array(program.rows + sparse.csr_array(change, program.rows.shape))
+    return _limited(replace(program, rows=rows, switches=replace(switches, span=span)), limits)
+
+
+def with_free_switches(program: Program) -> Program:
+    """Without the switches' limits, which are proved only while the other rows stand."""
+    columns, upper = program.switches.columns, program.upper.copy()
+    upper[columns[program.lower[columns] == 0]] = np.inf
+    return replace(program, upper=upper)
+
+
+def with_limited_switches(program: Program) -> Program:
+    """With the switches' limits proved afresh."""
+    if not program.switches:
+        return program
+    program = with_free_switches(program)
+    return _limited(program, _flow_limits(program))
+
+
+def _flow_limits(program: Program) -> Vector:
+    passes = _PASSES_A_PERIOD * (program.periods + 10)
+    _, upper = _propagated(_certain_rows(program), program.lower, program.upper, passes)
+    return upper[program.switches.flows] * (1 + _MARGIN) + 1
+
+
+def _limited(program: Program, limits: Vector) -> Program:
+    switches, upper = program.switches, program.upper.copy()
+    needed = np.where(limits < switches.least, 0, np.ceil(limits / switches.span))
+    upper[switches.columns] = np.clip(
+        needed, program.lower[switches.columns], upper[switches.columns]
+    )
+    return replace(program, upper=upper)
 
 
 def most(rows: Matrix, lower: Vector, upper: Vector) -> Vector:

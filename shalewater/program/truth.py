@@ -37,6 +37,7 @@ def snapped(program: Program, x: Vector) -> Vector:
 def complete(program: Program, x: Vector) -> Vector:
     """Fill in what the decisions in `x` determine. Returns the concentration of each blend."""
     x[program.added] = np.maximum(np.diff(x[program.counts], axis=1, prepend=0.0), 0.0)
+    program.switches.settle(x, VOLUME_TOLERANCE)
     definitions, blends = program.level_values, program.blends
     recurrence = sparse.eye_array(len(program.levels)) - definitions[:, program.levels]
     # A store may be fed a volume that depends on a load or a curve, and so on levels in turn.
@@ -148,7 +149,7 @@ def _lost_solutes(program: Program, x: Vector) -> Iterator[Violation]:
 
 def _broken_bounds(program: Program, x: Vector) -> Iterator[Violation]:
     tolerance = _tolerances(program.columns, np.zeros(len(x)))
-    tolerance[program.blends.part_load] = np.inf
+    tolerance[program.blends.part_load] = tolerance[program.switches.columns] = np.inf
     for amounts, limits, wording in (
         (program.lower - x, program.lower, "{} is at least {:g}"),
         (x - program.upper, program.upper, "{} is at most {:g}"),

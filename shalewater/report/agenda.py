@@ -52,14 +52,15 @@ def _actions(results: Results) -> Iterator[Action]:
                 yield Action(period, verb, results.kind(node), node, None, abs(now - had))
     for row in results.flows:
         route, volume = route_of(row), row["volume"]
-        if route[2] and volume > 0.02:
+        if (route[2] or results.arrival(row) > row["period"]) and volume > 0.02:
             # A plan's tolerance must not call for one more truck.
             loads = math.ceil(results.loads(route, volume - 0.02)) or None
             ends = node_of(route[0]), node_of(route[1])
             verb = "haul" if loads else "send"
-            yield Action(
-                row["period"], verb, route[2], *ends, loads, volume * results.volume.factor
-            )
+            how, arrives = route[2] or "", results.arrival(row)
+            if arrives > row["period"]:
+                how = f"{how}, arriving in {results.step} {arrives}".removeprefix(", ")
+            yield Action(row["period"], verb, how, *ends, loads, volume * results.volume.factor)
 
 
 def agenda(results: Results) -> Agenda | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import TYPE_CHECKING, NamedTuple
 
+from shalewater.plugin.node import IN_TRANSIT
 from shalewater.report.page import Column, Table
 
 if TYPE_CHECKING:
@@ -50,11 +51,11 @@ def books_of(results: Results) -> dict[str, Books]:
         )
         for node, row in results.nodes.items()
     }
-    for tail, head, _, index, volume in results.hauls:
-        books[tail].leaving[index] += volume
-        books[head].entering[index] += volume
+    for haul in results.hauls:
+        books[haul.tail].leaving[haul.at] += haul.volume
+        books[haul.head].entering[haul.arrives] += haul.volume
     for node, name in results.series:
-        if node in books and (name == "level" or name.startswith("level at ")):
+        if node in books and (name in ("level", IN_TRANSIT) or name.startswith("level at ")):
             for period, level in enumerate(padded(node, name), 1):
                 books[node].levels[period] += level
     for each in books.values():

@@ -46,12 +46,13 @@ _SEALED = (
 
 
 class Haul(NamedTuple):
-    """A flow, by its nodes. `at` counts periods from 0."""
+    """A flow, by its nodes. It sets off `at` a period and `arrives` in one, both from 0."""
 
     tail: str
     head: str
     inlet: str
     at: int
+    arrives: int
     volume: float
 
 
@@ -192,6 +193,10 @@ class Results:
             volumes[route_of(row)] += row["volume"]
         return dict(volumes)
 
+    def arrival(self, flow: Row) -> int:
+        """The period in which a row of `flows` reaches its inlet."""
+        return int(flow["period"] + self.arcs.get(route_of(flow), {}).get("delay", 0))
+
     def loads(self, route: Route, volume: float) -> float:
         """Truck loads, a part load counting as its share; 0 for any other mode."""
         size = self.arcs.get(route, {}).get("truck_load")
@@ -208,9 +213,10 @@ class Results:
     def hauls(self) -> list[Haul]:
         ends = ((node_of(row["from"]), node_of(row["to"]), row) for row in self.flows)
         return [
-            Haul(tail, head, row["to"][len(head) + 1 :], int(row["period"]) - 1, row["volume"])
+            Haul(tail, head, row["to"][len(head) + 1 :], left - 1, arrives - 1, row["volume"])
             for tail, head, row in ends
-            if tail in self.nodes and head in self.nodes
+            for left, arrives in [(int(row["period"]), self.arrival(row))]
+            if tail in self.nodes and head in self.nodes and arrives in self.periods
         ]
 
     @cached_property

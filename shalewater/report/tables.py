@@ -152,6 +152,8 @@ def _flows(results: Results) -> Table:
         Column("truck loads", digits=1),
         *(Column(name, "mg/L") for name in components),
     ]
+    if delayed := any("delay" in arc for arc in results.arcs.values()):
+        columns.append(Column("arrives", results.step))
     rows = [
         (
             row["period"],
@@ -160,6 +162,7 @@ def _flows(results: Results) -> Table:
             results.arcs.get(route, {}).get("distance", 0) * results.distance.factor,
             results.loads(route, row["volume"]) or None,
             *map(row.get("quality", {}).get, components),
+            *[results.arrival(row)] * delayed,
         )
         for row in results.flows
     ]

@@ -47,7 +47,7 @@ class Tracer:
         self.cell = cell = np.arange(self.content.size).reshape(shape)
         hauls = [haul for haul in results.hauls if haul.volume > 0]
         tails = [cell[self.index[haul.tail], haul.at] for haul in hauls]
-        heads = [cell[self.index[haul.head], haul.at] for haul in hauls]
+        heads = [cell[self.index[haul.head], haul.arrives] for haul in hauls]
         square = (cell.size, cell.size)
         self.arcs = sparse.csr_array(([haul.volume for haul in hauls], (heads, tails)), square)
         self.kept = sparse.csr_array(
@@ -70,10 +70,10 @@ class Tracer:
         # A unit with no inlet of that name is taken to reuse from all that it is fed.
         impaired = {haul.head for haul in results.hauls if haul.inlet == "impaired"}
         fed, traced = np.zeros_like(marked), np.zeros_like(marked)
-        for tail, head, inlet, at, volume in results.hauls:
+        for tail, head, inlet, at, arrives, volume in results.hauls:
             if inlet == "impaired" or head not in impaired:
-                fed[self.index[head], at] += volume
-                traced[self.index[head], at] += volume * shares[self.index[tail], at]
+                fed[self.index[head], arrives] += volume
+                traced[self.index[head], arrives] += volume * shares[self.index[tail], at]
         share = traced / np.maximum(fed, _NUDGE)
         return sum(
             float(amount * part)

@@ -71,12 +71,12 @@ def _concentrations(results: Results, end: str, component: str) -> dict[str, lis
     """By node, of all that enters it, or leaves it, in each period; None where nothing does."""
     sums: dict[tuple[str, int], list[float]] = defaultdict(lambda: [0.0, 0.0])
     for row in results.flows:
-        both = sums[node_of(row[end]), row["period"]]
+        both = sums[node_of(row[end]), results.arrival(row) if end == "to" else row["period"]]
         both[0] += row["volume"]
         both[1] += row["volume"] * row.get("quality", {}).get(component, 0.0)
     blends: dict[str, list[float | None]] = defaultdict(lambda: [None] * len(results.periods))
     for (node, period), (volume, load) in sums.items():
-        if volume > 0.02:
+        if volume > 0.02 and period in results.periods:
             blends[node][int(period) - 1] = load / volume
     return blends
 
@@ -84,8 +84,17 @@ def _concentrations(results: Results, end: str, component: str) -> dict[str, lis
 def _limits(results: Results, node: str, component: str) -> dict[str, float]:
     """The limits on a store's own inflow, and at the nodes that it feeds."""
     fed = [node_of(head) for tail, head, _ in results.carried if node_of(tail) == node]
-    limits = {name: results.nodes.get(name, {}).get("max_quality", {}) for name in (node, *fed)}
-    return {name: each[component] for name, each in limits.items() if component in each}
+    return {k: v for name in (node, *fed) for k, v in _own_limits(results, name, component).items()}
+
+
+def _own_limits(results: Results, node: str, component: str) -> dict[str, float]:
+    """By what a chart calls them; the upper one first."""
+    stated = results.nodes.get(node, {})
+    return {
+        f"{word} what enters {node}": stated[key][component]
+        for key, word in (("max_quality", "limit on"), ("min_quality", "lower limit on"))
+        if component in stated.get(key, {})
+    }
 
 
 def stores(results: Results) -> Iterator[Chart]:
@@ -154,9 +163,9 @@ def _against(
 ) -> list[dict[str, Any]]:
     look = {"line": {"color": plot.BLUE, "width": 1.5}, "marker": {"size": 5}}
     traces = [{"name": plot.text(name), "y": plot.rounded(values), "mode": "lines+markers", **look}]
-    for node, limit in limits.items():
+    for called, limit in limits.items():
         across = {"x": [0.5, len(results.periods) + 0.5], "y": [limit] * 2, "mode": "lines"}
-        told = plot.text(f"limit on what enters {node}")
+        told = plot.text(called)
         traces.append({"name": "limit", **across, "line": _LIMIT, "hovertext": told})
     return traces
 
@@ -180,25 +189,28 @@ def _store_heatmaps(
 
 
 def quality_limits(results: Results) -> Chart | None:
-    """What enters each node that has a `max_quality`."""
+    """What enters each node that has a `max_quality` or a `min_quality`."""
     watched = {}
     for component in results.data["setting"]["components"]:
         entering = _concentrations(results, "to", component)
-        for name, node in results.nodes.items():
-            limit = node.get("max_quality", {}).get(component)
-            if limit and any(entering[name]):
-                watched[f"{name}: {component}"] = (name, entering[name], limit)
+        for name in results.nodes:
+            limits = {k: v for k, v in _own_limits(results, name, component).items() if v}
+            if limits and any(entering[name]):
+                watched[f"{name}: {component}"] = (entering[name], limits)
     if not watched:
         return None
     if len(watched) > _MOST_PANELS:
         used: dict[str, Any] = {
-            title: [each and 100 * each / limit for each in values]
-            for title, (_, values, limit) in watched.items()
+            title + ", lower limit" * called.startswith("lower"): [
+                each and 100 * each / limit for each in values
+            ]
+            for title, (values, limits) in watched.items()
+            for called, limit in limits.items()
         }
         figure = plot.heatmap(used, results.step, results.periods, "% of limit")
     else:
         panels = _panels(results, len(watched))
-        for title, (name, values, limit) in watched.items():
-            panels.add(title, "mg/L", _against(results, "entering", values, {name: limit}))
+        for title, (values, limits) in watched.items():
+            panels.add(title, "mg/L", _against(results, "entering", values, limits))
         figure = panels.figure
     return Chart("quality", "Water that enters a node, against its quality limit", figure)

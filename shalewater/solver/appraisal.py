@@ -16,7 +16,7 @@ import numpy as np
 from shalewater.plan.assemble import Appraisal
 from shalewater.plan.verify import Examination
 from shalewater.program import truth
-from shalewater.program.program import Indices, Program, Vector
+from shalewater.program.program import ARRIVES_IN_TIME, Indices, Program, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.exact import Exact
 from shalewater.solver.highs import Highs, Outcome
@@ -86,7 +86,9 @@ def _binding_rules(program: Program, x: Vector) -> list[_Limit]:
     # A unit that is not there, or not chosen, meets its capacity of nothing: that is no news.
     absent = (size @ program.integer > 0) & (size @ abs(x) < truth.VOLUME_TOLERANCE)
     candidates = (program.row_lower < program.row_upper) & ~program.crew_rows & ~absent
-    candidates &= size @ movable > 0
+    candidates &= (size @ movable > 0) & ~program.switches.ceilings(program.rows)
+    # To ease this one would be to lose water.
+    candidates &= np.array([rule.name != ARRIVES_IN_TIME for rule in program.rules], bool)
     per_unit, step = np.ones(len(activity)), np.ones(len(activity))
     volumes = np.array([rule.unit == "m3" for rule in program.rules], bool)
     near = np.where(volumes, truth.VOLUME_TOLERANCE, truth.RELATIVE_TOLERANCE * (size @ abs(x) + 1))

@@ -10,6 +10,7 @@ import numpy as np
 
 from shalewater.errors import spans
 from shalewater.program.program import Mask, Program, Vector
+from shalewater.program.reach import with_free_switches
 from shalewater.program.workload import named
 from shalewater.solver.blending import within_ranges
 from shalewater.solver.budget import Budget
@@ -23,9 +24,10 @@ def shortfalls(program: Program, budget: Budget) -> list[str]:
     """Limits are blamed before balances, because a limit is what a planner can change."""
     if reasons := _unscheduled(program, budget.share(0.3)):
         return reasons
-    form = within_ranges(program, Linear.of(program))
+    form = within_ranges(program, Linear.of(with_free_switches(program)))
     form = replace(form, cost=np.zeros_like(form.cost))
     ours = (form.row_of >= 0) & ~program.crew_rows[form.row_of]
+    ours &= ~program.switches.ceilings(form.rows)
     limits = ours & (form.row_lower < form.row_upper)
     limits &= abs(form.rows[:, program.added.ravel()]).sum(axis=1) == 0
     for soft in (limits, ours):

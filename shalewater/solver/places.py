@@ -48,6 +48,7 @@ class Places:
                 columns = np.r_[counts, added]
                 self.ends[:, columns] = [[self.tail[arcs[name]]], [self.head[arcs[name]]]]
                 self.on_arcs[columns] = True
+        self.ends[:, program.switches.columns] = self.ends[:, program.switches.flows]
         self.period = np.array([label.period or 0 for label in program.columns])
 
     def partners(self, place: int, x: Vector) -> list[int]:

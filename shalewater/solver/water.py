@@ -46,7 +46,10 @@ class WaterPrice:
         form = Linear.of(program, crews=False).relaxed()
         # A caller's own rule on who works where cannot be judged from the starts alone.
         crews = np.setdiff1d(program.roster.columns(), self.to_columns.nonzero()[0])
-        form = form.only_rows(np.flatnonzero(abs(form.rows[:, crews]).sum(axis=1) == 0))
+        # A switch that may be a fraction forbids nothing, and its rows would only slow the LP.
+        switches = program.switches.columns
+        unjudged = np.r_[crews, switches[program.upper[switches] > 0]]
+        form = form.only_rows(np.flatnonzero(abs(form.rows[:, unjudged]).sum(axis=1) == 0))
         on_loads = form.row_of[abs(form.rows[:, program.blends.part_load]).sum(axis=1) > 0]
         if mixing is None:
             form = within_ranges(program, form)

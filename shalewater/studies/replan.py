@@ -12,6 +12,7 @@ from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.past import until_of
 from shalewater.plan.plan import Plan, PlanSource, data_of, read_plan
+from shalewater.plan.transit import check_transit
 from shalewater.report.results import route_of
 from shalewater.solver.options import DEFAULT_GAP, Options
 from shalewater.studies import replan_page
@@ -55,6 +56,7 @@ def replan(
     with about(old, field):
         if lost and len(lost) == len(flows):
             raise InputError("the plan uses none of this field's arcs; is it for another field?")
+        check_transit(network_of(field), old, until)
         given = amended(field, program, old, until, actuals, calendar)
     if flows:
         given["flows"] = [row for row in flows if row["period"] > until or route_of(row) in arcs]

@@ -75,7 +75,7 @@ class Intake(Rule):
         arcs = [a for a in field.arcs if a.head == self.node and self.mode in (None, a.mode)]
         switch = 1 if self.if_built is None else _built(field, self.if_built)
         for t in field.periods:
-            received = field.total(arc.flow(t) for arc in arcs)
+            received = field.total(arc.arriving(t) for arc in arcs)
             field.require("at_most", t, received <= self.at_most[t] * switch)
             if self.at_least[t]:
                 field.require("at_least", t, received >= self.at_least[t] * switch)

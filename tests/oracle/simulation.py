@@ -105,6 +105,10 @@ class _Simulation:
             mode = self.mode(arc)
             self.ledger.at_most(key, "negative flow", 0, volume)
             self.ledger.at_most(key, "capacity", volume, self.units.now(arc, "capacity", inf))
+            if volume > VOLUME_TOLERANCE:
+                self.ledger.at_most(key, "min_flow", self.units.now(arc, "min_flow"), volume)
+                arrives = self.water.period + arc.get("delay", 0)
+                self.ledger.require(arrives in self.periods, f"{key}: arrives after the horizon")
             self.units.pay(arc, volume)
             self.units.pay(mode, volume * arc.get("distance", 0))
             if mode.get("type") == "hourly_truck":

@@ -55,6 +55,10 @@ class Units:
             blend = self.water.entering(name, component)
             holds = blend <= limit * (1 + QUALITY_TOLERANCE) + ROUND_OFF
             self.ledger.require(holds, f"{name}: max_quality of {component}: {blend} > {limit}")
+        for component, limit in node.get("min_quality", {}).items():
+            blend = self.water.entering(name, component)
+            holds = blend >= limit * (1 - QUALITY_TOLERANCE) - ROUND_OFF
+            self.ledger.require(holds, f"{name}: min_quality of {component}: {blend} < {limit}")
 
     # Where water comes from, and who needs it
 

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from oracle.document import at, node_of
+from oracle.document import arc_key, at, node_of
 from oracle.schedule import Schedule
 
 ROUND_OFF = 1e-6  # mg/L, so that a limit of zero can be met
@@ -16,6 +16,8 @@ class Water:
         # Salt goes first, as it sets how far a desalinator concentrates everything else.
         self.components = sorted(document.get("components", ["tds"]), key=lambda c: c != "tds")
         self.period, self.flows = 0, Counter()  # by arc
+        self.delays = {arc_key(arc): arc.get("delay", 0) for arc in document["arcs"]}
+        self.due = defaultdict(list)  # by period: the inlet, m³ and mg/L of what is on its way
         self.volume = Counter()  # by port
         self.inflow = Counter()  # by node
         self.level = Counter()  # by store
@@ -28,14 +30,25 @@ class Water:
 
     def move(self, period: int, flows: Counter):
         """Begin a period. Each store then brings its own level up to date."""
-        self.period, self.flows = period, flows
+        self.period = period
         self.volume, self.inflow = Counter(), Counter()
-        for (tail, head, _), volume in flows.items():
+        slow = {key: volume for key, volume in flows.items() if self.delays[key]}
+        self.flows = {key: volume for key, volume in flows.items() if key not in slow}
+        for (tail, _, _), volume in flows.items():
             self.volume[tail] += volume
+        prompt = [(head, volume, None) for (_, head, _), volume in self.flows.items()]
+        for head, volume, _ in prompt + self.due[period]:
             self.volume[head] += volume
             self.inflow[node_of(head)] += volume
         for component in self.components:
             self.mix(component)
+        for key, volume in slow.items():
+            quality = {component: self.leaving(key[0], component) for component in self.components}
+            self.due[period + self.delays[key]].append((key[1], volume, quality))
+
+    def leaving(self, port: str, component: str) -> float:
+        gain, offset = self.outlet(port, component)
+        return gain * self.blend[component][node_of(port)] + offset
 
     def mix(self, component: str):
         """Solve every node's mass balance at once, since water may go round within a period."""
@@ -45,6 +58,8 @@ class Water:
             for (tail, head, _), volume in self.flows.items()
             if volume > 0
         ]
+        for head, volume, quality in self.due[self.period]:
+            streams.append((node_of(head), head, volume, 0, quality[component]))
         water = np.array([max(self.level.get(name, 0.0), 0.0) for name in index])
         supplied = water * [self.blend[component][name] for name in index]
         passed_on = np.zeros((len(index), len(index)))

@@ -19,6 +19,8 @@ from shalewater.plugin.registry import unit_types
 _MOST_PAIRS = 20 * MOST_ARCS
 """How many pairs one pattern may choose its nearest from."""
 
+_BOTH_WAYS = ("mode", "distance", "cost", "capacity", "min_flow", "delay")
+
 
 class Arcs:
     def __init__(self, context: Context) -> None:
@@ -74,7 +76,7 @@ class Arcs:
             back = Map(arc.place)
             back.put("from", head.node, place)
             back.put("to", tail.node, place)
-            for key in (key for key in ("mode", "distance", "cost", "capacity") if key in arc):
+            for key in (key for key in _BOTH_WAYS if key in arc):
                 back.put(key, tree.copy(arc[key]), arc.places[key])
             if known.setdefault(identity := self._identity(back), back) is back:
                 arcs.add(back, arc.place)

@@ -1,0 +1,57 @@
+"""The water that is on its way when a plan's past ends."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from shalewater.document.ports import Port
+from shalewater.errors import InputError, counted
+from shalewater.network.superstructure import Network
+from shalewater.plugin.node import IN_TRANSIT
+from shalewater.program.truth import VOLUME_TOLERANCE
+from shalewater.report.results import Route, label_of, node_of, route_of
+
+
+def _delays(network: Network) -> dict[Route, int]:
+    return {(str(a.tail), str(a.head), a.route.mode): a.route.delay for a in network.arcs}
+
+
+def found_in_transit(
+    network: Network, plan: Mapping[str, Any], until: int
+) -> Iterator[tuple[Port, Mapping[str, float]]]:
+    """It keeps the quality with which it set off, whatever is now forecast for its outlet."""
+    delays = _delays(network)
+    holding = {
+        row["node"]
+        for row in plan.get("series", [])
+        if row["name"] == IN_TRANSIT and any(row["values"][until - 1 : until])
+    }
+    for row in plan["flows"] if until else ():
+        arrives = row["period"] + delays.get(route_of(row), 0)
+        if row["period"] <= until and (arrives > until or node_of(row["to"]) in holding):
+            node, _, outlet = row["from"].rpartition(".")
+            yield Port(node, outlet), row.get("quality", {})
+
+
+def check_transit(network: Network, plan: Mapping[str, Any], until: int) -> None:
+    """A delay may change, unless water that has set off would then vanish or arrive twice."""
+    if "arcs" not in plan:
+        return
+    then = {route_of(arc): arc.get("delay", 0) for arc in plan["arcs"]}
+    now, faults = _delays(network), {}
+    for row in plan["flows"]:
+        route, t = route_of(row), row["period"]
+        if t > until or row["volume"] <= VOLUME_TOLERANCE or route not in then:
+            continue
+        arrives = t + now.get(route, 0)
+        if (t + then[route] > until) != (arrives > until) or arrives > network.setting.periods[-1]:
+            fate = "arrive twice" if t + then[route] <= until else "never arrive"
+            change = f"its delay is now {now[route]}" if route in now else "the arc is gone"
+            faults[route] = (
+                f"{label_of(row)}: {row['volume']:,.6g} m3 set off in period {t} with a delay of "
+                f"{counted(then[route], 'period')}, and would {fate}, as {change}; keep the arc as "
+                f"it was, with a capacity of 0 after period {until}, and add the new route too"
+            )
+    if faults:
+        raise InputError(*faults.values())
