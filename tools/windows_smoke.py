@@ -119,12 +119,12 @@ def main() -> None:
     if os.name != "nt":
         sys.exit("This is for Windows. Elsewhere, run tools/windows.sh.")
     for check in (
+        a_closed_pipe,
         solve_verify_replan_and_export,
         a_solve_with_its_last_results_open,
         a_sweep_with_its_last_table_open_and_a_wildcard,
         a_scenario_with_a_device_s_name,
         a_missing_drive,
-        a_closed_pipe,
     ):
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
             Path("field.yaml").write_text(FIELD, "ascii")

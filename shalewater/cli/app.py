@@ -110,11 +110,13 @@ def run(began: float, arguments: list[str] | None = None) -> None:
     try:
         with _file_warnings_shown():
             app(arguments, prog_name="shalewater", obj=began)
-    except OSError:  # from Click's own printing, as of the help
-        from shalewater.cli.terminal import output_was_closed
-
-        if not output_was_closed():
+    except OSError as error:
+        if not {"--help", "--version"} & set(sys.argv if arguments is None else arguments):
             raise
+        from shalewater.cli.terminal import unless_closed
+
+        with unless_closed(sys.stdout):  # Click prints these two itself
+            raise error
         sys.exit(0)
     except (InputError, InfeasibleError, NoPlanError) as error:
         from shalewater.cli.terminal import complain

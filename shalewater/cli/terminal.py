@@ -26,26 +26,18 @@ class _Console(Console):
         _discard(self.file)
 
     def print(self, *objects: Any, **options: Any) -> None:
-        with _unless_closed(self.file):
+        with unless_closed(self.file):
             super().print(*objects, **options)
 
 
 @contextmanager
-def _unless_closed(stream: IO[str]) -> Iterator[None]:
+def unless_closed(stream: IO[str]) -> Iterator[None]:
     try:
         yield
     except OSError as error:
         if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows' word for it
             raise
         _discard(stream)
-
-
-def output_was_closed() -> bool:
-    """Whether text is waiting for a reader that has gone. If so, it is dropped."""
-    with _unless_closed(sys.stdout):
-        sys.stdout.flush()
-        return False
-    return True
 
 
 def _discard(stream: IO[str]) -> None:
@@ -57,7 +49,7 @@ def _discard(stream: IO[str]) -> None:
 
 def write_bytes(content: bytes) -> None:
     """To standard output, whatever its encoding."""
-    with _unless_closed(sys.stdout):
+    with unless_closed(sys.stdout):
         sys.stdout.buffer.write(content)
         sys.stdout.flush()
 
