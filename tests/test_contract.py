@@ -1,10 +1,11 @@
-"""Every built-in unit keeps the contract, and the check catches units that do not."""
+"""Every built-in type keeps the contract, and the checks catch plugins that do not."""
 
 import pytest
+from support import plant_or_well
 
-from shalewater.plugin import AS_FED, Number, Stream, Unit
-from shalewater.testing import ContractError, check_unit
-from shalewater.units import shalewater_units
+from shalewater.plugin import AS_FED, Mode, Number, Record, Rule, Stream, Unit
+from shalewater.testing import ContractError, check_mode, check_rule, check_unit
+from shalewater.units import shalewater_modes, shalewater_rules, shalewater_units
 
 TANK = {"tank_volume": 60, "max_tanks": 30, "lease_cost": 70, "install_cost": 1500}
 DESALINATION = {"unit_capacity": 400, "brine_tds": 300000, "cost": 6, "lease_cost": 400}
@@ -52,6 +53,21 @@ def charging(node, t, feed):
     node.spend("standing charge", t, 5)
 
 
+def owing(node, t, feed):
+    """Its cost is 0 where all variables are, but its rule does not let them be."""
+    short = node.variable(f"short {t}")[t]
+    node.send("out", t, feed)
+    node.require("commitment", t, feed.volume + short >= 10)
+    node.spend("shortfall", t, 2 * short)
+
+
+def shifting(by):
+    def step(node, t, feed):
+        node.send("out", t, node.feed("in", t - by) if t - by in node.periods else feed.part(0))
+
+    return step
+
+
 @pytest.mark.parametrize(
     ("unit", "told"),
     [
@@ -63,6 +79,8 @@ def charging(node, t, feed):
             faulty(lambda node, t, feed: node.send("out", t, feed.part(1, {"tds": 0.9}))),
             "tds is not conserved|outside its declared range",
         ),
+        (faulty(owing), "while idle it has a cost of 80 USD in 'shortfall'"),
+        (faulty(shifting(1)), "water is not conserved: by the end of period 4"),
         (faulty(concentrating), "outside its declared range"),
         (faulty(charging), "while idle it has a cost of 20 USD"),
         (
@@ -74,3 +92,81 @@ def charging(node, t, feed):
 def test_a_faulty_unit_fails(unit, told):
     with pytest.raises(ContractError, match=told):
         check_unit(unit)
+
+
+def test_a_stated_idle_cost_passes():
+    check_unit(faulty(owing), idle_cost=80)
+
+
+class Lagoon(Unit):
+    type, inlets, outlets = "lagoon", ["in"], {"out": AS_FED}
+
+    def build(self, node):
+        for t, settled in node.delayed({t: node.feed("in", t) for t in node.periods}, 2).items():
+            node.send("out", t, settled)
+
+
+def test_a_unit_may_hold_water_in_transit():
+    check_unit(Lagoon)
+
+
+MODES = {
+    "hourly_truck": ({"truck_load": 20}, {"hours": 2, "hourly_cost": 90}),
+    "layflat": ({"capacity": 400, "lease_cost": 5, "install_cost": 50}, {}),
+    "pipeline": ({"cost": 0.01}, {"sizes": SIZES, "one_way_a_period": True}),
+}
+RULES = {
+    "intake": {"node": "well", "at_most": 60},
+    "limit": {"series": "disposed", "at_most": 60},
+    "one_of": {"nodes": ["plant"]},
+}
+
+
+@pytest.mark.parametrize("mode", shalewater_modes(), ids=lambda mode: mode.type)
+def test_a_built_in_mode_passes(mode):
+    parameters, arc = MODES[mode.type]
+    check_mode(mode, parameters, arc=arc)
+
+
+@pytest.mark.parametrize("rule", shalewater_rules(), ids=lambda rule: rule.type)
+def test_a_built_in_rule_passes(rule):
+    check_rule(rule, RULES[rule.type], field=plant_or_well())
+
+
+def test_a_faulty_mode_fails_even_by_check_unit():
+    class Keys(Record):
+        bore = Number("", "Width", default=1)
+
+    class Toll(Mode):
+        type, arc_keys, built = "toll", Keys, 0
+
+        def build(self, link):
+            self.built += 1
+            link.spend("toll", 1, 7 + self.built * link.flow(1))
+            for t in link.periods if link.opposite else ():
+                link.require("shut", t, link.flow(t) <= 0)
+
+    told = "(?s)'bore' has no unit.*another model.*cost of 7 USD.*of a line, no water flowed"
+    with pytest.raises(ContractError, match=told):
+        check_unit(Toll)
+
+
+@pytest.mark.parametrize(
+    ("build", "told"),
+    [
+        (lambda self, field: None, "it states nothing here"),
+        (lambda self, field: field.spend("fee", 1, 9), "while idle it has a cost of 9 USD"),
+        (
+            lambda self, field: field.require("quota", 1, field.arcs[0].flow(1) >= 5000),
+            "(?s)with it in the field.*quota falls short",
+        ),
+    ],
+)
+def test_a_faulty_rule_fails(build, told):
+    with pytest.raises(ContractError, match=told):
+        check_rule(type("Faulty", (Rule,), {"type": "faulty", "build": build}))
+
+
+def test_the_wrong_check_names_the_right_one():
+    with pytest.raises(TypeError, match="use check_unit"):
+        check_rule(Lagoon)

@@ -4,6 +4,7 @@ import pytest
 import shalewater_field_caps as plugin
 
 import shalewater
+from shalewater.testing import check_rule
 
 EXAMPLE = Path(__file__).parents[1] / "example.yaml"
 
@@ -14,6 +15,11 @@ def solve(scenario=None):
     plan = shalewater.solve(shalewater.load(EXAMPLE, scenario=scenario), gap=1e-6)
     assert plan.status == "optimal"
     return plan
+
+
+def test_contract():
+    check_rule(plugin.TruckKmCap, {"limit": 500, "load": 20})
+    check_rule(plugin.FreshWaterCap, {"limit": 2500, "rate": 800})
 
 
 def test_the_truck_cap_binds():

@@ -1,0 +1,99 @@
+"""What units, modes and rules must all do."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator
+
+import numpy as np
+
+from shalewater import api
+from shalewater.errors import InfeasibleError, NoPlanError
+from shalewater.model.build import parts_of
+from shalewater.model.compile import compile_model
+from shalewater.network.superstructure import Superstructure
+from shalewater.plan.plan import data_of
+from shalewater.plan.verify import Examination
+from shalewater.plugin import Mode, Record, Rule, Unit, reference
+from shalewater.program import truth
+from shalewater.program.program import Program, Vector
+
+_NOTHING = 1e-6
+"""In USD."""
+_IDLE_WORK = 2
+_CHECKS = {Unit: "check_unit", Mode: "check_mode", Rule: "check_rule"}
+
+
+class ContractError(AssertionError):
+    """The plugin breaks the contract. The message lists each way in which it does."""
+
+
+def expect(kind: object, base: type) -> None:
+    found = [each for each in _CHECKS if isinstance(kind, type) and issubclass(kind, each)]
+    if base not in found:
+        hint = f"; use {_CHECKS[found[0]]}" if found else ""
+        raise TypeError(f"{_CHECKS[base]} needs a subclass of {base.__name__}, not {kind!r}{hint}")
+
+
+def judge(called: str, faults: Iterable[str]) -> None:
+    if told := "\n  ".join(dict.fromkeys(faults)):
+        raise ContractError(f"the {called} breaks the contract:\n  {told}")
+
+
+def undocumented(record: type[Record]) -> Iterator[str]:
+    for entry in reference.entries(record):
+        if not entry.description.strip():
+            yield f"the parameter '{entry.key}' has no description"
+        if (
+            any(word in entry.kind for word in ("number", "series", "age"))
+            and not entry.unit.strip()
+        ):
+            yield f"the parameter '{entry.key}' has no unit"
+
+
+def idle_money(field: Superstructure, owners: Collection[str], allowed: float) -> Iterator[str]:
+    """What `owners` earn while no water flows, and what they cost beyond `allowed` USD."""
+    program = compile_model(api.build(field))
+    truth.complete(program, blank := program.blank())
+    points = [blank]
+    # Its own rules may force it to lease something, or to pay for a shortfall.
+    if any(truth.violations(program, blank)) and (best := _best_idle(field, program)) is not None:
+        points.append(best)
+    for x in points:
+        amounts = [
+            (account, amount)
+            for account, amount in zip(program.accounts, program.ledger @ x, strict=True)
+            if account.node in owners and not abs(amount) <= _NOTHING
+        ]
+        costs = {each: usd for each, usd in amounts if each.kind in ("cost", "eco_cost")}
+        stated = sum(map(abs, costs.values())) <= allowed * (1 + _NOTHING)
+        for account, usd in amounts:
+            told = f"while idle it has a {account.kind} of {usd:g} USD in '{account.term}'"
+            if account in costs and not stated:
+                yield f"{told}; if that is meant, give the total as `idle_cost`"
+            elif account not in costs and x is blank:  # in the other, it chose to earn
+                yield told
+
+
+def _best_idle(field: Superstructure, program: Program) -> Vector | None:
+    """None if water must flow, as it must from a pad or to a firm buyer."""
+    model = api.build(field)
+    for carrier in parts_of(model)[0].carriers:
+        for volume in carrier.volume.values():
+            volume.setub(0)
+    try:
+        plan = api.solve(model, work=_IDLE_WORK, workers=1)
+    except (InfeasibleError, NoPlanError):
+        return None
+    return Examination(program, data_of(plan)).x
+
+
+def unrepeatable(field: Superstructure) -> Iterator[str]:
+    """`solve`, `verify` and the studies each build a model from the same objects."""
+    first, second = (compile_model(api.build(field)) for _ in range(2))
+    numbers = ("objective", "lower", "upper", "row_lower", "row_upper")
+    if not (
+        (first.rules, first.columns) == (second.rules, second.columns)
+        and all(np.array_equal(getattr(first, key), getattr(second, key)) for key in numbers)
+        and not (first.rows != second.rows).nnz
+    ):
+        yield "a second build gives another model; `build` must not change the object or its class"

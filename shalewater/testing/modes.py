@@ -1,0 +1,80 @@
+"""The contract of a transport mode."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from shalewater import api
+from shalewater.errors import InfeasibleError, InputError, NoPlanError, PluginError
+from shalewater.network.superstructure import network_of
+from shalewater.plugin import Mode
+from shalewater.testing.contract import expect, idle_money, judge, undocumented, unrepeatable
+from shalewater.testing.rig import Drain, Feed, good_plan, registered
+
+_NAME = "tested"
+_DISTANCE = 10
+"""In km."""
+
+
+def check_mode(
+    mode: type[Mode],
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    arc: Mapping[str, Any] | None = None,
+    volume: float = 1000.0,
+    periods: int = 4,
+    idle_cost: float = 0.0,
+) -> None:
+    """Run a mode on one arc, and on the two of a `line`, and raise `ContractError` unless:
+
+    - its parameters and `arc_keys` have descriptions, and its quantities units;
+    - an unused arc earns nothing, and costs at most `idle_cost` USD over the `periods`;
+    - water flows;
+    - it builds the same model each time.
+
+    `parameters` are as in `transport`. `arc` has each arc's keys; its `distance` is 10 km unless
+    given. Each is offered `volume` m³ a period.
+    """
+    expect(mode, Mode)
+    faults = [*undocumented(mode), *undocumented(mode.arc_keys)]
+    keys = {"distance": _DISTANCE, **(arc or {}), "mode": _NAME}
+    document = {
+        "format": 1,
+        "horizon": {"periods": periods},
+        "transport": {_NAME: {**(parameters or {}), "type": mode.type}},
+    }
+    with registered(mode):
+        for ways in (["there"], ["there", "back"]):
+            faults += _tried(document | _routes(ways, keys, volume), idle_cost * len(ways))
+    judge(f"mode '{mode.type}'", faults)
+
+
+def _routes(ways: list[str], keys: Mapping[str, Any], volume: float) -> dict[str, Any]:
+    nodes, line = {}, {"line": "line"} if len(ways) > 1 else {}
+    for way in ways:
+        nodes[f"{way} from"] = {"type": Feed.type, "most": volume}
+        nodes[f"{way} to"] = {"type": Drain.type, "most": volume}
+    arcs = [{**keys, **line, "from": f"{way} from", "to": f"{way} to"} for way in ways]
+    return {"nodes": nodes, "arcs": arcs}
+
+
+def _tried(document: Mapping[str, Any], idle_cost: float) -> Iterator[str]:
+    on_a_line = len(document["arcs"]) > 1
+    try:
+        field = api.load(document)
+    except InputError as error:
+        if on_a_line and not isinstance(error, PluginError):
+            return  # `check_arc` refuses a line, as it may
+        raise
+    where = "on the two arcs of a line" if on_a_line else "on one arc"
+    faults = [
+        *unrepeatable(field),
+        *idle_money(field, [str(arc) for arc in network_of(field).arcs], idle_cost),
+    ]
+    try:
+        if not good_plan(api.build(field))["flows"]:
+            faults.append("no water flowed, so nothing was tested; give it keys that suit it")
+    except (InfeasibleError, NoPlanError) as error:
+        faults.append(str(error))
+    yield from (f"{where}, {fault}" for fault in faults)

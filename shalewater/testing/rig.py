@@ -1,0 +1,83 @@
+"""The ends of the small fields in which a plugin is tried, and solving those fields."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from shalewater import api
+from shalewater.model.build import Model
+from shalewater.plan.plan import data_of
+from shalewater.plugin import (
+    ByComponent,
+    Node,
+    Number,
+    Quality,
+    Range,
+    Series,
+    Stream,
+    Unit,
+    registry,
+)
+from shalewater.solver.progress import Progress
+
+REWARD = 1e4
+"""USD for a m³ fed, which makes the plugin work whatever it costs."""
+_PATIENCE = 2
+"""In seconds."""
+
+
+class Feed(Unit):
+    def _offered(self, feed: Quality) -> Quality:
+        return {k: Range(min(c.values()), max(c.values())) for k, c in self.quality.items()}
+
+    type = "contract_feed"
+    outlets = {"out": _offered}
+
+    most = Number("m3/period", "Most that it offers")
+    quality = ByComponent(Series("mg/L", "Concentration", default=0))
+
+    def build(self, node: Node) -> None:
+        for t in node.periods:
+            volume = node.volume("out", t)
+            node.send("out", t, Stream.at(volume, {k: c[t] for k, c in self.quality.items()}))
+            node.require("most", t, volume <= self.most)
+            node.record("fresh water", t, volume)
+            node.earn("reward", t, REWARD * volume)
+
+
+class Drain(Unit):
+    type = "contract_drain"
+    inlets = ["in"]
+
+    most = Number("m3/period", "Most that it takes")
+    price = Series("USD/m3", "Reward", default=0)
+
+    def build(self, node: Node) -> None:
+        for t in node.periods:
+            node.require("most", t, node.volume("in", t) <= self.most)
+            node.record("disposed", t, node.volume("in", t))
+            node.earn("reward", t, self.price[t] * node.volume("in", t))
+
+
+@contextmanager
+def registered(kind: Any) -> Iterator[None]:
+    known, names = registry.catalogue().owners, []
+    try:
+        for each in (each for each in (kind, Feed, Drain) if each not in known):
+            names.append(registry.register(each, name=f"{each.type} under test"))
+        yield
+    finally:
+        for name in names:
+            registry.unregister(name)
+
+
+def good_plan(model: Model) -> Mapping[str, Any]:
+    """A check needs a plan in which water flows, not a proof that it is the best."""
+
+    def stop_when_good_enough(progress: Progress) -> None:
+        if progress.value and progress.seconds > _PATIENCE:
+            raise KeyboardInterrupt
+
+    return data_of(api.solve(model, gap=0.01, progress=stop_when_good_enough))

@@ -1,0 +1,152 @@
+"""The contract of a unit type."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from shalewater import api
+from shalewater.document.ports import Port
+from shalewater.errors import InfeasibleError, NoPlanError
+from shalewater.model.build import Model, parts_of
+from shalewater.model.compile import compile_model, set_values
+from shalewater.plan.verify import Examination
+from shalewater.plugin import Mode, Rule, Stream, Unit
+from shalewater.program import truth
+from shalewater.testing.contract import expect, idle_money, judge, undocumented
+from shalewater.testing.modes import check_mode
+from shalewater.testing.rig import REWARD, Drain, Feed, good_plan, registered
+from shalewater.testing.rules import check_rule
+
+_NAME = "unit"
+
+
+def check_unit(
+    unit: type[Unit | Mode | Rule],
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    feed: Mapping[str, tuple[float, float]] | None = None,
+    volume: float = 1000.0,
+    periods: int = 4,
+    idle_cost: float = 0.0,
+) -> None:
+    """Run a unit in small fields of its own, and raise `ContractError` unless:
+
+    - its parameters have descriptions, and its quantities units;
+    - while idle it earns nothing, and costs at most `idle_cost` USD over the `periods`;
+    - water and each component are conserved, or their loss or gain is declared;
+    - what leaves each outlet is within the range that it declares.
+
+    `parameters` are as in a file. Each inlet is offered `volume` m³ a period, with each component
+    at the low and the high concentration that `feed` gives it; by default, 20,000 to 60,000 of tds.
+    A mode or a rule is passed on to its own check.
+    """
+    if isinstance(unit, type) and issubclass(unit, Mode):
+        return check_mode(unit, parameters, volume=volume, periods=periods, idle_cost=idle_cost)
+    if isinstance(unit, type) and issubclass(unit, Rule):
+        return check_rule(unit, parameters, idle_cost=idle_cost)
+    expect(unit, Unit)
+    feed = feed or {"tds": (20_000, 60_000)}
+    faults = list(undocumented(unit))
+    flowed = False
+    with registered(unit):
+        # A steady feed makes the declared ranges as narrow as they get; a changing one mixes.
+        for run, ends in enumerate([[0], [1], [0, 1]]):
+            quality = {k: [c[ends[t % len(ends)]] for t in range(periods)] for k, c in feed.items()}
+            model = api.build(_rig(unit, parameters or {}, quality, volume, periods, run))
+            program = compile_model(model)
+            try:
+                plan = good_plan(model)
+            except (InfeasibleError, NoPlanError) as error:
+                faults.append(f"with each inlet fed at will and each outlet drained, {error}")
+                continue
+            flowed |= bool(plan["flows"])
+            examination = Examination(program, plan)
+            set_values(model, examination.x)
+            faults += [*_leaks(model, unit), *_out_of_range(model, examination)]
+        faults += idle_money(model.superstructure, [_NAME], idle_cost)
+    if not flowed:
+        faults.append(
+            "no water flowed, so nothing was tested; give it parameters, a feed and enough periods "
+            "to suit it"
+        )
+    return judge(f"unit type '{unit.type}'", faults)
+
+
+def _rig(
+    unit: type[Unit],
+    parameters: Mapping[str, Any],
+    quality: Mapping[str, Sequence[float]],
+    volume: float,
+    periods: int,
+    run: int,
+) -> dict[str, Any]:
+    nodes: dict[str, Any] = {_NAME: {**parameters, "type": unit.type}}
+    arcs = []
+    for inlet in unit.inlets:
+        nodes[f"to {inlet}"] = {"type": Feed.type, "most": volume, "quality": quality}
+        arcs.append({"from": f"to {inlet}", "to": f"{_NAME}.{inlet}"})
+    for number, outlet in enumerate(unit.outlets):
+        # Rewards differ by outlet and period, so that each outlet is used and stores fill.
+        price = [REWARD / 10 * (1 + (number + t + run) % 3) for t in range(periods)]
+        nodes[f"from {outlet}"] = {"type": Drain.type, "most": 1e3 * volume, "price": price}
+        arcs.append({"from": f"{_NAME}.{outlet}", "to": f"from {outlet}"})
+    return {
+        "format": 1,
+        "horizon": {"periods": periods},
+        "components": list(quality),
+        "crews": {"crew": {}},
+        "nodes": nodes,
+        "arcs": arcs,
+    }
+
+
+def _leaks(model: Model, unit: type[Unit]) -> Iterator[str]:
+    """Water may leave in a later period than it came, but not earlier, and all of it must."""
+    water, _ = parts_of(model)
+    draft, network, periods = water.draft, water.network, water.network.setting.periods
+    arcs = [arc for outlet in unit.outlets for arc in network.leaving[Port(_NAME, outlet)]]
+    coming = [
+        [*(water.feed(Port(_NAME, inlet), t) for inlet in unit.inlets), *draft.gains[_NAME, t]]
+        for t in periods
+    ]
+    going = [
+        [*(water.carriers[arc.index].stream(t) for arc in arcs), *draft.losses[_NAME, t]]
+        for t in periods
+    ]
+    for name in (None, *network.setting.components):
+        came, went = (np.cumsum([_amount(each, name) for each in side]) for side in (coming, going))
+        slack = truth.VOLUME_TOLERANCE * (water.scale[name] if name else 1) * np.array(periods)
+        slack += 1e-6 * abs(came)
+        wrong = ~(went - came <= slack)
+        wrong[-1] |= came[-1] - went[-1] > slack[-1]
+        for at in np.flatnonzero(wrong)[:1]:
+            yield (
+                f"{name or 'water'} is not conserved: by the end of period {at + 1}, "
+                f"{came[at]:,.6g} {'g' if name else 'm3'} has come and {went[at]:,.6g} has gone; "
+                "declare the rest with node.lose, node.gain or node.delayed, and check the "
+                "outlets' declared ranges"
+            )
+
+
+def _amount(streams: Sequence[Stream], component: str | None) -> float:
+    return float(sum(pyo.value(s.load[component] if component else s.volume) for s in streams))
+
+
+def _out_of_range(model: Model, examination: Examination) -> Iterator[str]:
+    blends, told = examination.program.blends, set()
+    declared = {str(port): quality for port, quality in parts_of(model)[0].ranges.items()}
+    wet = blends.volume @ examination.x > truth.VOLUME_TOLERANCE
+    values = examination.concentration * blends.scale
+    for (outlet, name, t, _), value, flows in zip(blends.labels, values, wet, strict=True):
+        low, high = declared[outlet][name].low, declared[outlet][name].high
+        within = low * (1 - 1e-5) - 1e-6 <= value <= high * (1 + 1e-5) + 1e-6
+        if flows and not within and (outlet, name) not in told:
+            told.add((outlet, name))
+            yield (
+                f"{name} at '{outlet.partition('.')[2]}' is {value:,.6g} mg/L in period {t}, "
+                f"outside its declared range of {low:,.6g} to {high:,.6g}"
+            )
