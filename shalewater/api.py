@@ -62,7 +62,7 @@ def compiled(
     """The model, and its program for the periods that any `past` in `plan` leaves."""
     from shalewater.model.build import Model
     from shalewater.model.compile import compile_model
-    from shalewater.plan.past import after_past, found_in, until_of
+    from shalewater.plan.past import after_past, found_in, placed_orders, until_of
 
     until = until_of(plan)
     with _collector_paused():
@@ -71,7 +71,7 @@ def compiled(
         if not isinstance(field, Superstructure | Model):
             field = load(field)
         found = () if isinstance(field, Model) else found_in(network_of(field), plan)
-        model = _build(field, _tick=tick, _found=found, _until=until)
+        model = _build(field, _tick=tick, _found=found, _until=until, _placed=placed_orders(plan))
         return model, after_past(compile_model(model, tick), plan)
 
 

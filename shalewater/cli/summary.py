@@ -44,11 +44,14 @@ def show_violations(verdict: Verdict, units: str) -> None:
 
 def show_built(rows: Iterable[Row], units: str, step: str) -> None:
     if built := built_rows(rows, units, step):
+        headers = ["Where", "Size", "Capacity", "Capital, USD"]
+        if any(row.serves > 1 for row in built):
+            headers += [f"Ordered ({step})", "Serves from"]
         shown = [
-            (*names, f"{size:,.0f} {pretty(unit)}", f"{usd:,.0f}")
-            for *names, size, unit, usd in built
+            (where, size, f"{amount:,.0f} {pretty(unit)}", f"{usd:,.0f}", *periods)[: len(headers)]
+            for where, size, amount, unit, usd, *periods in built
         ]
-        show_table("To build", ["Where", "Size", "Capacity", "Capital, USD"], shown, left=2)
+        show_table("To build", headers, shown, left=2)
 
 
 def show_plan(plan: Plan, units: Units | None = None) -> None:

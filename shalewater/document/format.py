@@ -108,13 +108,18 @@ class Capital(Record):
         Number("year", "Life of what is built; if left out, all is charged", positive=True)
     )
     discount_rate = Optional(Fraction("Yearly rate of the annuity; the file's own if left out"))
-    years_charged = Optional(Number("year", "Annuities charged; the horizon's length if left out"))
+    years_charged = Optional(Number("year", "Annuities charged; to the horizon's end if left out"))
+    timing = Choice(
+        ["start", "chosen"],
+        "When a size is ordered and paid for: in period 1, or when the plan chooses",
+        default="start",
+    )
 
     def check(self, setting: Setting) -> Iterator[Fault]:
         if self.lifetime is None and (self.discount_rate or self.years_charged is not None):
             yield Fault((), "needs a `lifetime`, over which to spread the capital")
 
-    def share(self, setting: Setting) -> float:
+    def share(self, setting: Setting, ordered: int = 1) -> float:
         """The share of a capital cost that is set against this plan, as of the day it is ordered.
 
         The annuities are discounted like all other money. So at the file's own rate those of a
@@ -123,8 +128,8 @@ class Capital(Record):
         if self.lifetime is None:
             return 1.0
         rate = setting.discount_rate if self.discount_rate is None else self.discount_rate
-        horizon = len(setting.periods) * setting.days_per_period / DAYS_PER_YEAR
-        years = min(horizon, self.lifetime) if self.years_charged is None else self.years_charged
+        left = (setting.periods.stop - ordered) * setting.days_per_period / DAYS_PER_YEAR
+        years = min(left, self.lifetime) if self.years_charged is None else self.years_charged
         return _annuities(years, setting.discount_rate) / _annuities(self.lifetime, rate)
 
 
@@ -186,7 +191,7 @@ class Document(Record):
     crews = Named(Crew, "Fracturing crews, by name")
     schedule = Group(Schedule, "Rules for the fracturing schedule")
     objective = Group(Objective, "Weights of the three parts of the value")
-    capital = Group(Capital, "How the cost of what is built is annualised")
+    capital = Group(Capital, "When what is built is paid for, and how that is annualised")
     nodes = Free("Nodes by name: a `type`, and that unit's parameters")
     disabled = ListOf(Text("Nodes and ports that a scenario took out; `rules` may still name them"))
     shut = ListOf(Text("Outlets whose arcs a scenario took out: nothing leaves through them"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from typing import Any
 
@@ -13,6 +13,7 @@ from shalewater.document.ports import Port
 from shalewater.errors import InputError
 from shalewater.model.crews import Crews
 from shalewater.model.draft import Draft, total
+from shalewater.model.investing import check_lead_times
 from shalewater.model.node import FieldScope, LinkScope, NodeScope
 from shalewater.model.records import Part
 from shalewater.model.transit import arrive_in_time
@@ -38,10 +39,11 @@ class Model:
         _tick: Tick = lambda: None,
         _found: Found | None = None,
         _until: int = 0,
+        _placed: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> None:
         self.superstructure = superstructure
         network = network_of(superstructure)
-        draft = Draft(network, _until)
+        draft = Draft(network, _until, _placed or {})
         draft.pyomo.node = pyo.Block(list(network.units))
         self._water, self._crews = Water(draft, _found or ()), Crews(draft)
         flat, building = network.flat, draft.sources.building
@@ -55,7 +57,8 @@ class Model:
 
         def build_rule(name: str) -> None:
             with building(flat.rules[name], name, draft.pyomo.rule[name], "rules", name):
-                flat.rules[name].build(FieldScope(draft, name, links))
+                flat.rules[name].build(scope := FieldScope(draft, name, links))
+                check_lead_times(draft, name, scope.block, scope.investments)
 
         records.waiting = {Part("nodes", name): partial(build_node, name) for name in network.units}
         records.build(records.waiting)

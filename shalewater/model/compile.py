@@ -16,11 +16,13 @@ from shalewater.model.build import Model, Tick, parts_of, weights
 from shalewater.model.components import Components, disjunct_of, is_auxiliary
 from shalewater.model.draft import total
 from shalewater.model.either import Either, Relation, relations_of
+from shalewater.model.investing import Orders
 from shalewater.model.nonlinear import Curves
 from shalewater.model.sources import explained
 from shalewater.plugin import Expression
 from shalewater.program.choices import Choice, Choices
 from shalewater.program.loops import with_loop_limits
+from shalewater.program.menus import Menu
 from shalewater.program.program import (
     ONE,
     ArcKey,
@@ -31,7 +33,6 @@ from shalewater.program.program import (
     Places,
     Program,
     QualityLimits,
-    Size,
     Vector,
 )
 from shalewater.program.quotas import Quotas
@@ -165,10 +166,7 @@ class _Compiler:
                 for variable in self.found.variables
                 if id(variable) not in draft.labels or id(variable) in draft.own
             },
-            sizes={
-                key: Size(self.column[id(variable)], offer.capacity, unit, offer.capital)
-                for key, (variable, offer, unit) in draft.offers.items()
-            },
+            menus={name: self._menu(orders) for name, orders in draft.menus.items()},
             accounts=list(draft.ledger),
             ledger=ledger,
             weights=weight,
@@ -195,6 +193,11 @@ class _Compiler:
             amounts=self._matrix(stated.values(), [quota.label for quota in stated]),
             columns=self._columns(self.draft.charged),
         )
+
+    def _menu(self, orders: Orders) -> Menu:
+        periods = range(orders.first, orders.first + len(orders.steps))
+        steps = np.column_stack([self._columns(each) for each in orders.steps])
+        return Menu(tuple(orders.sizes), orders.unit, periods, steps, orders.placed)
 
     def _choices(self) -> Choices:
         switched = self.either.switched

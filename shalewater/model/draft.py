@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
@@ -15,7 +15,7 @@ import pyomo.core as pyo
 from shalewater.model.records import Records
 from shalewater.model.sources import Sources
 from shalewater.network.superstructure import Network
-from shalewater.plugin import Expression, Investment, Offer, Stream
+from shalewater.plugin import Expression, Stream
 from shalewater.program.program import Account, Label
 from shalewater.program.quotas import Quota
 
@@ -31,6 +31,8 @@ class Draft:
     until: int = 0
     """The last period that is over. Up to then, `dated` has the ledger by period too, with
     what belongs to no period under 0."""
+    placed: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """By node or arc, a plan's row of `built` for each order that was placed by then."""
     dated: dict[tuple[Account, int], list[Expression]] = field(
         default_factory=lambda: defaultdict(list)
     )
@@ -56,9 +58,8 @@ class Draft:
     """Each such rule, the volume that it is on, and its limit."""
     fleets: dict[str, tuple[Any, Any]] = field(default_factory=dict)
     """The count and the number added, by node or arc."""
-    investments: dict[str, Investment] = field(default_factory=dict)
-    offers: dict[tuple[str, str], tuple[Any, Offer, str]] = field(default_factory=dict)
-    """By node or arc, and size: whether it or a larger is built, its terms, and its unit."""
+    menus: dict[str, Any] = field(default_factory=dict)
+    """The `Orders` of each node or arc that has sizes."""
     switches: list[tuple[Any, Any, float]] = field(default_factory=list)
     """For each arc and period with a `min_flow`: the switch, the flow, and that least flow."""
     levels: list[tuple[Any, Expression]] = field(default_factory=list)

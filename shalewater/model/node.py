@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import pairwise
 from typing import Any, NoReturn
 
 from shalewater.document import tree
@@ -13,6 +12,7 @@ from shalewater.document.quantities import ratio
 from shalewater.errors import InputError, Problem, suggest
 from shalewater.model.crews import Crews, Task
 from shalewater.model.draft import Draft, check_amount, check_period, total
+from shalewater.model.investing import Orders, View
 from shalewater.model.quotas import add_quota
 from shalewater.model.records import Part
 from shalewater.model.transit import delayed
@@ -127,25 +127,13 @@ class Scope:
     def invest(
         self, term: str, offers: Mapping[str, Offer], *, unit: str = "m3/period"
     ) -> Investment:
-        draft = self._draft
-        if self.name in draft.investments:
+        if self.name in self._draft.menus:
             raise ValueError("`invest` may be called only once")
         if not offers:
             return Investment({}, 0, 0)
-        # Each variable says "this size or a larger one", on which solvers branch far better.
-        names = sorted(offers, key=offers.__getitem__)
-        labels = (Label(self.name, f"build {name} or larger") for name in names)
-        steps = [draft.variables(self.block, each, [0], high=1, integer=True)[0] for each in labels]
-        for smaller, larger in pairwise(steps):
-            self.require("order of the sizes", None, larger <= smaller, unit="")
-        chosen = {n: a - b for n, (a, b) in zip(names, pairwise([*steps, 0]), strict=True)}
-        share = draft.network.document.capital.share(self.setting) * self.setting.discount(1)
-        for name, step in zip(names, steps, strict=True):
-            draft.offers[self.name, name] = (step, offers[name], unit)
-            draft.post("cost", term, self.name, None, share * offers[name].capital * chosen[name])
-        capacity = total(offer.capacity * chosen[name] for name, offer in offers.items())
-        draft.investments[self.name] = Investment(chosen, capacity, steps[0])
-        return draft.investments[self.name]
+        orders = Orders(self._draft, self.name, self.block, term, offers, unit)
+        self._draft.menus[self.name] = orders
+        return View(orders, self.name)
 
 
 class LinkScope(Scope):
@@ -179,7 +167,7 @@ class FieldScope(Scope):
     def __init__(self, draft: Draft, name: str, arcs: Sequence[LinkScope]) -> None:
         super().__init__(draft, name, draft.pyomo.rule[name])
         self.arcs = arcs
-        self.investments = draft.investments
+        self.investments = {owner: View(orders, name) for owner, orders in draft.menus.items()}
 
     def series(self, name: str, t: int) -> dict[str, Expression]:
         records, rules = self._draft.records, self._draft.network.flat.rules

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from shalewater.document.ports import DEFAULT_PORTS
+from shalewater.errors import spans
+from shalewater.program.menus import Order
 from shalewater.program.program import ArcKey, Program, Vector
 from shalewater.program.roster import Booking, Job, Roster
 from shalewater.program.truth import VOLUME_TOLERANCE
@@ -53,10 +55,19 @@ def to_rows(program: Program, x: Vector) -> dict[str, list[dict[str, Any]]]:
 
 
 def built_rows(program: Program, x: Vector) -> list[dict[str, Any]]:
-    largest = {node: (name, size) for (node, name), size in program.sizes.items() if x[size.column]}
     return [
-        {"node": node, "size": name, "capacity": capacity, "unit": unit, "capital": capital}
-        for node, (name, (_, capacity, unit, capital)) in largest.items()
+        {
+            "node": node,
+            "size": size.name,
+            "capacity": size.capacity,
+            "unit": menu.unit,
+            "capital": size.capital,
+            "ordered": order.period,
+            "serves": menu.serves(order),
+        }
+        for node, menu in program.menus.items()
+        if (order := menu.read(x))
+        for size in [menu.sizes[order.size]]
     ]
 
 
@@ -134,16 +145,29 @@ def to_bookings(roster: Roster, rows: Iterable[Any]) -> tuple[list[Booking], lis
     return bookings, strays
 
 
-def _enter_built(program: Program, rows: Iterable[Any], x: Vector) -> Iterator[Violation]:
+def _enter_built(program: Program, rows: Sequence[Any], x: Vector) -> Iterator[Violation]:
     for row in rows:
-        node, name = row["node"], row["size"]
-        menu = [size.column for (owner, _), size in program.sizes.items() if owner == node]
-        if (node, name) not in program.sizes:
+        node, name, menu = row["node"], row["size"], program.menus.get(row["node"])
+        names = [size.name for size in menu.sizes] if menu else []
+        if menu is None or name not in names:
             yield Violation(node, f"there is no size '{name}' to build", None, 1, "")
-        elif x[menu[0]]:
+        elif menu.read(x):
             yield Violation(node, "one size at most is built", None, 1, "")
         else:
-            x[menu[: menu.index(program.sizes[node, name].column) + 1]] = 1.0
+            period = menu.nearest(int(row.get("ordered", 1)))
+            x[menu.steps] = menu.values(Order(names.index(name), period))
+    yield from mistimed(program, rows)
+
+
+def mistimed(program: Program, rows: Iterable[Any]) -> Iterator[Violation]:
+    """The rows of `built` that are ordered in a period in which the field allows no order."""
+    for row in rows:
+        menu = program.menus.get(row["node"])
+        if menu and "ordered" in row and (period := int(row["ordered"])) not in menu.periods:
+            rule = f"it can be ordered only in period{'s' * menu.timed} {spans(menu.periods)}"
+            yield Violation(
+                row["node"], rule, period, abs(period - menu.nearest(period)), "periods"
+            )
 
 
 def _entries(

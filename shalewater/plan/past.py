@@ -13,7 +13,7 @@ from shalewater.errors import InputError, suggest
 from shalewater.model.node import level_name
 from shalewater.network.quality import Found
 from shalewater.network.superstructure import Network
-from shalewater.plan.decisions import to_bookings, to_point
+from shalewater.plan.decisions import mistimed, to_bookings, to_point
 from shalewater.plan.transit import found_in_transit
 from shalewater.program import past, truth
 from shalewater.program.program import Account, Indices, Program, Vector
@@ -38,6 +38,13 @@ def found_in(network: Network, plan: Mapping[str, Any]) -> Found:
     rows = plan.get("past", {}).get("stores", [])
     stored = [(Port(row["node"], row["outlet"]), row["quality"]) for row in rows if row["level"]]
     return [*stored, *found_in_transit(network, plan, until_of(plan))]
+
+
+def placed_orders(plan: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
+    """By node or arc, the rows of `built` that were ordered in the plan's past."""
+    until, listed = until_of(plan), plan.get("past", {}).get("built")
+    rows = [row for row in plan.get("built", []) if 1 <= row.get("ordered", 1) <= until]
+    return {row["node"]: row for row in rows if listed is None or row["node"] in listed}
 
 
 def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
@@ -91,6 +98,8 @@ def paid_for(program: Program, plan: Mapping[str, Any]) -> Indices:
 def with_its_schedule(program: Program, plan: Mapping[str, Any]) -> Program:
     """The program in which the plan's schedule and its one-time decisions are held."""
     done = _bookings(program, plan["schedule"], whole=True)
+    for each in mistimed(program, plan.get("built", [])):
+        raise InputError(f"the plan's orders do not fit: {each.node}: {each.rule}")
     x = to_point(program, plan)[0]
     if program.choices.groups:  # a plan need not say which disjunct it takes
         truth.complete(program, x)

@@ -68,8 +68,14 @@ def plan_schema() -> Schema:
             count=_NUMBER,
         ),
         "built": _rows(
-            "The sizes that are built, at nodes and on arcs",
-            {"capacity": _FIGURE, "unit": _TEXT, "capital": _FIGURE},
+            "The sizes built at nodes and on arcs; when each is ordered, and first serves",
+            {
+                "capacity": _FIGURE,
+                "unit": _TEXT,
+                "capital": _FIGURE,
+                "ordered": _WHOLE,
+                "serves": _WHOLE,
+            },
             node=_TEXT,
             size=_TEXT,
         ),

@@ -19,7 +19,7 @@ COLUMNS = {
     "left_out": ["node", "well", "batch", "reason", "detail"],
     "flows": ["from", "to", "mode", "period", "volume"],
     "equipment": ["node", "period", "count"],
-    "built": ["node", "size", "capacity", "unit", "capital"],
+    "built": ["node", "size", "capacity", "unit", "capital", "ordered", "serves"],
     "variables": ["node", "name", "period", "value"],
     "terms": ["kind", "term", "node", "amount"],
     "series": ["node", "name", "unit", "period", "value"],

@@ -154,7 +154,7 @@ class Scope(Protocol):
     ) -> Investment:
         """Build one of `offers` at most: a row of the plan's `built`. Call it once at most.
 
-        Its capital is charged under `term`, annualised as the file's `capital` says.
+        Its capital is charged under `term`, timed and annualised as the file's `capital` says.
         """
 
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from shalewater.program.menus import columns_of
 from shalewater.program.program import ONE, Account, Indices, Label, Mask, Matrix, Program, Vector
 from shalewater.program.reach import enforced, most, unenforced, with_limited_switches
 from shalewater.program.roster import Booking, Stop
@@ -132,11 +133,12 @@ def _too_late(program: Program, rows: Matrix, labels: Sequence[Label], until: in
 
 
 def made(program: Program, x: Vector) -> Indices:
-    """The one-time decisions that `x` has taken. What is built keeps its size."""
-    begun = {node for (node, _), size in program.sizes.items() if x[size.column]}
-    sizes = [size.column for (node, _), size in program.sizes.items() if node in begun]
+    """The one-time decisions that `x` has taken. An order counts once it is placed."""
+    menus = program.menus.values()
     once = program.commitments[program.decided_in[program.commitments] == 0]
-    return np.union1d(np.array(sizes, np.intp), once[x[once] != 0])
+    once = np.setdiff1d(once, columns_of(menus))
+    placed = columns_of(menu for menu in menus if menu.placed and menu.read(x))
+    return np.union1d(placed, once[x[once] != 0])
 
 
 def with_followers(program: Program, decisions: Indices) -> Indices:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from shalewater.program.choices import Choices
 from shalewater.program.curves import Curve
+from shalewater.program.menus import Menu
 from shalewater.program.quotas import Quotas
 from shalewater.program.roster import Roster
 from shalewater.program.switches import Switches
@@ -41,15 +42,6 @@ class Account(NamedTuple):
     kind: str
     term: str
     node: str
-
-
-class Size(NamedTuple):
-    """Something that may be built, and the column that says that it, or a larger size, is."""
-
-    column: int
-    capacity: float
-    unit: str
-    capital: float
 
 
 class ArcKey(NamedTuple):
@@ -164,8 +156,8 @@ class Program:
     """Each level as an expression in flows and earlier levels."""
     own: dict[tuple[str, str, int | None], int]
     """The columns that plugins added, by node, name and period."""
-    sizes: dict[tuple[str, str], Size]
-    """By node or arc, and name; the smallest first."""
+    menus: dict[str, Menu]
+    """By node or arc."""
 
     accounts: list[Account]
     ledger: Matrix

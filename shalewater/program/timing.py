@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from shalewater.program.menus import columns_of
 from shalewater.program.program import ONE, Indices, Mask, Matrix, Program
 
 
@@ -65,7 +66,7 @@ def timed(program: Program, declared: Mask, unstated: Mask, auxiliary: Mask) -> 
     for curve in program.curves:
         period[curve.column] = period[list(curve.inputs)].max(initial=0)
     committing &= period == 0
-    committing[[size.column for size in program.sizes.values()]] = True
+    committing[columns_of(program.menus.values())] = True
     followers = {} if reads is None else _followers(reads, waiting & ~committing, committing)
     return replace(
         program, decided_in=period, commitments=np.flatnonzero(committing), followers=followers

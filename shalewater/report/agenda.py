@@ -14,7 +14,7 @@ from shalewater.report.measures import figure
 from shalewater.report.page import Agenda, Column, Period, Table
 from shalewater.report.results import Results, node_of, route_of
 
-_ORDER = ("build", "release", "bring", "move", "start", "haul", "send")
+_ORDER = ("order", "build", "commission", "release", "bring", "move", "start", "haul", "send")
 
 
 class Action(NamedTuple):
@@ -33,9 +33,13 @@ def actions(results: Results) -> list[Action]:
 
 
 def _actions(results: Results) -> Iterator[Action]:
-    for node, size, *_ in results.built:
-        if node not in results.data.get("past", {}).get("built", []):
-            yield Action(results.until + 1, "build", size, node)
+    for built in results.built:
+        waits = built.serves > built.ordered
+        if built.where not in results.data.get("past", {}).get("built", []):
+            due = max(built.ordered, results.until + 1)
+            yield Action(due, "order" if waits else "build", built.size, built.where)
+        if waits and built.serves in results.periods:
+            yield Action(built.serves, "commission", built.size, built.where)
     travel = {row["crew"]: row["moving"] // max(row["arrivals"] - 1, 1) for row in results.crews}
     for before, job in results.moves:
         # It is due when the crew must set out, which for a move that takes time is before the job.

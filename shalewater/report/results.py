@@ -21,8 +21,6 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 Route = tuple[str, str, str | None]
 """An arc's two ports, and its mode."""
-Built = tuple[str, str, float, str, float]
-"""Where, the size, its capacity and that one's unit as they are shown, and its capital."""
 
 KINDS = {"revenue": "Revenue", "cost": "Cost", "eco_cost": "Eco-cost", "social": "Social"}
 PROFITS = {
@@ -43,6 +41,18 @@ _SEALED = (
     "variables",
     "past",
 )
+
+
+class Built(NamedTuple):
+    """A row of `built`, with its capacity in the unit that is shown."""
+
+    where: str
+    size: str
+    capacity: float
+    unit: str
+    capital: float
+    ordered: int
+    serves: int
 
 
 class Haul(NamedTuple):
@@ -77,11 +87,16 @@ def label_of(arc: Row) -> str:
 
 
 def built_rows(rows: Iterable[Row], units: str, step: str) -> list[Built]:
+    """A row that names no periods is there from the start."""
     shown = []
     for row in rows:
         factor, unit = conversion(row.get("unit", ""), units)
         capacity, unit = row.get("capacity", 0) * factor, unit.replace("period", step)
-        shown.append((row["node"], row["size"], capacity, unit, row.get("capital", 0)))
+        ordered = int(row.get("ordered", 1))
+        periods = ordered, int(row.get("serves", ordered))
+        shown.append(
+            Built(row["node"], row["size"], capacity, unit, row.get("capital", 0), *periods)
+        )
     return shown
 
 

@@ -37,7 +37,7 @@ def totals(results: Results) -> dict[tuple[str, str], float | None]:
         **_timing(results),
         ("Proved bound", "USD"): bound,
         ("Gap", "USD"): None if bound is None else bound - results.objective["value"],
-        ("Capital built", "USD"): sum(row[-1] for row in results.built),
+        ("Capital built", "USD"): sum(row.capital for row in results.built),
         ("Wells fractured", ""): len(results.schedule),
         **({("Wells left out", ""): len(results.left_out)} if counts_left_out else {}),
         ("Crew arrivals", ""): len(results.moves),
@@ -137,10 +137,14 @@ def _by_period(
 
 def built(results: Results) -> Table:
     columns = [*_named("where", "size", "capacity", "unit"), Column("capital", "USD")]
-    note = (
-        "Each is there from the start. The costs count only the annualised share of this capital."
-    )
-    return Table("built", "What to build", columns, results.built, note)
+    note = "The costs count this capital as it is annualised and discounted."
+    if all(row.serves == 1 for row in results.built):
+        rows = [row[: len(columns)] for row in results.built]
+        return Table(
+            "built", "What to build", columns, rows, f"Each is there from the start. {note}"
+        )
+    columns += [Column("ordered in", results.step), Column("serves from", results.step)]
+    return Table("built", "What to build", columns, list(results.built), note)
 
 
 def _flows(results: Results) -> Table:

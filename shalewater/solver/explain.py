@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from shalewater.errors import spans
+from shalewater.program.menus import ONE_SIZE
 from shalewater.program.program import Mask, Program, Vector
 from shalewater.program.reach import with_free_switches
 from shalewater.program.workload import named
@@ -28,6 +29,7 @@ def shortfalls(program: Program, budget: Budget) -> list[str]:
     form = replace(form, cost=np.zeros_like(form.cost))
     ours = (form.row_of >= 0) & ~program.crew_rows[form.row_of]
     ours &= ~program.switches.ceilings(form.rows)
+    ours &= np.array([rule.name != ONE_SIZE for rule in program.rules], bool)[form.row_of]
     limits = ours & (form.row_lower < form.row_upper)
     limits &= abs(form.rows[:, program.added.ravel()]).sum(axis=1) == 0
     for soft in (limits, ours):
@@ -96,7 +98,22 @@ def _reason(
         if len(most) and max(most) < np.inf
         else ""
     )
-    return f"{node}: {rule} falls short by {total}{when}{fleet}"
+    waiting = _waiting(program, node, rule, amounts)
+    return f"{node}: {rule} falls short by {total}{when}{fleet}{waiting}"
+
+
+def _waiting(program: Program, node: str, rule: str, periods: Iterable[int | None]) -> str:
+    """Names a lead time, if a size on which the rule rests cannot serve when it falls short."""
+    rows = [row for row, label in enumerate(program.rules) if label[:2] == (node, rule)]
+    read, first = program.rows[rows].indices, min(filter(None, periods), default=np.inf)
+    told = [
+        f"'{size.name}'{f' of {owner}' * (owner != node)} cannot serve before period {serves}"
+        for owner, menu in program.menus.items()
+        if owner == node or np.isin(menu.steps, read).any()
+        for size in menu.sizes
+        if size.wait and (serves := menu.periods[0] + size.wait) > first
+    ]
+    return f"; given its lead_time, {', and '.join(told)}" if told else ""
 
 
 def _periods(periods: Iterable[int]) -> str:

@@ -6,12 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from shalewater.program.menus import columns_of
 from shalewater.program.program import Indices, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.exact import Exact
 from shalewater.solver.fleets import Fleets
 from shalewater.solver.linear import Linear
+from shalewater.solver.orders import same_sizes
 
 
 class Finisher:
@@ -20,23 +22,24 @@ class Finisher:
         self.program = channel.program
         self.exact = Exact(channel.program)
         self.only_fleets = np.isin(self.exact.whole, self.program.counts).all()
-        self.sizes = np.array([size.column for size in self.program.sizes.values()], np.intp)
+        self.sizes = columns_of(self.program.menus.values())
+        self.timed = columns_of(menu for menu in self.program.menus.values() if menu.timed)
 
     def plan(self, x: Vector, budget: Budget, *, as_built: bool = False) -> Vector | None:
         """A plan with the schedule of `x`, whose flows are a first guess; found quickly.
 
-        With `as_built` it builds what `x` does, which spares a MILP.
+        With `as_built` it builds the sizes that `x` does, in any period, which spares a MILP.
         """
         whole, program = self.exact.whole, self.program
-        held = self.sizes if as_built else self.sizes[:0]
-        lower, upper = program.lower.copy(), program.upper.copy()
-        lower[held] = upper[held] = np.round(x[held])
+        lower, upper = same_sizes(program, x) if as_built else (program.lower, program.upper)
+        held = self.sizes[lower[self.sizes] == upper[self.sizes]] if as_built else self.sizes[:0]
         others = np.setdiff1d(whole, np.r_[program.counts.ravel(), held])
+        only_periods = as_built and bool(np.isin(others, self.timed).all())
         for steps in (2, 12):
             x, _ = self.exact.settle(x, lower[whole], upper[whole], budget, steps)
             form = self.exact.tangent_at(x)
             form = form.bounded(form.positions(held), lower[held], upper[held])
-            fleets = Fleets(program, self._decided(form, others, budget))
+            fleets = Fleets(program, self._decided(form, others, budget, only_periods))
             if not (rounded := fleets.dive(budget)):
                 fleets = Fleets(program, form)
                 rounded = fleets.branch(budget.share(0.3), gap=0.01)
@@ -44,7 +47,7 @@ class Finisher:
                 return plan
         return None
 
-    def _decided(self, form: Linear, columns: Indices, budget: Budget) -> Linear:
+    def _decided(self, form: Linear, columns: Indices, budget: Budget, quick: bool) -> Linear:
         """`form` with these integers settled by a MILP: rounding up would get them wrong."""
         if not len(columns):
             return form
@@ -54,7 +57,8 @@ class Finisher:
         # On a large field these steps get further than the MILP does in the same time.
         if stepped := len(self.sizes) > 0 and choice.dive(share):
             choice.resize(share)
-        if not (choice.branch(share.share(0.4 if stepped else 1), gap=1e-3) or stepped):
+        rest = share.share(0.4 if stepped else 1)
+        if not ((stepped and quick) or choice.branch(rest, gap=1e-3) or stepped):
             return form
         values = np.round(choice.point[columns])
         return form.bounded(at, values, values)

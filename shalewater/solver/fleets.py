@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from random import Random
 
 import numpy as np
 
+from shalewater.program.menus import Menu, Order
 from shalewater.program.program import Indices, Program, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.highs import Highs, Outcome
 from shalewater.solver.linear import Linear
+from shalewater.solver.orders import just_in_time, neighbours
 from shalewater.solver.presolve import presolved
 
 _WHOLE = 1e-6
 _TURNS = 40
+_TIE = 1e-5
+"""In USD: a loss that is only the solver's rounding."""
 _QUICK = {"mip_allow_restart": False, "mip_detect_symmetry": False, "mip_pscost_minreliable": 0}
 
 
@@ -32,6 +35,8 @@ class Fleets:
         self.rows = [row[row >= 0] for row in at if (row >= 0).any()]
         self.z = np.zeros(len(self.form.cost))
         self.value = -np.inf
+        self.prices: Vector | None = None
+        """The columns' duals at `z`, where they are known."""
 
     @property
     def point(self) -> Vector:
@@ -39,6 +44,7 @@ class Fleets:
 
     def _take(self) -> None:
         self.z, self.value = self.highs.solution(), self.highs.value
+        self.prices = self.highs.column_prices()
 
     def _solves(self, budget: Budget) -> bool:
         return self.highs.solve(budget) is Outcome.OPTIMAL
@@ -85,7 +91,7 @@ class Fleets:
         highs.solve(budget)
         if not highs.has_solution or highs.value <= self.value + 1e-3:
             return False
-        self.z, self.value = highs.solution(), highs.value
+        self.z, self.value, self.prices = highs.solution(), highs.value, None
         self._fix(self.columns, np.round(self.z[self.columns]))
         return True
 
@@ -116,25 +122,50 @@ class Fleets:
                 return
 
     def resize(self, budget: Budget) -> None:
-        """Try each menu's next size up, its next down, and nothing, while any such step pays."""
-        menus = defaultdict(list)
-        for (node, _), size in self.program.sizes.items():
-            menus[node].append(size.column)
-        at = [self.form.positions(np.array(columns)) for columns in menus.values()]
-        before = -np.inf
-        while self.value > before:
+        """Try each menu's next sizes, nothing, and other periods, while any such step pays."""
+        menus, before = self.program.menus.values(), -np.inf
+        if any(menu.timed for menu in menus):  # rounding up has ordered all too early
+            value, z = self.value, self.z
+            if not self.hold(just_in_time(self.program, self.point), budget) or self.value < value:
+                self.value, self.z, self.prices = value, z, None
+                self._fix(self.columns, np.round(z[self.columns]))
+        while self.value > before and not budget.spent:
             before = self.value
-            for menu in (each[each >= 0] for each in at):
-                built = int(np.round(self.z[menu]).sum())
-                for steps in sorted({0, built - 1, built + 1} - {-1, built, len(menu) + 1}):
-                    new = (np.arange(len(menu)) < steps).astype(np.float64)
-                    allowed = (self.form.lower[menu] <= new) & (new <= self.form.upper[menu])
-                    if budget.spent or not allowed.all():
-                        continue
-                    self._fix(menu, new)
-                    if self._solves(budget) and self.highs.value > self.value + 1e-3:
-                        self._take()
-                self._fix(menu, np.round(self.z[menu]))
+            for menu in menus:
+                while any(
+                    self._reorder(menu, order, budget, gain=1e-3)
+                    for order in neighbours(menu, menu.read(self.point))
+                ):
+                    pass
+
+    def postpone(self, budget: Budget) -> None:
+        """Drop each order, or put it off, as far as that loses nothing."""
+        for menu in self.program.menus.values():
+            order = menu.read(self.point)
+            if not (menu.timed and order) or self._reorder(menu, None, budget, gain=-_TIE):
+                continue
+            for period in range(order.period + 1, menu.periods.stop):
+                if not self._reorder(menu, order._replace(period=period), budget, gain=-_TIE):
+                    break
+
+    def _reorder(self, menu: Menu, order: Order | None, budget: Budget, gain: float) -> bool:
+        """Keep this order in place of the menu's own, if it brings more than `gain`."""
+        new, old = menu.values(order), np.round(self.point[menu.steps])
+        at = self.form.positions(menu.steps)[new != old]
+        new, old = new[new != old], old[new != old]
+        if budget.spent or not len(at) or (at < 0).any():
+            return False
+        if (new < self.form.lower[at]).any() or (new > self.form.upper[at]).any():
+            return False
+        # The duals never understate a gain, so this loses no step that pays.
+        if self.prices is not None and self.prices[at] @ (new - old) <= gain:
+            return False
+        self._fix(at, new)
+        if kept := self._solves(budget) and self.highs.value > self.value + gain:
+            self._take()
+        else:
+            self._fix(at, old)
+        return kept
 
     def _steps(self, row: Indices) -> Iterator[tuple[Indices, Vector, float]]:
         counts = np.round(self.z[row])

@@ -39,7 +39,7 @@ class Worker:
         choices = (n > job.required for n, job in zip(free, program.roster.jobs, strict=True))
         self.schedules = bool(program.roster.crews) and any(choices)
         """Whether there is a schedule to choose."""
-        self.milp = self.linear and bool(program.sizes) and not (self.schedules or program.fleets)
+        self.milp = self.linear and bool(program.menus) and not (self.schedules or program.fleets)
         """Whether the hard part is what to build, at which HiGHS alone is best."""
 
     def run(self, role: str) -> None:

@@ -56,6 +56,8 @@ class Polisher:
                 near = form if place is None else self._near(place, form, trial, pair=branch)
                 fleets = Fleets(self.program, near)
                 if fleets.hold(trial, share):
+                    if place is None and len(self.finisher.timed):
+                        fleets.resize(share.share(0.5))
                     fleets.trim(share.share(0.3 if branch else 1), self.rng)
                     if branch:
                         fleets.branch(share, seed=self.rng.getrandbits(30))
@@ -75,6 +77,7 @@ class Polisher:
         )
         free = self.places.within([place, *partners])
         free &= self.places.around([place, *second]) | ~self.program.integer
+        free[self.finisher.timed] = False  # they are many, and are left to the whole field's turn
         held = np.flatnonzero((form.column_of >= 0) & ~free[form.column_of])
         values = x[form.column_of[held]]
         form = form.bounded(held, values, values).without_fixed()

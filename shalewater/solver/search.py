@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from random import Random
 
 import numpy as np
 
 from shalewater.program import truth
-from shalewater.program.past import holding
 from shalewater.program.program import Program, Vector
 from shalewater.solver.anneal import anneal
 from shalewater.solver.blending import Mixing, is_linear
@@ -16,6 +16,7 @@ from shalewater.solver.budget import Budget
 from shalewater.solver.estimate import Estimate
 from shalewater.solver.judges import EstimateJudge, PriceJudge, Prices
 from shalewater.solver.lineup import Lineup, Scorer
+from shalewater.solver.orders import same_sizes
 from shalewater.solver.polish import Polisher
 from shalewater.solver.water import SHORTFALL, WaterPrice, first_mixing
 
@@ -103,7 +104,10 @@ class Search:
             x = np.array(self.water.point() if x is None else x)
             mixing = Mixing.usual(self.program, x, truth.complete(self.program, x))
         if x is not None and (mixing is not None or self.as_built):
-            program = holding(self.program, finisher.sizes, x) if self.as_built else self.program
+            program = self.program
+            if self.as_built:
+                lower, upper = same_sizes(program, x)
+                program = replace(program, lower=lower, upper=upper)
             self.water = WaterPrice(program, mixing)
 
     def _rebuild(self, x: Vector, budget: Budget) -> None:

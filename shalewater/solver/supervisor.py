@@ -24,6 +24,7 @@ from shalewater.solver.circulation import without_circulation
 from shalewater.solver.delicacy import delicate, eased
 from shalewater.solver.options import MOST_WORKERS, Options
 from shalewater.solver.pool import Assignment, Pool
+from shalewater.solver.postponing import postponed
 from shalewater.solver.progress import Progress
 from shalewater.solver.proofs import Proofs, rounding, settles
 
@@ -120,7 +121,7 @@ class Supervisor:
         if self.best:
             pool.stop()
             budget = Budget(_MOST_CALMING, counts_work=bool(self.options.work))
-            self.best = without_circulation(self.best, budget)
+            self.best = without_circulation(postponed(self.best, budget.share(0.5)), budget)
             return self._last_plan(self.best)
         if self.bound == -math.inf:
             raise InfeasibleError(*self._reasons(pool))

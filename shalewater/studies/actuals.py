@@ -96,7 +96,7 @@ def amended(
         if _known(name, on_arcs, "fleet on", ("arcs", name), findings):
             _amend_count(new, name, arc.count, until)
     findings.stop_on_errors()
-    built = [row["node"] for row in plan.get("built", [])]
+    built = [row["node"] for row in plan.get("built", []) if row.get("ordered", 1) <= until]
     past = {"until": until, "moves": moves, "built": built, "stores": stores}
     if retained := _retained(program, plan, until):
         past["retained"] = retained
@@ -116,7 +116,7 @@ def _money(
     field: Superstructure, plan: Mapping[str, Any], schedule: list[Any], past: Mapping[str, Any]
 ) -> dict[str, list[dict[str, Any]]]:
     """What has been spent and earned. A count or a level that is measured now refunds nothing."""
-    since = {key: past[key] for key in ("until", "moves", "retained") if key in past}
+    since = {key: past[key] for key in ("until", "moves", "retained", "built") if key in past}
     rows = {**plan, "schedule": schedule, "past": since}
     program = api.compiled(field, rows)[1]
     x = Examination(program, rows).x

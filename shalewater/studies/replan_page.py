@@ -126,12 +126,14 @@ def _wells(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
 
 
 def _built(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
-    before, after = (
-        {r["node"]: r["size"] for r in each.get("built", [])} for each in (old, new.data)
-    )
+    before, after = ({r["node"]: r for r in each.get("built", [])} for each in (old, new.data))
     for node in {**before, **after}:
-        if before.get(node) != after.get(node):
-            yield "build", node, "size", before.get(node), after.get(node), ""
+        was, now = before.get(node, {}), after.get(node, {})
+        if was.get("size") != now.get("size"):
+            yield "build", node, "size", was.get("size"), now.get("size"), ""
+        for key, what in (("ordered", "ordered in"), ("serves", "serves from")):
+            if was and now and was.get(key, 1) != now.get(key, 1):
+                yield "build", node, what, was.get(key, 1), now.get(key, 1), new.step
 
 
 def _fleets(old: Mapping[str, Any], new: Results) -> Iterator[Change]:

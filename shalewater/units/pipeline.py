@@ -2,9 +2,9 @@ from collections.abc import Iterator, Mapping
 
 from shalewater.plugin import (
     UNLIMITED,
-    Expression,
     Fault,
     Flag,
+    Investment,
     Link,
     Mode,
     Named,
@@ -61,8 +61,9 @@ class Pipeline(Mode):
 
     def _limit(self, ways: list[Link]) -> None:
         first = ways[0]
-        capacity = sum(map(_capacity, ways))
+        existing, laid = sum(way.keys.existing for way in ways), list(map(_laid, ways))
         for t in first.periods:
+            capacity = existing + sum(pipe.capacity_at(t) for pipe in laid)
             first.require("pipe capacity", t, sum(way.flow(t) for way in ways) <= capacity)
         if len(ways) == 2 and any(way.keys.one_way_a_period for way in ways):
             most = sum(map(_largest, ways))
@@ -72,12 +73,14 @@ class Pipeline(Mode):
                 ways[1].require("one way a period", t, ways[1].flow(t) <= most * (1 - forward[t]))
 
 
-def _capacity(link: Link) -> Expression:
+def _laid(link: Link) -> Investment:
     offers = {
-        name: Offer(size.capacity, size.capital + size.capital_per_km * link.distance)
+        name: Offer(
+            size.capacity, size.capital + size.capital_per_km * link.distance, size.lead_time
+        )
         for name, size in link.keys.sizes.items()
     }
-    return link.keys.existing + link.invest("pipeline capital", offers).capacity
+    return link.invest("pipeline capital", offers)
 
 
 def _largest(link: Link) -> float:

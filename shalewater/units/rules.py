@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from shalewater.plugin import (
     UNLIMITED,
-    Expression,
     Fault,
     Field,
+    Investment,
     ListOf,
     Optional,
     Rule,
@@ -16,9 +16,9 @@ from shalewater.plugin import (
 )
 
 
-def _built(field: Field, node: str) -> Expression:
+def _menu(field: Field, node: str) -> Investment:
     """A node that a scenario has disabled is not built."""
-    return field.investments[node].built if node in field.investments else 0
+    return field.investments.get(node, Investment({}, 0, 0))
 
 
 def _check_menu(path: tuple[str | int, ...], node: str, setting: Setting) -> Iterator[Fault]:
@@ -46,7 +46,8 @@ class OneOf(Rule):
             yield from _check_menu(("nodes", index), node, setting)
 
     def build(self, field: Field) -> None:
-        built = field.total(_built(field, node) for node in dict.fromkeys(self.nodes))
+        menus = [_menu(field, node) for node in dict.fromkeys(self.nodes)]
+        built = field.total(size for menu in menus for size in menu.ordered.values())
         field.require("one at most is built", None, built <= 1, unit="")
 
 
@@ -59,7 +60,9 @@ class Intake(Rule):
     mode = Optional(Text("Count only what comes by this entry of `transport`"))
     at_most = Series("m3/period", "Most that it receives", default=UNLIMITED)
     at_least = Series("m3/period", "Least that it receives", default=0)
-    if_built = Optional(Text("A node with `sizes`; unless that is built, both limits are 0"))
+    if_built = Optional(
+        Text("A node with `sizes`; until that is built and serves, both limits are 0")
+    )
 
     def check(self, setting: Setting) -> Iterator[Fault]:
         if self.node not in setting.nodes:
@@ -73,8 +76,8 @@ class Intake(Rule):
 
     def build(self, field: Field) -> None:
         arcs = [a for a in field.arcs if a.head == self.node and self.mode in (None, a.mode)]
-        switch = 1 if self.if_built is None else _built(field, self.if_built)
         for t in field.periods:
+            switch = 1 if self.if_built is None else _menu(field, self.if_built).built_at(t)
             received = field.total(arc.arriving(t) for arc in arcs)
             field.require("at_most", t, received <= self.at_most[t] * switch)
             if self.at_least[t]:

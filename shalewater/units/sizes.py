@@ -1,18 +1,25 @@
 """The menus of sizes that several types share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
-from shalewater.plugin import UNLIMITED, Expression, Node, Number, Offer, Record
+from shalewater.plugin import UNLIMITED, Expression, Fault, Node, Number, Offer, Record, Setting
 
 
-class RateSize(Record):
+class _Size(Record):
+    capital = Number("USD", "Cost of building it", default=0)
+    lead_time = Number("periods", "Time from its order until it serves, rounded up", default=0)
+
+    def check(self, setting: Setting) -> Iterator[Fault]:
+        if self.lead_time > len(setting.periods) - 1:
+            yield Fault("lead_time", "is so long that it cannot serve in the horizon", warning=True)
+
+
+class RateSize(_Size):
     capacity = Number("m3/period", "Capacity that it adds")
-    capital = Number("USD", "Cost of building it", default=0)
 
 
-class VolumeSize(Record):
+class VolumeSize(_Size):
     capacity = Number("m3", "Room that it adds")
-    capital = Number("USD", "Cost of building it", default=0)
 
 
 def capacities(
@@ -25,6 +32,6 @@ def capacities(
     """By period, what exists and what is built. With a menu, no stated capacity means none."""
     if not sizes:
         return existing
-    offers = {name: Offer(size.capacity, size.capital) for name, size in sizes.items()}
-    added = node.invest(term, offers, unit=unit).capacity
-    return {t: (0 if each == UNLIMITED else each) + added for t, each in existing.items()}
+    offers = {name: Offer(s.capacity, s.capital, s.lead_time) for name, s in sizes.items()}
+    added = node.invest(term, offers, unit=unit).capacity_at
+    return {t: (0 if each == UNLIMITED else each) + added(t) for t, each in existing.items()}

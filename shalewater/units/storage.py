@@ -22,7 +22,7 @@ class Storage(Unit):
     """A pond or a tank farm that exists, or may be built, and may start with water in it.
 
     It is perfectly mixed. Only its level at the end of each period is limited, so any amount may
-    pass through. An `initial_level` above `capacity` needs a size to be built.
+    pass through. An `initial_level` above `capacity` needs a size that serves in period 1.
     """
 
     def _held(self, feed: Quality) -> Quality:
@@ -57,11 +57,12 @@ class Storage(Unit):
 
     @property
     def _most_room(self) -> float:
-        """In period 1, with the largest size."""
+        """In period 1, with the largest size that can serve by then."""
         if not self.sizes:
             return self.capacity[1]
         existing = 0 if self.capacity[1] == UNLIMITED else self.capacity[1]
-        return existing + max(size.capacity for size in self.sizes.values())
+        ready = [size.capacity for size in self.sizes.values() if not size.lead_time]
+        return existing + max(ready, default=0)
 
     def build(self, node: Node) -> None:
         initial = Stream.at(self.initial_level, self.initial_quality)

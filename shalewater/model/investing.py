@@ -1,0 +1,203 @@
+"""A menu of sizes in the model: which one is ordered, when, and from when it serves."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from numbers import Real
+from typing import Any
+
+import pyomo.core as pyo
+from pyomo.core.expr.visitor import identify_variables
+
+from shalewater.model.draft import Draft, check_period, total
+from shalewater.plugin import Expression, Investment, Offer
+from shalewater.program.menus import ONE_SIZE, Size
+from shalewater.program.program import Label
+
+
+class Orders:
+    """Each variable says "this size or a larger one, by this period": solvers branch well on that.
+
+    The variables for the periods before the last are made only once something asks for them.
+    """
+
+    def __init__(
+        self, draft: Draft, name: str, block: Any, term: str, offers: Mapping[str, Offer], unit: str
+    ) -> None:
+        self.draft, self.name, self.block, self.term, self.unit = draft, name, block, term, unit
+        self.sizes = [
+            Size(size, offers[size].capacity, offers[size].capital, _wait(offers[size]))
+            for size in sorted(offers, key=offers.__getitem__)
+        ]
+        self.first = draft.until + 1
+        self.placed = self._keep_placed()
+        self.may_wait = draft.network.document.capital.timing == "chosen" and not self.placed
+        self.steps = [[self._steps(f"build {size.name} or larger", [0])[0] for size in self.sizes]]
+        """By the period of the order, from `first`, and then by size."""
+        self.ordered = self._by_size(self.steps[-1])
+        for size in self.sizes[:-1]:
+            self._require(ONE_SIZE, None, self.ordered[size.name] >= 0)
+        self._charge(self._price(self.first), self.ordered)
+
+    def _keep_placed(self) -> bool:
+        """An order of the past keeps its period and its price, and once it serves, that period."""
+        row = self.draft.placed.get(self.name, {})
+        for index, size in enumerate(self.sizes):
+            if size.name == row.get("size"):
+                until = self.draft.until
+                self.first = min(max(int(row.get("ordered", 1)), 1), until)
+                serves = self.first + size.wait
+                if "serves" in row:
+                    serves = row["serves"] if row["serves"] <= until else max(serves, until + 1)
+                capital, wait = row.get("capital", size.capital), max(int(serves) - self.first, 0)
+                self.sizes[index] = size._replace(capital=capital, wait=wait)
+                return True
+        return False
+
+    def _steps(self, name: str, periods: range | list[int]) -> dict[int, Any]:
+        label = Label(self.name, name)
+        return self.draft.variables(self.block, label, periods, high=1, integer=True)
+
+    def _by_size(self, steps: list[Any]) -> dict[str, Expression]:
+        pairs = zip(self.sizes, pairwise([*steps, 0]), strict=True)
+        return {size.name: this - larger for size, (this, larger) in pairs}
+
+    def _require(self, rule: str, t: int | None, relation: Expression) -> None:
+        self.draft.require(self.block, Label(self.name, rule, t), relation)
+
+    def _price(self, t: int) -> float:
+        """What a USD of capital that is ordered in period `t` takes from the plan."""
+        setting, capital = self.draft.network.setting, self.draft.network.document.capital
+        paid = t if capital.timing == "chosen" else 1
+        return capital.share(setting, paid) * setting.discount(paid)
+
+    def _charge(self, price: float, chosen: Mapping[str, Expression]) -> None:
+        for size in self.sizes if price else ():
+            amount = price * size.capital * chosen[size.name]
+            self.draft.post("cost", self.term, self.name, None, amount)
+
+    def _spread_over_periods(self) -> None:
+        last = self.draft.network.setting.periods[-1]
+        self.may_wait = False
+        if not (earlier := range(self.first, last)):
+            return
+        families = [self._steps(f"order {size.name} or larger", earlier) for size in self.sizes]
+        self.steps[:0] = [[family[t] for family in families] for t in earlier]
+        by_then = list(map(self._by_size, self.steps))
+        for size in self.sizes[:-1]:
+            self._require(ONE_SIZE, self.first, by_then[0][size.name] >= 0)
+        for t, (now, then) in enumerate(pairwise(by_then), self.first):
+            for name in now:
+                self._require(ONE_SIZE, t + 1, now[name] <= then[name])
+            self._charge(self._price(t) - self._price(t + 1), now)
+        self._charge(self._price(last) - self._price(self.first), self.ordered)
+
+    def serving(self, t: int) -> dict[str, Expression]:
+        check_period(t)
+        if self.may_wait:
+            self._spread_over_periods()
+        found: dict[str, Expression] = {}
+        for index, size in enumerate(self.sizes):
+            if (latest := int(t) - size.wait - self.first) < 0:
+                found[size.name] = 0
+            else:
+                this, larger = [*self.steps[min(latest, len(self.steps) - 1)], 0][index : index + 2]
+                found[size.name] = this - larger
+        return found
+
+    def capacity(self, chosen: Mapping[str, Expression]) -> Expression:
+        return total(size.capacity * chosen[size.name] for size in self.sizes)
+
+    def order_at_once(self, reader: str) -> None:
+        self.may_wait = False
+        if len(self.steps) > 1:
+            rule = f"'{reader}' counts on it from the start, so it is ordered then"
+            self._require(rule, self.first, self.steps[-1][0] <= self.steps[0][0])
+
+
+class View(Investment):
+    """A menu as one node, arc or rule sees it. It notes what that one takes for granted."""
+
+    def __init__(self, orders: Orders, reader: str) -> None:
+        self._orders, self._reader = orders, reader
+        self.timeless = False
+        """Whether the reader has used what stands for every period alike."""
+
+    def __repr__(self) -> str:
+        return f"<Investment of {self._orders.name}>"
+
+    def _from_the_start(self) -> Orders:
+        orders = self._orders
+        if not self.timeless:
+            if self._reader == orders.name and any(size.wait for size in orders.sizes):
+                raise ValueError(_too_soon(orders))
+            self.timeless = True
+            orders.order_at_once(self._reader)
+        return orders
+
+    @property
+    def chosen(self) -> Mapping[str, Expression]:
+        return self._from_the_start().ordered
+
+    @property
+    def capacity(self) -> Expression:
+        return self._orders.capacity(self.chosen)
+
+    @property
+    def built(self) -> Expression:
+        return self._from_the_start().steps[-1][0]
+
+    @property
+    def ordered(self) -> Mapping[str, Expression]:
+        return self._orders.ordered
+
+    def chosen_at(self, t: int) -> Mapping[str, Expression]:
+        return self._orders.serving(t)
+
+    def capacity_at(self, t: int) -> Expression:
+        return self._orders.capacity(self.chosen_at(t))
+
+    def built_at(self, t: int) -> Expression:
+        return total(self.chosen_at(t).values())
+
+
+def check_lead_times(draft: Draft, rule: str, block: Any, views: Mapping[str, View]) -> None:
+    """A rule that knows no periods may weigh such a menu against others, as a budget does.
+
+    To use it in a period, or with flows or money, would be to have it before it serves.
+    """
+    for orders in (draft.menus[name] for name, view in views.items() if view.timeless):
+        if any(size.wait for size in orders.sizes):
+            own = set(map(id, orders.steps[-1]))
+            if any(own & read for read in _read_in_time(draft, rule, block)):
+                raise ValueError(_too_soon(orders))
+
+
+def _read_in_time(draft: Draft, rule: str, block: Any) -> Iterator[set[int]]:
+    """The variables of each part of a rule, but for the parts that only set menus against menus."""
+    choices = {id(step) for orders in draft.menus.values() for step in orders.steps[-1]}
+    inside = (pyo.Block, *(kind for kind in block.collect_ctypes() if kind.__name__ == "Disjunct"))
+    for constraint in block.component_data_objects(pyo.Constraint, descend_into=inside):
+        read = set(map(id, identify_variables(constraint.expr)))
+        if read - choices or draft.labels.get(id(constraint), Label("", "")).period:
+            yield read
+    money = [amounts for account, amounts in draft.ledger.items() if account.node == rule]
+    series = [amounts for label, amounts in draft.series.items() if label.node == rule]
+    for amounts in (*money, *series):
+        yield set(map(id, identify_variables(total(amounts))))
+
+
+def _too_soon(orders: Orders) -> str:
+    return (
+        f"a size of '{orders.name}' has a lead_time, but `capacity`, `built` and `chosen` hold "
+        "from period 1; use `capacity_at(t)`, `built_at(t)`, `chosen_at(t)` or `ordered`"
+    )
+
+
+def _wait(offer: Offer) -> int:
+    lead_time = getattr(offer, "lead_time", 0)
+    if not (isinstance(lead_time, Real) and 0 <= float(lead_time) < math.inf):
+        raise ValueError(f"a lead_time is a number of periods from 0, not {lead_time!r}")
+    return math.ceil(round(float(lead_time), 9))
