@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -85,7 +85,10 @@ def tradeoff(
     context: typer.Context,
     file: File,
     against: Annotated[
-        Literal["eco-cost", "fresh-water", "truck-km"], typer.Option(help="The burden to limit.")
+        str,
+        typer.Option(
+            metavar="NAME", help="eco-cost, fresh-water, truck-km, a series or an account."
+        ),
     ] = "eco-cost",
     points: Annotated[int, typer.Option(metavar="N", help="Limits to try.")] = 6,
     scenario: Scenario = None,
@@ -99,7 +102,7 @@ def tradeoff(
     scheduler: Scheduler = None,
     out: Out = Path("tradeoff"),
 ) -> None:
-    """Find what it costs in profit to cut eco-cost, fresh water or trucking."""
+    """Find what it costs in profit to cut eco-cost, fresh water, trucking or another burden."""
     import shalewater
 
     field = open_field(file, scenario, settings)

@@ -11,7 +11,7 @@ from shalewater.cli.terminal import complain, say, show, show_table
 from shalewater.errors import counted
 from shalewater.plan.plan import Objective, Plan, data_of, results_of
 from shalewater.plan.verify import Verdict
-from shalewater.report import well_tables, worth
+from shalewater.report import contracts, well_tables, worth
 from shalewater.report.balance import balance_table
 from shalewater.report.jobs import listed
 from shalewater.report.measures import Units, conversion, pretty
@@ -70,6 +70,8 @@ def show_plan(plan: Plan, units: Units | None = None) -> None:
     if terms := worth.terms(results):
         show(replace(terms, title="Its parts").only(*range(len(terms.columns) - 1)))
     _show_water(results)
+    if limited := contracts.summary(results):
+        show(limited)
     for sentence in (worth.in_words(results), well_tables.left_out_in_words(results)):
         if sentence:
             say(f"\n{sentence}")

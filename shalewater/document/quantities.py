@@ -8,6 +8,7 @@ from typing import Any
 
 from shalewater.document.currencies import foreign_currency
 from shalewater.errors import suggest
+from shalewater.plugin.node import GAS
 
 CUBIC_METRES_PER_BARREL = 0.158987294928
 CUBIC_METRES_PER_MCF = 28.316846592
@@ -157,6 +158,7 @@ def _is_timeless(unit: str) -> bool | None:
 
 @cache
 def _factor(given: str, unit: str, days_per_period: float, heat_content: float | None) -> float:
+    given, unit = given.replace(GAS, "m3"), unit.replace(GAS, "m3")
     if given in (unit, unit.upper()):
         return 1.0
     wanted = _parse(unit, days_per_period, strict=False)

@@ -19,7 +19,7 @@ from shalewater.model.transit import delayed
 from shalewater.model.water import Carrier, Water
 from shalewater.network.superstructure import Arc
 from shalewater.plugin import Expression, Investment, Offer, Stream
-from shalewater.plugin.node import ECO_COST, FLOW, GAS
+from shalewater.plugin.node import ECO_COST, FLOW
 from shalewater.program.program import Label
 from shalewater.program.quotas import Quota
 
@@ -56,7 +56,8 @@ class Scope:
             raise ValueError("`limit` takes one of at_least and at_most; call it twice for both")
         side, limit = stated[0]
         rule = f"{'at_most' if side > 0 else 'at_least'} of {name}"
-        quota = Quota(Label(self.name, rule, max(periods), unit), min(periods), side, limit, fee)
+        label = Label(self.name, rule, max(periods), unit)
+        quota = Quota(label, name, min(periods), side, limit, fee)
         add_quota(self._draft, self.block, quota, amount)
 
     def limit_quality(
@@ -190,7 +191,7 @@ class FieldScope(Scope):
         return self._draft.records.unit(place, name)
 
     def convert(self, amount: float, given: str, wanted: str) -> float | None:
-        factor = ratio(*("m3" if unit == GAS else unit for unit in (given, wanted)))
+        factor = ratio(given, wanted)
         return None if factor is None else amount * factor
 
     def refuse(self, path: str | tuple[str | int, ...], cause: str) -> NoReturn:

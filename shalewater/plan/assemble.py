@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from importlib.metadata import version
@@ -58,6 +58,8 @@ class Appraisal(NamedTuple):
 
     limits: list[dict[str, Any]]
     absences: Mapping[int, Absence] | None
+    quotas: Sequence[float | None] = ()
+    """What easing each of the program's quotas is worth."""
 
 
 def assembled(
@@ -70,6 +72,9 @@ def assembled(
     """`examination` must hold. It is optimal if it is within `gap` of the proved `bound`."""
     described, value = examination.described(), examination.verdict.objective.value
     described["schedule"] = _dated(described["schedule"], Calendar.of(origin.run))
+    worths = appraisal.quotas if appraisal else ()
+    for row, worth in zip(described.get("contracts", ()), worths, strict=False):
+        row["worth"] = worth
     run = dict(origin.run)
     if origin.past and bound is not None:  # it is no bound over all plans
         run["bound_given_past"], bound = bound, None

@@ -83,7 +83,8 @@ class Plan:
         return float(sum(sum(row["values"]) for row in rows if row["name"] == series))
 
     def table(self, name: str, *, units: Units = "metric") -> pd.DataFrame:
-        """One of schedule, crews, left_out, flows, equipment, built, variables, terms and series.
+        """One of the plan's lists: schedule, crews, left_out, flows, equipment, built, variables,
+        terms, series or contracts.
 
         In `field` units, water is in barrels and gas in Mcf.
         """

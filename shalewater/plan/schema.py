@@ -165,6 +165,16 @@ def plan_schema() -> Schema:
             unit=_TEXT,
             periods={"type": "array", "items": _WHOLE},
         ),
+        "contracts": _rows(
+            "Each contract or permit in each window, from period `first` to `last`",
+            {"fee": _FIGURE, "worth": _FIGURE_OR_NULL},
+            node=_TEXT,
+            name=_TEXT,
+            kind={"enum": ["at_least", "at_most"]},
+            unit=_TEXT,
+            **dict.fromkeys(("first", "last"), _WHOLE),
+            **dict.fromkeys(("limit", "amount", "missed"), _FIGURE),
+        ),
         "setting": {
             "description": "Of the superstructure, as `nodes` and `arcs` are: what a report needs",
             "type": "object",

@@ -23,6 +23,10 @@ COLUMNS = {
     "variables": ["node", "name", "period", "value"],
     "terms": ["kind", "term", "node", "amount"],
     "series": ["node", "name", "unit", "period", "value"],
+    "contracts": [
+        *("node", "name", "kind", "unit", "first", "last"),
+        *("limit", "amount", "missed", "fee", "worth"),
+    ],
 }
 _OPTIONAL = {"schedule": ("batch", None), "terms": ("beyond", 0.0)}
 """A column that a table has only if some row gives it, and what the other rows hold there."""
@@ -39,6 +43,14 @@ def table(plan: dict[str, Any], name: str, units: str) -> pd.DataFrame:
             for row in rows
             for factor, unit in [conversion(row["unit"], units, row["name"])]
             for period, value in enumerate(row["values"], 1)
+        ]
+    if name == "contracts":
+        rows = [
+            row
+            | {key: row[key] * factor for key in ("limit", "amount", "missed")}
+            | {"unit": unit, "worth": row.get("worth") and row["worth"] / factor}
+            for row in rows
+            for factor, unit in [conversion(row["unit"], units, row["name"])]
         ]
     if name == "built":
         rows = [

@@ -118,7 +118,28 @@ class Examination:
             "crews": self._crews(),
             "terms": self._terms(),
             "series": self._series(),
+            **({"contracts": self._contracts()} if self.program.quotas.each else {}),
         }
+
+    def _contracts(self) -> list[dict[str, Any]]:
+        quotas = self.program.quotas
+        return [
+            {
+                "node": quota.label.node,
+                "name": quota.name,
+                "kind": quota.kind,
+                "unit": quota.label.unit,
+                "first": quota.first,
+                "last": quota.last,
+                "limit": _rounded(quota.limit),
+                "amount": _rounded(amount),
+                "missed": _rounded(missed),
+                **({} if quota.fee is None else {"fee": _rounded(quota.fee * missed)}),
+            }
+            for quota, amount, missed in zip(
+                quotas.each, quotas.amounts @ self.x, quotas.missed(self.x), strict=True
+            )
+        ]
 
     def _crews(self) -> list[dict[str, Any]]:
         roster, rows = self.program.roster, []

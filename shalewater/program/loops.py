@@ -84,10 +84,11 @@ def with_loop_limits(program: Program) -> Program:
     """
     places = program.places
     rules, rows = [], []
+    gain = program.objective + program.quotas.pull(program.objective)
     everywhere = np.ones(len(places.names), bool)
     for nodes, passes in ((places.plain, 1), (everywhere, _MOST_RECYCLES)):
         rule = "earns on no more than the water in its loop" + f" × {passes}" * (passes > 1)
-        for t, members in _paying_loops(program, nodes):
+        for t, members in _paying_loops(program, gain, nodes):
             flows, leaves, enters = (
                 program.flows[:, t],
                 members[places.tails],
@@ -97,7 +98,7 @@ def with_loop_limits(program: Program) -> Program:
             inside = leaves & enters & (places.delays == 0)
             fed = np.flatnonzero(enters & ~inside & (places.delays <= t))
             water[program.flows[fed, t - places.delays[fed]]] += 1.0
-            earning = inside & (program.objective[flows] > 0)
+            earning = inside & (gain[flows] > 0)
             for node in np.unique(places.tails[earning]):
                 row = -passes * water
                 row[flows[earning & (places.tails == node)]] += 1.0
@@ -115,9 +116,9 @@ def with_loop_limits(program: Program) -> Program:
     )
 
 
-def _paying_loops(program: Program, nodes: Mask) -> Iterator[tuple[int, Mask]]:
+def _paying_loops(program: Program, gain: Vector, nodes: Mask) -> Iterator[tuple[int, Mask]]:
     """Each period, from 0, and group of `nodes` among which some round trip makes money."""
-    places, price = program.places, program.objective[program.flows]
+    places, price = program.places, gain[program.flows]
     tails, heads = places.tails, places.heads
     among = nodes[tails] & nodes[heads] & ~places.yields[tails] & (places.delays == 0)
     if not (price[among] > 0).any():

@@ -10,17 +10,26 @@ import numpy as np
 if TYPE_CHECKING:
     from shalewater.program.program import Indices, Label, Mask, Matrix, Program, Vector
 
+_BEYOND_PRICE = 1e9
+"""In USD a unit: stands for the fee of a limit that may not be missed."""
+
 
 class Quota(NamedTuple):
     """One limit over one window. `label` is its row's, and has the window's last period."""
 
     label: Label
+    name: str
+    """What it limits."""
     first: int
     side: int
     """1 if `limit` is the most that is allowed, and -1 if it is the least."""
     limit: float
     fee: float | None
     """The USD paid for each unit by which it is missed; None if it may not be."""
+
+    @property
+    def kind(self) -> str:
+        return "at_most" if self.side > 0 else "at_least"
 
     @property
     def last(self) -> int:
@@ -37,6 +46,14 @@ class Quotas:
     def missed(self, x: Vector) -> Vector:
         sides, limits = np.reshape([(q.side, q.limit) for q in self.each], (-1, 2)).T
         return np.asarray(np.maximum(sides * (self.amounts @ x - limits), 0.0))
+
+    def pull(self, objective: Vector) -> Vector:
+        """By column, the most that a unit of it may gain by helping to reach an `at_least`."""
+        fees = iter(-objective[self.columns])
+        prices = [_BEYOND_PRICE if quota.fee is None else next(fees) for quota in self.each]
+        return np.asarray(
+            np.array([q.side < 0 < q.limit for q in self.each]) * prices @ self.amounts
+        )
 
     def settle(self, x: Vector, lower: Vector, upper: Vector) -> None:
         """Work out what is charged for. A window that is over keeps what it was charged."""

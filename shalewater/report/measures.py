@@ -7,12 +7,15 @@ from typing import Literal, NamedTuple, get_args
 
 from shalewater.document.quantities import CUBIC_METRES_PER_BARREL, CUBIC_METRES_PER_MCF
 from shalewater.errors import InputError
+from shalewater.plugin.node import GAS
 
 Units = Literal["metric", "field"]
 
 _FIELD = {
     "m3": (1 / CUBIC_METRES_PER_BARREL, "bbl"),
     "m3/period": (1 / CUBIC_METRES_PER_BARREL, "bbl/period"),
+    GAS: (1 / CUBIC_METRES_PER_MCF, "Mcf"),
+    f"{GAS}/period": (1 / CUBIC_METRES_PER_MCF, "Mcf/period"),
     "km": (1 / 1.609344, "mi"),
 }
 
@@ -39,8 +42,7 @@ def check_units(units: str) -> None:
 def conversion(unit: str, units: str, series: str = "") -> Measure:
     if units != "field" or unit not in _FIELD:
         return Measure(1.0, unit)
-    gas = series == "gas" and unit == "m3"
-    return Measure(1 / CUBIC_METRES_PER_MCF, "Mcf") if gas else Measure(*_FIELD[unit])
+    return Measure(*_FIELD[GAS if (series, unit) == ("gas", "m3") else unit])
 
 
 def pretty(unit: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from shalewater.errors import counted
 from shalewater.report import (
+    contracts,
     money_charts,
     schedule_charts,
     tables,
@@ -56,6 +57,11 @@ def plan_report(results: Results) -> Report:
             "Network": list(Network(results.data, results.carried, results.volume).charts()),
             "Equipment": list(schedule_charts.equipment(results)),
             "Stores": list(water_charts.stores(results)),
+            "Contracts": [
+                contracts.summary(results),
+                contracts.chart(results),
+                contracts.windows(results),
+            ],
             "Limits": [*tables.limits(results), water_charts.quality_limits(results)],
             "What to do": [agenda(results)],
         },

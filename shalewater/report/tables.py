@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from shalewater.errors import spans
-from shalewater.report import well_tables, worth
+from shalewater.report import contracts, well_tables, worth
 from shalewater.report.agenda import actions
 from shalewater.report.balance import balance_table
 from shalewater.report.measures import conversion, figure, pretty
@@ -107,6 +107,7 @@ def tidy_tables(results: Results) -> list[Table]:
         ),
         _ledger(results),
         _limit_rows(results),
+        *filter(None, [contracts.windows(results)]),
     ]
 
 

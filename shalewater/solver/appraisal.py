@@ -16,7 +16,7 @@ import numpy as np
 from shalewater.plan.assemble import Appraisal
 from shalewater.plan.verify import Examination
 from shalewater.program import truth
-from shalewater.program.program import ARRIVES_IN_TIME, Indices, Program, Vector
+from shalewater.program.program import ARRIVES_IN_TIME, Indices, Label, Program, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.exact import Exact
 from shalewater.solver.highs import Highs, Outcome
@@ -38,6 +38,7 @@ class _Limit(NamedTuple):
     """For each row, how far its limit moves when the rule is eased by one of its `unit`."""
     step: float
     """An easing, in its `unit`, that is small but well above the solver's tolerance."""
+    is_window: bool = False
 
 
 def appraised(examination: Examination, budget: Budget) -> Appraisal:
@@ -49,17 +50,46 @@ def appraised(examination: Examination, budget: Budget) -> Appraisal:
             share = budget.share(_SHARE_FOR_OMISSIONS)
             absent = thread.submit(omissions, program, examination.bookings, share).result()
             found = found._replace(absences=absent)
-        limits = thread.submit(_binding_limits, program, examination.x, budget).result()
-    return found._replace(limits=limits)
-
-
-def _binding_limits(program: Program, x: Vector, budget: Budget) -> list[dict[str, Any]]:
-    """The plan's `limits`. A `worth` is null where the budget ran out, or a count is the limit."""
-    limits = _binding_rules(program, x)
-    worths: list[float | None] = [None] * len(limits)
-    if limits:
+        x = examination.x
+        limits = _binding_rules(program, x)
+        windows = _windows(program, limits)
+        eased = [*limits, *windows.values()]
+        worths: list[float | None] = [None] * len(eased)
         with suppress(RuntimeError):
-            worths = _worths(program, x, limits, budget)
+            worths = thread.submit(_worths, program, x, eased, budget).result() if eased else []
+    by_window = dict(zip(windows, worths[len(limits) :], strict=True))
+    return found._replace(
+        limits=_limit_rows(program, x, limits, worths[: len(limits)]),
+        quotas=_quota_worths(program, x, by_window),
+    )
+
+
+def _windows(program: Program, limits: list[_Limit]) -> dict[Label, _Limit]:
+    """Each window of a contract or a permit that binds, as a limit of its own."""
+    labels = {quota.label for quota in program.quotas.each}
+    return {
+        label: each._replace(rows=each.rows[[at]], outward=each.outward[[at]], is_window=True)
+        for each in limits
+        for at, row in enumerate(each.rows)
+        if (label := program.rules[row]) in labels
+    }
+
+
+def _quota_worths(
+    program: Program, x: Vector, found: dict[Label, float | None]
+) -> list[float | None]:
+    """One with room to spare is worth nothing. One that only whole numbers meet has no rate."""
+    amounts = program.quotas.amounts @ x
+    return [
+        found.get(q.label, 0.0 if q.side * (q.limit - amount) > truth.VOLUME_TOLERANCE else None)
+        for q, amount in zip(program.quotas.each, amounts, strict=True)
+    ]
+
+
+def _limit_rows(
+    program: Program, x: Vector, limits: list[_Limit], worths: list[float | None]
+) -> list[dict[str, Any]]:
+    """The plan's `limits`. A `worth` is null where the budget ran out, or a count is the limit."""
     rows: list[dict[str, Any]] = [
         {
             "node": limit.node,
@@ -124,7 +154,7 @@ def _worths(
     position[form.row_of] = np.arange(len(form.row_of))
     shifts = [limit.outward * exact.row_scale[limit.rows] for limit in limits]
     most = [prices[position[each.rows]] @ shift for each, shift in zip(limits, shifts, strict=True)]
-    for index in np.argsort(most)[::-1].tolist():
+    for index in _in_order(limits, most):
         limit = limits[index]
         if most[index] < _TOO_LITTLE:
             worths[index] = 0.0
@@ -137,6 +167,14 @@ def _worths(
                 worths[index] = float(f"{gain:.6g}") if gain >= _TOO_LITTLE else 0.0
             highs.set_rows(rows, lower, upper)
     return [worths.get(index) for index in range(len(limits))]
+
+
+def _in_order(limits: list[_Limit], most: list[Any]) -> list[int]:
+    """The most promising first; but one window of each contract leads, and its others follow."""
+    order, leading = np.argsort(most)[::-1].tolist(), dict[tuple[str, str], int]()
+    for index in (index for index in order if limits[index].is_window):
+        leading.setdefault((limits[index].node, limits[index].rule), index)
+    return sorted(order, key=lambda i: -1 if i in leading.values() else limits[i].is_window)
 
 
 def _held(exact: Exact, x: Vector) -> Linear:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.program import Program, Vector
+from shalewater.program.quotas import quota_rows
 from shalewater.solver.water import by_start
 
 _MOST_BANDS = 26
@@ -125,7 +126,7 @@ def _footprints(program: Program) -> tuple[np.ndarray, Vector]:
     """For each job and start, the cells (while or after, site, period) it moves water in."""
     roster, periods = program.roster, program.periods
     volumes = [label.unit == "m3" and label.period is not None for label in program.rules]
-    rows = np.flatnonzero(np.array(volumes, bool) & ~program.crew_rows)
+    rows = np.flatnonzero(np.array(volumes, bool) & ~program.crew_rows & ~quota_rows(program))
     entries = sparse.csr_array((program.rows[rows] @ by_start(program)).T)
     counts = np.diff(entries.indptr)
     slot = np.repeat(np.arange(len(counts)), counts)

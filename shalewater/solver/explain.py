@@ -10,7 +10,8 @@ import numpy as np
 
 from shalewater.errors import spans
 from shalewater.program.menus import ONE_SIZE
-from shalewater.program.program import Mask, Program, Vector
+from shalewater.program.program import Label, Mask, Program, Vector
+from shalewater.program.quotas import Quota, quota_rows
 from shalewater.program.reach import with_free_switches
 from shalewater.program.workload import named
 from shalewater.solver.blending import within_ranges
@@ -22,7 +23,9 @@ _MOST_REASONS = 8
 
 
 def shortfalls(program: Program, budget: Budget) -> list[str]:
-    """Limits are blamed before balances, because a limit is what a planner can change."""
+    """Limits are blamed before balances, because a limit is what a planner can change; and
+    contracts and permits before either, if the field has a plan without them.
+    """
     if reasons := _unscheduled(program, budget.share(0.3)):
         return reasons
     form = within_ranges(program, Linear.of(with_free_switches(program)))
@@ -32,7 +35,8 @@ def shortfalls(program: Program, budget: Budget) -> list[str]:
     ours &= np.array([rule.name != ONE_SIZE for rule in program.rules], bool)[form.row_of]
     limits = ours & (form.row_lower < form.row_upper)
     limits &= abs(form.rows[:, program.added.ravel()]).sum(axis=1) == 0
-    for soft in (limits, ours):
+    quotas = limits & quota_rows(program)[form.row_of]
+    for soft in [quotas] * bool(quotas.any()) + [limits, ours]:
         eased = form.softened(np.flatnonzero(soft), np.where(limits, 1.0, 100.0)[soft])
         highs = Highs(eased, mip_rel_gap=0.01)
         outcome = highs.solve(budget.share(0.7))
@@ -87,6 +91,9 @@ def _reason(
     program: Program, node: str, rule: str, unit: str, amounts: dict[int | None, float]
 ) -> str:
     when = _periods(period for period in amounts if period is not None)
+    labels = {Label(node, rule, period, unit) for period in amounts}
+    if windows := [quota for quota in program.quotas.each if quota.label in labels]:
+        return _missed_quota(windows, sum(amounts.values()))
     if unit == "mg/L":
         return f"{node}: {rule} is missed by up to {max(amounts.values()):,.6g} mg/L{when}"
     total = f"{sum(amounts.values()):,.6g} {unit}".strip() + " in all" * (len(amounts) > 1)
@@ -116,6 +123,14 @@ def _waiting(program: Program, node: str, rule: str, periods: Iterable[int | Non
     return f"; given its lead_time, {', and '.join(told)}" if told else ""
 
 
+def _missed_quota(windows: list[Quota], amount: float) -> str:
+    node, rule, _, unit = windows[0].label
+    verb = "is exceeded" if windows[0].side > 0 else "falls short"
+    total = f"{amount:,.6g} {unit}".strip() + " in all" * (len(windows) > 1)
+    when = _periods(t for each in windows for t in range(each.first, each.last + 1))
+    return f"{node}: {rule} {verb} by {total}{when}"
+
+
 def _periods(periods: Iterable[int]) -> str:
     ordered = sorted(periods)
     return f", in period{'s' * (len(ordered) > 1)} {spans(ordered)}" if ordered else ""
@@ -124,5 +139,7 @@ def _periods(periods: Iterable[int]) -> str:
 def _blame_blending(program: Program) -> list[str]:
     """The volumes fit, so it is the mixing that fails."""
     limits = dict.fromkeys(program.rules[row][:2] for row in program.quality_limits.rows)
+    firm = dict.fromkeys(quota.label[:2] for quota in program.quotas.each if quota.fee is None)
+    limits = firm | limits
     names = "; ".join(f"{node}: {rule}" for node, rule in list(limits)[:_MOST_REASONS])
     return [f"the volumes fit, but the water cannot be blended to meet {names or 'the rules'}"]

@@ -4,18 +4,57 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from shalewater.errors import InputError, suggest
 from shalewater.program.program import Label, Program, Vector
 
 PROFIT = "economic profit"
+_KINDS = {"cost": 1.0, "eco_cost": 1.0, "revenue": -1.0, "social": -1.0}
 
 
-def aims_of(program: Program, arcs: Sequence[Mapping[str, Any]]) -> dict[str, Vector]:
-    """A row over the columns for each. The three burdens are negated."""
+class Burden(NamedTuple):
+    """What a trade-off cuts, as its page names and measures it."""
+
+    name: str
+    unit: str
+
+
+BURDENS = {
+    "eco-cost": Burden("eco-cost", "USD"),
+    "fresh-water": Burden("fresh water drawn", "m3"),
+    "truck-km": Burden("trucking", "km"),
+}
+
+
+def own_burden(program: Program, against: str) -> tuple[Burden, Vector]:
+    """A series; or else an account, as its costs and eco-costs less what it earns."""
+    if units := sorted({label.unit for label in program.series if label.name == against}):
+        if len(units) > 1:
+            raise InputError(f"'{against}' is recorded in {' and '.join(units)}: they do not add")
+        counted = np.array([label.name == against for label in program.series], float)
+        return Burden(against, units[0]), np.asarray(counted @ program.series_values)
+    term = against.removeprefix("account:")
+    signs = np.array([_KINDS[each.kind] * (each.term == term) for each in program.accounts])
+    if not signs.any():
+        known = [*BURDENS, *(s.name for s in program.series), *(a.term for a in program.accounts)]
+        hint = suggest(term, dict.fromkeys(known))
+        raise InputError(f"there is no trade-off against '{against}'{hint}")
+    return Burden(f"the net cost of {term}", "USD"), np.asarray(signs @ program.ledger)
+
+
+def aim_of(against: str) -> str:
+    """A plugin's series may have any name, even that of another aim."""
+    return against if against in BURDENS else f"total of {against}"
+
+
+def aims_of(
+    program: Program, arcs: Sequence[Mapping[str, Any]], burden: str | None = None
+) -> dict[str, Vector]:
+    """A row over the columns for each. The burdens are negated."""
 
     def ledger(**signs: float) -> Vector:
         return np.asarray(
@@ -32,6 +71,7 @@ def aims_of(program: Program, arcs: Sequence[Mapping[str, Any]]) -> dict[str, Ve
         "eco-cost": ledger(eco_cost=-1),
         "fresh-water": -np.asarray(drawn @ program.series_values),
         "truck-km": -driven,
+        **({aim_of(burden): -own_burden(program, burden)[1]} if burden else {}),
     }
 
 

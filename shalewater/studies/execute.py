@@ -58,7 +58,7 @@ class _Execution:
             field.scenario = run.scenario
             model, self.plain = api.compiled(field, run.given, tick)
             self.origin = Origin.of(model, run.options.recorded, run.given)
-        self.aims = aims_of(self.plain, self.origin.outline["arcs"])
+        self.aims = aims_of(self.plain, self.origin.outline["arcs"], run.burden)
         self.program = aimed(self.plain, self.aims, run.aim, run.limits)
         if run.options.water_only:
             self.program = with_its_schedule(self.program, run.given)

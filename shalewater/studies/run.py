@@ -36,6 +36,8 @@ class Run:
     limits: dict[str, float] = field(default_factory=dict)
     """By the names in `aims`: what is maximised, and the least that others may be."""
     keep_plan: bool = True
+    burden: str | None = None
+    """A series or an account of the field's, which joins the `aims`."""
 
     def to_json(self) -> str:
         return json.dumps({**vars(self), "options": asdict(self.options)})

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
+from shalewater import api
 from shalewater.document.flat import Source
-from shalewater.errors import InfeasibleError, InputError, NoPlanError, suggest
+from shalewater.errors import InfeasibleError, InputError, NoPlanError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import DEFAULT_GAP
 from shalewater.studies import tradeoff_page
-from shalewater.studies.aims import PROFIT
+from shalewater.studies.aims import BURDENS, PROFIT, aim_of, own_burden
 from shalewater.studies.run import Outcome, Run, decisions
 from shalewater.studies.runner import Folder, Runner, Watcher, each_run, opened, run_on
 from shalewater.studies.study import Study, finished
 from shalewater.studies.sweep import USUAL_WORK
-from shalewater.studies.tradeoff_page import BURDENS
 
 _SAME = 0.05
 """In USD, m³ or km: plans that differ by less are one point."""
@@ -25,7 +25,7 @@ _SAME = 0.05
 
 def tradeoff(
     field: Superstructure | Model | Source,
-    against: Literal["eco-cost", "fresh-water", "truck-km"] = "eco-cost",
+    against: str = "eco-cost",
     *,
     points: int = 6,
     time_limit: float | None = None,
@@ -39,11 +39,10 @@ def tradeoff(
 ) -> Study:
     """The most economic profit under each of `points` evenly spaced limits on a burden.
 
+    It is `eco-cost`, `fresh-water`, `truck-km`, or the name of any series or account.
     The limits run from the burden of the most profitable plan to the least that any plan has.
     Plans that another beats on both counts are left out.
     """
-    if against not in BURDENS:
-        raise InputError(f"there is no trade-off against '{against}'{suggest(against, BURDENS)}")
     if points not in range(2, 201):
         raise InputError(f"a front needs from 2 to 200 points, not {points}")
     field = opened(field)
@@ -53,6 +52,9 @@ def tradeoff(
     ):
         raise InputError("no arc has both trucks and a distance, so there are no truck-km to save")
     base = run_on(field, each_run(time_limit, work, USUAL_WORK, gap=gap, seed=seed), aim=PROFIT)
+    if not (burden := BURDENS.get(against)):
+        burden = own_burden(api.compiled(field, {})[1], against)[0]
+        base, against = replace(base, burden=against), aim_of(against)
 
     def starting(run: Run, *earlier: Outcome, **changes: Any) -> Run:
         return replace(
@@ -88,7 +90,9 @@ def tradeoff(
     limits = [None, *(-floor - 1e-3 for floor in floors)]
     rows = [(limits[index], outcomes[index]) for index in _undominated(outcomes, against)]
     rows += [(limit, each) for limit, each in zip(limits, outcomes, strict=True) if not each.plan]
-    return finished(tradeoff_page.study(field, against, rows, len(outcomes), ends[1]), runner.out)
+    return finished(
+        tradeoff_page.study(field, against, burden, rows, len(outcomes), ends[1]), runner.out
+    )
 
 
 def _check(ends: Sequence[Outcome]) -> None:

@@ -11,28 +11,23 @@ from shalewater.plan.plan import Plan
 from shalewater.report import plot, worth
 from shalewater.report.measures import conversion, figure, money, pretty
 from shalewater.report.page import Chart, Column, Page
-from shalewater.studies.aims import PROFIT
+from shalewater.studies.aims import PROFIT, Burden
 from shalewater.studies.run import Outcome
 from shalewater.studies.study import Study, title_of, troubles, with_totals
-
-BURDENS = {
-    "eco-cost": ("eco-cost", "USD"),
-    "fresh-water": ("fresh water drawn", "m3"),
-    "truck-km": ("trucking", "km"),
-}
 
 
 def study(
     field: Superstructure,
     against: str,
+    cut: Burden,
     rows: Sequence[tuple[float | None, Outcome]],
     tried: int,
     lightest: Outcome,
 ) -> Study:
     """`rows` has each point's limit and outcome: the front in order, then those with no plan."""
-    name, metric = BURDENS[against]
-    factor, unit = conversion(metric, network_of(field).document.display_units)
-    unit = f"truck-{unit}" if metric == "km" else unit
+    name, metric = cut
+    factor, unit = conversion(metric, network_of(field).document.display_units, name)
+    unit = f"truck-{unit}" if against == "truck-km" else unit
     outcomes = [each for _, each in rows]
     front = [
         (-factor * each.aims[against] + 0.0, each.aims[PROFIT]) for each in outcomes if each.plan
@@ -71,7 +66,7 @@ def study(
         doubts=troubles([*outcomes, lightest]),
         findings=_findings(front, name, pretty(unit), tried - len(rows), [*outcomes, lightest]),
         leading=[replace(brief, title="The front")],
-        sections={"Front": [_chart(front, f"{name.capitalize()} ({pretty(unit)})")]},
+        sections={"Front": [_chart(front, f"{name[:1].upper()}{name[1:]} ({pretty(unit)})")]},
     )
     plans = {
         str(line[-1]): Plan(each.plan)
