@@ -3,14 +3,18 @@
 from random import Random
 
 from oracle.arc_fields import with_arc_keys
+from oracle.limit_fields import with_limits
 
 SOLUTES = {"tds": (0, 5.3), "ba": (-2, 3)}  # the powers of ten that each may span
 REMOVALS = [0, 0.5, 0.9, 0.99, 0.999, 0.9999, 1]
 
 
-def delicate_field(seed: int, *, wells: bool = False, arc_keys: bool = False) -> dict:
+def delicate_field(
+    seed: int, *, wells: bool = False, arc_keys: bool = False, limits: bool = False
+) -> dict:
     """Loops, stores and treatment between brines and buyers. All water can always be injected."""
     document = _DelicateField(seed, wells).build()
+    document = with_limits(document, seed) if limits else document
     return with_arc_keys(document, seed, floors=False) if arc_keys else document
 
 

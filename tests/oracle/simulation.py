@@ -9,6 +9,7 @@ from math import inf
 
 from oracle.document import DESALINATORS, STORES, arc_key, share_of_capital
 from oracle.ledger import VOLUME_TOLERANCE, Ledger
+from oracle.limits import Limits
 from oracle.schedule import Schedule
 from oracle.units import Units
 from oracle.water import Water
@@ -24,8 +25,6 @@ class Outcome:
 
 def simulate(document: dict, plan: dict) -> Outcome:
     """Run `plan` on a flat document whose scenario, if any, has been applied."""
-    if document.get("rules"):
-        raise NotImplementedError("the oracle does not know `rules`")
     return _Simulation(document, plan).run()
 
 
@@ -46,6 +45,7 @@ class _Simulation:
             self.schedule.retained |= Counter({row["crew"]: row["period"]})
         self.water = Water(document, self.schedule)
         self.units = Units(document, self.ledger, self.water)
+        self.limits = Limits(document, self.ledger, self.water)
         self.flows = defaultdict(Counter)  # by period and arc
         self.read_flows(plan.get("flows", []))
         self.read_equipment(plan.get("equipment", []))
@@ -63,6 +63,7 @@ class _Simulation:
                 self.check_pipes(self.flows[period])
                 for name, node in self.nodes.items():
                     self.units.run(name, node)
+                self.limits.run(self.flows[period])
         return Outcome(self.ledger.faults, self.ledger.objective())
 
     # Reading the plan

@@ -66,7 +66,9 @@ class Units:
         self.charge(name, node, self.out(name))
 
     def produced_water(self, name, node):
-        self.ledger.equal(name, "produced water", self.out(name), self.now(node, "volume"))
+        holds = self.ledger.at_most if node.get("optional") else self.ledger.equal
+        holds(name, "produced water", self.out(name), self.now(node, "volume"))
+        self.ledger.earn(self.now(node, "price") * self.out(name))
 
     def wellpad(self, name, node):
         water, schedule = self.water, self.water.schedule
