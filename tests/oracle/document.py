@@ -47,8 +47,8 @@ def discount(document: dict, period: int) -> float:
     return (1 + document.get("discount_rate", 0)) ** -years
 
 
-def share_of_capital(document: dict) -> float:
-    """What period 1 pays for each USD built: all, or the annuities charged, at their worth then."""
+def share_of_capital(document: dict, period: int = 1) -> float:
+    """What a period pays for each USD ordered: all, or the annuities charged, as worth then."""
     terms, rate = document.get("capital", {}), document.get("discount_rate", 0)
     if "lifetime" not in terms:
         return 1
@@ -56,8 +56,8 @@ def share_of_capital(document: dict) -> float:
     def worth_of_one_a_year(rate, years):
         return (1 - (1 + rate) ** -years) / rate if rate else years
 
-    horizon = document["horizon"]["periods"] * days_in_period(document) / DAYS_IN_YEAR
-    charged = terms.get("years_charged", min(horizon, terms["lifetime"]))
+    left = (document["horizon"]["periods"] - period + 1) * days_in_period(document) / DAYS_IN_YEAR
+    charged = terms.get("years_charged", min(left, terms["lifetime"]))
     annuity = 1 / worth_of_one_a_year(terms.get("discount_rate", rate), terms["lifetime"])
     return annuity * worth_of_one_a_year(rate, charged)
 

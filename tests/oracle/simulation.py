@@ -5,7 +5,7 @@ The oracle is written from the format's description, and imports nothing from th
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from math import inf
+from math import ceil, inf
 
 from oracle.document import DESALINATORS, STORES, arc_key, share_of_capital
 from oracle.ledger import VOLUME_TOLERANCE, Ledger
@@ -49,18 +49,19 @@ class _Simulation:
         self.flows = defaultdict(Counter)  # by period and arc
         self.read_flows(plan.get("flows", []))
         self.read_equipment(plan.get("equipment", []))
-        self.capital = self.read_built(plan.get("built", []))
+        self.capital = self.read_built(plan.get("built", []), "past" in plan)
 
     def run(self) -> Outcome:
         for period in range(1, self.schedule.last_period() + 1):
             self.ledger.period = period
             self.schedule.work(period)
-            if period == 1:
-                self.ledger.pay(self.capital * share_of_capital(self.document))
+            if period in self.capital:
+                self.ledger.pay(self.capital[period] * share_of_capital(self.document, period))
             if period in self.periods:
                 self.water.move(period, self.flows[period])
                 self.carry(self.flows[period])
                 self.check_pipes(self.flows[period])
+                self.hire_hoses(self.flows[period])
                 for name, node in self.nodes.items():
                     self.units.run(name, node)
                 self.limits.run(self.flows[period])
@@ -79,20 +80,26 @@ class _Simulation:
         for row in rows:
             name, period, count = row["node"], row["period"], row["count"]
             is_fleet = self.nodes.get(name, {}).get("type") in STORES + DESALINATORS
+            is_fleet |= any(name in map(arc_name, arcs) for arcs in self.lines("layflat").values())
             require(count >= 0 and count % 1 == 0, f"not a whole count: {row}")
             if require(is_fleet and period in self.periods, f"no such fleet or period: {row}"):
                 self.units.counts[period][name] += count
 
-    def read_built(self, rows: list[dict]) -> float:
-        """Note the sizes that are built, and return their whole cost."""
-        owners, capital = self.nodes | {arc_name(key): arc for key, arc in self.arcs.items()}, 0.0
+    def read_built(self, rows: list[dict], replanned: bool) -> Counter:
+        """Note the sizes that are built, and return their whole cost by the period that pays."""
+        owners = self.nodes | {arc_name(key): arc for key, arc in self.arcs.items()}
+        capital, chosen = Counter(), self.document.get("capital", {}).get("timing") == "chosen"
         for row in rows:
             owner = owners.get(row["node"], {})
             if self.ledger.require(row["size"] in owner.get("sizes", {}), f"no such size: {row}"):
                 self.ledger.require(row["node"] not in self.units.built, f"built twice: {row}")
-                size = self.units.built[row["node"]] = owner["sizes"][row["size"]]
-                capital += size.get("capital", 0)
-                capital += size.get("capital_per_km", 0) * owner.get("distance", 0)
+                size, ordered = owner["sizes"][row["size"]], row.get("ordered", 1)
+                allowed = ordered in self.periods if chosen or replanned else ordered == 1
+                self.ledger.require(allowed, f"cannot be ordered then: {row}")
+                serves = ordered + ceil(size.get("lead_time", 0))
+                self.units.built[row["node"]] = size["capacity"], serves
+                by_length = size.get("capital_per_km", 0) * owner.get("distance", 0)
+                capital[ordered if chosen else 1] += size.get("capital", 0) + by_length
         return capital
 
     # Arcs
@@ -115,14 +122,34 @@ class _Simulation:
             if mode.get("type") == "hourly_truck":
                 self.ledger.pay(volume / mode["truck_load"] * arc["hours"] * arc["hourly_cost"])
 
-    def check_pipes(self, flows: Counter):
+    def lines(self, kind: str) -> dict:
         lines = defaultdict(dict)
         for key, arc in self.arcs.items():
-            if self.mode(arc).get("type") == "pipeline":
+            if self.mode(arc).get("type") == kind:
                 lines[arc.get("line", key)][key] = arc
-        for line, arcs in lines.items():
+        return lines
+
+    def hire_hoses(self, flows: Counter):
+        for line, arcs in self.lines("layflat").items():
+            mode, period = self.mode(next(iter(arcs.values()))), self.water.period
+            now, before = (
+                sum(self.units.counts[t][arc_name(key)] for key in arcs)
+                for t in (period, period - 1)
+            )
+            own = [arc["max_lines"] for arc in arcs.values() if "max_lines" in arc]
+            most = min(own, default=mode.get("max_lines", inf))
+            self.ledger.require(now <= most, f"{line}: more than max_lines")
+            self.ledger.at_most(
+                line, "hose", sum(flows[key] for key in arcs), now * mode["capacity"]
+            )
+            length = max(arc.get("distance", 0) for arc in arcs.values())
+            self.ledger.pay(length * now * mode.get("lease_cost", 0))
+            self.ledger.pay(length * max(now - before, 0) * mode.get("install_cost", 0))
+
+    def check_pipes(self, flows: Counter):
+        for line, arcs in self.lines("pipeline").items():
             room = sum(arc.get("existing", 0) for arc in arcs.values())
-            room += sum(self.units.built.get(arc_name(key), {}).get("capacity", 0) for key in arcs)
+            room += sum(self.units.serving(arc_name(key)) for key in arcs)
             self.ledger.at_most(line, "pipe", sum(flows[key] for key in arcs), room)
             if any(arc.get("one_way_a_period") for arc in arcs.values()):
                 ways = sum(flows[key] > VOLUME_TOLERANCE for key in arcs)

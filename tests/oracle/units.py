@@ -14,7 +14,7 @@ class Units:
     def __init__(self, document: dict, ledger: Ledger, water: Water):
         self.document, self.ledger, self.water = document, ledger, water
         self.counts = defaultdict(Counter)  # each fleet, by period
-        self.built = {}  # the size that is built, by the name of its node or arc
+        self.built = {}  # the capacity built and when it first serves, by node or arc
         # A plan does not say how much an optional demand used, so its tank has a range of levels.
         self.tank_range = defaultdict(lambda: (0.0, 0.0))
 
@@ -37,7 +37,11 @@ class Units:
 
     def capacity(self, name: str, node: dict) -> float:
         existing = self.now(node, "capacity", 0 if node.get("sizes") else inf)
-        return existing + self.built.get(name, {}).get("capacity", 0)
+        return existing + self.serving(name)
+
+    def serving(self, name: str) -> float:
+        capacity, first = self.built.get(name, (0, 1))
+        return capacity if self.water.period >= first else 0
 
     def pay(self, item: dict, volume: float):
         self.ledger.pay(volume * self.now(item, "cost"), volume * self.now(item, "eco_cost"))
@@ -132,7 +136,7 @@ class Units:
         level = self.fill(name, finals[node.get("end", "empty")])
         self.ledger.at_most(name, "capacity", level, self.capacity(name, node))
         if self.water.period == 1 and node.get("sizes"):
-            largest = max(size["capacity"] for size in node["sizes"].values())
+            largest = max(s["capacity"] * (not s.get("lead_time")) for s in node["sizes"].values())
             stock = min(node.get("initial_level", 0), self.now(node, "capacity") + largest)
             self.ledger.at_most(name, "initial level", stock, self.capacity(name, node))
         self.pay(node, self.water.inflow[name])
