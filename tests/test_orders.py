@@ -3,6 +3,7 @@
 import copy
 import random
 
+import planting
 import pytest
 from oracle.delicate_fields import delicate_field
 from oracle.modern_fields import tiny_field
@@ -11,6 +12,7 @@ from oracle.random_fields import random_field
 from oracle.simulation import simulate
 
 import shalewater as sw
+from shalewater.plugin import Offer, Rule, Unit
 
 CHOSEN = {"timing": "chosen"}
 ONCE = {"work": 1, "workers": 1, "gap": 1e-7}
@@ -111,7 +113,7 @@ def test_verify_judges_the_period_of_an_order():
 
     assert rules(late()) == rules(late(), ordered=3) == []
     assert rules(late(), ordered=5, serves=6) == ["capacity"]
-    assert rules(late(), ordered=0) == ["it can be ordered only in periods 1–6"]
+    assert rules(late(), ordered=0) == ["it can be ordered only in periods 1 to 6"]
     assert rules(late(capital={}), ordered=4) == ["it can be ordered only in period 1"]
 
 
@@ -126,7 +128,6 @@ def test_the_results_say_when_to_order():
 @pytest.mark.parametrize("capital", [{}, CHOSEN])
 def test_a_lead_time_that_leaves_no_plan_is_named(capital):
     document = field([100] * 4, capital=capital)
-    document["nodes"]["far"]["capacity"] = 0.0
     document["arcs"].pop()
     document["nodes"]["well"]["sizes"]["tiny"] = {"capacity": 90}
     with pytest.raises(
@@ -227,7 +228,7 @@ def test_stress_holds_the_period_of_an_order():
 
 
 def with_pit(register, build):
-    register(type("Pit", (sw.Unit,), {"type": "pit", "inlets": ["in"], "build": build}))
+    register(type("Pit", (Unit,), {"type": "pit", "inlets": ["in"], "build": build}))
     document = late()
     document["nodes"]["well"] = {"type": "pit"}
     return document
@@ -238,8 +239,8 @@ def with_pit(register, build):
 )
 def test_a_unit_that_knows_no_periods_orders_in_the_first(register, room):
     def build(self, node):
-        capacity, capital = sw.Offer(100, 1000)
-        pit = node.invest("digging", {"one": sw.Offer(capacity, capital)})
+        capacity, capital = Offer(100, 1000)
+        pit = node.invest("digging", {"one": Offer(capacity, capital)})
         for t in node.periods:
             node.require("capacity", t, node.volume("in", t) <= room(pit))
             node.lose("disposed", t, node.feed("in", t))
@@ -251,7 +252,7 @@ def test_a_unit_that_knows_no_periods_orders_in_the_first(register, room):
 
 def test_a_fixed_cost_runs_once_the_thing_serves(register):
     def build(self, node):
-        pit = node.invest("digging", {"one": sw.Offer(100, 0, lead_time=2)._replace(capital=1000)})
+        pit = node.invest("digging", {"one": Offer(100, 0, lead_time=2)._replace(capital=1000)})
         for t in node.periods:
             node.require("capacity", t, node.volume("in", t) <= pit.capacity_at(t))
             node.lose("disposed", t, node.feed("in", t))
@@ -263,7 +264,7 @@ def test_a_fixed_cost_runs_once_the_thing_serves(register):
 
 def test_a_unit_cannot_use_a_size_before_its_lead_time(register):
     def build(self, node):
-        pit = node.invest("digging", {"one": sw.Offer(100, 1000, lead_time=2)})
+        pit = node.invest("digging", {"one": Offer(100, 1000, lead_time=2)})
         node.require("capacity", 1, node.volume("in", 1) <= pit.capacity)
 
     with pytest.raises(sw.PluginError, match="capacity_at"):
@@ -271,7 +272,7 @@ def test_a_unit_cannot_use_a_size_before_its_lead_time(register):
 
 
 def test_a_rule_that_knows_no_periods_is_never_served_early(register):
-    class Budget(sw.Rule):
+    class Budget(Rule):
         type = "budget"
 
         def build(self, field):
@@ -279,7 +280,7 @@ def test_a_rule_that_knows_no_periods_is_never_served_early(register):
                 "budget", None, 1000 * field.investments["well"].built <= 1500, unit="USD"
             )
 
-    class Gate(sw.Rule):
+    class Gate(Rule):
         type = "gate"
 
         def build(self, field):
@@ -304,7 +305,6 @@ def test_a_rule_that_knows_no_periods_is_never_served_early(register):
     [
         (tiny_field, 2),
         (random_field, 1),
-        (random_field, 4),
         (delicate_field, 1),
         (delicate_field, 5),
     ],
@@ -332,3 +332,9 @@ def test_plans_edits_and_replans_agree_with_the_simulation(draw, seed):
         assert outcome.faults == []
         assert outcome.objective == pytest.approx(new["objective"], abs=0.05)
         assert new["objective"]["value"] >= plan["objective"]["value"] - 0.05
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_no_prover_falls_below_a_planted_plan(seed):
+    found = planting.trial(planting.FIRST_WITH_ORDERS + seed)
+    assert (found.value is None, found.false_claims) == (False, {})

@@ -4,16 +4,23 @@ from random import Random
 
 from oracle.arc_fields import with_arc_keys
 from oracle.limit_fields import with_limits
+from oracle.order_fields import with_orders
 
 SOLUTES = {"tds": (0, 5.3), "ba": (-2, 3)}  # the powers of ten that each may span
 REMOVALS = [0, 0.5, 0.9, 0.99, 0.999, 0.9999, 1]
 
 
 def delicate_field(
-    seed: int, *, wells: bool = False, arc_keys: bool = False, limits: bool = False
+    seed: int,
+    *,
+    wells: bool = False,
+    arc_keys: bool = False,
+    orders: bool = False,
+    limits: bool = False,
 ) -> dict:
     """Loops, stores and treatment between brines and buyers. All water can always be injected."""
     document = _DelicateField(seed, wells).build()
+    document = with_orders(document, seed) if orders else document
     document = with_limits(document, seed) if limits else document
     return with_arc_keys(document, seed, floors=False) if arc_keys else document
 
