@@ -14,6 +14,7 @@ from shalewater.solver.exact import Exact
 from shalewater.solver.fleets import Fleets
 from shalewater.solver.linear import Linear
 from shalewater.solver.orders import same_sizes
+from shalewater.solver.switching import switched
 
 
 class Finisher:
@@ -34,18 +35,27 @@ class Finisher:
         lower, upper = same_sizes(program, x) if as_built else (program.lower, program.upper)
         held = self.sizes[lower[self.sizes] == upper[self.sizes]] if as_built else self.sizes[:0]
         others = np.setdiff1d(whole, np.r_[program.counts.ravel(), held])
-        only_periods = as_built and bool(np.isin(others, self.timed).all())
+        easy = np.r_[self.timed, program.switches.columns]
+        only_periods = as_built and bool(np.isin(others, easy).all())
         for steps in (2, 12):
             x, _ = self.exact.settle(x, lower[whole], upper[whole], budget, steps)
             form = self.exact.tangent_at(x)
             form = form.bounded(form.positions(held), lower[held], upper[held])
-            fleets = Fleets(program, self._decided(form, others, budget, only_periods))
+            fleets = Fleets(program, self._chosen(form, others, budget, only_periods))
             if not (rounded := fleets.dive(budget)):
                 fleets = Fleets(program, form)
                 rounded = fleets.branch(budget.share(0.3), gap=0.01)
             if rounded and (plan := self.mend(fleets.point, budget)) is not None:
                 return plan
         return None
+
+    def _chosen(self, form: Linear, columns: Indices, budget: Budget, quick: bool) -> Linear:
+        """As `_decided`. Switches come last and without the MILP if they can: they are many."""
+        if switches := self.program.switches:
+            rest = self._decided(form, np.setdiff1d(columns, switches.columns), budget, quick)
+            if found := switched(self.program, rest, budget.share(0.3)):
+                return found
+        return self._decided(form, columns, budget, quick)
 
     def _decided(self, form: Linear, columns: Indices, budget: Budget, quick: bool) -> Linear:
         """`form` with these integers settled by a MILP: rounding up would get them wrong."""
