@@ -2,11 +2,11 @@
 # No figure is a real operator's. The wells, the pads and the prices are in modern/*.csv.
 #
 # Early oil is worth more, but two crews pump far more water than the field's sources give, and the
-# new wells return more than its injection wells take. The rest goes by truck, at several times the
-# price. So a good schedule times its jobs to use the water that earlier wells flow back.
+# new wells return more than its injection wells may take. The rest goes to a midstream firm, or by
+# truck at several times the price. So a good schedule times its jobs to use what flows back.
 #
 #   shalewater solve superstructures/modern.yaml
-#   shalewater compare superstructures/modern.yaml     against the operator's schedule
+#   shalewater compare superstructures/modern.yaml     against the operator's schedule, and more
 format: 1
 name: Synthetic Permian oil field
 horizon: {periods: 36, step: week, start: 2027-01-04}
@@ -73,28 +73,45 @@ nodes:
   hauled_water: {type: source, cost: 2.75 USD/bbl, at: {x: 6 mi, y: 5 mi}} # delivered to the pit
   supply_pit: {type: storage, capacity: 750 kbbl, initial_level: 500 kbbl, end: initial, at: {x: 6 mi, y: 5 mi}}
   old_wells: {type: produced_water, volume: 25000 bbl/day, at: {x: 6 mi, y: 10 mi}}
+  neighbour: # another operator, who pays for any brine that we take
+    {type: produced_water, volume: 15000 bbl/day, optional: true, price: 0.15 USD/bbl, at: {x: 10 mi, y: 8 mi}}
   # Produced water is treated as it enters the pond. Both stores must end as they began.
   recycling_pond:
     {type: storage, capacity: 1000 kbbl, initial_level: 400 kbbl, end: initial, cost: 0.25 USD/bbl, at: {x: 7 mi, y: 6 mi}}
   gathering: {type: junction, at: {x: 7 mi, y: 7 mi}}
   swd_north: {type: disposal, cost: 0.45 USD/bbl, capacity: 30000 bbl/day, at: {x: 6 mi, y: 13 mi}}
   swd_south: {type: disposal, cost: 0.55 USD/bbl, capacity: 25000 bbl/day, at: {x: 6 mi, y: 0 mi}}
+  midstream: {type: disposal, cost: 0.70 USD/bbl, capacity: 25000 bbl/day, at: {x: 9 mi, y: 7 mi}}
   commercial_swd: {type: disposal, cost: 0.85 USD/bbl, at: {x: 24 mi, y: 9 mi}}
 
 transport:
   pipe: {cost: 0.01 USD/bbl/mi}
+  hose:
+    {type: layflat, capacity: 60000 bbl/day, lease_cost: 4000 USD/mi/month, install_cost: 0.75 USD/ft, cost: 0.01 USD/bbl/mi}
   truck: {cost: 0.09 USD/bbl/mi}
 
 arcs:
   - {from: [fresh_wells, brackish_wells], to: supply_pit, mode: pipe}
   - {from: hauled_water, to: supply_pit}
-  - {from: supply_pit, to: "*.fresh", mode: pipe}
+  - {from: supply_pit, to: "*.fresh", mode: hose}
+  - {from: supply_pit, to: "*.fresh", mode: truck}
   - {from: [old_wells, "*.flowback"], to: gathering, mode: pipe}
-  - {from: gathering, to: [recycling_pond, swd_north, swd_south], mode: pipe}
-  - {from: recycling_pond, to: "*.impaired", mode: pipe}
+  - {from: gathering, to: [recycling_pond, swd_north, swd_south, midstream], mode: pipe}
+  - {from: recycling_pond, to: "*.impaired", mode: hose}
+  - {from: recycling_pond, to: "*.impaired", mode: truck}
+  - {from: neighbour, to: recycling_pond, mode: pipe}
   - {from: gathering, to: commercial_swd, mode: truck}
+
+rules:
+  take_or_pay: # settled each quarter
+    {type: limit, series: disposed, nodes: [midstream], at_least: 12000 bbl/day, window: 3 months, shortfall_fee: 0.40 USD/bbl}
+  seismic_permit: {type: limit, series: disposed, nodes: [swd_*], at_most: 42000 bbl/day}
 
 scenarios:
   as_planned:
     description: The operator's schedule, with both crews working through the pads without a pause
     set: {tables.wells.read.start: Planned start, tables.wells.read.crew: Planned crew}
+  no_hoses: {description: Trucks bring the frac water, set: {transport.hose.max_lines: 0}}
+  no_contract: {description: No pipe to the midstream firm and nothing owed, set: {rules.take_or_pay: null}, disable: [midstream]}
+  no_neighbour: {description: The neighbour keeps its brine, disable: [neighbour]}
+  no_permit: {description: The injection wells may run at their capacity, set: {rules.seismic_permit: null}}
