@@ -129,12 +129,12 @@ def solve_with(
     before_saving: Callable[[], object] = lambda: None,
 ) -> Plan:
     """As `solve`, for a caller whose clock started at `began`."""
-    from shalewater.solver.pool import Pool
+    from shalewater.solver.processes.pool import Pool
 
     if out is not None:
         files.check_writable(Path(out))
     if options.solver:
-        from shalewater.solver.external import find_solver
+        from shalewater.solver.backends.external import find_solver
 
         find_solver(options.solver)
     with Pool(len(options.roles)) as pool:  # first, so that the workers load as the model builds
@@ -142,7 +142,7 @@ def solve_with(
         from shalewater.plan.assemble import Origin
         from shalewater.plan.decisions import to_point
         from shalewater.plan.plan import data_of, read_plan
-        from shalewater.solver.supervisor import Supervisor
+        from shalewater.solver.processes.supervisor import Supervisor
 
         def save(plan: Plan) -> None:
             if out is not None:
@@ -217,8 +217,8 @@ def redescribed(field: Superstructure, plan: Plan) -> Plan | Verdict:
     from shalewater.plan.assemble import Origin, assembled
     from shalewater.plan.plan import data_of
     from shalewater.plan.verify import Examination
-    from shalewater.solver.appraisal import appraised
     from shalewater.solver.budget import Budget
+    from shalewater.solver.diagnosis.appraisal import appraised
 
     model, program = compiled(field, data_of(plan))
     given = Examination(program, data_of(plan))
@@ -236,10 +236,10 @@ def export(
     With `relaxed` it is the MILP in which McCormick envelopes stand for the blends.
     """
     from shalewater.model.compile import compile_model
-    from shalewater.solver import external
-    from shalewater.solver.blending import within_ranges
-    from shalewater.solver.bound import with_envelopes
-    from shalewater.solver.linear import Linear
+    from shalewater.solver.backends import external
+    from shalewater.solver.bounds.relaxation import with_envelopes
+    from shalewater.solver.forms.blending import within_ranges
+    from shalewater.solver.forms.linear import Linear
 
     if Path(path).suffix.lower().removeprefix(".") not in external.FORMATS:
         raise InputError(f"{path}: the name must end in .lp, .mps or .nl, which sets the format")

@@ -14,7 +14,7 @@ from support import Run
 
 from shalewater.cli.app import run
 from shalewater.plugin import registry
-from shalewater.solver import pool
+from shalewater.solver.processes import pool
 
 
 def pytest_configure(config):

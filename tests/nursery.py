@@ -19,7 +19,7 @@ class Nursery:
     same `main` on the same pipes, in a session of its own, and serves one solve.
     """
 
-    COMMAND = (sys.executable, "-P", "-m", "shalewater.solver.worker")
+    COMMAND = (sys.executable, "-P", "-m", "shalewater.solver.processes.worker")
 
     def __init__(self):
         self._lock = threading.Lock()
@@ -82,7 +82,8 @@ class _Forked:
 
 def _serve():
     """The nursery's own process, which ends when its socket closes."""
-    from shalewater.solver import scip, worker  # noqa: F401 - workers import scip when they need it
+    from shalewater.solver.backends import scip  # noqa: F401 - workers import it when they need it
+    from shalewater.solver.processes import worker
 
     # Pyomo makes a lock that forks would share, and a killed worker might never release it.
     assert "pyomo" not in sys.modules

@@ -16,17 +16,17 @@ from shalewater.model.compile import compile_model
 from shalewater.plan.verify import Examination
 from shalewater.program import truth
 from shalewater.program.workload import too_few_crews
-from shalewater.solver.benders import benders
-from shalewater.solver.bound import Bounder
+from shalewater.solver.bounds.benders import benders
+from shalewater.solver.bounds.delicacy import delicate
+from shalewater.solver.bounds.minlp import branch_on_blends
+from shalewater.solver.bounds.relaxation import Bounder
+from shalewater.solver.bounds.tree import branch_on_crews
+from shalewater.solver.bounds.unlimited import may_be_unlimited
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
-from shalewater.solver.delicacy import delicate
-from shalewater.solver.finish import Finisher
-from shalewater.solver.linear import Linear, row_scale
-from shalewater.solver.minlp import branch_on_blends
+from shalewater.solver.equipment.finish import Finisher
+from shalewater.solver.forms.linear import Linear, row_scale
 from shalewater.solver.options import Options
-from shalewater.solver.tree import branch_on_crews
-from shalewater.solver.unlimited import may_be_unlimited
 
 WITH_WELLS = 4  # one field in so many
 FIRST_WITH_ARC_KEYS = 1000  # from this seed on, also delays, least flows and least concentrations

@@ -14,7 +14,7 @@ import shalewater
 from shalewater.model.compile import compile_model
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
-from shalewater.solver.methods import Worker
+from shalewater.solver.methods.table import run
 from shalewater.solver.options import Options
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="finds the workers through /proc")
@@ -99,7 +99,7 @@ def test_a_killed_command_leaves_its_plan_and_no_worker(solving, tmp_path):
     assert shalewater.verify(MARCELLUS, tmp_path).holds
 
 
-@pytest.mark.parametrize("step", ["search.Search.run", "bound.Bounder.cut"])
+@pytest.mark.parametrize("step", ["schedule.search.Search.run", "bounds.relaxation.Bounder.cut"])
 def test_an_error_costs_only_its_step(monkeypatch, step):
     def fail(*_, **__):
         raise RuntimeError("out of order")
@@ -109,7 +109,7 @@ def test_an_error_costs_only_its_step(monkeypatch, step):
     told = []
     budget = Budget(5, counts_work=True)
     channel = Channel(program, Options(work=5), 0, budget, lambda *news: told.append(news))
-    Worker(channel).run("alone")
+    run(channel, "alone")
     troubles = [content for news, content in told if news is News.TROUBLE]
     assert troubles
     assert all(each.endswith("RuntimeError: out of order") for each in troubles)

@@ -11,7 +11,7 @@ import pytest
 from support import CASES, HAVERLY, ONE_WELL, read_case, read_json
 
 import shalewater
-from shalewater.solver.external import write_model
+from shalewater.solver.backends.external import write_model
 
 FORMATS = ["lp", "mps", "nl"]
 OPTIMA = {"haverly": 400, "one_well": -535_060, "crews": 1_896_860, "reuse": 219_503}

@@ -10,11 +10,11 @@ import shalewater
 from shalewater.model.compile import compile_model
 from shalewater.plan.assemble import Origin
 from shalewater.plan.verify import Examination
-from shalewater.solver import supervisor
+from shalewater.solver.bounds.delicacy import delicate
 from shalewater.solver.channel import News
-from shalewater.solver.delicacy import delicate
 from shalewater.solver.options import Options
-from shalewater.solver.pool import Pool
+from shalewater.solver.processes import supervisor
+from shalewater.solver.processes.pool import Pool
 from shalewater.solver.proofs import Proof, Proofs, Prover
 
 PROOFS = DATA / "proofs"

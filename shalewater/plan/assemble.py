@@ -77,6 +77,7 @@ def assembled(
         row["worth"] = worth
     run = dict(origin.run)
     if origin.past and bound is not None:  # it is no bound over all plans
+        run.pop("bounds", None)
         run["bound_given_past"], bound = bound, None
     data = {
         "format": PLAN_FORMAT,

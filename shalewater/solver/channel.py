@@ -15,6 +15,8 @@ from shalewater.solver.budget import Budget
 from shalewater.solver.options import Options
 from shalewater.solver.proofs import Proof, Proofs, Prover, rounding, settles
 
+IDLE = "starting"
+
 
 class News(enum.Enum):
     STAGE = enum.auto()
@@ -43,7 +45,7 @@ class Channel:
     best: tuple[float, Vector | None] = (-math.inf, None)
     """Replaced whole, because another thread brings the other workers' plans."""
     proofs: Proofs = field(default_factory=Proofs)
-    stage: str = "starting"
+    stage: str = IDLE
     floor: float = -math.inf
     """A bound below this is refuted by the best plan."""
     notes: dict[str, Any] = field(default_factory=dict)
@@ -67,12 +69,15 @@ class Channel:
     @contextmanager
     def step(self, stage: str) -> Iterator[None]:
         """An error in a step is reported, and costs only that step."""
-        self.stage = stage
+        outer, self.stage = self.stage, stage
         self.tell(News.STAGE, stage)
         try:
             yield
         except Exception as error:
             self.tell(News.TROUBLE, f"{stage}: {type(error).__name__}: {error}")
+        self.stage = outer
+        if outer != IDLE:
+            self.tell(News.STAGE, outer)
 
     def hear(self, x: Vector) -> bool:
         value = float(self.program.objective @ x)

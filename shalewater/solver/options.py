@@ -72,7 +72,7 @@ class Options:
 
     @property
     def roles(self) -> list[str]:
-        """The method of `methods.Worker` that each process runs."""
+        """What each process does; see `methods/table.py`."""
         if self.water_only:
             return ["water"]
         if self.method != "auto":

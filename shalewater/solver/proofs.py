@@ -68,6 +68,11 @@ class Proofs:
         )
         return min([agreed, *modest])
 
+    def standing(self, floor: float) -> list[Proof]:
+        """Each believed prover's last word, the weakest first."""
+        last = (Proof(who, said[-1]) for who, said in self._believed(floor).items())
+        return sorted(last, key=lambda proof: -proof.bound)
+
     def refuted(self, floor: float) -> list[Proof]:
         return [
             Proof(who, said[-1]) for who, said in self._said.items() if said and said[-1] < floor

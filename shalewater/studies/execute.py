@@ -22,11 +22,11 @@ from shalewater.plan.verify import Examination
 from shalewater.program.gap import closed
 from shalewater.report import tables
 from shalewater.report.page import Column
-from shalewater.solver.appraisal import appraised
 from shalewater.solver.budget import Budget
-from shalewater.solver.pool import Pool
+from shalewater.solver.diagnosis.appraisal import appraised
+from shalewater.solver.processes.pool import Pool
+from shalewater.solver.processes.supervisor import Supervisor
 from shalewater.solver.proofs import rounding
-from shalewater.solver.supervisor import Supervisor
 from shalewater.studies.aims import aimed, aims_of
 from shalewater.studies.run import Outcome, Run
 

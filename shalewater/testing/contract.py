@@ -20,7 +20,7 @@ from shalewater.program.program import Program, Vector
 _NOTHING = 1e-6
 """In USD."""
 _IDLE_WORK = 2
-_CHECKS = {Unit: "check_unit", Mode: "check_mode", Rule: "check_rule"}
+_CHECKS: dict[type, str] = {Unit: "check_unit", Mode: "check_mode", Rule: "check_rule"}
 
 
 class ContractError(AssertionError):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from shalewater import api
@@ -64,7 +64,7 @@ def check_rule(
 
 def _states_something(program: Program) -> bool:
     """A row counts only if it reads a variable."""
-    parts = (
+    parts: tuple[tuple[Sequence[Any], Any], ...] = (
         (program.rules, program.rows),
         (program.accounts, program.ledger),
         (program.series, program.series_values),

@@ -1,0 +1,1 @@
+"""The solvers themselves: HiGHS, SCIP, and any that Pyomo can drive."""

@@ -1,0 +1,184 @@
+"""HiGHS, kept warm between solves."""
+
+from __future__ import annotations
+
+import enum
+import math
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+
+from shalewater.program.program import Indices, Matrix, Vector
+from shalewater.solver.budget import Budget
+from shalewater.solver.forms.linear import Linear
+
+
+class Outcome(enum.Enum):
+    OPTIMAL = enum.auto()
+    INFEASIBLE = enum.auto()
+    UNBOUNDED = enum.auto()
+    STOPPED = enum.auto()
+    """At a limit, or in trouble."""
+
+
+_STATUS = highspy.HighsModelStatus
+_OUTCOMES = {
+    _STATUS.kOptimal: Outcome.OPTIMAL,
+    _STATUS.kInfeasible: Outcome.INFEASIBLE,
+    _STATUS.kUnbounded: Outcome.UNBOUNDED,
+}
+
+
+class Highs:
+    def __init__(self, form: Linear, *, seed: int = 0, **options: Any) -> None:
+        self.form = form
+        self.solver = highspy.Highs()
+        self.set(output_flag=False, threads=1, random_seed=seed % 2**31, **options)
+        # HiGHS does not solve a model with no columns, so there is always a spare one.
+        rows, count = form.rows.tocsr(), len(form.cost) + 1
+        status = self.solver.passModel(
+            count,
+            rows.shape[0],
+            rows.nnz,
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMaximize),
+            form.offset,
+            np.append(form.cost, 0.0),
+            np.append(form.lower, 0.0),
+            np.append(form.upper, 0.0),
+            form.row_lower,
+            form.row_upper,
+            rows.indptr.astype(np.int32),
+            rows.indices.astype(np.int32),
+            rows.data,
+            np.append(form.integer, False).astype(np.int32),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise RuntimeError("HiGHS refused the model")
+        self.mixed = bool(form.integer.any())
+
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            if self.solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise ValueError(f"HiGHS has no option {name} = {value!r}")
+
+    def solve(self, budget: Budget) -> Outcome:
+        size = self.solver.getNumNz() + self.solver.getNumRow()
+        # HiGHS holds an LP to its clock over all runs, but a MILP to this run's.
+        used = 0.0 if self.mixed else self.solver.getRunTime()
+        self.set(time_limit=used + max(budget.seconds_left, 0.01))
+        if self.mixed and budget.counts_work:
+            self._stop_by_work(budget, size)
+        if not self.solver.getRunTime():
+            budget.spend(1e-3 + 6e-6 * size)  # for making the model, which took about as long
+        self.solver.run()
+        if self.solver.getModelStatus() == _STATUS.kUnboundedOrInfeasible:
+            self.set(presolve="off")  # which tells the two apart
+            self.solver.run()
+        if not self.mixed:
+            budget.spend(size * (4e-8 + 4e-9 * self.iterations))
+        return _OUTCOMES.get(self.solver.getModelStatus(), Outcome.STOPPED)
+
+    def _stop_by_work(self, budget: Budget, size: int) -> None:
+        def check(event: Any) -> None:
+            budget.spend(2e-3 + 1e-6 * size)
+            if budget.spent:
+                event.interrupt()
+
+        self.solver.cbMipInterrupt.subscribe(check)
+
+    def watch(self, found: Callable[[Vector], None], proved: Callable[[float], None]) -> None:
+        """Follow a MILP: each better solution, and its bound."""
+        self.solver.cbMipImprovingSolution.subscribe(
+            lambda event: found(np.array(event.data_out.mip_solution)[: len(self.form.cost)])
+        )
+        self.solver.cbMipInterrupt.subscribe(lambda event: proved(event.data_out.mip_dual_bound))
+
+    def listen(self, news: Callable[[], Vector | None]) -> None:
+        """As a MILP runs, offer it any solution that `news` has."""
+
+        def offer(event: Any) -> None:
+            if (z := news()) is not None:
+                event.data_in.setSolution(np.append(z, 0.0))
+
+        self.solver.cbMipUserSolution.subscribe(offer)
+
+    @property
+    def iterations(self) -> int:
+        # After a solve that failed, the count is whatever was in memory.
+        status, count = self.solver.getInfoValue("simplex_iteration_count")
+        return int(count) if status == highspy.HighsStatus.kOk else 0
+
+    @property
+    def value(self) -> float:
+        """The objective; changing the model clears it."""
+        return float(self.solver.getObjectiveValue())
+
+    @property
+    def bound(self) -> float:
+        """What the last solve proved of the objective; infinite if nothing."""
+        optimal = self.solver.getModelStatus() == _STATUS.kOptimal
+        if not self.mixed:
+            return self.value if optimal else math.inf
+        bound = float(self.solver.getInfo().mip_dual_bound)
+        stopped = self.solver.getModelStatus() in (_STATUS.kTimeLimit, _STATUS.kInterrupt)
+        return bound if (optimal or stopped) and math.isfinite(bound) else math.inf
+
+    @property
+    def has_solution(self) -> bool:
+        return bool(self.solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible)
+
+    def solution(self) -> Vector:
+        return np.array(self.solver.getSolution().col_value)[: len(self.form.cost)]
+
+    def row_values(self) -> Vector:
+        return np.array(self.solver.getSolution().row_value)
+
+    def row_prices(self) -> Vector:
+        """What a unit more of each row's limits adds to the objective."""
+        return np.array(self.solver.getSolution().row_dual)
+
+    def column_prices(self) -> Vector:
+        return np.array(self.solver.getSolution().col_dual)[: len(self.form.cost)]
+
+    def start_from(self, columns: Indices, values: Vector) -> None:
+        """Offer a MILP a solution, or the part of one from which it can find the rest."""
+        self.solver.setSolution(len(columns), columns.astype(np.int32), values)
+
+    @property
+    def basis(self) -> Any:
+        return self.solver.getBasis()
+
+    @basis.setter
+    def basis(self, basis: Any) -> None:
+        if basis is not None and basis.valid:
+            self.solver.setBasis(basis)
+
+    def set_columns(self, columns: Indices, lower: Vector, upper: Vector) -> None:
+        order = np.argsort(columns)
+        at = columns[order].astype(np.int32)
+        self.solver.changeColsBounds(len(at), at, lower[order], upper[order])
+
+    def set_costs(self, columns: Indices, costs: Vector) -> None:
+        """`columns` must ascend."""
+        self.solver.changeColsCost(len(columns), columns.astype(np.int32), costs)
+
+    def drop_rows(self, rows: Indices) -> None:
+        self.solver.deleteRows(len(rows), rows.astype(np.int32))
+
+    def set_rows(self, rows: Indices, lower: Vector, upper: Vector) -> None:
+        """`rows` must ascend."""
+        self.solver.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+
+    def add_rows(self, rows: Matrix, upper: Vector) -> None:
+        self.solver.addRows(
+            len(upper),
+            np.full(len(upper), -np.inf),
+            upper,
+            rows.nnz,
+            rows.indptr[:-1].astype(np.int32),
+            rows.indices.astype(np.int32),
+            rows.data,
+        )

@@ -1,0 +1,150 @@
+"""The true MINLP in SCIP, which can prove an optimum."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_EVENTTYPE, quicksum
+
+from shalewater.program import truth
+from shalewater.program.curves import fold
+from shalewater.program.program import Program, Vector
+from shalewater.solver.budget import Budget
+from shalewater.solver.forms.blending import outer_ranges, products
+from shalewater.solver.forms.linear import Linear
+from shalewater.solver.forms.scaling import (
+    column_units,
+    concentration_units,
+    scaled,
+    without_tiny_entries,
+)
+
+
+class Scip:
+    def __init__(self, program: Program, form: Linear, *, seed: int, gap: float) -> None:
+        """`form` is a relaxation with the program's own columns, to which this adds the blends."""
+        self.program = program
+        self.units = column_units(program, form)
+        self.concentration_units = concentration_units(program)
+        self.form = form = without_tiny_entries(scaled(form, self.units))
+        self.model = model = pyscipopt.Model()
+        model.hideOutput()
+        model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+        model.setParams(
+            {
+                "limits/gap": 0.9 * gap,
+                "limits/absgap": 0.005,
+                "misc/catchctrlc": False,
+                # With its own, the presolve takes a trace solute's terms for 0.
+                "numerics/epsilon": 1e-11,
+                "numerics/sumepsilon": 1e-8,
+                "randomization/randomseedshift": seed % 2**30,
+            }
+        )
+        columns = zip(form.lower, form.upper, form.integer, form.cost, strict=True)
+        self.variables = [
+            self._variable(low, high, "I" if whole else "C", cost)
+            for low, high, whole, cost in columns
+        ]
+        model.setMaximize()
+        self._add_rows()
+        self._add_blends()
+        self._add_curves()
+
+    def without_presolve(self) -> None:
+        self.model.setParam("presolving/maxrounds", 0)
+
+    def shuffle(self) -> None:
+        """Have its presolve reach other reductions."""
+        self.model.setParams(
+            {"randomization/permutationseed": 1, "randomization/permutevars": True}
+        )
+
+    def _variable(self, low: float, high: float, kind: str = "C", cost: float = 0.0) -> Any:
+        return self.model.addVar(vtype=kind, lb=_finite(low), ub=_finite(high), obj=cost)
+
+    def _add_rows(self) -> None:
+        form, rows = self.form, self.form.rows
+        for row, (low, high) in enumerate(zip(form.row_lower, form.row_upper, strict=True)):
+            entries = slice(rows.indptr[row], rows.indptr[row + 1])
+            terms = zip(rows.data[entries].tolist(), rows.indices[entries], strict=True)
+            body = quicksum(value * self.variables[column] for value, column in terms)
+            self.model.addCons(pyscipopt.ExprCons(body, lhs=_finite(low), rhs=_finite(high)))
+
+    def _add_blends(self) -> None:
+        blends = self.program.blends
+        parts, anchors = products(self.program)
+        units = self.concentration_units
+        low, high = (end / units for end in outer_ranges(self.program))
+        self.concentrations = {a: self._variable(low[a], high[a]) for a in anchors}
+        for part in parts:
+            blend = blends.part_blend[part]
+            anchor = blends.anchor[blend]
+            factor = blends.factor[blend] * units[anchor] / units[blend]
+            concentration = factor * self.concentrations[anchor]
+            volume, load = blends.part_volume[part], blends.part_load[part]
+            self.model.addCons(self.variables[load] == concentration * self.variables[volume])
+
+    def _add_curves(self) -> None:
+        functions = {"exp": pyscipopt.exp, "log": pyscipopt.log, "sqrt": pyscipopt.sqrt, "abs": abs}
+        columns = [
+            u * each if u != 1 else each for u, each in zip(self.units, self.variables, strict=True)
+        ]
+        for curve in self.program.curves:
+            term = fold(curve.formula, columns, functions)
+            self.model.addCons(self.variables[curve.column] - term == 0)
+
+    def start_from(self, x: Vector) -> None:
+        x, model = x.copy(), self.model
+        concentration = truth.complete(self.program, x) / self.concentration_units
+        x = np.clip(x / self.units, self.form.lower, self.form.upper)
+        # SCIP's tolerance is tighter than a plan's; if it refuses the point, it has the integers.
+        whole, part = model.createSol(), model.createPartialSol()
+        for variable, value, integer in zip(self.variables, x, self.form.integer, strict=True):
+            model.setSolVal(whole, variable, value)
+            if integer:
+                model.setSolVal(part, variable, round(value))
+        for anchor, variable in self.concentrations.items():
+            model.setSolVal(whole, variable, concentration[anchor])
+        model.addSol(whole)
+        model.addSol(part)
+
+    def solve(
+        self, budget: Budget, found: Callable[[Vector], None], proved: Callable[[float], None]
+    ) -> bool:
+        """Reports each better point, and each better bound: minus infinity if there is no plan.
+
+        Returns whether it got to the end.
+        """
+        model = self.model
+        size = self.form.rows.nnz
+
+        def on_solution(*_: Any) -> None:
+            best = model.getBestSol()
+            found(self.units * [model.getSolVal(best, variable) for variable in self.variables])
+
+        def on_step(*_: Any) -> None:
+            budget.spend(1e-3 + 4e-6 * size)
+            if abs(bound := model.getDualbound()) < 1e19:
+                proved(bound)
+            if budget.spent:
+                model.interruptSolve()
+
+        model.attachEventHandlerCallback(on_solution, [SCIP_EVENTTYPE.BESTSOLFOUND], "solutions")
+        steps = [SCIP_EVENTTYPE.NODESOLVED, SCIP_EVENTTYPE.LPSOLVED]
+        model.attachEventHandlerCallback(on_step, steps, "steps")
+        model.setParam("limits/time", min(budget.seconds_left, 1e9))
+        model.optimizeNogil()
+        if model.getStatus() == "infeasible":
+            proved(-math.inf)
+        elif abs(bound := model.getDualbound()) < 1e19:
+            proved(bound)
+        return model.getStatus() in ("optimal", "gaplimit", "infeasible")
+
+
+def _finite(limit: float) -> float | None:
+    return float(limit) if math.isfinite(limit) else None

@@ -1,0 +1,1 @@
+"""Proofs: relaxations, their cuts, and branching."""

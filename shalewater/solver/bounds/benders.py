@@ -1,0 +1,61 @@
+"""A quick bound for a large field: the schedule's LP alone, with planes that cap the water."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from shalewater.program.program import Matrix
+from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.bounds.cuts import crew_cuts, stalled
+from shalewater.solver.budget import Budget
+from shalewater.solver.channel import Channel
+from shalewater.solver.equipment.price import WaterPrice
+from shalewater.solver.forms.linear import Linear, zeros
+
+_ROUNDS_PER_PLANE = 2
+
+
+def benders(channel: Channel, budget: Budget) -> Matrix:
+    """Proves bounds. Returns the crews' cuts that bind, as a start for the whole LP."""
+    program, share = channel.program, budget
+    budget = channel.budget  # a first bound is worth overrunning the share for
+    form = Linear.of(program).relaxed().only_rows(np.flatnonzero(program.crew_rows))
+    # A start that is fixed stays a column, as the planes and the cuts have terms in it.
+    schedule = np.isin(np.arange(len(form.cost)), program.roster.columns())
+    form = form.bounded(np.flatnonzero(~schedule), 0, 0).without_fixed(keep=schedule)
+    # The last column is the water's worth; it is held at 0 until there is a plane above it.
+    form = form.with_columns(zeros(len(form.row_of), 1), 1, 0, 0)
+    worth = np.array([len(form.cost) - 1])
+    highs, water = Highs(form, solver="ipm"), WaterPrice(program, None)
+    added = binding = zeros(0, len(program.lower))
+    water.highs.set(solver="ipm")
+    centre = None
+    bounds: list[float] = []
+    while not budget.spent and not stalled(bounds) and highs.solve(budget) is Outcome.OPTIMAL:
+        if centre is not None:
+            bounds.append(highs.value)
+            channel.prove(highs.value)
+            budget = share if len(bounds) > 5 else budget
+        x = form.point(highs.solution())
+        tight = highs.row_values()[len(form.row_of) :] > -1e-6
+        binding = added[np.flatnonzero(tight & (np.diff(added.indptr) > 0))]
+        cuts = crew_cuts(program, x)
+        highs.add_rows(form.lifted(cuts), np.zeros(cuts.shape[0]))
+        highs.set(solver="simplex")
+        added = sparse.vstack([added, cuts], format="csr")
+        if len(bounds) % _ROUNDS_PER_PLANE == 0:
+            # Planes taken at a running mean of the schedules are flatter, and last longer.
+            starts = x @ water.to_columns
+            centre = water.even() if centre is None else 0.8 * centre + 0.2 * starts
+            price = water.price_shares(centre, budget)
+            if not water.solved:
+                break
+            water.highs.set(solver="simplex")
+            slopes = water.slopes().ravel()
+            plane = -form.lifted(sparse.csr_array((water.to_columns @ slopes)[None])).toarray()
+            plane[0, -1] = 1.0
+            highs.add_rows(sparse.csr_array(plane), np.array([price - slopes @ centre]))
+            highs.set_columns(worth, np.array([-np.inf]), np.array([np.inf]))
+            added = sparse.vstack([added, zeros(1, len(program.lower))], format="csr")
+    return binding

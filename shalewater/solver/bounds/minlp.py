@@ -1,0 +1,60 @@
+"""Branching on the true blends."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from shalewater.program.program import Vector
+from shalewater.solver.budget import Budget
+from shalewater.solver.channel import Channel
+from shalewater.solver.forms.blending import is_linear, within_ranges
+from shalewater.solver.forms.limits import implied_upper
+from shalewater.solver.forms.linear import Linear
+
+_MOST_UNPRESOLVED = 1.5
+"""In seconds. With no presolve SCIP is at its surest, but settles only the smallest fields."""
+
+
+def branch_on_blends(
+    channel: Channel,
+    form: Linear,
+    start: Vector | None,
+    budget: Budget,
+    found: Callable[[Vector], None],
+    proved: Callable[[float], None],
+) -> None:
+    """Solve `form` with the true blends: by the caller's solver if it can, else by SCIP."""
+    program, options = channel.program, channel.options
+    form = within_ranges(program, form)
+    form = replace(form, upper=implied_upper(form))
+    # Both are slow to import, and large fields never need them.
+    if options.solver:
+        from shalewater.solver.backends import external
+
+        with channel.step(f"solving the MINLP with {options.solver}"):
+            model = external.flat_model(program, form, true_blends=True)
+            x, bound = external.solve_with(
+                options.solver,
+                model,
+                0.9 * budget.left,
+                0.9 * options.gap,
+                convex=is_linear(program),
+                start=start,
+            )
+            if x is not None:
+                found(x[: len(program.lower)])
+            proved(bound)
+            return
+    from shalewater.solver.backends.scip import Scip
+
+    def solve(share: Budget, tune: Callable[[Scip], None] = lambda _: None) -> bool:
+        tune(scip := Scip(program, form, seed=channel.seed, gap=options.gap))
+        if start is not None:
+            scip.start_from(start)
+        return scip.solve(share, found, proved)
+
+    if not options.second_route:
+        solve(budget)
+    elif not solve(budget.share(0.5, at_most=_MOST_UNPRESOLVED), Scip.without_presolve):
+        solve(budget, Scip.shuffle)

@@ -1,0 +1,81 @@
+"""Raising the bound by branching on where the crews are, always at the node with the best bound.
+
+A fractional crew is on every pad at once, so its water is never trucked between them. A MILP
+solver dives for plans, which the search already has, and leaves the bound where it was.
+"""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shalewater.program.program import Program, Vector
+from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.budget import Budget
+from shalewater.solver.forms.linear import Linear
+
+_MOST_NODES = 50_000
+
+
+class _Node(NamedTuple):
+    priority: float
+    """Minus its bound."""
+    order: int
+    lower: Vector
+    upper: Vector
+    present: Vector
+    busy: Vector
+    basis: Any
+
+
+def branch_on_crews(
+    program: Program, form: Linear, budget: Budget, proved: Callable[[float], None]
+) -> None:
+    """`form` is a relaxation. Every plan has whole crews, so the worst leaf bounds them all."""
+    roster = program.roster
+    at = form.positions(roster.present.ravel())
+    highs, order = Highs(form.relaxed()), itertools.count()
+    period = np.broadcast_to(np.arange(program.periods), roster.present.shape).ravel()
+    starts = [(t - 1, job.duration, c) for job in roster.jobs for t, c in job.start.items()]
+    when = np.array([t + k for t, duration, _ in starts for k in range(duration)])
+    which = form.positions(np.array([c for _, duration, c in starts for _ in range(duration)]))
+    leaves: list[_Node] = []
+
+    def visit(lower: Vector, upper: Vector, basis: Any) -> bool:
+        highs.set_columns(at, lower, upper)
+        highs.basis = basis
+        outcome = highs.solve(budget)
+        if outcome is Outcome.OPTIMAL:
+            z = highs.solution()
+            busy = np.bincount(when, z[which], program.periods).astype(float)
+            heapq.heappush(
+                leaves, _Node(-highs.value, next(order), lower, upper, z[at], busy, highs.basis)
+            )
+        return outcome in (Outcome.OPTIMAL, Outcome.INFEASIBLE)
+
+    if not visit(form.lower[at], form.upper[at], None):
+        return
+    while leaves and len(leaves) < _MOST_NODES and not budget.spent:
+        node = heapq.heappop(leaves)
+        proved(-node.priority)
+        # Decisions far apart in time settle more of a crew's route than neighbouring ones do.
+        settled = np.r_[-3, period[node.lower != form.lower[at]]]
+        distance = abs(period[:, None] - settled).min(axis=1)
+        fraction = node.present - np.floor(node.present)
+        merit = (
+            fraction * (1 - fraction) * (node.busy[period] + 0.01) * (1 + np.minimum(distance, 6))
+        )
+        if np.minimum(fraction, 1 - fraction).max() < 1e-4:
+            return
+        chosen = int(merit.argmax())
+        raised, lowered = node.lower.copy(), node.upper.copy()
+        raised[chosen], lowered[chosen] = (
+            np.ceil(node.present[chosen]),
+            np.floor(node.present[chosen]),
+        )
+        if not (visit(raised, node.upper, node.basis) and visit(node.lower, lowered, node.basis)):
+            return

@@ -1,0 +1,101 @@
+"""From a schedule to a plan that holds: whole fleets, then exact blends."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from shalewater.program.menus import columns_of
+from shalewater.program.program import Indices, Vector
+from shalewater.solver.budget import Budget
+from shalewater.solver.channel import Channel
+from shalewater.solver.equipment.exact import Exact
+from shalewater.solver.equipment.fleets import Fleets
+from shalewater.solver.equipment.orders import same_sizes
+from shalewater.solver.equipment.switching import switched
+from shalewater.solver.forms.linear import Linear
+
+
+class Finisher:
+    def __init__(self, channel: Channel) -> None:
+        self.channel = channel
+        self.program = channel.program
+        self.exact = Exact(channel.program)
+        self.only_fleets = np.isin(self.exact.whole, self.program.counts).all()
+        self.sizes = columns_of(self.program.menus.values())
+        self.timed = columns_of(menu for menu in self.program.menus.values() if menu.timed)
+
+    def plan(self, x: Vector, budget: Budget, *, as_built: bool = False) -> Vector | None:
+        """A plan with the schedule of `x`, whose flows are a first guess; found quickly.
+
+        With `as_built` it builds the sizes that `x` does, in any period, which spares a MILP.
+        """
+        whole, program = self.exact.whole, self.program
+        lower, upper = same_sizes(program, x) if as_built else (program.lower, program.upper)
+        held = self.sizes[lower[self.sizes] == upper[self.sizes]] if as_built else self.sizes[:0]
+        others = np.setdiff1d(whole, np.r_[program.counts.ravel(), held])
+        easy = np.r_[self.timed, program.switches.columns]
+        only_periods = as_built and bool(np.isin(others, easy).all())
+        for steps in (2, 12):
+            x, _ = self.exact.settle(x, lower[whole], upper[whole], budget, steps)
+            form = self.exact.tangent_at(x)
+            form = form.bounded(form.positions(held), lower[held], upper[held])
+            fleets = Fleets(program, self._chosen(form, others, budget, only_periods))
+            if not (rounded := fleets.dive(budget)):
+                fleets = Fleets(program, form)
+                rounded = fleets.branch(budget.share(0.3), gap=0.01)
+            if rounded and (plan := self.mend(fleets.point, budget)) is not None:
+                return plan
+        return None
+
+    def _chosen(self, form: Linear, columns: Indices, budget: Budget, quick: bool) -> Linear:
+        """As `_decided`. Switches come last and without the MILP if they can: they are many."""
+        if switches := self.program.switches:
+            rest = self._decided(form, np.setdiff1d(columns, switches.columns), budget, quick)
+            if found := switched(self.program, rest, budget.share(0.3)):
+                return found
+        return self._decided(form, columns, budget, quick)
+
+    def _decided(self, form: Linear, columns: Indices, budget: Budget, quick: bool) -> Linear:
+        """`form` with these integers settled by a MILP: rounding up would get them wrong."""
+        if not len(columns):
+            return form
+        at = form.positions(columns)
+        choice = Fleets(self.program, replace(form, integer=np.isin(np.arange(len(form.cost)), at)))
+        share = budget.share(0.15)
+        # On a large field these steps get further than the MILP does in the same time.
+        if stepped := len(self.sizes) > 0 and choice.dive(share):
+            choice.resize(share)
+        rest = share.share(0.4 if stepped else 1)
+        if not ((stepped and quick) or choice.branch(rest, gap=1e-3) or stepped):
+            return form
+        values = np.round(choice.point[columns])
+        return form.bounded(at, values, values)
+
+    def offer(self, x: Vector) -> bool:
+        """Offer `x` as it is, if it holds. Completes `x`."""
+        x[self.program.integer] = np.round(x[self.program.integer])
+        if holds := self.exact.holds(x):
+            self.channel.offer(x)
+        return holds
+
+    def mend(self, x: Vector, budget: Budget) -> Vector | None:
+        """A plan near `x`, whose integers are whole but whose blends may not be true."""
+        whole, program = self.exact.whole, self.program
+        x = np.where(program.integer, np.round(x), x)
+        found = x.copy()
+        holds = self.offer(found)
+        for _ in range(3):
+            counts = np.round(x[whole])
+            x, exact = self.exact.settle(x, counts, counts, budget, 24)
+            if exact:
+                self.channel.offer(x)
+                return found if holds and program.objective @ (found - x) > 0 else x
+            if holds or budget.spent:
+                break
+            # True blends may need a little more room than their tangents did.
+            upper = np.where(np.isin(whole, program.counts), program.upper[whole], counts)
+            x, _ = self.exact.settle(x, counts, upper, budget, 12)
+            x[whole] = np.ceil(x[whole] - 1e-6)
+        return found if holds else None

@@ -1,0 +1,1 @@
+"""A `Program` as LPs and MILPs."""

@@ -1,0 +1,157 @@
+"""The steps that the table lists. Each spends at most its budget, and names what it finds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from shalewater.program.program import Matrix, Vector
+from shalewater.solver.bounds.benders import benders
+from shalewater.solver.bounds.delicacy import SMALL
+from shalewater.solver.bounds.minlp import branch_on_blends
+from shalewater.solver.bounds.relaxation import Bounder
+from shalewater.solver.bounds.tree import branch_on_crews
+from shalewater.solver.budget import Budget
+from shalewater.solver.channel import Channel
+from shalewater.solver.equipment.finish import Finisher
+from shalewater.solver.equipment.polish import Polisher
+from shalewater.solver.forms.blending import is_linear
+from shalewater.solver.forms.linear import Linear
+from shalewater.solver.schedule.search import Search
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Of the budget that a step has left."""
+
+    mending: float = 0.2
+    planes: float = 0.25
+    cuts: float = 0.3
+    """On a large field, once there are `long` seconds; with fewer, the cuts may have them all."""
+    long: float = 120
+    whole_lp: tuple[float, float] = (6, 2.3)
+    """The seconds that the whole LP takes at 10,000 columns, and the power by which they grow."""
+    solutions: int = 3
+    """The relaxation's best solutions, of which plans are made."""
+
+
+SHARES = Shares()
+
+
+class Worker:
+    """What one process knows of the field, and the tools that its steps share."""
+
+    def __init__(self, channel: Channel) -> None:
+        self.channel = channel
+        self.program = program = channel.program
+        self.linear = is_linear(program)
+        self.small = len(program.lower) <= SMALL
+        starts = [list(job.start.values()) for job in program.roster.jobs]
+        free = [(program.lower[each] < program.upper[each]).sum() for each in starts]
+        choices = (n > job.required for n, job in zip(free, program.roster.jobs, strict=True))
+        self.schedules = bool(program.roster.crews) and any(choices)
+        """Whether there is a schedule to choose."""
+        self.builds = self.linear and bool(program.menus) and not (self.schedules or program.fleets)
+        """Whether the hard part is what to build, at which HiGHS alone is best."""
+
+    @cached_property
+    def finisher(self) -> Finisher:
+        return Finisher(self.channel)
+
+    @cached_property
+    def polisher(self) -> Polisher:
+        return Polisher(self.finisher)
+
+    @cached_property
+    def search(self) -> Search:
+        return Search(self.polisher, large=not self.small)
+
+    def bounder(self, *, envelopes: bool) -> Bounder:
+        bounder = Bounder(self.channel, envelopes=envelopes)
+        if self.linear:  # then each solution is a plan, and none need wait for the MILP to end
+            bounder.on_solution = self.finisher.offer
+        return bounder
+
+
+def find_plans(worker: Worker, budget: Budget) -> None:
+    """Find a plan, and improve it while that pays."""
+    channel, roster = worker.channel, worker.program.roster
+    if channel.settled or budget.spent:
+        return
+    if channel.hint is not None and channel.point is None:
+        with channel.step("mending the earlier plan"):
+            worker.finisher.mend(channel.hint, budget.share(SHARES.mending))
+    if roster.jobs and roster.crews:
+        with channel.step("searching schedules"):
+            worker.search.run(budget, rounds=worker.schedules)
+    elif channel.point is None:
+        with channel.step("planning the water"):
+            worker.finisher.plan(worker.program.blank(), budget)
+    if channel.point is not None and not channel.settled:
+        with channel.step("choosing equipment"):
+            worker.polisher.polish(channel.point, budget)
+
+
+def choose_sizes(worker: Worker, budget: Budget, *, lean: bool = False) -> None:
+    """Give the whole MILP to HiGHS."""
+    channel = worker.channel
+    with channel.step("choosing what to build"):
+        bounder = worker.bounder(envelopes=False)
+        bounder.branch(budget, lean=lean)
+        if bounder.solutions and not channel.settled:
+            worker.finisher.mend(bounder.solutions[-1], channel.budget)
+
+
+def choose_sizes_leanly(worker: Worker, budget: Budget) -> None:
+    """The same with few heuristics. Most fields fall to plain branching."""
+    choose_sizes(worker, budget, lean=True)
+
+
+def bound(worker: Worker, budget: Budget, *, lean: bool = False) -> None:
+    """Solve the relaxation, with planes and branching on crews where the schedule is large."""
+    channel, cuts = worker.channel, None
+    if worker.schedules and not worker.small:
+        # The whole LP is tighter, but its time grows much faster than the field does.
+        seconds, power = SHARES.whole_lp
+        affordable = budget.left > seconds * (len(worker.program.lower) / 10_000) ** power
+        with channel.step("bounding by planes"):
+            cuts = benders(channel, budget.share(SHARES.planes if affordable else 1))
+        if not affordable and channel.point is not None:
+            return
+    if not (channel.settled or budget.spent):
+        with channel.step("bounding by cuts"):
+            _relax(worker, budget, cuts, lean)
+
+
+def bound_leanly(worker: Worker, budget: Budget) -> None:
+    """The same, but where the relaxation is exact its plans are left to another worker."""
+    bound(worker, budget, lean=worker.linear)
+
+
+def _relax(worker: Worker, budget: Budget, cuts: Matrix | None, lean: bool) -> None:
+    channel, program = worker.channel, worker.program
+    large = worker.schedules and not worker.small
+    bounder = worker.bounder(envelopes=worker.small)
+    bounder.cut(budget.share(SHARES.cuts if large and budget.left > SHARES.long else 1), cuts)
+    if large and channel.point is not None and not channel.options.solver:
+        with channel.step("branching on crews"):
+            branch_on_crews(program, bounder.form, budget, channel.prove)
+    with channel.step("branching on the relaxation"):
+        bounder.branch(budget, lean=lean)
+        for x in reversed(bounder.solutions[-SHARES.solutions :]):
+            promising = program.objective @ x > channel.value
+            if promising and worker.finisher.mend(x, channel.budget) is None:
+                worker.finisher.plan(x, channel.budget)
+
+
+def solve_minlp(worker: Worker, budget: Budget) -> None:
+    """Give the whole model, with its true blends, to SCIP."""
+    channel = worker.channel
+
+    def found(x: Vector) -> None:
+        worker.finisher.mend(x, channel.budget)
+
+    if not channel.settled:
+        with channel.step("solving the whole MINLP"):
+            form = Linear.of(worker.program)
+            branch_on_blends(channel, form, channel.point, budget, found, channel.prove)

@@ -1,0 +1,57 @@
+"""The paper's method: a McCormick MILP, then the MINLP with that schedule fixed."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from shalewater.program.gap import relative_gap
+from shalewater.program.program import Vector
+from shalewater.solver.bounds.minlp import branch_on_blends
+from shalewater.solver.bounds.relaxation import Bounder, lp_bound
+from shalewater.solver.budget import Budget
+from shalewater.solver.forms.linear import Linear
+from shalewater.solver.methods.steps import Worker
+
+_CUTS_SHARE, _MILP_SHARE = 0.2, 0.55
+
+
+def two_step(worker: Worker, budget: Budget) -> None:
+    channel, relaxed = worker.channel, None
+    with channel.step("step 1: the McCormick MILP"):
+        bounder = Bounder(channel, envelopes=True)
+        if channel.options.starting_plan:
+            bounder.cut(budget.share(_CUTS_SHARE))
+        bounder.branch(budget.share(_MILP_SHARE))
+        relaxed = bounder.solutions[-1] if bounder.solutions else channel.point
+    if relaxed is not None and channel.bound > -math.inf:
+        with channel.step("step 2: the MINLP with the schedule fixed"):
+            _second_step(worker, relaxed, budget)
+
+
+def _second_step(worker: Worker, relaxed: Vector, budget: Budget) -> None:
+    channel, program, finisher = worker.channel, worker.program, worker.finisher
+    first = float(program.objective @ relaxed)
+
+    def report(x: Vector | None) -> None:
+        noted = channel.notes.get("two_step", {}).get("minlp_value", -math.inf)
+        if x is not None and (second := float(program.objective @ x)) > noted:
+            steps = {"milp_value": first, "minlp_value": second}
+            channel.note("two_step", {**steps, "gap": relative_gap(second, first)})
+
+    def proved(bound: float) -> None:
+        if -math.inf < bound < channel.notes.get("bound_with_schedule_fixed", channel.bound):
+            channel.note("bound_with_schedule_fixed", bound)
+
+    schedule = program.roster.columns()
+    whole = schedule[program.integer[schedule]]
+    chosen = np.round(relaxed[whole])
+    form, start = Linear.of(program).bounded(whole, chosen, chosen), None
+    if channel.options.starting_plan:
+        start = finisher.mend(relaxed, budget)
+        report(start := finisher.plan(relaxed, budget) if start is None else start)
+        proved(lp_bound(program, form, budget))
+    branch_on_blends(
+        channel, form, start, budget, lambda x: report(finisher.mend(x, budget)), proved
+    )

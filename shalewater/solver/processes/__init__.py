@@ -1,0 +1,1 @@
+"""The supervisor, and the worker processes whose plans it checks."""

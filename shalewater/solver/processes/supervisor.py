@@ -1,0 +1,287 @@
+"""Running the workers: checking each plan that they offer, and stopping on time."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import queue
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from shalewater.errors import InfeasibleError, InputError, NoPlanError, StoppedError
+from shalewater.plan.assemble import Appraisal, Origin, assembled
+from shalewater.plan.plan import Plan
+from shalewater.plan.verify import Examination
+from shalewater.program.gap import closed
+from shalewater.program.program import Program, Vector
+from shalewater.program.workload import too_few_crews
+from shalewater.solver.bounds.delicacy import delicate, eased
+from shalewater.solver.budget import Budget
+from shalewater.solver.channel import News
+from shalewater.solver.equipment.circulation import without_circulation
+from shalewater.solver.equipment.postponing import postponed
+from shalewater.solver.options import MOST_WORKERS, Options
+from shalewater.solver.processes.pool import Assignment, Pool
+from shalewater.solver.progress import Progress
+from shalewater.solver.proofs import Proofs, rounding, settles
+
+_MOST_RESTARTS = 3
+_MOST_EXPLAINING = 30.0
+_MOST_APPRAISING = 10.0
+_MOST_CALMING = 2.0
+_TICK = 0.25
+
+
+class Supervisor:
+    def __init__(
+        self,
+        program: Program,
+        options: Options,
+        *,
+        began: float,
+        origin: Origin,
+        hint: Vector | None = None,
+        on_plan: Callable[[Plan], object] | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
+    ) -> None:
+        """`began` is by `time.time`."""
+        self.program = program
+        self.options = options
+        self.roles = roles = options.roles
+        self.began = began
+        self.origin = origin
+        self.run = dict(origin.run)
+        self.hint = hint
+        self.on_plan = on_plan
+        self.on_progress = on_progress
+        self.deadline = began + options.seconds - options.kept_back(len(program.lower))
+        self.best: Examination | None = None
+        self.finder = 0
+        self.proofs = Proofs()
+        self.stages = dict.fromkeys(range(len(roles)), "starting")
+        """The stage of each worker that is still at work."""
+        self.history: list[dict[str, Any]] = []
+        self.troubles: list[str] = []
+        self.restarts = 0
+        self.gone: set[int] = set()
+        """The workers that have no process any more."""
+        self.second_route = False
+
+    @property
+    def value(self) -> float:
+        return self.best.verdict.objective.value if self.best else -math.inf
+
+    @property
+    def bound(self) -> float:
+        """The best bound that no plan in hand contradicts."""
+        bound = self.proofs.best(self._floor)
+        if self._needs_confirming(bound):
+            bound = self.proofs.confirmed(self._floor, self.value, self.options.gap)
+        return max(bound, self.value)  # what is left between the two is rounding
+
+    def _needs_confirming(self, bound: float) -> bool:
+        if not settles(self.value, bound, self.options.gap):
+            return False
+        return bound == -math.inf or self._delicate
+
+    @cached_property
+    def _delicate(self) -> bool:
+        return delicate(self.program)
+
+    @property
+    def _floor(self) -> float:
+        return self.value - rounding(self.program, self.best.x) if self.best else -math.inf
+
+    @property
+    def warnings(self) -> list[str]:
+        dropped = (
+            f"a plan that holds is above what was proved while {prover.step} ({bound:,.2f} USD), "
+            "so that bound was dropped; the field's numbers may span more than the solvers resolve"
+            for prover, bound in self.proofs.refuted(self._floor)
+        )
+        return list(dict.fromkeys([*self.troubles, *dropped]))
+
+    def solve(self, pool: Pool) -> Plan:
+        if reasons := too_few_crews(self.program.roster, self.run["step"]):
+            raise InfeasibleError(*reasons)
+        interrupted = False
+        try:
+            if self.hint is not None and Examination.of_point(self.program, self.hint).verdict:
+                self.consider(self.hint, 0, "taking the earlier plan")
+            for number in self.stages:
+                pool.processes[number].send(self._assignment(number))
+            self._attend_until(self._may_stop, pool)
+            if self._needs_confirming(self.proofs.best(self._floor)):
+                self._confirm(pool)
+        except KeyboardInterrupt:
+            interrupted = self.run["interrupted"] = True
+        if self.best:
+            pool.stop()
+            budget = Budget(_MOST_CALMING, counts_work=bool(self.options.work))
+            self.best = without_circulation(postponed(self.best, budget.share(0.5)), budget)
+            return self._last_plan(self.best)
+        if self.bound == -math.inf:
+            raise InfeasibleError(*self._reasons(pool))
+        when = "before the run was stopped" if interrupted else "in the time given"
+        kind = StoppedError if interrupted else NoPlanError
+        raise kind("\n".join([f"no plan was found {when}; one may exist", *self.troubles]))
+
+    def _attend_until(self, done: Callable[[], bool], pool: Pool) -> None:
+        while self.stages and time.time() < self.deadline and not done():
+            self._attend(pool)
+
+    def _confirm(self, pool: Pool) -> None:
+        """Have one worker prove the same by another route."""
+        number = self._idle_worker(pool)
+        self.second_route, self.stages = True, {number: "confirming the proof"}
+        pool.processes[number].send(self._assignment(number))
+        self._attend_until(lambda: settles(self.value, self.bound, self.options.gap), pool)
+
+    def _idle_worker(self, pool: Pool) -> int:
+        """Stops all the others. The one that settled the field is mostly about to be free."""
+        patience = time.time() + _TICK
+        everyone = set(range(len(self.roles)))
+        self._attend_until(lambda: self.stages.keys() != everyone or time.time() > patience, pool)
+        idle = everyone - self.stages.keys() - self.gone
+        for number in everyone - {chosen := min(idle, default=0)}:
+            pool.processes[number].stop()
+        if not idle:
+            pool.replace(chosen)
+        self.gone |= everyone - {chosen}
+        with contextlib.suppress(queue.Empty):  # the last words of those that were stopped
+            while True:
+                pool.news.get_nowait()
+        self.stages = {}
+        return chosen
+
+    def _last_plan(self, best: Examination) -> Plan:
+        if not self.options.appraise:
+            return self.plan()
+        from shalewater.solver.diagnosis.appraisal import appraised  # HiGHS is slow to import
+
+        left = self.began + self.options.seconds - time.time()
+        budget = Budget(min(max(left, 1.0), 1.0 if "interrupted" in self.run else _MOST_APPRAISING))
+        if self.options.work:
+            budget = Budget(_MOST_APPRAISING, counts_work=True)
+        return self.plan(appraised(best, budget))
+
+    def _reasons(self, pool: Pool) -> list[str]:
+        """Ask a fresh worker why no plan exists. The verdict stands even if it cannot say."""
+        self.second_route, number = False, self._idle_worker(pool)
+        deadline = time.time() + min(max(self.deadline - time.time(), 2.0), _MOST_EXPLAINING)
+        job = replace(self._assignment(number), role="explain", deadline=deadline - 0.3)
+        pool.processes[number].send(replace(job, options=replace(self.options, work=None)))
+        with contextlib.suppress(queue.Empty, KeyboardInterrupt):
+            while True:
+                _, news, content = pool.news.get(timeout=max(deadline - time.time(), 0))
+                if news is News.NOTE and content[0] == "reasons":
+                    return list(content[1])
+        return []
+
+    def _may_stop(self) -> bool:
+        if (bound := self.proofs.best(self._floor)) == -math.inf:
+            return True
+        # Under a work budget, stopping at whichever worker is first would depend on the machine.
+        early = not self.options.work and self.options.method != "two-step"
+        return early and closed(self.value, bound, self.options.gap)
+
+    def _assignment(self, number: int) -> Assignment:
+        # Workers stop a little early, so that their last plan can still be checked and written.
+        deadline = self.deadline - min(0.02 * self.options.seconds, 1.0)
+        shared = self.best.x if self.best and not (self.options.work and self.restarts) else None
+        seed = 1000 * self.options.seed + number
+        if self.second_route:
+            program = self.program if self.best else eased(self.program)
+            options = replace(self.options, second_route=True, solver=None)
+            seed = 1000 * self.options.seed + MOST_WORKERS
+            return Assignment(program, options, "confirm", seed, deadline, self.hint, shared)
+        role = self.roles[number]
+        return Assignment(self.program, self.options, role, seed, deadline, self.hint, shared)
+
+    def _attend(self, pool: Pool) -> None:
+        try:
+            number, news, content = pool.news.get(timeout=_TICK)
+        except queue.Empty:
+            pass
+        else:
+            self._hear(pool, number, news, content)
+        if self.on_progress:
+            now, stages = time.time(), "; ".join(dict.fromkeys(self.stages.values()))
+            left = None if self.options.work else max(self.deadline - now, 0.0)
+            self.on_progress(
+                Progress(stages, now - self.began, left, *map(_finite, (self.value, self.bound)))
+            )
+
+    def _hear(self, pool: Pool, number: int, news: News, content: Any) -> None:
+        match news:
+            case News.STAGE:
+                self.stages[number] = content
+            case News.PLAN:
+                if self.consider(content, number, self.stages[number]) and not self.options.work:
+                    for other in self.stages.keys() - {number}:
+                        pool.processes[other].send(content)
+            case News.BOUND:
+                self.proofs.add(content)
+            case News.UNBOUNDED:
+                where = "; ".join(list(dict.fromkeys(label.node for label in content))[:3])
+                raise InputError(
+                    f"the value has no limit: {where} can earn more than it costs, without end; "
+                    "give the buyer, the source or an arc between them a capacity"
+                )
+            case News.NOTE:
+                self.run[content[0]] = content[1]
+            case News.TROUBLE:
+                self.troubles.append(content)
+            case News.DONE:
+                del self.stages[number]
+            case News.GONE if number in self.stages:
+                self.troubles.append(f"a worker stopped while {self.stages[number]} ({content})")
+                self.restarts += 1
+                if self.restarts > _MOST_RESTARTS:
+                    del self.stages[number]
+                    self.gone.add(number)
+                else:
+                    pool.replace(number).send(self._assignment(number))
+            case News.GONE:
+                self.gone.add(number)
+
+    def consider(self, x: Vector, finder: int, step: str) -> bool:
+        """Keep `x` if it holds and is the best yet. This is the only way a plan gets out."""
+        examination = Examination.of_point(self.program, x)
+        verdict = examination.verdict
+        if not verdict.holds:
+            self.troubles.append(f"a candidate was refused: {verdict.violations[0]}")
+            return False
+        # Ties go to the lower-numbered worker, whichever spoke first.
+        if (verdict.objective.value, -finder) <= (self.value, -self.finder):
+            return False
+        self.best, self.finder = examination, finder
+        seconds = round(time.time() - self.began, 2)
+        self.history.append({"seconds": seconds, "value": self.value, "step": step})
+        if self.on_plan:
+            self.on_plan(self.plan())
+        return True
+
+    def plan(self, appraisal: Appraisal | None = None) -> Plan:
+        assert self.best
+        bound = _finite(self.bound)
+        run = {
+            **self.run,
+            "seconds": round(time.time() - self.began, 2),
+            "history": self.history,
+            "bounds": [
+                {"bound": proof.bound, "step": proof.prover.step}
+                for proof in self.proofs.standing(self._floor)
+                if proof.bound >= self.bound - (self.value - self._floor)
+            ],
+            "warnings": self.warnings,
+        }
+        origin = replace(self.origin, run=run)
+        return assembled(self.best, origin, bound, self.options.gap, appraisal)
+
+
+def _finite(number: float) -> float | None:
+    return float(number) if math.isfinite(number) else None
