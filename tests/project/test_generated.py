@@ -2,17 +2,15 @@
 
 import json
 import runpy
-from pathlib import Path
 
 import pytest
 import yaml
 from jsonschema import Draft202012Validator
+from support import DATA, ROOT
 
 from shalewater.plugin import Unit
 from shalewater.plugin.registry import unit_types
 
-ROOT = Path(__file__).resolve().parent.parent
-DATA = ROOT / "tests" / "data"
 FIELDS = sorted([*DATA.rglob("*.yaml"), *(ROOT / "superstructures").glob("*.yaml")])
 PLANS = sorted((DATA / "plans").glob("*.json"))
 
