@@ -14,11 +14,12 @@ from shalewater.plan.past import until_of
 from shalewater.plan.plan import Plan, PlanSource, data_of, read_plan
 from shalewater.plan.transit import check_transit
 from shalewater.report.results import route_of
-from shalewater.solver.options import DEFAULT_GAP, Options
-from shalewater.studies import replan_page
+from shalewater.solver.options import DEFAULT_GAP
 from shalewater.studies.actuals import amended
+from shalewater.studies.conduct import Conduct, Folder, Watcher
+from shalewater.studies.pages import replan as page
 from shalewater.studies.run import decisions
-from shalewater.studies.runner import Folder, Runner, Watcher, about, opened, run_on
+from shalewater.studies.runner import Runner, about, opened, run_on
 from shalewater.studies.study import Study, finished
 
 
@@ -42,14 +43,15 @@ def replan(
     What came before is as `plan` had it, but for the `actuals`: a YAML file or a dict. The new
     plan, `plans["new"]`, covers the whole horizon, so its value can be set against the old one's.
     """
+    conduct = Conduct(time_limit, work, gap, seed, workers, scheduler, out, progress)
     field, old = opened(field), data_of(read_plan(plan))
-    options = Options("auto", time_limit, gap, seed, workers, work)
+    options = conduct.only_run()
     horizon = network_of(field).document.horizon
     calendar = scalars.Calendar.of({"step": horizon.step, "start": horizon.start})
     until = _first(period, horizon.periods, calendar) - 1
     if until < until_of(old):
         raise InputError(f"the plan takes periods 1 to {until_of(old)} as past; start after that")
-    runner, program = Runner(out, 1, scheduler, progress), api.compiled(field, {})[1]
+    runner, program = Runner(conduct), api.compiled(field, {})[1]
     # Only a plan that `solve` wrote is sure to name its ports in full.
     arcs, flows = set(program.arcs), old["flows"] if "series" in old else []
     lost = [row for row in flows if route_of(row) not in arcs]
@@ -67,7 +69,7 @@ def replan(
         if outcome.status == "infeasible":
             raise InfeasibleError(*outcome.reasons)
         raise (InputError if outcome.status == "failed" else NoPlanError)(outcome.reason)
-    study = replan_page.study(field, old, Plan(outcome.plan), outcome, lost)
+    study = page.study(field, old, Plan(outcome.plan), outcome, lost)
     finished(study, runner.out)
     if runner.out is not None:
         study.plans["new"].report().save(runner.out / "new")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -25,10 +24,8 @@ from shalewater.solver.options import Options, cores
 from shalewater.solver.progress import Progress
 from shalewater.studies import executors
 from shalewater.studies.code import identities
+from shalewater.studies.conduct import Conduct
 from shalewater.studies.run import NOT_RUN, Outcome, Run, decisions
-
-Folder = str | os.PathLike[str] | None
-Watcher = Callable[[Progress], object] | None
 
 RUNS_FORMAT = 1
 _MOST_SHARED = 24
@@ -52,14 +49,6 @@ def about(plan: Mapping[str, Any], field: Superstructure, name: str = "") -> Ite
         raise type(error)(*named, *hint) from error
 
 
-def each_run(
-    time_limit: float | None, work: float | None, usual_work: float, **more: Any
-) -> Options:
-    """By default a budget in work, under which the table is the same on every machine."""
-    work = usual_work if time_limit is None and work is None else work
-    return Options(time_limit=time_limit, work=work, workers=1, appraise=False, **more)
-
-
 def run_on(field: Superstructure, options: Options, **more: Any) -> Run:
     flat = network_of(field).flat
     document = {k: v for k, v in field.to_dict().items() if k not in ("scenarios", "uncertainty")}
@@ -70,14 +59,13 @@ def run_on(field: Superstructure, options: Options, **more: Any) -> Run:
 
 
 class Runner:
-    def __init__(
-        self, out: Folder, workers: int | None, scheduler: str | None, progress: Watcher
-    ) -> None:
-        Options(workers=workers)  # refuses a count that makes no sense
-        self.out = None if out is None else Path(out)
+    def __init__(self, conduct: Conduct) -> None:
+        Options(workers=conduct.workers)  # refuses a count that makes no sense
+        self.out = None if conduct.out is None else Path(conduct.out)
         if self.out is not None:
             files.check_writable(self.out)
-        self._workers, self._scheduler, self._progress = workers or cores(), scheduler, progress
+        self._workers = conduct.workers or cores()
+        self._scheduler, self._progress = conduct.scheduler, conduct.progress
         self._began, self._stack = time.time(), ExitStack()
         self._known: dict[str, Outcome] = {}
         self._read_plans: set[str] = set()

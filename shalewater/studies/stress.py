@@ -14,14 +14,16 @@ from shalewater.network.superstructure import Superstructure
 from shalewater.plan.past import until_of, with_its_schedule
 from shalewater.plan.plan import Plan, PlanSource, data_of, named_plans
 from shalewater.solver.options import DEFAULT_GAP
-from shalewater.studies import stress_page
+from shalewater.studies.conduct import Conduct, Folder, Watcher
 from shalewater.studies.futures import Futures
 from shalewater.studies.grid import MOST_RUNS
+from shalewater.studies.pages import stress as page
 from shalewater.studies.run import as_given, decisions
-from shalewater.studies.runner import Folder, Runner, Watcher, about, each_run, opened, run_on
+from shalewater.studies.runner import Runner, about, opened, run_on
 from shalewater.studies.study import Study, finished
 
-USUAL_WORK = 0.5
+_WATER_WORK = 0.5
+"""The usual budget for a future, in which only the water is planned."""
 
 
 def stress(
@@ -42,10 +44,11 @@ def stress(
 
     `plans` is one plan, a list, or a mapping by name. All meet the same futures, which `seed` sets.
     """
+    conduct = Conduct(time_limit, work, gap, seed, workers, scheduler, out, progress)
     if futures not in range(1, MOST_RUNS + 1):
         raise InputError(f"the futures must number from 1 to {MOST_RUNS:,}, not {futures}")
     field = opened(field)
-    source, runner = Futures(field, seed), Runner(out, workers, scheduler, progress)
+    source, runner = Futures(field, seed), Runner(conduct)
     if isinstance(plans, Plan | str | os.PathLike) or (
         isinstance(plans, Mapping) and isinstance(plans.get("schedule"), list)
     ):
@@ -58,7 +61,8 @@ def stress(
             with_its_schedule(api.compiled(field, plan)[1], plan)
     if len({until_of(plan) for plan in given.values()}) > 1:
         raise InputError("the plans have different pasts, so no future would be the same for all")
-    options = each_run(time_limit, work, USUAL_WORK, gap=gap, water_only=True)
+    # The seed sets the futures, and not the search in each.
+    options = replace(conduct.each_run(_WATER_WORK), seed=0, water_only=True)
     base = run_on(field, options, keep_plan=False)
     drawn = [source.draw(number, base.document) for number in range(1, futures + 1)]
     held = [
@@ -67,7 +71,7 @@ def stress(
         for rows in [decisions(plan)]
     ]
     runs = [replace(run, document=document) for document, _ in drawn for run in held]
-    trials = stress_page.Trials(list(given), list(source.inputs), [means for _, means in drawn])
+    trials = page.Trials(list(given), list(source.inputs), [means for _, means in drawn])
     with runner:
         outcomes = runner.map("futures", runs, trials.table)
-    return finished(stress_page.study(field, trials, outcomes, seed), runner.out)
+    return finished(page.study(field, trials, outcomes, seed), runner.out)

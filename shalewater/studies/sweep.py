@@ -13,14 +13,13 @@ from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import PlanSource, data_of, read_plan
 from shalewater.solver.options import DEFAULT_GAP
-from shalewater.studies import sweep_page
 from shalewater.studies.break_even import BreakEvens
+from shalewater.studies.conduct import Conduct, Folder, Watcher
 from shalewater.studies.grid import Grid
+from shalewater.studies.pages import sweep as page
 from shalewater.studies.run import Outcome, Run, decisions
-from shalewater.studies.runner import Folder, Runner, Watcher, each_run, opened, run_on
+from shalewater.studies.runner import Runner, opened, run_on
 from shalewater.studies.study import Study, finished
-
-USUAL_WORK = 20.0
 
 
 def sweep(
@@ -46,7 +45,8 @@ def sweep(
     With `tornado`, each path varies alone from the field as it stands. `break_even` names nodes,
     or a type, whose entry into the plan is narrowed down by further solves.
     """
-    grid, options = Grid(vary, tornado), each_run(time_limit, work, USUAL_WORK, gap=gap, seed=seed)
+    conduct = Conduct(time_limit, work, gap, seed, workers, scheduler, out, progress)
+    grid, options = Grid(vary, tornado), conduct.each_run()
     field = opened(field) if isinstance(field, Model) else field
     source = field.to_dict() if isinstance(field, Superstructure) else field
     earlier = [] if start_from is None else [data_of(read_plan(start_from))]
@@ -67,7 +67,7 @@ def sweep(
         except InputError as error:
             return Outcome("invalid", str(error).splitlines())
 
-    runner = Runner(out, workers, scheduler, progress)
+    runner = Runner(conduct)
     for plan in earlier:
         runner.spare(plan)
     runs = [run_at(grid.changes(point)) for point in grid.points]
@@ -77,7 +77,7 @@ def sweep(
             load_at(grid.changes(grid.points[varied[0]]))
     entries = BreakEvens(grid, run_at, runner, break_even, runs)
     with runner:
-        outcomes = runner.map("solving", runs, lambda found: sweep_page.table(grid, found))
+        outcomes = runner.map("solving", runs, lambda found: page.table(grid, found))
         outcomes = runner.share(runs, outcomes, lambda a, b: math.dist(*map(grid.position, (a, b))))
         found = entries.find(outcomes)
-    return finished(sweep_page.study(fields[0], grid, outcomes, found, break_even), runner.out)
+    return finished(page.study(fields[0], grid, outcomes, found, break_even), runner.out)

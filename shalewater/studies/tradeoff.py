@@ -12,12 +12,12 @@ from shalewater.errors import InfeasibleError, InputError, NoPlanError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import DEFAULT_GAP
-from shalewater.studies import tradeoff_page
 from shalewater.studies.aims import BURDENS, PROFIT, aim_of, own_burden
+from shalewater.studies.conduct import Conduct, Folder, Watcher
+from shalewater.studies.pages import tradeoff as page
 from shalewater.studies.run import Outcome, Run, decisions
-from shalewater.studies.runner import Folder, Runner, Watcher, each_run, opened, run_on
+from shalewater.studies.runner import Runner, opened, run_on
 from shalewater.studies.study import Study, finished
-from shalewater.studies.sweep import USUAL_WORK
 
 _SAME = 0.05
 """In USD, m³ or km: plans that differ by less are one point."""
@@ -43,6 +43,7 @@ def tradeoff(
     The limits run from the burden of the most profitable plan to the least that any plan has.
     Plans that another beats on both counts are left out.
     """
+    conduct = Conduct(time_limit, work, gap, seed, workers, scheduler, out, progress)
     if points not in range(2, 201):
         raise InputError(f"a front needs from 2 to 200 points, not {points}")
     field = opened(field)
@@ -51,7 +52,7 @@ def tradeoff(
         network.truck_load(a) and a.route.distance for a in network.arcs
     ):
         raise InputError("no arc has both trucks and a distance, so there are no truck-km to save")
-    base = run_on(field, each_run(time_limit, work, USUAL_WORK, gap=gap, seed=seed), aim=PROFIT)
+    base = run_on(field, conduct.each_run(), aim=PROFIT)
     if not (burden := BURDENS.get(against)):
         burden = own_burden(api.compiled(field, {})[1], against)[0]
         base, against = replace(base, burden=against), aim_of(against)
@@ -61,7 +62,7 @@ def tradeoff(
             run, starts=[decisions(each.plan) for each in earlier if each.plan], **changes
         )
 
-    with Runner(out, workers, scheduler, progress) as runner:
+    with Runner(conduct) as runner:
         ends = runner.map("finding the two ends", [base, replace(base, aim=against)])
         _check(ends)
         most, least = (
@@ -90,9 +91,7 @@ def tradeoff(
     limits = [None, *(-floor - 1e-3 for floor in floors)]
     rows = [(limits[index], outcomes[index]) for index in _undominated(outcomes, against)]
     rows += [(limit, each) for limit, each in zip(limits, outcomes, strict=True) if not each.plan]
-    return finished(
-        tradeoff_page.study(field, against, burden, rows, len(outcomes), ends[1]), runner.out
-    )
+    return finished(page.study(field, against, burden, rows, len(outcomes), ends[1]), runner.out)
 
 
 def _check(ends: Sequence[Outcome]) -> None:

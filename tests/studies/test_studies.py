@@ -8,9 +8,10 @@ import pytest
 from support import ONE_WELL, plant_or_well
 
 import shalewater
+from shalewater.studies.conduct import Conduct
 from shalewater.studies.futures import Futures
 from shalewater.studies.run import Outcome
-from shalewater.studies.runner import Runner, each_run, run_on
+from shalewater.studies.runner import Runner, run_on
 
 
 def test_a_grid_has_a_row_for_each_run_however_it_ends(cli, browse, tmp_path):
@@ -87,8 +88,9 @@ def test_a_run_takes_up_another_s_better_plan():
     early = shalewater.load(ONE_WELL, overrides={"nodes.pad.wells.well1.start": 1})
     poor = shalewater.solve(early, workers=1)
     found = [Outcome("feasible", value=each.value, plan=each.to_dict()) for each in (poor, best)]
-    with Runner(None, 1, None, None) as runner:
-        shared = runner.share([run_on(field, each_run(None, 1, 1))] * 2, found, lambda *_: 0)
+    conduct = Conduct(work=1, workers=1)
+    with Runner(conduct) as runner:
+        shared = runner.share([run_on(field, conduct.each_run())] * 2, found, lambda *_: 0)
     assert poor.value < best.value
     assert [each.value for each in shared] == pytest.approx([best.value] * 2)
 

@@ -1,28 +1,25 @@
-"""A stress test's statistics, tables and page."""
+"""A stress test's tables and page."""
 
 from __future__ import annotations
 
-import math
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from shalewater.errors import counted
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.report import plot, worth
 from shalewater.report.measures import figure
 from shalewater.report.page import Card, Chart, Column, Page, Table
-from shalewater.studies.prices_page import unvaried_prices
+from shalewater.studies.pages.parts import title_of, troubles, with_totals
+from shalewater.studies.pages.prices import unvaried_prices
+from shalewater.studies.risk import ByPlan, ranks_by, statistics_of, values_of, worst_tenth
 from shalewater.studies.run import Outcome
-from shalewater.studies.study import Study, title_of, troubles, with_totals
+from shalewater.studies.study import Study
 
 _AMOUNT = re.compile(r" (falls short|is missed) by .*", re.DOTALL)
-
-ByPlan = dict[str, Sequence[Outcome]]
 
 
 class Trials(NamedTuple):
@@ -62,51 +59,19 @@ def study(field: Superstructure, trials: Trials, outcomes: Sequence[Outcome], se
     return Study(page, [trials.table(outcomes), summary, shortfalls], {})
 
 
-def _values(outcomes: Sequence[Outcome]) -> list[float]:
-    return sorted(each.value for each in outcomes if each.value is not None)
-
-
-def _worst_tenth(values: Sequence[float]) -> float:
-    return fmean(sorted(values)[: math.ceil(len(values) / 10)])
-
-
-def _statistics(outcomes: Sequence[Outcome]) -> list[float | None]:
-    """P10, P50, P90, the mean, and the mean of the worst tenth."""
-    if not (values := _values(outcomes)):
-        return [None] * 5
-    return [*np.percentile(values, [10, 50, 90]).tolist(), fmean(values), _worst_tenth(values)]
-
-
-def _ranks(plans: ByPlan, measure: Callable[[Sequence[float]], float]) -> dict[str, int]:
-    """To have no plan is worse than any value. Then come the futures in which all have one."""
-    shared = [
-        all(each.value is not None for each in future)
-        for future in zip(*plans.values(), strict=True)
-    ]
-    merits = {}
-    for name, outcomes in plans.items():
-        values = _values(
-            [each for each, kept in zip(outcomes, shared, strict=True) if kept] or outcomes
-        )
-        merits[name] = (len(_values(outcomes)), round(measure(values), 2) if values else 0.0)
-    return {
-        name: 1 + sum(other > merit for other in merits.values()) for name, merit in merits.items()
-    }
-
-
 def _summary(plans: ByPlan) -> Table:
-    ranks = [_ranks(plans, fmean), _ranks(plans, _worst_tenth)] if len(plans) > 1 else []
+    ranks = [ranks_by(plans, fmean), ranks_by(plans, worst_tenth)] if len(plans) > 1 else []
     rows = []
     for name, outcomes in plans.items():
         none = sum(each.status == "infeasible" for each in outcomes)
-        unknown = len(outcomes) - none - len(_values(outcomes))
+        unknown = len(outcomes) - none - len(values_of(outcomes))
         rows.append(
             (
                 name,
                 len(outcomes),
                 none,
                 unknown,
-                *_statistics(outcomes),
+                *statistics_of(outcomes),
                 *(each[name] for each in ranks),
             )
         )
@@ -147,7 +112,7 @@ def _cards(outcomes: Sequence[Outcome]) -> list[Card]:
     return [
         *(
             Card(name.lower(), name, "–" if value is None else figure(value), "USD", note)
-            for (name, note), value in zip(notes.items(), _statistics(outcomes), strict=False)
+            for (name, note), value in zip(notes.items(), statistics_of(outcomes), strict=False)
         ),
         Card(
             "no_plan",
@@ -167,11 +132,11 @@ def _findings(plans: ByPlan) -> list[str]:
     if len(plans) == 1:
         return [told]
     mean, worst = (
-        " and ".join(name for name, rank in _ranks(plans, measure).items() if rank == 1)
-        for measure in (fmean, _worst_tenth)
+        " and ".join(name for name, rank in ranks_by(plans, measure).items() if rank == 1)
+        for measure in (fmean, worst_tenth)
     )
     ranked = f"First by mean: {mean}. First by worst tenth: {worst}."
-    if len({len(_values(outcomes)) for outcomes in plans.values()}) > 1:
+    if len({len(values_of(outcomes)) for outcomes in plans.values()}) > 1:
         ranked += " A schedule that has a plan in more futures ranks higher, whatever its value."
     return [ranked, told]
 
@@ -186,7 +151,7 @@ def _spread(plans: ByPlan) -> Chart | None:
             "line": plot.stroke(index, shape="hv"),
         }
         for index, (name, outcomes) in enumerate(plans.items())
-        if (values := _values(outcomes))
+        if (values := values_of(outcomes))
     ]
     up = plot.titled("Futures worth less", ticksuffix="%", tickvals=[0, 10, 50, 90, 100])
     layout = {"height": 380, "xaxis": plot.titled("Value (USD)"), "yaxis": up}
@@ -199,7 +164,7 @@ def _spread(plans: ByPlan) -> Chart | None:
 
 def _drivers(trials: Trials, plan: tuple[str, Sequence[Outcome]]) -> Chart | None:
     name, outcomes = plan
-    if not (values := _values(outcomes)):
+    if not (values := values_of(outcomes)):
         return None
     panels = plot.Panels(len(trials.inputs), min(len(trials.inputs), 3), "", range(0), 240)
     foot = values[0] - 0.1 * (values[-1] - values[0])

@@ -15,9 +15,10 @@ from shalewater.report.measures import figure, pretty
 from shalewater.report.page import Chart, Column, Page, Table
 from shalewater.studies.break_even import BreakEven
 from shalewater.studies.grid import Grid, shown
-from shalewater.studies.prices_page import unvaried_prices
+from shalewater.studies.pages.parts import title_of, troubles, with_totals
+from shalewater.studies.pages.prices import unvaried_prices
 from shalewater.studies.run import Outcome
-from shalewater.studies.study import Study, title_of, troubles, with_totals
+from shalewater.studies.study import Study
 
 _WATER = ("fresh water drawn", "reused", "desalinated", "beneficial reuse", "disposed")
 

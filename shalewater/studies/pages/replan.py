@@ -16,8 +16,9 @@ from shalewater.report.jobs import listed
 from shalewater.report.measures import figure, money
 from shalewater.report.page import Card, Chart, Column, Page, Table
 from shalewater.report.results import Results, Row, label_of
+from shalewater.studies.pages.parts import title_of
 from shalewater.studies.run import Outcome
-from shalewater.studies.study import Study, title_of
+from shalewater.studies.study import Study
 
 Change = tuple[str, str, str, Any, Any, str]
 """Its kind, where, what, the old value and the new, and their unit."""

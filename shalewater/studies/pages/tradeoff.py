@@ -12,8 +12,9 @@ from shalewater.report import plot, worth
 from shalewater.report.measures import conversion, figure, money, pretty
 from shalewater.report.page import Chart, Column, Page
 from shalewater.studies.aims import PROFIT, Burden
+from shalewater.studies.pages.parts import title_of, troubles, with_totals
 from shalewater.studies.run import Outcome
-from shalewater.studies.study import Study, title_of, troubles, with_totals
+from shalewater.studies.study import Study
 
 
 def study(
