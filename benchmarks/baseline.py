@@ -1,4 +1,4 @@
-"""One method with no starting plan, which the command line does not offer. `methods.py` runs it."""
+"""One method with no starting plan, which the command line does not offer."""
 
 from __future__ import annotations
 
@@ -9,27 +9,24 @@ import time
 
 def main() -> None:
     began = time.time()  # before the imports, as the command counts it
-    from harness import FIELDS
-
     from shalewater.api import load, solve_with
-    from shalewater.errors import NoPlanError
+    from shalewater.errors import InfeasibleError, NoPlanError
     from shalewater.solver.options import Options
 
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("field", choices=FIELDS)
     parser.add_argument("method", choices=["two-step", "global"])
-    parser.add_argument("seconds", type=float)
-    parser.add_argument("out")
-    arguments = parser.parse_args()
-    field = FIELDS[arguments.field]
-    options = Options(arguments.method, arguments.seconds, starting_plan=False)
+    parser.add_argument("file")
+    parser.add_argument("--scenario")
+    parser.add_argument("--time-limit", type=float, required=True)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--out", required=True)
+    given = parser.parse_args()
+    options = Options(given.method, given.time_limit, seed=given.seed, starting_plan=False)
     try:
-        solve_with(
-            load(field.path, scenario=field.scenario), options, began=began, out=arguments.out
-        )
-    except NoPlanError as error:
+        solve_with(load(given.file, scenario=given.scenario), options, began=began, out=given.out)
+    except (InfeasibleError, NoPlanError) as error:
         print(error, file=sys.stderr)
-        sys.exit(4)
+        sys.exit(3 if isinstance(error, InfeasibleError) else 4)
 
 
 if __name__ == "__main__":

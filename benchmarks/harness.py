@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import compileall
 import contextlib
+import io
 import json
 import os
 import platform
@@ -11,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -21,7 +24,7 @@ import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
 MARCELLUS = ROOT / "tests" / "data" / "fields" / "marcellus.yaml"
-SHALEWATER = [sys.executable, "-m", "shalewater"]
+SHALEWATER = [sys.executable, "-P", "-m", "shalewater"]
 
 Record = dict[str, Any]
 
@@ -31,18 +34,24 @@ class Field:
     title: str
     path: Path
     scenario: str | None
-    best_known: float
-    """In USD: a plan that holds, found by a prototype in 1 to 20 minutes, not proved optimal."""
+    best_known: float | None
+    """In USD: the best plan that is known to hold. It need not be optimal."""
+
+
+def _synthetic(name: str, best_known: float) -> Field:
+    return Field(name, ROOT / "benchmarks" / "fields" / f"{name}.yaml", None, best_known)
 
 
 FIELDS = {
-    "case1": Field("Marcellus, case 1", MARCELLUS, "case1", 1_649_474),
+    "case1": Field("Marcellus, case 1", MARCELLUS, "case1", 1_650_254),
     "case2": Field("Marcellus, case 2", MARCELLUS, "case2", -15_596_788),
-    "case3": Field("Marcellus, case 3", MARCELLUS, "case3", 911_512),
-    "case4": Field("Marcellus, case 4", MARCELLUS, "case4", 1_539_639),
-    "case5": Field("Marcellus, case 5", MARCELLUS, "case5", 527_454),
-    "field60": Field("field60", ROOT / "benchmarks/fields/field60.yaml", None, 5_163_791),
-    "field200": Field("field200", ROOT / "benchmarks/fields/field200.yaml", None, 13_078_511),
+    "case3": Field("Marcellus, case 3", MARCELLUS, "case3", 914_218),
+    "case4": Field("Marcellus, case 4", MARCELLUS, "case4", 1_541_040),
+    "case5": Field("Marcellus, case 5", MARCELLUS, "case5", 528_040),
+    "field60": _synthetic("field60", 5_349_070),
+    "field200": _synthetic("field200", 14_803_317),
+    "field200_pinned": _synthetic("field200_pinned", 14_680_640),
+    "field200_windows": _synthetic("field200_windows", 14_680_640),
 }
 
 
@@ -67,11 +76,16 @@ def parser_for(description: str | None, names: Iterable[str]) -> argparse.Argume
     return parser
 
 
-def measure(command: Sequence[object]) -> Record:
+def measure(command: Sequence[object], source: Path = ROOT) -> Record:
     """Run a command. Its memory is the peak of its process tree's summed resident sizes."""
     began, peak = time.perf_counter(), 0
     with tempfile.TemporaryFile() as errors:
-        child = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=errors)
+        child = subprocess.Popen(
+            list(map(str, command)),
+            stdout=subprocess.DEVNULL,
+            stderr=errors,
+            env={**os.environ, "PYTHONPATH": str(source)},
+        )
         try:
             root = psutil.Process(child.pid)
             while child.poll() is None:
@@ -91,11 +105,11 @@ def measure(command: Sequence[object]) -> Record:
     return {"exit_code": child.returncode, "wall": wall, "megabytes": peak / 1e6, "log": last_words}
 
 
-def measure_solve(command: Sequence[object], out: Path) -> Record:
+def measure_solve(command: Sequence[object], out: Path, source: Path = ROOT) -> Record:
     """As `measure`, with the figures of the plan that the command leaves in `out`, if any."""
     path = out / "plan.json"
     path.unlink(missing_ok=True)
-    record: Record = measure(command) | {"value": None, "bound": None, "history": []}
+    record: Record = measure(command, source) | {"value": None, "bound": None, "history": []}
     if path.exists():
         plan = json.loads(path.read_text("utf-8"))
         record |= {"value": plan["objective"]["value"], "bound": plan["bound"]}
@@ -103,10 +117,53 @@ def measure_solve(command: Sequence[object], out: Path) -> Record:
     return record
 
 
-def solve(field: Field, seconds: float, seed: int, out: Path) -> Record:
+def solve(
+    field: Field,
+    seconds: float,
+    seed: int,
+    out: Path,
+    workers: int | None = None,
+    source: Path = ROOT,
+) -> Record:
+    """The `solve` command of the package in `source`."""
+    options = _arguments(field, seconds, seed, out) + (["--workers", workers] if workers else [])
+    return measure_solve([*SHALEWATER, "solve", *options], out, source)
+
+
+def solve_unaided(method: str, field: Field, seconds: float, seed: int, out: Path) -> Record:
+    script = Path(__file__).with_name("baseline.py")
+    return measure_solve(
+        [sys.executable, script, method, *_arguments(field, seconds, seed, out)], out
+    )
+
+
+def _arguments(field: Field, seconds: float, seed: int, out: Path) -> list[object]:
     scenario = ["--scenario", field.scenario] if field.scenario else []
-    options = ["--time-limit", seconds, "--seed", seed, "--out", out]
-    return measure_solve([*SHALEWATER, "solve", field.path, *scenario, *options], out)
+    return [field.path, *scenario, "--time-limit", seconds, "--seed", seed, "--out", out]
+
+
+def unpack(commit: str, folder: Path) -> str:
+    """Put the package as it was at `commit` into `folder`, and give the commit's short name."""
+
+    def git(*arguments: str) -> bytes:
+        done = subprocess.run(["git", *arguments], cwd=ROOT, stdout=subprocess.PIPE)
+        if done.returncode:
+            sys.exit(f"git cannot give the package at {commit}; its message is above.")
+        return done.stdout
+
+    name = git("rev-parse", "--short", "--verify", f"{commit}^{{commit}}").decode().strip()
+    with zipfile.ZipFile(io.BytesIO(git("archive", "--format=zip", name, "shalewater"))) as files:
+        files.extractall(folder)
+    compileall.compile_dir(folder, quiet=1)  # or its first run would pay for this
+    return name
+
+
+def failure(run: Record) -> str | None:
+    """Why a solve left no plan."""
+    if run["value"] is not None:
+        return None
+    causes = {2: "refuses the field", 3: "says that no plan exists", 4: "finds no plan"}
+    return causes.get(run["exit_code"], f"fails with exit code {run['exit_code']}")
 
 
 def store(folder: Path, name: str, record: Record) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -26,8 +25,7 @@ NOTE = (
 
 def compare(name: str, seconds: float, folder: Path) -> Record:
     def baseline(method: str) -> Record:
-        script, out = Path(__file__).with_name("baseline.py"), folder / f"{name}-{method}"
-        return harness.measure_solve([sys.executable, script, name, method, seconds, out], out)
+        return harness.solve_unaided(method, FIELDS[name], seconds, 0, folder / f"{name}-{method}")
 
     runs = {"auto": harness.solve(FIELDS[name], seconds, 0, folder / f"{name}-auto")}
     baselines = ["two-step", "global"]
@@ -37,9 +35,7 @@ def compare(name: str, seconds: float, folder: Path) -> Record:
 
 
 def outcome(run: Record) -> str:
-    if run["value"] is not None:
-        return figure(run["value"])
-    return "no plan" if run["exit_code"] == 4 else f"failed with exit code {run['exit_code']}"
+    return harness.failure(run) or figure(run["value"])
 
 
 def rows(name: str, record: Record) -> list[dict[str, str]]:
@@ -77,8 +73,11 @@ def plot(records: dict[str, Record], path: Path) -> None:
                 markevery=[0] if times else None,
                 label=f"{title}: {outcome(run)}",
             )
-        known = f"best known before: {figure(field.best_known)}"
-        axes.axhline(field.best_known / 1e6, color="0.4", linestyle=":", linewidth=1, label=known)
+        if field.best_known is not None:
+            known = f"best known: {figure(field.best_known)}"
+            axes.axhline(
+                field.best_known / 1e6, color="0.4", linestyle=":", linewidth=1, label=known
+            )
         axes.set(title=field.title, xlabel="Seconds", ylabel="Value, million USD", xlim=(0, end))
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(color="0.92")
