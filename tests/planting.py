@@ -31,6 +31,7 @@ from shalewater.solver.options import Options
 WITH_WELLS = 4  # one field in so many
 FIRST_WITH_ARC_KEYS = 1000  # from this seed on, also delays, least flows and least concentrations
 FIRST_WITH_LIMITS = 2000  # and from this one, contracts, permits and a neighbour
+FIRST_WITH_ORDERS = 3000  # and from this one, hoses, lead times and chosen orders
 MARGINS = [1e-7, 1e-5, 1e-3, 1e-2]  # by which a limit is above what the plan has
 WORK = 0.3  # for each prover
 EXACT = 1e-6  # m³; a plan that leans on the tolerances of `verify` would prove nothing
@@ -70,7 +71,8 @@ def channel_for(program, tell=lambda *_: None, *, second_route=False):
 def plant(seed):
     """A field with limits just above its plan's concentrations, its program, and that plan."""
     arc_keys, limits = seed >= FIRST_WITH_ARC_KEYS, seed >= FIRST_WITH_LIMITS
-    document = delicate_field(seed, wells=seed % WITH_WELLS == 0, arc_keys=arc_keys, limits=limits)
+    wells, orders = seed % WITH_WELLS == 0, seed >= FIRST_WITH_ORDERS
+    document = delicate_field(seed, wells=wells, arc_keys=arc_keys, orders=orders, limits=limits)
     channel = channel_for(program := compiled(document))
     bounder = Bounder(channel, envelopes=False)
     bounder.branch(channel.budget)
