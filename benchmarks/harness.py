@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import compileall
 import contextlib
 import io
 import json
@@ -154,7 +153,6 @@ def unpack(commit: str, folder: Path) -> str:
     name = git("rev-parse", "--short", "--verify", f"{commit}^{{commit}}").decode().strip()
     with zipfile.ZipFile(io.BytesIO(git("archive", "--format=zip", name, "shalewater"))) as files:
         files.extractall(folder)
-    compileall.compile_dir(folder, quiet=1)  # or its first run would pay for this
     return name
 
 

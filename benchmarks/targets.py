@@ -6,6 +6,7 @@ One solve runs at a time. The whole table takes up to four hours, so run it in p
 from __future__ import annotations
 
 import argparse
+import compileall
 import math
 import sys
 import tempfile
@@ -135,6 +136,8 @@ def main() -> None:
         versions = {OURS: harness.ROOT}
         if wanted and not arguments.alone:
             versions[harness.unpack(arguments.against, Path(folder))] = Path(folder)
+        for source in versions.values():  # so that no version pays for this on the clock
+            compileall.compile_dir(source / "shalewater", quiet=1)
         for name in at_hand:
             if name in wanted:
                 run_row(name, targets[name], versions, arguments)
