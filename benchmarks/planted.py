@@ -11,7 +11,16 @@ from harness import ROOT, hardware, print_table
 
 sys.path.append(str(ROOT / "tests"))
 
-from planting import PROVERS, trial
+from planting import PROVERS, Trial, trial
+
+
+def attempt(seed: int) -> Trial | None:
+    """None after an error, which must not cost the rest of an hour's run."""
+    try:
+        return trial(seed)
+    except Exception as error:
+        print(f"seed {seed}: {error!r}", flush=True)
+        return None
 
 
 def main() -> None:
@@ -21,11 +30,14 @@ def main() -> None:
     parser.add_argument("--workers", type=int, help="processes; all cores unless given")
     arguments = parser.parse_args()
     claims, tight, doubted, false = (Counter[str]() for _ in range(4))
-    planted, seed = 0, arguments.first
+    planted, errors, seed = 0, 0, arguments.first
     with ProcessPoolExecutor(arguments.workers) as pool:
         while (wanted := min(arguments.fields - planted, 200)) > 0:
             seeds = range(seed, seed := seed + wanted)
-            for number, found in zip(seeds, pool.map(trial, seeds), strict=True):
+            for number, found in zip(seeds, pool.map(attempt, seeds), strict=True):
+                if found is None:
+                    errors += 1
+                    continue
                 planted += found.value is not None
                 claims.update(list(found.bounds))
                 tight.update(found.tight_claims)
@@ -49,7 +61,7 @@ def main() -> None:
     print(
         f"{planted:,} fields, from seeds {arguments.first} to {seed - 1}. Hardware: {hardware()}."
     )
-    sys.exit(bool(false))
+    sys.exit(bool(false or errors))
 
 
 if __name__ == "__main__":

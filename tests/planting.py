@@ -33,6 +33,7 @@ FIRST_WITH_ARC_KEYS = 1000  # from this seed on, also delays, least flows and le
 FIRST_WITH_LIMITS = 2000  # and from this one, contracts, permits and a neighbour
 FIRST_WITH_ORDERS = 3000  # and from this one, hoses, lead times and chosen orders
 MARGINS = [1e-7, 1e-5, 1e-3, 1e-2]  # by which a limit is above what the plan has
+TRAPPED = 1e11  # mg/L, of a solute with no way out of a loop; no file may state such a limit
 WORK = 0.3  # for each prover
 EXACT = 1e-6  # m³; a plan that leans on the tolerances of `verify` would prove nothing
 
@@ -81,6 +82,8 @@ def plant(seed):
     if channel.point is None:
         return None
     plan = Examination.of_point(program, channel.point).described()
+    if any(c > TRAPPED for row in plan["flows"] for c in row["quality"].values()):
+        return None
     document = tightened(
         document, plan, Random(seed), Random(f"floors {seed}") if arc_keys else None
     )

@@ -22,6 +22,9 @@ Row = dict[str, Any]
 Route = tuple[str, str, str | None]
 """An arc's two ports, and its mode."""
 
+_PURE_SOLUTE = 1_000_000
+"""In mg/L: as much solute as water."""
+
 KINDS = {"revenue": "Revenue", "cost": "Cost", "eco_cost": "Eco-cost", "social": "Social"}
 PROFITS = {
     "sustainability_profit": "Sustainability profit",
@@ -163,7 +166,7 @@ class Results:
         )
         empty = "No well is fractured: the plan leaves out every well of the field."
         idle = self.has_wells and not self.schedule
-        return [edited] * self.edited + [empty] * idle + self.dumps
+        return [edited] * self.edited + [empty] * idle + self.dumps + self.build_ups
 
     @property
     def has_wells(self) -> bool:
@@ -270,6 +273,21 @@ class Results:
                 "true cost, or give the node a capacity."
             )
         return told
+
+    @cached_property
+    def build_ups(self) -> list[str]:
+        """A warning for each solute that gathers where it has no way out, as in a closed loop."""
+        outlets: dict[str, dict[str, None]] = defaultdict(dict)
+        for row in self.data["flows"]:
+            for solute, concentration in row.get("quality", {}).items():
+                if concentration > _PURE_SOLUTE:
+                    outlets[solute][row["from"]] = None
+        return [
+            f"{solute} builds up to more than {_PURE_SOLUTE:,} mg/L at {', '.join(ports)}. No "
+            "water can carry that, so the plan cannot be run as it is. Give the node that "
+            "concentrates it a max_quality, and its brine a way out."
+            for solute, ports in outlets.items()
+        ]
 
     @property
     def built(self) -> list[Built]:

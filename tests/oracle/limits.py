@@ -38,7 +38,9 @@ class Limits:
             sums["amount"] += self.amount(rule, flows)
             for key in ("at_least", "at_most"):
                 sums[key] += at(rule.get(key, 0), period)
-            if period % rule.get("window", 1) == 0 or period == self.document["horizon"]["periods"]:
+            window = rule.get("window", 1)  # one that is no whole number ends with the nearest
+            ends = {int(count * window + 0.5) for count in range(1, period + 1)}
+            if period in ends or period == self.document["horizon"]["periods"]:
                 self.settle(name, rule, sums)
                 sums.clear()
         self.eco_cost = self.ledger.eco_cost

@@ -242,6 +242,27 @@ def test_sludge_is_priced_and_counted_and_a_dump_is_named():
     assert described(field(FILTER), once).doubts == []
 
 
+def test_salt_that_has_no_way_out_of_a_loop_is_named():
+    document = field(
+        """
+    components: [tds]
+    nodes:
+      brine: {type: produced_water, volume: 1000, quality: {tds: 50000}}
+      plant: {type: treatment, recovery: 0.8, removal: {tds: 1}}
+      pool: {type: junction}
+      river: {type: discharge, price: 1}
+      well: {type: disposal, cost: 20}
+    arcs: [{from: [brine, plant.residual], to: pool}, {from: pool, to: plant},
+           {from: plant.residual, to: well}, {from: plant.treated, to: river}]
+    """
+    )
+    assert results_of(solved(document)).doubts[0].startswith("tds builds up to more than 1,000,000")
+    # A feed of 70,000 mg/L leaves a brine of 350,000, so a seventh of the water must go with it.
+    purged = solved(document, overrides={"nodes.plant.max_quality.tds": 70_000})
+    assert purged.objective.value == pytest.approx(1000 * (6 - 20) / 7, abs=0.5)
+    assert results_of(purged).doubts == []
+
+
 @pytest.mark.parametrize("path", sorted((DATA / "released").glob("*/*plan*.json")))
 def test_a_released_plan_has_a_closed_balance(path):
     entered, ended = balance(results_of(shalewater.read_plan(read_json(path))))

@@ -21,7 +21,12 @@ from shalewater.solver.forms.blending import mccormick, within_ranges
 from shalewater.solver.forms.limits import implied_upper
 from shalewater.solver.forms.linear import Linear
 from shalewater.solver.forms.presolve import presolved
-from shalewater.solver.forms.scaling import column_units, scaled, without_tiny_entries
+from shalewater.solver.forms.scaling import (
+    column_units,
+    scaled,
+    without_absurd_rows,
+    without_tiny_entries,
+)
 
 _LEAN = {
     "mip_allow_cut_separation_at_nodes": False,
@@ -46,7 +51,7 @@ def relaxation(program: Program, *, envelopes: bool, presolve: bool = True) -> L
     if presolve:
         form = presolved(form, keep=np.concatenate(in_cuts))
         form = scaled(form, np.ones(len(form.cost)))
-    return without_tiny_entries(form)
+    return without_tiny_entries(without_absurd_rows(form))
 
 
 def lp_bound(program: Program, form: Linear, budget: Budget) -> float:

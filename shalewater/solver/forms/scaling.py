@@ -16,6 +16,8 @@ from shalewater.solver.forms.linear import Linear, diagonal, extremes_in_rows
 _LARGEST_ENTRY = 1e3
 _SMALLEST_ENTRY = 1e-5
 """A MILP's presolve has been seen to reason wrongly from less."""
+_ABSURD_ENTRY = 1e14
+"""HiGHS refuses a model that has ten times as much."""
 
 
 def concentration_units(program: Program) -> Vector:
@@ -70,6 +72,13 @@ def without_tiny_entries(form: Linear) -> Linear:
     eased = eased.with_rows(most[floored], form.row_lower[floored], np.inf)
     eased.rows.eliminate_zeros()
     return eased
+
+
+def without_absurd_rows(form: Linear) -> Linear:
+    """A relaxation. On a loop, the limits derived for volumes can be of any size."""
+    entries = form.rows.tocoo()
+    absurd = entries.row[abs(entries.data) > _ABSURD_ENTRY]
+    return form.only_rows(np.setdiff1d(np.arange(len(form.row_of)), absurd))
 
 
 def _power_of_two(sizes: Vector) -> Vector:
