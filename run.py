@@ -29,6 +29,7 @@ def install(extras: str) -> None:
     pip = [str(SCRIPTS / "python"), "-m", "pip", "--disable-pip-version-check", "--quiet"]
     if subprocess.call([*pip, "install", "--editable", f".{extras}"], cwd=ROOT, stdout=sys.stderr):
         sys.exit("The set-up failed; pip's message is above.")
+    subprocess.call([str(SCRIPTS / "python"), str(ROOT / "tools" / "compile_search.py")])
     stamp.write_text(digest)
 
 

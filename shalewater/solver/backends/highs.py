@@ -29,6 +29,9 @@ _OUTCOMES = {
     _STATUS.kInfeasible: Outcome.INFEASIBLE,
     _STATUS.kUnbounded: Outcome.UNBOUNDED,
 }
+_WARM_STEPS, _ROWS_PER_WARM_STEP = 200, 20
+"""Unperturbed, the simplex method can stall; so it gets few steps."""
+_ANY = 2**31 - 1
 
 
 class Highs:
@@ -80,6 +83,17 @@ class Highs:
         if not self.mixed:
             budget.spend(size * (4e-8 + 4e-9 * self.iterations))
         return _OUTCOMES.get(self.solver.getModelStatus(), Outcome.STOPPED)
+
+    def solve_again(self, budget: Budget) -> Outcome:
+        """For an LP that changed little. Perturbing its costs afresh would double the steps."""
+        if self.solver.getRunTime():
+            most = _WARM_STEPS + self.solver.getNumRow() // _ROWS_PER_WARM_STEP
+            self.set(dual_simplex_cost_perturbation_multiplier=0.0, simplex_iteration_limit=most)
+            outcome = self.solve(budget)
+            self.set(dual_simplex_cost_perturbation_multiplier=1.0, simplex_iteration_limit=_ANY)
+            if outcome is Outcome.OPTIMAL or budget.spent:
+                return outcome
+        return self.solve(budget)
 
     def _stop_by_work(self, budget: Budget, size: int) -> None:
         def check(event: Any) -> None:

@@ -41,8 +41,8 @@ def branch_on_crews(
     highs, order = Highs(form.relaxed()), itertools.count()
     period = np.broadcast_to(np.arange(program.periods), roster.present.shape).ravel()
     starts = [(t - 1, job.duration, c) for job in roster.jobs for t, c in job.start.items()]
-    when = np.array([t + k for t, duration, _ in starts for k in range(duration)])
-    which = form.positions(np.array([c for _, duration, c in starts for _ in range(duration)]))
+    when = np.array([t + k for t, duration, _ in starts for k in range(duration)], int)
+    which = form.positions(np.array([c for _, duration, c in starts for _ in range(duration)], int))
     leaves: list[_Node] = []
 
     def visit(lower: Vector, upper: Vector, basis: Any) -> bool:

@@ -8,13 +8,18 @@ import numpy as np
 
 from shalewater.program.menus import columns_of
 from shalewater.program.program import Indices, Vector
+from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.equipment.exact import Exact
 from shalewater.solver.equipment.fleets import Fleets
 from shalewater.solver.equipment.orders import same_sizes
+from shalewater.solver.equipment.price import first_mixing
 from shalewater.solver.equipment.switching import switched
+from shalewater.solver.forms.blending import tangent
 from shalewater.solver.forms.linear import Linear
+
+_WHOLE = 1e-6
 
 
 class Finisher:
@@ -48,6 +53,17 @@ class Finisher:
             if rounded and (plan := self.mend(fleets.point, budget)) is not None:
                 return plan
         return None
+
+    def rough(self, x: Vector, budget: Budget) -> Vector | None:
+        """As `plan`, and sooner: one LP with the blends frozen, and every count rounded up."""
+        exact, program = self.exact, self.program
+        form = exact.form.bounded(exact.schedule, x[exact.schedule], x[exact.schedule])
+        form = tangent(program, form, first_mixing(program), frozen=True).relaxed()
+        if (highs := Highs(form)).solve(budget) is not Outcome.OPTIMAL:
+            return None
+        x = form.point(highs.solution())
+        x[exact.whole] = np.ceil(x[exact.whole] - _WHOLE)
+        return self.mend(x, budget)
 
     def _chosen(self, form: Linear, columns: Indices, budget: Budget, quick: bool) -> Linear:
         """As `_decided`. Switches come last and without the MILP if they can: they are many."""
@@ -97,5 +113,5 @@ class Finisher:
             # True blends may need a little more room than their tangents did.
             upper = np.where(np.isin(whole, program.counts), program.upper[whole], counts)
             x, _ = self.exact.settle(x, counts, upper, budget, 12)
-            x[whole] = np.ceil(x[whole] - 1e-6)
+            x[whole] = np.ceil(x[whole] - _WHOLE)
         return found if holds else None

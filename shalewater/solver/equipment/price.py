@@ -75,9 +75,12 @@ class WaterPrice:
 
     def price(self, starts: list[int], budget: Budget) -> float:
         """What the water adds to the value; a miss of the rules is priced, not refused."""
+        return self.price_shares(self.shares(starts), budget)
+
+    def shares(self, starts: list[int]) -> Vector:
         chosen = np.zeros(len(self.chosen))
         chosen[self.slots + np.minimum(starts, self.program.periods)] = 1.0
-        return self.price_shares(chosen, budget)
+        return chosen
 
     def price_shares(self, chosen: Vector, budget: Budget) -> float:
         """The same, for a share of each job at each start."""
@@ -87,7 +90,7 @@ class WaterPrice:
         self.highs.set_rows(
             rows, (form.row_lower - shifted)[rows], (form.row_upper - shifted)[rows]
         )
-        self.solved = self.highs.solve(budget) is Outcome.OPTIMAL
+        self.solved = self.highs.solve_again(budget) is Outcome.OPTIMAL
         return self.highs.value + float(self.direct @ self.chosen) if self.solved else -math.inf
 
     def even(self) -> Vector:

@@ -1,87 +1,187 @@
-"""Simulated annealing of a lineup."""
+"""Simulated annealing of a lineup: the kernel's arrays, its temperatures and its budget."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from random import Random
-from typing import Protocol
+from typing import Any
 
+import numpy as np
+
+from shalewater.program.program import Vector
 from shalewater.solver.budget import Budget
+from shalewater.solver.schedule.estimate import Estimate, Measure
+from shalewater.solver.schedule.footprints import footprints
+from shalewater.solver.schedule.kernel import arrays
+from shalewater.solver.schedule.kernel.compiled import KERNEL
+from shalewater.solver.schedule.kernel.loop import disorder
+from shalewater.solver.schedule.kernel.moves import Odds
 from shalewater.solver.schedule.lineup import Lineup, Scorer
-from shalewater.solver.schedule.moves import Moves
-
-_BATCH = 200
-_WORK_PER_MOVE = 1.5e-5
 
 
-class Judge(Protocol):
-    """The water's share of a schedule's value, which costs more to find than the scorer's."""
+@dataclass(frozen=True)
+class Annealing:
+    stages: int = 12
+    """The temperatures of one call to `cool`."""
+    few_jobs: int = 6
+    """Up to so many, the moves needed take less time than importing the compiler does."""
+    moves_uncompiled: int = 20
+    """The most for each job, in one call to `cool`."""
+    compiling: float = 1.5
+    """The seconds to wait for the compiler, which is enough once it has its cache."""
+    batch: int = 20_000
+    batch_uncompiled: int = 100
+    """The most moves between two looks at the clock."""
+    work_per_move: float = 7e-7
+    work_per_part: float = 1.2e-8
+    """For one site's terms in one period."""
+    slowness: float = 200
+    """Of the same code, uncompiled."""
+    work_per_call: float = 4e-5
+    slack: float = 2.0
+    """In errors of the linear estimate: a move that is worse than this by it is not appraised."""
 
-    slack: float
-    """The most that one move is likely to add to it."""
 
-    def judge(self, starts: list[int], at_least: float) -> float:
-        """Its value, or anything below `at_least` as soon as it is clear that it is."""
-
-    def keep(self) -> None:
-        """The schedule last judged is now the current one."""
+ANNEALING = Annealing()
 
 
-def anneal(
-    scorer: Scorer,
-    lineup: Lineup,
-    rng: Random,
-    budget: Budget,
-    temperatures: tuple[float, float],
-    judge: Judge | None = None,
-) -> tuple[float, Lineup]:
-    """The best lineup met, and its value, while cooling between two fractions of `scale`."""
-    lineup = list(lineup)
-    moves, shared = Moves(scorer, lineup, rng), scorer.has_shared_rules
-    scores = [scorer.line(crew, line) for crew, line in enumerate(lineup)]
-    starts = scorer.starts(lineup)
-    fines = scorer.fine * scorer.shared_faults(lineup, starts)
-    water = 0.0
-    if judge:
-        water = judge.judge(starts, -math.inf)
-        judge.keep()
-    best = (sum(scores) - fines + water, list(lineup))
-    hot, cold = (scorer.scale * each for each in temperatures)
-    while scorer.possible and not budget.spent:
-        budget.spend(_BATCH * _WORK_PER_MOVE)
-        temperature = hot * (cold / hot) ** budget.progress
-        for _ in range(_BATCH):
-            change = moves.propose()
-            # Drawing the threshold first lets each dearer test be skipped once it cannot be met.
-            spare = -temperature * math.log(1.0 - rng.random())
-            try:
-                new_scores = [scorer.line(crew, line) for crew, line in change]
-            except IndexError:  # far beyond the horizon
-                continue
-            spare += sum(new_scores) - sum([scores[crew] for crew, _ in change])
-            if not change or spare + fines + (judge.slack if judge else 0.0) < 0:
-                continue
-            new_starts, new_fines, new_water = starts, fines, water
-            if shared or judge:
-                new_starts = starts.copy()
-                for crew, line in change:
-                    scorer.place(crew, line, new_starts)
-            if shared:
-                trial = [dict(change).get(crew, line) for crew, line in enumerate(lineup)]
-                new_fines = scorer.fine * scorer.shared_faults(trial, new_starts)
-                spare += fines - new_fines
-            if judge and new_starts != starts:
-                if spare + judge.slack < 0 or budget.spent:
-                    continue
-                new_water = judge.judge(new_starts, water - spare)
-                if (spare := spare + new_water - water) >= 0:
-                    judge.keep()
-            if spare < 0:
-                continue
-            moves.take(change)
-            for (crew, _), score in zip(change, new_scores, strict=True):
-                scores[crew] = score
-            starts, fines, water = new_starts, new_fines, new_water
-            if (value := sum(scores) - fines + water) > best[0] + 1e-6:
-                best = (value, list(lineup))
-    return best
+class Annealer:
+    """It holds one lineup, which `set` replaces and moves change."""
+
+    def __init__(self, scorer: Scorer, seed: int, budget: Budget) -> None:
+        self.scorer = scorer
+        roster, periods = scorer.roster, scorer.program.periods
+        jobs, crews, sites = len(roster.jobs), len(roster.crews), len(roster.sites)
+        prints = footprints(scorer.program)
+        self.estimate = estimate = Estimate(prints, scorer.jobs.site, periods)
+        rows = crews + arrays.SPARE_ROWS
+        self._lines = arrays.Lines(
+            *np.zeros((2, rows, 2 * jobs), np.int64),
+            count=np.zeros(rows, np.int64),
+            worth=np.zeros(crews),
+            drafted_for=np.zeros(2, np.int64),
+            in_region=np.ones(crews, np.int64),
+            seed=np.random.default_rng(seed % 2**32).integers(1, arrays.MODULUS, 1),
+        )
+        self._now = arrays.Standing(*np.zeros((4, jobs), np.int64), np.zeros(sites, np.int64))
+        self._visited = np.zeros(sites, np.int64)
+        self._visited[[roster.jobs[job].site for job, _, _ in roster.done]] = 1
+        self._visited[[stop.site for stop in roster.detours]] = 1
+        self._volumes = arrays.Volumes(*np.zeros((3, sites, 2, periods)), np.zeros((2, periods)))
+        self._terms = arrays.Terms(
+            estimate.site_weights,
+            estimate.field_weights,
+            *np.zeros((2, sites + 1)),
+            *np.zeros((2, sites + 1), np.int64),
+            terms=np.zeros(estimate.site_weights.shape[1] + len(estimate.field_weights)),
+            series=np.zeros((4, periods)),
+        )
+        self._water = (prints, self._volumes, self._terms)
+        self._near = prints.near
+        self.among = scorer.possible.astype(np.int64)
+        """The jobs around which moves are tried."""
+        self.prices = arrays.Prices(scorer.fines, estimate.linear, 0.0, -1.0, 0.0)
+        self.few = len(scorer.possible) <= ANNEALING.few_jobs
+        if not self.few:
+            self._compile(budget)
+
+    def _compile(self, budget: Budget) -> None:
+        state = self._state()
+        KERNEL.compile(
+            {
+                "load": (*state, self._now.start),
+                "measure": (self._volumes, self._terms.series, *self._blank_measure()),
+                "advance": (*state, Odds(), self.among, 1.0, 1, False),
+            }
+        )
+        self.wait(budget.share(0.5, at_most=ANNEALING.compiling))
+
+    def wait(self, budget: Budget) -> None:
+        """For the compiler. Under a budget in work the plan must not depend on how soon it is done."""
+        KERNEL.wait(None if budget.counts_work else budget.left)
+
+    @property
+    def quick(self) -> bool:
+        """Whether a cooling is worth having."""
+        return self.few or KERNEL.compiled
+
+    def _state(self) -> tuple[Any, ...]:
+        scorer = self.scorer
+        return scorer.jobs, scorer.crews, self._lines, self._now, self.prices, self._water
+
+    def _blank_measure(self) -> Measure:
+        estimate = self.estimate
+        return Measure(np.zeros_like(estimate.site_weights), np.zeros_like(estimate.field_weights))
+
+    def steer(self, tolls: Vector | float, *, arrival: float = 0.0, shapes: bool = False) -> None:
+        """Set what moves are judged by; `shapes` is the whole estimate. Call `set` next."""
+        slack = min(ANNEALING.slack * self.estimate.curvature, self.scorer.scale) if shapes else -1
+        fines = self.scorer.fines + tolls
+        self.prices = arrays.Prices(fines, self.estimate.linear, float(arrival), float(slack), 0.0)
+
+    def set(self, lineup: Lineup) -> None:
+        self._now.crew[:], self._now.visits[:] = lineup.crew, self._visited
+        KERNEL.load(*self._state(), lineup.start)
+
+    @property
+    def lineup(self) -> Lineup:
+        return Lineup(self._now.start.copy(), self._now.crew.copy())
+
+    @property
+    def score(self) -> float:
+        """Of the lineup in hand, without the water or any toll, but with its fines."""
+        scorer, start = self.scorer, self._now.start
+        faults = np.maximum(self._now.visits - 1, 0).sum()
+        for job in np.flatnonzero(scorer.jobs.before != arrays.NONE):
+            faults += disorder(scorer.jobs, start, job)
+        fines = scorer.fines[start == 0, 0].sum() - scorer.jobs.fine * faults
+        return float(self._lines.worth.sum() + fines + scorer.sunk)
+
+    def measure(self) -> Measure:
+        KERNEL.measure(self._volumes, self._terms.series, *(measure := self._blank_measure()))
+        return measure
+
+    def confine(self, crews: int, rng: Random) -> None:
+        """Let moves change only the lines of so many crews, which work near one another."""
+        site, crew = self.scorer.jobs.site, self._now.crew
+        everyone = len(self._lines.worth)
+        sites, chosen = [int(site[rng.choice(self.scorer.possible)])], list[int]()
+        for each in sites:  # breadth first
+            chosen += crew[(site == each) & (crew != arrays.NONE)].tolist()
+            sites += [near for near in self._near[each] if near not in (*sites, arrays.NONE)]
+        chosen = list(dict.fromkeys([*chosen, *rng.sample(range(everyone), everyone)]))[:crews]
+        self._lines.in_region[:] = np.isin(np.arange(everyone), chosen)
+        jobs = self.scorer.possible.astype(np.int64)
+        among = jobs[np.isin(crew[jobs], [*chosen, arrays.NONE])]
+        self.among = among if len(among) else jobs
+
+    def _advance(
+        self, temperature: float, moves: int, budget: Budget, *, until_one: bool = False
+    ) -> int:
+        compiled = KERNEL.compiled and not self.few
+        moves = min(moves, ANNEALING.batch if compiled else ANNEALING.batch_uncompiled)
+        tried, parts = KERNEL.advance(
+            *self._state(), Odds(), self.among, float(temperature), int(moves), until_one
+        )
+        work = tried * ANNEALING.work_per_move
+        work += parts * self.scorer.program.periods * ANNEALING.work_per_part
+        budget.spend(work * (1 if compiled else ANNEALING.slowness) + ANNEALING.work_per_call)
+        return tried
+
+    def cool(self, heat: tuple[float, float], moves: float, budget: Budget) -> Lineup:
+        """Make `moves` for each job, time allowing, at temperatures in shares of the `scale`."""
+        if self.few or not KERNEL.compiled:
+            moves = min(moves, ANNEALING.moves_uncompiled)
+        moves *= len(self.among)
+        hot, cold = (self.scorer.scale * each for each in heat)
+        done = 0
+        while done < moves and not budget.spent:
+            temperature = hot * (cold / hot) ** max(done / moves, budget.progress)
+            done += self._advance(temperature, math.ceil(moves / ANNEALING.stages), budget)
+        return self.lineup
+
+    def nudge(self, temperature: float, doubt: float, budget: Budget) -> None:
+        """Move until a start changes; one that seems worse by `doubt` is given its chance."""
+        self.prices = self.prices._replace(doubt=float(doubt))
+        self._advance(temperature, ANNEALING.batch, budget, until_one=True)

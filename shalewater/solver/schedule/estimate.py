@@ -1,110 +1,134 @@
 """A fast estimate of the water's price, fitted as the search goes to the LPs that it has solved.
 
 It knows only how much water each site's activities move in each period, while the crew works
-and afterwards. Its terms are the shapes that water costs tend to follow: peaks, which size
-fleets; the time between peaks, for which fleets stay; and how well the two flows coincide.
+and afterwards. `kernel/shapes.py` has its terms.
 """
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.program import Program, Vector
-from shalewater.program.quotas import quota_rows
-from shalewater.solver.equipment.price import by_start
+from shalewater.program.program import Vector
+from shalewater.solver.schedule.kernel.arrays import Footprints, Whole
+from shalewater.solver.schedule.kernel.shapes import FIELD_TERMS, SHAPES, SITE_TERMS
 
-_MOST_BANDS = 26
+_OWN_TO_A_SITE = [0, SHAPES, 3 * SHAPES, 5 * SHAPES]
+"""The sums whose weights may differ by site, as its distances do. The first two are linear."""
+
+
+@dataclass(frozen=True)
+class Fitting:
+    bands: int = 26
+    """Periods share a weight in so many bands."""
+    least_pairs: int = 8
+    most_pairs: int = 3000
+    far_trust: float = 0.25
+    """In a pair of unrelated schedules, where a pair of neighbours has 1."""
+    old_trust: float = 0.3
+    """In the first price, where the latest has 1 more."""
+    caution: float = 0.3
+    """The ridge on a term that all sites share."""
+    local_caution: float = 8.0
+    """On one for a band or a site: they are many, so each needs more evidence to count."""
+    linear_caution: float = 24.0
+    reweightings: int = 4
+    """Rounds in which outliers lose their weight."""
+    usual_miss: float = 90
+    """The percentile of the misses up to which they count towards an error."""
+
+
+FITTING = Fitting()
+
+
+class Measure(NamedTuple):
+    """The terms of one schedule."""
+
+    by_site: Vector
+    of_field: Vector
 
 
 class Estimate:
-    def __init__(self, program: Program) -> None:
-        roster, periods = program.roster, program.periods
-        self.shape = (2, len(roster.sites), periods)
-        self.slots = np.arange(len(roster.jobs)) * (periods + 1)
-        self.cells, self.volumes = _footprints(program)
-        band = np.arange(periods) * min(periods, _MOST_BANDS) // periods
-        self.bands = np.eye(band[-1] + 1)[band]
-        self.terms: list[Vector] = []
-        self.prices: list[float] = []
-        self.pairs: list[tuple[int, int]] = []
-        self.weights = np.zeros(len(self._terms([0] * len(self.slots))))
-        self.linear = np.zeros((len(self.slots), periods + 1))
-        """The best estimate that is a plain sum over the starts."""
+    def __init__(self, prints: Footprints, site: Whole, periods: int) -> None:
+        sites = len(prints.near)
+        band = np.arange(periods) * min(periods, FITTING.bands) // periods
+        self._bands = np.eye(band[-1] + 1)[band]
+        slot = np.repeat(np.arange(len(prints.begins) - 1), np.diff(prints.begins))
+        self._cells = sparse.csr_array(
+            (
+                prints.volume,
+                (slot, (site[slot // (periods + 1)] * 2 + prints.after) * periods + prints.period),
+            ),
+            (len(prints.begins) - 1, sites * 2 * periods),
+        )
+        self._terms: list[Vector] = []
+        self._prices: list[float] = []
+        self._pairs: list[tuple[int, int]] = []
+        self.site_weights = np.zeros((sites, SITE_TERMS))
+        self.field_weights = np.zeros(FIELD_TERMS + 2 * periods)
+        self.linear = np.zeros((len(site), periods + 1))
+        """By job and start: the best estimate that is a plain sum."""
         self.error = self.curvature = np.inf
         """The usual error in the effect of one move: of the estimate, and of `linear`."""
 
-    def _moved(self, starts: list[int]) -> Vector:
-        slots = self.slots + np.minimum(starts, self.shape[2])
-        size = 2 * self.shape[1] * self.shape[2]
-        moved = np.bincount(self.cells[slots].ravel(), self.volumes[slots].ravel(), size)
-        return np.asarray(moved.reshape(self.shape), float)
+    def __len__(self) -> int:
+        """The prices that it has seen."""
+        return len(self._prices)
 
-    def _terms(self, starts: list[int]) -> Vector:
-        moved = self._moved(starts)
-        overall = moved.sum(axis=1)
-        met, all_met = moved.min(axis=0), overall.min(axis=0)
-        unmet, all_unmet = moved - met, overall - all_met
-        shared = moved * (all_unmet / np.maximum(overall, 1.0))[:, None]
-        series = np.concatenate([moved, unmet, shared])
-        rising = np.maximum.accumulate(series, axis=2)
-        held = np.minimum(rising[..., ::-1], np.maximum.accumulate(series[..., ::-1], axis=2))
-        return np.concatenate(
-            [
-                (overall @ self.bands).ravel(),
-                series.sum(axis=2)[[0, 1, 3, 5]].ravel(),
-                overall.sum(axis=1),
-                rising[..., -1].sum(axis=1),
-                held.sum(axis=(1, 2)),
-                np.einsum("kst,kst->k", series, series),
-                np.einsum("kt,jt->kj", overall, overall).ravel(),
-                np.minimum(unmet[:, :, 1:], unmet[1, :, :-1]).sum(axis=(1, 2)),
-                np.minimum(all_unmet[:, 1:], all_unmet[1, :-1]).sum(axis=1),
-                all_unmet.max(axis=1),
-                (met.sum(), all_met.sum()),
-            ]
-        )
-
-    def __call__(self, starts: list[int]) -> float:
-        return float(self.weights @ self._terms(starts))
-
-    @property
-    def doubt(self) -> float:
-        """How far short of good a schedule may look and still deserve an LP."""
-        return self.error * (0.7 + 150 / max(len(self.prices), 1))
-
-    def learn(self, starts: list[int], price: float, beside: int | None) -> int:
+    def learn(self, measure: Measure, price: float, beside: int | None) -> int:
         """Note a true price, next to an earlier one. Returns the number of this note."""
-        self.terms.append(self._terms(starts))
-        self.prices.append(price)
-        note = len(self.prices) - 1
-        if note:
-            self.pairs.append((note, note - 1 if beside is None else beside))
+        by_site, of_field = measure
+        by_band = of_field[FIELD_TERMS:].reshape(2, -1) @ self._bands
+        shared = [by_site.sum(axis=0), of_field[:FIELD_TERMS]]
+        self._terms.append(np.concatenate([*shared, *by_band, *by_site.T[_OWN_TO_A_SITE]]))
+        self._prices.append(price)
+        if note := len(self) - 1:
+            self._pairs.append((note, note - 1 if beside is None else beside))
         return note
 
     def fit(self) -> None:
         """Fit differences of price, which is all that a search needs, and the latest most."""
-        if len(self.pairs) < 8:
+        if len(self._pairs) < FITTING.least_pairs:
             return
-        terms, prices = np.array(self.terms), np.array(self.prices)
-        near = np.array(self.pairs[-3000:])
+        terms, prices = np.array(self._terms), np.array(self._prices)
+        near = np.array(self._pairs[-FITTING.most_pairs :])
         far = np.column_stack([near[:, 0], np.random.default_rng(0).permutation(near[:, 0])])
         new, old = np.concatenate([near, far]).T
         changes, effects = terms[new] - terms[old], prices[new] - prices[old]
-        trust = np.repeat([1.0, 0.25], len(near)) * (0.3 + new / len(prices))
-        # The terms by band and by site are many, so each needs more evidence to count.
-        by_band, sites = 2 * self.bands.shape[1], self.shape[1]
-        caution = np.full(len(self.weights), 0.3)
-        caution[: by_band + 4 * sites] = 8.0
-        self.weights, misses = _robust_ridge(changes, effects, trust, caution)
-        self.error = 1.3 * float(np.mean(np.sort(abs(misses[: len(near)]))[: -len(near) // 10]))
-        plain = np.r_[: by_band + 2 * sites, by_band + 4 * sites : by_band + 4 * sites + 2]
-        slopes, misses = _robust_ridge(changes[:, plain], effects, trust, 3 * caution[plain])
-        self.curvature = 1.3 * float(np.mean(np.sort(abs(misses[: len(near)]))[: -len(near) // 10]))
-        by_time = slopes[:by_band].reshape(2, -1) @ self.bands.T
-        by_site = slopes[by_band:-2].reshape(2, sites) + slopes[-2:, None]
-        by_cell = (by_time[:, None, :] + by_site[:, :, None]).ravel()
-        self.linear = (by_cell[self.cells] * self.volumes).sum(axis=1).reshape(self.linear.shape)
+        trust = np.repeat([1.0, FITTING.far_trust], len(near))
+        trust *= FITTING.old_trust + new / len(prices)
+        shared, sites = SITE_TERMS + FIELD_TERMS, len(self.site_weights)
+        banded = shared + 2 * self._bands.shape[1]
+        caution = np.where(
+            np.arange(terms.shape[1]) < shared, FITTING.caution, FITTING.local_caution
+        )
+
+        weights, misses = _robust_ridge(changes, effects, trust, caution)
+        self.error = _usual(misses[: len(near)])
+        self.site_weights[:] = weights[:SITE_TERMS]
+        self.site_weights[:, _OWN_TO_A_SITE] += weights[banded:].reshape(-1, sites).T
+        self.field_weights[:] = np.r_[
+            weights[SITE_TERMS:shared], *self._by_time(weights[shared:banded])
+        ]
+
+        plain = np.r_[_OWN_TO_A_SITE[:2], shared : banded + 2 * sites]
+        caution = np.where(plain < shared, FITTING.caution, FITTING.linear_caution)
+        slopes, misses = _robust_ridge(changes[:, plain], effects, trust, caution)
+        self.curvature = _usual(misses[: len(near)])
+        by_site = slopes[:2] + slopes[-2 * sites :].reshape(2, sites).T
+        by_cell = by_site[:, :, None] + self._by_time(slopes[2 : -2 * sites])
+        self.linear[:] = (self._cells @ by_cell.ravel()).reshape(self.linear.shape)
+
+    def _by_time(self, by_band: Vector) -> Vector:
+        return np.asarray(by_band.reshape(2, -1) @ self._bands.T)
+
+
+def _usual(misses: Vector) -> float:
+    sizes = abs(misses)
+    return float(sizes[sizes <= np.percentile(sizes, FITTING.usual_miss)].mean())
 
 
 def _robust_ridge(
@@ -114,29 +138,9 @@ def _robust_ridge(
     size = np.sqrt(np.mean(terms**2, axis=0))
     size = np.where(size > 1e-6, size, np.inf)
     terms, misses = terms / size, effects
-    for _ in range(4):
+    for _ in range(FITTING.reweightings):
         usual = 2 * np.median(abs(misses)) + 1e-6
         weighted = terms.T * (trust * usual / np.maximum(abs(misses), usual))
         weights = np.linalg.solve(weighted @ terms + np.diag(caution), weighted @ effects)
         misses = effects - terms @ weights
     return weights / size, misses
-
-
-def _footprints(program: Program) -> tuple[np.ndarray, Vector]:
-    """For each job and start, the cells (while or after, site, period) it moves water in."""
-    roster, periods = program.roster, program.periods
-    volumes = [label.unit == "m3" and label.period is not None for label in program.rules]
-    rows = np.flatnonzero(np.array(volumes, bool) & ~program.crew_rows & ~quota_rows(program))
-    entries = sparse.csr_array((program.rows[rows] @ by_start(program)).T)
-    counts = np.diff(entries.indptr)
-    slot = np.repeat(np.arange(len(counts)), counts)
-    job, start = np.divmod(slot, periods + 1)
-    period = np.array([program.rules[row].period for row in rows], int)[entries.indices]
-    after = period >= start + np.array([each.duration for each in roster.jobs])[job]
-    site = np.array([each.site for each in roster.jobs])[job]
-    place = (slot, np.arange(len(slot)) - entries.indptr[slot])
-    cells = np.zeros((len(counts), counts.max(initial=0)), np.intp)
-    moved = np.zeros(cells.shape)
-    cells[place] = (after * len(roster.sites) + site) * periods + np.clip(period, 1, periods) - 1
-    moved[place] = abs(entries.data)
-    return cells, moved

@@ -1,237 +1,194 @@
-"""A schedule as each crew's sequence of jobs and idle periods, and what it earns on its own."""
+"""A schedule as each job's start and crew, and what it earns on its own."""
 
 from __future__ import annotations
 
-from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from shalewater.program.program import Indices, Program, Vector
-from shalewater.program.roster import Booking, Outset
+from shalewater.program.roster import Booking
+from shalewater.program.schedule_rules import schedule_violations
+from shalewater.solver.schedule.kernel.arrays import NEVER, NONE, Crews, Jobs, Whole
 
-IDLE = -1
-Line: TypeAlias = list[int]
-"""Job numbers and `IDLE`s, from when the crew is free. A job waits by itself for its crew's
-move and for its window."""
-Lineup: TypeAlias = list[Line]
-"""A line for each crew, and last the bench: the optional jobs that are left out."""
+_FINE_IN_DECISIONS = 4
+"""A breach of a rule costs as much as so many typical decisions, and twice the best job."""
+
+
+class Lineup(NamedTuple):
+    """By job. One that is left out has a start of 0; one that is left out or done, no crew."""
+
+    start: Whole
+    crew: Whole
+
+    @property
+    def key(self) -> bytes:
+        """The same for all lineups that move the same water."""
+        return self.start.tobytes()
 
 
 class Scorer:
-    """The objective terms that a schedule decides without the water, and fines for its faults.
-
-    Tables end with an entry for `IDLE`, which index -1 finds.
-    """
+    """The objective's terms that a schedule decides without the water, as tables for the kernel."""
 
     def __init__(self, program: Program) -> None:
-        roster = program.roster
-        self.jobs, self.crews, self.pool_of = roster.jobs, len(roster.crews), roster.pool_of
-        self.windows = [_window(program, job.start) for job in roster.jobs]
-        self.duration = [job.duration for job in roster.jobs] + [1]
-        self.site = [job.site for job in roster.jobs] + [-1]
-        self.first = [min(window, default=1) for window in self.windows]
-        self.pool_windows = [
-            [
-                sorted(set(window).intersection(_window(program, job.by_pool[pool])))
-                for job, window in zip(roster.jobs, self.windows, strict=True)
-            ]
-            for pool in range(len(roster.pools))
-        ]
-        self.done = roster.done
-        self.outsets = [*map(roster.outset, range(self.crews)), Outset(1, -1, 0, 1)]
-        self.begin = [outset.free for outset in self.outsets]
-        self.home = [outset.site for outset in self.outsets]
-        self.move_time = [roster.pool(crew).move_time for crew in range(self.crews)]
-        self.visited = {self.site[job] for job, _, _ in self.done} | {
-            each.site for each in roster.detours
-        }
-        over = {booking.job for booking in self.done}
-        self.possible = [i for i, window in enumerate(self.windows) if window and i not in over]
-        self.optional = [index for index in self.possible if not roster.jobs[index].required]
-        self.chains = [(j.after, i) for i, j in enumerate(roster.jobs) if j.after is not None]
-        self.may_return = roster.may_return
-        self.periods = program.periods
+        self.program = program
+        self.roster = roster = program.roster
+        self.allowed = _allowed(program)
+        """By pool, job and start."""
+        self.possible = np.flatnonzero(self.allowed.any(axis=(0, 2)))
+        earned = _earned(program)
         last = roster.arrivals[:, 0, -1]  # in a period that is over, a move has no price
-        self.move_cost = [-float(program.objective[last[pool]]) for pool in self.pool_of]
-        self.neighbours: dict[int, list[int]] = defaultdict(list)
-        for index in self.possible:
-            self.neighbours[self.site[index]].append(index)
-
-        earned = np.zeros((len(roster.present), len(self.jobs), program.periods + 1))
-        for index, job in enumerate(self.jobs):
-            for pool, columns in enumerate(job.by_pool):
-                for t, column in columns.items():
-                    both = list({column, job.start[t]})
-                    earned[pool, index, t] = program.objective[both].sum()
-        self.earned = earned
-        spread = [float(np.ptp(earned[0, job, self.windows[job]])) for job in self.possible]
-        self.scale = max(float(np.mean(spread or [0])), *self.move_cost, 1.0)
+        self.move_cost = float(-program.objective[last].min())
+        windows = self.allowed.any(axis=0)
+        spread = [float(np.ptp(earned[0, job, windows[job]])) for job in self.possible]
+        self.scale = max(float(np.mean(spread or [0])), self.move_cost, 1.0)
         """The size of a typical decision, in USD."""
-        self.fine = 4 * self.scale + 2 * float(abs(earned).max(initial=0))
-        self.reach = 2 * program.periods + sum(self.duration) + 2
-        self.reach += len(self.jobs) * max(self.move_time)
-        self.arrival_costs = [self._costs(program, columns[0]) for columns in roster.arrivals]
-        self.waited = [np.cumsum(np.r_[0, self._costs(program, p.standby)]) for p in roster.pools]
-        """By pool and period: the cost of standing by in all the periods before it."""
-        self.fine += max(float(waited[program.periods]) for waited in self.waited)
-        ready = [[self._ready(window) for window in windows] for windows in self.pool_windows]
-        self.ready = [ready[pool] for pool in self.pool_of]
-        roster.enter(self.done, past := np.zeros(len(program.lower)))
+        roster.enter(roster.done, past := np.zeros(len(program.lower)))
         self.sunk = float(program.objective @ past)
-        """What the jobs that are done have earned; the bench carries it."""
-        self.adjust(np.zeros(earned.shape[1:]), 0.0)
+        """What the jobs that are done have earned."""
+        self.crews = self._crews(earned)
+        fine = _FINE_IN_DECISIONS * self.scale + 2 * float(abs(earned).max(initial=0))
+        self.jobs = self._jobs(fine + float(self.crews.waited[:, program.periods].max()))
+        duration = self.jobs.duration
+        self.fines = np.zeros(earned.shape[1:])
+        """By job and start: for leaving out a required job; more for a long one, which fits worse."""
+        required = np.array([job.required for job in roster.jobs])
+        self.fines[:, 0] = -self.jobs.fine * required * (1 + duration / duration.mean())
 
-    def _costs(self, program: Program, columns: Indices) -> Vector:
-        """By period, as far as a line can reach: what a unit of each column costs."""
-        costs = -program.objective[columns] if len(columns) else np.zeros(1)
-        return np.pad(costs, (1, 2 * self.reach), mode="edge")
+    def _jobs(self, fine: float) -> Jobs:
+        jobs = self.roster.jobs
+        site = np.array([job.site for job in jobs], np.int64)
+        before = np.array([NONE if job.after is None else job.after for job in jobs], np.int64)
+        after = np.full_like(before, NONE)
+        after[before[before != NONE]] = np.flatnonzero(before != NONE)
+        by_site = self.possible[np.argsort(site[self.possible], kind="stable")].astype(np.int64)
+        return Jobs(
+            duration=np.array([job.duration for job in jobs], np.int64),
+            site=site,
+            before=before,
+            after=after,
+            by_site=by_site,
+            site_begins=np.searchsorted(site[by_site], np.arange(len(self.roster.sites) + 1)),
+            in_order=bool((before != NONE).any()),
+            may_return=bool(self.roster.may_return),
+            fine=fine,
+        )
 
-    def _ready(self, window: list[int]) -> list[int]:
-        """By period: the next in which a job may start, or that period if there is none."""
-        last = window[-1] if window else -1
-        return [window[bisect_left(window, t)] for t in range(last + 1)] + [
-            *range(last + 1, self.reach)
-        ]
+    def _crews(self, earned: Vector) -> Crews:
+        program, roster = self.program, self.roster
+        duration = np.array([job.duration for job in roster.jobs])
+        reach = program.periods + duration.max() + 1
 
-    def adjust(self, water: np.ndarray, arrival: float) -> None:
-        """Add an estimate of the water's cost: by job and start, and for each arrival."""
-        self.banked = self.sunk + sum(water[job, start] for job, _, start in self.done)
-        periods = np.arange(self.reach)
-        tables = []
-        for earned, windows, waited, arrivals in zip(
-            self.earned + water, self.pool_windows, self.waited, self.arrival_costs, strict=True
-        ):
-            value = []
-            for job, window in enumerate(windows):
-                allowed = np.array(window or [0])
-                nearest = allowed[abs(periods[:, None] - allowed).argmin(axis=1)]
-                # `line` charges standby from a crew's first job to its last, so work earns it back.
-                worked = waited[periods + self.duration[job]] - waited[periods]
-                fines = self.fine * np.sqrt(abs(periods - nearest))
-                value.append((earned[job, nearest] + worked - fines).tolist())
-            tables.append((value, (arrivals + arrival).tolist(), waited.tolist()))
-        self.tables = [tables[pool] for pool in self.pool_of]
+        def costs(columns: Indices) -> Vector:
+            """By period, as far as a job can reach."""
+            each = -program.objective[columns] if len(columns) else np.zeros(1)
+            return np.pad(each, (1, reach), mode="edge")[:reach]
 
-    def line(self, crew: int, line: Line) -> float:
-        """The search spends most of its time here."""
-        if crew == self.crews:
-            return self.banked
-        value, arrival, waited = self.tables[crew]
-        duration, site, ready = self.duration, self.site, self.ready[crew]
-        t, at, ended, hired = self.outsets[crew]
-        total, move_time = 0.0, self.move_time[crew]
-        for job in line:
-            if job < 0:
-                t += 1
-                continue
-            if site[job] == at:
-                t = ready[job][t]
-            else:
-                if at < 0:
-                    hired = t = ready[job][t]
-                else:
-                    t = ready[job][t if t > ended + move_time else ended + move_time]
-                at = site[job]
-                total -= arrival[t]
-            total += value[job][t]
-            ended = t = t + duration[job]
-        return total - (waited[ended] - waited[hired] if ended > hired else 0.0)
-
-    def place(self, crew: int, line: Line, starts: list[int]) -> None:
-        """Write the start of each job in the line; 0 for one on the bench."""
-        if crew == self.crews:
-            for job in line:
-                starts[job] = 0
-            return
-        duration, site, ready = self.duration, self.site, self.ready[crew]
-        t, at, ended, _ = self.outsets[crew]
-        for job in line:
-            if job < 0:
-                t += 1
-                continue
-            if 0 <= at != site[job]:
-                t = max(t, ended + self.move_time[crew])
-            at, starts[job] = site[job], ready[job][t]
-            ended = t = starts[job] + duration[job]
-
-    def starts(self, lineup: Lineup) -> list[int]:
-        starts = [0] * len(self.jobs)
-        for job, _, start in self.done:
-            starts[job] = start
-        for crew, line in enumerate(lineup):
-            self.place(crew, line, starts)
-        return starts
-
-    @property
-    def has_shared_rules(self) -> bool:
-        return bool(self.chains) or not self.may_return
-
-    def shared_faults(self, lineup: Lineup, starts: list[int]) -> float:
-        """A measure of how far the rules that span crews are broken."""
-        faults = 0.0
-        for before, job in self.chains:
-            if starts[job] and not 0 < starts[before] <= starts[job]:
-                faults += 1 + 0.1 * max(starts[before] - starts[job], 0)
-        if not self.may_return:
-            visited, site = self.visited.copy(), self.site
-            for at, line in zip(self.home, lineup[:-1], strict=False):
-                for job in line:
-                    if job >= 0 and site[job] != at:
-                        at = site[job]
-                        faults += at in visited
-                        visited.add(at)
-        return faults
-
-    def score(self, lineup: Lineup) -> float:
-        lines = sum(self.line(crew, line) for crew, line in enumerate(lineup))
-        return lines - self.fine * self.shared_faults(lineup, self.starts(lineup))
+        waited = np.array([np.cumsum(np.r_[0, costs(pool.standby)]) for pool in roster.pools])
+        starts = np.arange(program.periods + 1)
+        # A line is charged standby from its first job to its last, so work earns it back.
+        worked = waited[:, starts + duration[:, None]] - waited[:, None, starts]
+        allowed, times = np.pad(self.allowed, ((0, 0), (0, 0), (0, 1))), np.arange(len(starts) + 1)
+        soonest = np.minimum.accumulate(np.where(allowed, times, NEVER)[..., ::-1], axis=2)
+        return Crews(
+            pool=np.array(roster.pool_of, np.int64),
+            outset=np.array([*map(roster.outset, range(len(roster.crews)))], np.int64),
+            move_time=np.array([pool.move_time for pool in roster.pools], np.int64),
+            soonest=np.ascontiguousarray(soonest[..., ::-1], np.int64),
+            latest=np.maximum.accumulate(np.where(allowed, times, 0), axis=2).astype(np.int64),
+            earned=np.ascontiguousarray(earned + worked),
+            arrival=np.array([costs(columns[0]) for columns in roster.arrivals]),
+            waited=waited,
+        )
 
     def legal(self, lineup: Lineup) -> bool:
-        starts = self.starts(lineup)
-        inside = all(
-            start in self.pool_windows[self.pool_of[crew]][job]
-            for job, crew, start in self.bookings(lineup)
-        )
-        complete = all(t or not job.required for job, t in zip(self.jobs, starts, strict=True))
-        return inside and complete and not self.shared_faults(lineup, starts)
+        return not any(schedule_violations(self.roster, self.bookings(lineup)))
 
     def bookings(self, lineup: Lineup) -> list[Booking]:
-        starts = self.starts(lineup)
-        crews = enumerate(lineup[:-1])
-        work = [Booking(job, crew, starts[job]) for crew, line in crews for job in line if job >= 0]
-        return [*self.done, *work]
+        jobs = np.flatnonzero(lineup.crew != NONE)
+        work = map(Booking, jobs.tolist(), lineup.crew[jobs].tolist(), lineup.start[jobs].tolist())
+        return [*self.roster.done, *work]
 
     def lineup(self, bookings: Sequence[Booking]) -> Lineup:
-        """The lineup nearest to some bookings, which may be incomplete or clash."""
-        lineup: Lineup = [[] for _ in range(self.crews + 1)]
-        free = list(self.begin[:-1])
-        waiting = dict.fromkeys(self.possible)
+        """The lineup nearest to some bookings. A job that no longer fits is put off, or left out."""
+        jobs, crews = self.jobs, self.crews
+        start, crew_of = np.zeros_like(jobs.site), np.full_like(jobs.site, NONE)
+        for job, _, t in self.roster.done:
+            start[job] = t
+        outset, beyond = crews.outset.copy(), crews.soonest.shape[2] - 1
+        for job, crew, t in sorted(bookings, key=lambda booking: booking.start):
+            pool, (free, site, ended, _) = crews.pool[crew], outset[crew]
+            if site not in (NONE, jobs.site[job]):
+                free = max(free, ended + crews.move_time[pool])
+            wished = crews.latest[pool, job, min(t, beyond)]
+            if (t := crews.soonest[pool, job, min(max(wished, free), beyond)]) < NEVER:
+                start[job], crew_of[job], end = t, crew, t + jobs.duration[job]
+                outset[crew, :3] = end, jobs.site[job], end
+        return Lineup(start, crew_of)
 
-        def append(job: int, crew: int, start: int) -> None:
-            lineup[crew] += [IDLE] * (start - free[crew]) + [job]
-            free[crew] = max(start, free[crew]) + self.duration[job]
-            del waiting[job]
+    def soonest(self) -> Lineup:
+        """Each required job at its first start, with the crews shared out at the least cost."""
+        x = self.program.blank()
+        for index in self.possible:
+            if (job := self.roster.jobs[index]).required:
+                start, pool = np.argwhere(self.allowed[:, index].T)[0]
+                x[job.by_pool[pool][start]] = 1.0
+        return self.lineup(self.roster.read(x))
 
-        for job, crew, start in sorted(bookings, key=lambda booking: booking.start):
-            if job in waiting:
-                append(job, crew, min(start, self.windows[job][-1]))
-        # What is left goes to the crew that is free first: a site at a time, the urgent first.
-        due = {job: self.windows[job][-1] for job in waiting if self.jobs[job].required}
-        for site, jobs in sorted(
-            self.neighbours.items(), key=lambda each: min(due.get(j, self.reach) for j in each[1])
-        ):
-            crews = sorted(range(self.crews), key=free.__getitem__)
-            for job in (job for job in jobs if job in due and self.site[job] == site):
-                able = (crew for crew in crews if self.pool_windows[self.pool_of[crew]][job])
-                append(job, next(able, crews[0]), self.first[job])
-        lineup[-1] = list(waiting)
-        return lineup
+    def greedy(self) -> Lineup:
+        """Each crew in turn takes the job that it can start soonest, without moving if it can."""
+        jobs, crews = self.jobs, self.crews
+        start, crew_of = self.lineup([])
+        outset, beyond = crews.outset[:, :3].copy(), crews.soonest.shape[2] - 1
+        waiting = np.isin(np.arange(len(start)), self.possible)
+        visited = np.isin(np.arange(len(self.roster.sites)), outset[:, 1])
+        working = list(range(len(outset)))
+        while working:
+            crew = min(working, key=lambda each: outset[each, 0])
+            pool, (free, site, ended) = crews.pool[crew], outset[crew]
+            moves = (jobs.site != site) & (site != NONE)
+            ready = np.maximum(free, (ended + crews.move_time[pool]) * moves)
+            ready = np.maximum(ready, start[jobs.before] * (jobs.before != NONE))
+            t = crews.soonest[pool, np.arange(len(start)), np.minimum(ready, beyond)]
+            able = waiting & (t < NEVER) & ((jobs.before == NONE) | (start[jobs.before] > 0))
+            able &= jobs.may_return | (jobs.site == site) | ~visited[jobs.site]
+            if not able.any():
+                working.remove(crew)
+                continue
+            crowded = visited[jobs.site] & (jobs.site != site)
+            order = np.lexsort([crews.latest[pool, :, -1], crowded, moves, t, ~able])
+            job = order[0]
+            start[job], crew_of[job], waiting[job] = t[job], crew, False
+            end, visited[jobs.site[job]] = t[job] + jobs.duration[job], True
+            outset[crew] = end, jobs.site[job], end
+        return Lineup(start, crew_of)
 
 
-def _window(program: Program, start: Mapping[int, int]) -> list[int]:
+def _allowed(program: Program) -> np.ndarray:
+    roster = program.roster
+    allowed = np.zeros((len(roster.pools), len(roster.jobs), program.periods + 1), bool)
+    for index, job in enumerate(roster.jobs):
+        window = _window(program, job.start)
+        for pool, columns in enumerate(job.by_pool):
+            allowed[pool, index, list(window & _window(program, columns))] = True
+    allowed[:, [booking.job for booking in roster.done]] = False
+    return allowed
+
+
+def _earned(program: Program) -> Vector:
+    roster = program.roster
+    earned = np.zeros((len(roster.pools), len(roster.jobs), program.periods + 1))
+    for index, job in enumerate(roster.jobs):
+        for pool, by_pool in enumerate(job.by_pool):
+            own = np.array(list(by_pool.values()), np.intp)
+            shared = np.array([job.start[t] for t in by_pool], np.intp)
+            both = program.objective[own] + program.objective[shared] * (own != shared)
+            earned[pool, index, list(by_pool)] = both
+    return earned
+
+
+def _window(program: Program, start: Mapping[int, int]) -> set[int]:
     """The periods that the bounds on a job's columns leave it."""
-    pinned = [t for t, column in start.items() if program.lower[column] > 0.5]
-    return sorted(pinned or [t for t, column in start.items() if program.upper[column] > 0.5])
+    pinned = {t for t, column in start.items() if program.lower[column] > 0.5}
+    return pinned or {t for t, column in start.items() if program.upper[column] > 0.5}
