@@ -20,12 +20,14 @@ from shalewater.solver.bounds.benders import benders
 from shalewater.solver.bounds.delicacy import delicate
 from shalewater.solver.bounds.minlp import branch_on_blends
 from shalewater.solver.bounds.relaxation import Bounder
+from shalewater.solver.bounds.shares import Shares
 from shalewater.solver.bounds.tree import branch_on_crews
 from shalewater.solver.bounds.unlimited import may_be_unlimited
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
 from shalewater.solver.equipment.finish import Finisher
 from shalewater.solver.forms.linear import Linear, row_scale
+from shalewater.solver.forms.pools import pools_of
 from shalewater.solver.options import Options
 
 WITH_WELLS = 4  # one field in so many
@@ -129,6 +131,12 @@ def _large_fields(channel):
         branch_on_crews(channel.program, bounder.form, channel.budget.share(0.3), channel.prove)
 
 
+def _shares(channel):
+    shares = Shares(channel, pools_of(channel.program))
+    shares.solve(channel.budget.share(0.5))
+    shares.branch(channel.budget)
+
+
 def _whole_minlp(channel):
     form = Linear.of(channel.program)
     with channel.step("SCIP"):  # which gives up on some fields, and then claims no more
@@ -144,6 +152,7 @@ def _counting(channel):
 PROVERS = {
     "ranges": lambda channel: _relaxation(channel, envelopes=False),
     "envelopes": lambda channel: _relaxation(channel, envelopes=True),
+    "shares": _shares,
     "planes and crews": _large_fields,
     "SCIP": _whole_minlp,
     "counting": _counting,

@@ -61,11 +61,12 @@ def lp_bound(program: Program, form: Linear, budget: Budget) -> float:
 
 
 class Bounder:
-    def __init__(self, channel: Channel, *, envelopes: bool) -> None:
+    def __init__(self, channel: Channel, *, envelopes: bool, form: Linear | None = None) -> None:
+        """`form` is a scaled relaxation to use in place of the usual one."""
         self.channel = channel
         self.program = channel.program
         presolve = not channel.options.second_route
-        self.form = relaxation(channel.program, envelopes=envelopes, presolve=presolve)
+        self.form = form or relaxation(channel.program, envelopes=envelopes, presolve=presolve)
         self.tuning: dict[str, Any] = {} if presolve else {"presolve": "off"}
         self.plain = len(self.form.row_of)
         """The rows before the first cut."""

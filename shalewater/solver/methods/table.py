@@ -15,6 +15,12 @@ from shalewater.solver.bounds.unlimited import endless, may_be_unlimited, under_
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
 from shalewater.solver.diagnosis.explain import shortfalls
+from shalewater.solver.methods.blends import (
+    branch_on_shares,
+    follow_shares,
+    is_pooling,
+    search_blends,
+)
 from shalewater.solver.methods.held import plan_water
 from shalewater.solver.methods.steps import (
     Worker,
@@ -36,6 +42,8 @@ class Kind(enum.Enum):
     WATER = "linear, with no schedule to choose"
     SMALL_BLENDS = "blended and small, with no schedule to choose"
     LARGE_BLENDS = "blended and large, with no schedule to choose"
+    SMALL_POOLS = "blended and small, with no schedule, fleet or curve"
+    LARGE_POOLS = "the same, but larger; the largest are LARGE_BLENDS"
     SMALL_SCHEDULE = "linear and small, with a schedule"
     SMALL_BLENDED_SCHEDULE = "blended and small, with a schedule"
     LARGE_SCHEDULE = "large, with a schedule"
@@ -51,6 +59,10 @@ class Step(NamedTuple):
 
 
 _PLANS, _FIRST_PLANS = Step(find_plans), Step(find_plans, 0.15)
+_SHARES, _BLENDS = Step(follow_shares, 0.4), Step(search_blends)
+# Most small fields are settled by these, before any search.
+_BRIEF_BOUND, _BRIEF_MINLP = Step(bound, 0.3, seconds=2), Step(solve_minlp, 0.3, seconds=2)
+_POOLS = [Step(search_blends, 0.5), Step(branch_on_shares, 0.6), Step(search_blends, 0.8)]
 
 TABLE: dict[Kind, dict[str, list[Step]]] = {
     Kind.BUILDING: {
@@ -73,6 +85,27 @@ TABLE: dict[Kind, dict[str, list[Step]]] = {
         "prove": [Step(bound, 0.6), _PLANS],
         "alone": [_FIRST_PLANS, Step(bound), Step(solve_minlp), _PLANS],
     },
+    Kind.SMALL_POOLS: {
+        "lead": [
+            *[_FIRST_PLANS, _BRIEF_MINLP, _SHARES, Step(search_blends, 0.2)],
+            *[Step(solve_minlp), _PLANS],
+        ],
+        "prove": [_BRIEF_BOUND, _SHARES, _BRIEF_MINLP, *_POOLS, Step(bound, 0.6), _PLANS],
+        "assist": [_FIRST_PLANS, _SHARES, _BLENDS, _PLANS],
+        "alone": [
+            *[_FIRST_PLANS, _BRIEF_BOUND, _BRIEF_MINLP, _SHARES, Step(search_blends, 0.4)],
+            *[Step(branch_on_shares, 0.3), Step(solve_minlp), _PLANS],
+        ],
+    },
+    Kind.LARGE_POOLS: {
+        "lead": [
+            *[_FIRST_PLANS, _SHARES, Step(search_blends, 0.9), Step(find_plans, 0.5)],
+            *[Step(solve_minlp), _PLANS],
+        ],
+        "prove": [_BRIEF_BOUND, _SHARES, *_POOLS, Step(bound, 0.6), _BLENDS, _PLANS],
+        "assist": [_SHARES, _BLENDS, _PLANS],
+        "alone": [_FIRST_PLANS, _BRIEF_BOUND, _SHARES, *_POOLS, Step(solve_minlp), _PLANS],
+    },
     Kind.SMALL_SCHEDULE: {
         "lead": [_FIRST_PLANS, Step(bound, 0.6), _PLANS],
         "prove": [Step(bound_leanly), _PLANS],
@@ -92,7 +125,10 @@ TABLE: dict[Kind, dict[str, list[Step]]] = {
 
 # The second route to a proof. If that was false, these steps are the rest of the solve.
 _CONFIRM = [Step(bound, 0.8), _PLANS]
-_CONFIRM_BLENDS = [Step(bound, 0.1), Step(solve_minlp, 0.7), *_CONFIRM]
+_CONFIRM_BLENDS = [
+    *[Step(bound, 0.1), Step(follow_shares, 0.3), Step(solve_minlp, 0.7)],
+    *[Step(branch_on_shares, 0.5), *_CONFIRM],
+]
 _STARTING_PLAN = Step(find_plans, 0.25)
 _UNDER_CEILING = 0.5
 """The share for a field whose value may have no limit, solved with one."""
@@ -107,14 +143,16 @@ def kind_of(worker: Worker) -> Kind:
         return Kind.SMALL_SCHEDULE if worker.schedules else Kind.WATER
     if worker.schedules:
         return Kind.SMALL_BLENDED_SCHEDULE
+    if is_pooling(worker):
+        return Kind.SMALL_POOLS if worker.small else Kind.LARGE_POOLS
     return Kind.SMALL_BLENDS if worker.small else Kind.LARGE_BLENDS
 
 
 def steps_of(worker: Worker, role: str) -> list[Step]:
     start = [_STARTING_PLAN] if worker.channel.options.starting_plan else []
     return {
-        **TABLE[kind_of(worker)],
         "assist": [_PLANS],
+        **TABLE[kind_of(worker)],
         "confirm": _CONFIRM if worker.linear else _CONFIRM_BLENDS,
         "water": [Step(plan_water)],
         "two_step": [*start, Step(two_step)],
