@@ -13,7 +13,7 @@ from shalewater.program.program import Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.schedule.estimate import Estimate, Measure
 from shalewater.solver.schedule.footprints import footprints
-from shalewater.solver.schedule.kernel import arrays
+from shalewater.solver.schedule.kernel import arrays, blanks
 from shalewater.solver.schedule.kernel.compiled import KERNEL
 from shalewater.solver.schedule.kernel.loop import disorder
 from shalewater.solver.schedule.kernel.moves import Odds
@@ -52,31 +52,15 @@ class Annealer:
     def __init__(self, scorer: Scorer, seed: int, budget: Budget) -> None:
         self.scorer = scorer
         roster, periods = scorer.roster, scorer.program.periods
-        jobs, crews, sites = len(roster.jobs), len(roster.crews), len(roster.sites)
         prints = footprints(scorer.program)
         self.estimate = estimate = Estimate(prints, scorer.jobs.site, periods)
-        rows = crews + arrays.SPARE_ROWS
-        self._lines = arrays.Lines(
-            *np.zeros((2, rows, 2 * jobs), np.int64),
-            count=np.zeros(rows, np.int64),
-            worth=np.zeros(crews),
-            drafted_for=np.zeros(2, np.int64),
-            in_region=np.ones(crews, np.int64),
-            seed=np.random.default_rng(seed % 2**32).integers(1, arrays.MODULUS, 1),
-        )
-        self._now = arrays.Standing(*np.zeros((4, jobs), np.int64), np.zeros(sites, np.int64))
-        self._visited = np.zeros(sites, np.int64)
+        self._lines = blanks.lines(len(roster.jobs), len(roster.crews), seed)
+        self._now = blanks.standing(len(roster.jobs), len(roster.sites))
+        self._volumes = blanks.volumes(len(roster.sites), periods)
+        self._terms = blanks.terms(estimate.site_weights, estimate.field_weights, periods)
+        self._visited = np.zeros(len(roster.sites), np.int64)
         self._visited[[roster.jobs[job].site for job, _, _ in roster.done]] = 1
         self._visited[[stop.site for stop in roster.detours]] = 1
-        self._volumes = arrays.Volumes(*np.zeros((3, sites, 2, periods)), np.zeros((2, periods)))
-        self._terms = arrays.Terms(
-            estimate.site_weights,
-            estimate.field_weights,
-            *np.zeros((2, sites + 1)),
-            *np.zeros((2, sites + 1), np.int64),
-            terms=np.zeros(estimate.site_weights.shape[1] + len(estimate.field_weights)),
-            series=np.zeros((4, periods)),
-        )
         self._water = (prints, self._volumes, self._terms)
         self._near = prints.near
         self.among = scorer.possible.astype(np.int64)
@@ -98,7 +82,7 @@ class Annealer:
         self.wait(budget.share(0.5, at_most=ANNEALING.compiling))
 
     def wait(self, budget: Budget) -> None:
-        """For the compiler. Under a budget in work the plan must not depend on how soon it is done."""
+        """For the compiler. With a budget in work, no plan may depend on how soon it is done."""
         KERNEL.wait(None if budget.counts_work else budget.left)
 
     @property
@@ -134,7 +118,7 @@ class Annealer:
         scorer, start = self.scorer, self._now.start
         faults = np.maximum(self._now.visits - 1, 0).sum()
         for job in np.flatnonzero(scorer.jobs.before != arrays.NONE):
-            faults += disorder(scorer.jobs, start, job)
+            faults += disorder(scorer.jobs, start, int(job))
         fines = scorer.fines[start == 0, 0].sum() - scorer.jobs.fine * faults
         return float(self._lines.worth.sum() + fines + scorer.sunk)
 
@@ -167,7 +151,7 @@ class Annealer:
         work = tried * ANNEALING.work_per_move
         work += parts * self.scorer.program.periods * ANNEALING.work_per_part
         budget.spend(work * (1 if compiled else ANNEALING.slowness) + ANNEALING.work_per_call)
-        return tried
+        return int(tried)
 
     def cool(self, heat: tuple[float, float], moves: float, budget: Budget) -> Lineup:
         """Make `moves` for each job, time allowing, at temperatures in shares of the `scale`."""

@@ -30,9 +30,11 @@ def footprints(program: Program) -> Footprints:
     cell = after * periods + np.clip(period, 1, periods) - 1
     cells = sparse.csr_array((entries.data, (entries.col, cell)), (entries.shape[1], 2 * periods))
     near = _near(program)
+    kinds, times = np.divmod(cells.indices.astype(np.int64), periods)
     return Footprints(
         cells.indptr.astype(np.int64),
-        *np.divmod(cells.indices.astype(np.int64), periods),
+        kinds,
+        times,
         volume=np.round(cells.data * (_RESOLUTION / cells.data.max(initial=1e-9))),
         near=near,
         near_to=_padded([np.flatnonzero((near == site).any(axis=1)) for site in range(len(near))]),

@@ -40,7 +40,7 @@ class Scorer:
         earned = _earned(program)
         last = roster.arrivals[:, 0, -1]  # in a period that is over, a move has no price
         self.move_cost = float(-program.objective[last].min())
-        windows = self.allowed.any(axis=0)
+        windows = np.asarray(self.allowed.any(axis=0))
         spread = [float(np.ptp(earned[0, job, windows[job]])) for job in self.possible]
         self.scale = max(float(np.mean(spread or [0])), self.move_cost, 1.0)
         """The size of a typical decision, in USD."""
@@ -52,7 +52,7 @@ class Scorer:
         self.jobs = self._jobs(fine + float(self.crews.waited[:, program.periods].max()))
         duration = self.jobs.duration
         self.fines = np.zeros(earned.shape[1:])
-        """By job and start: for leaving out a required job; more for a long one, which fits worse."""
+        """By job and start: for leaving out a required job, and more for a long one."""
         required = np.array([job.required for job in roster.jobs])
         self.fines[:, 0] = -self.jobs.fine * required * (1 + duration / duration.mean())
 
@@ -111,7 +111,7 @@ class Scorer:
         return [*self.roster.done, *work]
 
     def lineup(self, bookings: Sequence[Booking]) -> Lineup:
-        """The lineup nearest to some bookings. A job that no longer fits is put off, or left out."""
+        """The lineup nearest to some bookings. A job that no longer fits is put off or dropped."""
         jobs, crews = self.jobs, self.crews
         start, crew_of = np.zeros_like(jobs.site), np.full_like(jobs.site, NONE)
         for job, _, t in self.roster.done:

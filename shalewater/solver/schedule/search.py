@@ -34,7 +34,7 @@ class Searching:
     premium: float = 0.5
     """On a crew's move, as a share of its cost, until the water's price is known."""
     aside: float = 0.3
-    """The most for any one task but the rounds: a repair, a doubtful plan, a new choice of sizes."""
+    """The most for a task beside the rounds, such as a repair or a new choice of sizes."""
     worth_waiting: float = 35
     """With so many seconds left, wait for the compiler: searching meanwhile would slow it."""
     rounds: float = 0.8
@@ -154,7 +154,7 @@ class Search:
         return lineup
 
     def _reassign(self, x: Vector, budget: Budget) -> None:
-        """With every start fixed only the crews are left to choose, and the water stays as it is."""
+        """With every start fixed only the crews are left to choose, and the water stays."""
         scorer, roster = self.scorer, self.program.roster
         if len(roster.crews) > 1 and len(scorer.possible):
             self.annealer.steer(0.0)

@@ -56,7 +56,7 @@ class Lines(NamedTuple):
 
     jobs: Whole
     starts: Whole
-    count: Whole
+    length: Whole
     worth: Real
     drafted_for: Whole
     """The crews whose lines the first two spare rows would replace."""
@@ -120,7 +120,7 @@ class Volumes(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """The estimate's weights, and its value now and after the move in hand: by site, then the field."""
+    """The estimate's weights, and its parts now and after the move in hand: sites, then field."""
 
     site_weights: Real
     field_weights: Real

@@ -16,7 +16,7 @@ Entry = Callable[..., Any]
 
 
 class Kernel:
-    """Compiling takes seconds, once for each installation; meanwhile a first plan is not kept waiting."""
+    """Compiling takes seconds, once for each installation, so no first plan waits for it."""
 
     def __init__(self) -> None:
         self.load: Entry = loop.load
@@ -57,7 +57,7 @@ class Kernel:
 
 
 def _entries() -> dict[str, Entry]:
-    # Numba's cache watches only an entry's own file and its closure, so that holds the others' text.
+    # Numba's cache watches only an entry's own file and closure, so that holds the others' digest.
     sources = b"".join(Path(inspect.getfile(module)).read_bytes() for module in _MODULES)
     digest = int.from_bytes(hashlib.sha256(sources).digest()[:7])
 

@@ -38,7 +38,7 @@ def load(
     """Change to the starts given, and to the crews that `now` has."""
     prints, volumes, terms = water
     count = 0
-    lines.count[:] = 0
+    lines.length[:] = 0
     for job in range(len(start)):
         now.new_start[job] = start[job]
         if start[job] != now.start[job]:
@@ -49,13 +49,13 @@ def load(
         now.start[job] = start[job]
         row = now.crew[job]
         if row != NONE:
-            at = lines.count[row]
+            at = lines.length[row]
             while at > 0 and lines.starts[row, at - 1] > start[job]:
                 lines.jobs[row, at] = lines.jobs[row, at - 1]
                 lines.starts[row, at] = lines.starts[row, at - 1]
                 at -= 1
             lines.jobs[row, at], lines.starts[row, at] = job, start[job]
-            lines.count[row] += 1
+            lines.length[row] += 1
     for crew in range(len(lines.worth)):
         lines.worth[crew] = timing.worth(jobs, crews, lines, crew, crew, prices.arrival)
         _visit(jobs, crews, lines, now, crew, crew, 1)
@@ -139,18 +139,18 @@ def _compare(lines: Lines, now: Standing) -> int:
     """Note the drafts' starts, and the jobs whose starts they change. Returns how many."""
     count, drafts = 0, _drafts(lines)
     for crew in lines.drafted_for[:drafts]:
-        for job in lines.jobs[crew, : lines.count[crew]]:
+        for job in lines.jobs[crew, : lines.length[crew]]:
             now.new_start[job] = 0
     for number in range(drafts):
         row = spare_row(lines, number)
-        for at in range(lines.count[row]):
+        for at in range(lines.length[row]):
             job = lines.jobs[row, at]
             now.new_start[job] = lines.starts[row, at]
             if now.new_start[job] != now.start[job]:
                 now.moved[count] = job
                 count += 1
     for crew in lines.drafted_for[:drafts]:
-        for job in lines.jobs[crew, : lines.count[crew]]:
+        for job in lines.jobs[crew, : lines.length[crew]]:
             if now.new_start[job] == 0:
                 now.moved[count] = job
                 count += 1
@@ -191,7 +191,7 @@ def _visit(
 ) -> int:
     """Count a line's visits, or with a `sign` of -1 forget them. Returns the change in returns."""
     site, returns = crews.outset[crew, 1], 0
-    for job in lines.jobs[row, : 0 if jobs.may_return else lines.count[row]]:
+    for job in lines.jobs[row, : 0 if jobs.may_return else lines.length[row]]:
         if jobs.site[job] != site:
             site = jobs.site[job]
             returns += sign * (max(now.visits[site], now.visits[site] + sign) > 1)
@@ -215,8 +215,8 @@ def _take(
         now.start[job], now.crew[job] = now.new_start[job], NONE
     for number in range(_drafts(lines)):
         crew, row = lines.drafted_for[number], spare_row(lines, number)
-        lines.count[crew] = lines.count[row]
-        for at in range(lines.count[row]):
+        lines.length[crew] = lines.length[row]
+        for at in range(lines.length[row]):
             lines.jobs[crew, at], lines.starts[crew, at] = (
                 lines.jobs[row, at],
                 lines.starts[row, at],

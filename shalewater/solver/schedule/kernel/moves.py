@@ -91,7 +91,7 @@ def _relocate(
         if lot < odds.shuffle + odds.trade + odds.hand_over + odds.swap:
             at = _position(lines, crew, now.start[job])
             there = _position(lines, now.crew[mate], now.start[mate])
-            wide = min(at + 1 + (draw(lines) < odds.few_jobs), lines.count[crew])
+            wide = min(at + 1 + (draw(lines) < odds.few_jobs), lines.length[crew])
             own, place = (crew, at, wide), (now.crew[mate], there, there + 1)
         else:
             place, way = _beside(jobs, lines, odds, now.crew[mate], now.start[mate])
@@ -104,13 +104,13 @@ def _draft(lines: Lines, number: int, crew: int) -> int:
 
 
 def spare_row(lines: Lines, number: int) -> int:
-    return len(lines.count) - 1 - number
+    return len(lines.length) - 1 - number
 
 
 def _position(lines: Lines, row: int, time: int) -> int:
     """Of the first job that starts at or after `time`."""
     at = 0
-    while at < lines.count[row] and lines.starts[row, at] < time:
+    while at < lines.length[row] and lines.starts[row, at] < time:
         at += 1
     return at
 
@@ -121,7 +121,7 @@ def _end(jobs: Jobs, lines: Lines, row: int, at: int) -> int:
 
 def _same_visit(jobs: Jobs, lines: Lines, row: int, gap: int) -> bool:
     """Whether the jobs on both sides of a gap in a line are on one site."""
-    if gap <= 0 or gap >= lines.count[row]:
+    if gap <= 0 or gap >= lines.length[row]:
         return False
     return bool(jobs.site[lines.jobs[row, gap - 1]] == jobs.site[lines.jobs[row, gap]])
 
@@ -137,11 +137,11 @@ def _around(jobs: Jobs, lines: Lines, odds: Odds, row: int, at: int) -> Stretch:
             end += 1
     elif lot > odds.lone_job:
         end += 1 + pick(lines, 2)
-    return row, begin, min(end, lines.count[row])
+    return row, begin, min(end, lines.length[row])
 
 
 def _gap(jobs: Jobs, lines: Lines, odds: Odds, row: int) -> int:
-    gap = pick(lines, lines.count[row] + 1)
+    gap = pick(lines, lines.length[row] + 1)
     if draw(lines) < odds.between_visits:
         while _same_visit(jobs, lines, row, gap):
             gap += 1
@@ -157,7 +157,7 @@ def _beside(jobs: Jobs, lines: Lines, odds: Odds, row: int, start: int) -> tuple
     """The gap or the stretch on one side of a job, and the way to lay another against it."""
     at, behind = _position(lines, row, start), pick(lines, 2)
     way, next_to = _FROM_ITS_START if behind else _TO_ITS_END, at + 2 * behind - 1
-    if 0 <= next_to < lines.count[row] and pick(lines, 2):
+    if 0 <= next_to < lines.length[row] and pick(lines, 2):
         return _around(jobs, lines, odds, row, next_to), way
     return (row, at + behind, at + behind), way
 
@@ -169,7 +169,7 @@ def _at_the_same_time(
     row, begin, end = own
     first = _position(lines, other, lines.starts[row, begin])
     if not pick(lines, 3):
-        return (row, begin, lines.count[row]), (other, first, lines.count[other])
+        return (row, begin, lines.length[row]), (other, first, lines.length[other])
     if first > 0 and _end(jobs, lines, other, first - 1) > lines.starts[row, begin]:
         first -= pick(lines, 2)
     return own, (other, first, _position(lines, other, _end(jobs, lines, row, end - 1)))
@@ -199,9 +199,9 @@ def _next_in_region(lines: Lines, crew: int) -> int:
 def _append(lines: Lines, to: int, stretch: Stretch, delay: int) -> None:
     row, begin, end = stretch
     for at in range(begin, end):
-        lines.jobs[to, lines.count[to]] = lines.jobs[row, at]
-        lines.starts[to, lines.count[to]] = lines.starts[row, at] + delay
-        lines.count[to] += 1
+        lines.jobs[to, lines.length[to]] = lines.jobs[row, at]
+        lines.starts[to, lines.length[to]] = lines.starts[row, at] + delay
+        lines.length[to] += 1
 
 
 def _splice(
@@ -217,7 +217,7 @@ def _splice(
         opens, closes = lines.starts[row, begin], _end(jobs, lines, row, end - 1)
     elif way == _FROM_ITS_START and begin > 0:
         opens = closes = _end(jobs, lines, row, begin - 1)
-    elif way == _TO_ITS_END and end < lines.count[row]:
+    elif way == _TO_ITS_END and end < lines.length[row]:
         opens = closes = lines.starts[row, end]
     first = last = 0
     if new[1] < new[2]:
@@ -228,10 +228,10 @@ def _splice(
         delay, after = opens - first, -closes - last if draw(lines) < odds.pack else extra
     elif way == _TO_ITS_END:
         before, delay = -extra, closes - last
-    lines.count[to] = 0
+    lines.length[to] = 0
     _append(lines, to, (row, 0, begin), before)
     _append(lines, to, new, delay)
-    _append(lines, to, (row, end, lines.count[row]), after)
+    _append(lines, to, (row, end, lines.length[row]), after)
 
 
 def _exchange(
@@ -258,13 +258,13 @@ def _rotate(jobs: Jobs, lines: Lines, early: Stretch, late: Stretch) -> None:
     """Swap two stretches of one line, so that only what lies between them moves along."""
     row = early[0]
     to, time = _draft(lines, 0, row), lines.starts[row, early[1]]
-    lines.count[to] = 0
+    lines.length[to] = 0
     _append(lines, to, (row, 0, early[1]), 0)
     for stretch in (late, (row, early[2], late[1]), early):
         if stretch[1] < stretch[2]:
             _append(lines, to, stretch, time - lines.starts[row, stretch[1]])
-            time = _end(jobs, lines, to, lines.count[to] - 1)
-    _append(lines, to, (row, late[2], lines.count[row]), 0)
+            time = _end(jobs, lines, to, lines.length[to] - 1)
+    _append(lines, to, (row, late[2], lines.length[row]), 0)
 
 
 def _shift(lines: Lines, odds: Odds, stretch: Stretch, periods: int) -> None:
@@ -273,22 +273,24 @@ def _shift(lines: Lines, odds: Odds, stretch: Stretch, periods: int) -> None:
     delay = (1 + int(draw(lines) ** 4 * periods / 4)) * (2 * pick(lines, 2) - 1)
     before, after = delay * (pick(lines, 3) == 0), delay * (pick(lines, 3) == 0)
     to = _draft(lines, 0, row)
-    lines.count[to] = 0
+    lines.length[to] = 0
     _append(lines, to, (row, 0, begin), before)
     _append(lines, to, stretch, delay)
-    _append(lines, to, (row, end, lines.count[row]), -periods if draw(lines) < odds.pack else after)
+    _append(
+        lines, to, (row, end, lines.length[row]), -periods if draw(lines) < odds.pack else after
+    )
 
 
 def _reverse(jobs: Jobs, lines: Lines, odds: Odds, row: int, at: int) -> None:
     gap, to = _gap(jobs, lines, odds, row), _draft(lines, 0, row)
     begin, end = min(at, gap), max(at + 1, gap)
     span = lines.starts[row, begin] + _end(jobs, lines, row, end - 1)
-    lines.count[to] = 0
+    lines.length[to] = 0
     _append(lines, to, (row, 0, begin), 0)
     for each in range(end - 1, begin - 1, -1):
         mirrored = span - _end(jobs, lines, row, each)
         _append(lines, to, (row, each, each + 1), mirrored - lines.starts[row, each])
-    _append(lines, to, (row, end, lines.count[row]), 0)
+    _append(lines, to, (row, end, lines.length[row]), 0)
 
 
 def _bring_in(jobs: Jobs, lines: Lines, now: Standing, odds: Odds, job: int, periods: int) -> None:
@@ -296,12 +298,12 @@ def _bring_in(jobs: Jobs, lines: Lines, now: Standing, odds: Odds, job: int, per
     coming, time = spare_row(lines, 2), 1 + pick(lines, periods)
     begin, end = jobs.site_begins[jobs.site[job]], jobs.site_begins[jobs.site[job] + 1]
     company = int(draw(lines) ** 3 * (end - begin))
-    lines.count[coming], free = 0, time
+    lines.length[coming], free = 0, time
     for other in jobs.by_site[begin:end]:
         if other == job or (company > 0 and now.crew[other] == NONE):
-            at = lines.count[coming]
+            at = lines.length[coming]
             lines.jobs[coming, at], lines.starts[coming, at] = other, free
-            lines.count[coming], free = at + 1, free + jobs.duration[other]
+            lines.length[coming], free = at + 1, free + jobs.duration[other]
             company -= other != job
     mate = _mate(jobs, lines, job)
     if now.crew[mate] != NONE and pick(lines, 2):
@@ -309,5 +311,5 @@ def _bring_in(jobs: Jobs, lines: Lines, now: Standing, odds: Odds, job: int, per
     else:
         crew = _next_in_region(lines, pick(lines, len(lines.worth)))
         place, way = _anywhere(jobs, lines, odds, crew), pick(lines, 3)
-    new = (coming, 0, lines.count[coming])
+    new = (coming, 0, lines.length[coming])
     _splice(jobs, lines, odds, _draft(lines, 0, place[0]), place, new, way, time)

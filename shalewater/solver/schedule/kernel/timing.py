@@ -20,7 +20,7 @@ def _push_later(jobs: Jobs, crews: Crews, lines: Lines, row: int, crew: int) -> 
     pool, beyond = crews.pool[crew], crews.soonest.shape[2] - 1
     free, site, ended = crews.outset[crew, 0], crews.outset[crew, 1], crews.outset[crew, 2]
     start = 0
-    for at in range(lines.count[row]):
+    for at in range(lines.length[row]):
         job = lines.jobs[row, at]
         if site != NONE and site != jobs.site[job]:
             free = max(free, ended + crews.move_time[pool])
@@ -34,7 +34,7 @@ def _push_later(jobs: Jobs, crews: Crews, lines: Lines, row: int, crew: int) -> 
 def _push_earlier(jobs: Jobs, crews: Crews, lines: Lines, row: int, crew: int) -> None:
     pool, beyond = crews.pool[crew], crews.latest.shape[2] - 1
     due, site = NEVER, NONE
-    for at in range(lines.count[row] - 1, -1, -1):
+    for at in range(lines.length[row] - 1, -1, -1):
         job = lines.jobs[row, at]
         if site != jobs.site[job]:
             due -= crews.move_time[pool]
@@ -47,7 +47,7 @@ def worth(jobs: Jobs, crews: Crews, lines: Lines, row: int, crew: int, premium: 
     """What a line's jobs earn, less its crew's moves and standby, and `premium` for each move."""
     pool, total = crews.pool[crew], 0.0
     site, ended, hired = crews.outset[crew, 1], crews.outset[crew, 2], crews.outset[crew, 3]
-    for at in range(lines.count[row]):
+    for at in range(lines.length[row]):
         job, start = lines.jobs[row, at], lines.starts[row, at]
         if site == NONE:
             hired = start
@@ -63,7 +63,7 @@ def worth(jobs: Jobs, crews: Crews, lines: Lines, row: int, crew: int, premium: 
 def put_in_order(jobs: Jobs, lines: Lines, row: int) -> None:
     """Give each site's jobs its places in the line, in the order in which they are listed."""
     line = lines.jobs[row]
-    for at in range(lines.count[row]):
-        for other in range(at + 1, lines.count[row]):
+    for at in range(lines.length[row]):
+        for other in range(at + 1, lines.length[row]):
             if line[other] < line[at] and jobs.site[line[other]] == jobs.site[line[at]]:
                 line[at], line[other] = line[other], line[at]

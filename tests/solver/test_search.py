@@ -1,0 +1,95 @@
+"""The schedule search: its kernel must agree with the model, compiled or not."""
+
+from random import Random
+
+import numpy as np
+import pytest
+from oracle.modern_fields import modern_field
+from oracle.random_fields import random_field
+from planting import compiled
+from support import ROOT
+
+from shalewater.solver.budget import Budget
+from shalewater.solver.schedule import anneal
+from shalewater.solver.schedule.anneal import Annealer
+from shalewater.solver.schedule.kernel import loop
+from shalewater.solver.schedule.kernel.compiled import KERNEL
+from shalewater.solver.schedule.lineup import Scorer
+
+HOT, COOLING = (1.0, 0.5), (0.2, 0.002)
+
+
+def work():
+    return Budget(100, counts_work=True)
+
+
+def annealer_of(program, seed=0):
+    annealer = Annealer(Scorer(program), seed, work())
+    annealer.steer(0.0)
+    annealer.set(annealer.scorer.lineup([]))
+    return annealer
+
+
+def with_shapes(annealer):
+    """Any weights will do to show that the estimate is kept up to date."""
+    estimate, rng = annealer.estimate, np.random.default_rng(0)
+    estimate.site_weights[:] = rng.normal(0, 1e-7, estimate.site_weights.shape)
+    estimate.field_weights[:] = rng.normal(0, 1e-7, estimate.field_weights.shape)
+    annealer.steer(0.0, shapes=True)
+    annealer.set(annealer.lineup)
+    return annealer
+
+
+@pytest.fixture(scope="module")
+def field60():
+    return compiled(ROOT / "benchmarks" / "fields" / "field60.yaml")
+
+
+@pytest.mark.parametrize("draw", [random_field, modern_field])
+def test_a_lineup_scores_what_the_model_gives_it(draw):
+    checked = 0
+    for seed in range(20):
+        program = compiled(draw(seed))
+        if not (program.roster.jobs and len((annealer := annealer_of(program)).among)):
+            continue
+        for heat in (HOT, COOLING, COOLING):
+            if annealer.scorer.legal(lineup := annealer.cool(heat, 200, work())):
+                x = np.zeros(len(program.lower))
+                program.roster.enter(annealer.scorer.bookings(lineup), x)
+                assert annealer.score == pytest.approx(program.objective @ x), seed
+                checked += 1
+    assert checked >= 30
+
+
+def test_the_estimate_after_many_moves_is_that_of_a_fresh_start(field60):
+    annealer = with_shapes(annealer_of(field60))
+    lineup = annealer.cool(COOLING, 200, work())
+    fresh = with_shapes(annealer_of(field60))
+    fresh.set(lineup)
+    assert (lineup.start > 0).sum() > 30
+    assert annealer._terms.values == pytest.approx(fresh._terms.values)
+    assert annealer.score == pytest.approx(fresh.score)
+
+
+def test_the_compiled_kernel_makes_the_moves_that_python_does(field60, monkeypatch):
+    quick = with_shapes(annealer_of(field60)).cool(COOLING, 10, work())
+    assert KERNEL.compiled
+    monkeypatch.setattr(KERNEL, "advance", loop.advance)
+    monkeypatch.setattr(KERNEL, "load", loop.load)
+    slow = with_shapes(annealer_of(field60)).cool(COOLING, 10, work())
+    assert np.array_equal(quick, slow)
+
+
+def test_a_regional_cooling_leaves_the_other_crews_alone(field60):
+    annealer = annealer_of(field60)
+    before = annealer.cool(COOLING, 500, work())
+    annealer.confine(2, Random(0))
+    after = annealer.cool(HOT, 200, work())
+    changed = (before.start != after.start) | (before.crew != after.crew)
+    assert len({*before.crew[changed], *after.crew[changed]} - {anneal.arrays.NONE}) == 2
+
+
+def test_a_greedy_lineup_keeps_the_crews_rules(field60):
+    scorer = Scorer(field60)
+    assert scorer.legal(lineup := scorer.greedy())
+    assert (lineup.start > 0).sum() > 50
