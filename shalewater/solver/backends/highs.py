@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import enum
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import highspy
@@ -169,6 +169,16 @@ class Highs:
     def basis(self, basis: Any) -> None:
         if basis is not None and basis.valid:
             self.solver.setBasis(basis)
+
+    def start_from_parts(self, parts: Sequence[tuple[Indices, Indices, Any]]) -> None:
+        """Each is some columns, some rows and their basis. No other column is basic."""
+        status, basis = highspy.HighsBasisStatus, highspy.HighsBasis()
+        columns = np.full(self.solver.getNumCol(), status.kNonbasic, object)
+        rows = np.full(self.solver.getNumRow(), status.kBasic, object)
+        for across, down, part in parts:
+            columns[across], rows[down] = part.col_status[: len(across)], part.row_status
+        basis.col_status, basis.row_status, basis.valid = columns.tolist(), rows.tolist(), True
+        self.basis = basis
 
     def set_columns(self, columns: Indices, lower: Vector, upper: Vector) -> None:
         order = np.argsort(columns)

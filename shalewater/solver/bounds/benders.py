@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import sparse
 
@@ -13,13 +15,26 @@ from shalewater.solver.channel import Channel
 from shalewater.solver.equipment.price import WaterPrice
 from shalewater.solver.forms.linear import Linear, zeros
 
-_ROUNDS_PER_PLANE = 2
+
+@dataclass(frozen=True)
+class Planes:
+    rounds: int = 2
+    """Of crews' cuts, for each plane."""
+    first_bounds: int = 5
+    """So many are worth overrunning the step's share for."""
+    pull: float = 0.2
+    """Planes taken at a running mean of the schedules are flatter, and last longer. This is the
+    weight of the latest.
+    """
+
+
+PLANES = Planes()
 
 
 def benders(channel: Channel, budget: Budget) -> Matrix:
     """Proves bounds. Returns the crews' cuts that bind, as a start for the whole LP."""
     program, share = channel.program, budget
-    budget = channel.budget  # a first bound is worth overrunning the share for
+    budget = channel.budget
     form = Linear.of(program).relaxed().only_rows(np.flatnonzero(program.crew_rows))
     # A start that is fixed stays a column, as the planes and the cuts have terms in it.
     schedule = np.isin(np.arange(len(form.cost)), program.roster.columns())
@@ -29,14 +44,14 @@ def benders(channel: Channel, budget: Budget) -> Matrix:
     worth = np.array([len(form.cost) - 1])
     highs, water = Highs(form, solver="ipm"), WaterPrice(program, None)
     added = binding = zeros(0, len(program.lower))
-    water.highs.set(solver="ipm")
+    water.prepare(water.even(), budget)
     centre = None
     bounds: list[float] = []
     while not budget.spent and not stalled(bounds) and highs.solve(budget) is Outcome.OPTIMAL:
         if centre is not None:
             bounds.append(highs.value)
             channel.prove(highs.value)
-            budget = share if len(bounds) > 5 else budget
+            budget = share if len(bounds) > PLANES.first_bounds else budget
         x = form.point(highs.solution())
         tight = highs.row_values()[len(form.row_of) :] > -1e-6
         binding = added[np.flatnonzero(tight & (np.diff(added.indptr) > 0))]
@@ -44,10 +59,9 @@ def benders(channel: Channel, budget: Budget) -> Matrix:
         highs.add_rows(form.lifted(cuts), np.zeros(cuts.shape[0]))
         highs.set(solver="simplex")
         added = sparse.vstack([added, cuts], format="csr")
-        if len(bounds) % _ROUNDS_PER_PLANE == 0:
-            # Planes taken at a running mean of the schedules are flatter, and last longer.
+        if len(bounds) % PLANES.rounds == 0:
             starts = x @ water.to_columns
-            centre = water.even() if centre is None else 0.8 * centre + 0.2 * starts
+            centre = water.even() if centre is None else centre + PLANES.pull * (starts - centre)
             price = water.price_shares(centre, budget)
             if not water.solved:
                 break

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -11,12 +12,15 @@ from shalewater.program import truth
 from shalewater.program.program import Matrix, Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
+from shalewater.solver.equipment.regions import start_by_regions
 from shalewater.solver.forms.blending import Mixing, tangent, within_ranges
 from shalewater.solver.forms.linear import Linear, matrix
 from shalewater.solver.forms.presolve import presolved
 
 SHORTFALL = 1e-4
 """The m³ by which a schedule may miss the rules and still count as workable."""
+_DEVEX = 1
+"""The way of pricing rows that needs no work to start from a given basis."""
 
 
 def penalty(program: Program) -> float:
@@ -92,6 +96,15 @@ class WaterPrice:
         )
         self.solved = self.highs.solve_again(budget) is Outcome.OPTIMAL
         return self.highs.value + float(self.direct @ self.chosen) if self.solved else -math.inf
+
+    def prepare(self, chosen: Vector, budget: Budget) -> None:
+        """For a first price of fractional starts, at which the simplex method is slow from cold."""
+        form, shifted = self.form, self.shift @ chosen
+        form = replace(form, row_lower=form.row_lower - shifted, row_upper=form.row_upper - shifted)
+        if start_by_regions(self.program, self.highs, form, budget):
+            self.highs.set(simplex_dual_edge_weight_strategy=_DEVEX)
+        else:
+            self.highs.set(solver="ipm")
 
     def even(self) -> Vector:
         """Each job spread evenly over the periods in which it may start."""
