@@ -12,8 +12,8 @@ def test_a_wheel_builds_and_runs_outside_the_checkout(python, tmp_path):
     with zipfile.ZipFile(file) as wheel:
         packed = {name for name in wheel.namelist() if ".dist-info/" not in name}
         wheel.extractall(tmp_path / "site")
-    files = (each for each in (ROOT / "shalewater").rglob("*") if each.is_file())
-    assert packed == {each.relative_to(ROOT).as_posix() for each in files if each.suffix != ".pyc"}
+    files = (each.relative_to(ROOT) for each in (ROOT / "shalewater").rglob("*") if each.is_file())
+    assert packed == {each.as_posix() for each in files if "__pycache__" not in each.parts}
 
     (entry_points,) = tmp_path.glob("site/*.dist-info/entry_points.txt")
     assert "shalewater = shalewater.cli:main" in entry_points.read_text()

@@ -9,11 +9,11 @@ from shalewater.model.compile import compile_model
 from shalewater.plan.past import recorded
 from shalewater.solver.budget import Budget
 from shalewater.solver.equipment.exact import Exact
-from shalewater.solver.equipment.fleets import Fleets
+from shalewater.solver.equipment.fleets import Fleets, Rounding
 
 
 def test_a_dive_that_runs_out_of_turns_still_ends_on_whole_counts(monkeypatch):
-    monkeypatch.setattr("shalewater.solver.equipment.fleets._TURNS", 1)
+    monkeypatch.setattr("shalewater.solver.equipment.fleets.ROUNDING", Rounding(turns=1))
     highspy.Highs.resetGlobalScheduler(True)  # another test may have used more threads
     program = compile_model(sw.build(sw.load(CASES / "reuse.yaml")))
     x, _ = recorded(program, stored_plan("reuse"))

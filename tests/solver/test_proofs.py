@@ -44,7 +44,7 @@ def test_each_prover_alone_stays_above_a_known_plan(name, value, second_route):
     assert verdict.holds
     assert verdict.objective.value == pytest.approx(value, abs=0.01)
     bounds = planting.bounds_of(program, second_route=second_route)
-    assert bounds.keys() == {"ranges", "envelopes", "SCIP"}
+    assert bounds.keys() == {"ranges", "envelopes", "shares", "SCIP"}
     assert min(bounds.values()) >= value - 0.05
 
 

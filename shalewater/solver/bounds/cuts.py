@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from shalewater.program.program import Matrix, Program, Vector
 from shalewater.solver.forms.linear import as_rows
 
-_WORTH_ADDING = 0.01
-_PER_JOB = 3
+
+@dataclass(frozen=True)
+class CrewCuts:
+    least: float = 0.01
+    """In crews: a cut that is broken by less is not worth adding."""
+    per_job: int = 3
+    stall: float = 2e-3
+    stall_rounds: int = 8
+    """Cutting ends when so many rounds gain that share of what all but the first two did."""
+
+
+CREW_CUTS = CrewCuts()
 
 
 def crew_cuts(program: Program, x: Vector) -> Matrix:
@@ -29,7 +41,7 @@ def crew_cuts(program: Program, x: Vector) -> Matrix:
         by_first = arrived[job.site] - present[job.site]
         by_first -= started[np.maximum(first + 1 - job.duration, 0)]
         by_last = started[1:] - arrived[job.site]
-        for a, b in worst_intervals(by_first, by_last, _WORTH_ADDING, _PER_JOB):
+        for a, b in worst_intervals(by_first, by_last, CREW_CUTS.least, CREW_CUTS.per_job):
             starts = [c for t, c in job.start.items() if a + 1 - job.duration < t <= b + 1]
             crews = [
                 *roster.present[:, job.site, a],
@@ -63,4 +75,7 @@ def worst_intervals(
 
 def stalled(bounds: list[float]) -> bool:
     """Whether the last few rounds of cuts gained next to nothing."""
-    return len(bounds) > 8 and bounds[-8] - bounds[-1] <= 2e-3 * (bounds[2] - bounds[-1])
+    if len(bounds) <= CREW_CUTS.stall_rounds:
+        return False
+    lately = bounds[-CREW_CUTS.stall_rounds] - bounds[-1]
+    return lately <= CREW_CUTS.stall * (bounds[2] - bounds[-1])

@@ -8,7 +8,7 @@ starts cannot add up to more than the items that were there, plus those that wer
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +21,21 @@ from shalewater.solver.budget import Budget
 from shalewater.solver.forms.linear import Linear, as_rows, selection, zeros
 from shalewater.solver.forms.presolve import presolved
 
-_WORTH_ADDING = 0.02
-"""In items."""
+
+@dataclass(frozen=True)
+class NeedCuts:
+    least: float = 0.02
+    """In items: a cut that is broken by less is not worth adding."""
+    per_need: int = 2
+    least_share: float = 0.02
+    """Of a job at a start, for its needs to be looked at."""
+    stay: float = 1 / 3
+    """The share of the horizon for which an item is taken to stay, to price it."""
+    cheapest: float = 0.01
+    """No item is priced at less than this share of the dearest."""
+
+
+NEED_CUTS = NeedCuts()
 _MARGIN = 1e-5
 """By which a floor is lowered, as the LP that finds it has tolerances."""
 
@@ -44,15 +57,17 @@ class Needs:
         self.form = Linear.of(program).relaxed()
         self.period = np.array([label.period or 0 for label in program.rules])
         price = -program.objective[program.added].mean(axis=1)
-        price -= program.objective[program.counts].sum(axis=1) / 3
-        self.price = np.maximum(price / max(price.max(initial=0), 1e-9), 0.01)
+        price -= program.objective[program.counts].sum(axis=1) * NEED_CUTS.stay
+        self.price = np.maximum(price / max(price.max(initial=0), 1e-9), NEED_CUTS.cheapest)
 
     def discover(self, x: Vector, budget: Budget) -> None:
         """For each job, look for a need that `x` does not meet."""
         program = self.program
         counts, added = x[program.counts], x[program.added]
         for index, job in enumerate(program.roster.jobs):
-            share = {t: x[column] for t, column in job.start.items() if x[column] > 0.02}
+            share = {
+                t: x[column] for t, column in job.start.items() if x[column] > NEED_CUTS.least_share
+            }
             for lag in (0, job.duration) if share else ():
                 first, last = min(share) + lag, min(max(share) + lag, program.periods)
                 start = max(share, key=share.__getitem__)
@@ -95,7 +110,7 @@ class Needs:
             short = np.cumsum(needed - weights @ x[program.added])
             by_first = -np.r_[0, (short + weights @ x[program.counts])[:-1]]
             used = np.flatnonzero(weights)
-            for a, b in worst_intervals(by_first, short, _WORTH_ADDING, 2):
+            for a, b in worst_intervals(by_first, short, NEED_CUTS.least, NEED_CUTS.per_need):
                 items = program.added[used, a : b + 1]
                 items = np.column_stack([items, program.counts[used, a - 1]]) if a else items
                 inside = [t for t in start if a <= t <= b]
@@ -136,7 +151,7 @@ class _Moment:
     def lacking(self, start: int, held: Vector, budget: Budget) -> Vector | None:
         """Weights under which `held` is too little for this start, if there are any."""
         found = self._least(start, self.price, held, budget)
-        if found is None or found[0] - self.price @ held < _WORTH_ADDING * self.price.min():
+        if found is None or found[0] - self.price @ held < NEED_CUTS.least * self.price.min():
             return None
         weights = np.maximum(self.price + found[1:], 0.0)
         return np.round(weights / weights.max(), 4) if weights.max() > 1e-6 else None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,20 @@ _LEAN = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 1,
 }
+
+
+@dataclass(frozen=True)
+class Cutting:
+    purge_every: int = 5
+    """In rounds. Cuts that do not bind are then dropped."""
+    slack: float = 1e-6
+    needs_after: int = 8
+    needs_every: int = 4
+    needs_share: float = 0.15
+    """Needs are dear to discover, so the crews' cuts go first."""
+
+
+CUTTING = Cutting()
 
 
 def with_envelopes(program: Program) -> Linear:
@@ -87,15 +101,16 @@ class Bounder:
             self.channel.prove(highs.value)
             values.append(highs.value)
             x = form.point(highs.solution())
-            idle = self.plain + np.flatnonzero(highs.row_values()[self.plain :] < -1e-6)
+            idle = self.plain + np.flatnonzero(highs.row_values()[self.plain :] < -CUTTING.slack)
             self.form = form.only_rows(np.setdiff1d(np.arange(len(form.row_of)), idle))
-            if len(values) % 5 == 0:
+            if len(values) % CUTTING.purge_every == 0:
                 form = self.form
                 highs.drop_rows(idle)
             cuts = crew_cuts(program, x)
             if needs:
-                if (len(values) > 8 and len(values) % 4 == 0) or not cuts.shape[0]:
-                    needs.discover(x, budget.share(0.15))
+                due = len(values) > CUTTING.needs_after and len(values) % CUTTING.needs_every == 0
+                if due or not cuts.shape[0]:
+                    needs.discover(x, budget.share(CUTTING.needs_share))
                 cuts = sparse.vstack([cuts, needs.cuts(x)], format="csr")
             if stalled(values) or not cuts.shape[0] or budget.spent or self.channel.settled:
                 break

@@ -9,6 +9,7 @@ from __future__ import annotations
 import heapq
 import itertools
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,22 @@ from shalewater.solver.budget import Budget
 from shalewater.solver.forms.linear import Linear
 
 _MOST_NODES = 50_000
+
+
+@dataclass(frozen=True)
+class Branching:
+    """Decisions far apart in time settle more of a crew's route than neighbouring ones do."""
+
+    far: int = 6
+    """In periods: further apart is no better."""
+    before_start: int = -3
+    """The period of a decision that is imagined, so that the first real one comes later."""
+    idle: float = 0.01
+    """The weight of a period in which no job is under way, where a busy one has 1."""
+    whole: float = 1e-4
+
+
+BRANCHING = Branching()
 
 
 class _Node(NamedTuple):
@@ -62,14 +79,12 @@ def branch_on_crews(
     while leaves and len(leaves) < _MOST_NODES and not budget.spent:
         node = heapq.heappop(leaves)
         proved(-node.priority)
-        # Decisions far apart in time settle more of a crew's route than neighbouring ones do.
-        settled = np.r_[-3, period[node.lower != form.lower[at]]]
+        settled = np.r_[BRANCHING.before_start, period[node.lower != form.lower[at]]]
         distance = abs(period[:, None] - settled).min(axis=1)
         fraction = node.present - np.floor(node.present)
-        merit = (
-            fraction * (1 - fraction) * (node.busy[period] + 0.01) * (1 + np.minimum(distance, 6))
-        )
-        if np.minimum(fraction, 1 - fraction).max() < 1e-4:
+        merit = fraction * (1 - fraction) * (node.busy[period] + BRANCHING.idle)
+        merit *= 1 + np.minimum(distance, BRANCHING.far)
+        if np.minimum(fraction, 1 - fraction).max() < BRANCHING.whole:
             return
         chosen = int(merit.argmax())
         raised, lowered = node.lower.copy(), node.upper.copy()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,6 +18,30 @@ from shalewater.solver.forms.linear import Linear, row_scale
 
 _EXACT = 1e-3
 """In m³: a twentieth of what a plan is allowed."""
+
+
+@dataclass(frozen=True)
+class Trust:
+    """The radius is the m³ by which a divided flow may move in one step."""
+
+    shrink: tuple[float, float] = (0.4, 0.1)
+    """In the first half of the steps, and in the second."""
+    least_radius: float = 1e-5
+    widen: float = 30
+    widenings: int = 3
+    """After steps that find no point within the radius."""
+    hopeful_steps: int = 3
+    """Up to this one, a point that misses the rules may still lead somewhere."""
+    secant: float = 0.1
+    """Of the radius, the stretch over which a curve is taken as straight."""
+    fine: float = 10
+    """Times the usual penalty, for missing a rule on loads."""
+    still: float = 1e-6
+    """No move, in m³; and no gain, as a share of the value."""
+    cent: float = 0.01
+
+
+TRUST = Trust()
 
 
 class Exact:
@@ -43,7 +68,7 @@ class Exact:
         mixing = Mixing.at(self.program, x, truth.complete(self.program, x), step)
         form = self.form.bounded(self.schedule, x[self.schedule], x[self.schedule])
         form = tangent(self.program, form, mixing)
-        return form.softened(self.on_loads, 10 * penalty(self.program))
+        return form.softened(self.on_loads, TRUST.fine * penalty(self.program))
 
     def error(self, x: Vector) -> float:
         """By how many m³ `x` misses the true rules. Completes `x`."""
@@ -63,9 +88,9 @@ class Exact:
         The integers are not held to whole values unless their bounds are equal.
         """
         best, best_value, last_value = None, -math.inf, math.inf
-        radius, widenings = math.inf, 3
+        radius, widenings = math.inf, TRUST.widenings
         for step in range(steps):
-            form = self.tangent_at(x, max(radius / 10, 1e-6)).relaxed()
+            form = self.tangent_at(x, max(TRUST.secant * radius, TRUST.still)).relaxed()
             form = form.bounded(form.positions(self.whole), lower, upper)
             at, centre = form.positions(self.divided), x[self.divided]
             low, high = form.lower[at], form.upper[at]
@@ -78,9 +103,9 @@ class Exact:
             if z is None or form.missed(z) > _EXACT:
                 # Infeasible here proves nothing: the region may be too small, or the guess bad.
                 if radius < math.inf and widenings:
-                    radius, widenings = 30 * radius, widenings - 1
+                    radius, widenings = TRUST.widen * radius, widenings - 1
                     continue
-                if z is None or step > 3:
+                if z is None or step > TRUST.hopeful_steps:
                     break
             x = form.point(z)
             moved = float(abs(x[self.divided] - centre).max(initial=0))
@@ -89,11 +114,13 @@ class Exact:
                 exact = not any(truth.violations(self.program, x))
             if exact and value > best_value:
                 best, best_value = x, value
-            if exact and (moved < 1e-6 or abs(value - last_value) <= 1e-6 * abs(value) + 0.01):
+            flat = abs(value - last_value) <= TRUST.still * abs(value) + TRUST.cent
+            if exact and (moved < TRUST.still or flat):
                 break
             last_value = value
             if step:
-                radius = max(min(radius, moved) * (0.4 if step < steps / 2 else 0.1), 1e-5)
+                shrink = TRUST.shrink[step >= steps / 2]
+                radius = max(min(radius, moved) * shrink, TRUST.least_radius)
         return (x, False) if best is None else (best, True)
 
     def _solve(self, form: Linear, budget: Budget) -> Vector | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,27 @@ from shalewater.solver.equipment.switching import switched
 from shalewater.solver.forms.blending import tangent
 from shalewater.solver.forms.linear import Linear
 
+
+@dataclass(frozen=True)
+class Finishing:
+    """Steps are the LPs that may go to making the blends exact. Shares are of the budget left."""
+
+    guessing_steps: tuple[int, ...] = (2, 12)
+    """Before the counts are rounded, at each attempt."""
+    mending_steps: int = 24
+    widening_steps: int = 12
+    mendings: int = 3
+    branching: float = 0.3
+    branching_gap: float = 0.01
+    """For a MILP, where rounding up finds nothing."""
+    switching: float = 0.3
+    choosing: float = 0.15
+    choosing_gap: float = 1e-3
+    after_steps: float = 0.4
+    """Of the time for choosing sizes, what a MILP gets once single steps have had theirs."""
+
+
+FINISHING = Finishing()
 _WHOLE = 1e-6
 
 
@@ -42,14 +63,16 @@ class Finisher:
         others = np.setdiff1d(whole, np.r_[program.counts.ravel(), held])
         easy = np.r_[self.timed, program.switches.columns]
         only_periods = as_built and bool(np.isin(others, easy).all())
-        for steps in (2, 12):
+        for steps in FINISHING.guessing_steps:
             x, _ = self.exact.settle(x, lower[whole], upper[whole], budget, steps)
             form = self.exact.tangent_at(x)
             form = form.bounded(form.positions(held), lower[held], upper[held])
             fleets = Fleets(program, self._chosen(form, others, budget, only_periods))
             if not (rounded := fleets.dive(budget)):
                 fleets = Fleets(program, form)
-                rounded = fleets.branch(budget.share(0.3), gap=0.01)
+                rounded = fleets.branch(
+                    budget.share(FINISHING.branching), gap=FINISHING.branching_gap
+                )
             if rounded and (plan := self.mend(fleets.point, budget)) is not None:
                 return plan
         return None
@@ -69,7 +92,7 @@ class Finisher:
         """As `_decided`. Switches come last and without the MILP if they can: they are many."""
         if switches := self.program.switches:
             rest = self._decided(form, np.setdiff1d(columns, switches.columns), budget, quick)
-            if found := switched(self.program, rest, budget.share(0.3)):
+            if found := switched(self.program, rest, budget.share(FINISHING.switching)):
                 return found
         return self._decided(form, columns, budget, quick)
 
@@ -79,12 +102,12 @@ class Finisher:
             return form
         at = form.positions(columns)
         choice = Fleets(self.program, replace(form, integer=np.isin(np.arange(len(form.cost)), at)))
-        share = budget.share(0.15)
+        share = budget.share(FINISHING.choosing)
         # On a large field these steps get further than the MILP does in the same time.
         if stepped := len(self.sizes) > 0 and choice.dive(share):
             choice.resize(share)
-        rest = share.share(0.4 if stepped else 1)
-        if not ((stepped and quick) or choice.branch(rest, gap=1e-3) or stepped):
+        rest = share.share(FINISHING.after_steps if stepped else 1)
+        if not ((stepped and quick) or choice.branch(rest, gap=FINISHING.choosing_gap) or stepped):
             return form
         values = np.round(choice.point[columns])
         return form.bounded(at, values, values)
@@ -102,9 +125,9 @@ class Finisher:
         x = np.where(program.integer, np.round(x), x)
         found = x.copy()
         holds = self.offer(found)
-        for _ in range(3):
+        for _ in range(FINISHING.mendings):
             counts = np.round(x[whole])
-            x, exact = self.exact.settle(x, counts, counts, budget, 24)
+            x, exact = self.exact.settle(x, counts, counts, budget, FINISHING.mending_steps)
             if exact:
                 self.channel.offer(x)
                 return found if holds and program.objective @ (found - x) > 0 else x
@@ -112,6 +135,6 @@ class Finisher:
                 break
             # True blends may need a little more room than their tangents did.
             upper = np.where(np.isin(whole, program.counts), program.upper[whole], counts)
-            x, _ = self.exact.settle(x, counts, upper, budget, 12)
+            x, _ = self.exact.settle(x, counts, upper, budget, FINISHING.widening_steps)
             x[whole] = np.ceil(x[whole] - _WHOLE)
         return found if holds else None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 from random import Random
 
@@ -17,10 +18,26 @@ from shalewater.solver.forms.linear import Linear
 from shalewater.solver.forms.presolve import presolved
 
 _WHOLE = 1e-6
-_TURNS = 40
+_GAIN = 1e-3
+"""In USD, the least that counts."""
+_MISS = 1e-3
+"""In m³, likewise."""
 _TIE = 1e-5
 """In USD: a loss that is only the solver's rounding."""
 _QUICK = {"mip_allow_restart": False, "mip_detect_symmetry": False, "mip_pscost_minreliable": 0}
+
+
+@dataclass(frozen=True)
+class Rounding:
+    turns: int = 40
+    peak_turns: int = 8
+    peak: float = 0.7
+    """In those first turns, only counts above this share of a fleet's highest are raised."""
+    promise: float = 1.0
+    """In USD: a step for which the duals promise less is not tried."""
+
+
+ROUNDING = Rounding()
 
 
 class Fleets:
@@ -55,7 +72,7 @@ class Fleets:
     def dive(self, budget: Budget) -> bool:
         """Raise each fleet's highest fractional count, and let the flows use the room, in turn."""
         lower, upper = self.form.lower.copy(), self.form.upper
-        for turn in range(_TURNS + 1):
+        for turn in range(ROUNDING.turns + 1):
             if not self._solves(budget):
                 return False
             z = self.highs.solution()
@@ -63,13 +80,14 @@ class Fleets:
             if not fractional.any():
                 self._take()
                 self._fix(self.columns, np.round(z[self.columns]))
-                return self.form.missed(z) < 1e-3
-            if turn == _TURNS - 1:  # a fraction can move on from count to count, so hold them all
+                return self.form.missed(z) < _MISS
+            if turn == ROUNDING.turns - 1:  # a fraction can move from count to count: hold them all
                 self._fix(self.columns, np.ceil(z[self.columns] - _WHOLE))
                 continue
             raised = fractional.copy()
-            for row in self.rows if turn < 8 else ():
-                raised[row] &= z[row] > np.floor(0.7 * z[row][fractional[row]].max(initial=0))
+            for row in self.rows if turn < ROUNDING.peak_turns else ():
+                highest = z[row][fractional[row]].max(initial=0)
+                raised[row] &= z[row] > np.floor(ROUNDING.peak * highest)
             lower[raised] = np.ceil(z[raised])
             self.highs.set_columns(self.columns, lower[self.columns], upper[self.columns])
         return False
@@ -89,7 +107,7 @@ class Fleets:
         if self.value > -np.inf:
             highs.start_from(np.arange(len(self.z)), self.z)
         highs.solve(budget)
-        if not highs.has_solution or highs.value <= self.value + 1e-3:
+        if not highs.has_solution or highs.value <= self.value + _GAIN:
             return False
         self.z, self.value, self.prices = highs.solution(), highs.value, None
         self._fix(self.columns, np.round(self.z[self.columns]))
@@ -107,13 +125,14 @@ class Fleets:
                 key = (int(columns[0]), int(columns[-1]), float(old.sum()), sign)
                 within = (self.form.lower[columns] <= new) & (new <= self.form.upper[columns])
                 # The duals never understate a gain, so this loses no step that pays.
-                if key in tried or not within.all() or sign * prices[columns].sum() < 1:
+                promising = sign * prices[columns].sum() >= ROUNDING.promise
+                if key in tried or not (within.all() and promising):
                     continue
                 if budget.spent or not np.array_equal(np.round(self.z[columns]), old):
                     continue
                 tried.add(key)
                 self._fix(columns, new)
-                if self._solves(budget) and self.highs.value > self.value + 1e-3:
+                if self._solves(budget) and self.highs.value > self.value + _GAIN:
                     self._take()
                     prices = self.highs.column_prices()
                 else:
@@ -133,7 +152,7 @@ class Fleets:
             before = self.value
             for menu in menus:
                 while any(
-                    self._reorder(menu, order, budget, gain=1e-3)
+                    self._reorder(menu, order, budget, gain=_GAIN)
                     for order in neighbours(menu, menu.read(self.point))
                 ):
                     pass

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from random import Random
 
 import numpy as np
@@ -13,10 +14,34 @@ from shalewater.solver.equipment.fleets import Fleets
 from shalewater.solver.equipment.places import Places
 from shalewater.solver.forms.linear import Linear
 
-_PARTNERS = 3
-"""The places whose flows may change along with the one whose fleets do."""
-_REACH = 3
-"""How far a count may move in one visit."""
+
+@dataclass(frozen=True)
+class Polishing:
+    partners: int = 3
+    """The places whose flows may change along with the one whose fleets do."""
+    pairing: float = 0.5
+    """The odds that one partner's fleets may change too."""
+    reach: int = 3
+    """How far a count may move in one visit."""
+    trimming: float = 3.0
+    branching: float = 2.0
+    """The most seconds for one visit; for a MILP, at first."""
+    growth: float = 1.3
+    """Of those, after a sweep in which some MILP ran out of them."""
+    patience: int = 2
+    """The complete sweeps in a row that may gain nothing."""
+    sweep: float = 0.95
+    """The rest of the budget is for making the blends exact."""
+    overdraft: float = 1.5
+    """Times its even share that a visit may take, as most end early."""
+    resizing: float = 0.5
+    stepping: float = 0.3
+    """Shares of a visit, before its MILP."""
+
+
+POLISHING = Polishing()
+_GAIN = 1e-3
+"""In USD."""
 
 
 class Polisher:
@@ -29,16 +54,16 @@ class Polisher:
 
     def trim(self, x: Vector, budget: Budget) -> Vector:
         """One quick sweep, which recovers most of what rounding up has cost."""
-        return self._sweep(x, budget, effort=3.0, branch=False)[0]
+        return self._sweep(x, budget, effort=POLISHING.trimming, branch=False)[0]
 
     def polish(self, x: Vector, budget: Budget) -> Vector:
         """Sweeps with ever more time for each MILP, until those are solved and give nothing."""
-        effort, idle = 2.0, 0
-        while not budget.spent and not self.channel.settled and idle < 2:
+        effort, idle = POLISHING.branching, 0
+        while not budget.spent and not self.channel.settled and idle < POLISHING.patience:
             before = self.program.objective @ x
             x, complete = self._sweep(x, budget, effort, branch=True)
-            effort *= 1 if complete else 1.3
-            idle = idle + 1 if complete and self.program.objective @ x < before + 0.01 else 0
+            effort *= 1 if complete else POLISHING.growth
+            idle = idle + 1 if complete and self.program.objective @ x < before + 10 * _GAIN else 0
         return x
 
     def _sweep(self, x: Vector, budget: Budget, effort: float, branch: bool) -> tuple[Vector, bool]:
@@ -49,21 +74,21 @@ class Polisher:
         # Integers that are no fleet's may tie the whole field together.
         if not places or (branch and not self.finisher.only_fleets):
             places.append(None)
-        sweep = budget.share(0.95)
+        sweep = budget.share(POLISHING.sweep)
         for left, place in zip(range(len(places), 0, -1), places, strict=True):
-            share = sweep.share(min(1.5 / left, 1), at_most=effort)
+            share = sweep.share(min(POLISHING.overdraft / left, 1), at_most=effort)
             if not share.spent:
                 near = form if place is None else self._near(place, form, trial, pair=branch)
                 fleets = Fleets(self.program, near)
                 if fleets.hold(trial, share):
                     if place is None and len(self.finisher.timed):
-                        fleets.resize(share.share(0.5))
-                    fleets.trim(share.share(0.3 if branch else 1), self.rng)
+                        fleets.resize(share.share(POLISHING.resizing))
+                    fleets.trim(share.share(POLISHING.stepping if branch else 1), self.rng)
                     if branch:
                         fleets.branch(share, seed=self.rng.getrandbits(30))
                     trial = fleets.point
             complete &= not share.spent
-        if self.program.objective @ (trial - x) > 1e-3:
+        if self.program.objective @ (trial - x) > _GAIN:
             mended = self.finisher.mend(trial, self.channel.budget)
             if mended is not None and self.program.objective @ (mended - x) > 0:
                 return mended, complete
@@ -71,10 +96,9 @@ class Polisher:
 
     def _near(self, place: int, form: Linear, x: Vector, pair: bool) -> Linear:
         """`form`, with the flows around a place free, and its counts free to move a little."""
-        partners = self.places.partners(place, x)[:_PARTNERS]
-        second = (
-            [self.rng.choice(partners)] if pair and partners and self.rng.random() < 0.5 else []
-        )
+        partners = self.places.partners(place, x)[: POLISHING.partners]
+        paired = pair and partners and self.rng.random() < POLISHING.pairing
+        second = [self.rng.choice(partners)] if paired else []
         free = self.places.within([place, *partners])
         free &= self.places.around([place, *second]) | ~self.program.integer
         free[self.finisher.timed] = False  # they are many, and are left to the whole field's turn
@@ -83,6 +107,6 @@ class Polisher:
         form = form.bounded(held, values, values).without_fixed()
         at = np.flatnonzero(form.integer)
         counts = np.round(x[form.column_of[at]])
-        low = np.maximum(form.lower[at], counts - _REACH)
-        form = form.bounded(at, low, np.minimum(form.upper[at], counts + _REACH))
+        low = np.maximum(form.lower[at], counts - POLISHING.reach)
+        form = form.bounded(at, low, np.minimum(form.upper[at], counts + POLISHING.reach))
         return form.only_rows(np.flatnonzero(np.diff(form.rows.indptr)))
