@@ -27,10 +27,13 @@ class Shares:
     mending: float = 0.2
     planes: float = 0.25
     cuts: float = 0.3
-    """On a large field, once there are `long` seconds; with fewer, the cuts may have them all."""
-    long: float = 120
+    """On a large field, where branching on crews then gains faster."""
     whole_lp: tuple[float, float] = (6, 2.3)
     """The seconds that the whole LP takes at 10,000 columns, and the power by which they grow."""
+    another_turn: float = 0.1
+    """Of the time that a turn at schedules and equipment took, what must be left for another."""
+    least_turn: float = 0.5
+    """In seconds. A shorter one has failed, or found nothing to do."""
     solutions: int = 3
     """The relaxation's best solutions, of which plans are made."""
 
@@ -92,6 +95,16 @@ def find_plans(worker: Worker, budget: Budget) -> None:
             worker.polisher.polish(channel.point, budget)
 
 
+def keep_finding_plans(worker: Worker, budget: Budget) -> None:
+    """Schedules and equipment in turn, for as long as there is time."""
+    while not (worker.channel.settled or budget.spent):
+        began = budget.used
+        find_plans(worker, budget)
+        turn = budget.used - began
+        if budget.left < SHARES.another_turn * turn or turn < SHARES.least_turn:
+            return
+
+
 def choose_sizes(worker: Worker, budget: Budget, *, lean: bool = False) -> None:
     """Give the whole MILP to HiGHS."""
     channel = worker.channel
@@ -132,7 +145,7 @@ def _relax(worker: Worker, budget: Budget, cuts: Matrix | None, lean: bool) -> N
     channel, program = worker.channel, worker.program
     large = worker.schedules and not worker.small
     bounder = worker.bounder(envelopes=worker.small)
-    bounder.cut(budget.share(SHARES.cuts if large and budget.left > SHARES.long else 1), cuts)
+    bounder.cut(budget.share(SHARES.cuts if large else 1), cuts)
     if large and channel.point is not None and not channel.options.solver:
         with channel.step("branching on crews"):
             branch_on_crews(program, bounder.form, budget, channel.prove)

@@ -29,6 +29,7 @@ from shalewater.solver.methods.steps import (
     choose_sizes,
     choose_sizes_leanly,
     find_plans,
+    keep_finding_plans,
     solve_minlp,
 )
 from shalewater.solver.methods.two_step import two_step
@@ -59,6 +60,7 @@ class Step(NamedTuple):
 
 
 _PLANS, _FIRST_PLANS = Step(find_plans), Step(find_plans, 0.15)
+_MORE_PLANS = Step(keep_finding_plans)
 _SHARES, _BLENDS = Step(follow_shares, 0.4), Step(search_blends)
 # Most small fields are settled by these, before any search.
 _BRIEF_BOUND, _BRIEF_MINLP = Step(bound, 0.3, seconds=2), Step(solve_minlp, 0.3, seconds=2)
@@ -117,9 +119,10 @@ TABLE: dict[Kind, dict[str, list[Step]]] = {
         "alone": [_FIRST_PLANS, Step(bound, 0.3), Step(solve_minlp), _PLANS],
     },
     Kind.LARGE_SCHEDULE: {
-        "lead": [_PLANS],
-        "prove": [Step(bound_leanly, 0.3, grows_to=1), _PLANS],
-        "alone": [Step(find_plans, 0.7), Step(bound), _PLANS],
+        "lead": [_MORE_PLANS],
+        "prove": [Step(bound_leanly, 0.3, grows_to=1), _MORE_PLANS],
+        "assist": [_MORE_PLANS],
+        "alone": [Step(keep_finding_plans, 0.7), Step(bound), _MORE_PLANS],
     },
 }
 

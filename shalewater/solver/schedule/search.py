@@ -43,6 +43,12 @@ class Searching:
     patience: int = 6
     """Rounds in a row that may find nothing before a small field's time goes to something else."""
     least_gain: float = 1e-3
+    committed: float = 0.55
+    lately: float = 0.4
+    recoverable: float = 0.1
+    """A large field's rounds may end after the `committed` share of their time: when, in the share
+    that is `lately`, they gained less than this share of what whole equipment has cost.
+    """
     searching_per_plan: float = 5
     """Between two plans the search goes on for so many times what the last one took."""
     trimming_per_plan: float = 1
@@ -175,6 +181,8 @@ class Search:
         if budget.left > SEARCHING.worth_waiting:
             self.annealer.wait(budget.share(1 - SEARCHING.aside))
         idle, last_plan, span = 0, budget.used, budget.left / SEARCHING.least_rounds
+        history: list[tuple[float, float]] = []
+        enough = min(useful_time(self.program), SEARCHING.committed * budget.left)
         while budget.left > span / SEARCHING.least_rounds and not self.channel.settled:
             self._adopt(budget)
             before = self.best
@@ -191,6 +199,16 @@ class Search:
             patience = SEARCHING.patience * (2 if self.channel.point is None else 1)
             if idle >= patience and not self.large:
                 return
+            history.append((budget.used, best.value))
+            if self.large and budget.used > enough and self._equipment_pays_more(history):
+                return
+
+    def _equipment_pays_more(self, history: list[tuple[float, float]]) -> bool:
+        """`history` has the time and the best value by LP after each round."""
+        now, value = history[-1]
+        earlier = [then for time, then in history if time <= (1 - SEARCHING.lately) * now]
+        lost = abs(value - self.channel.value)
+        return bool(earlier) and value - earlier[-1] < SEARCHING.recoverable * lost < math.inf
 
     def _adopt(self, budget: Budget) -> None:
         """Take up another worker's schedule, if it is better than this one's."""
