@@ -14,7 +14,6 @@ from shalewater.solver.equipment.fleets import Fleets, Rounding
 
 def test_a_dive_that_runs_out_of_turns_still_ends_on_whole_counts(monkeypatch):
     monkeypatch.setattr("shalewater.solver.equipment.fleets.ROUNDING", Rounding(turns=1))
-    highspy.Highs.resetGlobalScheduler(True)  # another test may have used more threads
     program = compile_model(sw.build(sw.load(CASES / "reuse.yaml")))
     x, _ = recorded(program, stored_plan("reuse"))
     fleets = Fleets(program, Exact(program).tangent_at(x))
@@ -22,3 +21,17 @@ def test_a_dive_that_runs_out_of_turns_still_ends_on_whole_counts(monkeypatch):
     counts = fleets.point[program.counts]
     assert counts.any()
     assert counts == pytest.approx(counts.round())
+
+
+def test_an_lp_is_solved_in_a_process_whose_highs_has_more_threads():
+    highspy.Highs.resetGlobalScheduler(True)
+    theirs = highspy.Highs()
+    theirs.setOptionValue("threads", 2)
+    theirs.addVar(0, 1)
+    theirs.run()
+    program = compile_model(sw.build(CASES / "reuse.yaml"))
+    x, _ = recorded(program, stored_plan("reuse"))
+    try:
+        assert Fleets(program, Exact(program).tangent_at(x)).dive(Budget(20, counts_work=True))
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)

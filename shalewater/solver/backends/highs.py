@@ -76,7 +76,10 @@ class Highs:
             self._stop_by_work(budget, size)
         if not self.solver.getRunTime():
             budget.spend(1e-3 + 6e-6 * size)  # for making the model, which took about as long
-        self.solver.run()
+        failed = self.solver.run() == highspy.HighsStatus.kError
+        if failed and self.solver.getModelStatus() == _STATUS.kNotset:
+            self.set(threads=0)  # the caller's own use of HiGHS has fixed their number already
+            self.solver.run()
         if self.solver.getModelStatus() == _STATUS.kUnboundedOrInfeasible:
             self.set(presolve="off")  # which tells the two apart
             self.solver.run()
