@@ -90,7 +90,7 @@ def plot(records: dict[str, Record], path: Path) -> None:
 def main() -> None:
     parser = harness.parser_for(__doc__, LIMITS)
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for a trial run")
-    image = harness.ROOT / "docs" / "images" / "value-against-time.svg"
+    image = arguments.results / "value-against-time.svg"
     parser.add_argument("--plot", type=Path, default=image, metavar="PATH", help=".svg or .png")
     arguments = parser.parse_args()
     folder = arguments.results / "methods"

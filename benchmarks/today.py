@@ -1,4 +1,4 @@
-"""A real field, Vaca Muerta, beside its plain MILP in HiGHS. The data is read from ../shared."""
+"""A real field, Vaca Muerta, beside its plain MILP in HiGHS."""
 
 from __future__ import annotations
 
