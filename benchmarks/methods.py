@@ -90,8 +90,7 @@ def plot(records: dict[str, Record], path: Path) -> None:
 def main() -> None:
     parser = harness.parser_for(__doc__, LIMITS)
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for a trial run")
-    image = arguments.results / "value-against-time.svg"
-    parser.add_argument("--plot", type=Path, default=image, metavar="PATH", help=".svg or .png")
+    parser.add_argument("--plot", type=Path, metavar="PATH", help=".svg or .png")
     arguments = parser.parse_args()
     folder = arguments.results / "methods"
     for name in arguments.only:
@@ -100,7 +99,7 @@ def main() -> None:
         harness.print_table([row for each in records.items() for row in rows(*each)])
         print(NOTE)
         harness.print_hardware(records.values())
-        plot(records, arguments.plot)
+        plot(records, arguments.plot or arguments.results / "value-against-time.svg")
 
 
 if __name__ == "__main__":
