@@ -10,7 +10,7 @@ home=$(mktemp -d)
 trap 'rm -rf "$home"' EXIT
 
 unset PYTHONDONTWRITEBYTECODE
-uv venv --quiet --python 3.11 "$home"
+uv venv --quiet --seed --python 3.11 "$home"
 export VIRTUAL_ENV=$home PATH=$home/bin:$PATH
 # Not the extra `dev`, whose linters would lift the floor of rich.
 uv pip install --resolution lowest-direct --only-binary :all: --requirement pyproject.toml \
