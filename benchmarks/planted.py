@@ -6,6 +6,7 @@ import argparse
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 from harness import ROOT, hardware, print_table
 
@@ -14,10 +15,10 @@ sys.path.append(str(ROOT / "tests"))
 from planting import PROVERS, Trial, trial
 
 
-def attempt(seed: int) -> Trial | None:
+def attempt(provers: list[str], seed: int) -> Trial | None:
     """None after an error, which must not cost the rest of an hour's run."""
     try:
-        return trial(seed)
+        return trial(seed, provers)
     except Exception as error:
         print(f"seed {seed}: {error!r}", flush=True)
         return None
@@ -28,13 +29,16 @@ def main() -> None:
     parser.add_argument("--fields", type=int, default=10_000, help="how many to plant a plan in")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--workers", type=int, help="processes; all cores unless given")
+    parser.add_argument("--provers", nargs="+", choices=list(PROVERS), default=list(PROVERS))
     arguments = parser.parse_args()
     claims, tight, doubted, false = (Counter[str]() for _ in range(4))
     planted, errors, seed = 0, 0, arguments.first
     with ProcessPoolExecutor(arguments.workers) as pool:
         while (wanted := min(arguments.fields - planted, 200)) > 0:
             seeds = range(seed, seed := seed + wanted)
-            for number, found in zip(seeds, pool.map(attempt, seeds), strict=True):
+            for number, found in zip(
+                seeds, pool.map(partial(attempt, arguments.provers), seeds), strict=True
+            ):
                 if found is None:
                     errors += 1
                     continue
@@ -55,7 +59,7 @@ def main() -> None:
                 "Caught by the second route": f"{doubted[name] - false[name]:,}",
                 "Below the plan": f"{false[name]:,}",
             }
-            for name in PROVERS
+            for name in arguments.provers
         ]
     )
     print(

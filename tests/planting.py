@@ -17,7 +17,7 @@ from shalewater.plan.verify import Examination
 from shalewater.program import truth
 from shalewater.program.workload import too_few_crews
 from shalewater.solver.bounds.benders import benders
-from shalewater.solver.bounds.delicacy import delicate
+from shalewater.solver.bounds.delicacy import delicate, proved_on
 from shalewater.solver.bounds.minlp import branch_on_blends
 from shalewater.solver.bounds.relaxation import Bounder
 from shalewater.solver.bounds.shares import Shares
@@ -76,7 +76,11 @@ def plant(seed):
     arc_keys, limits = seed >= FIRST_WITH_ARC_KEYS, seed >= FIRST_WITH_LIMITS
     wells, orders = seed % WITH_WELLS == 0, seed >= FIRST_WITH_ORDERS
     document = delicate_field(seed, wells=wells, arc_keys=arc_keys, orders=orders, limits=limits)
-    channel = channel_for(program := compiled(document))
+    try:
+        channel = channel_for(program := compiled(document))
+    except shalewater.InputError as error:  # as of a loop that could concentrate a trillionfold
+        assert "beyond what a solver can handle" in str(error)
+        return None
     bounder = Bounder(channel, envelopes=False)
     bounder.branch(channel.budget)
     for x in bounder.solutions[-1:]:
@@ -138,7 +142,7 @@ def _shares(channel):
 
 
 def _whole_minlp(channel):
-    form = Linear.of(channel.program)
+    form = Linear.of(proved_on(channel))
     with channel.step("SCIP"):  # which gives up on some fields, and then claims no more
         branch_on_blends(channel, form, None, channel.budget, lambda x: None, channel.prove)
 
@@ -171,11 +175,11 @@ def bounds_of(program, provers=PROVERS, *, second_route=False):
     return bounds
 
 
-def trial(seed):
+def trial(seed, provers=PROVERS):
     if (planted := plant(seed)) is None:
         return Trial(None, {})
     _, program, plan = planted
-    value, bounds = plan.verdict.objective.value, bounds_of(program)
+    value, bounds = plan.verdict.objective.value, bounds_of(program, provers)
     # As in a solve. Any bound below the plan is taken to be one that settles the field.
     doubted = [
         prover

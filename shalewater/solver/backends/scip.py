@@ -56,12 +56,19 @@ class Scip:
         self._add_curves()
 
     def without_presolve(self) -> None:
+        self.with_caution()
         self.model.setParam("presolving/maxrounds", 0)
 
-    def shuffle(self) -> None:
-        """Have its presolve reach other reductions."""
+    def with_caution(self) -> None:
+        """Leave out the reasoning that has been seen to cut off plans."""
         self.model.setParams(
-            {"randomization/permutationseed": 1, "randomization/permutevars": True}
+            {
+                "constraints/linear/maxprerounds": 0,
+                "propagating/probing/maxprerounds": 0,
+                "presolving/donotaggr": True,
+                "presolving/donotmultaggr": True,
+                "conflict/enable": False,
+            }
         )
 
     def _variable(self, low: float, high: float, kind: str = "C", cost: float = 0.0) -> Any:

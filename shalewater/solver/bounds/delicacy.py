@@ -8,6 +8,7 @@ import numpy as np
 
 from shalewater.program.essential import essential
 from shalewater.program.program import Program
+from shalewater.solver.channel import Channel
 from shalewater.solver.forms.blending import is_linear
 from shalewater.solver.forms.linear import diagonal, extremes_in_rows, row_scale, selection
 
@@ -38,6 +39,11 @@ def delicate(program: Program) -> bool:
 def misleads_highs(program: Program) -> bool:
     """Whether it is of a kind on which HiGHS's branching has been seen to cut off plans."""
     return delicate(program) or (len(program.lower) <= SMALL and not is_linear(program))
+
+
+def proved_on(channel: Channel) -> Program:
+    """The program of which the channel's route makes its relaxations."""
+    return eased(channel.program) if channel.options.second_route else channel.program
 
 
 def eased(program: Program) -> Program:

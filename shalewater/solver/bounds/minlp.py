@@ -57,4 +57,4 @@ def branch_on_blends(
     if not options.second_route:
         solve(budget)
     elif not solve(budget.share(0.5, at_most=_MOST_UNPRESOLVED), Scip.without_presolve):
-        solve(budget, Scip.shuffle)
+        solve(budget, Scip.with_caution)

@@ -13,7 +13,7 @@ from scipy import sparse
 from shalewater.program.program import Matrix, Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.bounds.cuts import crew_cuts, stalled
-from shalewater.solver.bounds.delicacy import misleads_highs
+from shalewater.solver.bounds.delicacy import misleads_highs, proved_on
 from shalewater.solver.bounds.needs import Needs
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
@@ -36,6 +36,10 @@ _LEAN = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 1,
 }
+
+
+_CAUTIOUS: dict[str, Any] = {"presolve": "off", "mip_feasibility_tolerance": 1e-8}
+"""At its usual tolerance, HiGHS's propagation can fix a trace solute's load wrongly."""
 
 
 @dataclass(frozen=True)
@@ -80,8 +84,8 @@ class Bounder:
         self.channel = channel
         self.program = channel.program
         presolve = not channel.options.second_route
-        self.form = form or relaxation(channel.program, envelopes=envelopes, presolve=presolve)
-        self.tuning: dict[str, Any] = {} if presolve else {"presolve": "off"}
+        self.form = form or relaxation(proved_on(channel), envelopes=envelopes, presolve=presolve)
+        self.tuning: dict[str, Any] = {} if presolve else _CAUTIOUS
         self.plain = len(self.form.row_of)
         """The rows before the first cut."""
         self.solutions: list[Vector] = []
@@ -137,7 +141,7 @@ class Bounder:
         first = self._branch(budget.share(0.5), lambda _: None, **tuning)
         if first < channel.bound:
             second = self._branch(
-                budget, lambda bound: self._proved(max(first, bound)), **tuning, presolve="off"
+                budget, lambda bound: self._proved(max(first, bound)), **tuning, **_CAUTIOUS
             )
             channel.prove(max(first, second))
 
@@ -190,5 +194,5 @@ class Bounder:
         """HiGHS has been seen to say "infeasible" wrongly, so it is asked again in another way."""
         if outcome is not Outcome.INFEASIBLE or self.channel.point is not None:
             return False
-        again = Highs(replace(form, cost=np.zeros_like(form.cost)), presolve="off")
+        again = Highs(replace(form, cost=np.zeros_like(form.cost)), **_CAUTIOUS)
         return again.solve(budget) is Outcome.INFEASIBLE

@@ -9,6 +9,7 @@ import numpy as np
 
 from shalewater.program.program import Vector
 from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.bounds.delicacy import proved_on
 from shalewater.solver.bounds.relaxation import Bounder
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
@@ -29,7 +30,7 @@ _WORK_PER_ENTRY = 3e-6
 class Shares:
     def __init__(self, channel: Channel, pools: list[Pool]) -> None:
         self.channel, program = channel, channel.program
-        self.form = form = with_paths(program, pools)
+        self.form = form = with_paths(proved_on(channel), pools)
         self.most = implied_upper(form)
         channel.budget.spend(_WORK_PER_ENTRY * form.rows.nnz)
         on_loads = abs(program.rows[:, program.blends.part_load]).sum(axis=1) > 0

@@ -16,6 +16,7 @@ from shalewater.solver.equipment.regions import start_by_regions
 from shalewater.solver.forms.blending import Mixing, tangent, within_ranges
 from shalewater.solver.forms.linear import Linear, matrix
 from shalewater.solver.forms.presolve import presolved
+from shalewater.solver.forms.scaling import column_units, scaled, without_tiny_entries
 
 SHORTFALL = 1e-4
 """The m³ by which a schedule may miss the rules and still count as workable."""
@@ -64,7 +65,11 @@ class WaterPrice:
         limits = np.isin(form.row_of, on_loads) & (form.row_lower < form.row_upper)
         soft = form.softened(np.flatnonzero(moved | limits), penalty(program))
         # The starts stay as columns through the presolve, which leaves them alone.
-        form = presolved(soft, keep=schedule)
+        if mixing is None:  # a bound rests on it, and HiGHS would drop a trace solute's entries
+            form = presolved(scaled(soft, column_units(program, soft)), keep=schedule)
+            form = without_tiny_entries(scaled(form, np.ones(len(form.cost))))
+        else:
+            form = presolved(soft, keep=schedule)
         placed = form.lifted(self.to_columns.T).T
         self.shift = sparse.csc_array(form.rows @ placed)
         self.direct = form.cost @ placed - program.objective @ self.to_columns

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from shalewater.program.program import Matrix, Vector
 from shalewater.solver.bounds.benders import benders
-from shalewater.solver.bounds.delicacy import SMALL
+from shalewater.solver.bounds.delicacy import SMALL, proved_on
 from shalewater.solver.bounds.minlp import branch_on_blends
 from shalewater.solver.bounds.relaxation import Bounder
 from shalewater.solver.bounds.tree import branch_on_crews
@@ -166,5 +166,5 @@ def solve_minlp(worker: Worker, budget: Budget) -> None:
 
     if not channel.settled:
         with channel.step("solving the whole MINLP"):
-            form = Linear.of(worker.program)
+            form = Linear.of(proved_on(channel))
             branch_on_blends(channel, form, channel.point, budget, found, channel.prove)

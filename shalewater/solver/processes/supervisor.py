@@ -18,7 +18,7 @@ from shalewater.plan.verify import Examination
 from shalewater.program.gap import closed
 from shalewater.program.program import Program, Vector
 from shalewater.program.workload import too_few_crews
-from shalewater.solver.bounds.delicacy import delicate, eased
+from shalewater.solver.bounds.delicacy import delicate
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import News
 from shalewater.solver.equipment.circulation import without_circulation
@@ -194,10 +194,9 @@ class Supervisor:
         shared = self.best.x if self.best and not (self.options.work and self.restarts) else None
         seed = 1000 * self.options.seed + number
         if self.second_route:
-            program = self.program if self.best else eased(self.program)
             options = replace(self.options, second_route=True, solver=None)
             seed = 1000 * self.options.seed + MOST_WORKERS
-            return Assignment(program, options, "confirm", seed, deadline, self.hint, shared)
+            return Assignment(self.program, options, "confirm", seed, deadline, self.hint, shared)
         role = self.roles[number]
         return Assignment(self.program, self.options, role, seed, deadline, self.hint, shared)
 
