@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from shalewater.program.violation import Violation as Violation
     from shalewater.report.report import Report as Report
     from shalewater.solver.progress import Progress as Progress
+    from shalewater.studies.hedge import hedge as hedge
     from shalewater.studies.replan import replan as replan
     from shalewater.studies.stress import stress as stress
     from shalewater.studies.study import Study as Study
@@ -61,6 +62,7 @@ _HOMES = {
     "compare": "api",
     "draw": "api",
     "export": "api",
+    "hedge": "studies.hedge",
     "import_pareto": "api",
     "load": "api",
     "read_plan": "plan.plan",

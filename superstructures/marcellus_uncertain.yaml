@@ -1,4 +1,4 @@
-# The Marcellus study, with forecasts that may be wrong, for `shalewater stress`.
+# The Marcellus study, with forecasts that may be wrong, for `shalewater stress` and `hedge`.
 # The spreads are illustrative, and not fitted to data.
 include: marcellus.yaml
 

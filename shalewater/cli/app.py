@@ -39,6 +39,7 @@ for command in (
     studies.sweep,
     studies.tradeoff,
     studies.stress,
+    studies.hedge,
     studies.replan,
     inspect.check,
     inspect.verify,

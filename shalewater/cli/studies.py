@@ -1,8 +1,9 @@
-"""The commands that run studies: `sweep`, `tradeoff`, `stress` and `replan`."""
+"""The commands that run studies: `sweep`, `tradeoff`, `stress`, `hedge` and `replan`."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -130,6 +131,58 @@ def stress(
 
     field = open_field(file, scenario, settings)
     _conduct(context, out, shalewater.stress, field, plans, futures=futures)
+
+
+def hedge(
+    context: typer.Context,
+    file: File,
+    over: Annotated[
+        str | None, typer.Option(metavar="NAME=ODDS,...", help="Scenarios, and their odds.")
+    ] = None,
+    futures: Annotated[
+        int | None, typer.Option(metavar="N", help="Or futures to draw from `uncertainty`.")
+    ] = None,
+    fresh: Annotated[
+        int | None, typer.Option(metavar="N", help="Others to judge by.  [default: 30]")
+    ] = None,
+    risk: Annotated[float, typer.Option(metavar="W", help="The tail's weight, up to 1.")] = 0.0,
+    tail: Annotated[
+        float, typer.Option(metavar="T", help="The worst share of the probability.")
+    ] = 0.2,
+    scenario: Scenario = None,
+    settings: Settings = None,
+    plugins: Plugins = None,
+    time_limit: Seconds = None,
+    work: Work = None,
+    gap: Gap = DEFAULT_GAP,
+    seed: Annotated[int, typer.Option(metavar="N", help="Seed of the futures and search.")] = 0,
+    workers: AtOnce = None,
+    scheduler: Scheduler = None,
+    out: Out = Path("hedge"),
+) -> None:
+    """Choose one schedule that is good in many futures, into DIR/new."""
+    import shalewater
+
+    odds = None if over is None else _read_odds(over)
+    open_field(file, scenario, settings)  # for its warnings
+    more = {"futures": futures, "fresh": fresh, "risk": risk, "tail": tail}
+    changes = {"scenario": scenario, "overrides": read_settings(settings)}
+    _conduct(context, out, shalewater.hedge, file, odds, **more, **changes)
+
+
+def _read_odds(over: str) -> dict[str, float]:
+    odds: dict[str, float] = {}
+    for each in over.split(","):
+        name, _, text = (part.strip() for part in each.rpartition("="))
+        try:
+            chance = float(text[:-1]) / 100 if text.endswith("%") else float(Fraction(text))
+        except (ValueError, ArithmeticError):
+            name = ""
+        if not name or name in odds:
+            cause = "is given twice" if name else "is not NAME=ODDS, as in normal=0.7,drought=0.3"
+            raise InputError(f"--over: '{name or each}' {cause}")
+        odds[name] = chance
+    return odds
 
 
 def replan(

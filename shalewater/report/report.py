@@ -37,6 +37,7 @@ class Report:
         self._shown = plans
         """The data of the plans that it describes."""
         self._save_plan: Callable[[Path], object] | None = None
+        self._more_files: dict[str, bytes] = {}
 
     @cached_property
     def figures(self) -> dict[str, go.Figure]:
@@ -86,6 +87,7 @@ class Report:
             return [files.write_or_beside(path / f"{self._stem}.html", page)]
         contents = {f"{self._stem}.html": page, **spreadsheets.contents(self._tables, self._stem)}
         if self._stem != REPORT:
+            contents |= self._more_files
             return results.save_study(path, self._stem, contents, parts, self._stays(parts))
         mark, found = mark_of(self._shown[0]), mark_in(path)
         displaced = current(path, PLAN_FILE).name != PLAN_FILE

@@ -28,6 +28,7 @@ from shalewater.solver.processes.pool import Pool
 from shalewater.solver.processes.supervisor import Supervisor
 from shalewater.solver.proofs import rounding
 from shalewater.studies.aims import aimed, aims_of
+from shalewater.studies.joint import check_alike, proposed
 from shalewater.studies.run import Outcome, Run
 
 BUILDING = threading.Lock()
@@ -41,11 +42,24 @@ class CancelledError(BaseException):
 def execute(text: str, tick: Callable[[], None] = lambda: None) -> str:
     """From a run to its outcome, both in JSON. Whatever goes wrong is an outcome too."""
     try:
-        outcome = _Execution(Run.from_json(text), tick).outcome()
+        run = Run.from_json(text)
+        outcome = _joint(run, tick) if run.futures else _Execution(run, tick).outcome()
     except Exception as error:
         told = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         outcome = Outcome("failed", told.splitlines())
     return json.dumps(vars(outcome), allow_nan=False)
+
+
+def _joint(run: Run, tick: Callable[[], None]) -> Outcome:
+    programs = []
+    for name, document in [("the file", run.document), *run.futures.items()]:
+        try:
+            with BUILDING:
+                programs.append(api.compiled(api.load(document), {}, tick)[1])
+        except InputError as error:
+            raise InputError(*(f"in {name}: {each}" for each in error.problems)) from error
+        check_alike(programs[0], programs[-1], name)
+    return proposed(run, programs, tick)
 
 
 class _Execution:

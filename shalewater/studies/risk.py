@@ -4,13 +4,43 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 
+from shalewater.program.preference import Preference
 from shalewater.studies.run import Outcome
 
 ByPlan = dict[str, Sequence[Outcome]]
+
+CONFIDENCE = 0.95
+_RESAMPLES = 2000
+_LEAST_FUTURES = 5
+"""Fewer give no interval worth the name."""
+
+
+class Gain(NamedTuple):
+    estimate: float
+    low: float
+    high: float
+    futures: int
+
+
+def gain_over(
+    ours: Sequence[Outcome], theirs: Sequence[Outcome], preference: Preference
+) -> Gain | None:
+    """Over equally likely futures in which both have a plan, by resampling those futures."""
+    pairs = np.array([(one.worth, other.worth) for one, other in zip(ours, theirs, strict=True)])
+    pairs = pairs.reshape(-1, 2)[np.isfinite(pairs.reshape(-1, 2)).all(axis=1)]
+    if (count := len(pairs)) < _LEAST_FUTURES:
+        return None
+    even = replace(preference, odds=[1 / count] * count)
+    samples = [pairs, *np.random.default_rng(0).choice(pairs, (_RESAMPLES, count))]
+    estimate, *gains = (even.of(each[:, 0]) - even.of(each[:, 1]) for each in samples)
+    low, high = np.quantile(gains, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2])
+    return Gain(estimate, float(low), float(high), count)
 
 
 def values_of(outcomes: Sequence[Outcome]) -> list[float]:

@@ -38,6 +38,9 @@ class Run:
     keep_plan: bool = True
     burden: str | None = None
     """A series or an account of the field's, which joins the `aims`."""
+    futures: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """Flat documents by name. With these the run proposes decisions for them all, and no plan."""
+    preference: dict[str, Any] = field(default_factory=dict)
 
     def to_json(self) -> str:
         return json.dumps({**vars(self), "options": asdict(self.options)})
@@ -64,7 +67,7 @@ def _stated(record: Any) -> dict[str, Any]:
 class Outcome:
     status: str
     """optimal, feasible, infeasible, no plan found, invalid, failed, or not run; and, from a run
-    that could not beat its floor, unchanged."""
+    that could not beat its floor, unchanged; from one with futures, proposed."""
     reasons: list[str] = field(default_factory=list)
     value: float | None = None
     bound: float | None = None
@@ -77,6 +80,8 @@ class Outcome:
     """The value of each of the run's `starts`, if it holds there."""
     broken: list[str] = field(default_factory=list)
     """The first few rules that the first of them breaks."""
+    proposals: list[dict[str, Any]] = field(default_factory=list)
+    """Schedules, with what they build."""
 
     @property
     def reason(self) -> str:

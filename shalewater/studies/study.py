@@ -48,3 +48,8 @@ def finished(study: Study, out: Path | None) -> Study:
     if out is not None:
         study.save(out)
     return study
+
+
+def with_file(study: Study, name: str, text: str) -> None:
+    """Have the study save one more file beside its page."""
+    study._more_files[name] = text.encode()

@@ -147,3 +147,18 @@ def test_the_other_studies_give_the_same_tables_on_a_cluster(cluster, monkeypatc
     near = tables()
     monkeypatch.delattr(executors, "local")
     assert tables(scheduler=cluster[0]) == near
+
+
+def test_a_hedge_is_the_same_on_a_cluster_though_a_worker_is_killed(cluster, monkeypatch):
+    (address, workers), volume = cluster, {"distribution": "uniform", "low": 0.05, "high": 0.6}
+    document = plant_or_well() | {"uncertainty": {"volume": {"path": "nodes.pad.volume", **volume}}}
+
+    def kill_one(progress):
+        if progress.stage.startswith("trying them in each future: 1 of"):
+            workers[0].kill()
+
+    near = shalewater.hedge(document, futures=2, fresh=0)
+    monkeypatch.delattr(executors, "local")
+    far = shalewater.hedge(document, futures=2, fresh=0, scheduler=address, progress=kill_one)
+    assert (workers[0].poll(), workers[1].poll()) == (-9, None)
+    assert (far.table.to_csv(), far.findings) == (near.table.to_csv(), near.findings)

@@ -13,11 +13,14 @@ import tempfile
 import threading
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from shalewater.program.program import Program, Vector
 from shalewater.solver.channel import News
 from shalewater.solver.options import Options
+
+if TYPE_CHECKING:
+    from shalewater.solver.hedging.problem import Hedge
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -32,6 +35,7 @@ class Assignment:
     """By `time.time`."""
     hint: Vector | None
     best: Vector | None
+    hedge: Hedge | None = None
 
 
 class Process:

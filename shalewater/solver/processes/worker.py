@@ -69,7 +69,12 @@ def main() -> None:
         if sys.platform == "linux" and "scip" in (job.options.solver or ""):
             # Through Pyomo, SCIP holds the interpreter's lock: `listen` cannot see the pipe close.
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        run(channel, job.role)
+        if job.hedge:
+            from shalewater.solver.hedging.joint import Joint  # no solve needs what it imports
+
+            Joint(channel, job.hedge).run(channel.budget)
+        else:
+            run(channel, job.role)
         tell(News.DONE, None)
 
 

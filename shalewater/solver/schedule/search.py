@@ -90,7 +90,7 @@ class Search:
         return Annealer(self.scorer, self.channel.seed, self.channel.budget)
 
     @cached_property
-    def trials(self) -> Trials:
+    def water(self) -> WaterPrice:
         """Blends are frozen as they are in the best plan, if there is one by now."""
         program, x = self.program, self.channel.point
         # Under quality limits frozen blends are too gloomy and relaxed ones too hopeful, and
@@ -106,7 +106,11 @@ class Search:
         if x is not None and self.large and len(self.finisher.sizes):
             self.as_built, (lower, upper) = True, same_sizes(program, x)
             program = replace(program, lower=lower, upper=upper)
-        return Trials(self.annealer, WaterPrice(program, mixing), self.rng, self.channel.budget)
+        return WaterPrice(program, mixing)
+
+    @cached_property
+    def trials(self) -> Trials:
+        return Trials(self.annealer, self.water, self.rng, self.channel.budget)
 
     @cached_property
     def tactics(self) -> Tactics:
@@ -235,7 +239,7 @@ class Search:
 
     def _finish(self, tried: Trial, budget: Budget, trimming: float = math.inf) -> None:
         """Make a plan of a schedule, and trim it at once: the run may be stopped at any time."""
-        lineup, water = tried.lineup, self.trials.water
+        lineup, water = tried.lineup, self.water
         if lineup.key in self.planned or not self.scorer.legal(lineup):
             return
         self.planned.add(lineup.key)

@@ -22,6 +22,9 @@ class Rounds:
     walk_steps: int = 5
     walk_share: float = 0.3
     """Of a round."""
+    few_heat: tuple[float, float] = (1.0, 0.01)
+    few_steps: int = 15
+    """A few jobs have few schedules, between which the water may put high walls: walk far."""
     uncompiled_steps: int = 100
     """Until the compiler is done, a round is one long walk."""
     heats: tuple[float, ...] = (0.025, 0.04, 0.06)
@@ -89,6 +92,8 @@ class Tactics:
         return self.rng.choices(list(records), odds)[0]
 
     def _walk(self, best: Trial, budget: Budget) -> Trial:
+        if self.annealer.few:
+            return self.trials.walk(best, ROUNDS.few_heat, ROUNDS.few_steps * self.jobs, budget)
         steps, share = ROUNDS.walk_steps * self.jobs, budget.share(ROUNDS.walk_share)
         return self.trials.walk(best, ROUNDS.walk_heat, steps, share)
 

@@ -6,12 +6,13 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 from random import Random
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from shalewater.program.program import Vector
 from shalewater.solver.budget import Budget
-from shalewater.solver.equipment.price import SHORTFALL, WaterPrice
+from shalewater.solver.equipment.price import SHORTFALL
 from shalewater.solver.schedule.anneal import Annealer
 from shalewater.solver.schedule.lineup import Lineup
 
@@ -46,6 +47,19 @@ class Trying:
 TRYING = Trying()
 
 
+class Pricer(Protocol):
+    """What the search asks of `WaterPrice`, or of several together."""
+
+    solved: bool
+
+    def price(self, starts: list[int], budget: Budget) -> float: ...
+    def shares(self, starts: list[int]) -> Vector: ...
+    def price_shares(self, chosen: Vector, budget: Budget) -> float: ...
+    def even(self) -> Vector: ...
+    def slopes(self) -> Vector: ...
+    def shortfall(self) -> float: ...
+
+
 class Trial(NamedTuple):
     value: float
     """With fractional fleets, and with fines for any rule that is broken."""
@@ -57,7 +71,7 @@ class Trial(NamedTuple):
 
 
 class Trials:
-    def __init__(self, annealer: Annealer, water: WaterPrice, rng: Random, budget: Budget) -> None:
+    def __init__(self, annealer: Annealer, water: Pricer, rng: Random, budget: Budget) -> None:
         self.annealer = annealer
         self.water = water
         self.rng = rng

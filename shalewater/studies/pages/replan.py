@@ -28,7 +28,12 @@ def study(
     field: Superstructure, old: Mapping[str, Any], plan: Plan, outcome: Outcome, lost: Sequence[Row]
 ) -> Study:
     new = results_of(plan)
-    changes = [*_wells(old, new), *_built(old, new), *_fleets(old, new), *_routes(old, new)]
+    changes = [
+        *changed_wells(old, new),
+        *changed_builds(old, new),
+        *_fleets(old, new),
+        *_routes(old, new),
+    ]
     columns = list(map(Column, ("kind", "where", "what", "old", "new", "unit")))
     whole = Table("replan", "What changes", columns, changes)
     parts = {
@@ -109,7 +114,7 @@ def _verdict(outcome: Outcome, changed: bool) -> str:
     )
 
 
-def _wells(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
+def changed_wells(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
     for job in changed_jobs(old["schedule"], new.schedule):
         was, now = job["old"], job["new"]
         past = " (has happened)" * (0 < now.get("start", 0) <= new.until)
@@ -126,7 +131,7 @@ def _wells(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
                 )
 
 
-def _built(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
+def changed_builds(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
     before, after = ({r["node"]: r for r in each.get("built", [])} for each in (old, new.data))
     for node in {**before, **after}:
         was, now = before.get(node, {}), after.get(node, {})

@@ -1,0 +1,1 @@
+"""One schedule, and one set of things built, for several futures. Begin with `joint.py`."""

@@ -1,0 +1,76 @@
+"""The futures of one field, and the decisions that they must share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from shalewater.plan.decisions import to_point, to_rows
+from shalewater.program.preference import Preference
+from shalewater.program.program import Label, Program, Vector
+
+Rows = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Hedge:
+    futures: list[Program]
+    """The first is the file as it stands. It must have a plan too, though its odds are 0."""
+    preference: Preference
+    start: Rows
+    """The plan for the forecast."""
+
+
+def differences(base: Program, future: Program) -> Iterator[str]:
+    """What keeps one set of decisions from meaning the same in both."""
+    for kind, names in (("well", _wells), ("crew", _crews), ("choice", _choices)):
+        ours, theirs = names(base), names(future)
+        yield from (f"it lacks the {kind} {name}" for name in ours if name not in theirs)
+        yield from (f"only it has the {kind} {name}" for name in theirs if name not in ours)
+    if base.periods != future.periods:
+        yield f"it has {future.periods} periods, and not {base.periods}"
+
+
+def _wells(program: Program) -> dict[str, None]:
+    roster = program.roster
+    return {
+        f"{well} on {roster.sites[job.site]}" + f", in {job}" * bool(job.members): None
+        for job in roster.jobs
+        for well in job.wells
+    }
+
+
+def _crews(program: Program) -> dict[str, None]:
+    return dict.fromkeys(program.roster.crews)
+
+
+def _choices(program: Program) -> dict[str, None]:
+    steps = {column for menu in program.menus.values() for column in menu.steps.ravel().tolist()}
+    sizes = (f"of {size.name} for {node}" for node, m in program.menus.items() for size in m.sizes)
+    own = (program.columns[c] for c in program.commitments.tolist() if c not in steps)
+    return dict.fromkeys([*sizes, *(f"of {label.name} at {label.node}" for label in own)])
+
+
+def commitments(program: Program) -> dict[Label, int]:
+    return {program.columns[column]: column for column in program.commitments.tolist()}
+
+
+def job_numbers(base: Program, future: Program) -> list[int]:
+    """Where each job of `base` is among the future's, which may list them in another order."""
+    ours, theirs = (
+        [(each.roster.sites[job.site], job.name) for job in each.roster.jobs]
+        for each in (base, future)
+    )
+    return [theirs.index(key) for key in ours]
+
+
+def shared_rows(program: Program, x: Vector) -> Rows:
+    """The decisions in `x` that every future shares, as a plan with no water."""
+    rows, once = to_rows(program, x), {label[:3] for label in commitments(program)}
+    own = [row for row in rows["variables"] if (row["node"], row["name"], row["period"]) in once]
+    return {**rows, "flows": [], "equipment": [], "variables": own}
+
+
+def point_in(program: Program, rows: Rows) -> Vector:
+    return to_point(program, rows)[0]

@@ -1,0 +1,278 @@
+"""A hedge's tables and page: its plan beside the plan for the forecast alone."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from shalewater import files
+from shalewater.errors import counted
+from shalewater.network.superstructure import Superstructure
+from shalewater.plan.plan import Plan, results_of
+from shalewater.program.gap import closed, relative_gap
+from shalewater.program.preference import Preference
+from shalewater.report import plot, schedule_charts, worth
+from shalewater.report.measures import figure
+from shalewater.report.page import Card, Chart, Column, Page, Table
+from shalewater.report.results import KINDS
+from shalewater.studies.choosing import Choice, Policy
+from shalewater.studies.pages.parts import title_of, troubles
+from shalewater.studies.pages.replan import changed_builds, changed_wells
+from shalewater.studies.risk import CONFIDENCE, Gain, gain_over
+from shalewater.studies.run import Outcome
+from shalewater.studies.study import Study
+
+_HEDGED, _FORECAST, _KNOWING = "hedged", "for the forecast", "knowing the future"
+_MOST_NAMED = 3
+_MOST_BARS = 8
+_FORESIGHT = (
+    "The schedule and what is built are the same in every future. Each future's flows and leases "
+    "are planned with that future known, so the values are a little hopeful."
+)
+
+
+class Question(NamedTuple):
+    names: list[str]
+    preference: Preference
+    gap: float
+    seed: int | None
+    """Of the futures, if they were drawn."""
+
+
+def study(field: Superstructure, question: Question, choice: Choice) -> Study:
+    hedged, forecast = choice.hedged, choice.forecast
+    folders = [f"futures/{name}" for name in files.folder_names(question.names)]
+    kept = {"new": hedged.own, "forecast": forecast.own}
+    kept |= dict(zip(folders, hedged.futures, strict=True))
+    plans = {name: Plan(each.plan) for name, each in kept.items() if each.plan}
+    new = results_of(plans["new"])
+    old = forecast.own.plan or {}
+    columns = list(map(Column, ("kind", "where", "what", "forecast", "hedged", "unit")))
+    changes = [*changed_wells(old, new), *changed_builds(old, new)]
+    moved = Table("hedge_changes", "What moves", columns, changes)
+    futures, summary = _futures(question, choice, folders), _summary(question, choice)
+    terms, fresh = _terms(question, choice), _fresh(choice)
+    gain = gain_over(*choice.fresh, question.preference)
+    schedule = schedule_charts.by_pad(new)
+    shown = [0, 1, 2, 3, 4, *[6] * (forecast.values is None)]
+    drawn = "" if question.seed is None else f", drawn from seed {question.seed}"
+    page = Page(
+        title_of(field, "Hedge"),
+        f"For {_aim(question.preference)} of {counted(len(question.names), 'future')}{drawn}"
+        + worth.basis(field.setting.discount_rate),
+        cards=_cards(question, choice, gain),
+        doubts=[*new.doubts, *choice.troubles, *troubles([*choice.knowing, *choice.fresh[0]])],
+        findings=[
+            *_verdict(question, choice),
+            *_judgement(choice, gain),
+            *_foreknowledge(question, choice),
+            _assurance(question, choice),
+            _FORESIGHT,
+        ],
+        leading=[summary, *[moved.only(1, 2, 3, 4, 5)] * bool(changes)],
+        sections={
+            "Futures": [
+                _spread(question, choice),
+                replace(futures.only(*shown), folded=len(folders) > _MOST_BARS),
+            ],
+            "Why": [terms] * bool(terms.rows),
+            "Schedule": [schedule and replace(schedule, title="The hedged schedule")],
+        },
+    )
+    return Study(page, [futures, summary, moved, terms, *[fresh] * bool(fresh.rows)], plans)
+
+
+def _aim(preference: Preference) -> str:
+    tail = f"the mean of the worst {100 * preference.tail:g}%"
+    if preference.risk in (0, 1):
+        return tail if preference.risk else "the mean"
+    return f"{1 - preference.risk:g} × the mean + {preference.risk:g} × {tail}"
+
+
+def _by_plan(choice: Choice) -> dict[str, Policy]:
+    knowing = Policy(Outcome("not run"), choice.knowing)
+    return {_HEDGED: choice.hedged, _FORECAST: choice.forecast, _KNOWING: knowing}
+
+
+def _futures(question: Question, choice: Choice, folders: list[str]) -> Table:
+    columns = [
+        Column("future"),
+        Column("odds", digits=3),
+        *(Column(name, "USD") for name in _by_plan(choice)),
+        Column("plan"),
+        Column("reason", label="Why the forecast's schedule has no plan"),
+    ]
+    outcomes = zip(*(each.futures for each in _by_plan(choice).values()), strict=True)
+    rows = [
+        (name, odds, *(each.value for each in found), folder, _lack(found[1]))
+        for name, odds, folder, found in zip(
+            question.names, question.preference.odds, folders, outcomes, strict=True
+        )
+    ]
+    return Table("hedge", "Value in each future", columns, rows)
+
+
+def _lack(outcome: Outcome) -> str | None:
+    return None if outcome.value is not None else outcome.reason or outcome.status
+
+
+def _summary(question: Question, choice: Choice) -> Table:
+    preference = question.preference
+    measures = (preference.mean, preference.worst, preference.of)
+    rows = [
+        (
+            name,
+            policy.own.value,
+            *(measure(policy.values) if policy.values else None for measure in measures),
+            sum(each.value is None for each in policy.futures),
+        )
+        for name, policy in _by_plan(choice).items()
+    ]
+    figures = (Column(name, "USD") for name in ("as forecast", "mean", "tail", "aim"))
+    columns = [Column("plan"), *figures, Column("futures with no plan")]
+    note = f"The tail is the mean of the worst {100 * preference.tail:g}% of the probability."
+    return Table("hedge_summary", "Value over the futures", columns, rows, note)
+
+
+def _fresh(choice: Choice) -> Table:
+    rows = [
+        (number, ours.value, theirs.value, _lack(ours), _lack(theirs))
+        for number, (ours, theirs) in enumerate(zip(*choice.fresh, strict=True), 1)
+    ]
+    values = (Column(name, "USD") for name in (_HEDGED, _FORECAST))
+    reasons = (Column(f"reason, {name}") for name in (_HEDGED, _FORECAST))
+    return Table("hedge_fresh", "Fresh futures", [Column("future"), *values, *reasons], rows)
+
+
+def _terms(question: Question, choice: Choice) -> Table:
+    """The ledger's lines, by how much hedging changes their means."""
+    pairs = zip(choice.hedged.futures, choice.forecast.futures, strict=True)
+    both = [
+        (odds, pair)
+        for odds, pair in zip(question.preference.odds, pairs, strict=True)
+        if pair[1].plan
+    ]
+    means: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0.0, 0.0])
+    whole = sum(odds for odds, _ in both)
+    for odds, pair in both:
+        for side, outcome in enumerate(reversed(pair)):
+            for row in (outcome.plan or {})["terms"]:
+                means[KINDS[row["kind"]], row["term"]][side] += row["amount"] * odds / whole
+    rows = [(*key, was, now, now - was) for key, (was, now) in means.items() if abs(now - was) >= 1]
+    amounts = (Column(name, "USD") for name in (_FORECAST, _HEDGED, "change"))
+    return Table(
+        "hedge_terms",
+        "What hedging changes, on average",
+        [Column("kind"), Column("term"), *amounts],
+        sorted(rows, key=lambda row: -abs(row[-1])),
+        "Over the futures in which both have a plan.",
+    )
+
+
+def _ahead(question: Question, one: Policy, other: Policy) -> float | None:
+    if one.values is None or other.values is None:
+        return None
+    return question.preference.of(one.values) - question.preference.of(other.values)
+
+
+def _cards(question: Question, choice: Choice, gain: Gain | None) -> list[Card]:
+    def card(name: str, label: str, amount: float | None, note: str) -> Card:
+        shown = "–" if amount is None else figure(amount)
+        return Card(name, label, shown, "USD" * (amount is not None), note)
+
+    preference, values = question.preference, choice.hedged.values or []
+    hedging = _ahead(question, choice.hedged, choice.forecast)
+    note = "over the forecast's plan" if hedging is not None else "the forecast's plan can fail"
+    if gain:
+        hedging, note = (
+            gain.estimate,
+            f"on fresh futures: {figure(gain.low)} to {figure(gain.high)}",
+        )
+    knowing = _ahead(question, _by_plan(choice)[_KNOWING], choice.hedged)
+    return [
+        card("mean", "Mean", preference.mean(values), "of the hedged plan"),
+        card("tail", "Tail", preference.worst(values), f"its worst {100 * preference.tail:g}%"),
+        card("hedging", "Hedging is worth", hedging, note),
+        card("knowing", "Knowing the future", knowing, "would add this"),
+    ]
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+    return ", ".join(names[:_MOST_NAMED]) + more
+
+
+def _verdict(question: Question, choice: Choice) -> Iterator[str]:
+    hedged, forecast = choice.hedged, choice.forecast
+    pairs = list(zip(question.names, hedged.futures, forecast.futures, strict=True))
+    if hedged is forecast:
+        yield "Hedging gains nothing: no schedule was found that beats the forecast's."
+    elif (ahead := _ahead(question, hedged, forecast)) is None:
+        failing = _listed([name for name, _, theirs in pairs if theirs.value is None])
+        yield f"This schedule has a plan in every future. The forecast's has none in {failing}."
+    else:
+        yield f"On the futures that it was chosen for, hedging is worth {figure(ahead)} USD."
+        gains = sorted((ours.worth - theirs.worth, name) for name, ours, theirs in pairs)
+        (least, worst), (most, best) = gains[0], gains[-1]
+        loses = f", and gives up most in {worst} ({figure(-least)} USD)" * (least < 0)
+        yield f"It gains most in {best} ({figure(most)} USD){loses}."
+
+
+def _foreknowledge(question: Question, choice: Choice) -> Iterator[str]:
+    if (knowing := _ahead(question, _by_plan(choice)[_KNOWING], choice.hedged)) is not None:
+        proved = all(each.status == "optimal" for each in choice.knowing)
+        yield f"Knowing the future would add {'' if proved else 'at least '}{figure(knowing)} USD."
+
+
+def _judgement(choice: Choice, gain: Gain | None) -> Iterator[str]:
+    ours, theirs = (sum(each.value is None for each in side) for side in choice.fresh)
+    count = len(choice.fresh[0])
+    if gain and choice.hedged is not choice.forecast:
+        told = (
+            f"On {gain.futures} fresh futures hedging is worth {figure(gain.estimate)} USD; the "
+            f"{CONFIDENCE:.0%} confidence interval is {figure(gain.low)} to {figure(gain.high)}."
+        )
+        if gain.high < 0:
+            told += " So hedging gains nothing: the forecast's plan is better. Draw more futures."
+        elif gain.low <= 0:
+            told += " So hedging gains nothing that these futures can show."
+        yield told
+    if ours or theirs:
+        yield (
+            f"Of {count} fresh futures, the hedged schedule has no plan in {ours}, and the "
+            f"forecast's in {theirs}. The interval leaves those out."
+        )
+
+
+def _assurance(question: Question, choice: Choice) -> str:
+    value, bound = question.preference.of(choice.hedged.values or []), choice.bound
+    if bound is None:
+        return "Every plan holds, but the hedge is not proved optimal, and no bound is known."
+    if closed(value, bound, question.gap):
+        return f"The hedge is optimal for these futures: it meets the bound of {figure(bound)} USD."
+    return (
+        f"The hedge is not proved optimal. For these futures none is worth more than the bound of "
+        f"{figure(bound)} USD, a gap of {relative_gap(value, bound):.2%}."
+    )
+
+
+def _spread(question: Question, choice: Choice) -> Chart:
+    """Few futures are shown by name; many, as the share that is worth less than each value."""
+    traces, named = [], len(question.names) <= _MOST_BARS
+    for index, (name, policy) in enumerate(_by_plan(choice).items()):
+        values = [each.value for each in policy.futures]
+        if named:
+            bars = {"type": "bar", "marker": {"color": plot.colour(index)}}
+            traces.append({"name": name, "x": list(range(len(values))), "y": values, **bars})
+        elif known := sorted(value for value in values if value is not None):
+            lacking = len(values) - len(known)
+            shares = [100 * (lacking + at) / len(values) for at in range(len(known) + 1)]
+            line = {"mode": "lines", "line": plot.stroke(index, shape="hv")}
+            traces.append({"name": name, "x": [known[0], *known], "y": shares, **line})
+    across, up = plot.titled("Value (USD)"), plot.titled("Futures worth less", ticksuffix="%")
+    if named:
+        across, up = plot.name_axis(question.names, down=False), across
+    layout = {"height": 380, "xaxis": across, "yaxis": up}
+    return Chart("spread", "The spread of the value", {"data": traces, "layout": layout})
