@@ -79,7 +79,8 @@ def plant(seed):
     try:
         channel = channel_for(program := compiled(document))
     except shalewater.InputError as error:  # as of a loop that could concentrate a trillionfold
-        assert "beyond what a solver can handle" in str(error)
+        if "beyond what a solver can handle" not in str(error):
+            raise
         return None
     bounder = Bounder(channel, envelopes=False)
     bounder.branch(channel.budget)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from shalewater.program.program import Vector
+from shalewater.solver.bounds.delicacy import delicate
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.forms.blending import is_linear, within_ranges
@@ -52,7 +53,13 @@ def branch_on_blends(
         tune(scip := Scip(program, form, seed=channel.seed, gap=options.gap))
         if start is not None:
             scip.start_from(start)
-        return scip.solve(share, found, proved)
+        if options.second_route or not delicate(program):
+            return scip.solve(share, found, proved)
+        # Its presolve may have cut off plans, and only a finished proof gets a second route.
+        bounds: list[float] = []
+        if (finished := scip.solve(share, found, bounds.append)) and bounds:
+            proved(min(bounds))
+        return finished
 
     if not options.second_route:
         solve(budget)
