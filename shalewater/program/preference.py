@@ -31,7 +31,7 @@ class Preference:
     def weights(self, values: Sequence[float] | Vector) -> Vector:
         """What each future counts for, at these values."""
         odds = np.array(self.odds, float)
-        return odds + self.risk * (self._in_tail(values) - odds)
+        return np.asarray(odds + self.risk * (self._in_tail(values) - odds))
 
     def _in_tail(self, values: Sequence[float] | Vector) -> Vector:
         """The future at the tail's edge counts in part."""
