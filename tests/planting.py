@@ -15,6 +15,7 @@ import shalewater
 from shalewater.model.compile import compile_model
 from shalewater.plan.verify import Examination
 from shalewater.program import truth
+from shalewater.program.essential import essential
 from shalewater.program.workload import too_few_crews
 from shalewater.solver.bounds.benders import benders
 from shalewater.solver.bounds.delicacy import delicate, proved_on
@@ -26,6 +27,7 @@ from shalewater.solver.bounds.unlimited import may_be_unlimited
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
 from shalewater.solver.equipment.finish import Finisher
+from shalewater.solver.forms.blending import balances
 from shalewater.solver.forms.linear import Linear, row_scale
 from shalewater.solver.forms.pools import pools_of
 from shalewater.solver.options import Options
@@ -73,15 +75,19 @@ def channel_for(program, tell=lambda *_: None, *, second_route=False):
 
 def plant(seed):
     """A field with limits just above its plan's concentrations, its program, and that plan."""
-    arc_keys, limits = seed >= FIRST_WITH_ARC_KEYS, seed >= FIRST_WITH_LIMITS
-    wells, orders = seed % WITH_WELLS == 0, seed >= FIRST_WITH_ORDERS
-    document = delicate_field(seed, wells=wells, arc_keys=arc_keys, orders=orders, limits=limits)
     try:
-        channel = channel_for(program := compiled(document))
-    except shalewater.InputError as error:  # as of a loop that could concentrate a trillionfold
+        return _plant(seed)
+    except shalewater.InputError as error:  # a loop could concentrate a solute a trillionfold
         if "beyond what a solver can handle" not in str(error):
             raise
         return None
+
+
+def _plant(seed):
+    arc_keys, limits = seed >= FIRST_WITH_ARC_KEYS, seed >= FIRST_WITH_LIMITS
+    wells, orders = seed % WITH_WELLS == 0, seed >= FIRST_WITH_ORDERS
+    document = delicate_field(seed, wells=wells, arc_keys=arc_keys, orders=orders, limits=limits)
+    channel = channel_for(program := compiled(document))
     bounder = Bounder(channel, envelopes=False)
     bounder.branch(channel.budget)
     for x in bounder.solutions[-1:]:
@@ -97,6 +103,8 @@ def plant(seed):
     planted = Examination(program := compiled(document), plan)
     missed = truth.row_excess(program, planted.x) * row_scale(program)
     exact = max(missed.max(), (program.lower - planted.x).max()) <= EXACT
+    lost, carried = abs(balances(program) @ planted.x), abs(program.blends.total @ planted.x)
+    exact &= (lost <= EXACT * (carried + EXACT))[essential(program)].all()
     return (document, program, planted) if planted.verdict and exact else None
 
 

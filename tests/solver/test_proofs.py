@@ -18,7 +18,24 @@ from shalewater.solver.processes.pool import Pool
 from shalewater.solver.proofs import Proof, Proofs, Prover
 
 PROOFS = DATA / "proofs"
-ONCE_FALSE = [81, 89, 96, 118, 214, 404, 1252, 2448, 4271, 5444, 12240, 12460, 15061, 18141]
+ONCE_FALSE = [
+    81,
+    89,
+    96,
+    118,
+    214,
+    404,
+    1252,
+    2448,
+    4185,
+    4271,
+    4592,
+    5444,
+    12240,
+    12460,
+    15061,
+    18141,
+]
 
 
 @pytest.mark.parametrize("seed", [*range(20), *ONCE_FALSE])

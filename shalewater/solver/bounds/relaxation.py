@@ -84,6 +84,8 @@ class Bounder:
         self.channel = channel
         self.program = channel.program
         presolve = not channel.options.second_route
+        # HiGHS has called envelopes empty however it was set, so it is not asked to confirm that.
+        envelopes &= presolve
         self.form = form or relaxation(proved_on(channel), envelopes=envelopes, presolve=presolve)
         self.tuning: dict[str, Any] = {} if presolve else _CAUTIOUS
         self.plain = len(self.form.row_of)

@@ -65,7 +65,8 @@ class Shares:
     def branch(self, budget: Budget) -> Vector | None:
         """The MILP's best solution, if it has whole numbers to choose."""
         form = self.form
-        if not (form.integer & (form.lower < form.upper)).any():
+        whole = (form.integer & (form.lower < form.upper)).any()
+        if self.channel.options.second_route or not whole:  # as with envelopes
             return None
         if len(self.stated) > _FEW_ROWS:
             form = form.only_rows(np.flatnonzero(self.stated))

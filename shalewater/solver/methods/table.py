@@ -130,7 +130,7 @@ TABLE: dict[Kind, dict[str, list[Step]]] = {
 _CONFIRM = [Step(bound, 0.8), _PLANS]
 _CONFIRM_BLENDS = [
     *[Step(bound, 0.1), Step(follow_shares, 0.3), Step(solve_minlp, 0.7)],
-    *[Step(branch_on_shares, 0.5), *_CONFIRM],
+    *[*_CONFIRM],
 ]
 _STARTING_PLAN = Step(find_plans, 0.25)
 _UNDER_CEILING = 0.5
