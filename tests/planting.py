@@ -18,7 +18,7 @@ from shalewater.program import truth
 from shalewater.program.essential import essential
 from shalewater.program.workload import too_few_crews
 from shalewater.solver.bounds.benders import benders
-from shalewater.solver.bounds.delicacy import delicate, proved_on
+from shalewater.solver.bounds.delicacy import doubtful, proved_on
 from shalewater.solver.bounds.minlp import branch_on_blends
 from shalewater.solver.bounds.relaxation import Bounder
 from shalewater.solver.bounds.shares import Shares
@@ -193,7 +193,7 @@ def trial(seed, provers=PROVERS):
     doubted = [
         prover
         for prover, bound in Trial(value, bounds).false_claims.items()
-        if bound == -math.inf or delicate(program)
+        if bound == -math.inf or doubtful(program)
     ]
     again = bounds_of(program, doubted, second_route=True)
     bounds |= {prover: max(bounds[prover], again.get(prover, math.inf)) for prover in doubted}

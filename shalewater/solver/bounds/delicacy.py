@@ -36,8 +36,8 @@ def delicate(program: Program) -> bool:
     return bool((span > _WIDE_SPAN).any() or (of_quality > _WIDE_IN_QUALITY).any())
 
 
-def misleads_highs(program: Program) -> bool:
-    """Whether it is of a kind on which HiGHS's branching has been seen to cut off plans."""
+def doubtful(program: Program) -> bool:
+    """Whether it is of a kind on which branching has been seen to cut off plans."""
     return delicate(program) or (len(program.lower) <= SMALL and not is_linear(program))
 
 

@@ -13,7 +13,7 @@ from scipy import sparse
 from shalewater.program.program import Matrix, Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.bounds.cuts import crew_cuts, stalled
-from shalewater.solver.bounds.delicacy import misleads_highs, proved_on
+from shalewater.solver.bounds.delicacy import doubtful, proved_on
 from shalewater.solver.bounds.needs import Needs
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
@@ -136,7 +136,7 @@ class Bounder:
                 self._branch_with(channel.options.solver, budget)
                 return
         tuning = {"mip_rel_gap": 0.9 * gap, "mip_abs_gap": 0.005, **(_LEAN if lean else {})}
-        if not (form.integer.any() and misleads_highs(self.program)):
+        if not (form.integer.any() and doubtful(self.program)):
             channel.prove(self._branch(budget, self._proved, **tuning, **self.tuning))
             return
         # With its presolve HiGHS cuts off some plans, and without it others; so the weaker counts.

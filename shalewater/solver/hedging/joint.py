@@ -17,7 +17,7 @@ from shalewater.plan.decisions import schedule_rows, to_bookings
 from shalewater.program import past
 from shalewater.program.program import Program, Vector
 from shalewater.program.schedule_rules import schedule_violations
-from shalewater.solver.bounds.delicacy import SMALL, delicate, proved_on
+from shalewater.solver.bounds.delicacy import SMALL, doubtful, proved_on
 from shalewater.solver.bounds.minlp import branch_on_blends
 from shalewater.solver.bounds.relaxation import Bounder
 from shalewater.solver.budget import Budget
@@ -135,12 +135,12 @@ class Joint:
         )
 
     def _prove(self, budget: Budget) -> None:
-        """As in a solve, "no plan" and any bound on delicate numbers need two routes to agree."""
+        """As in a solve, "no plan" and any bound on a doubtful field need two routes to agree."""
         with self.channel.step("solving all futures as one"):
-            doubtful = delicate(self.stack)
-            share = budget.share(HEDGING.first_route if doubtful else 1)
+            twice = doubtful(self.stack)
+            share = budget.share(HEDGING.first_route if twice else 1)
             bound = self._solve(self._quiet(self.stack), share)
-            if bound == -math.inf or (doubtful and bound < math.inf):
+            if bound == -math.inf or (twice and bound < math.inf):
                 bound = max(bound, self._solve(self._quiet(self.stack, second_route=True), budget))
             self.channel.note("bound", bound)
 

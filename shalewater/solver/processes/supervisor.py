@@ -18,7 +18,7 @@ from shalewater.plan.verify import Examination
 from shalewater.program.gap import closed
 from shalewater.program.program import Program, Vector
 from shalewater.program.workload import too_few_crews
-from shalewater.solver.bounds.delicacy import delicate
+from shalewater.solver.bounds.delicacy import doubtful
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import News
 from shalewater.solver.equipment.circulation import without_circulation
@@ -85,11 +85,11 @@ class Supervisor:
     def _needs_confirming(self, bound: float) -> bool:
         if not settles(self.value, bound, self.options.gap):
             return False
-        return bound == -math.inf or self._delicate
+        return bound == -math.inf or self._doubtful
 
     @cached_property
-    def _delicate(self) -> bool:
-        return delicate(self.program)
+    def _doubtful(self) -> bool:
+        return doubtful(self.program)
 
     @property
     def _floor(self) -> float:
