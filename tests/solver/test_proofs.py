@@ -109,7 +109,7 @@ def test_a_proof_that_would_settle_the_field_waits_for_the_second_route():
 @pytest.mark.parametrize("lie", [-math.inf, 0.0])
 def test_a_false_proof_is_dropped_with_a_warning(lie, monkeypatch):
     """Haverly's pool earns 400, and doing nothing earns 0."""
-    monkeypatch.setattr(supervisor, "delicate", lambda program: True)
+    monkeypatch.setattr(supervisor, "doubtful", lambda program: True)
     model, options = shalewater.build(HAVERLY), Options(workers=1, appraise=False)
     program = compile_model(model)
     overseer = supervisor.Supervisor(

@@ -194,7 +194,8 @@ class Supervisor:
         shared = self.best.x if self.best and not (self.options.work and self.restarts) else None
         seed = 1000 * self.options.seed + number
         if self.second_route:
-            options = replace(self.options, second_route=True, solver=None)
+            gap = self.options.gap / 2  # the rest is room for what its eased limits add
+            options = replace(self.options, second_route=True, solver=None, gap=gap)
             seed = 1000 * self.options.seed + MOST_WORKERS
             return Assignment(self.program, options, "confirm", seed, deadline, self.hint, shared)
         role = self.roles[number]
