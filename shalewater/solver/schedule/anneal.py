@@ -90,6 +90,11 @@ class Annealer:
         """Whether a cooling is worth having."""
         return self.few or KERNEL.compiled
 
+    @property
+    def _compiled(self) -> bool:
+        """A few jobs are paced as in Python, even if an earlier field had the kernel compiled."""
+        return KERNEL.compiled and not self.few
+
     def _state(self) -> tuple[Any, ...]:
         scorer = self.scorer
         return scorer.jobs, scorer.crews, self._lines, self._now, self.prices, self._water
@@ -143,7 +148,7 @@ class Annealer:
     def _advance(
         self, temperature: float, moves: int, budget: Budget, *, until_one: bool = False
     ) -> int:
-        compiled = KERNEL.compiled and not self.few
+        compiled = self._compiled
         moves = min(moves, ANNEALING.batch if compiled else ANNEALING.batch_uncompiled)
         tried, parts = KERNEL.advance(
             *self._state(), Odds(), self.among, float(temperature), int(moves), until_one
@@ -155,7 +160,7 @@ class Annealer:
 
     def cool(self, heat: tuple[float, float], moves: float, budget: Budget) -> Lineup:
         """Make `moves` for each job, time allowing, at temperatures in shares of the `scale`."""
-        if self.few or not KERNEL.compiled:
+        if not self._compiled:
             moves = min(moves, ANNEALING.moves_uncompiled)
         moves *= len(self.among)
         hot, cold = (self.scorer.scale * each for each in heat)
