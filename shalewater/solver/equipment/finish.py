@@ -15,6 +15,7 @@ from shalewater.solver.equipment.exact import Exact
 from shalewater.solver.equipment.fleets import Fleets
 from shalewater.solver.equipment.orders import same_sizes
 from shalewater.solver.equipment.price import first_mixing
+from shalewater.solver.equipment.regions import solved_by_regions
 from shalewater.solver.equipment.switching import switched
 from shalewater.solver.forms.blending import tangent
 from shalewater.solver.forms.linear import Linear
@@ -50,6 +51,8 @@ class Finisher:
         self.exact = Exact(channel.program)
         self.only_fleets = np.isin(self.exact.whole, self.program.counts).all()
         self.sizes = columns_of(self.program.menus.values())
+        self.mending = 0.0
+        """What the last mending took."""
         self.timed = columns_of(menu for menu in self.program.menus.values() if menu.timed)
 
     def plan(self, x: Vector, budget: Budget, *, as_built: bool = False) -> Vector | None:
@@ -82,9 +85,13 @@ class Finisher:
         exact, program = self.exact, self.program
         form = exact.form.bounded(exact.schedule, x[exact.schedule], x[exact.schedule])
         form = tangent(program, form, first_mixing(program), frozen=True).relaxed()
-        if (highs := Highs(form)).solve(budget) is not Outcome.OPTIMAL:
+        # A first plan is wanted soon, even if its equipment suits each region on its own.
+        z = solved_by_regions(program, form, budget) if self.channel.point is None else None
+        if z is None and (highs := Highs(form)).solve(budget) is Outcome.OPTIMAL:
+            z = highs.solution()
+        if z is None:
             return None
-        x = form.point(highs.solution())
+        x = form.point(z)
         x[exact.whole] = np.ceil(x[exact.whole] - _WHOLE)
         return self.mend(x, budget)
 
@@ -121,6 +128,11 @@ class Finisher:
 
     def mend(self, x: Vector, budget: Budget) -> Vector | None:
         """A plan near `x`, whose integers are whole but whose blends may not be true."""
+        began, mended = budget.used, self._mended(x, budget)
+        self.mending = budget.used - began
+        return mended
+
+    def _mended(self, x: Vector, budget: Budget) -> Vector | None:
         whole, program = self.exact.whole, self.program
         x = np.where(program.integer, np.round(x), x)
         found = x.copy()

@@ -31,7 +31,7 @@ class Polishing:
     patience: int = 2
     """The complete sweeps in a row that may gain nothing."""
     sweep: float = 0.95
-    """The rest of the budget is for making the blends exact."""
+    """The rest of the budget is for making the blends exact; so is more, if that took longer."""
     overdraft: float = 1.5
     """Times its even share that a visit may take, as most end early."""
     resizing: float = 0.5
@@ -74,7 +74,8 @@ class Polisher:
         # Integers that are no fleet's may tie the whole field together.
         if not places or (branch and not self.finisher.only_fleets):
             places.append(None)
-        sweep = budget.share(POLISHING.sweep)
+        spare = self.channel.budget.left - self.finisher.mending
+        sweep = budget.share(POLISHING.sweep, at_most=max(spare, budget.left / 2))
         for left, place in zip(range(len(places), 0, -1), places, strict=True):
             share = sweep.share(min(POLISHING.overdraft / left, 1), at_most=effort)
             if not share.spent:

@@ -12,7 +12,7 @@ from shalewater.program import truth
 from shalewater.program.program import Matrix, Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
-from shalewater.solver.equipment.regions import start_by_regions
+from shalewater.solver.equipment.regions import Regional, is_vast, start_by_regions
 from shalewater.solver.forms.blending import Mixing, tangent, within_ranges
 from shalewater.solver.forms.linear import Linear, matrix
 from shalewater.solver.forms.presolve import presolved
@@ -78,6 +78,7 @@ class WaterPrice:
         self.moves_point = sparse.csc_array(form.expand @ placed)
         self.form = form.bounded(form.positions(program.roster.columns()), 0, 0).without_fixed()
         self.highs = Highs(self.form)
+        self._solver: Highs | Regional = self.highs
         self.shifted = np.zeros(self.shift.shape[0])
         self.chosen = np.zeros(self.shift.shape[1])
         self.solved = False
@@ -96,11 +97,11 @@ class WaterPrice:
         self.chosen, shifted = chosen, self.shift @ chosen
         rows = np.flatnonzero(shifted != self.shifted)
         self.shifted, form = shifted, self.form
-        self.highs.set_rows(
+        self._solver.set_rows(
             rows, (form.row_lower - shifted)[rows], (form.row_upper - shifted)[rows]
         )
-        self.solved = self.highs.solve_again(budget) is Outcome.OPTIMAL
-        return self.highs.value + float(self.direct @ self.chosen) if self.solved else -math.inf
+        self.solved = self._solver.solve_again(budget) is Outcome.OPTIMAL
+        return self._solver.value + float(self.direct @ self.chosen) if self.solved else -math.inf
 
     def prepare(self, chosen: Vector, budget: Budget) -> None:
         """For a first price of fractional starts, at which the simplex method is slow from cold."""
@@ -111,6 +112,17 @@ class WaterPrice:
         else:
             self.highs.set(solver="ipm")
 
+    def split(self, starts: list[int], budget: Budget) -> None:
+        """From now on estimate a vast field by regions, if they serve this schedule on their own.
+
+        Call it before any price is asked for.
+        """
+        if is_vast(self.form):
+            self._solver = regional = Regional(self.program, self.form)
+            self.price(starts, budget)
+            if not self.solved or self.shortfall() > SHORTFALL or regional.overdraws():
+                self._solver, self.shifted = self.highs, np.zeros_like(self.shifted)
+
     def even(self) -> Vector:
         """Each job spread evenly over the periods in which it may start."""
         allowed = self.to_columns.sum(axis=0).reshape(len(self.slots), -1)
@@ -118,14 +130,14 @@ class WaterPrice:
 
     def slopes(self) -> Vector:
         """By job and start, a linear estimate of the price that is never too low."""
-        slopes = self.direct - self.highs.row_prices() @ self.shift
+        slopes = self.direct - self._solver.row_prices() @ self.shift
         return np.asarray(slopes).reshape(len(self.slots), -1)
 
     def point(self) -> Vector:
-        return np.asarray(self.form.point(self.highs.solution()) + self.moves_point @ self.chosen)
+        return np.asarray(self.form.point(self._solver.solution()) + self.moves_point @ self.chosen)
 
     def shortfall(self) -> float:
-        return self.form.missed(self.highs.solution()) + float(self.misses @ self.chosen)
+        return self.form.missed(self._solver.solution()) + float(self.misses @ self.chosen)
 
 
 def first_mixing(program: Program) -> Mixing:

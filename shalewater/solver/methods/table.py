@@ -40,7 +40,8 @@ class Kind(enum.Enum):
     """A field is blended if a rule or a price depends on a divided stream, or a term is curved."""
 
     BUILDING = "linear, with sizes to build but no schedule or fleet"
-    WATER = "linear, with no schedule to choose"
+    SMALL_WATER = "linear and small, with no schedule to choose"
+    LARGE_WATER = "linear and large, with no schedule to choose"
     SMALL_BLENDS = "blended and small, with no schedule to choose"
     LARGE_BLENDS = "blended and large, with no schedule to choose"
     SMALL_POOLS = "blended and small, with no schedule, fleet or curve"
@@ -60,7 +61,7 @@ class Step(NamedTuple):
 
 
 _PLANS, _FIRST_PLANS = Step(find_plans), Step(find_plans, 0.15)
-_MORE_PLANS = Step(keep_finding_plans)
+_MOST_PLANS, _MORE_PLANS = Step(find_plans, 0.7), Step(keep_finding_plans)
 _SHARES, _BLENDS = Step(follow_shares, 0.4), Step(search_blends)
 # Most small fields are settled by these, before any search.
 _BRIEF_BOUND, _BRIEF_MINLP = Step(bound, 0.3, seconds=2), Step(solve_minlp, 0.3, seconds=2)
@@ -72,10 +73,15 @@ TABLE: dict[Kind, dict[str, list[Step]]] = {
         "prove": [Step(choose_sizes_leanly, 0.5, seconds=15), Step(bound), _PLANS],
         "alone": [Step(choose_sizes), _FIRST_PLANS, Step(bound), _PLANS],
     },
-    Kind.WATER: {
+    Kind.SMALL_WATER: {
         "lead": [_PLANS],
         "prove": [Step(bound), _PLANS],
         "alone": [_FIRST_PLANS, Step(bound), _PLANS],
+    },
+    Kind.LARGE_WATER: {
+        "lead": [_PLANS],
+        "prove": [Step(bound), _PLANS],
+        "alone": [_MOST_PLANS, Step(bound), _PLANS],
     },
     Kind.SMALL_BLENDS: {
         "lead": [_FIRST_PLANS, Step(solve_minlp), _PLANS],
@@ -85,7 +91,7 @@ TABLE: dict[Kind, dict[str, list[Step]]] = {
     Kind.LARGE_BLENDS: {
         "lead": [_PLANS, Step(solve_minlp), _PLANS],
         "prove": [Step(bound, 0.6), _PLANS],
-        "alone": [_FIRST_PLANS, Step(bound), Step(solve_minlp), _PLANS],
+        "alone": [_MOST_PLANS, Step(bound), Step(solve_minlp), _PLANS],
     },
     Kind.SMALL_POOLS: {
         "lead": [
@@ -143,7 +149,8 @@ def kind_of(worker: Worker) -> Kind:
     if worker.schedules and not worker.small:
         return Kind.LARGE_SCHEDULE
     if worker.linear:
-        return Kind.SMALL_SCHEDULE if worker.schedules else Kind.WATER
+        water = Kind.SMALL_WATER if worker.small else Kind.LARGE_WATER
+        return Kind.SMALL_SCHEDULE if worker.schedules else water
     if worker.schedules:
         return Kind.SMALL_BLENDED_SCHEDULE
     if is_pooling(worker):

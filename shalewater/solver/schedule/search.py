@@ -106,7 +106,12 @@ class Search:
         if x is not None and self.large and len(self.finisher.sizes):
             self.as_built, (lower, upper) = True, same_sizes(program, x)
             program = replace(program, lower=lower, upper=upper)
-        return WaterPrice(program, mixing)
+        water = WaterPrice(program, mixing)
+        if x is not None:
+            water.split(
+                self.scorer.lineup(program.roster.read(x)).start.tolist(), self.channel.budget
+            )
+        return water
 
     @cached_property
     def trials(self) -> Trials:

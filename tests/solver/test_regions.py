@@ -1,0 +1,63 @@
+"""A vast field's LP, split by region. A field of 60 wells stands in for it."""
+
+import pytest
+import yaml
+from planting import compiled
+from support import ROOT
+
+from shalewater.plan.verify import Examination
+from shalewater.solver.budget import Budget
+from shalewater.solver.channel import Channel
+from shalewater.solver.equipment import regions
+from shalewater.solver.equipment.finish import Finisher
+from shalewater.solver.equipment.price import SHORTFALL, WaterPrice, first_mixing
+from shalewater.solver.options import Options
+from shalewater.solver.schedule.lineup import Scorer
+
+FIELD = ROOT / "benchmarks" / "fields" / "field60.yaml"
+
+
+def work():
+    return Budget(100, counts_work=True)
+
+
+@pytest.fixture(autouse=True)
+def vast(monkeypatch):
+    monkeypatch.setattr(regions, "SPLITTING", regions.Splitting(least_rows=0, places=3))
+
+
+@pytest.fixture(scope="module")
+def program():
+    return compiled(FIELD)
+
+
+def priced(program, starts):
+    water = WaterPrice(program, first_mixing(program))
+    water.split(starts, work())
+    return water
+
+
+def test_regions_price_a_schedule_below_the_whole_field_and_alike_whatever_came_before(program):
+    starts = Scorer(program).greedy().start.tolist()
+    fewer = [0 if job % 7 == 0 else start for job, start in enumerate(starts)]
+    whole, water = WaterPrice(program, first_mixing(program)), priced(program, starts)
+    price = water.price(fewer, work())
+    assert price == pytest.approx(priced(program, fewer).price(fewer, work()))
+    assert 1.5 * (best := whole.price(fewer, work())) < price < best - 1
+
+
+def test_regions_that_would_overdraw_what_they_share_are_not_used(program):
+    starts = Scorer(program).greedy().start.tolist()
+    field = yaml.safe_load(FIELD.read_text("utf-8"))
+    field["nodes"]["source1"] |= {"capacity": 3000, "cost": 0}
+    dry = compiled(field)
+    water, whole = priced(dry, starts), WaterPrice(dry, first_mixing(dry))
+    assert water.price(starts, work()) == pytest.approx(whole.price(starts, work()))
+    assert water.shortfall() < SHORTFALL
+
+
+def test_a_first_plan_from_regions_holds(program):
+    scorer, x = Scorer(program), program.blank()
+    program.roster.enter(scorer.bookings(scorer.greedy()), x)
+    plan = Finisher(Channel(program, Options(), 0, work(), lambda *_: None)).rough(x, work())
+    assert Examination.of_point(program, plan).verdict.holds
