@@ -23,7 +23,7 @@ def work():
 
 @pytest.fixture(autouse=True)
 def vast(monkeypatch):
-    monkeypatch.setattr(regions, "SPLITTING", regions.Splitting(least_rows=0, places=3))
+    monkeypatch.setattr(regions, "SPLITTING", regions.Splitting(0, places=3, places_priced=3))
 
 
 @pytest.fixture(scope="module")

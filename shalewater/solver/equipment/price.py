@@ -12,7 +12,7 @@ from shalewater.program import truth
 from shalewater.program.program import Matrix, Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
-from shalewater.solver.equipment.regions import Regional, is_vast, start_by_regions
+from shalewater.solver.equipment.regions import Regional, by_regions, start_by_regions
 from shalewater.solver.forms.blending import Mixing, tangent, within_ranges
 from shalewater.solver.forms.linear import Linear, matrix
 from shalewater.solver.forms.presolve import presolved
@@ -117,8 +117,8 @@ class WaterPrice:
 
         Call it before any price is asked for.
         """
-        if is_vast(self.form):
-            self._solver = regional = Regional(self.program, self.form)
+        if regional := by_regions(self.program, self.form):
+            self._solver = regional
             self.price(starts, budget)
             if not self.solved or self.shortfall() > SHORTFALL or regional.overdraws():
                 self._solver, self.shifted = self.highs, np.zeros_like(self.shifted)

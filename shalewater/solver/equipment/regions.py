@@ -24,7 +24,9 @@ class Splitting:
     least_rows: int = 30_000
     """A smaller LP is as quick whole."""
     places: int = 8
-    """In one region."""
+    """In one region, for a start."""
+    places_priced: int = 20
+    """For an estimate, which each border makes worse."""
 
 
 SPLITTING = Splitting()
@@ -40,9 +42,9 @@ class Regional:
     No water passes between regions, and each has to itself what all share, such as a river.
     """
 
-    def __init__(self, program: Program, form: Linear) -> None:
+    def __init__(self, program: Program, form: Linear, places: int) -> None:
         self.form = form
-        rows, columns = _split(program, form)
+        rows, columns = _split(program, form, places)
         self._shared = np.flatnonzero(rows < 0)
         self._parts = []
         for region in range(rows.max(initial=0) + 1):
@@ -102,24 +104,29 @@ class _Region:
     solution: Vector = field(default_factory=lambda: np.zeros(0))
 
 
-def is_vast(form: Linear) -> bool:
+def _is_vast(form: Linear) -> bool:
     return len(form.row_of) >= SPLITTING.least_rows
+
+
+def by_regions(program: Program, form: Linear) -> Regional | None:
+    """To estimate the LP again and again, if it is vast."""
+    return Regional(program, form, SPLITTING.places_priced) if _is_vast(form) else None
 
 
 def solved_by_regions(program: Program, form: Linear, budget: Budget) -> Vector | None:
     """A solution in which no water passes between regions, if the LP is vast and has one."""
-    if not is_vast(form):
+    if not _is_vast(form):
         return None
-    regional = Regional(program, form)
+    regional = Regional(program, form, SPLITTING.places)
     solved = regional.solve_again(budget) is Outcome.OPTIMAL
     return regional.solution() if solved and not regional.overdraws() else None
 
 
 def start_by_regions(program: Program, highs: Highs, form: Linear, budget: Budget) -> bool:
     """`form` is what `highs` holds, with its limits as they are now. False if it is not split."""
-    if not is_vast(form):
+    if not _is_vast(form):
         return False
-    rows, columns = _split(program, form)
+    rows, columns = _split(program, form, SPLITTING.places)
     parts = []
     for region in range(rows.max(initial=0) + 1):
         across, down = np.flatnonzero(columns == region), np.flatnonzero(rows == region)
@@ -131,15 +138,15 @@ def start_by_regions(program: Program, highs: Highs, form: Linear, budget: Budge
     return len(parts) > 1
 
 
-def _split(program: Program, form: Linear) -> tuple[Indices, Indices]:
+def _split(program: Program, form: Linear, size: int) -> tuple[Indices, Indices]:
     """The region of each row, and of each column."""
-    own = np.append(_regions(Places(program)), _NOWHERE)[form.column_of]
+    own = np.append(_regions(Places(program), size), _NOWHERE)[form.column_of]
     rows = _only_region(form.rows, np.where(own == _BETWEEN, _NOWHERE, own))
     reached = _only_region(sparse.csr_array(form.rows.T), np.where(rows < 0, _NOWHERE, rows))
     return rows, np.where(own == _NOWHERE, reached, own)
 
 
-def _regions(places: Places) -> Indices:
+def _regions(places: Places, size: int) -> Indices:
     """For each of the program's columns. A region grows from a place by way of its arcs."""
     count, equipped = places.count, np.isin(np.arange(places.count), places.equipped)
     joins = equipped[places.tail] & equipped[places.head]
@@ -149,7 +156,7 @@ def _regions(places: Places) -> Indices:
         if not len(free := np.flatnonzero(equipped & (region[:-1] == _NOWHERE))):
             break
         near = breadth_first_order(links[free][:, free], 0, False, return_predecessors=False)
-        region[free[near[: SPLITTING.places]]] = number
+        region[free[near[:size]]] = number
     one, other = region[places.ends]
     return np.where((one >= 0) & (other >= 0) & (one != other), _BETWEEN, np.maximum(one, other))
 

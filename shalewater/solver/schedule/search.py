@@ -56,14 +56,15 @@ class Searching:
     both_roundings: float = 40
     """With so many times left what rounding up took, counts are also rounded the slow way."""
     seconds_per_job: float = 0.7
-    """After which the search gains little."""
+    most_seconds: float = 200
+    """After the lesser of these the search gains little."""
 
 
 SEARCHING = Searching()
 
 
 def useful_time(program: Program) -> float:
-    return SEARCHING.seconds_per_job * len(program.roster.jobs)
+    return min(SEARCHING.seconds_per_job * len(program.roster.jobs), SEARCHING.most_seconds)
 
 
 class Search:
