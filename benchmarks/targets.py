@@ -30,7 +30,7 @@ def measured(
         )
         for name, source in versions.items()
     }
-    if target.beside_scip:
+    if target.beside_scip and len(versions) > 1:
         runs[SCIP] = harness.solve_unaided("global", target.field, seconds, seed, out / "scip")
     return runs
 
@@ -104,7 +104,7 @@ def read_arguments() -> argparse.Namespace:
     other.add_argument(
         "--against", default=RELEASE, metavar="COMMIT", help=f"in place of the release, {RELEASE}"
     )
-    other.add_argument("--alone", action="store_true", help="leave the release out")
+    other.add_argument("--alone", action="store_true", help="leave the release and SCIP out")
     return parser.parse_args()
 
 

@@ -156,11 +156,13 @@ def solve_with(
 
         earlier = None if start_from is None else data_of(read_plan(start_from))
         model, program = compiled(field, {}, on_time)
+        origin = Origin.of(model, options.recorded, {})
+        del model  # on a large field it takes as much memory as a worker does
         supervisor = Supervisor(
             program,
             options,
             began=began,
-            origin=Origin.of(model, options.recorded, {}),
+            origin=origin,
             hint=None if earlier is None else to_point(program, earlier)[0],
             on_plan=save if out is not None else None,
             on_progress=progress,
