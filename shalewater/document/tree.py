@@ -146,6 +146,10 @@ def from_python(data: Any, place: Place | None = None, depth: int = 0) -> Any:
             del mapping["values"]  # a Series that became a column takes the `unit` beside it
             fill(mapping, column)
         return mapping
+    if isinstance(data, list) and only_numbers(data):
+        sequence = Seq.of_numbers(data, place)
+        sequence.places = dict.fromkeys(range(len(data)), place)
+        return sequence
     if isinstance(data, list | tuple | range):
         sequence = Seq(place)
         for value in data:
