@@ -11,6 +11,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from itertools import chain, count
 from pathlib import Path
 
@@ -27,6 +28,10 @@ _DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", re.IGNORECASE)
 _still_locked: set[Path] = set()
 """These have been waited for in vain, and a search is not held up by them again."""
 
+Stamp = tuple[int, int, int] | None
+"""Changes when a file is saved. None while there is no such file."""
+_noted: ContextVar[dict[Path, Stamp] | None] = ContextVar("noted", default=None)
+
 _NOT_WINDOWS = re.compile(rb"[\x00-\x08\x81\x8d\x8f\x90\x9d]")
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -38,7 +43,28 @@ _MARKS = (
 )
 
 
+def stamp(path: Path) -> Stamp:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_mtime_ns, status.st_size, status.st_ino
+
+
+@contextmanager
+def noting_reads() -> Iterator[dict[Path, Stamp]]:
+    """Gathers each file that this thread tries to read, with its stamp from just before."""
+    noted: dict[Path, Stamp] = {}
+    token = _noted.set(noted)
+    try:
+        yield noted
+    finally:
+        _noted.reset(token)
+
+
 def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
+    if (noted := _noted.get()) is not None:
+        noted.setdefault(path, stamp(path))
     try:
         with path.open("rb") as file:
             data = file.read(most + 1)

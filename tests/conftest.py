@@ -90,7 +90,10 @@ def register(monkeypatch):
 
 @pytest.fixture(scope="session")
 def browse():
-    """Open a page in Chromium, offline. Any error, dialog or request for a file fails the test."""
+    """Open a file, offline, or an address in Chromium.
+
+    Any error, dialog or request for anything else fails the test.
+    """
     chromium = next(filter(None, map(shutil.which, BROWSERS)), None)
     if chromium is None:
         pytest.skip("Chromium is not on the PATH; .ci/run installs it")
@@ -100,15 +103,16 @@ def browse():
 
     @contextmanager
     def opened(file):
-        faults, own = [], (file.as_uri(), "data:", "blob:")
+        served = isinstance(file, str)
+        faults, own = [], (file if served else file.as_uri(), "data:", "blob:")
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
-            page = browser.new_context(offline=True).new_page()
+            page = browser.new_context(offline=not served).new_page()
             page.on("console", lambda said: said.type == "error" and faults.append(said.text))
             page.on("pageerror", lambda error: faults.append(error))
             page.on("dialog", lambda dialog: faults.append(dialog.dismiss()))
             page.on("request", lambda it: it.url.startswith(own) or faults.append(it.url))
-            page.goto(file.as_uri())
+            page.goto(own[0])
             page.wait_for_function(ALL_DRAWN)
             yield page
             browser.close()

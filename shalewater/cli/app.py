@@ -14,7 +14,7 @@ from typing import Annotated, Any
 
 import typer
 
-from shalewater.cli import author, inspect, reports, solve, studies, units
+from shalewater.cli import author, inspect, reports, solve, studies, units, workbench
 from shalewater.cli.options import Plugins
 from shalewater.errors import FileWarning, InfeasibleError, InputError, NoPlanError
 
@@ -50,6 +50,7 @@ for command in (
     author.new_plugin,
 ):
     app.command()(command)
+app.command("open")(workbench.open_workbench)
 
 
 def _show_version(wanted: bool) -> None:

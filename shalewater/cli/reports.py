@@ -39,7 +39,8 @@ def report(
     plugins: Plugins = None,
     units: Units = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where to write.  [default: by the plan]")
+        Path | None,
+        typer.Option(metavar="PATH", help="A folder, or a .geojson file.  [default: by the plan]"),
     ] = None,
 ) -> None:
     """Rebuild a plan's report and tables, with no solve."""
@@ -80,7 +81,7 @@ def graph(
     settings: Settings = None,
     plugins: Plugins = None,
     out: Annotated[
-        Path, typer.Option(metavar="PATH", help="An .html file, or a folder for graph.html.")
+        Path, typer.Option(metavar="PATH", help="An .html or .geojson file, or a folder.")
     ] = Path("graph.html"),
 ) -> None:
     """Draw a superstructure, without solving it."""

@@ -20,6 +20,7 @@ from shalewater.document.format import (
     YIELDING_KEYS,
     Document,
 )
+from shalewater.document.geofiles import Position
 from shalewater.document.modes import check_modes
 from shalewater.document.references import check_arcs
 from shalewater.document.scenarios import Change
@@ -65,6 +66,8 @@ class Flat:
     """For each arc, the keys that its mode adds."""
     catalogue: Catalogue
     findings: Findings
+    courses: Mapping[tuple[str, str, str], list[Position]]
+    """The lines that arcs follow on a map, by their two nodes and their mode. Only for drawing."""
 
     def blaming(self, record: Record, *path: str | int) -> AbstractContextManager[None]:
         return self.catalogue.blaming(record, path, tree.locate(self.root, path))
@@ -144,7 +147,8 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
         if not uncertain.targets(root):
             findings.warn(("uncertainty", name, "path"), uncertain.astray)
     findings.stop_on_errors()
-    return Flat(root, document, setting, units, modes, rules, arc_keys, installed, findings)
+    parts = units, modes, rules, arc_keys
+    return Flat(root, document, setting, *parts, installed, findings, context.courses)
 
 
 def _open(source: Source) -> tuple[Map, Findings]:

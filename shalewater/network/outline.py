@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
-from shalewater.network.superstructure import Network
+from shalewater.network.superstructure import Arc, Network
 from shalewater.plugin.unit import min_quality_of
 
 _KM_PER_DEGREE = 111.195
@@ -13,12 +14,23 @@ _KM_PER_DEGREE = 111.195
 
 def outline(network: Network) -> dict[str, Any]:
     """The keys `setting`, `nodes` and `arcs` of a plan."""
-    positions = _positions(network)
+    places = network.document.locations
+    positions = {
+        name: [at.longitude, at.latitude]
+        for name, at in places.items()
+        if at.longitude is not None and at.latitude is not None
+    }
+    origin = next(iter(positions.values()), [])
+    flat = {name: laid_flat(each, origin) for name, each in positions.items()}
+    flat |= {
+        name: [at.x, at.y] for name, at in places.items() if at.x is not None and at.y is not None
+    }
     nodes = [
         {
             "name": name,
             "type": unit.type,
-            **_given(at=positions.get(name), max_quality=dict(unit.max_quality or {})),
+            **_given(at=flat.get(name), position=positions.get(name)),
+            **_given(max_quality=dict(unit.max_quality or {})),
             **_given(min_quality=dict(min_quality_of(unit))),
         }
         for name, unit in network.units.items()
@@ -30,6 +42,7 @@ def outline(network: Network) -> dict[str, Any]:
             "mode": arc.route.mode,
             "distance": arc.route.distance,
             **_given(truck_load=network.truck_load(arc), delay=arc.route.delay),
+            **_given(course=_course(network, arc)),
         }
         for arc in network.arcs
     ]
@@ -50,17 +63,13 @@ def _given(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value}
 
 
-def _positions(network: Network) -> dict[str, list[float]]:
-    """In km east and north. Latitudes and longitudes are laid flat around the first of them."""
-    positions, origin = {}, None
-    for name, at in network.document.locations.items():
-        if at.x is not None and at.y is not None:
-            positions[name] = [at.x, at.y]
-        elif at.latitude is not None and at.longitude is not None:
-            origin = origin or (at.latitude, at.longitude)
-            east = ((at.longitude - origin[1] + 180) % 360 - 180) * math.cos(
-                math.radians(origin[0])
-            )
-            north = at.latitude - origin[0]
-            positions[name] = [round(_KM_PER_DEGREE * degrees, 3) for degrees in (east, north)]
-    return positions
+def _course(network: Network, arc: Arc) -> list[list[float]]:
+    courses, mode = network.flat.courses, arc.route.mode or ""
+    back = courses.get((arc.head.node, arc.tail.node, mode), []) if arc.route.line else []
+    return list(map(list, courses.get((arc.tail.node, arc.head.node, mode), back[::-1])))
+
+
+def laid_flat(position: Sequence[float], origin: Sequence[float]) -> list[float]:
+    """From a longitude and a latitude to km east and north of the origin."""
+    east = ((position[0] - origin[0] + 180) % 360 - 180) * math.cos(math.radians(origin[1]))
+    return [round(_KM_PER_DEGREE * degrees, 3) for degrees in (east, position[1] - origin[1])]

@@ -109,7 +109,7 @@ class Plan:
         A `plan.json` takes the place of the folder's earlier plan and of that plan's report.
         """
         file = Path(path) if Path(path).suffix == ".json" else Path(path, PLAN_FILE)
-        content = _json_text(self._data).encode()
+        content = json_text(self._data).encode()
         if file.name != PLAN_FILE:
             return files.write_or_beside(file, content)
         return save_plan(file.parent, content, mark_of(self._data))
@@ -225,7 +225,7 @@ def _parse(file: Path) -> Any:
         raise InputError(Problem(cause, place=place)) from error
 
 
-def _json_text(data: dict[str, Any]) -> str:
+def json_text(data: dict[str, Any]) -> str:
     """JSON with a line for each row, which people can edit and diff."""
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
     lines = []

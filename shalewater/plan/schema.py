@@ -18,6 +18,7 @@ _TEXTS = {"type": "array", "items": _TEXT}
 _TEXT_OR_NULL = {"type": ["string", "null"]}
 _FIGURE_OR_NULL = {"type": ["number", "null"]}
 _QUALITY = {"type": "object", "additionalProperties": _FIGURE}
+_PAIR = {"type": "array", "items": _FIGURE, "minItems": 2, "maxItems": 2}
 
 
 def _rows(description: str, optional: Schema | None = None, **required: Any) -> Schema:
@@ -195,7 +196,8 @@ def plan_schema() -> Schema:
         "nodes": _rows(
             "The superstructure's nodes",
             {
-                "at": {"type": "array", "items": _FIGURE, "minItems": 2, "maxItems": 2},
+                "at": {"description": "In km east and north", **_PAIR},
+                "position": {"description": "Longitude and latitude", **_PAIR},
                 "max_quality": _QUALITY,
                 "min_quality": _QUALITY,
                 "gains": _TEXTS,
@@ -210,6 +212,11 @@ def plan_schema() -> Schema:
                 "mode": _TEXT_OR_NULL,
                 "truck_load": {"type": "number", "exclusiveMinimum": 0},
                 "delay": {"type": "integer", "minimum": 0},
+                "course": {
+                    "description": "Its positions on a map",
+                    "type": "array",
+                    "items": _PAIR,
+                },
             },
             **ends,
             distance=_FIGURE,

@@ -44,6 +44,8 @@ class Catalogue:
         for plugin in self.plugins:
             for each in (each for each in plugin.classes if issubclass(each, base)):
                 self.owners.setdefault(each, plugin)
+                if types.get(each.type) in importlib.import_module(_BUILT_IN).GIVE_WAY:
+                    del types[each.type]
                 if (first := types.setdefault(each.type, each)) is not each:
                     raise PluginError(
                         f"{self.owners[first]} and {plugin} both define the type '{each.type}'; "

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from shalewater.errors import spans
@@ -11,13 +12,19 @@ from shalewater.program.roster import Booking, Job, Roster
 from shalewater.program.violation import Violation
 
 
-def schedule_violations(roster: Roster, bookings: Sequence[Booking]) -> Iterator[Violation]:
+def schedule_violations(
+    roster: Roster, bookings: Sequence[Booking], settled: Collection[int] | None = None
+) -> Iterator[Violation]:
+    """With `settled`, only those jobs are judged: the others may yet be booked anywhere."""
     starts: dict[int, list[int]] = defaultdict(list)
     work: dict[int, list[Booking]] = defaultdict(list)
     for booking in sorted(bookings, key=lambda booking: booking.start):
         starts[booking.job].append(booking.start)
         work[booking.crew].append(booking)
-    for index, job in enumerate(roster.jobs):
+    for index in range(len(roster.jobs)) if settled is None else sorted(settled):
+        job = roster.jobs[index]
+        if settled is not None and job.after not in settled:
+            job = replace(job, after=None)
         yield from _of_job(roster, job, starts[index], starts)
     for crew, its_work in work.items():
         yield from _of_crew(roster, crew, its_work)

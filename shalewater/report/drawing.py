@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from shalewater.errors import counted
+from shalewater.report import geojson
 from shalewater.report.measures import conversion
 from shalewater.report.network_charts import Network
 from shalewater.report.page import Column, Page, Table
-from shalewater.report.report import Report
+from shalewater.report.report import Report, with_map
 
 
 def drawing(outline: Mapping[str, Any], name: str, scenario: str | None) -> Report:
@@ -33,4 +34,4 @@ def drawing(outline: Mapping[str, Any], name: str, scenario: str | None) -> Repo
             ],
         },
     )
-    return Report(page, [], "graph")
+    return with_map(Report(page, [], "graph"), lambda: geojson.of_field(outline))

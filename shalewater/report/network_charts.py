@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import os
 from collections import Counter, defaultdict
@@ -12,6 +13,7 @@ from typing import Any
 import networkx as nx
 
 from shalewater.errors import counted
+from shalewater.network.outline import laid_flat
 from shalewater.report import layout, plot
 from shalewater.report.layout import Edge, Point
 from shalewater.report.measures import Measure
@@ -39,6 +41,18 @@ class Network:
         self.kind = {name: row["type"].replace("_", " ") for name, row in self.nodes.items()}
         self.carried, self.volume = carried, volume
         self.built = {row["node"] for row in outline.get("built", [])}
+        self.levels: Mapping[str, float] = {}
+        self.widest = 0.0
+        """The least volume that the widest line stands for."""
+        self._points: dict[str, Point] = {}
+
+    def during(
+        self, carried: Mapping[Route, float], levels: Mapping[str, float], widest: float
+    ) -> Network:
+        """The same drawing for one period, with the m³ that its stores then hold."""
+        period = copy.copy(self)
+        period.carried, period.levels, period.widest = carried, levels, widest
+        return period
 
     def charts(self) -> Iterator[Chart]:
         many = len(self.nodes) > _MOST_NODES
@@ -76,13 +90,14 @@ class Network:
             for name, row in self.nodes.items()
             if "at" in row
         }
-        points = layout.mapped(graph.to_undirected(), known)
+        points = self._points  # which all periods share, as it may be slow to find
+        points |= points or layout.mapped(graph.to_undirected(), known)
         kinds = {
             p: self.kind[nodes[0]] if len(nodes) == 1 else "site" for p, nodes in members.items()
         }
         paths = {
-            (a, b): _bowed(points[a], points[b], 0.07 * graph.has_edge(b, a))
-            for a, b in graph.edges
+            (a, b): self._course(arcs) or _bowed(points[a], points[b], 0.07 * graph.has_edge(b, a))
+            for a, b, arcs in graph.edges(data="arcs")
         }
         figure = self._figure(graph, points, paths, kinds)
         axis = {"visible": bool(known), "zeroline": False}
@@ -97,6 +112,16 @@ class Network:
                 len(known) < len(points)
             )
         return Chart("map", "Routes between places", figure, note)
+
+    def _course(self, arcs: Sequence[Row]) -> list[Point]:
+        """The line on the user's map of the busiest of these arcs, if that has one."""
+        volumes = self.carried or {}
+        arc = max(arcs, key=lambda each: (volumes.get(route_of(each), 0.0), "course" in each))
+        placed = [row for row in self.nodes.values() if {"at", "position"} <= row.keys()]
+        if len(arc.get("course", ())) < 2 or not placed:
+            return []
+        origin = min(placed, key=lambda row: math.hypot(*row["at"]))["position"]
+        return _divided([laid_flat(each, origin) for each in arc["course"]])
 
     def _places(self) -> dict[str, list[str]]:
         """Nodes are in one place if they share coordinates, or water passes freely among them."""
@@ -170,7 +195,7 @@ class Network:
             yield {**halo, **_through(map(points.get, sites)), **look, "showlegend": not laid}
 
     def _routes(self, graph: nx.DiGraph, paths: Mapping[Edge, list[Point]]) -> Iterator[Row]:
-        most = max((volume for *_, volume in graph.edges(data="volume")), default=0.0)
+        most = max([self.widest, *(volume for *_, volume in graph.edges(data="volume"))])
         classes: dict[float, list[Edge]] = defaultdict(list)
         for *edge, volume in graph.edges(data="volume"):
             step = (
@@ -236,11 +261,13 @@ class Network:
         order = list(dict.fromkeys([*self.kind.values(), *kinds.values()]))
         for index, kind in enumerate(order):
             if names := [name for name in points if kinds[name] == kind]:
+                members = {name: graph.nodes[name]["members"] for name in names}
                 yield {
                     **_through(points[name] for name in names),
                     "name": plot.text(kind, 30),
                     "mode": "markers+text" if len(points) <= 120 else "markers",
-                    "text": [_wrapped(name) for name in names],
+                    "text": [_wrapped(name) + self._held(each) for name, each in members.items()],
+                    "customdata": list(members.values()),
                     "textposition": "bottom center",
                     "textfont": {"size": 11, "shadow": "auto", "color": "black"},
                     "cliponaxis": False,
@@ -251,8 +278,14 @@ class Network:
                         "line": {"color": "#1B2733", "width": 1},
                     },
                     "hoverinfo": "text",
-                    "hovertext": [self._members(graph.nodes[name]["members"]) for name in names],
+                    "hovertext": [
+                        self._members(each) + self._held(each) for each in members.values()
+                    ],
                 }
+
+    def _held(self, names: Sequence[str]) -> str:
+        levels = [self.levels[name] for name in names if name in self.levels]
+        return f"<br><b>{plot.text(self.volume.text(sum(levels)))}</b>" if levels else ""
 
     def _members(self, names: Sequence[str]) -> str:
         more = len(names) > 12 and f"and {len(names) - 12} more"
@@ -282,6 +315,16 @@ def _curved(bends: list[Point], two_way: bool) -> list[Point]:
         for share in (step / 14 for step in range(1, 15)):
             path.append((x0 + share * (x1 - x0), y0 + share**2 * (3 - 2 * share) * (y1 - y0)))
     return path
+
+
+def _divided(corners: Sequence[Sequence[float]]) -> list[Point]:
+    """With as many points as a curve has, or more, so that the arrow has its place."""
+    parts = math.ceil(14 / (len(corners) - 1))
+    return [(corners[0][0], corners[0][1])] + [
+        (x0 + step / parts * (x1 - x0), y0 + step / parts * (y1 - y0))
+        for (x0, y0), (x1, y1) in pairwise(corners)
+        for step in range(1, parts + 1)
+    ]
 
 
 def _bowed(start: Point, end: Point, bow: float) -> list[Point]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from shalewater.errors import counted
 from shalewater.report import (
     contracts,
+    geojson,
     money_charts,
     schedule_charts,
     tables,
@@ -17,7 +18,7 @@ from shalewater.report.balance import balance_table
 from shalewater.report.measures import conversion, figure
 from shalewater.report.network_charts import Network
 from shalewater.report.page import Card, Page
-from shalewater.report.report import Report, render
+from shalewater.report.report import Report, render, with_map
 from shalewater.report.results import Results
 from shalewater.report.sankey import sankey
 
@@ -67,7 +68,8 @@ def plan_report(results: Results) -> Report:
         },
         footer=_origin(results),
     )
-    return Report(page, tables.tidy_tables(results), "report", [results.data])
+    report = Report(page, tables.tidy_tables(results), "report", [results.data])
+    return with_map(report, lambda: geojson.of_plan(results))
 
 
 def plan_summary(results: Results) -> str:

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from shalewater import files
+from shalewater.errors import InputError
 from shalewater.folders import results
 from shalewater.folders.manifest import PLAN_FILE, REPORT, current, mark_in, mark_of
 from shalewater.report import spreadsheets
@@ -38,6 +39,7 @@ class Report:
         """The data of the plans that it describes."""
         self._save_plan: Callable[[Path], object] | None = None
         self._more_files: dict[str, bytes] = {}
+        self._geojson: Callable[[], str] | None = None
 
     @cached_property
     def figures(self) -> dict[str, go.Figure]:
@@ -63,7 +65,7 @@ class Report:
 
     def to_html(self) -> str:
         """The page, whole: it needs no other file and no network."""
-        scripts = [_plotly(), _resource("page.js")] if self._page.charts else []
+        scripts = [plotly_script(), resource("page.js")] if self._page.charts else []
         return render(
             "page.html",
             page=self._page,
@@ -76,10 +78,13 @@ class Report:
         """Write the page, a workbook and CSV files to a folder, or only the page to an .html file.
 
         Returns the files written, in that order. In a folder they replace an earlier run's.
+        To a .geojson file it writes the map of a plan or of a superstructure.
         """
         return self._save(Path(path))
 
     def _save(self, path: Path, parts: Sequence[str] = ()) -> list[Path]:
+        if path.suffix.lower() == ".geojson":
+            return [files.write_or_beside(path, geojson_of(self).encode(errors="replace"))]
         page = self.to_html().encode(errors="replace")
         if path.suffix.lower() in (".html", ".htm"):
             return [files.write_or_beside(path, page)]
@@ -114,6 +119,21 @@ def with_plan(report: Report, save: Callable[[Path], object] | None) -> Report:
     return report
 
 
+def with_map(report: Report, geojson: Callable[[], str]) -> Report:
+    report._geojson = geojson
+    return report
+
+
+def geojson_of(report: Report) -> str:
+    if report._geojson is None:
+        raise InputError("only one plan, or a superstructure, can be written as GeoJSON")
+    return report._geojson()
+
+
+def workbook_of(report: Report) -> bytes:
+    return spreadsheets.workbook(report._tables)
+
+
 def save_with_parts(report: Report, folder: Path, parts: Sequence[str]) -> list[Path]:
     """`parts` are the folders inside `folder` whose plans belong with the report."""
     return report._save(folder, parts)
@@ -142,11 +162,11 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def _resource(name: str) -> str:
+def resource(name: str) -> str:
     return resources(__package__).joinpath("templates", name).read_text("utf-8")
 
 
-def _plotly() -> str:
+def plotly_script() -> str:
     # `plotly.offline.get_plotlyjs` reads the same file, but takes a second to import.
     return resources("plotly").joinpath("package_data", "plotly.min.js").read_text("utf-8")
 

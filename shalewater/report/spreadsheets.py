@@ -18,7 +18,7 @@ _SHEET_ROWS = 1_048_575
 
 def contents(tables: Sequence[Table], stem: str) -> dict[str, bytes]:
     """The workbook and then the CSV files, by their names."""
-    return {f"{stem}.xlsx": _workbook(tables), **csv_files(tables)}
+    return {f"{stem}.xlsx": workbook(tables), **csv_files(tables)}
 
 
 def csv_files(tables: Sequence[Table]) -> dict[str, bytes]:
@@ -40,7 +40,7 @@ def _csv_cell(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
-def _workbook(tables: Sequence[Table]) -> bytes:
+def workbook(tables: Sequence[Table]) -> bytes:
     import xlsxwriter
 
     book = xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True})

@@ -14,12 +14,15 @@ from shalewater.units.limit import Limit
 from shalewater.units.pipeline import Pipeline
 from shalewater.units.pretreatment import Pretreatment
 from shalewater.units.produced_water import ProducedWater
-from shalewater.units.rules import Intake, OneOf
+from shalewater.units.rules import Build, Intake, OneOf
 from shalewater.units.source import Source
 from shalewater.units.storage import Storage
 from shalewater.units.tanks import FracTank, FreshwaterTank, Impoundment
 from shalewater.units.treatment import Treatment
 from shalewater.units.wellpad import Wellpad
+
+GIVE_WAY = (Build, Layflat, Limit)
+"""These came after the first release, so a plugin that had taken one of their names keeps it."""
 
 
 @hookimpl
@@ -52,4 +55,4 @@ def shalewater_modes() -> list[type[Mode]]:
 
 @hookimpl
 def shalewater_rules() -> list[type[Rule]]:
-    return [Intake, Limit, OneOf]
+    return [Build, Intake, Limit, OneOf]

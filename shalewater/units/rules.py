@@ -6,6 +6,7 @@ from shalewater.plugin import (
     UNLIMITED,
     Fault,
     Field,
+    Flag,
     Investment,
     ListOf,
     Optional,
@@ -14,6 +15,8 @@ from shalewater.plugin import (
     Setting,
     Text,
 )
+
+_MOST_NAMED = 8
 
 
 def _menu(field: Field, node: str) -> Investment:
@@ -49,6 +52,43 @@ class OneOf(Rule):
         menus = [_menu(field, node) for node in dict.fromkeys(self.nodes)]
         built = field.total(size for menu in menus for size in menu.ordered.values())
         field.require("one at most is built", None, built <= 1, unit="")
+
+
+class Build(Rule):
+    """Settles what a node or an arc builds: a given size, any size, or nothing.
+
+    The plan still chooses when to order it, if `capital.timing` allows that.
+    """
+
+    type = "build"
+
+    where = Text("A node with `sizes`, or an arc as results name it: `a.out -> b.in by pipe`")
+    built = Flag("Whether it must be built, or must not be", default=True)
+    size = Optional(Text("The size that is meant; any, if left out"))
+
+    def check(self, setting: Setting) -> Iterator[Fault]:
+        if self.where not in setting.nodes and " -> " not in self.where:
+            yield Fault("where", f"there is no node '{self.where}'")
+
+    def build(self, field: Field) -> None:
+        sizes = _menu(field, self.where).ordered
+        if not sizes and not self.built and self._disabled(field.setting):
+            return
+        if not sizes:
+            others = ", ".join(list(field.investments)[:_MOST_NAMED]) or "nothing"
+            field.refuse("where", f"'{self.where}' has nothing to build; there is {others}")
+        if self.size is not None and self.size not in sizes:
+            field.refuse("size", f"there is no size '{self.size}'; there is {', '.join(sizes)}")
+        chosen = field.total(each for name, each in sizes.items() if self.size in (None, name))
+        if self.built:
+            field.require("it is built", None, chosen >= 1, unit="")
+        else:
+            field.require("it is not built", None, chosen <= 0, unit="")
+
+    def _disabled(self, setting: Setting) -> bool:
+        ports = self.where.rsplit(" by ", 1)[0].split(" -> ")
+        ends = {self.where, *ports, *(port.rpartition(".")[0] for port in ports)}
+        return not ends.isdisjoint(setting.disabled)
 
 
 class Intake(Rule):

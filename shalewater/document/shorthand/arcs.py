@@ -12,6 +12,7 @@ from shalewater.document.ports import DEFAULT_PORTS, Port, read_port
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.geography import Geography
 from shalewater.document.shorthand.keys import PATTERN, TWO_WAY
+from shalewater.document.shorthand.maps import Maps
 from shalewater.document.tree import Map, Seq
 from shalewater.errors import InputError, KeyPath, Problem, suggest
 from shalewater.plugin.registry import unit_types
@@ -23,12 +24,14 @@ _BOTH_WAYS = ("mode", "distance", "cost", "capacity", "min_flow", "delay")
 
 
 class Arcs:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, maps: Maps) -> None:
         self.context = context
+        self.maps = maps
         self.findings = context.findings
         self.nodes = tree.section(context.root, "nodes")
         self.geography = Geography(context)
         self.units = unit_types()
+        maps.join(self.geography.points)
 
     def expand(self) -> None:
         """An arc that is written out changes a pattern's arc between the same ports."""
@@ -53,8 +56,8 @@ class Arcs:
                 if len(arcs) > MOST_ARCS:
                     raise self._too_many(arc, ("arcs", index))
         self.context.root["arcs"] = arcs
-        for index, arc in enumerate(arcs if self.geography else ()):
-            if isinstance(arc, Map) and arc.get("mode") and "distance" not in arc:
+        for index, arc in enumerate(arcs if self.geography or self.maps.lines else ()):
+            if isinstance(arc, Map) and arc.get("mode"):
                 self._measure(arc, ("arcs", index))
         self._add_ways_back(arcs)
 
@@ -175,7 +178,8 @@ class Arcs:
 
     def _measure(self, arc: Map, path: KeyPath) -> None:
         tail, head = (read_port(str(arc.get(end)), end, self.nodes).node for end in DEFAULT_PORTS)
-        if tail in self.nodes and head in self.nodes:
+        self.maps.measure(arc, tail, head, path)
+        if self.geography and "distance" not in arc and {tail, head} <= self.nodes.keys():
             arc.put("distance", self._distance(tail, head, arc, path) or 0, arc.place)
 
     def _distance(self, tail: str, head: str, arc: Map, path: KeyPath) -> float | None:

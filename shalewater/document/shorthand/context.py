@@ -9,6 +9,7 @@ from typing import Any
 
 from shalewater.document import scalars, tree
 from shalewater.document.format import MOST_PERIODS
+from shalewater.document.geofiles import Position
 from shalewater.document.quantities import HEAT_CONTENT
 from shalewater.document.sheets import Frame, key_of, read_sheet
 from shalewater.document.shorthand.table import Table, picks_of
@@ -34,6 +35,8 @@ class Context:
         self.sections = Map()
         """The shorthand sections, once they have been taken out of the root."""
         self.site_of: dict[str, str] = {}
+        self.courses: dict[tuple[str, str, str], list[Position]] = {}
+        """The lines that arcs follow on a map, by their two nodes and their mode."""
         self._added = self._entries = 0
 
     @property

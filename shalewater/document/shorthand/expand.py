@@ -11,6 +11,7 @@ from shalewater.document.shorthand import sites, tables
 from shalewater.document.shorthand.arcs import Arcs
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import SECTIONS
+from shalewater.document.shorthand.maps import Maps
 from shalewater.document.shorthand.templates import apply_templates
 
 # Units and table columns depend on these, so changes to them come first too.
@@ -39,17 +40,19 @@ def expand(context: Context, changes: Sequence[Change]) -> set[Port]:
     tables.read_distances(context)
     apply_templates(context)
     sites.gather_locations(context)
+    (maps := Maps(context)).read()
     change(outside=(*_EARLY, "arcs"))
     apply_templates(context)
     sites.gather_locations(context)
     wells.check()
-    arcs = Arcs(context)
+    arcs = Arcs(context, maps)
     arcs.expand()
     outlets = scenarios.tails(root)
     if any(each.target.partition(".")[0] == "arcs" for each in changes):
         change(under=["arcs"])
         apply_templates(context)
         arcs.expand()
+    maps.check()
     return outlets | scenarios.tails(root)
 
 

@@ -153,6 +153,16 @@ CURVE = _keys(
     total=_amount("What it must add up to"),
     per=_PER,
 )
+_MAP = {
+    **_keys(
+        "A map of places and routes",
+        ("file",),
+        file=_text("A .geojson, .kml or .kmz file, relative to this one"),
+        name=_text("The property that holds a node's or a site's name", default="name"),
+        mode=_text("The mode of the arcs that follow its lines, where a line names none"),
+    ),
+    "type": ["string", "object"],
+}
 LOCATION = {"description": "Where it is", **record_schema(Location)}
 PATTERN = {
     "from": one_or_more(_text("Outlets, by name or wildcard")),
@@ -186,6 +196,7 @@ SECTIONS = {
     "tables": _keys(
         "Tables that fill in the document", (), **{kind: _tables(kind) for kind in _OWN_OPTIONS}
     ),
+    "maps": {**_MAP, "type": [*_MAP["type"], "array"], "items": _MAP},
     "distances": _by_name("Between nodes or sites", _by_name("To", _number("Distance", "km"))),
     "road_factor": _number("Road distance over straight distance", minimum=1, default=1),
     "heat_content": _number(

@@ -1,0 +1,1 @@
+"""The workbench that `shalewater open` serves. Only `server` needs the extra `app`."""

@@ -1,0 +1,100 @@
+"""What the user has settled by hand, and the same as a scenario's settings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import count
+from typing import Any, NamedTuple
+
+from shalewater.errors import InputError
+from shalewater.network.superstructure import Superstructure, network_of
+from shalewater.program.program import Program
+from shalewater.program.roster import Roster
+
+
+class JobName(NamedTuple):
+    node: str
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.name} on {self.node}"
+
+    def index_in(self, roster: Roster) -> int:
+        if self not in (names := job_names(roster)):
+            raise InputError(f"the field has no job {self}")
+        return names.index(self)
+
+
+class Pin(NamedTuple):
+    start: int
+    crew: str
+
+
+def job_names(roster: Roster) -> list[JobName]:
+    return [JobName(roster.sites[job.site], job.name) for job in roster.jobs]
+
+
+@dataclass(frozen=True)
+class Changes:
+    """They only narrow what the file allows, so a plan that keeps them is a plan for the file."""
+
+    jobs: Mapping[JobName, Pin | None] = field(default_factory=dict)
+    """None leaves a job out."""
+    builds: Mapping[str, str | None] = field(default_factory=dict)
+    """By node or arc, the size to build. None builds nothing."""
+
+    def __bool__(self) -> bool:
+        return bool(self.jobs or self.builds)
+
+    def with_job(self, job: JobName, pin: Pin | None) -> Changes:
+        return replace(self, jobs={**self.jobs, job: pin})
+
+    def with_build(self, where: str, size: str | None) -> Changes:
+        return replace(self, builds={**self.builds, where: size})
+
+    def without(self, subject: JobName | str) -> Changes:
+        return Changes(
+            {job: pin for job, pin in self.jobs.items() if job != subject},
+            {where: size for where, size in self.builds.items() if where != subject},
+        )
+
+    @classmethod
+    def all_of(cls, plan: Mapping[str, Any], program: Program) -> Changes:
+        """Every job and every size as a plan has it."""
+        done = {
+            JobName(row["node"], row.get("batch") or row["well"]): Pin(row["start"], row["crew"])
+            for row in plan["schedule"]
+        }
+        built = {row["node"]: row["size"] for row in plan.get("built", [])}
+        jobs = {job: done.get(job) for job in job_names(program.roster)}
+        return cls(jobs, {where: built.get(where) for where in program.menus})
+
+    def described(self, step: str) -> Iterator[tuple[JobName | str, str]]:
+        for job, pin in self.jobs.items():
+            yield (
+                job,
+                f"{job} "
+                + (f"starts in {step} {pin.start}, with {pin.crew}" if pin else "is left out"),
+            )
+        for where, size in self.builds.items():
+            yield where, f"{where} builds {'nothing' if size is None else size}"
+
+    def settings(self, superstructure: Superstructure, roster: Roster) -> dict[str, Any]:
+        """Values by dotted path, as a scenario's `set` has them."""
+        root, settings = network_of(superstructure).flat.root, dict[str, Any]()
+        for job, pin in self.jobs.items():
+            for well in roster.jobs[job.index_in(roster)].wells:
+                if well not in root["nodes"][job.node].get("wells", ()):
+                    raise InputError(
+                        f"{job} is not listed under `wells`, so no scenario can pin it"
+                    )
+                path = f"nodes.{job.node}.wells.{well}"
+                keys = pin and {"start": pin.start, "crew": pin.crew, "required": True}
+                settings |= {f"{path}.{k}": v for k, v in keys.items()} if keys else {path: None}
+        numbered = (f"build_{number}" for number in count(1))
+        unused = (name for name in numbered if name not in root.get("rules", ()))
+        for where, size in self.builds.items():
+            choice = {"built": False} if size is None else {"size": size}
+            settings[f"rules.{next(unused)}"] = {"type": "build", "where": where, **choice}
+        return settings

@@ -1,0 +1,58 @@
+"""A node's parameters as a table, from its type's schema alone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from shalewater.document import tree
+from shalewater.document.schema import typed_schema
+from shalewater.errors import InputError
+from shalewater.network.superstructure import Superstructure, network_of
+from shalewater.plugin.parameters import Schema
+from shalewater.report.measures import figure, pretty
+
+_MOST_SHOWN = 6
+"""A longer list is given by its length and its range."""
+
+Row = dict[str, Any]
+
+
+def described(field: Superstructure, node: str) -> dict[str, Any]:
+    flat = network_of(field).flat
+    if node not in flat.units:
+        raise InputError(f"there is no node '{node}'")
+    schema, values = typed_schema(type(flat.units[node])), flat.root["nodes"][node]
+    return {
+        "name": node,
+        "type": flat.units[node].type.replace("_", " "),
+        "about": schema["description"].partition("\n\n")[0],
+        "place": str(tree.locate(flat.root, ("nodes", node)) or ""),
+        "rows": [row for row in _rows(schema, values, defaults=True) if row["key"] != "type"],
+    }
+
+
+def _rows(schema: Schema, values: Mapping[str, Any], *, defaults: bool) -> Iterator[Row]:
+    """Of a named entry, such as a well, only what it states."""
+    known, other = schema.get("properties", {}), schema.get("additionalProperties")
+    for key in {**values, **(known if defaults else {})}:
+        own = known.get(key) or (other if isinstance(other, dict) else {})
+        value = values.get(key, own.get("default"))
+        unit = own.get("x-unit") or own.get("items", {}).get("x-unit", "")
+        row = {"key": key, "about": own.get("description", ""), "stated": key in values}
+        inner = isinstance(value, dict) and list(
+            _rows(own, value, defaults=defaults and key in known)
+        )
+        yield row | ({"rows": inner} if inner else {"value": _shown(value), "unit": pretty(unit)})
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list) and len(value) > _MOST_SHOWN and tree.only_numbers(value):
+        return f"{len(value):,} values, {_shown(min(value))} to {_shown(max(value))}"
+    if isinstance(value, list) and value:
+        return "; ".join(map(_shown, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        return figure(value, None)
+    return str(value) if value else "none"

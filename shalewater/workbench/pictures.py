@@ -1,0 +1,60 @@
+"""The network as the report draws it: before a solve, for a whole plan, or in one period."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any
+
+from shalewater.network.outline import outline
+from shalewater.network.superstructure import Superstructure, network_of
+from shalewater.plan.plan import Plan, results_of
+from shalewater.report.measures import conversion
+from shalewater.report.network_charts import Network
+from shalewater.report.results import Results, Route, label_of, route_of
+
+
+def period_name(results: Results, period: int) -> str:
+    day = results.calendar.first_day(period)
+    return f"{results.step.capitalize()} {period}" + f", from {day}" * bool(day)
+
+
+class Picture:
+    def __init__(self, field: Superstructure, plan: Plan | None) -> None:
+        network = network_of(field)
+        self.results = results = plan and results_of(plan)
+        volume = conversion("m3", network.document.display_units)
+        if results:
+            self.whole = Network(results.data, results.carried, volume)
+        else:
+            self.whole = Network(outline(network), None, volume)
+
+    def shown(self, period: int) -> dict[str, Any]:
+        """Period 0 is the whole horizon."""
+        results, drawn, text = self.results, self.whole, self.whole.volume.text
+        title = "The whole horizon"
+        if results and period in results.periods:
+            flows = {route_of(r): r["volume"] for r in results.flows if r["period"] == period}
+            widest = max((row["volume"] for row in results.flows), default=0.0)
+            drawn = drawn.during(flows, _levels(results, period), widest)
+            title = period_name(results, period)
+        carried: dict[Route, float] = dict(drawn.carried or {})
+        busiest = sorted(carried, key=lambda route: -carried[route])
+        return {
+            "title": title,
+            "periods": len(results.periods) if results else 0,
+            "nodes": list(drawn.nodes),
+            "charts": [vars(chart) for chart in drawn.charts()][::-1],
+            "flows": [[label_of(results.arcs[r]), text(carried[r])] for r in busiest]
+            if results
+            else [],
+            "levels": [[node, text(level)] for node, level in drawn.levels.items()],
+        }
+
+
+def _levels(results: Results, period: int) -> dict[str, float]:
+    """At the period's end, of each node that ever holds water."""
+    levels: dict[str, float] = defaultdict(float)
+    for (node, name), values in results.series.items():
+        if name == "level" or name.startswith("level at "):
+            levels[node] += values[period - 1]
+    return levels

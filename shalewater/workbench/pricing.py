@@ -1,0 +1,133 @@
+"""A plan for a schedule that was changed by hand, in the time that a person will wait."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from shalewater import api
+from shalewater.errors import InputError, NoPlanError
+from shalewater.network.superstructure import Superstructure
+from shalewater.plan.assemble import Origin, assembled
+from shalewater.plan.decisions import schedule_rows, to_point
+from shalewater.plan.plan import Plan, data_of
+from shalewater.plan.verify import Examination
+from shalewater.program.menus import Order
+from shalewater.program.past import holding
+from shalewater.program.program import Program, Vector
+from shalewater.program.roster import Booking
+from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.budget import Budget
+from shalewater.solver.channel import Channel
+from shalewater.solver.diagnosis.explain import shortfalls
+from shalewater.solver.equipment.finish import Finisher
+from shalewater.solver.equipment.orders import same_sizes
+from shalewater.solver.equipment.polish import Polisher
+from shalewater.solver.forms.blending import within_ranges
+from shalewater.solver.forms.linear import Linear
+from shalewater.solver.options import Options
+from shalewater.workbench.changes import Changes
+from shalewater.workbench.rearranging import rearranged
+
+
+@dataclass(frozen=True)
+class Patience:
+    """In seconds."""
+
+    usual: float = 1.6
+    """Equipment is improved until then."""
+    longest: float = 90
+    """For a first plan of a large field."""
+    trimming_per_plan: float = 1
+    """On such a field, equipment gets so many times what that plan took."""
+    explaining: float = 1.5
+
+
+PATIENCE = Patience()
+
+
+def changed_name(field: Superstructure) -> str:
+    """So that no report passes a bound under the user's changes off as one for the field."""
+    return f"{field.name or 'Plan'}, with changes by hand"
+
+
+class Pricer:
+    """Keeps the field's program, so that a change costs only its LPs."""
+
+    def __init__(self, field: Superstructure) -> None:
+        self.field = field
+        model, self.program = api.compiled(field, {})
+        self._origin = Origin.of(model, {}, {})
+
+    def priced(self, plan: Plan, changes: Changes) -> Plan:
+        """The plan nearest to `plan` that has these changes. It holds, and nothing more is proved.
+
+        Raises `InputError` for a change that breaks a rule, and `NoPlanError` if no plan is found.
+        """
+        program, roster = self.program, self.program.roster
+        x, bookings, _ = to_point(program, data_of(plan))
+        bookings = sorted(rearranged(roster, bookings, self._pins(changes)), key=lambda b: b.start)
+        x[roster.columns()] = 0.0
+        roster.enter(bookings, x)
+        held = holding(self._with_builds(changes, x), roster.columns(), x)
+        for found in self._plans(held, x):
+            # A point does not say which of several like crews does a job.
+            rows = Examination.of_point(program, found).rows
+            examined = Examination(program, {**rows, "schedule": schedule_rows(program, bookings)})
+            if examined.verdict:
+                name = {"name": changed_name(self.field)} if changes else {}
+                origin = replace(self._origin, run=self._origin.run | name)
+                return assembled(examined, origin, None, 0.0)
+        raise NoPlanError(_why_not(held))
+
+    def _pins(self, changes: Changes) -> dict[int, Booking | None]:
+        roster, pins = self.program.roster, dict[int, Booking | None]()
+        for job, pin in changes.jobs.items():
+            if pin and pin.crew not in roster.crews:
+                raise InputError(f"the field has no crew '{pin.crew}'")
+            index = job.index_in(roster)
+            pins[index] = Booking(index, roster.crews.index(pin.crew), pin.start) if pin else None
+        return pins
+
+    def _with_builds(self, changes: Changes, x: Vector) -> Program:
+        """Also enters them in `x`."""
+        program, columns = self.program, [np.zeros(0, np.intp)]
+        for where, size in changes.builds.items():
+            menu = program.menus.get(where)
+            names = [each.name for each in menu.sizes] if menu else []
+            if menu is None or size not in (None, *names):
+                raise InputError(f"the field has no size '{size or ''}' to build at {where}")
+            order = None if size is None else Order(names.index(size), menu.periods[0])
+            x[menu.steps] = menu.values(order)
+            columns.append(menu.steps.ravel())
+        at, lower, upper = np.concatenate(columns), program.lower.copy(), program.upper.copy()
+        lower[at], upper[at] = (bounds[at] for bounds in same_sizes(program, x))
+        return replace(program, lower=lower, upper=upper)
+
+    def _plans(self, held: Program, x: Vector) -> Sequence[Vector]:
+        """The best first. The old equipment is tried too: for a small change it is hard to beat."""
+        budget = Budget(PATIENCE.longest)
+        finisher = Finisher(Channel(held, Options(), 0, budget, lambda *_: None))
+        attempts = [finisher.mend(x, budget), finisher.plan(x, budget, as_built=True)]
+        if len(finisher.sizes):
+            attempts.append(finisher.plan(x, budget.share(1, at_most=PATIENCE.usual + budget.used)))
+        plans = [each for each in attempts if each is not None]
+        plans.sort(key=lambda plan: -float(held.objective @ plan))
+        if plans:
+            left = (
+                max(PATIENCE.usual - budget.used, 0.0) or PATIENCE.trimming_per_plan * budget.used
+            )
+            share, polisher = budget.share(1, at_most=left), Polisher(finisher)
+            plans.insert(0, polisher.polish(polisher.trim(plans[0], share), share))
+        return plans
+
+
+def _why_not(held: Program) -> str:
+    """Limits are blamed only where the relaxation proves that the water cannot be planned."""
+    budget = Budget(PATIENCE.explaining)
+    relaxed = Highs(within_ranges(held, Linear.of(held)).relaxed())
+    if relaxed.solve(budget) is Outcome.INFEASIBLE and (reasons := shortfalls(held, budget)):
+        return f"the water cannot be planned for this schedule: {'; '.join(reasons)}"
+    return "no plan was found for the water of this schedule, though one may exist"

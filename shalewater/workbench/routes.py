@@ -1,0 +1,155 @@
+"""The workbench's addresses. Only `act` changes anything."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Awaitable, Callable
+from functools import lru_cache
+from importlib.resources import files as resources
+from typing import Any
+
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Mount, Route
+
+from shalewater import api
+from shalewater.errors import InputError
+from shalewater.plan.plan import Plan, data_of, json_text
+from shalewater.report import plot, report
+from shalewater.workbench import parameters, views
+from shalewater.workbench.actions import carry_out
+from shalewater.workbench.bench import Bench, Step
+from shalewater.workbench.pictures import Picture
+from shalewater.workbench.watch import Version
+
+_MOST_REQUEST_BYTES = 100_000
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Content-Security-Policy": "frame-ancestors 'self'",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+_TYPES = {
+    "css": "text/css",
+    "geojson": "application/geo+json",
+    "html": "text/html",
+    "js": "text/javascript",
+    "json": "application/json",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+_DOWNLOADS: dict[str, Callable[[Plan], str | bytes]] = {
+    "report.html": lambda plan: plan.report().to_html(),
+    "report.xlsx": lambda plan: report.workbook_of(plan.report()),
+    "plan.json": lambda plan: json_text(data_of(plan)),
+    "plan.geojson": lambda plan: report.geojson_of(plan.report()),
+}
+
+
+def _file(name: str, content: str | bytes, status: int = 200, **headers: str) -> Response:
+    body = content.encode(errors="replace") if isinstance(content, str) else content
+    return Response(body, status, _HEADERS | headers, _TYPES[name.rpartition(".")[2]])
+
+
+def _json(data: Any, status: int = 200) -> Response:
+    return _file("json", json.dumps(data, allow_nan=False), status)
+
+
+def _assets() -> dict[str, str]:
+    own = resources(__package__).joinpath("static").iterdir()
+    return {
+        **{each.name: each.read_text("utf-8") for each in own},
+        "report.css": report.resource("page.css"),
+        "plotly.js": report.plotly_script(),
+        "style.js": f"export default {json.dumps(plot.STYLE)};",
+    }
+
+
+def _number(request: Request, key: str) -> int:
+    try:
+        return int(request.query_params.get(key, "0"))
+    except ValueError:
+        raise InputError(f"{key} must be a whole number") from None
+
+
+class _Endpoints:
+    def __init__(self, bench: Bench) -> None:
+        self.bench, self.assets = bench, _assets()
+        self.picture_of = lru_cache(maxsize=2)(Picture)
+
+    def _version(self) -> Version:
+        if (version := self.bench.watch.reading.version) is None:
+            raise InputError("the file has not yet been valid")
+        return version
+
+    def _plan(self, request: Request, key: str) -> tuple[Step, str]:
+        number = _number(request, key)
+        for step, title in views.plans(self.bench):
+            if step.number == number:
+                return step, title
+        raise InputError(f"there is no plan {number}")
+
+    def asset(self, request: Request) -> Response:
+        if (name := request.path_params.get("name", "index.html")) not in self.assets:
+            raise HTTPException(404)
+        return _file(name, self.assets[name])
+
+    def state(self, _: Request) -> Response:
+        return _json(views.state(self.bench))
+
+    def picture(self, request: Request) -> Response:
+        step = self.bench.step
+        plan = step.plan if step and views.is_current(self.bench, step) else None
+        return _json(self.picture_of(self._version().field, plan).shown(_number(request, "period")))
+
+    def node(self, request: Request) -> Response:
+        name = request.query_params.get("name", "")
+        return _json(parameters.described(self._version().field, name))
+
+    def board(self, _: Request) -> Response:
+        step, pricer = self.bench.step, self.bench.pricer
+        return _json(views.board(step, pricer.program) if step and pricer else None)
+
+    def comparison(self, request: Request) -> Response:
+        chosen = (self._plan(request, key) for key in ("first", "second"))
+        return _file("html", api.compare({name: step.plan for step, name in chosen}).to_html())
+
+    def download(self, request: Request) -> Response:
+        if (name := request.path_params["name"]) not in _DOWNLOADS:
+            raise HTTPException(404)
+        content = _DOWNLOADS[name](self._plan(request, "plan")[0].plan)
+        return _file(name, content, 200, **{"Content-Disposition": f"attachment; filename={name}"})
+
+    async def act(self, request: Request) -> Response:
+        body = b""
+        async for chunk in request.stream():
+            if len(body := body + chunk) > _MOST_REQUEST_BYTES:
+                raise HTTPException(413)
+        try:
+            asked = json.loads(body)
+        except (ValueError, RecursionError):
+            raise InputError("the request is not JSON") from None
+        await run_in_threadpool(carry_out, self.bench, asked)
+        return await run_in_threadpool(self.state, request)
+
+
+def application(bench: Bench, token: str) -> Starlette:
+    ends = _Endpoints(bench)
+    readers: dict[str, Callable[[Request], Response | Awaitable[Response]]] = {
+        "/": ends.asset,
+        "/static/{name}": ends.asset,
+        "/state": ends.state,
+        "/picture": ends.picture,
+        "/node": ends.node,
+        "/board": ends.board,
+        "/comparison": ends.comparison,
+        "/download/{name}": ends.download,
+    }
+    routes = [Route(path, reader) for path, reader in readers.items()]
+    routes.append(Route("/act", ends.act, methods=["POST"]))
+    return Starlette(
+        routes=[Mount(f"/{token}", routes=routes)],
+        exception_handlers={InputError: lambda _, error: _json({"refused": str(error)}, 400)},
+    )

@@ -1,0 +1,109 @@
+"""Following a field's files as they are saved."""
+
+from __future__ import annotations
+
+import threading
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from shalewater import api, files
+from shalewater.errors import InputError, Problem
+from shalewater.network.superstructure import Superstructure, network_of
+
+_WIDEST_LINE = 200
+
+
+class Remark(NamedTuple):
+    kind: str
+    text: str
+    line: str
+    """What the file has at that place, if it is text."""
+
+
+@dataclass(frozen=True, eq=False)
+class Version:
+    """The field as the files had it at one moment, under one scenario."""
+
+    number: int
+    field: Superstructure
+    content: bytes
+    """Of the main file, from before it was read."""
+
+    @cached_property
+    def digest(self) -> str:
+        return network_of(self.field).digest()
+
+
+@dataclass(frozen=True)
+class Reading:
+    scenario: str | None = None
+    scenarios: tuple[str, ...] = ()
+    version: Version | None = None
+    """The last one that was valid."""
+    remarks: tuple[Remark, ...] = ()
+    stamps: dict[Path, files.Stamp] = field(default_factory=dict)
+
+    @property
+    def broken(self) -> bool:
+        return any(each.kind == "error" for each in self.remarks)
+
+    def valid(self) -> Version:
+        if self.version is None or self.broken:
+            raise InputError("the file has errors; mend those first")
+        return self.version
+
+
+class Watch:
+    def __init__(self, file: Path, scenario: str | None = None) -> None:
+        self.file = file
+        self.reading = Reading()
+        self._lock = threading.RLock()
+        self.read(scenario)
+
+    def look(self) -> None:
+        """Read again if any file was saved, made or removed."""
+        with self._lock:
+            if any(files.stamp(path) != old for path, old in self.reading.stamps.items()):
+                self.read(self.reading.scenario)
+
+    def read(self, scenario: str | None) -> None:
+        with self._lock, files.noting_reads() as stamps:
+            new, problems = replace(self.reading, scenario=scenario), tuple[Problem, ...]()
+            try:
+                content = files.read_bytes(self.file)
+                try:
+                    whole = api.load(self.file)
+                    new = replace(new, scenarios=tuple(network_of(whole).document.scenarios))
+                except InputError:
+                    if scenario is None:  # else the scenario may give what the file lacks
+                        raise
+                chosen = whole if scenario is None else api.load(self.file, scenario=scenario)
+                number = new.version.number + 1 if new.version else 1
+                new = replace(new, version=Version(number, chosen, content))
+                kind, problems = "warning", chosen.warnings
+            except InputError as error:
+                kind, problems = "error", error.problems
+            lines = _Lines(list(stamps))
+            remarks = tuple(Remark(kind, str(each), lines.at(each)) for each in problems)
+            self.reading = replace(new, remarks=remarks, stamps=stamps)
+
+
+class _Lines:
+    """The lines of the files that were read, and of no others."""
+
+    def __init__(self, paths: list[Path]) -> None:
+        self._paths = paths
+        self._texts: dict[Path, list[str]] = {}
+
+    def at(self, problem: Problem) -> str:
+        place = problem.place
+        if not (place and place.line and (path := Path(place.file)) in self._paths):
+            return ""
+        if path not in self._texts:
+            self._texts[path] = []
+            with suppress(InputError):  # a workbook has no lines
+                self._texts[path] = files.read_text(path, []).split("\n")
+        return "".join(self._texts[path][place.line - 1 : place.line]).strip()[:_WIDEST_LINE]

@@ -1,0 +1,157 @@
+"""Solving, trying and keeping, without a browser."""
+
+import random
+
+import pytest
+from oracle.modern_fields import modern_field
+from planting import compiled
+
+import shalewater
+from shalewater.errors import InputError, NoPlanError
+from shalewater.plugin import Number, Unit
+from shalewater.program.roster import Booking
+from shalewater.program.schedule_rules import schedule_violations
+from shalewater.solver.schedule.lineup import Scorer
+from shalewater.workbench import parameters, views
+from shalewater.workbench.rearranging import rearranged
+
+N1, N2 = ["north", "n1"], ["north", "n2"]
+
+
+@pytest.fixture
+def solved(bench, do):
+    assert not do("solve", seconds=60).bad
+    return bench.step.plan
+
+
+def slots(plan):
+    return {row["well"]: (row["start"], row["crew"]) for row in plan.to_dict()["schedule"]}
+
+
+def test_a_pinned_job_is_priced_as_verify_prices_it_and_undone(bench, do, file, solved):
+    do("pin", job=N1, start=5, crew="blue")
+    plan = bench.step.plan
+    assert slots(plan)["n1"] == (5, "blue")
+    verdict = shalewater.verify(file, plan)
+    assert verdict.holds
+    assert verdict.objective.value == plan.value < solved.value
+    assert (plan.status, plan.bound) == ("feasible", None)
+    difference = views.state(bench)["cards"][2]["value"]
+    assert difference == f"−{solved.value - plan.value:,.0f}"
+    do("undo")
+    assert bench.step.plan is solved
+    assert do("undo") == ("there is nothing to undo", True)
+
+
+def test_a_change_that_breaks_a_rule_is_refused_with_that_rule(bench, do, solved):
+    assert "n1 may start in periods 1 to 5" in do("pin", job=N1, start=6, crew="red").text
+    do("pin", job=N1, start=4, crew="red")
+    assert "starts n2 before it finishes n1" in do("pin", job=N2, start=5, crew="red").text
+    assert "no job n9 on north" in do("leave out", job=["north", "n9"]).text
+    assert "no crew 'green'" in do("pin", job=N2, start=1, crew="green").text
+    assert "no size 'huge'" in do("build", where="plant", size="huge").text
+    assert len(bench.history) == 2
+
+
+def test_pins_that_the_water_forbids_name_the_limit_and_are_not_saved(bench, do, solved):
+    do("pin", job=N1, start=5, crew="red")
+    do("pin", job=N2, start=5, crew="blue")
+    assert "river: capacity falls short by 500 m3, in period 5" in bench.step.obstacle
+    assert do("save", name="both", whole=False).bad
+    assert "no plan exists" in do("solve", seconds=60).text
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_a_saved_scenario_gives_the_plan_again(bench, do, file, whole):
+    do("choose", scenario="dear")
+    do("solve", seconds=60)
+    do("leave out", job=N2)
+    do("pin", job=N1, start=4, crew="blue")
+    do("build", where="plant", size=None)
+    assert not do("solve", seconds=60).bad
+    plan, before = bench.step.plan, file.read_text()
+    assert plan.to_dict()["built"] == []
+    assert "n2" not in slots(plan)
+    assert not do("save", name="by hand", whole=whole).bad
+    head, tail = before.split("\n\n# The end.")
+    assert file.read_text().startswith(head)
+    assert file.read_text().endswith(f"\n\n# The end.{tail}")
+    field = shalewater.load(file, scenario="by hand")
+    again = shalewater.solve(field)
+    assert again.value == pytest.approx(plan.value)
+    assert slots(again)["n1"] == (4, "blue")
+    assert shalewater.verify(field, bench.out / "by_hand-1").holds
+    with pytest.raises(InputError, match="has a scenario 'by hand' already"):
+        do("save", name="by hand", whole=whole)
+
+
+def test_a_forced_size_is_built_and_paid_for(bench, do, solved):
+    do("build", where="plant", size="large")
+    assert [row["size"] for row in bench.step.plan.to_dict()["built"]] == ["large"]
+    do("free", where="plant")
+    assert bench.step.plan.value == pytest.approx(solved.value)
+
+
+def test_a_file_that_changed_meanwhile_is_not_overwritten(do, file, solved):
+    file.write_text(edited := file.read_text() + "# A colleague's note\n")
+    assert "has changed on disk meanwhile" in do("save", name="mine", whole=True).text
+    assert file.read_text() == edited
+    assert {each.name for each in file.parent.iterdir()} == {"field.yaml", "wells.csv"}
+
+
+def test_a_plan_for_an_earlier_file_is_marked_and_not_compared(bench, do, file, solved):
+    file.write_text(file.read_text().replace("cost: 1,", "cost: 2.0,"))
+    bench.watch.look()
+    assert not views.state(bench)["step"]["current"]
+    do("price")
+    assert bench.step.plan.value == pytest.approx(solved.value - 3000)
+    assert [card["label"] for card in views.state(bench)["cards"]] == ["Value", "Bound"]
+
+
+def test_a_table_that_is_missing_is_watched_too(bench, file):
+    table = file.with_name("wells.csv")
+    table.rename(away := file.with_name("away"))
+    bench.watch.look()
+    assert bench.watch.reading.broken
+    away.rename(table)
+    bench.watch.look()
+    assert bench.watch.reading.valid().number == 2
+
+
+def test_a_plugin_s_parameters_come_from_its_schema(register):
+    class Sink(Unit):
+        """Takes all."""
+
+        type = "sink"
+        inlets = ["in"]
+        depth = Number("km", "How deep it goes", default=2)
+
+        def build(self, node):
+            pass
+
+    register(Sink)
+    nodes = {"wells": {"type": "produced_water", "volume": 1}, "pit": {"type": "sink"}}
+    arcs = [{"from": "wells", "to": "pit"}]
+    field = shalewater.load({"format": 1, "horizon": {"periods": 1}, "nodes": nodes, "arcs": arcs})
+    node = parameters.described(field, "pit")
+    assert node["about"] == "Takes all."
+    row = {"key": "depth", "about": "How deep it goes", "stated": False, "value": "2", "unit": "km"}
+    assert row in node["rows"]
+
+
+def test_jobs_that_make_way_keep_every_rule_in_random_fields():
+    rng, moved = random.Random(0), 0
+    for seed in range(25):
+        program = compiled(modern_field(seed))
+        roster, scorer = program.roster, Scorer(program)
+        bookings = scorer.bookings(scorer.greedy())
+        for job in (job for job, each in enumerate(roster.jobs) if each.start and roster.crews):
+            crew, start = rng.randrange(len(roster.crews)), rng.choice(list(roster.jobs[job].start))
+            try:
+                found = rearranged(roster, bookings, {job: (pin := Booking(job, crew, start))})
+            except (InputError, NoPlanError):
+                continue
+            assert pin in found
+            assert not any(schedule_violations(roster, found))
+            moved += len({*found} - {*bookings, pin})
+    assert moved > 3
