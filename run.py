@@ -38,7 +38,8 @@ def main(command: list[str]) -> None:
         sys.exit("shalewater needs Python 3.11 or later.")
     if not command:
         sys.exit(__doc__)
-    install("" if command[0] == "shalewater" else "[dev]")
+    plain = "[app]" if "open" in command else ""
+    install(plain if command[0] == "shalewater" else "[dev]")
     program = shutil.which(command[0], path=SCRIPTS)
     if program is None:
         sys.exit(f"There is no command {command[0]!r} in {SCRIPTS}.")

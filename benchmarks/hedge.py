@@ -1,6 +1,7 @@
 """Time `hedge` at several numbers of futures, and judge each result on fresh ones.
 
-The command runs twice. The second run resumes the first, and adds only more fresh futures.
+At the target's number of futures the command runs twice. The second run resumes the first, and
+adds only more fresh futures.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from shalewater.studies.run import Outcome
 ROWS = {
     f"{name}{count}": (name, count) for name in ("modern", "marcellus") for count in (10, 30, 100)
 }
-FRESH, TARGET = 100, 600.0
+FRESH, TARGET, TARGET_FUTURES = 100, 600.0, 30
 
 
 def measured(name: str, futures: int) -> Record:
@@ -27,12 +28,13 @@ def measured(name: str, futures: int) -> Record:
     with tempfile.TemporaryDirectory() as folder:
         command = [*SHALEWATER, "hedge", field, "--futures", futures, "--out", folder]
         record = harness.measure(command)
-        harness.measure([*command, "--fresh", FRESH])
+        if futures == TARGET_FUTURES:
+            harness.measure([*command, "--fresh", FRESH])
         rows = list(csv.reader(Path(folder, "hedge_fresh.csv").read_text("utf-8").splitlines()))[1:]
     ours, theirs = (
         [Outcome("", value=float(row[at]) if row[at] else None) for row in rows] for at in (1, 2)
     )
-    return record | {"gain": gain_over(ours, theirs, Preference([], 0.0, 1.0))}
+    return record | {"fresh": len(rows), "gain": gain_over(ours, theirs, Preference([], 0.0, 1.0))}
 
 
 def cells(row: str, record: Record) -> dict[str, str]:
@@ -44,7 +46,7 @@ def cells(row: str, record: Record) -> dict[str, str]:
         f"Over {TARGET:.0f} s": figure(record["wall"] / TARGET, ".2f"),
         "Memory, MB": figure(record["megabytes"]),
         "Gain in the mean, USD": f"{figure(gain)} ({figure(low)} to {figure(high)})",
-        "Fresh futures with both plans": f"{judged} of {FRESH}",
+        "Fresh futures with both plans": f"{judged} of {record['fresh']}",
     }
 
 

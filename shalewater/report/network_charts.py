@@ -137,13 +137,13 @@ class Network:
         for name, node in self.nodes.items():
             if "at" in node:
                 near.add_edge(name, first.setdefault(tuple(node["at"]), name))
-        places = {}
+        places, arcs_at = {}, Counter(node for pair in ends for node in pair)
         for part in nx.connected_components(near):
             nodes = [name for name in self.nodes if name in part]
             shared = os.path.commonprefix(nodes)  # noqa: RUF071 (names, not paths)
             name = shared.rstrip("_-. ")
             fits = name and name != shared and name not in places and name not in self.nodes
-            places[name if fits else nodes[0]] = nodes
+            places[name if fits else max(nodes, key=arcs_at.__getitem__)] = nodes
         return places
 
     def _graph(self, group: Mapping[str, str]) -> nx.DiGraph:

@@ -16,11 +16,12 @@ from shalewater import api, files
 from shalewater.errors import InputError, NoPlanError, ShalewaterError
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, data_of
+from shalewater.solver.budget import Budget
 from shalewater.solver.options import Options
 from shalewater.solver.progress import Progress
 from shalewater.workbench.changes import Changes
 from shalewater.workbench.keeping import add_scenario
-from shalewater.workbench.pricing import Pricer, changed_name
+from shalewater.workbench.pricing import PATIENCE, Pricer
 from shalewater.workbench.watch import Version, Watch
 
 _MOST_STEPS = 100
@@ -48,6 +49,11 @@ class Said(NamedTuple):
     bad: bool = False
 
 
+def _name(field: Superstructure, changes: Changes) -> str:
+    """So that no report passes a bound under the user's changes off as one for the field."""
+    return f"{field.name or 'Plan'}, with changes by hand" if changes else field.name
+
+
 class Bench:
     """One task runs at a time, in a thread of its own."""
 
@@ -60,6 +66,8 @@ class Bench:
         """Of the last solve: each change of its value or bound, and then the latest."""
         self.pricer: Pricer | None = None
         self._priced_for = ""
+        self._waived: tuple[Pricer, Changes, Pricer] | None = None
+        """A pricer, the jobs that are waived in its field, and the pricer for what is left."""
         self._busy, self._stop = threading.Lock(), threading.Event()
         self._numbers = count(1)
 
@@ -103,6 +111,17 @@ class Bench:
             self.pricer, self._priced_for = Pricer(version.field), key
         return self.pricer
 
+    def _priced(self, version: Version, plan: Plan, changes: Changes) -> Plan:
+        budget, pricer = Budget(PATIENCE.longest), self._pricer(version)
+        field, roster = version.field, pricer.program.roster
+        changes.settings(field, roster)  # refuses what no scenario could say
+        if waivers := changes.waivers(roster):
+            if not self._waived or self._waived[:2] != (pricer, waivers):
+                rest = Pricer(self._changed(version, waivers.settings(field, roster)))
+                self._waived = pricer, waivers, rest
+            pricer = self._waived[2]
+        return pricer.priced(plan, changes.without(*waivers.jobs), budget, _name(field, changes))
+
     def _record(self, title: str, *parts: Any, **more: Any) -> None:
         self.history.append(Step(next(self._numbers), title, *parts, **more))
         del self.history[:-_MOST_STEPS]
@@ -142,7 +161,7 @@ class Bench:
             changes, self.progress = last.changes if last else Changes(), []
             if changes:
                 settings = changes.settings(field, self._pricer(version).program.roster)
-                field = self._changed(version, {**settings, "name": changed_name(field)})
+                field = self._changed(version, {**settings, "name": _name(field, changes)})
             folder = self._folder(field.scenario or self.watch.file.stem)
             start = last.plan if last else None
             plan = api.solve_with(
@@ -173,11 +192,9 @@ class Bench:
         version = self.watch.reading.valid()
 
         def work() -> str:
-            last, pricer = self._last(), self._pricer(version)
-            changes = edit(last.changes)
+            changes = edit((last := self._last()).changes)
             try:
-                changes.settings(version.field, pricer.program.roster)
-                self._record(title, changes, pricer.priced(last.plan, changes), version)
+                self._record(title, changes, self._priced(version, last.plan, changes), version)
             except NoPlanError as error:
                 self._record(title, changes, last.plan, last.version, obstacle=str(error))
             except InputError as error:

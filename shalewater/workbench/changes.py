@@ -37,7 +37,7 @@ def job_names(roster: Roster) -> list[JobName]:
 
 @dataclass(frozen=True)
 class Changes:
-    """They only narrow what the file allows, so a plan that keeps them is a plan for the file."""
+    """They only narrow what the file allows, except where they leave out a job that it requires."""
 
     jobs: Mapping[JobName, Pin | None] = field(default_factory=dict)
     """None leaves a job out."""
@@ -53,11 +53,16 @@ class Changes:
     def with_build(self, where: str, size: str | None) -> Changes:
         return replace(self, builds={**self.builds, where: size})
 
-    def without(self, subject: JobName | str) -> Changes:
+    def without(self, *subjects: JobName | str) -> Changes:
         return Changes(
-            {job: pin for job, pin in self.jobs.items() if job != subject},
-            {where: size for where, size in self.builds.items() if where != subject},
+            {job: pin for job, pin in self.jobs.items() if job not in subjects},
+            {where: size for where, size in self.builds.items() if where not in subjects},
         )
+
+    def waivers(self, roster: Roster) -> Changes:
+        """The jobs that are left out though the file requires them."""
+        out = (job for job, pin in self.jobs.items() if pin is None)
+        return Changes({job: None for job in out if roster.jobs[job.index_in(roster)].required})
 
     @classmethod
     def all_of(cls, plan: Mapping[str, Any], program: Program) -> Changes:
@@ -83,15 +88,16 @@ class Changes:
     def settings(self, superstructure: Superstructure, roster: Roster) -> dict[str, Any]:
         """Values by dotted path, as a scenario's `set` has them."""
         root, settings = network_of(superstructure).flat.root, dict[str, Any]()
-        for job, pin in self.jobs.items():
-            for well in roster.jobs[job.index_in(roster)].wells:
-                if well not in root["nodes"][job.node].get("wells", ()):
-                    raise InputError(
-                        f"{job} is not listed under `wells`, so no scenario can pin it"
-                    )
-                path = f"nodes.{job.node}.wells.{well}"
-                keys = pin and {"start": pin.start, "crew": pin.crew, "required": True}
-                settings |= {f"{path}.{k}": v for k, v in keys.items()} if keys else {path: None}
+        for name, pin in self.jobs.items():
+            job = roster.jobs[name.index_in(roster)]
+            if not set(job.wells) <= set(root["nodes"][name.node].get("wells", ())):
+                raise InputError(f"{name} is not listed under `wells`, so no scenario can pin it")
+            for path in (f"nodes.{name.node}.wells.{well}" for well in job.wells):
+                if pin is None:
+                    settings[path] = None
+                else:
+                    settings |= {f"{path}.start": pin.start, f"{path}.crew": pin.crew}
+                    settings |= {} if job.required else {f"{path}.required": True}
         numbered = (f"build_{number}" for number in count(1))
         unused = (name for name in numbered if name not in root.get("rules", ()))
         for where, size in self.builds.items():

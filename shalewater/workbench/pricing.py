@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from shalewater.program.past import holding
 from shalewater.program.program import Program, Vector
 from shalewater.program.roster import Booking
 from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.bounds.delicacy import SMALL
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.diagnosis.explain import shortfalls
@@ -37,31 +39,25 @@ class Patience:
     """In seconds."""
 
     usual: float = 1.6
-    """Equipment is improved until then."""
+    """From the request. Equipment is improved until then."""
     longest: float = 90
     """For a first plan of a large field."""
-    trimming_per_plan: float = 1
-    """On such a field, equipment gets so many times what that plan took."""
+    more: float = 0.5
+    """On such a field, equipment gets this share of what that plan took."""
     explaining: float = 1.5
 
 
 PATIENCE = Patience()
 
 
-def changed_name(field: Superstructure) -> str:
-    """So that no report passes a bound under the user's changes off as one for the field."""
-    return f"{field.name or 'Plan'}, with changes by hand"
-
-
 class Pricer:
     """Keeps the field's program, so that a change costs only its LPs."""
 
     def __init__(self, field: Superstructure) -> None:
-        self.field = field
         model, self.program = api.compiled(field, {})
         self._origin = Origin.of(model, {}, {})
 
-    def priced(self, plan: Plan, changes: Changes) -> Plan:
+    def priced(self, plan: Plan, changes: Changes, budget: Budget, name: str) -> Plan:
         """The plan nearest to `plan` that has these changes. It holds, and nothing more is proved.
 
         Raises `InputError` for a change that breaks a rule, and `NoPlanError` if no plan is found.
@@ -72,13 +68,12 @@ class Pricer:
         x[roster.columns()] = 0.0
         roster.enter(bookings, x)
         held = holding(self._with_builds(changes, x), roster.columns(), x)
-        for found in self._plans(held, x):
+        for found in self._plans(held, x, budget):
             # A point does not say which of several like crews does a job.
             rows = Examination.of_point(program, found).rows
             examined = Examination(program, {**rows, "schedule": schedule_rows(program, bookings)})
             if examined.verdict:
-                name = {"name": changed_name(self.field)} if changes else {}
-                origin = replace(self._origin, run=self._origin.run | name)
+                origin = replace(self._origin, run=self._origin.run | {"name": name})
                 return assembled(examined, origin, None, 0.0)
         raise NoPlanError(_why_not(held))
 
@@ -106,20 +101,30 @@ class Pricer:
         lower[at], upper[at] = (bounds[at] for bounds in same_sizes(program, x))
         return replace(program, lower=lower, upper=upper)
 
-    def _plans(self, held: Program, x: Vector) -> Sequence[Vector]:
+    def _plans(self, held: Program, x: Vector, budget: Budget) -> Sequence[Vector]:
         """The best first. The old equipment is tried too: for a small change it is hard to beat."""
-        budget = Budget(PATIENCE.longest)
         finisher = Finisher(Channel(held, Options(), 0, budget, lambda *_: None))
-        attempts = [finisher.mend(x, budget), finisher.plan(x, budget, as_built=True)]
+        began, plans = budget.used, list[Vector]()
+
+        def spare() -> Budget:
+            """All that is left until there is a plan; after that, little."""
+            more = max(PATIENCE.usual - budget.used, PATIENCE.more * (budget.used - began))
+            return budget.share(1, at_most=more) if plans else budget
+
+        ways: list[Callable[[Vector, Budget], Vector | None]]
+        ways = [finisher.mend, partial(finisher.plan, as_built=True)]
+        if len(held.lower) > SMALL and finisher.only_fleets:
+            ways.insert(1, finisher.rough)
         if len(finisher.sizes):
-            attempts.append(finisher.plan(x, budget.share(1, at_most=PATIENCE.usual + budget.used)))
-        plans = [each for each in attempts if each is not None]
+            ways.append(finisher.plan)
+        for way in ways:
+            if (budget.used < PATIENCE.usual or not plans) and (
+                found := way(x, spare())
+            ) is not None:
+                plans.append(found)
         plans.sort(key=lambda plan: -float(held.objective @ plan))
         if plans:
-            left = (
-                max(PATIENCE.usual - budget.used, 0.0) or PATIENCE.trimming_per_plan * budget.used
-            )
-            share, polisher = budget.share(1, at_most=left), Polisher(finisher)
+            share, polisher = spare(), Polisher(finisher)
             plans.insert(0, polisher.polish(polisher.trim(plans[0], share), share))
         return plans
 

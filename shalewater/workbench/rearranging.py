@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from shalewater.errors import InputError, NoPlanError
+from shalewater.errors import InputError, NoPlanError, counted
 from shalewater.program.roster import Booking, Roster
 from shalewater.program.schedule_rules import schedule_violations
 from shalewater.program.violation import Violation
@@ -23,18 +23,25 @@ def rearranged(
     placed: dict[int, Booking | None] = dict(pins)
     fixed = [each for each in pins.values() if each]
     if broken := list(schedule_violations(roster, fixed, pins.keys())):
-        raise InputError(*(f"{each.node}: {each.rule}" for each in broken[:_MOST_REASONS]))
+        raise InputError(*map(_reason, broken[:_MOST_REASONS]))
     others = sorted((each for each in bookings if each.job not in pins), key=lambda b: b.start)
     if not any(schedule_violations(roster, [*fixed, *others])):
         return [*fixed, *others]
-    for old in others:
+    booked = {*pins, *(each.job for each in others)}
+    due = [(at, job) for at, job in enumerate(roster.jobs) if job.required and at not in booked]
+    for old in [*others, *(Booking(at, job.crew or 0, 1) for at, job in due)]:
         free = (new for new in _nearby(roster, old) if not any(_clashes(roster, placed, new)))
         placed[old.job] = next(free, None)
     found = [each for each in placed.values() if each]
     if broken := list(schedule_violations(roster, found)):
-        rules = "; ".join(f"{each.node}: {each.rule}" for each in broken[:_MOST_REASONS])
+        rules = "; ".join(map(_reason, broken[:_MOST_REASONS]))
         raise NoPlanError(f"moving the other jobs aside, one by one, left no room for all: {rules}")
     return found
+
+
+def _reason(broken: Violation) -> str:
+    missed = f", off by {counted(round(broken.amount), 'period')}" * (broken.unit == "periods")
+    return f"{broken.node}: {broken.rule}{missed}"
 
 
 def _nearby(roster: Roster, old: Booking) -> list[Booking]:

@@ -84,11 +84,11 @@ class _Endpoints:
             raise InputError("the file has not yet been valid")
         return version
 
-    def _plan(self, request: Request, key: str) -> tuple[Step, str]:
+    def _plan(self, request: Request, key: str) -> Step:
         number = _number(request, key)
-        for step, title in views.plans(self.bench):
+        for step, _ in views.plans(self.bench):
             if step.number == number:
-                return step, title
+                return step
         raise InputError(f"there is no plan {number}")
 
     def asset(self, request: Request) -> Response:
@@ -114,12 +114,12 @@ class _Endpoints:
 
     def comparison(self, request: Request) -> Response:
         chosen = (self._plan(request, key) for key in ("first", "second"))
-        return _file("html", api.compare({name: step.plan for step, name in chosen}).to_html())
+        return _file("html", api.compare({f"Plan {e.number}": e.plan for e in chosen}).to_html())
 
     def download(self, request: Request) -> Response:
         if (name := request.path_params["name"]) not in _DOWNLOADS:
             raise HTTPException(404)
-        content = _DOWNLOADS[name](self._plan(request, "plan")[0].plan)
+        content = _DOWNLOADS[name](self._plan(request, "plan").plan)
         return _file(name, content, 200, **{"Content-Disposition": f"attachment; filename={name}"})
 
     async def act(self, request: Request) -> Response:

@@ -86,6 +86,8 @@ class Watch:
                 kind, problems = "warning", chosen.warnings
             except InputError as error:
                 kind, problems = "error", error.problems
+            except Exception as error:  # a fault of ours must not end the watch
+                kind, problems = "error", (Problem(f"cannot be read: {error!r}"),)
             lines = _Lines(list(stamps))
             remarks = tuple(Remark(kind, str(each), lines.at(each)) for each in problems)
             self.reading = replace(new, remarks=remarks, stamps=stamps)

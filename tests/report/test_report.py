@@ -47,6 +47,9 @@ def test_the_page_has_each_chart_and_the_plan_s_totals(cli, browse, tmp_path):
         assert page.locator("#chart-schedule .barlayer .point").count() == 20
         assert "No bound was proved" in page.inner_text(".finding")
         assert page.inner_text("#agenda").count(" with crew1 on ") == 20
+        for chart in page.locator(".chart").all():
+            toolbar = chart.locator(".modebar").bounding_box()
+            assert toolbar["y"] + toolbar["height"] <= chart.bounding_box()["y"] + 1
 
 
 def test_the_tables_of_one_well(plan):

@@ -234,3 +234,18 @@ def test_futures_with_different_wells_are_refused():
     document["scenarios"]["sold"] = {"set": {"nodes.pad.wells.c": None}}
     with pytest.raises(shalewater.InputError, match=r"scenario 'sold'.*lacks the well c on pad"):
         shalewater.hedge(document, {"normal": 0.5, "sold": 0.5})
+
+
+def test_a_hedge_that_is_interrupted_resumes_and_ends_alike(tmp_path):
+    def interrupt(now):
+        if now.stage.startswith("trying them in each future: 2 of"):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        shalewater.hedge(FIELD, ODDS, out=tmp_path, progress=interrupt)
+    stages = []
+    resumed = shalewater.hedge(
+        FIELD, ODDS, out=tmp_path, progress=lambda now: stages.append(now.stage)
+    )
+    assert any(stage.startswith("trying") and "2 of them earlier" in stage for stage in stages)
+    assert resumed.tables["hedge"].equals(shalewater.hedge(FIELD, ODDS).tables["hedge"])

@@ -85,6 +85,20 @@ def test_a_saved_scenario_gives_the_plan_again(bench, do, file, whole):
         do("save", name="by hand", whole=whole)
 
 
+def test_a_required_job_can_be_left_out_and_comes_back_when_it_is_freed(bench, do, file):
+    file.write_text(file.read_text() + "schedule: {require_all_wells: true}\n")
+    bench.watch.look()
+    do("solve", seconds=60)
+    do("leave out", job=N2)
+    do("pin", job=N1, start=5, crew="red")
+    assert "n2" not in slots(plan := bench.step.plan)
+    assert do("save", name="fewer", whole=False).text.startswith("Saved")
+    assert shalewater.verify(shalewater.load(file, scenario="fewer"), plan).holds
+    do("free", job=N2)
+    assert "n2" in slots(bench.step.plan)
+    assert shalewater.verify(file, bench.step.plan).holds
+
+
 def test_a_forced_size_is_built_and_paid_for(bench, do, solved):
     do("build", where="plant", size="large")
     assert [row["size"] for row in bench.step.plan.to_dict()["built"]] == ["large"]

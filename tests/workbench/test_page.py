@@ -129,7 +129,9 @@ def test_keep_saves_compares_and_downloads(page, bench, file, cli):
     assert shalewater.read_plan("results").value == pytest.approx(bench.step.plan.value)
 
     page.click("#comparer button")
-    expect(page.frame_locator("#comparison").locator("main")).to_contain_text("Leave out n2")
+    expect(page.frame_locator("#comparison").locator("main")).to_contain_text(
+        "Plan 1 has the highest"
+    )
     saved = {}
     for name in ("report.html", "report.xlsx", "plan.geojson"):
         with page.expect_download() as download:

@@ -1,6 +1,7 @@
 // The network, one period at a time, and a node's parameters.
 import { byId, draw, latest, make, offer, onChange, table } from "./common.js";
 
+const MAP_HEIGHT = 660;
 const slider = byId("period"), picker = byId("node");
 let period = Number(sessionStorage.period ?? 0);
 
@@ -27,8 +28,9 @@ const showFrames = onChange((charts) => {
 });
 
 async function drawChart(element, { data, layout }) {
-  element.style.height = `${layout.height}px`;
-  await draw(element, { data, layout: { ...layout, uirevision: "keep the zoom" } });
+  const height = element.id === "chart-map" ? Math.max(layout.height, MAP_HEIGHT) : layout.height;
+  element.style.height = `${height}px`;
+  await draw(element, { data, layout: { ...layout, height, uirevision: "keep the zoom" } });
   element.removeAllListeners("plotly_click");
   element.on("plotly_click", ({ points }) => points[0].customdata && choose(points[0].customdata));
 }
