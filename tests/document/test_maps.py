@@ -113,6 +113,7 @@ def test_what_is_not_used_draws_a_warning(mapped, more, keys, told):
         ([*PLACES, PIPE, PIPE], "m.json", "joins pad to well, as the line at"),
         ([feature("MultiLineString", [[PAD, BEND], [WELL, [1, 1]]])], "m.json", "do not join"),
         ([*PLACES, feature("LineString", [PAD, WELL], to="wel")], "m.json", "did you mean 'well'"),
+        ([PLACES[0], feature("Point", WELL, name="Well 1")], "m.json", "name no node: 'Well 1'"),
         ([], "m.json", "has no places or lines"),
         ("{\n[", "m.json", "m.json:2: not valid JSON"),
         ('{"type": "x", "features": [], "crs": "EPSG:27700"}', "m.json", "its own `crs`"),

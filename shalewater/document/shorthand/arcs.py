@@ -189,5 +189,5 @@ class Arcs:
             cause = (
                 f"no distance is known between {ends}; give both an `at`, or add it to distances"
             )
-            self.findings.error(path, cause, arc.place)
+            self.findings.error(path, cause + self.maps.hint, arc.place)
         return distance

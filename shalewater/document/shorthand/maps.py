@@ -38,6 +38,11 @@ def _km(here: Position, there: Position) -> float:
     return straight(*({"longitude": each[0], "latitude": each[1]} for each in (here, there)))
 
 
+def _some(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+
+
 class Maps:
     def __init__(self, context: Context) -> None:
         self.context, self.findings = context, context.findings
@@ -45,6 +50,7 @@ class Maps:
         self.between: dict[tuple[str, str, str | None], _Line] = {}
         self.served: dict[_Line, set[str]] = defaultdict(set)
         """The modes of the arcs that each line has measured."""
+        self._unread: list[str] = []
         self.placed: dict[str, Position] = {}
         self.nodes = tree.section(context.root, "nodes")
         self.sites: dict[str, list[str]] = defaultdict(list)
@@ -79,10 +85,14 @@ class Maps:
         for name, each in sorted(named, key=lambda pair: pair[0] not in self.nodes):
             self._locate(name, _middle(each), each.place)
         if unread:
-            more = f" and {len(unread) - _MOST_NAMED} more" * (len(unread) > _MOST_NAMED)
-            listed = ", ".join(unread[:_MOST_NAMED]) + more
-            cause = f"these name no node or site, or have no position, and are not read: {listed}"
+            cause = f"these name no node or site, or have no position, and are not read: {_some(unread)}"
             self.findings.warn((), cause, Place(features[0].place.file))
+            self._unread += unread
+
+    @property
+    def hint(self) -> str:
+        """For an error about a node with no place, as warnings are then not shown."""
+        return f"; on the maps, these name no node: {_some(self._unread)}" * bool(self._unread)
 
     def _members(self, name: str) -> list[str]:
         return [name] if name in self.nodes else self.sites.get(name, [])
