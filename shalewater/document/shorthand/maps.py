@@ -85,7 +85,7 @@ class Maps:
         for name, each in sorted(named, key=lambda pair: pair[0] not in self.nodes):
             self._locate(name, _middle(each), each.place)
         if unread:
-            cause = f"these name no node or site, or have no position, and are not read: {_some(unread)}"
+            cause = f"these name no node or site, or lie nowhere, and are not read: {_some(unread)}"
             self.findings.warn((), cause, Place(features[0].place.file))
             self._unread += unread
 
