@@ -157,7 +157,7 @@ def solve_with(
         earlier = None if start_from is None else data_of(read_plan(start_from))
         model, program = compiled(field, {}, on_time)
         origin = Origin.of(model, options.recorded, {})
-        del model  # on a large field it takes as much memory as a worker does
+        del model  # its memory then serves for the plans
         supervisor = Supervisor(
             program,
             options,

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from shalewater import api, files
-from shalewater.errors import InputError, NoPlanError, ShalewaterError
+from shalewater.errors import InfeasibleError, InputError, NoPlanError, ShalewaterError
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, data_of
 from shalewater.solver.budget import Budget
@@ -164,9 +164,12 @@ class Bench:
                 field = self._changed(version, {**settings, "name": _name(field, changes)})
             folder = self._folder(field.scenario or self.watch.file.stem)
             start = last.plan if last else None
-            plan = api.solve_with(
-                field, options, began=began, start_from=start, out=folder, progress=self._hear
-            )
+            try:
+                plan = api.solve_with(
+                    field, options, began=began, start_from=start, out=folder, progress=self._hear
+                )
+            except InfeasibleError as error:
+                raise InputError("with these changes, " * bool(changes) + str(error)) from error
             title = "Optimised around the changes" if changes else "Solved"
             self._record(title, changes, plan, version, solved=True)
             self.task = "laying out the schedule"

@@ -40,7 +40,7 @@ def plans():
 @pytest.fixture(autouse=True)
 def _quick(monkeypatch, tmp_path):
     (tmp_path / "field.yaml").write_text(yaml.safe_dump(FIELD))
-    monkeypatch.setattr(report, "_plotly", lambda: "")
+    monkeypatch.setattr(report, "plotly_script", lambda: "")
     monkeypatch.setattr(files, "_PAUSES", (0, 0))
 
 

@@ -118,6 +118,7 @@ MODES = {
 RULES = {
     "intake": {"node": "well", "at_most": 60},
     "limit": {"series": "disposed", "at_most": 60},
+    "build": {"where": "plant"},
     "one_of": {"nodes": ["plant"]},
 }
 

@@ -58,7 +58,7 @@ def test_pins_that_the_water_forbids_name_the_limit_and_are_not_saved(bench, do,
     do("pin", job=N2, start=5, crew="blue")
     assert "river: capacity falls short by 500 m3, in period 5" in bench.step.obstacle
     assert do("save", name="both", whole=False).bad
-    assert "no plan exists" in do("solve", seconds=60).text
+    assert "with these changes, no plan exists" in do("solve", seconds=60).text
 
 
 @pytest.mark.parametrize("whole", [False, True])
