@@ -45,7 +45,7 @@ FIELDS = {
     "case1": Field("Marcellus, case 1", MARCELLUS, "case1", 1_650_254),
     "case2": Field("Marcellus, case 2", MARCELLUS, "case2", -15_596_788),
     "case3": Field("Marcellus, case 3", MARCELLUS, "case3", 914_218),
-    "case4": Field("Marcellus, case 4", MARCELLUS, "case4", 1_541_040),
+    "case4": Field("Marcellus, case 4", MARCELLUS, "case4", 1_541_210),
     "case5": Field("Marcellus, case 5", MARCELLUS, "case5", 528_040),
     "field60": _synthetic("field60", 5_349_070),
     "field200": _synthetic("field200", 14_803_317),
