@@ -35,6 +35,11 @@ class Books(NamedTuple):
         return self.entering[index] + self.gained(index) - self.leaving[index] - self.lost(index)
 
 
+def is_level(series: str) -> bool:
+    """Whether a series is the level of one of a node's stores."""
+    return series == "level" or series.startswith("level at ")
+
+
 def books_of(results: Results) -> dict[str, Books]:
     count = len(results.periods)
 
@@ -55,7 +60,7 @@ def books_of(results: Results) -> dict[str, Books]:
         books[haul.tail].leaving[haul.at] += haul.volume
         books[haul.head].entering[haul.arrives] += haul.volume
     for node, name in results.series:
-        if node in books and (name in ("level", IN_TRANSIT) or name.startswith("level at ")):
+        if node in books and (name == IN_TRANSIT or is_level(name)):
             for period, level in enumerate(padded(node, name), 1):
                 books[node].levels[period] += level
     for each in books.values():

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from shalewater.report import plot
+from shalewater.report.balance import is_level
 from shalewater.report.page import Chart
 from shalewater.report.results import Results, node_of
 
@@ -60,7 +61,7 @@ def _stores(results: Results) -> dict[str, _Store]:
     stores = {}
     for (node, name), values in results.series.items():
         room, needed = (results.series.get((node, each), []) for each in ("room", "room needed"))
-        if name == "level" or name.startswith("level at "):
+        if is_level(name):
             stores[node + name.removeprefix("level")] = _Store(node, values, room, needed)
         elif name == "room" and node not in stores:  # water may only pass through
             stores[node] = _Store(node, [0.0] * len(results.periods), room, needed)

@@ -7,7 +7,7 @@ import time
 import traceback
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -33,7 +33,6 @@ _LONGEST_NAME = 80
 class Step:
     """Where one solve, or one change by hand, has led."""
 
-    number: int
     title: str
     changes: Changes
     plan: Plan
@@ -42,6 +41,8 @@ class Step:
     solved: bool = False
     obstacle: str = ""
     """Why no plan with these changes was found. `plan` is then the step before's."""
+    number: int = 0
+    """Given as it is recorded."""
 
 
 class Said(NamedTuple):
@@ -122,8 +123,8 @@ class Bench:
             pricer = self._waived[2]
         return pricer.priced(plan, changes.without(*waivers.jobs), budget, _name(field, changes))
 
-    def _record(self, title: str, *parts: Any, **more: Any) -> None:
-        self.history.append(Step(next(self._numbers), title, *parts, **more))
+    def _record(self, step: Step) -> None:
+        self.history.append(replace(step, number=next(self._numbers)))
         del self.history[:-_MOST_STEPS]
 
     def _last(self) -> Step:
@@ -171,7 +172,7 @@ class Bench:
             except InfeasibleError as error:
                 raise InputError("with these changes, " * bool(changes) + str(error)) from error
             title = "Optimised around the changes" if changes else "Solved"
-            self._record(title, changes, plan, version, solved=True)
+            self._record(Step(title, changes, plan, version, solved=True))
             self.task = "laying out the schedule"
             self._pricer(version)
             return f"The plan is in {folder}."
@@ -197,9 +198,10 @@ class Bench:
         def work() -> str:
             changes = edit((last := self._last()).changes)
             try:
-                self._record(title, changes, self._priced(version, last.plan, changes), version)
+                plan = self._priced(version, last.plan, changes)
+                self._record(Step(title, changes, plan, version))
             except NoPlanError as error:
-                self._record(title, changes, last.plan, last.version, obstacle=str(error))
+                self._record(Step(title, changes, last.plan, last.version, obstacle=str(error)))
             except InputError as error:
                 raise InputError(f"{title}: that cannot be done.", *error.problems) from error
             return ""
@@ -227,9 +229,8 @@ class Bench:
             last, program = self._last(), self._pricer(version).program
             if last.obstacle:
                 raise InputError("there is no plan with these changes yet; optimise, or undo")
-            if not (
-                changes := Changes.all_of(data_of(last.plan), program) if whole else last.changes
-            ):
+            changes = Changes.all_of(data_of(last.plan), program) if whole else last.changes
+            if not changes:
                 raise InputError("nothing is pinned, so the scenario would change nothing")
             settings = changes.settings(version.field, program.roster)
             meant = self._changed(version, settings)

@@ -20,6 +20,11 @@ class JobName(NamedTuple):
     def __str__(self) -> str:
         return f"{self.name} on {self.node}"
 
+    @classmethod
+    def of(cls, row: Mapping[str, Any]) -> JobName:
+        """From a row of a plan's schedule."""
+        return cls(row["node"], row.get("batch") or row["well"])
+
     def index_in(self, roster: Roster) -> int:
         if self not in (names := job_names(roster)):
             raise InputError(f"the field has no job {self}")
@@ -67,21 +72,15 @@ class Changes:
     @classmethod
     def all_of(cls, plan: Mapping[str, Any], program: Program) -> Changes:
         """Every job and every size as a plan has it."""
-        done = {
-            JobName(row["node"], row.get("batch") or row["well"]): Pin(row["start"], row["crew"])
-            for row in plan["schedule"]
-        }
+        done = {JobName.of(row): Pin(row["start"], row["crew"]) for row in plan["schedule"]}
         built = {row["node"]: row["size"] for row in plan.get("built", [])}
         jobs = {job: done.get(job) for job in job_names(program.roster)}
         return cls(jobs, {where: built.get(where) for where in program.menus})
 
     def described(self, step: str) -> Iterator[tuple[JobName | str, str]]:
         for job, pin in self.jobs.items():
-            yield (
-                job,
-                f"{job} "
-                + (f"starts in {step} {pin.start}, with {pin.crew}" if pin else "is left out"),
-            )
+            fate = f"starts in {step} {pin.start}, with {pin.crew}" if pin else "is left out"
+            yield job, f"{job} {fate}"
         for where, size in self.builds.items():
             yield where, f"{where} builds {'nothing' if size is None else size}"
 

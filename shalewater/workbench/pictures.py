@@ -8,6 +8,7 @@ from typing import Any
 from shalewater.network.outline import outline
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.plan import Plan, results_of
+from shalewater.report.balance import is_level
 from shalewater.report.measures import conversion
 from shalewater.report.network_charts import Network
 from shalewater.report.results import Results, Route, label_of, route_of
@@ -55,6 +56,6 @@ def _levels(results: Results, period: int) -> dict[str, float]:
     """At the period's end, of each node that ever holds water."""
     levels: dict[str, float] = defaultdict(float)
     for (node, name), values in results.series.items():
-        if name == "level" or name.startswith("level at "):
+        if is_level(name):
             levels[node] += values[period - 1]
     return levels

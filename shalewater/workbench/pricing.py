@@ -118,9 +118,9 @@ class Pricer:
         if len(finisher.sizes):
             ways.append(finisher.plan)
         for way in ways:
-            if (budget.used < PATIENCE.usual or not plans) and (
-                found := way(x, spare())
-            ) is not None:
+            if plans and budget.used >= PATIENCE.usual:
+                break
+            if (found := way(x, spare())) is not None:
                 plans.append(found)
         plans.sort(key=lambda plan: -float(held.objective @ plan))
         if plans:

@@ -137,17 +137,15 @@ def _step(bench: Bench, step: Step, history: Sequence[Step]) -> View:
 
 
 def _notes(before: Step, step: Step) -> Iterator[str]:
-    old, new = ({_name(job): job for job in results_of(each.plan).jobs} for each in (before, step))
+    old, new = (
+        {JobName.of(job): job for job in results_of(each.plan).jobs} for each in (before, step)
+    )
     others = [job for job in old if job not in step.changes.jobs]
     if moved := [str(job) for job in others if job in new and _slot(new[job]) != _slot(old[job])]:
         yield f"{counted(len(moved), 'job')} made way: {listed(moved, _MOST_MOVES)}."
     if dropped := [str(job) for job in others if job not in new]:
         yield f"No room was found for {listed(dropped, _MOST_MOVES)}, now left out."
     yield "The water was planned quickly, so optimising the rest may add to this value."
-
-
-def _name(job: View) -> JobName:
-    return JobName(job["node"], job.get("batch") or job["well"])
 
 
 def _slot(job: View) -> tuple[int, str]:
