@@ -25,6 +25,12 @@ _PAUSES = (0.02, 0.05, 0.1, 0.3, 0.5)
 _MOST_SPARE_NAMES = 20
 _DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", re.IGNORECASE)
 """Names that Windows allows no file or folder."""
+_FILE_ENDINGS = re.compile(
+    r"\.(docx?|dot|eps|geojson|html?|jpe?g|json|km[lz]|md|ods|pdf|png|pptx?|svg|tiff?|[ct]sv"
+    r"|txt|xls[bmx]?|ya?ml|zip)",
+    re.IGNORECASE,
+)
+"""Whoever gives a name with one of these endings expects a file, not a folder."""
 _still_locked: set[Path] = set()
 """These have been waited for in vain, and a search is not held up by them again."""
 
@@ -205,8 +211,27 @@ def folder_names(names: Iterable[str]) -> list[str]:
     return list(taken.values())
 
 
+def make_folder(folder: Path) -> None:
+    """Create a folder for results, unless it exists."""
+    _check_folder_name(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise file_error(folder, "cannot be written", error) from error
+
+
+def _check_folder_name(folder: Path) -> None:
+    if _FILE_ENDINGS.fullmatch(folder.suffix) and not folder.is_dir():
+        cause = (
+            f"these results cannot be written as a {folder.suffix} file. Give the name of a "
+            f"folder, such as '{folder.stem}'"
+        )
+        raise InputError(Problem(cause, place=Place(str(folder))))
+
+
 def check_writable(folder: Path) -> None:
     """Fail now rather than after a long solve. Nothing is created."""
+    _check_folder_name(folder)
     existing = next((each for each in (folder, *folder.parents) if os.path.lexists(each)), None)
     if existing is None or not existing.is_dir():
         cause = f"{existing} is not a folder" if existing else f"there is no {folder.anchor}"

@@ -88,10 +88,6 @@ def graph(
     from shalewater.api import draw
     from shalewater.cli.terminal import say
 
-    if out.suffix.lower() in (".dot", ".jpg", ".pdf", ".png", ".svg"):
-        raise InputError(
-            f"{out}: the drawing is an .html page, whose charts save themselves as SVG"
-        )
     say(f"The drawing is in {draw(open_field(file, scenario, settings)).save(out)[0]}")
 
 
@@ -127,7 +123,8 @@ def compare(
     from shalewater import files
     from shalewater.cli.contenders import against_schedule, contenders
     from shalewater.cli.terminal import show_report
-    from shalewater.folders.manifest import mark_of
+    from shalewater.folders.lock import locked
+    from shalewater.folders.manifest import mark_in, mark_of
     from shalewater.folders.results import save_study
     from shalewater.plan.plan import Plan, data_of, results_of
     from shalewater.report.comparison import comparison
@@ -144,6 +141,7 @@ def compare(
         entries = against_schedule(sources, scenarios or [], settings, schedule)
     given: Plan | None = None  # the search begins at the operator's plan, so as not to end below it
     outcomes: dict[str, Results | str] = dict.fromkeys(entries, "not solved: the run was stopped")
+    solved: dict[str, Plan] = {}
     failures, stopped = [], False
     folders = dict(zip(entries, files.folder_names(entries), strict=True))
     read = {mark_of(data_of(each)) for each in entries.values() if isinstance(each, Plan)}
@@ -166,12 +164,17 @@ def compare(
             else:
                 outcomes[name] = results = results_of(plan, units)
                 stopped, given = "interrupted" in results.run, plan if schedule else None
+                solved[folders[name]] = plan
                 plan.report(units=units).save(out / folders[name])
     if failures and not any(isinstance(each, Results) for each in outcomes.values()):
         raise failures[-1]
     show_report(page := comparison(outcomes))
-    solved = [folders[name] for name, each in outcomes.items() if isinstance(each, Results)]
-    say_saved(save_with_parts(page, out, [each for each in solved if each in due]))
+    with locked(out):
+        for folder, plan in solved.items():
+            if mark_in(out / folder) != mark_of(data_of(plan)):  # another run has written here
+                plan.save(out / folder)
+                plan.report(units=units).save(out / folder)
+        say_saved(save_with_parts(page, out, list(solved)))
     _warn_of_strays(out, due, read)
 
 

@@ -11,7 +11,10 @@ from typing import Any
 
 from shalewater import files
 
-MANIFEST = ".shalewater.json"
+MANIFEST = ".shalewater-manifest"
+"""It does not end in `.json`, because users' programs take every such file for a plan."""
+_NAMES = (f"{MANIFEST}*", ".shalewater.json", ".shalewater.shalewater*.json")
+"""Patterns for the manifest and its spare names, and for those that version 0.2.0 used."""
 PLAN_FILE = "plan.json"
 REPORT = "report"
 """The kind of result that is a plan with its report. Each kind has the name of its page."""
@@ -54,7 +57,7 @@ class Manifest:
     def _copies(self) -> list[Path]:
         """There are several only if the manifest itself was locked."""
         with suppress(OSError):
-            return [*self.folder.glob(MANIFEST), *self.folder.glob(".shalewater.shalewater*.json")]
+            return [copy for pattern in _NAMES for copy in self.folder.glob(pattern)]
         return []
 
     def save(self) -> None:

@@ -14,6 +14,7 @@ from typing import Literal
 
 from shalewater import files
 from shalewater.folders import unlisted
+from shalewater.folders.lock import locked, remove_if_empty
 from shalewater.folders.manifest import PLAN_FILE, REPORT, Manifest, digest, mark_in
 
 Stays = Callable[[str, str], bool]
@@ -25,26 +26,33 @@ _RIVALS = {"sweep": "tradeoff", "tradeoff": "sweep"}
 
 def save_plan(folder: Path, content: bytes, mark: str) -> Path:
     """Another plan's report goes; this plan's own stays."""
-    results = _Results(folder, REPORT)
-    same = results.entry.mark == mark
-    results.entry.mark = mark
-    return results.replace({PLAN_FILE: content}, lambda name: same and not _names_a_plan(name))[0]
+    with locked(folder):
+        results = _Results(folder, REPORT)
+        same = results.entry.mark == mark
+        results.entry.mark = mark
+        (file,) = results.replace(
+            {PLAN_FILE: content}, lambda name: same and not _names_a_plan(name)
+        )
+        return file
 
 
 def save_report(folder: Path, contents: Mapping[str, bytes], mark: str) -> list[Path]:
     """The plan's file stays."""
-    results = _Results(folder, REPORT)
-    results.entry.mark = mark
-    return results.replace(contents, _names_a_plan)
+    with locked(folder):
+        results = _Results(folder, REPORT)
+        results.entry.mark = mark
+        return results.replace(contents, _names_a_plan)
 
 
 def save_study(
     folder: Path, kind: str, contents: Mapping[str, bytes], parts: Iterable[str], stays: Stays
 ) -> list[Path]:
     """For a study or a comparison. `parts` are the folders that the caller then saves plans in."""
-    results = _Results(folder, kind)
-    needed = [part for part in results.entry.parts if stays(part, mark_in(folder / part))]
-    return results.replace(contents, parts=list(dict.fromkeys([*needed, *parts])), needed=needed)
+    with locked(folder):
+        results = _Results(folder, kind)
+        needed = [part for part in results.entry.parts if stays(part, mark_in(folder / part))]
+        wanted = list(dict.fromkeys([*needed, *parts]))
+        return results.replace(contents, parts=wanted, needed=needed)
 
 
 def _names_a_plan(name: str) -> bool:
@@ -133,11 +141,11 @@ class _Results:
         folder = self.folder / part
         if not folder.is_dir():
             return True
-        inner = _Results(folder, REPORT)
-        inner.replace({})
-        with suppress(OSError):  # it holds something of the user's
-            for each in [Path(part), *Path(part).parents][:-1]:
-                (self.folder / each).rmdir()
+        with locked(folder):
+            inner = _Results(folder, REPORT)
+            inner.replace({})
+        for each in [Path(part), *Path(part).parents][:-1]:
+            remove_if_empty(self.folder / each)
         return REPORT not in inner.manifest.entries
 
     def _place(self, name: str, draft: Path, content: str) -> Path:

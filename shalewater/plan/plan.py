@@ -108,7 +108,7 @@ class Plan:
 
         A `plan.json` takes the place of the folder's earlier plan and of that plan's report.
         """
-        file = Path(path) if Path(path).suffix == ".json" else Path(path, PLAN_FILE)
+        file = Path(path) if Path(path).suffix.lower() == ".json" else Path(path, PLAN_FILE)
         content = json_text(self._data).encode()
         if file.name != PLAN_FILE:
             return files.write_or_beside(file, content)

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 from shalewater import files
 from shalewater.errors import InputError
 from shalewater.folders import results
+from shalewater.folders.lock import locked
 from shalewater.folders.manifest import PLAN_FILE, REPORT, current, mark_in, mark_of
 from shalewater.report import spreadsheets
 from shalewater.report.page import Page, Table
@@ -89,16 +90,22 @@ class Report:
         if path.suffix.lower() in (".html", ".htm"):
             return [files.write_or_beside(path, page)]
         if not self._tables:
+            files.make_folder(path)
             return [files.write_or_beside(path / f"{self._stem}.html", page)]
         contents = {f"{self._stem}.html": page, **spreadsheets.contents(self._tables, self._stem)}
+        with locked(path):
+            return self._fill(path, contents, parts)
+
+    def _fill(self, folder: Path, contents: dict[str, bytes], parts: Sequence[str]) -> list[Path]:
+        """Put the report's files in a folder that is locked, beside the plans that they show."""
         if self._stem != REPORT:
             contents |= self._more_files
-            return results.save_study(path, self._stem, contents, parts, self._stays(parts))
-        mark, found = mark_of(self._shown[0]), mark_in(path)
-        displaced = current(path, PLAN_FILE).name != PLAN_FILE
+            return results.save_study(folder, self._stem, contents, parts, self._stays(parts))
+        mark, found = mark_of(self._shown[0]), mark_in(folder)
+        displaced = current(folder, PLAN_FILE).name != PLAN_FILE
         if self._save_plan and found and (found != mark or displaced):
-            self._save_plan(path)
-        return results.save_report(path, contents, mark)
+            self._save_plan(folder)
+        return results.save_report(folder, contents, mark)
 
     def _stays(self, parts: Sequence[str]) -> results.Stays:
         """A comparison may be of plans that the last one left in its folder."""

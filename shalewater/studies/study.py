@@ -34,11 +34,9 @@ class Study(Report):
         """What the page says in words."""
         return [*self._page.doubts, *self._page.findings]
 
-    def _save(self, path: Path, parts: Sequence[str] = ()) -> list[Path]:
-        written = super()._save(path, list(self.plans))
-        if len(written) > 1:
-            written += [plan.save(path / name / PLAN_FILE) for name, plan in self.plans.items()]
-        return written
+    def _fill(self, folder: Path, contents: dict[str, bytes], parts: Sequence[str]) -> list[Path]:
+        written = super()._fill(folder, contents, list(self.plans))
+        return written + [plan.save(folder / name / PLAN_FILE) for name, plan in self.plans.items()]
 
     def _stays(self, parts: Sequence[str]) -> Stays:
         return lambda name, mark: name in parts and mark == mark_of(data_of(self.plans[name]))

@@ -3,7 +3,9 @@
 import itertools
 import json
 import os
+import threading
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -13,6 +15,9 @@ from support import DATA, read_json
 import shalewater
 from shalewater import files
 from shalewater.errors import FileWarning
+from shalewater.folders import lock
+from shalewater.folders import results as folder_results
+from shalewater.folders.manifest import MANIFEST
 from shalewater.report import report
 
 FIELD = {
@@ -161,9 +166,9 @@ def test_the_user_s_files_stay(cli, results):
 
 def test_a_manifest_cannot_reach_outside_its_folder(plans, results, tmp_path):
     plans[0].save(tmp_path / "other")
-    saved = read_json(results / ".shalewater.json")
+    saved = read_json(results / MANIFEST)
     saved["results"]["report"]["parts"] = ["../other"]
-    (results / ".shalewater.json").write_text(json.dumps(saved))
+    (results / MANIFEST).write_text(json.dumps(saved))
     plans[1].save(results)
     assert (names(results), names(tmp_path / "other")) == ({"plan.json"}, {"plan.json"})
 
@@ -228,7 +233,7 @@ def test_a_locked_file_never_costs_a_solve(cli, results, locked, held):
     locked |= set(results.glob(held))
     run = cli("solve", "field.yaml", *DEAR)
     assert run.code == 0
-    for file in locked - {results / ".shalewater.json"}:
+    for file in locked - set(results.glob(".*")):
         spare = f"{file.stem}.shalewater{file.suffix}"
         assert run.err.count(f"read-only, so the new one is {spare}") == 1
     assert shalewater.read_plan(results).value == -10_000
@@ -237,7 +242,7 @@ def test_a_locked_file_never_costs_a_solve(cli, results, locked, held):
     assert cli("report", "results").code == 0
     assert (names(results), stale(results)) == (before, set())
     assert read_json(results / "plan.json")["objective"]["value"] == -10_000
-    assert [each.name for each in results.glob(".*")] == [".shalewater.json"]
+    assert {each.name for each in results.glob(".*")} - {lock.LOCK_FILE} == {MANIFEST}
 
 
 def test_a_locked_table_never_costs_a_study(cli, locked, tmp_path):
@@ -259,3 +264,67 @@ def test_a_brief_lock_is_waited_out(locked, monkeypatch, tmp_path):
     monkeypatch.setattr(files, "_PAUSES", (0.001,))
     monkeypatch.setattr(files.time, "sleep", lambda pause: pause and locked.clear())
     assert files.write_or_beside(file, "new") == file
+
+
+def test_every_json_file_among_a_study_s_plans_is_a_plan(tmp_path):
+    shalewater.sweep(FIELD, {COST: [1, 50]}, workers=1, out=tmp_path / "sweep")
+    found = sorted((tmp_path / "sweep" / "plans").rglob("*json*"))
+    assert [shalewater.read_plan(each).value for each in found] == [-4_700, -10_000]
+
+
+def test_the_manifest_is_read_under_its_earlier_name(plans, results):
+    (results / MANIFEST).rename(results / ".shalewater.json")
+    # Only the manifest shows that this table was edited, since its header is still ours.
+    (results / "flows.csv").write_text(edited := (results / "flows.csv").read_text() + "1,2\n")
+    with pytest.warns(FileWarning, match="has been edited"):
+        plans[1].save(results)
+    assert (results / "flows.csv").read_text() == edited
+    assert [each.name for each in results.glob("*.json")] == ["plan.json"]
+
+
+def test_a_run_waits_until_another_has_written_all_its_files(plans, monkeypatch, results):
+    save_report, other = folder_results.save_report, []
+
+    def interrupted(*arguments):
+        """The other run saves between this run's plan and its report."""
+        other.append(threading.Thread(target=plans[0].save, args=[results]))
+        other[0].start()
+        other[0].join(0.3)
+        return save_report(*arguments)
+
+    monkeypatch.setattr(folder_results, "save_report", interrupted)
+    plans[1].report().save(results)
+    other[0].join()
+    assert (shalewater.read_plan(results).value, names(results)) == (-4_700, {"plan.json"})
+
+
+def test_a_folder_that_stays_locked_is_refused_and_left_alone(plans, monkeypatch, results):
+    monkeypatch.setattr(lock, "WAIT_SECONDS", 0.01)
+    with lock.locked(results), ThreadPoolExecutor() as other:
+        error = other.submit(plans[1].save, results).exception()
+    assert "another run is still writing" in str(error)
+    assert shalewater.read_plan(results).value == -4_700
+
+
+def test_a_comparison_ends_with_its_own_cases(cli, plans, monkeypatch, tmp_path):
+    def another_run_writes(_):
+        plans[0].save(tmp_path / "comparison" / "dear")
+
+    monkeypatch.setattr("shalewater.cli.terminal.show_report", another_run_writes)
+    assert cli("compare", "field.yaml", "--scenario", "dear", "--workers", 1).code == 0
+    case = tmp_path / "comparison" / "dear"
+    assert (shalewater.read_plan(case).value, "flows.csv" in names(case)) == (-10_000, True)
+
+
+@pytest.mark.parametrize("name", ["figure.pdf", "Plan.XLSX", "flows.csv", "map.png"])
+def test_the_name_of_a_file_never_becomes_a_folder(cli, plans, tmp_path, name):
+    for save in (plans[0].save, plans[0].report().save, shalewater.draw(FIELD).save):
+        with pytest.raises(shalewater.InputError, match="Give the name of a folder"):
+            save(tmp_path / name)
+    for command in (["solve"], ["compare"], ["sweep", "--vary", f"{COST}=1"]):
+        assert cli(*command, "field.yaml", "--out", name).code == 2
+    assert not (tmp_path / name).exists()
+
+
+def test_a_folder_s_name_may_have_a_dot(plans, tmp_path):
+    assert plans[0].save(tmp_path / "fee_0.5") == tmp_path / "fee_0.5" / "plan.json"
