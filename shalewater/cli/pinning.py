@@ -70,7 +70,7 @@ def _pins(table: Path, wells: Wells, document: Mapping[str, Any]) -> dict[Well, 
             raise InputError(Problem(cause, place=column.place))
     if unread := [each.header for each in sheet.columns if each.key not in _READ]:
         complain("warning", f"{table}: these columns are not read: {listed(unread)}")
-    dates = Dates([row["start"].value for row in sheet.rows], None)
+    dates = Dates(sheet, None)
     pins: dict[Well, dict[str, Any]] = {}
     problems: list[Problem] = []
     for row in sheet.rows:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 from functools import cached_property
@@ -11,7 +11,8 @@ from itertools import pairwise
 from statistics import median_low
 
 from shalewater.document.format import DAYS
-from shalewater.document.sheets import Cell
+from shalewater.document.headers import in_words
+from shalewater.document.sheets import Cell, Sheet
 from shalewater.errors import InputError, Problem
 
 ORDERS = ("month-first", "day-first")
@@ -20,6 +21,7 @@ ROW_DAYS = {**DAYS, "year": 365.25}
 _GAPS = {"day": (1, 1), "week": (7, 7), "month": (28, 31), "year": (365, 366)}
 
 _EXCEL_EPOCH = date(1899, 12, 30)
+_EXCEL_EPOCH_1904 = date(1904, 1, 1)
 _EXCEL_SERIALS = range(20_000, 80_000)
 """From 1954 to 2119, and above any period's number."""
 _CENTURY_PIVOT = 69
@@ -27,6 +29,11 @@ _CENTURY_PIVOT = 69
 _MONTHS = "january february march april may june july august september october november december"
 _TIME = re.compile(r"[T ]\s*\d\d?:\d\d.*")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
+_SURELY_A_DATE = re.compile(r"\d\d?([/.])\d\d?\1(19|20)\d\d\b")
+"""No number of a lease or a ticket looks like this, as one with hyphens or a short year may."""
+_DATE_HEADER = re.compile(
+    r"(?<![a-z])(dates?|fecha|start|end|ending|earliest|latest|spud)(?![a-z])", re.IGNORECASE
+)
 _YEAR, _MONTH, _DAY = r"(?P<y>[12]\d{3})", r"(?P<m>\d\d?)", r"(?P<d>\d\d?)"
 _NAMED, _ANY_YEAR = r"(?P<m>[a-z]{3,9})\.?", r"(?P<y>\d{4}|\d\d)"
 _PLAIN_FORMS = [
@@ -47,11 +54,11 @@ class AmbiguousDateError(InputError):
     """Nothing tells whether the day or the month comes first."""
 
 
-def readings(value: object) -> dict[str, date]:
-    """For each of `ORDERS` under which `value` is a date, that date."""
+def readings(value: object, epoch: date = _EXCEL_EPOCH) -> dict[str, date]:
+    """For each of `ORDERS` under which `value` is a date, that date. Day 0 is `epoch`."""
     text = _TIME.sub("", str(value).strip())
     if re.fullmatch(r"\d{5}(\.\d+)?", text, re.ASCII) and int(text[:5]) in _EXCEL_SERIALS:
-        return dict.fromkeys(ORDERS, _EXCEL_EPOCH + timedelta(int(text[:5])))
+        return dict.fromkeys(ORDERS, epoch + timedelta(int(text[:5])))
     found = {}
     if parts := _YEAR_LAST.fullmatch(text):
         for order, (month, day) in zip(ORDERS, ((1, 3), (3, 1)), strict=True):
@@ -79,17 +86,35 @@ def _date(year: str, month: str, day: str) -> date:
 
 
 class Dates:
-    """One table uses one order, so a cell that can be read only one way settles the rest."""
+    """One table uses one order, so a date that can be read only one way settles the rest.
 
-    def __init__(self, values: Iterable[object], order: str | None) -> None:
-        self._values, self._given = values, order
+    Only a cell's own column and the columns of dates count: those whose keys are `dated`, whose
+    headers say so, or whose cells can be nothing else.
+    """
+
+    def __init__(self, sheet: Sheet, order: str | None, dated: Collection[str] = ()) -> None:
+        self._sheet, self._given, self._dated = sheet, order, dated
+        self._epoch = _EXCEL_EPOCH_1904 if sheet.from_1904 else _EXCEL_EPOCH
         self._known: dict[object, date] = {}
 
     @cached_property
-    def _order(self) -> str | None:
-        texts = {text for text in self._values if isinstance(text, str)}
-        shown = {next(iter(each)) for each in map(readings, texts) if len(each) == 1}
-        return self._given or (shown.pop() if len(shown) == 1 else None)
+    def _evidence(self) -> list[tuple[set[str], set[str], bool]]:
+        """For each column: its texts, the orders that they prove, and whether it holds dates."""
+        columns = []
+        for column in self._sheet.columns:
+            texts = {str(row[column.key].value) for row in self._sheet.rows} - {"", "-"}
+            found = (readings(text) for text in texts if _YEAR_LAST.match(text))
+            orders = {next(iter(each)) for each in found if len(each) == 1}
+            named = column.key in self._dated or _DATE_HEADER.search(in_words(column.header))
+            columns.append((texts, orders, bool(named) or all(map(_SURELY_A_DATE.match, texts))))
+        return columns
+
+    def _order(self, value: object) -> str | None:
+        if self._given:
+            return self._given
+        proofs = (orders for texts, orders, dated in self._evidence if dated or value in texts)
+        shown = set[str]().union(*proofs)
+        return shown.pop() if len(shown) == 1 else None
 
     def read(self, cell: Cell) -> date:
         if cell.value not in self._known:
@@ -97,16 +122,16 @@ class Dates:
         return self._known[cell.value]
 
     def _settle(self, cell: Cell) -> date:
-        found = readings(cell.value)
+        found = readings(cell.value, self._epoch)
         if len(found) == len(ORDERS) and len(set(found.values())) == 1:
             return found[ORDERS[0]]
         if not found:
             cause = f"'{cell.value}' is not a date" if cell.value != "" else "the date is blank"
             cause = cell.fault or cause
-        elif self._order in found:
-            return found[str(self._order)]
-        elif self._order:
-            cause = f"'{cell.value}' is not {self._order}, as this table's dates are"
+        elif (order := self._order(cell.value)) in found:
+            return found[str(order)]
+        elif order:
+            cause = f"'{cell.value}' is not {order}, as this table's dates are"
         elif len(found) == 1:
             cause = f"'{cell.value}' is {next(iter(found))}, but other dates in this table are not"
         else:

@@ -22,6 +22,7 @@ from shalewater.document.format import (
 )
 from shalewater.document.geofiles import Position
 from shalewater.document.modes import check_modes
+from shalewater.document.names import with_plain_names
 from shalewater.document.references import check_arcs
 from shalewater.document.scenarios import Change
 from shalewater.document.schema import outline_schema
@@ -164,7 +165,7 @@ def _open(source: Source) -> tuple[Map, Findings]:
         found = "is empty" if root is None else "is not a mapping of keys to values"
         cause = f"{found}; a superstructure has the keys format, horizon, nodes and arcs"
         raise InputError(Problem(cause, place=place))
-    findings.root = root
+    findings.root = root = with_plain_names(root, findings)
     return root, findings
 
 

@@ -9,12 +9,15 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
+from shalewater.document.names import plain_name
 from shalewater.errors import InputError, Place, Problem
 
 MOST_CELLS = 2_000_000
 _EXACT = 2**53
 """Up to here, a float holds every whole number."""
-_PADDING = " \t\r\n\u00a0\u202f\u200b\ufeff\x1a\0"
+_PADDING = " \t\r\n\x1a\0"
+_TWO_NUMBERS = re.compile(r"\d ?[\t\r\n]\s*\d")
+"""On two lines of one cell. With a space between them, they would pass for one number."""
 _ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC)!|###+)")
 _RECALCULATE = "open the workbook in a spreadsheet, recalculate it and save it"
 
@@ -33,6 +36,12 @@ class Look(NamedTuple):
     """It is a formula, whose value is its own text, or a 0 that may only hold the place."""
     shared: bool = False
     """It is merged over several rows."""
+    label: str = ""
+    """The words that its number format shows, which may be a unit."""
+    divided: int = 0
+    """How many times its format divides it by 1,000."""
+    multiplied: int = 0
+    """How many times a word in its format, such as `k`, multiplies what is shown by 1,000."""
 
 
 class Cell(NamedTuple):
@@ -79,6 +88,8 @@ class Grid:
     merges: list[Merge] = field(default_factory=list)
     hidden: set[int] = field(default_factory=set)
     """The lines that a spreadsheet does not show."""
+    from_1904: bool = False
+    """Its workbook counts days from 1904, and not from 1900."""
 
     def cell(self, line: int, values: Sequence[Any], column: int) -> Cell:
         value = values[column] if column < len(values) else ""
@@ -111,4 +122,5 @@ def _value(value: Any) -> str | float:
         return f"{value / datetime.timedelta(1):.15g} days"
     if type(value) in (int, float) and abs(value) < _EXACT:
         return int(value) if float(value).is_integer() else float(value)
-    return "" if value is None else str(value).strip(_PADDING)
+    text = "" if value is None else str(value).strip(_PADDING)
+    return text if _TWO_NUMBERS.search(text) else plain_name(text)

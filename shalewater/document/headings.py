@@ -6,7 +6,8 @@ import re
 from typing import NamedTuple
 
 from shalewater.document.grid import Grid, Rows
-from shalewater.document.quantities import is_unit
+from shalewater.document.headers import split_unit, without_datum
+from shalewater.document.quantities import agreed_unit, converts, is_unit
 from shalewater.errors import InputError, Place, Problem
 
 _WITH_UNIT = re.compile(r"(.*?\S) ?(?:\[(.+)\]|\((.+)\))")
@@ -51,7 +52,9 @@ def with_units(
     grid: Grid, found: dict[int, Heading], body: Rows
 ) -> tuple[dict[int, Heading], Rows]:
     """The header and the body, once a row of units between them has joined the header."""
-    if len(body) < 2:
+    # With no rows below it, a row of units is known by its lack of a name.
+    alone = len(body) == 1
+    if not body or (alone and body[0][1][: min(found) + 1][-1] != ""):
         return found, body
     line, values = body[0]
     units = {i: str(each) for i, each in enumerate(values) if str(each).strip("()[]-")}
@@ -59,16 +62,23 @@ def with_units(
         i for _, row in body[1:_SAMPLE] for i, each in enumerate(row) if _FIGURE.match(str(each))
     }
     if any(
-        i not in found or _FIGURE.match(text) or not (i in figures or text[0] in "([")
+        i not in found or _FIGURE.match(text) or not (i in figures or text[0] in "([" or alone)
         for i, text in units.items()
-    ) or not any(is_unit(_bare(text)) for text in units.values()):
+    ) or not any(is_unit(_bare(text)) or without_datum(text) != text for text in units.values()):
         return found, body
-    for index, text in units.items():
-        own = found[index].unit
-        if own and own.casefold() != _bare(text).casefold():
-            cause = f"the row of units says {_bare(text)}, but the header says {own}"
-            raise InputError(Problem(cause, place=grid.place(line, index)))
-    return found | {i: found[i]._replace(unit=_bare(text)) for i, text in units.items()}, body[1:]
+    stated = {i: without_datum(_bare(text)) for i, text in units.items()}
+    joined = {i: _joined(found[i], unit, grid.place(line, i)) for i, unit in stated.items() if unit}
+    return found | joined, body[1:]
+
+
+def _joined(heading: Heading, unit: str, place: Place) -> Heading:
+    """Return a heading with the unit that stands below it, which must agree with its own."""
+    ending = split_unit(heading.text)[1]
+    own = heading.unit or (ending if converts(ending, unit) else unit)
+    if not (agreed := agreed_unit(own, unit)):
+        cause = f"the row of units says {unit}, but the header says {own}"
+        raise InputError(Problem(cause, place=place))
+    return heading._replace(unit=agreed)
 
 
 def _bare(unit: str) -> str:
@@ -109,5 +119,9 @@ def _heading(texts: list[str], place: Place) -> Heading:
 
 
 def _split(text: str) -> tuple[str, str]:
-    parts = _WITH_UNIT.fullmatch(text) if len(text) < _LONGEST else None
-    return (parts[1], (parts[2] or parts[3]).strip()) if parts else (text, "")
+    """Return a header's name, and the unit in its brackets. A geodetic datum is no unit."""
+    if len(text) >= _LONGEST or not _WITH_UNIT.fullmatch(text):
+        return text, ""
+    text = without_datum(text)
+    parts = _WITH_UNIT.fullmatch(text)
+    return (parts[1], (parts[2] or parts[3]).strip(" ,;")) if parts else (text, "")

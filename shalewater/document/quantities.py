@@ -41,10 +41,16 @@ MMcf = 1000 Mcf = mmcf = MMCF = MMscf = mmscf = MMSCF
 Bcf = 1000 MMcf = bcf = BCF = Bscf
 day = [time] = d
 hour = day / 24 = h = hr
+minute = hour / 60 = min
+second = minute / 60 = s = sec
 week = 7 day = wk
 year = 365.25 day = yr
 month = year / 12 = mo
 bpd = bbl / day = BPD = BWPD = bwpd = BOPD = bopd
+bpm = bbl / minute = BPM
+gpm = gal / minute = GPM
+MGD = 1000000 gal / day = mgd
+cfs = cf / second = CFS
 Mcfd = Mcf / day = mcfd = MCFD = Mscfd = MSCFD
 MMcfd = 1000 Mcfd = mmcfd = MMCFD = MMscfd = MMSCFD
 kg = [mass]
@@ -130,6 +136,19 @@ def unit_in(text: str) -> str:
 def ratio(given: str, wanted: str) -> float | None:
     """How many of `wanted` make one of `given`; None if they measure different things."""
     return _factor(given, wanted, 1, None) if converts(given, wanted) else None
+
+
+def agreed_unit(first: str, second: str) -> str | None:
+    """Return the unit that two labels of one column mean, or None if they contradict each other.
+
+    A label that names only the money, as `$` does, agrees with a price such as USD/bbl.
+    """
+    if first.casefold() == second.casefold() or ratio(first, second) == 1:
+        return first
+    for money, price in ((first, second), (second, first)):
+        if converts(money, "USD") and ratio(money, _PER.sub("/", price).partition("/")[0]) == 1:
+            return price
+    return None
 
 
 def is_unit(text: str) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from shalewater.document.names import plain_name, with_plain_names
 from shalewater.document.overrides import BadPathError, assign, is_pattern, matching, near_misses
 from shalewater.document.ports import DEFAULT_PORTS, Port, read_port
 from shalewater.document.tree import Findings, Map, Seq, entries, from_python, listed, section
@@ -22,15 +23,19 @@ class Change(NamedTuple):
 
 
 def as_changes(overrides: Mapping[str, Any]) -> list[Change]:
-    place = Place("override")
-    return [Change(path, from_python(value, place), (), place) for path, value in overrides.items()]
+    place, findings, changes = Place("override"), Findings(None), []
+    for path, value in overrides.items():
+        plain = with_plain_names(from_python(value, place), findings, (path,))
+        changes.append(Change(plain_name(path), plain, (), place))
+    findings.stop_on_errors()
+    return changes
 
 
 def take_scenario(root: Map, name: str | None) -> tuple[list[Change], list[Change]]:
     """What the scenario sets, and what it disables. The document keeps no scenarios after it."""
     if name is None:
         return [], []
-    scenarios = section(root, "scenarios")
+    scenarios, name = section(root, "scenarios"), plain_name(name)
     if name not in scenarios:
         hint = suggest(name, scenarios) if scenarios else "; the file has none"
         place = root.places.get("scenarios") or root.place

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 from shalewater import files
 from shalewater.document.grid import MOST_CELLS, Cell, Grid, Rows, letters, tidy
 from shalewater.document.headings import Heading, headings, with_units
+from shalewater.document.names import plain_name
 from shalewater.document.workbooks import read_workbook
 from shalewater.errors import InputError, Place, Problem, suggest
 
@@ -31,6 +32,8 @@ class Column(NamedTuple):
     place: Place
     group: str = ""
     """Likewise, a merged header above this one and others."""
+    name: str = ""
+    """The header as it is written, without the unit in its brackets."""
 
 
 Row = dict[str, Cell]
@@ -44,6 +47,8 @@ class Sheet:
     """Such files usually come from where the decimal mark is a comma."""
     hidden: set[int]
     """The lines that a spreadsheet does not show."""
+    from_1904: bool
+    """Its workbook counts days from 1904, and not from 1900."""
 
 
 class Frame(str):
@@ -72,7 +77,7 @@ class _Candidate(NamedTuple):
 
 
 def key_of(header: object) -> str:
-    return re.sub(r"[\s_-]+", "_", str(header).strip().casefold())
+    return re.sub(r"[\s_-]+", "_", plain_name(str(header)).casefold())
 
 
 def read_sheet(
@@ -119,7 +124,8 @@ def read_sheet(
             raise InputError(Problem(cause + hint, place=grid.place(line, index)))
         rows.append({c.key: grid.cell(line, values, i) for i, c in columns.items()})
     _fill_merged(grid, body, columns, rows)
-    return Sheet(list(columns.values()), rows, delimiter == ";" and len(columns) > 1, grid.hidden)
+    semicolons = delimiter == ";" and len(columns) > 1
+    return Sheet(list(columns.values()), rows, semicolons, grid.hidden, grid.from_1904)
 
 
 def _columns(found: Mapping[int, Heading], renamed: Mapping[str, str]) -> dict[int, Column]:
@@ -133,7 +139,7 @@ def _columns(found: Mapping[int, Heading], renamed: Mapping[str, str]) -> dict[i
             else:
                 forms += [text, name]
         known = (renamed[form] for form in map(key_of, forms) if renamed.get(form))
-        columns[index] = Column(next(known, key), unit, text, place, key_of(group))
+        columns[index] = Column(next(known, key), unit, text, place, key_of(group), name)
     return columns
 
 

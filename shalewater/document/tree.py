@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -11,6 +12,8 @@ from typing import Any
 from shalewater.errors import InputError, KeyPath, Place, Problem
 
 MOST_DEPTH = 40
+_ABOUT_A_QUANTITY = re.compile(r"'\$?[-+]?[\d.]+(?:e[-+]?\d+)? ?([^\d.,'][^']*' .*)")
+"""A cause that starts by quoting a number and its unit. The group is all but the number."""
 
 
 class Misread(str):
@@ -182,12 +185,21 @@ class Findings:
         """Part of the input could not be read, so what seems to be missing may not be."""
         self.muted: list[KeyPath] = []
         """Values whose fault has been told, and that validation should pass over."""
+        self._suspects: dict[Problem, Iterable[Place]] = {}
 
     def error(self, path: KeyPath, cause: str, place: Place | None = None) -> None:
         self.errors.append(Problem(cause, path, place or locate(self.root, path)))
 
     def warn(self, path: KeyPath, cause: str, place: Place | None = None) -> None:
         self.warnings.append(Problem(cause, path, place or locate(self.root, path)))
+
+    def suspect(self, cause: str, place: Place, explains: Iterable[Place]) -> None:
+        """Warn of a likely cause of errors. If any are found, it is told with them.
+
+        It then stands in for the errors at the places that it `explains`.
+        """
+        self.warn((), cause, place)
+        self._suspects[self.warnings[-1]] = explains
 
     def clean(self, *path: str | int) -> bool:
         """Whether no error lies at or under `path`."""
@@ -196,13 +208,23 @@ class Findings:
 
     def stop_on_errors(self) -> None:
         if self.errors:
-            raise InputError(*sorted(once_each(self.errors), key=_reading_order))
+            explained = {place for places in self._suspects.values() for place in places}
+            errors = once_each([error for error in self.errors if error.place not in explained])
+            raise InputError(*self._suspects, *sorted(errors, key=_reading_order))
 
 
 def once_each(problems: list[Problem]) -> list[Problem]:
-    """A fault in a template, a site or a pattern is told once, however often that is used."""
+    """A fault in a template, a site or a pattern is told once, however often that is used.
+
+    So is a fault in the unit of a column or a list, however many numbers have that unit.
+    """
 
     def origin(problem: Problem) -> object:
+        if (quantity := _ABOUT_A_QUANTITY.fullmatch(problem.cause)) and (place := problem.place):
+            if place.cell:
+                return place.file, re.sub(r"^row \d+|(?<=[A-Z])\d+$", "", place.cell), quantity[1]
+            if problem.path and isinstance(problem.path[-1], int):
+                return place.file, problem.path[-2:-1], quantity[1]
         typed = problem.place is not None and problem.place.line is not None
         return (problem.place, problem.cause, problem.path[-1:]) if typed else problem
 

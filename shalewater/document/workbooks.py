@@ -7,22 +7,21 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
 from shalewater import files
-from shalewater.document.currencies import foreign_currency
+from shalewater.document.formats import look_of_format
 from shalewater.document.grid import MOST_CELLS, Grid, Look, Merge, letters, tidy
 from shalewater.errors import InputError, Place, Problem
 
 MOST_UNZIPPED_BYTES = 200_000_000
 _HAS_LAYOUT = re.compile(rb"mergeCell|hidden=.[1t]|[<:]f[ >/]")
-_LITERAL = re.compile(r'"[^"]*"|\\.')
-_FILLER = re.compile(r"[_*].")
-_LOCALE = re.compile(r"\[\$([^\]-]*)[^\]]*\]")
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
+_TRANSITIONAL = rb"http://schemas.openxmlformats.org/\1/2006/"
 _TRUE = ("1", "true")
 
 
@@ -41,12 +40,16 @@ def read_workbook(path: Path, choose: Callable[[list[str]], list[str]]) -> dict[
         if sum(each.file_size for each in archive.infolist()) > MOST_UNZIPPED_BYTES:
             cause = f"the workbook unpacks to more than {MOST_UNZIPPED_BYTES // 10**6} MB"
             raise InputError(Problem(cause, place=where))
+        if any(_STRICT.search(archive.read(n)) for n in archive.namelist() if n.endswith(".rels")):
+            content = _transitional(archive)
         # Programs that cannot calculate ask for it to be done on opening; a spreadsheet does not.
         parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
         fresh = any(re.search(rb"fullCalcOnLoad=.[1t]", archive.read(name)) for name in parts)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(content, read_only=True, data_only=True)
+            if not book.worksheets:
+                raise InputError(Problem("the workbook has no sheet of cells", place=where))
             titles = choose([sheet.title for sheet in book.worksheets])
             return {title: _grid(book[title], path, fresh=fresh) for title in titles}
     except InputError:
@@ -56,8 +59,18 @@ def read_workbook(path: Path, choose: Callable[[list[str]], list[str]]) -> dict[
         raise InputError(Problem(cause, place=where)) from error
 
 
+def _transitional(archive: zipfile.ZipFile) -> io.BytesIO:
+    """Return a Strict Open XML workbook in the usual namespaces, which openpyxl needs."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as copy:
+        for name in dict.fromkeys(archive.namelist()):
+            copy.writestr(name, _STRICT.sub(_TRANSITIONAL, archive.read(name)))
+    return content
+
+
 def _grid(sheet: Any, path: Path, *, fresh: bool) -> Grid:
-    grid = Grid([], partial(cell_place, path, sheet.title))
+    from_1904 = sheet.parent.epoch.year == 1904
+    grid = Grid([], partial(cell_place, path, sheet.title), from_1904=from_1904)
     with sheet._get_source() as source:
         formulas = _read_layout(source.read(), grid, fresh=fresh)
 
@@ -81,16 +94,9 @@ def _grid(sheet: Any, path: Path, *, fresh: bool) -> Grid:
 
 def _look(cell: Any) -> Look:
     try:
-        return _look_of_format(cell.number_format or "")
+        return look_of_format(cell.number_format or "", cell.value)
     except IndexError:  # some programs name styles that they do not write
         return Look()
-
-
-@cache
-def _look_of_format(code: str) -> Look:
-    if "%" in (shown := _FILLER.sub("", code)):
-        return Look("%", scaled="%" in _LITERAL.sub("", shown))
-    return Look(foreign_currency(re.sub(r'["\\]', "", _LOCALE.sub(r" \1 ", shown))) or "")
 
 
 def _read_layout(xml: bytes, grid: Grid, *, fresh: bool) -> dict[tuple[int, int], str | int]:

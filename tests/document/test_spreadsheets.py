@@ -218,8 +218,8 @@ def test_hidden_rows_and_totals_draw_warnings(book):
 @pytest.mark.parametrize(
     ("other", "warns"),
     [
-        *((twin, True) for twin in ("PEÑA 1", "Peña 1.", "Peña\u00a01", "Pen\u0303a 1", "Peña-1")),
-        ("Peña 1", False),
+        *((twin, True) for twin in ("PEÑA 1", "Peña 1.", "Peña-1")),
+        *((same, False) for same in ("Peña 1", "Peña\u00a01", "Pen\u0303a 1")),
         ("Peña 11", False),
     ],
 )

@@ -9,6 +9,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from shalewater.document import dates, scalars, tree
+from shalewater.document.names import plain_name
 from shalewater.document.numerals import AmbiguousNumberError, Numerals
 from shalewater.document.sheets import Cell, Column, Row
 from shalewater.errors import InputError, Problem, suggest
@@ -73,7 +74,7 @@ class Filter:
 
 
 def _comparable(value: object) -> object:
-    text = " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split())
+    text = " ".join(unicodedata.normalize("NFKC", plain_name(str(value))).casefold().split())
     return text if (number := scalars.number(text)) is None or number != number else number
 
 

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 from shalewater import files
 from shalewater.document import tree, yaml_text
+from shalewater.document.names import with_plain_names
+from shalewater.document.ports import DEFAULT_PORTS
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import SECTIONS
 from shalewater.document.tree import Map, Seq
@@ -45,7 +48,8 @@ def _read(context: Context, path: Path, chain: list[Path], seen: set[Path]) -> M
     seen.add(path.resolve())
     if len(seen) > MOST_FILES:
         raise InputError(f"more than {MOST_FILES} files are included")
-    document = yaml_text.parse(text, str(path), context.findings)
+    findings = context.findings
+    document = with_plain_names(yaml_text.parse(text, str(path), findings), findings)
     if not isinstance(document, Map):
         raise InputError(Problem("is not a mapping of keys to values", place=Place(str(path))))
     context.grow(tree.size(document), document.place)
@@ -56,4 +60,27 @@ def _lay_beneath(document: Map, beneath: Map) -> None:
     """Mappings merge and the document's values win, but arcs are added together."""
     if isinstance(document.get("arcs"), Seq) and isinstance(beneath.get("arcs"), Seq):
         document["arcs"] = tree.joined(beneath["arcs"], document["arcs"])
+    for key in ("sites", "nodes", "templates"):
+        for name, own in tree.section(document, key).items():
+            _add_inner_arcs(own, tree.section(tree.section(beneath, key), name))
     tree.fill(document, beneath)
+
+
+def _add_inner_arcs(own: Any, included: Map) -> None:
+    """Add the included arcs of a site or a placing to its own, but for those that it restates."""
+    if not isinstance(own, Map) or "type" in own or "type" in included:
+        return  # a unit, whose `arcs` would be a plugin's parameter
+    ours, theirs = own.get("arcs"), included.get("arcs")
+    if isinstance(ours, Seq) and isinstance(theirs, Seq):
+        restated, kept = list(map(_route, ours)), Seq(theirs.place)
+        for index, arc in enumerate(theirs):
+            if _route(arc) not in restated:
+                kept.add(arc, theirs.places[index])
+        own["arcs"] = tree.joined(kept, ours)
+
+
+def _route(arc: Any) -> object:
+    if not isinstance(arc, Map):
+        return arc
+    ends = [str(arc.get(end)).removesuffix(f".{port}") for end, port in DEFAULT_PORTS.items()]
+    return ends, arc.get("mode")

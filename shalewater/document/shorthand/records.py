@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from shalewater.document import scalars, tree
 from shalewater.document.format import DEFAULT_COMPONENTS
-from shalewater.document.headers import split_unit
+from shalewater.document.headers import in_words, split_unit
 from shalewater.document.homes import home_of
 from shalewater.document.sheets import Row, key_of
 from shalewater.document.shorthand.context import Context
@@ -67,6 +67,8 @@ def fields(context: Context, table: Table, skip: Sequence[str], keys: Keys) -> d
         path = _column_path(key, "" if "read" in table.source else column.group, keys, named)
         if path is None and table.only_filters(column) and "read" not in table.source:
             continue
+        if path is None and "read" not in table.source:
+            path = _column_path(key_of(in_words(column.name)), column.group, keys, named)
         if path is None:
             _unknown(table, key, [*keys, *skip, *named])
         elif other := next((k for k, field in found.items() if field.path == path), None):

@@ -9,11 +9,13 @@ from typing import Any
 
 from shalewater.document import dates, scalars, tree
 from shalewater.document.currencies import foreign_currency
-from shalewater.document.headers import split_unit, units_named
+from shalewater.document.headers import in_words, split_unit, units_named
 from shalewater.document.numerals import AmbiguousNumberError, Numerals
 from shalewater.document.quantities import QuantityError, convert, converts
 from shalewater.document.sheets import Cell, Column, Row, Sheet, key_of
 from shalewater.document.shorthand.filters import Filter
+from shalewater.document.shorthand.shown import ConflictError, as_shown, unit_shown
+from shalewater.document.totals import totals
 from shalewater.document.tree import Findings, Seq
 from shalewater.errors import InputError, Problem, counted
 
@@ -24,11 +26,12 @@ TIME_COLUMNS = ("period", "age", "date", "day", "week", "month", "year")
 _COUNTS = ("period", "degrees", "stages")
 """Units of keys that take no others, whatever a header such as `start_week` ends in."""
 _PER_CENT = re.compile(r"%|percent", re.IGNORECASE)
-_NO_UNIT = re.compile(r"(decimal )?deg(rees?)?|°|stages?|count|#|no\.?", re.IGNORECASE)
+_NO_UNIT = re.compile(r"(?i)(dec(imal|\.)? )?deg(rees?)?|dd|°[NE]?|stages?|count|#|no\.?")
 """What a header may say of a key whose unit is among `_COUNTS`."""
 _SUMMED = ("m3", "m3/period", "USD", "USD/period")
 """Units of keys for which one figure beside several rows may be their total."""
-_TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?|sum:?", re.IGNORECASE)
+_MOMENTS = ("start", "earliest", "latest", "date")
+"""Keys whose columns hold dates."""
 _LONGEST_OFFSET = 36_525
 """In days."""
 
@@ -45,15 +48,15 @@ class Table:
         self, sheet: Sheet, source: Mapping[str, Any], needed: Sequence[str], findings: Findings
     ) -> None:
         self.source, self.findings, self._sheet = source, findings, sheet
-        self.dates = dates.Dates(
-            (cell.value for row in sheet.rows for cell in row.values()), source.get("dates")
-        )
+        picks = picks_of(source, needed)
+        dated = [self.column(picks[key]["column"]).key for key in _MOMENTS if key in picks]
+        self.dates = dates.Dates(sheet, source.get("dates"), [*_MOMENTS, *dated])
         self._numerals = Numerals([], source.get("decimal"), sheet.semicolons)
         self._stated: dict[str, str] = {}
         self._wanted: dict[str, str] = {}
         self._doubts: set[tuple[str, str]] = set()
         self.rows = self._kept()
-        self._check_rows()
+        self._check_rows([self.column(picks[key]["column"]).key for key in needed])
         ignored = set(map(key_of, tree.listed(source.get("ignore", []))))
         self.columns = {
             column.key: column
@@ -61,7 +64,7 @@ class Table:
             if not {column.key, key_of(column.header)} & ignored
         }
         if "read" in source:
-            self._pick(picks_of(source, needed))
+            self._pick(picks)
 
     def column(self, header: str) -> Column:
         """The file's column of that name, which was among those needed to find the table."""
@@ -95,14 +98,17 @@ class Table:
             self.findings.warnings += notes
         return rows
 
-    def _check_rows(self) -> None:
+    def _check_rows(self, needed: Sequence[str]) -> None:
         first = self._sheet.columns[0]
         if not self.rows:
-            self.findings.warn((), "the table has no rows below its header", first.place)
-        for cell in (row[first.key] for row in self.rows):
-            if isinstance(cell.value, str) and _TOTAL.fullmatch(cell.value):
-                cause = f"the row '{cell.value}' is read like any other; `where` can leave it out"
-                self.findings.warn((), cause, cell.place)
+            headers = [column.place for column in self._sheet.columns]
+            self.findings.suspect("the table has no rows below its header", first.place, headers)
+        for row, cell in totals(self.rows, [first.key, *needed]):
+            name = f"the row '{cell.value}'" if cell.value else "this row"
+            cause = f"{name} is read like any other, but seems to be a row of totals"
+            advice = "delete it, or leave it out with `where`"
+            cells = [each.place for each in row.values()]
+            self.findings.suspect(f"{cause}; {advice}", cell.place, cells)
         places = (row[first.key].place for row in self.rows)
         if hidden := [place for place in places if place.line in self._sheet.hidden]:
             cause = f"{counted(len(hidden), 'hidden row')}, from this one on, will be read too"
@@ -215,7 +221,32 @@ class Table:
 
     def unit(self, key: str, wanted: str | None, *, gas: bool = False) -> str:
         """The unit of a column's plain numbers, for a key that is in `wanted`."""
-        column, self._wanted[key] = self.columns[key], wanted or ""
+        self._wanted[key], cells = wanted or "", [row[key] for row in self.rows]
+        figures = [cell for cell in cells if cell.value and not isinstance(cell.value, str)]
+        looks = {cell.look for cell in figures} if wanted not in _COUNTS else set()
+        shown = {unit_shown(look, wanted or "") for look in looks}
+        unit = self._unit_in_header(key, wanted, gas=gas, shown=any(shown))
+        if _PER_CENT.match(unit):
+            self._check_percentages(key, cells)
+        if unit or not any(shown):
+            return unit
+        if plain := [cell for cell in figures if not unit_shown(cell.look, wanted or "")]:
+            cause = f"shows no unit, though other cells of its column show {max(shown)}"
+            self._doubt(key, f"{cause}; it is taken as {wanted or 'a plain number'}", plain[0])
+        # A unit that every figure shows is the column's, and may then say how long a row lasts.
+        alike = len(shown) == 1 and not any(isinstance(cell.value, str) for cell in cells)
+        return max(shown) if alike else ""
+
+    def _check_percentages(self, key: str, cells: Sequence[Cell]) -> None:
+        """Warn if a column that is headed `%` holds what look like fractions."""
+        plain = (str(cell.value).replace(",", ".") for cell in cells if cell.look.sign != "%")
+        if 0 < (most := max((scalars.number(text) or 0 for text in plain), default=0)) < 1:
+            cause = f"is in per cent, so {most:g} is read as {most:g} %, not as {100 * most:g} %"
+            self.findings.warn((), cause, self.columns[key].place)
+
+    def _unit_in_header(self, key: str, wanted: str | None, *, gas: bool, shown: bool) -> str:
+        """Return the unit that the YAML or the header gives. Cells may have `shown` their own."""
+        column = self.columns[key]
         if stated := self._stated.get(key) or self.source.get("unit") or column.unit:
             return "" if wanted in _COUNTS and _NO_UNIT.fullmatch(str(stated)) else str(stated)
         if not wanted or wanted in _COUNTS:
@@ -229,7 +260,7 @@ class Table:
             raise InputError(Problem(f"{cause}; convert it first", place=column.place))
         if unit:
             cause = f"'{column.header}' is in {unit}, which cannot be converted to {wanted}"
-        elif key_of(column.header) != key or "column" in self.source:
+        elif not shown and (key_of(in_words(column.header)) != key or "column" in self.source):
             inside = [each for each in units_named(column.header) if converts(each, wanted)]
             if not inside:
                 return ""
@@ -258,7 +289,29 @@ class Table:
                 value = _without_sign(value, "$")  # a price, as a currency format writes it
         elif cell.look.sign == "%" and (not cell.look.scaled or _PER_CENT.match(unit or wanted)):
             value = f"{value * (100 if cell.look.scaled else 1):.15g}%"
+        elif cell.look.label or cell.look.divided or cell.look.multiplied:
+            return self._as_shown(key, cell, unit)
         return with_unit(value, unit)
+
+    def _as_shown(self, key: str, cell: Cell, unit: str) -> Any:
+        """Return a number whose format shows a unit or a scale."""
+        wanted, label = self._wanted.get(key, ""), cell.look.label
+        if wanted in _COUNTS:
+            if wanted == "degrees" and label and not _NO_UNIT.fullmatch(label):
+                self._doubt(key, f"is shown with '{label}', but only its number is read", cell)
+            return with_unit(cell.value, unit)
+        stated = bool(self._stated.get(key) or self.source.get("unit"))
+        try:
+            shown = as_shown(float(cell.value), cell.look, unit, wanted, stated=stated)
+        except ConflictError as error:
+            cause = f"{error}; correct one of them, or give the column's `unit` in the YAML"
+            if (key, cause) not in self._doubts:
+                self._doubts.add((key, cause))
+                self.findings.error((), cause, cell.place)
+            return 1
+        if shown.doubt:
+            self._doubt(key, shown.doubt, cell)
+        return with_unit(int(shown.value) if shown.value.is_integer() else shown.value, shown.unit)
 
     def numbers(self, key: str, cells: Sequence[Cell], unit: str) -> Seq:
         values = Seq(self.columns[key].place)

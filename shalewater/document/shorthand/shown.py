@@ -1,0 +1,59 @@
+"""The number and the unit that a person reads in a cell, from its format and its header."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from shalewater.document.grid import Look
+from shalewater.document.headers import looks_like_a_unit
+from shalewater.document.quantities import agreed_unit, converts, is_unit, ratio
+
+_IN_THOUSANDS = re.compile(r"(?i:k(?=usd|bbl|\$)|e3m3|mms?cf|mm?(?=bbl|stb|usd))")
+"""The start of a unit that counts thousands or millions."""
+
+
+class Shown(NamedTuple):
+    value: float
+    unit: str
+    doubt: str = ""
+
+
+class ConflictError(Exception):
+    """A cell's format contradicts its header. The message says how."""
+
+
+def unit_shown(look: Look, wanted: str) -> str:
+    """Return the unit in a cell's format, or empty text, for a key that is in `wanted`."""
+    if look.label.startswith(("/", "per ")) and "USD" in wanted:
+        return f"USD {look.label}".replace(" /", "/")
+    if look.label == "USD" and not converts("USD", wanted):
+        return ""  # a price, as a currency format writes it
+    return look.label if is_unit(look.label) or looks_like_a_unit(look.label) else ""
+
+
+def as_shown(value: float, look: Look, unit: str, wanted: str, *, stated: bool) -> Shown:
+    """Return a cell's amount. `unit` is its column's, which is `stated` if the YAML gives it."""
+    own, doubt = unit_shown(look, wanted), ""
+    if look.label not in ("", "USD") and not own and is_unit(wanted):
+        doubt = f"its format shows '{look.label}', which is no unit; it is read in {unit or wanted}"
+    hidden = look.divided - look.multiplied
+    shown = value / 1000**hidden if hidden > 0 else value * 1000**-hidden
+    if own and not (agreed := agreed_unit(unit or own, own)):
+        if hidden and ratio(own, unit) == 1000**hidden:
+            return Shown(value, unit)  # barrels that are shown as thousands of barrels
+        if not stated:
+            raise ConflictError(f"its format shows {own}, but the header says {unit}")
+        if is_unit(own):
+            doubt = f"is shown in {own}, but is read in {unit}, as `unit` says"
+        return Shown(value, unit, doubt)
+    unit = agreed if own and agreed else unit
+    in_thousands = bool(_IN_THOUSANDS.match(unit))
+    if look.multiplied and in_thousands and not own and not stated:
+        raise ConflictError(f"its format shows thousands or millions, and so does {unit} above it")
+    if hidden > 0 and not own and (stated or not in_thousands):
+        doubt = f"its format shows it divided by {1000**hidden:,}, but the whole number is read"
+        return Shown(value, unit, doubt)
+    if hidden > 0 and not in_thousands:
+        doubt = f"its format shows it divided by {1000**hidden:,}, and it is read so, in {unit}"
+    return Shown(shown, unit, doubt)

@@ -1,0 +1,47 @@
+"""Rows of totals, which people put below or among a table's rows."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+
+from shalewater.document.scalars import number
+from shalewater.document.sheets import Cell, Row
+
+_WORD = r"(?:(?:grand |sub-? ?)?total(?:s|es)?|sum|average)"
+_LABEL = re.compile(rf"(?i)(?:.+ )?{_WORD}:?|{_WORD}(?::| -| \(| \d| of | for | all\b).*")
+_MENTION = re.compile(rf"\b{_WORD}\b", re.IGNORECASE)
+_ROUNDING = 1e-3
+"""By how much, as a share, a total may differ from the sum of figures that were rounded."""
+
+
+def totals(rows: Sequence[Row], naming: Sequence[str]) -> Iterator[tuple[Row, Cell]]:
+    """Yield each row of totals, and the cell that shows it to be one.
+
+    `naming` has the keys of the columns that say what a row is about. Elsewhere `Total` counts only
+    in a row that lacks a name, because it is also the name of an operator.
+    """
+    for row in rows:
+        names = [row[key] for key in naming]
+        labels = [cell for cell in names if _LABEL.fullmatch(str(cell.value))]
+        if not labels and (blanks := [cell for cell in names if cell.value == ""]):
+            labels = [cell for cell in row.values() if _MENTION.search(str(cell.value))]
+            if not labels and row is rows[-1] and _sums_up(row, rows[:-1]):
+                labels = blanks
+        if labels:
+            yield row, labels[0]
+
+
+def _sums_up(row: Row, above: Sequence[Row]) -> bool:
+    """Check that a row holds only figures, and that one is the sum of those above it."""
+    figures = {key: _figure(cell) for key, cell in row.items() if cell.value != ""}
+    return all(figure is not None for figure in figures.values()) and any(
+        math.isclose(figure, sum(_figure(each[key]) or 0 for each in above), rel_tol=_ROUNDING)
+        for key, figure in figures.items()
+        if figure
+    )
+
+
+def _figure(cell: Cell) -> float | None:
+    return number(re.sub(r"[$, ]", "", str(cell.value)))
