@@ -36,13 +36,15 @@ _OPTIONS = {
     "gurobi": ("TimeLimit", "MIPGap"),
     "highs": ("time_limit", "mip_rel_gap"),
     "scip": ("limits/time", "limits/gap"),
-    "xpress": ("maxtime", "miprelstop"),
+    "xpress": ("timelimit", "miprelstop"),
 }
 _GLOBAL = ("gurobi", "scip")
 """The solvers whose bound still holds when the model is not convex."""
 _TRUSTED = (*_GLOBAL, "cplex", "highs")
 """The solvers whose bound, as Pyomo reports it, has been checked against known optima."""
 _NO_BLENDS = ("cbc", "cplex", "glpk", "highs")
+_NO_BOUND = 1e19
+"""Solvers write infinity as a number that is larger than this."""
 
 
 def flat_model(program: Program, form: Linear, *, true_blends: bool) -> Any:
@@ -194,9 +196,16 @@ def solve_with(
         return point, math.inf
     if ending == "infeasible":
         return None, -math.inf
-    bound = results.problem.upper_bound
-    # Of an LP that ran out of time, Pyomo gives the value reached as if it were a bound.
-    branched = not convex or any(variable.is_integer() for variable in x)
-    ended = ending in ("optimal", "globallyOptimal") or (ending == "maxTimeLimit" and branched)
-    proved = ended and isinstance(bound, int | float) and abs(bound) < 1e19
-    return point, float(bound) if proved else math.inf
+    if ending not in ("optimal", "globallyOptimal", "maxTimeLimit"):
+        return point, math.inf
+    bound, finished = results.problem.upper_bound, ending != "maxTimeLimit"
+    if family == "gurobi" and not convex:
+        # With no integers Pyomo reports the incumbent as the bound, so Gurobi itself is asked.
+        bound = getattr(getattr(solver, "_solver_model", None), "ObjBound", None)
+    elif not finished:
+        # Pyomo does the same for an LP. A solver whose bound had met its incumbent would be done.
+        branched = not convex or any(variable.is_integer() for variable in x)
+        if not branched or bound == results.problem.lower_bound:
+            return point, math.inf
+    known = isinstance(bound, int | float) and abs(bound) < _NO_BOUND
+    return point, float(bound) if known else math.inf

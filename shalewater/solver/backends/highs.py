@@ -34,6 +34,21 @@ _WARM_STEPS, _ROWS_PER_WARM_STEP = 200, 20
 _ANY = 2**31 - 1
 
 
+def _check(status: highspy.HighsStatus, what: str) -> None:
+    """Raise an error if HiGHS refused a change, since it would go on with the model as it was.
+
+    After a warning the change is made: limits that cross are kept, and entries up to 1e-9 are 0.
+    """
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError(f"HiGHS refused {what}; the field's numbers may be too large for it")
+
+
+def _ascending(indices: Indices, *values: Vector) -> tuple[Any, ...]:
+    """Return the count, the indices and their values, in the order that HiGHS requires."""
+    order = np.argsort(indices)
+    return len(order), indices[order].astype(np.int32), *(each[order] for each in values)
+
+
 class Highs:
     def __init__(self, form: Linear, *, seed: int = 0, **options: Any) -> None:
         self.form = form
@@ -58,9 +73,10 @@ class Highs:
             rows.data,
             np.append(form.integer, False).astype(np.int32),
         )
-        if status == highspy.HighsStatus.kError:
-            raise RuntimeError("HiGHS refused the model")
+        _check(status, "the model")
         self.mixed = bool(form.integer.any())
+        self._failed = False
+        """Whether the last run ended in an error, after which nothing that it reports counts."""
 
     def set(self, **options: Any) -> None:
         for name, value in options.items():
@@ -76,16 +92,23 @@ class Highs:
             self._stop_by_work(budget, size)
         if not self.solver.getRunTime():
             budget.spend(1e-3 + 6e-6 * size)  # for making the model, which took about as long
-        failed = self.solver.run() == highspy.HighsStatus.kError
-        if failed and self.solver.getModelStatus() == _STATUS.kNotset:
+        self._run()
+        if self._failed and self.solver.getModelStatus() == _STATUS.kNotset:
             self.set(threads=0)  # the caller's own use of HiGHS has fixed their number already
-            self.solver.run()
-        if self.solver.getModelStatus() == _STATUS.kUnboundedOrInfeasible:
+            self._run()
+        if self._status == _STATUS.kUnboundedOrInfeasible:
             self.set(presolve="off")  # which tells the two apart
-            self.solver.run()
+            self._run()
         if not self.mixed:
             budget.spend(size * (4e-8 + 4e-9 * self.iterations))
-        return _OUTCOMES.get(self.solver.getModelStatus(), Outcome.STOPPED)
+        return _OUTCOMES.get(self._status, Outcome.STOPPED)
+
+    def _run(self) -> None:
+        self._failed = self.solver.run() == highspy.HighsStatus.kError
+
+    @property
+    def _status(self) -> highspy.HighsModelStatus:
+        return _STATUS.kSolveError if self._failed else self.solver.getModelStatus()
 
     def solve_again(self, budget: Budget) -> Outcome:
         """For an LP that changed little. Perturbing its costs afresh would double the steps."""
@@ -136,11 +159,11 @@ class Highs:
     @property
     def bound(self) -> float:
         """What the last solve proved of the objective; infinite if nothing."""
-        optimal = self.solver.getModelStatus() == _STATUS.kOptimal
+        optimal = self._status == _STATUS.kOptimal
         if not self.mixed:
             return self.value if optimal else math.inf
         bound = float(self.solver.getInfo().mip_dual_bound)
-        stopped = self.solver.getModelStatus() in (_STATUS.kTimeLimit, _STATUS.kInterrupt)
+        stopped = self._status in (_STATUS.kTimeLimit, _STATUS.kInterrupt)
         return bound if (optimal or stopped) and math.isfinite(bound) else math.inf
 
     @property
@@ -161,7 +184,10 @@ class Highs:
         return np.array(self.solver.getSolution().col_dual)[: len(self.form.cost)]
 
     def start_from(self, columns: Indices, values: Vector) -> None:
-        """Offer a MILP a solution, or the part of one from which it can find the rest."""
+        """Offer a MILP a solution, or the part of one from which it can find the rest.
+
+        HiGHS may refuse a warm start, here or as a `basis`. That costs only time.
+        """
         self.solver.setSolution(len(columns), columns.astype(np.int32), values)
 
     @property
@@ -184,23 +210,21 @@ class Highs:
         self.basis = basis
 
     def set_columns(self, columns: Indices, lower: Vector, upper: Vector) -> None:
-        order = np.argsort(columns)
-        at = columns[order].astype(np.int32)
-        self.solver.changeColsBounds(len(at), at, lower[order], upper[order])
+        status = self.solver.changeColsBounds(*_ascending(columns, lower, upper))
+        _check(status, "the limits of some columns")
 
     def set_costs(self, columns: Indices, costs: Vector) -> None:
-        """`columns` must ascend."""
-        self.solver.changeColsCost(len(columns), columns.astype(np.int32), costs)
+        _check(self.solver.changeColsCost(*_ascending(columns, costs)), "some costs")
 
     def drop_rows(self, rows: Indices) -> None:
-        self.solver.deleteRows(len(rows), rows.astype(np.int32))
+        _check(self.solver.deleteRows(*_ascending(rows)), "to drop some rows")
 
     def set_rows(self, rows: Indices, lower: Vector, upper: Vector) -> None:
-        """`rows` must ascend."""
-        self.solver.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+        status = self.solver.changeRowsBounds(*_ascending(rows, lower, upper))
+        _check(status, "the limits of some rows")
 
     def add_rows(self, rows: Matrix, upper: Vector) -> None:
-        self.solver.addRows(
+        status = self.solver.addRows(
             len(upper),
             np.full(len(upper), -np.inf),
             upper,
@@ -209,3 +233,4 @@ class Highs:
             rows.indices.astype(np.int32),
             rows.data,
         )
+        _check(status, "some new rows")
