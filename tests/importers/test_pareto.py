@@ -161,6 +161,28 @@ def test_a_fault_is_named_by_sheet_and_cell(cli, workbook, tmp_path, change, tol
     assert not (tmp_path / "field.yaml").exists()
 
 
+@pytest.mark.parametrize(
+    ("change", "told"),
+    [
+        ({"ProductionTanks": [["A1"]]}, "ProductionTanks: PARETO's strategic model has no"),
+        (
+            {"PadStorageInitialWaterQuality": [["Pads", "TDS"], ["C1", 5]]},
+            "PadStorageInitialWaterQuality: a completions pad's tank starts empty",
+        ),
+        ({"Elevation": listed("NODES", P1=5)}, "Elevation: hydraulics are not modelled"),
+        ({"flowbackrates": [["C1", 5]]}, "did you mean 'FlowbackRates'?"),
+        ({"StorageCapacityIncrements": [["C0", 5]]}, "Increments, cell A2): this cell is not read"),
+        ({"FlowbackRates": [["Pads", "T1"], ["C1", 0, 5]]}, "cell C3): this cell is not read"),
+        ({"StorageSites": [[None, "S1"]]}, "StorageSites, cell B2): this cell is not read"),
+        ({"TruckingTime": [["NODES", "N1"], ["P1", 3]]}, "values in the sheets TruckingTime"),
+        ({"PadRates": [["Pads", *WEEKS], ["C1", 5]]}, "PadRates has rates for C1"),
+    ],
+)
+def test_data_that_is_not_used_is_named(cli, workbook, change, told):
+    run = cli("import-pareto", workbook(**change), "--out", "field.yaml")
+    assert (run.code, told in " ".join(run.err.split())) == (0, True), run.err
+
+
 def test_odd_names_survive(workbook):
     names = {"P1": "No. 1: [west] #2", "K1": "007", "N1": "null", "C1": "Café *"}
     renamed = {

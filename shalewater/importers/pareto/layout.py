@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from pathlib import Path
 
-from shalewater.errors import InputError, Place, Problem
+from shalewater.errors import InputError, Place, Problem, suggest
 
 PLACES = {
     "P": "ProductionPads",
@@ -83,10 +84,16 @@ TABLES = {
 }
 """The set that each key is from: one of `SETS`, L for any place, t for periods, * for any text."""
 
-_NO_EFFECT = re.compile(
-    "Overview|Schematic|ProductionTanks|Elevation|WellPressure|InitialPipelineDiameters|Hydraulics"
-    "|PadStorageInitialWaterQuality|.*Emission.*|.*LeadTime.*|SWD(Deep|AveragePressure|Prox.*|Risk.*)"
-)
+_NOT_READ = {
+    "they only describe the workbook": "Overview|Schematic",
+    "PARETO's strategic model has no production tanks": "ProductionTanks",
+    "a completions pad's tank starts empty, as in PARETO": "PadStorageInitialWaterQuality",
+    "hydraulics are not modelled": "Elevation|WellPressure|InitialPipelineDiameters|Hydraulics",
+    "emissions are not modelled": ".*Emission.*",
+    "what is built serves from the first period, as in PARETO": ".*LeadTime.*",
+    "subsurface risk is not modelled": "SWD(Deep|AveragePressure|Prox.*|Risk.*)",
+}
+"""By the reason that the warning gives, the sheets of PARETO's that the least cost does not use."""
 _OTHER_MODELS = {
     "the operational model": "PAL|ProductionRates|TankFlowbackRates|ProductionTankCapacity"
     "|DisposalCapacity|TreatmentCapacity|PadStorageCost",
@@ -102,7 +109,7 @@ def named(letter: str) -> str:
 
 
 def chosen_sheets(path: Path, titles: list[str], notes: list[Problem]) -> list[str]:
-    """The sheets to read. One that would change the model is refused."""
+    """Return the sheets to read. Every other sheet is refused, or named in a note."""
     where, refusals = Place(str(path)), []
     for model, pattern in _OTHER_MODELS.items():
         if found := [title for title in titles if re.fullmatch(pattern, title)]:
@@ -120,10 +127,18 @@ def chosen_sheets(path: Path, titles: list[str], notes: list[Problem]) -> list[s
         refusals.append(f"it has no sheet {' or '.join(missing)}; is it a workbook of PARETO's?")
     if refusals:
         raise InputError(*(Problem(cause, place=where) for cause in refusals))
-    known = [title for title in titles if title in TABLES or title in SETS.values()]
-    if others := [
-        title for title in titles if title not in known and not _NO_EFFECT.fullmatch(title)
-    ]:
-        cause = f"not read, as no part of the least-cost model: the sheets {', '.join(others)}"
-        notes.append(Problem(cause, place=where))
-    return known
+    known = [*TABLES, *SETS.values()]
+    if others := [title for title in titles if title not in known]:
+        lines = ["these sheets are not read:", *_reasons(others, known)]
+        notes.append(Problem("\n  ".join(lines), place=where))
+    return [title for title in titles if title in known]
+
+
+def _reasons(titles: list[str], known: list[str]) -> list[str]:
+    """Return lines that name each of the sheets, with the reason why it is not read."""
+    groups: dict[str, list[str]] = defaultdict(list)
+    for title in titles:
+        reasons = (why for why, pattern in _NOT_READ.items() if re.fullmatch(pattern, title))
+        unknown = f"no part of the least-cost model{suggest(title.strip(), known, listing=0)}"
+        groups[next(reasons, unknown)].append(title)
+    return [f"{', '.join(group)}: {why}" for why, group in groups.items()]

@@ -50,6 +50,7 @@ def translate(path: Path, pipe_cost: str) -> tuple[str, tuple[Problem, ...]]:
         "rules": draft.rules,
     }
     book.stop_on_errors()
+    book.note_unused()
     taken = [
         f"{sheet}: {value} for {_some(list(keys))}"
         for (sheet, value), keys in book.defaults.items()

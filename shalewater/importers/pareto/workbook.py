@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +23,8 @@ _KEY_HEADER = re.compile("index|nodes|time|pads|quantity")
 _MAY_BE_NEGATIVE = ("NodeCapacities", "ReuseCapacity")
 _FRACTIONS = ("TreatmentEfficiency", "RemovalEfficiency")
 _FLAGS = ("CompletionsPadOutsideSystem", "DesalinationSites", "DesalinationTechnologies")
-_LOSES_WATER = (*layout.ARCS, "CompletionsDemand", "PadRates", "FlowbackRates")
+_FORECASTS = ("CompletionsDemand", "PadRates", "FlowbackRates")
+_LOSES_WATER = (*layout.ARCS, *_FORECASTS)
 """A stray name in these is an error: to skip it would drop a route, or water, from the plan."""
 
 
@@ -34,6 +35,7 @@ class Workbook:
         self.notes: list[Problem] = []
         self.defaults: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
         """By sheet and the value taken, the entries that were missing."""
+        self._used: dict[str, set[Key]] = defaultdict(set)
         self._sheets = read_workbook(
             path, lambda all_: layout.chosen_sheets(path, all_, self.notes)
         )
@@ -58,8 +60,37 @@ class Workbook:
     def note(self, cause: str) -> None:
         self.notes.append(Problem(cause, place=Place(str(self.path))))
 
+    def note_unused(self) -> None:
+        """Name the data that was read, but that the finished superstructure takes nothing from."""
+        for sheet in _FORECASTS:
+            unused = self.tables[sheet].keys() - self._used[sheet]
+            if names := sorted({key[0] for key in unused if self.tables[sheet][key].value}):
+                self.note(
+                    f"the sheet {sheet} has rates for {', '.join(names)}, but is for another kind "
+                    "of place; as in PARETO, that water is left out"
+                )
+        if idle := [
+            sheet
+            for sheet, table in self.tables.items()
+            if table and not self._used[sheet] and sheet not in ("Units", *_LOSES_WATER)
+        ]:
+            self.note(f"nothing in this import uses the values in the sheets {', '.join(idle)}")
+
+    def _note_unread(self, sheet: str, cells: list[tuple[int, int]], rule: str) -> None:
+        """Name the first of some cells, by row and column, that lie outside a sheet's layout."""
+        if cells:
+            more = f", nor are {len(cells) - 1:,} more" if cells[1:] else ""
+            place = cell_place(self.path, sheet, *cells[0])
+            self.notes.append(Problem(f"this cell is not read{more}: {rule}", place=place))
+
+    def _cells(self, sheet: str) -> Iterator[tuple[int, int, Any]]:
+        """Yield the row, the column and the value of each cell that is not blank."""
+        for line, row in self._grids.get(sheet, []):
+            yield from ((line, index, value) for index, value in enumerate(row) if value != "")
+
     def given(self, sheet: str, *key: str) -> float | None:
-        cell = self.tables[sheet].get(key)
+        if cell := self.tables[sheet].get(key):
+            self._used[sheet].add(key)
         if cell and cell.value == "" and sheet != "NodeCapacities":
             self.error(f"the value for {', '.join(key)} is blank", cell.place)
         return float(cell.value) if cell and cell.value != "" else None
@@ -86,6 +117,8 @@ class Workbook:
         return [self.get(sheet, name, period, default=default) for period in self.sets["t"]]
 
     def _set(self, sheet: str) -> dict[str, Place]:
+        beside = [(line, index) for line, index, _ in self._cells(sheet) if line > 1 and index > 0]
+        self._note_unread(sheet, beside, "the names run down column A, from row 2")
         return {
             str(row[0]): cell_place(self.path, sheet, line, 0)
             for line, row in self._grids.get(sheet, [])
@@ -130,6 +163,15 @@ class Workbook:
             cause = f"the headers must give a table by {' and '.join(map(layout.named, sets))}"
             self.error(cause, cell_place(self.path, sheet, 2, 0))
             return {}
+        unread = [
+            (line, index)
+            for line, index, value in self._cells(sheet)
+            if (line == 2 and not keys and not rows)
+            or (line > 2 and index not in keys and index not in columns)
+            if not (listed and isinstance(value, str))  # text beside a list is a remark
+        ]
+        rule = "row 1 is a title, row 2 has the headers, and each value stands under a header"
+        self._note_unread(sheet, unread, rule)
 
         def cell(line: int, row: Sequence[Any], index: int) -> Cell:
             return self._sheets[sheet].cell(line, row, index)
