@@ -20,6 +20,7 @@ from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
 from shalewater.solver.methods.table import run
 from shalewater.solver.processes.pool import Assignment
+from shalewater.solver.schedule.kernel.compiled import KERNEL
 
 _PR_SET_PDEATHSIG = 1
 
@@ -48,10 +49,12 @@ def main() -> None:
     # On Windows, a DLL that looks at standard input as it loads would wait for `listen`'s read.
     os.dup2(nowhere, sys.stdin.fileno())
     jobs: queue.Queue[tuple[Assignment, Channel]] = queue.Queue()
+    telling = threading.Lock()
 
     def tell(news: News, content: Any) -> None:
-        pickle.dump((news, content), outbox)
-        outbox.flush()
+        with telling:  # the compiler's thread may speak too
+            pickle.dump((news, content), outbox)
+            outbox.flush()
 
     def listen() -> None:
         try:
@@ -63,6 +66,7 @@ def main() -> None:
         finally:
             _leave()  # the supervisor has gone, however it went
 
+    KERNEL.warn = lambda text: tell(News.TROUBLE, text)
     threading.Thread(target=listen, daemon=True).start()
     while True:
         job, channel = jobs.get()

@@ -4,14 +4,22 @@ from __future__ import annotations
 
 import hashlib
 import inspect
+import re
 import threading
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from shalewater import files
+from shalewater.errors import InputError
 from shalewater.solver.schedule.kernel import arrays, loop, moves, shapes, timing
 
 _MODULES = (arrays, timing, moves, shapes, loop)
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+"""Nothing is allocated, and counting references to the arrays would take most of the time."""
+NOT_COMPILED = "Numba could not compile the schedule search"
 Entry = Callable[..., Any]
 
 
@@ -23,6 +31,8 @@ class Kernel:
         self.measure: Entry = loop.measure
         self.advance: Entry = loop.advance
         self.compiled = False
+        self.warn: Callable[[str], None] = warnings.warn
+        """Is told, from the compiler's thread, what went wrong there."""
         self._thread: threading.Thread | None = None
 
     def compile(self, examples: dict[str, tuple[Any, ...]]) -> None:
@@ -36,24 +46,87 @@ class Kernel:
             self._thread.join(seconds)
 
     def _compile(self, examples: dict[str, tuple[Any, ...]]) -> None:
-        import numba  # slow to import, and small fields never need it
-        from numba.extending import register_jitable
+        try:
+            import numba  # slow to import, and small fields never need it
 
-        # Nothing is allocated, and counting references to the arrays would take most of the time.
-        options = {"error_model": "numpy", "_nrt": False}
-        for module in _MODULES:
-            for _, function in inspect.getmembers(module, inspect.isfunction):
-                if function.__module__ == module.__name__:
-                    register_jitable(forceinline=True, no_cfunc_wrapper=True, **options)(function)
-        for name, entry in _entries().items():
-            try:
-                dispatcher = numba.njit(cache=True, no_cfunc_wrapper=True, **options)(entry)
-            except RuntimeError:  # no folder for the cache can be written
-                dispatcher = numba.njit(**options)(entry)
-            dispatcher.compile((numba.typeof(examples[name]),))
-            dispatcher.disable_compile()
-            setattr(self, name, lambda *arguments, run=dispatcher: run(arguments))
-        self.compiled = True
+            _register_functions()
+            for name, entry in _entries().items():
+                dispatcher = self._dispatcher(entry, (numba.typeof(examples[name]),))
+                dispatcher.disable_compile()
+                setattr(self, name, lambda *arguments, run=dispatcher: run(arguments))
+            self.compiled = True
+        except Exception as error:
+            self.warn(
+                f"{NOT_COMPILED}, so it runs far more slowly and may find a worse plan "
+                f"({_brief(error)})"
+            )
+
+    def _dispatcher(self, entry: Entry, signature: tuple[Any, ...]) -> Any:
+        """Return the compiled entry, from Numba's cache if that can be used."""
+        import numba
+
+        try:
+            return _cached(entry, signature)
+        except Exception as error:  # if the cache was not the cause, this fails too
+            dispatcher = numba.njit(**_OPTIONS)(entry)
+            dispatcher.compile(signature)
+            self.warn(
+                "Numba's cache could not be used, so the schedule search was compiled again; if "
+                "this goes on, set NUMBA_CACHE_DIR to a folder that can be written "
+                f"({type(error).__name__})"
+            )
+            return dispatcher
+
+
+def _register_functions() -> None:
+    from numba.extending import register_jitable
+
+    for module in _MODULES:
+        for _, function in inspect.getmembers(module, inspect.isfunction):
+            if function.__module__ == module.__name__:
+                register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+def _cached(entry: Entry, signature: tuple[Any, ...]) -> Any:
+    """Load or compile an entry, and rebuild its files in the cache if they are damaged.
+
+    Numba would run damaged machine code as it is, so a checksum is kept beside its files.
+    """
+    import numba
+
+    dispatcher = numba.njit(cache=True, **_OPTIONS)(entry)
+    folder = Path(dispatcher.stats.cache_path)
+    name = f"{Path(inspect.getfile(entry)).stem}.{re.sub('[<>]', '', entry.__qualname__)}"
+    record = folder / f"{name}.sha256"
+
+    def stored() -> list[Path]:
+        return sorted(folder.glob(f"{name}-*.nb[ic]"))
+
+    def checksum() -> bytes:
+        return hashlib.sha256(b"".join(each.read_bytes() for each in stored())).digest()
+
+    def discard() -> None:
+        for each in stored():
+            files.remove(each)
+
+    intact = False
+    with suppress(OSError):
+        intact = record.read_bytes() == checksum()
+    if not intact:
+        discard()
+    try:
+        dispatcher.compile(signature)
+    except Exception:
+        discard()
+        raise
+    if dispatcher.stats.cache_misses:
+        with suppress(OSError, InputError):  # another worker is writing the same files
+            files.write_atomically(record, checksum())
+    return dispatcher
+
+
+def _brief(error: Exception) -> str:
+    return ": ".join([type(error).__name__, *str(error).strip().splitlines()[:1]])
 
 
 def _entries() -> dict[str, Entry]:
