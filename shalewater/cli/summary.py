@@ -77,9 +77,12 @@ def show_plan(plan: Plan, units: Units | None = None) -> None:
             say(f"\n{sentence}")
     say(f"\n{results.assurance}")
     if steps := run.get("two_step"):
+        gap = "The MILP proved no bound, so the gap is not known."
+        if steps["gap"] is not None:
+            gap = f"The gap from step 2 to the proved bound is {steps['gap']:.2%}."
         say(
-            f"Step 1, the MILP, reached {steps['milp_value']:,.0f} USD, and step 2, the MINLP with "
-            f"its schedule, {steps['minlp_value']:,.0f}: a gap of {steps['gap']:.2%} between them."
+            f"Step 1, the MILP, found a solution worth {steps['milp_value']:,.0f} USD. Step 2, the "
+            f"MINLP with that schedule, reached {steps['minlp_value']:,.0f} USD. {gap}"
         )
     if (fixed := run.get("bound_with_schedule_fixed")) is not None:
         say(

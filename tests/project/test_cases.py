@@ -68,6 +68,7 @@ def test_two_step_reaches_it_and_reports_both_steps(solved, name):
     assert plan["objective"]["value"] == near(best)
     assert steps["minlp_value"] == near(best)
     assert steps["milp_value"] >= best - 0.5
+    assert steps["gap"] == pytest.approx((plan["bound"] - best) / abs(plan["bound"]), abs=1e-4)
     assert plan["bound"] >= best - 0.5
 
 

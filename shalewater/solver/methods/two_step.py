@@ -6,7 +6,6 @@ import math
 
 import numpy as np
 
-from shalewater.program.gap import relative_gap
 from shalewater.program.program import Vector
 from shalewater.solver.bounds.minlp import branch_on_blends
 from shalewater.solver.bounds.relaxation import Bounder, lp_bound
@@ -37,8 +36,8 @@ def _second_step(worker: Worker, relaxed: Vector, budget: Budget) -> None:
     def report(x: Vector | None) -> None:
         noted = channel.notes.get("two_step", {}).get("minlp_value", -math.inf)
         if x is not None and (second := float(program.objective @ x)) > noted:
-            steps = {"milp_value": first, "minlp_value": second}
-            channel.note("two_step", {**steps, "gap": relative_gap(second, first)})
+            # The supervisor adds the gap, since only it knows which bound stands.
+            channel.note("two_step", {"milp_value": first, "minlp_value": second})
 
     def proved(bound: float) -> None:
         if -math.inf < bound < channel.notes.get("bound_with_schedule_fixed", channel.bound):

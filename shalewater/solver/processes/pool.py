@@ -22,6 +22,9 @@ from shalewater.solver.options import Options
 if TYPE_CHECKING:
     from shalewater.solver.hedging.problem import Hedge
 
+MOST_RESTARTS = 3
+WORKER_STOPPED = "a worker stopped while"
+"""How the report of a lost worker begins. Studies look for it in the runs that they stored."""
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 

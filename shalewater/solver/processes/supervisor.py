@@ -15,7 +15,7 @@ from shalewater.errors import InfeasibleError, InputError, NoPlanError, StoppedE
 from shalewater.plan.assemble import Appraisal, Origin, assembled
 from shalewater.plan.plan import Plan
 from shalewater.plan.verify import Examination
-from shalewater.program.gap import closed
+from shalewater.program.gap import closed, relative_gap
 from shalewater.program.program import Program, Vector
 from shalewater.program.workload import too_few_crews
 from shalewater.solver.bounds.delicacy import doubtful
@@ -24,11 +24,10 @@ from shalewater.solver.channel import News
 from shalewater.solver.equipment.circulation import without_circulation
 from shalewater.solver.equipment.postponing import postponed
 from shalewater.solver.options import MOST_WORKERS, Options
-from shalewater.solver.processes.pool import Assignment, Pool
+from shalewater.solver.processes.pool import MOST_RESTARTS, WORKER_STOPPED, Assignment, Pool
 from shalewater.solver.progress import Progress
 from shalewater.solver.proofs import Proofs, rounding, settles
 
-_MOST_RESTARTS = 3
 _MOST_EXPLAINING = 30.0
 _MOST_APPRAISING = 10.0
 _MOST_CALMING = 2.0
@@ -238,9 +237,9 @@ class Supervisor:
             case News.DONE:
                 del self.stages[number]
             case News.GONE if number in self.stages:
-                self.troubles.append(f"a worker stopped while {self.stages[number]} ({content})")
+                self.troubles.append(f"{WORKER_STOPPED} {self.stages[number]} ({content})")
                 self.restarts += 1
-                if self.restarts > _MOST_RESTARTS:
+                if self.restarts > MOST_RESTARTS:
                     del self.stages[number]
                     self.gone.add(number)
                 else:
@@ -279,6 +278,10 @@ class Supervisor:
             ],
             "warnings": self.warnings,
         }
+        if steps := run.get("two_step"):
+            # A MILP that ran out of time may have a solution far below its bound.
+            gap = None if bound is None else max(relative_gap(steps["minlp_value"], bound), 0.0)
+            run["two_step"] = steps | {"gap": gap}
         origin = replace(self.origin, run=run)
         return assembled(self.best, origin, bound, self.options.gap, appraisal)
 
