@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple
 
-from shalewater.errors import InfeasibleError, InputError, NoPlanError
+from shalewater.errors import InfeasibleError, NoPlanError
 from shalewater.program.preference import Preference
 from shalewater.solver.options import Options
 from shalewater.studies.outlook import Future
@@ -76,8 +76,7 @@ class Chooser:
     def choose(self, fresh: Sequence[Future]) -> Choice:
         (first,) = self.runner.map("planning for the forecast", [self.base])
         if first.plan is None:
-            errors = {"infeasible": InfeasibleError, "failed": InputError}
-            raise errors.get(first.status, NoPlanError)(*first.reasons)
+            raise first.error()
         joint = self._joint(first)
         proposals = [rows for each in joint for rows in each.proposals]
         forecast, *others = policies = self._policies([first, *self._planned(proposals)])
@@ -218,5 +217,5 @@ def _why(outcome: Outcome) -> str:
 
 def _unfailed(outcomes: list[Outcome]) -> list[Outcome]:
     for each in (each for each in outcomes if each.status == "failed"):
-        raise InputError(*each.reasons)
+        raise each.error()
     return outcomes

@@ -77,6 +77,7 @@ class _Execution:
         if run.options.water_only:
             self.program = with_its_schedule(self.program, run.given)
         self.starts = [Examination(self.program, rows) for rows in run.starts]
+        self.troubles: list[str] = []
         self.floor = -math.inf if run.floor is None else run.floor + 0.005
 
     def outcome(self) -> Outcome:
@@ -86,9 +87,12 @@ class _Execution:
             found = Outcome("infeasible", list(error.reasons) or [str(error)])
         except NoPlanError as error:
             found = Outcome("no plan found", str(error).splitlines())
+            if found.faults:
+                found = Outcome("failed", found.faults)
         verdicts = [each.verdict for each in self.starts]
         return replace(
             found,
+            troubles=self.troubles,
             priced=[each.objective.value if each.holds else None for each in verdicts],
             broken=[str(each) for first in verdicts[:1] for each in first.violations[:3]],
         )
@@ -125,6 +129,7 @@ class _Execution:
         if "interrupted" in supervisor.run:
             raise CancelledError
         assert supervisor.best
+        self.troubles = supervisor.troubles
         # A start that is as good keeps its crews' names, and so shows no change that is none.
         kept = start and start.verdict and _value(start) >= supervisor.value - 0.005
         best = start if start and kept else supervisor.best

@@ -74,7 +74,7 @@ def hedge(
     study = page.study(base, page.Question(names, preference, gap, seed if draws else None), choice)
     if draws:
         with_file(study, "futures.yaml", draws.as_scenarios(chosen))
-    finished(study, runner.out)
+    finished(study, runner)
     if runner.out is not None:
         study.plans["new"].report().save(runner.out / "new")
     return study

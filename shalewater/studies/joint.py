@@ -14,7 +14,7 @@ from shalewater.program.preference import Preference
 from shalewater.program.program import Program
 from shalewater.solver.channel import News
 from shalewater.solver.hedging.problem import Hedge, differences, point_in, shared_rows
-from shalewater.solver.processes.pool import Assignment, Pool
+from shalewater.solver.processes.pool import MOST_RESTARTS, WORKER_STOPPED, Assignment, Pool
 from shalewater.studies.run import Outcome, Run
 
 _TICK = 0.25
@@ -28,7 +28,7 @@ def proposed(run: Run, programs: Sequence[Program], tick: Callable[[], None]) ->
     hedge = Hedge(list(programs), preference, run.starts[0])
     deadline = time.time() + options.seconds
     notes: dict[str, Any] = {"proposals": [], "bound": math.inf}
-    troubles = []
+    troubles, restarts = [], 0
     with Pool(1) as pool:
         job = Assignment(base, options, "hedge", options.seed, deadline, None, None, hedge)
         pool.processes[0].send(job)
@@ -41,7 +41,11 @@ def proposed(run: Run, programs: Sequence[Program], tick: Callable[[], None]) ->
                 elif news is News.TROUBLE:
                     troubles.append(content)
                 elif news is News.GONE:
-                    return Outcome("failed", [f"a worker stopped while hedging ({content})"])
+                    if (restarts := restarts + 1) > MOST_RESTARTS:
+                        return Outcome("failed", [f"{WORKER_STOPPED} hedging ({content})"])
+                    if options.time_limit is not None:  # otherwise nothing is lost but time
+                        troubles.append(f"{WORKER_STOPPED} hedging ({content})")
+                    pool.replace(0).send(job)
                 elif news is News.DONE:
                     break
     if notes["bound"] == -math.inf:
@@ -55,10 +59,12 @@ def proposed(run: Run, programs: Sequence[Program], tick: Callable[[], None]) ->
     )
 
 
-def check_alike(base: Program, future: Program, called: str) -> None:
-    if found := list(differences(base, future)):
+def check_alike(base: Program, future: Program, called: str, others: Sequence[str] = ()) -> None:
+    """Refuse a future that cannot share decisions. `others` are differences already found."""
+    if found := [*others, *differences(base, future)]:
         more = [f"and {len(found) - _MOST_NAMED} more"] * (len(found) > _MOST_NAMED)
+        listed = "; ".join([*found[:_MOST_NAMED], *more])
         raise InputError(
-            f"{called} must have the same wells, crews and things to build as the file itself, so "
-            f"that one schedule serves both: {'; '.join([*found[:_MOST_NAMED], *more])}"
+            f"{called} must have the same periods, wells, crews and things to build as the file "
+            f"itself, so that one set of decisions serves both: {listed}"
         )

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from shalewater import api
 from shalewater.document import yaml_text
 from shalewater.errors import InputError
-from shalewater.network.superstructure import Superstructure
+from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import Options
 from shalewater.studies.futures import Futures
 from shalewater.studies.joint import check_alike
@@ -43,8 +43,19 @@ def named(
     fields = {name: load(name) for name in over}
     base = api.compiled(field, {})[1]
     for name, each in fields.items():
-        check_alike(base, api.compiled(each, {})[1], f"the scenario '{name}'")
+        calendar = _calendar_differences(field, each)
+        check_alike(base, api.compiled(each, {})[1], f"the scenario '{name}'", calendar)
     return [Future(name, over[name] / total, run_on(fields[name], Options())) for name in over]
+
+
+def _calendar_differences(base: Superstructure, future: Superstructure) -> list[str]:
+    """Return what makes the same period stand for other days in the future."""
+    ours, theirs = (network_of(each).document.horizon for each in (base, future))
+    return [
+        f"its horizon.{key} is {other or 'not given'}, and the file's is {own or 'not given'}"
+        for key in ("step", "start", "days")
+        if (own := getattr(ours, key, None)) != (other := getattr(theirs, key, None))
+    ]
 
 
 class Draws:

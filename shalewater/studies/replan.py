@@ -7,7 +7,7 @@ from datetime import date
 from shalewater import api
 from shalewater.document import scalars
 from shalewater.document.flat import Source
-from shalewater.errors import InfeasibleError, InputError, NoPlanError
+from shalewater.errors import InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.past import until_of
@@ -66,11 +66,9 @@ def replan(
     with runner:
         (outcome,) = runner.map(f"planning from {horizon.step} {until + 1}", [run])
     if outcome.plan is None:
-        if outcome.status == "infeasible":
-            raise InfeasibleError(*outcome.reasons)
-        raise (InputError if outcome.status == "failed" else NoPlanError)(outcome.reason)
+        raise outcome.error()
     study = page.study(field, old, Plan(outcome.plan), outcome, lost)
-    finished(study, runner.out)
+    finished(study, runner)
     if runner.out is not None:
         study.plans["new"].report().save(runner.out / "new")
     return study

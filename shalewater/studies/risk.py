@@ -11,12 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from shalewater.program.preference import Preference
+from shalewater.program.program import Vector
 from shalewater.studies.run import Outcome
 
 ByPlan = dict[str, Sequence[Outcome]]
 
 CONFIDENCE = 0.95
-_RESAMPLES = 2000
+_UNSEEN_SKEWNESS = 3.0
+"""Added to the sample's skewness, since a few futures mostly miss the far end of a long tail."""
+_SAME_USD = 0.01
 _LEAST_FUTURES = 5
 """Fewer give no interval worth the name."""
 
@@ -25,22 +28,58 @@ class Gain(NamedTuple):
     estimate: float
     low: float
     high: float
+    """The ends of its confidence interval, which are infinite if the futures can give none."""
     futures: int
+
+    @property
+    def bounded(self) -> bool:
+        return math.isfinite(self.high)
+
+    @property
+    def rare(self) -> float:
+        """Return the odds below which so many futures may well include no case of an event."""
+        return float(1 - (1 - CONFIDENCE) ** (1 / self.futures))
 
 
 def gain_over(
     ours: Sequence[Outcome], theirs: Sequence[Outcome], preference: Preference
 ) -> Gain | None:
-    """Over equally likely futures in which both have a plan, by resampling those futures."""
+    """Return the gain over the equally likely futures in which both have a plan, if enough do."""
     pairs = np.array([(one.worth, other.worth) for one, other in zip(ours, theirs, strict=True)])
     pairs = pairs.reshape(-1, 2)[np.isfinite(pairs.reshape(-1, 2)).all(axis=1)]
     if (count := len(pairs)) < _LEAST_FUTURES:
         return None
-    even = replace(preference, odds=[1 / count] * count)
-    samples = [pairs, *np.random.default_rng(0).choice(pairs, (_RESAMPLES, count))]
-    estimate, *gains = (even.of(each[:, 0]) - even.of(each[:, 1]) for each in samples)
-    low, high = np.quantile(gains, [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2])
-    return Gain(estimate, float(low), float(high), count)
+    estimate, margin = _gain(pairs, preference), _margin(pairs, preference)
+    return Gain(estimate, estimate - margin, estimate + margin, count)
+
+
+def _evenly(preference: Preference, count: int) -> Preference:
+    return replace(preference, odds=np.full(count, 1 / count).tolist())
+
+
+def _gain(pairs: Vector, preference: Preference) -> float:
+    even = _evenly(preference, len(pairs))
+    return even.of(pairs[:, 0]) - even.of(pairs[:, 1])
+
+
+def _margin(pairs: Vector, preference: Preference) -> float:
+    """Return half the width of Student's t interval, widened on both sides for skewed gains.
+
+    The widening is the first term of the Cornish-Fisher expansion of the t statistic.
+    """
+    from scipy.special import stdtrit  # slow to import
+
+    count, gains = len(pairs), pairs[:, 0] - pairs[:, 1]
+    tail_unseen = preference.risk > 0 and round(count * preference.tail, 9) < 1
+    if tail_unseen or np.ptp(gains) <= _SAME_USD:
+        return math.inf
+    # For the mean this is 1 / sqrt(count). A tail rests on fewer futures, so it is then larger.
+    scale = np.linalg.norm(_evenly(preference, count).weights(gains))
+    jackknife = [_gain(np.delete(pairs, at, axis=0), preference) for at in range(count)]
+    error = max(np.std(jackknife) * math.sqrt(count - 1), gains.std(ddof=1) * scale)
+    skewness = abs(np.mean((gains - gains.mean()) ** 3)) / gains.std() ** 3 + _UNSEEN_SKEWNESS
+    t = stdtrit(count - 1, (1 + CONFIDENCE) / 2)
+    return float(error * (t + skewness * scale * (2 * t**2 + 1) / 6))
 
 
 def values_of(outcomes: Sequence[Outcome]) -> list[float]:
@@ -52,7 +91,7 @@ def worst_tenth(values: Sequence[float]) -> float:
 
 
 def statistics_of(outcomes: Sequence[Outcome]) -> list[float | None]:
-    """P10, P50, P90, the mean, and the mean of the worst tenth."""
+    """Return the 10th, 50th and 90th percentiles, the mean, and the mean of the worst tenth."""
     if not (values := values_of(outcomes)):
         return [None] * 5
     return [*np.percentile(values, [10, 50, 90]).tolist(), fmean(values), worst_tenth(values)]

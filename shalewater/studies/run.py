@@ -9,9 +9,13 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal
 
+from shalewater.errors import InfeasibleError, InputError, NoPlanError
 from shalewater.solver.options import Options
+from shalewater.solver.processes.pool import WORKER_STOPPED
+from shalewater.solver.schedule.kernel.compiled import NOT_COMPILED
 
 _DECISIONS = ("schedule", "flows", "equipment", "built", "variables")
+_MACHINE_FAULTS = (WORKER_STOPPED, "MemoryError", NOT_COMPILED)
 
 
 @dataclass(frozen=True)
@@ -82,6 +86,29 @@ class Outcome:
     """The first few rules that the first of them breaks."""
     proposals: list[dict[str, Any]] = field(default_factory=list)
     """Schedules, with what they build."""
+    troubles: list[str] = field(default_factory=list)
+    """What went wrong in a run that ended with a result all the same."""
+
+    @property
+    def faults(self) -> list[str]:
+        """Return the faults of the machine that may have made this outcome worse."""
+        if self.status in ("optimal", "infeasible"):
+            return []
+        told = dict.fromkeys([*self.reasons, *self.troubles])
+        return [each for each in told if any(fault in each for fault in _MACHINE_FAULTS)]
+
+    @property
+    def final(self) -> bool:
+        """Return whether the run need not be tried again when its study is next run."""
+        return self.status != "failed" and not self.faults
+
+    def error(self) -> Exception:
+        """Return the error for a study that cannot go on without this run's plan."""
+        if self.status == "infeasible":
+            return InfeasibleError(*self.reasons)
+        if self.status == "failed" and not self.faults:
+            return InputError(*self.reasons)
+        return NoPlanError("\n".join(self.reasons))
 
     @property
     def reason(self) -> str:

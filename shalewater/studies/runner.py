@@ -12,7 +12,7 @@ from typing import Any, Self
 
 from shalewater import api, files
 from shalewater.document.flat import Source
-from shalewater.errors import InputError
+from shalewater.errors import InputError, counted
 from shalewater.folders.manifest import mark_of
 from shalewater.folders.results import save_study
 from shalewater.model.build import Model, superstructure_of
@@ -111,8 +111,7 @@ class Runner:
         outcomes = so_far()
         for key, text in self._carry_out(due):
             self._known[key] = outcome = Outcome(**json.loads(text))
-            # A failure may be the machine's, so it is tried again when the study is next run.
-            if self.out is not None and outcome.status != "failed":
+            if self.out is not None and outcome.final:
                 files.write_or_beside(
                     self._file(key), f'{{"format": {RUNS_FORMAT}, "outcome": {text}}}\n'
                 )
@@ -120,6 +119,18 @@ class Runner:
             if self.out is not None and table:
                 self._show(self.out, table(outcomes))
         return outcomes
+
+    @property
+    def doubts(self) -> list[str]:
+        """Return a warning if the machine hindered any run, including those that no table shows."""
+        hindered = [each.faults for each in self._known.values() if each.faults]
+        if not hindered:
+            return []
+        return [
+            f"A fault of the machine hindered {counted(len(hindered), 'run')}, so the results may "
+            f"be worse than they should be. Run the study again to repeat them. The first fault: "
+            f"{min(faults[0] for faults in hindered)}"
+        ]
 
     def spare(self, plan: Mapping[str, Any]) -> None:
         """The study reads this plan. If an earlier one left it here, resuming will need it."""
@@ -137,8 +148,9 @@ class Runner:
         if key not in self._known and self.out is not None:
             with suppress(InputError, ValueError, KeyError, TypeError):  # then it is run again
                 saved = json.loads(files.read_text(self._file(key), most=10**9))
-                if saved["format"] == RUNS_FORMAT:
-                    self._known[key] = Outcome(**saved["outcome"])
+                # Earlier releases also stored the runs whose workers were killed.
+                if saved["format"] == RUNS_FORMAT and (found := Outcome(**saved["outcome"])).final:
+                    self._known[key] = found
         return key in self._known
 
     def share(

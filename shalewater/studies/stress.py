@@ -74,4 +74,4 @@ def stress(
     trials = page.Trials(list(given), list(source.inputs), [means for _, means in drawn])
     with runner:
         outcomes = runner.map("futures", runs, trials.table)
-    return finished(page.study(field, trials, outcomes, seed), runner.out)
+    return finished(page.study(field, trials, outcomes, seed), runner)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,7 @@ from shalewater.folders.results import Stays
 from shalewater.plan.plan import Plan, data_of
 from shalewater.report.page import Page, Table
 from shalewater.report.report import Report
+from shalewater.studies.runner import Runner
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,9 +44,11 @@ class Study(Report):
         return lambda name, mark: name in parts and mark == mark_of(data_of(self.plans[name]))
 
 
-def finished(study: Study, out: Path | None) -> Study:
-    if out is not None:
-        study.save(out)
+def finished(study: Study, runner: Runner) -> Study:
+    """Add the runner's warnings to the study's page, and save the study if it has a folder."""
+    study._page = replace(study._page, doubts=[*runner.doubts, *study._page.doubts])
+    if runner.out is not None:
+        study.save(runner.out)
     return study
 
 

@@ -80,4 +80,4 @@ def sweep(
         outcomes = runner.map("solving", runs, lambda found: page.table(grid, found))
         outcomes = runner.share(runs, outcomes, lambda a, b: math.dist(*map(grid.position, (a, b))))
         found = entries.find(outcomes)
-    return finished(page.study(fields[0], grid, outcomes, found, break_even), runner.out)
+    return finished(page.study(fields[0], grid, outcomes, found, break_even), runner)

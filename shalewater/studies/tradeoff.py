@@ -8,7 +8,7 @@ from typing import Any
 
 from shalewater import api
 from shalewater.document.flat import Source
-from shalewater.errors import InfeasibleError, InputError, NoPlanError
+from shalewater.errors import InfeasibleError, InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import DEFAULT_GAP
@@ -91,7 +91,7 @@ def tradeoff(
     limits = [None, *(-floor - 1e-3 for floor in floors)]
     rows = [(limits[index], outcomes[index]) for index in _undominated(outcomes, against)]
     rows += [(limit, each) for limit, each in zip(limits, outcomes, strict=True) if not each.plan]
-    return finished(page.study(field, against, burden, rows, len(outcomes), ends[1]), runner.out)
+    return finished(page.study(field, against, burden, rows, len(outcomes), ends[1]), runner)
 
 
 def _check(ends: Sequence[Outcome]) -> None:
@@ -99,7 +99,7 @@ def _check(ends: Sequence[Outcome]) -> None:
     if not any(each.plan for each in ends):
         if infeasible := next((each for each in ends if each.status == "infeasible"), None):
             raise InfeasibleError(*infeasible.reasons)
-        raise (InputError if ends[0].status == "failed" else NoPlanError)(ends[0].reason)
+        raise ends[0].error()
 
 
 def _undominated(outcomes: Sequence[Outcome], against: str) -> list[int]:

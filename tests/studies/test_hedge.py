@@ -193,18 +193,42 @@ def test_drawn_futures_are_judged_on_fresh_ones_and_their_plans_verify(tmp_path)
     assert (verdict.holds, verdict.objective.value) == (True, study.table["hedged (USD)"][1])
 
 
-def test_the_interval_covers_the_true_gain_as_often_as_it_says():
-    rng, covered = np.random.default_rng(0), 0
-    for _ in range(20):
-        shared = rng.normal(0, 100, 40)
-        ours, theirs = (
-            [Outcome("feasible", value=v) for v in shared + rng.normal(mean, 1, 40)]
-            for mean in (2, 0)
-        )
-        gain = gain_over(ours, theirs, Preference([], 0, 0.2))
-        assert 0.5 < gain.high - gain.low < 1.3
-        covered += gain.low < 2 < gain.high
-    assert covered >= 17
+def gain_of(ours, theirs, risk=0.0, tail=0.2):
+    outcomes = ([Outcome("feasible", value=v) for v in values] for values in (ours, theirs))
+    return gain_over(*outcomes, Preference([], risk, tail))
+
+
+GAINS = {
+    "normal": lambda rng, size: rng.normal(size=size),
+    "a long tail of gains": lambda rng, size: rng.exponential(size=size),
+    "a long tail of losses": lambda rng, size: -rng.lognormal(0, 0.75, size),
+}
+
+
+@pytest.mark.parametrize("gains", GAINS)
+@pytest.mark.parametrize(("count", "risk"), [(5, 0), (10, 0), (5, 0.5), (10, 1)])
+def test_the_interval_covers_the_true_gain_as_often_as_it_says(gains, count, risk):
+    rng = np.random.default_rng(0)
+    theirs = rng.normal(size=(10_000, count))
+    ours = theirs + GAINS[gains](rng, theirs.shape)
+    whole = Preference(np.full(ours.size, 1 / ours.size), risk, 0.2)
+    truth = whole.of(ours.ravel()) - whole.of(theirs.ravel())
+    found = [gain_of(ours[trial], theirs[trial], risk) for trial in range(400)]
+    assert all(gain.bounded for gain in found)
+    assert np.mean([gain.low < truth < gain.high for gain in found]) >= 0.95
+
+
+def test_what_the_plans_share_does_not_widen_the_interval():
+    rng = np.random.default_rng(0)
+    theirs = rng.normal(0, 100, 40)
+    gain = gain_of(theirs + rng.normal(2, 1, 40), theirs)
+    assert 1 < gain.low < 2 < gain.high < 3
+
+
+def test_futures_that_show_no_spread_or_miss_the_tail_give_no_interval():
+    values = np.arange(10.0)
+    assert not gain_of(values - 240, values).bounded
+    assert not gain_of(2 * values, values, risk=1, tail=0.05).bounded
 
 
 @pytest.mark.parametrize(
@@ -234,6 +258,33 @@ def test_futures_with_different_wells_are_refused():
     document["scenarios"]["sold"] = {"set": {"nodes.pad.wells.c": None}}
     with pytest.raises(shalewater.InputError, match=r"scenario 'sold'.*lacks the well c on pad"):
         shalewater.hedge(document, {"normal": 0.5, "sold": 0.5})
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"capital.timing": "chosen"}, "can order plant in periods 1.*capital.timing"),
+        ({"horizon.step": "day"}, "its horizon.step is day, and the file's is week"),
+        ({"horizon.start": "2030-01-07"}, "its horizon.start is 2030-01-07"),
+    ],
+)
+def test_futures_in_which_a_decision_means_something_else_are_refused(change, cause):
+    document = plant_or_well() | {"horizon": {"periods": 3}, "scenarios": {"odd": {"set": change}}}
+    with pytest.raises(shalewater.InputError, match=f"scenario 'odd'.*{cause}"):
+        shalewater.hedge(document, {"odd": 1})
+
+
+def test_a_size_is_the_same_in_futures_that_rank_the_sizes_differently():
+    def field(a, b):
+        document = plant_or_well()
+        sizes = {"a": {"capacity": a, "capital": 10}, "b": {"capacity": b, "capital": 10}}
+        document["nodes"]["plant"] = {"type": "disposal", "sizes": sizes}
+        return document
+
+    # `b` leaves 50 m³ for the well at 10 USD in one future, and `a` leaves 80 in the other.
+    notes = notes_of([field(100, 50), field(100, 50), field(20, 100)], [0.5, 0.5])
+    assert [row["size"] for row in notes["proposals"][-1]["built"]] == ["b"]
+    assert notes["bound"] == pytest.approx(-10 - 0.5 * 500)
 
 
 def test_a_hedge_that_is_interrupted_resumes_and_ends_alike(tmp_path):

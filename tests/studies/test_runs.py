@@ -10,6 +10,7 @@ from support import ONE_WELL, plant_or_well
 
 import shalewater
 from shalewater.plugin import Number, Unit
+from shalewater.solver.processes.pool import Process
 from shalewater.studies import executors
 
 VARY = {"nodes.well.cost": [1, 3, 5, 9, 11, 13]}
@@ -55,6 +56,59 @@ def test_a_stopped_study_resumes_and_repeats_only_what_has_changed(solves, tmp_p
     assert len(list((tmp_path / "plans").iterdir())) == 3
     shalewater.sweep(plant_or_well(), VARY, overrides={"nodes.pad.volume": 90}, out=tmp_path)
     assert len(solves) == 2 + 6
+
+
+@pytest.fixture
+def kill(monkeypatch):
+    """Have workers killed as they are given their work: so many, and only those in one role."""
+    left, send = {}, Process.send
+
+    def sent(process, job):
+        if left.get(role := getattr(job, "role", None)):
+            left[role] -= 1
+            process._process.kill()
+        send(process, job)
+
+    monkeypatch.setattr(Process, "send", sent)
+    return left.update
+
+
+def test_a_run_whose_workers_were_killed_is_tried_again(kill, tmp_path):
+    def sweep():
+        return shalewater.sweep(plant_or_well(), {"nodes.well.cost": [1]}, workers=1, out=tmp_path)
+
+    kill(alone=4)
+    study = sweep()
+    assert study.table["status"].tolist() == ["failed"]
+    assert "Run the study again" in study.findings[0]
+    assert sweep().table["value"].tolist() == [-100]
+
+    lost = {
+        "status": "no plan found",
+        "reasons": ["a worker stopped while starting (exit code -9)"],
+    }
+    for file in (tmp_path / "runs").iterdir():  # as earlier releases stored such a run
+        file.write_text(json.dumps({"format": 1, "outcome": lost}))
+    assert sweep().table["value"].tolist() == [-100]
+
+
+def test_a_run_that_only_kept_its_warm_start_is_tried_again(kill, tmp_path):
+    plan = shalewater.solve(plant_or_well(), workers=1)
+
+    def sweep():
+        vary = {"nodes.well.cost": [1]}
+        return shalewater.sweep(plant_or_well(), vary, start_from=plan, workers=1, out=tmp_path)
+
+    kill(alone=4)
+    study = sweep()
+    assert (study.table["value"][0], "Run the study again" in study.findings[0]) == (-700, True)
+    assert sweep().table["value"][0] == -100
+
+
+def test_a_hedge_survives_the_loss_of_a_worker(kill):
+    document = plant_or_well() | {"scenarios": {"dry": {"set": {"nodes.pad.volume": 10}}}}
+    kill(hedge=1)
+    assert shalewater.hedge(document, {"dry": 1}).table["hedged (USD)"].tolist() == [-100]
 
 
 def test_a_plugin_of_this_process_works_and_its_failure_is_a_row(register):

@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from shalewater.errors import spans
 from shalewater.plan.decisions import to_point, to_rows
+from shalewater.program.menus import columns_of
 from shalewater.program.preference import Preference
 from shalewater.program.program import Label, Program, Vector
 
@@ -30,6 +32,16 @@ def differences(base: Program, future: Program) -> Iterator[str]:
         yield from (f"only it has the {kind} {name}" for name in theirs if name not in ours)
     if base.periods != future.periods:
         yield f"it has {future.periods} periods, and not {base.periods}"
+        return
+    for node in (node for node in base.menus if node in future.menus):
+        own, other = base.menus[node], future.menus[node]
+        if own.periods != other.periods:
+            yield (
+                f"it can order {node} in period{'s' if other.timed else ''} {spans(other.periods)}"
+                f", and the file in {spans(own.periods)} (see capital.timing)"
+            )
+        if own.unit != other.unit:
+            yield f"its sizes for {node} are in {other.unit}, and not in {own.unit}"
 
 
 def _wells(program: Program) -> dict[str, None]:
@@ -46,14 +58,18 @@ def _crews(program: Program) -> dict[str, None]:
 
 
 def _choices(program: Program) -> dict[str, None]:
-    steps = {column for menu in program.menus.values() for column in menu.steps.ravel().tolist()}
     sizes = (f"of {size.name} for {node}" for node, m in program.menus.items() for size in m.sizes)
-    own = (program.columns[c] for c in program.commitments.tolist() if c not in steps)
-    return dict.fromkeys([*sizes, *(f"of {label.name} at {label.node}" for label in own)])
+    own = (
+        f"of {label.name} at {label.node}" + (f", in {label.unit}" if label.unit else "")
+        for label in own_decisions(program)
+    )
+    return dict.fromkeys([*sizes, *own])
 
 
-def commitments(program: Program) -> dict[Label, int]:
-    return {program.columns[column]: column for column in program.commitments.tolist()}
+def own_decisions(program: Program) -> dict[Label, int]:
+    """Return the columns of the one-time decisions that are not orders from a menu of sizes."""
+    steps = set(columns_of(program.menus.values()).tolist())
+    return {program.columns[c]: c for c in program.commitments.tolist() if c not in steps}
 
 
 def job_numbers(base: Program, future: Program) -> list[int]:
@@ -67,7 +83,7 @@ def job_numbers(base: Program, future: Program) -> list[int]:
 
 def shared_rows(program: Program, x: Vector) -> Rows:
     """The decisions in `x` that every future shares, as a plan with no water."""
-    rows, once = to_rows(program, x), {label[:3] for label in commitments(program)}
+    rows, once = to_rows(program, x), {program.columns[c][:3] for c in program.commitments}
     own = [row for row in rows["variables"] if (row["node"], row["name"], row["period"]) in once]
     return {**rows, "flows": [], "equipment": [], "variables": own}
 

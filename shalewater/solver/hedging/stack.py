@@ -13,10 +13,11 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.curves import Curve, Formula
+from shalewater.program.menus import Menu
 from shalewater.program.program import Blends, Indices, Label, Matrix, Program, QualityLimits
 from shalewater.program.roster import Roster
 from shalewater.solver.forms.linear import as_rows, zeros
-from shalewater.solver.hedging.problem import Hedge, commitments, job_numbers
+from shalewater.solver.hedging.problem import Hedge, job_numbers, own_decisions
 
 _SHARED = Label("the futures", "share one decision")
 _IN_TAIL = Label("the futures", "shortfall in the tail", None, "USD")
@@ -78,6 +79,23 @@ def _links(futures: list[Program], first: list[int]) -> Iterator[tuple[list[int]
                 terms = {ours[key]: 1.0} if key in ours else {}
                 terms |= {theirs[key] + at: -1.0} if key in theirs else {}
                 yield list(terms), list(terms.values())
+        for node, menu in futures[0].menus.items():
+            orders = _orders(future.menus[node], at)
+            for key, terms in _orders(menu, 0).items():
+                terms |= {column: -sign for column, sign in orders[key].items()}
+                yield list(terms), list(terms.values())
+
+
+def _orders(menu: Menu, offset: int) -> dict[tuple[str, int], dict[int, float]]:
+    """Return, by size and period, the terms that add up to 1 if that size is ordered by then.
+
+    A column means "this size or a larger one", and futures may differ in which is the larger.
+    """
+    return {
+        (size.name, period): dict(zip(columns[at : at + 2], (1.0, -1.0), strict=False))
+        for period, columns in zip(menu.periods, (menu.steps.T + offset).tolist(), strict=True)
+        for at, size in enumerate(menu.sizes)
+    }
 
 
 def _counterparts(
@@ -85,7 +103,7 @@ def _counterparts(
 ) -> Iterator[tuple[Mapping[Any, int], Mapping[Any, int]]]:
     """Where the crews differ only the starts are tied, which is still a relaxation."""
     ours, theirs = base.roster, future.roster
-    yield commitments(base), commitments(future)
+    yield own_decisions(base), own_decisions(future)
     if _timing(ours) == _timing(theirs):
         yield dict(enumerate(ours.columns().tolist())), dict(enumerate(theirs.columns().tolist()))
         return

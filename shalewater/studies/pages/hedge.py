@@ -186,10 +186,9 @@ def _cards(question: Question, choice: Choice, gain: Gain | None) -> list[Card]:
     hedging = _ahead(question, choice.hedged, choice.forecast)
     note = "over the forecast's plan" if hedging is not None else "the forecast's plan can fail"
     if gain:
-        hedging, note = (
-            gain.estimate,
-            f"on fresh futures: {figure(gain.low)} to {figure(gain.high)}",
-        )
+        hedging, note = gain.estimate, "on fresh futures"
+        if gain.bounded:
+            note += f": {figure(gain.low)} to {figure(gain.high)}"
     knowing = _ahead(question, _by_plan(choice)[_KNOWING], choice.hedged)
     return [
         card("mean", "Mean", preference.mean(values), "of the hedged plan"),
@@ -230,20 +229,32 @@ def _judgement(choice: Choice, gain: Gain | None) -> Iterator[str]:
     ours, theirs = (sum(each.value is None for each in side) for side in choice.fresh)
     count = len(choice.fresh[0])
     if gain and choice.hedged is not choice.forecast:
-        told = (
-            f"On {gain.futures} fresh futures hedging is worth {figure(gain.estimate)} USD; the "
-            f"{CONFIDENCE:.0%} confidence interval is {figure(gain.low)} to {figure(gain.high)}."
-        )
-        if gain.high < 0:
-            told += " So hedging gains nothing: the forecast's plan is better. Draw more futures."
-        elif gain.low <= 0:
-            told += " So hedging gains nothing that these futures can show."
-        yield told
+        yield _gain_in_words(gain)
     if ours or theirs:
         yield (
             f"Of {count} fresh futures, the hedged schedule has no plan in {ours}, and the "
             f"forecast's in {theirs}. The interval leaves those out."
         )
+
+
+def _gain_in_words(gain: Gain) -> str:
+    told = f"On {gain.futures} fresh futures hedging is worth {figure(gain.estimate)} USD"
+    if not gain.bounded:
+        return (
+            f"{told}. They give no confidence interval, because all show the same gain or they are "
+            "too few to reach into the tail. Draw more fresh futures."
+        )
+    told += (
+        f"; the {CONFIDENCE:.0%} confidence interval is {figure(gain.low)} to {figure(gain.high)}."
+    )
+    if gain.high < 0:
+        told += " So hedging gains nothing: the forecast's plan is better. Draw more futures."
+    elif gain.low <= 0:
+        told += " So hedging gains nothing that these futures can show."
+    return (
+        f"{told} An event with odds below {gain.rare:.1%} may be in none of these futures, and "
+        "the interval cannot allow for that."
+    )
 
 
 def _assurance(question: Question, choice: Choice) -> str:

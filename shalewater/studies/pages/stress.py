@@ -20,6 +20,12 @@ from shalewater.studies.run import Outcome
 from shalewater.studies.study import Study
 
 _AMOUNT = re.compile(r" (falls short|is missed) by .*", re.DOTALL)
+_PERCENTILES = {
+    "P10": ("Low case", "90% of the futures are worth more"),
+    "P50": ("Median", "half of the futures are worth more"),
+    "P90": ("High case", "10% of the futures are worth more"),
+}
+"""By the column in the files. Oil and gas swaps P10 and P90, so pages use neither as a label."""
 
 
 class Trials(NamedTuple):
@@ -77,12 +83,15 @@ def _summary(plans: ByPlan) -> Table:
         )
     columns = [
         *map(Column, ("plan", "futures", "no plan exists", "unsettled")),
-        *(Column(name, "USD") for name in ("P10", "P50", "P90", "mean", "worst tenth")),
+        *(Column(name, "USD", label=label) for name, (label, _) in _PERCENTILES.items()),
+        *(Column(name, "USD") for name in ("mean", "worst tenth")),
         *map(Column, ("rank by mean", "rank by worst tenth")[: len(ranks)]),
     ]
     note = (
-        "The figures are over the futures that have a plan. P10 is the low one: a tenth are "
-        "worth less. In an unsettled future no plan was found, but one may exist."
+        "The figures are over the futures that have a plan. Of those, 90% are worth more than the "
+        "low case, and 10% more than the high case. In the CSV file and the workbook, the column "
+        "P10 is the low case and P90 the high case: the reverse of the custom in oil and gas. "
+        "In an unsettled future no plan was found, but one may exist."
     )
     return Table("stress_summary", "Value over the futures", columns, rows, note)
 
@@ -107,12 +116,13 @@ def _shortfalls(plans: ByPlan) -> Table:
 
 
 def _cards(outcomes: Sequence[Outcome]) -> list[Card]:
-    notes = {"P10": "a tenth are worth less", "P50": "the median", "P90": "a tenth are worth more"}
     none = sum(each.status == "infeasible" for each in outcomes)
     return [
         *(
-            Card(name.lower(), name, "–" if value is None else figure(value), "USD", note)
-            for (name, note), value in zip(notes.items(), statistics_of(outcomes), strict=False)
+            Card(name.lower(), label, "–" if value is None else figure(value), "USD", note)
+            for (name, (label, note)), value in zip(
+                _PERCENTILES.items(), statistics_of(outcomes), strict=False
+            )
         ),
         Card(
             "no_plan",
@@ -153,7 +163,8 @@ def _spread(plans: ByPlan) -> Chart | None:
         for index, (name, outcomes) in enumerate(plans.items())
         if (values := values_of(outcomes))
     ]
-    up = plot.titled("Futures worth less", ticksuffix="%", tickvals=[0, 10, 50, 90, 100])
+    ticks = {0: "0%", 10: "10%, low case", 50: "50%, median", 90: "90%, high case", 100: "100%"}
+    up = plot.titled("Futures worth less", tickvals=list(ticks), ticktext=list(ticks.values()))
     layout = {"height": 380, "xaxis": plot.titled("Value (USD)"), "yaxis": up}
     return (
         Chart("spread", "The spread of the value", {"data": traces, "layout": layout})
