@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from shalewater.document.percentages import unsigned_percentage
 from shalewater.document.uncertainty import Uncertain
 from shalewater.plugin import (
     UNLIMITED,
@@ -116,6 +117,7 @@ class Capital(Record):
     )
 
     def check(self, setting: Setting) -> Iterator[Fault]:
+        yield from unsigned_percentage("discount_rate", self.discount_rate)
         if self.lifetime is None and (self.discount_rate or self.years_charged is not None):
             yield Fault((), "needs a `lifetime`, over which to spread the capital")
 
@@ -201,6 +203,7 @@ class Document(Record):
     scenarios = Named(Scenario, "Named variations of this document")
 
     def check(self, setting: Setting) -> Iterator[Fault]:
+        yield from unsigned_percentage("discount_rate", self.discount_rate)
         for name in self.products:
             if name == "gas":
                 yield Fault(("products", name), "gas has its own keys: gas_price, and a well's gas")

@@ -17,11 +17,14 @@ _ONLY_AFTER_PER = ("min", "s", "sec", "second")
 """Anywhere else these are ordinary words, as `min` is in `flow_min`."""
 _MULTIPLIER = re.compile(r"k|thousands?|millions?|['x]?000s?|x?1000s?")
 _CAMEL_WORD = re.compile(
-    r"(?:[eE]3[mM]3|(?:(?<![cnrs])(?<!ee|ea|oo|ul)k|K|MM?|Mm)(?:USD|Usd|Bbls?|BBLS?|Btu|BTU|Wh)"
+    r"(?:[eE]3[mM]3|(?:(?<![cn])(?<!ee|ea|oo|ul|or|is)k|K|MM?|Mm)(?:USD|Usd|Bbls?|BBLS?|Btu|BTU|Wh)"
     r"|M?M(?:bbls?|[sS]?cfd?|Cfd?|stb|btu|gal|Gal|m3))(?![a-z])"
-    r"|(?<=[a-z])[A-Z]|(?<=[A-Z\d])[A-Z](?=[a-z]{2})"
+    r"|(?<=[a-z])[A-Z]|(?<=[A-Z\d])[A-Z](?=[a-rt-z]|s[a-z])"
 )
-"""Where a word begins inside another. Units with capitals of their own, as MMcf has, stay whole."""
+"""Where a word begins inside another. Units with capitals of their own, as MMcf has, stay whole.
+
+A `k` before a unit is a thousand, unless it ends a word such as `Truck`, `Tank` or `Week`.
+"""
 _RUN_ON = re.compile(r"(?<=[a-z]{3})(bbl|m3|mcfd?|gallon|usd|bpd|gpm)s?$")
 _DATUM = re.compile(
     r"(?<![a-z])(?:(?:WGS|NAD|ETRS|GDA|SIRGAS|POSGAR|ITRF)[ _-]?\d{2,4}(?: ?\(\d{4}\))?"
@@ -48,7 +51,7 @@ def in_words(header: str) -> str:
 def without_datum(text: str) -> str:
     """Return a header or a unit without the geodetic datum that it names, such as WGS84."""
     rest, found = _DATUM.subn("", text)
-    return re.sub(r"\(\s*\)|\[\s*\]", "", rest).strip(" _,;/-") if found else text
+    return re.sub(r" ?(\(\s*\)|\[\s*\])", "", rest).strip(" _,;/-") if found else text
 
 
 def looks_like_a_unit(text: str) -> bool:

@@ -58,6 +58,8 @@ def with_units(
         return found, body
     line, values = body[0]
     units = {i: str(each) for i, each in enumerate(values) if str(each).strip("()[]-")}
+    if not units and len(values) > 1 and "-" in values:
+        return found, body[1:]  # a dash says that a column has no unit
     figures = {
         i for _, row in body[1:_SAMPLE] for i, each in enumerate(row) if _FIGURE.match(str(each))
     }

@@ -19,12 +19,13 @@ _ROUNDING = 1e-3
 def totals(rows: Sequence[Row], naming: Sequence[str]) -> Iterator[tuple[Row, Cell]]:
     """Yield each row of totals, and the cell that shows it to be one.
 
-    `naming` has the keys of the columns that say what a row is about. Elsewhere `Total` counts only
-    in a row that lacks a name, because it is also the name of an operator.
+    `naming` has the key of the first column, and then those of the needed ones. Outside the needed
+    ones, `Total` counts only in a row that lacks a name, because it is also an operator's name.
     """
     for row in rows:
         names = [row[key] for key in naming]
-        labels = [cell for cell in names if _LABEL.fullmatch(str(cell.value))]
+        named = all(cell.value != "" and _figure(cell) is None for cell in names[1:])
+        labels = [c for c in (names[1:] if named else names) if _LABEL.fullmatch(str(c.value))]
         if not labels and (blanks := [cell for cell in names if cell.value == ""]):
             labels = [cell for cell in row.values() if _MENTION.search(str(cell.value))]
             if not labels and row is rows[-1] and _sums_up(row, rows[:-1]):

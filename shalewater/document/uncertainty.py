@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from shalewater.document.overrides import reach
+from shalewater.document.percentages import unsigned_percentage
 from shalewater.document.tree import Map
 from shalewater.errors import KeyPath
 from shalewater.plugin import (
@@ -28,6 +29,9 @@ _NEEDS = {
 }
 _MAY_HAVE = {"normal": "mean", "lognormal": "mean", "triangular": "mode", "discrete": "weights"}
 _KEYS = ("mean", "sd", "low", "mode", "high", "values", "weights")
+_ODD_FACTOR = 10
+_ODD_SD = 3
+"""From these on, a factor and its standard deviation were probably meant as percentages."""
 
 
 class Uncertain(Record):
@@ -59,6 +63,11 @@ class Uncertain(Record):
                 yield Fault((), f"the mode, {self.likeliest:g}, must be from `low` to `high`")
         if self.weights and (len(self.weights) != len(self.values) or not any(self.weights)):
             yield Fault("weights", "must have an entry for each of `values`, and not all 0")
+        yield from unsigned_percentage("sd", self.sd, _ODD_SD)
+        for key in ("mean", "low", "mode"):
+            yield from unsigned_percentage(key, getattr(self, key), _ODD_FACTOR)
+        least = min(filter(None, self.values), default=None)
+        yield from unsigned_percentage("values", least, _ODD_FACTOR)
 
     @property
     def likeliest(self) -> float:

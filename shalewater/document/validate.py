@@ -113,6 +113,9 @@ def _explain(error: Any) -> Iterator[tuple[KeyPath, str]]:
             yield (), f"must be above {limit:g}, but is {value}"
         case "maximum" if limit == LARGEST:
             yield (), f"is absurdly large (above {LARGEST:g}); for no limit, leave the key out"
+        case "maximum" if schema.get("x-unit") == "fraction" and value <= 100:
+            cure = f"for a percentage, write {value:g} % or {value / 100:g}"
+            yield (), f"must be at most {limit:g}, but is {value}; {cure}"
         case "maximum":
             yield (), f"must be at most {limit:g}, but is {value}"
         case "enum":

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from shalewater.document.names import plain_name
 from shalewater.document.ports import DEFAULT_PORTS
 from shalewater.errors import spans
 from shalewater.program.menus import Order
@@ -191,7 +192,9 @@ def _entries(
     for row in plan["equipment"]:
         node, t = row["node"], int(row["period"])
         yield column(fleets, node, t), row["count"], (node, "fleet", t, "")
+    # A plugin names its variables in code, so they may not be in the plain spelling.
+    own = {(node, plain_name(name), t): at for (node, name, t), at in program.own.items()}
     for row in plan.get("variables", []):
         node, name, when = row["node"], row["name"], row.get("period")
         called = (node, f"variable '{name}'", when, "")
-        yield program.own.get((node, name, when)), row["value"], called
+        yield own.get((node, plain_name(name), when)), row["value"], called

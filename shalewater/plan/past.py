@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from shalewater.document.names import plain_name
 from shalewater.document.ports import Port
 from shalewater.errors import InputError, suggest
 from shalewater.model.node import level_name
@@ -89,9 +90,10 @@ def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
 
 def paid_for(program: Program, plan: Mapping[str, Any]) -> Indices:
     """The one-time decisions whose money so far is among the terms of the plan's past."""
-    paid = {(row["node"], row["name"]) for row in plan.get("past", {}).get("paid", [])}
+    paid = {(row["node"], plain_name(row["name"])) for row in plan.get("past", {}).get("paid", [])}
     x = program.blank()
-    x[program.commitments] = [program.columns[c][:2] in paid for c in program.commitments]
+    labels = (program.columns[column] for column in program.commitments)
+    x[program.commitments] = [(each.node, plain_name(each.name)) in paid for each in labels]
     return past.with_followers(program, past.made(program, x))
 
 

@@ -8,11 +8,13 @@ import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from shalewater import files
-from shalewater.document.tree import Findings, Map
+from shalewater.document.names import plain_name
+from shalewater.document.tree import Findings, Map, only_numbers
 from shalewater.document.validate import validator_for
 from shalewater.errors import InputError, Place, Problem
 from shalewater.folders.manifest import PLAN_FILE, current, mark_of
@@ -130,6 +132,23 @@ PlanSource = Plan | Mapping[str, Any] | str | os.PathLike[str]
 def data_of(plan: Plan) -> dict[str, Any]:
     """The plan's own data, not a copy; for the layers that only read it."""
     return plan._data
+
+
+def plain_data_of(plan: Plan) -> dict[str, Any]:
+    """Return the plan's data with its names spelt as a loaded field's are, to match the two.
+
+    An earlier release, or a person, may have stored a name with a no-break space in it.
+    """
+    spelt = cache(plain_name)
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {spelt(key): plain(each) for key, each in value.items()}
+        if isinstance(value, list) and not only_numbers(value):
+            return list(map(plain, value))
+        return spelt(value) if isinstance(value, str) else value
+
+    return {key: value if key == "run" else plain(value) for key, value in plan._data.items()}
 
 
 def results_of(plan: Plan, units: Units | None = None) -> Results:

@@ -14,6 +14,7 @@ import numpy as np
 from shalewater import api, files
 from shalewater.document import scalars, tree, yaml_text
 from shalewater.document.flat import Source
+from shalewater.document.names import with_plain_names
 from shalewater.document.tree import Findings
 from shalewater.document.validate import validator_for
 from shalewater.errors import InputError, KeyPath, suggest
@@ -155,7 +156,7 @@ def _read(
         root = yaml_text.parse(files.read_text(Path(source), []), str(source), findings)
         if root is None:
             raise InputError(f"{source}: is empty; if all went as planned, give no actuals")
-    findings.root = root = scalars.interpret(root, schema, calendar)
+    findings.root = root = scalars.interpret(with_plain_names(root, findings), schema, calendar)
     validator_for(None, field.setting.components).check(root, schema, (), findings)
     findings.stop_on_errors()
     return read_record(_Actuals, root, field.setting), findings

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
 from statistics import fmean
 
 from shalewater.document import scalars, tree
@@ -17,6 +14,7 @@ from shalewater.document.shorthand.outliers import KINDS, outliers
 from shalewater.document.shorthand.profiles import Profiles
 from shalewater.document.shorthand.records import Record
 from shalewater.document.tree import BLANK, Map
+from shalewater.document.twins import check_wells, warn_of_twins
 from shalewater.errors import Place, suggest
 from shalewater.plugin.registry import unit_types
 
@@ -70,10 +68,11 @@ class WellList:
         for row in self.rows:
             by_pad[row.names[0]].append(row)
         made_by = (row for row in self.rows if "pads" in row.table.source)
-        self._warn_of_twins("pad", nodes, ((row.names[0], row.place) for row in made_by))
+        warn_of_twins("pad", nodes, ((r.names[0], r.place) for r in made_by), context.findings)
         for name, rows in by_pad.items():
             batched = (row.values for row in rows if "batch" in row.values)
-            self._warn_of_twins("batch", (), ((v["batch"], v.places["batch"]) for v in batched))
+            batches = ((values["batch"], values.places["batch"]) for values in batched)
+            warn_of_twins("batch", (), batches, context.findings)
             source, place, own = rows[0].table.source, rows[0].place, tree.section(nodes, name)
             pad, at = Map(place), self._middle(rows)
             if "pads" in source and not {"type", "site"} & own.keys():
@@ -83,18 +82,6 @@ class WellList:
             if "pads" in source or name in nodes:
                 made.put(name, pad, place)
         _lay_beneath(context.root, "nodes", made)
-
-    def _warn_of_twins(
-        self, noun: str, known: Iterable[str], names: Iterable[tuple[str, Place | None]]
-    ) -> None:
-        """A name that is typed in two ways would split one pad, or one batch, into two."""
-        seen = set(known)
-        first = {_letters_of(name): name for name in known}
-        for name, place in names:
-            if name not in seen and (twin := first.setdefault(_letters_of(name), name)) != name:
-                cause = f"the {noun} {name!r} is not typed quite as {twin!r} is, so they are two"
-                self.context.findings.warn((), cause, place)
-            seen.add(name)
 
     def _middle(self, rows: list[Record]) -> Map:
         points, middle = defaultdict(list), Map(rows[0].place)
@@ -145,6 +132,7 @@ class WellList:
     def check(self) -> None:
         """What a table may cause by accident, once the templates have had their say."""
         nodes, findings = tree.section(self.context.root, "nodes"), self.context.findings
+        check_wells(nodes, findings)
 
         def well(pad: str, name: str) -> Map:
             return tree.section(tree.section(nodes.get(pad), "wells"), name)
@@ -167,12 +155,6 @@ class WellList:
                     )
                     findings.error(("nodes", pads[pad], "wells", name, "start"), cause)
                     return
-
-
-def _letters_of(name: object) -> tuple[str, ...]:
-    """A name without its case, spaces and punctuation, and however its accents are stored."""
-    text = unicodedata.normalize("NFKC", str(name)).casefold()
-    return tuple(re.findall(r"\d+|[^\W\d_]+", text))
 
 
 def _take_location(values: Map) -> Map:
