@@ -11,10 +11,10 @@ from shalewater.document.quantities import unit_words
 
 _LOOKS_LIKE_A_UNIT = re.compile(r"[a-z]{0,3}(m3|bbls?|cfd?|gal|btu|usd|boe|boed)|ppm|eur|cad")
 _TOKEN = re.compile(rf"\b(?:k|[A-Z]{{1,3}})\$|[/$%{SIGNS}]|[^\s_/$%,{SIGNS}]+")
-_SIGNS = {"$": "USD", "us$": "USD", "k$": "kUSD", "%": "percent"}
+_ALIASES = {"$": "USD", "us$": "USD", "k$": "kUSD", "%": "percent", "acre-ft": "acre_ft"}
 _PER = ("/", "per")
-_ONLY_AFTER_PER = ("min", "s", "sec", "second")
-"""Anywhere else these are ordinary words, as `min` is in `flow_min`."""
+_SHORT_TIMES = ("min", "s", "sec", "second")
+"""These are also ordinary words. `min` is a unit only after `per`, and the others after a unit."""
 _MULTIPLIER = re.compile(r"k|thousands?|millions?|['x]?000s?|x?1000s?")
 _CAMEL_WORD = re.compile(
     r"(?:[eE]3[mM]3|(?:(?<![cn])(?<!ee|ea|oo|ul|or|is)k|K|MM?|Mm)(?:USD|Usd|Bbls?|BBLS?|Btu|BTU|Wh)"
@@ -25,7 +25,13 @@ _CAMEL_WORD = re.compile(
 
 A `k` before a unit is a thousand, unless it ends a word such as `Truck`, `Tank` or `Week`.
 """
-_RUN_ON = re.compile(r"(?<=[a-z]{3})(bbl|m3|mcfd?|gallon|usd|bpd|gpm)s?$")
+_RUN_ON = re.compile(r"(?i)(?<=[a-z]{3})(bbl|m3|mcfd?|gallon|usd|bpd|gpm|mgd)s?$")
+"""A unit that ends a word with no capital to mark it. An `m` or a `k` before it leaves a doubt."""
+_PHRASES = {
+    re.compile(r"(?i)(?<![a-z])cu(bic)?[ _](feet|foot|ft)(?![a-z])"): "ft3",
+    re.compile(r"(?i)(?<![a-z])cubic[ _]met(er|re)s?(?![a-z])"): "m3",
+    re.compile(r"(?i)(?<![a-z])ac(re)?[ _-](feet|foot|ft)(?![a-z])"): "acre-ft",
+}
 _DATUM = re.compile(
     r"(?<![a-z])(?:(?:WGS|NAD|ETRS|GDA|SIRGAS|POSGAR|ITRF)[ _-]?\d{2,4}(?: ?\(\d{4}\))?"
     r"|EPSG[ :_]*\d{4,5})",
@@ -35,15 +41,18 @@ _DATUM = re.compile(
 
 @cache
 def _spellings() -> dict[str, str]:
-    return {word.casefold(): word for word in reversed(unit_words())} | _SIGNS
+    return {word.casefold(): word for word in reversed(unit_words())} | _ALIASES
 
 
 def in_words(header: str) -> str:
     """Return a header with spaces between the words that camel case runs together."""
 
     def parted(token: re.Match[str]) -> str:
-        whole = _unit(token[0]) or token[0].endswith("$")
-        return token[0] if whole else _CAMEL_WORD.sub(r" \g<0>", token[0]).lstrip()
+        if _unit(word := token[0]) or word.endswith("$"):
+            return word
+        if (end := _RUN_ON.search(word)) and (word.isupper() or word.islower()):
+            return word if word[end.start() - 1] in "mkMK" else f"{word[: end.start()]} {end[0]}"
+        return _CAMEL_WORD.sub(r" \g<0>", word).lstrip()
 
     return _TOKEN.sub(parted, header)
 
@@ -60,23 +69,26 @@ def looks_like_a_unit(text: str) -> bool:
 
 
 def units_named(header: str) -> list[str]:
-    """The units that stand anywhere in a header, as in `days_to_frac` or `WATERBBL`."""
+    """The units that stand anywhere in a header, as in `days_to_frac` or `CUMBBL`."""
     words = re.findall(r"[^\W_]{2,}", in_words(header).casefold())
     words += [found[1] for found in map(_RUN_ON.search, words) if found]
     stems = (word if word in _spellings() else word.removesuffix("s") for word in words)
     known = (stem for stem in stems if len(stem) > 1 and stem in _spellings())
-    return [_spellings()[stem] for stem in known if stem not in _ONLY_AFTER_PER]
+    return [_spellings()[stem] for stem in known if stem not in _SHORT_TIMES]
 
 
 def split_unit(header: str) -> tuple[str, str]:
     """The header's name in words, and its unit or else empty text. `oil_bbl_d` is in bbl/d."""
     header = without_datum(in_words(header))
+    for phrase, symbol in _PHRASES.items():
+        header = phrase.sub(symbol, header)
     tokens = list(_TOKEN.finditer(header))
     units: list[str] = []
     end, leading_per = len(header), False
     for before, token in reversed(list(pairwise(tokens))):
         text, unit = token[0].casefold().replace("³", "3"), _unit(token[0])
-        if unit in _ONLY_AFTER_PER and before[0].casefold() not in _PER:
+        after_per = before[0].casefold() in _PER
+        if unit in _SHORT_TIMES and not after_per and (unit == "min" or not _unit(before[0])):
             break
         if unit or _LOOKS_LIKE_A_UNIT.fullmatch(text) or text[-1] == "$" or foreign_currency(text):
             units.insert(0, unit or token[0])

@@ -76,7 +76,7 @@ def with_units(
 def _joined(heading: Heading, unit: str, place: Place) -> Heading:
     """Return a heading with the unit that stands below it, which must agree with its own."""
     ending = split_unit(heading.text)[1]
-    own = heading.unit or (ending if converts(ending, unit) else unit)
+    own = heading.unit or (ending if converts(ending, unit) or agreed_unit(ending, unit) else unit)
     if not (agreed := agreed_unit(own, unit)):
         cause = f"the row of units says {unit}, but the header says {own}"
         raise InputError(Problem(cause, place=place))

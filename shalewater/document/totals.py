@@ -12,6 +12,7 @@ from shalewater.document.sheets import Cell, Row
 _WORD = r"(?:(?:grand |sub-? ?)?total(?:s|es)?|sum|average)"
 _LABEL = re.compile(rf"(?i)(?:.+ )?{_WORD}:?|{_WORD}(?::| -| \(| \d| of | for | all\b).*")
 _MENTION = re.compile(rf"\b{_WORD}\b", re.IGNORECASE)
+_TIMES = ("date", "month", "year", "week", "day", "age", "period")
 _ROUNDING = 1e-3
 """By how much, as a share, a total may differ from the sum of figures that were rounded."""
 
@@ -26,6 +27,7 @@ def totals(rows: Sequence[Row], naming: Sequence[str]) -> Iterator[tuple[Row, Ce
         names = [row[key] for key in naming]
         named = all(cell.value != "" and _figure(cell) is None for cell in names[1:])
         labels = [c for c in (names[1:] if named else names) if _LABEL.fullmatch(str(c.value))]
+        labels += [row[key] for key in _TIMES if key in row and _LABEL.match(str(row[key].value))]
         if not labels and (blanks := [cell for cell in names if cell.value == ""]):
             labels = [cell for cell in row.values() if _MENTION.search(str(cell.value))]
             if not labels and row is rows[-1] and _sums_up(row, rows[:-1]):

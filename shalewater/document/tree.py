@@ -224,9 +224,8 @@ def once_each(problems: list[Problem]) -> list[Problem]:
             if (place := problem.place) and place.cell:
                 return place.file, re.sub(r"^row \d+|(?<=[A-Z])\d+$", "", place.cell), quantity[1]
             if problem.path and isinstance(problem.path[-1], int):
-                return (place.file, problem.path[-2:-1]) if place else problem.path[:-1], quantity[
-                    1
-                ]
+                series = (place.file, problem.path[-2:-1]) if place else problem.path[:-1]
+                return series, quantity[1]
         typed = problem.place is not None and problem.place.line is not None
         return (problem.place, problem.cause, problem.path[-1:]) if typed else problem
 

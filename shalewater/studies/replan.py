@@ -11,7 +11,7 @@ from shalewater.errors import InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.past import until_of
-from shalewater.plan.plan import Plan, PlanSource, data_of, read_plan
+from shalewater.plan.plan import Plan, PlanSource, plain_data_of, read_plan
 from shalewater.plan.transit import check_transit
 from shalewater.report.results import route_of
 from shalewater.solver.options import DEFAULT_GAP
@@ -44,7 +44,7 @@ def replan(
     plan, `plans["new"]`, covers the whole horizon, so its value can be set against the old one's.
     """
     conduct = Conduct(time_limit, work, gap, seed, workers, scheduler, out, progress)
-    field, old = opened(field), data_of(read_plan(plan))
+    field, old = opened(field), plain_data_of(read_plan(plan))
     options = conduct.only_run()
     horizon = network_of(field).document.horizon
     calendar = scalars.Calendar.of({"step": horizon.step, "start": horizon.start})

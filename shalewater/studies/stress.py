@@ -12,7 +12,7 @@ from shalewater.errors import InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.past import until_of, with_its_schedule
-from shalewater.plan.plan import Plan, PlanSource, data_of, named_plans
+from shalewater.plan.plan import Plan, PlanSource, named_plans, plain_data_of
 from shalewater.solver.options import DEFAULT_GAP
 from shalewater.studies.conduct import Conduct, Folder, Watcher
 from shalewater.studies.futures import Futures
@@ -53,7 +53,7 @@ def stress(
         isinstance(plans, Mapping) and isinstance(plans.get("schedule"), list)
     ):
         plans = [plans]
-    given = {name: data_of(plan) for name, plan in named_plans(plans).items()}
+    given = {name: plain_data_of(plan) for name, plan in named_plans(plans).items()}
     if not given:
         raise InputError("there is no plan to stress")
     for name, plan in given.items():

@@ -11,7 +11,7 @@ from shalewater.document.flat import Source
 from shalewater.errors import InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure
-from shalewater.plan.plan import PlanSource, data_of, read_plan
+from shalewater.plan.plan import PlanSource, plain_data_of, read_plan
 from shalewater.solver.options import DEFAULT_GAP
 from shalewater.studies.break_even import BreakEvens
 from shalewater.studies.conduct import Conduct, Folder, Watcher
@@ -49,7 +49,7 @@ def sweep(
     grid, options = Grid(vary, tornado), conduct.each_run()
     field = opened(field) if isinstance(field, Model) else field
     source = field.to_dict() if isinstance(field, Superstructure) else field
-    earlier = [] if start_from is None else [data_of(read_plan(start_from))]
+    earlier = [] if start_from is None else [plain_data_of(read_plan(start_from))]
     starts = list(map(decisions, earlier))
     fields: list[Superstructure] = []
 

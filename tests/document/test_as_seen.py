@@ -127,6 +127,10 @@ def test_one_well_in_two_spellings_draws_a_warning(csv, first, second, warns):
     ("header", "unit"),
     [
         *((header, "bbl") for header in ("WaterBbl", "waterBBL", "H2OBbls", "CumBbl", "TankBbl")),
+        ("WATERBBL", "bbl"),
+        ("VolumeAcreFt", "acre_ft"),
+        ("flow_ft3_s", "cfs"),
+        ("Discharge, cubic feet per second", "cfs"),
         *((header, "kbbl") for header in ("WaterMBbl", "WaterMbbl", "WaterKBbl", "WaterkBbl")),
         ("WaterM3", "m3"),
         ("GasE3M3", "e3m3"),
@@ -158,7 +162,7 @@ def test_camel_case_headers_name_their_keys_and_units(csv):
     assert wells(table, read=read) == expected
 
 
-@pytest.mark.parametrize("header", ["WATERBBL", "WaterThousandBbl", "Water 000 bbl", "BblOfWater"])
+@pytest.mark.parametrize("header", ["CUMBBL", "WaterThousandBbl", "Water 000 bbl", "BblOfWater"])
 def test_a_unit_that_is_in_doubt_is_asked_for(csv, header):
     with pytest.raises(sw.InputError, match="give its `unit`"):
         wells(csv(f"pad,well,{header}\nnorth,w,100"), read={"water_demand": header})
@@ -238,9 +242,10 @@ def test_a_datum_is_no_unit(csv, form):
     assert flat["locations"]["river"] == {"latitude": 31.9, "longitude": -103.5}
 
 
+@pytest.mark.parametrize("header", ["Eco cost (USD/bbl)", "eco_cost_usd_bbl"])
 @pytest.mark.parametrize("below", ["$/bbl", "$", "US$ per barrel"])
-def test_a_row_of_units_may_spell_the_header_s_unit_in_another_way(csv, below):
-    table = csv(f"name,eco cost (USD/bbl)\n,{below}\nriver,2")
+def test_a_row_of_units_may_spell_the_header_s_unit_in_another_way(csv, header, below):
+    table = csv(f"name,{header}\n,{below}\nriver,2")
     flat = sw.load(field(tables={"nodes": table})).to_dict()
     assert flat["nodes"]["river"]["eco_cost"] == pytest.approx(2 / BBL)
 
