@@ -16,6 +16,8 @@ class Column(NamedTuple):
     """Decimals shown, or None for as many as each number needs. Files keep them all."""
     label: str = ""
     """Its heading on a page, if that is not its name."""
+    comment: str = ""
+    """Attached to its header in a workbook, if the name could be misread."""
 
     @property
     def header(self) -> str:

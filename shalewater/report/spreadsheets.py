@@ -57,6 +57,8 @@ def _fill(book: Any, sheet: Any, columns: Sequence[Column], rows: Sequence[Seque
     day = book.add_format({"num_format": "yyyy-mm-dd"})
     for index, column in enumerate(columns):
         sheet.write_string(0, index, column.header, head)
+        if column.comment:
+            sheet.write_comment(0, index, column.comment)
         decimals = "" if not column.digits else "." + "0" * column.digits
         pattern = "#,##0.00##" if column.digits is None else f"#,##0{decimals}"
         number, width = book.add_format({"num_format": pattern}), len(column.header) + 2

@@ -3,6 +3,7 @@
 from statistics import fmean, stdev
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from support import ONE_WELL, plant_or_well
@@ -242,3 +243,15 @@ def test_factors_are_shared_or_correlated_as_asked():
 def test_a_faulty_distribution_is_named(uncertain, told):
     with pytest.raises(shalewater.InputError, match=told):
         drawn(1, **uncertain)
+
+
+def test_the_percentiles_are_labelled_low_and_high_and_keep_their_columns(tmp_path):
+    volume = {"path": "nodes.pad.volume", "distribution": "uniform", "low": 0.5, "high": 1}
+    field = plant_or_well() | {"uncertainty": {"volume": volume}}
+    study = shalewater.stress(field, shalewater.solve(field, workers=1), futures=2, out=tmp_path)
+    summary = study.tables["stress_summary"]
+    assert summary["P10 (USD)"][0] < summary["P90 (USD)"][0]
+    assert "Low case (USD)" in study.to_html()
+    headers = openpyxl.load_workbook(tmp_path / "stress.xlsx")["stress_summary"][1]
+    comments = {cell.value: cell.comment.text[:9] for cell in headers if cell.comment}
+    assert (comments["P10 (USD)"], comments["P90 (USD)"]) == ("Low case:", "High case")

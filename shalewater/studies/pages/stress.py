@@ -83,7 +83,10 @@ def _summary(plans: ByPlan) -> Table:
         )
     columns = [
         *map(Column, ("plan", "futures", "no plan exists", "unsettled")),
-        *(Column(name, "USD", label=label) for name, (label, _) in _PERCENTILES.items()),
+        *(
+            Column(name, "USD", label=label, comment=f"{label}: {meaning}.")
+            for name, (label, meaning) in _PERCENTILES.items()
+        ),
         *(Column(name, "USD") for name in ("mean", "worst tenth")),
         *map(Column, ("rank by mean", "rank by worst tenth")[: len(ranks)]),
     ]
