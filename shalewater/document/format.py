@@ -85,7 +85,9 @@ class Haul(Mode):
 class Crew(Record):
     move_cost = Number("USD", "Cost of each arrival at a pad, the first included", default=0)
     jobs = Number("jobs", "People employed while it works", default=0)
-    move_time = Integer("periods", "Time between a job and one on another pad", default=0)
+    move_time = Integer(
+        "periods", "Time between a job and one on another pad", default=0, maximum=UNLIMITED
+    )
     standby_cost = Number(
         "USD/period", "Cost of time not fracturing, between its first job and its last", default=0
     )

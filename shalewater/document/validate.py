@@ -117,7 +117,7 @@ def _explain(error: Any) -> Iterator[tuple[KeyPath, str]]:
             cure = f"for a percentage, write {value:g} % or {value / 100:g}"
             yield (), f"must be at most {limit:g}, but is {value}; {cure}"
         case "maximum":
-            yield (), f"must be at most {limit:g}, but is {value}"
+            yield (), f"must be at most {limit:.12g}, but is {value}"
         case "enum":
             yield (), f"cannot be {_shown(value)}{suggest(value, map(str, limit))}"
         case "uniqueItems":

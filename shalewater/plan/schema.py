@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from shalewater.document.format import MOST_PERIODS
 from shalewater.document.schema import DIALECT
 from shalewater.plugin.parameters import LARGEST, Schema
 
@@ -12,6 +13,8 @@ OBJECTIVE_KEYS = ("value", "sustainability_profit", "economic_profit", "eco_cost
 
 _TEXT = {"type": "string"}
 _WHOLE = {"type": "integer", "minimum": -LARGEST, "maximum": LARGEST}
+_PERIOD = {"type": "integer", "minimum": -MOST_PERIODS, "maximum": MOST_PERIODS}
+"""A period that is shown with its date. `verify` judges whether it lies in the horizon."""
 _NUMBER = {"type": "number", "minimum": -LARGEST, "maximum": LARGEST}
 _FIGURE = {"type": "number"}
 _TEXTS = {"type": "array", "items": _TEXT}
@@ -36,11 +39,11 @@ def plan_schema() -> Schema:
         "gap": {"description": "(bound − value) / max(abs(bound), 1)", "type": ["number", "null"]},
         "schedule": _rows(
             "Wells started",
-            {"end": _WHOLE, "batch": _TEXT_OR_NULL},
+            {"end": _PERIOD, "batch": _TEXT_OR_NULL},
             node=_TEXT,
             well=_TEXT,
             crew=_TEXT,
-            start=_WHOLE,
+            start=_PERIOD,
         ),
         "left_out": _rows(
             "Wells not started, and why",
@@ -74,7 +77,7 @@ def plan_schema() -> Schema:
                 "capacity": _FIGURE,
                 "unit": _TEXT,
                 "capital": _FIGURE,
-                "ordered": _WHOLE,
+                "ordered": _PERIOD,
                 "serves": _WHOLE,
             },
             node=_TEXT,
@@ -123,7 +126,7 @@ def plan_schema() -> Schema:
             "description": "In a plan from `replan`: what was so as period `until` ended",
             "type": "object",
             "properties": {
-                "until": {**_WHOLE, "minimum": 1},
+                "until": {**_PERIOD, "minimum": 1},
                 "moves": _rows(
                     "Crews' moves, other than to start a well",
                     crew=_TEXT,
@@ -173,7 +176,7 @@ def plan_schema() -> Schema:
             name=_TEXT,
             kind={"enum": ["at_least", "at_most"]},
             unit=_TEXT,
-            **dict.fromkeys(("first", "last"), _WHOLE),
+            **dict.fromkeys(("first", "last"), _PERIOD),
             **dict.fromkeys(("limit", "amount", "missed"), _FIGURE),
         ),
         "setting": {

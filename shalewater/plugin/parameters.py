@@ -18,6 +18,12 @@ UNLIMITED = math.inf
 LARGEST = 1e12
 """No real quantity is larger, and solvers misjudge models with numbers that are."""
 
+LONGEST = 1_000_000
+"""The most that a parameter in `periods` may be, unless it states a maximum of its own.
+
+A unit may then make a list or a loop of that length without running out of memory.
+"""
+
 DAYS_PER_YEAR = 365.25
 
 T = TypeVar("T")
@@ -118,7 +124,7 @@ class _Quantity(Parameter[T]):
     ) -> None:
         super().__init__(description, default=default, unit=unit)
         self.minimum = max(minimum, -LARGEST)
-        self.maximum = min(maximum, LARGEST)
+        self.maximum = LONGEST if (unit, maximum) == ("periods", LARGEST) else min(maximum, LARGEST)
         self.positive = positive
 
     def _number(self, kind: str | list[str] = "number") -> Schema:

@@ -59,5 +59,6 @@ def openings(roster: Roster, index: int, bookings: Sequence[Booking]) -> Iterato
         taken: set[int] = set()
         for other, start in ((roster.jobs[j], t) for j, its, t in bookings if its == crew):
             apart = roster.pool(crew).move_time * (other.site != job.site)
-            taken.update(range(start - apart - job.duration + 1, start + other.duration + apart))
+            first, after = start - apart - job.duration + 1, start + other.duration + apart
+            taken.update(range(max(first, 1), min(after, len(roster.discount) + 1)))
         yield from (Booking(index, crew, t) for t in job.by_pool[pool] if t not in taken)

@@ -24,9 +24,9 @@ class Forecast:
                 for t, amount in zip(range(first, after), amounts, strict=False):
                     if amount:
                         terms[t].append(amount * chosen)
-                if (age := after - first) < len(amounts) and left[age]:
+                if (age := max(after - first, 0)) < len(amounts) and left[age]:
                     later.append(left[age] * chosen)
-                    discounted.append(worth[age] * chosen)
+                    discounted.append(worth[age] * step ** max(first - after, 0) * chosen)
         self.inside = {t: node.total(terms[t]) for t in node.periods}
         self.outlasts = bool(later)
         self.later = node.total(later)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from shalewater.plugin import (
+    UNLIMITED,
     Expression,
     Fault,
     Field,
@@ -37,7 +38,11 @@ class Limit(Rule):
     at_least = Optional(Series("unit/period", "Least sum"))
     at_most = Optional(Series("unit/period", "Most sum"))
     window = Number(
-        "periods", "Length of each block; the last may be shorter", default=1, minimum=1
+        "periods",
+        "Length of each block; the last may be shorter",
+        default=1,
+        minimum=1,
+        maximum=UNLIMITED,
     )
     shortfall_fee = Optional(Series("USD/unit", "Paid as a window ends, on what it falls short"))
     unit = Optional(Text("What plain numbers here are in; the series' own unit if left out"))

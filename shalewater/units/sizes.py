@@ -7,7 +7,9 @@ from shalewater.plugin import UNLIMITED, Expression, Fault, Node, Number, Offer,
 
 class _Size(Record):
     capital = Number("USD", "Cost of building it", default=0)
-    lead_time = Number("periods", "Time from its order until it serves, rounded up", default=0)
+    lead_time = Number(
+        "periods", "Time from its order until it serves, rounded up", default=0, maximum=UNLIMITED
+    )
 
     def check(self, setting: Setting) -> Iterator[Fault]:
         if self.lead_time > len(setting.periods) - 1:

@@ -93,11 +93,12 @@ class Wellpad(Unit):
     def produces(self, setting: Setting) -> dict[str, bool]:
         certain = []
         for job in jobs_of(self.wells):
-            flowback, starts = job.by_age(lambda well: well.flowback), job.starts(setting)
+            if (lag := job.first_flowback) is None:
+                continue
             # What comes after the horizon needs no route.
-            inside = [flowback[: len(setting.periods) + 1 - t - job.duration] for t in starts]
-            if any(inside[0] if starts else flowback):
-                certain.append(job.is_required(setting) and all(map(any, inside)))
+            inside = [t + lag in setting.periods for t in job.starts(setting)]
+            if any(inside) or not inside:
+                certain.append(job.is_required(setting) and all(inside))
         return {"flowback": any(certain)} if certain else {}
 
     def build(self, node: Node) -> None:
@@ -126,7 +127,9 @@ class Wellpad(Unit):
         )
 
     def _fracture(self, node: Node, work: Work) -> None:
-        demand = Forecast(node, ((self._water(job), each.start) for job, each in work))
+        demand = Forecast(
+            node, ((self._water(job), each.start) for job, each in work if each.start)
+        )
         cost = Forecast(node, (([self._cost(job)], each.start) for job, each in work))
         reducer = self.friction_reducer
         for t in node.periods:
@@ -176,8 +179,9 @@ def _flow(node: Node, work: Work, of: Callable[[Well], Sequence[float]]) -> Fore
     return Forecast(
         node,
         (
-            (job.by_age(of), {t + job.duration: chosen for t, chosen in activity.start.items()})
+            (amounts, {t + job.duration + delay: chosen for t, chosen in activity.start.items()})
             for job, activity in work
+            for delay, amounts in job.by_delay(of).items()
         ),
     )
 

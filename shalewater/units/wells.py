@@ -96,10 +96,22 @@ class Job:
         stated = (well.required for well in self.wells.values())
         return any(setting.require_all_wells if each is None else each for each in stated)
 
-    def by_age(self, of: Callable[[Well], Sequence[float]]) -> list[float]:
-        """One of its wells' lists, each after its own delay, added up."""
-        lists = ([0.0] * well.delay + list(of(well)) for well in self.wells.values())
-        return [sum(volumes) for volumes in zip_longest(*lists, fillvalue=0.0)]
+    def by_delay(self, of: Callable[[Well], Sequence[float]]) -> dict[int, list[float]]:
+        """Return, for each delay, the sum of one list of the wells that have that delay."""
+        lists = defaultdict(list)
+        for well in self.wells.values():
+            lists[well.delay].append(of(well))
+        return {
+            delay: [sum(volumes) for volumes in zip_longest(*alike, fillvalue=0.0)]
+            for delay, alike in lists.items()
+        }
+
+    @property
+    def first_flowback(self) -> int | None:
+        """The periods from its start to its first flowback, or None if it has none."""
+        wells = self.wells.values()
+        ages = (w.delay + age for w in wells for age, volume in enumerate(w.flowback) if volume)
+        return min((self.duration + age for age in ages), default=None)
 
     def span(self, setting: Setting) -> int:
         """The periods from its start that must lie inside the horizon."""
