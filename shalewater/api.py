@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from shalewater import files
 from shalewater.document.flat import Source, read_flat
 from shalewater.document.scenarios import as_changes
-from shalewater.errors import InputError, NoPlanError, Problem
+from shalewater.errors import InfeasibleError, InputError, NoPlanError, Problem
 from shalewater.network.routes import check_routes
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import DEFAULT_GAP, Method, Options
@@ -73,6 +73,15 @@ def compiled(
         found = () if isinstance(field, Model) else found_in(network_of(field), plan)
         model = _build(field, _tick=tick, _found=found, _until=until, _placed=placed_orders(plan))
         return model, after_past(compile_model(model, tick), plan)
+
+
+def check_solvable(field: Superstructure) -> None:
+    """Raise whatever error `solve` would raise for this field before it starts to search."""
+    from shalewater.program.workload import too_few_crews
+
+    roster = compiled(field, {})[1].roster
+    if reasons := too_few_crews(roster, network_of(field).document.horizon.step):
+        raise InfeasibleError(*reasons)
 
 
 def verify(field: Superstructure | Model | Source, plan: PlanSource) -> Verdict:

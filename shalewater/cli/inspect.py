@@ -16,22 +16,23 @@ from shalewater.cli.options import (
     open_field,
     read_settings,
 )
-from shalewater.errors import InputError, counted
+from shalewater.errors import InfeasibleError, InputError, counted
 
 
 def check(
     file: File, scenario: Scenario = None, settings: Settings = None, plugins: Plugins = None
 ) -> None:
     """Validate a superstructure, without solving it."""
-    from shalewater.api import load
+    from shalewater.api import check_solvable, load
     from shalewater.cli.terminal import complain, say
 
     field = open_field(file, scenario, settings)
+    check_solvable(field)
     for name in field.to_dict().get("scenarios", {}):
         try:
-            load(file, scenario=name, overrides=read_settings(settings))
-        except InputError as error:
-            for problem in error.problems:
+            check_solvable(load(file, scenario=name, overrides=read_settings(settings)))
+        except (InputError, InfeasibleError) as error:
+            for problem in error.problems if isinstance(error, InputError) else [error]:
                 complain("warning", f"scenario '{name}' cannot be used: {problem}")
     parts = {"node": field.graph.nodes, "arc": field.graph.edges, "period": field.setting.periods}
     say(f"{file} is valid: {', '.join(counted(len(each), noun) for noun, each in parts.items())}.")
