@@ -28,6 +28,9 @@ class Verdict:
     objective: Objective
     built: tuple[dict[str, Any], ...] = field(default=(), hash=False)
     """The plan's rows of `built`, with the capacity and the capital that the field gives each."""
+    repaired: tuple[Violation, ...] = ()
+    """If the plan gains from missing rules within their tolerance, these are the misses. The
+    objective is then that of the nearest plan that meets the rules exactly."""
 
     @property
     def holds(self) -> bool:

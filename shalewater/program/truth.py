@@ -99,15 +99,20 @@ def violations(program: Program, x: Vector) -> Iterator[Violation]:
     yield from _broken_bounds(program, x)
 
 
-def _broken_rows(program: Program, x: Vector) -> Iterator[Violation]:
-    excess = row_excess(program, x)
-    tolerance = _tolerances(program.rules, _sizes(program, x))
-    limits = program.quality_limits
+def stated_excess(program: Program, x: Vector) -> Vector:
+    """Return by how much each row is missed, in the unit of its label."""
+    excess, limits = row_excess(program, x), program.quality_limits
     volume = limits.volume @ x
     # A trickle is excused, unless it carries more than a litre of the strongest water would.
     usual = abs(program.rows[limits.rows]).sum(axis=1)
     judged = (volume > TRICKLE) | (excess[limits.rows] > TRICKLE * usual)
     excess[limits.rows] *= np.where(judged, 1 / np.maximum(volume, TRICKLE), 0.0)
+    return excess
+
+
+def _broken_rows(program: Program, x: Vector) -> Iterator[Violation]:
+    excess, limits = stated_excess(program, x), program.quality_limits
+    tolerance = _tolerances(program.rules, _sizes(program, x))
     tolerance[limits.rows] = np.maximum(RELATIVE_TOLERANCE * limits.limit, 1e-6)
     for row in np.flatnonzero(~(excess <= tolerance)):
         node, rule, period, unit = program.rules[row]
@@ -150,15 +155,22 @@ def _lost_solutes(program: Program, x: Vector) -> Iterator[Violation]:
 def _broken_bounds(program: Program, x: Vector) -> Iterator[Violation]:
     tolerance = _tolerances(program.columns, np.zeros(len(x)))
     tolerance[program.blends.part_load] = tolerance[program.switches.columns] = np.inf
-    for amounts, limits, wording in (
-        (program.lower - x, program.lower, "{} is at least {:g}"),
-        (x - program.upper, program.upper, "{} is at most {:g}"),
-        (np.where(program.integer, abs(x - np.round(x)), 0.0), x, "{} is a whole number"),
-    ):
-        for column in np.flatnonzero(~(amounts <= tolerance)):
-            node, name, period, unit = program.columns[column]
-            rule = wording.format(name, limits[column])
-            yield Violation(node, rule, period, float(amounts[column]), unit)
+    outside = np.maximum(program.lower - x, x - program.upper)
+    for column in np.flatnonzero(~(outside <= tolerance)).tolist():
+        yield bound_violation(program, x, column)
+    fraction = np.where(program.integer, abs(x - np.round(x)), 0.0)
+    for column in np.flatnonzero(~(fraction <= tolerance)).tolist():
+        node, name, period, unit = program.columns[column]
+        yield Violation(node, f"{name} is a whole number", period, float(fraction[column]), unit)
+
+
+def bound_violation(program: Program, x: Vector, column: int) -> Violation:
+    """Describe a column that is outside its bounds."""
+    node, name, period, unit = program.columns[column]
+    above = x[column] > program.upper[column]
+    side, limit = ("most", program.upper[column]) if above else ("least", program.lower[column])
+    amount = float(abs(x[column] - limit))
+    return Violation(node, f"{name} is at {side} {limit:g}", period, amount, unit)
 
 
 def _tolerances(labels: list[Label], size: Vector) -> Vector:

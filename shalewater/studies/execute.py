@@ -24,6 +24,7 @@ from shalewater.report import tables
 from shalewater.report.page import Column
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.appraisal import appraised
+from shalewater.solver.equipment.repair import repaired
 from shalewater.solver.processes.pool import Pool
 from shalewater.solver.processes.supervisor import Supervisor
 from shalewater.solver.proofs import rounding
@@ -76,7 +77,7 @@ class _Execution:
         self.program = aimed(self.plain, self.aims, run.aim, run.limits)
         if run.options.water_only:
             self.program = with_its_schedule(self.program, run.given)
-        self.starts = [Examination(self.program, rows) for rows in run.starts]
+        self.starts = [repaired(Examination(self.program, rows)) for rows in run.starts]
         self.troubles: list[str] = []
         self.floor = -math.inf if run.floor is None else run.floor + 0.005
 

@@ -23,6 +23,7 @@ from shalewater.solver.budget import Budget
 from shalewater.solver.channel import News
 from shalewater.solver.equipment.circulation import without_circulation
 from shalewater.solver.equipment.postponing import postponed
+from shalewater.solver.equipment.repair import warm_start
 from shalewater.solver.options import MOST_WORKERS, Options
 from shalewater.solver.processes.pool import MOST_RESTARTS, WORKER_STOPPED, Assignment, Pool
 from shalewater.solver.progress import Progress
@@ -63,7 +64,7 @@ class Supervisor:
         self.stages = dict.fromkeys(range(len(roles)), "starting")
         """The stage of each worker that is still at work."""
         self.history: list[dict[str, Any]] = []
-        self.troubles: list[str] = []
+        self.troubles: list[str] = [*origin.run.get("warnings", ())]
         self.restarts = 0
         self.gone: set[int] = set()
         """The workers that have no process any more."""
@@ -108,8 +109,10 @@ class Supervisor:
             raise InfeasibleError(*reasons)
         interrupted = False
         try:
-            if self.hint is not None and Examination.of_point(self.program, self.hint).verdict:
-                self.consider(self.hint, 0, "taking the earlier plan")
+            if self.hint is not None:
+                self.hint, holds = warm_start(self.program, self.hint)
+                if holds:
+                    self.consider(self.hint, 0, "taking the earlier plan")
             for number in self.stages:
                 pool.processes[number].send(self._assignment(number))
             self._attend_until(self._may_stop, pool)
