@@ -18,6 +18,7 @@ _OPERATIONS = (
     (expr.DivisionExpression, "/"),
     (expr.PowExpression, "**"),
 )
+_FAILURES = {"/": "it divides by 0", "**": "its power divides by 0 or has a negative base"}
 
 
 class Curves:
@@ -29,6 +30,8 @@ class Curves:
         self.found: dict[Formula, Curve] = {}
         self.labels: list[Label] = []
         self.bounds: list[tuple[float | None, float | None]] = []
+        self.undefined: Mapping[Formula, tuple[str, int]] = {}
+        """The terms that are refused when they are met, with the operation and its period."""
 
     def split(self, expression: Any, label: Label) -> Iterator[tuple[float, int]]:
         """A coefficient and a column for each term of the sum."""
@@ -41,6 +44,13 @@ class Curves:
                 self.labels.append(label)
                 # What the term can be at all. This is all that a linear bound knows of it.
                 self.bounds.append(compute_bounds_on_expr(term, ignore_fixed=True))
+            if formula in self.undefined:
+                operation, period = self.undefined[formula]
+                when = f" in period {period}" if period else ""
+                raise ValueError(
+                    f"{_FAILURES.get(operation, f'its {operation} has no value')}{when}, in every "
+                    "plan; a term must be defined where no water flows, as 1 / (1 + volume) is"
+                )
             yield coefficient, self.found[formula].column
 
     def _formula(self, term: Any, inputs: dict[int, None]) -> Formula:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import reduce
 from typing import Any, NamedTuple, TypeAlias
 
@@ -18,7 +18,15 @@ _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "/": operator.truediv,
     "**": operator.pow,
 }
-_ON_NUMBERS = {"exp": math.exp, "log": math.log, "sqrt": math.sqrt, "abs": abs, "**": math.pow}
+_ON_NUMBERS = {
+    "exp": math.exp,
+    "log": math.log,
+    "sqrt": math.sqrt,
+    "abs": abs,
+    "**": math.pow,
+    # 0 / 0 is 0, so that a load may be divided by the volume of a stream that is dry.
+    "/": lambda numerator, denominator: numerator and numerator / denominator,
+}
 
 
 class Curve(NamedTuple):
@@ -36,10 +44,28 @@ class Curve(NamedTuple):
             return math.nan
 
 
-def fold(formula: Formula, columns: Any, functions: Mapping[str, Any]) -> Any:
-    """The formula in terms of `columns`, which may hold numbers or a solver's variables."""
+def fold(
+    formula: Formula,
+    columns: Any,
+    functions: Mapping[str, Any],
+    known: Mapping[Formula, Any] | None = None,
+) -> Any:
+    """Return the formula in terms of `columns`, which may hold numbers or a solver's variables.
+
+    `known` has what stands for some of its parts.
+    """
+    if known and formula in known:
+        return known[formula]
     name, *operands = formula
     if name in ("column", "number"):
         return columns[operands[0]] if name == "column" else operands[0]
-    values = [fold(operand, columns, functions) for operand in operands]
+    values = [fold(operand, columns, functions, known) for operand in operands]
     return functions[name](*values) if name in functions else reduce(_OPERATORS[name], values)
+
+
+def parts_of(formula: Formula) -> Iterator[Formula]:
+    """Yield each part of the formula after the parts within it, and the formula itself last."""
+    if formula[0] not in ("column", "number"):
+        for operand in formula[1:]:
+            yield from parts_of(operand)
+    yield formula

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.errors import PluginError
+from shalewater.program.curves import Curve, Formula, parts_of
 from shalewater.program.intervals import range_of
 from shalewater.program.program import ONE, Matrix, Program, Vector
 from shalewater.program.switches import LEAST_RATIO
@@ -106,6 +107,28 @@ def _limited(program: Program, limits: Vector) -> Program:
         needed, program.lower[switches.columns], upper[switches.columns]
     )
     return replace(program, upper=upper)
+
+
+def undefined_terms(program: Program) -> dict[Formula, tuple[str, int]]:
+    """Return the curves that no plan can give a value, with the operation and its period."""
+    doubtful = [each for each in program.curves if np.isnan(_at(each, program.lower))]
+    if not doubtful:
+        return {}
+    passes = _PASSES_A_PERIOD * (program.periods + 10)
+    lower, upper = _propagated(_certain_rows(program), program.lower, program.upper, passes)
+    found: dict[Formula, tuple[str, int]] = {}
+    for curve in doubtful:
+        for part in parts_of(curve.formula):
+            inputs = [each[1] for each in parts_of(part) if each[0] == "column"]
+            settled = (upper[inputs] - lower[inputs] <= _ROUNDING).all()
+            if settled and np.isnan(_at(curve._replace(formula=part), lower)):
+                period = max((program.columns[c].period or 0 for c in inputs), default=0)
+                found.setdefault(curve.formula, (part[0], period))
+    return found
+
+
+def _at(curve: Curve, x: Vector) -> float:
+    return curve.at({column: float(x[column]) for column in curve.inputs})
 
 
 def most(rows: Matrix, lower: Vector, upper: Vector) -> Vector:

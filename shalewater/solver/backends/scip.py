@@ -11,8 +11,9 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, quicksum
 
 from shalewater.program import truth
-from shalewater.program.curves import fold
+from shalewater.program.curves import Curve, Formula, fold
 from shalewater.program.program import Program, Vector
+from shalewater.program.quotients import dry_quotients, quotient_range
 from shalewater.solver.budget import Budget
 from shalewater.solver.forms.blending import outer_ranges, products
 from shalewater.solver.forms.linear import Linear
@@ -101,13 +102,24 @@ class Scip:
         columns = [
             u * each if u != 1 else each for u, each in zip(self.units, self.variables, strict=True)
         ]
+        self.quotients: list[tuple[Any, Curve]] = []
         for curve in self.program.curves:
-            term = fold(curve.formula, columns, functions)
+            known: dict[Formula, Any] = {}
+            # SCIP would cut off the plans in which a quotient is 0 / 0. A product does not.
+            for each in dry_quotients(self.program, curve):
+                top, bottom = (fold(part, columns, functions, known) for part in each.formula[1:])
+                known[each.formula] = quotient = self._variable(*quotient_range(self.program, each))
+                self.model.addCons(quotient * bottom - top == 0)
+                self.quotients.append((quotient, each))
+            term = fold(curve.formula, columns, functions, known)
             self.model.addCons(self.variables[curve.column] - term == 0)
 
     def start_from(self, x: Vector) -> None:
         x, model = x.copy(), self.model
         concentration = truth.complete(self.program, x) / self.concentration_units
+        quotients = [
+            (q, curve.at({c: float(x[c]) for c in curve.inputs})) for q, curve in self.quotients
+        ]
         x = np.clip(x / self.units, self.form.lower, self.form.upper)
         # SCIP's tolerance is tighter than a plan's; if it refuses the point, it has the integers.
         whole, part = model.createSol(), model.createPartialSol()
@@ -117,6 +129,8 @@ class Scip:
                 model.setSolVal(part, variable, round(value))
         for anchor, variable in self.concentrations.items():
             model.setSolVal(whole, variable, concentration[anchor])
+        for variable, value in quotients:
+            model.setSolVal(whole, variable, np.nan_to_num(value))
         model.addSol(whole)
         model.addSol(part)
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from shalewater.program.program import Vector
+from shalewater.program.quotients import dry_quotients
 from shalewater.solver.bounds.delicacy import delicate
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
@@ -45,7 +46,9 @@ def branch_on_blends(
             )
             if x is not None:
                 found(x[: len(program.lower)])
-            proved(bound)
+            # It does not take 0 / 0 for 0, and so has not searched all plans.
+            if not any(dry_quotients(program, curve) for curve in program.curves):
+                proved(bound)
             return
     from shalewater.solver.backends.scip import Scip
 
