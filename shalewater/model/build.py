@@ -15,6 +15,7 @@ from shalewater.model.crews import Crews
 from shalewater.model.draft import Draft, total
 from shalewater.model.investing import check_lead_times
 from shalewater.model.node import FieldScope, LinkScope, NodeScope
+from shalewater.model.ranges import Claim, hold_to_ranges
 from shalewater.model.records import Part
 from shalewater.model.transit import arrive_in_time
 from shalewater.model.water import Water
@@ -48,12 +49,16 @@ class Model:
         self._water, self._crews = Water(draft, _found or ()), Crews(draft)
         flat, building = network.flat, draft.sources.building
         records = draft.records
+        self._claims: dict[Claim, list[Any]] = {}
+        self._warnings: list[str] = []
 
         def build_node(name: str) -> None:
             _tick()
             unit = network.units[name]
             with building(unit, name, draft.pyomo.node[name], "nodes", name):
                 _build_node(NodeScope(self._water, self._crews, name), unit, self._water)
+                if draft.sources.of_plugin(name):
+                    self._claims |= hold_to_ranges(self._water, name)
 
         def build_rule(name: str) -> None:
             with building(flat.rules[name], name, draft.pyomo.rule[name], "rules", name):
@@ -98,9 +103,24 @@ def parts_of(model: Model) -> tuple[Water, Crews]:
     return model._water, model._crews
 
 
+def unproved_claims(model: Model) -> dict[Claim, list[Any]]:
+    """Return the ends of plugins' declared ranges that are stated as rules, with those rules."""
+    return model._claims
+
+
+def warnings_of(model: Model) -> list[str]:
+    """Return the list of what each plan of this model must be warned of."""
+    return model._warnings
+
+
+def may_be_changed(model: Model) -> bool:
+    """Return whether the caller has been given the model's `pyomo`."""
+    return "pyomo" in vars(model)
+
+
 def superstructure_of(model: Model) -> Superstructure:
     """For a study, which builds a model of its own for each run."""
-    if "pyomo" in vars(model):
+    if may_be_changed(model):
         raise InputError(
             "a study builds its own models, so changes to this model's `pyomo` would be lost; "
             "give it `model.superstructure`, and state the changes in a plugin's Rule"

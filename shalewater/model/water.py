@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -48,6 +49,9 @@ class Carrier:
             for k, limits in water.ranges[outlet].items()
             if limits.low < limits.high
         }
+        for k, load in self.load.items():
+            limits = water.ranges[outlet][k] * (1 / water.scale[k])
+            water.loads[id(load[1].parent_component())] = (self.volume, limits)
 
     def stream(self, t: int) -> Stream:
         volume = self.volume[t]
@@ -72,6 +76,11 @@ class Water:
         self.blend_at: dict[Hashable, int] = {}
         """By outlet, component and period."""
         self.sent: set[tuple[Port, int]] = set()
+        self.carried: dict[str, list[tuple[Sequence[Port], int, Stream]]] = defaultdict(list)
+        """By node, each stream that goes to arcs or to a store, with its outlets and its period."""
+        self.loads: dict[int, tuple[dict[int, Any], Range]] = {}
+        """By the `id` of a load's indexed variable, its volumes and the range of their ratio."""
+        self._opened = {(port, k) for port, each in found for k in each if each[k] == math.inf}
         self._feeds: dict[tuple[Port, int], Stream] = {}
         draft.pyomo.arc = pyo.Block([str(arc) for arc in self.network.arcs])
         self.carriers = [
@@ -131,6 +140,8 @@ class Water:
             self.sent.add((port, t))
         on_arcs = [each for port in ports for each in self._at(self.network.leaving[port])]
         carriers = [*on_arcs, kept] if kept else on_arcs
+        if carriers:
+            self.carried[ports[0].node].append((ports, t, stream))
         for k in carriers[0].load if carriers else ():
             limits, known = self.ranges[ports[0]][k], known_concentration(stream, k)
             if known and known.origin is None:
@@ -152,7 +163,8 @@ class Water:
         return {
             k: stream.load[k] / self.scale[k] - _MOST_CONCENTRATED * stream.volume
             for k in unbounded
-            if own[k].high == math.inf and k in stream.load and not known_concentration(stream, k)
+            if own[k].high == math.inf or (port, k) in self._opened
+            if k in stream.load and not known_concentration(stream, k)
         }
 
     def anchor(self, index: int) -> tuple[int, float]:

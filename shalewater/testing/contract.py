@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
 
-import numpy as np
-
 from shalewater import api
 from shalewater.errors import InfeasibleError, NoPlanError
 from shalewater.model.build import parts_of
@@ -15,6 +13,7 @@ from shalewater.plan.plan import data_of
 from shalewater.plan.verify import Examination
 from shalewater.plugin import Mode, Record, Rule, Unit, reference
 from shalewater.program import truth
+from shalewater.program.digest import digest
 from shalewater.program.program import Program, Vector
 
 _NOTHING = 1e-6
@@ -89,11 +88,6 @@ def _best_idle(field: Superstructure, program: Program) -> Vector | None:
 
 def unrepeatable(field: Superstructure) -> Iterator[str]:
     """`solve`, `verify` and the studies each build a model from the same objects."""
-    first, second = (compile_model(api.build(field)) for _ in range(2))
-    numbers = ("objective", "lower", "upper", "row_lower", "row_upper")
-    if not (
-        (first.rules, first.columns) == (second.rules, second.columns)
-        and all(np.array_equal(getattr(first, key), getattr(second, key)) for key in numbers)
-        and not (first.rows != second.rows).nnz
-    ):
+    first, second = (digest(compile_model(api.build(field))) for _ in range(2))
+    if first != second:
         yield "a second build gives another model; `build` must not change the object or its class"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,13 @@ import pyomo.core as pyo
 from shalewater import api
 from shalewater.document.ports import Port
 from shalewater.errors import InfeasibleError, NoPlanError
-from shalewater.model.build import Model, parts_of
+from shalewater.model.build import Model, parts_of, unproved_claims
 from shalewater.model.compile import compile_model, set_values
+from shalewater.model.ranges import claims_of
 from shalewater.plan.verify import Examination
 from shalewater.plugin import Mode, Rule, Stream, Unit
 from shalewater.program import truth
+from shalewater.solver.bounds.ranges import refuted_claims
 from shalewater.testing.contract import expect, idle_money, judge, undocumented
 from shalewater.testing.modes import check_mode
 from shalewater.testing.rig import REWARD, Drain, Feed, good_plan, registered
@@ -56,7 +59,11 @@ def check_unit(
         # A steady feed makes the declared ranges as narrow as they get; a changing one mixes.
         for run, ends in enumerate([[0], [1], [0, 1]]):
             quality = {k: [c[ends[t % len(ends)]] for t in range(periods)] for k, c in feed.items()}
-            model = api.build(_rig(unit, parameters or {}, quality, volume, periods, run))
+            # `api.build` would widen a range that is too narrow.
+            model = Model(api.load(_rig(unit, parameters or {}, quality, volume, periods, run)))
+            faults += [claim.refutation for claim in refuted_claims(model)]
+            for rule in chain.from_iterable(unproved_claims(model).values()):
+                rule.deactivate()
             program = compile_model(model)
             try:
                 plan = good_plan(model)
@@ -64,9 +71,8 @@ def check_unit(
                 faults.append(f"with each inlet fed at will and each outlet drained, {error}")
                 continue
             flowed |= bool(plan["flows"])
-            examination = Examination(program, plan)
-            set_values(model, examination.x)
-            faults += [*_leaks(model, unit), *_out_of_range(model, examination)]
+            set_values(model, Examination(program, plan).x)
+            faults += [*_leaks(model, unit), *_out_of_range(model)]
         faults += idle_money(model.superstructure, [_NAME], idle_cost)
     if not flowed:
         faults.append(
@@ -136,17 +142,12 @@ def _amount(streams: Sequence[Stream], component: str | None) -> float:
     return float(sum(pyo.value(s.load[component] if component else s.volume) for s in streams))
 
 
-def _out_of_range(model: Model, examination: Examination) -> Iterator[str]:
-    blends, told = examination.program.blends, set()
-    declared = {str(port): quality for port, quality in parts_of(model)[0].ranges.items()}
-    wet = blends.volume @ examination.x > truth.VOLUME_TOLERANCE
-    values = examination.concentration * blends.scale
-    for (outlet, name, t, _), value, flows in zip(blends.labels, values, wet, strict=True):
-        low, high = declared[outlet][name].low, declared[outlet][name].high
-        within = low * (1 - 1e-5) - 1e-6 <= value <= high * (1 + 1e-5) + 1e-6
-        if flows and not within and (outlet, name) not in told:
-            told.add((outlet, name))
-            yield (
-                f"{name} at '{outlet.partition('.')[2]}' is {value:,.6g} mg/L in period {t}, "
-                f"outside its declared range of {low:,.6g} to {high:,.6g}"
-            )
+def _out_of_range(model: Model) -> Iterator[str]:
+    """Describe each range that is left by the plan whose values the model has."""
+    water, _ = parts_of(model)
+    for ports, _, stream in water.carried[_NAME]:
+        if (volume := _amount([stream], None)) > truth.VOLUME_TOLERANCE:
+            for claim in claims_of(water, ports):
+                beyond = claim.side * (_amount([stream], claim.component) / volume - claim.limit)
+                if beyond > truth.RELATIVE_TOLERANCE * max(claim.limit, 1.0):
+                    yield claim.refutation
