@@ -86,10 +86,10 @@ def check_solvable(field: Superstructure) -> None:
 
 def verify(field: Superstructure | Model | Source, plan: PlanSource) -> Verdict:
     """Test a plan, a plan file or a dict against the true rules, and price it."""
-    from shalewater.plan.plan import data_of, read_plan
+    from shalewater.plan.plan import plain_data_of, read_plan
     from shalewater.plan.verify import Examination
 
-    rows = data_of(read_plan(plan))
+    rows = plain_data_of(read_plan(plan))
     return Examination(compiled(field, rows)[1], rows).verdict
 
 
@@ -150,7 +150,7 @@ def solve_with(
         from shalewater.folders.manifest import PLAN_FILE
         from shalewater.plan.assemble import Origin
         from shalewater.plan.decisions import to_point
-        from shalewater.plan.plan import data_of, read_plan
+        from shalewater.plan.plan import plain_data_of, read_plan
         from shalewater.solver.processes.supervisor import Supervisor
 
         def save(plan: Plan) -> None:
@@ -163,7 +163,7 @@ def solve_with(
             if earlier is None and time.time() > began + options.seconds + 1.5:
                 raise NoPlanError("the time limit ran out while the model was being built")
 
-        earlier = None if start_from is None else data_of(read_plan(start_from))
+        earlier = None if start_from is None else plain_data_of(read_plan(start_from))
         model, program = compiled(field, {}, on_time)
         origin = Origin.of(model, options.recorded, {})
         del model  # its memory then serves for the plans
@@ -226,17 +226,18 @@ def import_pareto(
 def redescribed(field: Superstructure, plan: Plan) -> Plan | Verdict:
     """A plan's decisions with all that follows from them in `field`; or why they do not hold."""
     from shalewater.plan.assemble import Origin, assembled
-    from shalewater.plan.plan import data_of
+    from shalewater.plan.plan import plain_data_of
     from shalewater.plan.verify import Examination
     from shalewater.solver.budget import Budget
     from shalewater.solver.diagnosis.appraisal import appraised
 
-    model, program = compiled(field, data_of(plan))
-    given = Examination(program, data_of(plan))
+    rows = plain_data_of(plan)
+    model, program = compiled(field, rows)
+    given = Examination(program, rows)
     if not given.verdict:
         return given.verdict
     appraisal = appraised(given, Budget(30))
-    return assembled(given.tidied(), Origin.of(model, {}, data_of(plan)), None, 0.0, appraisal)
+    return assembled(given.tidied(), Origin.of(model, {}, rows), None, 0.0, appraisal)
 
 
 def export(

@@ -81,6 +81,9 @@ class Wellpad(Unit):
     def check(self, setting: Setting) -> Iterator[Fault]:
         if self.friction_reducer.per_tds and "tds" not in setting.components:
             yield Fault(("friction_reducer", "per_tds"), "needs 'tds' among the file's components")
+        if self.royalty == 1:
+            cause = "1 is read as 100 %; if you mean 1 %, write it with its sign"
+            yield Fault("royalty", cause, warning=True)
         for job in jobs_of(self.wells):
             yield from job.faults(setting)
             if job.starts(setting) and not self._starts(job, setting):

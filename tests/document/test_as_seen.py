@@ -98,6 +98,20 @@ def test_a_name_matches_in_tables_paths_arcs_and_scenarios(csv, name):
     assert (flat["arcs"][0]["distance"], flat["description"], loaded.warnings) == (7, name, ())
 
 
+@pytest.mark.parametrize("name", SPELLINGS)
+def test_a_stored_plan_matches_its_field_in_any_spelling(name):
+    pad = {"type": "wellpad", "wells": {name: WELL}}
+    document = field(crews={name: {}}, arcs=[{"from": "river", "to": f"{name}.fresh"}])
+    document["nodes"] = {"river": {"type": "source", "cost": 1}, name: pad}
+    plan = {
+        "schedule": [{"node": name, "well": name, "crew": name, "start": 1}],
+        "flows": [{"from": "river", "to": f"{name}.fresh", "period": 1, "volume": 1000}],
+        "equipment": [],
+    }
+    verdict = sw.verify(document, plan)
+    assert (verdict.holds, verdict.objective.value) == (True, -1000)
+
+
 def test_two_keys_that_look_the_same_are_a_repeat():
     nodes = {PLAIN: {"type": "source"}, SPELLINGS[0]: {"type": "source"}}
     assert "the key 'Peña 1H' is repeated" in errors(field(nodes=nodes, arcs=[]))[0]
@@ -340,6 +354,7 @@ def test_strict_open_xml_is_read(book, tmp_path):
         ("discount_rate", 1, True),
         ("discount_rate", "10 %", False),
         ("capital", {"lifetime": 5, "discount_rate": 1}, True),
+        ("nodes.north.royalty", 1, True),
         ("uncertainty.u", {"distribution": "normal", "sd": 20}, True),
         ("uncertainty.u", {"distribution": "uniform", "low": 80, "high": 120}, True),
         ("uncertainty.u", {"distribution": "discrete", "values": [1, 10]}, False),
