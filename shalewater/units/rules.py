@@ -57,7 +57,8 @@ class OneOf(Rule):
 class Build(Rule):
     """Settles what a node or an arc builds: a given size, any size, or nothing.
 
-    The plan still chooses when to order it, if `capital.timing` allows that.
+    The plan still chooses when to order it, if `capital.timing` allows that, but orders it in
+    time to serve within the horizon. If its `lead_time` is too long for that, there is a warning.
     """
 
     type = "build"
@@ -71,7 +72,8 @@ class Build(Rule):
             yield Fault("where", f"there is no node '{self.where}'")
 
     def build(self, field: Field) -> None:
-        sizes = _menu(field, self.where).ordered
+        menu = _menu(field, self.where)
+        sizes = menu.ordered
         if not sizes and not self.built and self._disabled(field.setting):
             return
         if not sizes:
@@ -82,6 +84,10 @@ class Build(Rule):
         chosen = field.total(each for name, each in sizes.items() if self.size in (None, name))
         if self.built:
             field.require("it is built", None, chosen >= 1, unit="")
+            for name, serving in menu.chosen_at(field.periods[-1]).items():
+                # It is the number 0 for a size that no order could make ready in time.
+                if self.size in (None, name) and not isinstance(serving, int):
+                    field.require("it is ordered in time", None, sizes[name] <= serving, unit="")
         else:
             field.require("it is not built", None, chosen <= 0, unit="")
 

@@ -22,7 +22,7 @@ class Storage(Unit):
     """A pond or a tank farm that exists, or may be built, and may start with water in it.
 
     It is perfectly mixed. Only its level at the end of each period is limited, so any amount may
-    pass through. An `initial_level` above `capacity` needs a size that serves in period 1.
+    pass through. What it starts with above its room must leave in period 1.
     """
 
     def _held(self, feed: Quality) -> Quality:
@@ -51,26 +51,17 @@ class Storage(Unit):
         return self.end == "free"
 
     def check(self, setting: Setting) -> Iterator[Fault]:
-        if self.initial_level > self._most_room:
-            cause = f"is more than the {self._most_room:,.0f} m3 that it can hold"
-            yield Fault("initial_level", f"{cause}; the rest must leave in period 1", warning=True)
-
-    @property
-    def _most_room(self) -> float:
-        """In period 1, with the largest size that can serve by then."""
-        if not self.sizes:
-            return self.capacity[1]
-        existing = 0 if self.capacity[1] == UNLIMITED else self.capacity[1]
-        ready = [size.capacity for size in self.sizes.values() if not size.lead_time]
-        return existing + max(ready, default=0)
+        existing = 0 if self.sizes and self.capacity[1] == UNLIMITED else self.capacity[1]
+        if self.initial_level > existing:
+            cause = "is more than its capacity; the rest must leave in period 1"
+            if any(not size.lead_time for size in self.sizes.values()):
+                cause += ", unless a size is built to hold it"
+            yield Fault("initial_level", cause, warning=True)
 
     def build(self, node: Node) -> None:
         initial = Stream.at(self.initial_level, self.initial_quality)
         store = node.store("out", initial=initial if self.initial_level else None)
         room = capacities(node, self.capacity, self.sizes, "storage capital", "m3")
-        if self.sizes and self.initial_level:
-            held = min(self.initial_level, self._most_room)
-            node.require("room for initial_level", 1, room[1] >= held)
         for t in node.periods:
             feed = node.feed("in", t)
             store.release(t, store.opening(t) + feed)

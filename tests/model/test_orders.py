@@ -157,11 +157,11 @@ def test_intake_waits_for_what_it_rests_on_and_one_of_spans_all_periods():
     assert plan.value == pytest.approx(-cost, abs=1e-3)
 
 
-def test_a_pond_that_starts_full_is_ordered_at_once():
+def test_a_pond_that_starts_full_and_cannot_be_drained_is_ordered_at_once():
     document = late()
     sizes = {"now": {"capacity": 80, "capital": 500}, "slow": {"capacity": 90, "lead_time": 1}}
     document["nodes"]["pond"] = {"type": "storage", "initial_level": 90, "sizes": sizes}
-    document["arcs"].append({"from": "pond", "to": "far"})
+    document["arcs"].append({"from": "pond", "to": "far", "capacity": [10] + [90] * 5})
     assert orders(solved(document))["pond"] == (1, 1)
 
 

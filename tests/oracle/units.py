@@ -135,10 +135,6 @@ class Units:
         finals = {"empty": 0, "initial": node.get("initial_level", 0), "free": None}
         level = self.fill(name, finals[node.get("end", "empty")])
         self.ledger.at_most(name, "capacity", level, self.capacity(name, node))
-        if self.water.period == 1 and node.get("sizes"):
-            largest = max(s["capacity"] * (not s.get("lead_time")) for s in node["sizes"].values())
-            stock = min(node.get("initial_level", 0), self.now(node, "capacity") + largest)
-            self.ledger.at_most(name, "initial level", stock, self.capacity(name, node))
         self.pay(node, self.water.inflow[name])
         self.ledger.earn(self.now(node, "credit") * self.out(name))
 

@@ -172,16 +172,25 @@ arcs: [{from: pond, to: frac.fresh}]
 """
 
 
-def test_a_pond_that_starts_with_water_must_be_built():
-    for sizes, holds in (([], False), (["small"], False), (["big"], True)):
+def test_a_pond_needs_no_size_for_water_that_leaves_in_the_first_period():
+    for sizes in ([], ["small"], ["big"]):
         rows = plan(
             ("pond", "frac.fresh", 5000), built=[{"node": "pond", "size": s} for s in sizes]
         )
-        assert broken(field(POND), rows) == ["room for initial_level"] * (not holds)
-        assert (not simulate(shalewater.load(field(POND)).to_dict(), rows).faults) == holds
-    assert not shalewater.load(field(POND)).warnings
-    (warning,) = shalewater.load(field(POND.replace("6000", "600"))).warnings
-    assert "initial_level" in str(warning)
+        assert broken(field(POND), rows) == []
+        assert not simulate(shalewater.load(field(POND)).to_dict(), rows).faults
+    (warning,) = shalewater.load(field(POND)).warnings
+    assert "initial_level: is more than its capacity" in str(warning)
+    assert not shalewater.load(field(POND), overrides={"nodes.pond.capacity": 5000}).warnings
+
+
+@pytest.mark.parametrize("room", [10, 6000])
+def test_offering_a_size_to_an_overfull_pond_does_not_make_the_optimum_worse(room):
+    pond = {"type": "storage", "capacity": 100, "initial_level": 5000}
+    pond["sizes"] = {"one": {"capacity": room, "capital": 777}}
+    nodes = {"pond": pond, "swd": {"type": "disposal", "cost": 1}}
+    document = {"format": 1, "horizon": {"periods": 2}, "nodes": nodes}
+    assert solved(document | {"arcs": [{"from": "pond", "to": "swd"}]}).value == -5000
 
 
 PLANT = """
