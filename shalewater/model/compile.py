@@ -11,6 +11,7 @@ import numpy as np
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
+from shalewater.document.scalars import Calendar
 from shalewater.errors import InputError
 from shalewater.model.build import Model, Tick, parts_of, weights
 from shalewater.model.components import Components, disjunct_of, is_auxiliary
@@ -129,6 +130,7 @@ class _Compiler:
         ledger = self._matrix(map(total, draft.ledger.values()), list(draft.ledger))
         weight = weights(network.document.objective)
         fleets = draft.fleets.values()
+        horizon, beyond = network.document.horizon, network.setting.beyond
         return Program(
             columns=columns,
             lower=_limits((low for low, _ in bounds), -math.inf),
@@ -184,6 +186,13 @@ class _Compiler:
                 for component, limits in quality.items()
                 if limits.low == limits.high
             },
+            later_water_cost=(
+                -weight["cost"] * beyond.water_cost - weight["eco_cost"] * beyond.water_eco_cost
+                if beyond
+                else 0.0
+            ),
+            calendar=Calendar.of({"step": horizon.step, "start": horizon.start}),
+            display_units=network.document.display_units,
         )
 
     def _quotas(self) -> Quotas:

@@ -68,6 +68,7 @@ def assembled(
     bound: float | None,
     gap: float,
     appraisal: Appraisal | None = None,
+    warnings: Sequence[str] = (),
 ) -> Plan:
     """`examination` must hold. It is optimal if it is within `gap` of the proved `bound`."""
     described, value = examination.described(), examination.verdict.objective.value
@@ -85,6 +86,7 @@ def assembled(
         "objective": described.pop("objective"),
         "bound": bound,
         "gap": None if bound is None else relative_gap(value, bound),
+        "warnings": list(warnings),
         "plugins": origin.plugins,
         "run": run,
         **({"past": origin.past} if origin.past else {}),

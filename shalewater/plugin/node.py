@@ -26,6 +26,8 @@ GAS = "m3 gas"
 """The `unit` of a volume of gas, which field units show in Mcf and not in barrels."""
 IN_TRANSIT = "in transit"
 """The series of what `Node.delayed` holds as each period ends."""
+PEAK_INTAKE = "peak intake"
+"""The series of the rate, in m³ a period, at which a node takes water while it is taking any."""
 WELL_TERMS = ("crew moves", "crew standby", "drilling and production", "gas production", "royalty")
 """Money under any term but these, and each product's own, counts as spent on the water."""
 

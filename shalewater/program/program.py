@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from shalewater.document.scalars import Calendar
 from shalewater.program.choices import Choices
 from shalewater.program.curves import Curve
 from shalewater.program.menus import Menu
@@ -174,6 +175,12 @@ class Program:
     series_values: Matrix
     known_quality: dict[tuple[str, str], float]
     """The concentration of each outlet and component that can have only one."""
+    later_water_cost: float
+    """What a m³ of flowback after the horizon takes from the objective, before discounting."""
+
+    calendar: Calendar
+    display_units: str
+    """With `calendar`, how messages give amounts and periods."""
 
     @property
     def periods(self) -> int:

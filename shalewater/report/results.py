@@ -166,7 +166,8 @@ class Results:
         )
         empty = "No well is fractured: the plan leaves out every well of the field."
         idle = self.has_wells and not self.schedule
-        return [edited] * self.edited + [empty] * idle + self.dumps + self.build_ups
+        found = [edited] * self.edited + [empty] * idle + self.dumps + self.build_ups
+        return [*found, *self.data.get("warnings", ())]
 
     @property
     def has_wells(self) -> bool:

@@ -24,6 +24,7 @@ from shalewater.solver.bounds.delicacy import SMALL
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.diagnosis.explain import shortfalls
+from shalewater.solver.diagnosis.misleading import warnings_about
 from shalewater.solver.equipment.finish import Finisher
 from shalewater.solver.equipment.orders import same_sizes
 from shalewater.solver.equipment.polish import Polisher
@@ -74,7 +75,8 @@ class Pricer:
             examined = Examination(program, {**rows, "schedule": schedule_rows(program, bookings)})
             if examined.verdict:
                 origin = replace(self._origin, run=self._origin.run | {"name": name})
-                return assembled(examined, origin, None, 0.0)
+                told = warnings_about(examined, Budget(PATIENCE.explaining))
+                return assembled(examined, origin, None, 0.0, warnings=told)
         raise NoPlanError(_why_not(held))
 
     def _pins(self, changes: Changes) -> dict[int, Booking | None]:

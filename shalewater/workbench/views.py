@@ -34,7 +34,8 @@ def state(bench: Bench) -> View:
     """Asked for several times a second. Its numbers tell the page when to fetch larger parts."""
     task, reading, history = bench.task, bench.watch.reading, list(bench.history)
     version, step = reading.version, history[-1] if history else None
-    more = len(reading.remarks) - _MOST_REMARKS
+    remarks = [*_plan_warnings(bench, step), *(each._asdict() for each in reading.remarks)]
+    more = len(remarks) - _MOST_REMARKS
     return {
         "name": (version and version.field.name) or bench.watch.file.name,
         "file": str(bench.watch.file),
@@ -42,7 +43,7 @@ def state(bench: Bench) -> View:
         "scenario": reading.scenario,
         "scenarios": reading.scenarios,
         "broken": reading.broken,
-        "remarks": [each._asdict() for each in reading.remarks[:_MOST_REMARKS]]
+        "remarks": remarks[:_MOST_REMARKS]
         + [{"kind": "warning", "text": f"and {more:,} more", "line": ""}] * (more > 0),
         "task": task,
         "said": bench.said._asdict(),
@@ -51,6 +52,14 @@ def state(bench: Bench) -> View:
         "step": step and _step(bench, step, history),
         "plans": [[each.number, title] for each, title in plans(bench)],
     }
+
+
+def _plan_warnings(bench: Bench, step: Step | None) -> list[View]:
+    """Return the warnings of the plan in hand, as long as it stands for the file as it is."""
+    if step is None or step.obstacle or bench.watch.reading.broken or not is_current(bench, step):
+        return []
+    told = data_of(step.plan).get("warnings", ())
+    return [{"kind": "warning", "text": text, "line": ""} for text in told]
 
 
 def plans(bench: Bench) -> list[tuple[Step, str]]:

@@ -1,1 +1,1 @@
-"""Why there is no plan, why a job is left out, and what easing a limit is worth."""
+"""Why there is no plan or a job is left out, where a plan misleads, and what limits are worth."""

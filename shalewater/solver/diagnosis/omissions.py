@@ -21,7 +21,9 @@ from shalewater.program.absences import (
 from shalewater.program.program import Program
 from shalewater.program.roster import Booking
 from shalewater.program.schedule_rules import schedule_violations
+from shalewater.program.wording import periods_text
 from shalewater.solver.budget import Budget
+from shalewater.solver.diagnosis.amounts import amount_text
 from shalewater.solver.equipment.price import SHORTFALL, WaterPrice
 from shalewater.solver.forms.linear import row_scale
 
@@ -77,7 +79,7 @@ class _Trial:
             return Absence(
                 DOES_NOT_PAY, f"with its water and its crew it loses about {-gain:,.0f} USD"
             )
-        hope = f"it might add {gain:,.0f} USD in period {start}"
+        hope = f"it might add {gain:,.0f} USD in {periods_text([start], self.program.calendar)}"
         return Absence(NOT_SETTLED, f"{hope}, but no such plan that holds was found")
 
     def _best(self, job: int, own: Mapping[int, float]) -> tuple[float, int, Absence | None] | None:
@@ -110,11 +112,11 @@ class _Trial:
             for t, column in job.start.items()
             if sites[job.site] == node and t <= (period or 0) < t + job.duration
         ]
-        at = f"at its best start, period {start}"
+        at = f"at its best start, {periods_text([start], program.calendar)}"
         if unit != "m3":
             reason = LACKS_WATER if node == sites[jobs[index].site] else LACKS_AN_OUTLET
             return Absence(reason, f"{at}, it breaks {rule} at {node}")
-        amount = f"{self.water.shortfall():,.0f} m3"
+        amount = amount_text(program, self.water.shortfall())
         if program.rows[[row]][:, under_way].nnz:
             return Absence(LACKS_WATER, f"{at}, the supply falls {amount} short")
         return Absence(LACKS_AN_OUTLET, f"{at}, {amount} of flowback has nowhere to go")

@@ -32,6 +32,15 @@ def with_totals(
     return Table(name, name.capitalize(), [*columns, *map(Column, shown), Column("reason")], whole)
 
 
+def plan_warnings(outcomes: Sequence[Outcome]) -> list[str]:
+    """Return how many of the plans have warnings, with those of the first as an example."""
+    warned = [told for each in outcomes if each.plan and (told := each.plan.get("warnings"))]
+    if not warned:
+        return []
+    example = " ".join(warned[0])
+    return [f"There are warnings for {counted(len(warned), 'plan')}, such as: {example}"]
+
+
 def troubles(outcomes: Sequence[Outcome]) -> list[str]:
     failed = Counter(each.reason for each in outcomes if each.status in ("failed", "invalid"))
     told = [

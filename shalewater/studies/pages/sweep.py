@@ -15,7 +15,7 @@ from shalewater.report.measures import figure, pretty
 from shalewater.report.page import Chart, Column, Page, Table
 from shalewater.studies.break_even import BreakEven
 from shalewater.studies.grid import Grid, shown
-from shalewater.studies.pages.parts import title_of, troubles, with_totals
+from shalewater.studies.pages.parts import plan_warnings, title_of, troubles, with_totals
 from shalewater.studies.pages.prices import unvaried_prices
 from shalewater.studies.run import Outcome
 from shalewater.studies.study import Study
@@ -84,7 +84,7 @@ def study(
     page = Page(
         title_of(field, "Sweep"),
         ", ".join(grid.paths) + _basis(field, grid),
-        doubts=troubles(outcomes),
+        doubts=[*troubles(outcomes), *plan_warnings(outcomes)],
         findings=[*findings, *unvaried_prices(field, grid.paths)],
         leading=[replace(brief, title="Runs", folded=len(outcomes) > 30), *[entries] * bool(found)],
         sections={"Response": charts},

@@ -12,7 +12,7 @@ from shalewater.report import plot, worth
 from shalewater.report.measures import conversion, figure, money, pretty
 from shalewater.report.page import Chart, Column, Page
 from shalewater.studies.aims import PROFIT, Burden
-from shalewater.studies.pages.parts import title_of, troubles, with_totals
+from shalewater.studies.pages.parts import plan_warnings, title_of, troubles, with_totals
 from shalewater.studies.run import Outcome
 from shalewater.studies.study import Study
 
@@ -64,7 +64,7 @@ def study(
     page = Page(
         title_of(field, "Trade-off"),
         f"Economic profit against {name}" + worth.basis(field.setting.discount_rate),
-        doubts=troubles([*outcomes, lightest]),
+        doubts=[*troubles([*outcomes, lightest]), *plan_warnings(outcomes)],
         findings=_findings(front, name, pretty(unit), tried - len(rows), [*outcomes, lightest]),
         leading=[replace(brief, title="The front")],
         sections={"Front": [_chart(front, f"{name[:1].upper()}{name[1:]} ({pretty(unit)})")]},

@@ -1,0 +1,18 @@
+"""Amounts as messages give them: in the file's `display_units`."""
+
+from __future__ import annotations
+
+from shalewater.program.program import Program
+from shalewater.report.measures import conversion, figure
+
+
+def amount_text(program: Program, amount: float, unit: str = "m3") -> str:
+    """Return an amount in a metric `unit` as text, in the units that the file displays."""
+    factor, shown = conversion(unit, program.display_units)
+    shown = shown.replace("/period", f"/{program.calendar.step}")
+    return f"{figure(amount * factor, None)} {shown}".strip()
+
+
+def daily_text(program: Program, volume: float) -> str:
+    """Return the m³ of one period as a rate for a day, which is how pumps are rated."""
+    return f"{amount_text(program, volume / program.calendar.days_per_period)}/day"

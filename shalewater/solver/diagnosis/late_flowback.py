@@ -1,0 +1,170 @@
+"""Flowback that late starts push past the horizon, where it meets one price and no capacity.
+
+It is priced as if the horizon went on: the flowback of the periods that follow it is sent through
+the outlets of the last periods, once with the water that was pushed and once without.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from shalewater.errors import counted
+from shalewater.plan.verify import Examination
+from shalewater.program import truth
+from shalewater.program.program import ARRIVES_IN_TIME, Indices, Program, Vector
+from shalewater.program.roster import Booking
+from shalewater.program.wording import periods_text
+from shalewater.program.workload import named
+from shalewater.report.measures import money
+from shalewater.solver.backends.highs import Highs
+from shalewater.solver.budget import Budget
+from shalewater.solver.diagnosis.amounts import amount_text
+from shalewater.solver.diagnosis.rerouting import (
+    LEAST_COST,
+    PENALTY,
+    UnsolvedError,
+    routing,
+    series_rows,
+    solved,
+    water_cost,
+)
+from shalewater.solver.forms.linear import diagonal, matrix
+
+_SHARE_OF_VALUE, _SHARE_OF_WATER_COST = 0.01, 0.1
+"""A gain draws a warning if it is above either share. Some jobs start late in every plan."""
+_SHARE_STRANDED = 0.01
+"""So does more than this share of the pushed flowback, if no outlet has room for it."""
+_MARGIN = 0.2
+"""The share by which the estimated cost must exceed what is charged, as both are rough."""
+_NO_OUTLET = PENALTY / 10
+"""In USD a m³. Flowback is left without an outlet before any rule is broken for it."""
+
+
+class _Late(NamedTuple):
+    """By node and by period after the horizon, the m³ of flowback."""
+
+    pushed: Vector
+    """What would fall inside the horizon if each job took its first start."""
+    rest: Vector
+    bookings: list[Booking]
+    """The jobs that push any, the one with the most first."""
+
+
+def pushed_flowback(plan: Examination, budget: Budget) -> list[str]:
+    """Return a warning if the plan gains by starting jobs so late that their flowback is missed."""
+    program, roster = plan.program, plan.program.roster
+    if not roster.open_horizon or not (late := _late(plan)).bookings:
+        return []
+    volume, count = float(late.pushed.sum()), late.pushed.shape[1]
+    # The LP's periods are earlier than those that they stand for, and so are discounted less.
+    deferred = roster.discount[-1] / roster.discount[-1 - count]
+    discounted = deferred * late.pushed.sum(axis=0) @ roster.discount[-count:]
+    charged = program.later_water_cost * discounted
+    first, *others = late.bookings
+    likewise = f", and {counted(len(others), 'more job')} later than need be" if others else ""
+    told = (
+        f"{amount_text(program, volume)} of flowback falls after the horizon because the plan "
+        f"starts {named(roster, [roster.jobs[first.job]])} as late as "
+        f"{periods_text([first.start], program.calendar)}{likewise}. There it meets no capacity, "
+        f"and pays only beyond.water_cost: {money(charged)}."
+    )
+    advice = "Lengthen the horizon, or raise that cost."
+    try:
+        cost, stranded = _priced(program, plan.x, late, budget)
+    except UnsolvedError:
+        inside = (series_rows(program, "flowback") @ plan.x).reshape(len(late.rest), -1)[:, :-1]
+        unpriced = f"{told} There was no time to price it at the field's own outlets. {advice}"
+        return [unpriced] if volume > inside.sum() else []
+    if stranded > _SHARE_STRANDED * volume + truth.VOLUME_TOLERANCE:
+        columns = [roster.jobs[job].start[start] for job, _, start in late.bookings]
+        worth = money(float(program.objective[columns].sum()))
+        return [
+            f"{told} The field's own outlets have no room for {amount_text(program, stranded)} of "
+            f"it, and the plan counts on {worth} from that work. Lengthen the horizon."
+        ]
+    gain = deferred * cost - charged
+    value = abs(plan.verdict.objective.value)
+    material = min(_SHARE_OF_VALUE * value, _SHARE_OF_WATER_COST * water_cost(plan))
+    if gain <= max(material, _MARGIN * charged, LEAST_COST):
+        return []
+    return [
+        f"{told} The field's own outlets would take it for about {money(deferred * cost)}, so the "
+        f"plan's value may be {money(gain)} too high. {advice}"
+    ]
+
+
+def _late(plan: Examination) -> _Late:
+    """Read each job's flowback by age from the column of its first start."""
+    program, roster, periods = plan.program, plan.program.roster, plan.program.periods
+    series = sparse.csc_array(series_rows(program, "flowback"))
+    pushed, rest = np.zeros((2, len(program.places.names), periods))
+    volumes, longest = dict[Booking, float](), 0
+    for booking in plan.bookings:
+        job = roster.jobs[booking.job]
+        if booking.start not in job.start:
+            continue
+        node, first = program.places.names.index(roster.sites[job.site]), min(job.start)
+        both = series[:, [job.start[first], job.start[booking.start]]].toarray()
+        earliest, planned = both.reshape(-1, periods + 1, 2)[node].T
+        wait = booking.start - first
+        moved = earliest[periods - wait : periods]
+        pushed[node, :wait] += moved
+        # Of later ages only the total is known, so the last rate goes on until that is reached.
+        tail = np.minimum(earliest[-2] * np.arange(periods - wait + 1), planned[-1] - moved.sum())
+        rest[node, wait:] += np.diff(np.maximum(tail, 0.0))
+        if moved.sum() > truth.VOLUME_TOLERANCE:
+            volumes[booking], longest = moved.sum(), max(longest, wait)
+    bookings = sorted(volumes, key=lambda booking: -volumes[booking])
+    return _Late(pushed[:, :longest], rest[:, :longest], bookings)
+
+
+def _priced(program: Program, x: Vector, late: _Late, budget: Budget) -> tuple[float, float]:
+    """Return what the pushed flowback adds to the cost, and to the m³ that have no outlet."""
+    places, periods = program.places, program.periods
+    pads = np.flatnonzero((late.pushed + late.rest).any(axis=1))
+    sites = np.flatnonzero(np.isin(places.names, program.roster.sites))
+    leaving = program.flows[np.isin(places.tails, sites)]
+    form = routing(_of_mean_quality(program, leaving), x, program.counts.ravel(), budget)
+    # The pads' own rules give way to the volumes below, and nothing more is fractured.
+    replaced = [r.node in program.roster.sites or r.name == ARRIVES_IN_TIME for r in program.rules]
+    form = form.only_rows(np.flatnonzero(~np.append(replaced, False)[form.row_of]))
+    idle = np.isin(places.heads, sites) | np.isin(places.tails, np.setdiff1d(sites, pads))
+    form = form.bounded(program.flows[idle, program.roster.until :].ravel(), 0, 0)
+    form = form.softened(np.flatnonzero(form.row_of >= 0), PENALTY)
+
+    open_periods = np.arange(program.roster.until, periods)
+    arcs = np.flatnonzero(np.isin(places.tails, pads))
+    at = np.searchsorted(pads, places.tails[arcs])[:, None] * periods + open_periods
+    columns = program.flows[arcs][:, open_periods]
+    shape = (len(pads) * periods, len(form.cost))
+    outflows = matrix(np.ones(at.size), at.ravel(), columns.ravel(), shape)
+    rows = len(form.row_of) + np.arange(shape[0])
+    form = form.with_rows(outflows, 0, 0)
+    unplaced = matrix(np.ones(len(rows)), rows, np.arange(len(rows)), (rows[-1] + 1, len(rows)))
+    highs = Highs(form.with_columns(unplaced, -_NO_OUTLET, 0, np.inf))
+
+    found = []
+    for volumes in (late.rest, late.rest + late.pushed):
+        laid = np.pad(volumes[pads], ((0, 0), (periods - volumes.shape[1], 0))).ravel()
+        highs.set_rows(rows, laid, laid)
+        z = solved(highs, budget)
+        found.append((-program.objective @ z[: len(x)], z[-len(rows) :].sum()))
+    cost, stranded = np.subtract(found[1], found[0])
+    return float(cost), float(stranded)
+
+
+def _of_mean_quality(program: Program, flows: Indices) -> Program:
+    """Return the program in which these flows carry their jobs' mean quality, at any volume."""
+    blends = program.blends
+    parts = np.flatnonzero(np.isin(blends.part_volume, flows))
+    own = np.isin(np.arange(len(blends)), blends.part_blend[parts])
+    volume = blends.volume.sum(axis=1)
+    mean = np.divide(blends.total.sum(axis=1), volume, out=blends.low.copy(), where=volume > 0)
+    blend = blends.part_blend[parts]
+    carried = matrix(mean[blend], blend, blends.part_volume[parts], blends.total.shape)
+    total = sparse.csr_array(diagonal((~own).astype(float)) @ blends.total + carried)
+    return replace(program, blends=replace(blends, total=total))

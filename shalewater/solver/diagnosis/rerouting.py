@@ -1,0 +1,71 @@
+"""What the warnings share: a plan's series, and LPs that route its water again."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from shalewater.plan.verify import Examination
+from shalewater.plugin.node import WELL_TERMS
+from shalewater.program.past import holding
+from shalewater.program.program import Indices, Matrix, Program, Vector
+from shalewater.program.reach import with_free_switches
+from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.budget import Budget
+from shalewater.solver.forms.blending import within_ranges
+from shalewater.solver.forms.linear import Linear, matrix
+
+LEAST_COST = 1.0
+"""In USD. Less than this is not worth a warning."""
+PENALTY = 1e5
+"""In USD for each m³ by which a softened row is missed: far above any real cost of water."""
+_SECONDS_TO_SET_UP_A_COLUMN = 1e-5
+
+
+class UnsolvedError(Exception):
+    """An LP was not solved within the budget."""
+
+
+def series_rows(program: Program, name: str) -> Matrix:
+    """Return a series as rows over the columns, by node and then by period.
+
+    Each node has one more row than there are periods, for all that follows the horizon.
+    """
+    nodes, width = {node: at for at, node in enumerate(program.places.names)}, program.periods + 1
+    found = [
+        (nodes[label.node] * width + (label.period or 1) - 1, row)
+        for row, label in enumerate(program.series)
+        if label.name == name and label.node in nodes
+    ]
+    at, rows = np.array(found, np.intp).reshape(-1, 2).T
+    shape = (len(nodes) * width, len(program.series))
+    return matrix(np.ones(len(at)), at, rows, shape) @ program.series_values
+
+
+def water_cost(plan: Examination) -> float:
+    """Return what the costs and eco-costs of the water take from a plan's value."""
+    program = plan.program
+    return sum(
+        abs(float(amount) * program.weights[kind])
+        for (kind, term, _), amount in zip(program.accounts, plan.amounts, strict=True)
+        if kind in ("cost", "eco_cost") and term not in WELL_TERMS
+        if not term.endswith(" production")
+    )
+
+
+def routing(program: Program, x: Vector, free: Indices, budget: Budget) -> Linear:
+    """Return the LP of the water, with blends relaxed and the whole numbers held as in `x`.
+
+    The `free` columns and the switches of `min_flow` are not held, and may be fractional.
+    """
+    if budget.left < _SECONDS_TO_SET_UP_A_COLUMN * len(x):
+        raise UnsolvedError
+    whole = np.setdiff1d(np.flatnonzero(program.integer), np.r_[free, program.switches.columns])
+    held = holding(with_free_switches(program), np.union1d(whole, program.roster.columns()), x)
+    return within_ranges(held, Linear.of(held, crews=False)).relaxed()
+
+
+def solved(highs: Highs, budget: Budget) -> Vector:
+    """Solve an LP, and return its solution."""
+    if budget.spent or highs.solve(budget) is not Outcome.OPTIMAL:
+        raise UnsolvedError
+    return highs.solution()
