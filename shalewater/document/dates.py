@@ -16,9 +16,9 @@ from shalewater.document.sheets import Cell, Sheet
 from shalewater.errors import InputError, Problem
 
 ORDERS = ("month-first", "day-first")
-ROW_DAYS = {**DAYS, "year": 365.25}
+ROW_DAYS = {**DAYS, "quarter": 365.25 / 4, "year": 365.25}
 """How long a row of a table may last."""
-_GAPS = {"day": (1, 1), "week": (7, 7), "month": (28, 31), "year": (365, 366)}
+_GAPS = {"day": (1, 1), "week": (7, 7), "month": (28, 31), "quarter": (89, 92), "year": (365, 366)}
 
 _EXCEL_EPOCH = date(1899, 12, 30)
 _EXCEL_EPOCH_1904 = date(1904, 1, 1)
@@ -48,6 +48,17 @@ _PLAIN_FORMS = [
         rf"{_NAMED} {_DAY},? {_YEAR}",
     )
 ]
+_QUARTER = r"(?:q|qtr\.?|quarter) ?(?P<q>[1-4])"
+_QUARTER_FORMS = [
+    re.compile(form, re.ASCII | re.IGNORECASE)
+    for form in (
+        rf"{_ANY_YEAR}[-/. _]*{_QUARTER}",
+        rf"{_QUARTER}[-/.,' _\u2019]*{_ANY_YEAR}",
+        rf"(?P<q>[1-4])(?:st|nd|rd|th)? ?(?:q|qtr\.?|quarter)[-/.,' _\u2019]*{_ANY_YEAR}",
+        rf"{_YEAR}[-/ ](?P<q>[1-4])q",
+    )
+]
+_ISO_WEEK = re.compile(rf"{_YEAR}-?W(?P<w>\d\d?)", re.ASCII | re.IGNORECASE)
 
 
 class AmbiguousDateError(InputError):
@@ -64,17 +75,31 @@ def readings(value: object, epoch: date = _EXCEL_EPOCH) -> dict[str, date]:
         for order, (month, day) in zip(ORDERS, ((1, 3), (3, 1)), strict=True):
             with suppress(ValueError):
                 found[order] = _date(parts[4], parts[month], parts[day])
-    elif parts := next(filter(None, (form.fullmatch(text) for form in _PLAIN_FORMS)), None):
+    elif parts := _match(_PLAIN_FORMS, text):
         with suppress(ValueError):
             named = parts.groupdict()
             found = dict.fromkeys(ORDERS, _date(named["y"], named["m"], named.get("d") or "1"))
+    elif parts := _match(_QUARTER_FORMS, text):
+        with suppress(ValueError):
+            found = dict.fromkeys(ORDERS, _date(parts["y"], str(3 * int(parts["q"]) - 2), "1"))
+    elif parts := _ISO_WEEK.fullmatch(text):
+        with suppress(ValueError):
+            found = dict.fromkeys(ORDERS, date.fromisocalendar(int(parts["y"]), int(parts["w"]), 1))
     return found
 
 
-def names_a_month(value: object) -> bool:
-    """Whether a date has no day, as in 1997-01."""
-    parts = next(filter(None, (form.fullmatch(str(value)) for form in _PLAIN_FORMS)), None)
-    return bool(parts and not parts.groupdict().get("d"))
+def step_named(value: object) -> str | None:
+    """Return the key of `ROW_DAYS` for a date that has no day: 2027-W03, 2027-01 or 2027-Q1."""
+    text = str(value)
+    if parts := _match(_PLAIN_FORMS, text):
+        return None if parts.groupdict().get("d") else "month"
+    if _match(_QUARTER_FORMS, text):
+        return "quarter"
+    return "week" if _ISO_WEEK.fullmatch(text) else None
+
+
+def _match(forms: Sequence[re.Pattern[str]], text: str) -> re.Match[str] | None:
+    return next(filter(None, (form.fullmatch(text) for form in forms)), None)
 
 
 def _date(year: str, month: str, day: str) -> date:

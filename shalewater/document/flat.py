@@ -143,6 +143,7 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
     document = read_record(Document, {**root, "arcs": routes}, setting)
     typed.check(document, document, (), setting)
     check_modes(typed, document.arcs, modes, arc_keys)
+    lists.months.warn()
     check_thresholds(units, document.arcs, setting, findings)
     for name, uncertain in document.uncertainty.items():
         if not uncertain.targets(root):

@@ -45,6 +45,18 @@ class Horizon(Record):
     periods = Integer("periods", "Number of periods", minimum=1, maximum=MOST_PERIODS)
     step = Choice(list(DAYS), "Length of a period", default="week")
     start = Optional(Text("First day of period 1, as YYYY-MM-DD; puts dates on the results"))
+    days = Choice(
+        ["mean", "calendar"],
+        "With monthly steps, whether a series of rates counts a mean month or each month's days",
+        default="mean",
+    )
+
+    def check(self, setting: Setting) -> Iterator[Fault]:
+        if self.days == "calendar" and self.step != "month":
+            cause = f"has no effect, since every {self.step} is as long as the next"
+            yield Fault("days", cause, warning=True)
+        elif self.days == "calendar" and self.start is None:
+            yield Fault("days", "needs `horizon.start`, to tell which months the periods are")
 
 
 class Location(Record):

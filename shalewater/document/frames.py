@@ -91,7 +91,8 @@ def _plain(values: Any) -> list[Any]:
         if pd.api.types.is_scalar(value) and pd.isna(value):
             return None
         if isinstance(value, pd.Period):
-            return str(value) if value.freqstr == "M" else value.start_time
+            named = value.freqstr in ("M", "Q-DEC", "Y-DEC", "A-DEC")
+            return str(value) if named else value.start_time
         return value.item() if isinstance(value, np.generic) else value
 
     return [plain(value) for value in values]

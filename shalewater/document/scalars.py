@@ -35,7 +35,7 @@ def number(text: str) -> float | None:
 class Calendar(NamedTuple):
     """What turns days and dates into periods.
 
-    With monthly steps, dates go by the calendar's months, and durations and rates by a mean month.
+    With monthly steps, dates go by the calendar's months, and durations by a mean month.
     """
 
     days_per_period: float = 7
@@ -55,6 +55,10 @@ class Calendar(NamedTuple):
         if self.start and self.step == "month":
             return add_months(self.start, period - 1)
         return self.start and self.start + timedelta((period - 1) * self.days_per_period)
+
+    def edges(self, periods: int) -> list[date]:
+        """Return the first day of each period, and the day after the last."""
+        return [self.first_day(period) or date.min for period in range(1, periods + 2)]
 
     def period_of(self, day: date) -> int:
         """The period that holds a day; 0 or less before the start, which must be known."""

@@ -1,12 +1,17 @@
 """Small seeded superstructures with the wells of today: oil, batches, slow crews and NPV."""
 
+import copy
+import random
+from calendar import monthrange
 from math import prod
 
-from oracle.document import DAYS, jobs_of
+from oracle.document import DAYS, at, jobs_of
 from oracle.random_fields import SOCIAL, Field
 
 FRAC_TIMES = [0.3, 0.5, 0.505, 0.7, 1, 1, 1.01, 1.2]  # some sum to just over a whole number
 MOST_SCHEDULES = 1500  # that a tiny field leaves to enumerate
+RATED = dict.fromkeys(["source", "disposal", "cwt", "beneficial_reuse"], "capacity")
+RATED |= dict.fromkeys(["produced_water", "demand"], "volume")
 
 
 def modern_field(seed: int) -> dict:
@@ -19,6 +24,22 @@ def tiny_field(seed: int) -> dict:
     return _TinyField(seed).build()
 
 
+def with_daily_rates(document: dict) -> dict:
+    """The same field with its series of volumes in m3/d, if it counts each month's own days."""
+    document, horizon = copy.deepcopy(document), document["horizon"]
+    if horizon.get("days") != "calendar":
+        return document
+    year, month = map(int, horizon["start"].split("-")[:2])
+    months = [divmod(12 * year + month - 1 + t, 12) for t in range(horizon["periods"])]
+    days = [monthrange(year, month + 1)[1] for year, month in months]
+    series = [(arc, "capacity") for arc in document["arcs"]]
+    series += [(node, RATED.get(node["type"])) for node in document["nodes"].values()]
+    for holder, key in series:
+        if key in holder:
+            holder[key] = [f"{at(holder[key], t) / n} m3/d" for t, n in enumerate(days, 1)]
+    return document
+
+
 class _ModernField(Field):
     def __init__(self, seed: int):
         super().__init__(seed)
@@ -26,6 +47,7 @@ class _ModernField(Field):
         self.step = self.rng.choice([*DAYS, "month"])
         self.is_open = self.chance(0.7)
         self.products = ["oil", "ngl"][: self.rng.choice([0, 1, 1, 2])]
+        self.calendar_rng = random.Random(f"calendar {seed}")  # leaves the other draws as they are
 
     def build(self) -> dict:
         document = super().build()
@@ -36,6 +58,9 @@ class _ModernField(Field):
         return self.modernise(document)
 
     def modernise(self, document: dict) -> dict:
+        if self.step == "month" and self.calendar_rng.random() < 0.7:
+            start = self.calendar_rng.choice(["2027-01-01", "2027-11-16", "2028-02-01"])
+            document["horizon"] |= {"start": start, "days": "calendar"}
         # A rate of 3 shows a misplaced period even when periods are days.
         document |= self.maybe(0.8, discount_rate=self.rng.choice([0.1, 0.5, 3]))
         if self.products:

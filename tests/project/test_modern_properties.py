@@ -4,7 +4,7 @@ import copy
 import random
 
 import pytest
-from oracle.modern_fields import modern_field, tiny_field
+from oracle.modern_fields import modern_field, tiny_field, with_daily_rates
 from oracle.plain_plans import best_by_enumeration, plain_plan, plain_plans
 from oracle.simulation import simulate
 
@@ -17,7 +17,12 @@ def solved(document, seed, **options):
     """The plan, once the simulation has accepted and priced it; None if none exists."""
     try:
         plan = sw.solve(
-            document, method=METHODS[seed % 5], time_limit=20, seed=seed, workers=1, **options
+            with_daily_rates(document),
+            method=METHODS[seed % 5],
+            time_limit=20,
+            seed=seed,
+            workers=1,
+            **options,
         )
     except sw.InfeasibleError:
         return None
@@ -67,7 +72,7 @@ def edited(document, plan, rng):
 @pytest.mark.parametrize("draw", [modern_field, tiny_field])
 def test_verify_agrees_with_the_simulation_on_edited_schedules(draw, seed):
     document, rng = draw(seed), random.Random(seed)
-    model = sw.build(document)
+    model = sw.build(with_daily_rates(document))
     for plan in plain_plans(document, seed, 2):
         # The water follows each edit, or its imbalance would hide a schedule's rule left unchecked.
         edits = [edited(document, plan, rng) for _ in range(6) if plan["schedule"]]
@@ -89,7 +94,9 @@ def test_a_replan_keeps_the_past_and_its_present_value(seed):
         return {(row["well"], row["crew"], row["start"]) for row in rows}
 
     (old,) = plain_plans(document, seed, 1)
-    new = sw.replan(document, old, now, work=0.5, workers=1).plans["new"].to_dict()
+    new = (
+        sw.replan(with_daily_rates(document), old, now, work=0.5, workers=1).plans["new"].to_dict()
+    )
     outcome = simulate(document, new)
     assert (outcome.faults, new["run"]["warnings"], past(new)) == ([], [], past(old))
     assert outcome.objective == pytest.approx(new["objective"], abs=0.05)

@@ -9,9 +9,15 @@ from datetime import date
 from shalewater.document import dates
 from shalewater.document.sheets import Row
 from shalewater.document.shorthand.table import Table
+from shalewater.document.shorthand.time_columns import (
+    holds_dates,
+    read_day,
+    step_of_cell,
+    step_of_header,
+)
 from shalewater.errors import InputError, Problem, counted
 
-_STEP = re.compile(r"(?<![a-z])(day|week|month|year)s?(?![a-z])")
+_STEP = re.compile(r"(?<![a-z])(day|week|month|quarter|year)s?(?![a-z])")
 _PER_STEP = {
     "day": re.compile(r"(/|per )\s*(d|day)$|(pd|cfd)$", re.IGNORECASE),
     "month": re.compile(r"(/|per )\s*(mo|month)$", re.IGNORECASE),
@@ -23,23 +29,26 @@ class Ages:
 
     def __init__(self, table: Table, key: str, lists: Sequence[list[Row]]) -> None:
         self.table, self.key, self.column = table, key, table.columns[key]
-        firsts = [rows[0][key].value for rows in lists if rows]
-        self.dated = key == "date" or any(map(dates.readings, firsts))
+        firsts = [rows[0][key] for rows in lists if rows]
+        self.dated = holds_dates(table, key)
         self.step: str | None = table.source.get("step")
         """None if nothing says, and the rows are then the horizon's periods."""
-        if self.step is None and self.dated:
+        if self.step is None and self.dated and firsts:
             apart = [gap for rows in lists for gap in dates.gaps(self._days(rows))]
-            months = all(map(dates.names_a_month, firsts))
-            self.step = dates.spacing(apart) or ("month" if months and not apart else None)
+            label = step_of_cell(firsts[0])
+            self.step = dates.spacing(apart) if apart else label
+            if self.step == "quarter" and (step_of_header(self.column) or label) == "month":
+                self.step = "month"  # of which two in three are missing
         if self.step is None:
             named = _STEP.search(f"{self.column.header} {key}".casefold().replace("_", " "))
             self.step = named[1] if named else None
         if self.step is None and self.dated and firsts:
             cause = "the dates do not show how long a row lasts; give the table a `step`"
-            raise InputError(Problem(f"{cause}: day, week, month or year", place=self.column.place))
+            steps = "day, week, month, quarter or year"
+            raise InputError(Problem(f"{cause}: {steps}", place=self.column.place))
 
     def _days(self, rows: list[Row]) -> list[date]:
-        return [self.table.dates.read(row[self.key]) for row in rows]
+        return [read_day(self.table, row[self.key]) for row in rows]
 
     def in_order(self, rows: list[Row]) -> list[Row | None]:
         """None stands for a row that the dates skip."""

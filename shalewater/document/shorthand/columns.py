@@ -7,12 +7,14 @@ from datetime import date
 
 from shalewater.document import dates, scalars, tree
 from shalewater.document.quantities import is_amount
-from shalewater.document.sheets import Cell, key_of
+from shalewater.document.sheets import Cell, Row, key_of
 from shalewater.document.shorthand.ages import Ages, step_by_units
-from shalewater.document.shorthand.context import Context
-from shalewater.document.shorthand.dated import DatedSeries
+from shalewater.document.shorthand.dated import DatedSeries, Kind
+from shalewater.document.shorthand.days_produced import DaysProduced
+from shalewater.document.shorthand.months import Months, is_daily_rate, is_monthly_rate
 from shalewater.document.shorthand.table import Table
-from shalewater.document.tree import Map, Seq
+from shalewater.document.shorthand.time_columns import holds_dates, time_column, unread_dates
+from shalewater.document.tree import Map, Misread, Seq
 from shalewater.errors import InputError, KeyPath, Problem
 from shalewater.plugin.parameters import Schema
 
@@ -24,12 +26,24 @@ class ColumnReader:
     """`number` is the schema of an entry. A `bare` column takes no unit from its header's words."""
 
     def __init__(
-        self, context: Context, source: Map, number: Schema, path: KeyPath, *, bare: bool
+        self,
+        months: Months,
+        source: Map,
+        number: Schema,
+        path: KeyPath,
+        *,
+        bare: bool,
+        series: bool,
     ) -> None:
+        self.months, context = months, months.context
         self.context, self.source, self.number, self.path = context, source, number, path
         self.key = key_of(source["column"].split("[")[0].split("(")[0])
-        self.table = table = context.table(source, [self.key])
-        self.when = table.time_column(besides=self.key)
+        days_keys = [key_of(each) for each in tree.listed(source.get("days_produced", []))]
+        self.table = table = context.table(source, [self.key, *days_keys])
+        by_date = series and context.calendar.start is not None
+        self.when = time_column(table, besides=self.key, prefer_dates=by_date)
+        days = next(map(table.column, days_keys), None)
+        self.produced = DaysProduced(context, table, days, self.when)
         table.numbers_in([key for key in table.columns if key not in ("date", self.when)])
         self.unit = table.unit(
             self.key, None if bare else number["x-unit"], gas=scalars.is_gas(path)
@@ -38,7 +52,7 @@ class ColumnReader:
     def by_age(self) -> tuple[Seq, str]:
         """The column's values in order, and how long each row lasts."""
         table, step = self.table, self.source.get("step")
-        rows: Sequence[dict[str, Cell] | None] = table.rows
+        rows: Sequence[Row | None] = table.rows
         if self.when:
             try:
                 ages = Ages(table, self.when, [table.rows])
@@ -51,8 +65,7 @@ class ColumnReader:
             step = self.context.calendar.step
             if self.when != "period":
                 step = step_by_units(table, [(self.key, self.unit)], step)
-        blank = Cell(0, table.columns[self.key].place)
-        return self._values([row[self.key] if row else blank for row in rows]), step
+        return self._values(rows, step), step
 
     def series(self) -> tuple[Seq, str] | None:
         """As `by_age`, but matched to the horizon if it has dates. None if a value is wrong."""
@@ -60,7 +73,8 @@ class ColumnReader:
         calendar = self.context.calendar
         if not table.rows:
             raise InputError(Problem("the table has no rows", place=table.columns[self.key].place))
-        if not (when and periods and _holds_dates(table, when)):
+        if not (when and periods and holds_dates(table, when)):
+            self._warn_if_misplaced()
             if len(table.rows) == periods and "step" not in self.source and when != "period":
                 if when and when.removesuffix("s") not in ("age", calendar.step):
                     self._fall_back(InputError(f"the column '{when}' has no dates"))
@@ -70,15 +84,12 @@ class ColumnReader:
                     hint = "; `step` puts them in its order"
                     self.context.findings.warn(self.path, cause + hint, table.columns[when].place)
                 return self._as_listed()
-            if when == "month" and calendar.start and calendar.start.month != 1:
-                cause = "month 1 is taken as the horizon's first, not as January"
-                self.context.findings.warn(self.path, cause, table.columns[when].place)
             return self.by_age()
         try:
             if calendar.start is None:
                 cause = "the table has dates; give `horizon.start` to match them"
                 raise InputError(Problem(cause, place=table.columns[when].place))
-            matched = self._matched(DatedSeries(table, self.key, when, calendar, periods))
+            matched = self._matched(when, periods)
         except InputError as error:
             if len(table.rows) != periods or not self._may_be_listed(error, when, calendar.start):
                 raise
@@ -86,6 +97,30 @@ class ColumnReader:
                 self._fall_back(error)
             return self._as_listed()
         return None if matched is None else (matched, calendar.step)
+
+    def _warn_if_misplaced(self) -> None:
+        """Warn if rows that are taken in order seem to be meant for times of the calendar."""
+        table, when, start = self.table, self.when, self.context.calendar.start
+        if start is None or when in ("period", "age"):
+            return
+        if when is None:
+            if column := unread_dates(table, self.key):
+                cause = (
+                    f"'{column.header}' cannot be read as dates, so the rows are taken from top to "
+                    "bottom; write dates such as 2027-01-04, 2027-01 or 2027-Q1"
+                )
+                self.context.findings.warn(self.path, cause, column.place)
+            return
+        first = table.rows[0][when].value
+        days = dates.readings(f"{start.year}-{first}").values()
+        if {
+            "month": any(day.month != start.month for day in days),
+            "quarter": start.month != 1,
+            "week": "year" in table.rows[0],
+        }.get(when):
+            cause = f"{when} {first} is taken as the horizon's first, which begins on {start}"
+            hint = "; give the rows dates to match them to the calendar"
+            self.context.findings.warn(self.path, cause + hint, table.columns[when].place)
 
     def _may_be_listed(self, error: InputError, when: str, start: date | None) -> bool:
         """Dates in doubt may hide another order of the rows, unless they fit this one."""
@@ -109,37 +144,56 @@ class ColumnReader:
             self.context.findings.warn(self.path, cause, problem.place or self.source.place)
 
     def _as_listed(self) -> tuple[Seq, str]:
-        cells = [row[self.key] for row in self.table.rows]
-        return self._values(cells), self.context.calendar.step
+        step = self.context.calendar.step
+        return self._values(self.table.rows, step), step
 
-    def _values(self, cells: Sequence[Cell]) -> Seq:
-        return self.table.numbers(self.key, cells, self.unit)
+    def _values(self, rows: Sequence[Row | None], step: str | None) -> Seq:
+        """None stands for a row that is missing, in which nothing flows."""
+        missing = Cell(0, self.table.columns[self.key].place)
+        cells = [row[self.key] if row else missing for row in rows]
+        written = self.table.numbers(self.key, cells, self.unit)
+        self.produced.apply(written, rows, self.key, step, self.path)
+        self.produced.warn_if_unused()
+        return written
 
-    def _matched(self, dated: DatedSeries) -> Seq | None:
-        written, step = self._values([span.cell for span in dated.spans]), dated.calendar.step
-        amounts = {is_amount(str(value)) for value in written}
-        if (values := self.context.amounts(written, self.number, self.path)) is None:
-            return None
-        if self.number["x-unit"].endswith("/period") and dated.step != step:
-            if amounts == {True}:
-                return Seq.of_numbers(dated.amounts(values), written.place)
-            if True in amounts:
-                cause = "the column mixes amounts with rates or plain numbers"
-                raise InputError(Problem(cause, place=written.place))
-            if None in amounts:
-                cause = f"has no unit, so each row is taken as {self.number['x-unit']}, a rate"
-                hint = "; give a `unit` such as m3/day, or m3 for the amount in each row"
-                self.context.findings.warn(self.path, cause + hint, written.place)
+    def _dated(self, when: str, periods: int, kind: Kind) -> tuple[DatedSeries, Seq]:
+        dated = DatedSeries(self.table, self.key, when, self.context.calendar, periods, kind)
+        return dated, self._values([each.row for each in dated.needed], dated.step)
+
+    def _matched(self, when: str, periods: int) -> Seq | None:
+        flows, month = self.number["x-unit"].endswith("/period"), dates.ROW_DAYS["month"]
         whole = "integer" in tree.listed(self.number["type"])
-        return Seq.of_numbers(dated.levels(values, whole=whole), written.place)
+        kind: Kind = "whole" if whole else "rate" if flows else "price"
+        dated, written = self._dated(when, periods, kind)
+        if amounts := flows and self._are_amounts(written, dated):
+            dated, written = self._dated(when, periods, "amount")
+            self.months.dated_volumes = self.months.dated_volumes or written.place
+        rates = flows and not amounts and any(map(is_daily_rate, written))
+        row_days = month if amounts and dated.step == "month" else None
+        if (values := self.context.amounts(written, self.number, self.path, row_days)) is None:
+            return None
+        series = self.months.counted(dated.series(values), [rates] * periods, month, self.path)
+        return Seq.of_numbers(series, written.place)
+
+    def _are_amounts(self, written: Seq, dated: DatedSeries) -> bool:
+        """Return whether each value is what flows in its whole row, and not a rate."""
+        values = [value for value in written if not isinstance(value, Misread)]
+        timeless = {is_amount(str(value)) for value in values}
+        are_periods = dated.step == self.context.calendar.step
+        if (True in timeless and len(timeless) > 1 and not are_periods) or (
+            self.months.own_days and len(set(map(is_daily_rate, values))) > 1
+        ):
+            cause = "the column mixes amounts, rates or plain numbers; give all of them one unit"
+            raise InputError(Problem(cause, place=written.place))
+        if None in timeless and not are_periods:
+            cause = f"has no unit, so each row is taken as {self.number['x-unit']}, a rate"
+            hint = "; give a `unit` such as m3/day, or m3 for the amount in each row"
+            self.context.findings.warn(self.path, cause + hint, written.place)
+        monthly = dated.step == "month" and all(map(is_monthly_rate, values))
+        plain = are_periods and timeless == {None} and dated.kind != "whole"
+        return True in timeless or monthly or plain
 
 
 def _is_shuffled(table: Table, key: str) -> bool:
     counts = [scalars.number(str(row[key].value)) or 0 for row in table.rows]
     return counts != sorted(counts)
-
-
-def _holds_dates(table: Table, key: str) -> bool:
-    values = [row[key].value for row in table.rows]
-    years = key == "year" and all(len(str(value)) == len("2027") for value in values)
-    return key == "date" or years or (key != "period" and any(map(dates.readings, values[:1])))

@@ -1,160 +1,151 @@
-"""A series from a table whose rows have dates, in any order and at any spacing."""
+"""A series from a table with dates: amounts are shared by day, and prices are averaged."""
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable
-from datetime import date, timedelta
+from datetime import date
 from itertools import pairwise
-from statistics import fmean, median_low
-from typing import NamedTuple
+from statistics import fmean
+from typing import Literal
 
 from shalewater.document import dates
-from shalewater.document.scalars import Calendar, add_months
-from shalewater.document.sheets import Cell
-from shalewater.document.shorthand.resample import tidy
-from shalewater.document.shorthand.table import Table
-from shalewater.errors import InputError, Problem
+from shalewater.document.scalars import Calendar
+from shalewater.document.shorthand.resample import overlaps, shared_by_day, tidy
+from shalewater.document.shorthand.stretches import DAY, Stretch, Stretches, after, usual_length
+from shalewater.document.shorthand.table import LEFT_OUT, Table
+from shalewater.document.shorthand.time_columns import is_date
+from shalewater.errors import InputError, Problem, counted
+
+Kind = Literal["amount", "rate", "price", "whole"]
+"""What a column holds. A price stands for whatever does not flow, such as a concentration."""
 
 _LONG_WEEKEND = 4
-"""Days for which a daily price may be missing without remark."""
-_DAY = timedelta(1)
-
-
-class Span(NamedTuple):
-    """A row, the day from which it holds, and the day on which it no longer does."""
-
-    start: date
-    end: date
-    cell: Cell
+"""Days for which a price may be missing without remark."""
+_UNQUOTED = re.compile(r"|\.+|[-\u2013\u2014]+|#?n[/.]?a\.?|nan|nd|null|holiday|closed", re.I)
+"""What price services write for a day that has no quote."""
 
 
 class DatedSeries:
-    def __init__(self, table: Table, key: str, when: str, calendar: Calendar, periods: int) -> None:
-        self.table, self.place, self.calendar = table, table.columns[when].place, calendar
-        self.edges = [calendar.first_day(t) or date.min for t in range(1, periods + 2)]
+    """One column of a dated table. `needed` has the rows whose values the horizon needs."""
+
+    def __init__(
+        self, table: Table, key: str, when: str, calendar: Calendar, periods: int, kind: Kind
+    ) -> None:
+        self.table, self.key, self.when, self.kind = table, key, when, kind
+        self.calendar, self.edges = calendar, calendar.edges(periods)
+        self.place = table.columns[when].place
         # A row with neither a date nor a value is a footnote.
-        rows = [
-            row for row in table.rows if row[key].value != "" or dates.readings(row[when].value)
-        ]
+        rows = [row for row in table.rows if row[key].value != "" or is_date(row[when].value)]
         if not rows:
             raise InputError(Problem("the table has no rows", place=self.place))
-        dated = sorted(((self._day(row[when]), row[key]) for row in rows), key=lambda row: row[0])
-        self.days, cells = [day for day, _ in dated], [cell for _, cell in dated]
-        self._refuse_repeats(dated)
-        self.step = table.source.get("step") or dates.spacing(dates.gaps(self.days))
-        if all(dates.names_a_month(row[when].value) for row in rows) and len(rows) == 1:
-            self.step = self.step or "month"
-        if [calendar.period_of(day) for day in self.days] == list(range(1, periods + 1)):
-            self.step = self.step if self.step == "month" and periods == 1 else calendar.step
-        starts = self._starts()
-        ends = [*starts[1:], self._end(starts)]
-        spans = [Span(*each) for each in zip(starts, ends, cells, strict=True)]
-        self._check_cover(spans)
-        self.spans = [s for s in spans if s.end > self.edges[0] and s.start < self.edges[-1]]
-
-    def _day(self, cell: Cell) -> date:
-        if str(cell.value).isdecimal() and 1900 < int(cell.value) < 2200:
-            return date(int(cell.value), 1, 1)
-        return self.table.dates.read(cell)
-
-    def _refuse_repeats(self, dated: list[tuple[date, Cell]]) -> None:
-        before = max((day for day, _ in dated if day <= self.edges[0]), default=self.edges[0])
-        for (day, cell), (later, other) in pairwise(dated):
-            if day == later and before <= day < self.edges[-1]:
-                cause = f"{day} is repeated; the first is at {cell.place}. `where` can pick rows"
-                raise InputError(Problem(cause, place=other.place))
-
-    def _starts(self) -> list[date]:
-        """A month's row holds for that month, and a period's for that period, whatever its day."""
-        calendar, days = self.calendar, self.days
-        if self.step == "year" and all((day.month, day.day) == (12, 31) for day in days):
-            return [date(day.year, 1, 1) for day in days]
-        if self.step == calendar.step and (self.step != "month" or {d.day for d in days} != {1}):
-            starts = [calendar.first_day(calendar.period_of(day)) or day for day in days]
-        elif self.step == "month":
-            starts = [day.replace(day=1) for day in days]
+        self._found = Stretches(table, rows, when, calendar, self.edges, amounts=kind == "amount")
+        self.step = self._found.step
+        self._given = given = list(filter(self._has_value, self._found.all))
+        if not given:
+            raise InputError(Problem("no row has a value", place=table.columns[key].place))
+        if table.source.get("hold_last"):
+            self._hold_last()
+        first, last = self.edges[0], self.edges[-1]
+        if kind == "amount":
+            self.needed = [each for each in given if each.end > first and each.start < last]
         else:
-            return days
-        # Two rows in one period share it.
-        later = zip(starts[1:], days[1:], starts, strict=False)
-        return [starts[0], *(start if start != before else day for start, day, before in later)]
+            starts = [each.start for each in given]
+            holding = max(bisect_right(starts, first) - 1, 0)
+            self.needed = given[holding : max(bisect_left(starts, last), 1)]
+        self._check_cover()
 
-    def _end(self, starts: list[date]) -> date:
-        if self.step:
-            end = self._after(starts[-1])
-        elif (apart := dates.gaps(starts)) and {day.day for day in starts} == {1}:
-            end = add_months(starts[-1], round(median_low(apart) / dates.ROW_DAYS["month"]))
-        else:
-            end = starts[-1] + timedelta(median_low(apart or [1]))
-        return max(end, self.edges[-1]) if self.table.source.get("hold_last") else end
+    def series(self, values: list[float]) -> list[float]:
+        """Return each period's value, given that of each row that is `needed`."""
+        self._warn_of_gaps()
+        if self.kind == "amount":
+            self._check_lengths()
+            spans = [(each.start, each.end) for each in self.needed]
+            given = set(values)  # a row that is a whole period keeps every digit
+            amounts = shared_by_day(values, spans, self.edges)
+            return [each if each in given else tidy(each) for each in amounts]
+        # Each value holds until the next, and the first also before its own day.
+        cuts = [date.min, *(each.start for each in self.needed[1:]), date.max]
+        shares = overlaps(list(pairwise(cuts)), self.edges)
+        return [self._level(values, *each) for each in zip(shares, self.edges, strict=False)]
 
-    def _after(self, start: date) -> date:
-        """When a row of the usual length ends."""
-        if self.step == self.calendar.step and start in self.edges[:-1]:
-            return self.edges[self.edges.index(start) + 1]
-        if self.step in ("month", "year"):
-            return add_months(start, 1 if self.step == "month" else 12)
-        return start + timedelta(dates.ROW_DAYS[str(self.step)])
+    def _level(self, values: list[float], days: dict[int, int], start: date) -> float:
+        if self.kind == "whole" or len(days) == 1:
+            return min(values[index] for index in days)
+        if self.step == "day":  # so that a Friday's price does not count thrice
+            return tidy(fmean(values[i] for i in days if self.needed[i].start >= start))
+        return tidy(fmean([values[index] for index in days], list(days.values())))
 
-    def _check_cover(self, spans: list[Span]) -> None:
-        """Rows finer than the step need only reach into the first period and the last."""
-        finer = self.step and dates.ROW_DAYS[self.step] < self.calendar.days_per_period
-        first = self.edges[1] - _DAY if finer else self.edges[0]
-        last = self.edges[-2] + _DAY if finer else self.edges[-1]
-        if spans[0].start > first or spans[-1].end < last:
+    def _has_value(self, stretch: Stretch) -> bool:
+        text = str(stretch.row[self.key].value)
+        unquoted = self.kind == "price" and self.step == "day" and _UNQUOTED.fullmatch(text)
+        return text != LEFT_OUT and not unquoted
+
+    def _hold_last(self) -> None:
+        given, end = self._given, self.edges[-1]
+        if self.kind != "amount":
+            given[-1] = given[-1]._replace(end=max(given[-1].end, end))
+        length = dates.ROW_DAYS[self.step] if self.step else usual_length(given[-1][:2])
+        while (start := given[-1].end) < end:
+            given.append(Stretch(start, after(start, length), given[-1].row))
+
+    def _check_cover(self) -> None:
+        """Daily or weekly prices and rates need only reach into the first period and the last."""
+        first, last = self.edges[0], self.edges[-1]
+        finer = self.step == "day" or (self.step == "week" and self.calendar.step != "day")
+        if finer and self.kind != "amount":
+            first, last = self.edges[1] - DAY, self.edges[-2] + DAY
+        start, end = self._found.all[0].start, max(self._found.all[-1].end, self._given[-1].end)
+        if start > first or end < last:
             cause = (
-                f"the rows cover {spans[0].start} to {spans[-1].end - _DAY}, but the horizon runs "
-                f"from {self.edges[0]} to {self.edges[-1] - _DAY}"
+                f"the rows cover {start} to {end - DAY}, but the horizon runs "
+                f"from {self.edges[0]} to {self.edges[-1] - DAY}"
             )
-            hint = "; `hold_last: true` keeps the last value" * (spans[0].start <= first)
-            raise InputError(Problem(cause + hint, place=self.place))
+            if start <= first:
+                cause += "; `hold_last: true` keeps the last value"
+            raise InputError(Problem(cause, place=self.place))
 
-    def _overlong(self, slack: int) -> Span | None:
-        """The first row that holds for longer than the others, as those after it are missing."""
-        spans = self.spans[:-1] if self.table.source.get("hold_last") else self.spans
-        late = (s for s in spans if (s.end - self._after(s.start)).days > slack)
-        return next(late, None) if self.step else None
-
-    def levels(self, values: list[float], *, whole: bool) -> list[float]:
-        """A price or a rate, one for each span, as each period's mean; or its least if `whole`."""
-        if not whole and (gap := self._overlong(_LONG_WEEKEND)):
-            cause = f"rows are missing after this one, so its value holds until {gap.end - _DAY}"
-            self.table.findings.warn((), cause, gap.cell.place)
-
-        def level(shares: dict[int, int], start: date) -> float:
-            if whole:
-                return min(values[index] for index in shares)
-            quoted = [values[index] for index in shares if self.spans[index].start >= start]
-            if self.step == "day" and quoted:  # so that a Friday's price does not count thrice
-                return fmean(quoted)
-            return fmean([values[index] for index in shares], list(shares.values()))
-
-        return self._each_period(level, values)
-
-    def amounts(self, values: list[float]) -> list[float]:
-        """Amounts, each spread evenly over its row's days."""
-        short = self.spans[0].start > self.edges[0] or self.spans[-1].end < self.edges[-1]
-        held = self.spans[-1].end > self._after(self.spans[-1].start) if self.step else False
-        if not self.step or short or held or self._overlong(0):
-            cause = (
-                "these are amounts, but not for every day, week or month of the horizon; "
-                "add the missing rows, or give a rate such as bbl/day"
-            )
-            raise InputError(Problem(cause, place=self.spans[0].cell.place))
-        lengths = [(span.end - span.start).days for span in self.spans]
-        return self._each_period(
-            lambda shares, _: sum(values[i] * days / lengths[i] for i, days in shares.items()), []
+    def _warn_of_gaps(self) -> None:
+        if self.kind == "whole" and not self._found.stated:
+            return  # such a table lists only the days on which its value changes
+        given, first, last = self._given, self.edges[0], self.edges[-1]
+        gaps = [
+            Stretch(first, given[0].start, given[0].row),
+            *(Stretch(one.end, other.start, one.row) for one, other in pairwise(given)),
+            Stretch(given[-1].end, last, given[-1].row),
+        ]
+        allowed = _LONG_WEEKEND if self.kind == "price" and not self._found.stated else 0
+        inside = [
+            Stretch(max(gap.start, first), min(gap.end, last), gap.row)
+            for gap in gaps
+            if gap.days > allowed and gap.end > first and gap.start < last
+        ]
+        if not inside:
+            return
+        gap, days = inside[0], counted(sum(each.days for each in inside), "day")
+        when = f"on {gap.start}" if gap.days == 1 else f"from {gap.start} to {gap.end - DAY}"
+        outcome = (
+            "the amount there is taken to be 0. Add the missing rows, with 0 if that is right"
+            if self.kind == "amount"
+            else "the other rows' values are used in their place"
         )
+        cause = f"values are missing for {days} of the horizon, first {when}; {outcome}"
+        self.table.findings.warn((), cause, gap.row[self.when].place)
 
-    def _each_period(
-        self, combine: Callable[[dict[int, int], date], float], exact: list[float]
-    ) -> list[float]:
-        """`combine` gets the days of each span in the period. A lone span's `exact` value stays."""
-        starts, series = [span.start for span in self.spans], []
-        for start, end in pairwise(self.edges):
-            inside = range(max(bisect_right(starts, start) - 1, 0), bisect_left(starts, end))
-            shares = {i: (min(self.spans[i].end, end) - max(starts[i], start)).days for i in inside}
-            lone = exact and len(shares) == 1
-            series.append(exact[inside[0]] if lone else tidy(combine(shares, start)))
-        return series
+    def _check_lengths(self) -> None:
+        """An amount means nothing without the time that it is for."""
+        if self._found.stated:
+            return
+        advice = "give the table a `step`, or columns `From` and `To`"
+        if not self._found.regular:
+            cause = "these are amounts, but the dates do not show how long each row lasts"
+            raise InputError(
+                Problem(f"{cause}; {advice}, or give a rate such as bbl/day", place=self.place)
+            )
+        usual = dates.ROW_DAYS[self.step] if self.step else float("inf")
+        for each in self.needed:
+            if 2 * each.days < usual and (not self.step or each is not self._found.all[0]):
+                cause = f"this amount is taken to be for the {counted(each.days, 'day')} from"
+                cause += f" {each.start}; if it is not, {advice}"
+                self.table.findings.warn((), cause, each.row[self.when].place)
+                return

@@ -112,6 +112,7 @@ COLUMN = _keys(
     unit=_UNIT,
     step=_STEP,
     date_column=_DATE_COLUMN,
+    days_produced=_text("The header of the days for which each row's rate ran"),
     hold_last={"description": "The last row holds to the horizon's end", "type": "boolean"},
 )
 VALUES = _keys(

@@ -11,6 +11,7 @@ from shalewater.document.shorthand import keys
 from shalewater.document.shorthand.arps import arps_curve
 from shalewater.document.shorthand.columns import ColumnReader
 from shalewater.document.shorthand.context import Context
+from shalewater.document.shorthand.months import Months, is_daily_rate
 from shalewater.document.shorthand.resample import Rows, averaged, spread, tidy
 from shalewater.document.shorthand.sizes import Size
 from shalewater.document.shorthand.table import with_unit
@@ -40,6 +41,7 @@ class Wanted(NamedTuple):
 class Lists:
     def __init__(self, context: Context) -> None:
         self.context, self.findings = context, context.findings
+        self.months = Months(context)
         self._curves: dict[object, Rows | None] = {}
         self._size: Size | None = None
         self._flowback: Rows | None = None
@@ -77,6 +79,8 @@ class Lists:
                     self._flowback = Rows(value, self.context.calendar.days_per_period)
             elif inner and not listed and isinstance(value, dict | list):
                 self.expand(value, inner, at)
+            else:
+                self.months.count_days(holder, key, inner, at)
 
     def _amount(self, holder: Map, key: str, schema: Schema, path: KeyPath) -> float | None:
         use, number = holder[key], {**_PLAIN, "x-unit": schema["x-unit"]}
@@ -113,11 +117,15 @@ class Lists:
             self._flowback = rows
         if rows.days == days:
             return Seq.of_numbers(rows.values, holder.places[key])
-        values = spread(rows, days) if wanted.amounts else averaged(rows, days, self._flowback)
-        if wanted.series and periods:
-            if len(rows.values) * rows.days < (periods - 1 / 2) * days:
-                raise InputError(f"its {len(rows.values)} rows end before the horizon does")
-            values = values[:periods]
+        periods = periods if wanted.series else None
+        if periods and len(rows.values) * rows.days < (periods - 1 / 2) * days:
+            raise InputError(f"its {len(rows.values)} rows end before the horizon does")
+        if periods and self.months.own_days:
+            values = self.months.by_month(rows, amounts=wanted.amounts)
+        elif wanted.amounts:
+            values = spread(rows, days)[:periods]
+        else:
+            values = averaged(rows, days, self._flowback)[:periods]
         return Seq.of_numbers(map(tidy, values), holder.places[key])
 
     def _valid(self, holder: Map, key: str, form: str, path: KeyPath) -> bool:
@@ -149,7 +157,9 @@ class Lists:
         elif not self._valid(holder, key, _form(value, ["table", "values", "arps"]), path):
             return None
         elif "table" in value:
-            column = ColumnReader(context, value, wanted.number, path, bare=wanted.bare)
+            column = ColumnReader(
+                self.months, value, wanted.number, path, bare=wanted.bare, series=wanted.series
+            )
             if (found := column.series() if wanted.series else column.by_age()) is None:
                 return None
             written, step = found
@@ -157,9 +167,19 @@ class Lists:
             written, step = value["values"], value.get("step", step)
             written[:] = [with_unit(each, value.get("unit")) for each in written]
         else:
-            return self._decline(value["arps"], number, (*path, "arps"))
-        values = context.amounts(written, number, path, ROW_DAYS[step])
-        return None if values is None else Rows(values, ROW_DAYS[step])
+            rate = is_daily_rate(value["arps"].get("initial"))
+            rows = self._decline(value["arps"], number, (*path, "arps"))
+            return rows and self._counted(rows, [rate] * len(rows.values), wanted, path)
+        rates = list(map(is_daily_rate, written))
+        if (values := context.amounts(written, number, path, ROW_DAYS[step])) is None:
+            return None
+        return self._counted(Rows(values, ROW_DAYS[step]), rates, wanted, path)
+
+    def _counted(self, rows: Rows, rates: list[bool], wanted: Wanted, path: KeyPath) -> Rows:
+        """Apply `horizon.days` to a series. A list by age has no place in the calendar."""
+        if not (wanted.series and wanted.amounts):
+            return rows
+        return Rows(self.months.counted(rows.values, rates, rows.days, path), rows.days)
 
     def _decline(self, given: Map, number: Schema, path: KeyPath) -> Rows | None:
         if "initial" in given and not self.context.valid(
@@ -189,7 +209,8 @@ class Lists:
         if key == "total" and not any(rows.values):
             raise InputError("the curve is all zeros, so it can have no total")
         factor *= use.get(key, 1) / (sum(rows.values) if key == "total" else 1)
-        return Rows([tidy(factor * each) for each in rows.values], rows.days)
+        scaled = Rows([tidy(factor * each) for each in rows.values], rows.days)
+        return self._counted(scaled, [is_daily_rate(scale)] * len(rows.values), wanted, path)
 
     def _curve(self, use: Map, wanted: Wanted, path: KeyPath) -> Rows | None:
         name, curves = use["curve"], tree.section(self.context.sections, "curves")

@@ -8,11 +8,12 @@ from collections.abc import Mapping
 from shalewater.document import tree
 from shalewater.document.dates import ROW_DAYS
 from shalewater.document.sheets import Cell, Row
-from shalewater.document.shorthand import records
+from shalewater.document.shorthand import days_produced, records
 from shalewater.document.shorthand.ages import Ages, step_by_units
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.resample import Rows, averaged, spread, tidy
-from shalewater.document.shorthand.table import LEFT_OUT, TIME_COLUMNS, Table
+from shalewater.document.shorthand.table import LEFT_OUT, Table
+from shalewater.document.shorthand.time_columns import TIME_COLUMNS, time_column
 from shalewater.document.tree import Map, Seq
 from shalewater.errors import InputError, Problem, counted, suggest
 
@@ -32,10 +33,13 @@ class Profiles:
     def read(self, keys: records.Keys) -> set[tuple[str, str]]:
         """Fill the wells' lists, and say which wells had rows."""
         context, table = self.context, self.table
-        if (when := table.time_column()) is None:
+        if (when := time_column(table)) is None:
             cause = "there is no column 'age', 'date', 'month', 'week' or 'day' to order the rows"
             raise InputError(Problem(cause, place=table.columns["well"].place))
-        self.fields = records.fields(context, table, ["pad", "well", when, *TIME_COLUMNS], keys)
+        others = ["pad", "well", when, days_produced.KEY, *TIME_COLUMNS]
+        self.fields = records.fields(context, table, others, keys)
+        days = table.columns.get(days_produced.KEY)
+        self.produced = days_produced.DaysProduced(context, table, days, when)
         by_well = self._by_well()
         ages = Ages(table, when, list(by_well.values()))
         units = [(key, field.unit) for key, field in self.fields.items()]
@@ -47,6 +51,7 @@ class Profiles:
                 wells[name] = wells[name] or Map(rows[0]["well"].place)
                 if isinstance(wells[name], Map):
                     tree.fill(wells[name], lists)
+        self.produced.warn_if_unused()
         return set(by_well)
 
     def _by_well(self) -> dict[tuple[str, str], list[Row]]:
@@ -91,7 +96,9 @@ class Profiles:
                 cells.pop()
             if not cells:
                 continue
-            written: Seq | Map = self.table.numbers(key, cells, field.unit)
+            given = self.table.numbers(key, cells, field.unit)
+            self.produced.apply(given, rows[: len(cells)], key, self.step, well)
+            written: Seq | Map = given
             number, place = field.schema.get("items", {}), cells[0].place
             amounts = number.get("x-unit", "").endswith("/period")
             if row_days != days and not amounts and flowback is None:

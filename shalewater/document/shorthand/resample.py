@@ -1,9 +1,11 @@
-"""Lists by age, from rows of one length to periods of another."""
+"""From rows to periods of another length: by age, or by the days of the calendar."""
 
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import NamedTuple
 
 _SLIVER = 1e-9
@@ -48,6 +50,28 @@ def averaged(rows: Rows, days: float, volumes: Rows | None = None) -> list[float
             sums[period][index] += weight * rows.values[row]
             sums[period][index + 1] += weight
     return [mass / volume if volume else timed / time for mass, volume, timed, time in sums]
+
+
+def overlaps(spans: Sequence[tuple[date, date]], edges: Sequence[date]) -> list[dict[int, int]]:
+    """Return, for each period between `edges`, how many days of each span lie in it, by index."""
+    periods: list[dict[int, int]] = [{} for _ in edges[1:]]
+    for index, (start, end) in enumerate(spans):
+        for period in range(max(bisect_right(edges, start) - 1, 0), len(periods)):
+            if edges[period] >= end:
+                break
+            periods[period][index] = (min(end, edges[period + 1]) - max(start, edges[period])).days
+    return periods
+
+
+def shared_by_day(
+    amounts: Sequence[float], spans: Sequence[tuple[date, date]], edges: Sequence[date]
+) -> list[float]:
+    """Return the amount in each period, if each span's amount is even over its days."""
+    lengths = [(end - start).days for start, end in spans]
+    return [
+        sum(amounts[index] * (days / lengths[index]) for index, days in shares.items())
+        for shares in overlaps(spans, edges)
+    ]
 
 
 def _pieces(end: float, *steps: float) -> Iterator[tuple[list[int], float]]:

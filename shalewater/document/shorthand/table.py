@@ -21,8 +21,6 @@ from shalewater.errors import InputError, Problem, counted
 
 LEFT_OUT = "-"
 """In a cell: this row does not give this key."""
-TIME_COLUMNS = ("period", "age", "date", "day", "week", "month", "year")
-"""The columns that may say when a row applies; the first that a table has does."""
 _COUNTS = ("period", "degrees", "stages")
 """Units of keys that take no others, whatever a header such as `start_week` ends in."""
 _PER_CENT = re.compile(r"%|percent", re.IGNORECASE)
@@ -65,6 +63,11 @@ class Table:
         }
         if "read" in source:
             self._pick(picks)
+
+    @property
+    def all_columns(self) -> list[Column]:
+        """The file's columns, whether they are read or not."""
+        return self._sheet.columns
 
     def column(self, header: str) -> Column:
         """The file's column of that name, which was among those needed to find the table."""
@@ -159,56 +162,9 @@ class Table:
             for day, cell in zip(days, cells, strict=True)
         ]
 
-    def time_column(self, besides: str = "") -> str | None:
-        """The key in each row of the cell that says when it applies."""
-        if "date_column" in self.source:
-            column = self.column(self.source["date_column"])
-            if column.key == besides:
-                cause = f"'{column.header}' cannot be the `date_column` and hold the values too"
-                raise InputError(Problem(cause, place=column.place))
-            return self._as_date(column)
-        unread = {each.key: each for each in self._sheet.columns if "read" in self.source}
-        for columns in (self.columns, unread):
-            for key in (name + s for name in TIME_COLUMNS for s in ("", "s")):
-                if key in columns and key != besides and (key in TIME_COLUMNS or self._counts(key)):
-                    self.columns[key] = columns[key]
-                    return self._with_year(key) if key == "month" else key
-        # Under any other header, such as `Week ending`, they must plainly be dates.
-        found = [
-            column
-            for column in (unread or self.columns).values()
-            if self.rows and dates.readings(first := self.rows[0][column.key].value)
-            if scalars.number(str(first)) is None and column.key != besides
-        ]
-        if len(found) > 1:
-            cause = "several columns hold dates, and this is used; `date_column` names another"
-            self.findings.warn((), cause, found[0].place)
-        return self._as_date(found[0]) if found else None
-
-    def _as_date(self, column: Column) -> str:
-        self.columns = {key: each for key, each in self.columns.items() if each != column}
-        self.columns["date"] = column
-        self.rows = [row | {"date": row[column.key]} for row in self.rows]
-        return "date"
-
-    def _with_year(self, key: str) -> str:
-        """A column of years and one of their months make dates together."""
-        if not self.rows or "year" not in self.rows[0]:
-            return key
-        months = [
-            Cell(f"{row['year'].value}-{row[key].value}", row[key].place) for row in self.rows
-        ]
-        if dates.readings(months[0].value):
-            self.rows = [row | {key: month} for row, month in zip(self.rows, months, strict=True)]
-        return key
-
     def has_calendar(self) -> bool:
         """Whether any column of the file, read or not, speaks of dates or of lengths of time."""
         return any(column.key in ("date", "month", "year") for column in self._sheet.columns)
-
-    def _counts(self, key: str) -> bool:
-        """Tells `months` as 1, 2, 3 from `days` on production in each month."""
-        return any(str(row[key].value) == "1" for row in self.rows[:2])
 
     def _numerals_of(self, values: Iterable[object]) -> Numerals:
         texts = {value for value in values if isinstance(value, str)}

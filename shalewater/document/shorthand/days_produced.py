@@ -1,0 +1,89 @@
+"""Rates that ran for only some days of their rows, as a column of days produced says."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+
+from shalewater.document.dates import ROW_DAYS
+from shalewater.document.quantities import convert, unit_in
+from shalewater.document.sheets import Column, Row
+from shalewater.document.shorthand.context import Context
+from shalewater.document.shorthand.months import is_daily_rate
+from shalewater.document.shorthand.table import Table, picks_of
+from shalewater.document.shorthand.time_columns import header_words
+from shalewater.document.tree import Seq
+from shalewater.errors import KeyPath
+from shalewater.plugin.parameters import LARGEST
+
+KEY = "days_produced"
+
+_HOURS = re.compile(r"\b(hours?|hrs?)\b")
+_UPTIME = re.compile(
+    r"(no of |number of |total )?(days|hours|hrs)( ?(on|prod|flow|up|op|in |of |d$|h$).*)?"
+    r"|(prod|flow|op|on|up|run|active|effective)\w* ?(days|hours|hrs).*|(up|run) ?time.*"
+)
+_CALENDAR_DAYS = re.compile(r"\b(cal|calendar|cd|in month)\b")
+
+
+class DaysProduced:
+    """`column` has the days, if the file names one. `when` is the key of the column of time."""
+
+    def __init__(
+        self, context: Context, table: Table, column: Column | None, when: str | None
+    ) -> None:
+        self.context, self.table, self.column = context, table, column
+        unread = (each for each in table.all_columns if each != table.columns.get(when or ""))
+        self._likely = next(filter(_is_uptime, unread), None)
+        self._applied = False
+
+    def apply(
+        self, written: Seq, rows: Sequence[Row | None], key: str, step: str | None, path: KeyPath
+    ) -> None:
+        """Turn each rate in a column, such as `100 m3/d`, into the amount of its row."""
+        rated = {i: row for i, row in enumerate(rows) if row and is_daily_rate(written[i])}
+        if not rated:
+            return
+        if self.column is None:
+            if step != "day":
+                self._warn_if_unread(self.table.columns[key])
+            return
+        self._applied = True
+        days = self._days(self.column, list(rated.values()), step, path)
+        for index, count in zip(rated, days or [0.0] * len(rated), strict=True):
+            unit = unit_in(written[index])
+            written[index] = f"{(convert(written[index], unit, 1) or 0) * count:.15g} {unit}*day"
+
+    def warn_if_unused(self) -> None:
+        if self.column and not self._applied:
+            cause = f"'{self.column.header}' has no effect, since no column is a rate such as bbl/d"
+            self.context.findings.warn((), cause, self.column.place)
+
+    def _days(
+        self, column: Column, rows: list[Row], step: str | None, path: KeyPath
+    ) -> list[float] | None:
+        stated = picks_of(self.table.source, []).get(KEY, {}).get("unit") or column.unit
+        unit = stated or ("hour" if _HOURS.search(header_words(column.header)) else "day")
+        written = Seq(column.place)
+        for cell in (row[column.key] for row in rows):
+            written.add(self.table.number(KEY, cell, unit), cell.place)
+        most = math.ceil(ROW_DAYS[step]) if step else LARGEST
+        number = {"type": "number", "minimum": 0, "maximum": most, "x-unit": "day"}
+        return self.context.amounts(written, number, (*path, KEY))
+
+    def _warn_if_unread(self, rates: Column) -> None:
+        if self._likely and not _CALENDAR_DAYS.search(header_words(rates.header)):
+            header = self._likely.header
+            where = "beside `column`" if "column" in self.table.source else "to `read`"
+            cause = (
+                f"'{header}' is not read, so each rate under '{rates.header}' runs for its whole "
+                f"row. If the rates are for the days produced, add `{KEY}: {header}` {where}"
+            )
+            self.context.findings.warn((), cause, self._likely.place)
+            self._likely = None
+
+
+def _is_uptime(column: Column) -> bool:
+    words = header_words(column.header)
+    return bool(_UPTIME.fullmatch(words)) and not _CALENDAR_DAYS.search(words)
