@@ -37,7 +37,7 @@ from shalewater.program.program import (
     Vector,
 )
 from shalewater.program.quotas import Quotas
-from shalewater.program.reach import UnlimitedError, enforced, with_narrow_switches
+from shalewater.program.reach import UnlimitedError, enforced, undefined_terms, with_narrow_switches
 from shalewater.program.roster import Job, Pool, Roster
 from shalewater.program.switches import Switches, widest_span
 from shalewater.program.timing import through_curves, timed
@@ -57,6 +57,9 @@ def compile_model(model: Model, tick: Tick = lambda: None) -> Program:
         program = compiler.program()
         if compiler.curves.found:  # only now is it known how many columns they need
             program = compiler.program()
+            compiler.curves.undefined = undefined_terms(program)
+            if compiler.curves.undefined:  # reading them again raises, at the line of the first
+                compiler.program()
     finally:
         for variable in fixed:
             variable.fix()

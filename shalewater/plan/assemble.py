@@ -9,7 +9,7 @@ from importlib.metadata import version
 from typing import Any, NamedTuple
 
 from shalewater.document.scalars import Calendar
-from shalewater.model.build import Model, parts_of
+from shalewater.model.build import Model, parts_of, warnings_of
 from shalewater.network.outline import outline
 from shalewater.network.superstructure import network_of
 from shalewater.plan.decisions import well_rows
@@ -43,6 +43,7 @@ class Origin:
             "scenario": field.scenario,
             "inputs_sha256": network.digest(),
             **settings,
+            **({"warnings": [*warnings]} if (warnings := warnings_of(model)) else {}),
             "versions": {name: version(name) for name in ("shalewater", "highspy", "pyscipopt")},
         }
         drawn = outline(network)
