@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -17,6 +17,9 @@ from shalewater.cli.options import (
     read_settings,
 )
 from shalewater.errors import InfeasibleError, InputError, counted
+
+if TYPE_CHECKING:
+    from shalewater.network.superstructure import Superstructure
 
 
 def check(
@@ -36,6 +39,26 @@ def check(
                 complain("warning", f"scenario '{name}' cannot be used: {problem}")
     parts = {"node": field.graph.nodes, "arc": field.graph.edges, "period": field.setting.periods}
     say(f"{file} is valid: {', '.join(counted(len(each), noun) for noun, each in parts.items())}.")
+    _show_lines(field)
+
+
+def _show_lines(field: Superstructure) -> None:
+    """Print which line of a map each arc follows. Print nothing if none follows any."""
+    from shalewater.cli.terminal import show_table
+    from shalewater.network.superstructure import network_of
+    from shalewater.report.measures import conversion, figure
+
+    network = network_of(field)
+    factor, unit = conversion("km", network.document.display_units)
+    courses = {arc: network.course(arc) for arc in network.arcs if arc.route.mode}
+    rows = []
+    for arc, course in courses.items():
+        line = [course.name or "(no name)", course.place] if course else ["(none)", ""]
+        length = figure(course.length * factor, 2) if course else ""
+        rows.append([arc, *line, length, figure(arc.route.distance * factor, 2)])
+    if any(courses.values()):
+        headers = ["Arc", "Line", "Drawn in", f"Length ({unit})", f"Distance used ({unit})"]
+        show_table("Lines on the maps", headers, rows, left=3)
 
 
 def verify(

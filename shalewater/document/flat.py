@@ -20,13 +20,12 @@ from shalewater.document.format import (
     YIELDING_KEYS,
     Document,
 )
-from shalewater.document.geofiles import Position
 from shalewater.document.modes import check_modes
 from shalewater.document.names import with_plain_names
 from shalewater.document.references import check_arcs
 from shalewater.document.scenarios import Change
 from shalewater.document.schema import outline_schema
-from shalewater.document.shorthand.context import Context
+from shalewater.document.shorthand.context import Context, Course
 from shalewater.document.shorthand.expand import expand
 from shalewater.document.shorthand.includes import include_files
 from shalewater.document.shorthand.keys import SECTIONS
@@ -67,8 +66,8 @@ class Flat:
     """For each arc, the keys that its mode adds."""
     catalogue: Catalogue
     findings: Findings
-    courses: Mapping[tuple[str, str, str], list[Position]]
-    """The lines that arcs follow on a map, by their two nodes and their mode. Only for drawing."""
+    courses: Mapping[tuple[str, str, str], Course]
+    """The lines that arcs follow on a map, by their two nodes and their mode."""
 
     def blaming(self, record: Record, *path: str | int) -> AbstractContextManager[None]:
         return self.catalogue.blaming(record, path, tree.locate(self.root, path))

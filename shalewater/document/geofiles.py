@@ -4,57 +4,105 @@ from __future__ import annotations
 
 import io
 import json
+import posixpath
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
+from urllib.parse import unquote
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from shalewater import files
-from shalewater.errors import InputError, Place, Problem
+import shapely
+from shapely import Geometry, LineString, Point
 
-Position = tuple[float, float]
-"""Longitude and latitude, in that order, as both formats have them."""
+from shalewater import files
+from shalewater.document.names import plain_name
+from shalewater.errors import InputError, Place, Problem
 
 _WGS84 = re.compile(r"CRS:?84|\b(4326|4269)\b")
 """The last is NAD83, which is within two metres of WGS 84."""
-_NESTING = {"Point": 0, "LineString": 1, "Polygon": 2}
-"""How many lists deep each geometry has its positions."""
-
-
-class Shape(NamedTuple):
-    kind: str
-    """One of `_NESTING`. Of a polygon there is only its outer ring."""
-    positions: list[Position]
+_KINDS = ("Point", "LineString", "Polygon")
+_LEAST_RING = 4
+"""A ring has at least three corners, and its first one again."""
 
 
 class Feature(NamedTuple):
+    """A feature or a placemark. Its shapes have longitudes as x, and latitudes as y."""
+
     properties: dict[str, str]
     """By their names in lower case."""
-    shapes: list[Shape]
+    points: list[Point]
+    outlines: list[Geometry]
+    lines: list[LineString]
     place: Place
+
+    def with_rings_as_outlines(self) -> Feature:
+        """Return the feature with each closed line taken as an outline."""
+        rings = [_outline([list(each.coords)]) for each in self.lines if each.is_closed]
+        lines = [each for each in self.lines if not each.is_closed]
+        return self._replace(outlines=self.outlines + rings, lines=lines)
+
+
+class _Part(NamedTuple):
+    """A point, a line or a polygon, as the file has it."""
+
+    kind: str
+    rows: Sequence[Sequence[Any]]
+    """Lists of positions. Only a polygon has several: its outer ring, and then its holes."""
 
 
 def read_features(path: Path, notes: list[Problem]) -> list[Feature]:
-    suffix = path.suffix.lower()
+    """Return the features of a map, which must have some. Warnings are added to `notes`."""
+    suffix, file, earlier = path.suffix.lower(), str(path), len(notes)
     if suffix in (".geojson", ".json"):
-        return list(_geojson(files.read_text(path, notes), str(path)))
-    if suffix in (".kml", ".kmz"):
-        content = files.read_bytes(path)
-        content = _unzipped(content, str(path)) if suffix == ".kmz" else content
-        return list(_kml(content, str(path), notes))
-    cause = "a map's name must end in .geojson, .json, .kml or .kmz; a GIS can export those"
-    raise _refused(cause, Place(str(path)))
+        features = list(_geojson(files.read_text(path, notes), file))
+    elif suffix == ".kml":
+        root = _tree(files.read_bytes(path), file)
+        notes += (_not_followed(link, file) for link in root.iter("NetworkLink"))
+        features = list(_placemarks(root, file))
+    elif suffix == ".kmz":
+        features = list(_kmz(files.read_bytes(path), file, notes))
+    else:
+        cause = "a map's name must end in .geojson, .json, .kml or .kmz; a GIS can export those"
+        raise _refused(cause, Place(file))
+    if not features:
+        causes = ["has no places or lines", *(note.cause for note in notes[earlier:][:1])]
+        raise _refused("; ".join(causes), Place(file))
+    return features
+
+
+def _feature(stated: dict[str, Any], parts: Iterable[_Part], place: Place) -> Feature:
+    """Return a feature with its parts as Shapely's shapes. Empty parts are left out."""
+    texts = {key: str(value) for key, value in stated.items() if value is not None}
+    properties = {plain_name(key).casefold(): plain_name(text) for key, text in texts.items()}
+    feature = Feature(properties, [], [], [], place)
+    for kind, given in parts:
+        rows = [[_position(each, place) for each in row] for row in given]
+        if not (rows and rows[0]):
+            continue
+        if kind == "Point":
+            feature.points.append(Point(rows[0][0]))
+        elif kind == "Polygon":
+            feature.outlines.append(_outline(rows))
+        elif len(set(rows[0])) > 1:
+            feature.lines.append(LineString(rows[0]))
+    return feature
+
+
+def _outline(rings: Sequence[list[tuple[float, float]]]) -> Geometry:
+    """Return a polygon, mended if it crosses itself or has no area."""
+    shell, *holes = (ring + ring[:1] * (_LEAST_RING - len(ring)) for ring in rings if ring)
+    return shapely.make_valid(shapely.Polygon(shell, holes))
 
 
 def _refused(cause: str, place: Place) -> InputError:
     return InputError(Problem(cause, place=place))
 
 
-def _position(numbers: Any, place: Place) -> Position:
+def _position(numbers: Any, place: Place) -> tuple[float, float]:
     try:
         longitude, latitude = map(float, numbers[:2] if isinstance(numbers, list) else ())
     except (TypeError, ValueError, OverflowError):
@@ -83,44 +131,83 @@ def _geojson(text: str, file: str) -> Iterator[Feature]:
         stated = feature.get("properties") or {} if isinstance(feature, dict) else None
         if not isinstance(stated, dict):
             raise _refused("is not a Feature, with a mapping of properties", place)
-        properties = {k.casefold(): str(v).strip() for k, v in stated.items() if v is not None}
-        yield Feature(properties, list(_shapes(feature.get("geometry"), place)), place)
+        yield _feature(stated, _parts(feature.get("geometry"), place), place)
 
 
-def _shapes(geometry: Any, place: Place) -> Iterator[Shape]:
+def _parts(geometry: Any, place: Place) -> Iterator[_Part]:
     kind = str(geometry.get("type")) if isinstance(geometry, dict) else ""
     if kind == "GeometryCollection":
-        for each in _filled(geometry.get("geometries"), place):
-            yield from _shapes(each, place)
-    elif (single := kind.removeprefix("Multi")) in _NESTING:
+        for each in _list(geometry.get("geometries"), place):
+            yield from _parts(each, place)
+    elif (single := kind.removeprefix("Multi")) in _KINDS:
         whole = geometry.get("coordinates")
-        for part in [whole] if single == kind else _filled(whole, place):
-            rows = [part] if single == "Point" else _filled(part, place)
-            rows = _filled(rows[0], place) if single == "Polygon" else rows
-            yield Shape(single, [_position(each, place) for each in rows])
-    elif geometry is not None:
+        for part in [whole] if single == kind else _list(whole, place):
+            if single != "Point":
+                rows = _list(part, place) if single == "Polygon" else [part]
+                yield _Part(single, [_list(row, place) for row in rows])
+            elif part not in (None, [], [None, None]):
+                yield _Part(single, [[part]])
+    elif geometry not in (None, {}):
         raise _refused("its geometry is not one of GeoJSON's", place)
 
 
-def _filled(value: Any, place: Place) -> list[Any]:
-    if not (isinstance(value, list) and value):
+def _list(value: Any, place: Place) -> list[Any]:
+    if not isinstance(value, list | None):
         raise _refused("its geometry lacks a list of coordinates", place)
-    return value
+    return value or []
 
 
-def _unzipped(content: bytes, file: str) -> bytes:
+def _kmz(content: bytes, file: str, notes: list[Problem]) -> Iterator[Feature]:
+    """Yield the features of the main document, and of those in the archive that it links to."""
+    documents = _unzipped(content, file)
+    by_key = {_key(name): name for name in documents}
+    due = [by_key.get("doc.kml") or min(documents, key=lambda name: _key(name).count("/"))]
+    for name in due:  # it grows as links are found
+        shown = file if name == due[0] else f"{file}/{name}"
+        root = _tree(documents[name], shown)
+        yield from _placemarks(root, shown)
+        for link in root.iter("NetworkLink"):
+            href = (link.findtext(".//href") or "").strip()
+            folder = posixpath.dirname(_key(name))
+            paths = (posixpath.join(a, b) for a in (folder, "") for b in (href, unquote(href)))
+            linked = next((by_key[key] for key in map(_key, paths) if key in by_key), None)
+            if linked is None:
+                notes.append(_not_followed(link, shown))
+            elif linked not in due:
+                due.append(linked)
+    for name in (name for name in documents if name not in due):
+        notes.append(Problem(f"'{name}' is not read, as nothing links to it", place=Place(file)))
+
+
+def _key(path: str) -> str:
+    return posixpath.normpath(path.replace("\\", "/")).casefold()
+
+
+def _not_followed(link: ElementTree.Element, file: str) -> Problem:
+    cause = (
+        "a NetworkLink is not followed, unless it is to a .kml file in the same KMZ; "
+        "save what it shows in this file"
+    )
+    return Problem(cause, place=Place(file, int(link.attrib["line"])))
+
+
+def _unzipped(content: bytes, file: str) -> dict[str, bytes]:
+    """Return the .kml files of an archive, by name."""
+    documents, room = {}, files.MOST_BYTES
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            names = [name for name in archive.namelist() if name.lower().endswith(".kml")]
-            if not names:
-                raise _refused("holds no .kml file", Place(file))
-            with archive.open("doc.kml" if "doc.kml" in names else names[0]) as member:
-                content = member.read(files.MOST_BYTES + 1)
+            for name in archive.namelist():
+                if name.lower().endswith(".kml") and not name.startswith("__MACOSX/") and room >= 0:
+                    with archive.open(name) as member:
+                        documents[name] = member.read(room + 1)
+                    room -= len(documents[name])
     except (zipfile.BadZipFile, zlib.error, RuntimeError, OSError, EOFError, ValueError) as error:
         raise _refused(f"is not a KMZ file that can be read: {error}", Place(file)) from error
-    if len(content) > files.MOST_BYTES:
+    if room < 0:
         raise _refused(f"unpacks to more than {files.MOST_BYTES // 10**6} MB", Place(file))
-    return content
+    if not documents:
+        raise _refused("holds no .kml file", Place(file))
+    return documents
 
 
 def _tree(content: bytes, file: str) -> ElementTree.Element:
@@ -145,24 +232,20 @@ def _tree(content: bytes, file: str) -> ElementTree.Element:
     return builder.close()
 
 
-def _kml(content: bytes, file: str, notes: list[Problem]) -> Iterator[Feature]:
-    root = _tree(content, file)
-    for link in root.iter("NetworkLink"):
-        cause = "a NetworkLink is not followed; save what it shows in this file"
-        notes.append(Problem(cause, place=Place(file, int(link.attrib["line"]))))
+def _placemarks(root: ElementTree.Element, file: str) -> Iterator[Feature]:
     for mark in root.iter("Placemark"):
         place = Place(file, int(mark.attrib["line"]))
         stated = {each.get("name", ""): each.text for each in mark.iter("SimpleData")}
         stated |= {each.get("name", ""): each.findtext("value") for each in mark.iter("Data")}
-        pairs = [*stated.items(), ("name", mark.findtext("name"))]
-        shapes = [
-            Shape(kind, _coordinates(each.findtext(".//coordinates") or "", place))
-            for kind in _NESTING
-            for each in mark.iter(kind)
-        ]
-        yield Feature({key.casefold(): text.strip() for key, text in pairs if text}, shapes, place)
+        if name := mark.findtext("name"):
+            stated = {key: text for key, text in stated.items() if key.casefold() != "name"}
+            stated["name"] = name
+        parts = [_Part(kind, _rows(each)) for kind in _KINDS for each in mark.iter(kind)]
+        bare = [*mark.findall("LinearRing"), *mark.findall(".//MultiGeometry/LinearRing")]
+        parts += (_Part("Polygon", _rows(each)) for each in bare)
+        yield _feature(stated, parts, place)
 
 
-def _coordinates(text: str, place: Place) -> list[Position]:
-    tuples = _filled(re.sub(r"\s*,\s*", ",", text).split(), place)
-    return [_position(each.split(","), place) for each in tuples]
+def _rows(shape: ElementTree.Element) -> list[list[list[str]]]:
+    texts = (re.sub(r"\s*,\s*", ",", each.text or "") for each in shape.iter("coordinates"))
+    return [[position.split(",") for position in text.split()] for text in texts]

@@ -64,9 +64,8 @@ def _given(**values: Any) -> dict[str, Any]:
 
 
 def _course(network: Network, arc: Arc) -> list[list[float]]:
-    courses, mode = network.flat.courses, arc.route.mode or ""
-    back = courses.get((arc.head.node, arc.tail.node, mode), []) if arc.route.line else []
-    return list(map(list, courses.get((arc.tail.node, arc.head.node, mode), back[::-1])))
+    course = network.course(arc)
+    return list(map(list, course.positions)) if course else []
 
 
 def laid_flat(position: Sequence[float], origin: Sequence[float]) -> list[float]:

@@ -17,6 +17,7 @@ from shalewater.document.flat import Flat
 from shalewater.document.format import Route
 from shalewater.document.ports import Port, read_port
 from shalewater.document.quantities import CUBIC_METRES_PER_BARREL
+from shalewater.document.shorthand.context import Course
 from shalewater.errors import Problem
 from shalewater.plugin import Setting, Unit
 
@@ -117,6 +118,14 @@ class Network:
             return None
         usual = _USUAL_TRUCK_LOAD if "truck" in name.casefold() else None
         return self.flat.modes[name].truck_load or usual
+
+    def course(self, arc: Arc) -> Course | None:
+        """Return the line of a map that an arc follows. A two-way pipe has one for both arcs."""
+        courses, mode = self.flat.courses, arc.route.mode or ""
+        if course := courses.get((arc.tail.node, arc.head.node, mode)):
+            return course
+        back = courses.get((arc.head.node, arc.tail.node, mode)) if arc.route.line else None
+        return back._replace(positions=back.positions[::-1]) if back else None
 
     def digest(self) -> str:
         """Changes whenever the inputs do, but not with comments, layout or unused scenarios."""

@@ -96,7 +96,8 @@ class Network:
             p: self.kind[nodes[0]] if len(nodes) == 1 else "site" for p, nodes in members.items()
         }
         paths = {
-            (a, b): self._course(arcs) or _bowed(points[a], points[b], 0.07 * graph.has_edge(b, a))
+            (a, b): self._course(arcs, points[a], points[b])
+            or _bowed(points[a], points[b], 0.07 * graph.has_edge(b, a))
             for a, b, arcs in graph.edges(data="arcs")
         }
         figure = self._figure(graph, points, paths, kinds)
@@ -113,15 +114,16 @@ class Network:
             )
         return Chart("map", "Routes between places", figure, note)
 
-    def _course(self, arcs: Sequence[Row]) -> list[Point]:
-        """The line on the user's map of the busiest of these arcs, if that has one."""
+    def _course(self, arcs: Sequence[Row], start: Point, end: Point) -> list[Point]:
+        """Return the drawn line of the busiest of these arcs, if any, extended to both places."""
         volumes = self.carried or {}
         arc = max(arcs, key=lambda each: (volumes.get(route_of(each), 0.0), "course" in each))
         placed = [row for row in self.nodes.values() if {"at", "position"} <= row.keys()]
         if len(arc.get("course", ())) < 2 or not placed:
             return []
         origin = min(placed, key=lambda row: math.hypot(*row["at"]))["position"]
-        return _divided([laid_flat(each, origin) for each in arc["course"]])
+        first, *bends, last = [(x, y) for x, y in (laid_flat(p, origin) for p in arc["course"])]
+        return _divided([*dict.fromkeys([start, first]), *bends, *dict.fromkeys([last, end])])
 
     def _places(self) -> dict[str, list[str]]:
         """Nodes are in one place if they share coordinates, or water passes freely among them."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from shalewater.document import tree
 from shalewater.document.format import MOST_ARCS
@@ -12,10 +13,12 @@ from shalewater.document.ports import DEFAULT_PORTS, Port, read_port
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.geography import Geography
 from shalewater.document.shorthand.keys import PATTERN, TWO_WAY
-from shalewater.document.shorthand.maps import Maps
 from shalewater.document.tree import Map, Seq
 from shalewater.errors import InputError, KeyPath, Problem, suggest
 from shalewater.plugin.registry import unit_types
+
+if TYPE_CHECKING:
+    from shalewater.document.shorthand.maps import Maps
 
 _MOST_PAIRS = 20 * MOST_ARCS
 """How many pairs one pattern may choose its nearest from."""
@@ -24,14 +27,15 @@ _BOTH_WAYS = ("mode", "distance", "cost", "capacity", "min_flow", "delay")
 
 
 class Arcs:
-    def __init__(self, context: Context, maps: Maps) -> None:
+    def __init__(self, context: Context, maps: Maps | None) -> None:
         self.context = context
         self.maps = maps
         self.findings = context.findings
         self.nodes = tree.section(context.root, "nodes")
         self.geography = Geography(context)
         self.units = unit_types()
-        maps.join(self.geography.points)
+        if maps:
+            maps.connect(self.geography.points)
 
     def expand(self) -> None:
         """An arc that is written out changes a pattern's arc between the same ports."""
@@ -56,7 +60,7 @@ class Arcs:
                 if len(arcs) > MOST_ARCS:
                     raise self._too_many(arc, ("arcs", index))
         self.context.root["arcs"] = arcs
-        for index, arc in enumerate(arcs if self.geography or self.maps.lines else ()):
+        for index, arc in enumerate(arcs if self.geography or self.maps else ()):
             if isinstance(arc, Map) and arc.get("mode"):
                 self._measure(arc, ("arcs", index))
         self._add_ways_back(arcs)
@@ -178,7 +182,8 @@ class Arcs:
 
     def _measure(self, arc: Map, path: KeyPath) -> None:
         tail, head = (read_port(str(arc.get(end)), end, self.nodes).node for end in DEFAULT_PORTS)
-        self.maps.measure(arc, tail, head, path)
+        if self.maps:
+            self.maps.lines.measure(arc, tail, head, path)
         if self.geography and "distance" not in arc and {tail, head} <= self.nodes.keys():
             arc.put("distance", self._distance(tail, head, arc, path) or 0, arc.place)
 
@@ -189,5 +194,5 @@ class Arcs:
             cause = (
                 f"no distance is known between {ends}; give both an `at`, or add it to distances"
             )
-            self.findings.error(path, cause + self.maps.hint, arc.place)
+            self.findings.error(path, cause + (self.maps.hint if self.maps else ""), arc.place)
         return distance

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from shalewater.document import scalars, tree
 from shalewater.document.format import MOST_PERIODS
-from shalewater.document.geofiles import Position
 from shalewater.document.quantities import HEAT_CONTENT
 from shalewater.document.sheets import Frame, key_of, read_sheet
 from shalewater.document.shorthand.table import Table, picks_of
@@ -24,6 +23,20 @@ MOST_ENTRIES = 20_000_000
 """How many entries curves and tables may add to its lists."""
 
 
+Position = tuple[float, float]
+"""A longitude and a latitude."""
+
+
+class Course(NamedTuple):
+    """The line of a map that an arc follows."""
+
+    positions: list[Position]
+    length: float
+    """In km, with any gap between the line and the arc's nodes."""
+    name: str
+    place: Place
+
+
 class _TooLargeError(InputError):
     """Reading cannot go on."""
 
@@ -35,7 +48,7 @@ class Context:
         self.sections = Map()
         """The shorthand sections, once they have been taken out of the root."""
         self.site_of: dict[str, str] = {}
-        self.courses: dict[tuple[str, str, str], list[Position]] = {}
+        self.courses: dict[tuple[str, str, str], Course] = {}
         """The lines that arcs follow on a map, by their two nodes and their mode."""
         self._added = self._entries = 0
 

@@ -11,7 +11,6 @@ from shalewater.document.shorthand import sites, tables
 from shalewater.document.shorthand.arcs import Arcs
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import SECTIONS
-from shalewater.document.shorthand.maps import Maps
 from shalewater.document.shorthand.templates import apply_templates
 
 # Units and table columns depend on these, so changes to them come first too.
@@ -40,7 +39,11 @@ def expand(context: Context, changes: Sequence[Change]) -> set[Port]:
     tables.read_distances(context)
     apply_templates(context)
     sites.gather_locations(context)
-    (maps := Maps(context)).read()
+    maps = None
+    if context.sections.get("maps"):
+        from shalewater.document.shorthand.maps import Maps  # late, as it imports Shapely
+
+        maps = Maps(context)
     change(outside=(*_EARLY, "arcs"))
     apply_templates(context)
     sites.gather_locations(context)
@@ -52,7 +55,8 @@ def expand(context: Context, changes: Sequence[Change]) -> set[Port]:
         change(under=["arcs"])
         apply_templates(context)
         arcs.expand()
-    maps.check()
+    if maps:
+        maps.lines.check()
     return outlets | scenarios.tails(root)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from shalewater.document import tree
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import LOCATION, SECTIONS
-from shalewater.document.shorthand.outliers import KINDS, outliers, straight
+from shalewater.document.shorthand.outliers import KINDS, outliers, straight, wrong_unit
 from shalewater.errors import suggest
 
 
@@ -52,6 +52,8 @@ class Geography:
                 context.findings.error(path, "x and y cannot be mixed with latitude and longitude")
             else:
                 points[name] = locations[name]
+        if doubt := wrong_unit(list(points.values())):
+            context.findings.warn(("locations", next(iter(points))), doubt)
         for name, cause in outliers(points):
             context.findings.warn(("locations", name), cause)
         return points
