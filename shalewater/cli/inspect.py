@@ -86,6 +86,12 @@ def verify(
         show_violations(verdict, shown)
     show_built(verdict.built, shown, document.horizon.step)
     show_objective(verdict.objective, field.setting.discount_rate)
+    if verdict.repaired:
+        complain(
+            "warning",
+            "the plan gains from the tolerance, so it is priced as the nearest plan that meets "
+            f"every rule exactly. Its largest miss is at {verdict.repaired[0]}",
+        )
     if past := data_of(given).get("past"):
         until = f"periods 1 to {past['until']}"
         complain("warning", f"the plan takes {until} as past: their water and money are not tested")

@@ -38,18 +38,25 @@ _LITRE = 1e-3
 _MOVING, _OPENING = 1.0, 100.0
 """USD for each m³ by which a value moves, and by which a flow that was 0 does. These keep the
 repair small, and away from dry blends, whose tangents are only guesses."""
+_PENALTY = 100.0
+"""The price of a miss, as a multiple of that of the dearest move."""
 _MOST_STEPS = 8
 """Of successive linearisation. A linear field needs one."""
 
 
-def repaired(plan: Examination) -> Examination:
+def repaired(plan: Examination, *, blend_error: float = _LITRE) -> Examination:
     """Return the plan, or the exact plan that it stands for if that is worth less.
 
-    If it stands for none, the verdict of the result names the rules that cannot be met.
+    If it stands for none, the verdict of the result names the rules that cannot be met. A plan
+    that misses only rules on blends and curves, by at most `blend_error` m³, is left as it is. The
+    default is what the search allows its own plans, so that it can start from them at no cost.
     """
     if not plan.verdict:
         return plan
     repair = _Repair(plan.program, plan.x)
+    excused = repair.nonlinear & (repair.missed <= blend_error)
+    if repair.negligible(np.where(excused, 0.0, repair.missed)):
+        return plan
     x, unmet = repair.exact_point()
     if not unmet.any():
         if plan.program.objective @ (plan.x - x) <= _ROUNDING_USD:
@@ -57,7 +64,7 @@ def repaired(plan: Examination) -> Examination:
         exact = Examination(plan.program, plan.with_water_of(x))
         if exact.verdict:
             return _with_verdict(exact, repaired=repair.named(repair.missed > _NOISE))
-    reason = "cannot be met exactly with this plan's schedule, fleets, builds and choices"
+    reason = "no way was found to meet it exactly with this schedule and equipment"
     broken = (replace(each, rule=f"{each.rule} ({reason})") for each in repair.named(unmet))
     return _with_verdict(plan, violations=tuple(broken))
 
@@ -99,14 +106,16 @@ class _Repair:
         )
         self.missed = self._misses(x)
         guessed = np.r_[program.blends.part_load, curve_columns(program)]
-        self.soft = (self.missed > 0) | (abs(form.rows[:, guessed]).sum(axis=1) > 0)
+        self.nonlinear = abs(form.rows[:, guessed]).sum(axis=1) > 0
+        self.soft = self.nonlinear | (self.missed > 0)
         self.resolution = _RESOLUTION + _FLOAT_ERROR * (abs(form.rows) @ abs(x))
 
     def _misses(self, x: Vector) -> Vector:
         form, activity = self.form, self.form.rows @ x
         return np.maximum(np.maximum(form.row_lower - activity, activity - form.row_upper), 0.0)
 
-    def _negligible(self, misses: Vector) -> bool:
+    def negligible(self, misses: Vector) -> bool:
+        """Return whether these misses are only noise, in both volume and money."""
         program = self.program
         prices = np.where(program.integer, 0.0, abs(program.objective))
         prices[np.r_[ONE, program.added.ravel(), program.roster.columns()]] = 0.0
@@ -117,7 +126,7 @@ class _Repair:
         """Return the nearest point that was found, and which rows it still misses."""
         x, misses = self.x, self.missed
         for _ in range(1 if is_linear(self.program) else _MOST_STEPS):
-            if self._negligible(misses) or (moved := self._step(x, self._whole_held())) is None:
+            if self.negligible(misses) or (moved := self._step(x, self._whole_held())) is None:
                 break
             still, x = abs(moved - x).max() <= _NOISE, moved
             misses = self._misses(x)
@@ -152,8 +161,6 @@ class _Repair:
 
     def _step(self, x: Vector, form: Linear) -> Vector | None:
         """Return a point that misses the tangents at `x` by least, and loses the least money."""
-        from shalewater.solver.backends.highs import Highs, Outcome  # slow to import
-
         program = self.program
         mixing = Mixing.at(program, x, truth.complete(program, x.copy()), _LITRE)
         form = tangent(program, form.relaxed(), mixing)
@@ -161,18 +168,12 @@ class _Repair:
         columns = np.flatnonzero((form.lower < form.upper) | (form.lower != z))
         moves = _moves(form, z, columns)
         soft = moves.softened(np.flatnonzero(np.append(self.soft, False)[form.row_of]), 1.0)
-        highs, budget = Highs(soft), Budget(math.inf)
-        if highs.solve(budget) is not Outcome.OPTIMAL:
-            return None
-        count, least = len(moves.cost), highs.solution()
-        slack = np.arange(count, len(least))
         opened = (z[columns] == 0) & np.isin(form.column_of[columns], program.flows)
         lost = np.maximum(np.r_[-form.cost[columns], form.cost[columns]], 0.0)
         price = lost + np.tile(np.where(opened, _OPENING, _MOVING), 2)
-        cheapest = replace(soft, cost=np.r_[-price, np.zeros(len(slack))])
-        highs = Highs(cheapest.bounded(slack, 0, np.maximum(least[slack], 0.0)))
-        found = highs.solution() if highs.solve(budget) is Outcome.OPTIMAL else least
-        up, down = np.split(found[:count], 2)
+        if (found := _cheapest(soft, price)) is None:
+            return None
+        up, down = np.split(found[: len(price)], 2)
         z[columns] += _LITRE * (up - down)
         truth.complete(program, moved := form.point(z))
         return moved
@@ -207,3 +208,28 @@ def _moves(form: Linear, z: Vector, columns: Indices) -> Linear:
         row_lower=(form.row_lower - activity) / _LITRE,
         row_upper=(form.row_upper - activity) / _LITRE,
     )
+
+
+def _cheapest(soft: Linear, price: Vector) -> Vector | None:
+    """Return the solution of least `price` among those that miss the softened rows by least."""
+    slack = np.arange(len(price), len(soft.cost))
+    penalty = np.full(len(slack), _PENALTY * price.max(initial=_MOVING))
+    priced = replace(soft, cost=-np.r_[price, penalty])
+    found = _solved(priced)
+    if found is not None and _LITRE * soft.missed(found) <= _NOISE:
+        return found
+    # The penalty may be too low, where a small miss takes a large move to mend.
+    if (least := _solved(soft)) is None:
+        return found
+    tight = _solved(priced.bounded(slack, 0, np.maximum(least[slack], 0.0)))
+    return found if tight is None else tight
+
+
+def _solved(form: Linear) -> Vector | None:
+    from shalewater.solver.backends.highs import Highs, Outcome  # slow to import
+
+    for presolve in ("off", "on"):  # either may end in numerical trouble
+        highs = Highs(form, presolve=presolve)
+        if highs.solve(Budget(math.inf)) is Outcome.OPTIMAL:
+            return highs.solution()
+    return None
