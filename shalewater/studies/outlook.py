@@ -54,7 +54,7 @@ def _calendar_differences(base: Superstructure, future: Superstructure) -> list[
     return [
         f"its horizon.{key} is {other or 'not given'}, and the file's is {own or 'not given'}"
         for key in ("step", "start", "days")
-        if (own := getattr(ours, key, None)) != (other := getattr(theirs, key, None))
+        if (own := getattr(ours, key)) != (other := getattr(theirs, key))
     ]
 
 
