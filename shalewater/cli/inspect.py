@@ -71,7 +71,7 @@ def verify(
 ) -> None:
     """Test a plan against the true rules, and price it."""
     from shalewater import api
-    from shalewater.cli.summary import show_built, show_objective, show_violations
+    from shalewater.cli.summary import in_units, show_built, show_objective, show_violations
     from shalewater.cli.terminal import complain, say
     from shalewater.network.superstructure import network_of
     from shalewater.plan.plan import data_of, read_plan
@@ -90,7 +90,7 @@ def verify(
         complain(
             "warning",
             "the plan gains from the tolerance, so it is priced as the nearest plan that meets "
-            f"every rule exactly. Its largest miss is at {verdict.repaired[0]}",
+            f"every rule exactly. Its largest miss is at {in_units(verdict.repaired[0], shown)}",
         )
     if past := data_of(given).get("past"):
         until = f"periods 1 to {past['until']}"

@@ -11,6 +11,7 @@ from shalewater.cli.terminal import complain, say, show, show_table
 from shalewater.errors import counted
 from shalewater.plan.plan import Objective, Plan, data_of, results_of
 from shalewater.plan.verify import Verdict
+from shalewater.program.violation import Violation
 from shalewater.report import contracts, well_tables, worth
 from shalewater.report.balance import balance_table
 from shalewater.report.jobs import listed
@@ -38,8 +39,12 @@ def show_objective(objective: Objective, discount_rate: float = 0.0) -> None:
 def show_violations(verdict: Verdict, units: str) -> None:
     say(f"The plan breaks {counted(len(verdict.violations), 'rule')}:", "bold red")
     for violation in verdict.violations:
-        factor, unit = conversion(violation.unit, units)
-        say(f"  {replace(violation, amount=factor * violation.amount, unit=unit)}")
+        say(f"  {in_units(violation, units)}")
+
+
+def in_units(violation: Violation, units: str) -> Violation:
+    factor, unit = conversion(violation.unit, units)
+    return replace(violation, amount=factor * violation.amount, unit=unit)
 
 
 def show_built(rows: Iterable[Row], units: str, step: str) -> None:

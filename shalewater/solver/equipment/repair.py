@@ -92,10 +92,10 @@ class _Repair:
 
     def __init__(self, program: Program, x: Vector) -> None:
         self.program, self.x = program, x
-        outside = (x < program.lower) | (x > program.upper)
+        beyond = (x < program.lower) | (x > program.upper)
         derived = [program.blends.part_load, program.switches.columns, curve_columns(program)]
-        outside[np.concatenate(derived)] = False
-        self.outside = outside = np.flatnonzero(outside)
+        beyond[np.concatenate(derived)] = False
+        self.outside = outside = np.flatnonzero(beyond)
         form = Linear.of(program, crews=False)
         self.rules = form.row_of
         form = form.with_rows(
@@ -112,7 +112,7 @@ class _Repair:
 
     def _misses(self, x: Vector) -> Vector:
         form, activity = self.form, self.form.rows @ x
-        return np.maximum(np.maximum(form.row_lower - activity, activity - form.row_upper), 0.0)
+        return np.asarray(np.maximum(form.row_lower - activity, activity - form.row_upper).clip(0))
 
     def negligible(self, misses: Vector) -> bool:
         """Return whether these misses are only noise, in both volume and money."""
@@ -150,7 +150,7 @@ class _Repair:
         free = self.form.with_rows(program.rows[crews], *ends)
         if (x := self._step(self.x, free)) is None:
             return np.zeros_like(limits)
-        return limits & (self._misses(x) >= self.missed - self.resolution)
+        return np.asarray(limits & (self._misses(x) >= self.missed - self.resolution))
 
     def _whole_held(self) -> Linear:
         program, x, switches = self.program, self.x, self.program.switches.columns
@@ -180,15 +180,16 @@ class _Repair:
 
     def named(self, rows: Mask) -> tuple[Violation, ...]:
         """Return the plan's own misses among `rows`, the largest first; at least its largest."""
-        own = np.flatnonzero(rows & (self.missed > 0))
-        own = own if own.size else self.missed.argmax(keepdims=True)
-        own = own[np.argsort(-self.missed[own], kind="stable")]
+        own = np.flatnonzero(rows & (self.missed > 0)).tolist() or [int(self.missed.argmax())]
+        own.sort(key=lambda row: -self.missed[row])
         excess = truth.stated_excess(self.program, self.x)
         return tuple(self._violation(row, excess) for row in own)
 
     def _violation(self, row: int, excess: Vector) -> Violation:
         if row >= len(self.rules):
-            return truth.bound_violation(self.program, self.x, self.outside[row - len(self.rules)])
+            return truth.bound_violation(
+                self.program, self.x, int(self.outside[row - len(self.rules)])
+            )
         node, rule, period, unit = self.program.rules[self.rules[row]]
         return Violation(node, rule, period, float(excess[self.rules[row]]), unit)
 
