@@ -230,14 +230,16 @@ def redescribed(field: Superstructure, plan: Plan) -> Plan | Verdict:
     from shalewater.plan.verify import Examination
     from shalewater.solver.budget import Budget
     from shalewater.solver.diagnosis.appraisal import appraised
+    from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
 
     rows = plain_data_of(plan)
     model, program = compiled(field, rows)
     given = Examination(program, rows)
     if not given.verdict:
         return given.verdict
-    appraisal = appraised(given, Budget(30))
-    return assembled(given.tidied(), Origin.of(model, {}, rows), None, 0.0, appraisal)
+    appraisal, told = appraised(given, Budget(30)), warnings_about(given, Budget(PRICING_SECONDS))
+    origin = Origin.of(model, {}, rows)
+    return assembled(given.tidied(), origin, None, 0.0, appraisal, told)
 
 
 def export(

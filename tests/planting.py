@@ -157,7 +157,7 @@ def _whole_minlp(channel):
 
 
 def _counting(channel):
-    if too_few_crews(channel.program.roster, "week"):
+    if too_few_crews(channel.program.roster, channel.program.calendar):
         channel.prove(-math.inf)
     assert not may_be_unlimited(channel.program, channel.budget)
 

@@ -106,6 +106,7 @@ def plan_schema() -> Schema:
             unit=_TEXT,
             values={"type": "array", "items": _FIGURE},
         ),
+        "warnings": {**_TEXTS, "description": "Ways in which the plan may mislead"},
         "plugins": _rows(
             "The plugins whose types the superstructure uses",
             {"version": _TEXT_OR_NULL, "types": _TEXTS},

@@ -6,11 +6,13 @@ import math
 from collections.abc import Sequence
 from itertools import accumulate
 
+from shalewater.document.scalars import Calendar
 from shalewater.program.roster import Job, Roster
+from shalewater.program.wording import periods_text
 
 
-def too_few_crews(roster: Roster, step: str) -> list[str]:
-    """A proof that no schedule exists, if counting gives one. `step` is the period's name."""
+def too_few_crews(roster: Roster, calendar: Calendar) -> list[str]:
+    """Return a proof that no schedule exists, if counting gives one."""
     jobs = [job for job in roster.jobs if job.required and job.start]
     crews = len(roster.crews)
     if jobs and not crews:
@@ -41,11 +43,12 @@ def too_few_crews(roster: Roster, step: str) -> list[str]:
     if not short:
         return []
     supply = supplied[last] - supplied[first - 1]
-    more = math.ceil(short / crews)
+    more, step = math.ceil(short / crews), calendar.step
+    when = periods_text(range(first, last + 1), calendar)
     closed = ", since each well's flowback and gas must also end inside it unless there is `beyond`"
     return [
-        f"too few crew-{step}s: {named(roster, inside)} need {supply + short} in periods {first} "
-        f"to {last}, and the crews have {supply}, which is {short} short",
+        f"too few crew-{step}s: {named(roster, inside)} need {supply + short} in {when}, "
+        f"and the crews have {supply}, which is {short} short",
         f"add a crew, or give those wells {more} more {step}{'s' * (more > 1)}: their windows or "
         f"the horizon are too short{'' if roster.open_horizon else closed}",
     ]

@@ -24,6 +24,7 @@ from shalewater.report import tables
 from shalewater.report.page import Column
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.appraisal import appraised
+from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
 from shalewater.solver.equipment.repair import repaired
 from shalewater.solver.processes.pool import Pool
 from shalewater.solver.processes.supervisor import Supervisor
@@ -153,7 +154,11 @@ class _Execution:
         appraisal = None
         if plain and run.options.appraise:
             appraisal = appraised(whole, Budget(5, counts_work=True))
-        plan = assembled(whole, self.origin, proved if plain else None, run.options.gap, appraisal)
+        budget = Budget(PRICING_SECONDS, counts_work=True)
+        told = warnings_about(whole, budget) if run.keep_plan else []
+        plan = assembled(
+            whole, self.origin, proved if plain else None, run.options.gap, appraisal, told
+        )
         totals: dict[str, Any] = {
             Column(name.lower(), unit).header: amount
             for (name, unit), amount in tables.totals(results_of(plan)).items()

@@ -107,6 +107,7 @@ class Wellpad(Unit):
     def build(self, node: Node) -> None:
         work = [(job, self._activity(node, job)) for job in jobs_of(self.wells)]
         self._fracture(node, work)
+        self._record_pump_rate(node, work)
         self._flow_back(node, work)
         prices, costs = node.setting.gas_price, (self.production_cost, self.gas_eco_cost)
         gas = Sale("gas", prices, *costs, "drilling and production")
@@ -148,6 +149,17 @@ class Wellpad(Unit):
     def _water(self, job: Job) -> list[float]:
         periods = job.duration if self.water_timing == "spread" else 1
         return [job.water_demand / periods] * periods
+
+    def _record_pump_rate(self, node: Node, work: Work) -> None:
+        """Record the rate at which the jobs pump, if whole periods make any of them seem slower."""
+        rates = [
+            [max(mean, job.water_demand / job.frac_time) for mean in self._water(job)]
+            for job, _ in work
+        ]
+        if rates != [self._water(job) for job, _ in work]:
+            peak = Forecast(node, zip(rates, (each.start for _, each in work), strict=True))
+            for t in node.periods:
+                node.record("peak intake", t, peak.inside[t], unit="m3/period")
 
     def _cost(self, job: Job) -> float:
         return sum(self.drilling_cost if w.cost is None else w.cost for w in job.wells.values())

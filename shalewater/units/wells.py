@@ -79,10 +79,13 @@ class Job:
     wells: dict[str, Well]
     is_batch: bool
 
+    @property
+    def frac_time(self) -> float:
+        return sum(well.frac_time for well in self.wells.values())
+
     @cached_property
     def duration(self) -> int:
-        time = sum(well.frac_time for well in self.wells.values())
-        return max(math.ceil(time - _EXCESS_IGNORED), 1)
+        return max(math.ceil(self.frac_time - _EXCESS_IGNORED), 1)
 
     @property
     def crews(self) -> list[str]:

@@ -6,7 +6,7 @@ import contextlib
 import math
 import queue
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -105,7 +105,7 @@ class Supervisor:
         return list(dict.fromkeys([*self.troubles, *dropped]))
 
     def solve(self, pool: Pool) -> Plan:
-        if reasons := too_few_crews(self.program.roster, self.run["step"]):
+        if reasons := too_few_crews(self.program.roster, self.program.calendar):
             raise InfeasibleError(*reasons)
         interrupted = False
         try:
@@ -163,12 +163,17 @@ class Supervisor:
         if not self.options.appraise:
             return self.plan()
         from shalewater.solver.diagnosis.appraisal import appraised  # HiGHS is slow to import
+        from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
 
-        left = self.began + self.options.seconds - time.time()
-        budget = Budget(min(max(left, 1.0), 1.0 if "interrupted" in self.run else _MOST_APPRAISING))
+        told = warnings_about(best, self._last_budget(PRICING_SECONDS))
+        return self.plan(appraised(best, self._last_budget(_MOST_APPRAISING)), told)
+
+    def _last_budget(self, most: float) -> Budget:
+        """Return a budget for a step after the search: the time that is left, or else a second."""
         if self.options.work:
-            budget = Budget(_MOST_APPRAISING, counts_work=True)
-        return self.plan(appraised(best, budget))
+            return Budget(most, counts_work=True)
+        left = self.began + self.options.seconds - time.time()
+        return Budget(min(max(left, 1.0), 1.0 if "interrupted" in self.run else most))
 
     def _reasons(self, pool: Pool) -> list[str]:
         """Ask a fresh worker why no plan exists. The verdict stands even if it cannot say."""
@@ -267,7 +272,7 @@ class Supervisor:
             self.on_plan(self.plan())
         return True
 
-    def plan(self, appraisal: Appraisal | None = None) -> Plan:
+    def plan(self, appraisal: Appraisal | None = None, warnings: Sequence[str] = ()) -> Plan:
         assert self.best
         bound = _finite(self.bound)
         run = {
@@ -286,7 +291,7 @@ class Supervisor:
             gap = None if bound is None else max(relative_gap(steps["minlp_value"], bound), 0.0)
             run["two_step"] = steps | {"gap": gap}
         origin = replace(self.origin, run=run)
-        return assembled(self.best, origin, bound, self.options.gap, appraisal)
+        return assembled(self.best, origin, bound, self.options.gap, appraisal, warnings)
 
 
 def _finite(number: float) -> float | None:
