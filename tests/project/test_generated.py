@@ -12,6 +12,7 @@ from shalewater.plugin import Unit
 from shalewater.plugin.registry import unit_types
 
 FIELDS = sorted([*DATA.rglob("*.yaml"), *(ROOT / "superstructures").glob("*.yaml")])
+FIELDS.remove(DATA / "released" / "0.2.0" / "with_plugin.yaml")  # its type is not built in
 PLANS = sorted((DATA / "plans").glob("*.json"))
 
 
