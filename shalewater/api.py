@@ -20,8 +20,9 @@ from shalewater.solver.options import DEFAULT_GAP, Method, Options
 
 if TYPE_CHECKING:
     from shalewater.model.build import Model
+    from shalewater.network.quality import Found
     from shalewater.plan.plan import Plan, PlanSource
-    from shalewater.plan.verify import Verdict
+    from shalewater.plan.verify import Examination, Verdict
     from shalewater.program.program import Program
     from shalewater.report.measures import Units
     from shalewater.report.report import Report
@@ -46,12 +47,14 @@ def build(field: Superstructure | Model | Source) -> Model:
     return _build(field)
 
 
-def _build(field: Superstructure | Model | Source, **inner: Any) -> Model:
+def _build(field: Superstructure | Model | Source, found: Found = (), **inner: Any) -> Model:
     from shalewater.model.build import Model
+    from shalewater.solver.bounds.ranges import with_true_ranges
 
     if isinstance(field, Model):
         return field
-    return Model(field if isinstance(field, Superstructure) else load(field), **inner)
+    loaded = field if isinstance(field, Superstructure) else load(field)
+    return with_true_ranges(lambda more: Model(loaded, _found=[*found, *more], **inner))
 
 
 def compiled(
@@ -71,7 +74,7 @@ def compiled(
         if not isinstance(field, Superstructure | Model):
             field = load(field)
         found = () if isinstance(field, Model) else found_in(network_of(field), plan)
-        model = _build(field, _tick=tick, _found=found, _until=until, _placed=placed_orders(plan))
+        model = _build(field, found, _tick=tick, _until=until, _placed=placed_orders(plan))
         return model, after_past(compile_model(model, tick), plan)
 
 
@@ -87,10 +90,19 @@ def check_solvable(field: Superstructure) -> None:
 def verify(field: Superstructure | Model | Source, plan: PlanSource) -> Verdict:
     """Test a plan, a plan file or a dict against the true rules, and price it."""
     from shalewater.plan.plan import plain_data_of, read_plan
-    from shalewater.plan.verify import Examination
 
     rows = plain_data_of(read_plan(plan))
-    return Examination(compiled(field, rows)[1], rows).verdict
+    return _examined(*compiled(field, rows), rows).verdict
+
+
+def _examined(model: Model, program: Program, plan: Mapping[str, Any]) -> Examination:
+    """Examine a plan. One that was not written here for this field is then repaired."""
+    from shalewater.plan.provenance import written_for
+    from shalewater.plan.verify import Examination
+    from shalewater.solver.equipment.repair import repaired
+
+    given = Examination(program, plan)
+    return given if written_for(model, plan) else repaired(given, blend_error=0)
 
 
 def solve(
@@ -151,6 +163,7 @@ def solve_with(
         from shalewater.plan.assemble import Origin
         from shalewater.plan.decisions import to_point
         from shalewater.plan.plan import plain_data_of, read_plan
+        from shalewater.plan.provenance import changes_to
         from shalewater.solver.processes.supervisor import Supervisor
 
         def save(plan: Plan) -> None:
@@ -166,6 +179,7 @@ def solve_with(
         earlier = None if start_from is None else plain_data_of(read_plan(start_from))
         model, program = compiled(field, {}, on_time)
         origin = Origin.of(model, options.recorded, {})
+        origin.run.update(changes_to(model, program, build))
         del model  # its memory then serves for the plans
         supervisor = Supervisor(
             program,
@@ -227,14 +241,13 @@ def redescribed(field: Superstructure, plan: Plan) -> Plan | Verdict:
     """A plan's decisions with all that follows from them in `field`; or why they do not hold."""
     from shalewater.plan.assemble import Origin, assembled
     from shalewater.plan.plan import plain_data_of
-    from shalewater.plan.verify import Examination
     from shalewater.solver.budget import Budget
     from shalewater.solver.diagnosis.appraisal import appraised
     from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
 
     rows = plain_data_of(plan)
     model, program = compiled(field, rows)
-    given = Examination(program, rows)
+    given = _examined(model, program, rows)
     if not given.verdict:
         return given.verdict
     appraisal, told = appraised(given, Budget(30)), warnings_about(given, Budget(PRICING_SECONDS))
