@@ -112,6 +112,14 @@ def test_a_stored_plan_matches_its_field_in_any_spelling(name):
     assert (verdict.holds, verdict.objective.value) == (True, -1000)
 
 
+def test_a_name_on_a_map_matches(csv):
+    point = {"type": "Point", "coordinates": [-103.5, 31.9]}
+    feature = {"type": "Feature", "properties": {"name": SPELLINGS[0]}, "geometry": point}
+    document = field(maps=csv(json.dumps(feature), "map.geojson"))
+    document["nodes"][SPELLINGS[-1]] = {"type": "disposal"}
+    assert sw.load(document).to_dict()["locations"][PLAIN]["latitude"] == 31.9
+
+
 def test_two_keys_that_look_the_same_are_a_repeat():
     nodes = {PLAIN: {"type": "source"}, SPELLINGS[0]: {"type": "source"}}
     assert "the key 'Peña 1H' is repeated" in errors(field(nodes=nodes, arcs=[]))[0]
@@ -363,6 +371,13 @@ def test_strict_open_xml_is_read(book, tmp_path):
 def test_a_percentage_without_its_sign_is_questioned(key, value, warns):
     value = value | {"path": "nodes.river.cost"} if key == "uncertainty.u" else value
     assert ("with its sign" in str(sw.load(field(), overrides={key: value}).warnings)) == warns
+
+
+@pytest.mark.parametrize(("decline", "warns"), [(70, True), ("70 %/year", False)])
+def test_a_decline_without_its_sign_is_questioned(decline, warns):
+    well = WELL | {"gas": {"arps": {"initial": 1, "decline": decline, "periods": 2}}}
+    loaded = sw.load(field(), overrides={"nodes.north.wells.w": well})
+    assert ("7,000 % a period" in str(loaded.warnings)) == warns
 
 
 def test_a_share_above_one_is_refused_with_the_cure():

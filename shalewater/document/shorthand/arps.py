@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -13,6 +13,16 @@ from shalewater.errors import InputError
 LONGEST_LIFE = 100
 """In years."""
 _NONE = 1e-9
+_ODD_DECLINES = {"decline": (5, "period"), "terminal_decline": (1, "year")}
+"""From so much in that time, a decline was probably meant as a percentage."""
+
+
+def odd_declines(given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """Yield the key of each nominal decline that is too steep to be meant, and a warning."""
+    for key, (least, time) in _ODD_DECLINES.items():
+        if given.get(key, 0) >= least:
+            cause = f"is read as {100 * given[key]:,.0f} % a {time}"
+            yield key, f"{cause}; if you mean a percentage, write it with its sign"
 
 
 def arps_curve(given: Mapping[str, Any], days_per_period: float) -> list[float]:

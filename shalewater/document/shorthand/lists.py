@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from shalewater.document import scalars, tree
 from shalewater.document.dates import ROW_DAYS
 from shalewater.document.shorthand import keys
-from shalewater.document.shorthand.arps import arps_curve
+from shalewater.document.shorthand.arps import arps_curve, odd_declines
 from shalewater.document.shorthand.columns import ColumnReader
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.months import Months, is_daily_rate
@@ -188,6 +188,8 @@ class Lists:
             return None
         days, rate = self.context.calendar.days_per_period, given.get("initial")
         volumes = arps_curve(given, days)
+        for key, cause in odd_declines(given):
+            self.findings.warn((*path, key), cause, given.places[key])
         return Rows(volumes if rate is None else [tidy(rate * each) for each in volumes], days)
 
     def _scaled(self, use: Map, wanted: Wanted, path: KeyPath) -> Rows | None:
