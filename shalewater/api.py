@@ -82,8 +82,8 @@ def check_solvable(field: Superstructure) -> None:
     """Raise whatever error `solve` would raise for this field before it starts to search."""
     from shalewater.program.workload import too_few_crews
 
-    roster = compiled(field, {})[1].roster
-    if reasons := too_few_crews(roster, network_of(field).document.horizon.step):
+    program = compiled(field, {})[1]
+    if reasons := too_few_crews(program.roster, program.calendar):
         raise InfeasibleError(*reasons)
 
 

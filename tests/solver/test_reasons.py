@@ -4,7 +4,6 @@ import pytest
 import yaml
 from planting import compiled
 
-import shalewater
 from shalewater.plugin import AS_FED, Unit
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.explain import shortfalls
@@ -100,7 +99,7 @@ def test_the_terminal_gives_the_files_warnings_units_and_dates(cli, tmp_path):
     assert "m3" not in said
 
 
-def test_too_few_crews_are_told_with_dates():
+def test_check_and_solve_tell_of_too_few_crews_with_dates(cli, tmp_path):
     well = {"water_demand": 0, "frac_time": 2, "required": True}
     field = {
         "format": 1,
@@ -109,5 +108,8 @@ def test_too_few_crews_are_told_with_dates():
         "nodes": {"pad": {"type": "wellpad", "wells": {"a": well, "b": well}}},
         "arcs": [],
     }
-    with pytest.raises(shalewater.InfeasibleError, match=r"1 to 3 \(2027-01-04 to 2027-01-24\)"):
-        shalewater.solve(field, workers=1)
+    (tmp_path / "field.yaml").write_text(yaml.safe_dump(field), encoding="utf-8")
+    for command in ("check", "solve"):
+        assert "1 to 3 (2027-01-04 to 2027-01-24)" in " ".join(
+            cli(command, "field.yaml").err.split()
+        )
