@@ -11,20 +11,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from shalewater import files
-from shalewater.document.flat import Source, read_flat
-from shalewater.document.scenarios import as_changes
+from shalewater.document.core.scenarios import as_changes
+from shalewater.document.load.flat import Source, read_flat
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, Problem
 from shalewater.network.routes import check_routes
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import DEFAULT_GAP, Method, Options
 
 if TYPE_CHECKING:
+    from shalewater.measures.display import Units
     from shalewater.model.build import Model
     from shalewater.network.quality import Found
     from shalewater.plan.plan import Plan, PlanSource
     from shalewater.plan.verify import Examination, Verdict
     from shalewater.program.program import Program
-    from shalewater.report.measures import Units
     from shalewater.report.report import Report
     from shalewater.solver.progress import Progress
 

@@ -8,7 +8,7 @@ import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from shalewater.document.editor_schema import superstructure_schema
+from shalewater.document.load.editor_schema import superstructure_schema
 from shalewater.files import write_atomically
 from shalewater.plan.schema import plan_schema
 from shalewater.plugin import Record, reference

@@ -59,7 +59,7 @@ def schema(
 ) -> None:
     """Print the JSON Schema for editors, with the installed plugins' units."""
     from shalewater.cli.terminal import write_bytes
-    from shalewater.document.editor_schema import superstructure_schema
+    from shalewater.document.load.editor_schema import superstructure_schema
     from shalewater.files import write_atomically
     from shalewater.plan.schema import plan_schema
     from shalewater.plugin.registry import catalogue

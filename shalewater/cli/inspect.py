@@ -45,8 +45,8 @@ def check(
 def _show_lines(field: Superstructure) -> None:
     """Print which line of a map each arc follows. Print nothing if none follows any."""
     from shalewater.cli.terminal import show_table
+    from shalewater.measures.display import conversion, figure
     from shalewater.network.superstructure import network_of
-    from shalewater.report.measures import conversion, figure
 
     network = network_of(field)
     factor, unit = conversion("km", network.document.display_units)
@@ -111,9 +111,9 @@ def expand(
 ) -> None:
     """Print the flat form of a superstructure."""
     from shalewater.cli.terminal import write_bytes
-    from shalewater.document import yaml_text
-    from shalewater.document.flatten import with_flat_scenarios
-    from shalewater.document.scenarios import as_changes
+    from shalewater.document.core import yaml_text
+    from shalewater.document.core.scenarios import as_changes
+    from shalewater.document.load.flat_scenarios import with_flat_scenarios
 
     document, overrides = open_field(file, scenario, settings).to_dict(), read_settings(settings)
     document = with_flat_scenarios(document, file, as_changes(overrides))

@@ -46,8 +46,8 @@ Plugins = Annotated[
 
 
 def read_settings(settings: list[str] | None) -> dict[str, Any]:
-    from shalewater.document import yaml_text
-    from shalewater.document.tree import Findings
+    from shalewater.document.core import yaml_text
+    from shalewater.document.core.tree import Findings
 
     values: dict[str, Any] = {}
     for setting in settings or []:

@@ -8,12 +8,12 @@ from typing import Any
 
 from shalewater.api import load
 from shalewater.cli.terminal import complain
-from shalewater.document.dates import AmbiguousDateError, Dates, readings
-from shalewater.document.format import DAYS
-from shalewater.document.scalars import Calendar, number
-from shalewater.document.sheets import Cell, read_sheet
+from shalewater.document.core.format import DAYS
+from shalewater.document.core.scalars import Calendar, number
 from shalewater.errors import InputError, Place, Problem, suggest
 from shalewater.network.superstructure import Superstructure
+from shalewater.readers.dates import AmbiguousDateError, Dates, readings
+from shalewater.readers.sheets import Cell, read_sheet
 from shalewater.report.jobs import listed
 
 Well = tuple[str, str]

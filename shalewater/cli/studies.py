@@ -67,8 +67,8 @@ def sweep(
 
 
 def _read_vary(vary: list[str]) -> dict[str, Any]:
-    from shalewater.document import yaml_text
-    from shalewater.document.tree import Findings
+    from shalewater.document.core import yaml_text
+    from shalewater.document.core.tree import Findings
 
     values = {}
     for each in vary:

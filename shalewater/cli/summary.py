@@ -9,13 +9,13 @@ from typing import Any
 
 from shalewater.cli.terminal import complain, say, show, show_table
 from shalewater.errors import counted
+from shalewater.measures.display import Units, conversion, pretty
 from shalewater.plan.plan import Objective, Plan, data_of, results_of
 from shalewater.plan.verify import Verdict
 from shalewater.program.violation import Violation
 from shalewater.report import contracts, well_tables, worth
 from shalewater.report.balance import balance_table
 from shalewater.report.jobs import listed
-from shalewater.report.measures import Units, conversion, pretty
 from shalewater.report.results import Results, Row, built_rows, objective_rows
 
 _SCHEDULE = {

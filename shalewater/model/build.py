@@ -8,8 +8,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from shalewater.document.format import Objective, Route
-from shalewater.document.ports import Port
+from shalewater.document.core.format import Objective, Route
+from shalewater.document.core.ports import Port
 from shalewater.errors import InputError
 from shalewater.model.crews import Crews
 from shalewater.model.draft import Draft, total

@@ -11,7 +11,7 @@ import numpy as np
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from shalewater.document.scalars import Calendar
+from shalewater.document.core.scalars import Calendar
 from shalewater.errors import InputError
 from shalewater.model.build import Model, Tick, parts_of, weights
 from shalewater.model.components import Components, disjunct_of, is_auxiliary

@@ -9,7 +9,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from shalewater.document.format import Crew
+from shalewater.document.core.format import Crew
 from shalewater.model.draft import Draft, total
 from shalewater.program.program import Label
 from shalewater.program.roster import title

@@ -6,10 +6,10 @@ import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NoReturn
 
-from shalewater.document import tree
-from shalewater.document.ports import Port
-from shalewater.document.quantities import ratio
+from shalewater.document.core import tree
+from shalewater.document.core.ports import Port
 from shalewater.errors import InputError, Problem, suggest
+from shalewater.measures.quantities import ratio
 from shalewater.model.crews import Crews, Task
 from shalewater.model.draft import Draft, check_amount, check_period, total
 from shalewater.model.investing import Orders, View

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from pyomo.repn import generate_standard_repn
 
-from shalewater.document.ports import Port
+from shalewater.document.core.ports import Port
 from shalewater.model.water import Water
 from shalewater.network.quality import Found
 from shalewater.plugin import Stream

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from shalewater.document import tree
-from shalewater.document.flat import Flat
+from shalewater.document.core import tree
+from shalewater.document.load.flat import Flat
 from shalewater.errors import KeyPath, PluginError, Problem, ShalewaterError
 from shalewater.plugin import Record
 from shalewater.plugin.lines import is_built_in, line_among

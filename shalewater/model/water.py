@@ -10,7 +10,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from shalewater.document.ports import Port
+from shalewater.document.core.ports import Port
 from shalewater.model.draft import Draft, total
 from shalewater.model.transit import no_water
 from shalewater.network.quality import Found, feed_range, outlet_ranges

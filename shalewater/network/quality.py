@@ -12,7 +12,7 @@ from collections import Counter, deque
 from collections.abc import Mapping, Sequence
 from functools import reduce
 
-from shalewater.document.ports import Port
+from shalewater.document.core.ports import Port
 from shalewater.network.superstructure import Network
 from shalewater.plugin import Quality, Range
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import networkx as nx
 
-from shalewater.document.ports import Port
+from shalewater.document.core.ports import Port
 from shalewater.errors import suggest
 from shalewater.network.superstructure import Superstructure, network_of
 

@@ -12,13 +12,13 @@ from typing import Any
 
 import networkx as nx
 
-from shalewater.document import tree, yaml_text
-from shalewater.document.flat import Flat
-from shalewater.document.format import Route
-from shalewater.document.ports import Port, read_port
-from shalewater.document.quantities import CUBIC_METRES_PER_BARREL
+from shalewater.document.core import tree, yaml_text
+from shalewater.document.core.format import Route
+from shalewater.document.core.ports import Port, read_port
+from shalewater.document.load.flat import Flat
 from shalewater.document.shorthand.context import Course
 from shalewater.errors import Problem
+from shalewater.measures.quantities import CUBIC_METRES_PER_BARREL
 from shalewater.plugin import Setting, Unit
 
 _USUAL_TRUCK_LOAD = 110 * CUBIC_METRES_PER_BARREL

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from shalewater.document.names import plain_name
-from shalewater.document.ports import DEFAULT_PORTS
+from shalewater.document.core.names import plain_name
+from shalewater.document.core.ports import DEFAULT_PORTS
 from shalewater.errors import spans
 from shalewater.program.menus import Order
 from shalewater.program.program import ArcKey, Program, Vector

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from shalewater.document.names import plain_name
-from shalewater.document.ports import Port
+from shalewater.document.core.names import plain_name
+from shalewater.document.core.ports import Port
 from shalewater.errors import InputError, suggest
 from shalewater.model.node import level_name
 from shalewater.network.quality import Found

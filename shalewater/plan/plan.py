@@ -13,14 +13,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from shalewater import files
-from shalewater.document.names import plain_name
-from shalewater.document.tree import Findings, Map, only_numbers
-from shalewater.document.validate import validator_for
+from shalewater.document.checks.validate import validator_for
+from shalewater.document.core.names import plain_name
+from shalewater.document.core.tree import Findings, Map, only_numbers
 from shalewater.errors import InputError, Place, Problem
 from shalewater.folders.manifest import PLAN_FILE, current, mark_of
 from shalewater.folders.results import save_plan
+from shalewater.measures.display import Units
 from shalewater.plan.schema import OBJECTIVE_KEYS, plan_schema
-from shalewater.report.measures import Units
 from shalewater.report.results import Results
 
 if TYPE_CHECKING:

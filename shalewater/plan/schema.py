@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from shalewater.document.format import MOST_PERIODS
-from shalewater.document.schema import DIALECT
+from shalewater.document.core.format import MOST_PERIODS
+from shalewater.document.core.schema import DIALECT
 from shalewater.plugin.parameters import LARGEST, Schema
 
 PLAN_FORMAT = 1

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from shalewater.document.scalars import Calendar
+from shalewater.document.core.scalars import Calendar
 from shalewater.errors import InputError, suggest
+from shalewater.measures.display import check_units, conversion
 from shalewater.report.jobs import crew_rows
-from shalewater.report.measures import check_units, conversion
 from shalewater.report.results import route_of
 
 COLUMNS = {

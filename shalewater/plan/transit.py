@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from shalewater.document.ports import Port
+from shalewater.document.core.ports import Port
 from shalewater.errors import InputError, counted
 from shalewater.network.superstructure import Network
 from shalewater.plugin.node import IN_TRANSIT

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from shalewater.document.scalars import Calendar
+from shalewater.document.core.scalars import Calendar
 from shalewater.program.choices import Choices
 from shalewater.program.curves import Curve
 from shalewater.program.menus import Menu

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from datetime import timedelta
 
-from shalewater.document.scalars import Calendar
+from shalewater.document.core.scalars import Calendar
 from shalewater.errors import spans
 
 

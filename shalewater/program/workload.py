@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from itertools import accumulate
 
-from shalewater.document.scalars import Calendar
+from shalewater.document.core.scalars import Calendar
 from shalewater.program.roster import Job, Roster
 from shalewater.program.wording import periods_text
 

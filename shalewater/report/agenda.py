@@ -9,8 +9,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from shalewater.errors import counted
+from shalewater.measures.display import figure
 from shalewater.report.jobs import listed
-from shalewater.report.measures import figure
 from shalewater.report.page import Agenda, Column, Period, Table
 from shalewater.report.results import Results, node_of, route_of
 

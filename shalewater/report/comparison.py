@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from shalewater.errors import InputError, counted
+from shalewater.measures.display import figure, money, pretty
 from shalewater.report import difference, money_charts, plot, schedule_charts, tables, worth
-from shalewater.report.measures import figure, money, pretty
 from shalewater.report.page import Chart, Column, Page, Table
 from shalewater.report.report import Report
 from shalewater.report.results import KINDS, Results

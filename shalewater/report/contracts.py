@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Any
 
+from shalewater.measures.display import Measure, conversion, figure
 from shalewater.report import plot
-from shalewater.report.measures import Measure, conversion, figure
 from shalewater.report.page import Chart, Column, Table
 from shalewater.report.results import Results, Row
 

@@ -9,9 +9,9 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from shalewater.errors import counted
+from shalewater.measures.display import figure, money
 from shalewater.report import plot
 from shalewater.report.jobs import Row, joined, listed, size_of
-from shalewater.report.measures import figure, money
 from shalewater.report.page import Chart, Column, Table
 from shalewater.report.results import Results
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from shalewater.errors import counted
+from shalewater.measures.display import conversion
 from shalewater.report import geojson
-from shalewater.report.measures import conversion
 from shalewater.report.network_charts import Network
 from shalewater.report.page import Column, Page, Table
 from shalewater.report.report import Report, with_map

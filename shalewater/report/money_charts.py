@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from shalewater.measures.display import figure
 from shalewater.plugin.node import WELL_TERMS
 from shalewater.report import plot
-from shalewater.report.measures import figure
 from shalewater.report.page import Chart
 from shalewater.report.results import KINDS, Results
 

@@ -13,10 +13,10 @@ from typing import Any
 import networkx as nx
 
 from shalewater.errors import counted
+from shalewater.measures.display import Measure
 from shalewater.network.outline import laid_flat
 from shalewater.report import layout, plot
 from shalewater.report.layout import Edge, Point
-from shalewater.report.measures import Measure
 from shalewater.report.page import Chart
 from shalewater.report.results import Route, Row, label_of, node_of, route_of
 

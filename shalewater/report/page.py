@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple
 
-from shalewater.report.measures import figure, pretty
+from shalewater.measures.display import figure, pretty
 
 
 class Column(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from shalewater.errors import counted
+from shalewater.measures.display import conversion, figure
 from shalewater.report import (
     contracts,
     geojson,
@@ -15,7 +16,6 @@ from shalewater.report import (
 )
 from shalewater.report.agenda import agenda
 from shalewater.report.balance import balance_table
-from shalewater.report.measures import conversion, figure
 from shalewater.report.network_charts import Network
 from shalewater.report.page import Card, Page
 from shalewater.report.report import Report, render, with_map

@@ -9,11 +9,11 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from shalewater.document.scalars import Calendar
+from shalewater.document.core.scalars import Calendar
 from shalewater.errors import InputError
+from shalewater.measures.display import Units, check_units, conversion
 from shalewater.report.balance import Books, books_of
 from shalewater.report.jobs import arrivals, crew_rows, jobs_of
-from shalewater.report.measures import Units, check_units, conversion
 
 if TYPE_CHECKING:
     from shalewater.report.tracing import Tracer

@@ -8,9 +8,9 @@ from itertools import groupby
 from typing import Any
 
 from shalewater.errors import counted
+from shalewater.measures.display import conversion
 from shalewater.report import plot
 from shalewater.report.jobs import joined, listed
-from shalewater.report.measures import conversion
 from shalewater.report.page import Chart
 from shalewater.report.results import Results, Row
 

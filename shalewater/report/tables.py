@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from shalewater.errors import spans
+from shalewater.measures.display import conversion, figure, pretty
 from shalewater.report import contracts, well_tables, worth
 from shalewater.report.agenda import actions
 from shalewater.report.balance import balance_table
-from shalewater.report.measures import conversion, figure, pretty
 from shalewater.report.page import Column, Table
 from shalewater.report.results import Results, objective_rows, route_of
 from shalewater.report.water_charts import fracturing_water

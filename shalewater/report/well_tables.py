@@ -6,8 +6,8 @@ from collections import defaultdict
 from dataclasses import replace
 
 from shalewater.errors import counted
+from shalewater.measures.display import conversion, pretty
 from shalewater.report.jobs import Row, jobs_of, joined, listed
-from shalewater.report.measures import conversion, pretty
 from shalewater.report.page import Column, Table
 from shalewater.report.results import Results
 

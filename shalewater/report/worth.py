@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from shalewater.report.measures import figure, money
+from shalewater.measures.display import figure, money
 from shalewater.report.page import Card, Column, Table
 from shalewater.report.results import KINDS, PROFITS, Results, objective_rows
 

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from shalewater import api, files
-from shalewater.document import scalars, tree, yaml_text
-from shalewater.document.flat import Source
-from shalewater.document.names import with_plain_names
-from shalewater.document.tree import Findings
-from shalewater.document.validate import validator_for
+from shalewater.document.checks.validate import validator_for
+from shalewater.document.core import scalars, tree, yaml_text
+from shalewater.document.core.names import with_plain_names
+from shalewater.document.core.tree import Findings
+from shalewater.document.load.flat import Source
 from shalewater.errors import InputError, KeyPath, suggest
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.past import money_of, paid_for, recorded, single_stores, until_of

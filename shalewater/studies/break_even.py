@@ -12,7 +12,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from shalewater.document.overrides import matching
+from shalewater.document.core.overrides import matching
 from shalewater.errors import InputError, suggest
 from shalewater.report.results import node_of
 from shalewater.studies.grid import Grid

@@ -12,8 +12,8 @@ from random import Random
 from statistics import NormalDist, fmean
 from typing import Any
 
-from shalewater.document import tree
-from shalewater.document.uncertainty import Uncertain
+from shalewater.document.core import tree
+from shalewater.document.core.uncertainty import Uncertain
 from shalewater.errors import InputError, Problem
 from shalewater.network.superstructure import Superstructure, network_of
 

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from shalewater.document import scalars, tree
+from shalewater.document.core import scalars, tree
 from shalewater.errors import InputError
 
 MOST_RUNS = 10_000

@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from shalewater import api
-from shalewater.document.flat import Source
+from shalewater.document.load.flat import Source
 from shalewater.errors import InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure

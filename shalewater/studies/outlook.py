@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from shalewater import api
-from shalewater.document import yaml_text
+from shalewater.document.core import yaml_text
 from shalewater.errors import InputError
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import Options

@@ -5,8 +5,8 @@ from __future__ import annotations
 from datetime import date
 
 from shalewater import api
-from shalewater.document import scalars
-from shalewater.document.flat import Source
+from shalewater.document.core import scalars
+from shalewater.document.load.flat import Source
 from shalewater.errors import InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from shalewater import api, files
-from shalewater.document.flat import Source
+from shalewater.document.load.flat import Source
 from shalewater.errors import InputError, counted
 from shalewater.folders.manifest import mark_of
 from shalewater.folders.results import save_study

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from shalewater import api
-from shalewater.document.flat import Source
+from shalewater.document.load.flat import Source
 from shalewater.errors import InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from shalewater import api
-from shalewater.document.flat import Source
+from shalewater.document.load.flat import Source
 from shalewater.errors import InfeasibleError, NoPlanError
 from shalewater.model.compile import compile_model
 from shalewater.plugin import Rule

@@ -10,7 +10,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from shalewater import api
-from shalewater.document.ports import Port
+from shalewater.document.core.ports import Port
 from shalewater.errors import InfeasibleError, NoPlanError
 from shalewater.model.build import Model, parts_of, unproved_claims
 from shalewater.model.compile import compile_model, set_values

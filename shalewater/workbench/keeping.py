@@ -13,7 +13,7 @@ from typing import Any
 import yaml
 
 from shalewater import api, files
-from shalewater.document import tree
+from shalewater.document.core import tree
 from shalewater.errors import InputError, Place, Problem
 from shalewater.network.superstructure import Superstructure
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from shalewater.document import tree
-from shalewater.document.schema import typed_schema
+from shalewater.document.core import tree
+from shalewater.document.core.schema import typed_schema
 from shalewater.errors import InputError
+from shalewater.measures.display import figure, pretty
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plugin.parameters import Schema
-from shalewater.report.measures import figure, pretty
 
 _MOST_SHOWN = 6
 """A longer list is given by its length and its range."""

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Any
 
+from shalewater.measures.display import conversion
 from shalewater.network.outline import outline
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.plan import Plan, results_of
 from shalewater.report.balance import is_level
-from shalewater.report.measures import conversion
 from shalewater.report.network_charts import Network
 from shalewater.report.results import Results, Route, label_of, route_of
 

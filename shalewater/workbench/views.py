@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from shalewater.errors import counted
+from shalewater.measures.display import figure
 from shalewater.plan.plan import data_of, results_of
 from shalewater.program.gap import relative_gap
 from shalewater.program.program import Program
 from shalewater.report import plot
 from shalewater.report.jobs import listed
-from shalewater.report.measures import figure
 from shalewater.report.results import Results
 from shalewater.solver.progress import Progress
 from shalewater.workbench.bench import Bench, Step

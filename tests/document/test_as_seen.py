@@ -10,8 +10,8 @@ import yaml
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import shalewater as sw
-from shalewater.document.headers import split_unit
-from shalewater.document.quantities import convert
+from shalewater.measures.quantities import convert
+from shalewater.readers.headers import split_unit
 
 BBL = 0.158987294928
 PLAIN = "Peña 1H"

@@ -5,7 +5,7 @@ import yaml
 from support import CASES, MARCELLUS, ONE_WELL, read_case
 
 import shalewater
-from shalewater.document import yaml_text
+from shalewater.document.core import yaml_text
 
 SMALL = """\
 format: 1

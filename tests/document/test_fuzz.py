@@ -13,9 +13,9 @@ import pandas as pd
 import pytest
 
 import shalewater as sw
-from shalewater.document import dates
-from shalewater.document.numerals import Numerals
-from shalewater.document.quantities import QuantityError, convert, unit_words
+from shalewater.measures.numerals import Numerals
+from shalewater.measures.quantities import QuantityError, convert, unit_words
+from shalewater.readers import dates
 
 pytestmark = pytest.mark.parametrize("seed", range(int(os.environ.get("FUZZ_SEEDS", "2"))))
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import shalewater as sw
-from shalewater.document.flatten import with_flat_scenarios
+from shalewater.document.load.flat_scenarios import with_flat_scenarios
 
 MONTH = 365.25 / 12
 CALENDAR = {"horizon.days": "calendar"}

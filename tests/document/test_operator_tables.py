@@ -8,7 +8,7 @@ import yaml
 from jsonschema import Draft202012Validator
 
 import shalewater as sw
-from shalewater.document.editor_schema import superstructure_schema
+from shalewater.document.load.editor_schema import superstructure_schema
 from shalewater.plugin.registry import catalogue
 
 BBL, MCF, MONTH = 0.158987294928, 28.316846592, 365.25 / 12

@@ -5,7 +5,7 @@ import pytest
 import xlsxwriter
 
 import shalewater as sw
-from shalewater.document.quantities import QuantityError, convert
+from shalewater.measures.quantities import QuantityError, convert
 
 BBL, MCF = 0.158987294928, 28.316846592
 

@@ -9,7 +9,7 @@ from support import DATA, ONE_WELL
 import shalewater
 from shalewater.cli.pinning import pinned
 from shalewater.cli.summary import show_plan
-from shalewater.report.measures import money
+from shalewater.measures.display import money
 
 ONE_PAD = DATA / "today" / "one_pad.yaml"
 FOUR_PADS = DATA / "today" / "four_pads.yaml"

@@ -6,8 +6,6 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from shalewater.document import dates
-from shalewater.document.sheets import Row
 from shalewater.document.shorthand.table import Table
 from shalewater.document.shorthand.time_columns import (
     holds_dates,
@@ -16,6 +14,8 @@ from shalewater.document.shorthand.time_columns import (
     step_of_header,
 )
 from shalewater.errors import InputError, Problem, counted
+from shalewater.readers import dates
+from shalewater.readers.sheets import Row
 
 _STEP = re.compile(r"(?<![a-z])(day|week|month|quarter|year)s?(?![a-z])")
 _PER_STEP = {

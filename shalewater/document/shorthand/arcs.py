@@ -6,14 +6,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from shalewater.document import tree
-from shalewater.document.format import MOST_ARCS
-from shalewater.document.overrides import is_pattern, matching
-from shalewater.document.ports import DEFAULT_PORTS, Port, read_port
+from shalewater.document.core import tree
+from shalewater.document.core.format import MOST_ARCS
+from shalewater.document.core.overrides import is_pattern, matching
+from shalewater.document.core.ports import DEFAULT_PORTS, Port, read_port
+from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.geography import Geography
 from shalewater.document.shorthand.keys import PATTERN, TWO_WAY
-from shalewater.document.tree import Map, Seq
 from shalewater.errors import InputError, KeyPath, Problem, suggest
 from shalewater.plugin.registry import unit_types
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
-from shalewater.document.dates import ROW_DAYS
 from shalewater.errors import InputError
+from shalewater.readers.dates import ROW_DAYS
 
 LONGEST_LIFE = 100
 """In years."""

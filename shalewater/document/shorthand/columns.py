@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import date
 
-from shalewater.document import dates, scalars, tree
-from shalewater.document.quantities import is_amount
-from shalewater.document.sheets import Cell, Row, key_of
+from shalewater.document.core import scalars, tree
+from shalewater.document.core.tree import Map, Misread, Seq
 from shalewater.document.shorthand.ages import Ages, step_by_units
 from shalewater.document.shorthand.dated import DatedSeries, Kind
 from shalewater.document.shorthand.days_produced import DaysProduced
 from shalewater.document.shorthand.months import Months, is_daily_rate, is_monthly_rate
 from shalewater.document.shorthand.table import Table
 from shalewater.document.shorthand.time_columns import holds_dates, time_column, unread_dates
-from shalewater.document.tree import Map, Misread, Seq
 from shalewater.errors import InputError, KeyPath, Problem
+from shalewater.measures.quantities import is_amount
 from shalewater.plugin.parameters import Schema
+from shalewater.readers import dates
+from shalewater.readers.sheets import Cell, Row, key_of
 
 _DATED_OPTIONS = {"dates", "date_column", "hold_last", "step", "where"}
 """A source with one of these asks for its dates to be matched, come what may."""

@@ -7,15 +7,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from shalewater.document import scalars, tree
-from shalewater.document.format import MOST_PERIODS
-from shalewater.document.quantities import HEAT_CONTENT
-from shalewater.document.sheets import Frame, key_of, read_sheet
+from shalewater.document.checks.validate import validator_for
+from shalewater.document.core import scalars, tree
+from shalewater.document.core.format import MOST_PERIODS
+from shalewater.document.core.tree import Findings, Map, Seq
 from shalewater.document.shorthand.table import Table, picks_of
-from shalewater.document.tree import Findings, Map, Seq
-from shalewater.document.validate import validator_for
 from shalewater.errors import InputError, KeyPath, Place, Problem
+from shalewater.measures.quantities import HEAT_CONTENT
 from shalewater.plugin.parameters import Schema
+from shalewater.readers.sheets import Frame, key_of, read_sheet
 
 MOST_VALUES = 3_000_000
 """How many values templates, sites and patterns may add to a document."""

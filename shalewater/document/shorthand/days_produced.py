@@ -6,16 +6,16 @@ import math
 import re
 from collections.abc import Sequence
 
-from shalewater.document.dates import ROW_DAYS
-from shalewater.document.quantities import convert, unit_in
-from shalewater.document.sheets import Column, Row
+from shalewater.document.core.tree import Seq
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.months import is_daily_rate
 from shalewater.document.shorthand.table import Table, picks_of
 from shalewater.document.shorthand.time_columns import header_words
-from shalewater.document.tree import Seq
 from shalewater.errors import KeyPath
+from shalewater.measures.quantities import convert, unit_in
 from shalewater.plugin.parameters import LARGEST
+from shalewater.readers.dates import ROW_DAYS
+from shalewater.readers.sheets import Column, Row
 
 KEY = "days_produced"
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from shalewater.document import scenarios, tree
-from shalewater.document.ports import Port
-from shalewater.document.scenarios import Change
+from shalewater.document.core import scenarios, tree
+from shalewater.document.core.ports import Port
+from shalewater.document.core.scenarios import Change
 from shalewater.document.shorthand import sites, tables
 from shalewater.document.shorthand.arcs import Arcs
 from shalewater.document.shorthand.context import Context

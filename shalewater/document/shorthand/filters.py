@@ -8,11 +8,12 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from typing import Any
 
-from shalewater.document import dates, scalars, tree
-from shalewater.document.names import plain_name
-from shalewater.document.numerals import AmbiguousNumberError, Numerals
-from shalewater.document.sheets import Cell, Column, Row
+from shalewater.document.core import scalars, tree
+from shalewater.document.core.names import plain_name
 from shalewater.errors import InputError, Problem, suggest
+from shalewater.measures.numerals import AmbiguousNumberError, Numerals
+from shalewater.readers import dates
+from shalewater.readers.sheets import Cell, Column, Row
 
 _BLANKS = ("", "-")
 _ENDING = re.compile(r"([\s,]+(s\.?a|inc|llc|ltd|co|corp))?\.?$")

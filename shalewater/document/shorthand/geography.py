@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from shalewater.document import tree
+from shalewater.document.core import tree
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import LOCATION, SECTIONS
 from shalewater.document.shorthand.outliers import KINDS, outliers, straight, wrong_unit

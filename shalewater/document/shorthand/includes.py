@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from shalewater import files
-from shalewater.document import tree, yaml_text
-from shalewater.document.names import with_plain_names
-from shalewater.document.ports import DEFAULT_PORTS
+from shalewater.document.core import tree, yaml_text
+from shalewater.document.core.names import with_plain_names
+from shalewater.document.core.ports import DEFAULT_PORTS
+from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import SECTIONS
-from shalewater.document.tree import Map, Seq
 from shalewater.errors import InputError, Place, Problem
 
 MOST_FILES = 200

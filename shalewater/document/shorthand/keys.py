@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from shalewater.document.dates import ORDERS, ROW_DAYS
-from shalewater.document.format import MOST_PERIODS, Location
-from shalewater.document.quantities import HEAT_CONTENT
+from shalewater.document.core.format import MOST_PERIODS, Location
+from shalewater.measures.quantities import HEAT_CONTENT
 from shalewater.plugin.parameters import LARGEST, Schema, record_schema
+from shalewater.readers.dates import ORDERS, ROW_DAYS
 
 
 def _keys(description: str, required: tuple[str, ...] = (), **properties: Any) -> Schema:

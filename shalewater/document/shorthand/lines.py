@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 from shapely import Geometry, LineString, Point, STRtree
 
-from shalewater.document import scalars
-from shalewater.document.geofiles import Feature
-from shalewater.document.quantities import convert
+from shalewater.document.core import scalars
+from shalewater.document.core.tree import Map
 from shalewater.document.shorthand import geometry
 from shalewater.document.shorthand.context import Context, Course, Position
 from shalewater.document.shorthand.geometry import SAME, gap, tips
-from shalewater.document.tree import Map
 from shalewater.errors import InputError, KeyPath, Place, Problem, suggest
+from shalewater.measures.quantities import convert
+from shalewater.readers.geofiles import Feature
 
 _REACH = 0.5
 """In km: how far from a place a line may end, and still lead there."""

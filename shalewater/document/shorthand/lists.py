@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from typing import Any, NamedTuple
 
-from shalewater.document import scalars, tree
-from shalewater.document.dates import ROW_DAYS
+from shalewater.document.core import scalars, tree
+from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand import keys
 from shalewater.document.shorthand.arps import arps_curve, odd_declines
 from shalewater.document.shorthand.columns import ColumnReader
@@ -15,9 +15,9 @@ from shalewater.document.shorthand.months import Months, is_daily_rate
 from shalewater.document.shorthand.resample import Rows, averaged, spread, tidy
 from shalewater.document.shorthand.sizes import Size
 from shalewater.document.shorthand.table import with_unit
-from shalewater.document.tree import Map, Seq
 from shalewater.errors import InputError, KeyPath, suggest
 from shalewater.plugin.parameters import LARGEST, Schema
+from shalewater.readers.dates import ROW_DAYS
 
 _FORMS = {"table": keys.COLUMN, "values": keys.VALUES, "arps": keys.ARPS, "curve": keys.CURVE}
 _PLAIN = {"type": "number", "minimum": 0, "maximum": LARGEST}

@@ -8,14 +8,14 @@ from collections.abc import Mapping, Sequence
 import shapely
 from shapely import Geometry
 
-from shalewater.document import tree
-from shalewater.document.geofiles import Feature, read_features
+from shalewater.document.core import tree
+from shalewater.document.core.tree import Map
 from shalewater.document.shorthand import geometry
 from shalewater.document.shorthand.context import Context, Position
 from shalewater.document.shorthand.geometry import SAME
 from shalewater.document.shorthand.lines import Lines, Spot
-from shalewater.document.tree import Map
 from shalewater.errors import InputError, Place, Problem
+from shalewater.readers.geofiles import Feature, read_features
 
 _MOST_NAMED = 5
 

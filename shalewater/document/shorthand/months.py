@@ -9,15 +9,15 @@ from datetime import date
 from itertools import pairwise
 from statistics import fmean
 
-from shalewater.document import tree
-from shalewater.document.dates import ROW_DAYS
-from shalewater.document.quantities import is_amount, unit_in
+from shalewater.document.core import tree
+from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.resample import Rows, overlaps, shared_by_day, tidy
 from shalewater.document.shorthand.stretches import after
-from shalewater.document.tree import Map, Seq
 from shalewater.errors import KeyPath, Place
+from shalewater.measures.quantities import is_amount, unit_in
 from shalewater.plugin.parameters import Schema
+from shalewater.readers.dates import ROW_DAYS
 
 _MONTH = ROW_DAYS["month"]
 _PER_MONTH = re.compile(r"\b(mo|months?)\b", re.IGNORECASE)

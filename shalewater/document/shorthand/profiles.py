@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 
-from shalewater.document import tree
-from shalewater.document.dates import ROW_DAYS
-from shalewater.document.sheets import Cell, Row
+from shalewater.document.core import tree
+from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand import days_produced, records
 from shalewater.document.shorthand.ages import Ages, step_by_units
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.resample import Rows, averaged, spread, tidy
 from shalewater.document.shorthand.table import LEFT_OUT, Table
 from shalewater.document.shorthand.time_columns import TIME_COLUMNS, time_column
-from shalewater.document.tree import Map, Seq
 from shalewater.errors import InputError, Problem, counted, suggest
+from shalewater.readers.dates import ROW_DAYS
+from shalewater.readers.sheets import Cell, Row
 
 
 class Profiles:

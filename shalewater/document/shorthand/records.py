@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from shalewater.document import scalars, tree
-from shalewater.document.format import DEFAULT_COMPONENTS
-from shalewater.document.headers import in_words, split_unit
-from shalewater.document.homes import home_of
-from shalewater.document.sheets import Row, key_of
+from shalewater.document.checks.misplaced_keys import home_of
+from shalewater.document.core import scalars, tree
+from shalewater.document.core.format import DEFAULT_COMPONENTS
+from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.table import LEFT_OUT, Table
-from shalewater.document.tree import Map, Seq
 from shalewater.errors import Place, suggest
 from shalewater.plugin.parameters import Schema
+from shalewater.readers.headers import in_words, split_unit
+from shalewater.readers.sheets import Row, key_of
 
 Keys = Mapping[str, Schema]
 

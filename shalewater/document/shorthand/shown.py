@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from shalewater.document.grid import Look
-from shalewater.document.headers import looks_like_a_unit
-from shalewater.document.quantities import agreed_unit, converts, is_unit, ratio
+from shalewater.measures.quantities import agreed_unit, converts, is_unit, ratio
+from shalewater.readers.grid import Look
+from shalewater.readers.headers import looks_like_a_unit
 
 _IN_THOUSANDS = re.compile(r"(?i:k(?=usd|bbl|\$)|e3m3|mms?cf|mm?(?=bbl|stb|usd))")
 """The start of a unit that counts thousands or millions."""

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from shalewater.document import tree
-from shalewater.document.overrides import matching
+from shalewater.document.core import tree
+from shalewater.document.core.overrides import matching
+from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import PLACEMENT
 from shalewater.document.shorthand.templates import apply_own
-from shalewater.document.tree import Map, Seq
 from shalewater.errors import Place, suggest
 
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 
-from shalewater.document.quantities import QuantityError, convert
+from shalewater.document.core.tree import Map
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import SIZES
-from shalewater.document.tree import Map
 from shalewater.errors import InputError, KeyPath
+from shalewater.measures.quantities import QuantityError, convert
 from shalewater.plugin.parameters import Schema
 
 _STAGES = re.compile(r"(\d+\.?\d*)?\s*stages?")

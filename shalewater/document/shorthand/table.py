@@ -7,17 +7,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any
 
-from shalewater.document import dates, scalars, tree
-from shalewater.document.currencies import foreign_currency
-from shalewater.document.headers import in_words, split_unit, units_named
-from shalewater.document.numerals import AmbiguousNumberError, Numerals
-from shalewater.document.quantities import QuantityError, convert, converts
-from shalewater.document.sheets import Cell, Column, Row, Sheet, key_of
+from shalewater.document.core import scalars, tree
+from shalewater.document.core.tree import Findings, Seq
 from shalewater.document.shorthand.filters import Filter
 from shalewater.document.shorthand.shown import ConflictError, as_shown, unit_shown
-from shalewater.document.totals import totals
-from shalewater.document.tree import Findings, Seq
+from shalewater.document.shorthand.totals import totals
 from shalewater.errors import InputError, Problem, counted
+from shalewater.measures.currencies import foreign_currency
+from shalewater.measures.numerals import AmbiguousNumberError, Numerals
+from shalewater.measures.quantities import QuantityError, convert, converts
+from shalewater.readers import dates
+from shalewater.readers.headers import in_words, split_unit, units_named
+from shalewater.readers.sheets import Cell, Column, Row, Sheet, key_of
 
 LEFT_OUT = "-"
 """In a cell: this row does not give this key."""

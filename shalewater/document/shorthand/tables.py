@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections import defaultdict
 from statistics import fmean
 
-from shalewater.document import scalars, tree
-from shalewater.document.schema import typed_schema
+from shalewater.document.checks.similar_names import check_wells, warn_of_twins
+from shalewater.document.core import scalars, tree
+from shalewater.document.core.schema import typed_schema
+from shalewater.document.core.tree import BLANK, Map
 from shalewater.document.shorthand import records
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import LOCATION, SIZES
 from shalewater.document.shorthand.outliers import KINDS, outliers
 from shalewater.document.shorthand.profiles import Profiles
 from shalewater.document.shorthand.records import Record
-from shalewater.document.tree import BLANK, Map
-from shalewater.document.twins import check_wells, warn_of_twins
 from shalewater.errors import Place, suggest
 from shalewater.plugin.registry import unit_types
 

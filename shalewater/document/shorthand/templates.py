@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from shalewater.document import tree
+from shalewater.document.core import tree
+from shalewater.document.core.tree import MOST_DEPTH, Map
 from shalewater.document.shorthand.context import Context
-from shalewater.document.tree import MOST_DEPTH, Map
 from shalewater.errors import KeyPath, suggest
 
 _USED_IN = ("nodes", "arcs", "crews", "transport", "rules")

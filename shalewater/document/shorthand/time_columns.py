@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from datetime import date
 
-from shalewater.document import dates, scalars
-from shalewater.document.headers import in_words
-from shalewater.document.sheets import Cell, Column
+from shalewater.document.core import scalars
 from shalewater.document.shorthand.table import Table
 from shalewater.errors import InputError, Problem
+from shalewater.readers import dates
+from shalewater.readers.headers import in_words
+from shalewater.readers.sheets import Cell, Column
 
 TIME_COLUMNS = ("period", "age", "date", "day", "week", "month", "quarter", "year")
 """The columns that may say when a row applies; the first that a table has does."""

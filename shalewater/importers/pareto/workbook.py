@@ -9,13 +9,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from shalewater.document import scalars
-from shalewater.document.grid import Cell
-from shalewater.document.workbooks import cell_place, read_workbook
+from shalewater.document.core import scalars
 from shalewater.errors import InputError, Place, Problem, suggest
 from shalewater.importers.pareto import layout
 from shalewater.importers.writing import number
 from shalewater.plugin.parameters import LARGEST
+from shalewater.readers.grid import Cell
+from shalewater.readers.workbooks import cell_place, read_workbook
 
 Key = tuple[str, ...]
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from shalewater.measures.display import conversion, figure
 from shalewater.program.program import Program
-from shalewater.report.measures import conversion, figure
 
 
 def amount_text(program: Program, amount: float, unit: str = "m3") -> str:

@@ -13,13 +13,13 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.errors import counted
+from shalewater.measures.display import money
 from shalewater.plan.verify import Examination
 from shalewater.program import truth
 from shalewater.program.program import ARRIVES_IN_TIME, Indices, Program, Vector
 from shalewater.program.roster import Booking
 from shalewater.program.wording import periods_text
 from shalewater.program.workload import named
-from shalewater.report.measures import money
 from shalewater.solver.backends.highs import Highs
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text

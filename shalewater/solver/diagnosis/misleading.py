@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from shalewater.measures.display import money
 from shalewater.plan.verify import Examination
 from shalewater.program.wording import periods_text
-from shalewater.report.measures import money
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text
 from shalewater.solver.diagnosis.late_flowback import pushed_flowback

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.errors import counted
+from shalewater.measures.display import money
 from shalewater.plan.verify import Examination
 from shalewater.plugin.node import PEAK_INTAKE
 from shalewater.program import truth
@@ -22,7 +23,6 @@ from shalewater.program.quotas import quota_rows
 from shalewater.program.roster import Job
 from shalewater.program.wording import periods_text
 from shalewater.program.workload import named
-from shalewater.report.measures import money
 from shalewater.solver.backends.highs import Highs
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text, daily_text

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from shalewater import files
 from shalewater.errors import counted
+from shalewater.measures.display import figure
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, results_of
 from shalewater.program.gap import closed, relative_gap
 from shalewater.program.preference import Preference
 from shalewater.report import plot, schedule_charts, worth
-from shalewater.report.measures import figure
 from shalewater.report.page import Card, Chart, Column, Page, Table
 from shalewater.report.results import KINDS
 from shalewater.studies.choosing import Choice, Policy

@@ -8,12 +8,12 @@ from dataclasses import replace
 from typing import Any
 
 from shalewater.errors import counted, spans
+from shalewater.measures.display import figure, money
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, results_of
 from shalewater.report import plot, schedule_charts, well_tables, worth
 from shalewater.report.difference import changed_jobs
 from shalewater.report.jobs import listed
-from shalewater.report.measures import figure, money
 from shalewater.report.page import Card, Chart, Column, Page, Table
 from shalewater.report.results import Results, Row, label_of
 from shalewater.studies.pages.parts import title_of

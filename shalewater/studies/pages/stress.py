@@ -9,9 +9,9 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from shalewater.errors import counted
+from shalewater.measures.display import figure
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.report import plot, worth
-from shalewater.report.measures import figure
 from shalewater.report.page import Card, Chart, Column, Page, Table
 from shalewater.studies.pages.parts import title_of, troubles, with_totals
 from shalewater.studies.pages.prices import unvaried_prices

@@ -8,10 +8,10 @@ from dataclasses import replace
 from typing import Any
 
 from shalewater.errors import counted
+from shalewater.measures.display import figure, pretty
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan
 from shalewater.report import plot, worth
-from shalewater.report.measures import figure, pretty
 from shalewater.report.page import Chart, Column, Page, Table
 from shalewater.studies.break_even import BreakEven
 from shalewater.studies.grid import Grid, shown

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from shalewater.errors import counted
+from shalewater.measures.display import conversion, figure, money, pretty
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.plan import Plan
 from shalewater.report import plot, worth
-from shalewater.report.measures import conversion, figure, money, pretty
 from shalewater.report.page import Chart, Column, Page
 from shalewater.studies.aims import PROFIT, Burden
 from shalewater.studies.pages.parts import plan_warnings, title_of, troubles, with_totals

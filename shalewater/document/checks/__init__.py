@@ -1,0 +1,1 @@
+"""Checks of a flat document, with their findings in the user's words."""

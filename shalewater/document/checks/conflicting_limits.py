@@ -1,0 +1,29 @@
+"""Limits that are valid one by one, and together let no water through."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from shalewater.document.core.format import Route
+from shalewater.document.core.tree import Findings
+from shalewater.errors import counted
+from shalewater.plugin import Setting, Unit
+from shalewater.plugin.unit import min_quality_of
+
+
+def check_thresholds(
+    units: Mapping[str, Unit], routes: Sequence[Route], setting: Setting, findings: Findings
+) -> None:
+    for name, unit in units.items():
+        for component, least in min_quality_of(unit).items():
+            if least > (unit.max_quality or {}).get(component, least):
+                cause = "is above `max_quality`, so no water can enter"
+                findings.warn(("nodes", name, "min_quality", component), cause)
+    periods = setting.periods
+    for index, route in enumerate(routes):
+        if route.delay >= len(periods):
+            cause = f"the horizon has {counted(len(periods), 'period')}, so the arc carries nothing"
+            findings.warn(("arcs", index, "delay"), cause)
+        if all(route.min_flow[t] > route.capacity[t] for t in periods):
+            cause = "is above `capacity`, so the arc carries nothing"
+            findings.warn(("arcs", index, "min_flow"), cause)

@@ -1,0 +1,177 @@
+"""Text to the numbers, flags and names that the schema asks for."""
+
+from __future__ import annotations
+
+import re
+from calendar import monthrange
+from collections.abc import Mapping
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+from shalewater.document.core.format import DAYS
+from shalewater.document.core.tree import BLANK, Map, Misread, Seq, entries, only_numbers
+from shalewater.errors import KeyPath
+from shalewater.measures.quantities import HEAT_CONTENT, QuantityError, convert
+from shalewater.plugin.parameters import Schema
+
+_NUMBER = re.compile(r"[-+]?(\d+(_\d{3})*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_NOT_FINITE = re.compile(r"[-+]?\.?(nan|inf|infinity)", re.IGNORECASE)
+_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_TEXT_KEYS = {"name", "description", "from", "to", "mode", "batch", "crew"}
+_GAS_KEYS = {"gas", "gas_price", "production_cost", "gas_eco_cost"}
+
+
+def number(text: str) -> float | None:
+    """The number that `text` spells, as an int if it is written as one."""
+    text = text.strip()
+    if _NOT_FINITE.fullmatch(text):
+        return float(text.replace(".", ""))
+    if not _NUMBER.fullmatch(text):
+        return None
+    value = float(text)
+    return int(value) if value.is_integer() and "." not in text and abs(value) < 1e15 else value
+
+
+class Calendar(NamedTuple):
+    """What turns days and dates into periods.
+
+    With monthly steps, dates go by the calendar's months, and durations by a mean month.
+    """
+
+    days_per_period: float = 7
+    start: date | None = None
+    heat_content: float = HEAT_CONTENT
+    """Of gas, in MMBtu/Mcf. Like the period, it is a unit whose size the file sets."""
+
+    @classmethod
+    def of(cls, horizon: Mapping[str, Any]) -> Calendar:
+        return cls(DAYS.get(str(horizon.get("step")), 7), read_date(horizon.get("start")))
+
+    @property
+    def step(self) -> str:
+        return next(step for step, days in DAYS.items() if days == self.days_per_period)
+
+    def first_day(self, period: int) -> date | None:
+        if self.start and self.step == "month":
+            return add_months(self.start, period - 1)
+        return self.start and self.start + timedelta((period - 1) * self.days_per_period)
+
+    def edges(self, periods: int) -> list[date]:
+        """Return the first day of each period, and the day after the last."""
+        return [self.first_day(period) or date.min for period in range(1, periods + 2)]
+
+    def period_of(self, day: date) -> int:
+        """The period that holds a day; 0 or less before the start, which must be known."""
+        if self.start is None:
+            raise ValueError("the horizon has no start")
+        if self.step != "month":
+            return int((day - self.start).days // self.days_per_period) + 1
+        months = 12 * (day.year - self.start.year) + day.month - self.start.month
+        return months + (add_months(self.start, months) <= day)
+
+
+def add_months(day: date, months: int) -> date:
+    """The same day of another month, or the last day of a month that is too short."""
+    year, month = divmod(12 * day.year + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+
+
+def read_date(text: Any) -> date | None:
+    try:
+        return date.fromisoformat(text) if re.fullmatch(r"[12]\d{3}-\d\d-\d\d", text) else None
+    except (TypeError, ValueError):
+        return None
+
+
+def is_gas(path: KeyPath) -> bool:
+    """Whether a value is of gas, so that a heat content applies to it."""
+    keys = [key for key in path if isinstance(key, str)]
+    while keys and keys[-1] in ("scale", "total", "amount", "curve", "arps", "initial"):
+        keys.pop()
+    return bool(keys) and keys[-1] in _GAS_KEYS
+
+
+def interpret(value: Any, schema: Schema, calendar: Calendar, path: KeyPath = ()) -> Any:
+    """`value`, with text turned in place into what `schema` wants. What fits nothing is left."""
+    if isinstance(value, Seq) and "x-unit" in schema.get("items", ()) and only_numbers(value):
+        return value
+    wanted = schema.get("type", ())
+    kinds = {wanted} if isinstance(wanted, str) else set(wanted)
+    if isinstance(value, Map | Seq):
+        for key, item in entries(value):
+            inner = inner_schema(schema, key)
+            unset = item is None and inner.get("type") == "string" and _optional(schema, key)
+            # One table may hold nodes of several types, each with some of its columns.
+            if unset or (
+                not inner and schema.get("additionalProperties") is False and _all_blank(item)
+            ):
+                del value[key]
+            elif inner:
+                value[key] = interpret(item, inner, calendar, (*path, key))
+        return value
+    if value is None and "null" not in kinds:
+        return Map() if "object" in kinds else Seq() if kinds == {"array"} else None
+    if isinstance(value, str):
+        if kinds & {"number", "integer"} and not isinstance(value, Misread):
+            return _amount(value, schema.get("x-unit"), calendar, path)
+        if "boolean" in kinds:
+            return _FLAGS.get(value.strip().lower(), value)
+    elif "string" in kinds and not kinds & {"number", "integer"} and type(value) is int:
+        return str(value)
+    return value
+
+
+def _all_blank(value: Any) -> bool:
+    return value is BLANK or (
+        isinstance(value, Map) and bool(value) and all(map(_all_blank, value.values()))
+    )
+
+
+def _amount(text: str, unit: str | None, calendar: Calendar, path: KeyPath) -> Any:
+    if (parsed := number(text)) is not None:
+        return parsed
+    if unit is None:
+        return text
+    try:
+        if unit == "period":
+            if (day := read_date(text.strip())) is None:
+                raise QuantityError("must be a period's number, or a date such as 2027-01-04")
+            if calendar.start and path[-1:] == ("earliest",):
+                day = max(day, calendar.start)  # a window that is already open
+            if calendar.start is None or day < calendar.start:
+                raise QuantityError("is a date, so horizon.start must be given, and be no later")
+            return calendar.period_of(day)
+        if re.search(r"\d,\d", text):
+            raise QuantityError("has a comma; write 1234.5, with a point and no separators")
+        heat_content = calendar.heat_content if is_gas(path) else None
+        converted = convert(text, unit, calendar.days_per_period, heat_content)
+    except QuantityError as error:
+        misread = Misread(text)
+        misread.cause = f"'{text}' {error}"
+        return misread
+    return text if converted is None else int(converted) if converted.is_integer() else converted
+
+
+def guess(value: Any) -> Any:
+    """As `interpret`, for values that no schema describes. Only sure cases change."""
+    if isinstance(value, Map | Seq):
+        for key, item in entries(value):
+            if str(key).rpartition(".")[2] not in _TEXT_KEYS or not isinstance(item, str):
+                value[key] = guess(item)
+    elif isinstance(value, str):
+        if value in ("true", "false"):
+            return _FLAGS[value]
+        if not re.match(r"0\d", value) and _NUMBER.fullmatch(value):
+            return number(value)
+    return value
+
+
+def inner_schema(schema: Schema, key: str | int) -> Schema:
+    """The schema of one entry of a mapping or a list; empty if it has none."""
+    if isinstance(key, int):
+        return schema.get("items") or {}
+    return schema.get("properties", {}).get(key) or schema.get("additionalProperties") or {}
+
+
+def _optional(schema: Schema, key: str | int) -> bool:
+    return key in schema.get("properties", ()) and key not in schema.get("required", ())

@@ -1,0 +1,221 @@
+"""The one way from a file, or a dict, to a flat and valid document."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from shalewater import files
+from shalewater.document.checks.conflicting_limits import check_thresholds
+from shalewater.document.checks.references import check_arcs
+from shalewater.document.checks.validate import validator_for
+from shalewater.document.core import scalars, scenarios, tree, yaml_text
+from shalewater.document.core.format import (
+    DAYS,
+    DEFAULT_COMPONENTS,
+    MOST_ARCS,
+    MOST_FLOWS,
+    MOST_PERIODS,
+    YIELDING_KEYS,
+    Document,
+)
+from shalewater.document.core.names import with_plain_names
+from shalewater.document.core.scenarios import Change
+from shalewater.document.core.schema import outline_schema
+from shalewater.document.core.tree import Findings, Map, section
+from shalewater.document.load.mode_checks import check_modes
+from shalewater.document.load.plugin_parts import Typed
+from shalewater.document.shorthand.context import Context, Course
+from shalewater.document.shorthand.expand import expand
+from shalewater.document.shorthand.includes import include_files
+from shalewater.document.shorthand.keys import SECTIONS
+from shalewater.document.shorthand.lists import Lists
+from shalewater.errors import InputError, Place, Problem
+from shalewater.plugin import Mode, Record, Rule, Setting, Unit
+from shalewater.plugin.parameters import read_record
+from shalewater.plugin.registry import Catalogue, catalogue
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
+
+_SETTING_KEYS = (
+    "horizon",
+    "components",
+    "gas_price",
+    "schedule",
+    "discount_rate",
+    "products",
+    "beyond",
+)
+
+
+@dataclass(frozen=True)
+class Flat:
+    """A valid document: as data, and as objects."""
+
+    root: Map
+    document: Document
+    setting: Setting
+    units: dict[str, Unit]
+    modes: dict[str, Mode]
+    rules: dict[str, Rule]
+    arc_keys: list[Record]
+    """For each arc, the keys that its mode adds."""
+    catalogue: Catalogue
+    findings: Findings
+    courses: Mapping[tuple[str, str, str], Course]
+    """The lines that arcs follow on a map, by their two nodes and their mode."""
+
+    def blaming(self, record: Record, *path: str | int) -> AbstractContextManager[None]:
+        return self.catalogue.blaming(record, path, tree.locate(self.root, path))
+
+    def plugins(self) -> list[dict[str, Any]]:
+        """The plugins whose types the document uses."""
+        used = {
+            type(each) for part in (self.units, self.modes, self.rules) for each in part.values()
+        }
+        return [
+            {"name": plugin.name, "version": plugin.version, "types": types}
+            for plugin in self.catalogue.plugins
+            if (
+                types := sorted(
+                    kind.type
+                    for kind in plugin.classes
+                    if kind in used and self.catalogue.owners[kind] is plugin
+                )
+            )
+        ]
+
+
+def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change]) -> Flat:
+    """The scenario's `set` comes first, then the overrides, then the scenario's `disable`."""
+    root, findings = _open(source)
+    context, outline = Context(root, findings), outline_schema()
+    include_files(context)
+    if "scenarios" in root and not context.valid(
+        root, "scenarios", outline["properties"]["scenarios"], ("scenarios",)
+    ):
+        del root["scenarios"]
+        if scenario is not None:
+            findings.stop_on_errors()
+    settings, switched_off = scenarios.take_scenario(root, scenario)
+    outlets = expand(context, [*settings, *overrides])
+    lists = Lists(context)
+    lists.expand(root, outline, ())
+    scalars.interpret(root, outline, context.calendar)
+    _check_horizon(root, findings)
+    validator = validator_for(_periods(root), _components(root))
+    validator.check(root, {**outline, "x-also": list(SECTIONS)}, (), findings)
+    installed = catalogue()
+    findings.warnings += map(Problem, installed.faults)
+    typed = Typed(lists, validator, installed)
+    check_arcs(root, typed.types["nodes"], findings)
+    dead_nodes, dead_ports = scenarios.disabled(root, switched_off, installed.units, findings)
+
+    # A plugin's own checks need the setting, but not the rest of the document.
+    if findings.incomplete or not _periods(root) or not all(map(findings.clean, _SETTING_KEYS)):
+        findings.stop_on_errors()
+    setting = _setting(root, [*sorted(dead_nodes), *sorted(map(str, dead_ports))])
+    units = typed.read("nodes", setting, skip=dead_nodes)
+    modes, rules = typed.read("transport", setting), typed.read("rules", setting)
+    findings.stop_on_errors()
+
+    scenarios.remove(root, dead_nodes, dead_ports)
+    scenarios.keep_shut(root, outlets, dead_ports, units)
+    arc_keys: list[Record] = []
+    for index, arc in enumerate(root["arcs"]):
+        mode = modes.get(arc.get("mode"))
+        with installed.blaming(mode, ("arcs", index)) if mode else nullcontext():
+            arc_keys.append(read_record(mode.arc_keys if mode else Record, arc, setting))
+        if mode and mode.arc_keys is not Record:
+            typed.check(mode, arc_keys[-1], ("arcs", index), setting)
+    findings.stop_on_errors()
+    for each in section(root, "scenarios").values():
+        scalars.guess(each.get("set"))
+    routes = [
+        {k: v for k, v in arc.items() if k not in YIELDING_KEYS or k not in vars(keys)}
+        for arc, keys in zip(root["arcs"], arc_keys, strict=True)
+    ]
+    document = read_record(Document, {**root, "arcs": routes}, setting)
+    typed.check(document, document, (), setting)
+    check_modes(typed, document.arcs, modes, arc_keys)
+    lists.months.warn()
+    check_thresholds(units, document.arcs, setting, findings)
+    for name, uncertain in document.uncertainty.items():
+        if not uncertain.targets(root):
+            findings.warn(("uncertainty", name, "path"), uncertain.astray)
+    findings.stop_on_errors()
+    parts = units, modes, rules, arc_keys
+    return Flat(root, document, setting, *parts, installed, findings, context.courses)
+
+
+def _open(source: Source) -> tuple[Map, Findings]:
+    findings = Findings(None)
+    if isinstance(source, Mapping):
+        root, place = tree.from_python(source), None
+    else:
+        place = Place(os.fspath(source))
+        root = yaml_text.parse(
+            files.read_text(Path(source), findings.warnings), place.file, findings
+        )
+    if not isinstance(root, Map):
+        found = "is empty" if root is None else "is not a mapping of keys to values"
+        cause = f"{found}; a superstructure has the keys format, horizon, nodes and arcs"
+        raise InputError(Problem(cause, place=place))
+    findings.root = root = with_plain_names(root, findings)
+    return root, findings
+
+
+def _check_horizon(root: Map, findings: Findings) -> None:
+    start, arcs = section(root, "horizon").get("start"), len(tree.listed(root.get("arcs")))
+    if isinstance(start, str) and not scalars.read_date(start):
+        findings.error(("horizon", "start"), f"must be a date such as 2027-01-04, but is '{start}'")
+    if arcs > MOST_ARCS or arcs * (_periods(root) or 1) > MOST_FLOWS:
+        cause = f"there may be {MOST_ARCS:,} arcs, and {MOST_FLOWS:,} arcs × periods, at most"
+        findings.error(("arcs",), f"has {arcs:,} entries, but {cause}")
+        findings.stop_on_errors()
+
+
+def _periods(root: Map) -> int | None:
+    periods = section(root, "horizon").get("periods")
+    valid = type(periods) in (int, float) and periods in range(1, MOST_PERIODS + 1)
+    return int(root["horizon"]["periods"]) if valid else None
+
+
+def _components(root: Map) -> tuple[str, ...] | None:
+    names = root.get("components", list(DEFAULT_COMPONENTS))
+    valid = isinstance(names, list) and all(isinstance(name, str) for name in names)
+    return tuple(names) if valid else None
+
+
+def _setting(root: Map, dead: Sequence[str]) -> Setting:
+    earlier = [str(name) for name in tree.listed(root.get("disabled", []))]
+    periods = range(1, int(root["horizon"]["periods"]) + 1)
+    price, nodes = root.get("gas_price", 0), section(root, "nodes")
+    prices = price if isinstance(price, list) else [price] * len(periods)
+    setting = Setting(
+        periods=periods,
+        days_per_period=DAYS[root["horizon"].get("step", "week")],
+        components=_components(root) or (),
+        gas_price=dict(zip(periods, map(float, prices), strict=True)),
+        require_all_wells=section(root, "schedule").get("require_all_wells", False),
+        modes=tuple(section(root, "transport")),
+        nodes={
+            **{name: frozenset() for name in earlier if name.rpartition(".")[0] not in nodes},
+            **{
+                name: frozenset(key for key, value in section(nodes, name).items() if value != {})
+                for name in nodes
+            },
+        },
+        disabled=(*earlier, *dead),
+        crews=tuple(section(root, "crews")),
+        discount_rate=float(root.get("discount_rate", 0)),
+    )
+    return replace(
+        setting,
+        products=Document.products.read(section(root, "products"), setting),
+        beyond=Document.beyond.read(root.get("beyond"), setting),
+    )

@@ -1,0 +1,1 @@
+"""Numbers, units of measure, money and the calendar: how they are read, converted and shown."""

@@ -1,0 +1,66 @@
+"""Amounts as they are shown: in metric or field units, and with their digits."""
+
+from __future__ import annotations
+
+import math
+from typing import Literal, NamedTuple, get_args
+
+from shalewater.errors import InputError
+from shalewater.measures.quantities import CUBIC_METRES_PER_BARREL, CUBIC_METRES_PER_MCF
+from shalewater.plugin.node import GAS
+
+Units = Literal["metric", "field"]
+
+_FIELD = {
+    "m3": (1 / CUBIC_METRES_PER_BARREL, "bbl"),
+    "m3/period": (1 / CUBIC_METRES_PER_BARREL, "bbl/period"),
+    GAS: (1 / CUBIC_METRES_PER_MCF, "Mcf"),
+    f"{GAS}/period": (1 / CUBIC_METRES_PER_MCF, "Mcf/period"),
+    "km": (1 / 1.609344, "mi"),
+}
+
+
+class Measure(NamedTuple):
+    """What to multiply a metric amount by, and its unit then."""
+
+    factor: float
+    unit: str
+
+    @property
+    def symbol(self) -> str:
+        return pretty(self.unit)
+
+    def text(self, amount: float) -> str:
+        return f"{figure(amount * self.factor)} {self.symbol}"
+
+
+def check_units(units: str) -> None:
+    if units not in get_args(Units):
+        raise InputError(f"units must be 'metric' or 'field', not {units!r}")
+
+
+def conversion(unit: str, units: str, series: str = "") -> Measure:
+    if units != "field" or unit not in _FIELD:
+        return Measure(1.0, unit)
+    return Measure(*_FIELD[GAS if (series, unit) == ("gas", "m3") else unit])
+
+
+def pretty(unit: str) -> str:
+    return unit.replace("m3", "m³")
+
+
+def money(usd: float) -> str:
+    """For a sentence, in which a large sum reads better in millions."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(usd) >= size:
+            return f"{figure(usd / size, None)} {word} USD"
+    return f"{figure(usd)} USD"
+
+
+def figure(amount: float, digits: int | None = 0) -> str:
+    """With separators. With no `digits`, as many as a small number needs."""
+    if digits is None:
+        digits = min(max(3 - math.floor(math.log10(abs(amount) or 1)), 0), 9)
+        text = figure(amount, digits)
+        return text.rstrip("0").rstrip(".") if digits else text
+    return f"{amount:z,.{digits}f}"

@@ -1,0 +1,1 @@
+"""Readers of users' CSV files, workbooks, DataFrames and maps. They know nothing of wells."""

@@ -1,0 +1,106 @@
+"""pandas's DataFrames as tables, and its Series as columns. Imported only when one is met."""
+
+from __future__ import annotations
+
+import hashlib
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shalewater.errors import Place
+from shalewater.readers import dates
+from shalewater.readers.grid import tidy
+from shalewater.readers.sheets import Frame, key_of
+
+_COUNTS = ("age", "day", "week", "month", "year")
+"""Names of an index that say what it counts, if not periods."""
+
+
+def from_pandas(data: Any) -> Any:
+    """What a document would hold in its place."""
+    if isinstance(data, pd.DataFrame):
+        return _table(data)
+    if isinstance(data, pd.Series):
+        return _by_index(data)
+    return None if data is pd.NA or data is pd.NaT else data
+
+
+def _table(data: pd.DataFrame) -> Frame:
+    """An index is a column too, if it has a name or holds dates."""
+    columns = [(_header(name), values) for name, values in data.items()]
+    taken = {key_of(header) for header, _ in columns}
+    for level, name in enumerate(data.index.names):
+        index = data.index.get_level_values(level)
+        name = "date" if name is None and _is_dated(index) else name
+        if name is not None and key_of(name) not in taken:
+            columns.append((str(name), index))
+    return _frame("DataFrame", [(header, _plain(values)) for header, values in columns])
+
+
+def _by_index(data: pd.Series) -> Any:
+    """Its name is not read for a unit, since arithmetic on a Series keeps the name."""
+    labels, values, name = _plain(data.index), _plain(data), data.index.name
+    if _is_dated(data.index):
+        when = "date"
+    elif all(isinstance(label, str) and not label.isdecimal() for label in labels) and labels:
+        if data.index.is_unique:
+            return dict(zip(labels, data.tolist(), strict=True))
+        when = "period"
+    elif key_of(name) in _COUNTS:
+        when = key_of(name)
+    elif any(set(labels) == set(range(first, len(labels) + first)) for first in (0, 1)):
+        return data.sort_index().tolist()
+    elif name is None and _is_excerpt(data.index):
+        frame = _frame("Series", [("value", values)])
+        frame.doubt = (
+            f"its index runs from {labels[0]} to {labels[-1]} and does not count periods, so its "
+            "values are taken in order, from the first period; if that is meant, give `.tolist()`"
+        )
+        return {"table": frame, "column": "value"}
+    else:
+        when = "period"
+    rows = list(zip(labels, values, strict=True))
+    if pd.api.types.is_numeric_dtype(data.index) and None not in labels:
+        rows.sort(key=lambda row: row[0])
+    elif when == "date" and all(len(set(dates.readings(each).values())) == 1 for each in labels):
+        rows.sort(key=lambda row: min(dates.readings(row[0]).values()))
+    columns = [(when, [row[0] for row in rows]), ("value", [row[1] for row in rows])]
+    return {"table": _frame("Series", columns), "column": "value"}
+
+
+def _is_excerpt(index: pd.Index) -> bool:
+    """Whether it may only number the rows of a longer table, from which these were picked."""
+    whole = pd.api.types.is_integer_dtype(index)
+    return bool(whole and index.is_monotonic_increasing and index.is_unique and index[0] != 1)
+
+
+def _is_dated(index: pd.Index) -> bool:
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        return True
+    return not pd.api.types.is_numeric_dtype(index) and any(map(dates.readings, index[:1]))
+
+
+def _header(name: object) -> str:
+    parts = name if isinstance(name, tuple) else [name]
+    return ".".join(str(part) for part in parts if part != "")
+
+
+def _plain(values: Any) -> list[Any]:
+    def plain(value: Any) -> Any:
+        if pd.api.types.is_scalar(value) and pd.isna(value):
+            return None
+        if isinstance(value, pd.Period):
+            named = value.freqstr in ("M", "Q-DEC", "Y-DEC", "A-DEC")
+            return str(value) if named else value.start_time
+        return value.item() if isinstance(value, np.generic) else value
+
+    return [plain(value) for value in values]
+
+
+def _frame(kind: str, columns: list[tuple[str, list[Any]]]) -> Frame:
+    lines = zip(*([header, *values] for header, values in columns), strict=True)
+    rows = tidy(enumerate(lines), Place(kind))
+    frame = Frame(f"{kind} {hashlib.sha256(repr(rows).encode()).hexdigest()[:12]}")
+    frame.kind, frame.headers, frame.rows = kind, [header for header, _ in columns], rows
+    return frame

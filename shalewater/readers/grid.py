@@ -1,0 +1,126 @@
+"""The cells of a CSV file, a sheet or a DataFrame, before any header is sought among them."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, NamedTuple
+
+from shalewater.document.core.names import plain_name
+from shalewater.errors import InputError, Place, Problem
+
+MOST_CELLS = 2_000_000
+_EXACT = 2**53
+"""Up to here, a float holds every whole number."""
+_PADDING = " \t\r\n\x1a\0"
+_TWO_NUMBERS = re.compile(r"\d ?[\t\r\n]\s*\d")
+"""On two lines of one cell. With a space between them, they would pass for one number."""
+_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC)!|###+)")
+_RECALCULATE = "open the workbook in a spreadsheet, recalculate it and save it"
+
+Rows = list[tuple[int, list[Any]]]
+"""Rows that are not empty, each with its number in the file."""
+
+
+class Look(NamedTuple):
+    """What a workbook says of a cell, apart from its value."""
+
+    sign: str = ""
+    """`%`, or a currency other than the dollar, if its number format shows one."""
+    scaled: bool = False
+    """It is shown as a hundred times its value."""
+    uncalculated: bool = False
+    """It is a formula, whose value is its own text, or a 0 that may only hold the place."""
+    shared: bool = False
+    """It is merged over several rows."""
+    label: str = ""
+    """The words that its number format shows, which may be a unit."""
+    divided: int = 0
+    """How many times its format divides it by 1,000."""
+    multiplied: int = 0
+    """How many times a word in its format, such as `k`, multiplies what is shown by 1,000."""
+
+
+class Cell(NamedTuple):
+    value: str | float
+    """Empty text if the cell is blank."""
+    place: Place
+    look: Look = Look()
+
+    @property
+    def fault(self) -> str | None:
+        """Why it holds no value of any kind."""
+        if not isinstance(self.value, str):
+            return None
+        if self.look.uncalculated:
+            return f"the formula '{self.value}' has no stored value; {_RECALCULATE}"
+        if _ERROR.fullmatch(self.value):
+            return f"holds a spreadsheet's error, {self.value}, in place of a value"
+        return None
+
+    @property
+    def doubt(self) -> str | None:
+        """Why its number may not be what was meant."""
+        if self.look.uncalculated:
+            return f"the formula seems never to have been calculated, and reads 0; {_RECALCULATE}"
+        if self.look.sign not in ("", "%"):
+            return f"is shown in {self.look.sign}, but money is read as USD, with no conversion"
+        return None
+
+
+class Merge(NamedTuple):
+    """Cells that are shown as one."""
+
+    lines: range
+    columns: range
+
+
+@dataclass
+class Grid:
+    """Lines count from 1, and columns from 0."""
+
+    rows: Rows
+    place: Callable[[int, int], Place]
+    looks: dict[tuple[int, int], Look] = field(default_factory=dict)
+    merges: list[Merge] = field(default_factory=list)
+    hidden: set[int] = field(default_factory=set)
+    """The lines that a spreadsheet does not show."""
+    from_1904: bool = False
+    """Its workbook counts days from 1904, and not from 1900."""
+
+    def cell(self, line: int, values: Sequence[Any], column: int) -> Cell:
+        value = values[column] if column < len(values) else ""
+        return Cell(value, self.place(line, column), self.looks.get((line, column), Look()))
+
+
+@cache
+def letters(column: int) -> str:
+    above, last = divmod(column, 26)
+    return (letters(above - 1) if above else "") + chr(ord("A") + last)
+
+
+def tidy(rows: Iterable[tuple[int, Sequence[Any]]], where: Place) -> Rows:
+    kept, cells = [], 0
+    for number, row in rows:
+        if (cells := cells + max(len(row), 1)) > MOST_CELLS:
+            raise InputError(Problem(f"the table has more than {MOST_CELLS:,} cells", place=where))
+        values = [_value(value) for value in row]
+        while values and values[-1] == "":
+            values.pop()
+        if values:
+            kept.append((number, values))
+    return kept
+
+
+def _value(value: Any) -> str | float:
+    if isinstance(value, datetime.date):
+        return value.isoformat()[:10]
+    if isinstance(value, datetime.timedelta):
+        return f"{value / datetime.timedelta(1):.15g} days"
+    if type(value) in (int, float) and abs(value) < _EXACT:
+        return int(value) if float(value).is_integer() else float(value)
+    text = "" if value is None else str(value).strip(_PADDING)
+    return text if _TWO_NUMBERS.search(text) else plain_name(text)

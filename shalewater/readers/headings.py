@@ -1,0 +1,129 @@
+"""What stands above each column, where a header is wrapped, or merged over rows and columns."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from shalewater.errors import InputError, Place, Problem
+from shalewater.measures.quantities import agreed_unit, converts, is_unit
+from shalewater.readers.grid import Grid, Rows
+from shalewater.readers.headers import split_unit, without_datum
+
+_WITH_UNIT = re.compile(r"(.*?\S) ?(?:\[(.+)\]|\((.+)\))")
+_FIGURE = re.compile(r"[-+−($\s]*[.,]?\d")
+_LONGEST = 300
+"""Beyond so many characters, text is a note, in which no unit is sought."""
+_SAMPLE = 20
+"""The rows that show whether a column holds figures."""
+_DEEPEST = 3
+"""The rows of a header: a group, a name and a unit."""
+
+
+class Heading(NamedTuple):
+    text: str
+    name: str
+    """The text without its unit."""
+    unit: str
+    group: str
+    """The name in a merged cell above this and other columns."""
+    place: Place
+
+
+def headings(grid: Grid, position: int) -> tuple[dict[int, Heading], int]:
+    """By column, the header that is at a position among the rows; and where the body begins."""
+    start, end = _extent(grid, position) if grid.merges else (position, position + 1)
+    stacks: dict[int, list[tuple[str, int]]] = {}
+    spans = {(each.lines.start, each.columns.start): each.columns for each in grid.merges}
+    for line, values in reversed(grid.rows[start:end]):
+        for index, value in ((i, value) for i, value in enumerate(values) if value != ""):
+            beneath = [i for i in spans.get((line, index), ()) if i in stacks]
+            for column in beneath or [index]:
+                stacks.setdefault(column, []).insert(0, (" ".join(str(value).split()), line))
+    found = {
+        index: _heading([text for text, _ in stack], grid.place(stack[-1][1], index))
+        for index, stack in sorted(stacks.items())
+        if stack[-1][1] >= grid.rows[position][0]
+    }
+    return found, end
+
+
+def with_units(
+    grid: Grid, found: dict[int, Heading], body: Rows
+) -> tuple[dict[int, Heading], Rows]:
+    """The header and the body, once a row of units between them has joined the header."""
+    # With no rows below it, a row of units is known by its lack of a name.
+    alone = len(body) == 1
+    if not body or (alone and body[0][1][: min(found) + 1][-1] != ""):
+        return found, body
+    line, values = body[0]
+    units = {i: str(each) for i, each in enumerate(values) if str(each).strip("()[]-")}
+    if not units and len(values) > 1 and "-" in values:
+        return found, body[1:]  # a dash says that a column has no unit
+    figures = {
+        i for _, row in body[1:_SAMPLE] for i, each in enumerate(row) if _FIGURE.match(str(each))
+    }
+    if any(
+        i not in found or _FIGURE.match(text) or not (i in figures or text[0] in "([" or alone)
+        for i, text in units.items()
+    ) or not any(is_unit(_bare(text)) or without_datum(text) != text for text in units.values()):
+        return found, body
+    stated = {i: without_datum(_bare(text)) for i, text in units.items()}
+    joined = {i: _joined(found[i], unit, grid.place(line, i)) for i, unit in stated.items() if unit}
+    return found | joined, body[1:]
+
+
+def _joined(heading: Heading, unit: str, place: Place) -> Heading:
+    """Return a heading with the unit that stands below it, which must agree with its own."""
+    ending = split_unit(heading.text)[1]
+    own = heading.unit or (ending if converts(ending, unit) or agreed_unit(ending, unit) else unit)
+    if not (agreed := agreed_unit(own, unit)):
+        cause = f"the row of units says {unit}, but the header says {own}"
+        raise InputError(Problem(cause, place=place))
+    return heading._replace(unit=agreed)
+
+
+def _bare(unit: str) -> str:
+    return unit[1:-1].strip() if unit[:1] + unit[-1:] in ("()", "[]") else unit
+
+
+def _extent(grid: Grid, position: int) -> tuple[int, int]:
+    """The positions of a header's first row, and of the row after its last."""
+    rows, end = grid.rows, position + 1
+    line, values = rows[position]
+    own = [merge for merge in grid.merges if merge.lines.start == line]
+    last = min(max((merge.lines[-1] for merge in own), default=line), line + _DEEPEST - 1)
+    while end < len(rows) and rows[end][0] <= last:
+        end += 1
+    if last == line and end < len(rows):
+        below = {i for i, value in enumerate(rows[end][1]) if value != ""}
+        grouped = {i for merge in own for i in merge.columns}
+        alone = {i for i, value in enumerate(values) if value != ""} - grouped
+        end += bool(alone) and len(below) > 1 and below <= grouped
+    # A title begins at the table's edge and stands alone; groups do not.
+    edge = next(i for i, value in enumerate(values) if value != "")
+    groups = position > 0 and any(
+        merge.lines[-1] == line - 1
+        and merge.lines.start == rows[position - 1][0]
+        and merge.columns.start > edge
+        for merge in grid.merges
+    )
+    return position - groups, end
+
+
+def _heading(texts: list[str], place: Place) -> Heading:
+    """`texts` run from the top down."""
+    if len(texts) > 1 and is_unit(unit := _bare(texts[-1])):
+        texts = [*texts[:-2], f"{texts[-2]} ({unit})"]
+    name, unit = _split(texts[-1])
+    group, shared = _split(texts[-2]) if len(texts) > 1 else ("", "")
+    return Heading(texts[-1], name, unit or shared * is_unit(shared), group, place)
+
+
+def _split(text: str) -> tuple[str, str]:
+    """Return a header's name, and the unit in its brackets. A geodetic datum is no unit."""
+    if len(text) >= _LONGEST or not _WITH_UNIT.fullmatch(text):
+        return text, ""
+    text = without_datum(text)
+    parts = _WITH_UNIT.fullmatch(text)
+    return (parts[1], (parts[2] or parts[3]).strip(" ,;")) if parts else (text, "")

@@ -1,0 +1,214 @@
+"""CSV files, workbooks and DataFrames, as people keep them, read into a header and rows."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from shalewater import files
+from shalewater.document.core.names import plain_name
+from shalewater.errors import InputError, Place, Problem, suggest
+from shalewater.readers.grid import MOST_CELLS, Cell, Grid, Rows, letters, tidy
+from shalewater.readers.headings import Heading, headings, with_units
+from shalewater.readers.workbooks import read_workbook
+
+__all__ = ["Cell", "Column", "Frame", "Row", "Sheet", "key_of", "read_sheet"]
+
+_TITLE_ROWS = 50
+
+
+class Column(NamedTuple):
+    key: str
+    """The header in the spelling of a key: lower case, with underscores."""
+    unit: str
+    header: str
+    place: Place
+    group: str = ""
+    """Likewise, a merged header above this one and others."""
+    name: str = ""
+    """The header as it is written, without the unit in its brackets."""
+
+
+Row = dict[str, Cell]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    columns: list[Column]
+    rows: list[Row]
+    semicolons: bool
+    """Such files usually come from where the decimal mark is a comma."""
+    hidden: set[int]
+    """The lines that a spreadsheet does not show."""
+    from_1904: bool
+    """Its workbook counts days from 1904, and not from 1900."""
+
+
+class Frame(str):
+    """A table in memory, which stands where a file's name would. Its text is a digest of it."""
+
+    kind: str
+    headers: list[str]
+    rows: Rows
+    """The header is line 0."""
+    doubt: str = ""
+    """What to warn of, when it is read."""
+
+    def place(self, line: int, column: int) -> Place:
+        return Place(
+            self.kind, cell=f"row {line}, " * bool(line) + f"column {self.headers[column]}"
+        )
+
+
+class _Candidate(NamedTuple):
+    """A row that may be the header."""
+
+    delimiter: str
+    headings: dict[int, Heading]
+    columns: dict[int, Column]
+    body: Rows
+
+
+def key_of(header: object) -> str:
+    return re.sub(r"[\s_-]+", "_", plain_name(str(header)).casefold())
+
+
+def read_sheet(
+    source: Path | Frame,
+    needed: Sequence[str],
+    *,
+    sheet: str | None,
+    encoding: str | None,
+    renamed: Mapping[str, str],
+    notes: list[Problem],
+    others_matter: bool = True,
+) -> Sheet:
+    """The table whose header holds the `needed` keys; what stands above that is a title."""
+    grids, candidates = _grids(source, sheet, encoding, notes), []
+    for delimiter, grid in grids.items():
+        for position in range(min(len(grid.rows), 1 if isinstance(source, Frame) else _TITLE_ROWS)):
+            found, end = headings(grid, position)
+            columns = _columns(found, renamed)
+            candidates.append(_Candidate(delimiter, found, columns, grid.rows[end:]))
+            if len(columns) > 1 and {each.key for each in columns.values()} >= set(needed):
+                break
+    if not candidates:
+        name = source.kind if isinstance(source, Frame) else str(source)
+        raise InputError(Problem("the table is empty: it has no rows", place=Place(name)))
+
+    def merit(candidate: _Candidate) -> tuple[int, bool, int]:
+        _, _, columns, body = candidate
+        width = max(columns) + 1
+        fits = all(len(values) <= width for _, values in body)
+        return len({c.key for c in columns.values()} & set(needed)), fits, len(columns)
+
+    delimiter, found, _, body = max(candidates, key=merit)
+    grid, rows = grids[delimiter], []
+    found, body = with_units(grid, found, body)
+    columns = _columns(found, renamed)
+    _check_header(list(columns.values()), needed, others_matter)
+    if len(body) * len(columns) > MOST_CELLS:
+        cause = f"the table has more than {MOST_CELLS:,} cells"
+        raise InputError(Problem(cause, place=columns[min(columns)].place))
+    for line, values in body:
+        for index in (i for i, value in enumerate(values) if value != "" and i not in columns):
+            cause = f"'{values[index]}' stands in a column with no header"
+            hint = "; is it part of a number with a comma in it?" * (delimiter == ",")
+            raise InputError(Problem(cause + hint, place=grid.place(line, index)))
+        rows.append({c.key: grid.cell(line, values, i) for i, c in columns.items()})
+    _fill_merged(grid, body, columns, rows)
+    semicolons = delimiter == ";" and len(columns) > 1
+    return Sheet(list(columns.values()), rows, semicolons, grid.hidden, grid.from_1904)
+
+
+def _columns(found: Mapping[int, Heading], renamed: Mapping[str, str]) -> dict[int, Column]:
+    columns, uses = {}, Counter(key_of(each.name) for each in found.values())
+    for index, (text, name, unit, group, place) in found.items():
+        key, forms = key_of(name), [text, name]
+        if group:
+            forms = [f"{group}{joint}{form}" for joint in " ." for form in forms]
+            if uses[key] > 1:
+                key, text = key_of(f"{group}.{name}"), f"{group} {text}"
+            else:
+                forms += [text, name]
+        known = (renamed[form] for form in map(key_of, forms) if renamed.get(form))
+        columns[index] = Column(next(known, key), unit, text, place, key_of(group), name)
+    return columns
+
+
+def _fill_merged(grid: Grid, body: Rows, columns: Mapping[int, Column], rows: list[Row]) -> None:
+    """A merged cell's value is that of every cell that it covers."""
+    lines, filled = [line for line, _ in body], 0
+    for merge in grid.merges:
+        first, end = (bisect_left(lines, line) for line in (merge.lines.start, merge.lines.stop))
+        keys = [column.key for index, column in columns.items() if index in merge.columns]
+        if first == end or lines[first] != merge.lines.start or not keys:
+            continue
+        values: list[Any] = body[first][1]
+        if len(merge.columns) > 1 and len(values) - values.count("") == 1:
+            continue  # a note across the table
+        cell = grid.cell(lines[first], values, merge.columns.start)
+        cell = cell._replace(look=cell.look._replace(shared=end - first > 1))
+        if (filled := filled + (end - first) * len(keys)) > MOST_CELLS:
+            raise InputError(Problem("its merged cells overlap", place=cell.place))
+        for row in rows[first:end]:
+            row |= {key: cell._replace(place=row[key].place) for key in keys}
+
+
+def _check_header(columns: list[Column], needed: Sequence[str], others_matter: bool) -> None:
+    keys, problems = [column.key for column in columns], []
+    for key in (key for key in needed if key not in keys):
+        hint = suggest(key, (column.header for column in columns if column.key not in needed))
+        problems.append(Problem(f"there is no column '{key}'{hint}", place=columns[0].place))
+    for index, column in enumerate(columns):
+        if column.key in keys[:index] and (others_matter or column.key in needed):
+            problems.append(
+                Problem(f"the column '{column.header}' is repeated", place=column.place)
+            )
+    if problems:
+        raise InputError(*problems)
+
+
+def _grids(
+    source: Path | Frame, sheet: str | None, encoding: str | None, notes: list[Problem]
+) -> dict[str, Grid]:
+    """The cells, under each delimiter that they may have."""
+    if isinstance(source, Frame):
+        notes += [Problem(source.doubt, place=Place(source.kind))] * bool(source.doubt)
+        return {"": Grid(source.rows, source.place)}
+    if source.suffix.lower() in (".xls", ".ods", ".xlsb", ".numbers"):
+        raise InputError(Problem("save it as .xlsx or .csv", place=Place(str(source))))
+    if source.suffix.lower() in (".xlsx", ".xlsm"):
+        return {"": _workbook_grid(source, sheet)}
+    text = files.read_text(source, notes, encoding)
+    # A semicolon is always tried: it leaves a lone column of decimal commas whole.
+    return {each: _csv_grid(text, each, source) for each in ",;\t|" if each in text or each == ";"}
+
+
+def _csv_grid(text: str, delimiter: str, path: Path) -> Grid:
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = tidy(((reader.line_num, row) for row in reader), Place(str(path)))
+    except csv.Error as error:
+        place = Place(str(path), reader.line_num)
+        raise InputError(Problem(f"not a CSV file: {error}", place=place)) from error
+    return Grid(rows, lambda line, column: Place(str(path), line, f"column {letters(column)}"))
+
+
+def _workbook_grid(path: Path, name: str | None) -> Grid:
+    def choose(titles: list[str]) -> list[str]:
+        chosen = [each for each in titles if name is None or key_of(each) == key_of(name)]
+        if len(chosen) != 1:
+            cause = f"there is no sheet '{name}'" if name else "say which `sheet` to read"
+            hint = suggest(name or "", titles, listing=100)
+            raise InputError(Problem(cause + hint, place=Place(str(path))))
+        return chosen
+
+    return read_workbook(path, choose).popitem()[1]
