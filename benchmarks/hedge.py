@@ -13,7 +13,7 @@ from pathlib import Path
 import harness
 from harness import ROOT, SHALEWATER, Record, figure
 
-from shalewater.program.preference import Preference
+from shalewater.program.data.mean_cvar import Preference
 from shalewater.studies.risk import gain_over
 from shalewater.studies.run import Outcome
 

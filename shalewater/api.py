@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from shalewater.network.quality import Found
     from shalewater.plan.plan import Plan, PlanSource
     from shalewater.plan.verify import Examination, Verdict
-    from shalewater.program.program import Program
+    from shalewater.program.data.program import Program
     from shalewater.report.report import Report
     from shalewater.solver.progress import Progress
 
@@ -65,7 +65,7 @@ def compiled(
     """The model, and its program for the periods that any `past` in `plan` leaves."""
     from shalewater.model.build import Model
     from shalewater.model.compile import compile_model
-    from shalewater.plan.past import after_past, found_in, placed_orders, until_of
+    from shalewater.plan.history import after_past, found_in, placed_orders, until_of
 
     until = until_of(plan)
     with _collector_paused():
@@ -80,7 +80,7 @@ def compiled(
 
 def check_solvable(field: Superstructure) -> None:
     """Raise whatever error `solve` would raise for this field before it starts to search."""
-    from shalewater.program.workload import too_few_crews
+    from shalewater.program.check.workload import too_few_crews
 
     program = compiled(field, {})[1]
     if reasons := too_few_crews(program.roster, program.calendar):

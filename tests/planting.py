@@ -14,9 +14,9 @@ from oracle.document import arc_key
 import shalewater
 from shalewater.model.compile import compile_model
 from shalewater.plan.verify import Examination
-from shalewater.program import truth
-from shalewater.program.essential import essential
-from shalewater.program.workload import too_few_crews
+from shalewater.program.check import feasibility
+from shalewater.program.check.relevant_blends import essential
+from shalewater.program.check.workload import too_few_crews
 from shalewater.solver.bounds.benders import benders
 from shalewater.solver.bounds.delicacy import doubtful, proved_on
 from shalewater.solver.bounds.minlp import branch_on_blends
@@ -101,7 +101,7 @@ def _plant(seed):
         document, plan, Random(seed), Random(f"floors {seed}") if arc_keys else None
     )
     planted = Examination(program := compiled(document), plan)
-    missed = truth.row_excess(program, planted.x) * row_scale(program)
+    missed = feasibility.row_excess(program, planted.x) * row_scale(program)
     exact = max(missed.max(), (program.lower - planted.x).max()) <= EXACT
     lost, carried = abs(balances(program) @ planted.x), abs(program.blends.total @ planted.x)
     exact &= (lost <= EXACT * (carried + EXACT))[essential(program)].all()

@@ -12,7 +12,7 @@ from shalewater.errors import counted
 from shalewater.measures.display import Units, conversion, pretty
 from shalewater.plan.plan import Objective, Plan, data_of, results_of
 from shalewater.plan.verify import Verdict
-from shalewater.program.violation import Violation
+from shalewater.program.check.violation import Violation
 from shalewater.report import contracts, well_tables, worth
 from shalewater.report.balance import balance_table
 from shalewater.report.jobs import listed

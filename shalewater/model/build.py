@@ -11,20 +11,20 @@ import pyomo.core as pyo
 from shalewater.document.core.format import Objective, Route
 from shalewater.document.core.ports import Port
 from shalewater.errors import InputError
+from shalewater.model.capacity_options import check_lead_times
 from shalewater.model.crews import Crews
 from shalewater.model.draft import Draft, total
-from shalewater.model.investing import check_lead_times
-from shalewater.model.node import FieldScope, LinkScope, NodeScope
 from shalewater.model.ranges import Claim, hold_to_ranges
 from shalewater.model.records import Part
+from shalewater.model.scopes import FieldScope, LinkScope, NodeScope
 from shalewater.model.transit import arrive_in_time
 from shalewater.model.water import Water
 from shalewater.network.quality import Found
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plugin import Stream, Unit
 from shalewater.plugin.unit import min_quality_of
-from shalewater.program.program import Label
-from shalewater.program.switches import widest_span
+from shalewater.program.data.program import Label
+from shalewater.program.data.semicontinuous import widest_span
 
 Tick = Callable[[], None]
 """Called often during a long job, which it may end by raising."""

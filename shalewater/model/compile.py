@@ -14,17 +14,17 @@ from scipy import sparse
 from shalewater.document.core.scalars import Calendar
 from shalewater.errors import InputError
 from shalewater.model.build import Model, Tick, parts_of, weights
+from shalewater.model.capacity_options import Orders
 from shalewater.model.components import Components, disjunct_of, is_auxiliary
+from shalewater.model.disjunctions import Either, Relation, relations_of
 from shalewater.model.draft import total
-from shalewater.model.either import Either, Relation, relations_of
-from shalewater.model.investing import Orders
 from shalewater.model.nonlinear import Curves
-from shalewater.model.sources import explained
+from shalewater.model.source_lines import explained
 from shalewater.plugin import Expression
-from shalewater.program.choices import Choice, Choices
-from shalewater.program.loops import with_loop_limits
-from shalewater.program.menus import Menu
-from shalewater.program.program import (
+from shalewater.program.data.capacity_options import Menu
+from shalewater.program.data.crews import Job, Pool, Roster
+from shalewater.program.data.indicators import Choice, Choices
+from shalewater.program.data.program import (
     ONE,
     ArcKey,
     Blends,
@@ -36,11 +36,16 @@ from shalewater.program.program import (
     QualityLimits,
     Vector,
 )
-from shalewater.program.quotas import Quotas
-from shalewater.program.reach import UnlimitedError, enforced, undefined_terms, with_narrow_switches
-from shalewater.program.roster import Job, Pool, Roster
-from shalewater.program.switches import Switches, widest_span
-from shalewater.program.timing import through_curves, timed
+from shalewater.program.data.semicontinuous import Switches, widest_span
+from shalewater.program.data.window_limits import Quotas
+from shalewater.program.transform.big_m import (
+    UnlimitedError,
+    enforced,
+    undefined_terms,
+    with_narrow_switches,
+)
+from shalewater.program.transform.loops import with_loop_limits
+from shalewater.program.transform.stages import through_curves, timed
 
 LARGEST_COEFFICIENT = 1e13
 """From 1e15 HiGHS drops rows in silence and reports a false optimum."""

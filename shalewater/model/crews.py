@@ -11,8 +11,8 @@ import pyomo.core as pyo
 
 from shalewater.document.core.format import Crew
 from shalewater.model.draft import Draft, total
-from shalewater.program.program import Label
-from shalewater.program.roster import title
+from shalewater.program.data.crews import title
+from shalewater.program.data.program import Label
 
 
 @dataclass

@@ -13,11 +13,11 @@ import numpy as np
 import pyomo.core as pyo
 
 from shalewater.model.records import Records
-from shalewater.model.sources import Sources
+from shalewater.model.source_lines import Sources
 from shalewater.network.superstructure import Network
 from shalewater.plugin import Expression, Stream
-from shalewater.program.program import Account, Label
-from shalewater.program.quotas import Quota
+from shalewater.program.data.program import Account, Label
+from shalewater.program.data.window_limits import Quota
 
 
 def total(terms: Iterable[Expression]) -> Expression:

@@ -8,7 +8,7 @@ from typing import Any
 from shalewater.model.draft import Draft, total
 from shalewater.plugin import Expression, Stream
 from shalewater.plugin.node import IN_TRANSIT
-from shalewater.program.program import ARRIVES_IN_TIME, Label
+from shalewater.program.data.program import ARRIVES_IN_TIME, Label
 
 
 def no_water(draft: Draft) -> Stream:

@@ -16,8 +16,8 @@ from shalewater.plan.decisions import well_rows
 from shalewater.plan.plan import Plan
 from shalewater.plan.schema import PLAN_FORMAT
 from shalewater.plan.verify import Examination
-from shalewater.program.absences import Absence, absences
-from shalewater.program.gap import closed, relative_gap
+from shalewater.program.check.left_out import Absence, absences
+from shalewater.program.data.gap import closed, relative_gap
 from shalewater.report.results import seal
 
 

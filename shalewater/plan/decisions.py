@@ -11,11 +11,11 @@ import numpy as np
 from shalewater.document.core.names import plain_name
 from shalewater.document.core.ports import DEFAULT_PORTS
 from shalewater.errors import spans
-from shalewater.program.menus import Order
-from shalewater.program.program import ArcKey, Program, Vector
-from shalewater.program.roster import Booking, Job, Roster
-from shalewater.program.truth import VOLUME_TOLERANCE
-from shalewater.program.violation import Violation
+from shalewater.program.check.feasibility import VOLUME_TOLERANCE
+from shalewater.program.check.violation import Violation
+from shalewater.program.data.capacity_options import Order
+from shalewater.program.data.crews import Booking, Job, Roster
+from shalewater.program.data.program import ArcKey, Program, Vector
 
 DECIMALS = 7
 SHARE_DECIMALS = 12

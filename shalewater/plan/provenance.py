@@ -11,8 +11,8 @@ from shalewater.errors import InputError
 from shalewater.model.build import Model, may_be_changed, warnings_of
 from shalewater.model.compile import compile_model
 from shalewater.network.superstructure import Superstructure, network_of
-from shalewater.program.digest import digest
-from shalewater.program.program import Program
+from shalewater.program.data.digest import digest
+from shalewater.program.data.program import Program
 from shalewater.report.results import seal
 
 _CHANGED = (

@@ -9,7 +9,7 @@ from shalewater.document.core.ports import Port
 from shalewater.errors import InputError, counted
 from shalewater.network.superstructure import Network
 from shalewater.plugin.node import IN_TRANSIT
-from shalewater.program.truth import VOLUME_TOLERANCE
+from shalewater.program.check.feasibility import VOLUME_TOLERANCE
 from shalewater.report.results import Route, label_of, node_of, route_of
 
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from shalewater.plan.decisions import built_rows, schedule_rows, to_point, to_rows
 from shalewater.plan.plan import Objective
-from shalewater.program import truth
-from shalewater.program.loops import dry_loops
-from shalewater.program.program import Program, Vector
-from shalewater.program.schedule_rules import schedule_violations
-from shalewater.program.violation import Violation
+from shalewater.program.check import feasibility
+from shalewater.program.check.schedule_rules import schedule_violations
+from shalewater.program.check.violation import Violation
+from shalewater.program.data.program import Program, Vector
+from shalewater.program.transform.loops import dry_loops
 
 _CENT = 0.01
 
@@ -47,12 +47,12 @@ class Examination:
         self.program = program
         self.rows = rows
         x, bookings, strays = to_point(program, rows)
-        self.x = truth.snapped(program, x)
+        self.x = feasibility.snapped(program, x)
         self.bookings = bookings
-        self.concentration = truth.complete(program, self.x)
+        self.concentration = feasibility.complete(program, self.x)
         self.amounts = program.ledger @ self.x
         broken = [*strays, *schedule_violations(program.roster, bookings)]
-        broken += truth.violations(program, self.x)
+        broken += feasibility.violations(program, self.x)
         self.dry_loops = dry_loops(program, self.x)
         broken += self._harmful_loops(bool(broken))
         broken.sort(key=lambda violation: violation.period or 0)
@@ -80,8 +80,8 @@ class Examination:
             return
         program, x = self.program, self.x.copy()
         x[np.concatenate(self.dry_loops)] = 0.0
-        truth.complete(program, x)
-        needed = not broken_anyway and any(truth.violations(program, x))
+        feasibility.complete(program, x)
+        needed = not broken_anyway and any(feasibility.violations(program, x))
         if needed or abs(program.objective @ (self.x - x)) > _CENT:
             for columns in self.dry_loops:
                 arc, _, period, unit = program.columns[columns[0]]
@@ -190,7 +190,7 @@ class Examination:
         series: dict[tuple[str, str, str], Vector] = defaultdict(lambda: np.zeros(width))
         for label, value in zip(program.series, program.series_values @ self.x, strict=True):
             series[label.node, label.name, label.unit][(label.period or 1) - 1] += value
-        wet = blends.volume @ self.x > truth.TRICKLE
+        wet = blends.volume @ self.x > feasibility.TRICKLE
         concentration = np.where(wet, self.concentration * blends.scale, 0.0)
         for part in np.flatnonzero(np.isin(blends.part_volume, program.levels)):
             blend, store = blends.part_blend[part], program.columns[blends.part_volume[part]]

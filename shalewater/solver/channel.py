@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from shalewater.program.program import Program, Vector
-from shalewater.program.schedule_rules import schedule_violations
+from shalewater.program.check.schedule_rules import schedule_violations
+from shalewater.program.data.program import Program, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.options import Options
 from shalewater.solver.proofs import Proof, Proofs, Prover, rounding, settles

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shalewater.program.gap import closed
-from shalewater.program.program import Program, Vector
+from shalewater.program.data.gap import closed
+from shalewater.program.data.program import Program, Vector
 
 _ROUNDING_USD = 0.05
 _ROUNDING_SHARE = 1e-7

@@ -19,13 +19,13 @@ from shalewater.document.core.tree import Findings
 from shalewater.document.load.flat import Source
 from shalewater.errors import InputError, KeyPath, suggest
 from shalewater.network.superstructure import Superstructure
-from shalewater.plan.past import money_of, paid_for, recorded, single_stores, until_of
+from shalewater.plan.history import money_of, paid_for, recorded, single_stores, until_of
 from shalewater.plan.verify import Examination
 from shalewater.plugin import ByComponent, Flag, Integer, Named, Number, Optional, Record, Text
 from shalewater.plugin.parameters import read_record, record_schema
-from shalewater.program.past import made, spent, with_followers, with_money
-from shalewater.program.program import Account, Program
-from shalewater.program.truth import VOLUME_TOLERANCE
+from shalewater.program.check.feasibility import VOLUME_TOLERANCE
+from shalewater.program.data.program import Account, Program
+from shalewater.program.transform.fixing import made, spent, with_followers, with_money
 from shalewater.studies.run import as_given
 
 

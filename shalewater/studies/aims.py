@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.errors import InputError, suggest
-from shalewater.program.program import Label, Program, Vector
+from shalewater.program.data.program import Label, Program, Vector
 
 PROFIT = "economic profit"
 _KINDS = {"cost": 1.0, "eco_cost": 1.0, "revenue": -1.0, "social": -1.0}

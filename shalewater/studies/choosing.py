@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple
 
 from shalewater.errors import InfeasibleError, NoPlanError
-from shalewater.program.preference import Preference
+from shalewater.program.data.mean_cvar import Preference
 from shalewater.solver.options import Options
 from shalewater.studies.outlook import Future
 from shalewater.studies.run import Outcome, Run, decisions

@@ -16,10 +16,10 @@ from typing import Any
 from shalewater import api
 from shalewater.errors import InfeasibleError, InputError, NoPlanError
 from shalewater.plan.assemble import Origin, assembled
-from shalewater.plan.past import with_its_schedule
+from shalewater.plan.history import with_its_schedule
 from shalewater.plan.plan import data_of, results_of
 from shalewater.plan.verify import Examination
-from shalewater.program.gap import closed
+from shalewater.program.data.gap import closed
 from shalewater.report import tables
 from shalewater.report.page import Column
 from shalewater.solver.budget import Budget

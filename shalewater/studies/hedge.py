@@ -12,7 +12,7 @@ from shalewater.document.load.flat import Source
 from shalewater.errors import InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure
-from shalewater.program.preference import Preference
+from shalewater.program.data.mean_cvar import Preference
 from shalewater.solver.options import DEFAULT_GAP
 from shalewater.studies import outlook
 from shalewater.studies.choosing import Chooser

@@ -10,8 +10,8 @@ from contextlib import suppress
 from typing import Any
 
 from shalewater.errors import InputError
-from shalewater.program.preference import Preference
-from shalewater.program.program import Program
+from shalewater.program.data.mean_cvar import Preference
+from shalewater.program.data.program import Program
 from shalewater.solver.channel import News
 from shalewater.solver.hedging.problem import Hedge, differences, point_in, shared_rows
 from shalewater.solver.processes.pool import MOST_RESTARTS, WORKER_STOPPED, Assignment, Pool

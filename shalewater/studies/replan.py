@@ -10,7 +10,7 @@ from shalewater.document.load.flat import Source
 from shalewater.errors import InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of
-from shalewater.plan.past import until_of
+from shalewater.plan.history import until_of
 from shalewater.plan.plan import Plan, PlanSource, plain_data_of, read_plan
 from shalewater.plan.transit import check_transit
 from shalewater.report.results import route_of

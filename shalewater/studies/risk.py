@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shalewater.program.preference import Preference
-from shalewater.program.program import Vector
+from shalewater.program.data.mean_cvar import Preference
+from shalewater.program.data.program import Vector
 from shalewater.studies.run import Outcome
 
 ByPlan = dict[str, Sequence[Outcome]]

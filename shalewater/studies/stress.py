@@ -11,7 +11,7 @@ from shalewater.document.load.flat import Source
 from shalewater.errors import InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure
-from shalewater.plan.past import until_of, with_its_schedule
+from shalewater.plan.history import until_of, with_its_schedule
 from shalewater.plan.plan import Plan, PlanSource, named_plans, plain_data_of
 from shalewater.solver.options import DEFAULT_GAP
 from shalewater.studies.conduct import Conduct, Folder, Watcher

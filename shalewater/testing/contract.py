@@ -12,9 +12,9 @@ from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import data_of
 from shalewater.plan.verify import Examination
 from shalewater.plugin import Mode, Record, Rule, Unit, reference
-from shalewater.program import truth
-from shalewater.program.digest import digest
-from shalewater.program.program import Program, Vector
+from shalewater.program.check import feasibility
+from shalewater.program.data.digest import digest
+from shalewater.program.data.program import Program, Vector
 
 _NOTHING = 1e-6
 """In USD."""
@@ -52,10 +52,13 @@ def undocumented(record: type[Record]) -> Iterator[str]:
 def idle_money(field: Superstructure, owners: Collection[str], allowed: float) -> Iterator[str]:
     """What `owners` earn while no water flows, and what they cost beyond `allowed` USD."""
     program = compile_model(api.build(field))
-    truth.complete(program, blank := program.blank())
+    feasibility.complete(program, blank := program.blank())
     points = [blank]
     # Its own rules may force it to lease something, or to pay for a shortfall.
-    if any(truth.violations(program, blank)) and (best := _best_idle(field, program)) is not None:
+    if (
+        any(feasibility.violations(program, blank))
+        and (best := _best_idle(field, program)) is not None
+    ):
         points.append(best)
     for x in points:
         amounts = [

@@ -10,7 +10,7 @@ from shalewater.document.load.flat import Source
 from shalewater.errors import InfeasibleError, NoPlanError
 from shalewater.model.compile import compile_model
 from shalewater.plugin import Rule
-from shalewater.program.program import Program
+from shalewater.program.data.program import Program
 from shalewater.testing.contract import expect, idle_money, judge, undocumented, unrepeatable
 from shalewater.testing.rig import Drain, Feed, good_plan, registered
 

@@ -17,7 +17,7 @@ from shalewater.model.compile import compile_model, set_values
 from shalewater.model.ranges import claims_of
 from shalewater.plan.verify import Examination
 from shalewater.plugin import Mode, Rule, Stream, Unit
-from shalewater.program import truth
+from shalewater.program.check import feasibility
 from shalewater.solver.bounds.ranges import refuted_claims
 from shalewater.testing.contract import expect, idle_money, judge, undocumented
 from shalewater.testing.modes import check_mode
@@ -125,7 +125,9 @@ def _leaks(model: Model, unit: type[Unit]) -> Iterator[str]:
     ]
     for name in (None, *network.setting.components):
         came, went = (np.cumsum([_amount(each, name) for each in side]) for side in (coming, going))
-        slack = truth.VOLUME_TOLERANCE * (water.scale[name] if name else 1) * np.array(periods)
+        slack = (
+            feasibility.VOLUME_TOLERANCE * (water.scale[name] if name else 1) * np.array(periods)
+        )
         slack += 1e-6 * abs(came)
         wrong = ~(went - came <= slack)
         wrong[-1] |= came[-1] - went[-1] > slack[-1]
@@ -146,8 +148,8 @@ def _out_of_range(model: Model) -> Iterator[str]:
     """Describe each range that is left by the plan whose values the model has."""
     water, _ = parts_of(model)
     for ports, _, stream in water.carried[_NAME]:
-        if (volume := _amount([stream], None)) > truth.VOLUME_TOLERANCE:
+        if (volume := _amount([stream], None)) > feasibility.VOLUME_TOLERANCE:
             for claim in claims_of(water, ports):
                 beyond = claim.side * (_amount([stream], claim.component) / volume - claim.limit)
-                if beyond > truth.RELATIVE_TOLERANCE * max(claim.limit, 1.0):
+                if beyond > feasibility.RELATIVE_TOLERANCE * max(claim.limit, 1.0):
                     yield claim.refutation

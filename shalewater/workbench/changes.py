@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from shalewater.errors import InputError
 from shalewater.network.superstructure import Superstructure, network_of
-from shalewater.program.program import Program
-from shalewater.program.roster import Roster
+from shalewater.program.data.crews import Roster
+from shalewater.program.data.program import Program
 
 
 class JobName(NamedTuple):

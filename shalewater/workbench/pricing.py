@@ -15,10 +15,10 @@ from shalewater.plan.assemble import Origin, assembled
 from shalewater.plan.decisions import schedule_rows, to_point
 from shalewater.plan.plan import Plan, data_of
 from shalewater.plan.verify import Examination
-from shalewater.program.menus import Order
-from shalewater.program.past import holding
-from shalewater.program.program import Program, Vector
-from shalewater.program.roster import Booking
+from shalewater.program.data.capacity_options import Order
+from shalewater.program.data.crews import Booking
+from shalewater.program.data.program import Program, Vector
+from shalewater.program.transform.fixing import holding
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.bounds.delicacy import SMALL
 from shalewater.solver.budget import Budget

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 
 from shalewater.errors import InputError, NoPlanError, counted
-from shalewater.program.roster import Booking, Roster
-from shalewater.program.schedule_rules import schedule_violations
-from shalewater.program.violation import Violation
+from shalewater.program.check.schedule_rules import schedule_violations
+from shalewater.program.check.violation import Violation
+from shalewater.program.data.crews import Booking, Roster
 
 _MOST_REASONS = 3
 

@@ -8,8 +8,8 @@ from typing import Any
 from shalewater.errors import counted
 from shalewater.measures.display import figure
 from shalewater.plan.plan import data_of, results_of
-from shalewater.program.gap import relative_gap
-from shalewater.program.program import Program
+from shalewater.program.data.gap import relative_gap
+from shalewater.program.data.program import Program
 from shalewater.report import plot
 from shalewater.report.jobs import listed
 from shalewater.report.results import Results

@@ -10,8 +10,8 @@ from pyomo import gdp, mpec
 
 import shalewater as sw
 from shalewater import plugin as api
-from shalewater.program.curves import FUNCTIONS, Curve
-from shalewater.program.intervals import range_of
+from shalewater.program.data.nonlinear import FUNCTIONS, Curve
+from shalewater.program.transform.intervals import range_of
 
 
 @pytest.fixture

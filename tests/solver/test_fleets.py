@@ -6,7 +6,7 @@ from support import CASES, stored_plan
 
 import shalewater as sw
 from shalewater.model.compile import compile_model
-from shalewater.plan.past import recorded
+from shalewater.plan.history import recorded
 from shalewater.solver.budget import Budget
 from shalewater.solver.equipment.exact import Exact
 from shalewater.solver.equipment.fleets import Fleets, Rounding

@@ -14,7 +14,7 @@ from support import DATA, plant_or_well, read_json
 import shalewater
 from shalewater.plan.verify import Examination
 from shalewater.plugin import Unit
-from shalewater.program.preference import Preference
+from shalewater.program.data.mean_cvar import Preference
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
 from shalewater.solver.hedging import joint

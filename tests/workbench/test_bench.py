@@ -9,8 +9,8 @@ from planting import compiled
 import shalewater
 from shalewater.errors import InputError, NoPlanError
 from shalewater.plugin import Number, Unit
-from shalewater.program.roster import Booking
-from shalewater.program.schedule_rules import schedule_violations
+from shalewater.program.check.schedule_rules import schedule_violations
+from shalewater.program.data.crews import Booking
 from shalewater.solver.schedule.lineup import Scorer
 from shalewater.workbench import parameters, views
 from shalewater.workbench.rearranging import rearranged

@@ -17,8 +17,8 @@ import pyomo.environ as pyo
 
 from shalewater import files
 from shalewater.errors import InputError, suggest
-from shalewater.program.curves import fold
-from shalewater.program.program import Label, Program, Vector
+from shalewater.program.data.nonlinear import fold
+from shalewater.program.data.program import Label, Program, Vector
 from shalewater.solver.forms.blending import products
 from shalewater.solver.forms.linear import Linear
 

@@ -10,10 +10,10 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, quicksum
 
-from shalewater.program import truth
-from shalewater.program.curves import Curve, Formula, fold
-from shalewater.program.program import Program, Vector
-from shalewater.program.quotients import dry_quotients, quotient_range
+from shalewater.program.check import feasibility
+from shalewater.program.check.quotients import dry_quotients, quotient_range
+from shalewater.program.data.nonlinear import Curve, Formula, fold
+from shalewater.program.data.program import Program, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.forms.blending import outer_ranges, products
 from shalewater.solver.forms.linear import Linear
@@ -116,7 +116,7 @@ class Scip:
 
     def start_from(self, x: Vector) -> None:
         x, model = x.copy(), self.model
-        concentration = truth.complete(self.program, x) / self.concentration_units
+        concentration = feasibility.complete(self.program, x) / self.concentration_units
         quotients = [
             (q, curve.at({c: float(x[c]) for c in curve.inputs})) for q, curve in self.quotients
         ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shalewater.program.program import Matrix, Program, Vector
+from shalewater.program.data.program import Matrix, Program, Vector
 from shalewater.solver.forms.linear import as_rows
 
 

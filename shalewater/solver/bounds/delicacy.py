@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from shalewater.program.essential import essential
-from shalewater.program.program import Program
+from shalewater.program.check.relevant_blends import essential
+from shalewater.program.data.program import Program
 from shalewater.solver.channel import Channel
 from shalewater.solver.forms.blending import is_linear
 from shalewater.solver.forms.linear import diagonal, extremes_in_rows, row_scale, selection

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from shalewater.program.program import Vector
-from shalewater.program.quotients import dry_quotients
+from shalewater.program.check.quotients import dry_quotients
+from shalewater.program.data.program import Vector
 from shalewater.solver.bounds.delicacy import delicate
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.program import Matrix, Program, Vector
+from shalewater.program.data.program import Matrix, Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.bounds.cuts import worst_intervals
 from shalewater.solver.budget import Budget

@@ -11,8 +11,8 @@ from shalewater.model.build import Model, unproved_claims, warnings_of
 from shalewater.model.compile import compile_model
 from shalewater.model.ranges import Claim
 from shalewater.network.quality import Found
-from shalewater.program import truth
-from shalewater.program.program import Mask, Program, Vector
+from shalewater.program.check import feasibility
+from shalewater.program.data.program import Mask, Program, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.forms.blending import Mixing, tangent
 from shalewater.solver.forms.linear import Linear, row_scale
@@ -66,7 +66,7 @@ def _breaches(program: Program, rules: Collection[tuple[str, str]]) -> set[tuple
     for fed in _fed_at_the_ends(program, nodes):
         for name in dict.fromkeys(names[tested]):
             for x in _straining(fed, own & ~tested, tested & (names == name)):
-                broken = {(each.node, each.rule) for each in truth.violations(fed, x)}
+                broken = {(each.node, each.rule) for each in feasibility.violations(fed, x)}
                 invalid = {node for node, rule in broken if (node, rule) not in rules}
                 found |= {(node, rule) for node, rule in broken if node not in invalid}
     return found
@@ -92,7 +92,7 @@ def _straining(program: Program, kept: Mask, strained: Mask) -> Iterator[Vector]
     form = form.bounded(flows, form.lower[flows], np.minimum(form.upper[flows], _MOST_FLOW))
     form = replace(form, cost=(strained * row_scale(program)) @ program.rows)
     x, step = program.blank(), np.inf
-    concentration = truth.complete(program, x)
+    concentration = feasibility.complete(program, x)
     for _ in range(_STEPS):
         linear = tangent(program, form, Mixing.at(program, x, concentration, step))
         highs = Highs(linear)
@@ -100,7 +100,7 @@ def _straining(program: Program, kept: Mask, strained: Mask) -> Iterator[Vector]
         if not highs.has_solution:
             return
         before, x, step = x, linear.point(highs.solution()), _SECANT
-        concentration = truth.complete(program, x)
+        concentration = feasibility.complete(program, x)
         yield x
         if np.allclose(before, x):
             return

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.program import Matrix, Program, Vector
+from shalewater.program.data.program import Matrix, Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.bounds.cuts import crew_cuts, stalled
 from shalewater.solver.bounds.delicacy import doubtful, proved_on

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from shalewater.program.program import Vector
+from shalewater.program.data.program import Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.bounds.delicacy import proved_on
 from shalewater.solver.bounds.relaxation import Bounder

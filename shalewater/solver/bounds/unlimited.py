@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shalewater.program.program import Label, Program, Vector
+from shalewater.program.data.program import Label, Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
 from shalewater.solver.forms.blending import within_ranges

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from shalewater.measures.display import conversion, figure
-from shalewater.program.program import Program
+from shalewater.program.data.program import Program
 
 
 def amount_text(program: Program, amount: float, unit: str = "m3") -> str:

@@ -15,8 +15,8 @@ import numpy as np
 
 from shalewater.plan.assemble import Appraisal
 from shalewater.plan.verify import Examination
-from shalewater.program import truth
-from shalewater.program.program import ARRIVES_IN_TIME, Indices, Label, Program, Vector
+from shalewater.program.check import feasibility
+from shalewater.program.data.program import ARRIVES_IN_TIME, Indices, Label, Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.omissions import omissions
@@ -81,7 +81,9 @@ def _quota_worths(
     """One with room to spare is worth nothing. One that only whole numbers meet has no rate."""
     amounts = program.quotas.amounts @ x
     return [
-        found.get(q.label, 0.0 if q.side * (q.limit - amount) > truth.VOLUME_TOLERANCE else None)
+        found.get(
+            q.label, 0.0 if q.side * (q.limit - amount) > feasibility.VOLUME_TOLERANCE else None
+        )
         for q, amount in zip(program.quotas.each, amounts, strict=True)
     ]
 
@@ -114,20 +116,22 @@ def _binding_rules(program: Program, x: Vector) -> list[_Limit]:
     movable = ~program.integer & (program.lower < program.upper)
     movable[program.added] = False
     # A unit that is not there, or not chosen, meets its capacity of nothing: that is no news.
-    absent = (size @ program.integer > 0) & (size @ abs(x) < truth.VOLUME_TOLERANCE)
+    absent = (size @ program.integer > 0) & (size @ abs(x) < feasibility.VOLUME_TOLERANCE)
     candidates = (program.row_lower < program.row_upper) & ~program.crew_rows & ~absent
     candidates &= (size @ movable > 0) & ~program.switches.ceilings(program.rows)
     # To ease this one would be to lose water.
     candidates &= np.array([rule.name != ARRIVES_IN_TIME for rule in program.rules], bool)
     per_unit, step = np.ones(len(activity)), np.ones(len(activity))
     volumes = np.array([rule.unit == "m3" for rule in program.rules], bool)
-    near = np.where(volumes, truth.VOLUME_TOLERANCE, truth.RELATIVE_TOLERANCE * (size @ abs(x) + 1))
+    near = np.where(
+        volumes, feasibility.VOLUME_TOLERANCE, feasibility.RELATIVE_TOLERANCE * (size @ abs(x) + 1)
+    )
     step[~volumes] = 10 * near[~volumes]
     quality = program.quality_limits
     per_unit[quality.rows] = quality.volume @ x
     step[quality.rows] = 1e-4 * np.maximum(quality.limit, 1)
     near[quality.rows] = step[quality.rows] * per_unit[quality.rows]
-    candidates &= per_unit > truth.VOLUME_TOLERANCE
+    candidates &= per_unit > feasibility.VOLUME_TOLERANCE
     side = np.where(
         program.row_upper - activity <= near, 1, -1 * (activity - program.row_lower <= near)
     )

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from shalewater.program.menus import ONE_SIZE
-from shalewater.program.program import Indices, Label, Mask, Program, Vector
-from shalewater.program.quotas import Quota, quota_rows
-from shalewater.program.reach import with_free_switches
-from shalewater.program.wording import periods_text
-from shalewater.program.workload import named
+from shalewater.program.check.workload import named
+from shalewater.program.data.capacity_options import ONE_SIZE
+from shalewater.program.data.program import Indices, Label, Mask, Program, Vector
+from shalewater.program.data.window_limits import Quota, quota_rows
+from shalewater.program.data.wording import periods_text
+from shalewater.program.transform.big_m import with_free_switches
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text

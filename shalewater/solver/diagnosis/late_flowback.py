@@ -15,11 +15,11 @@ from scipy import sparse
 from shalewater.errors import counted
 from shalewater.measures.display import money
 from shalewater.plan.verify import Examination
-from shalewater.program import truth
-from shalewater.program.program import ARRIVES_IN_TIME, Indices, Program, Vector
-from shalewater.program.roster import Booking
-from shalewater.program.wording import periods_text
-from shalewater.program.workload import named
+from shalewater.program.check import feasibility
+from shalewater.program.check.workload import named
+from shalewater.program.data.crews import Booking
+from shalewater.program.data.program import ARRIVES_IN_TIME, Indices, Program, Vector
+from shalewater.program.data.wording import periods_text
 from shalewater.solver.backends.highs import Highs
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text
@@ -79,7 +79,7 @@ def pushed_flowback(plan: Examination, budget: Budget) -> list[str]:
         inside = (series_rows(program, "flowback") @ plan.x).reshape(len(late.rest), -1)[:, :-1]
         unpriced = f"{told} There was no time to price it at the field's own outlets. {advice}"
         return [unpriced] if volume > inside.sum() else []
-    if stranded > _SHARE_STRANDED * volume + truth.VOLUME_TOLERANCE:
+    if stranded > _SHARE_STRANDED * volume + feasibility.VOLUME_TOLERANCE:
         columns = [roster.jobs[job].start[start] for job, _, start in late.bookings]
         worth = money(float(program.objective[columns].sum()))
         return [
@@ -116,7 +116,7 @@ def _late(plan: Examination) -> _Late:
         # Of later ages only the total is known, so the last rate goes on until that is reached.
         tail = np.minimum(earliest[-2] * np.arange(periods - wait + 1), planned[-1] - moved.sum())
         rest[node, wait:] += np.diff(np.maximum(tail, 0.0))
-        if moved.sum() > truth.VOLUME_TOLERANCE:
+        if moved.sum() > feasibility.VOLUME_TOLERANCE:
             volumes[booking], longest = moved.sum(), max(longest, wait)
     bookings = sorted(volumes, key=lambda booking: -volumes[booking])
     return _Late(pushed[:, :longest], rest[:, :longest], bookings)

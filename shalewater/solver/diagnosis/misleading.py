@@ -9,7 +9,7 @@ import numpy as np
 
 from shalewater.measures.display import money
 from shalewater.plan.verify import Examination
-from shalewater.program.wording import periods_text
+from shalewater.program.data.wording import periods_text
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text
 from shalewater.solver.diagnosis.late_flowback import pushed_flowback

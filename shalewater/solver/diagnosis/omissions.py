@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from shalewater.program import truth
-from shalewater.program.absences import (
+from shalewater.program.check import feasibility
+from shalewater.program.check.left_out import (
     DOES_NOT_FIT,
     DOES_NOT_PAY,
     LACKS_AN_OUTLET,
@@ -18,10 +18,10 @@ from shalewater.program.absences import (
     absences,
     openings,
 )
-from shalewater.program.program import Program
-from shalewater.program.roster import Booking
-from shalewater.program.schedule_rules import schedule_violations
-from shalewater.program.wording import periods_text
+from shalewater.program.check.schedule_rules import schedule_violations
+from shalewater.program.data.crews import Booking
+from shalewater.program.data.program import Program
+from shalewater.program.data.wording import periods_text
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text
 from shalewater.solver.equipment.price import SHORTFALL, WaterPrice
@@ -102,7 +102,9 @@ class _Trial:
     def _lack(self, index: int, start: int) -> Absence:
         """A rule that is missed while the job is under way is of its water; else, its flowback."""
         program = self.program
-        missed = np.nan_to_num(truth.row_excess(program, self.water.point())) * row_scale(program)
+        missed = np.nan_to_num(feasibility.row_excess(program, self.water.point())) * row_scale(
+            program
+        )
         row = int(missed.argmax())
         node, rule, period, unit = program.rules[row]
         sites, jobs = program.roster.sites, program.roster.jobs

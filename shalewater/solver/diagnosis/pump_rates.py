@@ -17,12 +17,12 @@ from shalewater.errors import counted
 from shalewater.measures.display import money
 from shalewater.plan.verify import Examination
 from shalewater.plugin.node import PEAK_INTAKE
-from shalewater.program import truth
-from shalewater.program.program import Indices, Mask, Matrix, Program, Vector
-from shalewater.program.quotas import quota_rows
-from shalewater.program.roster import Job
-from shalewater.program.wording import periods_text
-from shalewater.program.workload import named
+from shalewater.program.check import feasibility
+from shalewater.program.check.workload import named
+from shalewater.program.data.crews import Job
+from shalewater.program.data.program import Indices, Mask, Matrix, Program, Vector
+from shalewater.program.data.window_limits import quota_rows
+from shalewater.program.data.wording import periods_text
 from shalewater.solver.backends.highs import Highs
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text, daily_text
@@ -61,7 +61,7 @@ class _Peaks:
         own = np.maximum(_ratio(self.rates, self.intake, 1.0), 1.0)
         # Only a node with no water of its own must be fed as fast as it sends.
         supplied = abs(places.supply).sum(axis=1).reshape(sent.shape).any(axis=1)
-        passes = ~supplied & (sent <= self.intake + truth.VOLUME_TOLERANCE).all(axis=1)
+        passes = ~supplied & (sent <= self.intake + feasibility.VOLUME_TOLERANCE).all(axis=1)
         at_nodes = own
         for _ in places.names:
             self.factors: Vector = at_nodes[places.heads[:, None], self.arrivals]
@@ -108,7 +108,7 @@ def hidden_pump_rates(plan: Examination, budget: Budget) -> list[str]:
     activity = (program.rows + added) @ x
     excess = np.maximum(activity - program.row_upper, program.row_lower - activity)
     carried = abs(program.rows).multiply(added != 0) @ x
-    exceeded = (carried > 0) & (excess > _EXCESS_IGNORED * carried + truth.VOLUME_TOLERANCE)
+    exceeded = (carried > 0) & (excess > _EXCESS_IGNORED * carried + feasibility.VOLUME_TOLERANCE)
     if not exceeded.any():
         return []
     try:
@@ -160,7 +160,7 @@ def _remedy(plan: Examination, added: Matrix, budget: Budget) -> _Remedy | None:
 
     def extra_cost() -> float:
         z = solved(highs, budget)
-        carried = form.missed(z) <= truth.VOLUME_TOLERANCE
+        carried = form.missed(z) <= feasibility.VOLUME_TOLERANCE
         return float(at_mean - program.objective @ z[: len(x)]) if carried else math.inf
 
     if (cost := extra_cost()) < max(_SHARE_OF_WATER_COST * water_cost(plan), LEAST_COST):
@@ -224,5 +224,5 @@ def _pumping(plan: Examination, node: int, t: int) -> list[tuple[Job, int]]:
 
 
 def _ratio(top: Vector, bottom: Vector, otherwise: Vector | float) -> Vector:
-    wet = bottom > truth.VOLUME_TOLERANCE
+    wet = bottom > feasibility.VOLUME_TOLERANCE
     return np.where(wet, top / np.where(wet, bottom, 1.0), otherwise)

@@ -6,9 +6,9 @@ import numpy as np
 
 from shalewater.plan.verify import Examination
 from shalewater.plugin.node import WELL_TERMS
-from shalewater.program.past import holding
-from shalewater.program.program import Indices, Matrix, Program, Vector
-from shalewater.program.reach import with_free_switches
+from shalewater.program.data.program import Indices, Matrix, Program, Vector
+from shalewater.program.transform.big_m import with_free_switches
+from shalewater.program.transform.fixing import holding
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
 from shalewater.solver.forms.blending import within_ranges

@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.plan.verify import Examination
-from shalewater.program import truth
-from shalewater.program.loops import circling
-from shalewater.program.program import Indices, Vector
+from shalewater.program.check import feasibility
+from shalewater.program.data.program import Indices, Vector
+from shalewater.program.transform.loops import circling
 from shalewater.solver.budget import Budget
 
 _ROUNDING = 1e-3
@@ -64,7 +64,7 @@ def _calmed(plan: Examination, columns: Indices, budget: Budget) -> Examination:
         if highs.solve(budget) is not Outcome.OPTIMAL:
             continue
         calm = small.point(highs.solution())
-        if (x - calm)[columns].sum() <= truth.VOLUME_TOLERANCE:
+        if (x - calm)[columns].sum() <= feasibility.VOLUME_TOLERANCE:
             break
         found = Examination(program, plan.with_water_of(calm))
         loss = plan.verdict.objective.value - found.verdict.objective.value

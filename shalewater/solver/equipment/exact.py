@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shalewater.program import truth
-from shalewater.program.program import Program, Vector
+from shalewater.program.check import feasibility
+from shalewater.program.data.program import Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
 from shalewater.solver.equipment.price import penalty
@@ -65,7 +65,7 @@ class Exact:
     def tangent_at(self, x: Vector, step: float = math.inf) -> Linear:
         """The program around `x`, with its schedule. Rules on loads are soft: it is a guess."""
         x = x.copy()
-        mixing = Mixing.at(self.program, x, truth.complete(self.program, x), step)
+        mixing = Mixing.at(self.program, x, feasibility.complete(self.program, x), step)
         form = self.form.bounded(self.schedule, x[self.schedule], x[self.schedule])
         form = tangent(self.program, form, mixing)
         return form.softened(self.on_loads, TRUST.fine * penalty(self.program))
@@ -73,12 +73,12 @@ class Exact:
     def error(self, x: Vector) -> float:
         """By how many m³ `x` misses the true rules. Completes `x`."""
         program = self.program
-        truth.complete(program, x)
-        rows = truth.row_excess(program, x) * self.row_scale
+        feasibility.complete(program, x)
+        rows = feasibility.row_excess(program, x) * self.row_scale
         return float(max(rows.max(initial=0), (program.lower - x).max(), (x - program.upper).max()))
 
     def holds(self, x: Vector) -> bool:
-        return self.error(x) <= _EXACT and not any(truth.violations(self.program, x))
+        return self.error(x) <= _EXACT and not any(feasibility.violations(self.program, x))
 
     def settle(
         self, x: Vector, lower: Vector, upper: Vector, budget: Budget, steps: int
@@ -111,7 +111,7 @@ class Exact:
             moved = float(abs(x[self.divided] - centre).max(initial=0))
             exact, value = self.error(x) <= _EXACT, float(self.program.objective @ x)
             if exact and np.array_equal(lower, upper):
-                exact = not any(truth.violations(self.program, x))
+                exact = not any(feasibility.violations(self.program, x))
             if exact and value > best_value:
                 best, best_value = x, value
             flat = abs(value - last_value) <= TRUST.still * abs(value) + TRUST.cent

@@ -9,8 +9,8 @@ from random import Random
 
 import numpy as np
 
-from shalewater.program.menus import Menu, Order
-from shalewater.program.program import Indices, Program, Vector
+from shalewater.program.data.capacity_options import Menu, Order
+from shalewater.program.data.program import Indices, Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
 from shalewater.solver.equipment.orders import just_in_time, neighbours

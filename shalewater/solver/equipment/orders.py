@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.menus import Menu, Order
-from shalewater.program.program import Program, Vector
+from shalewater.program.data.capacity_options import Menu, Order
+from shalewater.program.data.program import Program, Vector
 
 _SLACK = 1e-6
 """By which a row, or the value, may get worse and count as no worse."""

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from shalewater.program.program import Indices, Mask, Program, Vector
+from shalewater.program.data.program import Indices, Mask, Program, Vector
 
 
 class Places:

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from shalewater.program import truth
-from shalewater.program.program import Matrix, Program, Vector
+from shalewater.program.check import feasibility
+from shalewater.program.data.program import Matrix, Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
 from shalewater.solver.equipment.regions import Regional, by_regions, start_by_regions
@@ -142,4 +142,4 @@ class WaterPrice:
 
 def first_mixing(program: Program) -> Mixing:
     x = program.blank()
-    return Mixing.usual(program, x, truth.complete(program, x))
+    return Mixing.usual(program, x, feasibility.complete(program, x))

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
-from shalewater.program.program import Indices, Matrix, Program, Vector
+from shalewater.program.data.program import Indices, Matrix, Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
 from shalewater.solver.equipment.places import Places

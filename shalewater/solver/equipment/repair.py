@@ -16,9 +16,9 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.plan.verify import Examination
-from shalewater.program import truth
-from shalewater.program.program import ONE, Indices, Mask, Program, Vector
-from shalewater.program.violation import Violation
+from shalewater.program.check import feasibility
+from shalewater.program.check.violation import Violation
+from shalewater.program.data.program import ONE, Indices, Mask, Program, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.forms.blending import Mixing, is_linear, tangent
 from shalewater.solver.forms.curving import curve_columns
@@ -162,7 +162,7 @@ class _Repair:
     def _step(self, x: Vector, form: Linear) -> Vector | None:
         """Return a point that misses the tangents at `x` by least, and loses the least money."""
         program = self.program
-        mixing = Mixing.at(program, x, truth.complete(program, x.copy()), _LITRE)
+        mixing = Mixing.at(program, x, feasibility.complete(program, x.copy()), _LITRE)
         form = tangent(program, form.relaxed(), mixing)
         z = np.append(x, 0.0)[form.column_of]
         columns = np.flatnonzero((form.lower < form.upper) | (form.lower != z))
@@ -175,19 +175,19 @@ class _Repair:
             return None
         up, down = np.split(found[: len(price)], 2)
         z[columns] += _LITRE * (up - down)
-        truth.complete(program, moved := form.point(z))
+        feasibility.complete(program, moved := form.point(z))
         return moved
 
     def named(self, rows: Mask) -> tuple[Violation, ...]:
         """Return the plan's own misses among `rows`, the largest first; at least its largest."""
         own = np.flatnonzero(rows & (self.missed > 0)).tolist() or [int(self.missed.argmax())]
         own.sort(key=lambda row: -self.missed[row])
-        excess = truth.stated_excess(self.program, self.x)
+        excess = feasibility.stated_excess(self.program, self.x)
         return tuple(self._violation(row, excess) for row in own)
 
     def _violation(self, row: int, excess: Vector) -> Violation:
         if row >= len(self.rules):
-            return truth.bound_violation(
+            return feasibility.bound_violation(
                 self.program, self.x, int(self.outside[row - len(self.rules)])
             )
         node, rule, period, unit = self.program.rules[self.rules[row]]

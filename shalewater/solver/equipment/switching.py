@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from shalewater.program.program import Indices, Program, Vector
+from shalewater.program.data.program import Indices, Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
 from shalewater.solver.forms.linear import Linear

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.essential import essential
-from shalewater.program.program import Indices, Mask, Matrix, Program, Vector
+from shalewater.program.check.relevant_blends import essential
+from shalewater.program.data.program import Indices, Mask, Matrix, Program, Vector
 from shalewater.solver.forms.curving import usual_flow, with_secants
 from shalewater.solver.forms.linear import Linear, diagonal, matrix, selection, zeros
 

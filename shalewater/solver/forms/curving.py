@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from shalewater.program.program import Indices, Program, Vector
+from shalewater.program.data.program import Indices, Program, Vector
 from shalewater.solver.forms.linear import Linear, as_rows
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from shalewater.program.program import Vector
+from shalewater.program.data.program import Vector
 from shalewater.solver.forms.linear import Linear
 
 _PASSES = 40

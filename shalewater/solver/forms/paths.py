@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.program import ONE, Indices, Mask, Matrix, Program, Vector
+from shalewater.program.data.program import ONE, Indices, Mask, Matrix, Program, Vector
 from shalewater.solver.forms.blending import within_ranges
 from shalewater.solver.forms.limits import implied_upper
 from shalewater.solver.forms.linear import Linear, diagonal, matrix, selection, zeros

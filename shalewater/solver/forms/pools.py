@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shalewater.program.program import Indices, Program
+from shalewater.program.data.program import Indices, Program
 from shalewater.solver.forms.blending import products
 
 

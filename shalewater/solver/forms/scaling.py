@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.program import Program, Vector
+from shalewater.program.data.program import Program, Vector
 from shalewater.solver.forms.linear import Linear, diagonal, extremes_in_rows
 
 _LARGEST_ENTRY = 1e3

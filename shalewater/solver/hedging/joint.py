@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from shalewater.plan.decisions import schedule_rows, to_bookings
-from shalewater.program import past
-from shalewater.program.program import Program, Vector
-from shalewater.program.schedule_rules import schedule_violations
+from shalewater.program.check.schedule_rules import schedule_violations
+from shalewater.program.data.program import Program, Vector
+from shalewater.program.transform import fixing
 from shalewater.solver.bounds.delicacy import SMALL, doubtful, proved_on
 from shalewater.solver.bounds.minlp import branch_on_blends
 from shalewater.solver.bounds.relaxation import Bounder
@@ -97,7 +97,7 @@ class Joint:
             x = point_in(self.base, self.latest)
             starts = [column for job in self.base.roster.jobs for column in job.start.values()]
             whole = np.isin(np.arange(len(self.stack.lower)), self.base.commitments)
-            program = past.holding(self.stack, np.array(starts, np.intp), x)
+            program = fixing.holding(self.stack, np.array(starts, np.intp), x)
             program = replace(program, integer=program.integer & whole)
             bounder = Bounder(self._quiet(program), envelopes=False)
             bounder.branch(budget)

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from shalewater.program import past, truth
-from shalewater.program.program import Program, Vector
+from shalewater.program.check import feasibility
+from shalewater.program.data.program import Program, Vector
+from shalewater.program.transform import fixing
 from shalewater.solver.budget import Budget
 from shalewater.solver.equipment.price import WaterPrice, penalty
 from shalewater.solver.forms.blending import Mixing
@@ -87,5 +88,7 @@ class HedgedPrice:
 
 def _water(program: Program, forecast: Rows, built: Rows, relaxed: bool) -> WaterPrice:
     x = point_in(program, forecast)
-    mixing = None if relaxed else Mixing.usual(program, x, truth.complete(program, x))
-    return WaterPrice(past.holding(program, program.commitments, point_in(program, built)), mixing)
+    mixing = None if relaxed else Mixing.usual(program, x, feasibility.complete(program, x))
+    return WaterPrice(
+        fixing.holding(program, program.commitments, point_in(program, built)), mixing
+    )

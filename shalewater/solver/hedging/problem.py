@@ -8,9 +8,9 @@ from typing import Any
 
 from shalewater.errors import spans
 from shalewater.plan.decisions import to_point, to_rows
-from shalewater.program.menus import columns_of
-from shalewater.program.preference import Preference
-from shalewater.program.program import Label, Program, Vector
+from shalewater.program.data.capacity_options import columns_of
+from shalewater.program.data.mean_cvar import Preference
+from shalewater.program.data.program import Label, Program, Vector
 
 Rows = dict[str, Any]
 

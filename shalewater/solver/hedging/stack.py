@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.curves import Curve, Formula
-from shalewater.program.menus import Menu
-from shalewater.program.program import Blends, Indices, Label, Matrix, Program, QualityLimits
-from shalewater.program.roster import Roster
+from shalewater.program.data.capacity_options import Menu
+from shalewater.program.data.crews import Roster
+from shalewater.program.data.nonlinear import Curve, Formula
+from shalewater.program.data.program import Blends, Indices, Label, Matrix, Program, QualityLimits
 from shalewater.solver.forms.linear import as_rows, zeros
 from shalewater.solver.hedging.problem import Hedge, job_numbers, own_decisions
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from shalewater.program.program import Matrix, Vector
+from shalewater.program.data.program import Matrix, Vector
 from shalewater.solver.bounds.benders import benders
 from shalewater.solver.bounds.delicacy import SMALL, proved_on
 from shalewater.solver.bounds.minlp import branch_on_blends

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from shalewater.program.program import Indices, Vector
+from shalewater.program.data.program import Indices, Vector
 from shalewater.solver.forms.pools import Pool
 from shalewater.solver.pooling.tangents import DRY, WHOLE, State, Tangents, Terms
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from shalewater.program.program import Vector
+from shalewater.program.data.program import Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.equipment.finish import Finisher
 from shalewater.solver.forms.pools import Pool

@@ -14,8 +14,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from shalewater.program.essential import essential
-from shalewater.program.program import Indices, Matrix, Program, Vector
+from shalewater.program.check.relevant_blends import essential
+from shalewater.program.data.program import Indices, Matrix, Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
 from shalewater.solver.forms.linear import Linear, diagonal, largest_in_rows, matrix, selection

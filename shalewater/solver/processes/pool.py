@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from shalewater.program.program import Program, Vector
+from shalewater.program.data.program import Program, Vector
 from shalewater.solver.channel import News
 from shalewater.solver.options import Options
 

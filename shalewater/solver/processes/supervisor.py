@@ -15,9 +15,9 @@ from shalewater.errors import InfeasibleError, InputError, NoPlanError, StoppedE
 from shalewater.plan.assemble import Appraisal, Origin, assembled
 from shalewater.plan.plan import Plan
 from shalewater.plan.verify import Examination
-from shalewater.program.gap import closed, relative_gap
-from shalewater.program.program import Program, Vector
-from shalewater.program.workload import too_few_crews
+from shalewater.program.check.workload import too_few_crews
+from shalewater.program.data.gap import closed, relative_gap
+from shalewater.program.data.program import Program, Vector
 from shalewater.solver.bounds.delicacy import doubtful
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import News

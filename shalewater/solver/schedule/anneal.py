@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from shalewater.program.program import Vector
+from shalewater.program.data.program import Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.schedule.estimate import Estimate, Measure
 from shalewater.solver.schedule.footprints import footprints

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from shalewater.program.program import Program
-from shalewater.program.quotas import quota_rows
+from shalewater.program.data.program import Program
+from shalewater.program.data.window_limits import quota_rows
 from shalewater.solver.equipment.price import by_start
 from shalewater.solver.schedule.kernel.arrays import NONE, Footprints, Whole
 

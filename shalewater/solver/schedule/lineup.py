@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shalewater.program.program import Indices, Program, Vector
-from shalewater.program.roster import Booking
-from shalewater.program.schedule_rules import schedule_violations
+from shalewater.program.check.schedule_rules import schedule_violations
+from shalewater.program.data.crews import Booking
+from shalewater.program.data.program import Indices, Program, Vector
 from shalewater.solver.schedule.kernel.arrays import NEVER, NONE, Crews, Jobs, Whole
 
 _FINE_IN_DECISIONS = 4

@@ -9,8 +9,8 @@ from random import Random
 
 import numpy as np
 
-from shalewater.program import truth
-from shalewater.program.program import Program, Vector
+from shalewater.program.check import feasibility
+from shalewater.program.data.program import Program, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.equipment.orders import same_sizes
 from shalewater.solver.equipment.polish import Polisher
@@ -102,7 +102,7 @@ class Search:
         elif x is None:
             mixing = first_mixing(program)
         else:
-            mixing = Mixing.usual(program, x := x.copy(), truth.complete(program, x))
+            mixing = Mixing.usual(program, x := x.copy(), feasibility.complete(program, x))
         # Fractions of pipes would make every route look cheap.
         if x is not None and self.large and len(self.finisher.sizes):
             self.as_built, (lower, upper) = True, same_sizes(program, x)

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from shalewater.program.program import Vector
+from shalewater.program.data.program import Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.equipment.price import SHORTFALL
 from shalewater.solver.schedule.anneal import Annealer

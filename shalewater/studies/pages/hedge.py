@@ -12,8 +12,8 @@ from shalewater.errors import counted
 from shalewater.measures.display import figure
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, results_of
-from shalewater.program.gap import closed, relative_gap
-from shalewater.program.preference import Preference
+from shalewater.program.data.gap import closed, relative_gap
+from shalewater.program.data.mean_cvar import Preference
 from shalewater.report import plot, schedule_charts, worth
 from shalewater.report.page import Card, Chart, Column, Page, Table
 from shalewater.report.results import KINDS

@@ -6,7 +6,7 @@ import hashlib
 
 import numpy as np
 
-from shalewater.program.program import Program
+from shalewater.program.data.program import Program
 
 
 def digest(program: Program) -> str:

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import MatrixRankWarning, spsolve
 
-from shalewater.program.essential import essential
-from shalewater.program.program import ONE, Label, Matrix, Program, Vector
-from shalewater.program.violation import Violation
+from shalewater.program.check.relevant_blends import essential
+from shalewater.program.check.violation import Violation
+from shalewater.program.data.program import ONE, Label, Matrix, Program, Vector
 
 VOLUME_TOLERANCE = 0.02
 RELATIVE_TOLERANCE = 1e-5

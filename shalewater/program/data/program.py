@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shalewater.document.core.scalars import Calendar
-from shalewater.program.choices import Choices
-from shalewater.program.curves import Curve
-from shalewater.program.menus import Menu
-from shalewater.program.quotas import Quotas
-from shalewater.program.roster import Roster
-from shalewater.program.switches import Switches
+from shalewater.program.data.capacity_options import Menu
+from shalewater.program.data.crews import Roster
+from shalewater.program.data.indicators import Choices
+from shalewater.program.data.nonlinear import Curve
+from shalewater.program.data.semicontinuous import Switches
+from shalewater.program.data.window_limits import Quotas
 
 Vector: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]

@@ -11,15 +11,16 @@ import numpy as np
 from shalewater.document.core.names import plain_name
 from shalewater.document.core.ports import Port
 from shalewater.errors import InputError, suggest
-from shalewater.model.node import level_name
+from shalewater.model.scopes import level_name
 from shalewater.network.quality import Found
 from shalewater.network.superstructure import Network
 from shalewater.plan.decisions import mistimed, to_bookings, to_point
 from shalewater.plan.transit import found_in_transit
-from shalewater.program import past, truth
-from shalewater.program.program import Account, Indices, Program, Vector
-from shalewater.program.roster import Booking, Stop
-from shalewater.program.schedule_rules import schedule_violations
+from shalewater.program.check import feasibility
+from shalewater.program.check.schedule_rules import schedule_violations
+from shalewater.program.data.crews import Booking, Stop
+from shalewater.program.data.program import Account, Indices, Program, Vector
+from shalewater.program.transform import fixing
 
 _ROUNDING = 1e-3
 """Within this of what a plan records, the value worked out afresh is the more exact."""
@@ -61,7 +62,9 @@ def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
         for row in plan["past"].get("retained", [])
         if row["crew"] in crews
     }
-    later = past.with_schedule(program, done, until, list(_detours(program, plan, done)), retained)
+    later = fixing.with_schedule(
+        program, done, until, list(_detours(program, plan, done)), retained
+    )
     for each in (each for each in schedule_violations(later.roster, done) if each.period):
         raise InputError(f"where the crews are does not fit: {each.node}: {each.rule}")
     x, concentration = recorded(later, plan)
@@ -82,9 +85,11 @@ def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
     within = np.clip(concentration, program.blends.low, program.blends.high)
     near = abs(within - concentration) * program.blends.scale <= 2 * _ROUNDING
     concentration = np.where(near, within, concentration)
-    later = past.with_water(past.holding(later, past.made(program, x), x), x, concentration, until)
+    later = fixing.with_water(
+        fixing.holding(later, fixing.made(program, x), x), x, concentration, until
+    )
     if "terms" in plan["past"]:
-        later = past.with_money(later, money_of(plan), until, paid_for(program, plan))
+        later = fixing.with_money(later, money_of(plan), until, paid_for(program, plan))
     return later
 
 
@@ -94,7 +99,7 @@ def paid_for(program: Program, plan: Mapping[str, Any]) -> Indices:
     x = program.blank()
     labels = (program.columns[column] for column in program.commitments)
     x[program.commitments] = [(each.node, plain_name(each.name)) in paid for each in labels]
-    return past.with_followers(program, past.made(program, x))
+    return fixing.with_followers(program, fixing.made(program, x))
 
 
 def with_its_schedule(program: Program, plan: Mapping[str, Any]) -> Program:
@@ -104,18 +109,18 @@ def with_its_schedule(program: Program, plan: Mapping[str, Any]) -> Program:
         raise InputError(f"the plan's orders do not fit: {each.node}: {each.rule}")
     x = to_point(program, plan)[0]
     if program.choices.groups:  # a plan need not say which disjunct it takes
-        truth.complete(program, x)
+        feasibility.complete(program, x)
     # As the crews were entered there, with any moves of the plan's past.
-    held = past.holding(program, program.roster.columns(), x)
+    held = fixing.holding(program, program.roster.columns(), x)
     if not program.roster.until:
-        held = past.with_schedule(program, done, program.periods)
-    return past.holding(held, program.commitments, x)
+        held = fixing.with_schedule(program, done, program.periods)
+    return fixing.holding(held, program.commitments, x)
 
 
 def recorded(program: Program, plan: Mapping[str, Any]) -> tuple[Vector, Vector]:
     """The plan's point and concentrations as it records them, which new forecasts do not alter."""
     x, blends = to_point(program, plan)[0], program.blends
-    concentration = np.nan_to_num(truth.complete(program, x)) * blends.scale
+    concentration = np.nan_to_num(feasibility.complete(program, x)) * blends.scale
     if "series" not in plan:
         return x, concentration / blends.scale
     series = {(row["node"], row["name"]): row["values"] for row in plan["series"]}

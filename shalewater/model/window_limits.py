@@ -7,8 +7,8 @@ from typing import Any
 
 from shalewater.model.draft import Draft, check_amount
 from shalewater.plugin import Expression
-from shalewater.program.program import Label
-from shalewater.program.quotas import Quota
+from shalewater.program.data.program import Label
+from shalewater.program.data.window_limits import Quota
 
 
 def add_quota(draft: Draft, block: Any, quota: Quota, amount: Expression) -> None:

@@ -14,7 +14,7 @@ from shalewater.errors import KeyPath, PluginError, Problem, ShalewaterError
 from shalewater.plugin import Record
 from shalewater.plugin.lines import is_built_in, line_among
 from shalewater.plugin.loading import described
-from shalewater.program.program import Label
+from shalewater.program.data.program import Label
 
 
 class Sources:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from shalewater.program.curves import Curve, Formula, parts_of
-from shalewater.program.intervals import range_of
-from shalewater.program.program import ONE, Program
+from shalewater.program.data.nonlinear import Curve, Formula, parts_of
+from shalewater.program.data.program import ONE, Program
+from shalewater.program.transform.intervals import range_of
 
 
 def dry_quotients(program: Program, curve: Curve) -> list[Curve]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 if TYPE_CHECKING:
-    from shalewater.program.program import Indices, Label, Matrix, Vector
+    from shalewater.program.data.program import Indices, Label, Matrix, Vector
 
 _MET = 1e-6
 """An option that misses its rows by less is left as it is."""

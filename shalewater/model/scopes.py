@@ -10,18 +10,18 @@ from shalewater.document.core import tree
 from shalewater.document.core.ports import Port
 from shalewater.errors import InputError, Problem, suggest
 from shalewater.measures.quantities import ratio
+from shalewater.model.capacity_options import Orders, View
 from shalewater.model.crews import Crews, Task
 from shalewater.model.draft import Draft, check_amount, check_period, total
-from shalewater.model.investing import Orders, View
-from shalewater.model.quotas import add_quota
 from shalewater.model.records import Part
 from shalewater.model.transit import delayed
 from shalewater.model.water import Carrier, Water
+from shalewater.model.window_limits import add_quota
 from shalewater.network.superstructure import Arc
 from shalewater.plugin import Expression, Investment, Offer, Stream
 from shalewater.plugin.node import ECO_COST, FLOW
-from shalewater.program.program import Label
-from shalewater.program.quotas import Quota
+from shalewater.program.data.program import Label
+from shalewater.program.data.window_limits import Quota
 
 
 class Scope:

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from shalewater.program.program import Indices, Label, Mask, Program, Vector
-from shalewater.program.truth import TRICKLE, VOLUME_TOLERANCE
+from shalewater.program.check.feasibility import TRICKLE, VOLUME_TOLERANCE
+from shalewater.program.data.program import Indices, Label, Mask, Program, Vector
 
 _LEAST_PROFIT = 1e-9
 """In USD/m³. A cost and a credit that are equal may differ by this in floating point."""

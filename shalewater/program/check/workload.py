@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from shalewater.document.core.scalars import Calendar
-from shalewater.program.roster import Job, Roster
-from shalewater.program.wording import periods_text
+from shalewater.program.data.crews import Job, Roster
+from shalewater.program.data.wording import periods_text
 
 
 def too_few_crews(roster: Roster, calendar: Calendar) -> list[str]:

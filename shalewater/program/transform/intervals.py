@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shalewater.program.curves import Curve, fold
-from shalewater.program.program import Vector
+from shalewater.program.data.nonlinear import Curve, fold
+from shalewater.program.data.program import Vector
 
 
 @dataclass(frozen=True)

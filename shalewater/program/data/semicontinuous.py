@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from shalewater.program.program import Indices, Mask, Matrix, Vector
+    from shalewater.program.data.program import Indices, Mask, Matrix, Vector
 
 LEAST_RATIO = 2
 """Of `span` to `least`."""

@@ -8,8 +8,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from shalewater.errors import spans
-from shalewater.program.roster import Booking, Job, Roster
-from shalewater.program.violation import Violation
+from shalewater.program.check.violation import Violation
+from shalewater.program.data.crews import Booking, Job, Roster
 
 
 def schedule_violations(

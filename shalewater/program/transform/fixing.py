@@ -9,11 +9,20 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.menus import columns_of
-from shalewater.program.program import ONE, Account, Indices, Label, Mask, Matrix, Program, Vector
-from shalewater.program.reach import enforced, most, unenforced, with_limited_switches
-from shalewater.program.roster import Booking, Stop
-from shalewater.program.timing import latest, through_curves
+from shalewater.program.data.capacity_options import columns_of
+from shalewater.program.data.crews import Booking, Stop
+from shalewater.program.data.program import (
+    ONE,
+    Account,
+    Indices,
+    Label,
+    Mask,
+    Matrix,
+    Program,
+    Vector,
+)
+from shalewater.program.transform.big_m import enforced, most, unenforced, with_limited_switches
+from shalewater.program.transform.stages import latest, through_curves
 
 
 def holding(program: Program, columns: Indices, x: Vector) -> Program:

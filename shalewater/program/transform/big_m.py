@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.errors import PluginError
-from shalewater.program.curves import Curve, Formula, parts_of
-from shalewater.program.intervals import range_of
-from shalewater.program.program import ONE, Matrix, Program, Vector
-from shalewater.program.switches import LEAST_RATIO
+from shalewater.program.data.nonlinear import Curve, Formula, parts_of
+from shalewater.program.data.program import ONE, Matrix, Program, Vector
+from shalewater.program.data.semicontinuous import LEAST_RATIO
+from shalewater.program.transform.intervals import range_of
 
 LARGEST_REACH = 1e9
 """Beyond this, a solver's tolerance on a binary column lets whole rules slip."""

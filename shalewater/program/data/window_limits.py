@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 if TYPE_CHECKING:
-    from shalewater.program.program import Indices, Label, Mask, Matrix, Program, Vector
+    from shalewater.program.data.program import Indices, Label, Mask, Matrix, Program, Vector
 
 _BEYOND_PRICE = 1e9
 """In USD a unit: stands for the fee of a limit that may not be missed."""

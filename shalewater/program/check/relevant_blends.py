@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from shalewater.program.program import Mask, Program
+from shalewater.program.data.program import Mask, Program
 
 
 def essential(program: Program, *, cut: Mask | None = None) -> Mask:

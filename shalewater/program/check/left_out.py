@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from shalewater.errors import counted
-from shalewater.program.program import Program
-from shalewater.program.roster import Booking, Roster
+from shalewater.program.data.crews import Booking, Roster
+from shalewater.program.data.program import Program
 
 DOES_NOT_FIT = "does not fit"
 DOES_NOT_PAY = "does not pay"

@@ -1,0 +1,1 @@
+"""Exact checks of a point or a schedule against a program."""

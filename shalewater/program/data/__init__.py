@@ -1,0 +1,1 @@
+"""The compiled model, `Program`, and its parts. Begin with `program.py`."""

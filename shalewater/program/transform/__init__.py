@@ -1,0 +1,1 @@
+"""Functions that derive bounds, rows or a restricted program from a program."""
