@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from shalewater.plugin.registry import register as register
     from shalewater.plugin.registry import unregister as unregister
     from shalewater.program.check.violation import Violation as Violation
-    from shalewater.report.report import Report as Report
+    from shalewater.report.core.report import Report as Report
     from shalewater.solver.progress import Progress as Progress
     from shalewater.studies.hedge import hedge as hedge
     from shalewater.studies.replan import replan as replan

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from shalewater.plan.plan import Plan, PlanSource
     from shalewater.plan.verify import Examination, Verdict
     from shalewater.program.data.program import Program
-    from shalewater.report.report import Report
+    from shalewater.report.core.report import Report
     from shalewater.solver.progress import Progress
 
 
@@ -202,7 +202,7 @@ def solve_with(
 def draw(field: Superstructure | Source) -> Report:
     """A superstructure's flow sheet and routes, before any solve."""
     from shalewater.network.outline import outline
-    from shalewater.report.drawing import drawing
+    from shalewater.report.pages.drawing import drawing
 
     field = field if isinstance(field, Superstructure) else load(field)
     return drawing(outline(network_of(field)), field.name, field.scenario)
@@ -211,7 +211,7 @@ def draw(field: Superstructure | Source) -> Report:
 def compare(plans: Mapping[str, PlanSource], *, units: Units | None = None) -> Report:
     """Plans side by side, under the names that they are given here."""
     from shalewater.plan.plan import read_plan, results_of
-    from shalewater.report.comparison import comparison
+    from shalewater.report.pages.comparison import comparison
 
     return comparison({name: results_of(read_plan(plan), units) for name, plan in plans.items()})
 

@@ -14,7 +14,7 @@ from shalewater.errors import InputError, Place, Problem, suggest
 from shalewater.network.superstructure import Superstructure
 from shalewater.readers.dates import AmbiguousDateError, Dates, readings
 from shalewater.readers.sheets import Cell, read_sheet
-from shalewater.report.jobs import listed
+from shalewater.results.jobs import listed
 
 Well = tuple[str, str]
 """Its pad, and its name."""

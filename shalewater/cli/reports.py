@@ -49,7 +49,7 @@ def report(
     from shalewater.cli.terminal import complain
     from shalewater.folders.manifest import mark_in, mark_of
     from shalewater.plan.plan import Plan, data_of, read_plan, results_of
-    from shalewater.report.report import with_plan
+    from shalewater.report.core.report import with_plan
 
     given, folder = read_plan(plan), out or (plan if plan.is_dir() else plan.parent)
     found, stated = mark_in(folder), data_of(given).get("objective", {}).get("value")
@@ -127,9 +127,9 @@ def compare(
     from shalewater.folders.manifest import mark_in, mark_of
     from shalewater.folders.results import save_study
     from shalewater.plan.plan import Plan, data_of, results_of
-    from shalewater.report.comparison import comparison
-    from shalewater.report.report import save_with_parts
-    from shalewater.report.results import Results
+    from shalewater.report.core.report import save_with_parts
+    from shalewater.report.pages.comparison import comparison
+    from shalewater.results.results import Results
 
     options = Options("auto", time_limit, gap, seed, workers, work)
     files.check_writable(out)

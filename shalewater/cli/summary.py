@@ -13,10 +13,10 @@ from shalewater.measures.display import Units, conversion, pretty
 from shalewater.plan.plan import Objective, Plan, data_of, results_of
 from shalewater.plan.verify import Verdict
 from shalewater.program.check.violation import Violation
-from shalewater.report import contracts, well_tables, worth
-from shalewater.report.balance import balance_table
-from shalewater.report.jobs import listed
-from shalewater.report.results import Results, Row, built_rows, objective_rows
+from shalewater.report.tables import contracts, npv, well_tables
+from shalewater.results.balance import balance_table
+from shalewater.results.jobs import listed
+from shalewater.results.results import Results, Row, built_rows, objective_rows
 
 _SCHEDULE = {
     "node": "Pad",
@@ -32,7 +32,7 @@ _SCHEDULE = {
 
 def show_objective(objective: Objective, discount_rate: float = 0.0) -> None:
     rows = objective_rows(asdict(objective))
-    title = "Profit" + f", as NPV {worth.at_rate(discount_rate)}" * bool(discount_rate)
+    title = "Profit" + f", as NPV {npv.at_rate(discount_rate)}" * bool(discount_rate)
     show_table(title, ["", "USD"], [(name, f"{usd:,.2f}") for name, usd in rows.items()])
 
 
@@ -72,12 +72,12 @@ def show_plan(plan: Plan, units: Units | None = None) -> None:
     if products := well_tables.products_shown(results):
         show(products)
     show_objective(plan.objective, results.discount_rate)
-    if terms := worth.terms(results):
+    if terms := npv.terms(results):
         show(replace(terms, title="Its parts").only(*range(len(terms.columns) - 1)))
     _show_water(results)
     if limited := contracts.summary(results):
         show(limited)
-    for sentence in (worth.in_words(results), well_tables.left_out_in_words(results)):
+    for sentence in (npv.in_words(results), well_tables.left_out_in_words(results)):
         if sentence:
             say(f"\n{sentence}")
     say(f"\n{results.assurance}")

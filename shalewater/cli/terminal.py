@@ -15,8 +15,8 @@ from rich.console import Console
 from rich.table import Table
 
 if TYPE_CHECKING:
-    from shalewater.report import page
-    from shalewater.report.report import Report
+    from shalewater.report.core import page
+    from shalewater.report.core.report import Report
 
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -100,7 +100,7 @@ def show(table: page.Table) -> None:
 
 def show_report(report: Report) -> None:
     """The tables that a page leads with, and what it says of them."""
-    from shalewater.report.report import page_of
+    from shalewater.report.core.report import page_of
 
     shown = page_of(report)
     say(shown.title, "bold")

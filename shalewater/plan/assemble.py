@@ -18,7 +18,7 @@ from shalewater.plan.schema import PLAN_FORMAT
 from shalewater.plan.verify import Examination
 from shalewater.program.check.left_out import Absence, absences
 from shalewater.program.data.gap import closed, relative_gap
-from shalewater.report.results import seal
+from shalewater.results.results import seal
 
 
 @dataclass(frozen=True)

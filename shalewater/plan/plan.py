@@ -21,12 +21,12 @@ from shalewater.folders.manifest import PLAN_FILE, current, mark_of
 from shalewater.folders.results import save_plan
 from shalewater.measures.display import Units
 from shalewater.plan.schema import OBJECTIVE_KEYS, plan_schema
-from shalewater.report.results import Results
+from shalewater.results.results import Results
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from shalewater.report.report import Report
+    from shalewater.report.core.report import Report
 
 T = TypeVar("T")
 
@@ -96,8 +96,8 @@ class Plan:
 
     def report(self, *, units: Units | None = None) -> Report:
         """Its charts and tables, and the page that holds them. `units` defaults to the file's."""
-        from shalewater.report.plan_report import plan_report
-        from shalewater.report.report import with_plan
+        from shalewater.report.core.report import with_plan
+        from shalewater.report.pages.plan_report import plan_report
 
         return with_plan(plan_report(results_of(self, units)), self.save)
 
@@ -121,7 +121,7 @@ class Plan:
         return f"<Plan {self.status}" + ("" if value is None else f": {value:,.0f} USD") + ">"
 
     def _repr_html_(self) -> str | None:
-        from shalewater.report.plan_report import plan_summary
+        from shalewater.report.pages.plan_report import plan_summary
 
         return plan_summary(Results(self._data)) if Results.can_read(self._data) else None
 

@@ -13,7 +13,7 @@ from shalewater.model.compile import compile_model
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.program.data.digest import digest
 from shalewater.program.data.program import Program
-from shalewater.report.results import seal
+from shalewater.results.results import seal
 
 _CHANGED = (
     "the model was changed in Python after it was built, so this plan's status and bound are for "

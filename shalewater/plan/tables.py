@@ -10,8 +10,8 @@ import pandas as pd
 from shalewater.document.core.scalars import Calendar
 from shalewater.errors import InputError, suggest
 from shalewater.measures.display import check_units, conversion
-from shalewater.report.jobs import crew_rows
-from shalewater.report.results import route_of
+from shalewater.results.jobs import crew_rows
+from shalewater.results.results import route_of
 
 COLUMNS = {
     "schedule": ["node", "well", "crew", "start", "end"],

@@ -10,7 +10,7 @@ from shalewater.errors import InputError, counted
 from shalewater.network.superstructure import Network
 from shalewater.plugin.node import IN_TRANSIT
 from shalewater.program.check.feasibility import VOLUME_TOLERANCE
-from shalewater.report.results import Route, label_of, node_of, route_of
+from shalewater.results.results import Route, label_of, node_of, route_of
 
 
 def _delays(network: Network) -> dict[Route, int]:

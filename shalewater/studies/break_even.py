@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from shalewater.document.core.overrides import matching
 from shalewater.errors import InputError, suggest
-from shalewater.report.results import node_of
+from shalewater.results.results import node_of
 from shalewater.studies.grid import Grid
 from shalewater.studies.run import Outcome, Run, decisions
 from shalewater.studies.runner import Runner

@@ -20,8 +20,8 @@ from shalewater.plan.history import with_its_schedule
 from shalewater.plan.plan import data_of, results_of
 from shalewater.plan.verify import Examination
 from shalewater.program.data.gap import closed
-from shalewater.report import tables
-from shalewater.report.page import Column
+from shalewater.report.core.page import Column
+from shalewater.report.tables import plan_tables
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.appraisal import appraised
 from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
@@ -161,7 +161,7 @@ class _Execution:
         )
         totals: dict[str, Any] = {
             Column(name.lower(), unit).header: amount
-            for (name, unit), amount in tables.totals(results_of(plan)).items()
+            for (name, unit), amount in plan_tables.totals(results_of(plan)).items()
         }
         return Outcome(
             "optimal" if closed(value, bound, run.options.gap) else "feasible",

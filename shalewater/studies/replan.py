@@ -13,7 +13,7 @@ from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.history import until_of
 from shalewater.plan.plan import Plan, PlanSource, plain_data_of, read_plan
 from shalewater.plan.transit import check_transit
-from shalewater.report.results import route_of
+from shalewater.results.results import route_of
 from shalewater.solver.options import DEFAULT_GAP
 from shalewater.studies.actuals import amended
 from shalewater.studies.conduct import Conduct, Folder, Watcher

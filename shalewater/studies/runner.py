@@ -18,8 +18,8 @@ from shalewater.folders.results import save_study
 from shalewater.model.build import Model, superstructure_of
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plugin.hooks import PROJECT
-from shalewater.report import spreadsheets
-from shalewater.report.page import Table
+from shalewater.report.core import spreadsheets
+from shalewater.report.core.page import Table
 from shalewater.solver.options import Options, cores
 from shalewater.solver.progress import Progress
 from shalewater.studies import executors

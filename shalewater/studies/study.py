@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from shalewater.folders.manifest import PLAN_FILE, mark_of
 from shalewater.folders.results import Stays
 from shalewater.plan.plan import Plan, data_of
-from shalewater.report.page import Page, Table
-from shalewater.report.report import Report
+from shalewater.report.core.page import Page, Table
+from shalewater.report.core.report import Report
 from shalewater.studies.runner import Runner
 
 if TYPE_CHECKING:

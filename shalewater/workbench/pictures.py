@@ -9,9 +9,9 @@ from shalewater.measures.display import conversion
 from shalewater.network.outline import outline
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.plan import Plan, results_of
-from shalewater.report.balance import is_level
-from shalewater.report.network_charts import Network
-from shalewater.report.results import Results, Route, label_of, route_of
+from shalewater.report.charts.network_charts import Network
+from shalewater.results.balance import is_level
+from shalewater.results.results import Results, Route, label_of, route_of
 
 
 def period_name(results: Results, period: int) -> str:

@@ -18,7 +18,7 @@ from starlette.routing import Mount, Route
 from shalewater import api
 from shalewater.errors import InputError
 from shalewater.plan.plan import Plan, data_of, json_text
-from shalewater.report import plot, report
+from shalewater.report.core import plot, report
 from shalewater.workbench import parameters, views
 from shalewater.workbench.actions import carry_out
 from shalewater.workbench.bench import Bench, Step

@@ -10,9 +10,9 @@ from shalewater.measures.display import figure
 from shalewater.plan.plan import data_of, results_of
 from shalewater.program.data.gap import relative_gap
 from shalewater.program.data.program import Program
-from shalewater.report import plot
-from shalewater.report.jobs import listed
-from shalewater.report.results import Results
+from shalewater.report.core import plot
+from shalewater.results.jobs import listed
+from shalewater.results.results import Results
 from shalewater.solver.progress import Progress
 from shalewater.workbench.bench import Bench, Step
 from shalewater.workbench.changes import Changes, JobName, job_names

@@ -18,7 +18,7 @@ from shalewater.errors import FileWarning
 from shalewater.folders import lock
 from shalewater.folders import results as folder_results
 from shalewater.folders.manifest import MANIFEST
-from shalewater.report import report
+from shalewater.report.core import report
 
 FIELD = {
     "format": 1,

@@ -13,10 +13,10 @@ from oracle.simulation import simulate
 
 import shalewater as sw
 from shalewater import plugin
-from shalewater.report.agenda import actions
-from shalewater.report.balance import balance
-from shalewater.report.results import Results
-from shalewater.report.water_charts import quality_limits
+from shalewater.report.charts.water_charts import quality_limits
+from shalewater.report.tables.agenda import actions
+from shalewater.results.balance import balance
+from shalewater.results.results import Results
 
 
 def field(periods, text):

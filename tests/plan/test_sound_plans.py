@@ -12,7 +12,7 @@ import shalewater
 from shalewater.api import compiled, redescribed
 from shalewater.plan.plan import results_of
 from shalewater.plan.verify import Examination
-from shalewater.report.balance import balance
+from shalewater.results.balance import balance
 from shalewater.solver.budget import Budget
 from shalewater.solver.equipment.circulation import without_circulation
 

@@ -15,7 +15,7 @@ from support import CASES, stored_plan
 import shalewater
 from shalewater.api import compiled
 from shalewater.plan.verify import Examination
-from shalewater.report.results import seal
+from shalewater.results.results import seal
 from shalewater.solver.equipment.repair import repaired
 
 NO_EXACT_PLAN = "no way was found to meet it exactly"

@@ -14,9 +14,11 @@ from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, results_of
 from shalewater.program.data.gap import closed, relative_gap
 from shalewater.program.data.mean_cvar import Preference
-from shalewater.report import plot, schedule_charts, worth
-from shalewater.report.page import Card, Chart, Column, Page, Table
-from shalewater.report.results import KINDS
+from shalewater.report.charts import schedule_charts
+from shalewater.report.core import plot
+from shalewater.report.core.page import Card, Chart, Column, Page, Table
+from shalewater.report.tables import npv
+from shalewater.results.results import KINDS
 from shalewater.studies.choosing import Choice, Policy
 from shalewater.studies.pages.parts import title_of, troubles
 from shalewater.studies.pages.replan import changed_builds, changed_wells
@@ -61,7 +63,7 @@ def study(field: Superstructure, question: Question, choice: Choice) -> Study:
     page = Page(
         title_of(field, "Hedge"),
         f"For {_aim(question.preference)} of {counted(len(question.names), 'future')}{drawn}"
-        + worth.basis(field.setting.discount_rate),
+        + npv.basis(field.setting.discount_rate),
         cards=_cards(question, choice, gain),
         doubts=[*new.doubts, *choice.troubles, *troubles([*choice.knowing, *choice.fresh[0]])],
         findings=[

@@ -11,11 +11,13 @@ from shalewater.errors import counted, spans
 from shalewater.measures.display import figure, money
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, results_of
-from shalewater.report import plot, schedule_charts, well_tables, worth
-from shalewater.report.difference import changed_jobs
-from shalewater.report.jobs import listed
-from shalewater.report.page import Card, Chart, Column, Page, Table
-from shalewater.report.results import Results, Row, label_of
+from shalewater.report.charts import schedule_charts
+from shalewater.report.core import plot
+from shalewater.report.core.page import Card, Chart, Column, Page, Table
+from shalewater.report.pages.difference import changed_jobs
+from shalewater.report.tables import npv, well_tables
+from shalewater.results.jobs import listed
+from shalewater.results.results import Results, Row, label_of
 from shalewater.studies.pages.parts import title_of
 from shalewater.studies.run import Outcome
 from shalewater.studies.study import Study
@@ -71,7 +73,7 @@ def study(
     ]
     page = Page(
         title_of(field, "Replan"),
-        f"From {new.step} {new.until + 1} of {len(new.periods)}" + worth.basis(new.discount_rate),
+        f"From {new.step} {new.until + 1} of {len(new.periods)}" + npv.basis(new.discount_rate),
         cards=cards,
         doubts=[*new.doubts, *_doubts(new, changes, lost)],
         findings=[_verdict(outcome, bool(changes)), new.assurance],

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 from shalewater.errors import counted
 from shalewater.measures.display import figure
 from shalewater.network.superstructure import Superstructure, network_of
-from shalewater.report import plot, worth
-from shalewater.report.page import Card, Chart, Column, Page, Table
+from shalewater.report.core import plot
+from shalewater.report.core.page import Card, Chart, Column, Page, Table
+from shalewater.report.tables import npv
 from shalewater.studies.pages.parts import title_of, troubles, with_totals
 from shalewater.studies.pages.prices import unvaried_prices
 from shalewater.studies.risk import ByPlan, ranks_by, statistics_of, values_of, worst_tenth
@@ -55,7 +56,7 @@ def study(field: Superstructure, trials: Trials, outcomes: Sequence[Outcome], se
     page = Page(
         title_of(field, "Stress test"),
         f"{counted(len(trials.factors), 'future')} of {', '.join(trials.inputs)}, from seed {seed}"
-        + worth.basis(field.setting.discount_rate),
+        + npv.basis(field.setting.discount_rate),
         cards=_cards(next(iter(plans.values()))) if len(plans) == 1 else (),
         doubts=troubles(outcomes),
         findings=[*_findings(plans), *unvaried_prices(field, paths)],

@@ -11,8 +11,9 @@ from shalewater.errors import counted
 from shalewater.measures.display import figure, pretty
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan
-from shalewater.report import plot, worth
-from shalewater.report.page import Chart, Column, Page, Table
+from shalewater.report.core import plot
+from shalewater.report.core.page import Chart, Column, Page, Table
+from shalewater.report.tables import npv
 from shalewater.studies.break_even import BreakEven
 from shalewater.studies.grid import Grid, shown
 from shalewater.studies.pages.parts import plan_warnings, title_of, troubles, with_totals
@@ -96,7 +97,7 @@ def study(
 def _basis(field: Superstructure, grid: Grid) -> str:
     if "discount_rate" in grid.paths:
         return "; money is net present value (NPV) at each run's rate"
-    return worth.basis(field.setting.discount_rate)
+    return npv.basis(field.setting.discount_rate)
 
 
 def _in_words(entry: BreakEven) -> str:

@@ -9,8 +9,9 @@ from shalewater.errors import counted
 from shalewater.measures.display import conversion, figure, money, pretty
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.plan import Plan
-from shalewater.report import plot, worth
-from shalewater.report.page import Chart, Column, Page
+from shalewater.report.core import plot
+from shalewater.report.core.page import Chart, Column, Page
+from shalewater.report.tables import npv
 from shalewater.studies.aims import PROFIT, Burden
 from shalewater.studies.pages.parts import plan_warnings, title_of, troubles, with_totals
 from shalewater.studies.run import Outcome
@@ -63,7 +64,7 @@ def study(
     brief = whole.only(*range(7), *[-1] * (len(front) < len(rows)))
     page = Page(
         title_of(field, "Trade-off"),
-        f"Economic profit against {name}" + worth.basis(field.setting.discount_rate),
+        f"Economic profit against {name}" + npv.basis(field.setting.discount_rate),
         doubts=[*troubles([*outcomes, lightest]), *plan_warnings(outcomes)],
         findings=_findings(front, name, pretty(unit), tried - len(rows), [*outcomes, lightest]),
         leading=[replace(brief, title="The front")],

@@ -15,10 +15,10 @@ import networkx as nx
 from shalewater.errors import counted
 from shalewater.measures.display import Measure
 from shalewater.network.outline import laid_flat
-from shalewater.report import layout, plot
-from shalewater.report.layout import Edge, Point
-from shalewater.report.page import Chart
-from shalewater.report.results import Route, Row, label_of, node_of, route_of
+from shalewater.report.core import layout, plot
+from shalewater.report.core.layout import Edge, Point
+from shalewater.report.core.page import Chart
+from shalewater.results.results import Route, Row, label_of, node_of, route_of
 
 _MOST_NODES = 22
 """On a flow sheet. Beyond this, the nodes of one type are drawn as one, and a map is added."""

@@ -6,9 +6,9 @@ from collections import defaultdict
 from typing import Any
 
 from shalewater.measures.display import Measure, conversion, figure
-from shalewater.report import plot
-from shalewater.report.page import Chart, Column, Table
-from shalewater.report.results import Results, Row
+from shalewater.report.core import plot
+from shalewater.report.core.page import Chart, Column, Table
+from shalewater.results.results import Results, Row
 
 _MOST_PANELS = 12
 _ROUNDING = 0.02

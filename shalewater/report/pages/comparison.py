@@ -8,11 +8,14 @@ from typing import Any
 
 from shalewater.errors import InputError, counted
 from shalewater.measures.display import figure, money, pretty
-from shalewater.report import difference, money_charts, plot, schedule_charts, tables, worth
-from shalewater.report.page import Chart, Column, Page, Table
-from shalewater.report.report import Report
-from shalewater.report.results import KINDS, Results
-from shalewater.report.water_charts import fracturing_water
+from shalewater.report.charts import money_charts, schedule_charts
+from shalewater.report.charts.water_charts import fracturing_water
+from shalewater.report.core import plot
+from shalewater.report.core.page import Chart, Column, Page, Table
+from shalewater.report.core.report import Report
+from shalewater.report.pages import difference
+from shalewater.report.tables import npv, plan_tables
+from shalewater.results.results import KINDS, Results
 
 _LEADING_JOBS = 30
 """More jobs that change than this are listed further down, and not in the terminal."""
@@ -25,7 +28,7 @@ def comparison(outcomes: Mapping[str, Results | str]) -> Report:
         raise InputError("there is no plan to compare")
     units = next(iter(plans.values())).units
     plans = {name: Results(each.data, units) for name, each in plans.items()}
-    totals = {name: tables.totals(each) for name, each in plans.items()}
+    totals = {name: plan_tables.totals(each) for name, each in plans.items()}
     ledgers = {
         name: {
             (title, term): usd
@@ -69,7 +72,7 @@ def comparison(outcomes: Mapping[str, Results | str]) -> Report:
     if len(others) == len(changes) == 1 and len(changes[0].rows) <= _LEADING_JOBS:
         leading.append(changes.pop())
     rates = {each.discount_rate for each in plans.values()}
-    basis = worth.basis(*rates) if len(rates) == 1 else "; each is discounted at its own rate"
+    basis = npv.basis(*rates) if len(rates) == 1 else "; each is discounted at its own rate"
     page = Page(
         next(iter(plans.values())).run.get("name") or "Plans",
         f"{counted(len(outcomes), 'case')}, side by side{basis}",
@@ -88,7 +91,7 @@ def comparison(outcomes: Mapping[str, Results | str]) -> Report:
                 money_charts.shares_side_by_side(plans, "eco_cost"),
             ],
             "Investment": [
-                replace(tables.built(each), name=f"built_{number}", title=name, note="")
+                replace(plan_tables.built(each), name=f"built_{number}", title=name, note="")
                 for number, (name, each) in enumerate(plans.items(), 1)
                 if each.built
             ],

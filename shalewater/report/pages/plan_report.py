@@ -4,23 +4,15 @@ from __future__ import annotations
 
 from shalewater.errors import counted
 from shalewater.measures.display import conversion, figure
-from shalewater.report import (
-    contracts,
-    geojson,
-    money_charts,
-    schedule_charts,
-    tables,
-    water_charts,
-    well_tables,
-    worth,
-)
-from shalewater.report.agenda import agenda
-from shalewater.report.balance import balance_table
-from shalewater.report.network_charts import Network
-from shalewater.report.page import Card, Page
-from shalewater.report.report import Report, render, with_map
-from shalewater.report.results import Results
-from shalewater.report.sankey import sankey
+from shalewater.report.charts import geojson, money_charts, schedule_charts, water_charts
+from shalewater.report.charts.network_charts import Network
+from shalewater.report.charts.sankey import sankey
+from shalewater.report.core.page import Card, Page
+from shalewater.report.core.report import Report, render, with_map
+from shalewater.report.tables import contracts, npv, plan_tables, well_tables
+from shalewater.report.tables.agenda import agenda
+from shalewater.results.balance import balance_table
+from shalewater.results.results import Results
 
 
 def plan_report(results: Results) -> Report:
@@ -43,10 +35,10 @@ def plan_report(results: Results) -> Report:
                 well_tables.products_shown(results),
                 schedule_charts.production(results),
             ],
-            "Investment": [tables.built(results) if results.built else None],
+            "Investment": [plan_tables.built(results) if results.built else None],
             "Money": [
-                worth.profit(results),
-                worth.terms(results),
+                npv.profit(results),
+                npv.terms(results),
                 money_charts.shares(results, "cost"),
                 money_charts.shares(results, "eco_cost"),
             ],
@@ -63,19 +55,19 @@ def plan_report(results: Results) -> Report:
                 contracts.chart(results),
                 contracts.windows(results),
             ],
-            "Limits": [*tables.limits(results), water_charts.quality_limits(results)],
+            "Limits": [*plan_tables.limits(results), water_charts.quality_limits(results)],
             "What to do": [agenda(results)],
         },
         footer=_origin(results),
     )
-    report = Report(page, tables.tidy_tables(results), "report", [results.data])
+    report = Report(page, plan_tables.tidy_tables(results), "report", [results.data])
     return with_map(report, lambda: geojson.of_plan(results))
 
 
 def plan_summary(results: Results) -> str:
     """A fragment of HTML with no script, for a notebook."""
     shown = list(filter(None, [well_tables.jobs(results), well_tables.left_out_jobs(results)]))
-    shown += [tables.built(results)] if results.built else []
+    shown += [plan_tables.built(results)] if results.built else []
     page = Page(
         results.title, _scope(results), _cards(results), results.doubts, _findings(results), shown
     )
@@ -99,7 +91,7 @@ def _findings(results: Results) -> list[str]:
         f"With the file's weights, which the plan was chosen by, it is worth {value:,.0f} USD. "
     )
     told = [weights * weighted + results.assurance, well_tables.left_out_in_words(results)]
-    return list(filter(None, [worth.in_words(results), *told]))
+    return list(filter(None, [npv.in_words(results), *told]))
 
 
 def _product_cards(results: Results) -> list[Card]:
@@ -140,7 +132,7 @@ def _cards(results: Results) -> list[Card]:
         else ""
     )
     return [
-        *worth.cards(results),
+        *npv.cards(results),
         *(
             _product_cards(results)
             if results.open or results.data["setting"].get("products")

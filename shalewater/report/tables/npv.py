@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from shalewater.measures.display import figure, money
-from shalewater.report.page import Card, Column, Table
-from shalewater.report.results import KINDS, PROFITS, Results, objective_rows
+from shalewater.report.core.page import Card, Column, Table
+from shalewater.results.results import KINDS, PROFITS, Results, objective_rows
 
 
 def at_rate(rate: float) -> str:

@@ -6,10 +6,10 @@ from collections import defaultdict
 from typing import TYPE_CHECKING, NamedTuple
 
 from shalewater.plugin.node import IN_TRANSIT
-from shalewater.report.page import Column, Table
+from shalewater.report.core.page import Column, Table
 
 if TYPE_CHECKING:
-    from shalewater.report.results import Results
+    from shalewater.results.results import Results
 
 ROUNDING = 0.02
 """In m³: by how much a node's balance may miss in a period."""

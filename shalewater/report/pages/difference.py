@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 from shalewater.errors import counted
 from shalewater.measures.display import figure, money
-from shalewater.report import plot
-from shalewater.report.jobs import Row, joined, listed, size_of
-from shalewater.report.page import Chart, Column, Table
-from shalewater.report.results import Results
+from shalewater.report.core import plot
+from shalewater.report.core.page import Chart, Column, Table
+from shalewater.results.jobs import Row, joined, listed, size_of
+from shalewater.results.results import Results
 
 _SIGNS = {"revenue": 1, "cost": -1, "eco_cost": -1, "social": 1}
 _LABELS = {"eco_cost": "eco-cost of {}", "social": "social profit: {}"}

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from shalewater.report import plot
-from shalewater.report.balance import is_level
-from shalewater.report.page import Chart
-from shalewater.report.results import Results, node_of
+from shalewater.report.core import plot
+from shalewater.report.core.page import Chart
+from shalewater.results.balance import is_level
+from shalewater.results.results import Results, node_of
 
 _MOST_PANELS = 12
 _LIMIT = {"color": plot.RED, "dash": "dash", "width": 1.5}

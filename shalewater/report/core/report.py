@@ -17,9 +17,9 @@ from shalewater.errors import InputError
 from shalewater.folders import results
 from shalewater.folders.lock import locked
 from shalewater.folders.manifest import PLAN_FILE, REPORT, current, mark_in, mark_of
-from shalewater.report import spreadsheets
-from shalewater.report.page import Page, Table
-from shalewater.report.plot import STYLE, text
+from shalewater.report.core import spreadsheets
+from shalewater.report.core.page import Page, Table
+from shalewater.report.core.plot import STYLE, text
 
 if TYPE_CHECKING:
     import jinja2

@@ -7,12 +7,12 @@ from typing import Any
 
 from shalewater.errors import spans
 from shalewater.measures.display import conversion, figure, pretty
-from shalewater.report import contracts, well_tables, worth
-from shalewater.report.agenda import actions
-from shalewater.report.balance import balance_table
-from shalewater.report.page import Column, Table
-from shalewater.report.results import Results, objective_rows, route_of
-from shalewater.report.water_charts import fracturing_water
+from shalewater.report.charts.water_charts import fracturing_water
+from shalewater.report.core.page import Column, Table
+from shalewater.report.tables import contracts, npv, well_tables
+from shalewater.report.tables.agenda import actions
+from shalewater.results.balance import balance_table
+from shalewater.results.results import Results, objective_rows, route_of
 
 _WATER = {
     "fresh water": "Fresh water drawn",
@@ -56,7 +56,7 @@ def _timing(results: Results) -> dict[tuple[str, str], float]:
     if results.discount_rate:
         found["Discount rate", "% a year"] = 100 * results.discount_rate
     if results.open:
-        later = worth.after_horizon(results)["sustainability_profit"]
+        later = npv.after_horizon(results)["sustainability_profit"]
         found["Profit after the horizon", "USD"] = later
     return found
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from shalewater.report import plot
-from shalewater.report.layout import columns
-from shalewater.report.page import Chart
-from shalewater.report.results import Results, node_of
+from shalewater.report.core import plot
+from shalewater.report.core.layout import columns
+from shalewater.report.core.page import Chart
+from shalewater.results.results import Results, node_of
 
 _MOST_NODES = 14
 """Beyond this many in use, the nodes of one type are drawn as one."""

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from shalewater.document.core.scalars import Calendar
 from shalewater.errors import InputError
 from shalewater.measures.display import Units, check_units, conversion
-from shalewater.report.balance import Books, books_of
-from shalewater.report.jobs import arrivals, crew_rows, jobs_of
+from shalewater.results.balance import Books, books_of
+from shalewater.results.jobs import arrivals, crew_rows, jobs_of
 
 if TYPE_CHECKING:
-    from shalewater.report.tracing import Tracer
+    from shalewater.results.tracing import Tracer
 
 Row = dict[str, Any]
 Route = tuple[str, str, str | None]
@@ -244,7 +244,7 @@ class Results:
 
     @cached_property
     def _tracer(self) -> Tracer:
-        from shalewater.report.tracing import Tracer  # SciPy is slow to import
+        from shalewater.results.tracing import Tracer  # SciPy is slow to import
 
         return Tracer(self)
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from shalewater.errors import counted
 from shalewater.measures.display import conversion, pretty
-from shalewater.report.jobs import Row, jobs_of, joined, listed
-from shalewater.report.page import Column, Table
-from shalewater.report.results import Results
+from shalewater.report.core.page import Column, Table
+from shalewater.results.jobs import Row, jobs_of, joined, listed
+from shalewater.results.results import Results
 
 _OPEN_ROWS = 25
 """A longer table of jobs is folded."""

@@ -7,10 +7,10 @@ from typing import Any
 
 from shalewater.errors import counted
 from shalewater.measures.display import conversion
-from shalewater.report import geojson
-from shalewater.report.network_charts import Network
-from shalewater.report.page import Column, Page, Table
-from shalewater.report.report import Report, with_map
+from shalewater.report.charts import geojson
+from shalewater.report.charts.network_charts import Network
+from shalewater.report.core.page import Column, Page, Table
+from shalewater.report.core.report import Report, with_map
 
 
 def drawing(outline: Mapping[str, Any], name: str, scenario: str | None) -> Report:

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 from shalewater.measures.display import figure
 from shalewater.plugin.node import WELL_TERMS
-from shalewater.report import plot
-from shalewater.report.page import Chart
-from shalewater.report.results import KINDS, Results
+from shalewater.report.core import plot
+from shalewater.report.core.page import Chart
+from shalewater.results.results import KINDS, Results
 
 NOTE = (
     "Left out: the wells' and crews' own costs, royalty, the cost of producing, "

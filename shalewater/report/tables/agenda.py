@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from shalewater.errors import counted
 from shalewater.measures.display import figure
-from shalewater.report.jobs import listed
-from shalewater.report.page import Agenda, Column, Period, Table
-from shalewater.report.results import Results, node_of, route_of
+from shalewater.report.core.page import Agenda, Column, Period, Table
+from shalewater.results.jobs import listed
+from shalewater.results.results import Results, node_of, route_of
 
 _ORDER = ("order", "build", "commission", "release", "bring", "move", "start", "haul", "send")
 

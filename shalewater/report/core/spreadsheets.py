@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from shalewater.report.page import Column, Table
+from shalewater.report.core.page import Column, Table
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+@-]")
 _SHEET_ROWS = 1_048_575

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from shalewater.report.balance import ROUNDING
+from shalewater.results.balance import ROUNDING
 
 if TYPE_CHECKING:
-    from shalewater.report.results import Results
+    from shalewater.results.results import Results
 
 Grid = NDArray[np.float64]
 """By node and period."""

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from shalewater.errors import InputError
-from shalewater.report.results import Results, Row, label_of, node_of, route_of
+from shalewater.results.results import Results, Row, label_of, node_of, route_of
 
 
 def of_field(outline: Mapping[str, Any]) -> str:

@@ -9,10 +9,10 @@ from typing import Any
 
 from shalewater.errors import counted
 from shalewater.measures.display import conversion
-from shalewater.report import plot
-from shalewater.report.jobs import joined, listed
-from shalewater.report.page import Chart
-from shalewater.report.results import Results, Row
+from shalewater.report.core import plot
+from shalewater.report.core.page import Chart
+from shalewater.results.jobs import joined, listed
+from shalewater.results.results import Results, Row
 
 _PRICE_HEIGHT = 110
 _MOST_LABELS = 60
