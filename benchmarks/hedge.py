@@ -14,8 +14,8 @@ import harness
 from harness import ROOT, SHALEWATER, Record, figure
 
 from shalewater.program.data.mean_cvar import Preference
-from shalewater.studies.risk import gain_over
-from shalewater.studies.run import Outcome
+from shalewater.studies.engine.run import Outcome
+from shalewater.studies.sampling.risk import gain_over
 
 ROWS = {
     f"{name}{count}": (name, count) for name in ("modern", "marcellus") for count in (10, 30, 100)

@@ -34,12 +34,12 @@ if TYPE_CHECKING:
     from shalewater.program.check.violation import Violation as Violation
     from shalewater.report.core.report import Report as Report
     from shalewater.solver.progress import Progress as Progress
-    from shalewater.studies.hedge import hedge as hedge
-    from shalewater.studies.replan import replan as replan
-    from shalewater.studies.stress import stress as stress
-    from shalewater.studies.study import Study as Study
-    from shalewater.studies.sweep import sweep as sweep
-    from shalewater.studies.tradeoff import tradeoff as tradeoff
+    from shalewater.studies.engine.study import Study as Study
+    from shalewater.studies.hedge.study import hedge as hedge
+    from shalewater.studies.replan.study import replan as replan
+    from shalewater.studies.stress.study import stress as stress
+    from shalewater.studies.sweep.study import sweep as sweep
+    from shalewater.studies.tradeoff.study import tradeoff as tradeoff
 
 # Names are imported on first use, so that `--help` and the solver's workers start quickly.
 _HOMES = {
@@ -52,26 +52,26 @@ _HOMES = {
     "PluginError": "errors",
     "Problem": "errors",
     "Progress": "solver.progress",
-    "Report": "report.report",
+    "Report": "report.core.report",
     "ShalewaterError": "errors",
-    "Study": "studies.study",
+    "Study": "studies.engine.study",
     "Superstructure": "network.superstructure",
     "Verdict": "plan.verify",
-    "Violation": "program.violation",
+    "Violation": "program.check.violation",
     "build": "api",
     "compare": "api",
     "draw": "api",
     "export": "api",
-    "hedge": "studies.hedge",
+    "hedge": "studies.hedge.study",
     "import_pareto": "api",
     "load": "api",
     "read_plan": "plan.plan",
     "register": "plugin.registry",
-    "replan": "studies.replan",
+    "replan": "studies.replan.study",
     "solve": "api",
-    "stress": "studies.stress",
-    "sweep": "studies.sweep",
-    "tradeoff": "studies.tradeoff",
+    "stress": "studies.stress.study",
+    "sweep": "studies.sweep.study",
+    "tradeoff": "studies.tradeoff.study",
     "unregister": "plugin.registry",
     "verify": "api",
 }

@@ -15,7 +15,7 @@ from shalewater.errors import InputError
 from shalewater.solver.options import DEFAULT_GAP
 
 if TYPE_CHECKING:
-    from shalewater.studies.study import Study
+    from shalewater.studies.engine.study import Study
 
 Seconds = Annotated[float | None, typer.Option(metavar="SECONDS", help="For each run.")]
 Work = Annotated[

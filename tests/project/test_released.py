@@ -11,7 +11,7 @@ import pytest
 from support import DATA, GAS_STARTER, ROOT
 
 import shalewater
-from shalewater.studies import executors
+from shalewater.studies.engine import executors
 
 RELEASED = sorted((DATA / "released").iterdir())
 EACH_RELEASE = pytest.mark.parametrize("folder", RELEASED, ids=lambda folder: folder.name)

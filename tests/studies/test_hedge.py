@@ -21,9 +21,9 @@ from shalewater.solver.hedging import joint
 from shalewater.solver.hedging.problem import Hedge
 from shalewater.solver.methods import table
 from shalewater.solver.options import Options
-from shalewater.studies import executors
-from shalewater.studies.risk import gain_over
-from shalewater.studies.run import Outcome
+from shalewater.studies.engine import executors
+from shalewater.studies.engine.run import Outcome
+from shalewater.studies.sampling.risk import gain_over
 
 FIELD = DATA / "fields" / "three_futures.yaml"
 ODDS = {"normal": 0.6, "drought": 0.3, "glut": 0.1}

@@ -11,7 +11,7 @@ from support import ONE_WELL, plant_or_well
 import shalewater
 from shalewater.plugin import Number, Unit
 from shalewater.solver.processes.pool import Process
-from shalewater.studies import executors
+from shalewater.studies.engine import executors
 
 VARY = {"nodes.well.cost": [1, 3, 5, 9, 11, 13]}
 VALUES = [-100, -300, -500, -700, -700, -700]

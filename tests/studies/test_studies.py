@@ -9,10 +9,10 @@ import pytest
 from support import ONE_WELL, plant_or_well
 
 import shalewater
-from shalewater.studies.conduct import Conduct
-from shalewater.studies.futures import Futures
-from shalewater.studies.run import Outcome
-from shalewater.studies.runner import Runner, run_on
+from shalewater.studies.engine.options import Conduct
+from shalewater.studies.engine.run import Outcome
+from shalewater.studies.engine.runner import Runner, run_on
+from shalewater.studies.sampling.futures import Futures
 
 
 def test_a_grid_has_a_row_for_each_run_however_it_ends(cli, browse, tmp_path):

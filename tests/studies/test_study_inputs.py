@@ -7,7 +7,7 @@ import pytest
 from support import plant_or_well
 
 import shalewater as sw
-from shalewater.studies.code import identities
+from shalewater.studies.engine.plugin_digest import identities
 
 PIT = """
 from shalewater.plugin import Unit
@@ -47,7 +47,9 @@ def test_a_run_is_known_by_all_that_its_plugin_reads(tmp_path, monkeypatch, top,
 
 
 def test_a_script_s_class_is_known_by_the_constants_that_it_reads(python, tmp_path):
-    told = "from shalewater.studies.code import identities\nprint(identities([Pit]))"
+    told = (
+        "from shalewater.studies.engine.plugin_digest import identities\nprint(identities([Pit]))"
+    )
     known = []
     for top in ("FEE = 3", "FEE = 30", "FEE = 3\nOTHER = 1"):
         (tmp_path / "script.py").write_text(PIT.format(top=top, inside="") + told)

@@ -14,12 +14,12 @@ from shalewater.plan.plan import Plan
 from shalewater.report.core import plot
 from shalewater.report.core.page import Chart, Column, Page, Table
 from shalewater.report.tables import npv
-from shalewater.studies.break_even import BreakEven
-from shalewater.studies.grid import Grid, shown
-from shalewater.studies.pages.parts import plan_warnings, title_of, troubles, with_totals
-from shalewater.studies.pages.prices import unvaried_prices
-from shalewater.studies.run import Outcome
-from shalewater.studies.study import Study
+from shalewater.studies.engine.page_parts import plan_warnings, title_of, troubles, with_totals
+from shalewater.studies.engine.price_notes import unvaried_prices
+from shalewater.studies.engine.run import Outcome
+from shalewater.studies.engine.study import Study
+from shalewater.studies.sampling.grid import Grid, shown
+from shalewater.studies.sweep.break_even import BreakEven
 
 _WATER = ("fresh water drawn", "reused", "desalinated", "beneficial reuse", "disposed")
 

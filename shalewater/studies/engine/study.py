@@ -12,7 +12,7 @@ from shalewater.folders.results import Stays
 from shalewater.plan.plan import Plan, data_of
 from shalewater.report.core.page import Page, Table
 from shalewater.report.core.report import Report
-from shalewater.studies.runner import Runner
+from shalewater.studies.engine.runner import Runner
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,7 +15,7 @@ from shalewater.program.data.program import Program
 from shalewater.solver.channel import News
 from shalewater.solver.hedging.problem import Hedge, differences, point_in, shared_rows
 from shalewater.solver.processes.pool import MOST_RESTARTS, WORKER_STOPPED, Assignment, Pool
-from shalewater.studies.run import Outcome, Run
+from shalewater.studies.engine.run import Outcome, Run
 
 _TICK = 0.25
 _MOST_NAMED = 3

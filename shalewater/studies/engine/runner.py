@@ -22,10 +22,10 @@ from shalewater.report.core import spreadsheets
 from shalewater.report.core.page import Table
 from shalewater.solver.options import Options, cores
 from shalewater.solver.progress import Progress
-from shalewater.studies import executors
-from shalewater.studies.code import identities
-from shalewater.studies.conduct import Conduct
-from shalewater.studies.run import NOT_RUN, Outcome, Run, decisions
+from shalewater.studies.engine import executors
+from shalewater.studies.engine.options import Conduct
+from shalewater.studies.engine.plugin_digest import identities
+from shalewater.studies.engine.run import NOT_RUN, Outcome, Run, decisions
 
 RUNS_FORMAT = 1
 _MOST_SHARED = 24

@@ -9,7 +9,7 @@ from typing import Any
 from shalewater.errors import counted
 from shalewater.network.superstructure import Superstructure
 from shalewater.report.core.page import Column, Table
-from shalewater.studies.run import Outcome
+from shalewater.studies.engine.run import Outcome
 
 _NOT_REPEATED = ("proved bound", "gap", "value")
 

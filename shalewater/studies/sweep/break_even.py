@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 from shalewater.document.core.overrides import matching
 from shalewater.errors import InputError, suggest
 from shalewater.results.results import node_of
-from shalewater.studies.grid import Grid
-from shalewater.studies.run import Outcome, Run, decisions
-from shalewater.studies.runner import Runner
+from shalewater.studies.engine.run import Outcome, Run, decisions
+from shalewater.studies.engine.runner import Runner
+from shalewater.studies.sampling.grid import Grid
 
 _TRICKLE, _TRICKLE_SHARE = 0.5, 1e-3
 """A node is in use above so many m³, and so much of what the busiest has: less is search noise."""

@@ -12,10 +12,10 @@ from shalewater.document.core import yaml_text
 from shalewater.errors import InputError
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import Options
-from shalewater.studies.futures import Futures
-from shalewater.studies.joint import check_alike
-from shalewater.studies.run import Run
-from shalewater.studies.runner import run_on
+from shalewater.studies.engine.run import Run
+from shalewater.studies.engine.runner import run_on
+from shalewater.studies.engine.two_stage_run import check_alike
+from shalewater.studies.sampling.futures import Futures
 
 MOST_FUTURES = 1000
 """One process holds an LP for each."""

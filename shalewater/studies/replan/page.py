@@ -18,9 +18,9 @@ from shalewater.report.pages.difference import changed_jobs
 from shalewater.report.tables import npv, well_tables
 from shalewater.results.jobs import listed
 from shalewater.results.results import Results, Row, label_of
-from shalewater.studies.pages.parts import title_of
-from shalewater.studies.run import Outcome
-from shalewater.studies.study import Study
+from shalewater.studies.engine.page_parts import title_of
+from shalewater.studies.engine.run import Outcome
+from shalewater.studies.engine.study import Study
 
 Change = tuple[str, str, str, Any, Any, str]
 """Its kind, where, what, the old value and the new, and their unit."""

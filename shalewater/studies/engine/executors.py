@@ -12,8 +12,8 @@ from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 from shalewater.errors import InputError
-from shalewater.studies.execute import CancelledError, execute
-from shalewater.studies.run import Outcome, Run
+from shalewater.studies.engine.execute import CancelledError, execute
+from shalewater.studies.engine.run import Outcome, Run
 
 Executor = Callable[[Mapping[str, Run]], Iterator[tuple[str, str]]]
 """From runs by key to their keys and outcomes in JSON, as each ends."""

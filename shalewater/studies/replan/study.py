@@ -15,12 +15,12 @@ from shalewater.plan.plan import Plan, PlanSource, plain_data_of, read_plan
 from shalewater.plan.transit import check_transit
 from shalewater.results.results import route_of
 from shalewater.solver.options import DEFAULT_GAP
-from shalewater.studies.actuals import amended
-from shalewater.studies.conduct import Conduct, Folder, Watcher
-from shalewater.studies.pages import replan as page
-from shalewater.studies.run import decisions
-from shalewater.studies.runner import Runner, about, opened, run_on
-from shalewater.studies.study import Study, finished
+from shalewater.studies.engine.options import Conduct, Folder, Watcher
+from shalewater.studies.engine.run import decisions
+from shalewater.studies.engine.runner import Runner, about, opened, run_on
+from shalewater.studies.engine.study import Study, finished
+from shalewater.studies.replan import page as page
+from shalewater.studies.replan.actuals import amended
 
 
 def replan(

@@ -12,12 +12,12 @@ from shalewater.errors import InfeasibleError, InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import DEFAULT_GAP
-from shalewater.studies.aims import BURDENS, PROFIT, aim_of, own_burden
-from shalewater.studies.conduct import Conduct, Folder, Watcher
-from shalewater.studies.pages import tradeoff as page
-from shalewater.studies.run import Outcome, Run, decisions
-from shalewater.studies.runner import Runner, opened, run_on
-from shalewater.studies.study import Study, finished
+from shalewater.studies.engine.objectives import BURDENS, PROFIT, aim_of, own_burden
+from shalewater.studies.engine.options import Conduct, Folder, Watcher
+from shalewater.studies.engine.run import Outcome, Run, decisions
+from shalewater.studies.engine.runner import Runner, opened, run_on
+from shalewater.studies.engine.study import Study, finished
+from shalewater.studies.tradeoff import page as page
 
 _SAME = 0.05
 """In USD, m³ or km: plans that differ by less are one point."""

@@ -19,12 +19,12 @@ from shalewater.report.core import plot
 from shalewater.report.core.page import Card, Chart, Column, Page, Table
 from shalewater.report.tables import npv
 from shalewater.results.results import KINDS
-from shalewater.studies.choosing import Choice, Policy
-from shalewater.studies.pages.parts import title_of, troubles
-from shalewater.studies.pages.replan import changed_builds, changed_wells
-from shalewater.studies.risk import CONFIDENCE, Gain, gain_over
-from shalewater.studies.run import Outcome
-from shalewater.studies.study import Study
+from shalewater.studies.engine.page_parts import title_of, troubles
+from shalewater.studies.engine.run import Outcome
+from shalewater.studies.engine.study import Study
+from shalewater.studies.hedge.selection import Choice, Policy
+from shalewater.studies.replan.page import changed_builds, changed_wells
+from shalewater.studies.sampling.risk import CONFIDENCE, Gain, gain_over
 
 _HEDGED, _FORECAST, _KNOWING = "hedged", "for the forecast", "knowing the future"
 _MOST_NAMED = 3

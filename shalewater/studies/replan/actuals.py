@@ -26,7 +26,7 @@ from shalewater.plugin.parameters import read_record, record_schema
 from shalewater.program.check.feasibility import VOLUME_TOLERANCE
 from shalewater.program.data.program import Account, Program
 from shalewater.program.transform.fixing import made, spent, with_followers, with_money
-from shalewater.studies.run import as_given
+from shalewater.studies.engine.run import as_given
 
 
 class _Well(Record):

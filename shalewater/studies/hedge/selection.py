@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from shalewater.errors import InfeasibleError, NoPlanError
 from shalewater.program.data.mean_cvar import Preference
 from shalewater.solver.options import Options
-from shalewater.studies.outlook import Future
-from shalewater.studies.run import Outcome, Run, decisions
-from shalewater.studies.runner import Runner
+from shalewater.studies.engine.run import Outcome, Run, decisions
+from shalewater.studies.engine.runner import Runner
+from shalewater.studies.hedge.future_sets import Future
 
 
 @dataclass(frozen=True)

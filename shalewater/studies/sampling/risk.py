@@ -12,7 +12,7 @@ import numpy as np
 
 from shalewater.program.data.mean_cvar import Preference
 from shalewater.program.data.program import Vector
-from shalewater.studies.run import Outcome
+from shalewater.studies.engine.run import Outcome
 
 ByPlan = dict[str, Sequence[Outcome]]
 

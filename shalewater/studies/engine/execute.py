@@ -29,9 +29,9 @@ from shalewater.solver.equipment.repair import repaired
 from shalewater.solver.processes.pool import Pool
 from shalewater.solver.processes.supervisor import Supervisor
 from shalewater.solver.proofs import rounding
-from shalewater.studies.aims import aimed, aims_of
-from shalewater.studies.joint import check_alike, proposed
-from shalewater.studies.run import Outcome, Run
+from shalewater.studies.engine.objectives import aimed, aims_of
+from shalewater.studies.engine.run import Outcome, Run
+from shalewater.studies.engine.two_stage_run import check_alike, proposed
 
 BUILDING = threading.Lock()
 """Neither Pyomo nor a plugin promises that two threads may build at once."""

@@ -14,12 +14,12 @@ from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure
 from shalewater.program.data.mean_cvar import Preference
 from shalewater.solver.options import DEFAULT_GAP
-from shalewater.studies import outlook
-from shalewater.studies.choosing import Chooser
-from shalewater.studies.conduct import USUAL_WORK, Conduct, Folder, Watcher
-from shalewater.studies.pages import hedge as page
-from shalewater.studies.runner import Runner, opened, run_on
-from shalewater.studies.study import Study, finished, with_file
+from shalewater.studies.engine.options import USUAL_WORK, Conduct, Folder, Watcher
+from shalewater.studies.engine.runner import Runner, opened, run_on
+from shalewater.studies.engine.study import Study, finished, with_file
+from shalewater.studies.hedge import future_sets
+from shalewater.studies.hedge import page as page
+from shalewater.studies.hedge.selection import Chooser
 
 _USUAL_FRESH = 30
 
@@ -63,9 +63,9 @@ def hedge(
     if isinstance(field, Superstructure):
         base.scenario = scenario or field.scenario
     if futures is None:
-        draws, chosen, judges = None, outlook.named(over or {}, base, load), []
+        draws, chosen, judges = None, future_sets.named(over or {}, base, load), []
     else:
-        chosen = (draws := outlook.Draws(base, seed)).futures(futures)
+        chosen = (draws := future_sets.Draws(base, seed)).futures(futures)
         judges = draws.futures(_USUAL_FRESH if fresh is None else fresh, fresh=True)
     preference = Preference([each.odds for each in chosen], float(risk), float(tail))
     with runner:

@@ -13,13 +13,13 @@ from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import PlanSource, plain_data_of, read_plan
 from shalewater.solver.options import DEFAULT_GAP
-from shalewater.studies.break_even import BreakEvens
-from shalewater.studies.conduct import Conduct, Folder, Watcher
-from shalewater.studies.grid import Grid
-from shalewater.studies.pages import sweep as page
-from shalewater.studies.run import Outcome, Run, decisions
-from shalewater.studies.runner import Runner, opened, run_on
-from shalewater.studies.study import Study, finished
+from shalewater.studies.engine.options import Conduct, Folder, Watcher
+from shalewater.studies.engine.run import Outcome, Run, decisions
+from shalewater.studies.engine.runner import Runner, opened, run_on
+from shalewater.studies.engine.study import Study, finished
+from shalewater.studies.sampling.grid import Grid
+from shalewater.studies.sweep import page as page
+from shalewater.studies.sweep.break_even import BreakEvens
 
 
 def sweep(

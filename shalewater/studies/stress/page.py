@@ -14,11 +14,11 @@ from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.report.core import plot
 from shalewater.report.core.page import Card, Chart, Column, Page, Table
 from shalewater.report.tables import npv
-from shalewater.studies.pages.parts import title_of, troubles, with_totals
-from shalewater.studies.pages.prices import unvaried_prices
-from shalewater.studies.risk import ByPlan, ranks_by, statistics_of, values_of, worst_tenth
-from shalewater.studies.run import Outcome
-from shalewater.studies.study import Study
+from shalewater.studies.engine.page_parts import title_of, troubles, with_totals
+from shalewater.studies.engine.price_notes import unvaried_prices
+from shalewater.studies.engine.run import Outcome
+from shalewater.studies.engine.study import Study
+from shalewater.studies.sampling.risk import ByPlan, ranks_by, statistics_of, values_of, worst_tenth
 
 _AMOUNT = re.compile(r" (falls short|is missed) by .*", re.DOTALL)
 _PERCENTILES = {

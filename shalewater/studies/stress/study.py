@@ -14,13 +14,13 @@ from shalewater.network.superstructure import Superstructure
 from shalewater.plan.history import until_of, with_its_schedule
 from shalewater.plan.plan import Plan, PlanSource, named_plans, plain_data_of
 from shalewater.solver.options import DEFAULT_GAP
-from shalewater.studies.conduct import Conduct, Folder, Watcher
-from shalewater.studies.futures import Futures
-from shalewater.studies.grid import MOST_RUNS
-from shalewater.studies.pages import stress as page
-from shalewater.studies.run import as_given, decisions
-from shalewater.studies.runner import Runner, about, opened, run_on
-from shalewater.studies.study import Study, finished
+from shalewater.studies.engine.options import Conduct, Folder, Watcher
+from shalewater.studies.engine.run import as_given, decisions
+from shalewater.studies.engine.runner import Runner, about, opened, run_on
+from shalewater.studies.engine.study import Study, finished
+from shalewater.studies.sampling.futures import Futures
+from shalewater.studies.sampling.grid import MOST_RUNS
+from shalewater.studies.stress import page as page
 
 _WATER_WORK = 0.5
 """The usual budget for a future, in which only the water is planned."""

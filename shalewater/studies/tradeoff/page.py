@@ -12,10 +12,10 @@ from shalewater.plan.plan import Plan
 from shalewater.report.core import plot
 from shalewater.report.core.page import Chart, Column, Page
 from shalewater.report.tables import npv
-from shalewater.studies.aims import PROFIT, Burden
-from shalewater.studies.pages.parts import plan_warnings, title_of, troubles, with_totals
-from shalewater.studies.run import Outcome
-from shalewater.studies.study import Study
+from shalewater.studies.engine.objectives import PROFIT, Burden
+from shalewater.studies.engine.page_parts import plan_warnings, title_of, troubles, with_totals
+from shalewater.studies.engine.run import Outcome
+from shalewater.studies.engine.study import Study
 
 
 def study(

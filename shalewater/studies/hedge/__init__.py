@@ -1,0 +1,1 @@
+"""`hedge`: two-stage stochastic programming with a mean-CVaR objective."""

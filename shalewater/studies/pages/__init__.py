@@ -1,1 +1,0 @@
-"""What a study shows: its tables, charts and findings. Nothing here starts a run."""

@@ -1,0 +1,1 @@
+"""`replan`: solving again for the periods that are still to come."""

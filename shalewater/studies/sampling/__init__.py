@@ -1,0 +1,1 @@
+"""The cases that a study solves, and the statistics of their values."""

@@ -1,0 +1,1 @@
+"""`stress`: Monte Carlo evaluation of fixed schedules."""

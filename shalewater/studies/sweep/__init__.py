@@ -1,0 +1,1 @@
+"""`sweep`: parametric analysis over a grid of values, with break-even points."""
