@@ -99,7 +99,7 @@ def _examined(model: Model, program: Program, plan: Mapping[str, Any]) -> Examin
     """Examine a plan. One that was not written here for this field is then repaired."""
     from shalewater.plan.provenance import written_for
     from shalewater.plan.verify import Examination
-    from shalewater.solver.equipment.repair import repaired
+    from shalewater.solver.subproblem.tolerance_repair import repaired
 
     given = Examination(program, plan)
     return given if written_for(model, plan) else repaired(given, blend_error=0)
@@ -242,8 +242,8 @@ def redescribed(field: Superstructure, plan: Plan) -> Plan | Verdict:
     from shalewater.plan.assemble import Origin, assembled
     from shalewater.plan.plan import plain_data_of
     from shalewater.solver.budget import Budget
-    from shalewater.solver.diagnosis.appraisal import appraised
     from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
+    from shalewater.solver.diagnosis.sensitivity import appraised
 
     rows = plain_data_of(plan)
     model, program = compiled(field, rows)
@@ -265,8 +265,8 @@ def export(
     from shalewater.model.compile import compile_model
     from shalewater.solver.backends import external
     from shalewater.solver.bounds.relaxation import with_envelopes
-    from shalewater.solver.forms.blending import within_ranges
-    from shalewater.solver.forms.linear import Linear
+    from shalewater.solver.formulations.blending import within_ranges
+    from shalewater.solver.formulations.linear import Linear
 
     if Path(path).suffix.lower().removeprefix(".") not in external.FORMATS:
         raise InputError(f"{path}: the name must end in .lp, .mps or .nl, which sets the format")

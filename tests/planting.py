@@ -18,19 +18,19 @@ from shalewater.program.check import feasibility
 from shalewater.program.check.relevant_blends import essential
 from shalewater.program.check.workload import too_few_crews
 from shalewater.solver.bounds.benders import benders
-from shalewater.solver.bounds.delicacy import doubtful, proved_on
+from shalewater.solver.bounds.branch_and_bound import branch_on_crews
+from shalewater.solver.bounds.conditioning import doubtful, proved_on
 from shalewater.solver.bounds.minlp import branch_on_blends
+from shalewater.solver.bounds.pq_relaxation import Shares
 from shalewater.solver.bounds.relaxation import Bounder
-from shalewater.solver.bounds.shares import Shares
-from shalewater.solver.bounds.tree import branch_on_crews
-from shalewater.solver.bounds.unlimited import may_be_unlimited
+from shalewater.solver.bounds.unbounded import may_be_unlimited
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
-from shalewater.solver.equipment.finish import Finisher
-from shalewater.solver.forms.blending import balances
-from shalewater.solver.forms.linear import Linear, row_scale
-from shalewater.solver.forms.pools import pools_of
+from shalewater.solver.formulations.blending import balances
+from shalewater.solver.formulations.linear import Linear, row_scale
+from shalewater.solver.formulations.pools import pools_of
 from shalewater.solver.options import Options
+from shalewater.solver.subproblem.round_and_repair import Finisher
 
 WITH_WELLS = 4  # one field in so many
 FIRST_WITH_ARC_KEYS = 1000  # from this seed on, also delays, least flows and least concentrations

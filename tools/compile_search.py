@@ -5,8 +5,8 @@ from pathlib import Path
 import shalewater
 from shalewater.model.compile import compile_model
 from shalewater.solver.budget import Budget
-from shalewater.solver.schedule.anneal import Annealer
-from shalewater.solver.schedule.lineup import Scorer
+from shalewater.solver.schedule.annealing import Annealer
+from shalewater.solver.schedule.candidates import Scorer
 
 # Any field with more than a few jobs gives the arguments their types.
 FIELD = Path(__file__).resolve().parents[1] / "superstructures" / "marcellus.yaml"

@@ -20,17 +20,17 @@ from shalewater.program.data.crews import Booking
 from shalewater.program.data.program import Program, Vector
 from shalewater.program.transform.fixing import holding
 from shalewater.solver.backends.highs import Highs, Outcome
-from shalewater.solver.bounds.delicacy import SMALL
+from shalewater.solver.bounds.conditioning import SMALL
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
-from shalewater.solver.diagnosis.explain import shortfalls
+from shalewater.solver.diagnosis.infeasibility import shortfalls
 from shalewater.solver.diagnosis.misleading import warnings_about
-from shalewater.solver.equipment.finish import Finisher
-from shalewater.solver.equipment.orders import same_sizes
-from shalewater.solver.equipment.polish import Polisher
-from shalewater.solver.forms.blending import within_ranges
-from shalewater.solver.forms.linear import Linear
+from shalewater.solver.formulations.blending import within_ranges
+from shalewater.solver.formulations.linear import Linear
 from shalewater.solver.options import Options
+from shalewater.solver.subproblem.lns import Polisher
+from shalewater.solver.subproblem.orders import same_sizes
+from shalewater.solver.subproblem.round_and_repair import Finisher
 from shalewater.workbench.changes import Changes
 from shalewater.workbench.rearranging import rearranged
 

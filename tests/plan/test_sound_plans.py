@@ -14,7 +14,7 @@ from shalewater.plan.plan import results_of
 from shalewater.plan.verify import Examination
 from shalewater.results.balance import balance
 from shalewater.solver.budget import Budget
-from shalewater.solver.equipment.circulation import without_circulation
+from shalewater.solver.subproblem.circulation import without_circulation
 
 
 def field(text, periods=1):

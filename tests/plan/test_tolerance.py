@@ -16,7 +16,7 @@ import shalewater
 from shalewater.api import compiled
 from shalewater.plan.verify import Examination
 from shalewater.results.results import seal
-from shalewater.solver.equipment.repair import repaired
+from shalewater.solver.subproblem.tolerance_repair import repaired
 
 NO_EXACT_PLAN = "no way was found to meet it exactly"
 

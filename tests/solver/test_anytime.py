@@ -14,7 +14,7 @@ import shalewater
 from shalewater.model.compile import compile_model
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
-from shalewater.solver.methods.table import run
+from shalewater.solver.methods.portfolio import run
 from shalewater.solver.options import Options
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="finds the workers through /proc")

@@ -15,7 +15,7 @@ from support import plant_or_well
 from shalewater.solver.backends import external
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
-from shalewater.solver.forms.linear import Linear
+from shalewater.solver.formulations.linear import Linear
 
 INCUMBENT = 100.0
 

@@ -8,8 +8,8 @@ from support import CASES
 import shalewater as sw
 from shalewater.model.compile import compile_model
 from shalewater.solver.bounds.benders import benders
+from shalewater.solver.bounds.branch_and_bound import branch_on_crews
 from shalewater.solver.bounds.relaxation import Bounder
-from shalewater.solver.bounds.tree import branch_on_crews
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.options import Options

@@ -8,12 +8,12 @@ import shalewater as sw
 from shalewater.model.compile import compile_model
 from shalewater.plan.history import recorded
 from shalewater.solver.budget import Budget
-from shalewater.solver.equipment.exact import Exact
-from shalewater.solver.equipment.fleets import Fleets, Rounding
+from shalewater.solver.subproblem.diving import Fleets, Rounding
+from shalewater.solver.subproblem.slp import Exact
 
 
 def test_a_dive_that_runs_out_of_turns_still_ends_on_whole_counts(monkeypatch):
-    monkeypatch.setattr("shalewater.solver.equipment.fleets.ROUNDING", Rounding(turns=1))
+    monkeypatch.setattr("shalewater.solver.subproblem.diving.ROUNDING", Rounding(turns=1))
     program = compile_model(sw.build(sw.load(CASES / "reuse.yaml")))
     x, _ = recorded(program, stored_plan("reuse"))
     fleets = Fleets(program, Exact(program).tangent_at(x))

@@ -8,16 +8,16 @@ import pytest
 from planting import compiled
 
 import shalewater
+from shalewater.solver.bounds.pq_relaxation import Shares, priced_bound
 from shalewater.solver.bounds.relaxation import Bounder
-from shalewater.solver.bounds.shares import Shares, priced_bound
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
-from shalewater.solver.equipment.finish import Finisher
-from shalewater.solver.forms.pools import pools_of
+from shalewater.solver.formulations.pools import pools_of
+from shalewater.solver.methods.portfolio import Kind, kind_of
 from shalewater.solver.methods.steps import Worker
-from shalewater.solver.methods.table import Kind, kind_of
 from shalewater.solver.options import Options
-from shalewater.solver.pooling.search import PoolSearch
+from shalewater.solver.pooling.iterated_local_search import PoolSearch
+from shalewater.solver.subproblem.round_and_repair import Finisher
 
 
 def field(nodes, arcs, components=("tds",), periods=1):

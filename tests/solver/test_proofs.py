@@ -10,7 +10,7 @@ import shalewater
 from shalewater.model.compile import compile_model
 from shalewater.plan.assemble import Origin
 from shalewater.plan.verify import Examination
-from shalewater.solver.bounds.delicacy import delicate
+from shalewater.solver.bounds.conditioning import delicate
 from shalewater.solver.channel import News
 from shalewater.solver.options import Options
 from shalewater.solver.processes import supervisor

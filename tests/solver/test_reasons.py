@@ -6,7 +6,7 @@ from planting import compiled
 
 from shalewater.plugin import AS_FED, Unit
 from shalewater.solver.budget import Budget
-from shalewater.solver.diagnosis.explain import shortfalls
+from shalewater.solver.diagnosis.infeasibility import shortfalls
 
 OR_ELSE = "(or else, with every end rule kept:)"
 FIELD = {

@@ -8,11 +8,11 @@ from support import ROOT
 from shalewater.plan.verify import Examination
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
-from shalewater.solver.equipment import regions
-from shalewater.solver.equipment.finish import Finisher
-from shalewater.solver.equipment.price import SHORTFALL, WaterPrice, first_mixing
 from shalewater.solver.options import Options
-from shalewater.solver.schedule.lineup import Scorer
+from shalewater.solver.schedule.candidates import Scorer
+from shalewater.solver.subproblem import decomposition
+from shalewater.solver.subproblem.round_and_repair import Finisher
+from shalewater.solver.subproblem.water_lp import SHORTFALL, WaterPrice, first_mixing
 
 FIELD = ROOT / "benchmarks" / "fields" / "field60.yaml"
 
@@ -23,7 +23,9 @@ def work():
 
 @pytest.fixture(autouse=True)
 def vast(monkeypatch):
-    monkeypatch.setattr(regions, "SPLITTING", regions.Splitting(0, places=3, places_priced=3))
+    monkeypatch.setattr(
+        decomposition, "SPLITTING", decomposition.Splitting(0, places=3, places_priced=3)
+    )
 
 
 @pytest.fixture(scope="module")

@@ -10,11 +10,11 @@ from planting import compiled
 from support import ROOT
 
 from shalewater.solver.budget import Budget
-from shalewater.solver.schedule import anneal
-from shalewater.solver.schedule.anneal import Annealer
-from shalewater.solver.schedule.kernel import loop
+from shalewater.solver.schedule import annealing
+from shalewater.solver.schedule.annealing import Annealer
+from shalewater.solver.schedule.candidates import Scorer
+from shalewater.solver.schedule.kernel import metropolis
 from shalewater.solver.schedule.kernel.compiled import KERNEL
-from shalewater.solver.schedule.lineup import Scorer
 
 HOT, COOLING = (1.0, 0.5), (0.2, 0.002)
 
@@ -74,8 +74,8 @@ def test_the_estimate_after_many_moves_is_that_of_a_fresh_start(field60):
 def test_the_compiled_kernel_makes_the_moves_that_python_does(field60, monkeypatch):
     quick = with_shapes(annealer_of(field60)).cool(COOLING, 10, work())
     assert KERNEL.compiled
-    monkeypatch.setattr(KERNEL, "advance", loop.advance)
-    monkeypatch.setattr(KERNEL, "load", loop.load)
+    monkeypatch.setattr(KERNEL, "advance", metropolis.advance)
+    monkeypatch.setattr(KERNEL, "load", metropolis.load)
     slow = with_shapes(annealer_of(field60)).cool(COOLING, 10, work())
     assert np.array_equal(quick, slow)
 
@@ -86,7 +86,7 @@ def test_a_regional_cooling_leaves_the_other_crews_alone(field60):
     annealer.confine(2, Random(0))
     after = annealer.cool(HOT, 200, work())
     changed = (before.start != after.start) | (before.crew != after.crew)
-    assert len({*before.crew[changed], *after.crew[changed]} - {anneal.arrays.NONE}) == 2
+    assert len({*before.crew[changed], *after.crew[changed]} - {annealing.arrays.NONE}) == 2
 
 
 def test_a_greedy_lineup_keeps_the_crews_rules(field60):

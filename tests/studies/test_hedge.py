@@ -17,10 +17,10 @@ from shalewater.plugin import Unit
 from shalewater.program.data.mean_cvar import Preference
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
-from shalewater.solver.hedging import joint
-from shalewater.solver.hedging.problem import Hedge
-from shalewater.solver.methods import table
+from shalewater.solver.methods import portfolio
 from shalewater.solver.options import Options
+from shalewater.solver.stochastic import two_stage
+from shalewater.solver.stochastic.problem import Hedge
 from shalewater.studies.engine import executors
 from shalewater.studies.engine.run import Outcome
 from shalewater.studies.sampling.risk import gain_over
@@ -45,7 +45,7 @@ def notes_of(fields, odds, risk=0.0, tail=0.2, start=NOTHING):
     """What the joint run proposes and proves. The first field is the file as it stands."""
     programs = list(map(compiled, fields))
     channel, preference = channel_for(programs[0]), Preference([0.0, *odds], risk, tail)
-    joint.Joint(channel, Hedge(programs, preference, start)).run(channel.budget)
+    two_stage.Joint(channel, Hedge(programs, preference, start)).run(channel.budget)
     return channel.notes
 
 
@@ -74,7 +74,7 @@ def test_the_known_optima_are_found_and_proved(odds, risk, best, value):
 
 
 def test_the_search_alone_finds_the_best_schedule(monkeypatch):
-    monkeypatch.setattr(joint, "HEDGING", joint.Hedging(whole=0))
+    monkeypatch.setattr(two_stage, "HEDGING", two_stage.Hedging(whole=0))
     rows = [
         {"node": "pad", "well": well, "crew": "crew1", "start": start}
         for well, start in zip("abc", (5, 3, 6), strict=True)
@@ -88,7 +88,7 @@ def test_the_search_alone_finds_the_best_schedule(monkeypatch):
 )
 def test_futures_that_are_alike_are_bounded_as_one_field_is(draw, seed):
     document = draw(seed)
-    table.run(alone := channel_for(compiled(document)), "alone")
+    portfolio.run(alone := channel_for(compiled(document)), "alone")
     if alone.point is None:
         assert notes_of([document] * 2, [1.0])["bound"] == alone.bound == -math.inf
         return

@@ -4,7 +4,7 @@ import pytest
 
 import shalewater as sw
 from shalewater.model.compile import compile_model
-from shalewater.solver.equipment.places import Places
+from shalewater.solver.subproblem.neighbourhoods import Places
 
 ARC = "river.out -> frac.fresh by hose"
 ONCE = {"work": 1, "workers": 1, "gap": 1e-7}

@@ -11,7 +11,7 @@ from shalewater.errors import InputError, NoPlanError
 from shalewater.plugin import Number, Unit
 from shalewater.program.check.schedule_rules import schedule_violations
 from shalewater.program.data.crews import Booking
-from shalewater.solver.schedule.lineup import Scorer
+from shalewater.solver.schedule.candidates import Scorer
 from shalewater.workbench import parameters, views
 from shalewater.workbench.rearranging import rearranged
 

@@ -19,8 +19,8 @@ from shalewater import files
 from shalewater.errors import InputError, suggest
 from shalewater.program.data.nonlinear import fold
 from shalewater.program.data.program import Label, Program, Vector
-from shalewater.solver.forms.blending import products
-from shalewater.solver.forms.linear import Linear
+from shalewater.solver.formulations.blending import products
+from shalewater.solver.formulations.linear import Linear
 
 FORMATS = ("lp", "mps", "nl")
 _LONGEST_NAME = 85

@@ -12,7 +12,7 @@ import numpy as np
 
 from shalewater.program.data.program import Indices, Matrix, Vector
 from shalewater.solver.budget import Budget
-from shalewater.solver.forms.linear import Linear
+from shalewater.solver.formulations.linear import Linear
 
 
 class Outcome(enum.Enum):

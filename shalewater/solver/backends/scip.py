@@ -15,9 +15,9 @@ from shalewater.program.check.quotients import dry_quotients, quotient_range
 from shalewater.program.data.nonlinear import Curve, Formula, fold
 from shalewater.program.data.program import Program, Vector
 from shalewater.solver.budget import Budget
-from shalewater.solver.forms.blending import outer_ranges, products
-from shalewater.solver.forms.linear import Linear
-from shalewater.solver.forms.scaling import (
+from shalewater.solver.formulations.blending import outer_ranges, products
+from shalewater.solver.formulations.linear import Linear
+from shalewater.solver.formulations.scaling import (
     column_units,
     concentration_units,
     scaled,

@@ -9,11 +9,11 @@ from scipy import sparse
 
 from shalewater.program.data.program import Matrix
 from shalewater.solver.backends.highs import Highs, Outcome
-from shalewater.solver.bounds.cuts import crew_cuts, stalled
+from shalewater.solver.bounds.crew_cuts import crew_cuts, stalled
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
-from shalewater.solver.equipment.price import WaterPrice
-from shalewater.solver.forms.linear import Linear, zeros
+from shalewater.solver.formulations.linear import Linear, zeros
+from shalewater.solver.subproblem.water_lp import WaterPrice
 
 
 @dataclass(frozen=True)

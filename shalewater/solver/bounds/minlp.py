@@ -7,12 +7,12 @@ from dataclasses import replace
 
 from shalewater.program.check.quotients import dry_quotients
 from shalewater.program.data.program import Vector
-from shalewater.solver.bounds.delicacy import delicate
+from shalewater.solver.bounds.conditioning import delicate
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
-from shalewater.solver.forms.blending import is_linear, within_ranges
-from shalewater.solver.forms.limits import implied_upper
-from shalewater.solver.forms.linear import Linear
+from shalewater.solver.formulations.blending import is_linear, within_ranges
+from shalewater.solver.formulations.bound_tightening import implied_upper
+from shalewater.solver.formulations.linear import Linear
 
 _MOST_UNPRESOLVED = 1.5
 """In seconds. With no presolve SCIP is at its surest, but settles only the smallest fields."""

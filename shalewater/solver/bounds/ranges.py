@@ -14,8 +14,8 @@ from shalewater.network.quality import Found
 from shalewater.program.check import feasibility
 from shalewater.program.data.program import Mask, Program, Vector
 from shalewater.solver.budget import Budget
-from shalewater.solver.forms.blending import Mixing, tangent
-from shalewater.solver.forms.linear import Linear, row_scale
+from shalewater.solver.formulations.blending import Mixing, tangent
+from shalewater.solver.formulations.linear import Linear, row_scale
 
 _MOST_FLOW = 1e6
 """In m³ a period. Without the rest of the field, nothing else may limit a flow."""

@@ -12,16 +12,16 @@ from scipy import sparse
 
 from shalewater.program.data.program import Matrix, Program, Vector
 from shalewater.solver.backends.highs import Highs, Outcome
-from shalewater.solver.bounds.cuts import crew_cuts, stalled
-from shalewater.solver.bounds.delicacy import doubtful, proved_on
-from shalewater.solver.bounds.needs import Needs
+from shalewater.solver.bounds.conditioning import doubtful, proved_on
+from shalewater.solver.bounds.crew_cuts import crew_cuts, stalled
+from shalewater.solver.bounds.fleet_cuts import Needs
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
-from shalewater.solver.forms.blending import mccormick, within_ranges
-from shalewater.solver.forms.limits import implied_upper
-from shalewater.solver.forms.linear import Linear
-from shalewater.solver.forms.presolve import presolved
-from shalewater.solver.forms.scaling import (
+from shalewater.solver.formulations.blending import mccormick, within_ranges
+from shalewater.solver.formulations.bound_tightening import implied_upper
+from shalewater.solver.formulations.linear import Linear
+from shalewater.solver.formulations.presolve import presolved
+from shalewater.solver.formulations.scaling import (
     column_units,
     scaled,
     without_absurd_rows,

@@ -32,7 +32,7 @@ from shalewater.solver.diagnosis.rerouting import (
     solved,
     water_cost,
 )
-from shalewater.solver.forms.linear import diagonal, matrix
+from shalewater.solver.formulations.linear import diagonal, matrix
 
 _SHARE_OF_VALUE, _SHARE_OF_WATER_COST = 0.01, 0.1
 """A gain draws a warning if it is above either share. Some jobs start late in every plan."""

@@ -35,7 +35,7 @@ from shalewater.solver.diagnosis.rerouting import (
     solved,
     water_cost,
 )
-from shalewater.solver.forms.linear import diagonal, largest_in_rows
+from shalewater.solver.formulations.linear import diagonal, largest_in_rows
 
 _EXCESS_IGNORED = 0.01
 """The share of its flow by which a limit may be exceeded at the peak without a warning."""

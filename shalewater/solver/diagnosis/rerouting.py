@@ -11,8 +11,8 @@ from shalewater.program.transform.big_m import with_free_switches
 from shalewater.program.transform.fixing import holding
 from shalewater.solver.backends.highs import Highs, Outcome
 from shalewater.solver.budget import Budget
-from shalewater.solver.forms.blending import within_ranges
-from shalewater.solver.forms.linear import Linear, matrix
+from shalewater.solver.formulations.blending import within_ranges
+from shalewater.solver.formulations.linear import Linear, matrix
 
 LEAST_COST = 1.0
 """In USD. Less than this is not worth a warning."""

@@ -7,17 +7,17 @@ from functools import cached_property
 
 from shalewater.program.data.program import Matrix, Vector
 from shalewater.solver.bounds.benders import benders
-from shalewater.solver.bounds.delicacy import SMALL, proved_on
+from shalewater.solver.bounds.branch_and_bound import branch_on_crews
+from shalewater.solver.bounds.conditioning import SMALL, proved_on
 from shalewater.solver.bounds.minlp import branch_on_blends
 from shalewater.solver.bounds.relaxation import Bounder
-from shalewater.solver.bounds.tree import branch_on_crews
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
-from shalewater.solver.equipment.finish import Finisher
-from shalewater.solver.equipment.polish import Polisher
-from shalewater.solver.forms.blending import is_linear
-from shalewater.solver.forms.linear import Linear
+from shalewater.solver.formulations.blending import is_linear
+from shalewater.solver.formulations.linear import Linear
 from shalewater.solver.schedule.search import Search
+from shalewater.solver.subproblem.lns import Polisher
+from shalewater.solver.subproblem.round_and_repair import Finisher
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from shalewater.program.data.program import Vector
 from shalewater.solver.bounds.minlp import branch_on_blends
 from shalewater.solver.bounds.relaxation import Bounder, lp_bound
 from shalewater.solver.budget import Budget
-from shalewater.solver.forms.linear import Linear
+from shalewater.solver.formulations.linear import Linear
 from shalewater.solver.methods.steps import Worker
 
 _CUTS_SHARE, _MILP_SHARE = 0.2, 0.55

@@ -20,7 +20,7 @@ from shalewater.solver.channel import News
 from shalewater.solver.options import Options
 
 if TYPE_CHECKING:
-    from shalewater.solver.hedging.problem import Hedge
+    from shalewater.solver.stochastic.problem import Hedge
 
 MOST_RESTARTS = 3
 WORKER_STOPPED = "a worker stopped while"

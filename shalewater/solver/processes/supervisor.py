@@ -18,16 +18,16 @@ from shalewater.plan.verify import Examination
 from shalewater.program.check.workload import too_few_crews
 from shalewater.program.data.gap import closed, relative_gap
 from shalewater.program.data.program import Program, Vector
-from shalewater.solver.bounds.delicacy import doubtful
+from shalewater.solver.bounds.conditioning import doubtful
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import News
-from shalewater.solver.equipment.circulation import without_circulation
-from shalewater.solver.equipment.postponing import postponed
-from shalewater.solver.equipment.repair import warm_start
 from shalewater.solver.options import MOST_WORKERS, Options
 from shalewater.solver.processes.pool import MOST_RESTARTS, WORKER_STOPPED, Assignment, Pool
 from shalewater.solver.progress import Progress
 from shalewater.solver.proofs import Proofs, rounding, settles
+from shalewater.solver.subproblem.circulation import without_circulation
+from shalewater.solver.subproblem.postponing import postponed
+from shalewater.solver.subproblem.tolerance_repair import warm_start
 
 _MOST_EXPLAINING = 30.0
 _MOST_APPRAISING = 10.0
@@ -162,8 +162,8 @@ class Supervisor:
     def _last_plan(self, best: Examination) -> Plan:
         if not self.options.appraise:
             return self.plan()
-        from shalewater.solver.diagnosis.appraisal import appraised  # HiGHS is slow to import
         from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
+        from shalewater.solver.diagnosis.sensitivity import appraised  # HiGHS is slow to import
 
         told = warnings_about(best, self._last_budget(PRICING_SECONDS))
         return self.plan(appraised(best, self._last_budget(_MOST_APPRAISING)), told)

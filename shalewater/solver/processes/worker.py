@@ -18,7 +18,7 @@ from typing import Any
 
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, News
-from shalewater.solver.methods.table import run
+from shalewater.solver.methods.portfolio import run
 from shalewater.solver.processes.pool import Assignment
 from shalewater.solver.schedule.kernel.compiled import KERNEL
 
@@ -74,7 +74,9 @@ def main() -> None:
             # Through Pyomo, SCIP holds the interpreter's lock: `listen` cannot see the pipe close.
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         if job.hedge:
-            from shalewater.solver.hedging.joint import Joint  # no solve needs what it imports
+            from shalewater.solver.stochastic.two_stage import (
+                Joint,  # no solve needs what it imports
+            )
 
             Joint(channel, job.hedge).run(channel.budget)
         else:

@@ -12,14 +12,14 @@ import numpy as np
 from shalewater.program.check import feasibility
 from shalewater.program.data.program import Program, Vector
 from shalewater.solver.budget import Budget
-from shalewater.solver.equipment.orders import same_sizes
-from shalewater.solver.equipment.polish import Polisher
-from shalewater.solver.equipment.price import WaterPrice, first_mixing
-from shalewater.solver.forms.blending import Mixing, is_linear
-from shalewater.solver.schedule.anneal import Annealer
-from shalewater.solver.schedule.lineup import Lineup, Scorer
-from shalewater.solver.schedule.tactics import Tactics
-from shalewater.solver.schedule.trials import Trial, Trials, better
+from shalewater.solver.formulations.blending import Mixing, is_linear
+from shalewater.solver.schedule.annealing import Annealer
+from shalewater.solver.schedule.candidates import Lineup, Scorer
+from shalewater.solver.schedule.operator_selection import Tactics
+from shalewater.solver.schedule.operators import Trial, Trials, better
+from shalewater.solver.subproblem.lns import Polisher
+from shalewater.solver.subproblem.orders import same_sizes
+from shalewater.solver.subproblem.water_lp import WaterPrice, first_mixing
 
 
 @dataclass(frozen=True)

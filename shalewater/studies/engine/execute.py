@@ -23,12 +23,12 @@ from shalewater.program.data.gap import closed
 from shalewater.report.core.page import Column
 from shalewater.report.tables import plan_tables
 from shalewater.solver.budget import Budget
-from shalewater.solver.diagnosis.appraisal import appraised
 from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
-from shalewater.solver.equipment.repair import repaired
+from shalewater.solver.diagnosis.sensitivity import appraised
 from shalewater.solver.processes.pool import Pool
 from shalewater.solver.processes.supervisor import Supervisor
 from shalewater.solver.proofs import rounding
+from shalewater.solver.subproblem.tolerance_repair import repaired
 from shalewater.studies.engine.objectives import aimed, aims_of
 from shalewater.studies.engine.run import Outcome, Run
 from shalewater.studies.engine.two_stage_run import check_alike, proposed

@@ -13,8 +13,8 @@ from shalewater.errors import InputError
 from shalewater.program.data.mean_cvar import Preference
 from shalewater.program.data.program import Program
 from shalewater.solver.channel import News
-from shalewater.solver.hedging.problem import Hedge, differences, point_in, shared_rows
 from shalewater.solver.processes.pool import MOST_RESTARTS, WORKER_STOPPED, Assignment, Pool
+from shalewater.solver.stochastic.problem import Hedge, differences, point_in, shared_rows
 from shalewater.studies.engine.run import Outcome, Run
 
 _TICK = 0.25

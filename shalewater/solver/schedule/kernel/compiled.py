@@ -14,9 +14,9 @@ from typing import Any
 
 from shalewater import files
 from shalewater.errors import InputError
-from shalewater.solver.schedule.kernel import arrays, loop, moves, shapes, timing
+from shalewater.solver.schedule.kernel import arrays, features, metropolis, moves, timing
 
-_MODULES = (arrays, timing, moves, shapes, loop)
+_MODULES = (arrays, timing, moves, features, metropolis)
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 """Nothing is allocated, and counting references to the arrays would take most of the time."""
 NOT_COMPILED = "Numba could not compile the schedule search"
@@ -27,9 +27,9 @@ class Kernel:
     """Compiling takes seconds, once for each installation, so no first plan waits for it."""
 
     def __init__(self) -> None:
-        self.load: Entry = loop.load
-        self.measure: Entry = loop.measure
-        self.advance: Entry = loop.advance
+        self.load: Entry = metropolis.load
+        self.measure: Entry = metropolis.measure
+        self.advance: Entry = metropolis.advance
         self.compiled = False
         self.warn: Callable[[str], None] = warnings.warn
         """Is told, from the compiler's thread, what went wrong there."""
@@ -136,15 +136,15 @@ def _entries() -> dict[str, Entry]:
 
     def load(arguments: Any) -> Any:
         _ = digest
-        loop.load(*arguments)
+        metropolis.load(*arguments)
 
     def measure(arguments: Any) -> Any:
         _ = digest
-        loop.measure(*arguments)
+        metropolis.measure(*arguments)
 
     def advance(arguments: Any) -> Any:
         _ = digest
-        return loop.advance(*arguments)
+        return metropolis.advance(*arguments)
 
     return {"load": load, "measure": measure, "advance": advance}
 

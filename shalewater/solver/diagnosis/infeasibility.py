@@ -1,0 +1,191 @@
+"""Why no plan exists: the least that would have to give, in the user's terms."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from shalewater.program.check.workload import named
+from shalewater.program.data.capacity_options import ONE_SIZE
+from shalewater.program.data.program import Indices, Label, Mask, Program, Vector
+from shalewater.program.data.window_limits import Quota, quota_rows
+from shalewater.program.data.wording import periods_text
+from shalewater.program.transform.big_m import with_free_switches
+from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.budget import Budget
+from shalewater.solver.diagnosis.amounts import amount_text
+from shalewater.solver.formulations.blending import within_ranges
+from shalewater.solver.formulations.linear import Linear, row_scale
+
+_MOST_REASONS = 8
+_END_PRICE, _BALANCE_PRICE = 0.5, 100.0
+"""Of missing an end rule and a balance, where missing a limit by as much has a price of 1."""
+_CUT_SHORT = "(the time ran out, so a smaller change than this may do)"
+_OR_ELSE = "(or else, with every end rule kept:)"
+
+
+def shortfalls(program: Program, budget: Budget) -> list[str]:
+    """Return the reasons why a program has no plan.
+
+    Limits are blamed before balances, because a limit is what a planner can change; and contracts
+    and permits before either, if the field has a plan without them. If it has one without the
+    stores' end rules, those are named first, and the limits follow as the other way out.
+    """
+    if reasons := _unscheduled(program, budget.share(0.3)):
+        return reasons
+    form = within_ranges(program, Linear.of(with_free_switches(program)))
+    form = replace(form, cost=np.zeros_like(form.cost))
+    ours = (form.row_of >= 0) & ~program.crew_rows[form.row_of]
+    ours &= ~program.switches.ceilings(form.rows)
+    ours &= np.array([rule.name != ONE_SIZE for rule in program.rules], bool)[form.row_of]
+    end_rules = _end_rules(program)
+    ends = ours & end_rules[form.row_of]
+    limits = ours & ~ends & (form.row_lower < form.row_upper)
+    limits &= abs(form.rows[:, program.added.ravel()]).sum(axis=1) == 0
+    quotas = limits & quota_rows(program)[form.row_of]
+    prices = np.select([ends, limits], [_END_PRICE, 1.0], _BALANCE_PRICE)
+
+    def eased(*attempts: Mask) -> list[str] | None:
+        """Return what is missed in the first of these sets of rows whose easing admits a plan."""
+        for soft in filter(np.any, attempts):
+            softened = form.softened(np.flatnonzero(soft), prices[soft])
+            highs = Highs(softened, mip_rel_gap=0.01)
+            outcome = highs.solve(budget.share(0.7))
+            if highs.has_solution:
+                x = softened.point(highs.solution())
+                found = _missed(program, x, form.row_of[soft], end_rules)
+                return found if outcome is Outcome.OPTIMAL or not found else [*found, _CUT_SHORT]
+        return None
+
+    if of_ends := eased(ends):
+        others = eased(quotas, limits)
+        return [*of_ends, _OR_ELSE, *others] if others else of_ends
+    found = eased(quotas, limits | ends, ours)
+    return [] if found is None else found or _blame_blending(program)
+
+
+def _end_rules(program: Program) -> Mask:
+    """Return the rules on what stores hold as the horizon ends.
+
+    Such a rule reads a last level and no flow, and is stated for no other period. A unit may keep
+    its level in a variable of its own, in place of a `store`.
+    """
+    own = np.array(list(program.own.values()), np.intp)
+    levels = np.r_[program.levels, own[~program.integer[own]]]
+    last = levels[program.decided_in[levels] == program.periods]
+    size = abs(program.rows)
+    found = (size[:, last].sum(axis=1) > 0) & (size[:, program.flows.ravel()].sum(axis=1) == 0)
+    if program.roster.until + 1 == program.periods:  # then even a store's room is stated only once
+        found &= program.row_lower == program.row_upper
+    earlier = {rule[:2] for rule in program.rules if 0 < (rule.period or 0) < program.periods}
+    once = np.array([rule[:2] not in earlier and rule.unit == "m3" for rule in program.rules], bool)
+    return np.asarray(found & once & ~quota_rows(program))
+
+
+def _unscheduled(program: Program, budget: Budget) -> list[str]:
+    """The fewest required jobs that the schedule's own rules leave no place for."""
+    form = Linear.of(program).only_rows(np.flatnonzero(program.crew_rows))
+    form = replace(form, cost=np.zeros_like(form.cost))
+    required = np.flatnonzero((form.row_lower == 1) & (form.row_upper == 1))
+    highs = Highs(eased := form.softened(required, 1.0))
+    if highs.solve(budget) is not Outcome.OPTIMAL or highs.value > -0.5:
+        return []
+    roster = program.roster
+    done = {booking.job for booking in roster.read(eased.point(highs.solution()))}
+    left = [job for index, job in enumerate(roster.jobs) if job.required and index not in done]
+    rules = ["the wells' windows", "the horizon"]
+    rules += ["in_order"] * any(job.after is not None for job in roster.jobs)
+    rules += ["return_to_pad"] * (not roster.may_return)
+    rules += ["move_time"] * any(pool.move_time for pool in roster.pools)
+    rules += ["when crews are available"] * any(pool.away for pool in roster.pools)
+    rules += ["the crews that wells name"] * any(job.crew is not None for job in roster.jobs)
+    return [
+        f"the crews cannot fit in every required well, given {', '.join(rules)}; "
+        f"they could without {named(roster, left)}"
+    ]
+
+
+def _missed(program: Program, x: Vector, rows: Indices, end_rules: Mask) -> list[str]:
+    activity = program.rows @ x
+    excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
+    broken: Mask = excess * row_scale(program) > 1e-4
+    quality = program.quality_limits
+    excess[quality.rows] /= np.maximum(quality.volume @ x, 1e-3)
+    missed: dict[tuple[str, str, str], dict[int | None, float]] = defaultdict(dict)
+    reasons = []
+    for row in rows[broken[rows]]:
+        node, rule, period, unit = program.rules[row]
+        if end_rules[row]:
+            amount, when = amount_text(program, excess[row]), _periods(program, [program.periods])
+            reasons.append(f"{node}: the end rule '{rule}' is missed by {amount}{when}")
+        else:
+            missed[node, rule, unit][period] = float(excess[row])
+    reasons += [_reason(program, *key, amounts) for key, amounts in missed.items()]
+    more = len(reasons) - _MOST_REASONS
+    return [*reasons[:_MOST_REASONS], f"and {more} more limits"] if more > 0 else reasons
+
+
+def _reason(
+    program: Program, node: str, rule: str, unit: str, amounts: dict[int | None, float]
+) -> str:
+    when = _periods(program, filter(None, amounts))
+    labels = {Label(node, rule, period, unit) for period in amounts}
+    if windows := [quota for quota in program.quotas.each if quota.label in labels]:
+        return _missed_quota(program, windows, sum(amounts.values()))
+    if unit == "mg/L":
+        return f"{node}: {rule} is missed by up to {max(amounts.values()):,.6g} mg/L{when}"
+    total = _total(program, sum(amounts.values()), unit, len(amounts))
+    most = (
+        program.upper[program.counts[program.fleets.index(node)]] if node in program.fleets else []
+    )
+    fleet = (
+        f", with the most allowed on site ({max(most):g})"
+        if len(most) and max(most) < np.inf
+        else ""
+    )
+    waiting = _waiting(program, node, rule, amounts)
+    return f"{node}: {rule} falls short by {total}{when}{fleet}{waiting}"
+
+
+def _waiting(program: Program, node: str, rule: str, periods: Iterable[int | None]) -> str:
+    """Names a lead time, if a size on which the rule rests cannot serve when it falls short."""
+    rows = [row for row, label in enumerate(program.rules) if label[:2] == (node, rule)]
+    read, first = program.rows[rows].indices, min(filter(None, periods), default=np.inf)
+    told = [
+        f"'{size.name}'{f' of {owner}' if owner != node else ''} cannot serve before "
+        f"{periods_text([serves], program.calendar)}"
+        for owner, menu in program.menus.items()
+        if owner == node or np.isin(menu.steps, read).any()
+        for size in menu.sizes
+        if size.wait and (serves := menu.periods[0] + size.wait) > first
+    ]
+    return f"; given its lead_time, {', and '.join(told)}" if told else ""
+
+
+def _missed_quota(program: Program, windows: list[Quota], amount: float) -> str:
+    node, rule, _, unit = windows[0].label
+    verb = "is exceeded" if windows[0].side > 0 else "falls short"
+    total = _total(program, amount, unit, len(windows))
+    when = _periods(program, (t for each in windows for t in range(each.first, each.last + 1)))
+    return f"{node}: {rule} {verb} by {total}{when}"
+
+
+def _total(program: Program, amount: float, unit: str, parts: int) -> str:
+    return amount_text(program, amount, unit) + (" in all" if parts > 1 else "")
+
+
+def _periods(program: Program, periods: Iterable[int]) -> str:
+    chosen = list(periods)
+    return f", in {periods_text(chosen, program.calendar)}" if chosen else ""
+
+
+def _blame_blending(program: Program) -> list[str]:
+    """The volumes fit, so it is the mixing that fails."""
+    limits = dict.fromkeys(program.rules[row][:2] for row in program.quality_limits.rows)
+    firm = dict.fromkeys(quota.label[:2] for quota in program.quotas.each if quota.fee is None)
+    limits = firm | limits
+    names = "; ".join(f"{node}: {rule}" for node, rule in list(limits)[:_MOST_REASONS])
+    return [f"the volumes fit, but the water cannot be blended to meet {names or 'the rules'}"]

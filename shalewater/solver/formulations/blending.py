@@ -1,0 +1,148 @@
+"""Two linear stand-ins for the blends: a relaxation, which bounds, and a tangent, which steers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from shalewater.program.check.relevant_blends import essential
+from shalewater.program.data.program import Indices, Mask, Matrix, Program, Vector
+from shalewater.solver.formulations.linear import Linear, diagonal, matrix, selection, zeros
+from shalewater.solver.formulations.nonlinear import usual_flow, with_secants
+
+_MARGIN = 1e-6
+"""By which a range is widened: its ends were rounded, and the true blend may lie at one."""
+
+
+def outer_ranges(program: Program) -> tuple[Vector, Vector]:
+    blends = program.blends
+    return blends.low * (1 - _MARGIN), blends.high * (1 + _MARGIN)
+
+
+def products(program: Program) -> tuple[Indices, Indices]:
+    """The parts whose load is truly a product, and the blends whose concentrations those use."""
+    blends = program.blends
+    parts = np.flatnonzero((essential(program) & blends.divided)[blends.part_blend])
+    return parts, np.unique(blends.anchor[blends.part_blend[parts]])
+
+
+def is_linear(program: Program) -> bool:
+    """Whether the relaxation is the model itself."""
+    return not program.curves and not len(products(program)[0])
+
+
+@dataclass(frozen=True)
+class Mixing:
+    """A guess at each blend's concentration, and at each part's share of its volume."""
+
+    concentration: Vector
+    share: Vector
+    point: Vector
+    """Where the curves are linearised, and `step` over how many m³."""
+    step: float
+
+    @classmethod
+    def at(cls, program: Program, x: Vector, concentration: Vector, step: float = np.inf) -> Mixing:
+        """The true mixing of a point. A dry blend takes what its outlet has at other times."""
+        blends = program.blends
+        parts = np.maximum(x[blends.part_volume], 0.0)
+        volume = np.bincount(blends.part_blend, parts, len(blends)).astype(float)
+        wet = volume > 1e-6
+        even = 1 / np.bincount(blends.part_blend, minlength=len(blends))[blends.part_blend]
+        share = np.where(
+            wet[blends.part_blend], parts / np.maximum(volume, 1e-6)[blends.part_blend], even
+        )
+        guess = np.where(wet, concentration, _usual(program, volume, concentration))
+        return cls(
+            np.clip(guess, blends.low, blends.high), share, x, min(step, usual_flow(program, x))
+        )
+
+    @classmethod
+    def usual(cls, program: Program, x: Vector, concentration: Vector) -> Mixing:
+        """Each outlet at its mean over the horizon: a fair guess for any other schedule."""
+        blends = program.blends
+        volume = np.maximum(blends.volume @ x, 0.0)
+        guess = np.clip(_usual(program, volume, concentration), blends.low, blends.high)
+        return replace(
+            cls.at(program, x, concentration), concentration=guess, point=program.blank()
+        )
+
+
+def _usual(program: Program, volume: Vector, concentration: Vector) -> Vector:
+    blends = program.blends
+    outlets: dict[tuple[str, str], int] = {}
+    outlet = np.array([outlets.setdefault(label[:2], len(outlets)) for label in blends.labels], int)
+    # A trickle at the middle of the range decides for an outlet that is never wet.
+    middle = (blends.low + np.minimum(blends.high, blends.low + 1)) / 2
+    load = np.bincount(outlet, volume * concentration + 1e-6 * middle)
+    return np.asarray((load / np.bincount(outlet, volume + 1e-6))[outlet])
+
+
+def tangent(program: Program, form: Linear, mixing: Mixing, *, frozen: bool = False) -> Linear:
+    """`form`, which has all the program's columns, with each blend linearised at `mixing`.
+
+    A part's load is its volume at the guessed concentration, plus its share of whatever load
+    that leaves over. `frozen` trusts the guess instead, which makes a much smaller program.
+    """
+    blends, width = program.blends, len(program.lower)
+    form = with_secants(program, form, mixing.point, mixing.step)
+    cut = blends.divided & frozen
+    balanced = np.flatnonzero(essential(program, cut=cut) & (blends.low < blends.high) & ~cut)
+    kept = np.setdiff1d(np.arange(width), blends.part_load)
+    at_guess = matrix(
+        mixing.concentration[blends.part_blend],
+        blends.part_load,
+        blends.part_volume,
+        (width, width),
+    )
+    shares = matrix(mixing.share, blends.part_load, blends.part_blend, (width, len(blends)))
+    change = sparse.hstack([(diagonal(np.ones(width)) + at_guess)[:, kept], shares[:, balanced]])
+    return form.with_rows(balances(program)[balanced], 0, 0).substituted(change.tocsr(), kept)
+
+
+def balances(program: Program) -> Matrix:
+    """For each blend, its parts' loads less its total."""
+    blends = program.blends
+    ones = np.ones(len(blends.part_load))
+    return matrix(ones, blends.part_blend, blends.part_load, blends.total.shape) - blends.total
+
+
+def within_ranges(program: Program, form: Linear) -> Linear:
+    """`form`, with loads that balance and that each lie in their outlet's range: a relaxation."""
+    blends, width = program.blends, len(program.lower)
+    needed = essential(program)
+    form = form.bounded(blends.part_load[~needed[blends.part_blend]], 0, 0)
+    form = form.with_rows(balances(program)[needed & (blends.low < blends.high)], 0, 0)
+
+    def beyond(limit: Vector, chosen: Mask) -> Matrix:
+        parts = (needed & chosen)[blends.part_blend]
+        at_limit = selection(blends.part_volume[parts], width, limit[blends.part_blend[parts]])
+        return selection(blends.part_load[parts], width) - at_limit
+
+    form = form.with_rows(beyond(blends.low, blends.low == blends.high), 0, 0)
+    low, high = outer_ranges(program)
+    form = form.with_rows(beyond(low, blends.divided & (low > 0)), 0, np.inf)
+    return form.with_rows(beyond(high, blends.divided & (high < np.inf)), -np.inf, 0)
+
+
+def mccormick(program: Program, form: Linear, most: Vector) -> Linear:
+    """`within_ranges`, and the two other faces of each envelope, for volumes of at most `most`."""
+    blends, width = program.blends, len(program.lower)
+    form = within_ranges(program, form)
+    parts, _ = products(program)
+    parts = parts[np.isfinite(most[blends.part_volume[parts]])]
+    blend, volume = blends.part_blend[parts], blends.part_volume[parts]
+    anchors, anchor = np.unique(blends.anchor[blend], return_inverse=True)
+    entries = zeros(form.rows.shape[0], len(anchors))
+    low, high = outer_ranges(program)
+    form = form.with_columns(entries, 0, low[anchors], high[anchors])
+    wide, full = width + len(anchors), most[volume]
+    slack = selection(width + anchor, wide, blends.factor[blend] * full)
+    slack -= selection(blends.part_load[parts], wide)
+    low, high = low[blend], high[blend]
+    form = form.with_rows(slack + selection(volume, wide, low), low * full, np.inf)
+    finite = np.isfinite(high)
+    top = slack[finite] + selection(volume[finite], wide, high[finite])
+    return form.with_rows(top, -np.inf, high[finite] * full[finite])

@@ -1,0 +1,127 @@
+"""Shrinking an LP that will be re-solved warm many times, when HiGHS's own presolve is skipped."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from shalewater.program.data.program import Indices, Mask
+from shalewater.solver.formulations.linear import Linear, diagonal, matrix, selection
+
+_ROUNDING = 1e-9
+"""Of a bound: by this much two that were worked out apart may cross, and still be one."""
+_WHOLE = 1e-6
+"""A bound this near to a whole number allows it."""
+
+
+def presolved(form: Linear, keep: Indices | None = None) -> Linear:
+    """An equivalent, smaller program. The columns in `keep` stay, and may take any value later."""
+    names = form.column_of[keep] if keep is not None else np.zeros(0, np.intp)
+    for _ in range(12):
+        before = form.rows.shape
+        for step in (_bound_singletons, _fix_idle, _drop_dearer_twins):
+            form = step(form, np.isin(form.column_of, names))
+        form = form.without_fixed(keep=np.isin(form.column_of, names))
+        form = _eliminate(_drop_slack_rows(form), np.isin(form.column_of, names))
+        if form.rows.shape == before:
+            break
+    return form
+
+
+def _bound_singletons(form: Linear, kept: Mask) -> Linear:
+    """A row with one entry is a bound, and so is a row that can only be met at its extreme."""
+    rows = form.rows.copy()
+    rows.eliminate_zeros()
+    lower, upper = form.lower.copy(), form.upper.copy()
+    clear = abs(rows) @ kept.astype(float) == 0
+    single = np.flatnonzero((np.diff(rows.indptr) == 1) & clear)
+    column, entry = rows.indices[rows.indptr[single]], rows.data[rows.indptr[single]]
+    ends = form.row_lower[single] / entry, form.row_upper[single] / entry
+    np.maximum.at(lower, column, np.minimum(*ends))
+    np.minimum.at(upper, column, np.maximum(*ends))
+    least, most = activity(form)
+    for tight, sign in ((least == form.row_upper, 1), (most == form.row_lower, -1)):
+        forced = rows[np.flatnonzero(tight & clear)]
+        down = forced.indices[sign * forced.data > 0]
+        up = forced.indices[sign * forced.data < 0]
+        upper[down] = np.minimum(upper[down], form.lower[down])
+        lower[up] = np.maximum(lower[up], form.upper[up])
+    lower = np.where(form.integer, np.ceil(lower - _WHOLE), lower)
+    upper = np.where(form.integer, np.floor(upper + _WHOLE), upper)
+    crossed = (lower > upper) & np.isclose(lower, upper, rtol=_ROUNDING, atol=_ROUNDING)
+    lower[crossed], upper[crossed] = upper[crossed], lower[crossed]
+    others = np.setdiff1d(np.arange(rows.shape[0]), single)
+    return replace(form, rows=rows, lower=lower, upper=upper).only_rows(others)
+
+
+def activity(form: Linear) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most that each row can come to within the columns' bounds."""
+    plus, minus = form.rows.multiply(form.rows > 0), form.rows.multiply(form.rows < 0)
+    plus.eliminate_zeros()
+    minus.eliminate_zeros()
+    return plus @ form.lower + minus @ form.upper, plus @ form.upper + minus @ form.lower
+
+
+def _drop_slack_rows(form: Linear) -> Linear:
+    least, most = activity(form)
+    return form.only_rows(np.flatnonzero((least < form.row_lower) | (most > form.row_upper)))
+
+
+def _fix_idle(form: Linear, kept: Mask) -> Linear:
+    """A column that earns nothing, and that no rule needs to be larger, stays at its least."""
+    needs = (form.rows > 0).T @ np.isfinite(form.row_lower)
+    needs |= (form.rows < 0).T @ np.isfinite(form.row_upper)
+    idle = ~needs & (form.cost <= 0) & np.isfinite(form.lower) & (form.lower <= form.upper) & ~kept
+    return replace(form, upper=np.where(idle, form.lower, form.upper))
+
+
+def _drop_dearer_twins(form: Linear, kept: Mask) -> Linear:
+    """Of columns with the same entries, such as two rivers, an unlimited one beats dearer ones."""
+    columns = sparse.csc_array(form.rows)
+    columns.sort_indices()
+    upper, best = form.upper.copy(), set()
+    plain = (form.lower == 0) & (form.upper > 0) & ~form.integer & ~kept
+    order = np.argsort(-form.cost, kind="stable")
+    ends = columns.indptr.tolist()
+    for column in order[plain[order]].tolist():
+        entries = slice(ends[column], ends[column + 1])
+        key = columns.indices[entries].tobytes(), columns.data[entries].tobytes()
+        if key in best:
+            upper[column] = 0.0
+        elif upper[column] == np.inf:
+            best.add(key)
+    return replace(form, upper=upper)
+
+
+def _eliminate(form: Linear, kept: Mask) -> Linear:
+    """Where a row makes one flow the sum of others, put that sum in its place."""
+    rows, width = form.rows, len(form.cost)
+    uses = np.bincount(rows.indices, minlength=width)
+    free = (form.lower == 0) & (form.upper == np.inf) & ~form.integer & ~kept
+    signed = abs(rows) @ (form.lower < 0).astype(float) == 0
+    gone, needed = np.zeros(width, bool), np.zeros(width, bool)
+    pivots = []
+    for row in np.flatnonzero((form.row_lower == 0) & (form.row_upper == 0) & signed):
+        entries = slice(rows.indptr[row], rows.indptr[row + 1])
+        columns, values = rows.indices[entries], rows.data[entries]
+        if gone[columns].any():
+            continue
+        for side in (values > 0, values < 0):
+            if side.sum() != 1:
+                continue
+            one, entry = columns[side][0], values[side][0]
+            little_fill = (uses[one] - 2) * (len(columns) - 2) <= 4
+            if free[one] and not needed[one] and little_fill and abs(entry) > 0.01:
+                gone[one] = needed[columns] = True
+                pivots.append((row, one, entry))
+                break
+    if not pivots:
+        return form
+    used, column, value = (np.array(each) for each in zip(*pivots, strict=True))
+    staying = np.flatnonzero(~gone)
+    sums = matrix(-1 / value, column, np.arange(len(used)), (width, len(used))) @ rows[used]
+    change = (diagonal(np.ones(width)) + sums) @ selection(staying, width).T
+    others = np.setdiff1d(np.arange(rows.shape[0]), used)
+    return form.only_rows(others).substituted(change, staying)

@@ -1,0 +1,196 @@
+"""A large LP, region by region.
+
+An LP's time grows much faster than its size, and pads trade water only with their neighbours. The
+regions give a start for the whole LP, or an estimate of it. No bound rests on them.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order
+
+from shalewater.program.data.program import Indices, Matrix, Program, Vector
+from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.budget import Budget
+from shalewater.solver.formulations.linear import Linear, matrix
+from shalewater.solver.subproblem.neighbourhoods import Places
+
+
+@dataclass(frozen=True)
+class Splitting:
+    least_rows: int = 30_000
+    """A smaller LP is as quick whole."""
+    places: int = 8
+    """In one region, for a start."""
+    places_priced: int = 20
+    """For an estimate, which each border makes worse."""
+
+
+SPLITTING = Splitting()
+_NOWHERE, _BETWEEN = -1, -2
+"""In place of a region: for what belongs to none, and for what joins several."""
+_TRACE = 1e-4
+"""In m³."""
+
+
+class Regional:
+    """Stands in for HiGHS, and solves only the regions whose limits have changed.
+
+    No water passes between regions, and each has to itself what all share, such as a river.
+    """
+
+    def __init__(self, program: Program, form: Linear, places: int) -> None:
+        self.form = form
+        rows, columns = _split(program, form, places)
+        self._shared = np.flatnonzero(rows < 0)
+        self._parts = []
+        for region in range(rows.max(initial=0) + 1):
+            across = np.flatnonzero((columns == region) | (columns == _NOWHERE))
+            down = np.flatnonzero((rows == region) | (rows < 0))
+            part = _part(form, across, down)
+            self._parts.append(_Region(across, down, _held(form, across, down), Highs(part)))
+        self._limits = form.row_lower.copy(), form.row_upper.copy()
+
+    def set_rows(self, rows: Indices, lower: Vector, upper: Vector) -> None:
+        self._limits[0][rows], self._limits[1][rows] = lower, upper
+        for part in self._parts:
+            if len(at := np.flatnonzero(np.isin(part.rows, rows))):
+                part.highs.set_rows(at, *(x[part.rows[at]] - part.held[at] for x in self._limits))
+                part.solved = False
+
+    def solve_again(self, budget: Budget) -> Outcome:
+        for part in (part for part in self._parts if not part.solved):
+            if (outcome := part.highs.solve_again(budget)) is not Outcome.OPTIMAL:
+                return outcome
+            part.solved, part.solution = True, part.highs.solution()
+        return Outcome.OPTIMAL
+
+    @property
+    def value(self) -> float:
+        return float(self.form.cost @ self.solution()) + self.form.offset
+
+    def solution(self) -> Vector:
+        least = _least(self.form)
+        z = least.copy()
+        for part in self._parts:
+            z[part.columns] += part.solution - least[part.columns]
+        return z
+
+    def row_prices(self) -> Vector:
+        prices = np.zeros(len(self.form.row_of))
+        for part in self._parts:
+            prices[part.rows] += part.highs.row_prices()
+        return prices
+
+    def overdraws(self) -> bool:
+        """Whether the regions together take more of something than there is."""
+        z, at = self.solution(), self._shared
+        used, (lower, upper) = self.form.rows[at] @ z, self._limits
+        excess = np.r_[lower[at] - used, used - upper[at], z - self.form.upper]
+        return bool(excess.max(initial=0) > _TRACE)
+
+
+@dataclass
+class _Region:
+    columns: Indices
+    rows: Indices
+    held: Vector
+    """What the other columns add to each row."""
+    highs: Highs
+    solved: bool = False
+    solution: Vector = field(default_factory=lambda: np.zeros(0))
+
+
+def _is_vast(form: Linear) -> bool:
+    return len(form.row_of) >= SPLITTING.least_rows
+
+
+def by_regions(program: Program, form: Linear) -> Regional | None:
+    """To estimate the LP again and again, if it is vast."""
+    return Regional(program, form, SPLITTING.places_priced) if _is_vast(form) else None
+
+
+def solved_by_regions(program: Program, form: Linear, budget: Budget) -> Vector | None:
+    """A solution in which no water passes between regions, if the LP is vast and has one."""
+    if not _is_vast(form):
+        return None
+    regional = Regional(program, form, SPLITTING.places)
+    solved = regional.solve_again(budget) is Outcome.OPTIMAL
+    return regional.solution() if solved and not regional.overdraws() else None
+
+
+def start_by_regions(program: Program, highs: Highs, form: Linear, budget: Budget) -> bool:
+    """`form` is what `highs` holds, with its limits as they are now. False if it is not split."""
+    if not _is_vast(form):
+        return False
+    rows, columns = _split(program, form, SPLITTING.places)
+    parts = []
+    for region in range(rows.max(initial=0) + 1):
+        across, down = np.flatnonzero(columns == region), np.flatnonzero(rows == region)
+        part = Highs(_part(form, across, down))
+        if part.solve(budget) is Outcome.OPTIMAL:
+            parts.append((across, down, part.basis))
+    if len(parts) > 1:
+        highs.start_from_parts(parts)
+    return len(parts) > 1
+
+
+def _split(program: Program, form: Linear, size: int) -> tuple[Indices, Indices]:
+    """The region of each row, and of each column."""
+    own = np.append(_regions(Places(program), size), _NOWHERE)[form.column_of]
+    rows = _only_region(form.rows, np.where(own == _BETWEEN, _NOWHERE, own))
+    reached = _only_region(sparse.csr_array(form.rows.T), np.where(rows < 0, _NOWHERE, rows))
+    return rows, np.where(own == _NOWHERE, reached, own)
+
+
+def _regions(places: Places, size: int) -> Indices:
+    """For each of the program's columns. A region grows from a place by way of its arcs."""
+    count, equipped = places.count, np.isin(np.arange(places.count), places.equipped)
+    joins = equipped[places.tail] & equipped[places.head]
+    links = matrix(np.ones(joins.sum()), places.tail[joins], places.head[joins], (count, count))
+    region = np.full(count + 1, _NOWHERE)
+    for number, _ in enumerate(places.equipped):
+        if not len(free := np.flatnonzero(equipped & (region[:-1] == _NOWHERE))):
+            break
+        near = breadth_first_order(links[free][:, free], 0, False, return_predecessors=False)
+        region[free[near[:size]]] = number
+    one, other = region[places.ends]
+    return np.where((one >= 0) & (other >= 0) & (one != other), _BETWEEN, np.maximum(one, other))
+
+
+def _only_region(rows: Matrix, regions: Indices) -> Indices:
+    """For each row, the one region that its entries are in, leaving aside those in none."""
+    entries, count = rows.tocoo(), rows.shape[0]
+    placed = regions[entries.col] >= 0
+    low, high = np.full(count, len(regions)), np.full(count, _NOWHERE)
+    np.minimum.at(low, entries.row[placed], regions[entries.col[placed]])
+    np.maximum.at(high, entries.row[placed], regions[entries.col[placed]])
+    return np.where(low < high, _BETWEEN, high)
+
+
+def _least(form: Linear) -> Vector:
+    return np.where(np.isfinite(form.lower), form.lower, 0.0)
+
+
+def _held(form: Linear, columns: Indices, rows: Indices) -> Vector:
+    others = _least(form)
+    others[columns] = 0.0
+    return np.asarray(form.rows[rows] @ others)
+
+
+def _part(form: Linear, columns: Indices, rows: Indices) -> Linear:
+    """These columns and rows, with every other column at its least, or else at 0."""
+    part, shift = form.only_rows(rows), _held(form, columns, rows)
+    return replace(
+        part,
+        cost=form.cost[columns],
+        lower=form.lower[columns],
+        upper=form.upper[columns],
+        integer=np.zeros(len(columns), bool),
+        rows=part.rows[:, columns],
+        row_lower=part.row_lower - shift,
+        row_upper=part.row_upper - shift,
+    )
