@@ -13,7 +13,7 @@ from pathlib import Path
 import harness
 from harness import ROOT, SHALEWATER, Record, figure
 
-from shalewater.program.data.mean_cvar import Preference
+from shalewater.program.data.mean_cvar import MeanCvar
 from shalewater.studies.engine.run import Outcome
 from shalewater.studies.sampling.risk import gain_over
 
@@ -34,7 +34,7 @@ def measured(name: str, futures: int) -> Record:
     ours, theirs = (
         [Outcome("", value=float(row[at]) if row[at] else None) for row in rows] for at in (1, 2)
     )
-    return record | {"fresh": len(rows), "gain": gain_over(ours, theirs, Preference([], 0.0, 1.0))}
+    return record | {"fresh": len(rows), "gain": gain_over(ours, theirs, MeanCvar([], 0.0, 1.0))}
 
 
 def cells(row: str, record: Record) -> dict[str, str]:

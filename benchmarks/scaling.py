@@ -38,7 +38,7 @@ def build(name: str) -> Record:
     program = compile_model(model)
     marks.append(time.perf_counter())
     return {
-        "wells": len(program.roster.jobs),
+        "wells": len(program.crew_model.jobs),
         "size": len(field.graph.edges) * len(field.setting.periods),
         "columns": len(program.lower),
         **{step: marks[n + 1] - marks[n] for n, step in enumerate(STEPS)},

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from shalewater.model.build import Model
     from shalewater.network.quality import Found
     from shalewater.plan.plan import Plan, PlanSource
-    from shalewater.plan.verify import Examination, Verdict
+    from shalewater.plan.verify import PlanCheck, Verdict
     from shalewater.program.data.program import Program
     from shalewater.report.core.report import Report
     from shalewater.solver.progress import Progress
@@ -57,7 +57,7 @@ def _build(field: Superstructure | Model | Source, found: Found = (), **inner: A
     return with_true_ranges(lambda more: Model(loaded, _found=[*found, *more], **inner))
 
 
-def compiled(
+def compile_field(
     field: Superstructure | Model | Source,
     plan: Mapping[str, Any],
     tick: Callable[[], None] = lambda: None,
@@ -65,15 +65,15 @@ def compiled(
     """The model, and its program for the periods that any `past` in `plan` leaves."""
     from shalewater.model.build import Model
     from shalewater.model.compile import compile_model
-    from shalewater.plan.history import after_past, found_in, placed_orders, until_of
+    from shalewater.plan.history import after_past, last_past_period, past_qualities, placed_orders
 
-    until = until_of(plan)
+    until = last_past_period(plan)
     with _collector_paused():
         if until and isinstance(field, Model):
             raise InputError("a plan from `replan` needs the superstructure, not a model of it")
         if not isinstance(field, Superstructure | Model):
             field = load(field)
-        found = () if isinstance(field, Model) else found_in(network_of(field), plan)
+        found = () if isinstance(field, Model) else past_qualities(network_of(field), plan)
         model = _build(field, found, _tick=tick, _until=until, _placed=placed_orders(plan))
         return model, after_past(compile_model(model, tick), plan)
 
@@ -82,8 +82,8 @@ def check_solvable(field: Superstructure) -> None:
     """Raise whatever error `solve` would raise for this field before it starts to search."""
     from shalewater.program.check.workload import too_few_crews
 
-    program = compiled(field, {})[1]
-    if reasons := too_few_crews(program.roster, program.calendar):
+    program = compile_field(field, {})[1]
+    if reasons := too_few_crews(program.crew_model, program.calendar):
         raise InfeasibleError(*reasons)
 
 
@@ -92,16 +92,16 @@ def verify(field: Superstructure | Model | Source, plan: PlanSource) -> Verdict:
     from shalewater.plan.plan import plain_data_of, read_plan
 
     rows = plain_data_of(read_plan(plan))
-    return _examined(*compiled(field, rows), rows).verdict
+    return _examined(*compile_field(field, rows), rows).verdict
 
 
-def _examined(model: Model, program: Program, plan: Mapping[str, Any]) -> Examination:
+def _examined(model: Model, program: Program, plan: Mapping[str, Any]) -> PlanCheck:
     """Examine a plan. One that was not written here for this field is then repaired."""
     from shalewater.plan.provenance import written_for
-    from shalewater.plan.verify import Examination
+    from shalewater.plan.verify import PlanCheck
     from shalewater.solver.subproblem.tolerance_repair import repaired
 
-    given = Examination(program, plan)
+    given = PlanCheck(program, plan)
     return given if written_for(model, plan) else repaired(given, blend_error=0)
 
 
@@ -150,7 +150,7 @@ def solve_with(
     before_saving: Callable[[], object] = lambda: None,
 ) -> Plan:
     """As `solve`, for a caller whose clock started at `began`."""
-    from shalewater.solver.processes.pool import Pool
+    from shalewater.solver.processes.pool import WorkerPool
 
     if out is not None:
         files.check_writable(Path(out))
@@ -158,7 +158,9 @@ def solve_with(
         from shalewater.solver.backends.external import find_solver
 
         find_solver(options.solver)
-    with Pool(len(options.roles)) as pool:  # first, so that the workers load as the model builds
+    with WorkerPool(
+        len(options.roles)
+    ) as pool:  # first, so that the workers load as the model builds
         from shalewater.folders.manifest import PLAN_FILE
         from shalewater.plan.assemble import Origin
         from shalewater.plan.decisions import to_point
@@ -177,7 +179,7 @@ def solve_with(
                 raise NoPlanError("the time limit ran out while the model was being built")
 
         earlier = None if start_from is None else plain_data_of(read_plan(start_from))
-        model, program = compiled(field, {}, on_time)
+        model, program = compile_field(field, {}, on_time)
         origin = Origin.of(model, options.recorded, {})
         origin.run.update(changes_to(model, program, build))
         del model  # its memory then serves for the plans
@@ -186,7 +188,7 @@ def solve_with(
             options,
             began=began,
             origin=origin,
-            hint=None if earlier is None else to_point(program, earlier)[0],
+            warm_start=None if earlier is None else to_point(program, earlier)[0],
             on_plan=save if out is not None else None,
             on_progress=progress,
         )
@@ -237,22 +239,25 @@ def import_pareto(
     return warnings
 
 
-def redescribed(field: Superstructure, plan: Plan) -> Plan | Verdict:
+def reprice(field: Superstructure, plan: Plan) -> Plan | Verdict:
     """A plan's decisions with all that follows from them in `field`; or why they do not hold."""
-    from shalewater.plan.assemble import Origin, assembled
+    from shalewater.plan.assemble import Origin, assemble_plan
     from shalewater.plan.plan import plain_data_of
     from shalewater.solver.budget import Budget
     from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
-    from shalewater.solver.diagnosis.sensitivity import appraised
+    from shalewater.solver.diagnosis.sensitivity import analyse_sensitivity
 
     rows = plain_data_of(plan)
-    model, program = compiled(field, rows)
+    model, program = compile_field(field, rows)
     given = _examined(model, program, rows)
     if not given.verdict:
         return given.verdict
-    appraisal, told = appraised(given, Budget(30)), warnings_about(given, Budget(PRICING_SECONDS))
+    appraisal, told = (
+        analyse_sensitivity(given, Budget(30)),
+        warnings_about(given, Budget(PRICING_SECONDS)),
+    )
     origin = Origin.of(model, {}, rows)
-    return assembled(given.tidied(), origin, None, 0.0, appraisal, told)
+    return assemble_plan(given.tidied(), origin, None, 0.0, appraisal, told)
 
 
 def export(
@@ -266,14 +271,14 @@ def export(
     from shalewater.solver.backends import external
     from shalewater.solver.bounds.relaxation import with_envelopes
     from shalewater.solver.formulations.blending import within_ranges
-    from shalewater.solver.formulations.linear import Linear
+    from shalewater.solver.formulations.linear import LinearModel
 
     if Path(path).suffix.lower().removeprefix(".") not in external.FORMATS:
         raise InputError(f"{path}: the name must end in .lp, .mps or .nl, which sets the format")
     program = compile_model(build(field))
-    if program.curves and not relaxed and Path(path).suffix.lower() != ".nl":
+    if program.nonlinear_terms and not relaxed and Path(path).suffix.lower() != ".nl":
         raise InputError(f"{path}: a plugin's nonlinear terms can be written only to an .nl file")
-    form = with_envelopes(program) if relaxed else within_ranges(program, Linear.of(program))
+    form = with_envelopes(program) if relaxed else within_ranges(program, LinearModel.of(program))
     model = external.flat_model(program, form, true_blends=not relaxed)
     return external.write_model(model, Path(path))
 

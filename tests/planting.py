@@ -13,24 +13,24 @@ from oracle.document import arc_key
 
 import shalewater
 from shalewater.model.compile import compile_model
-from shalewater.plan.verify import Examination
+from shalewater.plan.verify import PlanCheck
 from shalewater.program.check import feasibility
-from shalewater.program.check.relevant_blends import essential
+from shalewater.program.check.relevant_blends import relevant_blends
 from shalewater.program.check.workload import too_few_crews
 from shalewater.solver.bounds.benders import benders
 from shalewater.solver.bounds.branch_and_bound import branch_on_crews
-from shalewater.solver.bounds.conditioning import doubtful, proved_on
+from shalewater.solver.bounds.conditioning import needs_second_proof, proved_on
 from shalewater.solver.bounds.minlp import branch_on_blends
-from shalewater.solver.bounds.pq_relaxation import Shares
-from shalewater.solver.bounds.relaxation import Bounder
+from shalewater.solver.bounds.pq_relaxation import PqRelaxation
+from shalewater.solver.bounds.relaxation import Relaxation
 from shalewater.solver.bounds.unbounded import may_be_unlimited
 from shalewater.solver.budget import Budget
-from shalewater.solver.channel import Channel, News
+from shalewater.solver.channel import Channel, Message
 from shalewater.solver.formulations.blending import balances
-from shalewater.solver.formulations.linear import Linear, row_scale
+from shalewater.solver.formulations.linear import LinearModel, row_scale
 from shalewater.solver.formulations.pools import pools_of
 from shalewater.solver.options import Options
-from shalewater.solver.subproblem.round_and_repair import Finisher
+from shalewater.solver.subproblem.round_and_repair import RoundAndRepair
 
 WITH_WELLS = 4  # one field in so many
 FIRST_WITH_ARC_KEYS = 1000  # from this seed on, also delays, least flows and least concentrations
@@ -88,23 +88,23 @@ def _plant(seed):
     wells, orders = seed % WITH_WELLS == 0, seed >= FIRST_WITH_ORDERS
     document = delicate_field(seed, wells=wells, arc_keys=arc_keys, orders=orders, limits=limits)
     channel = channel_for(program := compiled(document))
-    bounder = Bounder(channel, envelopes=False)
-    bounder.branch(channel.budget)
-    for x in bounder.solutions[-1:]:
-        Finisher(channel).mend(x, Budget(WORK, counts_work=True))
+    relaxation = Relaxation(channel, envelopes=False)
+    relaxation.branch(channel.budget)
+    for x in relaxation.solutions[-1:]:
+        RoundAndRepair(channel).mend(x, Budget(WORK, counts_work=True))
     if channel.point is None:
         return None
-    plan = Examination.of_point(program, channel.point).described()
+    plan = PlanCheck.of_point(program, channel.point).described()
     if any(c > TRAPPED for row in plan["flows"] for c in row["quality"].values()):
         return None
     document = tightened(
         document, plan, Random(seed), Random(f"floors {seed}") if arc_keys else None
     )
-    planted = Examination(program := compiled(document), plan)
+    planted = PlanCheck(program := compiled(document), plan)
     missed = feasibility.row_excess(program, planted.x) * row_scale(program)
     exact = max(missed.max(), (program.lower - planted.x).max()) <= EXACT
     lost, carried = abs(balances(program) @ planted.x), abs(program.blends.total @ planted.x)
-    exact &= (lost <= EXACT * (carried + EXACT))[essential(program)].all()
+    exact &= (lost <= EXACT * (carried + EXACT))[relevant_blends(program)].all()
     return (document, program, planted) if planted.verdict and exact else None
 
 
@@ -132,32 +132,32 @@ def tightened(document, plan, rng, floors_rng=None):
 
 
 def _relaxation(channel, *, envelopes):
-    bounder = Bounder(channel, envelopes=envelopes)
-    bounder.cut(channel.budget.share(0.3))
-    bounder.branch(channel.budget, lean=not envelopes)
+    relaxation = Relaxation(channel, envelopes=envelopes)
+    relaxation.cut(channel.budget.share(0.3))
+    relaxation.branch(channel.budget, lean=not envelopes)
 
 
 def _large_fields(channel):
-    if channel.program.roster.jobs:
-        bounder = Bounder(channel, envelopes=False)
-        bounder.cut(channel.budget.share(0.5), benders(channel, channel.budget.share(0.3)))
-        branch_on_crews(channel.program, bounder.form, channel.budget.share(0.3), channel.prove)
+    if channel.program.crew_model.jobs:
+        relaxation = Relaxation(channel, envelopes=False)
+        relaxation.cut(channel.budget.share(0.5), benders(channel, channel.budget.share(0.3)))
+        branch_on_crews(channel.program, relaxation.form, channel.budget.share(0.3), channel.prove)
 
 
 def _shares(channel):
-    shares = Shares(channel, pools_of(channel.program))
+    shares = PqRelaxation(channel, pools_of(channel.program))
     shares.solve(channel.budget.share(0.5))
     shares.branch(channel.budget)
 
 
 def _whole_minlp(channel):
-    form = Linear.of(proved_on(channel))
+    form = LinearModel.of(proved_on(channel))
     with channel.step("SCIP"):  # which gives up on some fields, and then claims no more
         branch_on_blends(channel, form, None, channel.budget, lambda x: None, channel.prove)
 
 
 def _counting(channel):
-    if too_few_crews(channel.program.roster, channel.program.calendar):
+    if too_few_crews(channel.program.crew_model, channel.program.calendar):
         channel.prove(-math.inf)
     assert not may_be_unlimited(channel.program, channel.budget)
 
@@ -179,7 +179,7 @@ def bounds_of(program, provers=PROVERS, *, second_route=False):
         told = []
         tell = lambda *news, told=told: told.append(news)  # noqa: E731
         PROVERS[name](channel_for(program, tell, second_route=second_route))
-        if claims := [content.bound for news, content in told if news is News.BOUND]:
+        if claims := [content.bound for news, content in told if news is Message.BOUND]:
             bounds[name] = min(claims)
     return bounds
 
@@ -193,7 +193,7 @@ def trial(seed, provers=PROVERS):
     doubted = [
         prover
         for prover, bound in Trial(value, bounds).false_claims.items()
-        if bound == -math.inf or doubtful(program)
+        if bound == -math.inf or needs_second_proof(program)
     ]
     again = bounds_of(program, doubted, second_route=True)
     bounds |= {prover: max(bounds[prover], again.get(prover, math.inf)) for prover in doubted}

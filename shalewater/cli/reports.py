@@ -47,17 +47,17 @@ def report(
     from shalewater import api
     from shalewater.cli.summary import show_violations
     from shalewater.cli.terminal import complain
-    from shalewater.folders.manifest import mark_in, mark_of
+    from shalewater.folders.manifest import plan_digest, plan_digest_in
     from shalewater.plan.plan import Plan, data_of, read_plan, results_of
     from shalewater.report.core.report import with_plan
 
     given, folder = read_plan(plan), out or (plan if plan.is_dir() else plan.parent)
-    found, stated = mark_in(folder), data_of(given).get("objective", {}).get("value")
-    at_home = found == mark_of(data_of(given))
+    found, stated = plan_digest_in(folder), data_of(given).get("objective", {}).get("value")
+    at_home = found == plan_digest(data_of(given))
     if found and not at_home and out is None:
         raise InputError(f"{folder} holds another plan; name a folder for this one with --out")
     if field is not None:
-        checked = api.redescribed(open_field(field, scenario, settings), given)
+        checked = api.reprice(open_field(field, scenario, settings), given)
         if not isinstance(checked, Plan):
             show_violations(checked, units or "metric")
             raise typer.Exit(1)
@@ -124,7 +124,7 @@ def compare(
     from shalewater.cli.contenders import against_schedule, contenders
     from shalewater.cli.terminal import show_report
     from shalewater.folders.lock import locked
-    from shalewater.folders.manifest import mark_in, mark_of
+    from shalewater.folders.manifest import plan_digest, plan_digest_in
     from shalewater.folders.results import save_study
     from shalewater.plan.plan import Plan, data_of, results_of
     from shalewater.report.core.report import save_with_parts
@@ -144,7 +144,7 @@ def compare(
     solved: dict[str, Plan] = {}
     failures, stopped = [], False
     folders = dict(zip(entries, files.folder_names(entries), strict=True))
-    read = {mark_of(data_of(each)) for each in entries.values() if isinstance(each, Plan)}
+    read = {plan_digest(data_of(each)) for each in entries.values() if isinstance(each, Plan)}
     due = [folders[name] for name, each in entries.items() if not isinstance(each, Plan)]
 
     @cache
@@ -171,7 +171,9 @@ def compare(
     show_report(page := comparison(outcomes))
     with locked(out):
         for folder, plan in solved.items():
-            if mark_in(out / folder) != mark_of(data_of(plan)):  # another run has written here
+            if plan_digest_in(out / folder) != plan_digest(
+                data_of(plan)
+            ):  # another run has written here
                 plan.save(out / folder)
                 plan.report(units=units).save(out / folder)
         say_saved(save_with_parts(page, out, list(solved)))
@@ -180,11 +182,11 @@ def compare(
 
 def _warn_of_strays(out: Path, due: list[str], read: set[str]) -> None:
     from shalewater.cli.terminal import complain
-    from shalewater.folders.manifest import PLAN_FILE, mark_in
+    from shalewater.folders.manifest import PLAN_FILE, plan_digest_in
 
     inside = sorted(each.parent for each in out.glob(f"*/{PLAN_FILE}"))
     if strays := [
-        each.name for each in inside if each.name not in due and mark_in(each) not in read
+        each.name for each in inside if each.name not in due and plan_digest_in(each) not in read
     ]:
         complain("warning", f"{out} has plans that are not of this comparison: {', '.join(strays)}")
 

@@ -65,7 +65,7 @@ def solve(
         from shalewater.api import solve_with
         from shalewater.cli.display import progress_display
         from shalewater.cli.terminal import say
-        from shalewater.folders.manifest import PLAN_FILE, current
+        from shalewater.folders.manifest import PLAN_FILE, current_file
 
         field = open_field(file, scenario, settings)
         with progress_display() as show:
@@ -77,7 +77,7 @@ def solve(
 
         show_plan(plan, units)
         written = plan.report(units=units).save(out)
-        say(f"\nThe plan is in {current(out, PLAN_FILE)}")
+        say(f"\nThe plan is in {current_file(out, PLAN_FILE)}")
         say_saved(written)
 
 

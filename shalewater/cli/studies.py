@@ -220,12 +220,12 @@ def _conduct(
 ) -> None:
     from shalewater.cli.display import study_display
     from shalewater.cli.terminal import say, show_report
-    from shalewater.folders.manifest import current
+    from shalewater.folders.manifest import current_file
 
     shared = {name: context.params[name] for name in _SHARED}
     stopped = f"stopped; the runs that had ended are kept in {out}, and the same command resumes"
     with stoppable(stopped), study_display() as show:
         done = study(*arguments, **more, **shared, out=out, progress=show)
     show_report(done)
-    page, table = (current(out, f"{context.command.name}.{kind}") for kind in ("html", "csv"))
+    page, table = (current_file(out, f"{context.command.name}.{kind}") for kind in ("html", "csv"))
     say(f"The study is in {page}, and its table in {table.name} beside it")

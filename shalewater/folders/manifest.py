@@ -73,7 +73,7 @@ class Manifest:
                 files.remove(copy)
 
 
-def current(folder: Path, name: str) -> Path:
+def current_file(folder: Path, name: str) -> Path:
     """Where the latest run's file of that name is."""
     spare = (entry.instead.get(name) for entry in Manifest(folder).entries.values())
     return next(
@@ -85,15 +85,15 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:32]
 
 
-def mark_of(plan: Any) -> str:
+def plan_digest(plan: Any) -> str:
     """Tells one plan's data from another's, however their files are laid out."""
     return digest(json.dumps(plan, sort_keys=True).encode())
 
 
-def mark_in(folder: Path) -> str:
+def plan_digest_in(folder: Path) -> str:
     """That of the folder's plan; empty if it has none."""
     with suppress(OSError, ValueError, RecursionError):
-        plan = json.loads(current(folder, PLAN_FILE).read_bytes())
+        plan = json.loads(current_file(folder, PLAN_FILE).read_bytes())
         if isinstance(plan, dict) and ("schedule" in plan or "flows" in plan):
-            return mark_of(plan)
+            return plan_digest(plan)
     return ""

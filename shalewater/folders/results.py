@@ -15,7 +15,7 @@ from typing import Literal
 from shalewater import files
 from shalewater.folders import unlisted
 from shalewater.folders.lock import locked, remove_if_empty
-from shalewater.folders.manifest import PLAN_FILE, REPORT, Manifest, digest, mark_in
+from shalewater.folders.manifest import PLAN_FILE, REPORT, Manifest, digest, plan_digest_in
 
 Stays = Callable[[str, str], bool]
 """From an earlier part's name and its plan's mark, whether the new run still needs it."""
@@ -50,7 +50,9 @@ def save_study(
     """For a study or a comparison. `parts` are the folders that the caller then saves plans in."""
     with locked(folder):
         results = _Results(folder, kind)
-        needed = [part for part in results.entry.parts if stays(part, mark_in(folder / part))]
+        needed = [
+            part for part in results.entry.parts if stays(part, plan_digest_in(folder / part))
+        ]
         wanted = list(dict.fromkeys([*needed, *parts]))
         return results.replace(contents, parts=wanted, needed=needed)
 

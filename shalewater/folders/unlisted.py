@@ -11,7 +11,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from shalewater.folders.manifest import PLAN_FILE, REPORT, Entry, digest, mark_in
+from shalewater.folders.manifest import PLAN_FILE, REPORT, Entry, digest, plan_digest_in
 
 _PERIOD = r"period \(\w+\),(date,)?"
 # The first line of each table that 0.1.0 wrote. These never change.
@@ -50,7 +50,7 @@ _EDITED_AS_INPUT = "schedule"
 
 def recognised(folder: Path, kind: str) -> Entry:
     page, book = _read(folder / f"{kind}.html"), _read(folder / f"{kind}.xlsx")
-    sheets, mark = _sheets(book), mark_in(folder) if kind == REPORT else ""
+    sheets, mark = _sheets(book), plan_digest_in(folder) if kind == REPORT else ""
     found = {f"{kind}.html": page} if b"<footer>Made by shalewater" in page else {}
     found |= {f"{kind}.xlsx": book} if sheets else {}
     found |= {PLAN_FILE: _read(folder / PLAN_FILE)} if mark else {}

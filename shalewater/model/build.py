@@ -13,7 +13,7 @@ from shalewater.document.core.ports import Port
 from shalewater.errors import InputError
 from shalewater.model.capacity_options import check_lead_times
 from shalewater.model.crews import Crews
-from shalewater.model.draft import Draft, total
+from shalewater.model.draft import ModelDraft, total
 from shalewater.model.ranges import Claim, hold_to_ranges
 from shalewater.model.records import Part
 from shalewater.model.scopes import FieldScope, LinkScope, NodeScope
@@ -44,7 +44,7 @@ class Model:
     ) -> None:
         self.superstructure = superstructure
         network = network_of(superstructure)
-        draft = Draft(network, _until, _placed or {})
+        draft = ModelDraft(network, _until, _placed or {})
         draft.pyomo.node = pyo.Block(list(network.units))
         self._water, self._crews = Water(draft, _found or ()), Crews(draft)
         flat, building = network.flat, draft.sources.building
@@ -154,7 +154,7 @@ def _build_node(node: NodeScope, unit: Unit, water: Water) -> None:
                 node.limit_quality(f"{key} of {component}", t, blend, component, **{side: limit})
 
 
-def _build_arc(link: LinkScope, route: Route, draft: Draft) -> None:
+def _build_arc(link: LinkScope, route: Route, draft: ModelDraft) -> None:
     for t in link.periods:
         link.require("capacity", t, link.flow(t) <= route.capacity[t])
         link.spend("transport", t, route.cost[t] and route.cost[t] * link.flow(t))
@@ -165,4 +165,4 @@ def _build_arc(link: LinkScope, route: Route, draft: Draft) -> None:
             flow, least = link.flow(t), route.min_flow[t]
             link.require("min_flow", t, least * switch - flow <= 0)
             link.require("nothing unless running", t, flow - widest_span(least) * switch <= 0)
-            draft.switches.append((switch, flow, least))
+            draft.semicontinuous.append((switch, flow, least))

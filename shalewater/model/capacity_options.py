@@ -11,7 +11,7 @@ from typing import Any
 import pyomo.core as pyo
 from pyomo.core.expr.visitor import identify_variables
 
-from shalewater.model.draft import Draft, check_period, total
+from shalewater.model.draft import ModelDraft, check_period, total
 from shalewater.plugin import Expression, Investment, Offer
 from shalewater.program.data.capacity_options import ONE_SIZE, Size
 from shalewater.program.data.program import Label
@@ -24,7 +24,13 @@ class Orders:
     """
 
     def __init__(
-        self, draft: Draft, name: str, block: Any, term: str, offers: Mapping[str, Offer], unit: str
+        self,
+        draft: ModelDraft,
+        name: str,
+        block: Any,
+        term: str,
+        offers: Mapping[str, Offer],
+        unit: str,
     ) -> None:
         self.draft, self.name, self.block, self.term, self.unit = draft, name, block, term, unit
         self.sizes = [
@@ -163,21 +169,21 @@ class View(Investment):
         return total(self.chosen_at(t).values())
 
 
-def check_lead_times(draft: Draft, rule: str, block: Any, views: Mapping[str, View]) -> None:
+def check_lead_times(draft: ModelDraft, rule: str, block: Any, views: Mapping[str, View]) -> None:
     """A rule that knows no periods may weigh such a menu against others, as a budget does.
 
     To use it in a period, or with flows or money, would be to have it before it serves.
     """
-    for orders in (draft.menus[name] for name, view in views.items() if view.timeless):
+    for orders in (draft.capacity_options[name] for name, view in views.items() if view.timeless):
         if any(size.wait for size in orders.sizes):
             own = set(map(id, orders.steps[-1]))
             if any(own & read for read in _read_in_time(draft, rule, block)):
                 raise ValueError(_too_soon(orders))
 
 
-def _read_in_time(draft: Draft, rule: str, block: Any) -> Iterator[set[int]]:
+def _read_in_time(draft: ModelDraft, rule: str, block: Any) -> Iterator[set[int]]:
     """The variables of each part of a rule, but for the parts that only set menus against menus."""
-    choices = {id(step) for orders in draft.menus.values() for step in orders.steps[-1]}
+    choices = {id(step) for orders in draft.capacity_options.values() for step in orders.steps[-1]}
     inside = (pyo.Block, *(kind for kind in block.collect_ctypes() if kind.__name__ == "Disjunct"))
     for constraint in block.component_data_objects(pyo.Constraint, descend_into=inside):
         read = set(map(id, identify_variables(constraint.expr)))

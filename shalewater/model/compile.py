@@ -16,14 +16,14 @@ from shalewater.errors import InputError
 from shalewater.model.build import Model, Tick, parts_of, weights
 from shalewater.model.capacity_options import Orders
 from shalewater.model.components import Components, disjunct_of, is_auxiliary
-from shalewater.model.disjunctions import Either, Relation, relations_of
+from shalewater.model.disjunctions import DisjunctionCompiler, Relation, relations_of
 from shalewater.model.draft import total
-from shalewater.model.nonlinear import Curves
+from shalewater.model.nonlinear import NonlinearTerms
 from shalewater.model.source_lines import explained
 from shalewater.plugin import Expression
-from shalewater.program.data.capacity_options import Menu
-from shalewater.program.data.crews import Job, Pool, Roster
-from shalewater.program.data.indicators import Choice, Choices
+from shalewater.program.data.capacity_options import CapacityOptions
+from shalewater.program.data.crews import CrewGroup, CrewModel, Job
+from shalewater.program.data.indicators import Disjunction, Indicators
 from shalewater.program.data.program import (
     ONE,
     ArcKey,
@@ -31,21 +31,21 @@ from shalewater.program.data.program import (
     Indices,
     Label,
     Matrix,
-    Places,
     Program,
     QualityLimits,
+    Topology,
     Vector,
 )
-from shalewater.program.data.semicontinuous import Switches, widest_span
-from shalewater.program.data.window_limits import Quotas
+from shalewater.program.data.semicontinuous import SemiContinuousFlows, widest_span
+from shalewater.program.data.window_limits import WindowLimits
 from shalewater.program.transform.big_m import (
-    UnlimitedError,
-    enforced,
+    NoBigMError,
     undefined_terms,
-    with_narrow_switches,
+    with_big_m_rows,
+    with_tight_flow_bounds,
 )
 from shalewater.program.transform.loops import with_loop_limits
-from shalewater.program.transform.stages import through_curves, timed
+from shalewater.program.transform.stages import columns_read, with_stages
 
 LARGEST_COEFFICIENT = 1e13
 """From 1e15 HiGHS drops rows in silence and reports a false optimum."""
@@ -60,10 +60,12 @@ def compile_model(model: Model, tick: Tick = lambda: None) -> Program:
     try:
         compiler.read_constraints()
         program = compiler.program()
-        if compiler.curves.found:  # only now is it known how many columns they need
+        if compiler.nonlinear_terms.found:  # only now is it known how many columns they need
             program = compiler.program()
-            compiler.curves.undefined = undefined_terms(program)
-            if compiler.curves.undefined:  # reading them again raises, at the line of the first
+            compiler.nonlinear_terms.undefined = undefined_terms(program)
+            if (
+                compiler.nonlinear_terms.undefined
+            ):  # reading them again raises, at the line of the first
                 compiler.program()
     finally:
         for variable in fixed:
@@ -72,8 +74,10 @@ def compile_model(model: Model, tick: Tick = lambda: None) -> Program:
         column = compiler.column[id(variable)]
         program.lower[column] = program.upper[column] = variable.value
     try:
-        return enforced(with_narrow_switches(with_loop_limits(compiler.with_timing(program))))
-    except UnlimitedError as error:
+        return with_big_m_rows(
+            with_tight_flow_bounds(with_loop_limits(compiler.with_timing(program)))
+        )
+    except NoBigMError as error:
         source = compiler.either.switched[error.row].source
         node = compiler.found.label(source).node
         cause = str(error).removeprefix(f"{node}: ")
@@ -94,12 +98,12 @@ class _Compiler:
         self.water, self.crews = parts_of(model)
         self.draft = self.water.draft
         self.found = Components(self.draft)
-        self.either = Either(self.found)
+        self.either = DisjunctionCompiler(self.found)
         self.relations: list[Relation] = []
-        self.variables = [*self.found.variables, *(each for each, _ in self.either.switches)]
+        self.variables = [*self.found.variables, *(each for each, _ in self.either.semicontinuous)]
         self._label = self.found.label
         self.column = {id(variable): ONE + 1 + i for i, variable in enumerate(self.variables)}
-        self.curves = Curves(self.column, len(self.variables) + 1)
+        self.nonlinear_terms = NonlinearTerms(self.column, len(self.variables) + 1)
         self.width = 0
         self.periods = len(self.draft.network.setting.periods)
 
@@ -121,14 +125,14 @@ class _Compiler:
         columns = [
             Label("", "one"),
             *map(self._label, self.found.variables),
-            *(self._label(source) for _, source in self.either.switches),
-            *self.curves.labels,
+            *(self._label(source) for _, source in self.either.semicontinuous),
+            *self.nonlinear_terms.labels,
         ]
         self.width = len(columns)
         bounds = [
             (1.0, 1.0),
             *(variable.bounds for variable in self.variables),
-            *self.curves.bounds,
+            *self.nonlinear_terms.bounds,
         ]
         whole = [False, *(variable.is_integer() for variable in self.variables)]
         constraints = [relation.source for relation in self.relations]
@@ -146,21 +150,21 @@ class _Compiler:
             integer=np.array(whole + [False] * (self.width - len(whole))),
             objective=np.array([weight[account.kind] for account in draft.ledger]) @ ledger,
             decided_in=np.zeros(self.width, np.intp),
-            commitments=np.zeros(0, np.intp),
-            followers={},
+            one_time_decisions=np.zeros(0, np.intp),
+            dependent_columns={},
             rules=rules,
             rows=rows,
             row_lower=_limits((each.low for each in relations), -math.inf),
             row_upper=_limits((each.high for each in relations), math.inf),
             crew_rows=np.array([c.parent_block() is self.crews.block for c in constraints], bool),
             quality_limits=self._quality_limits(constraints),
-            quotas=self._quotas(),
-            choices=self._choices(),
-            switches=self._switches(),
+            window_limits=self._quotas(),
+            indicators=self._choices(),
+            semicontinuous=self._switches(),
             blends=self._blends(),
-            curves=list(self.curves.found.values()),
-            roster=self._roster(),
-            places=self._places(),
+            nonlinear_terms=list(self.nonlinear_terms.found.values()),
+            crew_model=self._roster(),
+            topology=self._places(),
             arcs=[ArcKey(str(a.tail), str(a.head), a.route.mode) for a in network.arcs],
             flows=self._by_period([carrier.volume for carrier in self.water.carriers]),
             fleets=list(draft.fleets),
@@ -171,12 +175,14 @@ class _Compiler:
                 (value for _, value in draft.levels),
                 [self._label(level) for level, _ in draft.levels],
             ),
-            own={
+            plugin_columns={
                 self.found.key(variable): self.column[id(variable)]
                 for variable in self.found.variables
-                if id(variable) not in draft.labels or id(variable) in draft.own
+                if id(variable) not in draft.labels or id(variable) in draft.plugin_columns
             },
-            menus={name: self._menu(orders) for name, orders in draft.menus.items()},
+            capacity_options={
+                name: self._menu(orders) for name, orders in draft.capacity_options.items()
+            },
             accounts=list(draft.ledger),
             ledger=ledger,
             weights=weight,
@@ -203,29 +209,29 @@ class _Compiler:
             display_units=network.document.display_units,
         )
 
-    def _quotas(self) -> Quotas:
-        stated = self.draft.quotas
-        return Quotas(
+    def _quotas(self) -> WindowLimits:
+        stated = self.draft.window_limits
+        return WindowLimits(
             each=list(stated),
-            amounts=self._matrix(stated.values(), [quota.label for quota in stated]),
+            amounts=self._matrix(stated.values(), [window_limit.label for window_limit in stated]),
             columns=self._columns(self.draft.charged),
         )
 
-    def _menu(self, orders: Orders) -> Menu:
+    def _menu(self, orders: Orders) -> CapacityOptions:
         periods = range(orders.first, orders.first + len(orders.steps))
         steps = np.column_stack([self._columns(each) for each in orders.steps])
-        return Menu(tuple(orders.sizes), orders.unit, periods, steps, orders.placed)
+        return CapacityOptions(tuple(orders.sizes), orders.unit, periods, steps, orders.placed)
 
-    def _choices(self) -> Choices:
+    def _choices(self) -> Indicators:
         switched = self.either.switched
         sources = [each.source for each in switched]
         labels = list(map(self._label, sources))
-        return Choices(
+        return Indicators(
             labels=labels,
             rows=self._matrix((each.excess for each in switched), labels, sources),
             off=self._matrix((each.off for each in switched), labels, sources),
             groups=[
-                Choice(
+                Disjunction(
                     options=tuple(self._columns(options).tolist()),
                     parent=ONE if parent is None else self.column[id(parent)],
                     free=False,
@@ -234,9 +240,9 @@ class _Compiler:
             ],
         )
 
-    def _switches(self) -> Switches:
-        switches = self.draft.switches
-        return Switches(
+    def _switches(self) -> SemiContinuousFlows:
+        switches = self.draft.semicontinuous
+        return SemiContinuousFlows(
             columns=self._columns(switch for switch, _, _ in switches),
             flows=self._columns(flow for _, flow, _ in switches),
             least=np.array([least for _, _, least in switches], float),
@@ -247,21 +253,21 @@ class _Compiler:
         """Also finds the choices that are free."""
         declared, unstated, auxiliary = (np.zeros(self.width, bool) for _ in range(3))
         for variable in self.found.variables:
-            if id(variable) in self.draft.own or id(variable) not in self.draft.labels:
+            if id(variable) in self.draft.plugin_columns or id(variable) not in self.draft.labels:
                 column = self.column[id(variable)]
-                kind = declared if id(variable) in self.draft.own else unstated
+                kind = declared if id(variable) in self.draft.plugin_columns else unstated
                 kind[column] = not program.columns[column].period
                 auxiliary[column] = is_auxiliary(variable)
-        switches = self._columns(each for each, _ in self.either.switches)
+        switches = self._columns(each for each, _ in self.either.semicontinuous)
         unstated[switches] = auxiliary[switches] = True
-        if (choices := program.choices).groups:
+        if (choices := program.indicators).groups:
             stated = program.rows[: len(self.relations) - len(self.either.relations)]
             readers = [stated, choices.rows, program.ledger, program.series_values]
-            read = through_curves(program, sparse.vstack(readers)).sum(axis=0) > 0
+            read = columns_read(program, sparse.vstack(readers)).sum(axis=0) > 0
             read |= program.lower == program.upper
             groups = [g._replace(free=not read[list(g.options)].any()) for g in choices.groups]
-            program = replace(program, choices=replace(choices, groups=groups))
-        return timed(program, declared, unstated, auxiliary)
+            program = replace(program, indicators=replace(choices, groups=groups))
+        return with_stages(program, declared, unstated, auxiliary)
 
     def _columns(self, variables: Iterable[Any]) -> Indices:
         return np.array([self.column[id(variable)] for variable in variables], dtype=np.intp)
@@ -307,7 +313,7 @@ class _Compiler:
         try:
             if terms.nonlinear_expr is not None:
                 label = Label(source.node, "nonlinear term", getattr(source, "period", None))
-                for value, index in self.curves.split(terms.nonlinear_expr, label):
+                for value, index in self.nonlinear_terms.split(terms.nonlinear_expr, label):
                     columns.append(index if index < self.width else ONE)
                     values.append(value)
             columns += [self.column[id(variable)] for variable in terms.linear_vars]
@@ -369,12 +375,12 @@ class _Compiler:
             part_load=part_load,
         )
 
-    def _places(self) -> Places:
+    def _places(self) -> Topology:
         draft, network = self.draft, self.draft.network
         index = {name: number for number, name in enumerate(network.units)}
         labels = [Label(name, "water gained", t) for name in index for t in network.setting.periods]
         gains = (draft.gains.get((each.node, each.period or 0), ()) for each in labels)
-        return Places(
+        return Topology(
             names=list(index),
             tails=np.array([index[arc.tail.node] for arc in network.arcs], np.intp),
             heads=np.array([index[arc.head.node] for arc in network.arcs], np.intp),
@@ -390,7 +396,7 @@ class _Compiler:
             ),
         )
 
-    def _roster(self) -> Roster:
+    def _roster(self) -> CrewModel:
         crews, sites = self.crews, list(self.crews.sites)
 
         def columns(family: dict[int, Any]) -> dict[int, int]:
@@ -399,7 +405,7 @@ class _Compiler:
         names = list(crews.document.crews)
         pool_of = {name: pool for pool, members in enumerate(crews.pools) for name in members}
         shape = (len(crews.pools), len(sites), self.periods)
-        return Roster(
+        return CrewModel(
             sites=sites,
             jobs=[
                 Job(
@@ -425,9 +431,9 @@ class _Compiler:
             arrivals=self._by_period(crews.arrivals).reshape(shape),
         )
 
-    def _pool(self, pool: int) -> Pool:
+    def _pool(self, pool: int) -> CrewGroup:
         crew = self.crews.document.crews[self.crews.pools[pool][0]]
-        return Pool(
+        return CrewGroup(
             move_cost=crew.move_cost,
             move_time=crew.move_time,
             standby_cost=crew.standby_cost,

@@ -9,7 +9,7 @@ import pyomo.core as pyo
 from pyomo.core.base.piecewise import PiecewiseData
 from pyomo.core.kernel.base import ICategorizedObject
 
-from shalewater.model.draft import Draft
+from shalewater.model.draft import ModelDraft
 from shalewater.program.data.program import Label
 
 _HONOURED = ("Var", "Constraint", "SOSConstraint", "Disjunction", "Disjunct", "Piecewise")
@@ -28,7 +28,7 @@ _RULING_SUFFIXES = ("sosno", "ref")
 
 
 class Components:
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: ModelDraft) -> None:
         self.draft = draft
         self._dated: dict[int, bool] = {}
         found: dict[str, dict[int, Any]] = {kind: {} for kind in _HONOURED}
@@ -45,7 +45,11 @@ class Components:
         self.misstated = listed["Piecewise"]
         """Those in Pyomo's BIGM forms, whose rows let a point leave the curve."""
         for variable in self.variables:
-            if id(variable) in draft.own or id(variable) not in draft.labels or variable.fixed:
+            if (
+                id(variable) in draft.plugin_columns
+                or id(variable) not in draft.labels
+                or variable.fixed
+            ):
                 self._check(variable)
         objective, value = draft.objective
         if objective is not None and (objective.expr is not value or objective.is_minimizing()):

@@ -10,8 +10,8 @@ from typing import Any
 import pyomo.core as pyo
 
 from shalewater.document.core.format import Crew
-from shalewater.model.draft import Draft, total
-from shalewater.program.data.crews import title
+from shalewater.model.draft import ModelDraft, total
+from shalewater.program.data.crews import job_title
 from shalewater.program.data.program import Label
 
 
@@ -30,13 +30,13 @@ class Task:
     by_pool: list[dict[int, Any]] = field(default_factory=list)
 
     def __str__(self) -> str:
-        return title(self.name, self.members)
+        return job_title(self.name, self.members)
 
 
 class Crews:
     """Crews that are alike are pooled, which is exact and removes their symmetry."""
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: ModelDraft) -> None:
         self.draft = draft
         self.document = draft.network.document
         self.periods = draft.network.setting.periods

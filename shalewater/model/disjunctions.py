@@ -23,7 +23,7 @@ class Relation(NamedTuple):
     high: float | None
 
 
-class Switched(NamedTuple):
+class IndicatorRow(NamedTuple):
     """`excess <= 0` unless `off` is 1 or more."""
 
     source: Any
@@ -31,13 +31,13 @@ class Switched(NamedTuple):
     off: Expression
 
 
-class Either:
+class DisjunctionCompiler:
     """The model is left as it is: what is added here belongs to no block."""
 
     def __init__(self, found: Components) -> None:
         self.relations: list[Relation] = []
-        self.switched: list[Switched] = []
-        self.switches: list[tuple[Any, Any]] = []
+        self.switched: list[IndicatorRow] = []
+        self.semicontinuous: list[tuple[Any, Any]] = []
         """The binaries that are added, each with what it is for."""
         self.groups: list[tuple[list[Any], Any]] = []
         """The binaries of each choice, and that of the disjunct which holds it, if any."""
@@ -60,7 +60,7 @@ class Either:
         for sign, limit in ((1, high), (-1, low)):
             if limit is not None:
                 self.switched.append(
-                    Switched(source, sign * (body - limit), 1 - _switch_of(source))
+                    IndicatorRow(source, sign * (body - limit), 1 - _switch_of(source))
                 )
 
     def _choose(self, source: Any, options: Sequence[Any], *, only_one: bool) -> None:
@@ -75,7 +75,7 @@ class Either:
         options = [pyo.Var(domain=pyo.Binary) for _ in range(count)]
         for option in options:
             option.construct()
-            self.switches.append((option, source))
+            self.semicontinuous.append((option, source))
         self._choose(source, options, only_one=True)
         return options
 
@@ -87,7 +87,7 @@ class Either:
         for option, ((x0, y0), (x1, y1)) in zip(options, segments, strict=True):
             above = y - y0 - (y1 - y0) / (x1 - x0) * (x - x0)
             for excess in (x0 - x, x - x1, *(sign * above for sign in signs)):
-                self.switched.append(Switched(source, excess, 1 - option))
+                self.switched.append(IndicatorRow(source, excess, 1 - option))
 
     def _order(self, source: Any) -> None:
         """One run of `level` neighbours is chosen, and the other members are 0."""
@@ -98,9 +98,9 @@ class Either:
         unused = [] if (parent := _switch_of(source)) is None else [1 - parent]
         for place, member in enumerate(members):
             off = total([*options[max(place - source.level + 1, 0) : place + 1], *unused])
-            self.switched.append(Switched(source, member, off))
+            self.switched.append(IndicatorRow(source, member, off))
             if member.lb is None or member.lb < 0:
-                self.switched.append(Switched(source, -member, off))
+                self.switched.append(IndicatorRow(source, -member, off))
 
 
 def relations_of(constraint: Any) -> Iterator[Relation]:

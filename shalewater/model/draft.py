@@ -13,11 +13,11 @@ import numpy as np
 import pyomo.core as pyo
 
 from shalewater.model.records import Records
-from shalewater.model.source_lines import Sources
+from shalewater.model.source_lines import SourceLines
 from shalewater.network.superstructure import Network
 from shalewater.plugin import Expression, Stream
 from shalewater.program.data.program import Account, Label
-from shalewater.program.data.window_limits import Quota
+from shalewater.program.data.window_limits import WindowLimit
 
 
 def total(terms: Iterable[Expression]) -> Expression:
@@ -26,7 +26,7 @@ def total(terms: Iterable[Expression]) -> Expression:
 
 
 @dataclass
-class Draft:
+class ModelDraft:
     network: Network
     until: int = 0
     """The last period that is over. Up to then, `dated` has the ledger by period too, with
@@ -45,12 +45,12 @@ class Draft:
     """Likewise the objective, and the expression that it was given."""
     labels: dict[int, Label] = field(default_factory=dict)
     """The named variables and rules, by `id`."""
-    own: set[int] = field(default_factory=set)
+    plugin_columns: set[int] = field(default_factory=set)
     """Those of the named variables that are plugins' own."""
     ledger: dict[Account, list[Expression]] = field(default_factory=lambda: defaultdict(list))
     series: dict[Label, list[Expression]] = field(default_factory=lambda: defaultdict(list))
     records: Records = field(default_factory=Records)
-    quotas: dict[Quota, Expression] = field(default_factory=dict)
+    window_limits: dict[WindowLimit, Expression] = field(default_factory=dict)
     """The amount that each limits."""
     charged: list[Any] = field(default_factory=list)
     """For each quota with a fee, the variable that it is paid on."""
@@ -58,9 +58,9 @@ class Draft:
     """Each such rule, the volume that it is on, and its limit."""
     fleets: dict[str, tuple[Any, Any]] = field(default_factory=dict)
     """The count and the number added, by node or arc."""
-    menus: dict[str, Any] = field(default_factory=dict)
+    capacity_options: dict[str, Any] = field(default_factory=dict)
     """The `Orders` of each node or arc that has sizes."""
-    switches: list[tuple[Any, Any, float]] = field(default_factory=list)
+    semicontinuous: list[tuple[Any, Any, float]] = field(default_factory=list)
     """For each arc and period with a `min_flow`: the switch, the flow, and that least flow."""
     levels: list[tuple[Any, Expression]] = field(default_factory=list)
     gains: dict[tuple[str, int], list[Stream]] = field(default_factory=lambda: defaultdict(list))
@@ -72,7 +72,7 @@ class Draft:
     """By node and `gains` or `loses`, the names of the series that record such water."""
 
     def __post_init__(self) -> None:
-        self.sources = Sources(self.network.flat)
+        self.sources = SourceLines(self.network.flat)
         # Stands for the flow of a port with no arc, so that a rule on it is still a relation.
         self.pyomo.nothing = pyo.Var(bounds=(0, 0), initialize=0)
         self.labels[id(self.pyomo.nothing)] = Label("", "nothing")
@@ -98,7 +98,7 @@ class Draft:
         for t, variable in by_period.items():
             self.labels[id(variable)] = Label(label.node, label.name, t or None, label.unit)
         if own:
-            self.own.update(map(id, by_period.values()))
+            self.plugin_columns.update(map(id, by_period.values()))
         return by_period
 
     def require(self, block: Any, label: Label, relation: Expression) -> Any:

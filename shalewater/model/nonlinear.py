@@ -9,7 +9,7 @@ from typing import Any
 import pyomo.core as pyo
 from pyomo.core.expr import numeric_expr as expr
 
-from shalewater.program.data.nonlinear import FUNCTIONS, Curve, Formula
+from shalewater.program.data.nonlinear import FUNCTIONS, Formula, NonlinearTerm
 from shalewater.program.data.program import Label
 
 _OPERATIONS = (
@@ -21,13 +21,13 @@ _OPERATIONS = (
 _FAILURES = {"/": "it divides by 0", "**": "its power divides by 0 or has a negative base"}
 
 
-class Curves:
+class NonlinearTerms:
     """Gives each distinct nonlinear term a column, from `first` on."""
 
     def __init__(self, columns: Mapping[int, int], first: int) -> None:
         self.columns = columns
         self.first = first
-        self.found: dict[Formula, Curve] = {}
+        self.found: dict[Formula, NonlinearTerm] = {}
         self.labels: list[Label] = []
         self.bounds: list[tuple[float | None, float | None]] = []
         self.undefined: Mapping[Formula, tuple[str, int]] = {}
@@ -40,7 +40,9 @@ class Curves:
         for coefficient, term in _terms(expression, 1.0):
             inputs: dict[int, None] = {}
             if (formula := self._formula(term, inputs)) not in self.found:
-                self.found[formula] = Curve(self.first + len(self.found), formula, tuple(inputs))
+                self.found[formula] = NonlinearTerm(
+                    self.first + len(self.found), formula, tuple(inputs)
+                )
                 self.labels.append(label)
                 # What the term can be at all. This is all that a linear bound knows of it.
                 self.bounds.append(compute_bounds_on_expr(term, ignore_fixed=True))

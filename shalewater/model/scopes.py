@@ -12,7 +12,7 @@ from shalewater.errors import InputError, Problem, suggest
 from shalewater.measures.quantities import ratio
 from shalewater.model.capacity_options import Orders, View
 from shalewater.model.crews import Crews, Task
-from shalewater.model.draft import Draft, check_amount, check_period, total
+from shalewater.model.draft import ModelDraft, check_amount, check_period, total
 from shalewater.model.records import Part
 from shalewater.model.transit import delayed
 from shalewater.model.water import Carrier, Water
@@ -21,7 +21,7 @@ from shalewater.network.superstructure import Arc
 from shalewater.plugin import Expression, Investment, Offer, Stream
 from shalewater.plugin.node import ECO_COST, FLOW
 from shalewater.program.data.program import Label
-from shalewater.program.data.window_limits import Quota
+from shalewater.program.data.window_limits import WindowLimit
 
 
 class Scope:
@@ -29,7 +29,7 @@ class Scope:
 
     _section: str
 
-    def __init__(self, draft: Draft, name: str, block: Any) -> None:
+    def __init__(self, draft: ModelDraft, name: str, block: Any) -> None:
         self._part = Part(self._section, name)
         self._draft = draft
         self.name = name
@@ -57,8 +57,8 @@ class Scope:
         side, limit = stated[0]
         rule = f"{'at_most' if side > 0 else 'at_least'} of {name}"
         label = Label(self.name, rule, max(periods), unit)
-        quota = Quota(label, name, min(periods), side, limit, fee)
-        add_quota(self._draft, self.block, quota, amount)
+        window_limit = WindowLimit(label, name, min(periods), side, limit, fee)
+        add_quota(self._draft, self.block, window_limit, amount)
 
     def limit_quality(
         self,
@@ -128,12 +128,12 @@ class Scope:
     def invest(
         self, term: str, offers: Mapping[str, Offer], *, unit: str = "m3/period"
     ) -> Investment:
-        if self.name in self._draft.menus:
+        if self.name in self._draft.capacity_options:
             raise ValueError("`invest` may be called only once")
         if not offers:
             return Investment({}, 0, 0)
         orders = Orders(self._draft, self.name, self.block, term, offers, unit)
-        self._draft.menus[self.name] = orders
+        self._draft.capacity_options[self.name] = orders
         return View(orders, self.name)
 
 
@@ -165,10 +165,12 @@ class LinkScope(Scope):
 class FieldScope(Scope):
     _section = "rules"
 
-    def __init__(self, draft: Draft, name: str, arcs: Sequence[LinkScope]) -> None:
+    def __init__(self, draft: ModelDraft, name: str, arcs: Sequence[LinkScope]) -> None:
         super().__init__(draft, name, draft.pyomo.rule[name])
         self.arcs = arcs
-        self.investments = {owner: View(orders, name) for owner, orders in draft.menus.items()}
+        self.investments = {
+            owner: View(orders, name) for owner, orders in draft.capacity_options.items()
+        }
 
     def series(self, name: str, t: int) -> dict[str, Expression]:
         records, rules = self._draft.records, self._draft.network.flat.rules

@@ -13,11 +13,11 @@ from shalewater.document.load.flat import Flat
 from shalewater.errors import KeyPath, PluginError, Problem, ShalewaterError
 from shalewater.plugin import Record
 from shalewater.plugin.lines import is_built_in, line_among
-from shalewater.plugin.loading import described
+from shalewater.plugin.loading import describe_error
 from shalewater.program.data.program import Label
 
 
-class Sources:
+class SourceLines:
     def __init__(self, flat: Flat) -> None:
         self._flat = flat
         self._builders: dict[str, tuple[Record, KeyPath]] = {}
@@ -72,4 +72,4 @@ class Sources:
 
 
 def explained(error: Exception) -> str:
-    return str(error) if type(error) is ValueError else described(error)
+    return str(error) if type(error) is ValueError else describe_error(error)

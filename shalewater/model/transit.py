@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from shalewater.model.draft import Draft, total
+from shalewater.model.draft import ModelDraft, total
 from shalewater.plugin import Expression, Stream
 from shalewater.plugin.node import IN_TRANSIT
 from shalewater.program.data.program import ARRIVES_IN_TIME, Label
 
 
-def no_water(draft: Draft) -> Stream:
+def no_water(draft: ModelDraft) -> Stream:
     """What arrives before anything can have.
 
     It is not pure water: a concentration of 0, outside the outlet's range, would be passed on to
@@ -22,7 +22,7 @@ def no_water(draft: Draft) -> Stream:
 
 
 def arrive_in_time(
-    draft: Draft, block: Any, name: str, leaving: Callable[[int], Expression], delay: int
+    draft: ModelDraft, block: Any, name: str, leaving: Callable[[int], Expression], delay: int
 ) -> None:
     """Nothing sets off that would still be on its way when the horizon ends."""
     for t in draft.network.setting.periods[-delay:] if delay else ():
@@ -30,7 +30,7 @@ def arrive_in_time(
 
 
 def delayed(
-    draft: Draft, block: Any, node: str, streams: Mapping[int, Stream], delay: int
+    draft: ModelDraft, block: Any, node: str, streams: Mapping[int, Stream], delay: int
 ) -> dict[int, Stream]:
     """By period, what comes out of a unit's own transit, given what goes in."""
     periods = draft.network.setting.periods

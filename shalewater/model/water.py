@@ -11,7 +11,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from shalewater.document.core.ports import Port
-from shalewater.model.draft import Draft, total
+from shalewater.model.draft import ModelDraft, total
 from shalewater.model.transit import no_water
 from shalewater.network.quality import Found, feed_range, outlet_ranges
 from shalewater.network.superstructure import Arc
@@ -67,7 +67,7 @@ class Carrier:
 
 
 class Water:
-    def __init__(self, draft: Draft, found: Found) -> None:
+    def __init__(self, draft: ModelDraft, found: Found) -> None:
         self.draft = draft
         self.network = draft.network
         self.ranges = outlet_ranges(self.network, found)

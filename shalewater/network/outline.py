@@ -21,7 +21,7 @@ def outline(network: Network) -> dict[str, Any]:
         if at.longitude is not None and at.latitude is not None
     }
     origin = next(iter(positions.values()), [])
-    flat = {name: laid_flat(each, origin) for name, each in positions.items()}
+    flat = {name: project_to_km(each, origin) for name, each in positions.items()}
     flat |= {
         name: [at.x, at.y] for name, at in places.items() if at.x is not None and at.y is not None
     }
@@ -68,7 +68,7 @@ def _course(network: Network, arc: Arc) -> list[list[float]]:
     return list(map(list, course.positions)) if course else []
 
 
-def laid_flat(position: Sequence[float], origin: Sequence[float]) -> list[float]:
+def project_to_km(position: Sequence[float], origin: Sequence[float]) -> list[float]:
     """From a longitude and a latitude to km east and north of the origin."""
     east = ((position[0] - origin[0] + 180) % 360 - 180) * math.cos(math.radians(origin[1]))
     return [round(_KM_PER_DEGREE * degrees, 3) for degrees in (east, position[1] - origin[1])]

@@ -15,10 +15,10 @@ from shalewater.network.superstructure import network_of
 from shalewater.plan.decisions import well_rows
 from shalewater.plan.plan import Plan
 from shalewater.plan.schema import PLAN_FORMAT
-from shalewater.plan.verify import Examination
-from shalewater.program.check.left_out import Absence, absences
-from shalewater.program.data.gap import closed, relative_gap
-from shalewater.results.results import seal
+from shalewater.plan.verify import PlanCheck
+from shalewater.program.check.left_out import LeftOutReason, left_out_reasons
+from shalewater.program.data.gap import relative_gap, within_gap
+from shalewater.results.results import decisions_digest
 
 
 @dataclass(frozen=True)
@@ -54,27 +54,27 @@ class Origin:
         return cls(run, network.flat.plugins(), drawn, earlier.get("past"))
 
 
-class Appraisal(NamedTuple):
+class Sensitivity(NamedTuple):
     """What further LPs have found out about a plan."""
 
     limits: list[dict[str, Any]]
-    absences: Mapping[int, Absence] | None
-    quotas: Sequence[float | None] = ()
+    absences: Mapping[int, LeftOutReason] | None
+    window_limits: Sequence[float | None] = ()
     """What easing each of the program's quotas is worth."""
 
 
-def assembled(
-    examination: Examination,
+def assemble_plan(
+    check: PlanCheck,
     origin: Origin,
     bound: float | None,
     gap: float,
-    appraisal: Appraisal | None = None,
+    appraisal: Sensitivity | None = None,
     warnings: Sequence[str] = (),
 ) -> Plan:
     """`examination` must hold. It is optimal if it is within `gap` of the proved `bound`."""
-    described, value = examination.described(), examination.verdict.objective.value
+    described, value = check.described(), check.verdict.objective.value
     described["schedule"] = _dated(described["schedule"], Calendar.of(origin.run))
-    worths = appraisal.quotas if appraisal else ()
+    worths = appraisal.window_limits if appraisal else ()
     for row, worth in zip(described.get("contracts", ()), worths, strict=False):
         row["worth"] = worth
     run = dict(origin.run)
@@ -83,7 +83,7 @@ def assembled(
         run["bound_given_past"], bound = bound, None
     data = {
         "format": PLAN_FORMAT,
-        "status": "optimal" if bound is not None and closed(value, bound, gap) else "feasible",
+        "status": "optimal" if bound is not None and within_gap(value, bound, gap) else "feasible",
         "objective": described.pop("objective"),
         "bound": bound,
         "gap": None if bound is None else relative_gap(value, bound),
@@ -92,21 +92,21 @@ def assembled(
         "run": run,
         **({"past": origin.past} if origin.past else {}),
         **described,
-        "left_out": _left_out(examination, appraisal),
+        "left_out": _left_out(check, appraisal),
         **({"limits": appraisal.limits} if appraisal else {}),
         **origin.outline,
     }
-    run["plan_sha256"] = seal(data)
+    run["plan_sha256"] = decisions_digest(data)
     return Plan(data)
 
 
-def _left_out(examination: Examination, appraisal: Appraisal | None) -> list[dict[str, Any]]:
-    program = examination.program
-    found = (appraisal and appraisal.absences) or absences(program, examination.bookings)
+def _left_out(check: PlanCheck, appraisal: Sensitivity | None) -> list[dict[str, Any]]:
+    program = check.program
+    found = (appraisal and appraisal.absences) or left_out_reasons(program, check.assignments)
     return [
         {**well, **absence._asdict()}
         for job, absence in found.items()
-        for well in well_rows(program.roster, program.roster.jobs[job])
+        for well in well_rows(program.crew_model, program.crew_model.jobs[job])
     ]
 
 

@@ -14,7 +14,7 @@ from shalewater.errors import spans
 from shalewater.program.check.feasibility import VOLUME_TOLERANCE
 from shalewater.program.check.violation import Violation
 from shalewater.program.data.capacity_options import Order
-from shalewater.program.data.crews import Booking, Job, Roster
+from shalewater.program.data.crews import Assignment, CrewModel, Job
 from shalewater.program.data.program import ArcKey, Program, Vector
 
 DECIMALS = 7
@@ -25,13 +25,13 @@ _NOISE = 1e-10
 
 def to_rows(program: Program, x: Vector) -> dict[str, list[dict[str, Any]]]:
     """The decisions in `x`, rounded as they will be stored."""
-    own = np.array(list(program.own.values()), np.intp)
+    own = np.array(list(program.plugin_columns.values()), np.intp)
     shares = own[(abs(x[own]) < 1) & (abs(x[own]) > _NOISE)]
     rounded = np.round(x, DECIMALS)
     rounded[shares] = np.round(x[shares], SHARE_DECIMALS)
     x = np.where(program.integer, np.round(x), rounded)
     return {
-        "schedule": schedule_rows(program, program.roster.read(x)),
+        "schedule": schedule_rows(program, program.crew_model.read(x)),
         "flows": [
             {"from": tail, "to": head, "mode": mode, "period": t, "volume": volume}
             for (tail, head, mode), volumes in zip(
@@ -49,7 +49,7 @@ def to_rows(program: Program, x: Vector) -> dict[str, list[dict[str, Any]]]:
         "built": built_rows(program, x),
         "variables": [
             {"node": node, "name": name, "period": t, "value": float(x[column])}
-            for (node, name, t), column in program.own.items()
+            for (node, name, t), column in program.plugin_columns.items()
             if x[column]
         ],
     }
@@ -66,38 +66,38 @@ def built_rows(program: Program, x: Vector) -> list[dict[str, Any]]:
             "ordered": order.period,
             "serves": menu.serves(order),
         }
-        for node, menu in program.menus.items()
+        for node, menu in program.capacity_options.items()
         if (order := menu.read(x))
         for size in [menu.sizes[order.size]]
     ]
 
 
-def schedule_rows(program: Program, bookings: Iterable[Booking]) -> list[dict[str, Any]]:
-    roster = program.roster
+def schedule_rows(program: Program, assignments: Iterable[Assignment]) -> list[dict[str, Any]]:
+    crew_model = program.crew_model
     return [
         {
             **well,
-            "crew": roster.crews[crew],
+            "crew": crew_model.crews[crew],
             "start": start,
-            "end": start + roster.jobs[job].duration - 1,
+            "end": start + crew_model.jobs[job].duration - 1,
         }
-        for job, crew, start in bookings
-        for well in well_rows(roster, roster.jobs[job])
+        for job, crew, start in assignments
+        for well in well_rows(crew_model, crew_model.jobs[job])
     ]
 
 
-def well_rows(roster: Roster, job: Job) -> list[dict[str, Any]]:
+def well_rows(crew_model: CrewModel, job: Job) -> list[dict[str, Any]]:
     batch = {"batch": job.name} if job.members else {}
-    return [{"node": roster.sites[job.site], "well": well, **batch} for well in job.wells]
+    return [{"node": crew_model.sites[job.site], "well": well, **batch} for well in job.wells]
 
 
 def to_point(
     program: Program, plan: Mapping[str, Any]
-) -> tuple[Vector, list[Booking], list[Violation]]:
+) -> tuple[Vector, list[Assignment], list[Violation]]:
     """A plan's decisions as a point, its schedule, and the rows that fit nothing in the field."""
-    x, roster = program.blank(), program.roster
-    bookings, strays = to_bookings(roster, plan["schedule"])
-    roster.enter(bookings, x)
+    x, crew_model = program.zero_point(), program.crew_model
+    assignments, strays = to_assignments(crew_model, plan["schedule"])
+    crew_model.enter(assignments, x)
     strays += _enter_built(program, plan.get("built", []), x)
 
     seen = set()
@@ -114,41 +114,43 @@ def to_point(
         else:
             seen.add(column)
             x[column] = value
-    program.switches.settle(x, VOLUME_TOLERANCE)
-    return x, bookings, strays
+    program.semicontinuous.settle(x, VOLUME_TOLERANCE)
+    return x, assignments, strays
 
 
-def to_bookings(roster: Roster, rows: Iterable[Any]) -> tuple[list[Booking], list[Violation]]:
+def to_assignments(
+    crew_model: CrewModel, rows: Iterable[Any]
+) -> tuple[list[Assignment], list[Violation]]:
     """The rows of a batch make one booking, and must agree."""
     jobs = {
-        (roster.sites[job.site], well): index
-        for index, job in enumerate(roster.jobs)
+        (crew_model.sites[job.site], well): index
+        for index, job in enumerate(crew_model.jobs)
         for well in job.wells
     }
-    listed: dict[Booking, Counter[str]] = defaultdict(Counter)
-    bookings, strays = [], []
+    listed: dict[Assignment, Counter[str]] = defaultdict(Counter)
+    assignments, strays = [], []
     for row in rows:
         node, well, crew, start = row["node"], row["well"], row["crew"], int(row["start"])
         if (node, well) not in jobs:
             strays.append(Violation(node, f"there is no well '{well}' here", start, 1, "starts"))
-        elif crew not in roster.crews:
+        elif crew not in crew_model.crews:
             strays.append(Violation(node, f"there is no crew '{crew}'", start, 1, "starts"))
         else:
-            listed[Booking(jobs[node, well], roster.crews.index(crew), start)][well] += 1
-    for booking, wells in listed.items():
-        job = roster.jobs[booking.job]
-        bookings += [booking] * max(wells.values())
+            listed[Assignment(jobs[node, well], crew_model.crews.index(crew), start)][well] += 1
+    for assignment, wells in listed.items():
+        job = crew_model.jobs[assignment.job]
+        assignments += [assignment] * max(wells.values())
         if absent := [well for well in job.wells if well not in wells]:
             rule = f"{job} has one start and one crew, which {', '.join(absent)} must share"
             strays.append(
-                Violation(roster.sites[job.site], rule, booking.start, len(absent), "wells")
+                Violation(crew_model.sites[job.site], rule, assignment.start, len(absent), "wells")
             )
-    return bookings, strays
+    return assignments, strays
 
 
 def _enter_built(program: Program, rows: Sequence[Any], x: Vector) -> Iterator[Violation]:
     for row in rows:
-        node, name, menu = row["node"], row["size"], program.menus.get(row["node"])
+        node, name, menu = row["node"], row["size"], program.capacity_options.get(row["node"])
         names = [size.name for size in menu.sizes] if menu else []
         if menu is None or name not in names:
             yield Violation(node, f"there is no size '{name}' to build", None, 1, "")
@@ -163,7 +165,7 @@ def _enter_built(program: Program, rows: Sequence[Any], x: Vector) -> Iterator[V
 def mistimed(program: Program, rows: Iterable[Any]) -> Iterator[Violation]:
     """The rows of `built` that are ordered in a period in which the field allows no order."""
     for row in rows:
-        menu = program.menus.get(row["node"])
+        menu = program.capacity_options.get(row["node"])
         if menu and "ordered" in row and (period := int(row["ordered"])) not in menu.periods:
             rule = f"it can be ordered only in period{'s' * menu.timed} {spans(menu.periods)}"
             yield Violation(
@@ -193,7 +195,9 @@ def _entries(
         node, t = row["node"], int(row["period"])
         yield column(fleets, node, t), row["count"], (node, "fleet", t, "")
     # A plugin names its variables in code, so they may not be in the plain spelling.
-    own = {(node, plain_name(name), t): at for (node, name, t), at in program.own.items()}
+    own = {
+        (node, plain_name(name), t): at for (node, name, t), at in program.plugin_columns.items()
+    }
     for row in plan.get("variables", []):
         node, name, when = row["node"], row["name"], row.get("period")
         called = (node, f"variable '{name}'", when, "")

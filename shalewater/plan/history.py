@@ -14,11 +14,11 @@ from shalewater.errors import InputError, suggest
 from shalewater.model.scopes import level_name
 from shalewater.network.quality import Found
 from shalewater.network.superstructure import Network
-from shalewater.plan.decisions import mistimed, to_bookings, to_point
+from shalewater.plan.decisions import mistimed, to_assignments, to_point
 from shalewater.plan.transit import found_in_transit
 from shalewater.program.check import feasibility
 from shalewater.program.check.schedule_rules import schedule_violations
-from shalewater.program.data.crews import Booking, Stop
+from shalewater.program.data.crews import Assignment, Stop
 from shalewater.program.data.program import Account, Indices, Program, Vector
 from shalewater.program.transform import fixing
 
@@ -26,37 +26,37 @@ _ROUNDING = 1e-3
 """Within this of what a plan records, the value worked out afresh is the more exact."""
 
 
-def until_of(plan: Mapping[str, Any]) -> int:
+def last_past_period(plan: Mapping[str, Any]) -> int:
     return int(plan.get("past", {}).get("until", 0))
 
 
-def money_of(plan: Mapping[str, Any]) -> dict[Account, float]:
+def past_money(plan: Mapping[str, Any]) -> dict[Account, float]:
     rows = plan.get("past", {}).get("terms", [])
     return {Account(row["kind"], row["term"], row["node"]): row["amount"] for row in rows}
 
 
-def found_in(network: Network, plan: Mapping[str, Any]) -> Found:
+def past_qualities(network: Network, plan: Mapping[str, Any]) -> Found:
     """What is held may be saltier, or fresher, than anything that is still forecast."""
     rows = plan.get("past", {}).get("stores", [])
     stored = [(Port(row["node"], row["outlet"]), row["quality"]) for row in rows if row["level"]]
-    return [*stored, *found_in_transit(network, plan, until_of(plan))]
+    return [*stored, *found_in_transit(network, plan, last_past_period(plan))]
 
 
 def placed_orders(plan: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
     """By node or arc, the rows of `built` that were ordered in the plan's past."""
-    until, listed = until_of(plan), plan.get("past", {}).get("built")
+    until, listed = last_past_period(plan), plan.get("past", {}).get("built")
     rows = [row for row in plan.get("built", []) if 1 <= row.get("ordered", 1) <= until]
     return {row["node"]: row for row in rows if listed is None or row["node"] in listed}
 
 
 def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
     """The program for the periods that the plan's `past`, if it has one, leaves."""
-    if not (until := until_of(plan)):
+    if not (until := last_past_period(plan)):
         return program
     if until >= program.periods:
         raise InputError(f"the plan's past runs to period {until}, and leaves none of the horizon")
     done = _bookings(program, [row for row in plan["schedule"] if row["start"] <= until])
-    crews = program.roster.crews
+    crews = program.crew_model.crews
     retained = {
         crews.index(row["crew"]): min(int(row["period"]), until)
         for row in plan["past"].get("retained", [])
@@ -65,9 +65,9 @@ def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
     later = fixing.with_schedule(
         program, done, until, list(_detours(program, plan, done)), retained
     )
-    for each in (each for each in schedule_violations(later.roster, done) if each.period):
+    for each in (each for each in schedule_violations(later.crew_model, done) if each.period):
         raise InputError(f"where the crews are does not fit: {each.node}: {each.rule}")
-    x, concentration = recorded(later, plan)
+    x, concentration = recorded_point(later, plan)
     columns = {label[:3]: column for column, label in enumerate(program.columns)}
     blends = {label[:3]: index for index, label in enumerate(program.blends.labels)}
     for row in plan["past"].get("stores", []):
@@ -86,38 +86,41 @@ def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
     near = abs(within - concentration) * program.blends.scale <= 2 * _ROUNDING
     concentration = np.where(near, within, concentration)
     later = fixing.with_water(
-        fixing.holding(later, fixing.made(program, x), x), x, concentration, until
+        fixing.with_fixed_columns(later, fixing.decisions_taken(program, x), x),
+        x,
+        concentration,
+        until,
     )
     if "terms" in plan["past"]:
-        later = fixing.with_money(later, money_of(plan), until, paid_for(program, plan))
+        later = fixing.with_money(later, past_money(plan), until, paid_for(program, plan))
     return later
 
 
 def paid_for(program: Program, plan: Mapping[str, Any]) -> Indices:
     """The one-time decisions whose money so far is among the terms of the plan's past."""
     paid = {(row["node"], plain_name(row["name"])) for row in plan.get("past", {}).get("paid", [])}
-    x = program.blank()
-    labels = (program.columns[column] for column in program.commitments)
-    x[program.commitments] = [(each.node, plain_name(each.name)) in paid for each in labels]
-    return fixing.with_followers(program, fixing.made(program, x))
+    x = program.zero_point()
+    labels = (program.columns[column] for column in program.one_time_decisions)
+    x[program.one_time_decisions] = [(each.node, plain_name(each.name)) in paid for each in labels]
+    return fixing.with_dependent_columns(program, fixing.decisions_taken(program, x))
 
 
-def with_its_schedule(program: Program, plan: Mapping[str, Any]) -> Program:
+def with_fixed_schedule(program: Program, plan: Mapping[str, Any]) -> Program:
     """The program in which the plan's schedule and its one-time decisions are held."""
     done = _bookings(program, plan["schedule"], whole=True)
     for each in mistimed(program, plan.get("built", [])):
         raise InputError(f"the plan's orders do not fit: {each.node}: {each.rule}")
     x = to_point(program, plan)[0]
-    if program.choices.groups:  # a plan need not say which disjunct it takes
+    if program.indicators.groups:  # a plan need not say which disjunct it takes
         feasibility.complete(program, x)
     # As the crews were entered there, with any moves of the plan's past.
-    held = fixing.holding(program, program.roster.columns(), x)
-    if not program.roster.until:
+    held = fixing.with_fixed_columns(program, program.crew_model.columns(), x)
+    if not program.crew_model.until:
         held = fixing.with_schedule(program, done, program.periods)
-    return fixing.holding(held, program.commitments, x)
+    return fixing.with_fixed_columns(held, program.one_time_decisions, x)
 
 
-def recorded(program: Program, plan: Mapping[str, Any]) -> tuple[Vector, Vector]:
+def recorded_point(program: Program, plan: Mapping[str, Any]) -> tuple[Vector, Vector]:
     """The plan's point and concentrations as it records them, which new forecasts do not alter."""
     x, blends = to_point(program, plan)[0], program.blends
     concentration = np.nan_to_num(feasibility.complete(program, x)) * blends.scale
@@ -159,31 +162,39 @@ def _either(worked_out: float, stated: float) -> float:
     return worked_out if abs(worked_out - stated) <= _ROUNDING else stated
 
 
-def _bookings(program: Program, rows: Sequence[Any], *, whole: bool = False) -> list[Booking]:
-    bookings, strays = to_bookings(program.roster, rows)
+def _bookings(program: Program, rows: Sequence[Any], *, whole: bool = False) -> list[Assignment]:
+    assignments, strays = to_assignments(program.crew_model, rows)
     # Only a violation with no period says that a required well is missing.
     broken = [
-        each for each in schedule_violations(program.roster, bookings) if whole or each.period
+        each
+        for each in schedule_violations(program.crew_model, assignments)
+        if whole or each.period
     ]
     if strays or broken:
         what = "the plan's schedule" if whole else "what has been fractured"
         told = (f"{what} does not fit: {each.node}: {each.rule}" for each in [*strays, *broken])
         raise InputError(*told)
-    return bookings
+    return assignments
 
 
-def _detours(program: Program, plan: Mapping[str, Any], done: Sequence[Booking]) -> Iterator[Stop]:
-    roster = program.roster
+def _detours(
+    program: Program, plan: Mapping[str, Any], done: Sequence[Assignment]
+) -> Iterator[Stop]:
+    crew_model = program.crew_model
     for row in plan["past"].get("moves", []):
-        name, pad, period = row["crew"], row["node"], min(int(row["period"]), until_of(plan))
-        for kind, word, known in (("crew", name, roster.crews), ("pad", pad, roster.sites)):
+        name, pad, period = (
+            row["crew"],
+            row["node"],
+            min(int(row["period"]), last_past_period(plan)),
+        )
+        for kind, word, known in (("crew", name, crew_model.crews), ("pad", pad, crew_model.sites)):
             if word not in known:
                 raise InputError(f"there is no {kind} '{word}'{suggest(word, known)}")
-        stop = Stop(period, roster.crews.index(name), roster.sites.index(pad))
-        for job, start in ((roster.jobs[j], t) for j, crew, t in done if crew == stop.crew):
+        stop = Stop(period, crew_model.crews.index(name), crew_model.sites.index(pad))
+        for job, start in ((crew_model.jobs[j], t) for j, crew, t in done if crew == stop.crew):
             if start <= period < start + job.duration and job.site != stop.site:
                 raise InputError(
                     f"{name} cannot have reached {pad}: it is fracturing {job} on "
-                    f"{roster.sites[job.site]} in period {period}"
+                    f"{crew_model.sites[job.site]} in period {period}"
                 )
         yield stop

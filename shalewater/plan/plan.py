@@ -17,7 +17,7 @@ from shalewater.document.checks.validate import validator_for
 from shalewater.document.core.names import plain_name
 from shalewater.document.core.tree import Findings, Map, only_numbers
 from shalewater.errors import InputError, Place, Problem
-from shalewater.folders.manifest import PLAN_FILE, current, mark_of
+from shalewater.folders.manifest import PLAN_FILE, current_file, plan_digest
 from shalewater.folders.results import save_plan
 from shalewater.measures.display import Units
 from shalewater.plan.schema import OBJECTIVE_KEYS, plan_schema
@@ -114,7 +114,7 @@ class Plan:
         content = json_text(self._data).encode()
         if file.name != PLAN_FILE:
             return files.write_or_beside(file, content)
-        return save_plan(file.parent, content, mark_of(self._data))
+        return save_plan(file.parent, content, plan_digest(self._data))
 
     def __repr__(self) -> str:
         value = self._data.get("objective", {}).get("value")
@@ -163,7 +163,7 @@ def read_plan(source: PlanSource) -> Plan:
     if isinstance(source, Mapping):
         data = _from_python(source)
     else:
-        file = current(Path(source), PLAN_FILE) if _is_folder(source) else Path(source)
+        file = current_file(Path(source), PLAN_FILE) if _is_folder(source) else Path(source)
         place, data = Place(str(file)), _parse(file)
     findings = Findings(Map(place))
     validator_for().check(data, plan_schema(), (), findings)

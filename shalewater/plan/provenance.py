@@ -13,7 +13,7 @@ from shalewater.model.compile import compile_model
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.program.data.digest import digest
 from shalewater.program.data.program import Program
-from shalewater.results.results import seal
+from shalewater.results.results import decisions_digest
 
 _CHANGED = (
     "the model was changed in Python after it was built, so this plan's status and bound are for "
@@ -27,7 +27,7 @@ def written_for(model: Model, plan: Mapping[str, Any]) -> bool:
     return (
         not may_be_changed(model)
         and run.get("inputs_sha256") == network_of(model.superstructure).digest()
-        and run.get("plan_sha256") == seal(plan)
+        and run.get("plan_sha256") == decisions_digest(plan)
     )
 
 

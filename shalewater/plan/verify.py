@@ -40,18 +40,18 @@ class Verdict:
         return self.holds
 
 
-class Examination:
+class PlanCheck:
     """A plan's rows, put through the program."""
 
     def __init__(self, program: Program, rows: Mapping[str, Any]) -> None:
         self.program = program
         self.rows = rows
-        x, bookings, strays = to_point(program, rows)
-        self.x = feasibility.snapped(program, x)
-        self.bookings = bookings
+        x, assignments, strays = to_point(program, rows)
+        self.x = feasibility.snap_to_bounds(program, x)
+        self.assignments = assignments
         self.concentration = feasibility.complete(program, self.x)
         self.amounts = program.ledger @ self.x
-        broken = [*strays, *schedule_violations(program.roster, bookings)]
+        broken = [*strays, *schedule_violations(program.crew_model, assignments)]
         broken += feasibility.violations(program, self.x)
         self.dry_loops = dry_loops(program, self.x)
         broken += self._harmful_loops(bool(broken))
@@ -59,7 +59,7 @@ class Examination:
         self.verdict = Verdict(tuple(broken), self._objective(), tuple(built_rows(program, self.x)))
 
     @classmethod
-    def of_point(cls, program: Program, x: Vector) -> Examination:
+    def of_point(cls, program: Program, x: Vector) -> PlanCheck:
         """Examine what would be written for `x`, not `x` itself."""
         found = cls(program, to_rows(program, x))
         if not found.dry_loops:
@@ -88,12 +88,12 @@ class Examination:
                 volume = float(self.x[columns].max())
                 yield Violation(arc, "water circles a loop that holds none", period, volume, unit)
 
-    def tidied(self) -> Examination:
+    def tidied(self) -> PlanCheck:
         """The same decisions, in rows as `solve` writes them. A point would forget the crews."""
         schedule = schedule_rows(
-            self.program, sorted(self.bookings, key=lambda b: (b.start, b.crew))
+            self.program, sorted(self.assignments, key=lambda b: (b.start, b.crew))
         )
-        return Examination(self.program, to_rows(self.program, self.x) | {"schedule": schedule})
+        return PlanCheck(self.program, to_rows(self.program, self.x) | {"schedule": schedule})
 
     def _objective(self) -> Objective:
         totals: dict[str, float] = defaultdict(float)
@@ -121,37 +121,44 @@ class Examination:
             "crews": self._crews(),
             "terms": self._terms(),
             "series": self._series(),
-            **({"contracts": self._contracts()} if self.program.quotas.each else {}),
+            **({"contracts": self._contracts()} if self.program.window_limits.each else {}),
         }
 
     def _contracts(self) -> list[dict[str, Any]]:
-        quotas = self.program.quotas
+        window_limits = self.program.window_limits
         return [
             {
-                "node": quota.label.node,
-                "name": quota.name,
-                "kind": quota.kind,
-                "unit": quota.label.unit,
-                "first": quota.first,
-                "last": quota.last,
-                "limit": _rounded(quota.limit),
+                "node": window_limit.label.node,
+                "name": window_limit.name,
+                "kind": window_limit.kind,
+                "unit": window_limit.label.unit,
+                "first": window_limit.first,
+                "last": window_limit.last,
+                "limit": _rounded(window_limit.limit),
                 "amount": _rounded(amount),
                 "missed": _rounded(missed),
-                **({} if quota.fee is None else {"fee": _rounded(quota.fee * missed)}),
+                **(
+                    {} if window_limit.fee is None else {"fee": _rounded(window_limit.fee * missed)}
+                ),
             }
-            for quota, amount, missed in zip(
-                quotas.each, quotas.amounts @ self.x, quotas.missed(self.x), strict=True
+            for window_limit, amount, missed in zip(
+                window_limits.each,
+                window_limits.amounts @ self.x,
+                window_limits.missed(self.x),
+                strict=True,
             )
         ]
 
     def _crews(self) -> list[dict[str, Any]]:
-        roster, rows = self.program.roster, []
-        routes = roster.routes(self.bookings)
-        for crew, name in enumerate(roster.crews):
-            work = [roster.jobs[job].duration for job, its, _ in self.bookings if its == crew]
+        crew_model, rows = self.program.crew_model, []
+        routes = crew_model.routes(self.assignments)
+        for crew, name in enumerate(crew_model.crews):
+            work = [
+                crew_model.jobs[job].duration for job, its, _ in self.assignments if its == crew
+            ]
             route = routes.get(crew, [])
-            waiting = len(roster.waits(crew, route, self.bookings)) if route else 0
-            moving = len(route[1:]) * roster.pool(crew).move_time
+            waiting = len(crew_model.waits(crew, route, self.assignments)) if route else 0
+            moving = len(route[1:]) * crew_model.pool(crew).move_time
             counts = {"jobs": len(work), "arrivals": len(route), "fracturing": sum(work)}
             rows.append({"crew": name, **counts, "moving": moving, "idle": waiting - moving})
         return rows

@@ -75,7 +75,7 @@ def load_plugin(name: str, version: str | None, get: Callable[[], object]) -> Pl
             try:
                 _check_class(each)
             except Exception as error:
-                told = str(error) if isinstance(error, _UnusableError) else described(error)
+                told = str(error) if isinstance(error, _UnusableError) else describe_error(error)
                 raise _UnusableError(told + _bracketed(line_of(each))) from error
     except _UnusableError as error:
         return Plugin(name, version, fault=str(error))
@@ -84,12 +84,12 @@ def load_plugin(name: str, version: str | None, get: Callable[[], object]) -> Pl
     return Plugin(name, version, classes)
 
 
-def described(error: BaseException) -> str:
+def describe_error(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}"
 
 
 def _located(error: BaseException) -> str:
-    return described(error) + _bracketed(line_of_error(error))
+    return describe_error(error) + _bracketed(line_of_error(error))
 
 
 def _bracketed(line: str | None) -> str:

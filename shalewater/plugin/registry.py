@@ -19,7 +19,7 @@ from shalewater import files
 from shalewater.errors import KeyPath, Place, PluginError, Problem, ShalewaterError
 from shalewater.plugin.hooks import PROJECT
 from shalewater.plugin.lines import at, line_of, line_of_error
-from shalewater.plugin.loading import Plugin, described, load_plugin
+from shalewater.plugin.loading import Plugin, describe_error, load_plugin
 from shalewater.plugin.mode import Mode
 from shalewater.plugin.rule import Rule
 from shalewater.plugin.unit import Unit
@@ -68,7 +68,7 @@ class Catalogue:
             raise
         except (Exception, SystemExit) as error:
             kind = record if isinstance(record, type) else type(record)
-            cause = self.failure(kind, line_of_error(error, kind), described(error))
+            cause = self.failure(kind, line_of_error(error, kind), describe_error(error))
             raise PluginError(Problem(cause, path, place)) from error
 
     def failure(self, kind: Any, line: str | None, cause: str) -> str:

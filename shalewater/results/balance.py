@@ -15,7 +15,7 @@ ROUNDING = 0.02
 """In m³: by how much a node's balance may miss in a period."""
 
 
-class Books(NamedTuple):
+class NodeBalance(NamedTuple):
     """One node's water in m³, by period."""
 
     entering: list[float]
@@ -40,14 +40,14 @@ def is_level(series: str) -> bool:
     return series == "level" or series.startswith("level at ")
 
 
-def books_of(results: Results) -> dict[str, Books]:
+def node_balances(results: Results) -> dict[str, NodeBalance]:
     count = len(results.periods)
 
     def padded(node: str, name: str) -> list[float]:
         return [*results.series.get((node, name), []), *[0.0] * count][:count]
 
     books = {
-        node: Books(
+        node: NodeBalance(
             [0.0] * count,
             [0.0] * count,
             {name: padded(node, name) for name in row.get("gains", [])},

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from shalewater.document.core.scalars import Calendar
 from shalewater.errors import InputError
 from shalewater.measures.display import Units, check_units, conversion
-from shalewater.results.balance import Books, books_of
+from shalewater.results.balance import NodeBalance, node_balances
 from shalewater.results.jobs import arrivals, crew_rows, jobs_of
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ class Built(NamedTuple):
     serves: int
 
 
-class Haul(NamedTuple):
+class Flow(NamedTuple):
     """A flow, by its nodes. It sets off `at` a period and `arrives` in one, both from 0."""
 
     tail: str
@@ -69,7 +69,7 @@ class Haul(NamedTuple):
     volume: float
 
 
-def seal(data: Mapping[str, Any]) -> str:
+def decisions_digest(data: Mapping[str, Any]) -> str:
     """A digest of the decisions and their worth, by which a later edit shows."""
     # Through floats, because other programs rewrite 1.0 as 1.
     plain = json.loads(json.dumps([data.get(key) for key in _SEALED]), parse_int=float)
@@ -156,7 +156,7 @@ class Results:
 
     @cached_property
     def edited(self) -> bool:
-        return self.run.get("plan_sha256") != seal(self.data)
+        return self.run.get("plan_sha256") != decisions_digest(self.data)
 
     @property
     def doubts(self) -> list[str]:
@@ -229,18 +229,18 @@ class Results:
         )
 
     @cached_property
-    def hauls(self) -> list[Haul]:
+    def hauls(self) -> list[Flow]:
         ends = ((node_of(row["from"]), node_of(row["to"]), row) for row in self.flows)
         return [
-            Haul(tail, head, row["to"][len(head) + 1 :], left - 1, arrives - 1, row["volume"])
+            Flow(tail, head, row["to"][len(head) + 1 :], left - 1, arrives - 1, row["volume"])
             for tail, head, row in ends
             for left, arrives in [(int(row["period"]), self.arrival(row))]
             if tail in self.nodes and head in self.nodes and arrives in self.periods
         ]
 
     @cached_property
-    def books(self) -> dict[str, Books]:
-        return books_of(self)
+    def books(self) -> dict[str, NodeBalance]:
+        return node_balances(self)
 
     @cached_property
     def _tracer(self) -> Tracer:

@@ -18,7 +18,7 @@ from shalewater.solver.proofs import Proof, Proofs, Prover, rounding, settles
 IDLE = "starting"
 
 
-class News(enum.Enum):
+class Message(enum.Enum):
     STAGE = enum.auto()
     PLAN = enum.auto()
     """A point that is believed to hold. The supervisor checks."""
@@ -39,8 +39,8 @@ class Channel:
     seed: int
     budget: Budget
     """All that this worker may spend."""
-    tell: Callable[[News, Any], None]
-    hint: Vector | None = None
+    tell: Callable[[Message, Any], None]
+    warm_start: Vector | None = None
     """The decisions of an earlier plan, which need not hold any more."""
     best: tuple[float, Vector | None] = (-math.inf, None)
     """Replaced whole, because another thread brings the other workers' plans."""
@@ -70,14 +70,14 @@ class Channel:
     def step(self, stage: str) -> Iterator[None]:
         """An error in a step is reported, and costs only that step."""
         outer, self.stage = self.stage, stage
-        self.tell(News.STAGE, stage)
+        self.tell(Message.STAGE, stage)
         try:
             yield
         except Exception as error:
-            self.tell(News.TROUBLE, f"{stage}: {type(error).__name__}: {error}")
+            self.tell(Message.TROUBLE, f"{stage}: {type(error).__name__}: {error}")
         self.stage = outer
         if outer != IDLE:
-            self.tell(News.STAGE, outer)
+            self.tell(Message.STAGE, outer)
 
     def hear(self, x: Vector) -> bool:
         value = float(self.program.objective @ x)
@@ -86,21 +86,21 @@ class Channel:
         return better
 
     def offer(self, x: Vector) -> None:
-        roster = self.program.roster
-        if any(schedule_violations(roster, bookings := roster.read(x))):
+        crew_model = self.program.crew_model
+        if any(schedule_violations(crew_model, assignments := crew_model.read(x))):
             return
         # A MILP's crews may wander or wait at a cost that the written plan does not bear.
         x = x.copy()
-        x[roster.columns()] = 0.0
-        roster.enter(bookings, x)
+        x[crew_model.columns()] = 0.0
+        crew_model.enter(assignments, x)
         if self.hear(x):
-            self.tell(News.PLAN, x)
+            self.tell(Message.PLAN, x)
 
     def prove(self, bound: float) -> None:
         proof = Proof(Prover(self.stage, self.options.second_route), bound)
         if bound < self.bound and self.proofs.add(proof):
-            self.tell(News.BOUND, proof)
+            self.tell(Message.BOUND, proof)
 
     def note(self, key: str, value: Any) -> None:
         self.notes[key] = value
-        self.tell(News.NOTE, (key, value))
+        self.tell(Message.NOTE, (key, value))

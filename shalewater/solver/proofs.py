@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shalewater.program.data.gap import closed
+from shalewater.program.data.gap import within_gap
 from shalewater.program.data.program import Program, Vector
 
 _ROUNDING_USD = 0.05
@@ -34,7 +34,7 @@ def rounding(program: Program, x: Vector) -> float:
 
 def settles(value: float, bound: float, gap: float) -> bool:
     """Whether the bound says "optimal" or "no plan exists"."""
-    return bound == -math.inf or closed(value, bound, gap)
+    return bound == -math.inf or within_gap(value, bound, gap)
 
 
 class Proofs:

@@ -10,7 +10,7 @@ from shalewater.model.build import parts_of
 from shalewater.model.compile import compile_model
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import data_of
-from shalewater.plan.verify import Examination
+from shalewater.plan.verify import PlanCheck
 from shalewater.plugin import Mode, Record, Rule, Unit, reference
 from shalewater.program.check import feasibility
 from shalewater.program.data.digest import digest
@@ -52,7 +52,7 @@ def undocumented(record: type[Record]) -> Iterator[str]:
 def idle_money(field: Superstructure, owners: Collection[str], allowed: float) -> Iterator[str]:
     """What `owners` earn while no water flows, and what they cost beyond `allowed` USD."""
     program = compile_model(api.build(field))
-    feasibility.complete(program, blank := program.blank())
+    feasibility.complete(program, blank := program.zero_point())
     points = [blank]
     # Its own rules may force it to lease something, or to pay for a shortfall.
     if (
@@ -86,7 +86,7 @@ def _best_idle(field: Superstructure, program: Program) -> Vector | None:
         plan = api.solve(model, work=_IDLE_WORK, workers=1)
     except (InfeasibleError, NoPlanError):
         return None
-    return Examination(program, data_of(plan)).x
+    return PlanCheck(program, data_of(plan)).x
 
 
 def unrepeatable(field: Superstructure) -> Iterator[str]:

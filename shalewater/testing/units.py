@@ -15,7 +15,7 @@ from shalewater.errors import InfeasibleError, NoPlanError
 from shalewater.model.build import Model, parts_of, unproved_claims
 from shalewater.model.compile import compile_model, set_values
 from shalewater.model.ranges import claims_of
-from shalewater.plan.verify import Examination
+from shalewater.plan.verify import PlanCheck
 from shalewater.plugin import Mode, Rule, Stream, Unit
 from shalewater.program.check import feasibility
 from shalewater.solver.bounds.ranges import refuted_claims
@@ -71,7 +71,7 @@ def check_unit(
                 faults.append(f"with each inlet fed at will and each outlet drained, {error}")
                 continue
             flowed |= bool(plan["flows"])
-            set_values(model, Examination(program, plan).x)
+            set_values(model, PlanCheck(program, plan).x)
             faults += [*_leaks(model, unit), *_out_of_range(model)]
         faults += idle_money(model.superstructure, [_NAME], idle_cost)
     if not flowed:

@@ -114,11 +114,11 @@ class Bench:
 
     def _priced(self, version: Version, plan: Plan, changes: Changes) -> Plan:
         budget, pricer = Budget(PATIENCE.longest), self._pricer(version)
-        field, roster = version.field, pricer.program.roster
-        changes.settings(field, roster)  # refuses what no scenario could say
-        if waivers := changes.waivers(roster):
+        field, crew_model = version.field, pricer.program.crew_model
+        changes.settings(field, crew_model)  # refuses what no scenario could say
+        if waivers := changes.waivers(crew_model):
             if not self._waived or self._waived[:2] != (pricer, waivers):
-                rest = Pricer(self._changed(version, waivers.settings(field, roster)))
+                rest = Pricer(self._changed(version, waivers.settings(field, crew_model)))
                 self._waived = pricer, waivers, rest
             pricer = self._waived[2]
         return pricer.priced(plan, changes.without(*waivers.jobs), budget, _name(field, changes))
@@ -161,7 +161,7 @@ class Bench:
             began, last, field = time.time(), self.step, version.field
             changes, self.progress = last.changes if last else Changes(), []
             if changes:
-                settings = changes.settings(field, self._pricer(version).program.roster)
+                settings = changes.settings(field, self._pricer(version).program.crew_model)
                 field = self._changed(version, {**settings, "name": _name(field, changes)})
             folder = self._folder(field.scenario or self.watch.file.stem)
             start = last.plan if last else None
@@ -232,10 +232,10 @@ class Bench:
             changes = Changes.all_of(data_of(last.plan), program) if whole else last.changes
             if not changes:
                 raise InputError("nothing is pinned, so the scenario would change nothing")
-            settings = changes.settings(version.field, program.roster)
+            settings = changes.settings(version.field, program.crew_model)
             meant = self._changed(version, settings)
             meant.scenario = name
-            if not isinstance(plan := api.redescribed(meant, last.plan), Plan):
+            if not isinstance(plan := api.reprice(meant, last.plan), Plan):
                 raise InputError(
                     f"the plan does not hold in the file as it now is: {plan.violations[0]}"
                 )

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from shalewater.errors import InputError
 from shalewater.network.superstructure import Superstructure, network_of
-from shalewater.program.data.crews import Roster
+from shalewater.program.data.crews import CrewModel
 from shalewater.program.data.program import Program
 
 
@@ -25,8 +25,8 @@ class JobName(NamedTuple):
         """From a row of a plan's schedule."""
         return cls(row["node"], row.get("batch") or row["well"])
 
-    def index_in(self, roster: Roster) -> int:
-        if self not in (names := job_names(roster)):
+    def index_in(self, crew_model: CrewModel) -> int:
+        if self not in (names := job_names(crew_model)):
             raise InputError(f"the field has no job {self}")
         return names.index(self)
 
@@ -36,8 +36,8 @@ class Pin(NamedTuple):
     crew: str
 
 
-def job_names(roster: Roster) -> list[JobName]:
-    return [JobName(roster.sites[job.site], job.name) for job in roster.jobs]
+def job_names(crew_model: CrewModel) -> list[JobName]:
+    return [JobName(crew_model.sites[job.site], job.name) for job in crew_model.jobs]
 
 
 @dataclass(frozen=True)
@@ -64,18 +64,20 @@ class Changes:
             {where: size for where, size in self.builds.items() if where not in subjects},
         )
 
-    def waivers(self, roster: Roster) -> Changes:
+    def waivers(self, crew_model: CrewModel) -> Changes:
         """The jobs that are left out though the file requires them."""
         out = (job for job, pin in self.jobs.items() if pin is None)
-        return Changes({job: None for job in out if roster.jobs[job.index_in(roster)].required})
+        return Changes(
+            {job: None for job in out if crew_model.jobs[job.index_in(crew_model)].required}
+        )
 
     @classmethod
     def all_of(cls, plan: Mapping[str, Any], program: Program) -> Changes:
         """Every job and every size as a plan has it."""
         done = {JobName.of(row): Pin(row["start"], row["crew"]) for row in plan["schedule"]}
         built = {row["node"]: row["size"] for row in plan.get("built", [])}
-        jobs = {job: done.get(job) for job in job_names(program.roster)}
-        return cls(jobs, {where: built.get(where) for where in program.menus})
+        jobs = {job: done.get(job) for job in job_names(program.crew_model)}
+        return cls(jobs, {where: built.get(where) for where in program.capacity_options})
 
     def described(self, step: str) -> Iterator[tuple[JobName | str, str]]:
         for job, pin in self.jobs.items():
@@ -84,11 +86,11 @@ class Changes:
         for where, size in self.builds.items():
             yield where, f"{where} builds {'nothing' if size is None else size}"
 
-    def settings(self, superstructure: Superstructure, roster: Roster) -> dict[str, Any]:
+    def settings(self, superstructure: Superstructure, crew_model: CrewModel) -> dict[str, Any]:
         """Values by dotted path, as a scenario's `set` has them."""
         root, settings = network_of(superstructure).flat.root, dict[str, Any]()
         for name, pin in self.jobs.items():
-            job = roster.jobs[name.index_in(roster)]
+            job = crew_model.jobs[name.index_in(crew_model)]
             if not set(job.wells) <= set(root["nodes"][name.node].get("wells", ())):
                 raise InputError(f"{name} is not listed under `wells`, so no scenario can pin it")
             for path in (f"nodes.{name.node}.wells.{well}" for well in job.wells):

@@ -9,7 +9,7 @@ from shalewater.measures.display import conversion
 from shalewater.network.outline import outline
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.plan import Plan, results_of
-from shalewater.report.charts.network_charts import Network
+from shalewater.report.charts.network_charts import NetworkDrawing
 from shalewater.results.balance import is_level
 from shalewater.results.results import Results, Route, label_of, route_of
 
@@ -25,9 +25,9 @@ class Picture:
         self.results = results = plan and results_of(plan)
         volume = conversion("m3", network.document.display_units)
         if results:
-            self.whole = Network(results.data, results.carried, volume)
+            self.whole = NetworkDrawing(results.data, results.carried, volume)
         else:
-            self.whole = Network(outline(network), None, volume)
+            self.whole = NetworkDrawing(outline(network), None, volume)
 
     def shown(self, period: int) -> dict[str, Any]:
         """Period 0 is the whole horizon."""

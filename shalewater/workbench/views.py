@@ -163,7 +163,7 @@ def _slot(job: View) -> tuple[int, str]:
 
 def board(step: Step, program: Program) -> View:
     """The Gantt chart's jobs, and what may be built. A pin that has no plan yet is shown too."""
-    results, roster = results_of(step.plan), program.roster
+    results, crew_model = results_of(step.plan), program.crew_model
     shown = Changes.all_of(results.data, program)
     slots = {**shown.jobs, **step.changes.jobs}
     jobs = [
@@ -176,7 +176,7 @@ def board(step: Step, program: Program) -> View:
             "slot": (slot := slots[name]) and slot._asdict(),
             "pinned": name in step.changes.jobs,
         }
-        for name, job in zip(job_names(roster), roster.jobs, strict=True)
+        for name, job in zip(job_names(crew_model), crew_model.jobs, strict=True)
     ]
     menus = [
         {
@@ -185,9 +185,9 @@ def board(step: Step, program: Program) -> View:
             "built": shown.builds[where],
             **({"held": step.changes.builds[where]} if where in step.changes.builds else {}),
         }
-        for where, menu in program.menus.items()
+        for where, menu in program.capacity_options.items()
     ]
-    return {"crews": roster.crews, "periods": _periods(results), "jobs": jobs, "menus": menus}
+    return {"crews": crew_model.crews, "periods": _periods(results), "jobs": jobs, "menus": menus}
 
 
 def _periods(results: Results) -> list[str]:

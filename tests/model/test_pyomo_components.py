@@ -10,7 +10,7 @@ from pyomo import gdp, mpec
 
 import shalewater as sw
 from shalewater import plugin as api
-from shalewater.program.data.nonlinear import FUNCTIONS, Curve
+from shalewater.program.data.nonlinear import FUNCTIONS, NonlinearTerm
 from shalewater.program.transform.intervals import range_of
 
 
@@ -170,7 +170,10 @@ def test_a_curve_stays_within_the_range_found_for_it(seed):
     formulas = [(name, x, y) for name in "+*/"] + [(name, x) for name in FUNCTIONS]
     formulas += [("**", x, ("number", power)) for power in (2, 3, 0.6, -1, -2)]
     for formula in formulas * 5:
-        curve, (lower, upper) = Curve(2, formula, (0, 1)), np.sort(rng.uniform(-3, 3, (2, 2)), 0)
+        curve, (lower, upper) = (
+            NonlinearTerm(2, formula, (0, 1)),
+            np.sort(rng.uniform(-3, 3, (2, 2)), 0),
+        )
         low, high = range_of(curve, lower, upper)
         values = [curve.at(dict(enumerate(at))) for at in rng.uniform(lower, upper, (30, 2))]
         assert all(low <= value <= high for value in values if not np.isnan(value))

@@ -4,7 +4,7 @@ import pyomo.environ as pyo
 import pytest
 
 import shalewater
-from shalewater.api import build, compiled
+from shalewater.api import build, compile_field
 from shalewater.plan.provenance import changes_to
 
 FIELD = {
@@ -34,7 +34,7 @@ def test_each_change_gives_a_digest_of_its_own():
         lambda model: model.pyomo.node["river"].component("rule capacity").deactivate(),
     ):
         change(model := build(FIELD))
-        digests.add(changes_to(*compiled(model, {}), build)["inputs_sha256"])
+        digests.add(changes_to(*compile_field(model, {}), build)["inputs_sha256"])
     assert len(digests) == 6
 
 

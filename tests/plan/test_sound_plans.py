@@ -9,9 +9,9 @@ from oracle.simulation import simulate
 from support import DATA, read_json
 
 import shalewater
-from shalewater.api import compiled, redescribed
+from shalewater.api import compile_field, reprice
 from shalewater.plan.plan import results_of
-from shalewater.plan.verify import Examination
+from shalewater.plan.verify import PlanCheck
 from shalewater.results.balance import balance
 from shalewater.solver.budget import Budget
 from shalewater.solver.subproblem.circulation import without_circulation
@@ -40,7 +40,7 @@ def solved(document, **loading):
 
 
 def described(document, rows):
-    return results_of(redescribed(shalewater.load(document), shalewater.read_plan(rows)))
+    return results_of(reprice(shalewater.load(document), shalewater.read_plan(rows)))
 
 
 FARM = """
@@ -135,7 +135,7 @@ def test_needless_circulation_goes_and_the_value_stays(seed):
     # Where the pond pays, one pass through it is worth keeping.
     extra = water if toll else extra
     rows = plan(("pad", "hub", water), ("hub", "well", water), *((*e[:2], extra) for e in ROUND))
-    given = Examination(compiled(document, {})[1], rows)
+    given = PlanCheck(compile_field(document, {})[1], rows)
     calm = without_circulation(given, Budget(10))
     assert simulate(shalewater.load(document).to_dict(), calm.rows).faults == []
     assert calm.verdict.objective == given.verdict.objective
@@ -159,7 +159,7 @@ def test_a_recycle_that_a_limit_needs_stays():
         ("hub", "plant", 600),
         ("plant.treated", "hub", 600),
     )
-    calm = without_circulation(Examination(compiled(field(RECYCLE), {})[1], rows), Budget(10))
+    calm = without_circulation(PlanCheck(compile_field(field(RECYCLE), {})[1], rows), Budget(10))
     assert calm.verdict.holds
     assert max(row["volume"] for row in calm.rows["flows"]) == pytest.approx(600, abs=0.1)
 

@@ -13,9 +13,9 @@ from oracle.random_fields import random_field
 from support import CASES, stored_plan
 
 import shalewater
-from shalewater.api import compiled
-from shalewater.plan.verify import Examination
-from shalewater.results.results import seal
+from shalewater.api import compile_field
+from shalewater.plan.verify import PlanCheck
+from shalewater.results.results import decisions_digest
 from shalewater.solver.subproblem.tolerance_repair import repaired
 
 NO_EXACT_PLAN = "no way was found to meet it exactly"
@@ -160,7 +160,7 @@ def test_a_plan_that_was_written_for_the_field_holds_until_it_is_edited():
     written = shalewater.solve(wells(UNBUILT), workers=1).to_dict()
     leaning = written | plan(("pad", "old", [1000]), ("pad", "new", [0.015])) | {"built": []}
     assert not shalewater.verify(wells(UNBUILT), leaning)
-    leaning["run"]["plan_sha256"] = seal(leaning)
+    leaning["run"]["plan_sha256"] = decisions_digest(leaning)
     assert shalewater.verify(wells(UNBUILT), leaning)
     assert not shalewater.verify(wells(UNBUILT, volume=1000.016), leaning)
 
@@ -221,10 +221,13 @@ def test_no_nudged_plan_that_holds_beats_the_bound(extended, seed):
     # With these weights a few litres are worth far more than rounding.
     document["objective"] = dict.fromkeys(("economic", "eco", "social"), 100)
     model = shalewater.build(document)
-    best, program = shalewater.solve(model, gap=1e-9, work=1, workers=1), compiled(model, {})[1]
+    best, program = (
+        shalewater.solve(model, gap=1e-9, work=1, workers=1),
+        compile_field(model, {})[1],
+    )
     tempting = 0
     for _ in range(40):
-        given = Examination(program, nudged(best.to_dict(), program.periods, rng))
+        given = PlanCheck(program, nudged(best.to_dict(), program.periods, rng))
         if given.verdict and given.verdict.objective.value > best.bound + 1:
             tempting += 1
             verdict = repaired(given, blend_error=0).verdict

@@ -13,7 +13,7 @@ from support import CASES, MARCELLUS, read_json
 import shalewater
 from shalewater.model.compile import compile_model
 from shalewater.solver.budget import Budget
-from shalewater.solver.channel import Channel, News
+from shalewater.solver.channel import Channel, Message
 from shalewater.solver.methods.portfolio import run
 from shalewater.solver.options import Options
 
@@ -110,7 +110,7 @@ def test_an_error_costs_only_its_step(monkeypatch, step):
     budget = Budget(5, counts_work=True)
     channel = Channel(program, Options(work=5), 0, budget, lambda *news: told.append(news))
     run(channel, "alone")
-    troubles = [content for news, content in told if news is News.TROUBLE]
+    troubles = [content for news, content in told if news is Message.TROUBLE]
     assert troubles
     assert all(each.endswith("RuntimeError: out of order") for each in troubles)
     assert channel.value == pytest.approx(219_503, rel=2e-4)

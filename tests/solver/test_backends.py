@@ -13,9 +13,9 @@ from scipy import sparse
 from support import plant_or_well
 
 from shalewater.solver.backends import external
-from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
-from shalewater.solver.formulations.linear import Linear
+from shalewater.solver.formulations.linear import LinearModel
 
 INCUMBENT = 100.0
 
@@ -67,7 +67,7 @@ def test_xpress_is_given_its_time_limit(mock):
 
 @pytest.fixture
 def highs():
-    return Highs(Linear.of(compiled(plant_or_well())).relaxed())
+    return Highs(LinearModel.of(compiled(plant_or_well())).relaxed())
 
 
 FIRST, HUGE = np.array([0]), np.array([1e30])
@@ -94,6 +94,6 @@ def test_rows_may_be_given_in_any_order(highs):
 
 
 def test_a_run_that_ends_in_an_error_proves_nothing(highs, monkeypatch):
-    assert highs.solve(Budget(5)) is Outcome.OPTIMAL
+    assert highs.solve(Budget(5)) is Status.OPTIMAL
     monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kError)
-    assert (highs.solve(Budget(5)), highs.bound) == (Outcome.STOPPED, math.inf)
+    assert (highs.solve(Budget(5)), highs.bound) == (Status.STOPPED, math.inf)

@@ -9,7 +9,7 @@ import shalewater as sw
 from shalewater.model.compile import compile_model
 from shalewater.solver.bounds.benders import benders
 from shalewater.solver.bounds.branch_and_bound import branch_on_crews
-from shalewater.solver.bounds.relaxation import Bounder
+from shalewater.solver.bounds.relaxation import Relaxation
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.options import Options
@@ -32,8 +32,8 @@ def test_planes_cuts_and_branching_never_cut_off_a_plan(name):
     program, budget = compile_model(model), Budget(20, counts_work=True)
     channel = Channel(program, Options(), 0, budget, lambda *_: None)
     cuts = benders(channel, budget.share(0.3))
-    bounder = Bounder(channel, envelopes=False)
-    bounder.cut(budget.share(0.5), cuts)
-    branch_on_crews(program, bounder.form, budget, channel.prove)
+    relaxation = Relaxation(channel, envelopes=False)
+    relaxation.cut(budget.share(0.5), cuts)
+    branch_on_crews(program, relaxation.form, budget, channel.prove)
     highspy.Highs.resetGlobalScheduler(True)
     assert value - 0.05 <= channel.bound < float("inf")

@@ -6,17 +6,17 @@ from support import CASES, stored_plan
 
 import shalewater as sw
 from shalewater.model.compile import compile_model
-from shalewater.plan.history import recorded
+from shalewater.plan.history import recorded_point
 from shalewater.solver.budget import Budget
-from shalewater.solver.subproblem.diving import Fleets, Rounding
-from shalewater.solver.subproblem.slp import Exact
+from shalewater.solver.subproblem.diving import DivingParams, IntegerSearch
+from shalewater.solver.subproblem.slp import TrustRegionSlp
 
 
 def test_a_dive_that_runs_out_of_turns_still_ends_on_whole_counts(monkeypatch):
-    monkeypatch.setattr("shalewater.solver.subproblem.diving.ROUNDING", Rounding(turns=1))
+    monkeypatch.setattr("shalewater.solver.subproblem.diving.PARAMS", DivingParams(turns=1))
     program = compile_model(sw.build(sw.load(CASES / "reuse.yaml")))
-    x, _ = recorded(program, stored_plan("reuse"))
-    fleets = Fleets(program, Exact(program).tangent_at(x))
+    x, _ = recorded_point(program, stored_plan("reuse"))
+    fleets = IntegerSearch(program, TrustRegionSlp(program).tangent_at(x))
     assert fleets.dive(Budget(20, counts_work=True))
     counts = fleets.point[program.counts]
     assert counts.any()
@@ -30,8 +30,10 @@ def test_an_lp_is_solved_in_a_process_whose_highs_has_more_threads():
     theirs.addVar(0, 1)
     theirs.run()
     program = compile_model(sw.build(CASES / "reuse.yaml"))
-    x, _ = recorded(program, stored_plan("reuse"))
+    x, _ = recorded_point(program, stored_plan("reuse"))
     try:
-        assert Fleets(program, Exact(program).tangent_at(x)).dive(Budget(20, counts_work=True))
+        assert IntegerSearch(program, TrustRegionSlp(program).tangent_at(x)).dive(
+            Budget(20, counts_work=True)
+        )
     finally:
         highspy.Highs.resetGlobalScheduler(True)

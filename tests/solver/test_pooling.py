@@ -8,16 +8,16 @@ import pytest
 from planting import compiled
 
 import shalewater
-from shalewater.solver.bounds.pq_relaxation import Shares, priced_bound
-from shalewater.solver.bounds.relaxation import Bounder
+from shalewater.solver.bounds.pq_relaxation import PqRelaxation, priced_bound
+from shalewater.solver.bounds.relaxation import Relaxation
 from shalewater.solver.budget import Budget
-from shalewater.solver.channel import Channel, News
+from shalewater.solver.channel import Channel, Message
 from shalewater.solver.formulations.pools import pools_of
-from shalewater.solver.methods.portfolio import Kind, kind_of
+from shalewater.solver.methods.portfolio import ProblemClass, classify
 from shalewater.solver.methods.steps import Worker
 from shalewater.solver.options import Options
-from shalewater.solver.pooling.iterated_local_search import PoolSearch
-from shalewater.solver.subproblem.round_and_repair import Finisher
+from shalewater.solver.pooling.iterated_local_search import IteratedLocalSearch
+from shalewater.solver.subproblem.round_and_repair import RoundAndRepair
 
 
 def field(nodes, arcs, components=("tds",), periods=1):
@@ -84,20 +84,20 @@ def two_stages():
 
 def channel_of(program, work=1.0, seed=0):
     def tell(news, content):
-        assert news is not News.TROUBLE, content
+        assert news is not Message.TROUBLE, content
 
     return Channel(program, Options(), seed, Budget(work, counts_work=True), tell)
 
 
 def bound_by_shares(program):
     channel = channel_of(program)
-    Shares(channel, pools_of(program)).solve(channel.budget)
+    PqRelaxation(channel, pools_of(program)).solve(channel.budget)
     return channel.bound
 
 
 def searched(program, work=0.5, seed=0):
     channel = channel_of(program, work, seed)
-    PoolSearch(Finisher(channel), pools_of(program)).run(channel.budget)
+    IteratedLocalSearch(RoundAndRepair(channel), pools_of(program)).run(channel.budget)
     return channel
 
 
@@ -117,13 +117,13 @@ def test_the_search_leaves_haverlys_local_optima(changes, best, pq):
 def test_shares_bound_more_tightly_than_envelopes():
     program = compiled(random_pools(0))
     channel = channel_of(program)
-    Bounder(channel, envelopes=True).cut(channel.budget)
+    Relaxation(channel, envelopes=True).cut(channel.budget)
     assert searched(program).value - 0.01 <= bound_by_shares(program) < channel.bound - 1
 
 
 def test_any_prices_give_a_true_bound():
     program = compiled(haverly())
-    shares = Shares(channel_of(program), pools_of(program))
+    shares = PqRelaxation(channel_of(program), pools_of(program))
     draws = np.random.default_rng(0).normal(0, 5, (50, len(shares.stated)))
     assert all(400 <= priced_bound(shares.form, prices, shares.most) < math.inf for prices in draws)
 
@@ -149,9 +149,9 @@ def test_a_store_is_a_pool_in_each_period():
 
 def test_a_field_with_a_fleet_is_left_to_the_other_steps():
     document = haverly()
-    assert kind_of(Worker(channel_of(compiled(document)))) is Kind.SMALL_POOLS
+    assert classify(Worker(channel_of(compiled(document)))) is ProblemClass.SMALL_POOLS
     document["nodes"]["pool"] = {"type": "frac_tank", "tank_volume": 50, "lease_cost": 1}
-    assert kind_of(Worker(channel_of(compiled(document)))) is Kind.SMALL_BLENDS
+    assert classify(Worker(channel_of(compiled(document)))) is ProblemClass.SMALL_BLENDS
 
 
 def test_a_solve_proves_haverlys_optimum():

@@ -9,12 +9,12 @@ from support import DATA, HAVERLY, read_json
 import shalewater
 from shalewater.model.compile import compile_model
 from shalewater.plan.assemble import Origin
-from shalewater.plan.verify import Examination
+from shalewater.plan.verify import PlanCheck
 from shalewater.solver.bounds.conditioning import delicate
-from shalewater.solver.channel import News
+from shalewater.solver.channel import Message
 from shalewater.solver.options import Options
 from shalewater.solver.processes import supervisor
-from shalewater.solver.processes.pool import Pool
+from shalewater.solver.processes.pool import WorkerPool
 from shalewater.solver.proofs import Proof, Proofs, Prover
 
 PROOFS = DATA / "proofs"
@@ -58,7 +58,7 @@ def test_no_prover_cuts_off_a_planted_plan(seed):
 )
 def test_each_prover_alone_stays_above_a_known_plan(name, value, second_route):
     program = planting.compiled(PROOFS / f"{name}.yaml")
-    verdict = Examination(program, read_json(PROOFS / f"{name}.json")).verdict
+    verdict = PlanCheck(program, read_json(PROOFS / f"{name}.json")).verdict
     assert verdict.holds
     assert verdict.objective.value == pytest.approx(value, abs=0.01)
     bounds = planting.bounds_of(program, second_route=second_route)
@@ -117,10 +117,10 @@ def test_a_false_proof_is_dropped_with_a_warning(lie, monkeypatch):
         options,
         began=supervisor.time.time(),
         origin=Origin.of(model, options.recorded, {}),
-        hint=program.blank() if lie == 0 else None,
+        warm_start=program.zero_point() if lie == 0 else None,
     )
-    with Pool(1) as pool:
-        pool.news.put((0, News.BOUND, Proof(Prover("telling lies"), lie)))
+    with WorkerPool(1) as pool:
+        pool.news.put((0, Message.BOUND, Proof(Prover("telling lies"), lie)))
         plan = overseer.solve(pool)
     assert plan.value == pytest.approx(400, abs=0.1)
     assert plan.bound >= 399.9

@@ -6,7 +6,7 @@ from planting import compiled
 
 from shalewater.plugin import AS_FED, Unit
 from shalewater.solver.budget import Budget
-from shalewater.solver.diagnosis.infeasibility import shortfalls
+from shalewater.solver.diagnosis.infeasibility import diagnose_infeasibility
 
 OR_ELSE = "(or else, with every end rule kept:)"
 FIELD = {
@@ -26,7 +26,7 @@ def with_nodes(**nodes):
 
 
 def reasons(field):
-    return shortfalls(compiled(field), Budget(60))
+    return diagnose_infeasibility(compiled(field), Budget(60))
 
 
 def test_a_pond_that_cannot_be_emptied_is_named_before_the_outlet():

@@ -5,14 +5,14 @@ import yaml
 from planting import compiled
 from support import ROOT
 
-from shalewater.plan.verify import Examination
+from shalewater.plan.verify import PlanCheck
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.options import Options
 from shalewater.solver.schedule.candidates import Scorer
 from shalewater.solver.subproblem import decomposition
-from shalewater.solver.subproblem.round_and_repair import Finisher
-from shalewater.solver.subproblem.water_lp import SHORTFALL, WaterPrice, first_mixing
+from shalewater.solver.subproblem.round_and_repair import RoundAndRepair
+from shalewater.solver.subproblem.water_lp import SHORTFALL, WaterLp, first_mixing
 
 FIELD = ROOT / "benchmarks" / "fields" / "field60.yaml"
 
@@ -24,7 +24,7 @@ def work():
 @pytest.fixture(autouse=True)
 def vast(monkeypatch):
     monkeypatch.setattr(
-        decomposition, "SPLITTING", decomposition.Splitting(0, places=3, places_priced=3)
+        decomposition, "PARAMS", decomposition.DecompositionParams(0, places=3, places_priced=3)
     )
 
 
@@ -34,7 +34,7 @@ def program():
 
 
 def priced(program, starts):
-    water = WaterPrice(program, first_mixing(program))
+    water = WaterLp(program, first_mixing(program))
     water.split(starts, work())
     return water
 
@@ -42,7 +42,7 @@ def priced(program, starts):
 def test_regions_price_a_schedule_below_the_whole_field_and_alike_whatever_came_before(program):
     starts = Scorer(program).greedy().start.tolist()
     fewer = [0 if job % 7 == 0 else start for job, start in enumerate(starts)]
-    whole, water = WaterPrice(program, first_mixing(program)), priced(program, starts)
+    whole, water = WaterLp(program, first_mixing(program)), priced(program, starts)
     price = water.price(fewer, work())
     assert price == pytest.approx(priced(program, fewer).price(fewer, work()))
     assert 1.5 * (best := whole.price(fewer, work())) < price < best - 1
@@ -53,13 +53,13 @@ def test_regions_that_would_overdraw_what_they_share_are_not_used(program):
     field = yaml.safe_load(FIELD.read_text("utf-8"))
     field["nodes"]["source1"] |= {"capacity": 3000, "cost": 0}
     dry = compiled(field)
-    water, whole = priced(dry, starts), WaterPrice(dry, first_mixing(dry))
+    water, whole = priced(dry, starts), WaterLp(dry, first_mixing(dry))
     assert water.price(starts, work()) == pytest.approx(whole.price(starts, work()))
     assert water.shortfall() < SHORTFALL
 
 
 def test_a_first_plan_from_regions_holds(program):
-    scorer, x = Scorer(program), program.blank()
-    program.roster.enter(scorer.bookings(scorer.greedy()), x)
-    plan = Finisher(Channel(program, Options(), 0, work(), lambda *_: None)).rough(x, work())
-    assert Examination.of_point(program, plan).verdict.holds
+    scorer, x = Scorer(program), program.zero_point()
+    program.crew_model.enter(scorer.assignments(scorer.greedy()), x)
+    plan = RoundAndRepair(Channel(program, Options(), 0, work(), lambda *_: None)).rough(x, work())
+    assert PlanCheck.of_point(program, plan).verdict.holds

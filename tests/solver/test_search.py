@@ -26,7 +26,7 @@ def work():
 def annealer_of(program, seed=0):
     annealer = Annealer(Scorer(program), seed, work())
     annealer.steer(0.0)
-    annealer.set(annealer.scorer.lineup([]))
+    annealer.set(annealer.scorer.candidate([]))
     return annealer
 
 
@@ -36,7 +36,7 @@ def with_shapes(annealer):
     estimate.site_weights[:] = rng.normal(0, 1e-7, estimate.site_weights.shape)
     estimate.field_weights[:] = rng.normal(0, 1e-7, estimate.field_weights.shape)
     annealer.steer(0.0, shapes=True)
-    annealer.set(annealer.lineup)
+    annealer.set(annealer.candidate)
     return annealer
 
 
@@ -50,12 +50,12 @@ def test_a_lineup_scores_what_the_model_gives_it(draw):
     checked = 0
     for seed in range(20):
         program = compiled(draw(seed))
-        if not (program.roster.jobs and len((annealer := annealer_of(program)).among)):
+        if not (program.crew_model.jobs and len((annealer := annealer_of(program)).among)):
             continue
         for heat in (HOT, COOLING, COOLING):
-            if annealer.scorer.legal(lineup := annealer.cool(heat, 200, work())):
+            if annealer.scorer.legal(candidate := annealer.cool(heat, 200, work())):
                 x = np.zeros(len(program.lower))
-                program.roster.enter(annealer.scorer.bookings(lineup), x)
+                program.crew_model.enter(annealer.scorer.assignments(candidate), x)
                 assert annealer.score == pytest.approx(program.objective @ x), seed
                 checked += 1
     assert checked >= 30
@@ -63,10 +63,10 @@ def test_a_lineup_scores_what_the_model_gives_it(draw):
 
 def test_the_estimate_after_many_moves_is_that_of_a_fresh_start(field60):
     annealer = with_shapes(annealer_of(field60))
-    lineup = annealer.cool(COOLING, 200, work())
+    candidate = annealer.cool(COOLING, 200, work())
     fresh = with_shapes(annealer_of(field60))
-    fresh.set(lineup)
-    assert (lineup.start > 0).sum() > 30
+    fresh.set(candidate)
+    assert (candidate.start > 0).sum() > 30
     assert annealer._terms.values == pytest.approx(fresh._terms.values)
     assert annealer.score == pytest.approx(fresh.score)
 
@@ -91,5 +91,5 @@ def test_a_regional_cooling_leaves_the_other_crews_alone(field60):
 
 def test_a_greedy_lineup_keeps_the_crews_rules(field60):
     scorer = Scorer(field60)
-    assert scorer.legal(lineup := scorer.greedy())
-    assert (lineup.start > 0).sum() > 50
+    assert scorer.legal(candidate := scorer.greedy())
+    assert (candidate.start > 0).sum() > 50

@@ -12,15 +12,15 @@ from planting import compiled
 from support import DATA, plant_or_well, read_json
 
 import shalewater
-from shalewater.plan.verify import Examination
+from shalewater.plan.verify import PlanCheck
 from shalewater.plugin import Unit
-from shalewater.program.data.mean_cvar import Preference
+from shalewater.program.data.mean_cvar import MeanCvar
 from shalewater.solver.budget import Budget
-from shalewater.solver.channel import Channel, News
+from shalewater.solver.channel import Channel, Message
 from shalewater.solver.methods import portfolio
 from shalewater.solver.options import Options
 from shalewater.solver.stochastic import two_stage
-from shalewater.solver.stochastic.problem import Hedge
+from shalewater.solver.stochastic.problem import TwoStageProblem
 from shalewater.studies.engine import executors
 from shalewater.studies.engine.run import Outcome
 from shalewater.studies.sampling.risk import gain_over
@@ -36,7 +36,7 @@ def starts(rows):
 
 def channel_for(program):
     def tell(news, content):
-        assert news is not News.TROUBLE, content
+        assert news is not Message.TROUBLE, content
 
     return Channel(program, Options(gap=1e-6), 0, Budget(6, counts_work=True), tell)
 
@@ -44,8 +44,10 @@ def channel_for(program):
 def notes_of(fields, odds, risk=0.0, tail=0.2, start=NOTHING):
     """What the joint run proposes and proves. The first field is the file as it stands."""
     programs = list(map(compiled, fields))
-    channel, preference = channel_for(programs[0]), Preference([0.0, *odds], risk, tail)
-    two_stage.Joint(channel, Hedge(programs, preference, start)).run(channel.budget)
+    channel, preference = channel_for(programs[0]), MeanCvar([0.0, *odds], risk, tail)
+    two_stage.TwoStageSolver(channel, TwoStageProblem(programs, preference, start)).run(
+        channel.budget
+    )
     return channel.notes
 
 
@@ -54,7 +56,7 @@ def three_futures():
 
 
 def test_the_tail_counts_the_future_at_its_edge_in_part():
-    preference = Preference(list(ODDS.values()), 0.25, 0.2)
+    preference = MeanCvar(list(ODDS.values()), 0.25, 0.2)
     values = [1136, 1076, 596]
     assert (preference.mean(values), preference.worst(values)) == pytest.approx((1064, 836))
     assert preference.of(values) == pytest.approx(0.75 * 1064 + 0.25 * 836)
@@ -74,7 +76,7 @@ def test_the_known_optima_are_found_and_proved(odds, risk, best, value):
 
 
 def test_the_search_alone_finds_the_best_schedule(monkeypatch):
-    monkeypatch.setattr(two_stage, "HEDGING", two_stage.Hedging(whole=0))
+    monkeypatch.setattr(two_stage, "PARAMS", two_stage.TwoStageParams(whole=0))
     rows = [
         {"node": "pad", "well": well, "crew": "crew1", "start": start}
         for well, start in zip("abc", (5, 3, 6), strict=True)
@@ -92,7 +94,7 @@ def test_futures_that_are_alike_are_bounded_as_one_field_is(draw, seed):
     if alone.point is None:
         assert notes_of([document] * 2, [1.0])["bound"] == alone.bound == -math.inf
         return
-    start = Examination.of_point(alone.program, alone.point).rows
+    start = PlanCheck.of_point(alone.program, alone.point).rows
     bound = notes_of([document] * 3, [0.4, 0.6], risk=seed % 2, start=start)["bound"]
     assert alone.value - 0.05 <= bound
     if alone.settled:
@@ -195,7 +197,7 @@ def test_drawn_futures_are_judged_on_fresh_ones_and_their_plans_verify(tmp_path)
 
 def gain_of(ours, theirs, risk=0.0, tail=0.2):
     outcomes = ([Outcome("feasible", value=v) for v in values] for values in (ours, theirs))
-    return gain_over(*outcomes, Preference([], risk, tail))
+    return gain_over(*outcomes, MeanCvar([], risk, tail))
 
 
 GAINS = {
@@ -211,7 +213,7 @@ def test_the_interval_covers_the_true_gain_as_often_as_it_says(gains, count, ris
     rng = np.random.default_rng(0)
     theirs = rng.normal(size=(10_000, count))
     ours = theirs + GAINS[gains](rng, theirs.shape)
-    whole = Preference(np.full(ours.size, 1 / ours.size), risk, 0.2)
+    whole = MeanCvar(np.full(ours.size, 1 / ours.size), risk, 0.2)
     truth = whole.of(ours.ravel()) - whole.of(theirs.ravel())
     found = [gain_of(ours[trial], theirs[trial], risk) for trial in range(400)]
     assert all(gain.bounded for gain in found)

@@ -9,7 +9,7 @@ import pytest
 from support import ONE_WELL, plant_or_well
 
 import shalewater
-from shalewater.studies.engine.options import Conduct
+from shalewater.studies.engine.options import StudyOptions
 from shalewater.studies.engine.run import Outcome
 from shalewater.studies.engine.runner import Runner, run_on
 from shalewater.studies.sampling.futures import Futures
@@ -89,7 +89,7 @@ def test_a_run_takes_up_another_s_better_plan():
     early = shalewater.load(ONE_WELL, overrides={"nodes.pad.wells.well1.start": 1})
     poor = shalewater.solve(early, workers=1)
     found = [Outcome("feasible", value=each.value, plan=each.to_dict()) for each in (poor, best)]
-    conduct = Conduct(work=1, workers=1)
+    conduct = StudyOptions(work=1, workers=1)
     with Runner(conduct) as runner:
         shared = runner.share([run_on(field, conduct.each_run())] * 2, found, lambda *_: 0)
     assert poor.value < best.value

@@ -26,7 +26,7 @@ def test_a_forbidden_plant_is_not_built_and_verify_refuses_a_plan_with_it():
 @pytest.mark.parametrize("seed", [0, 2])
 def test_the_best_of_every_choice_is_the_free_optimum_in_random_fields(seed):
     field = with_orders(tiny_field(seed), seed)
-    where, menu = list(compiled(field).menus.items())[-1]
+    where, menu = list(compiled(field).capacity_options.items())[-1]
     values = []
     for size in (None, *(each.name for each in menu.sizes)):
         choice = {"size": size} if size else {"built": False}

@@ -4,7 +4,7 @@ import pytest
 
 import shalewater as sw
 from shalewater.model.compile import compile_model
-from shalewater.solver.subproblem.neighbourhoods import Places
+from shalewater.solver.subproblem.neighbourhoods import Neighbourhoods
 
 ARC = "river.out -> frac.fresh by hose"
 ONCE = {"work": 1, "workers": 1, "gap": 1e-7}
@@ -101,7 +101,7 @@ def test_each_pad_is_polished_with_its_own_hose():
     document = field()
     document["nodes"]["other"] = document["nodes"]["frac"]
     document["arcs"].append(document["arcs"][0] | {"to": "other.fresh"})
-    places = Places(program := compile_model(sw.build(document)))
+    places = Neighbourhoods(program := compile_model(sw.build(document)))
     free = [
         places.within([place])[program.counts].all(axis=1).tolist() for place in places.equipped
     ]

@@ -10,7 +10,7 @@ import shalewater
 from shalewater.errors import InputError, NoPlanError
 from shalewater.plugin import Number, Unit
 from shalewater.program.check.schedule_rules import schedule_violations
-from shalewater.program.data.crews import Booking
+from shalewater.program.data.crews import Assignment
 from shalewater.solver.schedule.candidates import Scorer
 from shalewater.workbench import parameters, views
 from shalewater.workbench.rearranging import rearranged
@@ -157,15 +157,22 @@ def test_jobs_that_make_way_keep_every_rule_in_random_fields():
     rng, moved = random.Random(0), 0
     for seed in range(25):
         program = compiled(modern_field(seed))
-        roster, scorer = program.roster, Scorer(program)
-        bookings = scorer.bookings(scorer.greedy())
-        for job in (job for job, each in enumerate(roster.jobs) if each.start and roster.crews):
-            crew, start = rng.randrange(len(roster.crews)), rng.choice(list(roster.jobs[job].start))
+        crew_model, scorer = program.crew_model, Scorer(program)
+        assignments = scorer.assignments(scorer.greedy())
+        for job in (
+            job for job, each in enumerate(crew_model.jobs) if each.start and crew_model.crews
+        ):
+            crew, start = (
+                rng.randrange(len(crew_model.crews)),
+                rng.choice(list(crew_model.jobs[job].start)),
+            )
             try:
-                found = rearranged(roster, bookings, {job: (pin := Booking(job, crew, start))})
+                found = rearranged(
+                    crew_model, assignments, {job: (pin := Assignment(job, crew, start))}
+                )
             except (InputError, NoPlanError):
                 continue
             assert pin in found
-            assert not any(schedule_violations(roster, found))
-            moved += len({*found} - {*bookings, pin})
+            assert not any(schedule_violations(crew_model, found))
+            moved += len({*found} - {*assignments, pin})
     assert moved > 3

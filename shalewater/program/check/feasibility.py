@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import MatrixRankWarning, spsolve
 
-from shalewater.program.check.relevant_blends import essential
+from shalewater.program.check.relevant_blends import relevant_blends
 from shalewater.program.check.violation import Violation
 from shalewater.program.data.program import ONE, Label, Matrix, Program, Vector
 
@@ -23,13 +23,13 @@ _FLOAT_ERROR = 1e-14
 """The share of a sum's terms that floating point may lose."""
 
 
-def snapped(program: Program, x: Vector) -> Vector:
+def snap_to_bounds(program: Program, x: Vector) -> Vector:
     """`x` with what is all but whole, or all but within its bounds, made exactly so.
 
     Times a large capacity, the millionth that a solver leaves in a choice would let water through.
     """
     exact = np.where(program.integer, np.round(x), x)
-    own = np.fromiter(program.own.values(), np.intp)
+    own = np.fromiter(program.plugin_columns.values(), np.intp)
     exact[own] = np.clip(exact[own], program.lower[own], program.upper[own])
     return np.where(abs(exact - x) <= RELATIVE_TOLERANCE, exact, x)
 
@@ -37,23 +37,23 @@ def snapped(program: Program, x: Vector) -> Vector:
 def complete(program: Program, x: Vector) -> Vector:
     """Fill in what the decisions in `x` determine. Returns the concentration of each blend."""
     x[program.added] = np.maximum(np.diff(x[program.counts], axis=1, prepend=0.0), 0.0)
-    program.switches.settle(x, VOLUME_TOLERANCE)
+    program.semicontinuous.settle(x, VOLUME_TOLERANCE)
     definitions, blends = program.level_values, program.blends
     recurrence = sparse.eye_array(len(program.levels)) - definitions[:, program.levels]
     # A store may be fed a volume that depends on a load or a curve, and so on levels in turn.
-    circular = program.curves or definitions[:, blends.part_load].nnz
+    circular = program.nonlinear_terms or definitions[:, blends.part_load].nnz
     for _ in range(program.periods + 50 if circular else 1):
         before = x.copy()
         x[program.levels] = 0.0
         x[program.levels] = _solve(recurrence, definitions @ x)
         concentration = _blend(program, x)
         held = np.maximum(x, program.lower)
-        for curve in program.curves:
+        for curve in program.nonlinear_terms:
             x[curve.column] = curve.at({column: float(held[column]) for column in curve.inputs})
         if np.allclose(before, x, rtol=1e-12, atol=1e-9, equal_nan=True):
             break
-    program.quotas.settle(x, program.lower, program.upper)
-    program.choices.settle(x, program.lower)
+    program.window_limits.settle(x, program.lower, program.upper)
+    program.indicators.settle(x, program.lower)
     return concentration
 
 
@@ -93,7 +93,7 @@ def row_excess(program: Program, x: Vector) -> Vector:
 
 def violations(program: Program, x: Vector) -> Iterator[Violation]:
     """The rules of the water that a completed `x` breaks."""
-    x = snapped(program, x)
+    x = snap_to_bounds(program, x)
     yield from _broken_rows(program, x)
     yield from _lost_solutes(program, x)
     yield from _broken_bounds(program, x)
@@ -143,7 +143,7 @@ def _lost_solutes(program: Program, x: Vector) -> Iterator[Violation]:
     if gone.any():
         # Salt may stay behind in a store that dries out, if nothing depends on it.
         stores = blends.part_blend[np.isin(blends.part_volume, program.levels)]
-        gone[stores] &= essential(program)[stores]
+        gone[stores] &= relevant_blends(program)[stores]
         # Where much water is missing too, its own balance says so.
         gone &= volume <= 2 * VOLUME_TOLERANCE
     for blend in np.flatnonzero(gone):
@@ -154,7 +154,7 @@ def _lost_solutes(program: Program, x: Vector) -> Iterator[Violation]:
 
 def _broken_bounds(program: Program, x: Vector) -> Iterator[Violation]:
     tolerance = _tolerances(program.columns, np.zeros(len(x)))
-    tolerance[program.blends.part_load] = tolerance[program.switches.columns] = np.inf
+    tolerance[program.blends.part_load] = tolerance[program.semicontinuous.columns] = np.inf
     outside = np.maximum(program.lower - x, x - program.upper)
     for column in np.flatnonzero(~(outside <= tolerance)).tolist():
         yield bound_violation(program, x, column)

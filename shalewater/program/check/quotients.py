@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from shalewater.program.data.nonlinear import Curve, Formula, parts_of
+from shalewater.program.data.nonlinear import Formula, NonlinearTerm, parts_of
 from shalewater.program.data.program import ONE, Program
 from shalewater.program.transform.intervals import range_of
 
 
-def dry_quotients(program: Program, curve: Curve) -> list[Curve]:
+def dry_quotients(program: Program, curve: NonlinearTerm) -> list[NonlinearTerm]:
     """Return the divisions in the curve that may be 0 / 0, the innermost first."""
 
     def may_be_zero(formula: Formula) -> bool:
@@ -20,7 +20,7 @@ def dry_quotients(program: Program, curve: Curve) -> list[Curve]:
     return [curve._replace(formula=each) for each in divisions if all(map(may_be_zero, each[1:]))]
 
 
-def quotient_range(program: Program, quotient: Curve) -> tuple[float, float]:
+def quotient_range(program: Program, quotient: NonlinearTerm) -> tuple[float, float]:
     """Return the least and the most that one of the `dry_quotients` can be.
 
     A ratio of two sums is at most the largest ratio of their terms, and a load is at most its

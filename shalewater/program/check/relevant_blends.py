@@ -7,14 +7,14 @@ import numpy as np
 from shalewater.program.data.program import Mask, Program
 
 
-def essential(program: Program, *, cut: Mask | None = None) -> Mask:
+def relevant_blends(program: Program, *, cut: Mask | None = None) -> Mask:
     """The blends on which some rule or price depends, if those in `cut` depend on no other.
 
     The rest are worked out after the solve, and cost it nothing.
     """
     blends = program.blends
     used = abs(program.rows).sum(axis=0) + abs(program.objective)
-    used[[column for curve in program.curves for column in curve.inputs]] += 1
+    used[[column for curve in program.nonlinear_terms for column in curve.inputs]] += 1
     follows = (blends.low < blends.high) & ~(np.zeros(len(blends), bool) if cut is None else cut)
     needed = np.zeros(len(blends), bool)
     while True:

@@ -9,32 +9,32 @@ from itertools import pairwise
 
 from shalewater.errors import spans
 from shalewater.program.check.violation import Violation
-from shalewater.program.data.crews import Booking, Job, Roster
+from shalewater.program.data.crews import Assignment, CrewModel, Job
 
 
 def schedule_violations(
-    roster: Roster, bookings: Sequence[Booking], settled: Collection[int] | None = None
+    crew_model: CrewModel, assignments: Sequence[Assignment], settled: Collection[int] | None = None
 ) -> Iterator[Violation]:
     """With `settled`, only those jobs are judged: the others may yet be booked anywhere."""
     starts: dict[int, list[int]] = defaultdict(list)
-    work: dict[int, list[Booking]] = defaultdict(list)
-    for booking in sorted(bookings, key=lambda booking: booking.start):
-        starts[booking.job].append(booking.start)
-        work[booking.crew].append(booking)
-    for index in range(len(roster.jobs)) if settled is None else sorted(settled):
-        job = roster.jobs[index]
+    work: dict[int, list[Assignment]] = defaultdict(list)
+    for assignment in sorted(assignments, key=lambda assignment: assignment.start):
+        starts[assignment.job].append(assignment.start)
+        work[assignment.crew].append(assignment)
+    for index in range(len(crew_model.jobs)) if settled is None else sorted(settled):
+        job = crew_model.jobs[index]
         if settled is not None and job.after not in settled:
             job = replace(job, after=None)
-        yield from _of_job(roster, job, starts[index], starts)
+        yield from _of_job(crew_model, job, starts[index], starts)
     for crew, its_work in work.items():
-        yield from _of_crew(roster, crew, its_work)
-    yield from _of_routes(roster, bookings)
+        yield from _of_crew(crew_model, crew, its_work)
+    yield from _of_routes(crew_model, assignments)
 
 
 def _of_job(
-    roster: Roster, job: Job, own: list[int], starts: Mapping[int, list[int]]
+    crew_model: CrewModel, job: Job, own: list[int], starts: Mapping[int, list[int]]
 ) -> Iterator[Violation]:
-    site = roster.sites[job.site]
+    site = crew_model.sites[job.site]
     if job.required and not own:
         yield Violation(site, f"{job} is required", None, 1, "starts")
     if len(own) > 1:
@@ -45,38 +45,42 @@ def _of_job(
         rule = f"{job} may start {window if job.start else 'never'}"
         yield Violation(site, rule, start, off, "periods")
     if own and job.after is not None:
-        rule = f"in_order: {job} follows {roster.jobs[job.after]}"
+        rule = f"in_order: {job} follows {crew_model.jobs[job.after]}"
         if not starts[job.after]:
             yield Violation(site, rule, own[0], 1, "starts")
         elif (early := starts[job.after][0] - own[0]) > 0:
             yield Violation(site, rule, own[0], early, "periods")
 
 
-def _of_crew(roster: Roster, crew: int, work: Sequence[Booking]) -> Iterator[Violation]:
-    name = roster.crews[crew]
+def _of_crew(crew_model: CrewModel, crew: int, work: Sequence[Assignment]) -> Iterator[Violation]:
+    name = crew_model.crews[crew]
     for index, _, start in work:
-        job = roster.jobs[index]
+        job = crew_model.jobs[index]
         if job.crew is not None and job.crew != crew:
-            yield Violation(name, f"{job} is for {roster.crews[job.crew]} only", start, 1, "starts")
-        if away := roster.pool(crew).away.intersection(range(start, start + job.duration)):
+            yield Violation(
+                name, f"{job} is for {crew_model.crews[job.crew]} only", start, 1, "starts"
+            )
+        if away := crew_model.pool(crew).away.intersection(range(start, start + job.duration)):
             yield Violation(name, f"is not available for {job}", min(away), len(away), "periods")
-    for last, booking in pairwise(work):
-        job, before = roster.jobs[booking.job], roster.jobs[last.job]
-        if (early := last.start + before.duration - booking.start) > 0:
+    for last, assignment in pairwise(work):
+        job, before = crew_model.jobs[assignment.job], crew_model.jobs[last.job]
+        if (early := last.start + before.duration - assignment.start) > 0:
             rule = f"starts {job} before it finishes {before}"
-            yield Violation(name, rule, booking.start, early, "periods")
+            yield Violation(name, rule, assignment.start, early, "periods")
 
 
-def _of_routes(roster: Roster, bookings: Sequence[Booking]) -> Iterator[Violation]:
-    routes = roster.routes(bookings)
+def _of_routes(crew_model: CrewModel, assignments: Sequence[Assignment]) -> Iterator[Violation]:
+    routes = crew_model.routes(assignments)
     for crew, route in routes.items():
         for last, visit in pairwise(route):
-            if 0 <= (gap := visit.arrival - last.end) < (needed := roster.pool(crew).move_time):
-                rule = f"move_time from {roster.sites[last.site]} to {roster.sites[visit.site]}"
-                yield Violation(roster.crews[crew], rule, visit.arrival, needed - gap, "periods")
+            if 0 <= (gap := visit.arrival - last.end) < (needed := crew_model.pool(crew).move_time):
+                rule = f"move_time from {crew_model.sites[last.site]} to {crew_model.sites[visit.site]}"
+                yield Violation(
+                    crew_model.crews[crew], rule, visit.arrival, needed - gap, "periods"
+                )
     visited = set()
     arrivals = sorted((each.arrival, each.site) for route in routes.values() for each in route)
-    for period, site in () if roster.may_return else arrivals:
+    for period, site in () if crew_model.may_return else arrivals:
         if site in visited:
-            yield Violation(roster.sites[site], "return_to_pad", period, 1, "arrivals")
+            yield Violation(crew_model.sites[site], "return_to_pad", period, 1, "arrivals")
         visited.add(site)

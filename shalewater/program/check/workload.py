@@ -7,25 +7,25 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from shalewater.document.core.scalars import Calendar
-from shalewater.program.data.crews import Job, Roster
+from shalewater.program.data.crews import CrewModel, Job
 from shalewater.program.data.wording import periods_text
 
 
-def too_few_crews(roster: Roster, calendar: Calendar) -> list[str]:
+def too_few_crews(crew_model: CrewModel, calendar: Calendar) -> list[str]:
     """Return a proof that no schedule exists, if counting gives one."""
-    jobs = [job for job in roster.jobs if job.required and job.start]
-    crews = len(roster.crews)
+    jobs = [job for job in crew_model.jobs if job.required and job.start]
+    crews = len(crew_model.crews)
     if jobs and not crews:
-        wells = named(roster, jobs)
+        wells = named(crew_model, jobs)
         return [f"{wells} must be fractured, but there are no crews; add one under `crews`"]
-    if stuck := [job for job in roster.jobs if job.required and not job.start]:
+    if stuck := [job for job in crew_model.jobs if job.required and not job.start]:
         return [
-            f"{named(roster, stuck)} must be fractured, but no start in the window has both the "
+            f"{named(crew_model, stuck)} must be fractured, but no start in the window has both the "
             "pad and a crew available for the whole job"
         ]
     # By period, the crew-periods up to its end.
-    periods = range(1, len(roster.discount) + 1)
-    on_hand = (sum(t not in roster.pool(crew).away for crew in range(crews)) for t in periods)
+    periods = range(1, len(crew_model.discount) + 1)
+    on_hand = (sum(t not in crew_model.pool(crew).away for crew in range(crews)) for t in periods)
     supplied = [0, *accumulate(on_hand)]
     worst: tuple[int, int, int, list[Job]] = (0, 0, 0, [])
     by_end = sorted(
@@ -47,17 +47,17 @@ def too_few_crews(roster: Roster, calendar: Calendar) -> list[str]:
     when = periods_text(range(first, last + 1), calendar)
     closed = ", since each well's flowback and gas must also end inside it unless there is `beyond`"
     return [
-        f"too few crew-{step}s: {named(roster, inside)} need {supply + short} in {when}, "
+        f"too few crew-{step}s: {named(crew_model, inside)} need {supply + short} in {when}, "
         f"and the crews have {supply}, which is {short} short",
         f"add a crew, or give those wells {more} more {step}{'s' * (more > 1)}: their windows or "
-        f"the horizon are too short{'' if roster.open_horizon else closed}",
+        f"the horizon are too short{'' if crew_model.open_horizon else closed}",
     ]
 
 
-def named(roster: Roster, jobs: Sequence[Job], most: int = 6) -> str:
+def named(crew_model: CrewModel, jobs: Sequence[Job], most: int = 6) -> str:
     # Many pads may have a batch of one name.
     titles = (
-        f"{job} of {roster.sites[job.site]}" if job.members else job.name for job in jobs[:most]
+        f"{job} of {crew_model.sites[job.site]}" if job.members else job.name for job in jobs[:most]
     )
     names = ", ".join(titles)
     return names + (f" and {len(jobs) - most} more" if len(jobs) > most else "")

@@ -28,7 +28,7 @@ class Order(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Menu:
+class CapacityOptions:
     sizes: tuple[Size, ...]
     """The smallest first."""
     unit: str
@@ -65,5 +65,5 @@ class Menu:
         return min(max(period, self.periods[0]), self.periods[-1])
 
 
-def columns_of(menus: Iterable[Menu]) -> NDArray[np.intp]:
+def columns_of(menus: Iterable[CapacityOptions]) -> NDArray[np.intp]:
     return np.concatenate([np.zeros(0, np.intp), *(menu.steps.ravel() for menu in menus)])

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-def title(name: str, members: Sequence[str]) -> str:
+def job_title(name: str, members: Sequence[str]) -> str:
     return f"batch {name}" if members else name
 
 
@@ -40,11 +40,11 @@ class Job:
         return self.members or (self.name,)
 
     def __str__(self) -> str:
-        return title(self.name, self.members)
+        return job_title(self.name, self.members)
 
 
 @dataclass(frozen=True)
-class Pool:
+class CrewGroup:
     """What crews that are alike share."""
 
     move_cost: float
@@ -58,7 +58,7 @@ class Pool:
     """Columns by period: the crews on standby. None if that is free."""
 
 
-class Booking(NamedTuple):
+class Assignment(NamedTuple):
     job: int
     crew: int
     start: int
@@ -78,7 +78,7 @@ class Visit(NamedTuple):
     end: int
 
 
-class Outset(NamedTuple):
+class CrewState(NamedTuple):
     """How a crew stands when the past is over."""
 
     free: int
@@ -92,14 +92,14 @@ class Outset(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Roster:
+class CrewModel:
     """Crews that are alike form a pool, and the model counts only how many are where."""
 
     sites: list[str]
     jobs: list[Job]
     crews: list[str]
     pool_of: list[int]
-    pools: list[Pool]
+    pools: list[CrewGroup]
     discount: NDArray[np.float64]
     """By period, from 0."""
     open_horizon: bool
@@ -109,18 +109,20 @@ class Roster:
     arrivals: NDArray[np.intp]
     until: int = 0
     """The last period that is over. `done` has the jobs that were started by then."""
-    done: tuple[Booking, ...] = ()
+    done: tuple[Assignment, ...] = ()
     detours: tuple[Stop, ...] = ()
     """Where crews had gone by then, other than to start a job."""
     retained: Mapping[int, int] = field(default_factory=dict)
     """By crew, the last period of the past in which it was kept waiting for another job."""
 
-    def pool(self, crew: int) -> Pool:
+    def pool(self, crew: int) -> CrewGroup:
         return self.pools[self.pool_of[crew]]
 
-    def outset(self, crew: int) -> Outset:
+    def outset(self, crew: int) -> CrewState:
         site, _, end = self.routes(self.done).get(crew, [Visit(-1, 0, 0)])[-1]
-        return Outset(max(self.until + 1, end), site, end, max(end, self.retained.get(crew, 0) + 1))
+        return CrewState(
+            max(self.until + 1, end), site, end, max(end, self.retained.get(crew, 0) + 1)
+        )
 
     def columns(self) -> NDArray[np.intp]:
         """Every column that a schedule decides."""
@@ -129,9 +131,11 @@ class Roster:
         parts += [columns for pool in self.pools for columns in (pool.moves, pool.standby)]
         return np.unique(np.concatenate(parts))
 
-    def routes(self, bookings: Sequence[Booking]) -> dict[int, list[Visit]]:
+    def routes(self, assignments: Sequence[Assignment]) -> dict[int, list[Visit]]:
         """The visits, in turn, of each crew that makes any."""
-        stops = [(t, crew, self.jobs[j].site, t + self.jobs[j].duration) for j, crew, t in bookings]
+        stops = [
+            (t, crew, self.jobs[j].site, t + self.jobs[j].duration) for j, crew, t in assignments
+        ]
         stops += [(period, crew, site, period) for period, crew, site in self.detours]
         routes: dict[int, list[Visit]] = {}
         for period, crew, site, end in sorted(stops, key=lambda stop: stop[0]):
@@ -142,20 +146,22 @@ class Roster:
                 route.append(Visit(site, period, end))
         return routes
 
-    def waits(self, crew: int, route: Sequence[Visit], bookings: Sequence[Booking]) -> list[int]:
+    def waits(
+        self, crew: int, route: Sequence[Visit], assignments: Sequence[Assignment]
+    ) -> list[int]:
         """The periods in which a crew is on hire and not at work."""
-        work = ((t, self.jobs[job].duration) for job, its, t in bookings if its == crew)
+        work = ((t, self.jobs[job].duration) for job, its, t in assignments if its == crew)
         busy = {t + k for t, duration in work for k in range(duration)}
         end = min(max(route[-1].end, self.retained.get(crew, 0) + 1), len(self.discount) + 1)
         return [t for t in range(max(route[0].arrival, 1), end) if t not in busy]
 
-    def enter(self, bookings: Sequence[Booking], x: NDArray[np.float64]) -> None:
+    def enter(self, assignments: Sequence[Assignment], x: NDArray[np.float64]) -> None:
         """Write a schedule into `x`, whose schedule columns are zero."""
-        for index, crew, start in bookings:
+        for index, crew, start in assignments:
             job = self.jobs[index]
             x[[at[start] for at in (job.start, job.by_pool[self.pool_of[crew]]) if start in at]] = 1
         periods = range(1, len(self.discount) + 1)
-        inside = [booking for booking in bookings if booking.start in periods]
+        inside = [assignment for assignment in assignments if assignment.start in periods]
         for crew, route in self.routes(inside).items():
             number, pool = self.pool_of[crew], self.pool(crew)
             for (site, arrival, end), following in zip_longest(route, route[1:]):
@@ -168,9 +174,9 @@ class Roster:
             if len(pool.standby):
                 x[pool.standby[np.array(self.waits(crew, route, inside), np.intp) - 1]] += 1.0
 
-    def read(self, x: NDArray[np.float64]) -> list[Booking]:
+    def read(self, x: NDArray[np.float64]) -> list[Assignment]:
         """The schedule in `x`, with each pool's work shared out at the least cost."""
-        bookings = list(self.done)
+        assignments = list(self.done)
         for pool in range(len(self.pools)):
             work = sorted(
                 (start, index)
@@ -179,27 +185,27 @@ class Roster:
                 if x[column] > 0.5 and start > self.until
             )
             crews = [crew for crew, its_pool in enumerate(self.pool_of) if its_pool == pool]
-            bookings += self._share_out(work, crews)
-        return sorted(bookings, key=lambda booking: (booking.start, booking.crew))
+            assignments += self._share_out(work, crews)
+        return sorted(assignments, key=lambda assignment: (assignment.start, assignment.crew))
 
-    def _share_out(self, work: list[tuple[int, int]], crews: list[int]) -> list[Booking]:
+    def _share_out(self, work: list[tuple[int, int]], crews: list[int]) -> list[Assignment]:
         if len(crews) == 1 or not work:
-            return [Booking(job, crews[0], start) for start, job in work]
+            return [Assignment(job, crews[0], start) for start, job in work]
         from scipy.optimize import linear_sum_assignment  # slow to import, and often not needed
 
         # Match each job to what its crew did last: an earlier job, or nothing yet.
         ends = [(start + self.jobs[job].duration, self.jobs[job].site) for start, job in work]
-        before = [*(Outset(end, site, end, end) for end, site in ends), *map(self.outset, crews)]
+        before = [*(CrewState(end, site, end, end) for end, site in ends), *map(self.outset, crews)]
         _, matched = linear_sum_assignment(self._changeovers(work, before, self.pool(crews[0])))
         # Crews with no past are alike, and are named in the order in which they start.
         crew_of = dict(enumerate(crews, len(work))) if self.until else {}
         unused = iter(crews)
         for index, last in enumerate(matched):
             crew_of[index] = crew_of[last] if last in crew_of else next(unused, crews[0])
-        return [Booking(job, crew_of[index], start) for index, (start, job) in enumerate(work)]
+        return [Assignment(job, crew_of[index], start) for index, (start, job) in enumerate(work)]
 
     def _changeovers(
-        self, work: list[tuple[int, int]], before: list[Outset], pool: Pool
+        self, work: list[tuple[int, int]], before: list[CrewState], pool: CrewGroup
     ) -> NDArray[np.float64]:
         """By job, and by how its crew may stand before it: the cost of getting to it."""
         start, site = np.array([(t, self.jobs[job].site) for t, job in work]).T[:, :, None]

@@ -11,7 +11,7 @@ from shalewater.program.data.program import Program
 
 def digest(program: Program) -> str:
     """Return a hash of the program's columns, rules and objective."""
-    found = hashlib.sha256(repr((program.columns, program.rules, program.curves)).encode())
+    found = hashlib.sha256(repr((program.columns, program.rules, program.nonlinear_terms)).encode())
     rows = program.rows.sorted_indices()
     columns = (program.objective, program.lower, program.upper, program.integer)
     for each in (

@@ -14,7 +14,7 @@ _MET = 1e-6
 """An option that misses its rows by less is left as it is."""
 
 
-class Choice(NamedTuple):
+class Disjunction(NamedTuple):
     """While the column `parent` is 1, so is one of the columns in `options`."""
 
     options: tuple[int, ...]
@@ -24,15 +24,15 @@ class Choice(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Choices:
+class Indicators:
     """`rows @ x <= 0` wherever `off @ x` is 0. Elsewhere `off @ x` is at least 1."""
 
     labels: list[Label]
     rows: Matrix
     off: Matrix
-    groups: list[Choice]
+    groups: list[Disjunction]
 
-    def only(self, kept: Indices) -> Choices:
+    def only(self, kept: Indices) -> Indicators:
         labels = [self.labels[row] for row in kept]
         return replace(self, labels=labels, rows=self.rows[kept], off=self.off[kept])
 
@@ -44,21 +44,21 @@ class Choices:
         if not self.groups:
             return
         excess, by_option = np.maximum(self.rows @ x, 0.0), self.off.tocsc()
-        inner: dict[int, list[Choice]] = {}
+        inner: dict[int, list[Disjunction]] = {}
         for group in self.groups:
             inner.setdefault(group.parent, []).append(group)
 
-        def missed(group: Choice) -> float:
+        def missed(group: Disjunction) -> float:
             ends = ((by_option.indptr[c], by_option.indptr[c + 1]) for c in group.options)
             rows = np.unique(np.concatenate([by_option.indices[a:b] for a, b in ends]))
             own = float(excess[rows] @ (self.off[rows] @ x < 0.5))
             return own + sum(settled(each) for c in group.options for each in inner.get(c, ()))
 
-        def taking(group: Choice, option: int) -> float:
+        def taking(group: Disjunction, option: int) -> float:
             x[list(group.options)], x[option] = 0.0, x[group.parent]
             return missed(group)
 
-        def settled(group: Choice) -> float:
+        def settled(group: Disjunction) -> float:
             options = list(group.options)
             if not x[options].any():
                 x[options] = lower[options]

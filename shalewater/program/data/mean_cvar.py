@@ -11,7 +11,7 @@ from shalewater.program.data.program import Vector
 
 
 @dataclass(frozen=True)
-class Preference:
+class MeanCvar:
     odds: Sequence[float]
     """Of each future; they add up to 1."""
     risk: float

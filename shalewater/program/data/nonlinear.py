@@ -29,7 +29,7 @@ _ON_NUMBERS = {
 }
 
 
-class Curve(NamedTuple):
+class NonlinearTerm(NamedTuple):
     """The rule `x[column] = formula`, which reads the columns in `inputs`."""
 
     column: int

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shalewater.document.core.scalars import Calendar
-from shalewater.program.data.capacity_options import Menu
-from shalewater.program.data.crews import Roster
-from shalewater.program.data.indicators import Choices
-from shalewater.program.data.nonlinear import Curve
-from shalewater.program.data.semicontinuous import Switches
-from shalewater.program.data.window_limits import Quotas
+from shalewater.program.data.capacity_options import CapacityOptions
+from shalewater.program.data.crews import CrewModel
+from shalewater.program.data.indicators import Indicators
+from shalewater.program.data.nonlinear import NonlinearTerm
+from shalewater.program.data.semicontinuous import SemiContinuousFlows
+from shalewater.program.data.window_limits import WindowLimits
 
 Vector: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
@@ -96,7 +96,7 @@ class QualityLimits:
 
 
 @dataclass(frozen=True)
-class Places:
+class Topology:
     """The nodes, as water that goes round a loop meets them."""
 
     names: list[str]
@@ -124,9 +124,9 @@ class Program:
     objective: Vector
     decided_in: Indices
     """Each column's period; 0 if it is decided once for the whole horizon."""
-    commitments: Indices
+    one_time_decisions: Indices
     """The columns, other than the schedule's, that are decided before the future is known."""
-    followers: dict[int, list[int]]
+    dependent_columns: dict[int, list[int]]
     """Each column that rests on one-time decisions alone, as a size's cost may, and on which."""
 
     rules: list[Label]
@@ -136,15 +136,15 @@ class Program:
     crew_rows: Mask
     """The rows that `roster` stands for."""
     quality_limits: QualityLimits
-    quotas: Quotas
-    choices: Choices
+    window_limits: WindowLimits
+    indicators: Indicators
     """Either-or rules. The last of `rows` enforce them."""
-    switches: Switches
+    semicontinuous: SemiContinuousFlows
 
     blends: Blends
-    curves: list[Curve]
-    roster: Roster
-    places: Places
+    nonlinear_terms: list[NonlinearTerm]
+    crew_model: CrewModel
+    topology: Topology
     arcs: list[ArcKey]
     flows: Indices
     """Columns, by arc and period."""
@@ -155,9 +155,9 @@ class Program:
     levels: Indices
     level_values: Matrix
     """Each level as an expression in flows and earlier levels."""
-    own: dict[tuple[str, str, int | None], int]
+    plugin_columns: dict[tuple[str, str, int | None], int]
     """The columns that plugins added, by node, name and period."""
-    menus: dict[str, Menu]
+    capacity_options: dict[str, CapacityOptions]
     """By node or arc."""
 
     accounts: list[Account]
@@ -186,7 +186,7 @@ class Program:
     def periods(self) -> int:
         return int(self.flows.shape[1])
 
-    def blank(self) -> Vector:
+    def zero_point(self) -> Vector:
         """The point at which nothing is done."""
         x = np.zeros(len(self.lower))
         x[ONE] = 1.0

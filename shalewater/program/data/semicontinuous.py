@@ -26,7 +26,7 @@ def widest_span(least: float) -> float:
 
 
 @dataclass(frozen=True)
-class Switches:
+class SemiContinuousFlows:
     columns: Indices
     flows: Indices
     """The column that each one switches."""

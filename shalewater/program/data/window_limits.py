@@ -14,7 +14,7 @@ _BEYOND_PRICE = 1e9
 """In USD a unit: stands for the fee of a limit that may not be missed."""
 
 
-class Quota(NamedTuple):
+class WindowLimit(NamedTuple):
     """One limit over one window. `label` is its row's, and has the window's last period."""
 
     label: Label
@@ -37,8 +37,8 @@ class Quota(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Quotas:
-    each: list[Quota]
+class WindowLimits:
+    each: list[WindowLimit]
     amounts: Matrix
     columns: Indices
     """For each that has a fee, the column that is charged: by how much it is missed."""
@@ -50,7 +50,9 @@ class Quotas:
     def pull(self, objective: Vector) -> Vector:
         """By column, the most that a unit of it may gain by helping to reach an `at_least`."""
         fees = iter(-objective[self.columns])
-        prices = [_BEYOND_PRICE if quota.fee is None else next(fees) for quota in self.each]
+        prices = [
+            _BEYOND_PRICE if window_limit.fee is None else next(fees) for window_limit in self.each
+        ]
         return np.asarray(
             np.array([q.side < 0 < q.limit for q in self.each]) * prices @ self.amounts
         )
@@ -58,10 +60,10 @@ class Quotas:
     def settle(self, x: Vector, lower: Vector, upper: Vector) -> None:
         """Work out what is charged for. A window that is over keeps what it was charged."""
         if len(self.columns):
-            charged = self.missed(x)[[quota.fee is not None for quota in self.each]]
+            charged = self.missed(x)[[window_limit.fee is not None for window_limit in self.each]]
             x[self.columns] = np.clip(charged, lower[self.columns], upper[self.columns])
 
 
-def quota_rows(program: Program) -> Mask:
-    labels = {quota.label for quota in program.quotas.each}
+def window_limit_rows(program: Program) -> Mask:
+    labels = {window_limit.label for window_limit in program.window_limits.each}
     return np.array([label in labels for label in program.rules], bool)

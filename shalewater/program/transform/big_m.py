@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.errors import PluginError
-from shalewater.program.data.nonlinear import Curve, Formula, parts_of
+from shalewater.program.data.nonlinear import Formula, NonlinearTerm, parts_of
 from shalewater.program.data.program import ONE, Matrix, Program, Vector
 from shalewater.program.data.semicontinuous import LEAST_RATIO
 from shalewater.program.transform.intervals import range_of
@@ -25,7 +25,7 @@ _PROGRESS = 0.01
 """Bounds are carried through the rows until none shrinks by this share."""
 
 
-class UnlimitedError(PluginError):
+class NoBigMError(PluginError):
     """Nothing limits the row `row` of a program's choices."""
 
     def __init__(self, cause: str, row: int = 0) -> None:
@@ -33,15 +33,15 @@ class UnlimitedError(PluginError):
         self.row = row
 
 
-def enforced(program: Program) -> Program:
+def with_big_m_rows(program: Program) -> Program:
     """The program with a last row for each row of its choices."""
-    choices = program.choices
+    choices = program.indicators
     if not (count := len(choices.labels)):
         return program
     reach = np.maximum(_reaches(program), 0.0) * (1 + _MARGIN) + 1
     rows = sparse.csr_array(choices.rows - sparse.diags_array(reach) @ choices.off)
-    constant = rows @ program.blank()
-    rows = sparse.csr_array(rows @ sparse.diags_array(1 - program.blank()))
+    constant = rows @ program.zero_point()
+    rows = sparse.csr_array(rows @ sparse.diags_array(1 - program.zero_point()))
     rows.eliminate_zeros()
     return replace(
         program,
@@ -55,7 +55,7 @@ def enforced(program: Program) -> Program:
 
 def unenforced(program: Program) -> Program:
     """Undo `enforced`, whose limits are proved only while the other rows stand."""
-    kept = slice(len(program.rules) - len(program.choices.labels))
+    kept = slice(len(program.rules) - len(program.indicators.labels))
     return replace(
         program,
         rules=program.rules[kept],
@@ -66,9 +66,9 @@ def unenforced(program: Program) -> Program:
     )
 
 
-def with_narrow_switches(program: Program) -> Program:
+def with_tight_flow_bounds(program: Program) -> Program:
     """Each switch spans no more than its flow can reach, which keeps the rows well scaled."""
-    if not (switches := program.switches):
+    if not (switches := program.semicontinuous):
         return program
     limits = _flow_limits(program)
     span = np.clip(limits, LEAST_RATIO * switches.least, switches.span)
@@ -76,32 +76,34 @@ def with_narrow_switches(program: Program) -> Program:
     row, which = (each[entries.data < 0] for each in (entries.row, entries.col))
     change = ((switches.span - span)[which], (row, switches.columns[which]))
     rows = sparse.csr_array(program.rows + sparse.csr_array(change, program.rows.shape))
-    return _limited(replace(program, rows=rows, switches=replace(switches, span=span)), limits)
+    return _limited(
+        replace(program, rows=rows, semicontinuous=replace(switches, span=span)), limits
+    )
 
 
-def with_free_switches(program: Program) -> Program:
+def without_flow_bounds(program: Program) -> Program:
     """Without the switches' limits, which are proved only while the other rows stand."""
-    columns, upper = program.switches.columns, program.upper.copy()
+    columns, upper = program.semicontinuous.columns, program.upper.copy()
     upper[columns[program.lower[columns] == 0]] = np.inf
     return replace(program, upper=upper)
 
 
 def with_limited_switches(program: Program) -> Program:
     """With the switches' limits proved afresh."""
-    if not program.switches:
+    if not program.semicontinuous:
         return program
-    program = with_free_switches(program)
+    program = without_flow_bounds(program)
     return _limited(program, _flow_limits(program))
 
 
 def _flow_limits(program: Program) -> Vector:
     passes = _PASSES_A_PERIOD * (program.periods + 10)
     _, upper = _propagated(_certain_rows(program), program.lower, program.upper, passes)
-    return upper[program.switches.flows] * (1 + _MARGIN) + 1
+    return upper[program.semicontinuous.flows] * (1 + _MARGIN) + 1
 
 
 def _limited(program: Program, limits: Vector) -> Program:
-    switches, upper = program.switches, program.upper.copy()
+    switches, upper = program.semicontinuous, program.upper.copy()
     needed = np.where(limits < switches.least, 0, np.ceil(limits / switches.span))
     upper[switches.columns] = np.clip(
         needed, program.lower[switches.columns], upper[switches.columns]
@@ -111,7 +113,7 @@ def _limited(program: Program, limits: Vector) -> Program:
 
 def undefined_terms(program: Program) -> dict[Formula, tuple[str, int]]:
     """Return the curves that no plan can give a value, with the operation and its period."""
-    doubtful = [each for each in program.curves if np.isnan(_at(each, program.lower))]
+    doubtful = [each for each in program.nonlinear_terms if np.isnan(_at(each, program.lower))]
     if not doubtful:
         return {}
     passes = _PASSES_A_PERIOD * (program.periods + 10)
@@ -127,7 +129,7 @@ def undefined_terms(program: Program) -> dict[Formula, tuple[str, int]]:
     return found
 
 
-def _at(curve: Curve, x: Vector) -> float:
+def _at(curve: NonlinearTerm, x: Vector) -> float:
     return curve.at({column: float(x[column]) for column in curve.inputs})
 
 
@@ -140,7 +142,7 @@ def most(rows: Matrix, lower: Vector, upper: Vector) -> Vector:
 
 
 def _reaches(program: Program) -> Vector:
-    choices, certain = program.choices, _certain_rows(program)
+    choices, certain = program.indicators, _certain_rows(program)
     passes = _PASSES_A_PERIOD * (program.periods + 10)
     lower, upper = _propagated(certain, program.lower, program.upper, passes)
     for narrowed in (_over_curves, _over_options, _over_curves):
@@ -151,7 +153,7 @@ def _reaches(program: Program) -> Vector:
         reach[row] = min(reach[row], _maximised(choices.rows[[row]], certain, lower, upper))
         if reach[row] > LARGEST_REACH:
             node, name, _, _ = choices.labels[row]
-            raise UnlimitedError(
+            raise NoBigMError(
                 f"{node}: '{name}' can be switched off, and nothing then keeps it within "
                 f"{LARGEST_REACH:.0e}; give its variables bounds, or its flows a capacity",
                 row,
@@ -161,7 +163,7 @@ def _reaches(program: Program) -> Vector:
 
 def _certain_rows(program: Program) -> Matrix:
     """Rows that come to 0 at most in every plan."""
-    blends, one = program.blends, sparse.csr_array(program.blank()[None])
+    blends, one = program.blends, sparse.csr_array(program.zero_point()[None])
     columns = sparse.eye_array(len(program.lower), format="csr")
     parts = []
     for sign, limits in ((1, program.row_upper), (-1, program.row_lower)):
@@ -202,7 +204,7 @@ def _propagated(rows: Matrix, lower: Vector, upper: Vector, passes: int) -> tupl
 
 def _over_curves(program: Program, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
     lower, upper = lower.copy(), upper.copy()
-    for curve in program.curves:
+    for curve in program.nonlinear_terms:
         ends = np.clip(range_of(curve, lower, upper), lower[curve.column], upper[curve.column])
         lower[curve.column], upper[curve.column] = ends
     return lower, upper
@@ -210,7 +212,7 @@ def _over_curves(program: Program, lower: Vector, upper: Vector) -> tuple[Vector
 
 def _over_options(program: Program, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
     """Some option is taken, so a column is within the widest of the bounds that they imply."""
-    choices = program.choices
+    choices = program.indicators
     for group in (group for group in choices.groups if group.parent == ONE):
         ends = []
         for option in group.options:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.data.capacity_options import columns_of
-from shalewater.program.data.crews import Booking, Stop
+from shalewater.program.data.crews import Assignment, Stop
 from shalewater.program.data.program import (
     ONE,
     Account,
@@ -21,11 +21,16 @@ from shalewater.program.data.program import (
     Program,
     Vector,
 )
-from shalewater.program.transform.big_m import enforced, most, unenforced, with_limited_switches
-from shalewater.program.transform.stages import latest, through_curves
+from shalewater.program.transform.big_m import (
+    most,
+    unenforced,
+    with_big_m_rows,
+    with_limited_switches,
+)
+from shalewater.program.transform.stages import columns_read, latest
 
 
-def holding(program: Program, columns: Indices, x: Vector) -> Program:
+def with_fixed_columns(program: Program, columns: Indices, x: Vector) -> Program:
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[columns] = upper[columns] = x[columns]
     return replace(program, lower=lower, upper=upper)
@@ -33,7 +38,7 @@ def holding(program: Program, columns: Indices, x: Vector) -> Program:
 
 def with_schedule(
     program: Program,
-    done: Sequence[Booking],
+    done: Sequence[Assignment],
     until: int,
     detours: Sequence[Stop] = (),
     retained: Mapping[int, int] | None = None,
@@ -42,7 +47,10 @@ def with_schedule(
 
     `retained` has, by crew, the last of those periods for which its standby was paid.
     """
-    roster, started = program.roster, {booking.job: booking.start for booking in done}
+    crew_model, started = (
+        program.crew_model,
+        {assignment.job: assignment.start for assignment in done},
+    )
 
     def left(job: int, starts: Mapping[int, int]) -> dict[int, int]:
         chosen = started.get(job)
@@ -52,30 +60,34 @@ def with_schedule(
         replace(
             job, start=left(index, job.start), by_pool=[left(index, each) for each in job.by_pool]
         )
-        for index, job in enumerate(roster.jobs)
+        for index, job in enumerate(crew_model.jobs)
     ]
-    later = replace(roster, jobs=jobs, done=tuple(done), until=until, detours=tuple(detours))
+    later = replace(crew_model, jobs=jobs, done=tuple(done), until=until, detours=tuple(detours))
     later = replace(later, retained=retained or {})
-    later.enter(done, x := program.blank())
-    gone = np.setdiff1d(roster.columns(), later.columns())
-    early = roster.columns()[_up_to(program.columns, until)[roster.columns()]]
+    later.enter(done, x := program.zero_point())
+    gone = np.setdiff1d(crew_model.columns(), later.columns())
+    early = crew_model.columns()[_up_to(program.columns, until)[crew_model.columns()]]
     integer = program.integer.copy()
     integer[gone] = False
-    held = holding(program, np.union1d(gone, early), x)
+    held = with_fixed_columns(program, np.union1d(gone, early), x)
     # Whether a crew was moving, waiting or let go after its last job turns on whether it has more.
-    for pool, present in zip(roster.pools, roster.present, strict=True):
+    for pool, present in zip(crew_model.pools, crew_model.present, strict=True):
         if len(pool.moves) and until < program.periods:
             loose = np.r_[present.ravel(), pool.moves]
             held.lower[loose], held.upper[loose] = program.lower[loose], program.upper[loose]
             held.upper[pool.standby] = program.upper[pool.standby]
-    return replace(held, roster=later, integer=integer)
+    return replace(held, crew_model=later, integer=integer)
 
 
 def with_water(program: Program, x: Vector, concentration: Vector, until: int) -> Program:
     """Up to period `until` all is as in `x`, whatever the rules say: it is too late for them."""
     blends, over = program.blends, _over(program, until)
     levels = over[program.levels]
-    for derived in (program.roster.columns(), blends.part_load, [c.column for c in program.curves]):
+    for derived in (
+        program.crew_model.columns(),
+        blends.part_load,
+        [c.column for c in program.nonlinear_terms],
+    ):
         over[derived] = False
     constants = sparse.lil_array(program.level_values.shape)
     constants[:, [ONE]] = (x[program.levels] * levels)[:, None]
@@ -83,8 +95,10 @@ def with_water(program: Program, x: Vector, concentration: Vector, until: int) -
     mixed = _up_to(blends.labels, until)
     # Water in transit has the concentration that was recorded, whatever is now forecast upstream.
     cut = mixed[blends.anchor] & ~mixed
-    held = _with_open_rules(holding(unenforced(program), np.flatnonzero(over), x), x, until)
-    return enforced(
+    held = _with_open_rules(
+        with_fixed_columns(unenforced(program), np.flatnonzero(over), x), x, until
+    )
+    return with_big_m_rows(
         with_limited_switches(
             replace(
                 held,
@@ -115,7 +129,7 @@ def _with_open_rules(program: Program, x: Vector, until: int) -> Program:
     row_upper = np.where(late, np.fmax(program.row_upper - gone, now), program.row_upper)
     binds = (most(left, lower, upper) > row_upper) | (-most(-left, lower, upper) < row_lower)
     kept, limited = np.flatnonzero(~late | binds), np.flatnonzero(~late[limits.rows])
-    choices = program.choices
+    choices = program.indicators
     switched = abs(choices.rows) + abs(choices.off)
     settled = _too_late(program, switched, choices.labels, until) & (switched @ undecided == 0)
     return replace(
@@ -131,33 +145,35 @@ def _with_open_rules(program: Program, x: Vector, until: int) -> Program:
             volume=limits.volume[limited],
             limit=limits.limit[limited],
         ),
-        choices=choices.only(np.flatnonzero(~settled)),
+        indicators=choices.only(np.flatnonzero(~settled)),
     )
 
 
 def _too_late(program: Program, rows: Matrix, labels: Sequence[Label], until: int) -> Mask:
     stated = np.array([label.period or 0 for label in labels], np.intp)
-    last = np.maximum(stated, latest(through_curves(program, rows), program.decided_in))
+    last = np.maximum(stated, latest(columns_read(program, rows), program.decided_in))
     return (last > 0) & (last <= until)
 
 
-def made(program: Program, x: Vector) -> Indices:
+def decisions_taken(program: Program, x: Vector) -> Indices:
     """The one-time decisions that `x` has taken. An order counts once it is placed."""
-    menus = program.menus.values()
-    once = program.commitments[program.decided_in[program.commitments] == 0]
+    menus = program.capacity_options.values()
+    once = program.one_time_decisions[program.decided_in[program.one_time_decisions] == 0]
     once = np.setdiff1d(once, columns_of(menus))
     placed = columns_of(menu for menu in menus if menu.placed and menu.read(x))
     return np.union1d(placed, once[x[once] != 0])
 
 
-def with_followers(program: Program, decisions: Indices) -> Indices:
+def with_dependent_columns(program: Program, decisions: Indices) -> Indices:
     """The `decisions`, and the columns that rest on nothing else."""
     taken = set(decisions.tolist())
-    more = [column for column, leaders in program.followers.items() if taken.issuperset(leaders)]
+    more = [
+        column for column, leaders in program.dependent_columns.items() if taken.issuperset(leaders)
+    ]
     return np.union1d(decisions, np.array(more, np.intp))
 
 
-def spent(program: Program, x: Vector, until: int, paid: Indices) -> dict[Account, float]:
+def money_spent(program: Program, x: Vector, until: int, paid: Indices) -> dict[Account, float]:
     """The money of the periods to `until`, with what the one-time decisions in `paid` cost then."""
     amounts: dict[Account, float] = defaultdict(float)
     for (account, _), amount in zip(program.dated, _sunk(program, until, paid) @ x, strict=True):
@@ -179,7 +195,7 @@ def with_money(
         shape = (len(accounts), len(at))
         return sparse.csr_array((np.ones(len(at)), (at, np.arange(len(at)))), shape) @ rows
 
-    one = sparse.csr_array(program.blank()[None])
+    one = sparse.csr_array(program.zero_point()[None])
     ledger = placed(program.accounts, program.ledger)
     ledger -= placed((account for account, _ in program.dated), _sunk(program, until, paid))
     ledger += placed(amounts, sparse.csr_array(np.array([*amounts.values()])[:, None]) @ one)
@@ -191,14 +207,14 @@ def _sunk(program: Program, until: int, paid: Indices) -> Matrix:
     """A lump sum may be booked in period 1 for a decision that is still open: that is not sunk."""
     over, once = _over(program, until), np.zeros(len(program.lower), bool)
     over[ONE] = over[paid] = once[paid] = True
-    for curve in program.curves:
+    for curve in program.nonlinear_terms:
         for mask in (over, once):
             mask[curve.column] = mask[list(curve.inputs)].all()
     # Only the standby that was paid is sunk: a crew that is called back is owed for the rest.
     standby = np.zeros(len(over))
-    for pool in program.roster.pools:
+    for pool in program.crew_model.pools:
         over[pool.standby], standby[pool.standby] = False, program.lower[pool.standby]
-    constants = sparse.csr_array(standby[:, None]) @ sparse.csr_array(program.blank()[None])
+    constants = sparse.csr_array(standby[:, None]) @ sparse.csr_array(program.zero_point()[None])
     periods = np.array([t for _, t in program.dated], np.intp)
 
     def part(rows: Mask, columns: Matrix) -> Matrix:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shalewater.program.data.nonlinear import Curve, fold
+from shalewater.program.data.nonlinear import NonlinearTerm, fold
 from shalewater.program.data.program import Vector
 
 
@@ -78,7 +78,7 @@ _FUNCTIONS = {
 }
 
 
-def range_of(curve: Curve, lower: Vector, upper: Vector) -> tuple[float, float]:
+def range_of(curve: NonlinearTerm, lower: Vector, upper: Vector) -> tuple[float, float]:
     inputs = {c: _Interval(float(lower[c]), float(upper[c])) for c in curve.inputs}
     with np.errstate(all="ignore"):
         return _interval(fold(curve.formula, inputs, _FUNCTIONS)).ends

@@ -24,7 +24,7 @@ _MOST_RECYCLES = 100
 
 def _ends(program: Program) -> tuple[Indices, Indices]:
     """By arc and period, the two ends as rows of `places.supply`."""
-    periods, places = program.periods, program.places
+    periods, places = program.periods, program.topology
     arrivals = np.minimum(np.arange(periods) + places.delays[:, None], periods - 1)
     return (
         places.tails[:, None] * periods + np.arange(periods),
@@ -34,7 +34,7 @@ def _ends(program: Program) -> tuple[Indices, Indices]:
 
 def _delivered(program: Program, x: Vector) -> Vector:
     """By arc and period, the flows, without any that set off too late to arrive."""
-    in_time = np.arange(program.periods) + program.places.delays[:, None] < program.periods
+    in_time = np.arange(program.periods) + program.topology.delays[:, None] < program.periods
     return np.asarray(x[program.flows] * in_time)
 
 
@@ -44,9 +44,9 @@ def _loop_of(tails: Indices, heads: Indices, count: int) -> Indices:
     return np.asarray(connected_components(graph, connection="strong")[1], np.intp)
 
 
-def circling(program: Program, x: Vector) -> Mask:
+def flows_on_loops(program: Program, x: Vector) -> Mask:
     """By arc and period, the flows that lie on a loop. One that a well closes is none."""
-    places, (tails, heads) = program.places, _ends(program)
+    places, (tails, heads) = program.topology, _ends(program)
     used = (_delivered(program, x) > TRICKLE) & ~places.yields[places.tails, None]
     if not used.any():
         return used
@@ -63,12 +63,12 @@ def dry_loops(program: Program, x: Vector) -> list[Indices]:
     used = (volume > TRICKLE) & (program.lower < program.upper)[program.flows]
     if not used.any():
         return []
-    count = program.places.supply.shape[0]
+    count = program.topology.supply.shape[0]
     loop = _loop_of(tails[used], heads[used], count)
     inside = loop[tails] == loop[heads]
     leaving, entering = (np.bincount(end.ravel(), volume.ravel(), count) for end in (tails, heads))
     # A plugin may release water that it never declared.
-    own = np.maximum(program.places.supply @ x, leaving - entering - VOLUME_TOLERANCE)
+    own = np.maximum(program.topology.supply @ x, leaving - entering - VOLUME_TOLERANCE)
     water = np.bincount(loop, own, count) + np.bincount(
         loop[heads[~inside]], volume[~inside], count
     )
@@ -82,9 +82,9 @@ def with_loop_limits(program: Program) -> Program:
 
     Without this a litre, or none, could go round for as long as the pipes have room.
     """
-    places = program.places
+    places = program.topology
     rules, rows = [], []
-    gain = program.objective + program.quotas.pull(program.objective)
+    gain = program.objective + program.window_limits.pull(program.objective)
     everywhere = np.ones(len(places.names), bool)
     for nodes, passes in ((places.plain, 1), (everywhere, _MOST_RECYCLES)):
         rule = "earns on no more than the water in its loop" + f" × {passes}" * (passes > 1)
@@ -118,7 +118,7 @@ def with_loop_limits(program: Program) -> Program:
 
 def _paying_loops(program: Program, gain: Vector, nodes: Mask) -> Iterator[tuple[int, Mask]]:
     """Each period, from 0, and group of `nodes` among which some round trip makes money."""
-    places, price = program.places, gain[program.flows]
+    places, price = program.topology, gain[program.flows]
     tails, heads = places.tails, places.heads
     among = nodes[tails] & nodes[heads] & ~places.yields[tails] & (places.delays == 0)
     if not (price[among] > 0).any():

@@ -19,17 +19,19 @@ def latest(pattern: Matrix, periods: Indices) -> Indices:
     return found
 
 
-def through_curves(program: Program, rows: Matrix) -> Matrix:
+def columns_read(program: Program, rows: Matrix) -> Matrix:
     """Which columns each row reads, with each curve's inputs in place of its own column."""
     width = len(program.lower)
-    plain = np.setdiff1d(np.arange(ONE + 1, width), [curve.column for curve in program.curves])
-    pairs = [(curve.column, column) for curve in program.curves for column in curve.inputs]
+    plain = np.setdiff1d(
+        np.arange(ONE + 1, width), [curve.column for curve in program.nonlinear_terms]
+    )
+    pairs = [(curve.column, column) for curve in program.nonlinear_terms for column in curve.inputs]
     reader, read = np.r_[np.c_[plain, plain], np.array(pairs, np.intp).reshape(-1, 2)].T
     reads = abs(rows) @ sparse.csr_array((np.ones(len(read)), (reader, read)), (width, width))
     return sparse.csr_array((reads > 0).astype(float))
 
 
-def timed(program: Program, declared: Mask, unstated: Mask, auxiliary: Mask) -> Program:
+def with_stages(program: Program, declared: Mask, unstated: Mask, auxiliary: Mask) -> Program:
     """The program with its `decided_in`, `commitments` and `followers`.
 
     A plugin has `declared` some columns as decisions for the whole horizon, and left the period of
@@ -41,9 +43,9 @@ def timed(program: Program, declared: Mask, unstated: Mask, auxiliary: Mask) -> 
     waiting = unstated | (declared & ~program.integer)
     reads = None
     if waiting.any():
-        choices = program.choices
+        choices = program.indicators
         rows = sparse.vstack([program.rows, abs(choices.rows) + abs(choices.off)])
-        reads = through_curves(program, rows)
+        reads = columns_read(program, rows)
         equal = np.r_[program.row_lower == program.row_upper, _paired(choices.rows)]
         sets = sparse.diags_array(equal * 1.0) @ reads
         beyond = period.max() + 1
@@ -63,13 +65,18 @@ def timed(program: Program, declared: Mask, unstated: Mask, auxiliary: Mask) -> 
         follows = sets.T @ alone_in_row > 0
         follows |= waiting & (reads.T @ (equal | (reads @ auxiliary > 0)) > 0)
         committing &= ~(follows & real)
-    for curve in program.curves:
+    for curve in program.nonlinear_terms:
         period[curve.column] = period[list(curve.inputs)].max(initial=0)
     committing &= period == 0
-    committing[columns_of(program.menus.values())] = True
-    followers = {} if reads is None else _followers(reads, waiting & ~committing, committing)
+    committing[columns_of(program.capacity_options.values())] = True
+    dependent_columns = (
+        {} if reads is None else _followers(reads, waiting & ~committing, committing)
+    )
     return replace(
-        program, decided_in=period, commitments=np.flatnonzero(committing), followers=followers
+        program,
+        decided_in=period,
+        one_time_decisions=np.flatnonzero(committing),
+        dependent_columns=dependent_columns,
     )
 
 

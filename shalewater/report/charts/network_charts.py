@@ -14,7 +14,7 @@ import networkx as nx
 
 from shalewater.errors import counted
 from shalewater.measures.display import Measure
-from shalewater.network.outline import laid_flat
+from shalewater.network.outline import project_to_km
 from shalewater.report.core import layout, plot
 from shalewater.report.core.layout import Edge, Point
 from shalewater.report.core.page import Chart
@@ -26,7 +26,7 @@ _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "hexagon", "triangle-d
 _WIDTHS = (1.5, 3, 5, 8)
 
 
-class Network:
+class NetworkDrawing:
     """`carried` has the m³ on each used route, and is None before a solve."""
 
     def __init__(
@@ -48,7 +48,7 @@ class Network:
 
     def during(
         self, carried: Mapping[Route, float], levels: Mapping[str, float], widest: float
-    ) -> Network:
+    ) -> NetworkDrawing:
         """The same drawing for one period, with the m³ that its stores then hold."""
         period = copy.copy(self)
         period.carried, period.levels, period.widest = carried, levels, widest
@@ -122,7 +122,7 @@ class Network:
         if len(arc.get("course", ())) < 2 or not placed:
             return []
         origin = min(placed, key=lambda row: math.hypot(*row["at"]))["position"]
-        first, *bends, last = [(x, y) for x, y in (laid_flat(p, origin) for p in arc["course"])]
+        first, *bends, last = [(x, y) for x, y in (project_to_km(p, origin) for p in arc["course"])]
         return _divided([*dict.fromkeys([start, first]), *bends, *dict.fromkeys([last, end])])
 
     def _places(self) -> dict[str, list[str]]:

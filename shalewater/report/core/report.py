@@ -16,7 +16,7 @@ from shalewater import files
 from shalewater.errors import InputError
 from shalewater.folders import results
 from shalewater.folders.lock import locked
-from shalewater.folders.manifest import PLAN_FILE, REPORT, current, mark_in, mark_of
+from shalewater.folders.manifest import PLAN_FILE, REPORT, current_file, plan_digest, plan_digest_in
 from shalewater.report.core import spreadsheets
 from shalewater.report.core.page import Page, Table
 from shalewater.report.core.plot import STYLE, text
@@ -101,15 +101,15 @@ class Report:
         if self._stem != REPORT:
             contents |= self._more_files
             return results.save_study(folder, self._stem, contents, parts, self._stays(parts))
-        mark, found = mark_of(self._shown[0]), mark_in(folder)
-        displaced = current(folder, PLAN_FILE).name != PLAN_FILE
+        mark, found = plan_digest(self._shown[0]), plan_digest_in(folder)
+        displaced = current_file(folder, PLAN_FILE).name != PLAN_FILE
         if self._save_plan and found and (found != mark or displaced):
             self._save_plan(folder)
         return results.save_report(folder, contents, mark)
 
     def _stays(self, parts: Sequence[str]) -> results.Stays:
         """A comparison may be of plans that the last one left in its folder."""
-        marks = set(map(mark_of, self._shown))
+        marks = set(map(plan_digest, self._shown))
         return lambda name, mark: name in parts or mark in marks
 
     def __repr__(self) -> str:

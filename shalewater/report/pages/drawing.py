@@ -8,7 +8,7 @@ from typing import Any
 from shalewater.errors import counted
 from shalewater.measures.display import conversion
 from shalewater.report.charts import geojson
-from shalewater.report.charts.network_charts import Network
+from shalewater.report.charts.network_charts import NetworkDrawing
 from shalewater.report.core.page import Column, Page, Table
 from shalewater.report.core.report import Report, with_map
 
@@ -21,7 +21,7 @@ def drawing(outline: Mapping[str, Any], name: str, scenario: str | None) -> Repo
         " - ".join(filter(None, [name or "Superstructure", scenario])),
         f"{counted(len(nodes), 'node')} and {counted(len(arcs), 'arc')}",
         sections={
-            "Network": list(Network(outline, None, conversion("m3", "metric")).charts()),
+            "Network": list(NetworkDrawing(outline, None, conversion("m3", "metric")).charts()),
             "Nodes and arcs": [
                 Table(
                     "nodes",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from shalewater.errors import counted
 from shalewater.measures.display import conversion, figure
 from shalewater.report.charts import geojson, money_charts, schedule_charts, water_charts
-from shalewater.report.charts.network_charts import Network
+from shalewater.report.charts.network_charts import NetworkDrawing
 from shalewater.report.charts.sankey import sankey
 from shalewater.report.core.page import Card, Page
 from shalewater.report.core.report import Report, render, with_map
@@ -47,7 +47,7 @@ def plan_report(results: Results) -> Report:
                 water_charts.fresh_and_impaired(results),
                 sankey(results),
             ],
-            "Network": list(Network(results.data, results.carried, results.volume).charts()),
+            "Network": list(NetworkDrawing(results.data, results.carried, results.volume).charts()),
             "Equipment": list(schedule_charts.equipment(results)),
             "Stores": list(water_charts.stores(results)),
             "Contracts": [

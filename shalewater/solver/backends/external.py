@@ -20,7 +20,7 @@ from shalewater.errors import InputError, suggest
 from shalewater.program.data.nonlinear import fold
 from shalewater.program.data.program import Label, Program, Vector
 from shalewater.solver.formulations.blending import products
-from shalewater.solver.formulations.linear import Linear
+from shalewater.solver.formulations.linear import LinearModel
 
 FORMATS = ("lp", "mps", "nl")
 _LONGEST_NAME = 85
@@ -47,7 +47,7 @@ _NO_BOUND = 1e19
 """Solvers write infinity as a number that is larger than this."""
 
 
-def flat_model(program: Program, form: Linear, *, true_blends: bool) -> Any:
+def flat_model(program: Program, form: LinearModel, *, true_blends: bool) -> Any:
     """`form` as a Pyomo model. For `true_blends` it must have all the program's columns."""
     model = pyo.ConcreteModel(name="shalewater")
     blends, (parts, anchors) = program.blends, products(program)
@@ -82,7 +82,7 @@ def flat_model(program: Program, form: Linear, *, true_blends: bool) -> Any:
         relations.append(x[load] == mixed * x[blends.part_volume[part]])
         labels.append(program.columns[load]._replace(name=f"mixing {blends.labels[blend].name}"))
     functions = {"exp": pyo.exp, "log": pyo.log, "sqrt": pyo.sqrt, "abs": abs}
-    for curve in program.curves if true_blends else ():
+    for curve in program.nonlinear_terms if true_blends else ():
         relations.append(x[curve.column] == fold(curve.formula, x, functions))
         labels.append(program.columns[curve.column])
     by_name = dict(zip(_names(labels, taken=model.x), relations, strict=True))

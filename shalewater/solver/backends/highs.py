@@ -12,10 +12,10 @@ import numpy as np
 
 from shalewater.program.data.program import Indices, Matrix, Vector
 from shalewater.solver.budget import Budget
-from shalewater.solver.formulations.linear import Linear
+from shalewater.solver.formulations.linear import LinearModel
 
 
-class Outcome(enum.Enum):
+class Status(enum.Enum):
     OPTIMAL = enum.auto()
     INFEASIBLE = enum.auto()
     UNBOUNDED = enum.auto()
@@ -25,9 +25,9 @@ class Outcome(enum.Enum):
 
 _STATUS = highspy.HighsModelStatus
 _OUTCOMES = {
-    _STATUS.kOptimal: Outcome.OPTIMAL,
-    _STATUS.kInfeasible: Outcome.INFEASIBLE,
-    _STATUS.kUnbounded: Outcome.UNBOUNDED,
+    _STATUS.kOptimal: Status.OPTIMAL,
+    _STATUS.kInfeasible: Status.INFEASIBLE,
+    _STATUS.kUnbounded: Status.UNBOUNDED,
 }
 _WARM_STEPS, _ROWS_PER_WARM_STEP = 200, 20
 """Unperturbed, the simplex method can stall; so it gets few steps."""
@@ -50,7 +50,7 @@ def _ascending(indices: Indices, *values: Vector) -> tuple[Any, ...]:
 
 
 class Highs:
-    def __init__(self, form: Linear, *, seed: int = 0, **options: Any) -> None:
+    def __init__(self, form: LinearModel, *, seed: int = 0, **options: Any) -> None:
         self.form = form
         self.solver = highspy.Highs()
         self.set(output_flag=False, threads=1, random_seed=seed % 2**31, **options)
@@ -83,7 +83,7 @@ class Highs:
             if self.solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise ValueError(f"HiGHS has no option {name} = {value!r}")
 
-    def solve(self, budget: Budget) -> Outcome:
+    def solve(self, budget: Budget) -> Status:
         size = self.solver.getNumNz() + self.solver.getNumRow()
         # HiGHS holds an LP to its clock over all runs, but a MILP to this run's.
         used = 0.0 if self.mixed else self.solver.getRunTime()
@@ -101,7 +101,7 @@ class Highs:
             self._run()
         if not self.mixed:
             budget.spend(size * (4e-8 + 4e-9 * self.iterations))
-        return _OUTCOMES.get(self._status, Outcome.STOPPED)
+        return _OUTCOMES.get(self._status, Status.STOPPED)
 
     def _run(self) -> None:
         self._failed = self.solver.run() == highspy.HighsStatus.kError
@@ -110,14 +110,14 @@ class Highs:
     def _status(self) -> highspy.HighsModelStatus:
         return _STATUS.kSolveError if self._failed else self.solver.getModelStatus()
 
-    def solve_again(self, budget: Budget) -> Outcome:
+    def solve_again(self, budget: Budget) -> Status:
         """For an LP that changed little. Perturbing its costs afresh would double the steps."""
         if self.solver.getRunTime():
             most = _WARM_STEPS + self.solver.getNumRow() // _ROWS_PER_WARM_STEP
             self.set(dual_simplex_cost_perturbation_multiplier=0.0, simplex_iteration_limit=most)
             outcome = self.solve(budget)
             self.set(dual_simplex_cost_perturbation_multiplier=1.0, simplex_iteration_limit=_ANY)
-            if outcome is Outcome.OPTIMAL or budget.spent:
+            if outcome is Status.OPTIMAL or budget.spent:
                 return outcome
         return self.solve(budget)
 

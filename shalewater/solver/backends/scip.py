@@ -12,11 +12,11 @@ from pyscipopt import SCIP_EVENTTYPE, quicksum
 
 from shalewater.program.check import feasibility
 from shalewater.program.check.quotients import dry_quotients, quotient_range
-from shalewater.program.data.nonlinear import Curve, Formula, fold
+from shalewater.program.data.nonlinear import Formula, NonlinearTerm, fold
 from shalewater.program.data.program import Program, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import outer_ranges, products
-from shalewater.solver.formulations.linear import Linear
+from shalewater.solver.formulations.linear import LinearModel
 from shalewater.solver.formulations.scaling import (
     column_units,
     concentration_units,
@@ -26,7 +26,7 @@ from shalewater.solver.formulations.scaling import (
 
 
 class Scip:
-    def __init__(self, program: Program, form: Linear, *, seed: int, gap: float) -> None:
+    def __init__(self, program: Program, form: LinearModel, *, seed: int, gap: float) -> None:
         """`form` is a relaxation with the program's own columns, to which this adds the blends."""
         self.program = program
         self.units = column_units(program, form)
@@ -102,8 +102,8 @@ class Scip:
         columns = [
             u * each if u != 1 else each for u, each in zip(self.units, self.variables, strict=True)
         ]
-        self.quotients: list[tuple[Any, Curve]] = []
-        for curve in self.program.curves:
+        self.quotients: list[tuple[Any, NonlinearTerm]] = []
+        for curve in self.program.nonlinear_terms:
             known: dict[Formula, Any] = {}
             # SCIP would cut off the plans in which a quotient is 0 / 0. A product does not.
             for each in dry_quotients(self.program, curve):

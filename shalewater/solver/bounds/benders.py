@@ -8,16 +8,16 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.data.program import Matrix
-from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.bounds.crew_cuts import crew_cuts, stalled
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
-from shalewater.solver.formulations.linear import Linear, zeros
-from shalewater.solver.subproblem.water_lp import WaterPrice
+from shalewater.solver.formulations.linear import LinearModel, zeros
+from shalewater.solver.subproblem.water_lp import WaterLp
 
 
 @dataclass(frozen=True)
-class Planes:
+class BendersParams:
     rounds: int = 2
     """Of crews' cuts, for each plane."""
     first_bounds: int = 5
@@ -28,26 +28,26 @@ class Planes:
     """
 
 
-PLANES = Planes()
+PLANES = BendersParams()
 
 
 def benders(channel: Channel, budget: Budget) -> Matrix:
     """Proves bounds. Returns the crews' cuts that bind, as a start for the whole LP."""
     program, share = channel.program, budget
     budget = channel.budget
-    form = Linear.of(program).relaxed().only_rows(np.flatnonzero(program.crew_rows))
+    form = LinearModel.of(program).relaxed().only_rows(np.flatnonzero(program.crew_rows))
     # A start that is fixed stays a column, as the planes and the cuts have terms in it.
-    schedule = np.isin(np.arange(len(form.cost)), program.roster.columns())
+    schedule = np.isin(np.arange(len(form.cost)), program.crew_model.columns())
     form = form.bounded(np.flatnonzero(~schedule), 0, 0).without_fixed(keep=schedule)
     # The last column is the water's worth; it is held at 0 until there is a plane above it.
     form = form.with_columns(zeros(len(form.row_of), 1), 1, 0, 0)
     worth = np.array([len(form.cost) - 1])
-    highs, water = Highs(form, solver="ipm"), WaterPrice(program, None)
+    highs, water = Highs(form, solver="ipm"), WaterLp(program, None)
     added = binding = zeros(0, len(program.lower))
     water.prepare(water.even(), budget)
     centre = None
     bounds: list[float] = []
-    while not budget.spent and not stalled(bounds) and highs.solve(budget) is Outcome.OPTIMAL:
+    while not budget.spent and not stalled(bounds) and highs.solve(budget) is Status.OPTIMAL:
         if centre is not None:
             bounds.append(highs.value)
             channel.prove(highs.value)

@@ -15,15 +15,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from shalewater.program.data.program import Program, Vector
-from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
-from shalewater.solver.formulations.linear import Linear
+from shalewater.solver.formulations.linear import LinearModel
 
 _MOST_NODES = 50_000
 
 
 @dataclass(frozen=True)
-class Branching:
+class BranchingParams:
     """Decisions far apart in time settle more of a crew's route than neighbouring ones do."""
 
     far: int = 6
@@ -35,7 +35,7 @@ class Branching:
     whole: float = 1e-4
 
 
-BRANCHING = Branching()
+BRANCHING = BranchingParams()
 
 
 class _Node(NamedTuple):
@@ -50,14 +50,14 @@ class _Node(NamedTuple):
 
 
 def branch_on_crews(
-    program: Program, form: Linear, budget: Budget, proved: Callable[[float], None]
+    program: Program, form: LinearModel, budget: Budget, proved: Callable[[float], None]
 ) -> None:
     """`form` is a relaxation. Every plan has whole crews, so the worst leaf bounds them all."""
-    roster = program.roster
-    at = form.positions(roster.present.ravel())
+    crew_model = program.crew_model
+    at = form.positions(crew_model.present.ravel())
     highs, order = Highs(form.relaxed()), itertools.count()
-    period = np.broadcast_to(np.arange(program.periods), roster.present.shape).ravel()
-    starts = [(t - 1, job.duration, c) for job in roster.jobs for t, c in job.start.items()]
+    period = np.broadcast_to(np.arange(program.periods), crew_model.present.shape).ravel()
+    starts = [(t - 1, job.duration, c) for job in crew_model.jobs for t, c in job.start.items()]
     when = np.array([t + k for t, duration, _ in starts for k in range(duration)], int)
     which = form.positions(np.array([c for _, duration, c in starts for _ in range(duration)], int))
     leaves: list[_Node] = []
@@ -66,13 +66,13 @@ def branch_on_crews(
         highs.set_columns(at, lower, upper)
         highs.basis = basis
         outcome = highs.solve(budget)
-        if outcome is Outcome.OPTIMAL:
+        if outcome is Status.OPTIMAL:
             z = highs.solution()
             busy = np.bincount(when, z[which], program.periods).astype(float)
             heapq.heappush(
                 leaves, _Node(-highs.value, next(order), lower, upper, z[at], busy, highs.basis)
             )
-        return outcome in (Outcome.OPTIMAL, Outcome.INFEASIBLE)
+        return outcome in (Status.OPTIMAL, Status.INFEASIBLE)
 
     if not visit(form.lower[at], form.upper[at], None):
         return

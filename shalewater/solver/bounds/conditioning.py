@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shalewater.program.check.relevant_blends import essential
+from shalewater.program.check.relevant_blends import relevant_blends
 from shalewater.program.data.program import Program
 from shalewater.solver.channel import Channel
 from shalewater.solver.formulations.blending import is_linear
@@ -31,12 +31,12 @@ def delicate(program: Program) -> bool:
     span = largest / smallest
     if len(program.lower) > SMALL:
         return bool((span > _VAST_SPAN).any())
-    highest = program.blends.high[essential(program) & (program.blends.high > 0)]
+    highest = program.blends.high[relevant_blends(program) & (program.blends.high > 0)]
     of_quality = np.r_[span[program.quality_limits.rows], 1 / highest]
     return bool((span > _WIDE_SPAN).any() or (of_quality > _WIDE_IN_QUALITY).any())
 
 
-def doubtful(program: Program) -> bool:
+def needs_second_proof(program: Program) -> bool:
     """Whether it is of a kind on which branching has been seen to cut off plans."""
     return delicate(program) or (len(program.lower) <= SMALL and not is_linear(program))
 

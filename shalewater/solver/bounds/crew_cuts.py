@@ -29,12 +29,12 @@ def crew_cuts(program: Program, x: Vector) -> Matrix:
     A job that is under way at any time from period a to b needs a crew that was on its site
     at a, or that arrived by b. The model says so only for one period at a time.
     """
-    roster, periods = program.roster, program.periods
-    present = x[roster.present].sum(axis=0)
-    arrived = np.cumsum(x[roster.arrivals].sum(axis=0), axis=1)
+    crew_model, periods = program.crew_model, program.periods
+    present = x[crew_model.present].sum(axis=0)
+    arrived = np.cumsum(x[crew_model.arrivals].sum(axis=0), axis=1)
     first = np.arange(periods)
     cuts = []
-    for job in roster.jobs:
+    for job in crew_model.jobs:
         started = np.zeros(periods + 1)
         started[list(job.start)] = x[list(job.start.values())]
         started = np.cumsum(started)
@@ -44,8 +44,8 @@ def crew_cuts(program: Program, x: Vector) -> Matrix:
         for a, b in worst_intervals(by_first, by_last, CREW_CUTS.least, CREW_CUTS.per_job):
             starts = [c for t, c in job.start.items() if a + 1 - job.duration < t <= b + 1]
             crews = [
-                *roster.present[:, job.site, a],
-                *roster.arrivals[:, job.site, a + 1 : b + 1].ravel(),
+                *crew_model.present[:, job.site, a],
+                *crew_model.arrivals[:, job.site, a + 1 : b + 1].ravel(),
             ]
             cuts.append(([*starts, *crews], [1.0] * len(starts) + [-1.0] * len(crews)))
     return as_rows(cuts, len(x))

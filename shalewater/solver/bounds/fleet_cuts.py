@@ -15,15 +15,15 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.data.program import Matrix, Program, Vector
-from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.bounds.crew_cuts import worst_intervals
 from shalewater.solver.budget import Budget
-from shalewater.solver.formulations.linear import Linear, as_rows, selection, zeros
+from shalewater.solver.formulations.linear import LinearModel, as_rows, selection, zeros
 from shalewater.solver.formulations.presolve import presolved
 
 
 @dataclass(frozen=True)
-class NeedCuts:
+class FleetCutParams:
     least: float = 0.02
     """In items: a cut that is broken by less is not worth adding."""
     per_need: int = 2
@@ -35,12 +35,12 @@ class NeedCuts:
     """No item is priced at less than this share of the dearest."""
 
 
-NEED_CUTS = NeedCuts()
+NEED_CUTS = FleetCutParams()
 _MARGIN = 1e-5
 """By which a floor is lowered, as the LP that finds it has tolerances."""
 
 
-class Need(NamedTuple):
+class FleetCut(NamedTuple):
     job: int
     lag: int
     """The periods from the start to the need."""
@@ -49,12 +49,12 @@ class Need(NamedTuple):
     """By the period of the need, from 0."""
 
 
-class Needs:
+class FleetCuts:
     def __init__(self, program: Program) -> None:
         self.program = program
-        self.known: dict[tuple[int, int, bytes], Need] = {}
+        self.known: dict[tuple[int, int, bytes], FleetCut] = {}
         self.moments: dict[int, _Moment] = {}
-        self.form = Linear.of(program).relaxed()
+        self.form = LinearModel.of(program).relaxed()
         self.period = np.array([label.period or 0 for label in program.rules])
         price = -program.objective[program.added].mean(axis=1)
         price -= program.objective[program.counts].sum(axis=1) * NEED_CUTS.stay
@@ -64,7 +64,7 @@ class Needs:
         """For each job, look for a need that `x` does not meet."""
         program = self.program
         counts, added = x[program.counts], x[program.added]
-        for index, job in enumerate(program.roster.jobs):
+        for index, job in enumerate(program.crew_model.jobs):
             share = {
                 t: x[column] for t, column in job.start.items() if x[column] > NEED_CUTS.least_share
             }
@@ -81,7 +81,7 @@ class Needs:
                     weights is not None
                     and (key := (index, lag, weights.tobytes())) not in self.known
                 ):
-                    self.known[key] = Need(
+                    self.known[key] = FleetCut(
                         index, lag, weights, self._floors(index, lag, weights, budget)
                     )
 
@@ -94,7 +94,7 @@ class Needs:
 
     def _floors(self, job: int, lag: int, weights: Vector, budget: Budget) -> Vector:
         floors = np.zeros(self.program.periods)
-        for t, column in self.program.roster.jobs[job].start.items():
+        for t, column in self.program.crew_model.jobs[job].start.items():
             if t + lag <= len(floors) and not budget.spent:
                 floors[t + lag - 1] = self._moment(t + lag).floor(column, weights, budget)
         return floors
@@ -103,7 +103,7 @@ class Needs:
         """Rows `cut @ x <= 0` that `x` breaks."""
         program, cuts = self.program, []
         for job, lag, weights, floors in self.known.values():
-            start = {t + lag - 1: c for t, c in program.roster.jobs[job].start.items()}
+            start = {t + lag - 1: c for t, c in program.crew_model.jobs[job].start.items()}
             start = {t: column for t, column in start.items() if t < len(floors) and floors[t]}
             needed = np.zeros(len(floors))
             needed[list(start)] = floors[list(start)] * x[list(start.values())]
@@ -122,7 +122,7 @@ class Needs:
 class _Moment:
     """The rules of one period and the one before, with a last column for each fleet's peak."""
 
-    def __init__(self, program: Program, form: Linear, t: int, price: Vector) -> None:
+    def __init__(self, program: Program, form: LinearModel, t: int, price: Vector) -> None:
         width, fleets = len(form.cost), len(program.fleets)
         form = form.with_columns(zeros(form.rows.shape[0], fleets), 0, 0, np.inf)
         for counts in program.counts[:, max(t - 2, 0) : t].T:
@@ -130,7 +130,7 @@ class _Moment:
             form = form.with_rows(peaks.tocsr(), -np.inf, 0)
         form = replace(form, cost=np.zeros(width + fleets))
         form.column_of[width:] = width  # no real column, but one that the presolve can keep
-        starts = [column for job in program.roster.jobs for column in job.start.values()]
+        starts = [column for job in program.crew_model.jobs for column in job.start.values()]
         self.form = presolved(form, keep=np.r_[starts, width : width + fleets])
         self.peaks = np.flatnonzero(self.form.column_of == width)
         self.position = self.form.positions(np.arange(width))
@@ -143,7 +143,7 @@ class _Moment:
         highs.set_costs(self.peaks, -cost)
         highs.set_columns(self.peaks, held, self.form.upper[self.peaks])
         highs.set_columns(at, np.ones(1), np.ones(1))
-        solved = highs.solve(budget) is Outcome.OPTIMAL
+        solved = highs.solve(budget) is Status.OPTIMAL
         found = np.r_[-highs.value, highs.column_prices()[self.peaks]] if solved else None
         highs.set_columns(at, self.form.lower[at], self.form.upper[at])
         return found

@@ -12,7 +12,7 @@ from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.formulations.blending import is_linear, within_ranges
 from shalewater.solver.formulations.bound_tightening import implied_upper
-from shalewater.solver.formulations.linear import Linear
+from shalewater.solver.formulations.linear import LinearModel
 
 _MOST_UNPRESOLVED = 1.5
 """In seconds. With no presolve SCIP is at its surest, but settles only the smallest fields."""
@@ -20,7 +20,7 @@ _MOST_UNPRESOLVED = 1.5
 
 def branch_on_blends(
     channel: Channel,
-    form: Linear,
+    form: LinearModel,
     start: Vector | None,
     budget: Budget,
     found: Callable[[Vector], None],
@@ -47,7 +47,7 @@ def branch_on_blends(
             if x is not None:
                 found(x[: len(program.lower)])
             # It does not take 0 / 0 for 0, and so has not searched all plans.
-            if not any(dry_quotients(program, curve) for curve in program.curves):
+            if not any(dry_quotients(program, curve) for curve in program.nonlinear_terms):
                 proved(bound)
             return
     from shalewater.solver.backends.scip import Scip

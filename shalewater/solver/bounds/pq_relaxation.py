@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from shalewater.program.data.program import Vector
-from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.bounds.conditioning import proved_on
-from shalewater.solver.bounds.relaxation import Bounder
+from shalewater.solver.bounds.relaxation import Relaxation
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.formulations.bound_tightening import implied_upper
-from shalewater.solver.formulations.linear import Linear
-from shalewater.solver.formulations.pools import Pool
+from shalewater.solver.formulations.linear import LinearModel
+from shalewater.solver.formulations.pools import MixingPool
 from shalewater.solver.formulations.pq import with_paths
 
 _BROKEN = 1e-6
@@ -27,8 +27,8 @@ _WORK_PER_ENTRY = 3e-6
 """For making the form."""
 
 
-class Shares:
-    def __init__(self, channel: Channel, pools: list[Pool]) -> None:
+class PqRelaxation:
+    def __init__(self, channel: Channel, pools: list[MixingPool]) -> None:
         self.channel, program = channel, channel.program
         self.form = form = with_paths(proved_on(channel), pools)
         self.most = implied_upper(form)
@@ -44,10 +44,10 @@ class Shares:
         highs = Highs(form := whole.only_rows(np.flatnonzero(self.stated)), **tuning)
         while not (budget.spent or self.channel.settled):
             outcome = highs.solve(budget)
-            if outcome is Outcome.UNBOUNDED and not self.stated.all():
+            if outcome is Status.UNBOUNDED and not self.stated.all():
                 self.stated[:], highs = True, Highs(form := whole, **tuning)
                 continue
-            if outcome is not Outcome.OPTIMAL:
+            if outcome is not Status.OPTIMAL:
                 break
             self.channel.prove(priced_bound(form, highs.row_prices(), self.most))
             x = whole.point(z := highs.solution())
@@ -70,12 +70,12 @@ class Shares:
             return None
         if len(self.stated) > _FEW_ROWS:
             form = form.only_rows(np.flatnonzero(self.stated))
-        bounder = Bounder(self.channel, envelopes=False, form=form)
-        bounder.branch(budget)
-        return bounder.solutions[-1] if bounder.solutions else None
+        relaxation = Relaxation(self.channel, envelopes=False, form=form)
+        relaxation.branch(budget)
+        return relaxation.solutions[-1] if relaxation.solutions else None
 
 
-def priced_bound(form: Linear, prices: Vector, most: Vector) -> float:
+def priced_bound(form: LinearModel, prices: Vector, most: Vector) -> float:
     """What these prices of the rows prove, if no column is above `most`.
 
     Any prices give a true bound, so it does not rest on the solver's tolerances.

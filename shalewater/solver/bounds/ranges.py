@@ -15,7 +15,7 @@ from shalewater.program.check import feasibility
 from shalewater.program.data.program import Mask, Program, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing, tangent
-from shalewater.solver.formulations.linear import Linear, row_scale
+from shalewater.solver.formulations.linear import LinearModel, row_scale
 
 _MOST_FLOW = 1e6
 """In m³ a period. Without the rest of the field, nothing else may limit a flow."""
@@ -87,11 +87,11 @@ def _straining(program: Program, kept: Mask, strained: Mask) -> Iterator[Vector]
     """Yield points that aim to meet the `kept` rows and to break the `strained` ones by most."""
     from shalewater.solver.backends.highs import Highs  # slow to import
 
-    form = Linear.of(program).only_rows(np.flatnonzero(kept))
+    form = LinearModel.of(program).only_rows(np.flatnonzero(kept))
     flows = program.flows.ravel()
     form = form.bounded(flows, form.lower[flows], np.minimum(form.upper[flows], _MOST_FLOW))
     form = replace(form, cost=(strained * row_scale(program)) @ program.rows)
-    x, step = program.blank(), np.inf
+    x, step = program.zero_point(), np.inf
     concentration = feasibility.complete(program, x)
     for _ in range(_STEPS):
         linear = tangent(program, form, Mixing.at(program, x, concentration, step))

@@ -11,15 +11,15 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.data.program import Matrix, Program, Vector
-from shalewater.solver.backends.highs import Highs, Outcome
-from shalewater.solver.bounds.conditioning import doubtful, proved_on
+from shalewater.solver.backends.highs import Highs, Status
+from shalewater.solver.bounds.conditioning import needs_second_proof, proved_on
 from shalewater.solver.bounds.crew_cuts import crew_cuts, stalled
-from shalewater.solver.bounds.fleet_cuts import Needs
+from shalewater.solver.bounds.fleet_cuts import FleetCuts
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.formulations.blending import mccormick, within_ranges
 from shalewater.solver.formulations.bound_tightening import implied_upper
-from shalewater.solver.formulations.linear import Linear
+from shalewater.solver.formulations.linear import LinearModel
 from shalewater.solver.formulations.presolve import presolved
 from shalewater.solver.formulations.scaling import (
     column_units,
@@ -43,7 +43,7 @@ _CAUTIOUS: dict[str, Any] = {"presolve": "off", "mip_feasibility_tolerance": 1e-
 
 
 @dataclass(frozen=True)
-class Cutting:
+class CuttingPlaneParams:
     purge_every: int = 5
     """In rounds. Cuts that do not bind are then dropped."""
     slack: float = 1e-6
@@ -53,18 +53,18 @@ class Cutting:
     """Needs are dear to discover, so the crews' cuts go first."""
 
 
-CUTTING = Cutting()
+CUTTING = CuttingPlaneParams()
 
 
-def with_envelopes(program: Program) -> Linear:
-    whole = Linear.of(program)
+def with_envelopes(program: Program) -> LinearModel:
+    whole = LinearModel.of(program)
     return mccormick(program, whole, implied_upper(within_ranges(program, whole)))
 
 
-def relaxation(program: Program, *, envelopes: bool, presolve: bool = True) -> Linear:
+def relaxation(program: Program, *, envelopes: bool, presolve: bool = True) -> LinearModel:
     """Every plan is a solution of it, at its true value."""
-    form = with_envelopes(program) if envelopes else within_ranges(program, Linear.of(program))
-    in_cuts = [program.roster.columns(), program.counts.ravel(), program.added.ravel()]
+    form = with_envelopes(program) if envelopes else within_ranges(program, LinearModel.of(program))
+    in_cuts = [program.crew_model.columns(), program.counts.ravel(), program.added.ravel()]
     form = scaled(form, column_units(program, form))
     if presolve:
         form = presolved(form, keep=np.concatenate(in_cuts))
@@ -72,14 +72,16 @@ def relaxation(program: Program, *, envelopes: bool, presolve: bool = True) -> L
     return without_tiny_entries(without_absurd_rows(form))
 
 
-def lp_bound(program: Program, form: Linear, budget: Budget) -> float:
+def lp_bound(program: Program, form: LinearModel, budget: Budget) -> float:
     highs = Highs(within_ranges(program, form).relaxed())
     highs.solve(budget)
     return highs.bound
 
 
-class Bounder:
-    def __init__(self, channel: Channel, *, envelopes: bool, form: Linear | None = None) -> None:
+class Relaxation:
+    def __init__(
+        self, channel: Channel, *, envelopes: bool, form: LinearModel | None = None
+    ) -> None:
         """`form` is a scaled relaxation to use in place of the usual one."""
         self.channel = channel
         self.program = channel.program
@@ -101,9 +103,9 @@ class Bounder:
         if first_cuts is not None:
             form = form.with_rows(form.lifted(first_cuts), -np.inf, 0)
         highs = Highs(form.relaxed(), **self.tuning)
-        needs = Needs(program) if program.fleets and program.roster.jobs else None
+        needs = FleetCuts(program) if program.fleets and program.crew_model.jobs else None
         values: list[float] = []
-        while (outcome := highs.solve(budget)) is Outcome.OPTIMAL:
+        while (outcome := highs.solve(budget)) is Status.OPTIMAL:
             self.channel.prove(highs.value)
             values.append(highs.value)
             x = form.point(highs.solution())
@@ -136,7 +138,7 @@ class Bounder:
                 self._branch_with(channel.options.solver, budget)
                 return
         tuning = {"mip_rel_gap": 0.9 * gap, "mip_abs_gap": 0.005, **(_LEAN if lean else {})}
-        if not (form.integer.any() and doubtful(self.program)):
+        if not (form.integer.any() and needs_second_proof(self.program)):
             channel.prove(self._branch(budget, self._proved, **tuning, **self.tuning))
             return
         # With its presolve HiGHS cuts off some plans, and without it others; so the weaker counts.
@@ -159,7 +161,7 @@ class Bounder:
         if highs.mixed and (form.column_of >= 0).all():
             highs.listen(self._news)
         outcome = highs.solve(budget)
-        if outcome is Outcome.OPTIMAL and not highs.mixed:
+        if outcome is Status.OPTIMAL and not highs.mixed:
             self._found(highs.solution())
         return -math.inf if self._empty(outcome, form, budget) else highs.bound
 
@@ -192,9 +194,9 @@ class Bounder:
         if math.isfinite(bound) and bound < self.channel.bound - 1e-7 * abs(bound):
             self.channel.prove(bound)
 
-    def _empty(self, outcome: Outcome, form: Linear, budget: Budget) -> bool:
+    def _empty(self, outcome: Status, form: LinearModel, budget: Budget) -> bool:
         """HiGHS has been seen to say "infeasible" wrongly, so it is asked again in another way."""
-        if outcome is not Outcome.INFEASIBLE or self.channel.point is not None:
+        if outcome is not Status.INFEASIBLE or self.channel.point is not None:
             return False
         again = Highs(replace(form, cost=np.zeros_like(form.cost)), **_CAUTIOUS)
-        return again.solve(budget) is Outcome.INFEASIBLE
+        return again.solve(budget) is Status.INFEASIBLE

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from shalewater.program.data.program import Label, Program, Vector
-from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import within_ranges
 from shalewater.solver.formulations.bound_tightening import implied_upper
-from shalewater.solver.formulations.linear import Linear
+from shalewater.solver.formulations.linear import LinearModel
 
 _TIMES_THE_LARGEST = 1e4
 """A flow of so many times the field's largest volume is taken to have no limit."""
@@ -22,11 +22,11 @@ def may_be_unlimited(program: Program, budget: Budget) -> bool:
     """Whether the relaxation's value has no limit. True blends, or curves, may yet give it one."""
     earning = (program.objective > 0) & (program.upper == np.inf)
     earning |= (program.objective < 0) & (program.lower == -np.inf)
-    if not earning.any() or program.curves:  # a curve's column is free in any relaxation
+    if not earning.any() or program.nonlinear_terms:  # a curve's column is free in any relaxation
         return False
-    form = within_ranges(program, Linear.of(program)).relaxed()
+    form = within_ranges(program, LinearModel.of(program)).relaxed()
     earning &= (implied_upper(form) == np.inf) | (program.lower == -np.inf)
-    return bool(earning.any()) and Highs(form).solve(budget) is Outcome.UNBOUNDED
+    return bool(earning.any()) and Highs(form).solve(budget) is Status.UNBOUNDED
 
 
 def under_ceiling(program: Program) -> Program:

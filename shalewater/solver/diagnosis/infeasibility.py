@@ -11,14 +11,14 @@ import numpy as np
 from shalewater.program.check.workload import named
 from shalewater.program.data.capacity_options import ONE_SIZE
 from shalewater.program.data.program import Indices, Label, Mask, Program, Vector
-from shalewater.program.data.window_limits import Quota, quota_rows
+from shalewater.program.data.window_limits import WindowLimit, window_limit_rows
 from shalewater.program.data.wording import periods_text
-from shalewater.program.transform.big_m import with_free_switches
-from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.program.transform.big_m import without_flow_bounds
+from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text
 from shalewater.solver.formulations.blending import within_ranges
-from shalewater.solver.formulations.linear import Linear, row_scale
+from shalewater.solver.formulations.linear import LinearModel, row_scale
 
 _MOST_REASONS = 8
 _END_PRICE, _BALANCE_PRICE = 0.5, 100.0
@@ -27,7 +27,7 @@ _CUT_SHORT = "(the time ran out, so a smaller change than this may do)"
 _OR_ELSE = "(or else, with every end rule kept:)"
 
 
-def shortfalls(program: Program, budget: Budget) -> list[str]:
+def diagnose_infeasibility(program: Program, budget: Budget) -> list[str]:
     """Return the reasons why a program has no plan.
 
     Limits are blamed before balances, because a limit is what a planner can change; and contracts
@@ -36,16 +36,16 @@ def shortfalls(program: Program, budget: Budget) -> list[str]:
     """
     if reasons := _unscheduled(program, budget.share(0.3)):
         return reasons
-    form = within_ranges(program, Linear.of(with_free_switches(program)))
+    form = within_ranges(program, LinearModel.of(without_flow_bounds(program)))
     form = replace(form, cost=np.zeros_like(form.cost))
     ours = (form.row_of >= 0) & ~program.crew_rows[form.row_of]
-    ours &= ~program.switches.ceilings(form.rows)
+    ours &= ~program.semicontinuous.ceilings(form.rows)
     ours &= np.array([rule.name != ONE_SIZE for rule in program.rules], bool)[form.row_of]
     end_rules = _end_rules(program)
     ends = ours & end_rules[form.row_of]
     limits = ours & ~ends & (form.row_lower < form.row_upper)
     limits &= abs(form.rows[:, program.added.ravel()]).sum(axis=1) == 0
-    quotas = limits & quota_rows(program)[form.row_of]
+    window_limits = limits & window_limit_rows(program)[form.row_of]
     prices = np.select([ends, limits], [_END_PRICE, 1.0], _BALANCE_PRICE)
 
     def eased(*attempts: Mask) -> list[str] | None:
@@ -57,13 +57,13 @@ def shortfalls(program: Program, budget: Budget) -> list[str]:
             if highs.has_solution:
                 x = softened.point(highs.solution())
                 found = _missed(program, x, form.row_of[soft], end_rules)
-                return found if outcome is Outcome.OPTIMAL or not found else [*found, _CUT_SHORT]
+                return found if outcome is Status.OPTIMAL or not found else [*found, _CUT_SHORT]
         return None
 
     if of_ends := eased(ends):
-        others = eased(quotas, limits)
+        others = eased(window_limits, limits)
         return [*of_ends, _OR_ELSE, *others] if others else of_ends
-    found = eased(quotas, limits | ends, ours)
+    found = eased(window_limits, limits | ends, ours)
     return [] if found is None else found or _blame_blending(program)
 
 
@@ -73,38 +73,40 @@ def _end_rules(program: Program) -> Mask:
     Such a rule reads a last level and no flow, and is stated for no other period. A unit may keep
     its level in a variable of its own, in place of a `store`.
     """
-    own = np.array(list(program.own.values()), np.intp)
+    own = np.array(list(program.plugin_columns.values()), np.intp)
     levels = np.r_[program.levels, own[~program.integer[own]]]
     last = levels[program.decided_in[levels] == program.periods]
     size = abs(program.rows)
     found = (size[:, last].sum(axis=1) > 0) & (size[:, program.flows.ravel()].sum(axis=1) == 0)
-    if program.roster.until + 1 == program.periods:  # then even a store's room is stated only once
+    if (
+        program.crew_model.until + 1 == program.periods
+    ):  # then even a store's room is stated only once
         found &= program.row_lower == program.row_upper
     earlier = {rule[:2] for rule in program.rules if 0 < (rule.period or 0) < program.periods}
     once = np.array([rule[:2] not in earlier and rule.unit == "m3" for rule in program.rules], bool)
-    return np.asarray(found & once & ~quota_rows(program))
+    return np.asarray(found & once & ~window_limit_rows(program))
 
 
 def _unscheduled(program: Program, budget: Budget) -> list[str]:
     """The fewest required jobs that the schedule's own rules leave no place for."""
-    form = Linear.of(program).only_rows(np.flatnonzero(program.crew_rows))
+    form = LinearModel.of(program).only_rows(np.flatnonzero(program.crew_rows))
     form = replace(form, cost=np.zeros_like(form.cost))
     required = np.flatnonzero((form.row_lower == 1) & (form.row_upper == 1))
     highs = Highs(eased := form.softened(required, 1.0))
-    if highs.solve(budget) is not Outcome.OPTIMAL or highs.value > -0.5:
+    if highs.solve(budget) is not Status.OPTIMAL or highs.value > -0.5:
         return []
-    roster = program.roster
-    done = {booking.job for booking in roster.read(eased.point(highs.solution()))}
-    left = [job for index, job in enumerate(roster.jobs) if job.required and index not in done]
+    crew_model = program.crew_model
+    done = {assignment.job for assignment in crew_model.read(eased.point(highs.solution()))}
+    left = [job for index, job in enumerate(crew_model.jobs) if job.required and index not in done]
     rules = ["the wells' windows", "the horizon"]
-    rules += ["in_order"] * any(job.after is not None for job in roster.jobs)
-    rules += ["return_to_pad"] * (not roster.may_return)
-    rules += ["move_time"] * any(pool.move_time for pool in roster.pools)
-    rules += ["when crews are available"] * any(pool.away for pool in roster.pools)
-    rules += ["the crews that wells name"] * any(job.crew is not None for job in roster.jobs)
+    rules += ["in_order"] * any(job.after is not None for job in crew_model.jobs)
+    rules += ["return_to_pad"] * (not crew_model.may_return)
+    rules += ["move_time"] * any(pool.move_time for pool in crew_model.pools)
+    rules += ["when crews are available"] * any(pool.away for pool in crew_model.pools)
+    rules += ["the crews that wells name"] * any(job.crew is not None for job in crew_model.jobs)
     return [
         f"the crews cannot fit in every required well, given {', '.join(rules)}; "
-        f"they could without {named(roster, left)}"
+        f"they could without {named(crew_model, left)}"
     ]
 
 
@@ -133,7 +135,9 @@ def _reason(
 ) -> str:
     when = _periods(program, filter(None, amounts))
     labels = {Label(node, rule, period, unit) for period in amounts}
-    if windows := [quota for quota in program.quotas.each if quota.label in labels]:
+    if windows := [
+        window_limit for window_limit in program.window_limits.each if window_limit.label in labels
+    ]:
         return _missed_quota(program, windows, sum(amounts.values()))
     if unit == "mg/L":
         return f"{node}: {rule} is missed by up to {max(amounts.values()):,.6g} mg/L{when}"
@@ -157,7 +161,7 @@ def _waiting(program: Program, node: str, rule: str, periods: Iterable[int | Non
     told = [
         f"'{size.name}'{f' of {owner}' if owner != node else ''} cannot serve before "
         f"{periods_text([serves], program.calendar)}"
-        for owner, menu in program.menus.items()
+        for owner, menu in program.capacity_options.items()
         if owner == node or np.isin(menu.steps, read).any()
         for size in menu.sizes
         if size.wait and (serves := menu.periods[0] + size.wait) > first
@@ -165,7 +169,7 @@ def _waiting(program: Program, node: str, rule: str, periods: Iterable[int | Non
     return f"; given its lead_time, {', and '.join(told)}" if told else ""
 
 
-def _missed_quota(program: Program, windows: list[Quota], amount: float) -> str:
+def _missed_quota(program: Program, windows: list[WindowLimit], amount: float) -> str:
     node, rule, _, unit = windows[0].label
     verb = "is exceeded" if windows[0].side > 0 else "falls short"
     total = _total(program, amount, unit, len(windows))
@@ -185,7 +189,11 @@ def _periods(program: Program, periods: Iterable[int]) -> str:
 def _blame_blending(program: Program) -> list[str]:
     """The volumes fit, so it is the mixing that fails."""
     limits = dict.fromkeys(program.rules[row][:2] for row in program.quality_limits.rows)
-    firm = dict.fromkeys(quota.label[:2] for quota in program.quotas.each if quota.fee is None)
+    firm = dict.fromkeys(
+        window_limit.label[:2]
+        for window_limit in program.window_limits.each
+        if window_limit.fee is None
+    )
     limits = firm | limits
     names = "; ".join(f"{node}: {rule}" for node, rule in list(limits)[:_MOST_REASONS])
     return [f"the volumes fit, but the water cannot be blended to meet {names or 'the rules'}"]

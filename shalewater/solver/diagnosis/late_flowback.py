@@ -14,10 +14,10 @@ from scipy import sparse
 
 from shalewater.errors import counted
 from shalewater.measures.display import money
-from shalewater.plan.verify import Examination
+from shalewater.plan.verify import PlanCheck
 from shalewater.program.check import feasibility
 from shalewater.program.check.workload import named
-from shalewater.program.data.crews import Booking
+from shalewater.program.data.crews import Assignment
 from shalewater.program.data.program import ARRIVES_IN_TIME, Indices, Program, Vector
 from shalewater.program.data.wording import periods_text
 from shalewater.solver.backends.highs import Highs
@@ -50,25 +50,25 @@ class _Late(NamedTuple):
     pushed: Vector
     """What would fall inside the horizon if each job took its first start."""
     rest: Vector
-    bookings: list[Booking]
+    assignments: list[Assignment]
     """The jobs that push any, the one with the most first."""
 
 
-def pushed_flowback(plan: Examination, budget: Budget) -> list[str]:
+def pushed_flowback(plan: PlanCheck, budget: Budget) -> list[str]:
     """Return a warning if the plan gains by starting jobs so late that their flowback is missed."""
-    program, roster = plan.program, plan.program.roster
-    if not roster.open_horizon or not (late := _late(plan)).bookings:
+    program, crew_model = plan.program, plan.program.crew_model
+    if not crew_model.open_horizon or not (late := _late(plan)).assignments:
         return []
     volume, count = float(late.pushed.sum()), late.pushed.shape[1]
     # The LP's periods are earlier than those that they stand for, and so are discounted less.
-    deferred = roster.discount[-1] / roster.discount[-1 - count]
-    discounted = deferred * late.pushed.sum(axis=0) @ roster.discount[-count:]
+    deferred = crew_model.discount[-1] / crew_model.discount[-1 - count]
+    discounted = deferred * late.pushed.sum(axis=0) @ crew_model.discount[-count:]
     charged = program.later_water_cost * discounted
-    first, *others = late.bookings
+    first, *others = late.assignments
     likewise = f", and {counted(len(others), 'more job')} later than need be" if others else ""
     told = (
         f"{amount_text(program, volume)} of flowback falls after the horizon because the plan "
-        f"starts {named(roster, [roster.jobs[first.job]])} as late as "
+        f"starts {named(crew_model, [crew_model.jobs[first.job]])} as late as "
         f"{periods_text([first.start], program.calendar)}{likewise}. There it meets no capacity, "
         f"and pays only beyond.water_cost: {money(charged)}."
     )
@@ -80,7 +80,7 @@ def pushed_flowback(plan: Examination, budget: Budget) -> list[str]:
         unpriced = f"{told} There was no time to price it at the field's own outlets. {advice}"
         return [unpriced] if volume > inside.sum() else []
     if stranded > _SHARE_STRANDED * volume + feasibility.VOLUME_TOLERANCE:
-        columns = [roster.jobs[job].start[start] for job, _, start in late.bookings]
+        columns = [crew_model.jobs[job].start[start] for job, _, start in late.assignments]
         worth = money(float(program.objective[columns].sum()))
         return [
             f"{told} The field's own outlets have no room for {amount_text(program, stranded)} of "
@@ -97,46 +97,48 @@ def pushed_flowback(plan: Examination, budget: Budget) -> list[str]:
     ]
 
 
-def _late(plan: Examination) -> _Late:
+def _late(plan: PlanCheck) -> _Late:
     """Read each job's flowback by age from the column of its first start."""
-    program, roster, periods = plan.program, plan.program.roster, plan.program.periods
+    program, crew_model, periods = plan.program, plan.program.crew_model, plan.program.periods
     series = sparse.csc_array(series_rows(program, "flowback"))
-    pushed, rest = np.zeros((2, len(program.places.names), periods))
-    volumes, longest = dict[Booking, float](), 0
-    for booking in plan.bookings:
-        job = roster.jobs[booking.job]
-        if booking.start not in job.start:
+    pushed, rest = np.zeros((2, len(program.topology.names), periods))
+    volumes, longest = dict[Assignment, float](), 0
+    for assignment in plan.assignments:
+        job = crew_model.jobs[assignment.job]
+        if assignment.start not in job.start:
             continue
-        node, first = program.places.names.index(roster.sites[job.site]), min(job.start)
-        both = series[:, [job.start[first], job.start[booking.start]]].toarray()
+        node, first = program.topology.names.index(crew_model.sites[job.site]), min(job.start)
+        both = series[:, [job.start[first], job.start[assignment.start]]].toarray()
         earliest, planned = both.reshape(-1, periods + 1, 2)[node].T
-        wait = booking.start - first
+        wait = assignment.start - first
         moved = earliest[periods - wait : periods]
         pushed[node, :wait] += moved
         # Of later ages only the total is known, so the last rate goes on until that is reached.
         tail = np.minimum(earliest[-2] * np.arange(periods - wait + 1), planned[-1] - moved.sum())
         rest[node, wait:] += np.diff(np.maximum(tail, 0.0))
         if moved.sum() > feasibility.VOLUME_TOLERANCE:
-            volumes[booking], longest = moved.sum(), max(longest, wait)
-    bookings = sorted(volumes, key=lambda booking: -volumes[booking])
-    return _Late(pushed[:, :longest], rest[:, :longest], bookings)
+            volumes[assignment], longest = moved.sum(), max(longest, wait)
+    assignments = sorted(volumes, key=lambda assignment: -volumes[assignment])
+    return _Late(pushed[:, :longest], rest[:, :longest], assignments)
 
 
 def _priced(program: Program, x: Vector, late: _Late, budget: Budget) -> tuple[float, float]:
     """Return what the pushed flowback adds to the cost, and to the m³ that have no outlet."""
-    places, periods = program.places, program.periods
+    places, periods = program.topology, program.periods
     pads = np.flatnonzero((late.pushed + late.rest).any(axis=1))
-    sites = np.flatnonzero(np.isin(places.names, program.roster.sites))
+    sites = np.flatnonzero(np.isin(places.names, program.crew_model.sites))
     leaving = program.flows[np.isin(places.tails, sites)]
     form = routing(_of_mean_quality(program, leaving), x, program.counts.ravel(), budget)
     # The pads' own rules give way to the volumes below, and nothing more is fractured.
-    replaced = [r.node in program.roster.sites or r.name == ARRIVES_IN_TIME for r in program.rules]
+    replaced = [
+        r.node in program.crew_model.sites or r.name == ARRIVES_IN_TIME for r in program.rules
+    ]
     form = form.only_rows(np.flatnonzero(~np.append(replaced, False)[form.row_of]))
     idle = np.isin(places.heads, sites) | np.isin(places.tails, np.setdiff1d(sites, pads))
-    form = form.bounded(program.flows[idle, program.roster.until :].ravel(), 0, 0)
+    form = form.bounded(program.flows[idle, program.crew_model.until :].ravel(), 0, 0)
     form = form.softened(np.flatnonzero(form.row_of >= 0), PENALTY)
 
-    open_periods = np.arange(program.roster.until, periods)
+    open_periods = np.arange(program.crew_model.until, periods)
     arcs = np.flatnonzero(np.isin(places.tails, pads))
     at = np.searchsorted(pads, places.tails[arcs])[:, None] * periods + open_periods
     columns = program.flows[arcs][:, open_periods]

@@ -14,27 +14,29 @@ from shalewater.program.check.left_out import (
     LACKS_AN_OUTLET,
     LACKS_WATER,
     NOT_SETTLED,
-    Absence,
-    absences,
-    openings,
+    LeftOutReason,
+    free_starts,
+    left_out_reasons,
 )
 from shalewater.program.check.schedule_rules import schedule_violations
-from shalewater.program.data.crews import Booking
+from shalewater.program.data.crews import Assignment
 from shalewater.program.data.program import Program
 from shalewater.program.data.wording import periods_text
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text
 from shalewater.solver.formulations.linear import row_scale
-from shalewater.solver.subproblem.water_lp import SHORTFALL, WaterPrice
+from shalewater.solver.subproblem.water_lp import SHORTFALL, WaterLp
 
 _SECONDS_TO_SET_UP_A_COLUMN = 1e-5
 
 
-def omissions(program: Program, bookings: Sequence[Booking], budget: Budget) -> dict[int, Absence]:
-    found = absences(program, bookings)
+def omissions(
+    program: Program, assignments: Sequence[Assignment], budget: Budget
+) -> dict[int, LeftOutReason]:
+    found = left_out_reasons(program, assignments)
     unsettled = [job for job, absence in found.items() if absence.reason == NOT_SETTLED]
     if unsettled and budget.left > _SECONDS_TO_SET_UP_A_COLUMN * len(program.lower):
-        trial = _Trial(program, bookings, budget)
+        trial = _Trial(program, assignments, budget)
         for job in unsettled if trial.water.solved else ():
             found[job] = (not budget.spent and trial.adding(job)) or found[job]
     return found
@@ -43,49 +45,53 @@ def omissions(program: Program, bookings: Sequence[Booking], budget: Budget) -> 
 class _Trial:
     """Blends are relaxed and equipment is fractional, so what falls short here truly does."""
 
-    def __init__(self, program: Program, bookings: Sequence[Booking], budget: Budget) -> None:
-        self.program, self.bookings, self.budget = program, bookings, budget
-        self.water = WaterPrice(program, None)
-        self.starts = [0] * len(program.roster.jobs)
-        for job, _, start in bookings:
+    def __init__(self, program: Program, assignments: Sequence[Assignment], budget: Budget) -> None:
+        self.program, self.assignments, self.budget = program, assignments, budget
+        self.water = WaterLp(program, None)
+        self.starts = [0] * len(program.crew_model.jobs)
+        for job, _, start in assignments:
             self.starts[job] = start
         self.price = self.water.price(self.starts, budget)
         self.slopes = self.water.slopes() if self.water.solved else np.zeros(0)
-        self.earned = self._earned(bookings)
+        self.earned = self._earned(assignments)
 
-    def _earned(self, bookings: Sequence[Booking]) -> float:
-        self.program.roster.enter(bookings, x := np.zeros(len(self.program.lower)))
+    def _earned(self, assignments: Sequence[Assignment]) -> float:
+        self.program.crew_model.enter(assignments, x := np.zeros(len(self.program.lower)))
         return float(self.program.objective @ x)
 
-    def adding(self, job: int) -> Absence | None:
+    def adding(self, job: int) -> LeftOutReason | None:
         """None if the budget ran out."""
-        roster, own, broken = self.program.roster, dict[int, float](), ""
-        for opening in openings(roster, job, self.bookings):
+        crew_model, own, broken = self.program.crew_model, dict[int, float](), ""
+        for opening in free_starts(crew_model, job, self.assignments):
             if self.budget.spent:
                 return None
-            if violation := next(schedule_violations(roster, [*self.bookings, opening]), None):
+            if violation := next(
+                schedule_violations(crew_model, [*self.assignments, opening]), None
+            ):
                 broken = violation.rule
                 continue
-            gain = self._earned([*self.bookings, opening]) - self.earned
+            gain = self._earned([*self.assignments, opening]) - self.earned
             own[opening.start] = max(gain, own.get(opening.start, -math.inf))
         if not own:
-            return Absence(DOES_NOT_FIT, f"where a crew is free, it breaks the rule {broken}")
+            return LeftOutReason(DOES_NOT_FIT, f"where a crew is free, it breaks the rule {broken}")
         if (best := self._best(job, own)) is None:
             return None
         gain, start, lack = best
         if lack:
             return lack
         if gain <= 0:
-            return Absence(
+            return LeftOutReason(
                 DOES_NOT_PAY, f"with its water and its crew it loses about {-gain:,.0f} USD"
             )
         hope = f"it might add {gain:,.0f} USD in {periods_text([start], self.program.calendar)}"
-        return Absence(NOT_SETTLED, f"{hope}, but no such plan that holds was found")
+        return LeftOutReason(NOT_SETTLED, f"{hope}, but no such plan that holds was found")
 
-    def _best(self, job: int, own: Mapping[int, float]) -> tuple[float, int, Absence | None] | None:
+    def _best(
+        self, job: int, own: Mapping[int, float]
+    ) -> tuple[float, int, LeftOutReason | None] | None:
         """The best start. Each LP's duals cap the gain of all the others, so few are tried."""
         caps = {t: gain + self.slopes[job, t] for t, gain in own.items()}
-        best: tuple[float, int, Absence | None] = (-math.inf, 0, None)
+        best: tuple[float, int, LeftOutReason | None] = (-math.inf, 0, None)
         while caps and max(caps.values()) > best[0]:
             del caps[start := max(caps, key=caps.__getitem__)]
             starts = [*self.starts[:job], start, *self.starts[job + 1 :]]
@@ -99,7 +105,7 @@ class _Trial:
             caps = {t: min(c, own[t] + water + slopes[t] - slopes[start]) for t, c in caps.items()}
         return best
 
-    def _lack(self, index: int, start: int) -> Absence:
+    def _lack(self, index: int, start: int) -> LeftOutReason:
         """A rule that is missed while the job is under way is of its water; else, its flowback."""
         program = self.program
         missed = np.nan_to_num(feasibility.row_excess(program, self.water.point())) * row_scale(
@@ -107,7 +113,7 @@ class _Trial:
         )
         row = int(missed.argmax())
         node, rule, period, unit = program.rules[row]
-        sites, jobs = program.roster.sites, program.roster.jobs
+        sites, jobs = program.crew_model.sites, program.crew_model.jobs
         under_way = [
             column
             for job in jobs
@@ -117,8 +123,8 @@ class _Trial:
         at = f"at its best start, {periods_text([start], program.calendar)}"
         if unit != "m3":
             reason = LACKS_WATER if node == sites[jobs[index].site] else LACKS_AN_OUTLET
-            return Absence(reason, f"{at}, it breaks {rule} at {node}")
+            return LeftOutReason(reason, f"{at}, it breaks {rule} at {node}")
         amount = amount_text(program, self.water.shortfall())
         if program.rows[[row]][:, under_way].nnz:
-            return Absence(LACKS_WATER, f"{at}, the supply falls {amount} short")
-        return Absence(LACKS_AN_OUTLET, f"{at}, {amount} of flowback has nowhere to go")
+            return LeftOutReason(LACKS_WATER, f"{at}, the supply falls {amount} short")
+        return LeftOutReason(LACKS_AN_OUTLET, f"{at}, {amount} of flowback has nowhere to go")

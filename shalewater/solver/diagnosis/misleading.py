@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from shalewater.measures.display import money
-from shalewater.plan.verify import Examination
+from shalewater.plan.verify import PlanCheck
 from shalewater.program.data.wording import periods_text
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text
@@ -19,7 +19,7 @@ PRICING_SECONDS = 5.0
 """The most that is spent on pricing what the warnings are about."""
 
 
-def warnings_about(plan: Examination, budget: Budget) -> list[str]:
+def warnings_about(plan: PlanCheck, budget: Budget) -> list[str]:
     """Return the warnings about a plan that holds, in the file's own units and dates."""
 
     def priced() -> list[str]:
@@ -30,10 +30,10 @@ def warnings_about(plan: Examination, budget: Budget) -> list[str]:
         return [*thread.submit(priced).result(), *_builds_that_never_serve(plan)]
 
 
-def _builds_that_never_serve(plan: Examination) -> Iterator[str]:
+def _builds_that_never_serve(plan: PlanCheck) -> Iterator[str]:
     program = plan.program
     costs = np.array([account.kind == "cost" for account in program.accounts], float)
-    for where, menu in program.menus.items():
+    for where, menu in program.capacity_options.items():
         if not (order := menu.read(plan.x)) or menu.serves(order) <= program.periods:
             continue
         size, steps = menu.sizes[order.size], menu.steps.ravel()

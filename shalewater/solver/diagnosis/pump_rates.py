@@ -15,13 +15,13 @@ from scipy import sparse
 
 from shalewater.errors import counted
 from shalewater.measures.display import money
-from shalewater.plan.verify import Examination
+from shalewater.plan.verify import PlanCheck
 from shalewater.plugin.node import PEAK_INTAKE
 from shalewater.program.check import feasibility
 from shalewater.program.check.workload import named
 from shalewater.program.data.crews import Job
 from shalewater.program.data.program import Indices, Mask, Matrix, Program, Vector
-from shalewater.program.data.window_limits import quota_rows
+from shalewater.program.data.window_limits import window_limit_rows
 from shalewater.program.data.wording import periods_text
 from shalewater.solver.backends.highs import Highs
 from shalewater.solver.budget import Budget
@@ -48,13 +48,13 @@ class _Peaks:
     """How many times its mean rate each arc runs at, while the jobs that it feeds are pumping."""
 
     def __init__(self, program: Program, x: Vector) -> None:
-        self.program, places = program, program.places
+        self.program, places = program, program.topology
         self.flows = x[program.flows]
         periods = np.arange(program.periods)
         self.arrivals = np.minimum(periods + places.delays[:, None], periods[-1])
         """By arc and period, the period in which that flow arrives; both count from 0."""
         self.rates = (series_rows(program, PEAK_INTAKE) @ x).reshape(len(places.names), -1)[:, :-1]
-        self.rates[:, : program.roster.until] = 0.0
+        self.rates[:, : program.crew_model.until] = 0.0
         self.intake, sent = np.zeros((2, *self.rates.shape))
         np.add.at(self.intake, (places.heads[:, None], self.arrivals), self.flows)
         np.add.at(sent, places.tails, self.flows)
@@ -76,7 +76,7 @@ class _Peaks:
 
     def cause(self, row: Matrix) -> tuple[int, int]:
         """Return the node and the period, from 0, whose pumping adds most to a row's flows."""
-        places, extra = self.program.places, (self.factors - 1) * self.flows
+        places, extra = self.program.topology, (self.factors - 1) * self.flows
         on_row = extra * np.isin(self.program.flows, row.indices)
         arc, t = np.unravel_index(on_row.argmax(), extra.shape)
         for _ in places.names:
@@ -96,7 +96,7 @@ class _Remedy(NamedTuple):
     """In USD. It is infinite if no routes and no further equipment can carry them."""
 
 
-def hidden_pump_rates(plan: Examination, budget: Budget) -> list[str]:
+def hidden_pump_rates(plan: PlanCheck, budget: Budget) -> list[str]:
     """Return a warning if the plan's routes cannot carry its water as fast as it is pumped."""
     program, x = plan.program, plan.x
     if not any(label.name == PEAK_INTAKE for label in program.series):
@@ -131,8 +131,8 @@ def _rate_limits(program: Program) -> Matrix:
     last = largest_in_rows(read @ diagonal(is_flow * program.decided_in))
     one_period = read @ program.decided_in == last * read.sum(axis=1)
     limits = np.array([bool(rule.period) and rule.unit == "m3" for rule in program.rules], bool)
-    limits &= one_period & (program.row_lower < program.row_upper) & ~quota_rows(program)
-    limits &= ~program.switches.ceilings(program.rows)
+    limits &= one_period & (program.row_lower < program.row_upper) & ~window_limit_rows(program)
+    limits &= ~program.semicontinuous.ceilings(program.rows)
     limits &= abs(program.rows[:, program.levels]).sum(axis=1) == 0
     capped, floored = (
         diagonal(1.0 * (limits & np.isfinite(side)))
@@ -141,7 +141,7 @@ def _rate_limits(program: Program) -> Matrix:
     return capped @ flows.maximum(0) + floored @ flows.minimum(0)
 
 
-def _remedy(plan: Examination, added: Matrix, budget: Budget) -> _Remedy | None:
+def _remedy(plan: PlanCheck, added: Matrix, budget: Budget) -> _Remedy | None:
     """Route the water again at the peak rates: with the plan's equipment, and then with more.
 
     Return None if the plan's equipment will do, at little cost.
@@ -176,7 +176,7 @@ def _remedy(plan: Examination, added: Matrix, budget: Budget) -> _Remedy | None:
 
 
 def _warning(
-    plan: Examination,
+    plan: PlanCheck,
     peaks: _Peaks,
     rows: Indices,
     added: Matrix,
@@ -194,7 +194,7 @@ def _warning(
     others = len({program.rules[row][:2] for row in rows}) - 1
     likewise = f", and the plan exceeds {counted(others, 'more limit')}" if others else ""
     told = (
-        f"{program.places.names[node]}: {named(program.roster, jobs) or 'it'} takes "
+        f"{program.topology.names[node]}: {named(program.crew_model, jobs) or 'it'} takes "
         f"{daily_text(program, peaks.rates[at])} while pumping, but the plan allows only for the "
         f"mean of {daily_text(program, peaks.intake[at])} in "
         f"{periods_text([t + 1], program.calendar)}. At the true rate, '{label.name}' of "
@@ -212,14 +212,14 @@ def _warning(
     )
 
 
-def _pumping(plan: Examination, node: int, t: int) -> list[tuple[Job, int]]:
+def _pumping(plan: PlanCheck, node: int, t: int) -> list[tuple[Job, int]]:
     """Return the jobs under way at a node in a period, both from 0, with their starts."""
-    roster, name = plan.program.roster, plan.program.places.names[node]
+    crew_model, name = plan.program.crew_model, plan.program.topology.names[node]
     return [
         (job, start)
-        for index, _, start in plan.bookings
-        for job in [roster.jobs[index]]
-        if roster.sites[job.site] == name and start <= t + 1 < start + job.duration
+        for index, _, start in plan.assignments
+        for job in [crew_model.jobs[index]]
+        if crew_model.sites[job.site] == name and start <= t + 1 < start + job.duration
     ]
 
 

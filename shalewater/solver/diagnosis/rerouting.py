@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from shalewater.plan.verify import Examination
+from shalewater.plan.verify import PlanCheck
 from shalewater.plugin.node import WELL_TERMS
 from shalewater.program.data.program import Indices, Matrix, Program, Vector
-from shalewater.program.transform.big_m import with_free_switches
-from shalewater.program.transform.fixing import holding
-from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.program.transform.big_m import without_flow_bounds
+from shalewater.program.transform.fixing import with_fixed_columns
+from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import within_ranges
-from shalewater.solver.formulations.linear import Linear, matrix
+from shalewater.solver.formulations.linear import LinearModel, matrix
 
 LEAST_COST = 1.0
 """In USD. Less than this is not worth a warning."""
@@ -30,7 +30,7 @@ def series_rows(program: Program, name: str) -> Matrix:
 
     Each node has one more row than there are periods, for all that follows the horizon.
     """
-    nodes, width = {node: at for at, node in enumerate(program.places.names)}, program.periods + 1
+    nodes, width = {node: at for at, node in enumerate(program.topology.names)}, program.periods + 1
     found = [
         (nodes[label.node] * width + (label.period or 1) - 1, row)
         for row, label in enumerate(program.series)
@@ -41,7 +41,7 @@ def series_rows(program: Program, name: str) -> Matrix:
     return matrix(np.ones(len(at)), at, rows, shape) @ program.series_values
 
 
-def water_cost(plan: Examination) -> float:
+def water_cost(plan: PlanCheck) -> float:
     """Return what the costs and eco-costs of the water take from a plan's value."""
     program = plan.program
     return sum(
@@ -52,20 +52,24 @@ def water_cost(plan: Examination) -> float:
     )
 
 
-def routing(program: Program, x: Vector, free: Indices, budget: Budget) -> Linear:
+def routing(program: Program, x: Vector, free: Indices, budget: Budget) -> LinearModel:
     """Return the LP of the water, with blends relaxed and the whole numbers held as in `x`.
 
     The `free` columns and the switches of `min_flow` are not held, and may be fractional.
     """
     if budget.left < _SECONDS_TO_SET_UP_A_COLUMN * len(x):
         raise UnsolvedError
-    whole = np.setdiff1d(np.flatnonzero(program.integer), np.r_[free, program.switches.columns])
-    held = holding(with_free_switches(program), np.union1d(whole, program.roster.columns()), x)
-    return within_ranges(held, Linear.of(held, crews=False)).relaxed()
+    whole = np.setdiff1d(
+        np.flatnonzero(program.integer), np.r_[free, program.semicontinuous.columns]
+    )
+    held = with_fixed_columns(
+        without_flow_bounds(program), np.union1d(whole, program.crew_model.columns()), x
+    )
+    return within_ranges(held, LinearModel.of(held, crews=False)).relaxed()
 
 
 def solved(highs: Highs, budget: Budget) -> Vector:
     """Solve an LP, and return its solution."""
-    if budget.spent or highs.solve(budget) is not Outcome.OPTIMAL:
+    if budget.spent or highs.solve(budget) is not Status.OPTIMAL:
         raise UnsolvedError
     return highs.solution()

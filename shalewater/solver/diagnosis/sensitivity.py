@@ -13,15 +13,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shalewater.plan.assemble import Appraisal
-from shalewater.plan.verify import Examination
+from shalewater.plan.assemble import Sensitivity
+from shalewater.plan.verify import PlanCheck
 from shalewater.program.check import feasibility
 from shalewater.program.data.program import ARRIVES_IN_TIME, Indices, Label, Program, Vector
-from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.left_out_jobs import omissions
-from shalewater.solver.formulations.linear import Linear
-from shalewater.solver.subproblem.slp import Exact
+from shalewater.solver.formulations.linear import LinearModel
+from shalewater.solver.subproblem.slp import TrustRegionSlp
 
 _REACH = 25.0
 """The m³ by which a blended flow may move: near enough to the plan for its tangents to hold."""
@@ -41,16 +41,16 @@ class _Limit(NamedTuple):
     is_window: bool = False
 
 
-def appraised(examination: Examination, budget: Budget) -> Appraisal:
-    program, found = examination.program, Appraisal([], None)
+def analyse_sensitivity(check: PlanCheck, budget: Budget) -> Sensitivity:
+    program, found = check.program, Sensitivity([], None)
     # HiGHS keeps a scheduler for each thread, and the caller's may have other settings.
     # If it refuses an LP, the plan must still get out.
     with ThreadPoolExecutor(1) as thread:
         with suppress(RuntimeError):
             share = budget.share(_SHARE_FOR_OMISSIONS)
-            absent = thread.submit(omissions, program, examination.bookings, share).result()
+            absent = thread.submit(omissions, program, check.assignments, share).result()
             found = found._replace(absences=absent)
-        x = examination.x
+        x = check.x
         limits = _binding_rules(program, x)
         windows = _windows(program, limits)
         eased = [*limits, *windows.values()]
@@ -60,13 +60,13 @@ def appraised(examination: Examination, budget: Budget) -> Appraisal:
     by_window = dict(zip(windows, worths[len(limits) :], strict=True))
     return found._replace(
         limits=_limit_rows(program, x, limits, worths[: len(limits)]),
-        quotas=_quota_worths(program, x, by_window),
+        window_limits=_quota_worths(program, x, by_window),
     )
 
 
 def _windows(program: Program, limits: list[_Limit]) -> dict[Label, _Limit]:
     """Each window of a contract or a permit that binds, as a limit of its own."""
-    labels = {quota.label for quota in program.quotas.each}
+    labels = {window_limit.label for window_limit in program.window_limits.each}
     return {
         label: each._replace(rows=each.rows[[at]], outward=each.outward[[at]], is_window=True)
         for each in limits
@@ -79,12 +79,12 @@ def _quota_worths(
     program: Program, x: Vector, found: dict[Label, float | None]
 ) -> list[float | None]:
     """One with room to spare is worth nothing. One that only whole numbers meet has no rate."""
-    amounts = program.quotas.amounts @ x
+    amounts = program.window_limits.amounts @ x
     return [
         found.get(
             q.label, 0.0 if q.side * (q.limit - amount) > feasibility.VOLUME_TOLERANCE else None
         )
-        for q, amount in zip(program.quotas.each, amounts, strict=True)
+        for q, amount in zip(program.window_limits.each, amounts, strict=True)
     ]
 
 
@@ -118,7 +118,7 @@ def _binding_rules(program: Program, x: Vector) -> list[_Limit]:
     # A unit that is not there, or not chosen, meets its capacity of nothing: that is no news.
     absent = (size @ program.integer > 0) & (size @ abs(x) < feasibility.VOLUME_TOLERANCE)
     candidates = (program.row_lower < program.row_upper) & ~program.crew_rows & ~absent
-    candidates &= (size @ movable > 0) & ~program.switches.ceilings(program.rows)
+    candidates &= (size @ movable > 0) & ~program.semicontinuous.ceilings(program.rows)
     # To ease this one would be to lose water.
     candidates &= np.array([rule.name != ARRIVES_IN_TIME for rule in program.rules], bool)
     per_unit, step = np.ones(len(activity)), np.ones(len(activity))
@@ -148,10 +148,10 @@ def _binding_rules(program: Program, x: Vector) -> list[_Limit]:
 def _worths(
     program: Program, x: Vector, limits: list[_Limit], budget: Budget
 ) -> list[float | None]:
-    exact = Exact(program)
+    exact = TrustRegionSlp(program)
     form = _held(exact, x)
     highs, worths = Highs(form), dict[int, float]()
-    if highs.solve(budget) is not Outcome.OPTIMAL or form.missed(highs.solution()) > 1e-2:
+    if highs.solve(budget) is not Status.OPTIMAL or form.missed(highs.solution()) > 1e-2:
         return [None] * len(limits)
     value, prices = highs.value, highs.row_prices()
     position = np.zeros(len(program.rules) + 1, np.intp)
@@ -166,7 +166,7 @@ def _worths(
             rows, shift = position[limit.rows], limit.step * shifts[index]
             lower, upper = form.row_lower[rows], form.row_upper[rows]
             highs.set_rows(rows, lower + np.minimum(shift, 0), upper + np.maximum(shift, 0))
-            if highs.solve(budget) is Outcome.OPTIMAL:
+            if highs.solve(budget) is Status.OPTIMAL:
                 gain = (highs.value - value) / limit.step
                 worths[index] = float(f"{gain:.6g}") if gain >= _TOO_LITTLE else 0.0
             highs.set_rows(rows, lower, upper)
@@ -181,7 +181,7 @@ def _in_order(limits: list[_Limit], most: list[Any]) -> list[int]:
     return sorted(order, key=lambda i: -1 if i in leading.values() else limits[i].is_window)
 
 
-def _held(exact: Exact, x: Vector) -> Linear:
+def _held(exact: TrustRegionSlp, x: Vector) -> LinearModel:
     form = exact.tangent_at(x, step=1.0).relaxed()
     form = form.bounded(form.positions(exact.whole), x[exact.whole], x[exact.whole])
     at, centre = form.positions(exact.divided), x[exact.divided]

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.check.relevant_blends import essential
+from shalewater.program.check.relevant_blends import relevant_blends
 from shalewater.program.data.program import Indices, Mask, Matrix, Program, Vector
-from shalewater.solver.formulations.linear import Linear, diagonal, matrix, selection, zeros
+from shalewater.solver.formulations.linear import LinearModel, diagonal, matrix, selection, zeros
 from shalewater.solver.formulations.nonlinear import usual_flow, with_secants
 
 _MARGIN = 1e-6
@@ -24,13 +24,13 @@ def outer_ranges(program: Program) -> tuple[Vector, Vector]:
 def products(program: Program) -> tuple[Indices, Indices]:
     """The parts whose load is truly a product, and the blends whose concentrations those use."""
     blends = program.blends
-    parts = np.flatnonzero((essential(program) & blends.divided)[blends.part_blend])
+    parts = np.flatnonzero((relevant_blends(program) & blends.divided)[blends.part_blend])
     return parts, np.unique(blends.anchor[blends.part_blend[parts]])
 
 
 def is_linear(program: Program) -> bool:
     """Whether the relaxation is the model itself."""
-    return not program.curves and not len(products(program)[0])
+    return not program.nonlinear_terms and not len(products(program)[0])
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Mixing:
         volume = np.maximum(blends.volume @ x, 0.0)
         guess = np.clip(_usual(program, volume, concentration), blends.low, blends.high)
         return replace(
-            cls.at(program, x, concentration), concentration=guess, point=program.blank()
+            cls.at(program, x, concentration), concentration=guess, point=program.zero_point()
         )
 
 
@@ -80,7 +80,9 @@ def _usual(program: Program, volume: Vector, concentration: Vector) -> Vector:
     return np.asarray((load / np.bincount(outlet, volume + 1e-6))[outlet])
 
 
-def tangent(program: Program, form: Linear, mixing: Mixing, *, frozen: bool = False) -> Linear:
+def tangent(
+    program: Program, form: LinearModel, mixing: Mixing, *, frozen: bool = False
+) -> LinearModel:
     """`form`, which has all the program's columns, with each blend linearised at `mixing`.
 
     A part's load is its volume at the guessed concentration, plus its share of whatever load
@@ -89,7 +91,7 @@ def tangent(program: Program, form: Linear, mixing: Mixing, *, frozen: bool = Fa
     blends, width = program.blends, len(program.lower)
     form = with_secants(program, form, mixing.point, mixing.step)
     cut = blends.divided & frozen
-    balanced = np.flatnonzero(essential(program, cut=cut) & (blends.low < blends.high) & ~cut)
+    balanced = np.flatnonzero(relevant_blends(program, cut=cut) & (blends.low < blends.high) & ~cut)
     kept = np.setdiff1d(np.arange(width), blends.part_load)
     at_guess = matrix(
         mixing.concentration[blends.part_blend],
@@ -109,10 +111,10 @@ def balances(program: Program) -> Matrix:
     return matrix(ones, blends.part_blend, blends.part_load, blends.total.shape) - blends.total
 
 
-def within_ranges(program: Program, form: Linear) -> Linear:
+def within_ranges(program: Program, form: LinearModel) -> LinearModel:
     """`form`, with loads that balance and that each lie in their outlet's range: a relaxation."""
     blends, width = program.blends, len(program.lower)
-    needed = essential(program)
+    needed = relevant_blends(program)
     form = form.bounded(blends.part_load[~needed[blends.part_blend]], 0, 0)
     form = form.with_rows(balances(program)[needed & (blends.low < blends.high)], 0, 0)
 
@@ -127,7 +129,7 @@ def within_ranges(program: Program, form: Linear) -> Linear:
     return form.with_rows(beyond(high, blends.divided & (high < np.inf)), -np.inf, 0)
 
 
-def mccormick(program: Program, form: Linear, most: Vector) -> Linear:
+def mccormick(program: Program, form: LinearModel, most: Vector) -> LinearModel:
     """`within_ranges`, and the two other faces of each envelope, for volumes of at most `most`."""
     blends, width = program.blends, len(program.lower)
     form = within_ranges(program, form)

@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from shalewater.program.data.program import Vector
-from shalewater.solver.formulations.linear import Linear
+from shalewater.solver.formulations.linear import LinearModel
 
 _PASSES = 40
 _MARGIN = 1e-5
 """Of a row's terms: well clear of rounding, and of the solvers' tolerances."""
 
 
-def implied_upper(form: Linear) -> Vector:
+def implied_upper(form: LinearModel) -> Vector:
     """Upper bounds that the rows imply, rounded outwards."""
     entries = form.rows.tocoo()
     nonzero = entries.data != 0

@@ -14,7 +14,7 @@ _RESIDUE = 1e-12
 
 
 @dataclass(frozen=True)
-class Linear:
+class LinearModel:
     """Maximise `cost @ z + offset` with `row_lower <= rows @ z <= row_upper`.
 
     A solution stands for the program's point `expand @ z + base`.
@@ -39,7 +39,7 @@ class Linear:
     missed_anyway: float = 0.0
 
     @classmethod
-    def of(cls, program: Program, *, crews: bool = True) -> Linear:
+    def of(cls, program: Program, *, crews: bool = True) -> LinearModel:
         """The program's linear part: it says nothing yet of what the loads are."""
         kept = np.flatnonzero(crews | ~program.crew_rows)
         scale = row_scale(program)[kept]
@@ -80,7 +80,7 @@ class Linear:
         shape = (len(self.base), len(self.cost))
         return rows @ matrix(np.ones(len(here)), self.column_of[here], here, shape)
 
-    def with_rows(self, rows: Matrix, lower: Vector | float, upper: Vector | float) -> Linear:
+    def with_rows(self, rows: Matrix, lower: Vector | float, upper: Vector | float) -> LinearModel:
         count = rows.shape[0]
         return replace(
             self,
@@ -92,7 +92,7 @@ class Linear:
 
     def with_columns(
         self, entries: Matrix, cost: Vector | float, lower: Vector | float, upper: Vector | float
-    ) -> Linear:
+    ) -> LinearModel:
         count = entries.shape[1]
         return replace(
             self,
@@ -106,7 +106,7 @@ class Linear:
             misses=np.append(self.misses, np.zeros(count)),
         )
 
-    def softened(self, rows: Indices, penalty: Vector | float) -> Linear:
+    def softened(self, rows: Indices, penalty: Vector | float) -> LinearModel:
         """The same, but `rows` may be missed at a price."""
         price = np.broadcast_to(penalty, len(rows))
         over, under = np.isfinite(self.row_upper[rows]), np.isfinite(self.row_lower[rows])
@@ -120,16 +120,18 @@ class Linear:
     def missed(self, z: Vector) -> float:
         return float(self.misses @ z) + self.missed_anyway
 
-    def bounded(self, columns: Indices, lower: Vector | float, upper: Vector | float) -> Linear:
+    def bounded(
+        self, columns: Indices, lower: Vector | float, upper: Vector | float
+    ) -> LinearModel:
         """The same, with other bounds on the columns at these positions."""
         changed = replace(self, lower=self.lower.copy(), upper=self.upper.copy())
         changed.lower[columns], changed.upper[columns] = lower, upper
         return changed
 
-    def relaxed(self) -> Linear:
+    def relaxed(self) -> LinearModel:
         return replace(self, integer=np.zeros_like(self.integer))
 
-    def substituted(self, change: Matrix, kept: Indices) -> Linear:
+    def substituted(self, change: Matrix, kept: Indices) -> LinearModel:
         """The same in new columns `w`, where `z = change @ w`.
 
         The first new columns are the old ones in `kept`, and any others are free.
@@ -147,7 +149,7 @@ class Linear:
             column_of=np.append(self.column_of[kept], np.full(extra, -1)),
         )
 
-    def without_fixed(self, keep: Mask | None = None) -> Linear:
+    def without_fixed(self, keep: Mask | None = None) -> LinearModel:
         """The same, without the columns whose bounds are equal."""
         fixed = self.lower == self.upper
         if keep is not None:
@@ -164,7 +166,7 @@ class Linear:
         )
         return shifted.substituted(selection(kept, len(fixed)).T, kept)
 
-    def only_rows(self, kept: Indices) -> Linear:
+    def only_rows(self, kept: Indices) -> LinearModel:
         return replace(
             self,
             rows=self.rows[kept],

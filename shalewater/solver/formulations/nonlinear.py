@@ -7,15 +7,17 @@ import math
 import numpy as np
 
 from shalewater.program.data.program import Indices, Program, Vector
-from shalewater.solver.formulations.linear import Linear, as_rows
+from shalewater.solver.formulations.linear import LinearModel, as_rows
 
 
 def curve_columns(program: Program) -> Indices:
-    return np.array([curve.column for curve in program.curves], np.intp)
+    return np.array([curve.column for curve in program.nonlinear_terms], np.intp)
 
 
 def curve_inputs(program: Program) -> Indices:
-    return np.unique(np.array([c for curve in program.curves for c in curve.inputs], np.intp))
+    return np.unique(
+        np.array([c for curve in program.nonlinear_terms for c in curve.inputs], np.intp)
+    )
 
 
 def usual_flow(program: Program, x: Vector) -> float:
@@ -23,13 +25,13 @@ def usual_flow(program: Program, x: Vector) -> float:
     return float(flows[flows > 1e-3].mean()) if (flows > 1e-3).any() else 1000.0
 
 
-def with_secants(program: Program, form: Linear, x: Vector, step: float) -> Linear:
+def with_secants(program: Program, form: LinearModel, x: Vector, step: float) -> LinearModel:
     """`form`, with each curve replaced by its secants from `x` over `step` in each input.
 
     A power law is infinitely steep at zero, so its tangent there would keep a unit idle for good.
     """
     rows, limits = [], []
-    for curve in program.curves:
+    for curve in program.nonlinear_terms:
         at = {column: max(x[column], program.lower[column]) for column in curve.inputs}
         value, slopes = curve.at(at), []
         for column in curve.inputs:

@@ -11,7 +11,7 @@ from shalewater.program.data.program import Indices, Program
 from shalewater.solver.formulations.blending import products
 
 
-class Pool(NamedTuple):
+class MixingPool(NamedTuple):
     blends: Indices
     parts: Indices
     """By blend and then outlet."""
@@ -21,7 +21,7 @@ class Pool(NamedTuple):
     """The columns that its volume and its loads are made of."""
 
 
-def pools_of(program: Program) -> list[Pool]:
+def pools_of(program: Program) -> list[MixingPool]:
     """Those on which some rule or price depends."""
     blends = program.blends
     by_blend: dict[int, list[int]] = defaultdict(list)
@@ -35,5 +35,5 @@ def pools_of(program: Program) -> list[Pool]:
     for parts in map(np.array, by_outlets.values()):
         members = blends.part_blend[parts[:, 0]]
         inputs = np.unique(made_of[members].indices).astype(np.intp)
-        pools.append(Pool(members, parts, blends.part_volume[parts[0]], inputs))
+        pools.append(MixingPool(members, parts, blends.part_volume[parts[0]], inputs))
     return pools

@@ -15,8 +15,8 @@ from scipy import sparse
 from shalewater.program.data.program import ONE, Indices, Mask, Matrix, Program, Vector
 from shalewater.solver.formulations.blending import within_ranges
 from shalewater.solver.formulations.bound_tightening import implied_upper
-from shalewater.solver.formulations.linear import Linear, diagonal, matrix, selection, zeros
-from shalewater.solver.formulations.pools import Pool
+from shalewater.solver.formulations.linear import LinearModel, diagonal, matrix, selection, zeros
+from shalewater.solver.formulations.pools import MixingPool
 from shalewater.solver.formulations.scaling import column_units, scaled, without_tiny_entries
 
 _MARGIN = 1e-9
@@ -36,7 +36,7 @@ class _Rules:
     """Those that come to 0; the others come to at most 0."""
 
     @classmethod
-    def of(cls, pool: Pool, form: Linear, by_column: Matrix) -> _Rules:
+    def of(cls, pool: MixingPool, form: LinearModel, by_column: Matrix) -> _Rules:
         own = np.union1d(pool.inputs, pool.outlets)
         near, entries = np.unique(by_column[:, own].indices, return_counts=True)
         near = near[entries == np.diff(form.rows.indptr)[near]]
@@ -80,13 +80,13 @@ class _Rules:
         return max(float(min(most)), _LEAST_LIMIT) * (1 + _MARGIN)
 
 
-def path_count(pools: list[Pool]) -> int:
+def path_count(pools: list[MixingPool]) -> int:
     return sum(len(pool.inputs) * len(pool.outlets) for pool in pools)
 
 
-def with_paths(program: Program, pools: list[Pool]) -> Linear:
+def with_paths(program: Program, pools: list[MixingPool]) -> LinearModel:
     """Every plan is a solution of it, at its true value. It is scaled."""
-    whole = Linear.of(program)
+    whole = LinearModel.of(program)
     ranged = within_ranges(program, whole)
     ranged.rows.eliminate_zeros()
     units = [column_units(program, ranged)]
@@ -125,7 +125,9 @@ def with_paths(program: Program, pools: list[Pool]) -> Linear:
     return without_tiny_entries(scaled(form, np.concatenate(units)[kept]))
 
 
-def _with_loads(form: Linear, loads: Indices, sums: Matrix, first: Mask) -> tuple[Linear, Indices]:
+def _with_loads(
+    form: LinearModel, loads: Indices, sums: Matrix, first: Mask
+) -> tuple[LinearModel, Indices]:
     """Each load is its sum of paths. Those of a pool that no other feeds give up their columns."""
     width, later = len(form.cost), np.flatnonzero(~first)
     form = form.with_rows(selection(loads[later], width) - sums[later], 0, 0)
@@ -134,7 +136,7 @@ def _with_loads(form: Linear, loads: Indices, sums: Matrix, first: Mask) -> tupl
     return form.substituted(sparse.csr_array(change)[:, kept], kept), kept
 
 
-def _rows(pool: Pool, rules: _Rules, most: Vector) -> tuple[Matrix, Matrix, Mask]:
+def _rows(pool: MixingPool, rules: _Rules, most: Vector) -> tuple[Matrix, Matrix, Mask]:
     """One pool's rows: the entries on its inputs, outlets and 1, on its new columns; which are 0.
 
     The new columns are the paths, by input and then outlet; each outlet's share of the volume; and

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.data.program import Indices, Mask
-from shalewater.solver.formulations.linear import Linear, diagonal, matrix, selection
+from shalewater.solver.formulations.linear import LinearModel, diagonal, matrix, selection
 
 _ROUNDING = 1e-9
 """Of a bound: by this much two that were worked out apart may cross, and still be one."""
@@ -16,7 +16,7 @@ _WHOLE = 1e-6
 """A bound this near to a whole number allows it."""
 
 
-def presolved(form: Linear, keep: Indices | None = None) -> Linear:
+def presolved(form: LinearModel, keep: Indices | None = None) -> LinearModel:
     """An equivalent, smaller program. The columns in `keep` stay, and may take any value later."""
     names = form.column_of[keep] if keep is not None else np.zeros(0, np.intp)
     for _ in range(12):
@@ -30,7 +30,7 @@ def presolved(form: Linear, keep: Indices | None = None) -> Linear:
     return form
 
 
-def _bound_singletons(form: Linear, kept: Mask) -> Linear:
+def _bound_singletons(form: LinearModel, kept: Mask) -> LinearModel:
     """A row with one entry is a bound, and so is a row that can only be met at its extreme."""
     rows = form.rows.copy()
     rows.eliminate_zeros()
@@ -56,7 +56,7 @@ def _bound_singletons(form: Linear, kept: Mask) -> Linear:
     return replace(form, rows=rows, lower=lower, upper=upper).only_rows(others)
 
 
-def activity(form: Linear) -> tuple[np.ndarray, np.ndarray]:
+def activity(form: LinearModel) -> tuple[np.ndarray, np.ndarray]:
     """The least and the most that each row can come to within the columns' bounds."""
     plus, minus = form.rows.multiply(form.rows > 0), form.rows.multiply(form.rows < 0)
     plus.eliminate_zeros()
@@ -64,12 +64,12 @@ def activity(form: Linear) -> tuple[np.ndarray, np.ndarray]:
     return plus @ form.lower + minus @ form.upper, plus @ form.upper + minus @ form.lower
 
 
-def _drop_slack_rows(form: Linear) -> Linear:
+def _drop_slack_rows(form: LinearModel) -> LinearModel:
     least, most = activity(form)
     return form.only_rows(np.flatnonzero((least < form.row_lower) | (most > form.row_upper)))
 
 
-def _fix_idle(form: Linear, kept: Mask) -> Linear:
+def _fix_idle(form: LinearModel, kept: Mask) -> LinearModel:
     """A column that earns nothing, and that no rule needs to be larger, stays at its least."""
     needs = (form.rows > 0).T @ np.isfinite(form.row_lower)
     needs |= (form.rows < 0).T @ np.isfinite(form.row_upper)
@@ -77,7 +77,7 @@ def _fix_idle(form: Linear, kept: Mask) -> Linear:
     return replace(form, upper=np.where(idle, form.lower, form.upper))
 
 
-def _drop_dearer_twins(form: Linear, kept: Mask) -> Linear:
+def _drop_dearer_twins(form: LinearModel, kept: Mask) -> LinearModel:
     """Of columns with the same entries, such as two rivers, an unlimited one beats dearer ones."""
     columns = sparse.csc_array(form.rows)
     columns.sort_indices()
@@ -95,7 +95,7 @@ def _drop_dearer_twins(form: Linear, kept: Mask) -> Linear:
     return replace(form, upper=upper)
 
 
-def _eliminate(form: Linear, kept: Mask) -> Linear:
+def _eliminate(form: LinearModel, kept: Mask) -> LinearModel:
     """Where a row makes one flow the sum of others, put that sum in its place."""
     rows, width = form.rows, len(form.cost)
     uses = np.bincount(rows.indices, minlength=width)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.data.program import Program, Vector
-from shalewater.solver.formulations.linear import Linear, diagonal, extremes_in_rows
+from shalewater.solver.formulations.linear import LinearModel, diagonal, extremes_in_rows
 
 _LARGEST_ENTRY = 1e3
 _SMALLEST_ENTRY = 1e-5
@@ -26,7 +26,7 @@ def concentration_units(program: Program) -> Vector:
     return _power_of_two(np.where((high > 0) & (high < np.inf), high, 1.0))
 
 
-def column_units(program: Program, form: Linear) -> Vector:
+def column_units(program: Program, form: LinearModel) -> Vector:
     """A distillate's load is a millionth of a brine's; in these units both are like volumes."""
     blends, units = program.blends, np.ones(len(program.lower) + 1)
     units[blends.part_load] = concentration_units(program)[blends.part_blend]
@@ -35,7 +35,7 @@ def column_units(program: Program, form: Linear) -> Vector:
     return np.where(added, _power_of_two(np.where(added, form.upper, 1)), units[form.column_of])
 
 
-def scaled(form: Linear, units: Vector) -> Linear:
+def scaled(form: LinearModel, units: Vector) -> LinearModel:
     """The same, with each column counted in its unit, and no row all tiny or all huge."""
     form = form.substituted(diagonal(units), np.arange(len(units)))
     smallest, largest = extremes_in_rows(form.rows[:, np.flatnonzero(~form.integer)])
@@ -51,7 +51,7 @@ def scaled(form: Linear, units: Vector) -> Linear:
     )
 
 
-def without_tiny_entries(form: Linear) -> Linear:
+def without_tiny_entries(form: LinearModel) -> LinearModel:
     """A relaxation, in which each tiny entry is 0 or of a usable size, whichever eases its row."""
     entries = form.rows.tocoo()
     tiny = (abs(entries.data) < _SMALLEST_ENTRY) & (entries.data != 0)
@@ -74,7 +74,7 @@ def without_tiny_entries(form: Linear) -> Linear:
     return eased
 
 
-def without_absurd_rows(form: Linear) -> Linear:
+def without_absurd_rows(form: LinearModel) -> LinearModel:
     """A relaxation. On a loop, the limits derived for volumes can be of any size."""
     entries = form.rows.tocoo()
     absurd = entries.row[abs(entries.data) > _ABSURD_ENTRY]

@@ -9,7 +9,7 @@ from shalewater.solver.methods.steps import Worker, bound, solve_minlp
 
 
 @dataclass(frozen=True)
-class Holding:
+class FixedScheduleParams:
     ample_work: float = 30
     """Beyond the budget, for a first plan: "no plan found" must not mean "too little work"."""
     small_work: float = 2
@@ -21,26 +21,26 @@ class Holding:
     minlp: float = 0.7
 
 
-HOLDING = Holding()
+PARAMS = FixedScheduleParams()
 
 
 def plan_water(worker: Worker, budget: Budget) -> None:
-    channel, hint = worker.channel, worker.channel.hint
-    assert hint is not None
-    ample = budget.with_more_work(HOLDING.ample_work)
-    budget = budget.with_more_work(HOLDING.small_work * worker.small)
+    channel, warm_start = worker.channel, worker.channel.warm_start
+    assert warm_start is not None
+    ample = budget.with_more_work(PARAMS.ample_work)
+    budget = budget.with_more_work(PARAMS.small_work * worker.small)
     with channel.step("planning the water"):
-        worker.finisher.mend(hint, ample.share(HOLDING.first_plan))
+        worker.rounding.mend(warm_start, ample.share(PARAMS.first_plan))
         if not worker.builds and (channel.point is None or not budget.spent):
-            worker.finisher.plan(hint, ample.share(HOLDING.first_plan))
+            worker.rounding.plan(warm_start, ample.share(PARAMS.first_plan))
         if channel.point is not None and not budget.spent:
-            worker.polisher.trim(channel.point, budget)
+            worker.lns.trim(channel.point, budget)
     if channel.point is None or worker.builds:
-        bound(worker, ample.share(HOLDING.needed_bound))
+        bound(worker, ample.share(PARAMS.needed_bound))
     elif worker.small:
-        bound(worker, budget.share(HOLDING.bound))
+        bound(worker, budget.share(PARAMS.bound))
     if worker.small and not worker.linear:
-        solve_minlp(worker, ample if channel.point is None else budget.share(HOLDING.minlp))
+        solve_minlp(worker, ample if channel.point is None else budget.share(PARAMS.minlp))
     if channel.point is not None and not channel.settled:
         with channel.step("choosing equipment"):
-            worker.polisher.polish(channel.point, budget)
+            worker.lns.polish(channel.point, budget)

@@ -5,16 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
-from shalewater.solver.bounds.pq_relaxation import Shares
+from shalewater.solver.bounds.pq_relaxation import PqRelaxation
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.pools import pools_of
 from shalewater.solver.formulations.pq import path_count
 from shalewater.solver.methods.steps import Worker
-from shalewater.solver.pooling.iterated_local_search import PoolSearch
+from shalewater.solver.pooling.iterated_local_search import IteratedLocalSearch
 
 
 @dataclass(frozen=True)
-class Reach:
+class PoolingParams:
     columns: int = 4000
     """Other than loads. With more, one descent takes many seconds."""
     paths: int = 60_000
@@ -22,7 +22,7 @@ class Reach:
     """The share of its step for a relaxation. The rest is for a plan near its solution."""
 
 
-REACH = Reach()
+REACH = PoolingParams()
 
 
 class _Tools:
@@ -30,8 +30,8 @@ class _Tools:
 
     def __init__(self, worker: Worker) -> None:
         self.pools = pools_of(worker.program)
-        self.search = PoolSearch(worker.finisher, self.pools)
-        self.shares: Shares | None = None
+        self.search = IteratedLocalSearch(worker.rounding, self.pools)
+        self.shares: PqRelaxation | None = None
 
 
 _TOOLS: WeakKeyDictionary[Worker, _Tools] = WeakKeyDictionary()
@@ -46,7 +46,7 @@ def _tools(worker: Worker) -> _Tools:
 def is_pooling(worker: Worker) -> bool:
     """Whether these steps apply. Schedules, fleets and curves have better ones."""
     program = worker.program
-    if worker.linear or worker.schedules or program.curves or program.fleets:
+    if worker.linear or worker.schedules or program.nonlinear_terms or program.fleets:
         return False
     return len(program.lower) - len(program.blends.part_load) <= REACH.columns
 
@@ -59,7 +59,7 @@ def follow_shares(worker: Worker, budget: Budget) -> None:
     with channel.step("following shares through the pools"):
         tools = _tools(worker)
         if path_count(tools.pools) <= REACH.paths:
-            tools.shares = Shares(channel, tools.pools)
+            tools.shares = PqRelaxation(channel, tools.pools)
             x = tools.shares.solve(budget.share(REACH.relaxing))
     if x is not None and not channel.settled:
         with channel.step("searching blends"):

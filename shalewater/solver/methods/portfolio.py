@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 from shalewater.solver.bounds.unbounded import endless, may_be_unlimited, under_ceiling
 from shalewater.solver.budget import Budget
-from shalewater.solver.channel import Channel, News
-from shalewater.solver.diagnosis.infeasibility import shortfalls
+from shalewater.solver.channel import Channel, Message
+from shalewater.solver.diagnosis.infeasibility import diagnose_infeasibility
 from shalewater.solver.methods.fixed_schedule import plan_water
 from shalewater.solver.methods.pooling_steps import (
     branch_on_shares,
@@ -36,7 +36,7 @@ from shalewater.solver.methods.two_step import two_step
 from shalewater.solver.schedule.search import useful_time
 
 
-class Kind(enum.Enum):
+class ProblemClass(enum.Enum):
     """A field is blended if a rule or a price depends on a divided stream, or a term is curved."""
 
     BUILDING = "linear, with sizes to build but no schedule or fleet"
@@ -67,33 +67,33 @@ _SHARES, _BLENDS = Step(follow_shares, 0.4), Step(search_blends)
 _BRIEF_BOUND, _BRIEF_MINLP = Step(bound, 0.3, seconds=2), Step(solve_minlp, 0.3, seconds=2)
 _POOLS = [Step(search_blends, 0.5), Step(branch_on_shares, 0.6), Step(search_blends, 0.8)]
 
-TABLE: dict[Kind, dict[str, list[Step]]] = {
-    Kind.BUILDING: {
+PORTFOLIO: dict[ProblemClass, dict[str, list[Step]]] = {
+    ProblemClass.BUILDING: {
         "lead": [Step(choose_sizes), _PLANS],
         "prove": [Step(choose_sizes_leanly, 0.5, seconds=15), Step(bound), _PLANS],
         "alone": [Step(choose_sizes), _FIRST_PLANS, Step(bound), _PLANS],
     },
-    Kind.SMALL_WATER: {
+    ProblemClass.SMALL_WATER: {
         "lead": [_PLANS],
         "prove": [Step(bound), _PLANS],
         "alone": [_FIRST_PLANS, Step(bound), _PLANS],
     },
-    Kind.LARGE_WATER: {
+    ProblemClass.LARGE_WATER: {
         "lead": [_PLANS],
         "prove": [Step(bound), _PLANS],
         "alone": [_MOST_PLANS, Step(bound), _PLANS],
     },
-    Kind.SMALL_BLENDS: {
+    ProblemClass.SMALL_BLENDS: {
         "lead": [_FIRST_PLANS, Step(solve_minlp), _PLANS],
         "prove": [Step(bound, 0.6), _PLANS],
         "alone": [_FIRST_PLANS, Step(bound, 0.3), Step(solve_minlp), _PLANS],
     },
-    Kind.LARGE_BLENDS: {
+    ProblemClass.LARGE_BLENDS: {
         "lead": [_PLANS, Step(solve_minlp), _PLANS],
         "prove": [Step(bound, 0.6), _PLANS],
         "alone": [_MOST_PLANS, Step(bound), Step(solve_minlp), _PLANS],
     },
-    Kind.SMALL_POOLS: {
+    ProblemClass.SMALL_POOLS: {
         "lead": [
             *[_FIRST_PLANS, _BRIEF_MINLP, _SHARES, Step(search_blends, 0.2)],
             *[Step(solve_minlp), _PLANS],
@@ -105,7 +105,7 @@ TABLE: dict[Kind, dict[str, list[Step]]] = {
             *[Step(branch_on_shares, 0.3), Step(solve_minlp), _PLANS],
         ],
     },
-    Kind.LARGE_POOLS: {
+    ProblemClass.LARGE_POOLS: {
         "lead": [
             *[_FIRST_PLANS, _SHARES, Step(search_blends, 0.9), Step(find_plans, 0.5)],
             *[Step(solve_minlp), _PLANS],
@@ -114,17 +114,17 @@ TABLE: dict[Kind, dict[str, list[Step]]] = {
         "assist": [_SHARES, _BLENDS, _PLANS],
         "alone": [_FIRST_PLANS, _BRIEF_BOUND, _SHARES, *_POOLS, Step(solve_minlp), _PLANS],
     },
-    Kind.SMALL_SCHEDULE: {
+    ProblemClass.SMALL_SCHEDULE: {
         "lead": [_FIRST_PLANS, Step(bound, 0.6), _PLANS],
         "prove": [Step(bound_leanly), _PLANS],
         "alone": [_FIRST_PLANS, Step(bound), _PLANS],
     },
-    Kind.SMALL_BLENDED_SCHEDULE: {
+    ProblemClass.SMALL_BLENDED_SCHEDULE: {
         "lead": [_FIRST_PLANS, Step(solve_minlp), _PLANS],
         "prove": [Step(bound, 0.3, grows_to=0.6), _PLANS],
         "alone": [_FIRST_PLANS, Step(bound, 0.3), Step(solve_minlp), _PLANS],
     },
-    Kind.LARGE_SCHEDULE: {
+    ProblemClass.LARGE_SCHEDULE: {
         "lead": [_MORE_PLANS],
         "prove": [Step(bound_leanly, 0.3, grows_to=1), _MORE_PLANS],
         "assist": [_MORE_PLANS],
@@ -143,26 +143,26 @@ _UNDER_CEILING = 0.5
 """The share for a field whose value may have no limit, solved with one."""
 
 
-def kind_of(worker: Worker) -> Kind:
+def classify(worker: Worker) -> ProblemClass:
     if worker.builds:
-        return Kind.BUILDING
+        return ProblemClass.BUILDING
     if worker.schedules and not worker.small:
-        return Kind.LARGE_SCHEDULE
+        return ProblemClass.LARGE_SCHEDULE
     if worker.linear:
-        water = Kind.SMALL_WATER if worker.small else Kind.LARGE_WATER
-        return Kind.SMALL_SCHEDULE if worker.schedules else water
+        water = ProblemClass.SMALL_WATER if worker.small else ProblemClass.LARGE_WATER
+        return ProblemClass.SMALL_SCHEDULE if worker.schedules else water
     if worker.schedules:
-        return Kind.SMALL_BLENDED_SCHEDULE
+        return ProblemClass.SMALL_BLENDED_SCHEDULE
     if is_pooling(worker):
-        return Kind.SMALL_POOLS if worker.small else Kind.LARGE_POOLS
-    return Kind.SMALL_BLENDS if worker.small else Kind.LARGE_BLENDS
+        return ProblemClass.SMALL_POOLS if worker.small else ProblemClass.LARGE_POOLS
+    return ProblemClass.SMALL_BLENDS if worker.small else ProblemClass.LARGE_BLENDS
 
 
 def steps_of(worker: Worker, role: str) -> list[Step]:
     start = [_STARTING_PLAN] if worker.channel.options.starting_plan else []
     return {
         "assist": [_PLANS],
-        **TABLE[kind_of(worker)],
+        **PORTFOLIO[classify(worker)],
         "confirm": _CONFIRM if worker.linear else _CONFIRM_BLENDS,
         "water": [Step(plan_water)],
         "two_step": [*start, Step(two_step)],
@@ -172,7 +172,7 @@ def steps_of(worker: Worker, role: str) -> list[Step]:
 
 def run(channel: Channel, role: str) -> None:
     if role == "explain":
-        channel.note("reasons", shortfalls(channel.program, channel.budget))
+        channel.note("reasons", diagnose_infeasibility(channel.program, channel.budget))
     elif may_be_unlimited(channel.program, channel.budget):
         _take_steps(_with_ceiling(channel), role)
         solve_minlp(Worker(channel), channel.budget)
@@ -192,13 +192,13 @@ def _with_ceiling(channel: Channel) -> Channel:
     """Only a plan that holds can show that the value has no limit; so solve under a ceiling."""
     held = under_ceiling(channel.program)
 
-    def tell(news: News, content: Any) -> None:
-        if news is News.PLAN and (columns := endless(channel.program, held, content)):
-            channel.tell(News.UNBOUNDED, columns)
-        elif news is News.PLAN:
+    def tell(news: Message, content: Any) -> None:
+        if news is Message.PLAN and (columns := endless(channel.program, held, content)):
+            channel.tell(Message.UNBOUNDED, columns)
+        elif news is Message.PLAN:
             channel.offer(content)
-        elif news is not News.BOUND:  # such a bound is not over all plans
+        elif news is not Message.BOUND:  # such a bound is not over all plans
             channel.tell(news, content)
 
     budget = channel.budget.share(_UNDER_CEILING)
-    return Channel(held, channel.options, channel.seed, budget, tell, channel.hint)
+    return Channel(held, channel.options, channel.seed, budget, tell, channel.warm_start)

@@ -10,18 +10,18 @@ from shalewater.solver.bounds.benders import benders
 from shalewater.solver.bounds.branch_and_bound import branch_on_crews
 from shalewater.solver.bounds.conditioning import SMALL, proved_on
 from shalewater.solver.bounds.minlp import branch_on_blends
-from shalewater.solver.bounds.relaxation import Bounder
+from shalewater.solver.bounds.relaxation import Relaxation
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.formulations.blending import is_linear
-from shalewater.solver.formulations.linear import Linear
-from shalewater.solver.schedule.search import Search
-from shalewater.solver.subproblem.lns import Polisher
-from shalewater.solver.subproblem.round_and_repair import Finisher
+from shalewater.solver.formulations.linear import LinearModel
+from shalewater.solver.schedule.search import ScheduleSearch
+from shalewater.solver.subproblem.lns import Lns
+from shalewater.solver.subproblem.round_and_repair import RoundAndRepair
 
 
 @dataclass(frozen=True)
-class Shares:
+class StepParams:
     """Of the budget that a step has left."""
 
     mending: float = 0.2
@@ -38,7 +38,7 @@ class Shares:
     """The relaxation's best solutions, of which plans are made."""
 
 
-SHARES = Shares()
+PARAMS = StepParams()
 
 
 class Worker:
@@ -49,50 +49,54 @@ class Worker:
         self.program = program = channel.program
         self.linear = is_linear(program)
         self.small = len(program.lower) <= SMALL
-        starts = [list(job.start.values()) for job in program.roster.jobs]
+        starts = [list(job.start.values()) for job in program.crew_model.jobs]
         free = [(program.lower[each] < program.upper[each]).sum() for each in starts]
-        choices = (n > job.required for n, job in zip(free, program.roster.jobs, strict=True))
-        self.schedules = bool(program.roster.crews) and any(choices)
+        choices = (n > job.required for n, job in zip(free, program.crew_model.jobs, strict=True))
+        self.schedules = bool(program.crew_model.crews) and any(choices)
         """Whether there is a schedule to choose."""
-        self.builds = self.linear and bool(program.menus) and not (self.schedules or program.fleets)
+        self.builds = (
+            self.linear
+            and bool(program.capacity_options)
+            and not (self.schedules or program.fleets)
+        )
         """Whether the hard part is what to build, at which HiGHS alone is best."""
 
     @cached_property
-    def finisher(self) -> Finisher:
-        return Finisher(self.channel)
+    def rounding(self) -> RoundAndRepair:
+        return RoundAndRepair(self.channel)
 
     @cached_property
-    def polisher(self) -> Polisher:
-        return Polisher(self.finisher)
+    def lns(self) -> Lns:
+        return Lns(self.rounding)
 
     @cached_property
-    def search(self) -> Search:
-        return Search(self.polisher, large=not self.small)
+    def search(self) -> ScheduleSearch:
+        return ScheduleSearch(self.lns, large=not self.small)
 
-    def bounder(self, *, envelopes: bool) -> Bounder:
-        bounder = Bounder(self.channel, envelopes=envelopes)
+    def bounder(self, *, envelopes: bool) -> Relaxation:
+        relaxation = Relaxation(self.channel, envelopes=envelopes)
         if self.linear:  # then each solution is a plan, and none need wait for the MILP to end
-            bounder.on_solution = self.finisher.offer
-        return bounder
+            relaxation.on_solution = self.rounding.offer
+        return relaxation
 
 
 def find_plans(worker: Worker, budget: Budget) -> None:
     """Find a plan, and improve it while that pays."""
-    channel, roster = worker.channel, worker.program.roster
+    channel, crew_model = worker.channel, worker.program.crew_model
     if channel.settled or budget.spent:
         return
-    if channel.hint is not None and channel.point is None:
+    if channel.warm_start is not None and channel.point is None:
         with channel.step("mending the earlier plan"):
-            worker.finisher.mend(channel.hint, budget.share(SHARES.mending))
-    if roster.jobs and roster.crews:
+            worker.rounding.mend(channel.warm_start, budget.share(PARAMS.mending))
+    if crew_model.jobs and crew_model.crews:
         with channel.step("searching schedules"):
             worker.search.run(budget, rounds=worker.schedules)
     elif channel.point is None:
         with channel.step("planning the water"):
-            worker.finisher.plan(worker.program.blank(), budget)
+            worker.rounding.plan(worker.program.zero_point(), budget)
     if channel.point is not None and not channel.settled:
         with channel.step("choosing equipment"):
-            worker.polisher.polish(channel.point, budget)
+            worker.lns.polish(channel.point, budget)
 
 
 def keep_finding_plans(worker: Worker, budget: Budget) -> None:
@@ -101,7 +105,7 @@ def keep_finding_plans(worker: Worker, budget: Budget) -> None:
         began = budget.used
         find_plans(worker, budget)
         turn = budget.used - began
-        if budget.left < SHARES.another_turn * turn or turn < SHARES.least_turn:
+        if budget.left < PARAMS.another_turn * turn or turn < PARAMS.least_turn:
             return
 
 
@@ -109,10 +113,10 @@ def choose_sizes(worker: Worker, budget: Budget, *, lean: bool = False) -> None:
     """Give the whole MILP to HiGHS."""
     channel = worker.channel
     with channel.step("choosing what to build"):
-        bounder = worker.bounder(envelopes=False)
-        bounder.branch(budget, lean=lean)
-        if bounder.solutions and not channel.settled:
-            worker.finisher.mend(bounder.solutions[-1], channel.budget)
+        relaxation = worker.bounder(envelopes=False)
+        relaxation.branch(budget, lean=lean)
+        if relaxation.solutions and not channel.settled:
+            worker.rounding.mend(relaxation.solutions[-1], channel.budget)
 
 
 def choose_sizes_leanly(worker: Worker, budget: Budget) -> None:
@@ -125,10 +129,10 @@ def bound(worker: Worker, budget: Budget, *, lean: bool = False) -> None:
     channel, cuts = worker.channel, None
     if worker.schedules and not worker.small:
         # The whole LP is tighter, but its time grows much faster than the field does.
-        seconds, power = SHARES.whole_lp
+        seconds, power = PARAMS.whole_lp
         affordable = budget.left > seconds * (len(worker.program.lower) / 10_000) ** power
         with channel.step("bounding by planes"):
-            cuts = benders(channel, budget.share(SHARES.planes if affordable else 1))
+            cuts = benders(channel, budget.share(PARAMS.planes if affordable else 1))
         if not affordable and channel.point is not None:
             return
     if not (channel.settled or budget.spent):
@@ -144,17 +148,17 @@ def bound_leanly(worker: Worker, budget: Budget) -> None:
 def _relax(worker: Worker, budget: Budget, cuts: Matrix | None, lean: bool) -> None:
     channel, program = worker.channel, worker.program
     large = worker.schedules and not worker.small
-    bounder = worker.bounder(envelopes=worker.small)
-    bounder.cut(budget.share(SHARES.cuts if large else 1), cuts)
+    relaxation = worker.bounder(envelopes=worker.small)
+    relaxation.cut(budget.share(PARAMS.cuts if large else 1), cuts)
     if large and channel.point is not None and not channel.options.solver:
         with channel.step("branching on crews"):
-            branch_on_crews(program, bounder.form, budget, channel.prove)
+            branch_on_crews(program, relaxation.form, budget, channel.prove)
     with channel.step("branching on the relaxation"):
-        bounder.branch(budget, lean=lean)
-        for x in reversed(bounder.solutions[-SHARES.solutions :]):
+        relaxation.branch(budget, lean=lean)
+        for x in reversed(relaxation.solutions[-PARAMS.solutions :]):
             promising = program.objective @ x > channel.value
-            if promising and worker.finisher.mend(x, channel.budget) is None:
-                worker.finisher.plan(x, channel.budget)
+            if promising and worker.rounding.mend(x, channel.budget) is None:
+                worker.rounding.plan(x, channel.budget)
 
 
 def solve_minlp(worker: Worker, budget: Budget) -> None:
@@ -162,9 +166,9 @@ def solve_minlp(worker: Worker, budget: Budget) -> None:
     channel = worker.channel
 
     def found(x: Vector) -> None:
-        worker.finisher.mend(x, channel.budget)
+        worker.rounding.mend(x, channel.budget)
 
     if not channel.settled:
         with channel.step("solving the whole MINLP"):
-            form = Linear.of(proved_on(channel))
+            form = LinearModel.of(proved_on(channel))
             branch_on_blends(channel, form, channel.point, budget, found, channel.prove)

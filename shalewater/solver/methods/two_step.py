@@ -8,9 +8,9 @@ import numpy as np
 
 from shalewater.program.data.program import Vector
 from shalewater.solver.bounds.minlp import branch_on_blends
-from shalewater.solver.bounds.relaxation import Bounder, lp_bound
+from shalewater.solver.bounds.relaxation import Relaxation, lp_bound
 from shalewater.solver.budget import Budget
-from shalewater.solver.formulations.linear import Linear
+from shalewater.solver.formulations.linear import LinearModel
 from shalewater.solver.methods.steps import Worker
 
 _CUTS_SHARE, _MILP_SHARE = 0.2, 0.55
@@ -19,18 +19,18 @@ _CUTS_SHARE, _MILP_SHARE = 0.2, 0.55
 def two_step(worker: Worker, budget: Budget) -> None:
     channel, relaxed = worker.channel, None
     with channel.step("step 1: the McCormick MILP"):
-        bounder = Bounder(channel, envelopes=True)
+        relaxation = Relaxation(channel, envelopes=True)
         if channel.options.starting_plan:
-            bounder.cut(budget.share(_CUTS_SHARE))
-        bounder.branch(budget.share(_MILP_SHARE))
-        relaxed = bounder.solutions[-1] if bounder.solutions else channel.point
+            relaxation.cut(budget.share(_CUTS_SHARE))
+        relaxation.branch(budget.share(_MILP_SHARE))
+        relaxed = relaxation.solutions[-1] if relaxation.solutions else channel.point
     if relaxed is not None and channel.bound > -math.inf:
         with channel.step("step 2: the MINLP with the schedule fixed"):
             _second_step(worker, relaxed, budget)
 
 
 def _second_step(worker: Worker, relaxed: Vector, budget: Budget) -> None:
-    channel, program, finisher = worker.channel, worker.program, worker.finisher
+    channel, program, rounding = worker.channel, worker.program, worker.rounding
     first = float(program.objective @ relaxed)
 
     def report(x: Vector | None) -> None:
@@ -43,14 +43,14 @@ def _second_step(worker: Worker, relaxed: Vector, budget: Budget) -> None:
         if -math.inf < bound < channel.notes.get("bound_with_schedule_fixed", channel.bound):
             channel.note("bound_with_schedule_fixed", bound)
 
-    schedule = program.roster.columns()
+    schedule = program.crew_model.columns()
     whole = schedule[program.integer[schedule]]
     chosen = np.round(relaxed[whole])
-    form, start = Linear.of(program).bounded(whole, chosen, chosen), None
+    form, start = LinearModel.of(program).bounded(whole, chosen, chosen), None
     if channel.options.starting_plan:
-        start = finisher.mend(relaxed, budget)
-        report(start := finisher.plan(relaxed, budget) if start is None else start)
+        start = rounding.mend(relaxed, budget)
+        report(start := rounding.plan(relaxed, budget) if start is None else start)
         proved(lp_bound(program, form, budget))
     branch_on_blends(
-        channel, form, start, budget, lambda x: report(finisher.mend(x, budget)), proved
+        channel, form, start, budget, lambda x: report(rounding.mend(x, budget)), proved
     )

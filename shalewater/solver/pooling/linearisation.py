@@ -14,12 +14,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from shalewater.program.check.relevant_blends import essential
+from shalewater.program.check.relevant_blends import relevant_blends
 from shalewater.program.data.program import Indices, Matrix, Program, Vector
-from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.linear import (
-    Linear,
+    LinearModel,
     diagonal,
     largest_in_rows,
     matrix,
@@ -38,7 +38,7 @@ _WORK, _WORK_PER_ENTRY = 2e-3, 1e-7
 
 
 @dataclass(frozen=True)
-class State:
+class Iterate:
     """Flows with their true blends. A dry blend has a guess in place of the truth."""
 
     z: Vector
@@ -54,7 +54,7 @@ class State:
 
 
 @dataclass(frozen=True)
-class Terms:
+class LpTerms:
     """What one LP is asked, of the columns of `State.z`."""
 
     cost: Vector
@@ -66,11 +66,11 @@ class Terms:
     """The most by which one may move."""
 
 
-class Tangents:
+class Linearisation:
     def __init__(self, program: Program) -> None:
-        blends, form = program.blends, Linear.of(program)
+        blends, form = program.blends, LinearModel.of(program)
         self.program = program
-        needed = essential(program) & (blends.low < blends.high)
+        needed = relevant_blends(program) & (blends.low < blends.high)
         self.blends = np.flatnonzero(needed)
         self.parts = np.flatnonzero(needed[blends.part_blend])
         self.columns = np.setdiff1d(np.arange(len(program.lower)), blends.part_load)
@@ -81,7 +81,7 @@ class Tangents:
         self.cost, self.load_cost = (
             each.toarray()[0] for each in self._split(sparse.csr_array(program.objective[None]))
         )
-        self.terms = Terms(self.cost, self.lower, self.upper)
+        self.terms = LpTerms(self.cost, self.lower, self.upper)
         self.whole = np.flatnonzero(program.integer[self.columns] & (self.lower < self.upper))
         self.flows = self.positions(program.flows.ravel())
         self.dearest = float(abs(self.cost[self.flows]).max(initial=0)) or 1.0
@@ -119,7 +119,7 @@ class Tangents:
         rows = sparse.csr_array(rows + rows @ by_volume)
         return rows[:, self.columns], rows[:, blends.part_load[self.parts]]
 
-    def _lay_out(self, hard: Linear, entries: Matrix) -> None:
+    def _lay_out(self, hard: LinearModel, entries: Matrix) -> None:
         """Columns: `z`, what later blends leave over, misses. Rows: hard, later blends', soft."""
         later, parts = np.flatnonzero(~self.first), len(self.parts)
         self.spare, soft = len(later), len(self.limit)
@@ -155,7 +155,7 @@ class Tangents:
     def _widened(self, rows: Matrix) -> Matrix:
         return sparse.csr_array((rows.data, rows.indices, rows.indptr), (rows.shape[0], self.width))
 
-    def state(self, z: Vector, concentration: Vector, share: Vector) -> State:
+    def state(self, z: Vector, concentration: Vector, share: Vector) -> Iterate:
         """The truth at `z`. The guesses given stand for the blends that are dry."""
         parts = np.where(z[self.volume] > DRY, z[self.volume], 0.0)
         volume = np.bincount(self.blend, parts, len(self.blends))
@@ -169,21 +169,21 @@ class Tangents:
         loads = concentration[self.blend] * parts
         excess = self.on_flows @ z + self.on_loads @ loads - self.limit
         value = float(self.cost @ z + self.load_cost @ loads)
-        return State(z, concentration, share, loads, excess, value)
+        return Iterate(z, concentration, share, loads, excess, value)
 
-    def state_of(self, x: Vector) -> State:
+    def state_of(self, x: Vector) -> Iterate:
         even = 1 / np.bincount(self.blend)[self.blend]
         z = np.clip(x[self.columns], self.lower, self.upper)
         return self.state(z, self.program.blends.low[self.blends], even)
 
-    def point(self, state: State) -> Vector:
-        x = self.program.blank()
+    def point(self, state: Iterate) -> Vector:
+        x = self.program.zero_point()
         x[self.columns], x[self.program.blends.part_load[self.parts]] = state.z, state.loads
         return x
 
     def solve(
-        self, at: State, terms: Terms, fines: Vector, budget: Budget
-    ) -> tuple[State, Vector] | None:
+        self, at: Iterate, terms: LpTerms, fines: Vector, budget: Budget
+    ) -> tuple[Iterate, Vector] | None:
         """The best point on the tangent, and each soft rule's price. No fine leaves a rule out."""
         held = selection(self.volume, self.width, at.concentration[self.blend])
         shares = selection(self.blend, len(self.blends), at.share)
@@ -221,11 +221,11 @@ class Tangents:
         return state, abs(highs.row_prices()[hard:])
 
 
-def _solved(form: Linear, basis: Any, budget: Budget) -> Highs | None:
+def _solved(form: LinearModel, basis: Any, budget: Budget) -> Highs | None:
     """A basis that the new entries have made singular can defeat HiGHS; then it starts cold."""
     highs = Highs(form, **_WARM)
     highs.basis = basis
     outcome = highs.solve(budget)
-    if outcome is Outcome.STOPPED and basis is not None and not budget.spent:
+    if outcome is Status.STOPPED and basis is not None and not budget.spent:
         return _solved(form, None, budget)
-    return highs if outcome is Outcome.OPTIMAL else None
+    return highs if outcome is Status.OPTIMAL else None

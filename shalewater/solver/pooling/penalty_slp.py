@@ -9,11 +9,11 @@ import numpy as np
 
 from shalewater.program.data.program import Mask, Vector
 from shalewater.solver.budget import Budget
-from shalewater.solver.pooling.linearisation import DRY, State, Tangents, Terms
+from shalewater.solver.pooling.linearisation import DRY, Iterate, Linearisation, LpTerms
 
 
 @dataclass(frozen=True)
-class Pace:
+class PenaltySlpParams:
     steps: int = 40
     drag: float = 0.001
     """At the first step, as a share of the dearest m³."""
@@ -50,31 +50,31 @@ class Pace:
     """After those, it gives up if so many steps like the last would not bring it to its aim."""
 
 
-PACE = Pace()
+PARAMS = PenaltySlpParams()
 
 
-class Descent:
-    def __init__(self, tangents: Tangents) -> None:
+class PenaltySlp:
+    def __init__(self, tangents: Linearisation) -> None:
         self.tangents = tangents
-        self.first_drag = PACE.drag * tangents.dearest
+        self.first_drag = PARAMS.drag * tangents.dearest
         self.unit_fines = tangents.dearest / tangents.steepness
         """At these, a m³ of the worst water is fined what the dearest m³ costs or earns."""
         self.learned = np.ones(len(tangents.limit))
         """By how many times each rule's fine has had to be more."""
-        self.idle = np.full(len(tangents.limit), PACE.memory)
+        self.idle = np.full(len(tangents.limit), PARAMS.memory)
         """For each rule, the LPs since it last bound or was broken."""
 
-    def broken(self, state: State, *, exact: bool) -> Mask:
-        tolerance = PACE.exact if exact else PACE.met
+    def broken(self, state: Iterate, *, exact: bool) -> Mask:
+        tolerance = PARAMS.exact if exact else PARAMS.met
         terms = self.tangents.sizes @ abs(state.z)
-        return np.asarray(state.excess > PACE.noise + tolerance * terms)
+        return np.asarray(state.excess > PARAMS.noise + tolerance * terms)
 
     def fines(self, strictness: float) -> Vector:
         return np.asarray(strictness * self.learned * self.unit_fines)
 
     def step(
-        self, at: State, terms: Terms, fines: Vector, budget: Budget
-    ) -> tuple[State, Mask] | None:
+        self, at: Iterate, terms: LpTerms, fines: Vector, budget: Budget
+    ) -> tuple[Iterate, Mask] | None:
         """The best point on one tangent, and the rules whose fines it chose to pay."""
         tangents = self.tangents
         # A dry pool has no concentration, so its tangent is sound only for the shares guessed.
@@ -82,38 +82,38 @@ class Descent:
         shut = tangents.volume[dry[tangents.blend] & (at.share == 0)]
         upper = terms.upper.copy()
         upper[shut] = terms.lower[shut]
-        self.idle[at.excess > PACE.noise] = 0
+        self.idle[at.excess > PARAMS.noise] = 0
         while not budget.spent:
-            watched = self.idle < PACE.memory
+            watched = self.idle < PARAMS.memory
             found = tangents.solve(at, replace(terms, upper=upper), fines * watched, budget)
             if found is None:
                 break
             state, prices = found
-            broken = state.excess > PACE.noise
+            broken = state.excess > PARAMS.noise
             self.idle = np.where(broken | (prices > 0), 0, self.idle + 1)
-            if (broken & ~watched).sum() <= PACE.surprises * watched.sum():
+            if (broken & ~watched).sum() <= PARAMS.surprises * watched.sum():
                 return state, broken & (prices >= 0.999 * fines)
             at = replace(at, basis=state.basis)
         return None
 
     def run(
         self,
-        state: State,
-        terms: Terms,
+        state: Iterate,
+        terms: LpTerms,
         strictness: float,
         budget: Budget,
         aim: float = -math.inf,
         *,
         exact: bool = False,
-    ) -> State | None:
+    ) -> Iterate | None:
         """A state that breaks no rule, unless none worth `aim` is in sight.
 
         The fines start at `strictness` times the usual. Low ones let it cross to other optima.
         """
         fines, raised, best = self.fines(strictness), np.ones(len(self.idle)), None
-        radius = PACE.radius * float(state.z[self.tangents.moving].max()) or math.inf
+        radius = PARAMS.radius * float(state.z[self.tangents.moving].max()) or math.inf
         drag = self.first_drag
-        for number in range(PACE.steps):
+        for number in range(PARAMS.steps):
             found = self.step(state, replace(terms, drag=drag, radius=radius), fines, budget)
             if found is None and not number:  # the start may be far outside the new limits
                 found = self.step(state, replace(terms, drag=drag), fines, budget)
@@ -124,15 +124,15 @@ class Descent:
             broken = self.broken(state, exact=exact)
             if not broken.any():
                 best = state if best is None or state.value > best.value else best
-                if gain <= PACE.still * abs(state.value):
+                if gain <= PARAMS.still * abs(state.value):
                     break
-            if number >= PACE.trial_steps and state.value + PACE.hope * gain < aim:
+            if number >= PARAMS.trial_steps and state.value + PARAMS.hope * gain < aim:
                 break
-            growth = np.where(paid, PACE.paid_growth, np.where(broken, PACE.fine_growth, 1.0))
-            fines = np.minimum(growth * fines, PACE.most_fine * self.unit_fines)
+            growth = np.where(paid, PARAMS.paid_growth, np.where(broken, PARAMS.fine_growth, 1.0))
+            fines = np.minimum(growth * fines, PARAMS.most_fine * self.unit_fines)
             raised[paid] = fines[paid] / self.unit_fines[paid]
-            drag = min(drag * PACE.drag_growth, PACE.most_drag * self.tangents.dearest)
-            radius *= PACE.shrink
-        lesson = np.maximum(raised / PACE.ordinary, 1) ** PACE.learning
-        self.learned = self.learned**PACE.forgetting * lesson
+            drag = min(drag * PARAMS.drag_growth, PARAMS.most_drag * self.tangents.dearest)
+            radius *= PARAMS.shrink
+        lesson = np.maximum(raised / PARAMS.ordinary, 1) ** PARAMS.learning
+        self.learned = self.learned**PARAMS.forgetting * lesson
         return best

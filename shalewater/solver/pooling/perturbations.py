@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shalewater.program.data.program import Indices, Vector
-from shalewater.solver.formulations.pools import Pool
-from shalewater.solver.pooling.linearisation import DRY, WHOLE, State, Tangents, Terms
+from shalewater.solver.formulations.pools import MixingPool
+from shalewater.solver.pooling.linearisation import DRY, WHOLE, Iterate, Linearisation, LpTerms
 
 
 @dataclass(frozen=True)
-class Strengths:
+class PerturbationParams:
     most: int = 3
     """The pools, flows or whole numbers that one kick picks."""
     lure: float = 3.0
@@ -25,35 +25,37 @@ class Strengths:
     """The share of kicks that also take away something built."""
 
 
-STRENGTHS = Strengths()
+STRENGTHS = PerturbationParams()
 
 
 @dataclass
-class Kick:
+class Perturbation:
     """The first LP is at `state`, with `cost` and `upper`. The descent after it has `terms`."""
 
-    state: State
+    state: Iterate
     cost: Vector
     upper: Vector
-    terms: Terms
+    terms: LpTerms
 
 
-class Kicks:
-    def __init__(self, tangents: Tangents, pools: list[Pool], rng: np.random.Generator) -> None:
+class Perturbations:
+    def __init__(
+        self, tangents: Linearisation, pools: list[MixingPool], rng: np.random.Generator
+    ) -> None:
         self.tangents, self.rng = tangents, rng
         self.parts = [np.searchsorted(tangents.parts, pool.parts) for pool in pools]
         self.outlets = [tangents.positions(pool.outlets) for pool in pools]
 
-    def any(self, state: State) -> Kick:
+    def any(self, state: Iterate) -> Perturbation:
         ways = (self._redirect, self._empty, self._lure, self._shut, self._shake, self._shake)
         ways[self.rng.integers(len(ways))](kick := self._begun(state))
         return kick
 
-    def shaken(self, state: State) -> Kick:
+    def shaken(self, state: Iterate) -> Perturbation:
         self._shake(kick := self._begun(state))
         return kick
 
-    def _begun(self, state: State) -> Kick:
+    def _begun(self, state: Iterate) -> Perturbation:
         """Every kick offers each dry pool a new outlet, and prices what may be built anew."""
         tangents, rng, whole = self.tangents, self.rng, self.tangents.whole
         cost, upper = tangents.cost.copy(), tangents.upper.copy()
@@ -63,7 +65,7 @@ class Kicks:
         if rng.random() < STRENGTHS.closing:
             closed = self._some(whole[built])
             upper[closed] = np.ceil(state.z[closed] - WHOLE) - 1
-        kick = Kick(state, cost.copy(), upper.copy(), Terms(cost, tangents.lower, upper))
+        kick = Perturbation(state, cost.copy(), upper.copy(), LpTerms(cost, tangents.lower, upper))
         for pool, outlets in enumerate(self.outlets):
             if state.z[outlets].max() <= DRY:
                 self._aim(kick, pool)
@@ -76,32 +78,32 @@ class Kicks:
     def _some_pools(self) -> Indices:
         return self._some(np.arange(len(self.outlets)))
 
-    def _aim(self, kick: Kick, pool: int) -> None:
+    def _aim(self, kick: Perturbation, pool: int) -> None:
         """Send a pool to one outlet. Its tangent is then exact, whatever it is fed."""
         outlets, share = self.outlets[pool], kick.state.share.copy()
         share[self.parts[pool]] = chosen = outlets == self.rng.choice(outlets)
         kick.upper[outlets[~chosen]] = self.tangents.lower[outlets[~chosen]]
         kick.state = replace(kick.state, share=share)
 
-    def _redirect(self, kick: Kick) -> None:
+    def _redirect(self, kick: Perturbation) -> None:
         for pool in self._some_pools():
             self._aim(kick, pool)
 
-    def _empty(self, kick: Kick) -> None:
+    def _empty(self, kick: Perturbation) -> None:
         for pool in self._some_pools():
             self._aim(kick, pool)
             kick.upper[self.outlets[pool]] = self.tangents.lower[self.outlets[pool]]
 
-    def _lure(self, kick: Kick) -> None:
+    def _lure(self, kick: Perturbation) -> None:
         for pool in self._some_pools():
             kick.cost[self.rng.choice(self.outlets[pool])] += STRENGTHS.lure * self.tangents.dearest
 
-    def _shut(self, kick: Kick) -> None:
+    def _shut(self, kick: Perturbation) -> None:
         flows = self.tangents.flows
         shut = self._some(flows[kick.state.z[flows] > DRY])
         kick.upper[shut] = self.tangents.lower[shut]
 
-    def _shake(self, kick: Kick) -> None:
+    def _shake(self, kick: Perturbation) -> None:
         flows = self.tangents.flows
         spread = STRENGTHS.noise * self.rng.random() * self.tangents.dearest
         kick.cost[flows] += self.rng.normal(0, spread, len(flows))

@@ -16,11 +16,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from shalewater.program.data.program import Program, Vector
-from shalewater.solver.channel import News
+from shalewater.solver.channel import Message
 from shalewater.solver.options import Options
 
 if TYPE_CHECKING:
-    from shalewater.solver.stochastic.problem import Hedge
+    from shalewater.solver.stochastic.problem import TwoStageProblem
 
 MOST_RESTARTS = 3
 WORKER_STOPPED = "a worker stopped while"
@@ -29,20 +29,20 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 
 @dataclass(frozen=True)
-class Assignment:
+class WorkerTask:
     program: Program
     options: Options
     role: str
     seed: int
     deadline: float
     """By `time.time`."""
-    hint: Vector | None
+    warm_start: Vector | None
     best: Vector | None
-    hedge: Hedge | None = None
+    hedge: TwoStageProblem | None = None
 
 
 class Process:
-    def __init__(self, number: int, news: queue.Queue[tuple[int, News, Any]]) -> None:
+    def __init__(self, number: int, news: queue.Queue[tuple[int, Message, Any]]) -> None:
         self.number = number
         self._news = news
         self._outbox: queue.Queue[Any] = queue.Queue()
@@ -82,7 +82,7 @@ class Process:
         self._kill_group()
         self._errors.seek(0)
         last_words = self._errors.read().decode(errors="replace").strip().splitlines()[-1:]
-        self._news.put((self.number, News.GONE, "; ".join([f"exit code {code}", *last_words])))
+        self._news.put((self.number, Message.GONE, "; ".join([f"exit code {code}", *last_words])))
 
     def _kill_group(self) -> None:
         """Another solver may be running as a child of the worker."""
@@ -98,9 +98,9 @@ class Process:
         self._errors.close()
 
 
-class Pool:
+class WorkerPool:
     def __init__(self, count: int) -> None:
-        self.news: queue.Queue[tuple[int, News, Any]] = queue.Queue()
+        self.news: queue.Queue[tuple[int, Message, Any]] = queue.Queue()
         self.processes = [Process(number, self.news) for number in range(count)]
 
     def replace(self, number: int) -> Process:
@@ -112,7 +112,7 @@ class Pool:
         for process in self.processes:
             process.stop()
 
-    def __enter__(self) -> Pool:
+    def __enter__(self) -> WorkerPool:
         return self
 
     def __exit__(self, *_: object) -> None:

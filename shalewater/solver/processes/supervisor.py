@@ -12,17 +12,17 @@ from functools import cached_property
 from typing import Any
 
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, StoppedError
-from shalewater.plan.assemble import Appraisal, Origin, assembled
+from shalewater.plan.assemble import Origin, Sensitivity, assemble_plan
 from shalewater.plan.plan import Plan
-from shalewater.plan.verify import Examination
+from shalewater.plan.verify import PlanCheck
 from shalewater.program.check.workload import too_few_crews
-from shalewater.program.data.gap import closed, relative_gap
+from shalewater.program.data.gap import relative_gap, within_gap
 from shalewater.program.data.program import Program, Vector
-from shalewater.solver.bounds.conditioning import doubtful
+from shalewater.solver.bounds.conditioning import needs_second_proof
 from shalewater.solver.budget import Budget
-from shalewater.solver.channel import News
+from shalewater.solver.channel import Message
 from shalewater.solver.options import MOST_WORKERS, Options
-from shalewater.solver.processes.pool import MOST_RESTARTS, WORKER_STOPPED, Assignment, Pool
+from shalewater.solver.processes.pool import MOST_RESTARTS, WORKER_STOPPED, WorkerPool, WorkerTask
 from shalewater.solver.progress import Progress
 from shalewater.solver.proofs import Proofs, rounding, settles
 from shalewater.solver.subproblem.circulation import without_circulation
@@ -43,7 +43,7 @@ class Supervisor:
         *,
         began: float,
         origin: Origin,
-        hint: Vector | None = None,
+        warm_start: Vector | None = None,
         on_plan: Callable[[Plan], object] | None = None,
         on_progress: Callable[[Progress], object] | None = None,
     ) -> None:
@@ -54,11 +54,11 @@ class Supervisor:
         self.began = began
         self.origin = origin
         self.run = dict(origin.run)
-        self.hint = hint
+        self.warm_start = warm_start
         self.on_plan = on_plan
         self.on_progress = on_progress
         self.deadline = began + options.seconds - options.kept_back(len(program.lower))
-        self.best: Examination | None = None
+        self.best: PlanCheck | None = None
         self.finder = 0
         self.proofs = Proofs()
         self.stages = dict.fromkeys(range(len(roles)), "starting")
@@ -89,7 +89,7 @@ class Supervisor:
 
     @cached_property
     def _doubtful(self) -> bool:
-        return doubtful(self.program)
+        return needs_second_proof(self.program)
 
     @property
     def _floor(self) -> float:
@@ -104,15 +104,15 @@ class Supervisor:
         )
         return list(dict.fromkeys([*self.troubles, *dropped]))
 
-    def solve(self, pool: Pool) -> Plan:
-        if reasons := too_few_crews(self.program.roster, self.program.calendar):
+    def solve(self, pool: WorkerPool) -> Plan:
+        if reasons := too_few_crews(self.program.crew_model, self.program.calendar):
             raise InfeasibleError(*reasons)
         interrupted = False
         try:
-            if self.hint is not None:
-                self.hint, holds = warm_start(self.program, self.hint)
+            if self.warm_start is not None:
+                self.warm_start, holds = warm_start(self.program, self.warm_start)
                 if holds:
-                    self.consider(self.hint, 0, "taking the earlier plan")
+                    self.consider(self.warm_start, 0, "taking the earlier plan")
             for number in self.stages:
                 pool.processes[number].send(self._assignment(number))
             self._attend_until(self._may_stop, pool)
@@ -131,18 +131,18 @@ class Supervisor:
         kind = StoppedError if interrupted else NoPlanError
         raise kind("\n".join([f"no plan was found {when}; one may exist", *self.troubles]))
 
-    def _attend_until(self, done: Callable[[], bool], pool: Pool) -> None:
+    def _attend_until(self, done: Callable[[], bool], pool: WorkerPool) -> None:
         while self.stages and time.time() < self.deadline and not done():
             self._attend(pool)
 
-    def _confirm(self, pool: Pool) -> None:
+    def _confirm(self, pool: WorkerPool) -> None:
         """Have one worker prove the same by another route."""
         number = self._idle_worker(pool)
         self.second_route, self.stages = True, {number: "confirming the proof"}
         pool.processes[number].send(self._assignment(number))
         self._attend_until(lambda: settles(self.value, self.bound, self.options.gap), pool)
 
-    def _idle_worker(self, pool: Pool) -> int:
+    def _idle_worker(self, pool: WorkerPool) -> int:
         """Stops all the others. The one that settled the field is mostly about to be free."""
         patience = time.time() + _TICK
         everyone = set(range(len(self.roles)))
@@ -159,14 +159,16 @@ class Supervisor:
         self.stages = {}
         return chosen
 
-    def _last_plan(self, best: Examination) -> Plan:
+    def _last_plan(self, best: PlanCheck) -> Plan:
         if not self.options.appraise:
             return self.plan()
         from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
-        from shalewater.solver.diagnosis.sensitivity import appraised  # HiGHS is slow to import
+        from shalewater.solver.diagnosis.sensitivity import (
+            analyse_sensitivity,  # HiGHS is slow to import
+        )
 
         told = warnings_about(best, self._last_budget(PRICING_SECONDS))
-        return self.plan(appraised(best, self._last_budget(_MOST_APPRAISING)), told)
+        return self.plan(analyse_sensitivity(best, self._last_budget(_MOST_APPRAISING)), told)
 
     def _last_budget(self, most: float) -> Budget:
         """Return a budget for a step after the search: the time that is left, or else a second."""
@@ -175,7 +177,7 @@ class Supervisor:
         left = self.began + self.options.seconds - time.time()
         return Budget(min(max(left, 1.0), 1.0 if "interrupted" in self.run else most))
 
-    def _reasons(self, pool: Pool) -> list[str]:
+    def _reasons(self, pool: WorkerPool) -> list[str]:
         """Ask a fresh worker why no plan exists. The verdict stands even if it cannot say."""
         self.second_route, number = False, self._idle_worker(pool)
         deadline = time.time() + min(max(self.deadline - time.time(), 2.0), _MOST_EXPLAINING)
@@ -184,7 +186,7 @@ class Supervisor:
         with contextlib.suppress(queue.Empty, KeyboardInterrupt):
             while True:
                 _, news, content = pool.news.get(timeout=max(deadline - time.time(), 0))
-                if news is News.NOTE and content[0] == "reasons":
+                if news is Message.NOTE and content[0] == "reasons":
                     return list(content[1])
         return []
 
@@ -193,9 +195,9 @@ class Supervisor:
             return True
         # Under a work budget, stopping at whichever worker is first would depend on the machine.
         early = not self.options.work and self.options.method != "two-step"
-        return early and closed(self.value, bound, self.options.gap)
+        return early and within_gap(self.value, bound, self.options.gap)
 
-    def _assignment(self, number: int) -> Assignment:
+    def _assignment(self, number: int) -> WorkerTask:
         # Workers stop a little early, so that their last plan can still be checked and written.
         deadline = self.deadline - min(0.02 * self.options.seconds, 1.0)
         shared = self.best.x if self.best and not (self.options.work and self.restarts) else None
@@ -204,11 +206,13 @@ class Supervisor:
             gap = self.options.gap / 2  # the rest is room for what its eased limits add
             options = replace(self.options, second_route=True, solver=None, gap=gap)
             seed = 1000 * self.options.seed + MOST_WORKERS
-            return Assignment(self.program, options, "confirm", seed, deadline, self.hint, shared)
+            return WorkerTask(
+                self.program, options, "confirm", seed, deadline, self.warm_start, shared
+            )
         role = self.roles[number]
-        return Assignment(self.program, self.options, role, seed, deadline, self.hint, shared)
+        return WorkerTask(self.program, self.options, role, seed, deadline, self.warm_start, shared)
 
-    def _attend(self, pool: Pool) -> None:
+    def _attend(self, pool: WorkerPool) -> None:
         try:
             number, news, content = pool.news.get(timeout=_TICK)
         except queue.Empty:
@@ -222,29 +226,29 @@ class Supervisor:
                 Progress(stages, now - self.began, left, *map(_finite, (self.value, self.bound)))
             )
 
-    def _hear(self, pool: Pool, number: int, news: News, content: Any) -> None:
+    def _hear(self, pool: WorkerPool, number: int, news: Message, content: Any) -> None:
         match news:
-            case News.STAGE:
+            case Message.STAGE:
                 self.stages[number] = content
-            case News.PLAN:
+            case Message.PLAN:
                 if self.consider(content, number, self.stages[number]) and not self.options.work:
                     for other in self.stages.keys() - {number}:
                         pool.processes[other].send(content)
-            case News.BOUND:
+            case Message.BOUND:
                 self.proofs.add(content)
-            case News.UNBOUNDED:
+            case Message.UNBOUNDED:
                 where = "; ".join(list(dict.fromkeys(label.node for label in content))[:3])
                 raise InputError(
                     f"the value has no limit: {where} can earn more than it costs, without end; "
                     "give the buyer, the source or an arc between them a capacity"
                 )
-            case News.NOTE:
+            case Message.NOTE:
                 self.run[content[0]] = content[1]
-            case News.TROUBLE:
+            case Message.TROUBLE:
                 self.troubles.append(content)
-            case News.DONE:
+            case Message.DONE:
                 del self.stages[number]
-            case News.GONE if number in self.stages:
+            case Message.GONE if number in self.stages:
                 self.troubles.append(f"{WORKER_STOPPED} {self.stages[number]} ({content})")
                 self.restarts += 1
                 if self.restarts > MOST_RESTARTS:
@@ -252,27 +256,27 @@ class Supervisor:
                     self.gone.add(number)
                 else:
                     pool.replace(number).send(self._assignment(number))
-            case News.GONE:
+            case Message.GONE:
                 self.gone.add(number)
 
     def consider(self, x: Vector, finder: int, step: str) -> bool:
         """Keep `x` if it holds and is the best yet. This is the only way a plan gets out."""
-        examination = Examination.of_point(self.program, x)
-        verdict = examination.verdict
+        check = PlanCheck.of_point(self.program, x)
+        verdict = check.verdict
         if not verdict.holds:
             self.troubles.append(f"a candidate was refused: {verdict.violations[0]}")
             return False
         # Ties go to the lower-numbered worker, whichever spoke first.
         if (verdict.objective.value, -finder) <= (self.value, -self.finder):
             return False
-        self.best, self.finder = examination, finder
+        self.best, self.finder = check, finder
         seconds = round(time.time() - self.began, 2)
         self.history.append({"seconds": seconds, "value": self.value, "step": step})
         if self.on_plan:
             self.on_plan(self.plan())
         return True
 
-    def plan(self, appraisal: Appraisal | None = None, warnings: Sequence[str] = ()) -> Plan:
+    def plan(self, appraisal: Sensitivity | None = None, warnings: Sequence[str] = ()) -> Plan:
         assert self.best
         bound = _finite(self.bound)
         run = {
@@ -291,7 +295,7 @@ class Supervisor:
             gap = None if bound is None else max(relative_gap(steps["minlp_value"], bound), 0.0)
             run["two_step"] = steps | {"gap": gap}
         origin = replace(self.origin, run=run)
-        return assembled(self.best, origin, bound, self.options.gap, appraisal, warnings)
+        return assemble_plan(self.best, origin, bound, self.options.gap, appraisal, warnings)
 
 
 def _finite(number: float) -> float | None:

@@ -17,9 +17,9 @@ from collections.abc import Callable
 from typing import Any
 
 from shalewater.solver.budget import Budget
-from shalewater.solver.channel import Channel, News
+from shalewater.solver.channel import Channel, Message
 from shalewater.solver.methods.portfolio import run
-from shalewater.solver.processes.pool import Assignment
+from shalewater.solver.processes.pool import WorkerTask
 from shalewater.solver.schedule.kernel.compiled import KERNEL
 
 _PR_SET_PDEATHSIG = 1
@@ -32,10 +32,10 @@ def _leave() -> None:
     os._exit(0)
 
 
-def _channel(job: Assignment, tell: Callable[[News, Any], None]) -> Channel:
+def _channel(job: WorkerTask, tell: Callable[[Message, Any], None]) -> Channel:
     work = job.options.work
     budget = Budget(work or job.deadline - time.time(), counts_work=bool(work))
-    channel = Channel(job.program, job.options, job.seed, budget, tell, job.hint)
+    channel = Channel(job.program, job.options, job.seed, budget, tell, job.warm_start)
     if job.best is not None:
         channel.hear(job.best)
     return channel
@@ -48,10 +48,10 @@ def main() -> None:
     os.dup2(nowhere, sys.stdout.fileno())  # solvers print, at times
     # On Windows, a DLL that looks at standard input as it loads would wait for `listen`'s read.
     os.dup2(nowhere, sys.stdin.fileno())
-    jobs: queue.Queue[tuple[Assignment, Channel]] = queue.Queue()
+    jobs: queue.Queue[tuple[WorkerTask, Channel]] = queue.Queue()
     telling = threading.Lock()
 
-    def tell(news: News, content: Any) -> None:
+    def tell(news: Message, content: Any) -> None:
         with telling:  # the compiler's thread may speak too
             pickle.dump((news, content), outbox)
             outbox.flush()
@@ -59,14 +59,14 @@ def main() -> None:
     def listen() -> None:
         try:
             while True:
-                if isinstance(job := pickle.load(inbox), Assignment):
+                if isinstance(job := pickle.load(inbox), WorkerTask):
                     jobs.put((job, channel := _channel(job, tell)))
                 else:
                     channel.hear(job)
         finally:
             _leave()  # the supervisor has gone, however it went
 
-    KERNEL.warn = lambda text: tell(News.TROUBLE, text)
+    KERNEL.warn = lambda text: tell(Message.TROUBLE, text)
     threading.Thread(target=listen, daemon=True).start()
     while True:
         job, channel = jobs.get()
@@ -75,13 +75,13 @@ def main() -> None:
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         if job.hedge:
             from shalewater.solver.stochastic.two_stage import (
-                Joint,  # no solve needs what it imports
+                TwoStageSolver,  # no solve needs what it imports
             )
 
-            Joint(channel, job.hedge).run(channel.budget)
+            TwoStageSolver(channel, job.hedge).run(channel.budget)
         else:
             run(channel, job.role)
-        tell(News.DONE, None)
+        tell(Message.DONE, None)
 
 
 if __name__ == "__main__":

@@ -11,17 +11,17 @@ import numpy as np
 
 from shalewater.program.data.program import Vector
 from shalewater.solver.budget import Budget
-from shalewater.solver.schedule.candidates import Lineup, Scorer
+from shalewater.solver.schedule.candidates import Candidate, Scorer
 from shalewater.solver.schedule.kernel import allocation, arrays
 from shalewater.solver.schedule.kernel.compiled import KERNEL
 from shalewater.solver.schedule.kernel.metropolis import disorder
 from shalewater.solver.schedule.kernel.moves import Odds
-from shalewater.solver.schedule.surrogate import Estimate, Measure
+from shalewater.solver.schedule.surrogate import Features, Surrogate
 from shalewater.solver.schedule.water_profiles import footprints
 
 
 @dataclass(frozen=True)
-class Annealing:
+class AnnealingParams:
     stages: int = 12
     """The temperatures of one call to `cool`."""
     few_jobs: int = 6
@@ -43,7 +43,7 @@ class Annealing:
     """In errors of the linear estimate: a move that is worse than this by it is not appraised."""
 
 
-ANNEALING = Annealing()
+PARAMS = AnnealingParams()
 
 
 class Annealer:
@@ -51,22 +51,22 @@ class Annealer:
 
     def __init__(self, scorer: Scorer, seed: int, budget: Budget) -> None:
         self.scorer = scorer
-        roster, periods = scorer.roster, scorer.program.periods
+        crew_model, periods = scorer.crew_model, scorer.program.periods
         prints = footprints(scorer.program)
-        self.estimate = estimate = Estimate(prints, scorer.jobs.site, periods)
-        self._lines = allocation.lines(len(roster.jobs), len(roster.crews), seed)
-        self._now = allocation.standing(len(roster.jobs), len(roster.sites))
-        self._volumes = allocation.volumes(len(roster.sites), periods)
+        self.estimate = estimate = Surrogate(prints, scorer.jobs.site, periods)
+        self._lines = allocation.lines(len(crew_model.jobs), len(crew_model.crews), seed)
+        self._now = allocation.standing(len(crew_model.jobs), len(crew_model.sites))
+        self._volumes = allocation.volumes(len(crew_model.sites), periods)
         self._terms = allocation.terms(estimate.site_weights, estimate.field_weights, periods)
-        self._visited = np.zeros(len(roster.sites), np.int64)
-        self._visited[[roster.jobs[job].site for job, _, _ in roster.done]] = 1
-        self._visited[[stop.site for stop in roster.detours]] = 1
+        self._visited = np.zeros(len(crew_model.sites), np.int64)
+        self._visited[[crew_model.jobs[job].site for job, _, _ in crew_model.done]] = 1
+        self._visited[[stop.site for stop in crew_model.detours]] = 1
         self._water = (prints, self._volumes, self._terms)
         self._near = prints.near
         self.among = scorer.possible.astype(np.int64)
         """The jobs around which moves are tried."""
         self.prices = arrays.Prices(scorer.fines, estimate.linear, 0.0, -1.0, 0.0)
-        self.few = len(scorer.possible) <= ANNEALING.few_jobs
+        self.few = len(scorer.possible) <= PARAMS.few_jobs
         if not self.few:
             self._compile(budget)
 
@@ -79,7 +79,7 @@ class Annealer:
                 "advance": (*state, Odds(), self.among, 1.0, 1, False),
             }
         )
-        self.wait(budget.share(0.5, at_most=ANNEALING.compiling))
+        self.wait(budget.share(0.5, at_most=PARAMS.compiling))
 
     def wait(self, budget: Budget) -> None:
         """For the compiler. With a budget in work, no plan may depend on how soon it is done."""
@@ -99,23 +99,23 @@ class Annealer:
         scorer = self.scorer
         return scorer.jobs, scorer.crews, self._lines, self._now, self.prices, self._water
 
-    def _blank_measure(self) -> Measure:
+    def _blank_measure(self) -> Features:
         estimate = self.estimate
-        return Measure(np.zeros_like(estimate.site_weights), np.zeros_like(estimate.field_weights))
+        return Features(np.zeros_like(estimate.site_weights), np.zeros_like(estimate.field_weights))
 
     def steer(self, tolls: Vector | float, *, arrival: float = 0.0, shapes: bool = False) -> None:
         """Set what moves are judged by; `shapes` is the whole estimate. Call `set` next."""
-        slack = min(ANNEALING.slack * self.estimate.curvature, self.scorer.scale) if shapes else -1
+        slack = min(PARAMS.slack * self.estimate.curvature, self.scorer.scale) if shapes else -1
         fines = self.scorer.fines + tolls
         self.prices = arrays.Prices(fines, self.estimate.linear, float(arrival), float(slack), 0.0)
 
-    def set(self, lineup: Lineup) -> None:
-        self._now.crew[:], self._now.visits[:] = lineup.crew, self._visited
-        KERNEL.load(*self._state(), lineup.start)
+    def set(self, candidate: Candidate) -> None:
+        self._now.crew[:], self._now.visits[:] = candidate.crew, self._visited
+        KERNEL.load(*self._state(), candidate.start)
 
     @property
-    def lineup(self) -> Lineup:
-        return Lineup(self._now.start.copy(), self._now.crew.copy())
+    def candidate(self) -> Candidate:
+        return Candidate(self._now.start.copy(), self._now.crew.copy())
 
     @property
     def score(self) -> float:
@@ -127,7 +127,7 @@ class Annealer:
         fines = scorer.fines[start == 0, 0].sum() - scorer.jobs.fine * faults
         return float(self._lines.worth.sum() + fines + scorer.sunk)
 
-    def measure(self) -> Measure:
+    def measure(self) -> Features:
         KERNEL.measure(self._volumes, self._terms.series, *(measure := self._blank_measure()))
         return measure
 
@@ -149,28 +149,28 @@ class Annealer:
         self, temperature: float, moves: int, budget: Budget, *, until_one: bool = False
     ) -> int:
         compiled = self._compiled
-        moves = min(moves, ANNEALING.batch if compiled else ANNEALING.batch_uncompiled)
+        moves = min(moves, PARAMS.batch if compiled else PARAMS.batch_uncompiled)
         tried, parts = KERNEL.advance(
             *self._state(), Odds(), self.among, float(temperature), int(moves), until_one
         )
-        work = tried * ANNEALING.work_per_move
-        work += parts * self.scorer.program.periods * ANNEALING.work_per_part
-        budget.spend(work * (1 if compiled else ANNEALING.slowness) + ANNEALING.work_per_call)
+        work = tried * PARAMS.work_per_move
+        work += parts * self.scorer.program.periods * PARAMS.work_per_part
+        budget.spend(work * (1 if compiled else PARAMS.slowness) + PARAMS.work_per_call)
         return int(tried)
 
-    def cool(self, heat: tuple[float, float], moves: float, budget: Budget) -> Lineup:
+    def cool(self, heat: tuple[float, float], moves: float, budget: Budget) -> Candidate:
         """Make `moves` for each job, time allowing, at temperatures in shares of the `scale`."""
         if not self._compiled:
-            moves = min(moves, ANNEALING.moves_uncompiled)
+            moves = min(moves, PARAMS.moves_uncompiled)
         moves *= len(self.among)
         hot, cold = (self.scorer.scale * each for each in heat)
         done = 0
         while done < moves and not budget.spent:
             temperature = hot * (cold / hot) ** max(done / moves, budget.progress)
-            done += self._advance(temperature, math.ceil(moves / ANNEALING.stages), budget)
-        return self.lineup
+            done += self._advance(temperature, math.ceil(moves / PARAMS.stages), budget)
+        return self.candidate
 
     def nudge(self, temperature: float, doubt: float, budget: Budget) -> None:
         """Move until a start changes; one that seems worse by `doubt` is given its chance."""
         self.prices = self.prices._replace(doubt=float(doubt))
-        self._advance(temperature, ANNEALING.batch, budget, until_one=True)
+        self._advance(temperature, PARAMS.batch, budget, until_one=True)

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from shalewater.solver.budget import Budget
-from shalewater.solver.schedule.operators import Trial, Trials
+from shalewater.solver.schedule.operators import Evaluation, Operators
 
-Tactic = Callable[[Trial, Budget], Trial]
+Operator = Callable[[Evaluation, Budget], Evaluation]
 
 
 @dataclass(frozen=True)
-class Rounds:
+class SelectionParams:
     """Heats are shares of the scorer's `scale`, and moves and steps are for each job."""
 
     lessons: int = 40
@@ -39,7 +39,7 @@ class Rounds:
     """Each tactic is taken to pay at least this share of the best rate."""
 
 
-ROUNDS = Rounds()
+PARAMS = SelectionParams()
 
 
 @dataclass
@@ -53,59 +53,59 @@ class _Record:
         return self.gained / self.spent
 
 
-class Tactics:
-    def __init__(self, trials: Trials) -> None:
+class OperatorSelection:
+    def __init__(self, trials: Operators) -> None:
         self.trials = trials
         self.annealer = trials.annealer
         self.rng = trials.rng
-        self.crews = len(self.annealer.scorer.roster.crews)
+        self.crews = len(self.annealer.scorer.crew_model.crews)
         self.jobs = len(self.annealer.scorer.possible)
-        regional = [self._cool_region] * (self.crews > ROUNDS.region_crews)
-        self._records: dict[Tactic, _Record] = {
+        regional = [self._cool_region] * (self.crews > PARAMS.region_crews)
+        self._records: dict[Operator, _Record] = {
             tactic: _Record() for tactic in (self._cool, self._walk, *regional)
         }
 
-    def play(self, best: Trial, budget: Budget) -> Trial:
+    def play(self, best: Evaluation, budget: Budget) -> Evaluation:
         """One round from the best lineup so far. It may end at a worse one."""
         if len(self.annealer.estimate) <= 1:
-            return self.trials.walk(best, ROUNDS.lesson_heat, ROUNDS.lessons, budget)
+            return self.trials.walk(best, PARAMS.lesson_heat, PARAMS.lessons, budget)
         if not self.annealer.quick:
-            steps = ROUNDS.uncompiled_steps * self.jobs
-            return self.trials.walk(best, ROUNDS.lesson_heat, steps, budget)
+            steps = PARAMS.uncompiled_steps * self.jobs
+            return self.trials.walk(best, PARAMS.lesson_heat, steps, budget)
         tried = (tactic := self._next())(best, budget)
         record = self._records[tactic]
         gain = tried.value - best.value if tried.value > best.value and not best.short else 0.0
-        record.gained = ROUNDS.memory * record.gained + gain
-        record.spent = ROUNDS.memory * record.spent + max(budget.used, 1e-3)
+        record.gained = PARAMS.memory * record.gained + gain
+        record.spent = PARAMS.memory * record.spent + max(budget.used, 1e-3)
         record.rounds += 1
         return tried
 
-    def _next(self) -> Tactic:
+    def _next(self) -> Operator:
         """Time is shared out in proportion to what each has lately gained in it."""
         records = self._records
-        if records[self._cool].rounds < len(ROUNDS.moves):
+        if records[self._cool].rounds < len(PARAMS.moves):
             return self._cool
         if untried := [tactic for tactic in records if not records[tactic].rounds]:
             return untried[0]
-        doubt = ROUNDS.benefit_of_doubt * max(each.rate for each in records.values()) or 1.0
+        doubt = PARAMS.benefit_of_doubt * max(each.rate for each in records.values()) or 1.0
         odds = [(each.rate + doubt) / each.spent for each in records.values()]
         return self.rng.choices(list(records), odds)[0]
 
-    def _walk(self, best: Trial, budget: Budget) -> Trial:
+    def _walk(self, best: Evaluation, budget: Budget) -> Evaluation:
         if self.annealer.few:
-            return self.trials.walk(best, ROUNDS.few_heat, ROUNDS.few_steps * self.jobs, budget)
-        steps, share = ROUNDS.walk_steps * self.jobs, budget.share(ROUNDS.walk_share)
-        return self.trials.walk(best, ROUNDS.walk_heat, steps, share)
+            return self.trials.walk(best, PARAMS.few_heat, PARAMS.few_steps * self.jobs, budget)
+        steps, share = PARAMS.walk_steps * self.jobs, budget.share(PARAMS.walk_share)
+        return self.trials.walk(best, PARAMS.walk_heat, steps, share)
 
-    def _cool(self, best: Trial, budget: Budget) -> Trial:
-        moves = ROUNDS.moves[min(self._records[self._cool].rounds, len(ROUNDS.moves) - 1)]
-        return self.trials.cooling(best, self.rng.choice(ROUNDS.heats), moves, budget)
+    def _cool(self, best: Evaluation, budget: Budget) -> Evaluation:
+        moves = PARAMS.moves[min(self._records[self._cool].rounds, len(PARAMS.moves) - 1)]
+        return self.trials.cooling(best, self.rng.choice(PARAMS.heats), moves, budget)
 
-    def _cool_region(self, best: Trial, budget: Budget) -> Trial:
+    def _cool_region(self, best: Evaluation, budget: Budget) -> Evaluation:
         """The rest of the field keeps what it has gained, and its part of the LP stays solved."""
-        self.annealer.set(best.lineup)
-        self.annealer.confine(ROUNDS.region_crews, self.rng)
-        hot = self.rng.choice(ROUNDS.heats)
-        tried = self.trials.cooling(best, hot, ROUNDS.region_moves, budget)
+        self.annealer.set(best.candidate)
+        self.annealer.confine(PARAMS.region_crews, self.rng)
+        hot = self.rng.choice(PARAMS.heats)
+        tried = self.trials.cooling(best, hot, PARAMS.region_moves, budget)
         self.annealer.confine(self.crews, self.rng)
         return tried

@@ -13,12 +13,12 @@ import numpy as np
 from shalewater.program.data.program import Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.schedule.annealing import Annealer
-from shalewater.solver.schedule.candidates import Lineup
+from shalewater.solver.schedule.candidates import Candidate
 from shalewater.solver.subproblem.water_lp import SHORTFALL
 
 
 @dataclass(frozen=True)
-class Trying:
+class OperatorParams:
     """Temperatures and tolls are shares of the scorer's `scale`."""
 
     cold: float = 0.003
@@ -44,10 +44,10 @@ class Trying:
     """On a crew's move, as a share of its cost: it drags tanks along."""
 
 
-TRYING = Trying()
+PARAMS = OperatorParams()
 
 
-class Pricer(Protocol):
+class WaterEvaluator(Protocol):
     """What the search asks of `WaterPrice`, or of several together."""
 
     solved: bool
@@ -60,18 +60,20 @@ class Pricer(Protocol):
     def shortfall(self) -> float: ...
 
 
-class Trial(NamedTuple):
+class Evaluation(NamedTuple):
     value: float
     """With fractional fleets, and with fines for any rule that is broken."""
-    lineup: Lineup
+    candidate: Candidate
     note: int | None
     """Where the estimate has it."""
     short: bool
     """Whether the water falls short of the rules."""
 
 
-class Trials:
-    def __init__(self, annealer: Annealer, water: Pricer, rng: Random, budget: Budget) -> None:
+class Operators:
+    def __init__(
+        self, annealer: Annealer, water: WaterEvaluator, rng: Random, budget: Budget
+    ) -> None:
         self.annealer = annealer
         self.water = water
         self.rng = rng
@@ -82,38 +84,40 @@ class Trials:
         self._prices: dict[bytes, tuple[float, int | None, bool]] = {}
         self._fitted = 0
 
-    def of(self, lineup: Lineup, budget: Budget) -> Trial:
-        self._resume(lineup)
+    def of(self, candidate: Candidate, budget: Budget) -> Evaluation:
+        self._resume(candidate)
         return self._price(None, budget)
 
-    def _resume(self, lineup: Lineup) -> None:
+    def _resume(self, candidate: Candidate) -> None:
         annealer = self.annealer
         annealer.steer(self.tolls, shapes=annealer.quick and math.isfinite(annealer.estimate.error))
-        annealer.set(lineup)
+        annealer.set(candidate)
 
-    def _price(self, beside: Trial | None, budget: Budget) -> Trial:
+    def _price(self, beside: Evaluation | None, budget: Budget) -> Evaluation:
         """Of the annealer's lineup."""
-        annealer, water, lineup = self.annealer, self.water, self.annealer.lineup
-        if lineup.key not in self._prices:
-            price = water.price(lineup.start.tolist(), budget)
+        annealer, water, candidate = self.annealer, self.water, self.annealer.candidate
+        if candidate.key not in self._prices:
+            price = water.price(candidate.start.tolist(), budget)
             if not water.solved:
-                return Trial(-math.inf, lineup, None, True)
+                return Evaluation(-math.inf, candidate, None, True)
             note = annealer.estimate.learn(annealer.measure(), price, beside and beside.note)
-            self._prices[lineup.key] = price, note, water.shortfall() > SHORTFALL
-        price, known, short = self._prices[lineup.key]
-        return Trial(annealer.score + price, lineup, known, short)
+            self._prices[candidate.key] = price, note, water.shortfall() > SHORTFALL
+        price, known, short = self._prices[candidate.key]
+        return Evaluation(annealer.score + price, candidate, known, short)
 
     def _fit(self, growth: float) -> None:
         estimate = self.annealer.estimate
         if len(estimate) > growth * self._fitted:
             estimate.fit()
             self._fitted = len(estimate)
-            self._resume(self.annealer.lineup)
+            self._resume(self.annealer.candidate)
 
-    def walk(self, now: Trial, heat: tuple[float, float], steps: int, budget: Budget) -> Trial:
+    def walk(
+        self, now: Evaluation, heat: tuple[float, float], steps: int, budget: Budget
+    ) -> Evaluation:
         """The best of a walk in which the LP judges every move. Slow, but never misled."""
         annealer, best, (hot, cold) = self.annealer, now, heat
-        self._resume(now.lineup)
+        self._resume(now.candidate)
         for step in range(steps):
             if budget.spent:
                 break
@@ -123,21 +127,21 @@ class Trials:
             if tried.value - now.value >= temperature * math.log(1 - self.rng.random()):
                 now, best = tried, better(best, tried)
             else:
-                annealer.set(now.lineup)
-            self._fit(TRYING.refit)
+                annealer.set(now.candidate)
+            self._fit(PARAMS.refit)
         self._fit(1)
         return best
 
-    def cooling(self, now: Trial, hot: float, moves: float, budget: Budget) -> Trial:
+    def cooling(self, now: Evaluation, hot: float, moves: float, budget: Budget) -> Evaluation:
         """The best snapshot of a cooling on the estimate, of `moves` for each job."""
         annealer, best, pricing = self.annealer, None, 0.0
-        self._resume(now.lineup)
-        heats = np.geomspace(hot, TRYING.cold, TRYING.snapshots + 1)
-        for left, heat in zip(range(TRYING.snapshots, 0, -1), pairwise(heats), strict=True):
-            annealer.cool(heat, moves / TRYING.snapshots, budget.share(1 / (left + 1)))
+        self._resume(now.candidate)
+        heats = np.geomspace(hot, PARAMS.cold, PARAMS.snapshots + 1)
+        for left, heat in zip(range(PARAMS.snapshots, 0, -1), pairwise(heats), strict=True):
+            annealer.cool(heat, moves / PARAMS.snapshots, budget.share(1 / (left + 1)))
             if left == 1:
-                frozen = (TRYING.cold, TRYING.cold / 100)
-                annealer.cool(frozen, moves * TRYING.quench, budget.share(0.3))
+                frozen = (PARAMS.cold, PARAMS.cold / 100)
+                annealer.cool(frozen, moves * PARAMS.quench, budget.share(0.3))
             elif pricing * left > budget.left:
                 continue
             # The last LP may overrun the round: without it, all the moves would be lost.
@@ -146,27 +150,27 @@ class Trials:
             self._fit(1)
         return best or now
 
-    def repaired(self, now: Trial, budget: Budget) -> Trial:
+    def repaired(self, now: Evaluation, budget: Budget) -> Evaluation:
         """While the water falls short, raise tolls on the starts that the duals blame."""
         annealer, water = self.annealer, self.water
         if not now.short:
-            self.tolls *= TRYING.toll_decay
-        for attempt in range(TRYING.repairs):
+            self.tolls *= PARAMS.toll_decay
+        for attempt in range(PARAMS.repairs):
             if not now.short or budget.spent:
                 break
-            chosen = water.shares(now.lineup.start.tolist())
-            water.price_shares((1 - TRYING.trace) * chosen + TRYING.trace * water.even(), budget)
+            chosen = water.shares(now.candidate.start.tolist())
+            water.price_shares((1 - PARAMS.trace) * chosen + PARAMS.trace * water.even(), budget)
             if not water.solved:
                 break
-            blame, toll = water.slopes(), TRYING.toll * TRYING.toll_growth**attempt * self.scale
+            blame, toll = water.slopes(), PARAMS.toll * PARAMS.toll_growth**attempt * self.scale
             self.tolls += blame * (toll / max(abs(blame).max(), 1e-9))
-            annealer.steer(self.tolls, arrival=TRYING.repair_premium * annealer.scorer.move_cost)
-            annealer.set(now.lineup)
-            share = budget.share(TRYING.repair_share)
-            annealer.cool(TRYING.repair_heat, TRYING.repair_moves, share)
+            annealer.steer(self.tolls, arrival=PARAMS.repair_premium * annealer.scorer.move_cost)
+            annealer.set(now.candidate)
+            share = budget.share(PARAMS.repair_share)
+            annealer.cool(PARAMS.repair_heat, PARAMS.repair_moves, share)
             now = self._price(now, budget)
         return now
 
 
-def better(one: Trial, other: Trial) -> Trial:
+def better(one: Evaluation, other: Evaluation) -> Evaluation:
     return other if other.value > one.value else one

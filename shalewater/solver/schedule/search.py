@@ -14,16 +14,16 @@ from shalewater.program.data.program import Program, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing, is_linear
 from shalewater.solver.schedule.annealing import Annealer
-from shalewater.solver.schedule.candidates import Lineup, Scorer
-from shalewater.solver.schedule.operator_selection import Tactics
-from shalewater.solver.schedule.operators import Trial, Trials, better
-from shalewater.solver.subproblem.lns import Polisher
+from shalewater.solver.schedule.candidates import Candidate, Scorer
+from shalewater.solver.schedule.operator_selection import OperatorSelection
+from shalewater.solver.schedule.operators import Evaluation, Operators, better
+from shalewater.solver.subproblem.lns import Lns
 from shalewater.solver.subproblem.orders import same_sizes
-from shalewater.solver.subproblem.water_lp import WaterPrice, first_mixing
+from shalewater.solver.subproblem.water_lp import WaterLp, first_mixing
 
 
 @dataclass(frozen=True)
-class Searching:
+class SearchParams:
     """Heats and gains are shares of the scorer's `scale`; other shares, of the budget left."""
 
     first_heat: tuple[float, float] = (0.2, 0.005)
@@ -60,26 +60,26 @@ class Searching:
     """After the lesser of these the search gains little."""
 
 
-SEARCHING = Searching()
+PARAMS = SearchParams()
 
 
 def useful_time(program: Program) -> float:
-    return min(SEARCHING.seconds_per_job * len(program.roster.jobs), SEARCHING.most_seconds)
+    return min(PARAMS.seconds_per_job * len(program.crew_model.jobs), PARAMS.most_seconds)
 
 
-class Search:
-    def __init__(self, polisher: Polisher, *, large: bool) -> None:
+class ScheduleSearch:
+    def __init__(self, lns: Lns, *, large: bool) -> None:
         self.large = large
         self.as_built = False
         """On a large field, schedules are tried with what the first plan builds."""
-        self.polisher = polisher
-        self.finisher = polisher.finisher
-        self.channel = polisher.channel
-        self.program = polisher.program
+        self.lns = lns
+        self.rounding = lns.rounding
+        self.channel = lns.channel
+        self.program = lns.program
         self.rng = Random(self.channel.seed)
         self.scorer = Scorer(self.program)
-        self.best: Trial | None = None
-        self.found: dict[bytes, Trial] = {}
+        self.best: Evaluation | None = None
+        self.found: dict[bytes, Evaluation] = {}
         """The legal lineups that rounds have ended at."""
         self.planned: set[bytes] = set()
         self.plan_work = 0.0
@@ -91,12 +91,12 @@ class Search:
         return Annealer(self.scorer, self.channel.seed, self.channel.budget)
 
     @cached_property
-    def water(self) -> WaterPrice:
+    def water(self) -> WaterLp:
         """Blends are frozen as they are in the best plan, if there is one by now."""
         program, x = self.program, self.channel.point
         # Under quality limits frozen blends are too gloomy and relaxed ones too hopeful, and
         # either can lead to the better plan, so workers differ.
-        limited = len(program.quality_limits.rows) > 0 and not program.curves
+        limited = len(program.quality_limits.rows) > 0 and not program.nonlinear_terms
         if limited and self.channel.seed % 2 == 0:
             mixing = None
         elif x is None:
@@ -104,109 +104,112 @@ class Search:
         else:
             mixing = Mixing.usual(program, x := x.copy(), feasibility.complete(program, x))
         # Fractions of pipes would make every route look cheap.
-        if x is not None and self.large and len(self.finisher.sizes):
+        if x is not None and self.large and len(self.rounding.sizes):
             self.as_built, (lower, upper) = True, same_sizes(program, x)
             program = replace(program, lower=lower, upper=upper)
-        water = WaterPrice(program, mixing)
+        water = WaterLp(program, mixing)
         if x is not None:
             water.split(
-                self.scorer.lineup(program.roster.read(x)).start.tolist(), self.channel.budget
+                self.scorer.candidate(program.crew_model.read(x)).start.tolist(),
+                self.channel.budget,
             )
         return water
 
     @cached_property
-    def trials(self) -> Trials:
-        return Trials(self.annealer, self.water, self.rng, self.channel.budget)
+    def trials(self) -> Operators:
+        return Operators(self.annealer, self.water, self.rng, self.channel.budget)
 
     @cached_property
-    def tactics(self) -> Tactics:
-        return Tactics(self.trials)
+    def tactics(self) -> OperatorSelection:
+        return OperatorSelection(self.trials)
 
     def run(self, budget: Budget, *, rounds: bool) -> None:
         """Search, make plans of the best schedules, and leave some of the budget to polish one."""
         if self.best is None:
-            lineup = self._begin(budget, rounds=rounds)
+            candidate = self._begin(budget, rounds=rounds)
             if self.channel.settled:
                 return
             if self.channel.point is not None and not rounds:
-                self._reassign(self.channel.point, budget.share(SEARCHING.aside))
+                self._reassign(self.channel.point, budget.share(PARAMS.aside))
                 return
-            tried = self.trials.of(lineup, self.channel.budget)
-            self._keep(self.trials.repaired(tried, budget.share(SEARCHING.aside)))
+            tried = self.trials.of(candidate, self.channel.budget)
+            self._keep(self.trials.repaired(tried, budget.share(PARAMS.aside)))
         if rounds:
-            self._rounds(budget.share(SEARCHING.rounds))
+            self._rounds(budget.share(PARAMS.rounds))
         self._close(budget)
         if rounds and self.as_built and self.channel.point is not None and not budget.spent:
-            self._rebuild(self.channel.point, budget.share(1 - SEARCHING.aside))
+            self._rebuild(self.channel.point, budget.share(1 - PARAMS.aside))
 
-    def _begin(self, budget: Budget, *, rounds: bool) -> Lineup:
+    def _begin(self, budget: Budget, *, rounds: bool) -> Candidate:
         """A first schedule and, if the water allows it, a first plan."""
         scorer, self.heard = self.scorer, self.channel.point
-        known = self.channel.hint if self.heard is None else self.heard
+        known = self.channel.warm_start if self.heard is None else self.heard
         if known is not None:
-            lineup = scorer.lineup(self.program.roster.read(known))
-        elif not scorer.legal(lineup := scorer.soonest()):
-            lineup = scorer.greedy()
-        if not scorer.legal(lineup) or (known is None and rounds):
-            lineup = self._annealed(lineup, budget)
-        if self.heard is None and scorer.legal(lineup):
-            share = self.channel.budget.share(1 - SEARCHING.aside)
-            self._plan(lineup, self.program.blank(), share if rounds else self.channel.budget)
-        return lineup
+            candidate = scorer.candidate(self.program.crew_model.read(known))
+        elif not scorer.legal(candidate := scorer.soonest()):
+            candidate = scorer.greedy()
+        if not scorer.legal(candidate) or (known is None and rounds):
+            candidate = self._annealed(candidate, budget)
+        if self.heard is None and scorer.legal(candidate):
+            share = self.channel.budget.share(1 - PARAMS.aside)
+            self._plan(
+                candidate, self.program.zero_point(), share if rounds else self.channel.budget
+            )
+        return candidate
 
-    def _annealed(self, lineup: Lineup, budget: Budget) -> Lineup:
+    def _annealed(self, candidate: Candidate, budget: Budget) -> Candidate:
         """On what a schedule earns without the water, and until it keeps the crews' rules."""
         annealer, scorer = self.annealer, self.scorer
-        annealer.steer(0.0, arrival=SEARCHING.premium * scorer.move_cost)
-        for attempt in range(SEARCHING.attempts):
+        annealer.steer(0.0, arrival=PARAMS.premium * scorer.move_cost)
+        for attempt in range(PARAMS.attempts):
             if attempt:
-                annealer.wait(budget.share(SEARCHING.aside))
-            annealer.set(lineup)
-            share = budget.share(min(SEARCHING.first_share * 2**attempt, SEARCHING.aside))
-            cooled = annealer.cool(SEARCHING.first_heat, SEARCHING.first_moves * 2**attempt, share)
-            lineup = cooled if scorer.legal(cooled) or not scorer.legal(lineup) else lineup
-            if scorer.legal(lineup):
+                annealer.wait(budget.share(PARAMS.aside))
+            annealer.set(candidate)
+            share = budget.share(min(PARAMS.first_share * 2**attempt, PARAMS.aside))
+            cooled = annealer.cool(PARAMS.first_heat, PARAMS.first_moves * 2**attempt, share)
+            candidate = cooled if scorer.legal(cooled) or not scorer.legal(candidate) else candidate
+            if scorer.legal(candidate):
                 break
-        return lineup
+        return candidate
 
     def _reassign(self, x: Vector, budget: Budget) -> None:
         """With every start fixed only the crews are left to choose, and the water stays."""
-        scorer, roster = self.scorer, self.program.roster
-        if len(roster.crews) > 1 and len(scorer.possible):
+        scorer, crew_model = self.scorer, self.program.crew_model
+        if len(crew_model.crews) > 1 and len(scorer.possible):
             self.annealer.steer(0.0)
-            self.annealer.set(scorer.lineup(roster.read(x)))
-            cooled = self.annealer.cool(SEARCHING.first_heat, SEARCHING.first_moves, budget)
+            self.annealer.set(scorer.candidate(crew_model.read(x)))
+            cooled = self.annealer.cool(PARAMS.first_heat, PARAMS.first_moves, budget)
             if scorer.legal(cooled):
-                self.finisher.offer(self._with(cooled, x.copy()))
+                self.rounding.offer(self._with(cooled, x.copy()))
         assert self.channel.point is not None
-        self.polisher.trim(self.channel.point, budget)
+        self.lns.trim(self.channel.point, budget)
 
     def _rebuild(self, x: Vector, budget: Budget) -> None:
         """Choose again what to build, now for the best schedule."""
-        again, sizes = self.finisher.plan(x, budget), self.finisher.sizes
+        again, sizes = self.rounding.plan(x, budget), self.rounding.sizes
         if again is not None and not np.array_equal(again[sizes], x[sizes]):
-            self.polisher.trim(again, budget.share(SEARCHING.aside))
+            self.lns.trim(again, budget.share(PARAMS.aside))
 
     def _rounds(self, budget: Budget) -> None:
-        if budget.left > SEARCHING.worth_waiting:
-            self.annealer.wait(budget.share(1 - SEARCHING.aside))
-        idle, last_plan, span = 0, budget.used, budget.left / SEARCHING.least_rounds
+        if budget.left > PARAMS.worth_waiting:
+            self.annealer.wait(budget.share(1 - PARAMS.aside))
+        idle, last_plan, span = 0, budget.used, budget.left / PARAMS.least_rounds
         history: list[tuple[float, float]] = []
-        enough = min(useful_time(self.program), SEARCHING.committed * budget.left)
-        while budget.left > span / SEARCHING.least_rounds and not self.channel.settled:
+        enough = min(useful_time(self.program), PARAMS.committed * budget.left)
+        while budget.left > span / PARAMS.least_rounds and not self.channel.settled:
             self._adopt(budget)
             before = self.best
             assert before is not None
             tried = self.tactics.play(before, budget.share(1, at_most=span))
             best = self._keep(self.trials.repaired(tried, budget.share(1, at_most=span)))
-            gained = best.value > before.value + SEARCHING.least_gain * self.scorer.scale
+            gained = best.value > before.value + PARAMS.least_gain * self.scorer.scale
             idle = 0 if gained else idle + 1
-            between = SEARCHING.searching_per_plan * self.plan_work
+            between = PARAMS.searching_per_plan * self.plan_work
             due = budget.used - last_plan > between and budget.left > between / 2
             if due or self.channel.point is None:
-                self._finish(best, budget, trimming=SEARCHING.trimming_per_plan)
+                self._finish(best, budget, trimming=PARAMS.trimming_per_plan)
                 last_plan = budget.used
-            patience = SEARCHING.patience * (2 if self.channel.point is None else 1)
+            patience = PARAMS.patience * (2 if self.channel.point is None else 1)
             if idle >= patience and not self.large:
                 return
             history.append((budget.used, best.value))
@@ -216,61 +219,63 @@ class Search:
     def _equipment_pays_more(self, history: list[tuple[float, float]]) -> bool:
         """`history` has the time and the best value by LP after each round."""
         now, value = history[-1]
-        earlier = [then for time, then in history if time <= (1 - SEARCHING.lately) * now]
+        earlier = [then for time, then in history if time <= (1 - PARAMS.lately) * now]
         lost = abs(value - self.channel.value)
-        return bool(earlier) and value - earlier[-1] < SEARCHING.recoverable * lost < math.inf
+        return bool(earlier) and value - earlier[-1] < PARAMS.recoverable * lost < math.inf
 
     def _adopt(self, budget: Budget) -> None:
         """Take up another worker's schedule, if it is better than this one's."""
         x = self.channel.point
         if x is not None and x is not self.heard:
             self.heard = x
-            self._keep(self.trials.of(self.scorer.lineup(self.program.roster.read(x)), budget))
+            self._keep(
+                self.trials.of(self.scorer.candidate(self.program.crew_model.read(x)), budget)
+            )
 
-    def _keep(self, tried: Trial) -> Trial:
-        if self.scorer.legal(tried.lineup):
-            key = tried.lineup.key
+    def _keep(self, tried: Evaluation) -> Evaluation:
+        if self.scorer.legal(tried.candidate):
+            key = tried.candidate.key
             self.found[key] = better(self.found.get(key, tried), tried)
         self.best = better(self.best or tried, tried)
         return self.best
 
     def _close(self, budget: Budget) -> None:
         """Plans of the best schedules, while they may beat the best plan."""
-        closing = budget.share(SEARCHING.aside)
+        closing = budget.share(PARAMS.aside)
         for count, tried in enumerate(sorted(self.found.values(), key=lambda each: -each.value)):
             hopeless = tried.value < self.channel.value or closing.left < 2 * self.plan_work
             if self.channel.settled or (count and hopeless and self.channel.point is not None):
                 break
             self._finish(tried, closing if count and self.channel.point is not None else budget)
 
-    def _finish(self, tried: Trial, budget: Budget, trimming: float = math.inf) -> None:
+    def _finish(self, tried: Evaluation, budget: Budget, trimming: float = math.inf) -> None:
         """Make a plan of a schedule, and trim it at once: the run may be stopped at any time."""
-        lineup, water = tried.lineup, self.water
-        if lineup.key in self.planned or not self.scorer.legal(lineup):
+        candidate, water = tried.candidate, self.water
+        if candidate.key in self.planned or not self.scorer.legal(candidate):
             return
-        self.planned.add(lineup.key)
-        water.price(lineup.start.tolist(), self.channel.budget)
+        self.planned.add(candidate.key)
+        water.price(candidate.start.tolist(), self.channel.budget)
         # If the water falls short, frozen blends may be all that is wrong.
         if not water.solved or (tried.short and is_linear(self.program)):
             return
-        share = budget.share(SEARCHING.aside / 3) if tried.short else self.channel.budget
-        if (x := self._plan(lineup, water.point(), share)) is not None:
-            self.polisher.trim(x, budget.share(1, at_most=trimming * self.plan_work))
+        share = budget.share(PARAMS.aside / 3) if tried.short else self.channel.budget
+        if (x := self._plan(candidate, water.point(), share)) is not None:
+            self.lns.trim(x, budget.share(1, at_most=trimming * self.plan_work))
 
-    def _plan(self, lineup: Lineup, x: Vector, budget: Budget) -> Vector | None:
+    def _plan(self, candidate: Candidate, x: Vector, budget: Budget) -> Vector | None:
         """`x` has a first guess at the flows."""
-        finisher, x, began = self.finisher, self._with(lineup, x), budget.used
+        rounding, x, began = self.rounding, self._with(candidate, x), budget.used
         first, plans = self.channel.point is None, []
-        if self.large and finisher.only_fleets and (rough := finisher.rough(x, budget)) is not None:
+        if self.large and rounding.only_fleets and (rough := rounding.rough(x, budget)) is not None:
             plans.append(rough)
-        spare = not first and budget.left > SEARCHING.both_roundings * (budget.used - began)
+        spare = not first and budget.left > PARAMS.both_roundings * (budget.used - began)
         if spare or not plans:
-            slow = finisher.plan(x, budget, as_built=self.as_built)
+            slow = rounding.plan(x, budget, as_built=self.as_built)
             plans += [] if slow is None else [slow]
         self.plan_work = max(budget.used - began, 1e-3)
         return max(plans, key=lambda plan: float(self.program.objective @ plan), default=None)
 
-    def _with(self, lineup: Lineup, x: Vector) -> Vector:
-        x[self.program.roster.columns()] = 0.0
-        self.program.roster.enter(self.scorer.bookings(lineup), x)
+    def _with(self, candidate: Candidate, x: Vector) -> Vector:
+        x[self.program.crew_model.columns()] = 0.0
+        self.program.crew_model.enter(self.scorer.assignments(candidate), x)
         return x

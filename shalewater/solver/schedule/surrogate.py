@@ -21,7 +21,7 @@ _OWN_TO_A_SITE = [0, SHAPES, 3 * SHAPES, 5 * SHAPES]
 
 
 @dataclass(frozen=True)
-class Fitting:
+class SurrogateParams:
     bands: int = 26
     """Periods share a weight in so many bands."""
     least_pairs: int = 8
@@ -41,20 +41,20 @@ class Fitting:
     """The percentile of the misses up to which they count towards an error."""
 
 
-FITTING = Fitting()
+PARAMS = SurrogateParams()
 
 
-class Measure(NamedTuple):
+class Features(NamedTuple):
     """The terms of one schedule."""
 
     by_site: Vector
     of_field: Vector
 
 
-class Estimate:
+class Surrogate:
     def __init__(self, prints: Footprints, site: Whole, periods: int) -> None:
         sites = len(prints.near)
-        band = np.arange(periods) * min(periods, FITTING.bands) // periods
+        band = np.arange(periods) * min(periods, PARAMS.bands) // periods
         self._bands = np.eye(band[-1] + 1)[band]
         slot = np.repeat(np.arange(len(prints.begins) - 1), np.diff(prints.begins))
         self._cells = sparse.csr_array(
@@ -78,7 +78,7 @@ class Estimate:
         """The prices that it has seen."""
         return len(self._prices)
 
-    def learn(self, measure: Measure, price: float, beside: int | None) -> int:
+    def learn(self, measure: Features, price: float, beside: int | None) -> int:
         """Note a true price, next to an earlier one. Returns the number of this note."""
         by_site, of_field = measure
         by_band = of_field[FIELD_TERMS:].reshape(2, -1) @ self._bands
@@ -91,20 +91,18 @@ class Estimate:
 
     def fit(self) -> None:
         """Fit differences of price, which is all that a search needs, and the latest most."""
-        if len(self._pairs) < FITTING.least_pairs:
+        if len(self._pairs) < PARAMS.least_pairs:
             return
         terms, prices = np.array(self._terms), np.array(self._prices)
-        near = np.array(self._pairs[-FITTING.most_pairs :])
+        near = np.array(self._pairs[-PARAMS.most_pairs :])
         far = np.column_stack([near[:, 0], np.random.default_rng(0).permutation(near[:, 0])])
         new, old = np.concatenate([near, far]).T
         changes, effects = terms[new] - terms[old], prices[new] - prices[old]
-        trust = np.repeat([1.0, FITTING.far_trust], len(near))
-        trust *= FITTING.old_trust + new / len(prices)
+        trust = np.repeat([1.0, PARAMS.far_trust], len(near))
+        trust *= PARAMS.old_trust + new / len(prices)
         shared, sites = SITE_TERMS + FIELD_TERMS, len(self.site_weights)
         banded = shared + 2 * self._bands.shape[1]
-        caution = np.where(
-            np.arange(terms.shape[1]) < shared, FITTING.caution, FITTING.local_caution
-        )
+        caution = np.where(np.arange(terms.shape[1]) < shared, PARAMS.caution, PARAMS.local_caution)
 
         weights, misses = _robust_ridge(changes, effects, trust, caution)
         self.error = _usual(misses[: len(near)])
@@ -115,7 +113,7 @@ class Estimate:
         ]
 
         plain = np.r_[_OWN_TO_A_SITE[:2], shared : banded + 2 * sites]
-        caution = np.where(plain < shared, FITTING.caution, FITTING.linear_caution)
+        caution = np.where(plain < shared, PARAMS.caution, PARAMS.linear_caution)
         slopes, misses = _robust_ridge(changes[:, plain], effects, trust, caution)
         self.curvature = _usual(misses[: len(near)])
         by_site = slopes[:2] + slopes[-2 * sites :].reshape(2, sites).T
@@ -128,7 +126,7 @@ class Estimate:
 
 def _usual(misses: Vector) -> float:
     sizes = abs(misses)
-    return float(sizes[sizes <= np.percentile(sizes, FITTING.usual_miss)].mean())
+    return float(sizes[sizes <= np.percentile(sizes, PARAMS.usual_miss)].mean())
 
 
 def _robust_ridge(
@@ -138,7 +136,7 @@ def _robust_ridge(
     size = np.sqrt(np.mean(terms**2, axis=0))
     size = np.where(size > 1e-6, size, np.inf)
     terms, misses = terms / size, effects
-    for _ in range(FITTING.reweightings):
+    for _ in range(PARAMS.reweightings):
         usual = 2 * np.median(abs(misses)) + 1e-6
         weighted = terms.T * (trust * usual / np.maximum(abs(misses), usual))
         weights = np.linalg.solve(weighted @ terms + np.diag(caution), weighted @ effects)

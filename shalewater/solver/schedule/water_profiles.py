@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from shalewater.program.data.program import Program
-from shalewater.program.data.window_limits import quota_rows
+from shalewater.program.data.window_limits import window_limit_rows
 from shalewater.solver.schedule.kernel.arrays import NONE, Footprints, Whole
 from shalewater.solver.subproblem.water_lp import by_start
 
@@ -20,13 +20,15 @@ _FREE = 1e-6
 
 
 def footprints(program: Program) -> Footprints:
-    roster, periods = program.roster, program.periods
+    crew_model, periods = program.crew_model, program.periods
     volumes = [label.unit == "m3" and label.period is not None for label in program.rules]
-    rows = np.flatnonzero(np.array(volumes, bool) & ~program.crew_rows & ~quota_rows(program))
+    rows = np.flatnonzero(
+        np.array(volumes, bool) & ~program.crew_rows & ~window_limit_rows(program)
+    )
     entries = abs(program.rows[rows] @ by_start(program)).tocoo()
     period = np.array([program.rules[row].period for row in rows], int)[entries.row]
     job, start = np.divmod(entries.col, periods + 1)
-    after = period >= start + np.array([each.duration for each in roster.jobs])[job]
+    after = period >= start + np.array([each.duration for each in crew_model.jobs])[job]
     cell = after * periods + np.clip(period, 1, periods) - 1
     cells = sparse.csr_array((entries.data, (entries.col, cell)), (entries.shape[1], 2 * periods))
     near = _near(program)
@@ -43,7 +45,7 @@ def footprints(program: Program) -> Footprints:
 
 def _near(program: Program) -> Whole:
     """By the cheapest route from a site to another, at the arcs' mean costs."""
-    sites = program.roster.sites
+    sites = program.crew_model.sites
     ends = [tuple(end.rpartition(".")[0] for end in arc[:2]) for arc in program.arcs]
     number = {name: at for at, name in enumerate(dict.fromkeys([*sites, *sum(ends, ())]))}
     cheapest: dict[tuple[str, ...], float] = {}

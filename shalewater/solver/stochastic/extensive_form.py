@@ -12,18 +12,18 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.data.capacity_options import Menu
-from shalewater.program.data.crews import Roster
-from shalewater.program.data.nonlinear import Curve, Formula
+from shalewater.program.data.capacity_options import CapacityOptions
+from shalewater.program.data.crews import CrewModel
+from shalewater.program.data.nonlinear import Formula, NonlinearTerm
 from shalewater.program.data.program import Blends, Indices, Label, Matrix, Program, QualityLimits
 from shalewater.solver.formulations.linear import as_rows, zeros
-from shalewater.solver.stochastic.problem import Hedge, job_numbers, own_decisions
+from shalewater.solver.stochastic.problem import TwoStageProblem, job_numbers, own_decisions
 
 _SHARED = Label("the futures", "share one decision")
 _IN_TAIL = Label("the futures", "shortfall in the tail", None, "USD")
 
 
-def stacked(hedge: Hedge) -> Program:
+def stacked(hedge: TwoStageProblem) -> Program:
     """The tail is Rockafellar and Uryasev's: a level, less the mean shortfall from that level."""
     futures, preference = hedge.futures, hedge.preference
     first = _offsets([len(each.lower) for each in futures])
@@ -52,8 +52,10 @@ def stacked(hedge: Hedge) -> Program:
         crew_rows=joined("crew_rows", np.zeros(added, bool)),
         quality_limits=_quality_limits(futures, extra),
         blends=_blends([each.blends for each in futures], first, extra),
-        curves=[
-            _moved(c, at) for each, at in zip(futures, first, strict=False) for c in each.curves
+        nonlinear_terms=[
+            _moved(c, at)
+            for each, at in zip(futures, first, strict=False)
+            for c in each.nonlinear_terms
         ],
         fleets=[],
     )
@@ -79,14 +81,14 @@ def _links(futures: list[Program], first: list[int]) -> Iterator[tuple[list[int]
                 terms = {ours[key]: 1.0} if key in ours else {}
                 terms |= {theirs[key] + at: -1.0} if key in theirs else {}
                 yield list(terms), list(terms.values())
-        for node, menu in futures[0].menus.items():
-            orders = _orders(future.menus[node], at)
+        for node, menu in futures[0].capacity_options.items():
+            orders = _orders(future.capacity_options[node], at)
             for key, terms in _orders(menu, 0).items():
                 terms |= {column: -sign for column, sign in orders[key].items()}
                 yield list(terms), list(terms.values())
 
 
-def _orders(menu: Menu, offset: int) -> dict[tuple[str, int], dict[int, float]]:
+def _orders(menu: CapacityOptions, offset: int) -> dict[tuple[str, int], dict[int, float]]:
     """Return, by size and period, the terms that add up to 1 if that size is ordered by then.
 
     A column means "this size or a larger one", and futures may differ in which is the larger.
@@ -102,7 +104,7 @@ def _counterparts(
     base: Program, future: Program
 ) -> Iterator[tuple[Mapping[Any, int], Mapping[Any, int]]]:
     """Where the crews differ only the starts are tied, which is still a relaxation."""
-    ours, theirs = base.roster, future.roster
+    ours, theirs = base.crew_model, future.crew_model
     yield own_decisions(base), own_decisions(future)
     if _timing(ours) == _timing(theirs):
         yield dict(enumerate(ours.columns().tolist())), dict(enumerate(theirs.columns().tolist()))
@@ -111,11 +113,13 @@ def _counterparts(
         yield job.start, theirs.jobs[number].start
 
 
-def _timing(roster: Roster) -> Any:
+def _timing(crew_model: CrewModel) -> Any:
     """All that lays out a roster's columns, or says what a schedule puts in them."""
-    jobs = [(job.site, job.name, job.duration, list(map(list, job.by_pool))) for job in roster.jobs]
-    pools = [(pool.move_time, len(pool.moves), len(pool.standby)) for pool in roster.pools]
-    return roster.sites, roster.crews, roster.pool_of, jobs, pools
+    jobs = [
+        (job.site, job.name, job.duration, list(map(list, job.by_pool))) for job in crew_model.jobs
+    ]
+    pools = [(pool.move_time, len(pool.moves), len(pool.standby)) for pool in crew_model.pools]
+    return crew_model.sites, crew_model.crews, crew_model.pool_of, jobs, pools
 
 
 def _quality_limits(futures: list[Program], extra: int) -> QualityLimits:
@@ -142,11 +146,13 @@ def _blends(parts: list[Blends], columns: list[int], extra: int) -> Blends:
     return Blends(labels=[label for part in parts for label in part.labels], **arrays)
 
 
-def _moved(curve: Curve, by: int) -> Curve:
+def _moved(curve: NonlinearTerm, by: int) -> NonlinearTerm:
     def moved(formula: Formula) -> Formula:
         name, *operands = formula
         if name in ("column", "number"):
             return name, operands[0] + by * (name == "column")
         return name, *map(moved, operands)
 
-    return Curve(curve.column + by, moved(curve.formula), tuple(c + by for c in curve.inputs))
+    return NonlinearTerm(
+        curve.column + by, moved(curve.formula), tuple(c + by for c in curve.inputs)
+    )

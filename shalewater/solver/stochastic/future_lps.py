@@ -12,14 +12,14 @@ from shalewater.program.data.program import Program, Vector
 from shalewater.program.transform import fixing
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing
-from shalewater.solver.stochastic.problem import Hedge, Rows, job_numbers, point_in
-from shalewater.solver.subproblem.water_lp import WaterPrice, penalty
+from shalewater.solver.stochastic.problem import Rows, TwoStageProblem, job_numbers, point_in
+from shalewater.solver.subproblem.water_lp import WaterLp, penalty
 
 
-class HedgedPrice:
+class FutureLps:
     """What the search adds to the earnings of `program`'s schedule, to get the hedge's value."""
 
-    def __init__(self, hedge: Hedge, built: Rows, *, relaxed: bool) -> None:
+    def __init__(self, hedge: TwoStageProblem, built: Rows, *, relaxed: bool) -> None:
         """What is `built` is held. Blends are frozen as in the forecast's plan, or `relaxed`."""
         self.preference, base = hedge.preference, hedge.futures[0]
         self.waters = [_water(each, hedge.start, built, relaxed) for each in hedge.futures]
@@ -83,12 +83,13 @@ class HedgedPrice:
         weights = np.maximum(self._weights, 1 / len(self.waters))
         each = zip(self.waters, self._slots, strict=True)
         slopes = weights @ np.array([water.slopes().ravel()[slots] for water, slots in each])
-        return np.asarray(slopes).reshape(len(self.program.roster.jobs), -1)
+        return np.asarray(slopes).reshape(len(self.program.crew_model.jobs), -1)
 
 
-def _water(program: Program, forecast: Rows, built: Rows, relaxed: bool) -> WaterPrice:
+def _water(program: Program, forecast: Rows, built: Rows, relaxed: bool) -> WaterLp:
     x = point_in(program, forecast)
     mixing = None if relaxed else Mixing.usual(program, x, feasibility.complete(program, x))
-    return WaterPrice(
-        fixing.holding(program, program.commitments, point_in(program, built)), mixing
+    return WaterLp(
+        fixing.with_fixed_columns(program, program.one_time_decisions, point_in(program, built)),
+        mixing,
     )

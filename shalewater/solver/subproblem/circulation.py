@@ -9,20 +9,20 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from shalewater.plan.verify import Examination
+from shalewater.plan.verify import PlanCheck
 from shalewater.program.check import feasibility
 from shalewater.program.data.program import Indices, Vector
-from shalewater.program.transform.loops import circling
+from shalewater.program.transform.loops import flows_on_loops
 from shalewater.solver.budget import Budget
 
 _ROUNDING = 1e-3
 """In USD: what writing the flows anew may take from a plan's value."""
 
 
-def without_circulation(plan: Examination, budget: Budget) -> Examination:
+def without_circulation(plan: PlanCheck, budget: Budget) -> PlanCheck:
     """`plan` with its loops run down as far as its value and the rules allow."""
     program = plan.program
-    columns = program.flows[circling(program, plan.x)]
+    columns = program.flows[flows_on_loops(program, plan.x)]
     columns = columns[program.lower[columns] < program.upper[columns]]
     if not len(columns):
         return plan
@@ -32,13 +32,13 @@ def without_circulation(plan: Examination, budget: Budget) -> Examination:
     return plan
 
 
-def _calmed(plan: Examination, columns: Indices, budget: Budget) -> Examination:
+def _calmed(plan: PlanCheck, columns: Indices, budget: Budget) -> PlanCheck:
     """Only `columns` fall, and all other flows are held, so the LP is small on any field."""
-    from shalewater.solver.backends.highs import Highs, Outcome
-    from shalewater.solver.subproblem.slp import Exact  # HiGHS is slow to import
+    from shalewater.solver.backends.highs import Highs, Status
+    from shalewater.solver.subproblem.slp import TrustRegionSlp  # HiGHS is slow to import
 
     program, x = plan.program, plan.x
-    exact = Exact(program)
+    exact = TrustRegionSlp(program)
     form = exact.tangent_at(x, step=1.0).relaxed()
     now: Vector = np.where(form.column_of >= 0, x[form.column_of], 0.0)
     held = form.positions(np.r_[program.flows.ravel(), np.flatnonzero(program.integer)])
@@ -61,12 +61,12 @@ def _calmed(plan: Examination, columns: Indices, budget: Budget) -> Examination:
     for kept in (at[:0], at[np.isin(columns, exact.divided)]):
         small = form.bounded(kept, now[kept], now[kept]).without_fixed()
         highs = Highs(small)
-        if highs.solve(budget) is not Outcome.OPTIMAL:
+        if highs.solve(budget) is not Status.OPTIMAL:
             continue
         calm = small.point(highs.solution())
         if (x - calm)[columns].sum() <= feasibility.VOLUME_TOLERANCE:
             break
-        found = Examination(program, plan.with_water_of(calm))
+        found = PlanCheck(program, plan.with_water_of(calm))
         loss = plan.verdict.objective.value - found.verdict.objective.value
         if found.verdict.holds and loss <= _ROUNDING:
             return found

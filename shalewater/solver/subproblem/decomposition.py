@@ -13,14 +13,14 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from shalewater.program.data.program import Indices, Matrix, Program, Vector
-from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
-from shalewater.solver.formulations.linear import Linear, matrix
-from shalewater.solver.subproblem.neighbourhoods import Places
+from shalewater.solver.formulations.linear import LinearModel, matrix
+from shalewater.solver.subproblem.neighbourhoods import Neighbourhoods
 
 
 @dataclass(frozen=True)
-class Splitting:
+class DecompositionParams:
     least_rows: int = 30_000
     """A smaller LP is as quick whole."""
     places: int = 8
@@ -29,20 +29,20 @@ class Splitting:
     """For an estimate, which each border makes worse."""
 
 
-SPLITTING = Splitting()
+PARAMS = DecompositionParams()
 _NOWHERE, _BETWEEN = -1, -2
 """In place of a region: for what belongs to none, and for what joins several."""
 _TRACE = 1e-4
 """In m³."""
 
 
-class Regional:
+class RegionalLp:
     """Stands in for HiGHS, and solves only the regions whose limits have changed.
 
     No water passes between regions, and each has to itself what all share, such as a river.
     """
 
-    def __init__(self, program: Program, form: Linear, places: int) -> None:
+    def __init__(self, program: Program, form: LinearModel, places: int) -> None:
         self.form = form
         rows, columns = _split(program, form, places)
         self._shared = np.flatnonzero(rows < 0)
@@ -61,12 +61,12 @@ class Regional:
                 part.highs.set_rows(at, *(x[part.rows[at]] - part.held[at] for x in self._limits))
                 part.solved = False
 
-    def solve_again(self, budget: Budget) -> Outcome:
+    def solve_again(self, budget: Budget) -> Status:
         for part in (part for part in self._parts if not part.solved):
-            if (outcome := part.highs.solve_again(budget)) is not Outcome.OPTIMAL:
+            if (outcome := part.highs.solve_again(budget)) is not Status.OPTIMAL:
                 return outcome
             part.solved, part.solution = True, part.highs.solution()
-        return Outcome.OPTIMAL
+        return Status.OPTIMAL
 
     @property
     def value(self) -> float:
@@ -104,49 +104,49 @@ class _Region:
     solution: Vector = field(default_factory=lambda: np.zeros(0))
 
 
-def _is_vast(form: Linear) -> bool:
-    return len(form.row_of) >= SPLITTING.least_rows
+def _is_vast(form: LinearModel) -> bool:
+    return len(form.row_of) >= PARAMS.least_rows
 
 
-def by_regions(program: Program, form: Linear) -> Regional | None:
+def by_regions(program: Program, form: LinearModel) -> RegionalLp | None:
     """To estimate the LP again and again, if it is vast."""
-    return Regional(program, form, SPLITTING.places_priced) if _is_vast(form) else None
+    return RegionalLp(program, form, PARAMS.places_priced) if _is_vast(form) else None
 
 
-def solved_by_regions(program: Program, form: Linear, budget: Budget) -> Vector | None:
+def solved_by_regions(program: Program, form: LinearModel, budget: Budget) -> Vector | None:
     """A solution in which no water passes between regions, if the LP is vast and has one."""
     if not _is_vast(form):
         return None
-    regional = Regional(program, form, SPLITTING.places)
-    solved = regional.solve_again(budget) is Outcome.OPTIMAL
+    regional = RegionalLp(program, form, PARAMS.places)
+    solved = regional.solve_again(budget) is Status.OPTIMAL
     return regional.solution() if solved and not regional.overdraws() else None
 
 
-def start_by_regions(program: Program, highs: Highs, form: Linear, budget: Budget) -> bool:
+def start_by_regions(program: Program, highs: Highs, form: LinearModel, budget: Budget) -> bool:
     """`form` is what `highs` holds, with its limits as they are now. False if it is not split."""
     if not _is_vast(form):
         return False
-    rows, columns = _split(program, form, SPLITTING.places)
+    rows, columns = _split(program, form, PARAMS.places)
     parts = []
     for region in range(rows.max(initial=0) + 1):
         across, down = np.flatnonzero(columns == region), np.flatnonzero(rows == region)
         part = Highs(_part(form, across, down))
-        if part.solve(budget) is Outcome.OPTIMAL:
+        if part.solve(budget) is Status.OPTIMAL:
             parts.append((across, down, part.basis))
     if len(parts) > 1:
         highs.start_from_parts(parts)
     return len(parts) > 1
 
 
-def _split(program: Program, form: Linear, size: int) -> tuple[Indices, Indices]:
+def _split(program: Program, form: LinearModel, size: int) -> tuple[Indices, Indices]:
     """The region of each row, and of each column."""
-    own = np.append(_regions(Places(program), size), _NOWHERE)[form.column_of]
+    own = np.append(_regions(Neighbourhoods(program), size), _NOWHERE)[form.column_of]
     rows = _only_region(form.rows, np.where(own == _BETWEEN, _NOWHERE, own))
     reached = _only_region(sparse.csr_array(form.rows.T), np.where(rows < 0, _NOWHERE, rows))
     return rows, np.where(own == _NOWHERE, reached, own)
 
 
-def _regions(places: Places, size: int) -> Indices:
+def _regions(places: Neighbourhoods, size: int) -> Indices:
     """For each of the program's columns. A region grows from a place by way of its arcs."""
     count, equipped = places.count, np.isin(np.arange(places.count), places.equipped)
     joins = equipped[places.tail] & equipped[places.head]
@@ -171,17 +171,17 @@ def _only_region(rows: Matrix, regions: Indices) -> Indices:
     return np.where(low < high, _BETWEEN, high)
 
 
-def _least(form: Linear) -> Vector:
+def _least(form: LinearModel) -> Vector:
     return np.where(np.isfinite(form.lower), form.lower, 0.0)
 
 
-def _held(form: Linear, columns: Indices, rows: Indices) -> Vector:
+def _held(form: LinearModel, columns: Indices, rows: Indices) -> Vector:
     others = _least(form)
     others[columns] = 0.0
     return np.asarray(form.rows[rows] @ others)
 
 
-def _part(form: Linear, columns: Indices, rows: Indices) -> Linear:
+def _part(form: LinearModel, columns: Indices, rows: Indices) -> LinearModel:
     """These columns and rows, with every other column at its least, or else at 0."""
     part, shift = form.only_rows(rows), _held(form, columns, rows)
     return replace(

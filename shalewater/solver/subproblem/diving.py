@@ -9,11 +9,11 @@ from random import Random
 
 import numpy as np
 
-from shalewater.program.data.capacity_options import Menu, Order
+from shalewater.program.data.capacity_options import CapacityOptions, Order
 from shalewater.program.data.program import Indices, Program, Vector
-from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
-from shalewater.solver.formulations.linear import Linear
+from shalewater.solver.formulations.linear import LinearModel
 from shalewater.solver.formulations.presolve import presolved
 from shalewater.solver.subproblem.orders import just_in_time, neighbours
 
@@ -28,7 +28,7 @@ _QUICK = {"mip_allow_restart": False, "mip_detect_symmetry": False, "mip_pscost_
 
 
 @dataclass(frozen=True)
-class Rounding:
+class DivingParams:
     turns: int = 40
     peak_turns: int = 8
     peak: float = 0.7
@@ -37,13 +37,13 @@ class Rounding:
     """In USD: a step for which the duals promise less is not tried."""
 
 
-ROUNDING = Rounding()
+PARAMS = DivingParams()
 
 
-class Fleets:
+class IntegerSearch:
     """Holds the LP warm while counts are fixed, tried one step up or down, and kept or not."""
 
-    def __init__(self, program: Program, form: Linear) -> None:
+    def __init__(self, program: Program, form: LinearModel) -> None:
         self.program = program
         self.form = presolved(form)
         self.highs = Highs(self.form.relaxed())
@@ -64,7 +64,7 @@ class Fleets:
         self.prices = self.highs.column_prices()
 
     def _solves(self, budget: Budget) -> bool:
-        return self.highs.solve(budget) is Outcome.OPTIMAL
+        return self.highs.solve(budget) is Status.OPTIMAL
 
     def _fix(self, columns: Indices, values: Vector) -> None:
         self.highs.set_columns(columns, values, values)
@@ -72,7 +72,7 @@ class Fleets:
     def dive(self, budget: Budget) -> bool:
         """Raise each fleet's highest fractional count, and let the flows use the room, in turn."""
         lower, upper = self.form.lower.copy(), self.form.upper
-        for turn in range(ROUNDING.turns + 1):
+        for turn in range(PARAMS.turns + 1):
             if not self._solves(budget):
                 return False
             z = self.highs.solution()
@@ -81,13 +81,13 @@ class Fleets:
                 self._take()
                 self._fix(self.columns, np.round(z[self.columns]))
                 return self.form.missed(z) < _MISS
-            if turn == ROUNDING.turns - 1:  # a fraction can move from count to count: hold them all
+            if turn == PARAMS.turns - 1:  # a fraction can move from count to count: hold them all
                 self._fix(self.columns, np.ceil(z[self.columns] - _WHOLE))
                 continue
             raised = fractional.copy()
-            for row in self.rows if turn < ROUNDING.peak_turns else ():
+            for row in self.rows if turn < PARAMS.peak_turns else ():
                 highest = z[row][fractional[row]].max(initial=0)
-                raised[row] &= z[row] > np.floor(ROUNDING.peak * highest)
+                raised[row] &= z[row] > np.floor(PARAMS.peak * highest)
             lower[raised] = np.ceil(z[raised])
             self.highs.set_columns(self.columns, lower[self.columns], upper[self.columns])
         return False
@@ -125,7 +125,7 @@ class Fleets:
                 key = (int(columns[0]), int(columns[-1]), float(old.sum()), sign)
                 within = (self.form.lower[columns] <= new) & (new <= self.form.upper[columns])
                 # The duals never understate a gain, so this loses no step that pays.
-                promising = sign * prices[columns].sum() >= ROUNDING.promise
+                promising = sign * prices[columns].sum() >= PARAMS.promise
                 if key in tried or not (within.all() and promising):
                     continue
                 if budget.spent or not np.array_equal(np.round(self.z[columns]), old):
@@ -142,7 +142,7 @@ class Fleets:
 
     def resize(self, budget: Budget) -> None:
         """Try each menu's next sizes, nothing, and other periods, while any such step pays."""
-        menus, before = self.program.menus.values(), -np.inf
+        menus, before = self.program.capacity_options.values(), -np.inf
         if any(menu.timed for menu in menus):  # rounding up has ordered all too early
             value, z = self.value, self.z
             if not self.hold(just_in_time(self.program, self.point), budget) or self.value < value:
@@ -159,7 +159,7 @@ class Fleets:
 
     def postpone(self, budget: Budget) -> None:
         """Drop each order, or put it off, as far as that loses nothing."""
-        for menu in self.program.menus.values():
+        for menu in self.program.capacity_options.values():
             order = menu.read(self.point)
             if not (menu.timed and order) or self._reorder(menu, None, budget, gain=-_TIE):
                 continue
@@ -167,7 +167,9 @@ class Fleets:
                 if not self._reorder(menu, order._replace(period=period), budget, gain=-_TIE):
                     break
 
-    def _reorder(self, menu: Menu, order: Order | None, budget: Budget, gain: float) -> bool:
+    def _reorder(
+        self, menu: CapacityOptions, order: Order | None, budget: Budget, gain: float
+    ) -> bool:
         """Keep this order in place of the menu's own, if it brings more than `gain`."""
         new, old = menu.values(order), np.round(self.point[menu.steps])
         at = self.form.positions(menu.steps)[new != old]

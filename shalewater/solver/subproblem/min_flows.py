@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from shalewater.program.data.program import Indices, Program, Vector
-from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
-from shalewater.solver.formulations.linear import Linear
+from shalewater.solver.formulations.linear import LinearModel
 from shalewater.solver.formulations.presolve import presolved
 
 _NONE = 1e-6
@@ -18,12 +18,12 @@ _AT_ONCE = 0.5
 """The share of the flows that fall short which one step settles: the clearest cases."""
 
 
-def switched(program: Program, form: Linear, budget: Budget) -> Linear | None:
+def switched(program: Program, form: LinearModel, budget: Budget) -> LinearModel | None:
     """`form` with each switch held, or None at a dead end. Other integers may be fractions."""
-    switches = program.switches
+    switches = program.semicontinuous
     small = presolved(form.relaxed(), keep=form.positions(switches.columns))
     at, highs = small.positions(switches.columns), Highs(small)
-    if highs.solve(budget) is not Outcome.OPTIMAL:
+    if highs.solve(budget) is not Status.OPTIMAL:
         return None
     allowed = small.missed(highs.solution()) + _MISSED
 
@@ -31,7 +31,7 @@ def switched(program: Program, form: Linear, budget: Budget) -> Linear | None:
         columns = at[which]
         lower, upper = small.lower[columns], small.upper[columns]
         highs.set_columns(columns, np.clip(on, lower, upper), np.where(on, upper, lower))
-        if highs.solve(budget) is Outcome.OPTIMAL and small.missed(highs.solution()) <= allowed:
+        if highs.solve(budget) is Status.OPTIMAL and small.missed(highs.solution()) <= allowed:
             return True
         highs.set_columns(columns, lower, upper)
         return False

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from shalewater.program.data.program import Indices, Mask, Program, Vector
 
 
-class Places:
+class Neighbourhoods:
     """Nodes are in one place when water moves between them free."""
 
     def __init__(self, program: Program) -> None:
@@ -48,7 +48,7 @@ class Places:
                 columns = np.r_[counts, added]
                 self.ends[:, columns] = [[self.tail[arcs[name]]], [self.head[arcs[name]]]]
                 self.on_arcs[columns] = True
-        self.ends[:, program.switches.columns] = self.ends[:, program.switches.flows]
+        self.ends[:, program.semicontinuous.columns] = self.ends[:, program.semicontinuous.flows]
         self.period = np.array([label.period or 0 for label in program.columns])
 
     def partners(self, place: int, x: Vector) -> list[int]:

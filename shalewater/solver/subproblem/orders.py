@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.data.capacity_options import Menu, Order
+from shalewater.program.data.capacity_options import CapacityOptions, Order
 from shalewater.program.data.program import Program, Vector
 
 _SLACK = 1e-6
@@ -16,7 +16,7 @@ _FIRST_TRIES = 4
 """The periods in which something that is not yet built is tried."""
 
 
-def neighbours(menu: Menu, order: Order | None) -> Iterator[Order | None]:
+def neighbours(menu: CapacityOptions, order: Order | None) -> Iterator[Order | None]:
     """The orders worth trying in place of this one, the boldest first."""
     if order is None:
         stride = -(-len(menu.periods) // _FIRST_TRIES)
@@ -35,7 +35,7 @@ def neighbours(menu: Menu, order: Order | None) -> Iterator[Order | None]:
 def same_sizes(program: Program, x: Vector) -> tuple[Vector, Vector]:
     """Bounds within which just the sizes of `x` are built, in whichever period."""
     lower, upper = program.lower.copy(), program.upper.copy()
-    for menu in program.menus.values():
+    for menu in program.capacity_options.values():
         built = np.round(x[menu.steps[:, -1]])
         lower[menu.steps[:, -1]] = built
         upper[menu.steps] = np.minimum(upper[menu.steps], built[:, None])
@@ -49,7 +49,7 @@ def just_in_time(program: Program, x: Vector) -> Vector:
     activity = rows @ x
     low = np.fmin(np.r_[program.row_lower, np.inf], activity) - _SLACK
     high = np.fmax(np.r_[program.row_upper, np.inf], activity) + _SLACK
-    for menu in program.menus.values():
+    for menu in program.capacity_options.values():
         if not menu.timed or (order := menu.read(x)) is None:
             continue
         for period in range(order.period, menu.periods[-1]):

@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from shalewater.plan.decisions import built_rows
-from shalewater.plan.verify import Examination
+from shalewater.plan.verify import PlanCheck
 from shalewater.program.data.capacity_options import columns_of
 from shalewater.program.data.program import Vector
 from shalewater.solver.budget import Budget
@@ -18,9 +18,9 @@ _ROUNDING = 1e-3
 """In USD: what writing the flows anew may take from a plan's value."""
 
 
-def postponed(plan: Examination, budget: Budget) -> Examination:
+def postponed(plan: PlanCheck, budget: Budget) -> PlanCheck:
     """`plan` with its orders put off as far as its value and the rules allow."""
-    if not any(menu.timed and menu.read(plan.x) for menu in plan.program.menus.values()):
+    if not any(menu.timed and menu.read(plan.x) for menu in plan.program.capacity_options.values()):
         return plan
     plan = _if_as_good(plan, just_in_time(plan.program, plan.x))
     # In a thread, for the appraisal's reason. If HiGHS refuses the LP, the plan must still get out.
@@ -29,27 +29,27 @@ def postponed(plan: Examination, budget: Budget) -> Examination:
     return plan
 
 
-def _rerouted(plan: Examination, budget: Budget) -> Vector:
+def _rerouted(plan: PlanCheck, budget: Budget) -> Vector:
     """An order may wait if other flows would do as well. Blends are held, to stay true."""
-    from shalewater.solver.subproblem.diving import Fleets
-    from shalewater.solver.subproblem.slp import Exact  # HiGHS is slow to import
+    from shalewater.solver.subproblem.diving import IntegerSearch
+    from shalewater.solver.subproblem.slp import TrustRegionSlp  # HiGHS is slow to import
 
     program, x = plan.program, plan.x
-    exact = Exact(program)
+    exact = TrustRegionSlp(program)
     form = exact.tangent_at(x, step=1.0)
-    timed = columns_of(menu for menu in program.menus.values() if menu.timed)
+    timed = columns_of(menu for menu in program.capacity_options.values() if menu.timed)
     held = np.r_[exact.divided, np.setdiff1d(exact.whole, timed)]
-    fleets = Fleets(program, form.bounded(form.positions(held), x[held], x[held]))
+    fleets = IntegerSearch(program, form.bounded(form.positions(held), x[held], x[held]))
     if not fleets.hold(x, budget):
         return x
     fleets.postpone(budget)
     return fleets.point
 
 
-def _if_as_good(plan: Examination, x: Vector) -> Examination:
+def _if_as_good(plan: PlanCheck, x: Vector) -> PlanCheck:
     program = plan.program
     if (built := built_rows(program, x)) == list(plan.verdict.built):
         return plan
-    found = Examination(program, plan.with_water_of(x) | {"built": built})
+    found = PlanCheck(program, plan.with_water_of(x) | {"built": built})
     loss = plan.verdict.objective.value - found.verdict.objective.value
     return found if found.verdict.holds and loss <= _ROUNDING else plan

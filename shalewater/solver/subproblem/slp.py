@@ -9,10 +9,10 @@ import numpy as np
 
 from shalewater.program.check import feasibility
 from shalewater.program.data.program import Program, Vector
-from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing, products, tangent
-from shalewater.solver.formulations.linear import Linear, row_scale
+from shalewater.solver.formulations.linear import LinearModel, row_scale
 from shalewater.solver.formulations.nonlinear import curve_columns, curve_inputs
 from shalewater.solver.subproblem.water_lp import penalty
 
@@ -21,7 +21,7 @@ _EXACT = 1e-3
 
 
 @dataclass(frozen=True)
-class Trust:
+class TrustRegionParams:
     """The radius is the m³ by which a divided flow may move in one step."""
 
     shrink: tuple[float, float] = (0.4, 0.1)
@@ -41,14 +41,14 @@ class Trust:
     cent: float = 0.01
 
 
-TRUST = Trust()
+TRUST_REGION = TrustRegionParams()
 
 
-class Exact:
+class TrustRegionSlp:
     def __init__(self, program: Program) -> None:
         blends = program.blends
         self.program = program
-        self.form = Linear.of(program, crews=False)
+        self.form = LinearModel.of(program, crews=False)
         self.row_scale = row_scale(program)
         guessed = np.r_[blends.part_load, curve_columns(program)]
         self.on_loads = np.flatnonzero(abs(self.form.rows[:, guessed]).sum(axis=1))
@@ -58,17 +58,17 @@ class Exact:
         inputs = np.setdiff1d(inputs[~program.integer[inputs]], blends.part_load)
         self.divided = np.unique(np.r_[blends.part_volume[products(program)[0]], by_load, inputs])
         """The columns that the trust region holds."""
-        self.schedule = program.roster.columns()
+        self.schedule = program.crew_model.columns()
         self.whole = np.setdiff1d(np.flatnonzero(program.integer), self.schedule)
         self.basis = None
 
-    def tangent_at(self, x: Vector, step: float = math.inf) -> Linear:
+    def tangent_at(self, x: Vector, step: float = math.inf) -> LinearModel:
         """The program around `x`, with its schedule. Rules on loads are soft: it is a guess."""
         x = x.copy()
         mixing = Mixing.at(self.program, x, feasibility.complete(self.program, x), step)
         form = self.form.bounded(self.schedule, x[self.schedule], x[self.schedule])
         form = tangent(self.program, form, mixing)
-        return form.softened(self.on_loads, TRUST.fine * penalty(self.program))
+        return form.softened(self.on_loads, TRUST_REGION.fine * penalty(self.program))
 
     def error(self, x: Vector) -> float:
         """By how many m³ `x` misses the true rules. Completes `x`."""
@@ -88,9 +88,11 @@ class Exact:
         The integers are not held to whole values unless their bounds are equal.
         """
         best, best_value, last_value = None, -math.inf, math.inf
-        radius, widenings = math.inf, TRUST.widenings
+        radius, widenings = math.inf, TRUST_REGION.widenings
         for step in range(steps):
-            form = self.tangent_at(x, max(TRUST.secant * radius, TRUST.still)).relaxed()
+            form = self.tangent_at(
+                x, max(TRUST_REGION.secant * radius, TRUST_REGION.still)
+            ).relaxed()
             form = form.bounded(form.positions(self.whole), lower, upper)
             at, centre = form.positions(self.divided), x[self.divided]
             low, high = form.lower[at], form.upper[at]
@@ -103,9 +105,9 @@ class Exact:
             if z is None or form.missed(z) > _EXACT:
                 # Infeasible here proves nothing: the region may be too small, or the guess bad.
                 if radius < math.inf and widenings:
-                    radius, widenings = TRUST.widen * radius, widenings - 1
+                    radius, widenings = TRUST_REGION.widen * radius, widenings - 1
                     continue
-                if z is None or step > TRUST.hopeful_steps:
+                if z is None or step > TRUST_REGION.hopeful_steps:
                     break
             x = form.point(z)
             moved = float(abs(x[self.divided] - centre).max(initial=0))
@@ -114,20 +116,20 @@ class Exact:
                 exact = not any(feasibility.violations(self.program, x))
             if exact and value > best_value:
                 best, best_value = x, value
-            flat = abs(value - last_value) <= TRUST.still * abs(value) + TRUST.cent
-            if exact and (moved < TRUST.still or flat):
+            flat = abs(value - last_value) <= TRUST_REGION.still * abs(value) + TRUST_REGION.cent
+            if exact and (moved < TRUST_REGION.still or flat):
                 break
             last_value = value
             if step:
-                shrink = TRUST.shrink[step >= steps / 2]
-                radius = max(min(radius, moved) * shrink, TRUST.least_radius)
+                shrink = TRUST_REGION.shrink[step >= steps / 2]
+                radius = max(min(radius, moved) * shrink, TRUST_REGION.least_radius)
         return (x, False) if best is None else (best, True)
 
-    def _solve(self, form: Linear, budget: Budget) -> Vector | None:
+    def _solve(self, form: LinearModel, budget: Budget) -> Vector | None:
         for basis in (self.basis, None) if self.basis else (None,):
             highs = Highs(form)
             highs.basis = basis
-            if highs.solve(budget) is Outcome.OPTIMAL:
+            if highs.solve(budget) is Status.OPTIMAL:
                 self.basis = highs.basis
                 return highs.solution()
         return None

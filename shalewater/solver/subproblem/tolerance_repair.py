@@ -15,13 +15,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from shalewater.plan.verify import Examination
+from shalewater.plan.verify import PlanCheck
 from shalewater.program.check import feasibility
 from shalewater.program.check.violation import Violation
 from shalewater.program.data.program import ONE, Indices, Mask, Program, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing, is_linear, tangent
-from shalewater.solver.formulations.linear import Linear, selection
+from shalewater.solver.formulations.linear import LinearModel, selection
 from shalewater.solver.formulations.nonlinear import curve_columns
 from shalewater.solver.proofs import rounding
 
@@ -44,7 +44,7 @@ _MOST_STEPS = 8
 """Of successive linearisation. A linear field needs one."""
 
 
-def repaired(plan: Examination, *, blend_error: float = _LITRE) -> Examination:
+def repaired(plan: PlanCheck, *, blend_error: float = _LITRE) -> PlanCheck:
     """Return the plan, or the exact plan that it stands for if that is worth less.
 
     If it stands for none, the verdict of the result names the rules that cannot be met. A plan
@@ -61,7 +61,7 @@ def repaired(plan: Examination, *, blend_error: float = _LITRE) -> Examination:
     if not unmet.any():
         if plan.program.objective @ (plan.x - x) <= _ROUNDING_USD:
             return plan
-        exact = Examination(plan.program, plan.with_water_of(x))
+        exact = PlanCheck(plan.program, plan.with_water_of(x))
         if exact.verdict:
             return _with_verdict(exact, repaired=repair.named(repair.missed > _NOISE))
     reason = "no way was found to meet it exactly with this schedule and equipment"
@@ -71,7 +71,7 @@ def repaired(plan: Examination, *, blend_error: float = _LITRE) -> Examination:
 
 def warm_start(program: Program, x: Vector) -> tuple[Vector, bool]:
     """Return an earlier plan's point with no gain from the tolerances, and whether it holds."""
-    given = Examination.of_point(program, x)
+    given = PlanCheck.of_point(program, x)
     if (exact := repaired(given)) is given:
         return x, given.verdict.holds
     if exact.verdict:
@@ -81,7 +81,7 @@ def warm_start(program: Program, x: Vector) -> tuple[Vector, bool]:
     return x, False
 
 
-def _with_verdict(plan: Examination, **changes: Any) -> Examination:
+def _with_verdict(plan: PlanCheck, **changes: Any) -> PlanCheck:
     changed = copy.copy(plan)
     changed.verdict = replace(plan.verdict, **changes)
     return changed
@@ -93,10 +93,10 @@ class _Repair:
     def __init__(self, program: Program, x: Vector) -> None:
         self.program, self.x = program, x
         beyond = (x < program.lower) | (x > program.upper)
-        derived = [program.blends.part_load, program.switches.columns, curve_columns(program)]
+        derived = [program.blends.part_load, program.semicontinuous.columns, curve_columns(program)]
         beyond[np.concatenate(derived)] = False
         self.outside = outside = np.flatnonzero(beyond)
-        form = Linear.of(program, crews=False)
+        form = LinearModel.of(program, crews=False)
         self.rules = form.row_of
         form = form.with_rows(
             selection(outside, len(x)), program.lower[outside], program.upper[outside]
@@ -118,7 +118,7 @@ class _Repair:
         """Return whether these misses are only noise, in both volume and money."""
         program = self.program
         prices = np.where(program.integer, 0.0, abs(program.objective))
-        prices[np.r_[ONE, program.added.ravel(), program.roster.columns()]] = 0.0
+        prices[np.r_[ONE, program.added.ravel(), program.crew_model.columns()]] = 0.0
         cheap = prices.max() * misses.sum() <= rounding(program, self.x) / 2
         return bool(cheap and misses.max(initial=0) <= _NOISE)
 
@@ -152,14 +152,14 @@ class _Repair:
             return np.zeros_like(limits)
         return np.asarray(limits & (self._misses(x) >= self.missed - self.resolution))
 
-    def _whole_held(self) -> Linear:
-        program, x, switches = self.program, self.x, self.program.switches.columns
-        held = np.union1d(np.flatnonzero(program.integer), program.roster.columns())
+    def _whole_held(self) -> LinearModel:
+        program, x, switches = self.program, self.x, self.program.semicontinuous.columns
+        held = np.union1d(np.flatnonzero(program.integer), program.crew_model.columns())
         form = self.form.bounded(held, x[held], x[held])
         # An arc that runs may carry any volume from its `min_flow` up.
         return form.bounded(switches[x[switches] > 0], 1, np.inf)
 
-    def _step(self, x: Vector, form: Linear) -> Vector | None:
+    def _step(self, x: Vector, form: LinearModel) -> Vector | None:
         """Return a point that misses the tangents at `x` by least, and loses the least money."""
         program = self.program
         mixing = Mixing.at(program, x, feasibility.complete(program, x.copy()), _LITRE)
@@ -194,7 +194,7 @@ class _Repair:
         return Violation(node, rule, period, float(excess[self.rules[row]]), unit)
 
 
-def _moves(form: Linear, z: Vector, columns: Indices) -> Linear:
+def _moves(form: LinearModel, z: Vector, columns: Indices) -> LinearModel:
     """Return `form` with no objective, in the litres by which `columns` rise, and then fall."""
     rises = selection(columns, len(z)).T
     moves = form.substituted(sparse.hstack([rises, -rises], format="csr"), np.zeros(0, np.intp))
@@ -211,7 +211,7 @@ def _moves(form: Linear, z: Vector, columns: Indices) -> Linear:
     )
 
 
-def _cheapest(soft: Linear, price: Vector) -> Vector | None:
+def _cheapest(soft: LinearModel, price: Vector) -> Vector | None:
     """Return the solution of least `price` among those that miss the softened rows by least."""
     slack = np.arange(len(price), len(soft.cost))
     penalty = np.full(len(slack), _PENALTY * price.max(initial=_MOVING))
@@ -226,11 +226,11 @@ def _cheapest(soft: Linear, price: Vector) -> Vector | None:
     return found if tight is None else tight
 
 
-def _solved(form: Linear) -> Vector | None:
-    from shalewater.solver.backends.highs import Highs, Outcome  # slow to import
+def _solved(form: LinearModel) -> Vector | None:
+    from shalewater.solver.backends.highs import Highs, Status  # slow to import
 
     for presolve in ("off", "on"):  # either may end in numerical trouble
         highs = Highs(form, presolve=presolve)
-        if highs.solve(Budget(math.inf)) is Outcome.OPTIMAL:
+        if highs.solve(Budget(math.inf)) is Status.OPTIMAL:
             return highs.solution()
     return None

@@ -10,13 +10,13 @@ from scipy import sparse
 
 from shalewater.program.check import feasibility
 from shalewater.program.data.program import Matrix, Program, Vector
-from shalewater.solver.backends.highs import Highs, Outcome
+from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing, tangent, within_ranges
-from shalewater.solver.formulations.linear import Linear, matrix
+from shalewater.solver.formulations.linear import LinearModel, matrix
 from shalewater.solver.formulations.presolve import presolved
 from shalewater.solver.formulations.scaling import column_units, scaled, without_tiny_entries
-from shalewater.solver.subproblem.decomposition import Regional, by_regions, start_by_regions
+from shalewater.solver.subproblem.decomposition import RegionalLp, by_regions, start_by_regions
 
 SHORTFALL = 1e-4
 """The m³ by which a schedule may miss the rules and still count as workable."""
@@ -26,20 +26,20 @@ _DEVEX = 1
 
 def penalty(program: Program) -> float:
     """USD for a m³ by which a rule is missed: well above what a m³ can cost."""
-    priced = np.r_[program.flows.ravel(), program.quotas.columns]
+    priced = np.r_[program.flows.ravel(), program.window_limits.columns]
     return max(30 * float(abs(program.objective[priced]).max(initial=0)), 1000.0)
 
 
 def by_start(program: Program) -> Matrix:
     """From a vector over jobs and starts, flattened, to the program's columns."""
     width = program.periods + 1
-    jobs = program.roster.jobs
+    jobs = program.crew_model.jobs
     slots = np.array([i * width + t for i, job in enumerate(jobs) for t in job.start], np.intp)
     columns = np.array([column for job in jobs for column in job.start.values()], np.intp)
     return matrix(np.ones(len(slots)), columns, slots, (len(program.lower), len(jobs) * width))
 
 
-class WaterPrice:
+class WaterLp:
     """Fleets are continuous here. With a `mixing`, blends are frozen at it and the price is an
     estimate; with none they are relaxed, and it is an upper limit.
     """
@@ -47,12 +47,12 @@ class WaterPrice:
     def __init__(self, program: Program, mixing: Mixing | None) -> None:
         self.program = program
         self.to_columns = by_start(program)
-        self.slots = np.arange(len(program.roster.jobs)) * (program.periods + 1)
-        form = Linear.of(program, crews=False).relaxed()
+        self.slots = np.arange(len(program.crew_model.jobs)) * (program.periods + 1)
+        form = LinearModel.of(program, crews=False).relaxed()
         # A caller's own rule on who works where cannot be judged from the starts alone.
-        crews = np.setdiff1d(program.roster.columns(), self.to_columns.nonzero()[0])
+        crews = np.setdiff1d(program.crew_model.columns(), self.to_columns.nonzero()[0])
         # A switch that may be a fraction forbids nothing, and its rows would only slow the LP.
-        switches = program.switches.columns
+        switches = program.semicontinuous.columns
         unjudged = np.r_[crews, switches[program.upper[switches] > 0]]
         form = form.only_rows(np.flatnonzero(abs(form.rows[:, unjudged]).sum(axis=1) == 0))
         on_loads = form.row_of[abs(form.rows[:, program.blends.part_load]).sum(axis=1) > 0]
@@ -60,7 +60,7 @@ class WaterPrice:
             form = within_ranges(program, form)
         else:
             form = tangent(program, form, mixing, frozen=True)
-        schedule = form.positions(program.roster.columns())
+        schedule = form.positions(program.crew_model.columns())
         moved = abs(form.rows[:, schedule]).sum(axis=1) > 0
         limits = np.isin(form.row_of, on_loads) & (form.row_lower < form.row_upper)
         soft = form.softened(np.flatnonzero(moved | limits), penalty(program))
@@ -76,9 +76,9 @@ class WaterPrice:
         self.misses = form.misses @ placed
         """The presolve may find that a start misses a rule, whatever the flows."""
         self.moves_point = sparse.csc_array(form.expand @ placed)
-        self.form = form.bounded(form.positions(program.roster.columns()), 0, 0).without_fixed()
+        self.form = form.bounded(form.positions(program.crew_model.columns()), 0, 0).without_fixed()
         self.highs = Highs(self.form)
-        self._solver: Highs | Regional = self.highs
+        self._solver: Highs | RegionalLp = self.highs
         self.shifted = np.zeros(self.shift.shape[0])
         self.chosen = np.zeros(self.shift.shape[1])
         self.solved = False
@@ -100,7 +100,7 @@ class WaterPrice:
         self._solver.set_rows(
             rows, (form.row_lower - shifted)[rows], (form.row_upper - shifted)[rows]
         )
-        self.solved = self._solver.solve_again(budget) is Outcome.OPTIMAL
+        self.solved = self._solver.solve_again(budget) is Status.OPTIMAL
         return self._solver.value + float(self.direct @ self.chosen) if self.solved else -math.inf
 
     def prepare(self, chosen: Vector, budget: Budget) -> None:
@@ -141,5 +141,5 @@ class WaterPrice:
 
 
 def first_mixing(program: Program) -> Mixing:
-    x = program.blank()
+    x = program.zero_point()
     return Mixing.usual(program, x, feasibility.complete(program, x))

@@ -15,17 +15,17 @@ from typing import Any
 
 from shalewater import api
 from shalewater.errors import InfeasibleError, InputError, NoPlanError
-from shalewater.plan.assemble import Origin, assembled
-from shalewater.plan.history import with_its_schedule
+from shalewater.plan.assemble import Origin, assemble_plan
+from shalewater.plan.history import with_fixed_schedule
 from shalewater.plan.plan import data_of, results_of
-from shalewater.plan.verify import Examination
-from shalewater.program.data.gap import closed
+from shalewater.plan.verify import PlanCheck
+from shalewater.program.data.gap import within_gap
 from shalewater.report.core.page import Column
 from shalewater.report.tables import plan_tables
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
-from shalewater.solver.diagnosis.sensitivity import appraised
-from shalewater.solver.processes.pool import Pool
+from shalewater.solver.diagnosis.sensitivity import analyse_sensitivity
+from shalewater.solver.processes.pool import WorkerPool
 from shalewater.solver.processes.supervisor import Supervisor
 from shalewater.solver.proofs import rounding
 from shalewater.solver.subproblem.tolerance_repair import repaired
@@ -57,7 +57,7 @@ def _joint(run: Run, tick: Callable[[], None]) -> Outcome:
     for name, document in [("the file", run.document), *run.futures.items()]:
         try:
             with BUILDING:
-                programs.append(api.compiled(api.load(document), {}, tick)[1])
+                programs.append(api.compile_field(api.load(document), {}, tick)[1])
         except InputError as error:
             raise InputError(*(f"in {name}: {each}" for each in error.problems)) from error
         check_alike(programs[0], programs[-1], name)
@@ -72,13 +72,13 @@ class _Execution:
             self.began = time.time()
             field = api.load(run.document)
             field.scenario = run.scenario
-            model, self.plain = api.compiled(field, run.given, tick)
+            model, self.plain = api.compile_field(field, run.given, tick)
             self.origin = Origin.of(model, run.options.recorded, run.given)
         self.aims = aims_of(self.plain, self.origin.outline["arcs"], run.burden)
         self.program = aimed(self.plain, self.aims, run.aim, run.limits)
         if run.options.water_only:
-            self.program = with_its_schedule(self.program, run.given)
-        self.starts = [repaired(Examination(self.program, rows)) for rows in run.starts]
+            self.program = with_fixed_schedule(self.program, run.given)
+        self.starts = [repaired(PlanCheck(self.program, rows)) for rows in run.starts]
         self.troubles: list[str] = []
         self.floor = -math.inf if run.floor is None else run.floor + 0.005
 
@@ -103,7 +103,7 @@ class _Execution:
         run = self.run
         better = [each for each in self.starts if _value(each) > self.floor]
         best = max((each for each in better if each.verdict), key=_value, default=None)
-        proved = run.bound is not None and closed(self.floor, run.bound, run.options.gap)
+        proved = run.bound is not None and within_gap(self.floor, run.bound, run.options.gap)
         if run.effort == "solve":
             return self._solved(best or next(iter(self.starts), None))
         if best and run.effort != "price":
@@ -116,17 +116,17 @@ class _Execution:
             return self._solved(better[0])
         return Outcome("unchanged")
 
-    def _solved(self, start: Examination | None) -> Outcome:
+    def _solved(self, start: PlanCheck | None) -> Outcome:
         options = replace(self.run.options, appraise=False)
         supervisor = Supervisor(
             self.program,
             options,
             began=self.began,
             origin=self.origin,
-            hint=start.x if start else None,
+            warm_start=start.x if start else None,
             on_progress=lambda _: self.tick(),
         )
-        with Pool(len(options.roles)) as pool:
+        with WorkerPool(len(options.roles)) as pool:
             supervisor.solve(pool)
         if "interrupted" in supervisor.run:
             raise CancelledError
@@ -138,7 +138,7 @@ class _Execution:
         self.origin.run["warnings"] = supervisor.warnings
         return self._described(best, supervisor.bound)
 
-    def _described(self, best: Examination, bound: float) -> Outcome:
+    def _described(self, best: PlanCheck, bound: float) -> Outcome:
         run, value = self.run, _value(best)
         if value <= self.floor:
             return Outcome("unchanged")
@@ -147,16 +147,16 @@ class _Execution:
         bound = max(bound, value)
         proved = bound if math.isfinite(bound) else None
         # The plan is given out as one for the field itself, of which only a plain run proves much.
-        whole = Examination(self.plain, best.tidied().rows)
+        whole = PlanCheck(self.plain, best.tidied().rows)
         if not whole.verdict:
             raise NoPlanError(f"the plan found was refused: {whole.verdict.violations[0]}")
         plain = run.aim == "value" and not run.limits and not run.options.water_only
         appraisal = None
         if plain and run.options.appraise:
-            appraisal = appraised(whole, Budget(5, counts_work=True))
+            appraisal = analyse_sensitivity(whole, Budget(5, counts_work=True))
         budget = Budget(PRICING_SECONDS, counts_work=True)
         told = warnings_about(whole, budget) if run.keep_plan else []
-        plan = assembled(
+        plan = assemble_plan(
             whole, self.origin, proved if plain else None, run.options.gap, appraisal, told
         )
         totals: dict[str, Any] = {
@@ -164,7 +164,7 @@ class _Execution:
             for (name, unit), amount in plan_tables.totals(results_of(plan)).items()
         }
         return Outcome(
-            "optimal" if closed(value, bound, run.options.gap) else "feasible",
+            "optimal" if within_gap(value, bound, run.options.gap) else "feasible",
             value=value,
             bound=proved,
             aims={name: round(float(row @ whole.x), 4) for name, row in self.aims.items()},
@@ -173,5 +173,5 @@ class _Execution:
         )
 
 
-def _value(examination: Examination) -> float:
-    return examination.verdict.objective.value
+def _value(check: PlanCheck) -> float:
+    return check.verdict.objective.value

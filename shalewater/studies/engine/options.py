@@ -17,7 +17,7 @@ USUAL_WORK = 20.0
 
 
 @dataclass(frozen=True)
-class Conduct:
+class StudyOptions:
     time_limit: float | None = None
     work: float | None = None
     gap: float = DEFAULT_GAP

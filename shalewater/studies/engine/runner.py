@@ -13,7 +13,7 @@ from typing import Any, Self
 from shalewater import api, files
 from shalewater.document.load.flat import Source
 from shalewater.errors import InputError, counted
-from shalewater.folders.manifest import mark_of
+from shalewater.folders.manifest import plan_digest
 from shalewater.folders.results import save_study
 from shalewater.model.build import Model, superstructure_of
 from shalewater.network.superstructure import Superstructure, network_of
@@ -23,7 +23,7 @@ from shalewater.report.core.page import Table
 from shalewater.solver.options import Options, cores
 from shalewater.solver.progress import Progress
 from shalewater.studies.engine import executors
-from shalewater.studies.engine.options import Conduct
+from shalewater.studies.engine.options import StudyOptions
 from shalewater.studies.engine.plugin_digest import identities
 from shalewater.studies.engine.run import NOT_RUN, Outcome, Run, decisions
 
@@ -59,7 +59,7 @@ def run_on(field: Superstructure, options: Options, **more: Any) -> Run:
 
 
 class Runner:
-    def __init__(self, conduct: Conduct) -> None:
+    def __init__(self, conduct: StudyOptions) -> None:
         Options(workers=conduct.workers)  # refuses a count that makes no sense
         self.out = None if conduct.out is None else Path(conduct.out)
         if self.out is not None:
@@ -134,7 +134,7 @@ class Runner:
 
     def spare(self, plan: Mapping[str, Any]) -> None:
         """The study reads this plan. If an earlier one left it here, resuming will need it."""
-        self._read_plans.add(mark_of(plan))
+        self._read_plans.add(plan_digest(plan))
 
     def _show(self, folder: Path, table: Table) -> None:
         """The table so far takes the place of all that an earlier study left."""

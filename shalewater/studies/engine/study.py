@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from shalewater.folders.manifest import PLAN_FILE, mark_of
+from shalewater.folders.manifest import PLAN_FILE, plan_digest
 from shalewater.folders.results import Stays
 from shalewater.plan.plan import Plan, data_of
 from shalewater.report.core.page import Page, Table
@@ -41,7 +41,7 @@ class Study(Report):
         return written + [plan.save(folder / name / PLAN_FILE) for name, plan in self.plans.items()]
 
     def _stays(self, parts: Sequence[str]) -> Stays:
-        return lambda name, mark: name in parts and mark == mark_of(data_of(self.plans[name]))
+        return lambda name, mark: name in parts and mark == plan_digest(data_of(self.plans[name]))
 
 
 def finished(study: Study, runner: Runner) -> Study:

@@ -10,11 +10,11 @@ from contextlib import suppress
 from typing import Any
 
 from shalewater.errors import InputError
-from shalewater.program.data.mean_cvar import Preference
+from shalewater.program.data.mean_cvar import MeanCvar
 from shalewater.program.data.program import Program
-from shalewater.solver.channel import News
-from shalewater.solver.processes.pool import MOST_RESTARTS, WORKER_STOPPED, Assignment, Pool
-from shalewater.solver.stochastic.problem import Hedge, differences, point_in, shared_rows
+from shalewater.solver.channel import Message
+from shalewater.solver.processes.pool import MOST_RESTARTS, WORKER_STOPPED, WorkerPool, WorkerTask
+from shalewater.solver.stochastic.problem import TwoStageProblem, differences, point_in, shared_rows
 from shalewater.studies.engine.run import Outcome, Run
 
 _TICK = 0.25
@@ -24,29 +24,29 @@ _MOST_NAMED = 3
 def proposed(run: Run, programs: Sequence[Program], tick: Callable[[], None]) -> Outcome:
     """`programs` are the file's own, and then those of `run.futures`."""
     odds, base, options = run.preference["odds"], programs[0], run.options
-    preference = Preference(**{**run.preference, "odds": [0.0, *odds]})
-    hedge = Hedge(list(programs), preference, run.starts[0])
+    preference = MeanCvar(**{**run.preference, "odds": [0.0, *odds]})
+    hedge = TwoStageProblem(list(programs), preference, run.starts[0])
     deadline = time.time() + options.seconds
     notes: dict[str, Any] = {"proposals": [], "bound": math.inf}
     troubles, restarts = [], 0
-    with Pool(1) as pool:
-        job = Assignment(base, options, "hedge", options.seed, deadline, None, None, hedge)
+    with WorkerPool(1) as pool:
+        job = WorkerTask(base, options, "hedge", options.seed, deadline, None, None, hedge)
         pool.processes[0].send(job)
         while time.time() < deadline:
             tick()
             with suppress(queue.Empty):
                 _, news, content = pool.news.get(timeout=_TICK)
-                if news is News.NOTE:
+                if news is Message.NOTE:
                     notes[content[0]] = content[1]
-                elif news is News.TROUBLE:
+                elif news is Message.TROUBLE:
                     troubles.append(content)
-                elif news is News.GONE:
+                elif news is Message.GONE:
                     if (restarts := restarts + 1) > MOST_RESTARTS:
                         return Outcome("failed", [f"{WORKER_STOPPED} hedging ({content})"])
                     if options.time_limit is not None:  # otherwise nothing is lost but time
                         troubles.append(f"{WORKER_STOPPED} hedging ({content})")
                     pool.replace(0).send(job)
-                elif news is News.DONE:
+                elif news is Message.DONE:
                     break
     if notes["bound"] == -math.inf:
         return Outcome("infeasible")

@@ -12,8 +12,8 @@ from shalewater.errors import counted
 from shalewater.measures.display import figure
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, results_of
-from shalewater.program.data.gap import closed, relative_gap
-from shalewater.program.data.mean_cvar import Preference
+from shalewater.program.data.gap import relative_gap, within_gap
+from shalewater.program.data.mean_cvar import MeanCvar
 from shalewater.report.charts import schedule_charts
 from shalewater.report.core import plot
 from shalewater.report.core.page import Card, Chart, Column, Page, Table
@@ -22,7 +22,7 @@ from shalewater.results.results import KINDS
 from shalewater.studies.engine.page_parts import title_of, troubles
 from shalewater.studies.engine.run import Outcome
 from shalewater.studies.engine.study import Study
-from shalewater.studies.hedge.selection import Choice, Policy
+from shalewater.studies.hedge.selection import Policy, Selection
 from shalewater.studies.replan.page import changed_builds, changed_wells
 from shalewater.studies.sampling.risk import CONFIDENCE, Gain, gain_over
 
@@ -37,13 +37,13 @@ _FORESIGHT = (
 
 class Question(NamedTuple):
     names: list[str]
-    preference: Preference
+    preference: MeanCvar
     gap: float
     seed: int | None
     """Of the futures, if they were drawn."""
 
 
-def study(field: Superstructure, question: Question, choice: Choice) -> Study:
+def study(field: Superstructure, question: Question, choice: Selection) -> Study:
     hedged, forecast = choice.hedged, choice.forecast
     folders = [f"futures/{name}" for name in files.folder_names(question.names)]
     kept = {"new": hedged.own, "forecast": forecast.own}
@@ -86,19 +86,19 @@ def study(field: Superstructure, question: Question, choice: Choice) -> Study:
     return Study(page, [futures, summary, moved, terms, *[fresh] * bool(fresh.rows)], plans)
 
 
-def _aim(preference: Preference) -> str:
+def _aim(preference: MeanCvar) -> str:
     tail = f"the mean of the worst {100 * preference.tail:g}%"
     if preference.risk in (0, 1):
         return tail if preference.risk else "the mean"
     return f"{1 - preference.risk:g} × the mean + {preference.risk:g} × {tail}"
 
 
-def _by_plan(choice: Choice) -> dict[str, Policy]:
+def _by_plan(choice: Selection) -> dict[str, Policy]:
     knowing = Policy(Outcome("not run"), choice.knowing)
     return {_HEDGED: choice.hedged, _FORECAST: choice.forecast, _KNOWING: knowing}
 
 
-def _futures(question: Question, choice: Choice, folders: list[str]) -> Table:
+def _futures(question: Question, choice: Selection, folders: list[str]) -> Table:
     columns = [
         Column("future"),
         Column("odds", digits=3),
@@ -120,7 +120,7 @@ def _lack(outcome: Outcome) -> str | None:
     return None if outcome.value is not None else outcome.reason or outcome.status
 
 
-def _summary(question: Question, choice: Choice) -> Table:
+def _summary(question: Question, choice: Selection) -> Table:
     preference = question.preference
     measures = (preference.mean, preference.worst, preference.of)
     rows = [
@@ -138,7 +138,7 @@ def _summary(question: Question, choice: Choice) -> Table:
     return Table("hedge_summary", "Value over the futures", columns, rows, note)
 
 
-def _fresh(choice: Choice) -> Table:
+def _fresh(choice: Selection) -> Table:
     rows = [
         (number, ours.value, theirs.value, _lack(ours), _lack(theirs))
         for number, (ours, theirs) in enumerate(zip(*choice.fresh, strict=True), 1)
@@ -148,7 +148,7 @@ def _fresh(choice: Choice) -> Table:
     return Table("hedge_fresh", "Fresh futures", [Column("future"), *values, *reasons], rows)
 
 
-def _terms(question: Question, choice: Choice) -> Table:
+def _terms(question: Question, choice: Selection) -> Table:
     """The ledger's lines, by how much hedging changes their means."""
     pairs = zip(choice.hedged.futures, choice.forecast.futures, strict=True)
     both = [
@@ -179,7 +179,7 @@ def _ahead(question: Question, one: Policy, other: Policy) -> float | None:
     return question.preference.of(one.values) - question.preference.of(other.values)
 
 
-def _cards(question: Question, choice: Choice, gain: Gain | None) -> list[Card]:
+def _cards(question: Question, choice: Selection, gain: Gain | None) -> list[Card]:
     def card(name: str, label: str, amount: float | None, note: str) -> Card:
         shown = "–" if amount is None else figure(amount)
         return Card(name, label, shown, "USD" * (amount is not None), note)
@@ -205,7 +205,7 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + more
 
 
-def _verdict(question: Question, choice: Choice) -> Iterator[str]:
+def _verdict(question: Question, choice: Selection) -> Iterator[str]:
     hedged, forecast = choice.hedged, choice.forecast
     pairs = list(zip(question.names, hedged.futures, forecast.futures, strict=True))
     if hedged is forecast:
@@ -221,13 +221,13 @@ def _verdict(question: Question, choice: Choice) -> Iterator[str]:
         yield f"It gains most in {best} ({figure(most)} USD){loses}."
 
 
-def _foreknowledge(question: Question, choice: Choice) -> Iterator[str]:
+def _foreknowledge(question: Question, choice: Selection) -> Iterator[str]:
     if (knowing := _ahead(question, _by_plan(choice)[_KNOWING], choice.hedged)) is not None:
         proved = all(each.status == "optimal" for each in choice.knowing)
         yield f"Knowing the future would add {'' if proved else 'at least '}{figure(knowing)} USD."
 
 
-def _judgement(choice: Choice, gain: Gain | None) -> Iterator[str]:
+def _judgement(choice: Selection, gain: Gain | None) -> Iterator[str]:
     ours, theirs = (sum(each.value is None for each in side) for side in choice.fresh)
     count = len(choice.fresh[0])
     if gain and choice.hedged is not choice.forecast:
@@ -259,11 +259,11 @@ def _gain_in_words(gain: Gain) -> str:
     )
 
 
-def _assurance(question: Question, choice: Choice) -> str:
+def _assurance(question: Question, choice: Selection) -> str:
     value, bound = question.preference.of(choice.hedged.values or []), choice.bound
     if bound is None:
         return "Every plan holds, but the hedge is not proved optimal, and no bound is known."
-    if closed(value, bound, question.gap):
+    if within_gap(value, bound, question.gap):
         return f"The hedge is optimal for these futures: it meets the bound of {figure(bound)} USD."
     return (
         f"The hedge is not proved optimal. For these futures none is worth more than the bound of "
@@ -271,7 +271,7 @@ def _assurance(question: Question, choice: Choice) -> str:
     )
 
 
-def _spread(question: Question, choice: Choice) -> Chart:
+def _spread(question: Question, choice: Selection) -> Chart:
     """Few futures are shown by name; many, as the share that is worth less than each value."""
     traces, named = [], len(question.names) <= _MOST_BARS
     for index, (name, policy) in enumerate(_by_plan(choice).items()):

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple
 
 from shalewater.errors import InfeasibleError, NoPlanError
-from shalewater.program.data.mean_cvar import Preference
+from shalewater.program.data.mean_cvar import MeanCvar
 from shalewater.solver.options import Options
 from shalewater.studies.engine.run import Outcome, Run, decisions
 from shalewater.studies.engine.runner import Runner
@@ -15,7 +15,7 @@ from shalewater.studies.hedge.future_sets import Future
 
 
 @dataclass(frozen=True)
-class Effort:
+class HedgeParams:
     """Budgets, as multiples of the work that the forecast's plan gets."""
 
     joint: float = 1.0
@@ -35,7 +35,7 @@ class Effort:
     """Each future's water must be well within the gap that is asked of the whole."""
 
 
-EFFORT = Effort()
+EFFORT = HedgeParams()
 _MOST_NAMED = 4
 _ROUNDING_USD, _ROUNDING_SHARE = 0.05, 1e-6
 """By so much a bound may fall short of a value, and be the same number."""
@@ -55,7 +55,7 @@ class Policy(NamedTuple):
         return values if len(values) == len(self.futures) else None
 
 
-class Choice(NamedTuple):
+class Selection(NamedTuple):
     hedged: Policy
     forecast: Policy
     knowing: list[Outcome]
@@ -66,14 +66,14 @@ class Choice(NamedTuple):
     troubles: list[str]
 
 
-class Chooser:
+class PolicySelector:
     def __init__(
-        self, base: Run, futures: Sequence[Future], preference: Preference, runner: Runner
+        self, base: Run, futures: Sequence[Future], preference: MeanCvar, runner: Runner
     ) -> None:
         """`base` has the options of the forecast's run."""
         self.base, self.futures, self.preference, self.runner = base, futures, preference, runner
 
-    def choose(self, fresh: Sequence[Future]) -> Choice:
+    def choose(self, fresh: Sequence[Future]) -> Selection:
         (first,) = self.runner.map("planning for the forecast", [self.base])
         if first.plan is None:
             raise first.error()
@@ -86,7 +86,7 @@ class Chooser:
         judged = self._in_futures("judging on fresh futures", [hedged.own, first], fresh, False)
         troubles = list(dict.fromkeys(why for each in joint for why in each.reasons))
         bound = self._bound(hedged, joint, knowing, troubles)
-        return Choice(hedged, forecast, knowing, bound, (judged[0], judged[1]), troubles)
+        return Selection(hedged, forecast, knowing, bound, (judged[0], judged[1]), troubles)
 
     def _options(self, share: float, **changes: Any) -> Options:
         options = self.base.options

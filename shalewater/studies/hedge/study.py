@@ -12,14 +12,14 @@ from shalewater.document.load.flat import Source
 from shalewater.errors import InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure
-from shalewater.program.data.mean_cvar import Preference
+from shalewater.program.data.mean_cvar import MeanCvar
 from shalewater.solver.options import DEFAULT_GAP
-from shalewater.studies.engine.options import USUAL_WORK, Conduct, Folder, Watcher
+from shalewater.studies.engine.options import USUAL_WORK, Folder, StudyOptions, Watcher
 from shalewater.studies.engine.runner import Runner, opened, run_on
 from shalewater.studies.engine.study import Study, finished, with_file
 from shalewater.studies.hedge import future_sets
 from shalewater.studies.hedge import page as page
-from shalewater.studies.hedge.selection import Chooser
+from shalewater.studies.hedge.selection import PolicySelector
 
 _USUAL_FRESH = 30
 
@@ -50,7 +50,7 @@ def hedge(
     plan for the field as it stands.
     """
     _check(over, futures, fresh, risk, tail, scenario)
-    conduct = Conduct(time_limit, work, gap, seed, workers, scheduler, out, progress)
+    conduct = StudyOptions(time_limit, work, gap, seed, workers, scheduler, out, progress)
     # The stages differ too much in size for one limit in seconds to share out their effort.
     options = replace(conduct.each_run(), work=USUAL_WORK if work is None else work)
     field = opened(field) if isinstance(field, Model) else field
@@ -67,9 +67,9 @@ def hedge(
     else:
         chosen = (draws := future_sets.Draws(base, seed)).futures(futures)
         judges = draws.futures(_USUAL_FRESH if fresh is None else fresh, fresh=True)
-    preference = Preference([each.odds for each in chosen], float(risk), float(tail))
+    preference = MeanCvar([each.odds for each in chosen], float(risk), float(tail))
     with runner:
-        choice = Chooser(run_on(base, options), chosen, preference, runner).choose(judges)
+        choice = PolicySelector(run_on(base, options), chosen, preference, runner).choose(judges)
     names = [each.name for each in chosen]
     study = page.study(base, page.Question(names, preference, gap, seed if draws else None), choice)
     if draws:

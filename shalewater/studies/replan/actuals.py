@@ -19,13 +19,24 @@ from shalewater.document.core.tree import Findings
 from shalewater.document.load.flat import Source
 from shalewater.errors import InputError, KeyPath, suggest
 from shalewater.network.superstructure import Superstructure
-from shalewater.plan.history import money_of, paid_for, recorded, single_stores, until_of
-from shalewater.plan.verify import Examination
+from shalewater.plan.history import (
+    last_past_period,
+    paid_for,
+    past_money,
+    recorded_point,
+    single_stores,
+)
+from shalewater.plan.verify import PlanCheck
 from shalewater.plugin import ByComponent, Flag, Integer, Named, Number, Optional, Record, Text
 from shalewater.plugin.parameters import read_record, record_schema
 from shalewater.program.check.feasibility import VOLUME_TOLERANCE
 from shalewater.program.data.program import Account, Program
-from shalewater.program.transform.fixing import made, spent, with_followers, with_money
+from shalewater.program.transform.fixing import (
+    decisions_taken,
+    money_spent,
+    with_dependent_columns,
+    with_money,
+)
 from shalewater.studies.engine.run import as_given
 
 
@@ -75,8 +86,8 @@ def amended(
     stores = list(_stores(program, plan, until))
     moves = list(earlier.get("moves", []))
     for name, crew in actuals.crews.items():
-        _known(name, program.roster.crews, "crew", ("crews", name), findings)
-        _known(crew.at, program.roster.sites, "pad", ("crews", name, "at"), findings)
+        _known(name, program.crew_model.crews, "crew", ("crews", name), findings)
+        _known(crew.at, program.crew_model.sites, "pad", ("crews", name, "at"), findings)
         moves = [row for row in moves if (row["crew"], row["period"]) != (name, until)]
         moves.append({"crew": name, "node": crew.at, "period": until})
     for name, node in actuals.nodes.items():
@@ -106,8 +117,10 @@ def amended(
 
 def _retained(program: Program, plan: Mapping[str, Any], until: int) -> list[dict[str, Any]]:
     """A crew for which the plan had more work was paid to wait, whether or not it now gets it."""
-    roster = program.roster
-    paid = {name for crew, name in enumerate(roster.crews) if roster.pool(crew).standby_cost}
+    crew_model = program.crew_model
+    paid = {
+        name for crew, name in enumerate(crew_model.crews) if crew_model.pool(crew).standby_cost
+    }
     last = {row["crew"]: row["period"] for row in plan.get("past", {}).get("retained", [])}
     last |= {row["crew"]: until for row in plan["schedule"] if row["start"] > until}
     return [{"crew": crew, "period": period} for crew, period in last.items() if crew in paid]
@@ -119,14 +132,16 @@ def _money(
     """What has been spent and earned. A count or a level that is measured now refunds nothing."""
     since = {key: past[key] for key in ("until", "moves", "retained", "built") if key in past}
     rows = {**plan, "schedule": schedule, "past": since}
-    program = api.compiled(field, rows)[1]
-    x = Examination(program, rows).x
-    decided = made(program, x)
-    paid = with_followers(program, decided)
-    amounts = spent(program, x, past["until"], paid)
-    for account, amount in spent(program, x, until_of(plan), paid_for(program, plan)).items():
+    program = api.compile_field(field, rows)[1]
+    x = PlanCheck(program, rows).x
+    decided = decisions_taken(program, x)
+    paid = with_dependent_columns(program, decided)
+    amounts = money_spent(program, x, past["until"], paid)
+    for account, amount in money_spent(
+        program, x, last_past_period(plan), paid_for(program, plan)
+    ).items():
         amounts[account] -= amount
-    for account, amount in money_of(plan).items():
+    for account, amount in past_money(plan).items():
         amounts[account] += amount
     # Capital was spent at the price that the plan states, whatever the file now asks.
     stated = {Account(r["kind"], r["term"], r["node"]): r["amount"] for r in plan.get("terms", [])}
@@ -170,7 +185,7 @@ def _known(name: str, known: list[str], kind: str, path: KeyPath, findings: Find
 
 def _stores(program: Program, plan: Mapping[str, Any], until: int) -> Iterator[dict[str, Any]]:
     """What the plan has in each store as period `until` ends, whatever is forecast now."""
-    x, concentration = recorded(program, plan)
+    x, concentration = recorded_point(program, plan)
     quality: dict[str, dict[str, float]] = defaultdict(dict)
     for (port, component), value in program.known_quality.items():
         quality[port][component] = value
@@ -241,9 +256,12 @@ def _amend_well(
     until: int,
     findings: Findings,
 ) -> None:
-    roster, path = program.roster, ("nodes", well[0], "wells", well[1])
+    crew_model, path = program.crew_model, ("nodes", well[0], "wells", well[1])
     jobs = {
-        name: job for job in roster.jobs if roster.sites[job.site] == well[0] for name in job.wells
+        name: job
+        for job in crew_model.jobs
+        if crew_model.sites[job.site] == well[0]
+        for name in job.wells
     }
     if not _known(well[1], list(jobs), "well", path, findings):
         return
@@ -252,7 +270,7 @@ def _amend_well(
     rows = [row for row in plan["schedule"] if row["node"] == well[0] and row["well"] in wells]
     planned = rows[0] if rows else {}
     start, crew = seen.start or planned.get("start"), seen.crew or planned.get("crew")
-    crew = crew or (roster.crews[0] if len(roster.crews) == 1 else None)
+    crew = crew or (crew_model.crews[0] if len(crew_model.crews) == 1 else None)
     others = [row for row in plan["schedule"] if row not in rows]
     if not seen.started:
         if seen.start or seen.crew:
@@ -260,15 +278,15 @@ def _amend_well(
         plan["schedule"] = others if planned and planned["start"] <= until else plan["schedule"]
     elif start is None or start > until or crew is None:
         findings.error(path, f"needs its crew, and a start no later than period {until}")
-    elif _known(crew, roster.crews, "crew", (*path, "crew"), findings):
+    elif _known(crew, crew_model.crews, "crew", (*path, "crew"), findings):
         plan["schedule"] = others + [
             {"node": well[0], "well": name, "crew": crew, "start": start} for name in wells
         ]
 
 
 def _check_batches(program: Program, name: str, node: _Node, findings: Findings) -> None:
-    roster = program.roster
-    for job in (job for job in roster.jobs if roster.sites[job.site] == name):
+    crew_model = program.crew_model
+    for job in (job for job in crew_model.jobs if crew_model.sites[job.site] == name):
         seen = [vars(node.wells[well]) for well in job.wells if well in node.wells]
         for key in ("started", "start", "crew"):
             if len({each[key] for each in seen} - {None}) > 1:

@@ -10,12 +10,12 @@ from shalewater.document.load.flat import Source
 from shalewater.errors import InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of
-from shalewater.plan.history import until_of
+from shalewater.plan.history import last_past_period
 from shalewater.plan.plan import Plan, PlanSource, plain_data_of, read_plan
 from shalewater.plan.transit import check_transit
 from shalewater.results.results import route_of
 from shalewater.solver.options import DEFAULT_GAP
-from shalewater.studies.engine.options import Conduct, Folder, Watcher
+from shalewater.studies.engine.options import Folder, StudyOptions, Watcher
 from shalewater.studies.engine.run import decisions
 from shalewater.studies.engine.runner import Runner, about, opened, run_on
 from shalewater.studies.engine.study import Study, finished
@@ -43,15 +43,17 @@ def replan(
     What came before is as `plan` had it, but for the `actuals`: a YAML file or a dict. The new
     plan, `plans["new"]`, covers the whole horizon, so its value can be set against the old one's.
     """
-    conduct = Conduct(time_limit, work, gap, seed, workers, scheduler, out, progress)
+    conduct = StudyOptions(time_limit, work, gap, seed, workers, scheduler, out, progress)
     field, old = opened(field), plain_data_of(read_plan(plan))
     options = conduct.only_run()
     horizon = network_of(field).document.horizon
     calendar = scalars.Calendar.of({"step": horizon.step, "start": horizon.start})
     until = _first(period, horizon.periods, calendar) - 1
-    if until < until_of(old):
-        raise InputError(f"the plan takes periods 1 to {until_of(old)} as past; start after that")
-    runner, program = Runner(conduct), api.compiled(field, {})[1]
+    if until < last_past_period(old):
+        raise InputError(
+            f"the plan takes periods 1 to {last_past_period(old)} as past; start after that"
+        )
+    runner, program = Runner(conduct), api.compile_field(field, {})[1]
     # Only a plan that `solve` wrote is sure to name its ports in full.
     arcs, flows = set(program.arcs), old["flows"] if "series" in old else []
     lost = [row for row in flows if route_of(row) not in arcs]

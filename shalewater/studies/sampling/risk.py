@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shalewater.program.data.mean_cvar import Preference
+from shalewater.program.data.mean_cvar import MeanCvar
 from shalewater.program.data.program import Vector
 from shalewater.studies.engine.run import Outcome
 
@@ -42,7 +42,7 @@ class Gain(NamedTuple):
 
 
 def gain_over(
-    ours: Sequence[Outcome], theirs: Sequence[Outcome], preference: Preference
+    ours: Sequence[Outcome], theirs: Sequence[Outcome], preference: MeanCvar
 ) -> Gain | None:
     """Return the gain over the equally likely futures in which both have a plan, if enough do."""
     pairs = np.array([(one.worth, other.worth) for one, other in zip(ours, theirs, strict=True)])
@@ -53,16 +53,16 @@ def gain_over(
     return Gain(estimate, estimate - margin, estimate + margin, count)
 
 
-def _evenly(preference: Preference, count: int) -> Preference:
+def _evenly(preference: MeanCvar, count: int) -> MeanCvar:
     return replace(preference, odds=np.full(count, 1 / count).tolist())
 
 
-def _gain(pairs: Vector, preference: Preference) -> float:
+def _gain(pairs: Vector, preference: MeanCvar) -> float:
     even = _evenly(preference, len(pairs))
     return even.of(pairs[:, 0]) - even.of(pairs[:, 1])
 
 
-def _margin(pairs: Vector, preference: Preference) -> float:
+def _margin(pairs: Vector, preference: MeanCvar) -> float:
     """Return half the width of Student's t interval, widened on both sides for skewed gains.
 
     The widening is the first term of the Cornish-Fisher expansion of the t statistic.

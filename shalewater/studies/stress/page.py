@@ -29,7 +29,7 @@ _PERCENTILES = {
 """By the column in the files. Oil and gas swaps P10 and P90, so pages use neither as a label."""
 
 
-class Trials(NamedTuple):
+class StressResults(NamedTuple):
     """Outcomes come future by future, and within each plan by plan."""
 
     plans: list[str]
@@ -49,7 +49,9 @@ class Trials(NamedTuple):
         return with_totals("stress", columns, rows, outcomes)
 
 
-def study(field: Superstructure, trials: Trials, outcomes: Sequence[Outcome], seed: int) -> Study:
+def study(
+    field: Superstructure, trials: StressResults, outcomes: Sequence[Outcome], seed: int
+) -> Study:
     plans: ByPlan = {name: outcomes[i :: len(trials.plans)] for i, name in enumerate(trials.plans)}
     summary, shortfalls = _summary(plans), _shortfalls(plans)
     paths = [each.path for each in network_of(field).document.uncertainty.values()]
@@ -177,7 +179,7 @@ def _spread(plans: ByPlan) -> Chart | None:
     )
 
 
-def _drivers(trials: Trials, plan: tuple[str, Sequence[Outcome]]) -> Chart | None:
+def _drivers(trials: StressResults, plan: tuple[str, Sequence[Outcome]]) -> Chart | None:
     name, outcomes = plan
     if not (values := values_of(outcomes)):
         return None

@@ -11,10 +11,10 @@ from shalewater.document.load.flat import Source
 from shalewater.errors import InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure
-from shalewater.plan.history import until_of, with_its_schedule
+from shalewater.plan.history import last_past_period, with_fixed_schedule
 from shalewater.plan.plan import Plan, PlanSource, named_plans, plain_data_of
 from shalewater.solver.options import DEFAULT_GAP
-from shalewater.studies.engine.options import Conduct, Folder, Watcher
+from shalewater.studies.engine.options import Folder, StudyOptions, Watcher
 from shalewater.studies.engine.run import as_given, decisions
 from shalewater.studies.engine.runner import Runner, about, opened, run_on
 from shalewater.studies.engine.study import Study, finished
@@ -44,7 +44,7 @@ def stress(
 
     `plans` is one plan, a list, or a mapping by name. All meet the same futures, which `seed` sets.
     """
-    conduct = Conduct(time_limit, work, gap, seed, workers, scheduler, out, progress)
+    conduct = StudyOptions(time_limit, work, gap, seed, workers, scheduler, out, progress)
     if futures not in range(1, MOST_RUNS + 1):
         raise InputError(f"the futures must number from 1 to {MOST_RUNS:,}, not {futures}")
     field = opened(field)
@@ -58,8 +58,8 @@ def stress(
         raise InputError("there is no plan to stress")
     for name, plan in given.items():
         with about(plan, field, name):
-            with_its_schedule(api.compiled(field, plan)[1], plan)
-    if len({until_of(plan) for plan in given.values()}) > 1:
+            with_fixed_schedule(api.compile_field(field, plan)[1], plan)
+    if len({last_past_period(plan) for plan in given.values()}) > 1:
         raise InputError("the plans have different pasts, so no future would be the same for all")
     # The seed sets the futures, and not the search in each.
     options = replace(conduct.each_run(_WATER_WORK), seed=0, water_only=True)
@@ -71,7 +71,7 @@ def stress(
         for rows in [decisions(plan)]
     ]
     runs = [replace(run, document=document) for document, _ in drawn for run in held]
-    trials = page.Trials(list(given), list(source.inputs), [means for _, means in drawn])
+    trials = page.StressResults(list(given), list(source.inputs), [means for _, means in drawn])
     with runner:
         outcomes = runner.map("futures", runs, trials.table)
     return finished(page.study(field, trials, outcomes, seed), runner)

@@ -13,7 +13,7 @@ from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import PlanSource, plain_data_of, read_plan
 from shalewater.solver.options import DEFAULT_GAP
-from shalewater.studies.engine.options import Conduct, Folder, Watcher
+from shalewater.studies.engine.options import Folder, StudyOptions, Watcher
 from shalewater.studies.engine.run import Outcome, Run, decisions
 from shalewater.studies.engine.runner import Runner, opened, run_on
 from shalewater.studies.engine.study import Study, finished
@@ -45,7 +45,7 @@ def sweep(
     With `tornado`, each path varies alone from the field as it stands. `break_even` names nodes,
     or a type, whose entry into the plan is narrowed down by further solves.
     """
-    conduct = Conduct(time_limit, work, gap, seed, workers, scheduler, out, progress)
+    conduct = StudyOptions(time_limit, work, gap, seed, workers, scheduler, out, progress)
     grid, options = Grid(vary, tornado), conduct.each_run()
     field = opened(field) if isinstance(field, Model) else field
     source = field.to_dict() if isinstance(field, Superstructure) else field

@@ -13,7 +13,7 @@ from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import DEFAULT_GAP
 from shalewater.studies.engine.objectives import BURDENS, PROFIT, aim_of, own_burden
-from shalewater.studies.engine.options import Conduct, Folder, Watcher
+from shalewater.studies.engine.options import Folder, StudyOptions, Watcher
 from shalewater.studies.engine.run import Outcome, Run, decisions
 from shalewater.studies.engine.runner import Runner, opened, run_on
 from shalewater.studies.engine.study import Study, finished
@@ -43,7 +43,7 @@ def tradeoff(
     The limits run from the burden of the most profitable plan to the least that any plan has.
     Plans that another beats on both counts are left out.
     """
-    conduct = Conduct(time_limit, work, gap, seed, workers, scheduler, out, progress)
+    conduct = StudyOptions(time_limit, work, gap, seed, workers, scheduler, out, progress)
     if points not in range(2, 201):
         raise InputError(f"a front needs from 2 to 200 points, not {points}")
     field = opened(field)
@@ -54,7 +54,7 @@ def tradeoff(
         raise InputError("no arc has both trucks and a distance, so there are no truck-km to save")
     base = run_on(field, conduct.each_run(), aim=PROFIT)
     if not (burden := BURDENS.get(against)):
-        burden = own_burden(api.compiled(field, {})[1], against)[0]
+        burden = own_burden(api.compile_field(field, {})[1], against)[0]
         base, against = replace(base, burden=against), aim_of(against)
 
     def starting(run: Run, *earlier: Outcome, **changes: Any) -> Run:
