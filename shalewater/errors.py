@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -144,3 +144,10 @@ def _within(a: str, b: str, edits: int) -> bool:
     a, b = a[same:], b[same:]
     rests = [(a[1:], b), (a, b[1:]), (a[1:], b[1:]), (a[1:2] + a[:1] + a[2:], b)]
     return any(_within(*rest, edits - 1) for rest in rests)
+
+
+def listed(names: Sequence[str], most: int | None = None) -> str:
+    """As in `a, b, c`, or `a, b and 7 more`."""
+    if most is None or len(names) <= most + 1:
+        return ", ".join(names)
+    return f"{', '.join(names[:most])} and {len(names) - most:,} more"

@@ -8,13 +8,12 @@ from typing import Any
 
 from shalewater.api import load
 from shalewater.cli.terminal import complain
-from shalewater.document.core.format import DAYS
-from shalewater.document.core.scalars import Calendar, number
-from shalewater.errors import InputError, Place, Problem, suggest
+from shalewater.document.core.scalars import number
+from shalewater.errors import InputError, Place, Problem, listed, suggest
+from shalewater.measures.calendar import DAYS, Calendar
 from shalewater.network.superstructure import Superstructure
 from shalewater.readers.dates import AmbiguousDateError, Dates, readings
 from shalewater.readers.sheets import Cell, read_sheet
-from shalewater.results.jobs import listed
 
 Well = tuple[str, str]
 """Its pad, and its name."""

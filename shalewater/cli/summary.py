@@ -8,14 +8,13 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from shalewater.cli.terminal import complain, say, show, show_table
-from shalewater.errors import counted
+from shalewater.errors import counted, listed
 from shalewater.measures.display import Units, conversion, pretty
 from shalewater.plan.plan import Objective, Plan, data_of, results_of
 from shalewater.plan.verify import Verdict
 from shalewater.program.check.violation import Violation
 from shalewater.report.tables import contracts, npv, well_tables
 from shalewater.results.balance import balance_table
-from shalewater.results.jobs import listed
 from shalewater.results.results import Results, Row, built_rows, objective_rows
 
 _SCHEDULE = {

@@ -23,7 +23,7 @@ from shalewater.network.quality import Found
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plugin import Stream, Unit
 from shalewater.plugin.unit import min_quality_of
-from shalewater.program.data.program import Label
+from shalewater.program.data.arrays import Label
 from shalewater.program.data.semicontinuous import widest_span
 
 Tick = Callable[[], None]

@@ -13,8 +13,8 @@ from pyomo.core.expr.visitor import identify_variables
 
 from shalewater.model.draft import ModelDraft, check_period, total
 from shalewater.plugin import Expression, Investment, Offer
+from shalewater.program.data.arrays import Label
 from shalewater.program.data.capacity_options import ONE_SIZE, Size
-from shalewater.program.data.program import Label
 
 
 class Orders:

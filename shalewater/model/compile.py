@@ -11,8 +11,8 @@ import numpy as np
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from shalewater.document.core.scalars import Calendar
 from shalewater.errors import InputError
+from shalewater.measures.calendar import Calendar
 from shalewater.model.build import Model, Tick, parts_of, weights
 from shalewater.model.capacity_options import Orders
 from shalewater.model.components import Components, disjunct_of, is_auxiliary
@@ -21,21 +21,11 @@ from shalewater.model.draft import total
 from shalewater.model.nonlinear import NonlinearTerms
 from shalewater.model.source_lines import explained
 from shalewater.plugin import Expression
+from shalewater.program.data.arrays import Indices, Label, Matrix, Vector
 from shalewater.program.data.capacity_options import CapacityOptions
 from shalewater.program.data.crews import CrewGroup, CrewModel, Job
 from shalewater.program.data.indicators import Disjunction, Indicators
-from shalewater.program.data.program import (
-    ONE,
-    ArcKey,
-    Blends,
-    Indices,
-    Label,
-    Matrix,
-    Program,
-    QualityLimits,
-    Topology,
-    Vector,
-)
+from shalewater.program.data.program import ONE, ArcKey, Blends, Program, QualityLimits, Topology
 from shalewater.program.data.semicontinuous import SemiContinuousFlows, widest_span
 from shalewater.program.data.window_limits import WindowLimits
 from shalewater.program.transform.big_m import (

@@ -10,7 +10,7 @@ from pyomo.core.base.piecewise import PiecewiseData
 from pyomo.core.kernel.base import ICategorizedObject
 
 from shalewater.model.draft import ModelDraft
-from shalewater.program.data.program import Label
+from shalewater.program.data.arrays import Label
 
 _HONOURED = ("Var", "Constraint", "SOSConstraint", "Disjunction", "Disjunct", "Piecewise")
 _PASSIVE = (

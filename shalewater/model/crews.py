@@ -11,8 +11,8 @@ import pyomo.core as pyo
 
 from shalewater.document.core.format import Crew
 from shalewater.model.draft import ModelDraft, total
+from shalewater.program.data.arrays import Label
 from shalewater.program.data.crews import job_title
-from shalewater.program.data.program import Label
 
 
 @dataclass

@@ -16,7 +16,8 @@ from shalewater.model.records import Records
 from shalewater.model.source_lines import SourceLines
 from shalewater.network.superstructure import Network
 from shalewater.plugin import Expression, Stream
-from shalewater.program.data.program import Account, Label
+from shalewater.program.data.arrays import Label
+from shalewater.program.data.program import Account
 from shalewater.program.data.window_limits import WindowLimit
 
 

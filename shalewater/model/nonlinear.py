@@ -9,8 +9,8 @@ from typing import Any
 import pyomo.core as pyo
 from pyomo.core.expr import numeric_expr as expr
 
+from shalewater.program.data.arrays import Label
 from shalewater.program.data.nonlinear import FUNCTIONS, Formula, NonlinearTerm
-from shalewater.program.data.program import Label
 
 _OPERATIONS = (
     (expr.SumExpression, "+"),

@@ -17,7 +17,7 @@ from shalewater.document.core.ports import Port
 from shalewater.model.water import Water
 from shalewater.network.quality import Found
 from shalewater.plugin import Stream
-from shalewater.program.data.program import Label
+from shalewater.program.data.arrays import Label
 
 _ROUNDING = 1e-9
 """The share of two terms that may be left when they cancel."""

@@ -20,7 +20,7 @@ from shalewater.model.window_limits import add_quota
 from shalewater.network.superstructure import Arc
 from shalewater.plugin import Expression, Investment, Offer, Stream
 from shalewater.plugin.node import ECO_COST, FLOW
-from shalewater.program.data.program import Label
+from shalewater.program.data.arrays import Label
 from shalewater.program.data.window_limits import WindowLimit
 
 

@@ -14,7 +14,7 @@ from shalewater.errors import KeyPath, PluginError, Problem, ShalewaterError
 from shalewater.plugin import Record
 from shalewater.plugin.lines import is_built_in, line_among
 from shalewater.plugin.loading import describe_error
-from shalewater.program.data.program import Label
+from shalewater.program.data.arrays import Label
 
 
 class SourceLines:

@@ -8,7 +8,8 @@ from typing import Any
 from shalewater.model.draft import ModelDraft, total
 from shalewater.plugin import Expression, Stream
 from shalewater.plugin.node import IN_TRANSIT
-from shalewater.program.data.program import ARRIVES_IN_TIME, Label
+from shalewater.program.data.arrays import Label
+from shalewater.program.data.program import ARRIVES_IN_TIME
 
 
 def no_water(draft: ModelDraft) -> Stream:

@@ -17,7 +17,7 @@ from shalewater.network.quality import Found, feed_range, outlet_ranges
 from shalewater.network.superstructure import Arc
 from shalewater.plugin import Expression, Range, Stream
 from shalewater.plugin.streams import Concentration, known_concentration
-from shalewater.program.data.program import Label
+from shalewater.program.data.arrays import Label
 
 _MOST_CONCENTRATED = 1e5
 """How many times the field's highest stated concentration an outlet may reach."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from shalewater.model.draft import ModelDraft, check_amount
 from shalewater.plugin import Expression
-from shalewater.program.data.program import Label
+from shalewater.program.data.arrays import Label
 from shalewater.program.data.window_limits import WindowLimit
 
 

@@ -8,7 +8,7 @@ from datetime import timedelta
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
-from shalewater.document.core.scalars import Calendar
+from shalewater.measures.calendar import Calendar
 from shalewater.model.build import Model, parts_of, warnings_of
 from shalewater.network.outline import outline
 from shalewater.network.superstructure import network_of

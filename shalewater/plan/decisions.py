@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from shalewater.document.core.names import plain_name
 from shalewater.document.core.ports import DEFAULT_PORTS
 from shalewater.errors import spans
 from shalewater.program.check.feasibility import VOLUME_TOLERANCE
 from shalewater.program.check.violation import Violation
+from shalewater.program.data.arrays import Vector
 from shalewater.program.data.capacity_options import Order
 from shalewater.program.data.crews import Assignment, CrewModel, Job
-from shalewater.program.data.program import ArcKey, Program, Vector
+from shalewater.program.data.program import ArcKey, Program
+from shalewater.readers.names import plain_name
 
 DECIMALS = 7
 SHARE_DECIMALS = 12

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from shalewater.document.core.names import plain_name
 from shalewater.document.core.ports import Port
 from shalewater.errors import InputError, suggest
 from shalewater.model.scopes import level_name
@@ -18,9 +17,11 @@ from shalewater.plan.decisions import mistimed, to_assignments, to_point
 from shalewater.plan.transit import found_in_transit
 from shalewater.program.check import feasibility
 from shalewater.program.check.schedule_rules import schedule_violations
+from shalewater.program.data.arrays import Indices, Vector
 from shalewater.program.data.crews import Assignment, Stop
-from shalewater.program.data.program import Account, Indices, Program, Vector
+from shalewater.program.data.program import Account, Program
 from shalewater.program.transform import fixing
+from shalewater.readers.names import plain_name
 
 _ROUNDING = 1e-3
 """Within this of what a plan records, the value worked out afresh is the more exact."""

@@ -14,13 +14,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from shalewater import files
 from shalewater.document.checks.validate import validator_for
-from shalewater.document.core.names import plain_name
 from shalewater.document.core.tree import Findings, Map, only_numbers
 from shalewater.errors import InputError, Place, Problem
 from shalewater.folders.manifest import PLAN_FILE, current_file, plan_digest
 from shalewater.folders.results import save_plan
 from shalewater.measures.display import Units
 from shalewater.plan.schema import OBJECTIVE_KEYS, plan_schema
+from shalewater.readers.names import plain_name
 from shalewater.results.results import Results
 
 if TYPE_CHECKING:

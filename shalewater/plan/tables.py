@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from shalewater.document.core.scalars import Calendar
 from shalewater.errors import InputError, suggest
+from shalewater.measures.calendar import Calendar
 from shalewater.measures.display import check_units, conversion
 from shalewater.results.jobs import crew_rows
 from shalewater.results.results import route_of

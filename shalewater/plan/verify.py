@@ -14,7 +14,8 @@ from shalewater.plan.plan import Objective
 from shalewater.program.check import feasibility
 from shalewater.program.check.schedule_rules import schedule_violations
 from shalewater.program.check.violation import Violation
-from shalewater.program.data.program import Program, Vector
+from shalewater.program.data.arrays import Vector
+from shalewater.program.data.program import Program
 from shalewater.program.transform.loops import dry_loops
 
 _CENT = 0.01

@@ -10,8 +10,8 @@ from functools import cached_property
 from itertools import pairwise
 from statistics import median_low
 
-from shalewater.document.core.format import DAYS
 from shalewater.errors import InputError, Problem
+from shalewater.measures.calendar import DAYS
 from shalewater.readers.headers import in_words
 from shalewater.readers.sheets import Cell, Sheet
 

@@ -19,8 +19,8 @@ import shapely
 from shapely import Geometry, LineString, Point
 
 from shalewater import files
-from shalewater.document.core.names import plain_name
 from shalewater.errors import InputError, Place, Problem
+from shalewater.readers.names import plain_name
 
 _WGS84 = re.compile(r"CRS:?84|\b(4326|4269)\b")
 """The last is NAD83, which is within two metres of WGS 84."""

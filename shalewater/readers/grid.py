@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
-from shalewater.document.core.names import plain_name
 from shalewater.errors import InputError, Place, Problem
+from shalewater.readers.names import plain_name
 
 MOST_CELLS = 2_000_000
 _EXACT = 2**53

@@ -6,10 +6,10 @@ import operator
 import re
 from functools import cache
 
-from shalewater.document.core.names import plain_name
 from shalewater.measures.currencies import foreign_currency
 from shalewater.measures.quantities import is_unit
 from shalewater.readers.grid import Look
+from shalewater.readers.names import plain_name
 
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|(?i:general)|(?<=[0#.])[eE][-+]|.')
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*([-+]?\d+\.?\d*(?:[eE][-+]?\d+)?)\]")

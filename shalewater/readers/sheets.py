@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from shalewater import files
-from shalewater.document.core.names import plain_name
 from shalewater.errors import InputError, Place, Problem, suggest
 from shalewater.readers.grid import MOST_CELLS, Cell, Grid, Rows, letters, tidy
 from shalewater.readers.headings import Heading, headings, with_units
+from shalewater.readers.names import plain_name
 from shalewater.readers.workbooks import read_workbook
 
 __all__ = ["Cell", "Column", "Frame", "Row", "Sheet", "key_of", "read_sheet"]

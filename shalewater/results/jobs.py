@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from shalewater.errors import counted
+from shalewater.errors import listed
 
 Row = dict[str, Any]
 
@@ -19,11 +20,6 @@ def jobs_of(rows: Iterable[Row]) -> list[Row]:
     return list(jobs.values())
 
 
-def listed(names: Sequence[str], most: int | None = None) -> str:
-    """As in `a, b, c`, or `a, b and 7 more`."""
-    if most is None or len(names) <= most + 1:
-        return ", ".join(names)
-    return f"{', '.join(names[:most])} and {len(names) - most:,} more"
 
 
 def joined(parts: Sequence[str]) -> str:

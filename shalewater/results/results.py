@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from shalewater.document.core.scalars import Calendar
+from shalewater.measures.calendar import Calendar
 from shalewater.errors import InputError
 from shalewater.measures.display import Units, check_units, conversion
 from shalewater.results.balance import NodeBalance, node_balances

@@ -10,7 +10,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from shalewater.program.check.schedule_rules import schedule_violations
-from shalewater.program.data.program import Program, Vector
+from shalewater.program.data.arrays import Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.budget import Budget
 from shalewater.solver.options import Options
 from shalewater.solver.proofs import Proof, Proofs, Prover, rounding, settles

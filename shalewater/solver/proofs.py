@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shalewater.program.data.arrays import Vector
 from shalewater.program.data.gap import within_gap
-from shalewater.program.data.program import Program, Vector
+from shalewater.program.data.program import Program
 
 _ROUNDING_USD = 0.05
 _ROUNDING_SHARE = 1e-7

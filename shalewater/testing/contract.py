@@ -13,8 +13,9 @@ from shalewater.plan.plan import data_of
 from shalewater.plan.verify import PlanCheck
 from shalewater.plugin import Mode, Record, Rule, Unit, reference
 from shalewater.program.check import feasibility
+from shalewater.program.data.arrays import Vector
 from shalewater.program.data.digest import digest
-from shalewater.program.data.program import Program, Vector
+from shalewater.program.data.program import Program
 
 _NOTHING = 1e-6
 """In USD."""

@@ -15,9 +15,10 @@ from shalewater.plan.assemble import Origin, assemble_plan
 from shalewater.plan.decisions import schedule_rows, to_point
 from shalewater.plan.plan import Plan, data_of
 from shalewater.plan.verify import PlanCheck
+from shalewater.program.data.arrays import Vector
 from shalewater.program.data.capacity_options import Order
 from shalewater.program.data.crews import Assignment
-from shalewater.program.data.program import Program, Vector
+from shalewater.program.data.program import Program
 from shalewater.program.transform.fixing import with_fixed_columns
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.bounds.conditioning import SMALL

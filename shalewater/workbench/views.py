@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from shalewater.errors import counted
+from shalewater.errors import counted, listed
 from shalewater.measures.display import figure
 from shalewater.plan.plan import data_of, results_of
 from shalewater.program.data.gap import relative_gap
 from shalewater.program.data.program import Program
 from shalewater.report.core import plot
-from shalewater.results.jobs import listed
 from shalewater.results.results import Results
 from shalewater.solver.progress import Progress
 from shalewater.workbench.bench import Bench, Step

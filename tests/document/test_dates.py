@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from shalewater.document.core.scalars import Calendar
+from shalewater.measures.calendar import Calendar
 
 
 @pytest.mark.parametrize("step", ["day", "week", "month"])

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Required, TypedDict
 
 from shalewater.document.core.percentages import unsigned_percentage
 from shalewater.document.core.uncertainty import Uncertain
+from shalewater.measures.calendar import DAYS
 from shalewater.plugin import (
     UNLIMITED,
     Availability,
@@ -37,7 +38,6 @@ MOST_PERIODS = 5_000
 MOST_ARCS = 50_000
 MOST_FLOWS = 5_000_000
 """Arcs times periods."""
-DAYS = {"week": 7, "day": 1, "month": DAYS_PER_YEAR / 12}
 DEFAULT_COMPONENTS = ("tds",)
 
 
@@ -223,3 +223,32 @@ class Document(Record):
                 yield Fault(("products", name), "gas has its own keys: gas_price, and a well's gas")
             elif name in (*WATER_SERIES, "fracturing water", "level"):
                 yield Fault(("products", name), "results use that name for water; choose another")
+
+
+class FlatDocument(TypedDict, total=False):
+    """The data of a valid flat document, with the keys of `Document`. Plugins type the nodes."""
+
+    format: Required[int]
+    name: str
+    description: str
+    display_units: str
+    horizon: Required[dict[str, Any]]
+    components: list[str]
+    gas_price: float | list[float]
+    products: dict[str, dict[str, Any]]
+    discount_rate: float
+    beyond: dict[str, Any]
+    social: dict[str, float]
+    transport: dict[str, dict[str, Any]]
+    rules: dict[str, dict[str, Any]]
+    crews: dict[str, dict[str, Any]]
+    schedule: dict[str, bool]
+    objective: dict[str, float]
+    capital: dict[str, Any]
+    nodes: Required[dict[str, dict[str, Any]]]
+    disabled: list[str]
+    shut: list[str]
+    locations: dict[str, dict[str, float]]
+    arcs: Required[list[dict[str, Any]]]
+    uncertainty: dict[str, dict[str, Any]]
+    scenarios: dict[str, dict[str, Any]]

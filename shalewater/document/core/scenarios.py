@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from shalewater.document.core.names import plain_name, with_plain_names
+from shalewater.document.core.names import with_plain_names
 from shalewater.document.core.overrides import (
     BadPathError,
     assign,
@@ -17,6 +17,7 @@ from shalewater.document.core.ports import DEFAULT_PORTS, Port, read_port
 from shalewater.document.core.tree import Findings, Map, Seq, entries, from_python, listed, section
 from shalewater.errors import InputError, KeyPath, Place, Problem, suggest
 from shalewater.plugin import Unit
+from shalewater.readers.names import plain_name
 
 
 class Change(NamedTuple):

@@ -15,7 +15,6 @@ from shalewater.document.checks.references import check_arcs
 from shalewater.document.checks.validate import validator_for
 from shalewater.document.core import scalars, scenarios, tree, yaml_text
 from shalewater.document.core.format import (
-    DAYS,
     DEFAULT_COMPONENTS,
     MOST_ARCS,
     MOST_FLOWS,
@@ -35,6 +34,7 @@ from shalewater.document.shorthand.includes import include_files
 from shalewater.document.shorthand.keys import SECTIONS
 from shalewater.document.shorthand.lists import Lists
 from shalewater.errors import InputError, Place, Problem
+from shalewater.measures.calendar import DAYS, read_date
 from shalewater.plugin import Mode, Record, Rule, Setting, Unit
 from shalewater.plugin.parameters import read_record
 from shalewater.plugin.registry import Catalogue, catalogue
@@ -171,7 +171,7 @@ def _open(source: Source) -> tuple[Map, Findings]:
 
 def _check_horizon(root: Map, findings: Findings) -> None:
     start, arcs = section(root, "horizon").get("start"), len(tree.listed(root.get("arcs")))
-    if isinstance(start, str) and not scalars.read_date(start):
+    if isinstance(start, str) and not read_date(start):
         findings.error(("horizon", "start"), f"must be a date such as 2027-01-04, but is '{start}'")
     if arcs > MOST_ARCS or arcs * (_periods(root) or 1) > MOST_FLOWS:
         cause = f"there may be {MOST_ARCS:,} arcs, and {MOST_FLOWS:,} arcs × periods, at most"

@@ -13,6 +13,7 @@ from shalewater.document.core.format import MOST_PERIODS
 from shalewater.document.core.tree import Findings, Map, Seq
 from shalewater.document.shorthand.table import Table, picks_of
 from shalewater.errors import InputError, KeyPath, Place, Problem
+from shalewater.measures.calendar import Calendar
 from shalewater.measures.quantities import HEAT_CONTENT
 from shalewater.plugin.parameters import Schema
 from shalewater.readers.sheets import Frame, key_of, read_sheet
@@ -53,8 +54,8 @@ class Context:
         self._added = self._entries = 0
 
     @property
-    def calendar(self) -> scalars.Calendar:
-        calendar = scalars.Calendar.of(tree.section(self.root, "horizon"))
+    def calendar(self) -> Calendar:
+        calendar = Calendar.of(tree.section(self.root, "horizon"))
         return calendar._replace(heat_content=self.sections.get("heat_content", HEAT_CONTENT))
 
     @property

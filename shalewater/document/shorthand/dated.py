@@ -9,12 +9,12 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Literal
 
-from shalewater.document.core.scalars import Calendar
 from shalewater.document.shorthand.resample import overlaps, shared_by_day, tidy
 from shalewater.document.shorthand.stretches import DAY, Stretch, Stretches, after, usual_length
 from shalewater.document.shorthand.table import LEFT_OUT, Table
 from shalewater.document.shorthand.time_columns import is_date
 from shalewater.errors import InputError, Problem, counted
+from shalewater.measures.calendar import Calendar
 from shalewater.readers import dates
 
 Kind = Literal["amount", "rate", "price", "whole"]

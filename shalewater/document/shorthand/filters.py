@@ -9,10 +9,11 @@ from datetime import date, timedelta
 from typing import Any
 
 from shalewater.document.core import scalars, tree
-from shalewater.document.core.names import plain_name
 from shalewater.errors import InputError, Problem, suggest
+from shalewater.measures.calendar import add_months, read_date
 from shalewater.measures.numerals import AmbiguousNumberError, Numerals
 from shalewater.readers import dates
+from shalewater.readers.names import plain_name
 from shalewater.readers.sheets import Cell, Column, Row
 
 _BLANKS = ("", "-")
@@ -80,10 +81,10 @@ def _comparable(value: object) -> object:
 
 
 def _first_day(text: str) -> date:
-    if day := scalars.read_date(text) or scalars.read_date(f"{text}-01"):
+    if day := read_date(text) or read_date(f"{text}-01"):
         return day
     raise InputError(f"in `where`, '{text}' must be a plain number or a date such as 2027-01-04")
 
 
 def _last_day(text: str) -> date:
-    return scalars.read_date(text) or scalars.add_months(_first_day(text), 1) - timedelta(1)
+    return read_date(text) or add_months(_first_day(text), 1) - timedelta(1)

@@ -8,11 +8,11 @@ from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
 
-from shalewater.document.core.scalars import Calendar, add_months
 from shalewater.document.shorthand import time_columns
 from shalewater.document.shorthand.table import LEFT_OUT, Table
 from shalewater.document.shorthand.time_columns import LAST_DATE, read_day, step_of_cell
 from shalewater.errors import InputError, Problem
+from shalewater.measures.calendar import Calendar, add_months
 from shalewater.readers import dates
 from shalewater.readers.sheets import Row
 

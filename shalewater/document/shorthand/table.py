@@ -13,6 +13,7 @@ from shalewater.document.shorthand.filters import Filter
 from shalewater.document.shorthand.shown import ConflictError, as_shown, unit_shown
 from shalewater.document.shorthand.totals import totals
 from shalewater.errors import InputError, Problem, counted
+from shalewater.measures.calendar import add_months
 from shalewater.measures.currencies import foreign_currency
 from shalewater.measures.numerals import AmbiguousNumberError, Numerals
 from shalewater.measures.quantities import QuantityError, convert, converts
@@ -315,5 +316,5 @@ def _shifted(day: date, offset: str) -> date:
     if days is None or months is None or abs(days) > _LONGEST_OFFSET:
         raise InputError(f"the offset '{offset}' must be a time, such as -6 weeks")
     if months.is_integer():
-        return scalars.add_months(day, int(months))
+        return add_months(day, int(months))
     return day + timedelta(round(days))

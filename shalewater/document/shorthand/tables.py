@@ -6,7 +6,7 @@ from collections import defaultdict
 from statistics import fmean
 
 from shalewater.document.checks.similar_names import check_wells, warn_of_twins
-from shalewater.document.core import scalars, tree
+from shalewater.document.core import tree
 from shalewater.document.core.schema import typed_schema
 from shalewater.document.core.tree import BLANK, Map
 from shalewater.document.shorthand import records
@@ -16,6 +16,7 @@ from shalewater.document.shorthand.outliers import KINDS, outliers
 from shalewater.document.shorthand.profiles import Profiles
 from shalewater.document.shorthand.records import Record
 from shalewater.errors import Place, suggest
+from shalewater.measures.calendar import read_date
 from shalewater.plugin.registry import unit_types
 
 _NAMES = {"template": {"type": "string"}, "site": {"type": "string"}, "type": {"type": "string"}}
@@ -145,7 +146,7 @@ class WellList:
         pads, calendar, starts = _pads(self.context), self.context.calendar, dict[object, int]()
         for pad, name in (row.names for row in self.rows if row.names[0] in pads):
             given = well(pads[pad], name)
-            day = scalars.read_date(given.get("start"))
+            day = read_date(given.get("start"))
             if day and calendar.start and isinstance(given.get("batch"), str):
                 period = calendar.period_of(day)
                 if starts.setdefault((pad, given["batch"]), period) != period:

@@ -11,7 +11,8 @@ from scipy.sparse.linalg import MatrixRankWarning, spsolve
 
 from shalewater.program.check.relevant_blends import relevant_blends
 from shalewater.program.check.violation import Violation
-from shalewater.program.data.program import ONE, Label, Matrix, Program, Vector
+from shalewater.program.data.arrays import Label, Matrix, Vector
+from shalewater.program.data.program import ONE, Program
 
 VOLUME_TOLERANCE = 0.02
 RELATIVE_TOLERANCE = 1e-5

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from shalewater.program.data.program import Mask, Program
+from shalewater.program.data.arrays import Mask
+from shalewater.program.data.program import Program
 
 
 def relevant_blends(program: Program, *, cut: Mask | None = None) -> Mask:

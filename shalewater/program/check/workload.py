@@ -6,9 +6,8 @@ import math
 from collections.abc import Sequence
 from itertools import accumulate
 
-from shalewater.document.core.scalars import Calendar
+from shalewater.measures.calendar import Calendar, periods_text
 from shalewater.program.data.crews import CrewModel, Job
-from shalewater.program.data.wording import periods_text
 
 
 def too_few_crews(crew_model: CrewModel, calendar: Calendar) -> list[str]:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from shalewater.program.data.program import Indices, Label, Matrix, Vector
+from shalewater.program.data.arrays import Indices, Label, Matrix, Vector
 
 _MET = 1e-6
 """An option that misses its rows by less is left as it is."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shalewater.program.data.program import Vector
+from shalewater.program.data.arrays import Vector
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from shalewater.document.core.scalars import Calendar
+from shalewater.measures.calendar import Calendar
+from shalewater.program.data.arrays import Indices, Label, Mask, Matrix, Vector
 from shalewater.program.data.capacity_options import CapacityOptions
 from shalewater.program.data.crews import CrewModel
 from shalewater.program.data.indicators import Indicators
@@ -16,25 +16,10 @@ from shalewater.program.data.nonlinear import NonlinearTerm
 from shalewater.program.data.semicontinuous import SemiContinuousFlows
 from shalewater.program.data.window_limits import WindowLimits
 
-Vector: TypeAlias = NDArray[np.float64]
-Indices: TypeAlias = NDArray[np.intp]
-Mask: TypeAlias = NDArray[np.bool_]
-Matrix: TypeAlias = Any
-"""A SciPy sparse array, by rows."""
-
 ONE = 0
 """The column that is fixed at 1, so that every expression is a plain row of a matrix."""
 ARRIVES_IN_TIME = "delay (all must arrive within the horizon)"
 """The rule that keeps water from setting off too late."""
-
-
-class Label(NamedTuple):
-    """A row, a column or a series, in the user's words. `node` may also name an arc or a crew."""
-
-    node: str
-    name: str
-    period: int | None = None
-    unit: str = ""
 
 
 class Account(NamedTuple):
@@ -191,3 +176,8 @@ class Program:
         x = np.zeros(len(self.lower))
         x[ONE] = 1.0
         return x
+
+
+def window_limit_rows(program: Program) -> Mask:
+    labels = {window_limit.label for window_limit in program.window_limits.each}
+    return np.array([label in labels for label in program.rules], bool)

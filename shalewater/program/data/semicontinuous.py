@@ -8,12 +8,10 @@ rule is therefore exact even for a flow that nothing limits. Where a limit is pr
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from shalewater.program.data.program import Indices, Mask, Matrix, Vector
+from shalewater.program.data.arrays import Indices, Mask, Matrix, Vector
 
 LEAST_RATIO = 2
 """Of `span` to `least`."""

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from shalewater.program.data.program import Indices, Label, Mask, Matrix, Program, Vector
+from shalewater.program.data.arrays import Indices, Label, Matrix, Vector
 
 _BEYOND_PRICE = 1e9
 """In USD a unit: stands for the fee of a limit that may not be missed."""
@@ -62,8 +61,3 @@ class WindowLimits:
         if len(self.columns):
             charged = self.missed(x)[[window_limit.fee is not None for window_limit in self.each]]
             x[self.columns] = np.clip(charged, lower[self.columns], upper[self.columns])
-
-
-def window_limit_rows(program: Program) -> Mask:
-    labels = {window_limit.label for window_limit in program.window_limits.each}
-    return np.array([label in labels for label in program.rules], bool)

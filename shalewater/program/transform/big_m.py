@@ -8,8 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.errors import PluginError
+from shalewater.program.data.arrays import Matrix, Vector
 from shalewater.program.data.nonlinear import Formula, NonlinearTerm, parts_of
-from shalewater.program.data.program import ONE, Matrix, Program, Vector
+from shalewater.program.data.program import ONE, Program
 from shalewater.program.data.semicontinuous import LEAST_RATIO
 from shalewater.program.transform.intervals import range_of
 

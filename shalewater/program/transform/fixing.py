@@ -9,18 +9,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from shalewater.program.data.arrays import Indices, Label, Mask, Matrix, Vector
 from shalewater.program.data.capacity_options import columns_of
 from shalewater.program.data.crews import Assignment, Stop
-from shalewater.program.data.program import (
-    ONE,
-    Account,
-    Indices,
-    Label,
-    Mask,
-    Matrix,
-    Program,
-    Vector,
-)
+from shalewater.program.data.program import ONE, Account, Program
 from shalewater.program.transform.big_m import (
     most,
     unenforced,

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from shalewater.program.data.arrays import Vector
 from shalewater.program.data.nonlinear import NonlinearTerm, fold
-from shalewater.program.data.program import Vector
 
 
 @dataclass(frozen=True)

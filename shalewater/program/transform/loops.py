@@ -14,7 +14,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from shalewater.program.check.feasibility import TRICKLE, VOLUME_TOLERANCE
-from shalewater.program.data.program import Indices, Label, Mask, Program, Vector
+from shalewater.program.data.arrays import Indices, Label, Mask, Vector
+from shalewater.program.data.program import Program
 
 _LEAST_PROFIT = 1e-9
 """In USD/m³. A cost and a credit that are equal may differ by this in floating point."""

@@ -8,8 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from shalewater.program.data.arrays import Indices, Mask, Matrix
 from shalewater.program.data.capacity_options import columns_of
-from shalewater.program.data.program import ONE, Indices, Mask, Matrix, Program
+from shalewater.program.data.program import ONE, Program
 
 
 def latest(pattern: Matrix, periods: Indices) -> Indices:

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import Any
 
-from shalewater.errors import counted
+from shalewater.errors import counted, listed
 from shalewater.measures.display import conversion
 from shalewater.report.core import plot
 from shalewater.report.core.page import Chart
-from shalewater.results.jobs import joined, listed
+from shalewater.results.jobs import joined
 from shalewater.results.results import Results, Row
 
 _PRICE_HEIGHT = 110

@@ -8,11 +8,11 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from shalewater.errors import counted
+from shalewater.errors import counted, listed
 from shalewater.measures.display import figure, money
 from shalewater.report.core import plot
 from shalewater.report.core.page import Chart, Column, Table
-from shalewater.results.jobs import Row, joined, listed, size_of
+from shalewater.results.jobs import Row, joined, size_of
 from shalewater.results.results import Results
 
 _SIGNS = {"revenue": 1, "cost": -1, "eco_cost": -1, "social": 1}

@@ -8,10 +8,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from shalewater.errors import counted
+from shalewater.errors import counted, listed
 from shalewater.measures.display import figure
 from shalewater.report.core.page import Agenda, Column, Period, Table
-from shalewater.results.jobs import listed
 from shalewater.results.results import Results, node_of, route_of
 
 _ORDER = ("order", "build", "commission", "release", "bring", "move", "start", "haul", "send")

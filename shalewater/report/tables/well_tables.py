@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import replace
 
-from shalewater.errors import counted
+from shalewater.errors import counted, listed
 from shalewater.measures.display import conversion, pretty
 from shalewater.report.core.page import Column, Table
-from shalewater.results.jobs import Row, jobs_of, joined, listed
+from shalewater.results.jobs import Row, jobs_of, joined
 from shalewater.results.results import Results
 
 _OPEN_ROWS = 25

@@ -17,8 +17,9 @@ import pyomo.environ as pyo
 
 from shalewater import files
 from shalewater.errors import InputError, suggest
+from shalewater.program.data.arrays import Label, Vector
 from shalewater.program.data.nonlinear import fold
-from shalewater.program.data.program import Label, Program, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.formulations.blending import products
 from shalewater.solver.formulations.linear import LinearModel
 

@@ -10,7 +10,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from shalewater.program.data.program import Indices, Matrix, Vector
+from shalewater.program.data.arrays import Indices, Matrix, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.linear import LinearModel
 

@@ -12,8 +12,9 @@ from pyscipopt import SCIP_EVENTTYPE, quicksum
 
 from shalewater.program.check import feasibility
 from shalewater.program.check.quotients import dry_quotients, quotient_range
+from shalewater.program.data.arrays import Vector
 from shalewater.program.data.nonlinear import Formula, NonlinearTerm, fold
-from shalewater.program.data.program import Program, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import outer_ranges, products
 from shalewater.solver.formulations.linear import LinearModel

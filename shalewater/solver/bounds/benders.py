@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.data.program import Matrix
+from shalewater.program.data.arrays import Matrix
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.bounds.crew_cuts import crew_cuts, stalled
 from shalewater.solver.budget import Budget

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shalewater.program.data.program import Matrix, Program, Vector
+from shalewater.program.data.arrays import Matrix, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.formulations.linear import as_rows
 
 

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.data.program import Matrix, Program, Vector
+from shalewater.program.data.arrays import Matrix, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.bounds.crew_cuts import worst_intervals
 from shalewater.solver.budget import Budget

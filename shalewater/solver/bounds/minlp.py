@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from shalewater.program.check.quotients import dry_quotients
-from shalewater.program.data.program import Vector
+from shalewater.program.data.arrays import Vector
 from shalewater.solver.bounds.conditioning import delicate
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from shalewater.program.data.program import Vector
+from shalewater.program.data.arrays import Vector
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.bounds.conditioning import proved_on
 from shalewater.solver.bounds.relaxation import Relaxation

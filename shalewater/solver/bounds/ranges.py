@@ -12,7 +12,8 @@ from shalewater.model.compile import compile_model
 from shalewater.model.ranges import Claim
 from shalewater.network.quality import Found
 from shalewater.program.check import feasibility
-from shalewater.program.data.program import Mask, Program, Vector
+from shalewater.program.data.arrays import Mask, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing, tangent
 from shalewater.solver.formulations.linear import LinearModel, row_scale

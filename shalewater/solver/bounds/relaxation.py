@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.data.program import Matrix, Program, Vector
+from shalewater.program.data.arrays import Matrix, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.bounds.conditioning import needs_second_proof, proved_on
 from shalewater.solver.bounds.crew_cuts import crew_cuts, stalled

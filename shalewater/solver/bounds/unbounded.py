@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from shalewater.program.data.program import Label, Program, Vector
+from shalewater.program.data.arrays import Label, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import within_ranges

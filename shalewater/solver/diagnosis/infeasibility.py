@@ -8,11 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from shalewater.measures.calendar import periods_text
 from shalewater.program.check.workload import named
+from shalewater.program.data.arrays import Indices, Label, Mask, Vector
 from shalewater.program.data.capacity_options import ONE_SIZE
-from shalewater.program.data.program import Indices, Label, Mask, Program, Vector
-from shalewater.program.data.window_limits import WindowLimit, window_limit_rows
-from shalewater.program.data.wording import periods_text
+from shalewater.program.data.program import Program, window_limit_rows
+from shalewater.program.data.window_limits import WindowLimit
 from shalewater.program.transform.big_m import without_flow_bounds
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget

@@ -13,13 +13,14 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.errors import counted
+from shalewater.measures.calendar import periods_text
 from shalewater.measures.display import money
 from shalewater.plan.verify import PlanCheck
 from shalewater.program.check import feasibility
 from shalewater.program.check.workload import named
+from shalewater.program.data.arrays import Indices, Vector
 from shalewater.program.data.crews import Assignment
-from shalewater.program.data.program import ARRIVES_IN_TIME, Indices, Program, Vector
-from shalewater.program.data.wording import periods_text
+from shalewater.program.data.program import ARRIVES_IN_TIME, Program
 from shalewater.solver.backends.highs import Highs
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text

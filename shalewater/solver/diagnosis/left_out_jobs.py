@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from shalewater.measures.calendar import periods_text
 from shalewater.program.check import feasibility
 from shalewater.program.check.left_out import (
     DOES_NOT_FIT,
@@ -21,7 +22,6 @@ from shalewater.program.check.left_out import (
 from shalewater.program.check.schedule_rules import schedule_violations
 from shalewater.program.data.crews import Assignment
 from shalewater.program.data.program import Program
-from shalewater.program.data.wording import periods_text
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text
 from shalewater.solver.formulations.linear import row_scale

@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from shalewater.measures.calendar import periods_text
 from shalewater.measures.display import money
 from shalewater.plan.verify import PlanCheck
-from shalewater.program.data.wording import periods_text
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text
 from shalewater.solver.diagnosis.late_flowback import pushed_flowback

@@ -14,15 +14,15 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.errors import counted
+from shalewater.measures.calendar import periods_text
 from shalewater.measures.display import money
 from shalewater.plan.verify import PlanCheck
 from shalewater.plugin.node import PEAK_INTAKE
 from shalewater.program.check import feasibility
 from shalewater.program.check.workload import named
+from shalewater.program.data.arrays import Indices, Mask, Matrix, Vector
 from shalewater.program.data.crews import Job
-from shalewater.program.data.program import Indices, Mask, Matrix, Program, Vector
-from shalewater.program.data.window_limits import window_limit_rows
-from shalewater.program.data.wording import periods_text
+from shalewater.program.data.program import Program, window_limit_rows
 from shalewater.solver.backends.highs import Highs
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text, daily_text

@@ -6,7 +6,8 @@ import numpy as np
 
 from shalewater.plan.verify import PlanCheck
 from shalewater.plugin.node import WELL_TERMS
-from shalewater.program.data.program import Indices, Matrix, Program, Vector
+from shalewater.program.data.arrays import Indices, Matrix, Vector
+from shalewater.program.data.program import Program
 from shalewater.program.transform.big_m import without_flow_bounds
 from shalewater.program.transform.fixing import with_fixed_columns
 from shalewater.solver.backends.highs import Highs, Status

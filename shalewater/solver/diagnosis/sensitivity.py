@@ -16,7 +16,8 @@ import numpy as np
 from shalewater.plan.assemble import Sensitivity
 from shalewater.plan.verify import PlanCheck
 from shalewater.program.check import feasibility
-from shalewater.program.data.program import ARRIVES_IN_TIME, Indices, Label, Program, Vector
+from shalewater.program.data.arrays import Indices, Label, Vector
+from shalewater.program.data.program import ARRIVES_IN_TIME, Program
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.left_out_jobs import omissions

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.check.relevant_blends import relevant_blends
-from shalewater.program.data.program import Indices, Mask, Matrix, Program, Vector
+from shalewater.program.data.arrays import Indices, Mask, Matrix, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.formulations.linear import LinearModel, diagonal, matrix, selection, zeros
 from shalewater.solver.formulations.nonlinear import usual_flow, with_secants
 

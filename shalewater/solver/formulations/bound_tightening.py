@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from shalewater.program.data.program import Vector
+from shalewater.program.data.arrays import Vector
 from shalewater.solver.formulations.linear import LinearModel
 
 _PASSES = 40

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.data.program import Indices, Mask, Matrix, Program, Vector
+from shalewater.program.data.arrays import Indices, Mask, Matrix, Vector
+from shalewater.program.data.program import Program
 
 _RESIDUE = 1e-12
 """A sum that is less than this share of its terms is what rounding left of 0."""

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from shalewater.program.data.program import Indices, Program, Vector
+from shalewater.program.data.arrays import Indices, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.formulations.linear import LinearModel, as_rows
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shalewater.program.data.program import Indices, Program
+from shalewater.program.data.arrays import Indices
+from shalewater.program.data.program import Program
 from shalewater.solver.formulations.blending import products
 
 

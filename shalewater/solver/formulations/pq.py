@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.data.program import ONE, Indices, Mask, Matrix, Program, Vector
+from shalewater.program.data.arrays import Indices, Mask, Matrix, Vector
+from shalewater.program.data.program import ONE, Program
 from shalewater.solver.formulations.blending import within_ranges
 from shalewater.solver.formulations.bound_tightening import implied_upper
 from shalewater.solver.formulations.linear import LinearModel, diagonal, matrix, selection, zeros

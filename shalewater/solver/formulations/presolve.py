@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.data.program import Indices, Mask
+from shalewater.program.data.arrays import Indices, Mask
 from shalewater.solver.formulations.linear import LinearModel, diagonal, matrix, selection
 
 _ROUNDING = 1e-9

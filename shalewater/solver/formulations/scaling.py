@@ -10,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.data.program import Program, Vector
+from shalewater.program.data.arrays import Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.formulations.linear import LinearModel, diagonal, extremes_in_rows
 
 _LARGEST_ENTRY = 1e3

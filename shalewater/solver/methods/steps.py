@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from shalewater.program.data.program import Matrix, Vector
+from shalewater.program.data.arrays import Matrix, Vector
 from shalewater.solver.bounds.benders import benders
 from shalewater.solver.bounds.branch_and_bound import branch_on_crews
 from shalewater.solver.bounds.conditioning import SMALL, proved_on

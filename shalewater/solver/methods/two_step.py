@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from shalewater.program.data.program import Vector
+from shalewater.program.data.arrays import Vector
 from shalewater.solver.bounds.minlp import branch_on_blends
 from shalewater.solver.bounds.relaxation import Relaxation, lp_bound
 from shalewater.solver.budget import Budget

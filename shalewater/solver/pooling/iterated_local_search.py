@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from shalewater.program.data.program import Vector
+from shalewater.program.data.arrays import Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.pools import MixingPool
 from shalewater.solver.pooling.linearisation import WHOLE, Iterate, Linearisation, LpTerms

@@ -15,7 +15,8 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from shalewater.program.check.relevant_blends import relevant_blends
-from shalewater.program.data.program import Indices, Matrix, Program, Vector
+from shalewater.program.data.arrays import Indices, Matrix, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.linear import (

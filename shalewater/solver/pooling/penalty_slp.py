@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from shalewater.program.data.program import Mask, Vector
+from shalewater.program.data.arrays import Mask, Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.pooling.linearisation import DRY, Iterate, Linearisation, LpTerms
 

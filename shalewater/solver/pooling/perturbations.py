@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from shalewater.program.data.program import Indices, Vector
+from shalewater.program.data.arrays import Indices, Vector
 from shalewater.solver.formulations.pools import MixingPool
 from shalewater.solver.pooling.linearisation import DRY, WHOLE, Iterate, Linearisation, LpTerms
 

@@ -16,8 +16,9 @@ from shalewater.plan.assemble import Origin, Sensitivity, assemble_plan
 from shalewater.plan.plan import Plan
 from shalewater.plan.verify import PlanCheck
 from shalewater.program.check.workload import too_few_crews
+from shalewater.program.data.arrays import Vector
 from shalewater.program.data.gap import relative_gap, within_gap
-from shalewater.program.data.program import Program, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.bounds.conditioning import needs_second_proof
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Message

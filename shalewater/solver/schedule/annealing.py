@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from shalewater.program.data.program import Vector
+from shalewater.program.data.arrays import Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.schedule.candidates import Candidate, Scorer
 from shalewater.solver.schedule.kernel import allocation, arrays

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shalewater.program.check.schedule_rules import schedule_violations
+from shalewater.program.data.arrays import Indices, Vector
 from shalewater.program.data.crews import Assignment
-from shalewater.program.data.program import Indices, Program, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.schedule.kernel.arrays import NEVER, NONE, Crews, Jobs, Whole
 
 _FINE_IN_DECISIONS = 4

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from shalewater.program.data.program import Vector
+from shalewater.program.data.arrays import Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.schedule.annealing import Annealer
 from shalewater.solver.schedule.candidates import Candidate

@@ -10,7 +10,8 @@ from random import Random
 import numpy as np
 
 from shalewater.program.check import feasibility
-from shalewater.program.data.program import Program, Vector
+from shalewater.program.data.arrays import Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing, is_linear
 from shalewater.solver.schedule.annealing import Annealer

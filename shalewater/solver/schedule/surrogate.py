@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.data.program import Vector
+from shalewater.program.data.arrays import Vector
 from shalewater.solver.schedule.kernel.arrays import Footprints, Whole
 from shalewater.solver.schedule.kernel.features import FIELD_TERMS, SHAPES, SITE_TERMS
 

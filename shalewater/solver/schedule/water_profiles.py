@@ -6,8 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from shalewater.program.data.program import Program
-from shalewater.program.data.window_limits import window_limit_rows
+from shalewater.program.data.program import Program, window_limit_rows
 from shalewater.solver.schedule.kernel.arrays import NONE, Footprints, Whole
 from shalewater.solver.subproblem.water_lp import by_start
 

@@ -8,9 +8,10 @@ from typing import Any
 
 from shalewater.errors import spans
 from shalewater.plan.decisions import to_point, to_rows
+from shalewater.program.data.arrays import Label, Vector
 from shalewater.program.data.capacity_options import columns_of
 from shalewater.program.data.mean_cvar import MeanCvar
-from shalewater.program.data.program import Label, Program, Vector
+from shalewater.program.data.program import Program
 
 Rows = dict[str, Any]
 

@@ -15,7 +15,8 @@ import numpy as np
 
 from shalewater.plan.decisions import schedule_rows, to_assignments
 from shalewater.program.check.schedule_rules import schedule_violations
-from shalewater.program.data.program import Program, Vector
+from shalewater.program.data.arrays import Vector
+from shalewater.program.data.program import Program
 from shalewater.program.transform import fixing
 from shalewater.solver.bounds.conditioning import SMALL, needs_second_proof, proved_on
 from shalewater.solver.bounds.minlp import branch_on_blends

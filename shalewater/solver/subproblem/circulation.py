@@ -11,7 +11,7 @@ from scipy import sparse
 
 from shalewater.plan.verify import PlanCheck
 from shalewater.program.check import feasibility
-from shalewater.program.data.program import Indices, Vector
+from shalewater.program.data.arrays import Indices, Vector
 from shalewater.program.transform.loops import flows_on_loops
 from shalewater.solver.budget import Budget
 

@@ -12,7 +12,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
-from shalewater.program.data.program import Indices, Matrix, Program, Vector
+from shalewater.program.data.arrays import Indices, Matrix, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.linear import LinearModel, matrix

@@ -9,8 +9,9 @@ from random import Random
 
 import numpy as np
 
+from shalewater.program.data.arrays import Indices, Vector
 from shalewater.program.data.capacity_options import CapacityOptions, Order
-from shalewater.program.data.program import Indices, Program, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.linear import LinearModel

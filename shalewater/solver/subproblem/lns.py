@@ -7,7 +7,7 @@ from random import Random
 
 import numpy as np
 
-from shalewater.program.data.program import Vector
+from shalewater.program.data.arrays import Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.linear import LinearModel
 from shalewater.solver.subproblem.diving import IntegerSearch

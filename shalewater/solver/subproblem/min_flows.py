@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from shalewater.program.data.program import Indices, Program, Vector
+from shalewater.program.data.arrays import Indices, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.linear import LinearModel

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from shalewater.program.data.program import Indices, Mask, Program, Vector
+from shalewater.program.data.arrays import Indices, Mask, Vector
+from shalewater.program.data.program import Program
 
 
 class Neighbourhoods:

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
+from shalewater.program.data.arrays import Vector
 from shalewater.program.data.capacity_options import CapacityOptions, Order
-from shalewater.program.data.program import Program, Vector
+from shalewater.program.data.program import Program
 
 _SLACK = 1e-6
 """By which a row, or the value, may get worse and count as no worse."""

@@ -9,8 +9,8 @@ import numpy as np
 
 from shalewater.plan.decisions import built_rows
 from shalewater.plan.verify import PlanCheck
+from shalewater.program.data.arrays import Vector
 from shalewater.program.data.capacity_options import columns_of
-from shalewater.program.data.program import Vector
 from shalewater.solver.budget import Budget
 from shalewater.solver.subproblem.orders import just_in_time
 

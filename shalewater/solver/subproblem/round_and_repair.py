@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from shalewater.program.data.arrays import Indices, Vector
 from shalewater.program.data.capacity_options import columns_of
-from shalewater.program.data.program import Indices, Vector
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel

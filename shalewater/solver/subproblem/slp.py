@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from shalewater.program.check import feasibility
-from shalewater.program.data.program import Program, Vector
+from shalewater.program.data.arrays import Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing, products, tangent

@@ -18,7 +18,8 @@ from scipy import sparse
 from shalewater.plan.verify import PlanCheck
 from shalewater.program.check import feasibility
 from shalewater.program.check.violation import Violation
-from shalewater.program.data.program import ONE, Indices, Mask, Program, Vector
+from shalewater.program.data.arrays import Indices, Mask, Vector
+from shalewater.program.data.program import ONE, Program
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing, is_linear, tangent
 from shalewater.solver.formulations.linear import LinearModel, selection

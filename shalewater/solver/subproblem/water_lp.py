@@ -9,7 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.check import feasibility
-from shalewater.program.data.program import Matrix, Program, Vector
+from shalewater.program.data.arrays import Matrix, Vector
+from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing, tangent, within_ranges

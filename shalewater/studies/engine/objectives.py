@@ -10,7 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.errors import InputError, suggest
-from shalewater.program.data.program import Label, Program, Vector
+from shalewater.program.data.arrays import Label, Vector
+from shalewater.program.data.program import Program
 
 PROFIT = "economic profit"
 _KINDS = {"cost": 1.0, "eco_cost": 1.0, "revenue": -1.0, "social": -1.0}

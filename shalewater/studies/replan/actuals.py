@@ -18,6 +18,7 @@ from shalewater.document.core.names import with_plain_names
 from shalewater.document.core.tree import Findings
 from shalewater.document.load.flat import Source
 from shalewater.errors import InputError, KeyPath, suggest
+from shalewater.measures.calendar import Calendar
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.history import (
     last_past_period,
@@ -73,7 +74,7 @@ def amended(
     plan: Mapping[str, Any],
     until: int,
     source: Source | None,
-    calendar: scalars.Calendar,
+    calendar: Calendar,
 ) -> dict[str, Any]:
     """The plan with a `past` that ends with period `until`, and in which the actuals came true."""
     actuals, findings = _read(field, source or {}, calendar)
@@ -161,9 +162,7 @@ def _money(
     }
 
 
-def _read(
-    field: Superstructure, source: Source, calendar: scalars.Calendar
-) -> tuple[_Actuals, Findings]:
+def _read(field: Superstructure, source: Source, calendar: Calendar) -> tuple[_Actuals, Findings]:
     findings, schema = Findings(None), record_schema(_Actuals)
     if isinstance(source, Mapping):
         root = tree.from_python(source)

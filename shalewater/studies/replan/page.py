@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from shalewater.errors import counted, spans
+from shalewater.errors import counted, listed, spans
 from shalewater.measures.display import figure, money
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, results_of
@@ -16,7 +16,6 @@ from shalewater.report.core import plot
 from shalewater.report.core.page import Card, Chart, Column, Page, Table
 from shalewater.report.pages.difference import changed_jobs
 from shalewater.report.tables import npv, well_tables
-from shalewater.results.jobs import listed
 from shalewater.results.results import Results, Row, label_of
 from shalewater.studies.engine.page_parts import title_of
 from shalewater.studies.engine.run import Outcome

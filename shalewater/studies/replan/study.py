@@ -8,6 +8,7 @@ from shalewater import api
 from shalewater.document.core import scalars
 from shalewater.document.load.flat import Source
 from shalewater.errors import InputError
+from shalewater.measures.calendar import Calendar
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.history import last_past_period
@@ -47,7 +48,7 @@ def replan(
     field, old = opened(field), plain_data_of(read_plan(plan))
     options = conduct.only_run()
     horizon = network_of(field).document.horizon
-    calendar = scalars.Calendar.of({"step": horizon.step, "start": horizon.start})
+    calendar = Calendar.of({"step": horizon.step, "start": horizon.start})
     until = _first(period, horizon.periods, calendar) - 1
     if until < last_past_period(old):
         raise InputError(
@@ -76,7 +77,7 @@ def replan(
     return study
 
 
-def _first(period: int | str | date, periods: int, calendar: scalars.Calendar) -> int:
+def _first(period: int | str | date, periods: int, calendar: Calendar) -> int:
     first = scalars.interpret(str(period), {"type": "integer", "x-unit": "period"}, calendar)
     if type(first) is not int or not 1 <= first <= periods:
         cause = getattr(first, "cause", f"'{period}' must be from 1 to {periods}")

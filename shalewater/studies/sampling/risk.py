@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shalewater.program.data.arrays import Vector
 from shalewater.program.data.mean_cvar import MeanCvar
-from shalewater.program.data.program import Vector
 from shalewater.studies.engine.run import Outcome
 
 ByPlan = dict[str, Sequence[Outcome]]
