@@ -74,7 +74,8 @@ def _of_routes(crew_model: CrewModel, assignments: Sequence[Assignment]) -> Iter
     for crew, route in routes.items():
         for last, visit in pairwise(route):
             if 0 <= (gap := visit.arrival - last.end) < (needed := crew_model.pool(crew).move_time):
-                rule = f"move_time from {crew_model.sites[last.site]} to {crew_model.sites[visit.site]}"
+                sites = crew_model.sites
+                rule = f"move_time from {sites[last.site]} to {sites[visit.site]}"
                 yield Violation(
                     crew_model.crews[crew], rule, visit.arrival, needed - gap, "periods"
                 )

@@ -19,7 +19,8 @@ def too_few_crews(crew_model: CrewModel, calendar: Calendar) -> list[str]:
         return [f"{wells} must be fractured, but there are no crews; add one under `crews`"]
     if stuck := [job for job in crew_model.jobs if job.required and not job.start]:
         return [
-            f"{named(crew_model, stuck)} must be fractured, but no start in the window has both the "
+            f"{named(crew_model, stuck)} must be fractured, but no start in the window has "
+            "both the "
             "pad and a crew available for the whole job"
         ]
     # By period, the crew-periods up to its end.
