@@ -10,8 +10,8 @@ from pyomo import gdp, mpec
 
 import shalewater as sw
 from shalewater import plugin as api
+from shalewater.program.check.intervals import range_of
 from shalewater.program.data.nonlinear import FUNCTIONS, NonlinearTerm
-from shalewater.program.transform.intervals import range_of
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from shalewater.program.check.intervals import range_of
 from shalewater.program.data.nonlinear import Formula, NonlinearTerm, parts_of
 from shalewater.program.data.program import ONE, Program
-from shalewater.program.transform.intervals import range_of
 
 
 def dry_quotients(program: Program, curve: NonlinearTerm) -> list[NonlinearTerm]:

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.errors import PluginError
+from shalewater.program.check.intervals import range_of
 from shalewater.program.data.arrays import Matrix, Vector
 from shalewater.program.data.nonlinear import Formula, NonlinearTerm, parts_of
 from shalewater.program.data.program import ONE, Program
 from shalewater.program.data.semicontinuous import LEAST_RATIO
-from shalewater.program.transform.intervals import range_of
 
 LARGEST_REACH = 1e9
 """Beyond this, a solver's tolerance on a binary column lets whole rules slip."""
