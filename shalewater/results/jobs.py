@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from shalewater.errors import counted
-from shalewater.errors import listed
 
 Row = dict[str, Any]
 
@@ -18,8 +17,6 @@ def jobs_of(rows: Iterable[Row]) -> list[Row]:
         key = row["node"], bool(row.get("batch")), row.get("batch") or row["well"]
         jobs.setdefault(key, row | {"wells": []})["wells"].append(row["well"])
     return list(jobs.values())
-
-
 
 
 def joined(parts: Sequence[str]) -> str:

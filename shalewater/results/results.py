@@ -9,8 +9,8 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from shalewater.measures.calendar import Calendar
 from shalewater.errors import InputError
+from shalewater.measures.calendar import Calendar
 from shalewater.measures.display import Units, check_units, conversion
 from shalewater.results.balance import NodeBalance, node_balances
 from shalewater.results.jobs import arrivals, crew_rows, jobs_of

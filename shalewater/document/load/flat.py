@@ -32,7 +32,7 @@ from shalewater.document.shorthand.context import Context, Course
 from shalewater.document.shorthand.expand import expand
 from shalewater.document.shorthand.includes import include_files
 from shalewater.document.shorthand.keys import SECTIONS
-from shalewater.document.shorthand.lists import Lists
+from shalewater.document.shorthand.series.lists import Lists
 from shalewater.errors import InputError, Place, Problem
 from shalewater.measures.calendar import DAYS, read_date
 from shalewater.plugin import Mode, Record, Rule, Setting, Unit

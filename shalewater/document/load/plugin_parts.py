@@ -11,7 +11,7 @@ from shalewater.document.core.dependent_units import with_own_unit
 from shalewater.document.core.format import YIELDING_KEYS, Haul, Route
 from shalewater.document.core.schema import typed_schema
 from shalewater.document.core.tree import Map, section
-from shalewater.document.shorthand.lists import Lists
+from shalewater.document.shorthand.series.lists import Lists
 from shalewater.errors import KeyPath, suggest
 from shalewater.plugin import Fault, Record, Setting
 from shalewater.plugin.parameters import Schema, parameters_of, read_record, record_schema

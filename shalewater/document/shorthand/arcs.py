@@ -12,13 +12,13 @@ from shalewater.document.core.overrides import is_pattern, matching
 from shalewater.document.core.ports import DEFAULT_PORTS, Port, read_port
 from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand.context import Context
-from shalewater.document.shorthand.geography import Geography
 from shalewater.document.shorthand.keys import PATTERN, TWO_WAY
+from shalewater.document.shorthand.maps.distances import Geography
 from shalewater.errors import InputError, KeyPath, Problem, suggest
 from shalewater.plugin.registry import unit_types
 
 if TYPE_CHECKING:
-    from shalewater.document.shorthand.maps import Maps
+    from shalewater.document.shorthand.maps.places import Maps
 
 _MOST_PAIRS = 20 * MOST_ARCS
 """How many pairs one pattern may choose its nearest from."""

@@ -11,7 +11,7 @@ from shalewater.document.checks.validate import validator_for
 from shalewater.document.core import scalars, tree
 from shalewater.document.core.format import MOST_PERIODS
 from shalewater.document.core.tree import Findings, Map, Seq
-from shalewater.document.shorthand.table import Table, picks_of
+from shalewater.document.shorthand.tables.table import Table, picks_of
 from shalewater.errors import InputError, KeyPath, Place, Problem
 from shalewater.measures.calendar import Calendar
 from shalewater.measures.quantities import HEAT_CONTENT

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from shalewater.document.core import scenarios, tree
 from shalewater.document.core.ports import Port
 from shalewater.document.core.scenarios import Change
-from shalewater.document.shorthand import sites, tables
+from shalewater.document.shorthand import sites
 from shalewater.document.shorthand.arcs import Arcs
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import SECTIONS
+from shalewater.document.shorthand.records import nodes
 from shalewater.document.shorthand.templates import apply_templates
 
 # Units and table columns depend on these, so changes to them come first too.
@@ -31,17 +32,17 @@ def expand(context: Context, changes: Sequence[Change]) -> set[Port]:
 
     change(under=_EARLY)
     _take_sections(context)
-    tables.read_nodes(context)
-    wells = tables.WellList(context)
+    nodes.read_nodes(context)
+    wells = nodes.WellList(context)
     wells.make_pads()
     sites.place_sites(context)
     wells.place_wells()
-    tables.read_distances(context)
+    nodes.read_distances(context)
     apply_templates(context)
     sites.gather_locations(context)
     maps = None
     if context.sections.get("maps"):
-        from shalewater.document.shorthand.maps import Maps  # late, as it imports Shapely
+        from shalewater.document.shorthand.maps.places import Maps  # late, as it imports Shapely
 
         maps = Maps(context)
     change(outside=(*_EARLY, "arcs"))

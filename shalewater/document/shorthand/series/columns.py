@@ -7,12 +7,12 @@ from datetime import date
 
 from shalewater.document.core import scalars, tree
 from shalewater.document.core.tree import Map, Misread, Seq
-from shalewater.document.shorthand.ages import Ages, step_by_units
-from shalewater.document.shorthand.dated import DatedSeries, Kind
-from shalewater.document.shorthand.days_produced import DaysProduced
-from shalewater.document.shorthand.months import Months, is_daily_rate, is_monthly_rate
-from shalewater.document.shorthand.table import Table
-from shalewater.document.shorthand.time_columns import holds_dates, time_column, unread_dates
+from shalewater.document.shorthand.series.ages import Ages, step_by_units
+from shalewater.document.shorthand.series.dated import DatedSeries, Kind
+from shalewater.document.shorthand.series.days_produced import DaysProduced
+from shalewater.document.shorthand.series.months import Months, is_daily_rate, is_monthly_rate
+from shalewater.document.shorthand.tables.table import Table
+from shalewater.document.shorthand.tables.time_columns import holds_dates, time_column, unread_dates
 from shalewater.errors import InputError, KeyPath, Problem
 from shalewater.measures.quantities import is_amount
 from shalewater.plugin.parameters import Schema

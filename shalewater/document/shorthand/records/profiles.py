@@ -7,12 +7,13 @@ from collections.abc import Mapping
 
 from shalewater.document.core import tree
 from shalewater.document.core.tree import Map, Seq
-from shalewater.document.shorthand import days_produced, records
-from shalewater.document.shorthand.ages import Ages, step_by_units
 from shalewater.document.shorthand.context import Context
-from shalewater.document.shorthand.resample import Rows, averaged, spread, tidy
-from shalewater.document.shorthand.table import LEFT_OUT, Table
-from shalewater.document.shorthand.time_columns import TIME_COLUMNS, time_column
+from shalewater.document.shorthand.records import records
+from shalewater.document.shorthand.series import days_produced
+from shalewater.document.shorthand.series.ages import Ages, step_by_units
+from shalewater.document.shorthand.series.resample import Rows, averaged, spread, tidy
+from shalewater.document.shorthand.tables.table import LEFT_OUT, Table
+from shalewater.document.shorthand.tables.time_columns import TIME_COLUMNS, time_column
 from shalewater.errors import InputError, Problem, counted, suggest
 from shalewater.readers.dates import ROW_DAYS
 from shalewater.readers.sheets import Cell, Row

@@ -6,7 +6,7 @@ import re
 from datetime import date
 
 from shalewater.document.core import scalars
-from shalewater.document.shorthand.table import Table
+from shalewater.document.shorthand.tables.table import Table
 from shalewater.errors import InputError, Problem
 from shalewater.readers import dates
 from shalewater.readers.headers import in_words

@@ -12,8 +12,8 @@ from statistics import fmean
 from shalewater.document.core import tree
 from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand.context import Context
-from shalewater.document.shorthand.resample import Rows, overlaps, shared_by_day, tidy
-from shalewater.document.shorthand.stretches import after
+from shalewater.document.shorthand.series.resample import Rows, overlaps, shared_by_day, tidy
+from shalewater.document.shorthand.series.spans import after
 from shalewater.errors import KeyPath, Place
 from shalewater.measures.quantities import is_amount, unit_in
 from shalewater.plugin.parameters import Schema

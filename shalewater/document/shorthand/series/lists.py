@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 from shalewater.document.core import scalars, tree
 from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand import keys
-from shalewater.document.shorthand.arps import arps_curve, odd_declines
-from shalewater.document.shorthand.columns import ColumnReader
 from shalewater.document.shorthand.context import Context
-from shalewater.document.shorthand.months import Months, is_daily_rate
-from shalewater.document.shorthand.resample import Rows, averaged, spread, tidy
-from shalewater.document.shorthand.sizes import Size
-from shalewater.document.shorthand.table import with_unit
+from shalewater.document.shorthand.series.arps import arps_curve, odd_declines
+from shalewater.document.shorthand.series.columns import ColumnReader
+from shalewater.document.shorthand.series.months import Months, is_daily_rate
+from shalewater.document.shorthand.series.resample import Rows, averaged, spread, tidy
+from shalewater.document.shorthand.series.sizes import Size
+from shalewater.document.shorthand.tables.table import with_unit
 from shalewater.errors import InputError, KeyPath, suggest
 from shalewater.plugin.parameters import LARGEST, Schema
 from shalewater.readers.dates import ROW_DAYS

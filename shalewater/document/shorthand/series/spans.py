@@ -8,9 +8,9 @@ from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
 
-from shalewater.document.shorthand import time_columns
-from shalewater.document.shorthand.table import LEFT_OUT, Table
-from shalewater.document.shorthand.time_columns import LAST_DATE, read_day, step_of_cell
+from shalewater.document.shorthand.tables import time_columns
+from shalewater.document.shorthand.tables.table import LEFT_OUT, Table
+from shalewater.document.shorthand.tables.time_columns import LAST_DATE, read_day, step_of_cell
 from shalewater.errors import InputError, Problem
 from shalewater.measures.calendar import Calendar, add_months
 from shalewater.readers import dates

@@ -10,10 +10,10 @@ from shapely import Geometry
 
 from shalewater.document.core import tree
 from shalewater.document.core.tree import Map
-from shalewater.document.shorthand import geometry
 from shalewater.document.shorthand.context import Context, Position
-from shalewater.document.shorthand.geometry import SAME
-from shalewater.document.shorthand.lines import Lines, Spot
+from shalewater.document.shorthand.maps import geometry
+from shalewater.document.shorthand.maps.geometry import SAME
+from shalewater.document.shorthand.maps.lines import Lines, Spot
 from shalewater.errors import InputError, Place, Problem
 from shalewater.readers.geofiles import Feature, read_features
 

@@ -9,10 +9,10 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Literal
 
-from shalewater.document.shorthand.resample import overlaps, shared_by_day, tidy
-from shalewater.document.shorthand.stretches import DAY, Stretch, Stretches, after, usual_length
-from shalewater.document.shorthand.table import LEFT_OUT, Table
-from shalewater.document.shorthand.time_columns import is_date
+from shalewater.document.shorthand.series.resample import overlaps, shared_by_day, tidy
+from shalewater.document.shorthand.series.spans import DAY, Stretch, Stretches, after, usual_length
+from shalewater.document.shorthand.tables.table import LEFT_OUT, Table
+from shalewater.document.shorthand.tables.time_columns import is_date
 from shalewater.errors import InputError, Problem, counted
 from shalewater.measures.calendar import Calendar
 from shalewater.readers import dates

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from shalewater.document.shorthand.table import Table
-from shalewater.document.shorthand.time_columns import (
+from shalewater.document.shorthand.tables.table import Table
+from shalewater.document.shorthand.tables.time_columns import (
     holds_dates,
     read_day,
     step_of_cell,

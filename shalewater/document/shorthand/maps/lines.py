@@ -12,9 +12,9 @@ from shapely import Geometry, LineString, Point, STRtree
 
 from shalewater.document.core import scalars
 from shalewater.document.core.tree import Map
-from shalewater.document.shorthand import geometry
 from shalewater.document.shorthand.context import Context, Course, Position
-from shalewater.document.shorthand.geometry import SAME, gap, tips
+from shalewater.document.shorthand.maps import geometry
+from shalewater.document.shorthand.maps.geometry import SAME, gap, tips
 from shalewater.errors import InputError, KeyPath, Place, Problem, suggest
 from shalewater.measures.quantities import convert
 from shalewater.readers.geofiles import Feature

@@ -9,12 +9,12 @@ from shalewater.document.checks.similar_names import check_wells, warn_of_twins
 from shalewater.document.core import tree
 from shalewater.document.core.schema import typed_schema
 from shalewater.document.core.tree import BLANK, Map
-from shalewater.document.shorthand import records
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import LOCATION, SIZES
-from shalewater.document.shorthand.outliers import KINDS, outliers
-from shalewater.document.shorthand.profiles import Profiles
-from shalewater.document.shorthand.records import Record
+from shalewater.document.shorthand.maps.coordinates import KINDS, outliers
+from shalewater.document.shorthand.records import records
+from shalewater.document.shorthand.records.profiles import Profiles
+from shalewater.document.shorthand.records.records import Record
 from shalewater.errors import Place, suggest
 from shalewater.measures.calendar import read_date
 from shalewater.plugin.registry import unit_types

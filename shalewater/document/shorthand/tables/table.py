@@ -9,9 +9,9 @@ from typing import Any
 
 from shalewater.document.core import scalars, tree
 from shalewater.document.core.tree import Findings, Seq
-from shalewater.document.shorthand.filters import Filter
-from shalewater.document.shorthand.shown import ConflictError, as_shown, unit_shown
-from shalewater.document.shorthand.totals import totals
+from shalewater.document.shorthand.tables.cell_formats import ConflictError, as_shown, unit_shown
+from shalewater.document.shorthand.tables.filters import Filter
+from shalewater.document.shorthand.tables.totals import totals
 from shalewater.errors import InputError, Problem, counted
 from shalewater.measures.calendar import add_months
 from shalewater.measures.currencies import foreign_currency

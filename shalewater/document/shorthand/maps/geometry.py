@@ -12,7 +12,7 @@ from shapely import Geometry, LineString, STRtree
 from shapely.affinity import scale
 
 from shalewater.document.shorthand.context import Position
-from shalewater.document.shorthand.outliers import EARTH_RADIUS, straight
+from shalewater.document.shorthand.maps.coordinates import EARTH_RADIUS, straight
 
 SAME = 0.05
 """In km: positions that are nearer than this count as one."""

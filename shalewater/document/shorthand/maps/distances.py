@@ -5,7 +5,7 @@ from __future__ import annotations
 from shalewater.document.core import tree
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import LOCATION, SECTIONS
-from shalewater.document.shorthand.outliers import KINDS, outliers, straight, wrong_unit
+from shalewater.document.shorthand.maps.coordinates import KINDS, outliers, straight, wrong_unit
 from shalewater.errors import suggest
 
 

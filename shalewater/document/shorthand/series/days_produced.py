@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 from shalewater.document.core.tree import Seq
 from shalewater.document.shorthand.context import Context
-from shalewater.document.shorthand.months import is_daily_rate
-from shalewater.document.shorthand.table import Table, picks_of
-from shalewater.document.shorthand.time_columns import header_words
+from shalewater.document.shorthand.series.months import is_daily_rate
+from shalewater.document.shorthand.tables.table import Table, picks_of
+from shalewater.document.shorthand.tables.time_columns import header_words
 from shalewater.errors import KeyPath
 from shalewater.measures.quantities import convert, unit_in
 from shalewater.plugin.parameters import LARGEST

@@ -10,7 +10,7 @@ from shalewater.document.core import scalars, tree
 from shalewater.document.core.format import DEFAULT_COMPONENTS
 from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand.context import Context
-from shalewater.document.shorthand.table import LEFT_OUT, Table
+from shalewater.document.shorthand.tables.table import LEFT_OUT, Table
 from shalewater.errors import Place, suggest
 from shalewater.plugin.parameters import Schema
 from shalewater.readers.headers import in_words, split_unit
