@@ -27,7 +27,6 @@ from shalewater.solver.diagnosis.amounts import amount_text
 from shalewater.solver.diagnosis.rerouting import (
     LEAST_COST,
     PENALTY,
-    UnsolvedError,
     routing,
     series_rows,
     solved,
@@ -76,9 +75,9 @@ def pushed_flowback(plan: PlanCheck, budget: Budget) -> list[str]:
     advice = "Lengthen the horizon, or raise that cost."
     try:
         cost, stranded = _priced(program, plan.x, late, budget)
-    except UnsolvedError:
+    except RuntimeError:  # the plan must get out even if it cannot be priced
         inside = (series_rows(program, "flowback") @ plan.x).reshape(len(late.rest), -1)[:, :-1]
-        unpriced = f"{told} There was no time to price it at the field's own outlets. {advice}"
+        unpriced = f"{told} It could not be priced in time at the field's own outlets. {advice}"
         return [unpriced] if volume > inside.sum() else []
     if stranded > _SHARE_STRANDED * volume + feasibility.VOLUME_TOLERANCE:
         columns = [crew_model.jobs[job].start[start] for job, _, start in late.assignments]

@@ -29,7 +29,6 @@ from shalewater.solver.diagnosis.amounts import amount_text, daily_text
 from shalewater.solver.diagnosis.rerouting import (
     LEAST_COST,
     PENALTY,
-    UnsolvedError,
     routing,
     series_rows,
     solved,
@@ -114,7 +113,7 @@ def hidden_pump_rates(plan: PlanCheck, budget: Budget) -> list[str]:
     try:
         if (remedy := _remedy(plan, added, budget)) is None:
             return []
-    except UnsolvedError:
+    except RuntimeError:  # the plan must get out even if it cannot be priced
         remedy = None
     if remedy and (exceeded & remedy.blamed).any():
         exceeded &= remedy.blamed
@@ -205,7 +204,7 @@ def _warning(
         return f"{told}Other routes or more equipment would cost about {money(remedy.cost)}."
     starts = {job.start[start] for at in short for job, start in _pumping(plan, *at)}
     worth = money(float(program.objective[list(starts)].sum()))
-    found = "No other route can carry it" if remedy else "There was no time to try other routes"
+    found = "No other route can carry it" if remedy else "Other routes could not be tried in time"
     return (
         f"{told}{found}. Add capacity or storage, or lengthen frac_time: the wells that it would "
         f"hold up are worth {worth} before their water."

@@ -22,10 +22,6 @@ PENALTY = 1e5
 _SECONDS_TO_SET_UP_A_COLUMN = 1e-5
 
 
-class UnsolvedError(Exception):
-    """An LP was not solved within the budget."""
-
-
 def series_rows(program: Program, name: str) -> Matrix:
     """Return a series as rows over the columns, by node and then by period.
 
@@ -59,7 +55,7 @@ def routing(program: Program, x: Vector, free: Indices, budget: Budget) -> Linea
     The `free` columns and the switches of `min_flow` are not held, and may be fractional.
     """
     if budget.left < _SECONDS_TO_SET_UP_A_COLUMN * len(x):
-        raise UnsolvedError
+        raise RuntimeError("there is no time to set up the LP")
     whole = np.setdiff1d(
         np.flatnonzero(program.integer), np.r_[free, program.semicontinuous.columns]
     )
@@ -70,7 +66,7 @@ def routing(program: Program, x: Vector, free: Indices, budget: Budget) -> Linea
 
 
 def solved(highs: Highs, budget: Budget) -> Vector:
-    """Solve an LP, and return its solution."""
+    """Solve an LP, and return its solution. Raise `RuntimeError` if that fails, as HiGHS does."""
     if budget.spent or highs.solve(budget) is not Status.OPTIMAL:
-        raise UnsolvedError
+        raise RuntimeError("the LP was not solved")
     return highs.solution()

@@ -4,8 +4,12 @@ import html
 
 import pytest
 import yaml
+from planting import compiled
 
 import shalewater
+from shalewater.plan.verify import PlanCheck
+from shalewater.solver.budget import Budget
+from shalewater.solver.diagnosis.misleading import warnings_about
 from shalewater.workbench import views
 from shalewater.workbench.actions import carry_out
 from shalewater.workbench.bench import Bench
@@ -176,6 +180,21 @@ def test_a_pump_rate_that_no_route_can_carry_is_told(changes, arcs, limit):
 )
 def test_a_pump_rate_that_the_routes_can_carry_is_no_warning(changes, arcs):
     assert warnings(FAST, changes, arcs=arcs) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "sections", "volume"), [(LATE, {}, "6,000 m3"), (FAST, {"arcs": [HOSE]}, "16,000 m3")]
+)
+def test_a_warning_that_cannot_be_priced_in_time_still_gives_the_volume(text, sections, volume):
+    plan = PlanCheck(compiled(yaml.safe_load(text) | sections), solved(text, **sections).to_dict())
+    (told,) = warnings_about(plan, Budget(0))
+    assert volume in told
+    assert "could not be" in told
+
+
+def test_flowback_with_no_route_at_all_is_told():
+    (told,) = warnings(LATE, {f"{W1}.water_demand": 0, f"{W1}.frac_time": 0.5}, arcs=[])
+    assert "no room for 6,000 m3" in told
 
 
 def test_a_forced_build_is_ordered_in_time_to_serve():
