@@ -16,7 +16,9 @@ from shalewater.document.load.flat import Source, read_flat
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, Problem
 from shalewater.network.routes import check_routes
 from shalewater.network.superstructure import Superstructure, network_of
-from shalewater.solver.options import DEFAULT_GAP, Method, Options
+from shalewater.solver.options import DEFAULT_GAP, Method
+from shalewater.solver.options import Options as Options
+from shalewater.solver.progress import Progress as Progress
 
 if TYPE_CHECKING:
     from shalewater.measures.display import Units
@@ -26,7 +28,6 @@ if TYPE_CHECKING:
     from shalewater.plan.verify import PlanCheck, Verdict
     from shalewater.program.data.program import Program
     from shalewater.report.core.report import Report
-    from shalewater.solver.progress import Progress
 
 
 def load(

@@ -13,15 +13,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from shalewater import api, files
+from shalewater.api import Options, Progress
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, ShalewaterError
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, data_of
-from shalewater.solver.budget import Budget
-from shalewater.solver.options import Options
-from shalewater.solver.progress import Progress
 from shalewater.workbench.changes import Changes
 from shalewater.workbench.keeping import add_scenario
-from shalewater.workbench.pricing import PATIENCE, Pricer
+from shalewater.workbench.pricing import Pricer
 from shalewater.workbench.watch import Version, Watch
 
 _MOST_STEPS = 100
@@ -113,7 +111,7 @@ class Bench:
         return self.pricer
 
     def _priced(self, version: Version, plan: Plan, changes: Changes) -> Plan:
-        budget, pricer = Budget(PATIENCE.longest), self._pricer(version)
+        began, pricer = time.monotonic(), self._pricer(version)
         field, crew_model = version.field, pricer.program.crew_model
         changes.settings(field, crew_model)  # refuses what no scenario could say
         if waivers := changes.waivers(crew_model):
@@ -121,7 +119,7 @@ class Bench:
                 rest = Pricer(self._changed(version, waivers.settings(field, crew_model)))
                 self._waived = pricer, waivers, rest
             pricer = self._waived[2]
-        return pricer.priced(plan, changes.without(*waivers.jobs), budget, _name(field, changes))
+        return pricer.price(plan, changes.without(*waivers.jobs), began, _name(field, changes))
 
     def _record(self, step: Step) -> None:
         self.history.append(replace(step, number=next(self._numbers)))

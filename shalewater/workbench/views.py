@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from shalewater.api import Progress
 from shalewater.errors import counted, listed
 from shalewater.measures.display import figure
 from shalewater.plan.plan import data_of, results_of
@@ -12,7 +13,6 @@ from shalewater.program.data.gap import relative_gap
 from shalewater.program.data.program import Program
 from shalewater.report.core import plot
 from shalewater.results.results import Results
-from shalewater.solver.progress import Progress
 from shalewater.workbench.bench import Bench, Step
 from shalewater.workbench.changes import Changes, JobName, job_names
 from shalewater.workbench.pictures import period_name

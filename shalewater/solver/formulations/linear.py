@@ -10,6 +10,8 @@ from scipy import sparse
 from shalewater.program.data.arrays import Indices, Mask, Matrix, Vector
 from shalewater.program.data.program import Program
 
+WHOLE = 1e-6
+"""The integrality tolerance: a value this near to a whole number counts as whole."""
 _RESIDUE = 1e-12
 """A sum that is less than this share of its terms is what rounding left of 0."""
 

@@ -8,11 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.data.arrays import Indices, Mask
-from shalewater.solver.formulations.linear import LinearModel, diagonal, matrix, selection
+from shalewater.solver.formulations.linear import WHOLE, LinearModel, diagonal, matrix, selection
 
 _ROUNDING = 1e-9
 """Of a bound: by this much two that were worked out apart may cross, and still be one."""
-_WHOLE = 1e-6
 """A bound this near to a whole number allows it."""
 
 
@@ -48,8 +47,8 @@ def _bound_singletons(form: LinearModel, kept: Mask) -> LinearModel:
         up = forced.indices[sign * forced.data < 0]
         upper[down] = np.minimum(upper[down], form.lower[down])
         lower[up] = np.maximum(lower[up], form.upper[up])
-    lower = np.where(form.integer, np.ceil(lower - _WHOLE), lower)
-    upper = np.where(form.integer, np.floor(upper + _WHOLE), upper)
+    lower = np.where(form.integer, np.ceil(lower - WHOLE), lower)
+    upper = np.where(form.integer, np.floor(upper + WHOLE), upper)
     crossed = (lower > upper) & np.isclose(lower, upper, rtol=_ROUNDING, atol=_ROUNDING)
     lower[crossed], upper[crossed] = upper[crossed], lower[crossed]
     others = np.setdiff1d(np.arange(rows.shape[0]), single)

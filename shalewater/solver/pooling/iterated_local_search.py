@@ -9,8 +9,9 @@ import numpy as np
 
 from shalewater.program.data.arrays import Vector
 from shalewater.solver.budget import Budget
+from shalewater.solver.formulations.linear import WHOLE
 from shalewater.solver.formulations.pools import MixingPool
-from shalewater.solver.pooling.linearisation import WHOLE, Iterate, Linearisation, LpTerms
+from shalewater.solver.pooling.linearisation import Iterate, Linearisation, LpTerms
 from shalewater.solver.pooling.penalty_slp import PenaltySlp
 from shalewater.solver.pooling.perturbations import Perturbation, Perturbations
 from shalewater.solver.subproblem.round_and_repair import RoundAndRepair

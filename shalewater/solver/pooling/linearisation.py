@@ -29,8 +29,6 @@ from shalewater.solver.formulations.linear import (
 
 DRY = 1e-7
 """In m³."""
-WHOLE = 1e-6
-"""A count this near to a whole number is one."""
 _LEAK = 1e-12
 """The share that a loop is taken to lose, so that one with no way out has a solution."""
 _WARM: dict[str, Any] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shalewater.program.data.arrays import Indices, Vector
+from shalewater.solver.formulations.linear import WHOLE
 from shalewater.solver.formulations.pools import MixingPool
-from shalewater.solver.pooling.linearisation import DRY, WHOLE, Iterate, Linearisation, LpTerms
+from shalewater.solver.pooling.linearisation import DRY, Iterate, Linearisation, LpTerms
 
 
 @dataclass(frozen=True)

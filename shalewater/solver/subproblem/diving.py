@@ -14,11 +14,10 @@ from shalewater.program.data.capacity_options import CapacityOptions, Order
 from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
-from shalewater.solver.formulations.linear import LinearModel
+from shalewater.solver.formulations.linear import WHOLE, LinearModel
 from shalewater.solver.formulations.presolve import presolved
 from shalewater.solver.subproblem.orders import just_in_time, neighbours
 
-_WHOLE = 1e-6
 _GAIN = 1e-3
 """In USD, the least that counts."""
 _MISS = 1e-3
@@ -77,13 +76,13 @@ class IntegerSearch:
             if not self._solves(budget):
                 return False
             z = self.highs.solution()
-            fractional = self.form.integer & (abs(z - np.round(z)) > _WHOLE)
+            fractional = self.form.integer & (abs(z - np.round(z)) > WHOLE)
             if not fractional.any():
                 self._take()
                 self._fix(self.columns, np.round(z[self.columns]))
                 return self.form.missed(z) < _MISS
             if turn == PARAMS.turns - 1:  # a fraction can move from count to count: hold them all
-                self._fix(self.columns, np.ceil(z[self.columns] - _WHOLE))
+                self._fix(self.columns, np.ceil(z[self.columns] - WHOLE))
                 continue
             raised = fractional.copy()
             for row in self.rows if turn < PARAMS.peak_turns else ():

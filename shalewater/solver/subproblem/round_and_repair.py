@@ -12,7 +12,7 @@ from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.formulations.blending import tangent
-from shalewater.solver.formulations.linear import LinearModel
+from shalewater.solver.formulations.linear import WHOLE, LinearModel
 from shalewater.solver.subproblem.decomposition import solved_by_regions
 from shalewater.solver.subproblem.diving import IntegerSearch
 from shalewater.solver.subproblem.min_flows import switched
@@ -41,7 +41,6 @@ class RoundAndRepairParams:
 
 
 PARAMS = RoundAndRepairParams()
-_WHOLE = 1e-6
 
 
 class RoundAndRepair:
@@ -92,7 +91,7 @@ class RoundAndRepair:
         if z is None:
             return None
         x = form.point(z)
-        x[exact.whole] = np.ceil(x[exact.whole] - _WHOLE)
+        x[exact.whole] = np.ceil(x[exact.whole] - WHOLE)
         return self.mend(x, budget)
 
     def _chosen(
@@ -154,5 +153,5 @@ class RoundAndRepair:
             # True blends may need a little more room than their tangents did.
             upper = np.where(np.isin(whole, program.counts), program.upper[whole], counts)
             x, _ = self.slp.settle(x, counts, upper, budget, PARAMS.widening_steps)
-            x[whole] = np.ceil(x[whole] - _WHOLE)
+            x[whole] = np.ceil(x[whole] - WHOLE)
         return found if holds else None
