@@ -14,8 +14,9 @@ from shalewater.plan.plan import Objective, Plan, data_of, results_of
 from shalewater.plan.verify import Verdict
 from shalewater.program.check.violation import Violation
 from shalewater.report.tables import contracts, npv, well_tables
-from shalewater.results.balance import balance_table
-from shalewater.results.results import Results, Row, built_rows, objective_rows
+from shalewater.report.tables.plan_tables import balance_table
+from shalewater.results.results import Results, built_rows, objective_rows
+from shalewater.results.types import BuiltRow
 
 _SCHEDULE = {
     "node": "Pad",
@@ -46,7 +47,7 @@ def in_units(violation: Violation, units: str) -> Violation:
     return replace(violation, amount=factor * violation.amount, unit=unit)
 
 
-def show_built(rows: Iterable[Row], units: str, step: str) -> None:
+def show_built(rows: Iterable[BuiltRow], units: str, step: str) -> None:
     if built := built_rows(rows, units, step):
         headers = ["Where", "Size", "Capacity", "Capital, USD"]
         if any(row.serves > 1 for row in built):

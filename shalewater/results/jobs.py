@@ -1,40 +1,39 @@
-"""A schedule's wells as jobs, and what each crew does."""
+"""Group a schedule's wells into jobs, and sum up what each crew does."""
 
-from __future__ import annotations
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import TypeVar
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from shalewater.results.types import CrewRow, LeftOutRow, PlanData, ScheduleRow
 
-from shalewater.errors import counted
-
-Row = dict[str, Any]
+_Well = TypeVar("_Well", ScheduleRow, LeftOutRow)
 
 
-def jobs_of(rows: Iterable[Row]) -> list[Row]:
-    """A row for each batch, and for each well in none. `wells` lists its wells."""
-    jobs: dict[tuple[str, bool, str], Row] = {}
+class JobRow(ScheduleRow):
+    """A batch, or a well that is in no batch. The inherited keys are those of its first well."""
+
+    wells: list[str]
+
+
+def group_by_job(rows: Iterable[_Well]) -> list[list[_Well]]:
+    """Return the rows of each batch as one group, and each other row as a group of its own."""
+    groups = defaultdict(list)
     for row in rows:
-        key = row["node"], bool(row.get("batch")), row.get("batch") or row["well"]
-        jobs.setdefault(key, row | {"wells": []})["wells"].append(row["well"])
-    return list(jobs.values())
+        groups[row["node"], bool(row.get("batch")), row.get("batch") or row["well"]].append(row)
+    return list(groups.values())
 
 
-def joined(parts: Sequence[str]) -> str:
-    """As in `a, b and c`."""
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+def jobs_of(schedule: Iterable[ScheduleRow]) -> list[JobRow]:
+    """Return a schedule's jobs. A job that states no `end` lasts one period."""
+    return [
+        {"end": rows[0]["start"], **rows[0], "wells": [row["well"] for row in rows]}
+        for rows in group_by_job(schedule)
+    ]
 
 
-def size_of(jobs: Sequence[Row]) -> str:
-    """As in `3 wells`, or `2 jobs (7 wells)`."""
-    wells = sum(len(job["wells"]) for job in jobs)
-    if wells == len(jobs):
-        return counted(wells, "well")
-    return f"{counted(len(jobs), 'job')} ({counted(wells, 'well')})"
-
-
-def arrivals(jobs: Iterable[Row]) -> list[tuple[Row | None, Row]]:
-    """Each arrival at a pad: the crew's job before it, if any, and its first job there."""
-    last: dict[str, Row] = {}
+def arrivals(jobs: Iterable[JobRow]) -> list[tuple[JobRow | None, JobRow]]:
+    """Return each arrival at a pad as the crew's previous job, if any, and its first job there."""
+    last: dict[str, JobRow] = {}
     found = []
     for job in sorted(jobs, key=lambda job: job["start"]):
         before = last.get(job["crew"])
@@ -44,17 +43,20 @@ def arrivals(jobs: Iterable[Row]) -> list[tuple[Row | None, Row]]:
     return found
 
 
-def crew_rows(plan: Mapping[str, Any]) -> list[Row]:
-    """The plan's `crews`. A plan that lacks them comes from a field whose moves took no time."""
+def crew_rows(plan: PlanData) -> list[CrewRow]:
+    """Return the plan's `crews`. A plan that lacks them is for a field whose moves take no time."""
     if "crews" in plan:
         return list(plan["crews"])
-    jobs = jobs_of({"end": row["start"]} | row for row in plan["schedule"])
-    names = [*plan.get("setting", {}).get("crews", []), *(job["crew"] for job in jobs)]
-    rows = []
-    for crew in dict.fromkeys(names):
-        own = [job for job in jobs if job["crew"] == crew]
-        busy = sum(job["end"] - job["start"] + 1 for job in own)
-        span = max(job["end"] for job in own) - min(job["start"] for job in own) + 1 if own else 0
-        counts = {"jobs": len(own), "arrivals": len(arrivals(own))}
-        rows.append({"crew": crew, **counts, "fracturing": busy, "moving": 0, "idle": span - busy})
-    return rows
+    jobs = jobs_of(plan["schedule"])
+    declared = plan["setting"].get("crews", []) if "setting" in plan else []
+    crews = dict.fromkeys([*declared, *(job["crew"] for job in jobs)])
+    return [_crew_row(crew, [job for job in jobs if job["crew"] == crew]) for crew in crews]
+
+
+def _crew_row(crew: str, jobs: list[JobRow]) -> CrewRow:
+    busy = sum(job["end"] - job["start"] + 1 for job in jobs)
+    span = max(job["end"] for job in jobs) - min(job["start"] for job in jobs) + 1 if jobs else 0
+    visits = len(arrivals(jobs))
+    return CrewRow(
+        crew=crew, jobs=len(jobs), arrivals=visits, fracturing=busy, moving=0, idle=span - busy
+    )

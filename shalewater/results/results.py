@@ -1,52 +1,45 @@
-"""A plan's data, and the totals that every view of it gives."""
+"""Read a plan's data, and work out the totals and warnings that every view of it shares."""
 
 from __future__ import annotations
 
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from shalewater.errors import InputError
 from shalewater.measures.calendar import Calendar
 from shalewater.measures.display import Units, check_units, conversion
-from shalewater.results.balance import NodeBalance, node_balances
+from shalewater.results.balance import NodeBalance, Transfer, field_balance, node_balances
 from shalewater.results.jobs import arrivals, crew_rows, jobs_of
+from shalewater.results.types import BuiltRow, Ends, FlowRow, ObjectiveData, PlanData, ScheduleRow
 
 if TYPE_CHECKING:
     from shalewater.results.tracing import Tracer
 
-Row = dict[str, Any]
 Route = tuple[str, str, str | None]
 """An arc's two ports, and its mode."""
-
-_PURE_SOLUTE = 1_000_000
-"""In mg/L: as much solute as water."""
+Profit = Literal["sustainability_profit", "economic_profit", "eco_cost", "social_profit"]
 
 KINDS = {"revenue": "Revenue", "cost": "Cost", "eco_cost": "Eco-cost", "social": "Social"}
-PROFITS = {
+PROFITS: dict[Profit, str] = {
     "sustainability_profit": "Sustainability profit",
     "economic_profit": "Economic profit",
     "eco_cost": "Eco-cost",
     "social_profit": "Social profit",
 }
-_DESCRIBED = ("objective", "terms", "series", "setting", "nodes", "arcs")
-_SEALED = (
-    "status",
-    "objective",
-    "bound",
-    "schedule",
-    "flows",
-    "equipment",
-    "built",
-    "variables",
-    "past",
-)
+HALF_CENT, HALF_DOLLAR = 0.005, 0.5
+"""Smaller sums are printed as zero, in cents and in whole dollars."""
+_PURE_SOLUTE = 1_000_000
+"""The mg/L at which there is as much solute as water."""
+_REPORT_KEYS = ("objective", "terms", "series", "setting", "nodes", "arcs")
+_DECISION_KEYS = ("schedule", "flows", "equipment", "built", "variables")
+_DIGEST_KEYS = ("status", "objective", "bound", *_DECISION_KEYS, "past")
 
 
-class Built(NamedTuple):
+class Investment(NamedTuple):
     """A row of `built`, with its capacity in the unit that is shown."""
 
     where: str
@@ -58,21 +51,10 @@ class Built(NamedTuple):
     serves: int
 
 
-class Flow(NamedTuple):
-    """A flow, by its nodes. It sets off `at` a period and `arrives` in one, both from 0."""
-
-    tail: str
-    head: str
-    inlet: str
-    at: int
-    arrives: int
-    volume: float
-
-
-def decisions_digest(data: Mapping[str, Any]) -> str:
-    """A digest of the decisions and their worth, by which a later edit shows."""
-    # Through floats, because other programs rewrite 1.0 as 1.
-    plain = json.loads(json.dumps([data.get(key) for key in _SEALED]), parse_int=float)
+def decisions_digest(data: PlanData) -> str:
+    """Return a digest of a plan's decisions and value, which reveals a later edit."""
+    # Integers are read as floats, because other programs rewrite 1.0 as 1.
+    plain = json.loads(json.dumps([data.get(key) for key in _DIGEST_KEYS]), parse_int=float)
     return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
 
 
@@ -80,75 +62,80 @@ def node_of(port: str) -> str:
     return port.rpartition(".")[0] or port
 
 
-def route_of(row: Row) -> Route:
+def route_of(row: Ends) -> Route:
     return row["from"], row["to"], row.get("mode")
 
 
-def label_of(arc: Row) -> str:
-    """An arc as the ledger and `built` name it."""
+def label_of(arc: Ends) -> str:
+    """Return the name that the ledger and `built` give an arc."""
     return f"{arc['from']} -> {arc['to']}" + (f" by {arc['mode']}" if arc.get("mode") else "")
 
 
-def built_rows(rows: Iterable[Row], units: str, step: str) -> list[Built]:
-    """A row that names no periods is there from the start."""
+def built_rows(rows: Iterable[BuiltRow], units: str, step: str) -> list[Investment]:
+    """Convert rows of `built` for display. A row that names no periods is there from the start."""
     shown = []
     for row in rows:
         factor, unit = conversion(row.get("unit", ""), units)
         capacity, unit = row.get("capacity", 0) * factor, unit.replace("period", step)
-        ordered = int(row.get("ordered", 1))
-        periods = ordered, int(row.get("serves", ordered))
-        shown.append(
-            Built(row["node"], row["size"], capacity, unit, row.get("capital", 0), *periods)
-        )
+        capital, ordered = row.get("capital", 0), int(row.get("ordered", 1))
+        serves = int(row.get("serves", ordered))
+        shown.append(Investment(row["node"], row["size"], capacity, unit, capital, ordered, serves))
     return shown
 
 
-def objective_rows(objective: Mapping[str, float]) -> dict[str, float]:
-    weighted = abs(objective["value"] - objective["sustainability_profit"]) > 0.005
-    first = {"Value, with the file's weights": objective["value"]} if weighted else {}
+def is_weighted(objective: ObjectiveData) -> bool:
+    """Return whether the file's weights make the value differ from the sustainability profit."""
+    return abs(objective["value"] - objective["sustainability_profit"]) > HALF_CENT
+
+
+def objective_rows(objective: ObjectiveData) -> dict[str, float]:
+    """Return the profit and its parts by their labels, after the weighted value if that differs."""
+    first = {"Value, with the file's weights": objective["value"]} if is_weighted(objective) else {}
     return first | {name: objective[key] for key, name in PROFITS.items()}
 
 
 class Results:
-    def __init__(self, data: Mapping[str, Any], units: Units | None = None) -> None:
+    """A plan's data, indexed and summed for display. Amounts are metric; `units` is how to show."""
+
+    def __init__(self, data: PlanData, units: Units | None = None) -> None:
         if not self.can_read(data):
             raise InputError(
                 "the plan has its decisions, but not all that `solve` adds to them; to work that "
                 "out, run: shalewater report PLAN --field FILE"
             )
         self.data = data
-        self.run: Row = data.get("run", {})
+        self.run = data.get("run", {})
         self.units: Units = units or self.run.get("display_units", "metric")
         check_units(self.units)
         self.volume, self.distance = conversion("m3", self.units), conversion("km", self.units)
         self.calendar = Calendar.of(self.run)
         self.step = self.calendar.step
-        self.periods = range(1, len(data["setting"]["gas_price"]) + 1)
-        self.discount_rate: float = data["setting"].get("discount_rate", 0.0)
-        self.open: bool = data["setting"].get("beyond", False)
-        """Whether what the wells give after the horizon counts."""
-        self.until = int(data.get("past", {}).get("until", 0))
+        self.setting, self.objective = data["setting"], data["objective"]
+        self.periods = range(1, len(self.setting["gas_price"]) + 1)
+        self.discount_rate = self.setting.get("discount_rate", 0.0)
+        self.open = self.setting.get("beyond", False)
+        """Whether what the wells yield after the horizon counts."""
+        self.until = int(data["past"].get("until", 0)) if "past" in data else 0
         """The last period that was over when the plan was made."""
-        self.objective: dict[str, float] = data["objective"]
-        self.nodes: dict[str, Row] = {row["name"]: row for row in data["nodes"]}
-        self.arcs: dict[Route, Row] = {route_of(row): row for row in data["arcs"]}
-        self.series: dict[tuple[str, str], list[float]] = {
-            (row["node"], row["name"]): row["values"] for row in data["series"]
-        }
-        self.schedule: list[Row] = sorted(
-            ({"end": row["start"]} | row for row in data["schedule"]), key=lambda row: row["start"]
-        )
+        self.nodes = {row["name"]: row for row in data["nodes"]}
+        self.arcs = {route_of(row): row for row in data["arcs"]}
+        self.series = {(row["node"], row["name"]): row["values"] for row in data["series"]}
+        self.schedule: list[ScheduleRow] = [
+            {"end": row["start"], **row} for row in data["schedule"]
+        ]
+        self.schedule.sort(key=lambda row: row["start"])
         self.jobs = jobs_of(self.schedule)
+        self.arrivals = arrivals(self.jobs)
         self.batched = any(row.get("batch") for row in self.schedule)
         self.crews = crew_rows(data)
-        self.left_out: list[Row] = data.get("left_out", [])
-        self.flows: list[Row] = [row for row in data["flows"] if row["period"] in self.periods]
+        self.left_out = data.get("left_out", [])
+        self.flows = [row for row in data["flows"] if row["period"] in self.periods]
 
     @staticmethod
-    def can_read(data: Mapping[str, Any]) -> bool:
-        return all(key in data for key in _DESCRIBED) and {"value", *PROFITS} <= set(
-            data["objective"]
-        )
+    def can_read(data: PlanData) -> bool:
+        """Return whether a plan has all that `solve` adds to the decisions."""
+        complete = all(key in data for key in _REPORT_KEYS)
+        return complete and {"value", *PROFITS} <= set(data["objective"])
 
     @property
     def title(self) -> str:
@@ -159,34 +146,27 @@ class Results:
         return self.run.get("plan_sha256") != decisions_digest(self.data)
 
     @property
-    def doubts(self) -> list[str]:
-        edited = (
-            "The plan was edited after it was checked, so it may not hold and these totals may be "
-            "out of date. To check it again, run: shalewater report PLAN --field FILE"
-        )
-        empty = "No well is fractured: the plan leaves out every well of the field."
-        idle = self.has_wells and not self.schedule
-        found = [edited] * self.edited + [empty] * idle + self.dumps + self.build_ups
-        return [*found, *self.data.get("warnings", ())]
+    def status(self) -> str:
+        return "edited" if self.edited else self.data.get("status", "feasible")
 
     @property
     def has_wells(self) -> bool:
-        """Whether the field has any. Without `left_out`, its pads and crews are the only sign."""
+        """Whether the field has wells. Without `left_out`, its pads and crews are the only sign."""
         if self.schedule or "left_out" in self.data:
             return bool(self.schedule or self.left_out)
         pads = any("flowback" in node.get("gains", ()) for node in self.nodes.values())
-        return pads and bool(self.data["setting"]["crews"])
+        return pads and bool(self.setting["crews"])
 
     @cached_property
     def prices(self) -> dict[str, list[float]]:
-        """By period, of each product that the plan yields, gas too; the largest revenue first."""
-        setting, revenue = self.data["setting"], self.terms("revenue")
-        known = {**setting.get("products", {}), "gas": setting["gas_price"]}
-        made = [name for name in known if self.total(name) or self.after(name)]
+        """The prices of each product that the plan yields, gas too, the largest revenue first."""
+        revenue = self.terms("revenue")
+        known = {**self.setting.get("products", {}), "gas": self.setting["gas_price"]}
+        made = [name for name in known if self.total(name) or self.total_beyond(name)]
         return {name: known[name] for name in sorted(made, key=lambda n: -revenue.get(n, 0))}
 
     def terms(self, kind: str, part: Literal["amount", "beyond"] = "amount") -> dict[str, float]:
-        """USD by term, the largest first. `kind` is one of `KINDS`."""
+        """Return the USD of each term of one of the `KINDS`, the largest first."""
         totals: dict[str, float] = defaultdict(float)
         for row in self.data["terms"]:
             if row["kind"] == kind:
@@ -194,13 +174,15 @@ class Results:
         return dict(sorted(totals.items(), key=lambda item: -item[1]))
 
     def total(self, name: str) -> float:
+        """Return a series summed over all nodes and periods."""
         return sum(self.by_period(name))
 
-    def after(self, name: str) -> float:
-        """A series' total after the horizon."""
+    def total_beyond(self, name: str) -> float:
+        """Return a series' total after the horizon."""
         return sum(row.get("beyond", 0.0) for row in self.data["series"] if row["name"] == name)
 
     def by_period(self, name: str) -> list[float]:
+        """Return a series summed over all nodes."""
         rows = [values for (_, each), values in self.series.items() if each == name]
         return [sum(values[t - 1] for values in rows if t <= len(values)) for t in self.periods]
 
@@ -212,13 +194,14 @@ class Results:
             volumes[route_of(row)] += row["volume"]
         return dict(volumes)
 
-    def arrival(self, flow: Row) -> int:
-        """The period in which a row of `flows` reaches its inlet."""
-        return int(flow["period"] + self.arcs.get(route_of(flow), {}).get("delay", 0))
+    def arrival_period(self, flow: FlowRow) -> int:
+        """Return the period in which a flow reaches its inlet."""
+        arc = self.arcs.get(route_of(flow))
+        return int(flow["period"] + (arc.get("delay", 0) if arc else 0))
 
     def loads(self, route: Route, volume: float) -> float:
-        """Truck loads, a part load counting as its share; 0 for any other mode."""
-        size = self.arcs.get(route, {}).get("truck_load")
+        """Return the number of truck loads, not rounded, or 0 if the route has no trucks."""
+        size = self.arcs[route].get("truck_load") if route in self.arcs else None
         return volume / size if size else 0.0
 
     @property
@@ -228,70 +211,8 @@ class Results:
             for route, arc in self.arcs.items()
         )
 
-    @cached_property
-    def hauls(self) -> list[Flow]:
-        ends = ((node_of(row["from"]), node_of(row["to"]), row) for row in self.flows)
-        return [
-            Flow(tail, head, row["to"][len(head) + 1 :], left - 1, arrives - 1, row["volume"])
-            for tail, head, row in ends
-            for left, arrives in [(int(row["period"]), self.arrival(row))]
-            if tail in self.nodes and head in self.nodes and arrives in self.periods
-        ]
-
-    @cached_property
-    def books(self) -> dict[str, NodeBalance]:
-        return node_balances(self)
-
-    @cached_property
-    def _tracer(self) -> Tracer:
-        from shalewater.results.tracing import Tracer  # SciPy is slow to import
-
-        return Tracer(self)
-
-    @cached_property
-    def reuse(self) -> dict[str, tuple[float, float]]:
-        """Of flowback and of produced water, if there is any: the m³ reused, and the m³ in all."""
-        return {
-            origin: (self._tracer.reused(origin) if self.total("reused") else 0.0, whole)
-            for origin in ("flowback", "produced water")
-            if (whole := self.total(origin)) > 0
-        }
-
-    def reused_percent(self, origin: str) -> float | None:
-        reused, whole = self.reuse.get(origin, (0.0, 0.0))
-        return round(100 * reused / whole, 6) if whole else None
-
-    @cached_property
-    def dumps(self) -> list[str]:
-        """A warning for each loop that gets rid of water by passing it through a loss."""
-        told = []
-        for node, share in self._tracer.dumps() if self.hauls else ():
-            losses = {name: sum(each) for name, each in self.books[node].losses.items()}
-            lost = ", ".join(f"{k} {self.volume.text(v)}" for k, v in losses.items() if v)
-            told.append(
-                f"{node}: a loop serves as a dump. {share:.0%} of its feed has been through it "
-                f"before, and each pass loses some (in all: {lost}). Check that this loss has its "
-                "true cost, or give the node a capacity."
-            )
-        return told
-
-    @cached_property
-    def build_ups(self) -> list[str]:
-        """A warning for each solute that gathers where it has no way out, as in a closed loop."""
-        outlets: dict[str, dict[str, None]] = defaultdict(dict)
-        for row in self.data["flows"]:
-            for solute, concentration in row.get("quality", {}).items():
-                if concentration > _PURE_SOLUTE:
-                    outlets[solute][row["from"]] = None
-        return [
-            f"{solute} builds up to more than {_PURE_SOLUTE:,} mg/L at {', '.join(ports)}. No "
-            "water can carry that, so the plan cannot be run as it is. Give the node that "
-            "concentrates it a max_quality, and its brine a way out."
-            for solute, ports in outlets.items()
-        ]
-
     @property
-    def built(self) -> list[Built]:
+    def built(self) -> list[Investment]:
         return built_rows(self.data.get("built", []), self.units, self.step)
 
     @cached_property
@@ -304,52 +225,118 @@ class Results:
         return dict(counts)
 
     @cached_property
-    def moves(self) -> list[tuple[Row | None, Row]]:
-        """Each arrival at a pad: the crew's job before it, if any, and its first job there."""
-        return arrivals(self.jobs)
-
-    def kind(self, node: str) -> str:
-        """A node's type or an arc's mode, in words."""
-        return (self.type_of(node) or "node").replace("_", " ")
-
-    def type_of(self, name: str) -> str | None:
-        """A node's type, or an arc's mode."""
-        return self._types.get(name)
-
-    @cached_property
-    def _types(self) -> dict[str, str | None]:
+    def types(self) -> dict[str, str | None]:
+        """The type of each node and the mode of each arc, by name."""
         modes = {label_of(arc): arc.get("mode") for arc in self.arcs.values()}
         return modes | {name: node.get("type") for name, node in self.nodes.items()}
 
-    @property
-    def status(self) -> str:
-        return "edited" if self.edited else str(self.data.get("status", "feasible"))
+    def kind(self, name: str) -> str:
+        """Return a node's type or an arc's mode, in words."""
+        return (self.types.get(name) or "node").replace("_", " ")
+
+    @cached_property
+    def _transfers(self) -> list[Transfer]:
+        transfers = []
+        for row in self.flows:
+            tail, head, arrives = node_of(row["from"]), node_of(row["to"]), self.arrival_period(row)
+            if tail in self.nodes and head in self.nodes and arrives in self.periods:
+                inlet, leaves = row["to"][len(head) + 1 :], int(row["period"])
+                transfers.append(
+                    Transfer(tail, head, inlet, leaves - 1, arrives - 1, row["volume"])
+                )
+        return transfers
+
+    @cached_property
+    def balances(self) -> dict[str, NodeBalance]:
+        return node_balances(self.nodes, self.series, self._transfers, len(self.periods))
+
+    def balance(self) -> tuple[dict[str, float], dict[str, float]]:
+        """Return the m³ that entered the field and the m³ that ended, by kind."""
+        return field_balance(self.balances, self.until)
+
+    @cached_property
+    def _tracer(self) -> Tracer:
+        from shalewater.results.tracing import Tracer  # SciPy is slow to import
+
+        return Tracer(self.balances, self._transfers, len(self.periods))
+
+    @cached_property
+    def reuse(self) -> dict[str, tuple[float, float]]:
+        """The m³ reused and the m³ in all, of flowback and of produced water if there is any."""
+        any_reuse = self.total("reused")
+        return {
+            origin: (self._tracer.reused(origin, self.series) if any_reuse else 0.0, whole)
+            for origin in ("flowback", "produced water")
+            if (whole := self.total(origin)) > 0
+        }
+
+    def reused_percent(self, origin: str) -> float | None:
+        reused, whole = self.reuse.get(origin, (0.0, 0.0))
+        return round(100 * reused / whole, 6) if whole else None
+
+    @cached_property
+    def doubts(self) -> list[str]:
+        """The warnings that anyone who reads the plan should see."""
+        found = []
+        if self.edited:
+            found.append(
+                "The plan was edited after it was checked, so it may not hold and these totals may "
+                "be out of date. To check it again, run: shalewater report PLAN --field FILE"
+            )
+        if self.has_wells and not self.schedule:
+            found.append("No well is fractured: the plan leaves out every well of the field.")
+        return [*found, *self._dumps(), *self._build_ups(), *self.data.get("warnings", ())]
+
+    def _dumps(self) -> Iterator[str]:
+        """Yield a warning for each loop that gets rid of water by passing it through a loss."""
+        for node, share in self._tracer.dumps() if self._transfers else ():
+            losses = {name: sum(each) for name, each in self.balances[node].losses.items()}
+            lost = ", ".join(f"{k} {self.volume.text(v)}" for k, v in losses.items() if v)
+            yield (
+                f"{node}: a loop serves as a dump. {share:.0%} of its feed has been through it "
+                f"before, and each pass loses some (in all: {lost}). Check that this loss has its "
+                "true cost, or give the node a capacity."
+            )
+
+    def _build_ups(self) -> Iterator[str]:
+        """Yield a warning for each solute that gathers with no way out, as in a closed loop."""
+        outlets: dict[str, dict[str, None]] = defaultdict(dict)
+        for row in self.data["flows"]:
+            for solute, concentration in row.get("quality", {}).items():
+                if concentration > _PURE_SOLUTE:
+                    outlets[solute][row["from"]] = None
+        for solute, ports in outlets.items():
+            yield (
+                f"{solute} builds up to more than {_PURE_SOLUTE:,} mg/L at {', '.join(ports)}. No "
+                "water can carry that, so the plan cannot be run as it is. Give the node that "
+                "concentrates it a max_quality, and its brine a way out."
+            )
 
     @property
     def assurance(self) -> str:
-        """How good the plan is proved to be, in plain words."""
+        """Sentences that say how near to optimal the plan is proved to be."""
         bound, gap = self.data.get("bound"), self.data.get("gap")
         if self.edited:
             return "Nothing is proved of the plan as it now stands."
         if self.until:
             rest = f"The plan holds from {self.step} {self.until + 1}, and takes the past as given."
-            if (most := self.run.get("bound_given_past")) is None:
+            if (bound := self.run.get("bound_given_past")) is None:
                 return f"{rest} No bound was proved, so a better plan may exist."
-            room = most - self.objective["value"]
-            if room < 0.5:
+            gap_usd = bound - self.objective["value"]
+            if gap_usd < HALF_DOLLAR:
                 return f"{rest} It is proved that no plan with that past is better."
-            return f"{rest} The best plan with that past is at most {room:z,.0f} USD better."
+            return f"{rest} The best plan with that past is at most {gap_usd:z,.0f} USD better."
         if bound is None or gap is None:
             return "The plan holds. No bound was proved, so a better plan may exist."
-        room = bound - self.objective["value"]
+        gap_usd = bound - self.objective["value"]
         revenue = sum(self.terms("revenue").values())
-        share = f", {room / revenue:z.2%} of revenue" if revenue > 0 else ""
-        proof = (
+        share = f", {gap_usd / revenue:z.2%} of revenue" if revenue > 0 else ""
+        limit = (
             f"No plan is worth more than the bound of {bound:z,.0f} USD, "
-            f"which is {room:z,.0f} USD more (a gap of {gap:z.2%}{share})."
+            f"which is {gap_usd:z,.0f} USD more (a gap of {gap:z.2%}{share})."
         )
         if self.status != "optimal":
-            return f"The plan holds, but is not proved optimal. {proof}"
-        if room < 0.5:
+            return f"The plan holds, but is not proved optimal. {limit}"
+        if gap_usd < HALF_DOLLAR:
             return f"The plan is optimal: it meets the proved bound of {bound:z,.0f} USD."
-        return f"The plan is optimal within the gap asked for. {proof}"
+        return f"The plan is optimal within the gap asked for. {limit}"

@@ -15,7 +15,6 @@ import shalewater as sw
 from shalewater import plugin
 from shalewater.report.charts.water_charts import quality_limits
 from shalewater.report.tables.agenda import actions
-from shalewater.results.balance import balance
 from shalewater.results.results import Results
 
 
@@ -73,8 +72,11 @@ def test_water_arrives_later_with_its_quality_and_the_report_says_when():
     assert list(plan.table("flows").query("to == 'hub.in'")["arrives"]) == [3, 4]
     assert plan.to_dict()["limits"][0]["node"] == "frac"
     results = Results(plan.to_dict())
-    assert balance(results) == ({"produced water": 200}, {"fracturing water": 100, "disposed": 100})
-    assert results.books["hub"].entering == [0, 0, 100, 100]
+    assert results.balance() == (
+        {"produced water": 200},
+        {"fracturing water": 100, "disposed": 100},
+    )
+    assert results.balances["hub"].entering == [0, 0, 100, 100]
     assert results.reused_percent("produced water") == pytest.approx(50)
     assert [each.what for each in actions(results)] == ["arriving in week 3", "arriving in week 4"]
 

@@ -12,7 +12,6 @@ import shalewater
 from shalewater.api import compile_field, reprice
 from shalewater.plan.plan import results_of
 from shalewater.plan.verify import PlanCheck
-from shalewater.results.balance import balance
 from shalewater.solver.budget import Budget
 from shalewater.solver.subproblem.circulation import without_circulation
 
@@ -241,7 +240,7 @@ def test_sludge_is_priced_and_counted_and_a_dump_is_named():
     rows = plan(("pad", "pond", 1000), ("pond", "filter", 9000), ("filter.reuse", "pond", 8100))
     results = described(field(FILTER), rows)
     assert results.objective["value"] == pytest.approx(-6300)
-    entered, ended = balance(results)
+    entered, ended = results.balance()
     assert entered == pytest.approx({"produced water": 1000, "in store at the start": 200})
     assert ended == pytest.approx({"sludge": 900, "in store at the end": 300})
     assert [each.partition(".")[0] for each in results.doubts] == [
@@ -274,7 +273,7 @@ def test_salt_that_has_no_way_out_of_a_loop_is_named():
 
 @pytest.mark.parametrize("path", sorted((DATA / "released").glob("*/*plan*.json")))
 def test_a_released_plan_has_a_closed_balance(path):
-    entered, ended = balance(results_of(shalewater.read_plan(read_json(path))))
+    entered, ended = results_of(shalewater.read_plan(read_json(path))).balance()
     assert sum(entered.values()) == pytest.approx(sum(ended.values()), abs=0.1)
     assert entered
     assert not [name for name in entered | ended if "not declared" in name]

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from shalewater.errors import InputError
-from shalewater.results.results import Results, Row, label_of, node_of, route_of
+from shalewater.results.results import Results, label_of, node_of, route_of
 
 
 def of_field(outline: Mapping[str, Any]) -> str:
@@ -16,7 +16,7 @@ def of_field(outline: Mapping[str, Any]) -> str:
 
 
 def of_plan(results: Results) -> str:
-    facts: dict[str, Row] = defaultdict(dict)
+    facts: dict[str, dict[str, Any]] = defaultdict(dict)
     for row in results.data.get("built", []):
         facts[row["node"]] |= {"built": row["size"], "serves_from": row.get("serves", 1)}
     for name, counts in results.fleets.items():
@@ -35,7 +35,9 @@ def of_plan(results: Results) -> str:
     return _collection(results.data, facts, stated)
 
 
-def _collection(outline: Mapping[str, Any], facts: Mapping[str, Row], stated: Row) -> str:
+def _collection(
+    outline: Mapping[str, Any], facts: Mapping[str, dict[str, Any]], stated: dict[str, Any]
+) -> str:
     """What has no place has no geometry, so that it is still in the table."""
     where = {row["name"]: row["position"] for row in outline["nodes"] if "position" in row}
     if not where:
@@ -58,7 +60,9 @@ def _collection(outline: Mapping[str, Any], facts: Mapping[str, Row], stated: Ro
     return json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n"
 
 
-def _feature(kind: str, coordinates: Any, own: Row, facts: Mapping[str, Row]) -> Row:
+def _feature(
+    kind: str, coordinates: Any, own: dict[str, Any], facts: Mapping[str, dict[str, Any]]
+) -> dict[str, Any]:
     return {
         "type": "Feature",
         "geometry": coordinates and {"type": kind, "coordinates": coordinates},

@@ -18,7 +18,7 @@ NOTE = (
 
 def water_terms(results: Results, kind: str) -> dict[str, float]:
     """The money that the water of the horizon accounts for, the largest first."""
-    products = results.data["setting"].get("products", {})
+    products = results.setting.get("products", {})
     others = {*WELL_TERMS, *(f"{name} production" for name in products)}
     later = results.terms(kind, "beyond")
     inside = {term: usd - later[term] for term, usd in results.terms(kind).items()}

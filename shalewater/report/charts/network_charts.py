@@ -18,7 +18,8 @@ from shalewater.network.outline import project_to_km
 from shalewater.report.core import layout, plot
 from shalewater.report.core.layout import Edge, Point
 from shalewater.report.core.page import Chart
-from shalewater.results.results import Route, Row, label_of, node_of, route_of
+from shalewater.results.results import Route, label_of, node_of, route_of
+from shalewater.results.types import ArcRow, NodeRow
 
 _MOST_NODES = 22
 """On a flow sheet. Beyond this, the nodes of one type are drawn as one, and a map is added."""
@@ -32,8 +33,8 @@ class NetworkDrawing:
     def __init__(
         self, outline: Mapping[str, Any], carried: Mapping[Route, float] | None, volume: Measure
     ) -> None:
-        self.nodes: dict[str, Row] = {row["name"]: row for row in outline["nodes"]}
-        self.arcs: list[Row] = [
+        self.nodes: dict[str, NodeRow] = {row["name"]: row for row in outline["nodes"]}
+        self.arcs: list[ArcRow] = [
             arc
             for arc in outline["arcs"]
             if {node_of(arc["from"]), node_of(arc["to"])} <= self.nodes.keys()
@@ -114,7 +115,7 @@ class NetworkDrawing:
             )
         return Chart("map", "Routes between places", figure, note)
 
-    def _course(self, arcs: Sequence[Row], start: Point, end: Point) -> list[Point]:
+    def _course(self, arcs: Sequence[ArcRow], start: Point, end: Point) -> list[Point]:
         """Return the drawn line of the busiest of these arcs, if any, extended to both places."""
         volumes = self.carried or {}
         arc = max(arcs, key=lambda each: (volumes.get(route_of(each), 0.0), "course" in each))
@@ -181,7 +182,7 @@ class NetworkDrawing:
 
     def _new(
         self, graph: nx.DiGraph, points: Mapping[str, Point], paths: Mapping[Edge, list[Point]]
-    ) -> Iterator[Row]:
+    ) -> Iterator[dict[str, Any]]:
         """A halo behind each route and node that is to be built."""
         laid = [
             e for e in paths if not self.built.isdisjoint(map(label_of, graph.edges[e]["arcs"]))
@@ -196,7 +197,9 @@ class NetworkDrawing:
             look = {"mode": "markers", "marker": {"color": shade, "size": 32}}
             yield {**halo, **_through(map(points.get, sites)), **look, "showlegend": not laid}
 
-    def _routes(self, graph: nx.DiGraph, paths: Mapping[Edge, list[Point]]) -> Iterator[Row]:
+    def _routes(
+        self, graph: nx.DiGraph, paths: Mapping[Edge, list[Point]]
+    ) -> Iterator[dict[str, Any]]:
         most = max([self.widest, *(volume for *_, volume in graph.edges(data="volume"))])
         classes: dict[float, list[Edge]] = defaultdict(list)
         for *edge, volume in graph.edges(data="volume"):
@@ -230,7 +233,7 @@ class NetworkDrawing:
 
     def _arrows(
         self, graph: nx.DiGraph, paths: Mapping[Edge, list[Point]], shade: str, size: float
-    ) -> Row:
+    ) -> dict[str, Any]:
         """Each arrow is a marker that points away from an unseen one just before it."""
         points = [point for path in paths.values() for point in path[-6:-4]]
         told = [self._told(edge, graph.edges[edge]) for edge in paths]
@@ -250,7 +253,7 @@ class NetworkDrawing:
             "hovertext": [each for each in told for _ in range(2)],
         }
 
-    def _told(self, edge: Edge, data: Row) -> str:
+    def _told(self, edge: Edge, data: dict[str, Any]) -> str:
         arcs = list(map(label_of, data["arcs"]))
         carried = self.carried is not None and self.volume.text(data["volume"])
         return plot.lines(
@@ -259,7 +262,7 @@ class NetworkDrawing:
 
     def _markers(
         self, graph: nx.DiGraph, points: Mapping[str, Point], kinds: Mapping[str, str]
-    ) -> Iterator[Row]:
+    ) -> Iterator[dict[str, Any]]:
         order = list(dict.fromkeys([*self.kind.values(), *kinds.values()]))
         for index, kind in enumerate(order):
             if names := [name for name in points if kinds[name] == kind]:
@@ -294,7 +297,7 @@ class NetworkDrawing:
         return plot.lines(*(f"{name} ({self.kind[name]})" for name in names[:12]), more)
 
 
-def _through(points: Iterable[Point | None]) -> Row:
+def _through(points: Iterable[Point | None]) -> dict[str, Any]:
     """None breaks the line."""
     pairs = [point or (None, None) for point in points]
     return {"x": plot.rounded(x for x, _ in pairs), "y": plot.rounded(y for _, y in pairs)}

@@ -10,9 +10,8 @@ from typing import Any
 from shalewater.errors import counted, listed
 from shalewater.measures.display import conversion
 from shalewater.report.core import plot
-from shalewater.report.core.page import Chart
-from shalewater.results.jobs import joined
-from shalewater.results.results import Results, Row
+from shalewater.report.core.page import Chart, joined
+from shalewater.results.results import Results
 
 _PRICE_HEIGHT = 110
 _MOST_LABELS = 60
@@ -36,15 +35,15 @@ def by_pad(results: Results) -> Chart | None:
     traces = list(_bars(results, jobs, lambda job: job["lane"], inside))
     traces += [beside] if beside else []
     paths: dict[str, list[Any]] = {"x": [], "y": []}
-    for before, job in results.moves:
+    for before, job in results.arrivals:
         if before:
             paths["x"] += [before["end"] + 0.5, job["start"] - 0.5, None]
             paths["y"] += [lane[id(before)], lane[id(job)], None]
     # More lines would hide the bars or their names; the arrivals are still marked.
-    if paths["x"] and len(results.moves) <= 25 and not (beside and len(_crews(results)) > 1):
+    if paths["x"] and len(results.arrivals) <= 25 and not (beside and len(_crews(results)) > 1):
         line = {"color": plot.DARK, "dash": "dot", "width": 1.2}
         traces.append({**paths, "mode": "lines", "name": "move", "line": line, "hoverinfo": "skip"})
-    traces.append(_arrivals(results, [lane[id(job)] for _, job in results.moves]))
+    traces.append(_arrivals(results, [lane[id(job)] for _, job in results.arrivals]))
     tall = max(len(names) * (38 if len(names) <= 12 else 20), 70)
     prices = {name: each for name, each in results.prices.items() if len(set(each)) > 1}
     whole = tall + _PRICE_HEIGHT * len(prices)
@@ -74,7 +73,7 @@ def by_pad(results: Results) -> Chart | None:
     return Chart("schedule", title, {"data": traces, "layout": layout})
 
 
-def _inside(results: Results, job: Row) -> str:
+def _inside(results: Results, job: Any) -> str:
     """The fullest of a job's names that its bar has room for."""
     room = (job["end"] - job["start"] + 1) / len(results.periods) * _LETTERS_ACROSS
     names = [job["label"]]
@@ -83,11 +82,11 @@ def _inside(results: Results, job: Row) -> str:
     return str(next((name for name in names if len(name) <= room + 1), names[-1]))
 
 
-def _beside(results: Results, jobs: list[Row]) -> dict[str, Any] | None:
+def _beside(results: Results, jobs: list[Any]) -> dict[str, Any] | None:
     """The wells' names beside the bars, if a bar is too short for them and each has room."""
     last = len(results.periods)
 
-    def fits(job: Row, periods: int) -> bool:
+    def fits(job: Any, periods: int) -> bool:
         return len(job["label"]) <= periods / last * _LETTERS_ACROSS
 
     if (
@@ -126,7 +125,7 @@ def by_crew(results: Results) -> Chart | None:
             wells = counted(sum(len(job["wells"]) for job in stay), "well")
             stays.append(stay[0] | {"end": stay[-1]["end"], "label": wells})
     traces = list(_bars(results, stays, lambda row: crews.index(row["crew"]), "node"))
-    traces.append(_arrivals(results, [crews.index(job["crew"]) for _, job in results.moves]))
+    traces.append(_arrivals(results, [crews.index(job["crew"]) for _, job in results.arrivals]))
     layout = {
         "height": 80 + 34 * len(crews),
         "barmode": "overlay",
@@ -140,13 +139,13 @@ def by_crew(results: Results) -> Chart | None:
 
 def _crews(results: Results) -> list[str]:
     working = dict.fromkeys(row["crew"] for row in results.schedule)
-    declared = [crew for crew in results.data["setting"]["crews"] if crew in working]
+    declared = [crew for crew in results.setting["crews"] if crew in working]
     return list(dict.fromkeys([*declared, *working]))
 
 
 def _lanes(results: Results) -> tuple[dict[int, int], list[str]]:
     """The line of each job, by `id`, and each line's name. Crews at work together get one each."""
-    pads: dict[str, list[list[Row]]] = {name: [] for name in results.nodes}
+    pads: dict[str, list[list[Any]]] = {name: [] for name in results.nodes}
     for row in results.jobs:
         lanes = pads.setdefault(row["node"], [])
         if (free := next((each for each in lanes if each[-1]["end"] < row["start"]), None)) is None:
@@ -158,7 +157,7 @@ def _lanes(results: Results) -> tuple[dict[int, int], list[str]]:
 
 
 def _bars(
-    results: Results, jobs: list[Row], line: Callable[[Row], int], label: str | None
+    results: Results, jobs: list[Any], line: Callable[[Any], int], label: str | None
 ) -> Iterator[dict[str, Any]]:
     for index, crew in enumerate(_crews(results)):
         rows = [row for row in jobs if row["crew"] == crew]
@@ -192,7 +191,7 @@ def _bars(
 
 
 def _arrivals(results: Results, lines: list[int]) -> dict[str, Any]:
-    jobs = [job for _, job in results.moves]
+    jobs = [job for _, job in results.arrivals]
     return {
         "x": [job["start"] - 0.5 for job in jobs],
         "y": lines,

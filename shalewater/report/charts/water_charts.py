@@ -72,7 +72,9 @@ def _concentrations(results: Results, end: str, component: str) -> dict[str, lis
     """By node, of all that enters it, or leaves it, in each period; None where nothing does."""
     sums: dict[tuple[str, int], list[float]] = defaultdict(lambda: [0.0, 0.0])
     for row in results.flows:
-        both = sums[node_of(row[end]), results.arrival(row) if end == "to" else row["period"]]
+        both = sums[
+            node_of(row[end]), results.arrival_period(row) if end == "to" else row["period"]
+        ]
         both[0] += row["volume"]
         both[1] += row["volume"] * row.get("quality", {}).get(component, 0.0)
     blends: dict[str, list[float | None]] = defaultdict(lambda: [None] * len(results.periods))
@@ -99,7 +101,7 @@ def _own_limits(results: Results, node: str, component: str) -> dict[str, float]
 
 
 def stores(results: Results) -> Iterator[Chart]:
-    found, components = _stores(results), results.data["setting"]["components"]
+    found, components = _stores(results), results.setting["components"]
     component = "tds" if "tds" in components else next(iter(components), "")
     leaving = _concentrations(results, "from", component)
     salt: dict[str, Any] = {}
@@ -192,7 +194,7 @@ def _store_heatmaps(
 def quality_limits(results: Results) -> Chart | None:
     """What enters each node that has a `max_quality` or a `min_quality`."""
     watched = {}
-    for component in results.data["setting"]["components"]:
+    for component in results.setting["components"]:
         entering = _concentrations(results, "to", component)
         for name in results.nodes:
             limits = {k: v for k, v in _own_limits(results, name, component).items() if v}

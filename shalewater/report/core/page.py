@@ -9,6 +9,11 @@ from typing import Any, ClassVar, NamedTuple
 from shalewater.measures.display import figure, pretty
 
 
+def joined(parts: Sequence[str]) -> str:
+    """Return the parts as in `a, b and c`."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
 class Column(NamedTuple):
     name: str
     unit: str = ""

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 from shalewater.errors import counted, listed
 from shalewater.measures.display import figure, money
 from shalewater.report.core import plot
-from shalewater.report.core.page import Chart, Column, Table
-from shalewater.results.jobs import Row, joined, size_of
+from shalewater.report.core.page import Chart, Column, Table, joined
 from shalewater.results.results import Results
+from shalewater.results.types import ScheduleRow
 
 _SIGNS = {"revenue": 1, "cost": -1, "eco_cost": -1, "social": 1}
 _LABELS = {"eco_cost": "eco-cost of {}", "social": "social profit: {}"}
@@ -119,10 +119,10 @@ def chart(best: Case, other: Case) -> Chart | None:
     return Chart("difference", title, {"data": [trace], "layout": layout})
 
 
-def changed_jobs(old: Sequence[Row], new: Sequence[Row]) -> list[Row]:
+def changed_jobs(old: Sequence[ScheduleRow], new: Sequence[ScheduleRow]) -> list[dict[str, Any]]:
     """The jobs of two schedules that differ: `node`, `wells`, and their rows `old` and `new`."""
     before, after = ({(row["node"], row["well"]): row for row in rows} for rows in (old, new))
-    jobs: dict[tuple[Any, ...], Row] = {}
+    jobs: dict[tuple[Any, ...], dict[str, Any]] = {}
     for node, well in {**after, **before}:
         was, now = before.get((node, well), {}), after.get((node, well), {})
         places = [(row.get("start"), row.get("crew")) for row in (was, now)]
@@ -132,12 +132,12 @@ def changed_jobs(old: Sequence[Row], new: Sequence[Row]) -> list[Row]:
     return list(jobs.values())
 
 
-def _shift(job: Row) -> int:
+def _shift(job: dict[str, Any]) -> int:
     """The periods by which it starts later; 0 if only one schedule has it."""
     return int(job["new"]["start"] - job["old"]["start"]) if job["old"] and job["new"] else 0
 
 
-def _change(job: Row, step: str) -> str:
+def _change(job: dict[str, Any], step: str) -> str:
     if not (job["old"] and job["new"]):
         return "added" if job["new"] else "dropped"
     if shift := _shift(job):
@@ -150,14 +150,14 @@ def same_periods(one: Results, other: Results) -> bool:
     return one.calendar == other.calendar
 
 
-def _changes(best: Case, other: Case) -> list[Row]:
+def _changes(best: Case, other: Case) -> list[dict[str, Any]]:
     jobs = changed_jobs(other.results.schedule, best.results.schedule)
     if same_periods(best.results, other.results):
         return jobs
     return [job for job in jobs if not (job["old"] and job["new"])]
 
 
-def _crew(job: Row) -> str:
+def _crew(job: dict[str, Any]) -> str:
     return " to ".join(dict.fromkeys(job[side]["crew"] for side in ("old", "new") if job[side]))
 
 
@@ -193,6 +193,14 @@ def _money_in_words(best: Case, other: Case) -> str:
             clauses.append(f"{verb} {joined(parts)}")
     lead = f"The largest parts of the difference: {best.name}"
     return f"{lead} {', and '.join(clauses)}." if clauses else ""
+
+
+def size_of(jobs: Sequence[dict[str, Any]]) -> str:
+    """Return the number of jobs as in `3 wells` or `2 jobs (7 wells)`."""
+    wells = sum(len(job["wells"]) for job in jobs)
+    if wells == len(jobs):
+        return counted(wells, "well")
+    return f"{counted(len(jobs), 'job')} ({counted(wells, 'well')})"
 
 
 def _brief(source: str) -> str:

@@ -11,12 +11,11 @@ from shalewater.report.core.page import Card, Page
 from shalewater.report.core.report import Report, render, with_map
 from shalewater.report.tables import contracts, npv, plan_tables, well_tables
 from shalewater.report.tables.agenda import agenda
-from shalewater.results.balance import balance_table
 from shalewater.results.results import Results
 
 
 def plan_report(results: Results) -> Report:
-    balance = balance_table(results)
+    balance = plan_tables.balance_table(results)
     page = Page(
         results.title,
         _scope(results),
@@ -97,7 +96,7 @@ def _findings(results: Results) -> list[str]:
 def _product_cards(results: Results) -> list[Card]:
     cards: list[Card] = []
     for name in results.prices:
-        measure, after = conversion("m3", results.units, name), results.after(name)
+        measure, after = conversion("m3", results.units, name), results.total_beyond(name)
         amount = figure((results.total(name) + after) * measure.factor)
         note = f"{figure(after * measure.factor)} of it after the horizon" * bool(after)
         label = f"{name[:1].upper()}{name[1:]} produced"
@@ -133,11 +132,7 @@ def _cards(results: Results) -> list[Card]:
     )
     return [
         *npv.cards(results),
-        *(
-            _product_cards(results)
-            if results.open or results.data["setting"].get("products")
-            else []
-        ),
+        *(_product_cards(results) if results.open or results.setting.get("products") else []),
         Card(
             "fresh_water",
             "Fresh water drawn",

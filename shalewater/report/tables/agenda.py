@@ -40,7 +40,7 @@ def _actions(results: Results) -> Iterator[Action]:
         if waits and built.serves in results.periods:
             yield Action(built.serves, "commission", built.size, built.where)
     travel = {row["crew"]: row["moving"] // max(row["arrivals"] - 1, 1) for row in results.crews}
-    for before, job in results.moves:
+    for before, job in results.arrivals:
         # It is due when the crew must set out, which for a move that takes time is before the job.
         leaves = job["start"] - (int(travel.get(job["crew"], 0)) if before else 0)
         due = min(max(leaves, results.until + 1), job["start"])
@@ -55,12 +55,12 @@ def _actions(results: Results) -> Iterator[Action]:
                 yield Action(period, verb, results.kind(node), node, None, abs(now - had))
     for row in results.flows:
         route, volume = route_of(row), row["volume"]
-        if (route[2] or results.arrival(row) > row["period"]) and volume > 0.02:
+        if (route[2] or results.arrival_period(row) > row["period"]) and volume > 0.02:
             # A plan's tolerance must not call for one more truck.
             loads = math.ceil(results.loads(route, volume - 0.02)) or None
             ends = node_of(route[0]), node_of(route[1])
             verb = "haul" if loads else "send"
-            how, arrives = route[2] or "", results.arrival(row)
+            how, arrives = route[2] or "", results.arrival_period(row)
             if arrives > row["period"]:
                 how = f"{how}, arriving in {results.step} {arrives}".removeprefix(", ")
             yield Action(row["period"], verb, how, *ends, loads, volume * results.volume.factor)

@@ -8,14 +8,15 @@ from typing import Any
 from shalewater.measures.display import Measure, conversion, figure
 from shalewater.report.core import plot
 from shalewater.report.core.page import Chart, Column, Table
-from shalewater.results.results import Results, Row
+from shalewater.results.results import Results
+from shalewater.results.types import ContractRow
 
 _MOST_PANELS = 12
 _ROUNDING = 0.02
 """By how much a plan that holds may pass a limit, in its unit."""
 
 
-def _by_limit(results: Results) -> dict[tuple[str, str, str], list[Row]]:
+def _by_limit(results: Results) -> dict[tuple[str, str, str], list[ContractRow]]:
     """The windows of each: by its owner, what it limits, and which way."""
     grouped = defaultdict(list)
     for row in results.data.get("contracts", []):
@@ -23,11 +24,11 @@ def _by_limit(results: Results) -> dict[tuple[str, str, str], list[Row]]:
     return grouped
 
 
-def _measure(results: Results, row: Row) -> Measure:
+def _measure(results: Results, row: ContractRow) -> Measure:
     return conversion(row["unit"], results.units, row["name"])
 
 
-def _worth(rows: list[Row], measure: Measure) -> str:
+def _worth(rows: list[ContractRow], measure: Measure) -> str:
     known = [row["worth"] / measure.factor for row in rows if row.get("worth")]
     unknown = any("worth" in row and row["worth"] is None for row in rows)
     if not known:
@@ -105,7 +106,7 @@ def chart(results: Results) -> Chart | None:
     return Chart("contracts", "Each against its limit", panels.figure, note)
 
 
-def _traces(rows: list[Row], factor: float) -> list[dict[str, Any]]:
+def _traces(rows: list[ContractRow], factor: float) -> list[dict[str, Any]]:
     spans = [(row["first"] - 0.5, row["last"] + 0.5) for row in rows]
     amounts, limits = (
         plot.rounded([row[part] / (row["last"] + 1 - row["first"]) for row in rows], factor)

@@ -11,7 +11,6 @@ from shalewater.report.charts.water_charts import fracturing_water
 from shalewater.report.core.page import Column, Table
 from shalewater.report.tables import contracts, npv, well_tables
 from shalewater.report.tables.agenda import actions
-from shalewater.results.balance import balance_table
 from shalewater.results.results import Results, objective_rows, route_of
 
 _WATER = {
@@ -40,7 +39,7 @@ def totals(results: Results) -> dict[tuple[str, str], float | None]:
         ("Capital built", "USD"): sum(row.capital for row in results.built),
         ("Wells fractured", ""): len(results.schedule),
         **({("Wells left out", ""): len(results.left_out)} if counts_left_out else {}),
-        ("Crew arrivals", ""): len(results.moves),
+        ("Crew arrivals", ""): len(results.arrivals),
         ("Crews idle", f"{results.step}s"): sum(row["idle"] for row in results.crews),
         **_yields(results),
         **{(name, volume.unit): results.total(key) * volume.factor for key, name in _WATER.items()},
@@ -63,12 +62,12 @@ def _timing(results: Results) -> dict[tuple[str, str], float]:
 
 def _yields(results: Results) -> dict[tuple[str, str], float]:
     found = {}
-    for name in dict.fromkeys([*results.data["setting"].get("products", {}), *results.prices]):
+    for name in dict.fromkeys([*results.setting.get("products", {}), *results.prices]):
         factor, unit = conversion("m3", results.units, name)
         title = name[:1].upper() + name[1:]
         found[f"{title} inside the horizon", unit] = factor * results.total(name)
         if results.open:
-            found[f"{title} after the horizon", unit] = factor * results.after(name)
+            found[f"{title} after the horizon", unit] = factor * results.total_beyond(name)
     return found
 
 
@@ -76,7 +75,7 @@ def tidy_tables(results: Results) -> list[Table]:
     summary = [(name, unit, value) for (name, unit), value in totals(results).items()]
     columns = [Column("quantity"), Column("unit"), Column("value", digits=2)]
     equipment = [
-        (period, node, results.type_of(node), count)
+        (period, node, results.types.get(node), count)
         for node, counts in results.fleets.items()
         for period, count in enumerate(counts, 1)
         if count
@@ -109,6 +108,18 @@ def tidy_tables(results: Results) -> list[Table]:
         _limit_rows(results),
         *filter(None, [contracts.windows(results)]),
     ]
+
+
+def balance_table(results: Results) -> Table:
+    """Return the water that entered the field and where it ended."""
+    rows = [
+        (side, name, volume * results.volume.factor, 100 * volume / whole)
+        for side, volumes in zip(("Entered", "Ended"), results.balance(), strict=True)
+        if (whole := sum(volumes.values()))
+        for name, volume in [*volumes.items(), ("in all", whole)]
+    ]
+    columns = [Column("side"), Column("water"), Column("volume", results.volume.unit)]
+    return Table("balance", "Water balance", [*columns, Column("share", "%", 1)], rows)
 
 
 def _ledger(results: Results) -> Table:
@@ -149,7 +160,7 @@ def built(results: Results) -> Table:
 
 
 def _flows(results: Results) -> Table:
-    components, volume = results.data["setting"]["components"], results.volume
+    components, volume = results.setting["components"], results.volume
     columns = [
         *_named("from", "to", "mode"),
         Column("volume", volume.unit, 1),
@@ -167,7 +178,7 @@ def _flows(results: Results) -> Table:
             results.arcs.get(route, {}).get("distance", 0) * results.distance.factor,
             results.loads(route, row["volume"]) or None,
             *map(row.get("quality", {}).get, components),
-            *[results.arrival(row)] * delayed,
+            *[results.arrival_period(row)] * delayed,
         )
         for row in results.flows
     ]

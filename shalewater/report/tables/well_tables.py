@@ -7,9 +7,10 @@ from dataclasses import replace
 
 from shalewater.errors import counted, listed
 from shalewater.measures.display import conversion, pretty
-from shalewater.report.core.page import Column, Table
-from shalewater.results.jobs import Row, jobs_of, joined
+from shalewater.report.core.page import Column, Table, joined
+from shalewater.results.jobs import group_by_job
 from shalewater.results.results import Results
+from shalewater.results.types import LeftOutRow
 
 _OPEN_ROWS = 25
 """A longer table of jobs is folded."""
@@ -84,7 +85,7 @@ def products(results: Results) -> Table:
     revenue, later = results.terms("revenue"), results.terms("revenue", "beyond")
     rows = [
         (
-            *(name, unit, results.total(name) * factor, results.after(name) * factor),
+            *(name, unit, results.total(name) * factor, results.total_beyond(name) * factor),
             *(revenue.get(name, 0.0), later.get(name, 0.0)),
         )
         for name in results.prices
@@ -109,7 +110,7 @@ def left_out(results: Results) -> Table:
     return Table("left_out", "Wells left out", list(map(Column, names)), rows)
 
 
-def _by_reason(results: Results) -> dict[str, list[Row]]:
+def _by_reason(results: Results) -> dict[str, list[LeftOutRow]]:
     """The wells that are left out, the commonest reason first."""
     groups = defaultdict(list)
     for row in results.left_out:
@@ -117,11 +118,19 @@ def _by_reason(results: Results) -> dict[str, list[Row]]:
     return dict(sorted(groups.items(), key=lambda group: -len(group[1])))
 
 
+def _left_out_jobs(wells: list[LeftOutRow]) -> list[tuple[str, list[str], str | None]]:
+    """Return the pad, the wells and the detail of each job."""
+    return [
+        (rows[0]["node"], [row["well"] for row in rows], rows[0].get("detail"))
+        for rows in group_by_job(wells)
+    ]
+
+
 def left_out_jobs(results: Results) -> Table | None:
     rows = [
-        (reason, job["node"], listed(job["wells"]), job.get("detail"))
+        (reason, node, listed(names), detail)
         for reason, wells in _by_reason(results).items()
-        for job in jobs_of(wells)
+        for node, names, detail in _left_out_jobs(wells)
     ]
     columns = list(map(Column, ("reason", "pad", "wells", "detail")))
     table = Table("left_out", "Wells left out, and why", columns, rows)
@@ -132,15 +141,14 @@ def left_out_lines(results: Results) -> dict[str, list[str]]:
     """Under each reason, lines that name every well; only the first few give the figures."""
     told = {}
     for reason, wells in _by_reason(results).items():
-        found = jobs_of(wells)
+        found = _left_out_jobs(wells)
         lines = [
-            f"{listed(job['wells'])} on {job['node']}"
-            + f": {job.get('detail')}" * bool(job.get("detail"))
-            for job in found[:_JOBS_FOR_A_REASON]
+            f"{listed(names)} on {node}" + (f": {detail}" if detail else "")
+            for node, names, detail in found[:_JOBS_FOR_A_REASON]
         ]
         rest: dict[str, list[str]] = defaultdict(list)
-        for job in found[_JOBS_FOR_A_REASON:]:
-            rest[job["node"]] += job["wells"]
+        for node, names, _ in found[_JOBS_FOR_A_REASON:]:
+            rest[node] += names
         if rest:
             lines.append("also " + "; ".join(f"{listed(rest[pad])} on {pad}" for pad in rest))
         told[f"{reason.capitalize()} ({counted(len(wells), 'well')})"] = lines

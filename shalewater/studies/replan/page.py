@@ -16,7 +16,8 @@ from shalewater.report.core import plot
 from shalewater.report.core.page import Card, Chart, Column, Page, Table
 from shalewater.report.pages.difference import changed_jobs
 from shalewater.report.tables import npv, well_tables
-from shalewater.results.results import Results, Row, label_of
+from shalewater.results.results import Results, label_of
+from shalewater.results.types import FlowRow
 from shalewater.studies.engine.page_parts import title_of
 from shalewater.studies.engine.run import Outcome
 from shalewater.studies.engine.study import Study
@@ -26,7 +27,11 @@ Change = tuple[str, str, str, Any, Any, str]
 
 
 def study(
-    field: Superstructure, old: Mapping[str, Any], plan: Plan, outcome: Outcome, lost: Sequence[Row]
+    field: Superstructure,
+    old: Mapping[str, Any],
+    plan: Plan,
+    outcome: Outcome,
+    lost: Sequence[FlowRow],
 ) -> Study:
     new = results_of(plan)
     changes = [
@@ -89,7 +94,7 @@ def study(
     return Study(page, [whole], {"new": plan})
 
 
-def _doubts(new: Results, changes: Sequence[Change], lost: Sequence[Row]) -> Iterator[str]:
+def _doubts(new: Results, changes: Sequence[Change], lost: Sequence[FlowRow]) -> Iterator[str]:
     if gone := list(dict.fromkeys(label_of(row) for row in lost if row["period"] <= new.until)):
         yield (
             f"The field no longer has {counted(len(gone), 'arc')} that carried water in the past, "
