@@ -31,7 +31,11 @@ Tick = Callable[[], None]
 
 
 class Model:
-    """A superstructure's optimisation model. `solve` and `verify` take one in its place."""
+    """A superstructure's optimisation model. `build` makes one.
+
+    `solve` and `verify` take a model in place of a superstructure. A study takes one only if you
+    have not touched its `pyomo`.
+    """
 
     def __init__(
         self,
@@ -43,6 +47,7 @@ class Model:
         _placed: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> None:
         self.superstructure = superstructure
+        """The field that the model was built from."""
         network = network_of(superstructure)
         draft = ModelDraft(network, _until, _placed or {})
         draft.pyomo.node = pyo.Block(list(network.units))
@@ -85,9 +90,14 @@ class Model:
 
     @cached_property
     def pyomo(self) -> Any:
-        """The whole MINLP as a Pyomo `ConcreteModel`, with blocks `node[name]` and `arc[label]`.
+        """The whole MINLP as a Pyomo `ConcreteModel`.
 
-        Constraints that you add and variables that you fix count when this model is solved.
+        It has the blocks `node[name]`, `arc[label]` and `rule[name]`. The constraints that you add,
+        linear or nonlinear, and the variables that you fix count when you pass this model to
+        `solve` or `verify`. So do special ordered sets and disjunctions. Changes to the `blending`
+        block do not count, and a changed or second objective is refused.
+
+        The plan of a changed model has a warning, and an `inputs_sha256` of its own.
         """
         draft = self._water.draft
         self._water.state_blends()

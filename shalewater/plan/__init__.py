@@ -1,1 +1,1 @@
-"""The result of a solve: reading it, writing it, verifying it, and its tables."""
+"""Plans: reading, writing, verifying and tabulating them."""

@@ -1,4 +1,4 @@
-"""Putting together all that `plan.json` holds."""
+"""Assemble `plan.json` from checked decisions, a bound, and the record of the run."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from importlib.metadata import version
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from shalewater.measures.calendar import Calendar
 from shalewater.model.build import Model, parts_of, warnings_of
@@ -14,25 +14,35 @@ from shalewater.network.outline import outline
 from shalewater.network.superstructure import network_of
 from shalewater.plan.decisions import well_rows
 from shalewater.plan.plan import Plan
-from shalewater.plan.schema import PLAN_FORMAT
 from shalewater.plan.verify import PlanCheck
 from shalewater.program.check.left_out import LeftOutReason, left_out_reasons
 from shalewater.program.data.gap import relative_gap, within_gap
 from shalewater.results.results import decisions_digest
+from shalewater.results.types import (
+    PLAN_FORMAT,
+    LeftOutRow,
+    LimitRow,
+    Past,
+    PlanData,
+    PluginRow,
+    RunInfo,
+    ScheduleRow,
+)
 
 
 @dataclass(frozen=True)
 class Origin:
-    """What a plan says of where it came from."""
+    """The parts of a plan that come from the superstructure and the run, not the decisions."""
 
-    run: dict[str, Any]
-    plugins: list[dict[str, Any]]
+    run: RunInfo
+    plugins: list[PluginRow]
     outline: dict[str, Any]
-    past: Mapping[str, Any] | None
+    """The plan's keys `setting`, `nodes` and `arcs`."""
+    past: Past | None
 
     @classmethod
     def of(cls, model: Model, settings: Mapping[str, Any], earlier: Mapping[str, Any]) -> Origin:
-        """`earlier` is a plan whose `past`, if it has one, this one shares."""
+        """Return the origin of a model's plans. They share any `past` of the plan `earlier`."""
         field = model.superstructure
         network, exchanges = network_of(field), parts_of(model)[0].draft.exchanges
         run = {
@@ -51,16 +61,18 @@ class Origin:
             for way in ("gains", "loses"):
                 if names := exchanges.get((node["name"], way)):
                     node[way] = list(names)
-        return cls(run, network.flat.plugins(), drawn, earlier.get("past"))
+        plugins = cast(list[PluginRow], network.flat.plugins())
+        return cls(cast(RunInfo, run), plugins, drawn, earlier.get("past"))
 
 
 class Sensitivity(NamedTuple):
-    """What further LPs have found out about a plan."""
+    """The results of a plan's sensitivity analysis."""
 
-    limits: list[dict[str, Any]]
+    limits: list[LimitRow]
     absences: Mapping[int, LeftOutReason] | None
+    """By job, the reason why it is left out."""
     window_limits: Sequence[float | None] = ()
-    """What easing each of the program's quotas is worth."""
+    """The shadow price of each of the program's window limits."""
 
 
 def assemble_plan(
@@ -68,16 +80,16 @@ def assemble_plan(
     origin: Origin,
     bound: float | None,
     gap: float,
-    appraisal: Sensitivity | None = None,
+    sensitivity: Sensitivity | None = None,
     warnings: Sequence[str] = (),
 ) -> Plan:
-    """`examination` must hold. It is optimal if it is within `gap` of the proved `bound`."""
+    """Return the plan for a check that holds. It is optimal if within `gap` of the `bound`."""
     described, value = check.described(), check.verdict.objective.value
-    described["schedule"] = _dated(described["schedule"], Calendar.of(origin.run))
-    worths = appraisal.window_limits if appraisal else ()
-    for row, worth in zip(described.get("contracts", ()), worths, strict=False):
-        row["worth"] = worth
-    run = dict(origin.run)
+    described["schedule"] = _with_dates(described["schedule"], Calendar.of(origin.run))
+    shadow_prices = sensitivity.window_limits if sensitivity else ()
+    for row, price in zip(described.get("contracts", ()), shadow_prices, strict=False):
+        row["worth"] = price
+    run = origin.run.copy()
     if origin.past and bound is not None:  # it is no bound over all plans
         run.pop("bounds", None)
         run["bound_given_past"], bound = bound, None
@@ -92,29 +104,29 @@ def assemble_plan(
         "run": run,
         **({"past": origin.past} if origin.past else {}),
         **described,
-        "left_out": _left_out(check, appraisal),
-        **({"limits": appraisal.limits} if appraisal else {}),
+        "left_out": _left_out(check, sensitivity),
+        **({"limits": sensitivity.limits} if sensitivity else {}),
         **origin.outline,
     }
     run["plan_sha256"] = decisions_digest(data)
-    return Plan(data)
+    return Plan(cast(PlanData, data))
 
 
-def _left_out(check: PlanCheck, appraisal: Sensitivity | None) -> list[dict[str, Any]]:
+def _left_out(check: PlanCheck, sensitivity: Sensitivity | None) -> list[LeftOutRow]:
     program = check.program
-    found = (appraisal and appraisal.absences) or left_out_reasons(program, check.assignments)
+    reasons = (sensitivity and sensitivity.absences) or left_out_reasons(program, check.assignments)
     return [
-        {**well, **absence._asdict()}
-        for job, absence in found.items()
-        for well in well_rows(program.crew_model, program.crew_model.jobs[job])
+        row
+        for job, reason in reasons.items()
+        for row in well_rows(program.crew_model, program.crew_model.jobs[job], **reason._asdict())
     ]
 
 
-def _dated(schedule: list[dict[str, Any]], calendar: Calendar) -> list[dict[str, Any]]:
-    """The rows with their first and last days, if the horizon has a start."""
-    rows = []
-    for row in schedule:
+def _with_dates(schedule: list[ScheduleRow], calendar: Calendar) -> list[ScheduleRow]:
+    """Return the rows with their first and last days, if the horizon has a start."""
+    rows = [row.copy() for row in schedule]
+    for row in rows:
         first, after = calendar.first_day(row["start"]), calendar.first_day(row["end"] + 1)
-        days = {"start_date": str(first), "end_date": str(after - timedelta(1))} if after else {}
-        rows.append(row | days)
+        if after:
+            row["start_date"], row["end_date"] = str(first), str(after - timedelta(1))
     return rows

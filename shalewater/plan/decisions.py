@@ -1,4 +1,4 @@
-"""Between a point of the program and the rows that `plan.json` holds."""
+"""Convert between a point of the program and the decisions that `plan.json` holds."""
 
 from __future__ import annotations
 
@@ -12,20 +12,23 @@ from shalewater.document.core.ports import DEFAULT_PORTS
 from shalewater.errors import spans
 from shalewater.program.check.feasibility import VOLUME_TOLERANCE
 from shalewater.program.check.violation import Violation
-from shalewater.program.data.arrays import Vector
+from shalewater.program.data.arrays import Label, Vector
 from shalewater.program.data.capacity_options import Order
 from shalewater.program.data.crews import Assignment, CrewModel, Job
 from shalewater.program.data.program import ArcKey, Program
 from shalewater.readers.names import plain_name
+from shalewater.results.types import BuiltRow, Decisions, ScheduleRow
 
 DECIMALS = 7
 SHARE_DECIMALS = 12
 """A plugin's variable below 1 may be a share of millions, as a breakpoint's weight is."""
 _NOISE = 1e-10
+_LEAST_FLOW = 1e-6
+"""A flow of no more than this, in m³, gets no row."""
 
 
-def to_rows(program: Program, x: Vector) -> dict[str, list[dict[str, Any]]]:
-    """The decisions in `x`, rounded as they will be stored."""
+def to_rows(program: Program, x: Vector) -> Decisions:
+    """Return the decisions in `x`, rounded as they will be stored."""
     own = np.array(list(program.plugin_columns.values()), np.intp)
     shares = own[(abs(x[own]) < 1) & (abs(x[own]) > _NOISE)]
     rounded = np.round(x, DECIMALS)
@@ -39,7 +42,7 @@ def to_rows(program: Program, x: Vector) -> dict[str, list[dict[str, Any]]]:
                 program.arcs, x[program.flows].tolist(), strict=True
             )
             for t, volume in enumerate(volumes, 1)
-            if volume > 1e-6
+            if volume > _LEAST_FLOW
         ],
         "equipment": [
             {"node": node, "period": t, "count": int(count)}
@@ -56,50 +59,45 @@ def to_rows(program: Program, x: Vector) -> dict[str, list[dict[str, Any]]]:
     }
 
 
-def built_rows(program: Program, x: Vector) -> list[dict[str, Any]]:
+def built_rows(program: Program, x: Vector) -> list[BuiltRow]:
     return [
         {
             "node": node,
             "size": size.name,
             "capacity": size.capacity,
-            "unit": menu.unit,
+            "unit": options.unit,
             "capital": size.capital,
             "ordered": order.period,
-            "serves": menu.serves(order),
+            "serves": options.serves(order),
         }
-        for node, menu in program.capacity_options.items()
-        if (order := menu.read(x))
-        for size in [menu.sizes[order.size]]
+        for node, options in program.capacity_options.items()
+        if (order := options.read(x))
+        for size in [options.sizes[order.size]]
     ]
 
 
-def schedule_rows(program: Program, assignments: Iterable[Assignment]) -> list[dict[str, Any]]:
-    crew_model = program.crew_model
-    return [
-        {
-            **well,
-            "crew": crew_model.crews[crew],
-            "start": start,
-            "end": start + crew_model.jobs[job].duration - 1,
-        }
-        for job, crew, start in assignments
-        for well in well_rows(crew_model, crew_model.jobs[job])
-    ]
+def schedule_rows(program: Program, assignments: Iterable[Assignment]) -> list[ScheduleRow]:
+    crew_model, rows = program.crew_model, []
+    for index, crew, start in assignments:
+        job = crew_model.jobs[index]
+        end = start + job.duration - 1
+        rows += well_rows(crew_model, job, crew=crew_model.crews[crew], start=start, end=end)
+    return rows
 
 
-def well_rows(crew_model: CrewModel, job: Job) -> list[dict[str, Any]]:
+def well_rows(crew_model: CrewModel, job: Job, **keys: object) -> list[Any]:
+    """Return a row for each of a job's wells, which names the well and then has `keys`."""
     batch = {"batch": job.name} if job.members else {}
-    return [{"node": crew_model.sites[job.site], "well": well, **batch} for well in job.wells]
+    node = crew_model.sites[job.site]
+    return [{"node": node, "well": well, **batch, **keys} for well in job.wells]
 
 
-def to_point(
-    program: Program, plan: Mapping[str, Any]
-) -> tuple[Vector, list[Assignment], list[Violation]]:
-    """A plan's decisions as a point, its schedule, and the rows that fit nothing in the field."""
+def to_point(program: Program, plan: Decisions) -> tuple[Vector, list[Assignment], list[Violation]]:
+    """Return a plan's point, its schedule, and a violation for each row that the field lacks."""
     x, crew_model = program.zero_point(), program.crew_model
-    assignments, strays = to_assignments(crew_model, plan["schedule"])
+    assignments, violations = to_assignments(crew_model, plan["schedule"])
     crew_model.enter(assignments, x)
-    strays += _enter_built(program, plan.get("built", []), x)
+    violations += _enter_built(program, plan.get("built", []), x)
 
     seen = set()
     for column, value, (owner, kind, t, unit) in _entries(program, plan):
@@ -109,33 +107,35 @@ def to_point(
                 rule = (
                     "the period is outside the horizon" if outside else f"there is no such {kind}"
                 )
-                strays.append(Violation(owner, rule, t, abs(value), unit))
+                violations.append(Violation(owner, rule, t, abs(value), unit))
         elif column in seen:
-            strays.append(Violation(owner, f"the {kind} is listed twice", t, abs(value), unit))
+            violations.append(Violation(owner, f"the {kind} is listed twice", t, abs(value), unit))
         else:
             seen.add(column)
             x[column] = value
     program.semicontinuous.settle(x, VOLUME_TOLERANCE)
-    return x, assignments, strays
+    return x, assignments, violations
 
 
 def to_assignments(
-    crew_model: CrewModel, rows: Iterable[Any]
+    crew_model: CrewModel, rows: Iterable[ScheduleRow]
 ) -> tuple[list[Assignment], list[Violation]]:
-    """The rows of a batch make one booking, and must agree."""
+    """Return the rows as assignments, with any violations. The rows of a batch must agree."""
     jobs = {
         (crew_model.sites[job.site], well): index
         for index, job in enumerate(crew_model.jobs)
         for well in job.wells
     }
     listed: dict[Assignment, Counter[str]] = defaultdict(Counter)
-    assignments, strays = [], []
+    assignments, violations = [], []
     for row in rows:
         node, well, crew, start = row["node"], row["well"], row["crew"], int(row["start"])
         if (node, well) not in jobs:
-            strays.append(Violation(node, f"there is no well '{well}' here", start, 1, "starts"))
+            violations.append(
+                Violation(node, f"there is no well '{well}' here", start, 1, "starts")
+            )
         elif crew not in crew_model.crews:
-            strays.append(Violation(node, f"there is no crew '{crew}'", start, 1, "starts"))
+            violations.append(Violation(node, f"there is no crew '{crew}'", start, 1, "starts"))
         else:
             listed[Assignment(jobs[node, well], crew_model.crews.index(crew), start)][well] += 1
     for assignment, wells in listed.items():
@@ -143,63 +143,65 @@ def to_assignments(
         assignments += [assignment] * max(wells.values())
         if absent := [well for well in job.wells if well not in wells]:
             rule = f"{job} has one start and one crew, which {', '.join(absent)} must share"
-            strays.append(
+            violations.append(
                 Violation(crew_model.sites[job.site], rule, assignment.start, len(absent), "wells")
             )
-    return assignments, strays
+    return assignments, violations
 
 
-def _enter_built(program: Program, rows: Sequence[Any], x: Vector) -> Iterator[Violation]:
+def _enter_built(program: Program, rows: Sequence[BuiltRow], x: Vector) -> Iterator[Violation]:
+    """Write the orders into `x`, and yield a violation for each that the field does not allow."""
     for row in rows:
-        node, name, menu = row["node"], row["size"], program.capacity_options.get(row["node"])
-        names = [size.name for size in menu.sizes] if menu else []
-        if menu is None or name not in names:
+        node, name, options = row["node"], row["size"], program.capacity_options.get(row["node"])
+        names = [size.name for size in options.sizes] if options else []
+        if options is None or name not in names:
             yield Violation(node, f"there is no size '{name}' to build", None, 1, "")
-        elif menu.read(x):
+        elif options.read(x):
             yield Violation(node, "one size at most is built", None, 1, "")
         else:
-            period = menu.nearest(int(row.get("ordered", 1)))
-            x[menu.steps] = menu.values(Order(names.index(name), period))
+            period = options.nearest(int(row.get("ordered", 1)))
+            x[options.steps] = options.values(Order(names.index(name), period))
     yield from mistimed(program, rows)
 
 
-def mistimed(program: Program, rows: Iterable[Any]) -> Iterator[Violation]:
-    """The rows of `built` that are ordered in a period in which the field allows no order."""
+def mistimed(program: Program, rows: Iterable[BuiltRow]) -> Iterator[Violation]:
+    """Yield a violation for each order in a period in which the field allows none."""
     for row in rows:
-        menu = program.capacity_options.get(row["node"])
-        if menu and "ordered" in row and (period := int(row["ordered"])) not in menu.periods:
-            rule = f"it can be ordered only in period{'s' * menu.timed} {spans(menu.periods)}"
+        options = program.capacity_options.get(row["node"])
+        if options and "ordered" in row and (period := int(row["ordered"])) not in options.periods:
+            noun = "periods" if options.timed else "period"
+            rule = f"it can be ordered only in {noun} {spans(options.periods)}"
             yield Violation(
-                row["node"], rule, period, abs(period - menu.nearest(period)), "periods"
+                row["node"], rule, period, abs(period - options.nearest(period)), "periods"
             )
 
 
-def _entries(
-    program: Program, plan: Mapping[str, Any]
-) -> Iterator[tuple[int | None, float, tuple[str, str, int | None, str]]]:
-    """Each row's column, if it has one, its value, and what to call it."""
+def _entries(program: Program, plan: Decisions) -> Iterator[tuple[int | None, float, Label]]:
+    """Yield each row's column, if it has one, with its value and its label."""
 
     def column(table: Mapping[Any, Any], key: Hashable, t: int) -> int | None:
         return int(table[key][t - 1]) if key in table and 1 <= t <= program.periods else None
 
     arcs = dict(zip(program.arcs, program.flows, strict=True))
     ports = {end for arc in program.arcs for end in arc[:2]}
-    for row in plan["flows"]:
-        tail, head = (
-            bare if (bare := f"{row[end]}.{port}") in ports else row[end]
-            for end, port in DEFAULT_PORTS.items()
-        )
-        arc, t = ArcKey(tail, head, row.get("mode")), int(row["period"])
-        yield column(arcs, arc, t), row["volume"], (str(arc), "arc", t, "m3")
+
+    def full_port(end: str, default: str) -> str:
+        return f"{end}.{default}" if f"{end}.{default}" in ports else end
+
+    for flow in plan["flows"]:
+        tail = full_port(flow["from"], DEFAULT_PORTS["from"])
+        head = full_port(flow["to"], DEFAULT_PORTS["to"])
+        arc, t = ArcKey(tail, head, flow.get("mode")), int(flow["period"])
+        yield column(arcs, arc, t), flow["volume"], Label(str(arc), "arc", t, "m3")
     fleets = dict(zip(program.fleets, program.counts, strict=True))
-    for row in plan["equipment"]:
-        node, t = row["node"], int(row["period"])
-        yield column(fleets, node, t), row["count"], (node, "fleet", t, "")
+    for fleet in plan["equipment"]:
+        node, t = fleet["node"], int(fleet["period"])
+        yield column(fleets, node, t), fleet["count"], Label(node, "fleet", t)
     # A plugin names its variables in code, so they may not be in the plain spelling.
     own = {
         (node, plain_name(name), t): at for (node, name, t), at in program.plugin_columns.items()
     }
     for row in plan.get("variables", []):
         node, name, when = row["node"], row["name"], row.get("period")
-        called = (node, f"variable '{name}'", when, "")
-        yield own.get((node, plain_name(name), when)), row["value"], called
+        label = Label(node, f"variable '{name}'", when)
+        yield own.get((node, plain_name(name), when)), row["value"], label

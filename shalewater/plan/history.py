@@ -1,10 +1,12 @@
-"""A plan's `past`: the periods that are over, which it records and no longer answers for."""
+"""Apply a plan's `past`, the history of the periods that are over, to a program.
+
+The past is fixed as the plan records it, and is no longer checked against the rules.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -22,41 +24,42 @@ from shalewater.program.data.crews import Assignment, Stop
 from shalewater.program.data.program import Account, Program
 from shalewater.program.transform import fixing
 from shalewater.readers.names import plain_name
+from shalewater.results.types import BuiltRow, Decisions, PlanData, ScheduleRow
 
 _ROUNDING = 1e-3
-"""Within this of what a plan records, the value worked out afresh is the more exact."""
+"""A computed value within this of the recorded one is the same value, with less rounding."""
 
 
-def last_past_period(plan: Mapping[str, Any]) -> int:
+def last_past_period(plan: PlanData) -> int:
     return int(plan.get("past", {}).get("until", 0))
 
 
-def past_money(plan: Mapping[str, Any]) -> dict[Account, float]:
+def past_money(plan: PlanData) -> dict[Account, float]:
     rows = plan.get("past", {}).get("terms", [])
     return {Account(row["kind"], row["term"], row["node"]): row["amount"] for row in rows}
 
 
-def past_qualities(network: Network, plan: Mapping[str, Any]) -> Found:
-    """What is held may be saltier, or fresher, than anything that is still forecast."""
+def past_qualities(network: Network, plan: PlanData) -> Found:
+    """Return the qualities in store and in transit, which may lie outside all that is forecast."""
     rows = plan.get("past", {}).get("stores", [])
     stored = [(Port(row["node"], row["outlet"]), row["quality"]) for row in rows if row["level"]]
     return [*stored, *found_in_transit(network, plan, last_past_period(plan))]
 
 
-def placed_orders(plan: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
-    """By node or arc, the rows of `built` that were ordered in the plan's past."""
+def placed_orders(plan: PlanData) -> dict[str, BuiltRow]:
+    """Return the rows of `built` that were ordered in the plan's past, by node or arc."""
     until, listed = last_past_period(plan), plan.get("past", {}).get("built")
     rows = [row for row in plan.get("built", []) if 1 <= row.get("ordered", 1) <= until]
     return {row["node"]: row for row in rows if listed is None or row["node"] in listed}
 
 
-def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
-    """The program for the periods that the plan's `past`, if it has one, leaves."""
+def after_past(program: Program, plan: PlanData) -> Program:
+    """Return the program with the plan's `past`, if it has one, fixed."""
     if not (until := last_past_period(plan)):
         return program
     if until >= program.periods:
         raise InputError(f"the plan's past runs to period {until}, and leaves none of the horizon")
-    done = _bookings(program, [row for row in plan["schedule"] if row["start"] <= until])
+    done = _assignments(program, [row for row in plan["schedule"] if row["start"] <= until])
     crews = program.crew_model.crews
     retained = {
         crews.index(row["crew"]): min(int(row["period"]), until)
@@ -73,13 +76,13 @@ def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
     blends = {label[:3]: index for index, label in enumerate(program.blends.labels)}
     for row in plan["past"].get("stores", []):
         if (level := columns.get((row["node"], level_name(row["outlet"]), until))) is not None:
-            x[level] = _either(x[level], row["level"])
+            x[level] = _prefer_computed(x[level], row["level"])
         for component, value in row["quality"].items():
             if (
                 blend := blends.get((f"{row['node']}.{row['outlet']}", component, until))
             ) is not None:
                 scale = program.blends.scale[blend]
-                concentration[blend] = _either(concentration[blend] * scale, value) / scale
+                concentration[blend] = _prefer_computed(concentration[blend] * scale, value) / scale
     # To a solver, what rounding has left over is water with nowhere to go.
     x[program.flows] = np.maximum(x[program.flows], 0.0)
     x[program.levels] *= x[program.levels] > _ROUNDING / 2
@@ -97,8 +100,8 @@ def after_past(program: Program, plan: Mapping[str, Any]) -> Program:
     return later
 
 
-def paid_for(program: Program, plan: Mapping[str, Any]) -> Indices:
-    """The one-time decisions whose money so far is among the terms of the plan's past."""
+def paid_for(program: Program, plan: PlanData) -> Indices:
+    """Return the one-time decisions whose money so far is among the terms of the plan's past."""
     paid = {(row["node"], plain_name(row["name"])) for row in plan.get("past", {}).get("paid", [])}
     x = program.zero_point()
     labels = (program.columns[column] for column in program.one_time_decisions)
@@ -106,29 +109,29 @@ def paid_for(program: Program, plan: Mapping[str, Any]) -> Indices:
     return fixing.with_dependent_columns(program, fixing.decisions_taken(program, x))
 
 
-def with_fixed_schedule(program: Program, plan: Mapping[str, Any]) -> Program:
-    """The program in which the plan's schedule and its one-time decisions are held."""
-    done = _bookings(program, plan["schedule"], whole=True)
+def with_fixed_schedule(program: Program, plan: Decisions) -> Program:
+    """Return the program with the plan's schedule and one-time decisions fixed."""
+    done = _assignments(program, plan["schedule"], whole=True)
     for each in mistimed(program, plan.get("built", [])):
         raise InputError(f"the plan's orders do not fit: {each.node}: {each.rule}")
     x = to_point(program, plan)[0]
     if program.indicators.groups:  # a plan need not say which disjunct it takes
         feasibility.complete(program, x)
-    # As the crews were entered there, with any moves of the plan's past.
-    held = fixing.with_fixed_columns(program, program.crew_model.columns(), x)
+    # The crews' columns of `x` include any moves of the plan's past.
+    fixed = fixing.with_fixed_columns(program, program.crew_model.columns(), x)
     if not program.crew_model.until:
-        held = fixing.with_schedule(program, done, program.periods)
-    return fixing.with_fixed_columns(held, program.one_time_decisions, x)
+        fixed = fixing.with_schedule(program, done, program.periods)
+    return fixing.with_fixed_columns(fixed, program.one_time_decisions, x)
 
 
-def recorded_point(program: Program, plan: Mapping[str, Any]) -> tuple[Vector, Vector]:
-    """The plan's point and concentrations as it records them, which new forecasts do not alter."""
+def recorded_point(program: Program, plan: PlanData) -> tuple[Vector, Vector]:
+    """Return the point and concentrations that the plan records, whatever is now forecast."""
     x, blends = to_point(program, plan)[0], program.blends
     concentration = np.nan_to_num(feasibility.complete(program, x)) * blends.scale
     if "series" not in plan:
         return x, concentration / blends.scale
     series = {(row["node"], row["name"]): row["values"] for row in plan["series"]}
-    known = {
+    known: dict[tuple[str, str, int | None], float] = {
         (row["from"], component, row["period"]): value
         for row in plan["flows"]
         for component, value in row.get("quality", {}).items()
@@ -139,7 +142,7 @@ def recorded_point(program: Program, plan: Mapping[str, Any]) -> tuple[Vector, V
         return float(values[period - 1]) if period and period <= len(values) else 0.0
 
     for column in program.levels:
-        x[column] = _either(x[column], stated(*program.columns[column][:3]))
+        x[column] = _prefer_computed(x[column], stated(*program.columns[column][:3]))
     single = single_stores(program)
     for part in np.flatnonzero(np.isin(blends.part_volume, program.levels)):
         outlet, component, period, _ = blends.labels[blends.part_blend[part]]
@@ -147,40 +150,42 @@ def recorded_point(program: Program, plan: Mapping[str, Any]) -> tuple[Vector, V
         if node in single and (node, f"{component} in store") in series:
             known[outlet, component, period] = stated(node, f"{component} in store", period)
     for index, label in enumerate(blends.labels):
-        concentration[index] = _either(
+        concentration[index] = _prefer_computed(
             concentration[index], known.get(label[:3], concentration[index])
         )
     return x, concentration / blends.scale
 
 
 def single_stores(program: Program) -> set[str]:
-    """The nodes with one store, which is then the one whose quality their series show."""
+    """Return the nodes that have one store. Their series show that store's quality."""
     stores = Counter(node for node, _ in {program.columns[c][:2] for c in program.levels})
     return {node for node, count in stores.items() if count == 1}
 
 
-def _either(worked_out: float, stated: float) -> float:
-    return worked_out if abs(worked_out - stated) <= _ROUNDING else stated
+def _prefer_computed(computed: float, stated: float) -> float:
+    return computed if abs(computed - stated) <= _ROUNDING else stated
 
 
-def _bookings(program: Program, rows: Sequence[Any], *, whole: bool = False) -> list[Assignment]:
-    assignments, strays = to_assignments(program.crew_model, rows)
+def _assignments(
+    program: Program, rows: Sequence[ScheduleRow], *, whole: bool = False
+) -> list[Assignment]:
+    assignments, misfits = to_assignments(program.crew_model, rows)
     # Only a violation with no period says that a required well is missing.
     broken = [
         each
         for each in schedule_violations(program.crew_model, assignments)
         if whole or each.period
     ]
-    if strays or broken:
+    if misfits or broken:
         what = "the plan's schedule" if whole else "what has been fractured"
-        told = (f"{what} does not fit: {each.node}: {each.rule}" for each in [*strays, *broken])
-        raise InputError(*told)
+        messages = (
+            f"{what} does not fit: {each.node}: {each.rule}" for each in [*misfits, *broken]
+        )
+        raise InputError(*messages)
     return assignments
 
 
-def _detours(
-    program: Program, plan: Mapping[str, Any], done: Sequence[Assignment]
-) -> Iterator[Stop]:
+def _detours(program: Program, plan: PlanData, done: Sequence[Assignment]) -> Iterator[Stop]:
     crew_model = program.crew_model
     for row in plan["past"].get("moves", []):
         name, pad, period = (

@@ -1,4 +1,4 @@
-"""A plan, and its file."""
+"""The public `Plan`, and the reading and writing of `plan.json`."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ import json
 import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from shalewater import files
 from shalewater.document.checks.validate import validator_for
@@ -19,9 +19,10 @@ from shalewater.errors import InputError, Place, Problem
 from shalewater.folders.manifest import PLAN_FILE, current_file, plan_digest
 from shalewater.folders.results import save_plan
 from shalewater.measures.display import Units
-from shalewater.plan.schema import OBJECTIVE_KEYS, plan_schema
+from shalewater.plan.schema import plan_schema
 from shalewater.readers.names import plain_name
 from shalewater.results.results import Results
+from shalewater.results.types import PlanData
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,80 +36,101 @@ _MOST_PLAN_BYTES = 10**9
 
 @dataclass(frozen=True)
 class Objective:
-    """A plan's worth in USD. `value` is the weighted sum that is maximised."""
+    """A plan's value and its parts, as present values in USD."""
 
     value: float
+    """The sum that is maximised: the three parts, each with its weight from the superstructure."""
     sustainability_profit: float
+    """The economic profit, less the eco-cost, plus the social profit."""
     economic_profit: float
+    """Revenue less cost."""
     eco_cost: float
+    """The total of the ledger's eco-costs."""
     social_profit: float
+    """The total of the ledger's social terms."""
 
 
 class Plan:
-    """A schedule, flows and equipment, and what follows from them.
+    """A schedule, flows and equipment, and the results that follow from them.
 
-    `solve` and `read_plan` make one. To change it, edit `to_dict()` and pass that to `verify`.
+    `solve` and `read_plan` make one. To change it, edit `to_dict()` and pass that to `verify`. In a
+    notebook, a plan displays its totals and its schedule.
     """
 
-    def __init__(self, data: dict[str, Any]) -> None:
+    def __init__(self, data: PlanData) -> None:
         self._data = data
 
     @property
     def status(self) -> str:
-        """`optimal` if proved so within the gap asked for, else `feasible`."""
-        return str(self._data.get("status", "feasible"))
+        """`optimal` if proved within the requested gap, or a cent, of the best; else `feasible`."""
+        return self._data.get("status", "feasible")
 
     @property
     def objective(self) -> Objective:
-        stated = self._data.get("objective", {})
-        if any(key not in stated for key in OBJECTIVE_KEYS):
+        """The value and its parts. Raises `InputError` if the plan does not state them."""
+        stated: Mapping[str, Any] = self._data.get("objective", {})
+        if any(field.name not in stated for field in fields(Objective)):
             raise InputError("the plan states no objective; `verify` prices it")
-        return Objective(*(stated[key] for key in OBJECTIVE_KEYS))
+        return Objective(**{field.name: stated[field.name] for field in fields(Objective)})
 
     @property
     def value(self) -> float:
+        """The value that is maximised, in USD."""
         return self.objective.value
 
     @property
     def bound(self) -> float | None:
-        """A proved upper limit on the value of any plan, if one is known."""
+        """A value that no plan can exceed, whatever its schedule, or `None` if none was proved."""
         return self._data.get("bound")
 
     @property
     def gap(self) -> float | None:
-        """`(bound − value) / max(abs(bound), 1)`."""
+        """`(bound − value) / max(abs(bound), 1)`, or `None` if there is no bound."""
         return self._data.get("gap")
 
     def total(self, series: str) -> float:
-        """A series such as `reused` or `fresh water`, summed over all nodes and periods."""
+        """Return a series summed over all nodes and periods, or 0 if there is no such series.
+
+        Examples are `fresh water`, `flowback`, `reused`, `desalinated`, `disposed` and
+        `discharged`. The total is in metric units, whatever the file's `display_units`.
+        """
         rows = self._data.get("series", [])
         return float(sum(sum(row["values"]) for row in rows if row["name"] == series))
 
     def table(self, name: str, *, units: Units = "metric") -> pd.DataFrame:
-        """One of the plan's lists: schedule, crews, left_out, flows, equipment, built, variables,
-        terms, series or contracts.
+        """Return one of the plan's lists as a pandas DataFrame.
 
-        In `field` units, water is in barrels and gas in Mcf.
+        `name` is `schedule`, `crews`, `left_out`, `flows`, `equipment`, `built`, `variables`,
+        `terms`, `series` or `contracts`. The `series` table has a row for each period. The `flows`
+        table has a column of mg/L for each component, and a column `arrives` if any arc has a
+        delay.
+
+        With `units="field"`, the `volume` column of `flows` becomes `volume (bbl)`, and `series`,
+        `built` and `contracts` give water in barrels and gas in Mcf. The file's `display_units` has
+        no effect here.
+
+        If the horizon has a `start`, then `schedule`, `flows`, `equipment`, `variables` and
+        `series` gain a `date`: the first day of the row's period, or of the well's start.
         """
         from shalewater.plan.tables import table  # pandas is slow to import
 
         return table(self._data, name, units)
 
     def report(self, *, units: Units | None = None) -> Report:
-        """Its charts and tables, and the page that holds them. `units` defaults to the file's."""
+        """Return the plan's `Report`, in the file's `display_units` unless you name others."""
         from shalewater.report.core.report import with_plan
         from shalewater.report.pages.plan_report import plan_report
 
         return with_plan(plan_report(results_of(self, units)), self.save)
 
     def to_dict(self) -> dict[str, Any]:
-        """A copy of what `plan.json` holds."""
-        return copy.deepcopy(self._data)
+        """Return a copy of the content of `plan.json`."""
+        return copy.deepcopy(dict(self._data))
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write a `.json` file, or `plan.json` in a folder. Returns the file's path.
+        """Write a `.json` file, or `plan.json` in a folder, and return the file's path.
 
-        A `plan.json` takes the place of the folder's earlier plan and of that plan's report.
+        A `plan.json` replaces the folder's earlier plan, and that plan's report is removed.
         """
         file = Path(path) if Path(path).suffix.lower() == ".json" else Path(path, PLAN_FILE)
         content = json_text(self._data).encode()
@@ -129,26 +151,27 @@ class Plan:
 PlanSource = Plan | Mapping[str, Any] | str | os.PathLike[str]
 
 
-def data_of(plan: Plan) -> dict[str, Any]:
-    """The plan's own data, not a copy; for the layers that only read it."""
+def data_of(plan: Plan) -> PlanData:
+    """Return the plan's own data. It is not a copy, so the caller must not change it."""
     return plan._data
 
 
-def plain_data_of(plan: Plan) -> dict[str, Any]:
+def plain_data_of(plan: Plan) -> PlanData:
     """Return the plan's data with its names spelt as a loaded field's are, to match the two.
 
     An earlier release, or a person, may have stored a name with a no-break space in it.
     """
-    spelt = cache(plain_name)
+    plain_spelling = cache(plain_name)
 
     def plain(value: Any) -> Any:
         if isinstance(value, dict):
-            return {spelt(key): plain(each) for key, each in value.items()}
+            return {plain_spelling(key): plain(each) for key, each in value.items()}
         if isinstance(value, list) and not only_numbers(value):
             return list(map(plain, value))
-        return spelt(value) if isinstance(value, str) else value
+        return plain_spelling(value) if isinstance(value, str) else value
 
-    return {key: value if key == "run" else plain(value) for key, value in plan._data.items()}
+    data = {key: value if key == "run" else plain(value) for key, value in plan._data.items()}
+    return cast(PlanData, data)
 
 
 def results_of(plan: Plan, units: Units | None = None) -> Results:
@@ -156,7 +179,10 @@ def results_of(plan: Plan, units: Units | None = None) -> Results:
 
 
 def read_plan(source: PlanSource) -> Plan:
-    """A plan from a file, a results folder or a dict. Its form is checked, but not its rules."""
+    """Return a `Plan` from a file, a results folder or a dict.
+
+    Only its form is checked. `verify` checks that it holds.
+    """
     if isinstance(source, Plan):
         return source
     place = None
@@ -166,13 +192,16 @@ def read_plan(source: PlanSource) -> Plan:
         file = current_file(Path(source), PLAN_FILE) if _is_folder(source) else Path(source)
         place, data = Place(str(file)), _parse(file)
     findings = Findings(Map(place))
-    validator_for().check(data, plan_schema(), (), findings)
+    validator_for().check(data, plan_schema(described=False), (), findings)
     findings.stop_on_errors()
     return Plan(data)
 
 
 def named_plans(sources: Iterable[PlanSource] | Mapping[str, PlanSource]) -> dict[str, Plan]:
-    """Plans by where they are, unless they have names. A folder of results folders gives all."""
+    """Read plans, and name each after its path unless a mapping names it.
+
+    A folder of results folders gives all their plans.
+    """
     if isinstance(sources, Mapping):
         return {str(name): read_plan(source) for name, source in sources.items()}
     found = []
@@ -194,6 +223,7 @@ def named_plans(sources: Iterable[PlanSource] | Mapping[str, PlanSource]) -> dic
 
 
 def distinct(named: Sequence[tuple[str, T]]) -> dict[str, T]:
+    """Return the pairs as a dict, in which a repeated name gains a number, as in `plan (2)`."""
     entries: dict[str, T] = {}
     for name, each in named:
         numbered = (f"{name} ({number})" for number in range(2, len(named) + 2))
@@ -219,7 +249,7 @@ def _from_python(plan: Mapping[str, Any]) -> Any:
 
 
 def _integer(text: str) -> float:
-    """One too large for arithmetic becomes infinite, which the schema then refuses."""
+    """Parse an integer. One too large for arithmetic becomes infinite, which the schema refuses."""
     return int(text) if math.isfinite(float(text)) else float(text)
 
 
@@ -244,8 +274,8 @@ def _parse(file: Path) -> Any:
         raise InputError(Problem(cause, place=place)) from error
 
 
-def json_text(data: dict[str, Any]) -> str:
-    """JSON with a line for each row, which people can edit and diff."""
+def json_text(data: Mapping[str, Any]) -> str:
+    """Return JSON with a line for each row, which people can edit and compare."""
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
     lines = []
     for key, value in data.items():

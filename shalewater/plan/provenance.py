@@ -1,11 +1,10 @@
-"""Whether a plan belongs to a field as its files state it."""
+"""Tell whether a plan was written for a field exactly as its files state it."""
 
 from __future__ import annotations
 
 import contextlib
 import hashlib
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 from shalewater.errors import InputError
 from shalewater.model.build import Model, may_be_changed, warnings_of
@@ -14,6 +13,7 @@ from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.program.data.digest import digest
 from shalewater.program.data.program import Program
 from shalewater.results.results import decisions_digest
+from shalewater.results.types import PlanData, RunInfo
 
 _CHANGED = (
     "the model was changed in Python after it was built, so this plan's status and bound are for "
@@ -21,7 +21,7 @@ _CHANGED = (
 )
 
 
-def written_for(model: Model, plan: Mapping[str, Any]) -> bool:
+def written_for(model: Model, plan: PlanData) -> bool:
     """Return whether shalewater wrote the plan for these inputs, and nobody has edited it."""
     run = plan.get("run", {})
     return (
@@ -31,9 +31,7 @@ def written_for(model: Model, plan: Mapping[str, Any]) -> bool:
     )
 
 
-def changes_to(
-    model: Model, program: Program, build: Callable[[Superstructure], Model]
-) -> dict[str, Any]:
+def changes_to(model: Model, program: Program, build: Callable[[Superstructure], Model]) -> RunInfo:
     """Return the keys of `run` by which a plan records that the caller changed the model."""
     if not may_be_changed(model):
         return {}

@@ -1,4 +1,4 @@
-"""A plan's parts as tidy pandas tables."""
+"""A plan's lists as pandas tables. `Plan.table` describes them."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from shalewater.measures.calendar import Calendar
 from shalewater.measures.display import check_units, conversion
 from shalewater.results.jobs import crew_rows
 from shalewater.results.results import route_of
+from shalewater.results.types import PlanData
 
 COLUMNS = {
     "schedule": ["node", "well", "crew", "start", "end"],
@@ -32,11 +33,11 @@ _OPTIONAL = {"schedule": ("batch", None), "terms": ("beyond", 0.0)}
 """A column that a table has only if some row gives it, and what the other rows hold there."""
 
 
-def table(plan: dict[str, Any], name: str, units: str) -> pd.DataFrame:
+def table(plan: PlanData, name: str, units: str) -> pd.DataFrame:
     check_units(units)
     if name not in COLUMNS:
         raise InputError(f"a plan has no table '{name}'{suggest(name, COLUMNS)}")
-    rows = crew_rows(plan) if name == "crews" else plan.get(name, [])
+    rows: Any = crew_rows(plan) if name == "crews" else plan.get(name, [])
     if name == "series":
         rows = [
             {**row, "period": period, "value": value * factor, "unit": unit}

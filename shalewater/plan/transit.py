@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from shalewater.document.core.ports import Port
 from shalewater.errors import InputError, counted
@@ -11,6 +10,7 @@ from shalewater.network.superstructure import Network
 from shalewater.plugin.node import IN_TRANSIT
 from shalewater.program.check.feasibility import VOLUME_TOLERANCE
 from shalewater.results.results import Route, label_of, node_of, route_of
+from shalewater.results.types import PlanData
 
 
 def _delays(network: Network) -> dict[Route, int]:
@@ -18,9 +18,12 @@ def _delays(network: Network) -> dict[Route, int]:
 
 
 def found_in_transit(
-    network: Network, plan: Mapping[str, Any], until: int
+    network: Network, plan: PlanData, until: int
 ) -> Iterator[tuple[Port, Mapping[str, float]]]:
-    """It keeps the quality with which it set off, whatever is now forecast for its outlet."""
+    """Yield the outlet and the quality of each flow that is on its way after period `until`.
+
+    The water keeps the quality with which it set off, whatever is now forecast for its outlet.
+    """
     delays = _delays(network)
     holding = {
         row["node"]
@@ -34,8 +37,8 @@ def found_in_transit(
             yield Port(node, outlet), row.get("quality", {})
 
 
-def check_transit(network: Network, plan: Mapping[str, Any], until: int) -> None:
-    """A delay may change, unless water that has set off would then vanish or arrive twice."""
+def check_transit(network: Network, plan: PlanData, until: int) -> None:
+    """Refuse a changed delay by which water that has set off would vanish or arrive twice."""
     if "arcs" not in plan:
         return
     then = {route_of(arc): arc.get("delay", 0) for arc in plan["arcs"]}

@@ -1,11 +1,11 @@
-"""Testing a plan against the true rules, and pricing it."""
+"""Check a plan against every rule with exact blending, and work out its value."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -17,24 +17,37 @@ from shalewater.program.check.violation import Violation
 from shalewater.program.data.arrays import Vector
 from shalewater.program.data.program import Program
 from shalewater.program.transform.loops import dry_loops
+from shalewater.results.types import (
+    BuiltRow,
+    ContractRow,
+    CrewRow,
+    Decisions,
+    ObjectiveData,
+    PlanData,
+    SeriesRow,
+    TermRow,
+)
 
 _CENT = 0.01
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """What `verify` finds. The objective is worked out afresh, whatever the plan states."""
+    """What `verify` finds. A verdict is true if the plan holds."""
 
     violations: tuple[Violation, ...]
+    """The rules that the plan breaks, in order of period."""
     objective: Objective
-    built: tuple[dict[str, Any], ...] = field(default=(), hash=False)
+    """The value and its parts, worked out from the plan's decisions, whatever the plan states."""
+    built: tuple[BuiltRow, ...] = field(default=(), hash=False)
     """The plan's rows of `built`, with the capacity and the capital that the field gives each."""
     repaired: tuple[Violation, ...] = ()
-    """If the plan gains from missing rules within their tolerance, these are the misses. The
-    objective is then that of the nearest plan that meets the rules exactly."""
+    """If the plan gains from missing rules within their tolerances, these are the rules that it
+    misses. The objective is then lowered to that of the nearest plan that meets them exactly."""
 
     @property
     def holds(self) -> bool:
+        """Whether the plan meets every rule, to the tolerances."""
         return not self.violations
 
     def __bool__(self) -> bool:
@@ -42,17 +55,17 @@ class Verdict:
 
 
 class PlanCheck:
-    """A plan's rows, put through the program."""
+    """A plan's decisions as a point of the program, with the verdict on them."""
 
-    def __init__(self, program: Program, rows: Mapping[str, Any]) -> None:
+    def __init__(self, program: Program, rows: Decisions) -> None:
         self.program = program
         self.rows = rows
-        x, assignments, strays = to_point(program, rows)
+        x, assignments, misfits = to_point(program, rows)
         self.x = feasibility.snap_to_bounds(program, x)
         self.assignments = assignments
         self.concentration = feasibility.complete(program, self.x)
         self.amounts = program.ledger @ self.x
-        broken = [*strays, *schedule_violations(program.crew_model, assignments)]
+        broken = [*misfits, *schedule_violations(program.crew_model, assignments)]
         broken += feasibility.violations(program, self.x)
         self.dry_loops = dry_loops(program, self.x)
         broken += self._harmful_loops(bool(broken))
@@ -61,22 +74,22 @@ class PlanCheck:
 
     @classmethod
     def of_point(cls, program: Program, x: Vector) -> PlanCheck:
-        """Examine what would be written for `x`, not `x` itself."""
-        found = cls(program, to_rows(program, x))
-        if not found.dry_loops:
-            return found
-        x = found.x.copy()
-        x[np.concatenate(found.dry_loops)] = 0.0
-        emptied = cls(program, found.with_water_of(x))
-        return emptied if emptied.verdict else found
+        """Check the rounded rows that would be written for `x`, without its dry loops if it can."""
+        check = cls(program, to_rows(program, x))
+        if not check.dry_loops:
+            return check
+        x = check.x.copy()
+        x[np.concatenate(check.dry_loops)] = 0.0
+        emptied = cls(program, check.with_water_of(x))
+        return emptied if emptied.verdict else check
 
-    def with_water_of(self, x: Vector) -> dict[str, Any]:
-        """This plan's rows, with the flows and the plugins' variables of `x`."""
+    def with_water_of(self, x: Vector) -> Decisions:
+        """Return this plan's rows, with the flows and the plugins' variables of `x`."""
         rows = to_rows(self.program, x)
         return {**self.rows, "flows": rows["flows"], "variables": rows["variables"]}
 
     def _harmful_loops(self, broken_anyway: bool) -> Iterator[Violation]:
-        """A solver may leave flows in a dry loop. They pass if no money or rule rests on them."""
+        """Yield the dry loops, if any money or rule depends on them. A solver may leave others."""
         if not self.dry_loops:
             return
         program, x = self.program, self.x.copy()
@@ -90,11 +103,12 @@ class PlanCheck:
                 yield Violation(arc, "water circles a loop that holds none", period, volume, unit)
 
     def tidied(self) -> PlanCheck:
-        """The same decisions, in rows as `solve` writes them. A point would forget the crews."""
+        """Return the check of the same decisions, in rows as `solve` writes them."""
+        # A point does not say which crew of a group does a job, so the assignments are kept.
         schedule = schedule_rows(
             self.program, sorted(self.assignments, key=lambda b: (b.start, b.crew))
         )
-        return PlanCheck(self.program, to_rows(self.program, self.x) | {"schedule": schedule})
+        return PlanCheck(self.program, {**to_rows(self.program, self.x), "schedule": schedule})
 
     def _objective(self) -> Objective:
         totals: dict[str, float] = defaultdict(float)
@@ -106,11 +120,11 @@ class PlanCheck:
         figures = (value, sustainability, economic, totals["eco_cost"], totals["social"])
         return Objective(*(_rounded(figure) for figure in figures))
 
-    def described(self) -> dict[str, Any]:
-        """The rows, and all that follows from them, as `plan.json` holds it."""
+    def described(self) -> PlanData:
+        """Return the decisions and the results that follow, as `plan.json` holds them."""
         quality = self._quality()
-        return {
-            "objective": asdict(self.verdict.objective),
+        data: PlanData = {
+            "objective": cast(ObjectiveData, asdict(self.verdict.objective)),
             "schedule": self.rows["schedule"],
             "flows": [
                 {**row, "quality": quality[row["from"]].get(row["period"], quality[row["from"]][0])}
@@ -119,62 +133,60 @@ class PlanCheck:
             "equipment": self.rows["equipment"],
             "built": list(self.verdict.built),
             "variables": self.rows.get("variables", []),
-            "crews": self._crews(),
-            "terms": self._terms(),
-            "series": self._series(),
-            **({"contracts": self._contracts()} if self.program.window_limits.each else {}),
+            "crews": list(self._crews()),
+            "terms": list(self._terms()),
+            "series": list(self._series()),
         }
+        if self.program.window_limits.each:
+            data["contracts"] = list(self._contracts())
+        return data
 
-    def _contracts(self) -> list[dict[str, Any]]:
-        window_limits = self.program.window_limits
-        return [
-            {
-                "node": window_limit.label.node,
-                "name": window_limit.name,
-                "kind": window_limit.kind,
-                "unit": window_limit.label.unit,
-                "first": window_limit.first,
-                "last": window_limit.last,
-                "limit": _rounded(window_limit.limit),
+    def _contracts(self) -> Iterator[ContractRow]:
+        limits = self.program.window_limits
+        amounts, misses = limits.amounts @ self.x, limits.missed(self.x)
+        for limit, amount, missed in zip(limits.each, amounts, misses, strict=True):
+            row: ContractRow = {
+                "node": limit.label.node,
+                "name": limit.name,
+                "kind": limit.kind,
+                "unit": limit.label.unit,
+                "first": limit.first,
+                "last": limit.last,
+                "limit": _rounded(limit.limit),
                 "amount": _rounded(amount),
                 "missed": _rounded(missed),
-                **(
-                    {} if window_limit.fee is None else {"fee": _rounded(window_limit.fee * missed)}
-                ),
             }
-            for window_limit, amount, missed in zip(
-                window_limits.each,
-                window_limits.amounts @ self.x,
-                window_limits.missed(self.x),
-                strict=True,
-            )
-        ]
+            yield row if limit.fee is None else {**row, "fee": _rounded(limit.fee * missed)}
 
-    def _crews(self) -> list[dict[str, Any]]:
-        crew_model, rows = self.program.crew_model, []
+    def _crews(self) -> Iterator[CrewRow]:
+        crew_model = self.program.crew_model
         routes = crew_model.routes(self.assignments)
         for crew, name in enumerate(crew_model.crews):
-            work = [
-                crew_model.jobs[job].duration for job, its, _ in self.assignments if its == crew
-            ]
+            jobs = [crew_model.jobs[each.job] for each in self.assignments if each.crew == crew]
             route = routes.get(crew, [])
             waiting = len(crew_model.waits(crew, route, self.assignments)) if route else 0
             moving = len(route[1:]) * crew_model.pool(crew).move_time
-            counts = {"jobs": len(work), "arrivals": len(route), "fracturing": sum(work)}
-            rows.append({"crew": name, **counts, "moving": moving, "idle": waiting - moving})
-        return rows
+            yield {
+                "crew": name,
+                "jobs": len(jobs),
+                "arrivals": len(route),
+                "fracturing": sum(job.duration for job in jobs),
+                "moving": moving,
+                "idle": waiting - moving,
+            }
 
-    def _terms(self) -> list[dict[str, Any]]:
+    def _terms(self) -> Iterator[TermRow]:
         program = self.program
         later = dict(zip(program.later, program.later_values @ self.x, strict=True))
-        return [
-            {**account._asdict(), "amount": _rounded(amount), **_beyond(later.get(account, 0))}
-            for account, amount in zip(program.accounts, self.amounts, strict=True)
-            if _rounded(amount)
-        ]
+        for account, amount in zip(program.accounts, map(_rounded, self.amounts), strict=True):
+            if amount:
+                kind, term, node = account
+                row = TermRow(kind=kind, term=term, node=node, amount=amount)
+                beyond = _rounded(later.get(account, 0))
+                yield {**row, "beyond": beyond} if beyond else row
 
     def _quality(self) -> dict[str, dict[int, dict[str, float]]]:
-        """Concentrations by outlet and period. Period 0 has those that never change."""
+        """Return the concentrations by outlet and period. Period 0 has the constant ones."""
         program, blends = self.program, self.program.blends
         quality: dict[str, dict[int, dict[str, float]]] = defaultdict(lambda: {0: {}})
         for (outlet, component), value in program.known_quality.items():
@@ -192,7 +204,7 @@ class PlanCheck:
                 at.setdefault(t or 0, dict(at[0]))[component] = _rounded(values[blend])
         return quality
 
-    def _series(self) -> list[dict[str, Any]]:
+    def _series(self) -> Iterator[SeriesRow]:
         program, blends = self.program, self.program.blends
         width = program.periods + 1  # the last entry is all that follows the horizon
         series: dict[tuple[str, str, str], Vector] = defaultdict(lambda: np.zeros(width))
@@ -204,21 +216,11 @@ class PlanCheck:
             blend, store = blends.part_blend[part], program.columns[blends.part_volume[part]]
             key = (store.node, f"{blends.labels[blend].name} in store", "mg/L")
             series[key][(store.period or 1) - 1] = concentration[blend]
-        return [
-            {
-                "node": node,
-                "name": name,
-                "unit": unit,
-                "values": rounded[:-1],
-                **_beyond(values[-1]),
-            }
-            for (node, name, unit), values in series.items()
-            if any(rounded := [_rounded(value) for value in values])
-        ]
-
-
-def _beyond(amount: float) -> dict[str, float]:
-    return {"beyond": _rounded(amount)} if _rounded(amount) else {}
+        for (node, name, unit), exact in series.items():
+            *values, beyond = map(_rounded, exact)
+            if any(values) or beyond:
+                row = SeriesRow(node=node, name=name, unit=unit, values=values)
+                yield {**row, "beyond": beyond} if beyond else row
 
 
 def _rounded(value: float) -> float:

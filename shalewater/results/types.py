@@ -1,42 +1,77 @@
-"""The types of the data in `plan.json`.
+"""The types of the data in `plan.json`, from which its JSON Schema is derived.
 
-A key that is `NotRequired` may be missing from a plan that an earlier version, another program or
-a person wrote. Volumes are in m³, concentrations in mg/L and money in USD.
+`solve` writes the file with one row to a line, so that it is easy to edit and to compare. Volumes
+are in m³, concentrations in mg/L and money in USD, and periods are numbered from 1.
+
+A key that is not required may be missing from a plan that an earlier version, another program or
+a person wrote. Other keys are allowed in a plan, and are kept when it is read.
 """
 
-from typing import Literal, NotRequired, Required, TypedDict
+from typing import Annotated, Literal, NotRequired, Required, TypedDict, TypeVar
 
+from shalewater.document.core.format import MOST_PERIODS
+from shalewater.plugin.parameters import LARGEST
+
+PLAN_FORMAT = 1
+UNCHECKED = "unchecked"
+_T = TypeVar("_T")
+
+# The dictionary in an `Annotated` holds keywords of JSON Schema.
+Whole = Annotated[int, {"minimum": -LARGEST, "maximum": LARGEST}]
+Number = Annotated[float, {"minimum": -LARGEST, "maximum": LARGEST}]
+Period = Annotated[int, {"minimum": -MOST_PERIODS, "maximum": MOST_PERIODS}]
+"""A period that is shown with its date. `verify` judges whether it lies in the horizon."""
+Pair = Annotated[list[float], {"minItems": 2, "maxItems": 2}]
+Prices = Annotated[list[float], {"minItems": 1}]
+Unchecked = Annotated[_T, UNCHECKED]
+"""The type that shalewater writes. The schema accepts any, as other programs may use the key."""
 Kind = Literal["revenue", "cost", "eco_cost", "social"]
 
 
 class ObjectiveData(TypedDict, total=False):
+    """The plan's value and its parts, as present values."""
+
     value: float
+    """The sum that is maximised: the three parts, each with its weight from the superstructure."""
     sustainability_profit: float
+    """The economic profit, less the eco-cost, plus the social profit."""
     economic_profit: float
+    """Revenue less cost."""
     eco_cost: float
     social_profit: float
 
 
 class ScheduleRow(TypedDict):
-    """A well that is started."""
+    """A well that is fractured. The wells of a batch share their `crew` and `start`.
+
+    `verify` reads only the first four keys.
+    """
 
     node: str
+    """The well's pad."""
     well: str
     crew: str
-    start: int
-    end: NotRequired[int]
+    start: Period
+    """The first period of fracturing."""
+    end: NotRequired[Period]
+    """The last period of fracturing."""
     batch: NotRequired[str | None]
-    start_date: NotRequired[str]
-    end_date: NotRequired[str]
+    """The well's batch, if it is in one."""
+    start_date: NotRequired[Unchecked[str]]
+    """The first day of period `start`, if the horizon has a start date."""
+    end_date: NotRequired[Unchecked[str]]
+    """The last day of period `end`, if the horizon has a start date."""
 
 
 class LeftOutRow(TypedDict):
-    """A well that is not started, and the reason."""
+    """A well that is not fractured, and the reason."""
 
     node: str
     well: str
     reason: str
+    """`does not fit`, `lacks water`, `lacks an outlet`, `does not pay` or `not settled`."""
     detail: str
+    """The reason in words, with its figures."""
     batch: NotRequired[str]
 
 
@@ -44,11 +79,13 @@ class CrewRow(TypedDict):
     """A crew's work, and how it spends the periods from its first job to its last."""
 
     crew: str
-    jobs: int
-    arrivals: int
-    fracturing: int
-    moving: int
-    idle: int
+    jobs: Whole
+    """The number of its jobs. A batch is one job."""
+    arrivals: Whole
+    """The number of times that it arrives at a pad."""
+    fracturing: Whole
+    moving: Whole
+    idle: Whole
 
 
 # `from` is a keyword of Python, so a class statement cannot declare it.
@@ -56,86 +93,114 @@ Ends = TypedDict("Ends", {"from": str, "to": str, "mode": NotRequired[str | None
 
 
 class FlowRow(Ends):
-    """The volume that sets off along an arc in a period. Zeros may be left out."""
+    """The volume that sets off along an arc in a period. Rows of zero may be left out.
 
-    period: int
-    volume: float
+    `from` and `to` are written as `node.port`, and `mode` is the arc's transport mode or `null`.
+    """
+
+    period: Whole
+    volume: Number
     quality: NotRequired[dict[str, float]]
+    """The concentration of each component. `verify` ignores it."""
 
 
 class EquipmentRow(TypedDict):
-    """The size of a fleet, at a node or on an arc. Zeros may be left out."""
+    """The size of a fleet in a period. Rows of zero may be left out."""
 
     node: str
-    period: int
-    count: float
+    """A node or an arc."""
+    period: Whole
+    count: Number
+    """The number of tanks, ponds, treatment units or lines of hose in place."""
 
 
 class BuiltRow(TypedDict):
-    """A size that is built at a node or on an arc, when it is ordered, and when it first serves."""
+    """A size that is built. `verify` reads only `node`, `size` and `ordered`."""
 
     node: str
+    """A node or an arc."""
     size: str
     capacity: NotRequired[float]
     unit: NotRequired[str]
+    """The unit of `capacity`."""
     capital: NotRequired[float]
-    ordered: NotRequired[int]
-    serves: NotRequired[int]
+    """The size's capital cost."""
+    ordered: NotRequired[Period]
+    """The period of the order. By default it is the first in which an order may be placed."""
+    serves: NotRequired[Whole]
+    """The first period in service."""
 
 
 class VariableRow(TypedDict):
-    """A plugin's own decision. Zeros may be left out."""
+    """A type's own decision, such as a pipe's direction. Rows of zero may be left out."""
 
     node: str
+    """A node, an arc or a rule."""
     name: str
-    value: float
+    value: Number
     period: NotRequired[int | None]
+    """It is `null` for a decision over the whole horizon."""
 
 
 class TermRow(TypedDict):
-    """A line of the ledger, as a present value. `beyond` is its part after the horizon."""
+    """A line of the ledger."""
 
-    kind: Kind
+    kind: str
+    """`revenue`, `cost`, `eco_cost` or `social`."""
     term: str
     node: str
+    """A node, an arc, a crew or a rule."""
     amount: float
+    """A present value."""
     beyond: NotRequired[float]
+    """The part of `amount` that falls after the horizon."""
 
 
 class SeriesRow(TypedDict):
-    """What a unit reports, with one value a period. `beyond` is the total after the horizon."""
+    """A series that a unit reports, such as a level, gas or reuse. One of all zeros is left out."""
 
     node: str
     name: str
     unit: str
     values: list[float]
+    """One value for each period."""
     beyond: NotRequired[float]
+    """The total after the horizon."""
 
 
 class LimitRow(TypedDict):
-    """A limit that binds. `worth` is its shadow price, with the integers fixed."""
+    """A limit that binds."""
 
     node: str
     rule: str
     unit: str
-    periods: list[int]
+    periods: list[Whole]
+    """The periods in which it binds."""
     worth: NotRequired[float | None]
+    """Its shadow price with the integers fixed: the USD gained by easing it by one unit in all of
+    `periods`. It is `null` for a fleet at its largest, or if the time ran out."""
 
 
 class ContractRow(TypedDict):
-    """A contract or permit in one window. `worth` is its shadow price, with the integers fixed."""
+    """The limit of a contract or a permit in one window, from period `first` to period `last`."""
 
     node: str
     name: str
+    """What is limited."""
     kind: Literal["at_least", "at_most"]
     unit: str
-    first: int
-    last: int
+    first: Period
+    last: Period
     limit: float
     amount: float
+    """The planned amount."""
     missed: float
+    """By how much the amount misses the limit."""
     fee: NotRequired[float]
+    """The USD paid for what is missed. It is absent if the limit may not be missed."""
     worth: NotRequired[float | None]
+    """Its shadow price with the integers fixed: the USD gained by being allowed one unit more, or
+    by owing one less. It is `null` if the time ran out."""
 
 
 class PluginRow(TypedDict):
@@ -147,36 +212,47 @@ class PluginRow(TypedDict):
 
 
 class NodeRow(TypedDict):
-    """A node. `at` is in km east and north, and `position` is a longitude and a latitude."""
+    """What a report needs to know of a node."""
 
     name: str
     type: str
-    at: NotRequired[list[float]]
-    position: NotRequired[list[float]]
+    at: NotRequired[Pair]
+    """Its coordinates, in km east and north."""
+    position: NotRequired[Pair]
+    """Its longitude and latitude."""
     max_quality: NotRequired[dict[str, float]]
     min_quality: NotRequired[dict[str, float]]
     gains: NotRequired[list[str]]
+    """The names of its series that are water gained other than by arcs."""
     loses: NotRequired[list[str]]
+    """The names of its series that are water lost other than by arcs."""
 
 
 class ArcRow(Ends):
-    """An arc. `course` lists its positions on a map."""
+    """What a report needs to know of an arc. `from`, `to` and `mode` are as in a flow."""
 
     distance: float
-    truck_load: NotRequired[float]
-    delay: NotRequired[int]
-    course: NotRequired[list[list[float]]]
+    """Its length in km."""
+    truck_load: NotRequired[Annotated[float, {"exclusiveMinimum": 0}]]
+    """The volume that one truck carries."""
+    delay: NotRequired[Annotated[int, {"minimum": 0}]]
+    """The number of periods that water spends on the way."""
+    course: NotRequired[list[Pair]]
+    """Its route on a map, as longitudes and latitudes."""
 
 
 class SettingData(TypedDict):
-    """What a report needs to know of the whole field. Prices are by period."""
+    """What a report needs to know of the whole field."""
 
     components: list[str]
     crews: list[str]
-    gas_price: list[float]
-    products: NotRequired[dict[str, list[float]]]
+    gas_price: Prices
+    """The price in each period."""
+    products: NotRequired[dict[str, Prices]]
+    """Each other product's price in each period."""
     discount_rate: NotRequired[float]
     beyond: NotRequired[bool]
+    """Whether what the wells give after the horizon counts."""
 
 
 class HistoryRow(TypedDict):
@@ -188,7 +264,7 @@ class HistoryRow(TypedDict):
 
 
 class BoundRow(TypedDict):
-    """The last bound that one of the solver's steps proved."""
+    """The last upper bound that one of the solver's steps proved."""
 
     bound: float
     step: str
@@ -198,41 +274,62 @@ class RunInfo(TypedDict, total=False):
     """How the plan was found."""
 
     name: str
+    """The superstructure's name."""
     scenario: str | None
-    step: str
-    start: str | None
+    """The scenario that was applied."""
+    step: Unchecked[str]
+    """The horizon's step."""
+    start: Unchecked[str | None]
+    """The horizon's first day, if it has one."""
     display_units: Literal["metric", "field"]
-    inputs_sha256: str
-    plan_sha256: str
-    method: str
-    seed: int
-    work: float | None
-    solver: str | None
-    workers: int
-    versions: dict[str, str]
-    seconds: float
-    history: list[HistoryRow]
-    bounds: list[BoundRow]
+    """The superstructure's choice of units. The plan's own numbers are always metric."""
+    inputs_sha256: Unchecked[str]
+    """A digest of the inputs after all changes, including those to a `Model`. Comments and unused
+    scenarios do not affect it."""
+    plan_sha256: Unchecked[str]
+    """A digest of the decisions and their value, by which the report notices an edit."""
+    method: Unchecked[str]
+    seed: Unchecked[int]
+    work: Unchecked[float | None]
+    """The value of `--work`, if it was given."""
+    solver: Unchecked[str | None]
+    """The value of `--solver`, if it was given."""
+    workers: Unchecked[int]
+    versions: Unchecked[dict[str, str]]
+    """The versions of shalewater and of the solvers' packages."""
+    seconds: Unchecked[float]
+    """The time taken."""
+    history: Unchecked[list[HistoryRow]]
+    """Each improvement, in order."""
+    bounds: Unchecked[list[BoundRow]]
+    """Each step's bound, with the best last."""
     warnings: list[str]
-    interrupted: bool
-    two_step: dict[str, float | None]
+    """Trouble that the solve survived, a plugin's range that was too narrow, or a change to the
+    `Model`."""
+    interrupted: Unchecked[bool]
+    """It is `true` if the run was stopped by hand, and is otherwise absent."""
+    two_step: Unchecked[dict[str, float | None]]
+    """With the method `two-step`: `milp_value`, the MILP's best solution, which is not a bound;
+    `minlp_value`; and the `gap` from that to the plan's `bound`, or `null` if there is no bound."""
     bound_given_past: float
-    bound_with_schedule_fixed: float
+    """From `replan`: an upper bound on the plans that share this plan's `past`."""
+    bound_with_schedule_fixed: Unchecked[float]
+    """With the method `two-step`: an upper bound for its chosen schedule only."""
 
 
 class MoveRow(TypedDict):
-    """A crew's move, other than to start a well."""
+    """A crew's move to a pad at which it has not yet started a well."""
 
     crew: str
     node: str
-    period: int
+    period: Annotated[Whole, {"minimum": 1}]
 
 
 class RetainedRow(TypedDict):
-    """The last period in which a crew was kept waiting for another job."""
+    """The last period in which a crew was paid to stand by for another job."""
 
     crew: str
-    period: int
+    period: Annotated[Whole, {"minimum": 1}]
 
 
 class PaidRow(TypedDict):
@@ -242,54 +339,90 @@ class PaidRow(TypedDict):
     name: str
 
 
+class PastTermRow(TypedDict):
+    """A line of the ledger, for the periods that are over."""
+
+    kind: Kind
+    term: str
+    node: str
+    amount: Number
+
+
 class StoreRow(TypedDict):
     """What a store held as the past ended."""
 
     node: str
     outlet: str
-    level: float
-    quality: dict[str, float]
+    level: Number
+    quality: dict[str, Annotated[Number, {"minimum": 0}]]
 
 
 class Past(TypedDict, total=False):
-    """In a plan from `replan`: the state of the field as period `until` ended."""
+    """The state of the field as period `until` ended."""
 
-    until: Required[int]
+    until: Required[Annotated[Period, {"minimum": 1}]]
+    """The last period that is over."""
     moves: list[MoveRow]
     retained: list[RetainedRow]
     built: list[str]
+    """The nodes and arcs for which an order has been placed."""
     paid: list[PaidRow]
-    terms: list[TermRow]
+    terms: list[PastTermRow]
+    """The money so far."""
     stores: list[StoreRow]
 
 
 class Decisions(TypedDict):
-    """The rows that determine everything else in a plan."""
+    """The rows that determine the rest of a plan. `verify` requires only the first three keys."""
 
     schedule: list[ScheduleRow]
+    """The wells that are fractured."""
     flows: list[FlowRow]
+    """The volume on each arc in each period."""
     equipment: list[EquipmentRow]
+    """The size of each fleet in each period."""
     built: NotRequired[list[BuiltRow]]
+    """The sizes that are built."""
     variables: NotRequired[list[VariableRow]]
+    """The own decisions of units, transport modes and rules."""
 
 
 class PlanData(Decisions, total=False):
-    """The whole of `plan.json`."""
+    """The whole of `plan.json`: the decisions, and the results that follow from them."""
 
-    format: int
+    format: Annotated[int, {"minimum": PLAN_FORMAT, "maximum": PLAN_FORMAT}]
+    """The version of this format, which is 1."""
     status: Literal["optimal", "feasible"]
+    """It is `optimal` if the plan is proved to be within `--gap`, or a cent, of the best."""
     objective: ObjectiveData
+    """The plan's value and its parts."""
     bound: float | None
+    """A value that no plan can exceed, whatever its schedule, or `null` if none was proved."""
     gap: float | None
+    """`(bound − value) / max(abs(bound), 1)`, or `null` if there is no bound."""
+    warnings: list[str]
+    """Sentences on how the plan may mislead, although it holds."""
     plugins: list[PluginRow]
+    """The plugins whose types the superstructure uses."""
     run: RunInfo
+    """How the plan was found."""
     past: Past
+    """The periods that are over. Only a plan from `replan` has it."""
     crews: list[CrewRow]
+    """How each crew spends its time."""
     terms: list[TermRow]
+    """The ledger."""
     series: list[SeriesRow]
+    """What the units report in each period."""
     contracts: list[ContractRow]
+    """Each contract or permit in each of its windows."""
     left_out: list[LeftOutRow]
+    """The wells that are not fractured, and why."""
     limits: list[LimitRow]
+    """The limits that bind, with their shadow prices."""
     setting: SettingData
+    """The superstructure's components, crews, prices and discounting."""
     nodes: list[NodeRow]
+    """The superstructure's nodes."""
     arcs: list[ArcRow]
+    """The superstructure's arcs."""

@@ -7,13 +7,18 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Violation:
-    """`rule` is broken at `node`, which may also name an arc or a crew, by `amount` of `unit`."""
+    """A rule that a plan breaks. It prints as `frac_tank, period 5: room: off by 60 m3`."""
 
     node: str
+    """The node, arc or crew at which the rule is broken."""
     rule: str
+    """The rule's name, or a sentence that says what is wrong."""
     period: int | None
+    """The period in which it is broken, or `None` if the rule has no period."""
     amount: float
+    """By how much it is broken."""
     unit: str
+    """The unit of `amount`."""
 
     def __str__(self) -> str:
         when = "" if self.period is None else f", period {self.period}"

@@ -1,40 +1,57 @@
-"""How values in several futures add up to one: their mean, and the mean of the worst."""
+"""The mean-CVaR objective, which combines a plan's values in several futures into one number.
+
+CVaR, the conditional value at risk, is the mean of the worst futures. See Rockafellar and Uryasev
+(2000), "Optimization of conditional value-at-risk".
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 
 from shalewater.program.data.arrays import Vector
 
 
+class PreferenceData(TypedDict):
+    """The fields of a `MeanCvar`, as a study's run stores them."""
+
+    odds: Sequence[float]
+    risk: float
+    tail: float
+
+
 @dataclass(frozen=True)
 class MeanCvar:
+    """The objective `(1 − risk) × mean + risk × CVaR`."""
+
     odds: Sequence[float]
-    """Of each future; they add up to 1."""
+    """The probability of each future. They add up to 1."""
     risk: float
-    """The weight of the tail, which the mean gives up."""
+    """The weight of the CVaR."""
     tail: float
-    """The share of the probability that counts as the worst."""
+    """The CVaR's level: the share of the probability that counts as the worst."""
 
     def mean(self, values: Sequence[float] | Vector) -> float:
         return float(np.dot(self.odds, values))
 
     def worst(self, values: Sequence[float] | Vector) -> float:
+        """Return the CVaR."""
         return float(self._in_tail(values) @ values)
 
     def of(self, values: Sequence[float] | Vector) -> float:
+        """Return the objective's value."""
         return float(self.weights(values) @ values)
 
     def weights(self, values: Sequence[float] | Vector) -> Vector:
-        """What each future counts for, at these values."""
+        """Return each future's weight in the objective, at these values."""
         odds = np.array(self.odds, float)
         return np.asarray(odds + self.risk * (self._in_tail(values) - odds))
 
     def _in_tail(self, values: Sequence[float] | Vector) -> Vector:
-        """The future at the tail's edge counts in part."""
+        """Return each future's weight in the CVaR. The one at the tail's edge counts in part."""
         order, weights = np.argsort(values, kind="stable"), np.zeros(len(self.odds))
         reached = np.minimum(np.cumsum(np.array(self.odds)[order]), self.tail)
         weights[order] = np.diff(reached, prepend=0.0) / reached[-1]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class WindowLimit(NamedTuple):
     """The USD paid for each unit by which it is missed; None if it may not be."""
 
     @property
-    def kind(self) -> str:
+    def kind(self) -> Literal["at_least", "at_most"]:
         return "at_most" if self.side > 0 else "at_least"
 
     @property
