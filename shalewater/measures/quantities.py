@@ -9,6 +9,7 @@ from typing import Any
 from shalewater.errors import suggest
 from shalewater.measures.currencies import foreign_currency
 from shalewater.plugin.node import GAS
+from shalewater.plugin.parameters import DAYS_PER_YEAR
 
 CUBIC_METRES_PER_BARREL = 0.158987294928
 CUBIC_METRES_PER_MCF = 28.316846592
@@ -44,7 +45,7 @@ hour = day / 24 = h = hr
 minute = hour / 60 = min
 second = minute / 60 = s = sec
 week = 7 day = wk
-year = 365.25 day = yr
+year = {DAYS_PER_YEAR} day = yr
 month = year / 12 = mo
 bpd = bbl / day = BPD = BWPD = bwpd = BOPD = bopd
 bpm = bbl / minute = BPM

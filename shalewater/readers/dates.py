@@ -12,11 +12,12 @@ from statistics import median_low
 
 from shalewater.errors import InputError, Problem
 from shalewater.measures.calendar import DAYS
+from shalewater.plugin.parameters import DAYS_PER_YEAR
 from shalewater.readers.headers import in_words
 from shalewater.readers.sheets import Cell, Sheet
 
 ORDERS = ("month-first", "day-first")
-ROW_DAYS = {**DAYS, "quarter": 365.25 / 4, "year": 365.25}
+ROW_DAYS = {**DAYS, "quarter": DAYS_PER_YEAR / 4, "year": DAYS_PER_YEAR}
 """How long a row of a table may last."""
 _GAPS = {"day": (1, 1), "week": (7, 7), "month": (28, 31), "quarter": (89, 92), "year": (365, 366)}
 
