@@ -1,6 +1,7 @@
-"""The keys of a flat document that do not belong to a unit."""
+"""The keys of a flat document, except those that units, modes and rules declare.
 
-from __future__ import annotations
+Each key's description is published in the JSON Schema and in the reference pages.
+"""
 
 import math
 from collections.abc import Iterator
@@ -42,12 +43,16 @@ DEFAULT_COMPONENTS = ("tds",)
 
 
 class Horizon(Record):
-    periods = Integer("periods", "Number of periods", minimum=1, maximum=MOST_PERIODS)
-    step = Choice(list(DAYS), "Length of a period", default="week")
-    start = Optional(Text("First day of period 1, as YYYY-MM-DD; puts dates on the results"))
+    periods = Integer("periods", "Number of periods to plan", minimum=1, maximum=MOST_PERIODS)
+    step = Choice(list(DAYS), "Length of one period", default="week")
+    start = Optional(
+        Text("First day of period 1, as YYYY-MM-DD. With it, inputs and results can have dates")
+    )
     days = Choice(
         ["mean", "calendar"],
-        "With monthly steps, whether a series of rates counts a mean month or each month's days",
+        "With monthly steps, the days for which a rate such as `1000 m3/d` runs in a period: "
+        f"`mean` is {DAYS['month']}, and `calendar` is each month's own 28 to 31, which needs "
+        "`start`. Durations and discounting always use the mean month",
         default="mean",
     )
 
@@ -60,18 +65,18 @@ class Horizon(Record):
 
 
 class Location(Record):
-    x = Optional(Number("km", "Distance east", minimum=-UNLIMITED))
-    y = Optional(Number("km", "Distance north", minimum=-UNLIMITED))
-    latitude = Optional(Number("degrees", "Degrees north", minimum=-90, maximum=90))
-    longitude = Optional(Number("degrees", "Degrees east", minimum=-180, maximum=180))
+    x = Optional(Number("km", "Distance east of any fixed point", minimum=-UNLIMITED))
+    y = Optional(Number("km", "Distance north of the same point", minimum=-UNLIMITED))
+    latitude = Optional(Number("degrees", "Degrees north of the equator", minimum=-90, maximum=90))
+    longitude = Optional(Number("degrees", "Degrees east of Greenwich", minimum=-180, maximum=180))
 
 
 class Social(Record):
-    gross_salary = Number("USD/week", "Gross salary of a job", default=0)
-    net_salary = Number("USD/week", "Net salary of a job", default=0)
-    unemployment_transfer = Number("USD/week", "Unemployment benefit that a job saves", default=0)
-    state_transfer = Number("USD/week", "What the state pays for an employee", default=0)
-    company_charge = Number("USD/week", "What the company pays beyond salary", default=0)
+    gross_salary = Number("USD/week", "Gross salary of one employee", default=0)
+    net_salary = Number("USD/week", "Salary of one employee after deductions", default=0)
+    unemployment_transfer = Number("USD/week", "Unemployment benefit saved per employee", default=0)
+    state_transfer = Number("USD/week", "What the state pays for one employee", default=0)
+    company_charge = Number("USD/week", "Employer's cost per employee beyond salary", default=0)
 
     @property
     def per_job_week(self) -> float:
@@ -81,12 +86,12 @@ class Social(Record):
 
 
 class Haul(Mode):
-    """The mode of an entry of `transport` that has no `type`: a price by volume and distance."""
+    """A price by volume and distance. An entry of `transport` with no `type` has this mode."""
 
     type = "haul"
 
-    cost = Number("USD/m3/km", "Cost of moving water", default=0)
-    eco_cost = Number("USD/m3/km", "Eco-cost of moving water", default=0)
+    cost = Number("USD/m3/km", "Cost of moving water, by volume and distance", default=0)
+    eco_cost = Number("USD/m3/km", "Eco-cost of moving water, by volume and distance", default=0)
 
     def build(self, link: Link) -> None:
         cost, eco = self.cost * link.distance, self.eco_cost * link.distance
@@ -95,38 +100,47 @@ class Haul(Mode):
 
 
 class Crew(Record):
-    move_cost = Number("USD", "Cost of each arrival at a pad, the first included", default=0)
-    jobs = Number("jobs", "People employed while it works", default=0)
+    move_cost = Number("USD", "Cost of each arrival at a pad, including the first", default=0)
+    jobs = Number("jobs", "People employed while it fractures, for the social profit", default=0)
     move_time = Integer(
-        "periods", "Time between a job and one on another pad", default=0, maximum=UNLIMITED
+        "periods", "Time from a job's end to a start on another pad", default=0, maximum=UNLIMITED
     )
     standby_cost = Number(
-        "USD/period", "Cost of time not fracturing, between its first job and its last", default=0
+        "USD/period",
+        "Cost of each period between the crew's first job and its last in which it is not "
+        "fracturing, whether it waits, moves or is away",
+        default=0,
     )
-    available = Availability("1 in the periods that its jobs may fill, else 0")
+    available = Availability("1 in periods when the crew may fracture, else 0. It may move in any")
 
 
 class Schedule(Record):
-    require_all_wells = Flag("Every well must be fractured")
-    in_order = Flag("A well follows the one listed before it on its pad")
-    return_to_pad = Flag("A pad may have more than one arrival", default=True)
+    require_all_wells = Flag("Every well must be fractured, unless its own `required` is false")
+    in_order = Flag(
+        "A job needs the one listed before it on its pad to start in the same period or earlier. "
+        "A batch stands where its first well is listed"
+    )
+    return_to_pad = Flag("A pad may have more than one arrival of a crew", default=True)
 
 
 class Objective(Record):
-    economic = Number("weight", "Weight of the economic profit", default=1)
-    eco = Number("weight", "Weight of the eco-cost", default=1)
-    social = Number("weight", "Weight of the social profit", default=1)
+    economic = Number("weight", "Weight of the economic profit, which adds to the value", default=1)
+    eco = Number("weight", "Weight of the eco-cost, which is taken from the value", default=1)
+    social = Number("weight", "Weight of the social profit, which adds to the value", default=1)
 
 
 class Capital(Record):
     lifetime = Optional(
-        Number("year", "Life of what is built; if left out, all is charged", positive=True)
+        Number("year", "Years over which capital is spread as annuities", positive=True)
     )
-    discount_rate = Optional(Fraction("Yearly rate of the annuity; the file's own if left out"))
-    years_charged = Optional(Number("year", "Annuities charged; to the horizon's end if left out"))
+    discount_rate = Optional(Fraction("Yearly rate of the annuity; by default the file's own rate"))
+    years_charged = Optional(
+        Number("year", "Annuities paid; by default from order to horizon's end, up to `lifetime`")
+    )
     timing = Choice(
         ["start", "chosen"],
-        "When a size is ordered and paid for: in period 1, or when the plan chooses",
+        "When a size is ordered and paid for: `start` charges every order in period 1, and "
+        "`chosen` lets the plan choose the period",
         default="start",
     )
 
@@ -136,10 +150,10 @@ class Capital(Record):
             yield Fault((), "needs a `lifetime`, over which to spread the capital")
 
     def share(self, setting: Setting, ordered: int = 1) -> float:
-        """The share of a capital cost that is set against this plan, as of the day it is ordered.
+        """Return the share of a capital cost that this plan pays, valued when it is ordered.
 
-        The annuities are discounted like all other money. So at the file's own rate those of a
-        whole life come to the capital, and time is charged for once.
+        The annuities are discounted like all other money. So at the file's own rate, those of a
+        whole life add up to the capital, and the time value of money is counted only once.
         """
         if self.lifetime is None:
             return 1.0
@@ -150,24 +164,32 @@ class Capital(Record):
 
 
 def _annuities(years: float, rate: float) -> float:
-    """The present value of 1 a year."""
+    """Return the present value of 1 a year for so many years."""
     return -math.expm1(-years * math.log1p(rate)) / rate if rate else years
 
 
 class Route(Record):
-    from_ = Text("The outlet, as node.port; a bare node means its port `out`")
-    to = Text("The inlet, as node.port; a bare node means its port `in`")
-    mode = Optional(Text("One of the modes in `transport`"))
-    distance = Number("km", "Distance, priced by the mode", default=0)
-    cost = Series("USD/m3", "Cost on top of the mode's", default=0)
-    capacity = Series("m3/period", "Most that it carries", default=UNLIMITED)
-    min_flow = Series("m3/period", "Least that it carries, if it carries any", default=0)
-    delay = Integer("periods", "Time in transit", default=0, maximum=MOST_PERIODS)
-    line = Optional(Text("A name that it shares with the arc back, if the two are one pipe"))
+    from_ = Text("The outlet that water leaves, as `node.port`; `node` alone means `node.out`")
+    to = Text("The inlet that water enters, as `node.port`; `node` alone means `node.in`")
+    mode = Optional(Text("A name from `transport`. Arcs between the same ports must differ in it"))
+    distance = Number(
+        "km", "Length, priced by the mode. Coordinates, a map or a table may supply it", default=0
+    )
+    cost = Series("USD/m3", "Cost of moving water, added to what the mode charges", default=0)
+    capacity = Series("m3/period", "The most that the arc carries in a period", default=UNLIMITED)
+    min_flow = Series("m3/period", "In each period it carries nothing, or at least this", default=0)
+    delay = Integer(
+        "periods",
+        "Whole periods in transit. Water is paid for and limited in the period when it sets off, "
+        "and must arrive within the horizon",
+        default=0,
+        maximum=MOST_PERIODS,
+    )
+    line = Optional(Text("A name shared with the arc back, if the two are one two-way pipe"))
 
 
 YIELDING_KEYS = ("min_flow", "delay")
-"""Keys of `Route` that a mode may declare among its `arc_keys`. They are then the mode's alone."""
+"""Keys of `Route` that a mode may declare among its `arc_keys`. Then only the mode reads them."""
 
 
 class Free(Parameter[dict[str, Any]]):
@@ -181,40 +203,73 @@ class Free(Parameter[dict[str, Any]]):
 
 
 class Scenario(Record):
-    description = Text("Free text", default="")
-    set = Free("Values by dotted path, which replace or create what stands there", default={})
-    disable = ListOf(Text("Nodes, or node.ports, whose arcs are removed"))
+    description = Text("Any text that says what the scenario is for", default="")
+    set = Free(
+        "New values by dotted path, such as `nodes.river.capacity`. A value replaces or creates "
+        "its key, and `null` removes it. Paths may have wildcards, and list entries count from 1",
+        default={},
+    )
+    disable = ListOf(
+        Text("Nodes to remove with their arcs, or `node.port`s that lose theirs. Wildcards work")
+    )
 
 
 class Document(Record):
-    format = Integer("", "Version of the format", minimum=FORMAT, maximum=FORMAT)
-    name = Text("Free text", default="")
-    description = Text("Free text", default="")
+    format = Integer("", "Version of the file format, which is 1", minimum=FORMAT, maximum=FORMAT)
+    name = Text("A name for the field, shown in the results", default="")
+    description = Text("Any text that describes the field", default="")
     display_units = Choice(
-        ["metric", "field"], "Units in which results are shown", default="metric"
+        ["metric", "field"],
+        "Units in which results are shown: `field` is barrels, Mcf and miles. "
+        "The numbers in `plan.json` are always metric",
+        default="metric",
     )
-    horizon = Group(Horizon, "The time that is planned")
-    components = ListOf(Text("The tracked solutes; `[tds]` if left out"))
-    gas_price = Series("USD/m3", "Price of gas", default=0, minimum=-UNLIMITED)
+    horizon = Group(Horizon, "The time that is planned, in periods that count from 1")
+    components = ListOf(Text("Solutes whose concentrations are tracked; `[tds]` if left out"))
+    gas_price = Series("USD/m3", "Price at which gas is sold", default=0, minimum=-UNLIMITED)
     products = Named(Product, "What wells sell apart from gas, such as oil, by name")
     discount_rate = Number(
-        "fraction", "Yearly rate at which all money is discounted", default=0, maximum=10
+        "fraction",
+        "Yearly rate at which all money, eco-costs and social profit are discounted, from the "
+        "middle of their period. The plan's value is then its NPV",
+        default=0,
+        maximum=10,
     )
-    beyond = Optional(Group(Beyond, "Opens the horizon, and prices what wells yield after it"))
-    social = Group(Social, "What a job is worth to society")
-    transport = Free("Transport modes, by name", default={})
-    rules = Free("Rules over the whole field, by name: a `type`, and its keys", default={})
-    crews = Named(Crew, "Fracturing crews, by name")
+    beyond = Optional(
+        Group(
+            Beyond,
+            "Prices for what wells yield after the horizon. Without it, a job may start only if "
+            "all its wells' lists end inside the horizon; with it, only the fracturing must",
+        )
+    )
+    social = Group(
+        Social,
+        "The social profit of one employee for a week, which is `gross_salary` − `net_salary` + "
+        "`unemployment_transfer` − `state_transfer` − `company_charge`",
+    )
+    transport = Free(
+        "Transport modes by name, for arcs to use. Each has `cost` and `eco_cost` by volume and "
+        "distance, or a `type` and that mode's keys",
+        default={},
+    )
+    rules = Free("Rules over the whole field by name, each with a `type` and its keys", default={})
+    crews = Named(Crew, "Fracturing crews by name. Each does one job at a time")
     schedule = Group(Schedule, "Rules for the fracturing schedule")
-    objective = Group(Objective, "Weights of the three parts of the value")
-    capital = Group(Capital, "When what is built is paid for, and how that is annualised")
-    nodes = Free("Nodes by name: a `type`, and that unit's parameters")
-    disabled = ListOf(Text("Nodes and ports that a scenario took out; `rules` may still name them"))
-    shut = ListOf(Text("Outlets whose arcs a scenario took out: nothing leaves through them"))
-    locations = Named(Location, "Where nodes are, by their names")
-    arcs = ListOf(Group(Route, "The routes that water may take"))
-    uncertainty = Named(Uncertain, "The inputs that `stress` draws at random, by any name")
-    scenarios = Named(Scenario, "Named variations of this document")
+    objective = Group(Objective, "Weights of the three parts of the value that is maximised")
+    capital = Group(
+        Capital, "How built `sizes` are paid for. With no `lifetime`, their whole cost is charged"
+    )
+    nodes = Free("The field's pads, sources, stores and plants by name: a `type`, and its keys")
+    disabled = ListOf(Text("Nodes and ports that a scenario removed; `rules` may still name them"))
+    shut = ListOf(
+        Text("Outlets, as `node.port`, that let nothing out. A scenario lists those it cuts off")
+    )
+    locations = Named(Location, "By node, `x` and `y` or `latitude` and `longitude`, for distances")
+    arcs = ListOf(Group(Route, "The routes that water may take, each from an outlet to an inlet"))
+    uncertainty = Named(
+        Uncertain, "Independent random factors on inputs, by any name, for `stress` and `hedge`"
+    )
+    scenarios = Named(Scenario, "Variants of this file by name. `--scenario` applies one")
 
     def check(self, setting: Setting) -> Iterator[Fault]:
         yield from unsigned_percentage("discount_rate", self.discount_rate)
@@ -226,7 +281,7 @@ class Document(Record):
 
 
 class FlatDocument(TypedDict, total=False):
-    """The data of a valid flat document, with the keys of `Document`. Plugins type the nodes."""
+    """The data of a valid flat document. It has the keys of `Document`."""
 
     format: Required[int]
     name: str
