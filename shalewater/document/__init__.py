@@ -1,1 +1,1 @@
-"""From text to a flat, valid document in which every value remembers where it was typed."""
+"""Turn YAML and tables into a flat, valid document whose values know where they were typed."""

@@ -1,33 +1,33 @@
 """The calendar: which days each period of the horizon covers."""
 
-from __future__ import annotations
-
 import re
 from calendar import monthrange
 from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from shalewater.errors import spans
 from shalewater.measures.quantities import HEAT_CONTENT
 from shalewater.plugin.parameters import DAYS_PER_YEAR
 
 DAYS = {"week": 7, "day": 1, "month": DAYS_PER_YEAR / 12}
+"""The days in each step that a horizon may have."""
 
 
 class Calendar(NamedTuple):
-    """What turns days and dates into periods.
+    """Converts days and dates to periods.
 
-    With monthly steps, dates go by the calendar's months, and durations by a mean month.
+    With monthly steps, dates follow the calendar's months, and durations use a mean month.
     """
 
     days_per_period: float = 7
     start: date | None = None
     heat_content: float = HEAT_CONTENT
-    """Of gas, in MMBtu/Mcf. Like the period, it is a unit whose size the file sets."""
+    """The gas's heat in MMBtu/Mcf. It is here because, like the period, the file sets its size."""
 
     @classmethod
-    def of(cls, horizon: Mapping[str, Any]) -> Calendar:
+    def of(cls, horizon: Mapping[str, Any]) -> Self:
+        """Return the calendar of a document's `horizon`, which need not be valid yet."""
         return cls(DAYS.get(str(horizon.get("step")), 7), read_date(horizon.get("start")))
 
     @property
@@ -44,7 +44,7 @@ class Calendar(NamedTuple):
         return [self.first_day(period) or date.min for period in range(1, periods + 2)]
 
     def period_of(self, day: date) -> int:
-        """The period that holds a day; 0 or less before the start, which must be known."""
+        """Return the period that contains a day, which is 0 or less before the start."""
         if self.start is None:
             raise ValueError("the horizon has no start")
         if self.step != "month":
@@ -54,12 +54,13 @@ class Calendar(NamedTuple):
 
 
 def add_months(day: date, months: int) -> date:
-    """The same day of another month, or the last day of a month that is too short."""
+    """Return the same day of another month, or the last day of a month that is too short."""
     year, month = divmod(12 * day.year + day.month - 1 + months, 12)
     return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
 def read_date(text: Any) -> date | None:
+    """Return the date that text gives as YYYY-MM-DD, or None if it gives none."""
     try:
         return date.fromisoformat(text) if re.fullmatch(r"[12]\d{3}-\d\d-\d\d", text) else None
     except (TypeError, ValueError):

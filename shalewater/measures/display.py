@@ -1,6 +1,4 @@
-"""Amounts as they are shown: in metric or field units, and with their digits."""
-
-from __future__ import annotations
+"""Format amounts for people to read, in metric or field units."""
 
 import math
 from typing import Literal, NamedTuple, get_args
@@ -11,7 +9,7 @@ from shalewater.plugin.node import GAS
 
 Units = Literal["metric", "field"]
 
-_FIELD = {
+_FIELD_UNITS = {
     "m3": (1 / CUBIC_METRES_PER_BARREL, "bbl"),
     "m3/period": (1 / CUBIC_METRES_PER_BARREL, "bbl/period"),
     GAS: (1 / CUBIC_METRES_PER_MCF, "Mcf"),
@@ -21,7 +19,7 @@ _FIELD = {
 
 
 class Measure(NamedTuple):
-    """What to multiply a metric amount by, and its unit then."""
+    """A unit for display, and the factor that converts a metric amount to it."""
 
     factor: float
     unit: str
@@ -40,9 +38,10 @@ def check_units(units: str) -> None:
 
 
 def conversion(unit: str, units: str, series: str = "") -> Measure:
-    if units != "field" or unit not in _FIELD:
+    """Return how a metric `unit` is shown in `units`. The series `gas` is shown in Mcf."""
+    if units != "field" or unit not in _FIELD_UNITS:
         return Measure(1.0, unit)
-    return Measure(*_FIELD[GAS if (series, unit) == ("gas", "m3") else unit])
+    return Measure(*_FIELD_UNITS[GAS if (series, unit) == ("gas", "m3") else unit])
 
 
 def pretty(unit: str) -> str:
@@ -50,7 +49,7 @@ def pretty(unit: str) -> str:
 
 
 def money(usd: float) -> str:
-    """For a sentence, in which a large sum reads better in millions."""
+    """Return a sum of money for a sentence, in millions or billions if it is large."""
     for size, word in ((1e9, "billion"), (1e6, "million")):
         if abs(usd) >= size:
             return f"{figure(usd / size, None)} {word} USD"
@@ -58,7 +57,7 @@ def money(usd: float) -> str:
 
 
 def figure(amount: float, digits: int | None = 0) -> str:
-    """With separators. With no `digits`, as many as a small number needs."""
+    """Return a number with separators. If `digits` is None, keep about four significant ones."""
     if digits is None:
         digits = min(max(3 - math.floor(math.log10(abs(amount) or 1)), 0), 9)
         text = figure(amount, digits)

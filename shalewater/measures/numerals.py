@@ -1,6 +1,4 @@
-"""Numbers in a table's text cells, whichever marks they use for decimals and thousands."""
-
-from __future__ import annotations
+"""Read numbers in a table's text cells, whatever marks they use for decimals and thousands."""
 
 import re
 from collections.abc import Iterable
@@ -13,26 +11,26 @@ _ACCOUNTING = re.compile(
     rf"(?P<before>(?:[-+−(]\s*|{_DOLLAR}\s*){{0,3}})(?P<digits>[.,]?\d(?:[\d.,'\u2019\s]*\d)?)"
     r"(?P<after>(?:\s*[-$%)]){0,3})(?P<unit>\s*/.*)?"
 )
-_NO_DOLLARS = re.compile(r"\$\s*[-\u2013]|[-\u2013]\s*\$")
+_ZERO_DOLLARS = re.compile(r"\$\s*[-\u2013]|[-\u2013]\s*\$")
 _SPACING = re.compile(r"[^\d.,]")
 
 
 class AmbiguousNumberError(Exception):
-    """The message says how to settle it."""
+    """A number's decimal mark is unclear. The message says how to state it."""
 
 
 class Numerals:
-    """One table uses one decimal mark, so a cell that can be read only one way settles the rest."""
+    """Reads a table's numbers. A cell with only one reading sets the decimal mark for them all."""
 
     def __init__(self, cells: Iterable[str], decimal: str | None, semicolons: bool) -> None:
         leading = (_LEADING.fullmatch(_from_accounts(cell)) for cell in cells)
         readings = (_readings(found[2]) for found in leading if found)
-        shown = {next(iter(each)) for each in readings if len(each) == 1}
-        self.decimal = decimal or (shown.pop() if len(shown) == 1 else None)
-        self.point_is_usual = not semicolons and not shown
+        proved = {next(iter(each)) for each in readings if len(each) == 1}
+        self.decimal = decimal or (proved.pop() if len(proved) == 1 else None)
+        self.point_is_usual = not semicolons and not proved
 
     def plain(self, text: str) -> str:
-        """`text` with its leading number as YAML writes it. Any unit after that is kept."""
+        """Return `text` with its leading number as YAML writes it, keeping any unit after it."""
         found = _LEADING.fullmatch(_from_accounts(text))
         if not found or not (readings := _readings(found[2])):
             return text
@@ -51,8 +49,8 @@ class Numerals:
 
 
 def _from_accounts(text: str) -> str:
-    """`($5)`, `$ (5)`, `-$5`, `5- $` and the like as `$-5`; and `$ -`, which is nought."""
-    if _NO_DOLLARS.fullmatch(text):
+    """Rewrite accounting forms: `($5)`, `-$5` and `5- $` as `$-5`, and `$ -` as `$0`."""
+    if _ZERO_DOLLARS.fullmatch(text):
         return "$0"
     if not (found := _ACCOUNTING.fullmatch(text)):
         return text
@@ -60,17 +58,18 @@ def _from_accounts(text: str) -> str:
     signs, units = re.sub(r"[^-+()]", "", marks), re.sub(r"[^$%]", "", marks)
     if signs not in ("", "+", "-", "()") or len(units) > 1:
         return text
-    number = "-" * (signs in ("-", "()")) + found["digits"]
-    return "$" * (units == "$") + number + "%" * (units == "%") + (found["unit"] or "")
+    number = f"-{found['digits']}" if signs in ("-", "()") else found["digits"]
+    amount = f"{number}%" if units == "%" else units + number
+    return amount + (found["unit"] or "")
 
 
 def _readings(digits: str) -> dict[str, str]:
-    """For each decimal mark under which `digits` is a number, that number."""
+    """Return the value of `digits` under each decimal mark that makes it a number."""
     readings = {}
     for decimal, thousands in (".,", ",."):
         whole, _, part = digits.partition(decimal)
         whole = _SPACING.sub(thousands, whole)
         grouped = re.fullmatch(rf"\d*|[1-9]\d{{0,2}}(\{thousands}\d{{3}})+", whole)
         if grouped and re.fullmatch(r"\d*", part):
-            readings[decimal] = whole.replace(thousands, "") + f".{part}" * bool(part)
+            readings[decimal] = whole.replace(thousands, "") + (f".{part}" if part else "")
     return readings

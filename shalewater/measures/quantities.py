@@ -1,6 +1,4 @@
-"""Quantities with units, such as `75000 bbl`, converted to the unit that a key is declared in."""
-
-from __future__ import annotations
+"""Convert quantities with units, such as `75000 bbl`, to the unit in which a key is declared."""
 
 import re
 from functools import cache
@@ -14,7 +12,7 @@ from shalewater.plugin.parameters import DAYS_PER_YEAR
 CUBIC_METRES_PER_BARREL = 0.158987294928
 CUBIC_METRES_PER_MCF = 28.316846592
 HEAT_CONTENT = 1.037
-"""In MMBtu/Mcf: about the mean of the gas delivered in the United States."""
+"""The default heat in MMBtu/Mcf, about the mean of the gas delivered in the United States."""
 
 # Our own short list, with no prefixes: Pint's defaults have a 31.5-gallon barrel, and would read
 # the oilfield's M, a thousand, as a million.
@@ -70,7 +68,7 @@ MMUSD = 1000 kUSD
 fraction = []
 percent = fraction / 100
 """
-_REFUSED = {
+_AMBIGUOUS = {
     "mbbl": "mbbl is a thousand barrels to some and a million to others; write Mbbl or MMbbl",
     "mm3": "Mm3 is a thousand m3 to some and a million to others; write e3m3, or give m3",
     "musd": "MUSD is a thousand dollars to some and a million to others; write kUSD or MMUSD",
@@ -83,7 +81,7 @@ _QUANTITY = re.compile(
 _WORD = r"[eE]3[mM]3|[A-Za-z_]+[23]?"
 _UNIT = re.compile(rf"(?:1(?=/))?(?:[/*()]|(?:{_WORD})\b|\s)+")
 _HEAT = re.compile(r"btu|GJ|Dth", re.IGNORECASE)
-_KEYBOARD = "qwertyuiop asdfghjkl zxcvbnm"
+_KEYBOARD_ROWS = "qwertyuiop asdfghjkl zxcvbnm"
 _LONGEST_SYMBOL = 5
 _LONGEST_QUANTITY = 100
 _PER = re.compile(r"\s*\bper\s+", re.IGNORECASE)
@@ -100,13 +98,13 @@ _SPELLINGS = {
 
 
 class QuantityError(Exception):
-    """The text is a quantity, but not one that will do; the message says why."""
+    """A quantity cannot be converted. The message says why, and reads on from the quantity."""
 
 
 def convert(
     text: str, unit: str, days_per_period: float, heat_content: float | None = None
 ) -> float | None:
-    """`text` in `unit`, or None if it is not a number followed by a unit.
+    """Return the quantity `text` in `unit`, or None if it is not a number followed by a unit.
 
     With a `heat_content`, in MMBtu/Mcf, heat stands for the volume of gas that yields it.
     """
@@ -122,7 +120,7 @@ def convert(
 
 
 def _split(text: str) -> tuple[str, str]:
-    """A quantity's number and its unit, or empty text for either."""
+    """Return a quantity's number and its unit. Either is empty if the text lacks it."""
     signed = re.sub(r"^([-+])\s*\$", r"$\1", " ".join(text.replace("−", "-").split()))
     found = _QUANTITY.fullmatch(signed) if len(signed) < _LONGEST_QUANTITY else None
     if not found:
@@ -135,7 +133,7 @@ def unit_in(text: str) -> str:
 
 
 def ratio(given: str, wanted: str) -> float | None:
-    """How many of `wanted` make one of `given`; None if they measure different things."""
+    """Return how many of `wanted` make one of `given`, or None if their dimensions differ."""
     return _factor(given, wanted, 1, None) if converts(given, wanted) else None
 
 
@@ -157,7 +155,7 @@ def is_unit(text: str) -> bool:
 
 
 def converts(given: str, unit: str, *, gas: bool = False) -> bool:
-    """Whether both are known units, and one can stand for the other."""
+    """Check whether both units are known, and `given` can be converted to `unit`."""
     try:
         _factor(given, unit, 1, HEAT_CONTENT if gas else None)
     except QuantityError:
@@ -166,14 +164,16 @@ def converts(given: str, unit: str, *, gas: bool = False) -> bool:
 
 
 def is_amount(text: str) -> bool | None:
-    """Whether a quantity has no time in its unit, as a rate has. None if it has no known unit."""
+    """Check whether a quantity is an amount, not a rate. Return None if its unit is unknown."""
     return _is_timeless(_split(text)[1])
 
 
 @cache
 def _is_timeless(unit: str) -> bool | None:
-    quantity = _parse(unit, 1, strict=False) if unit else None
-    return None if quantity is None else "[time]" not in quantity.dimensionality
+    try:
+        return "[time]" not in _parse(unit, 1).dimensionality if unit else None
+    except QuantityError:
+        return None
 
 
 @cache
@@ -181,10 +181,11 @@ def _factor(given: str, unit: str, days_per_period: float, heat_content: float |
     given, unit = given.replace(GAS, "m3"), unit.replace(GAS, "m3")
     if given in (unit, unit.upper()):
         return 1.0
-    wanted = _parse(unit, days_per_period, strict=False)
-    if wanted is None:
-        raise QuantityError("has a unit, but this key takes a plain number")
-    quantity = _parse(given, days_per_period, strict=True)
+    try:
+        wanted = _parse(unit, days_per_period)
+    except QuantityError:
+        raise QuantityError("has a unit, but this key takes a plain number") from None
+    quantity = _parse(given, days_per_period)
     # A plain amount, where a rate is wanted, is that much in each period.
     period = _registry(days_per_period).Quantity(1, "period")
     forms = [quantity]
@@ -194,63 +195,61 @@ def _factor(given: str, unit: str, days_per_period: float, heat_content: float |
     for candidate in forms + [form / period for form in forms if unit.endswith("/period")]:
         if candidate.dimensionality == wanted.dimensionality:
             return float((candidate / wanted).to("fraction").magnitude)
-    hint = "; only gas has a heat content" * bool(_HEAT.search(given) and not heat_content)
+    hint = "; only gas has a heat content" if _HEAT.search(given) and not heat_content else ""
     raise QuantityError(f"is in {given}, which cannot be converted to {unit}{hint}")
 
 
-def _parse(text: str, days_per_period: float, *, strict: bool) -> Any:
+def _parse(text: str, days_per_period: float) -> Any:
+    """Return one of the unit `text` as Pint's quantity, or raise QuantityError."""
     registry, spelt = _registry(days_per_period), _PER.sub("/", text)
     for sign, spelling in _SPELLINGS.items():
         spelt = spelt.replace(sign, spelling)
     spelt = f"1{spelt}" if spelt.startswith("/") else spelt
+    if re.search(r"\bMG\b(?!\s*/\s*[Ll])", spelt):
+        raise QuantityError("is ambiguous: MG may be mg, tonnes or a million gallons")
+    spelt = re.sub(_WORD, lambda word: _defined_name(word[0]), spelt)
+    unreadable = QuantityError(f"has the unit '{text}', which cannot be read")
+    if not _UNIT.fullmatch(spelt) or "**" in spelt:
+        raise unreadable
     try:
-        if re.search(r"\bMG\b(?!\s*/\s*[Ll])", spelt):
-            raise QuantityError("is ambiguous: MG may be mg, tonnes or a million gallons")
-        spelt = re.sub(_WORD, lambda word: _known(word[0]), spelt)
-        unreadable = QuantityError(f"has the unit '{text}', which cannot be read")
-        if not _UNIT.fullmatch(spelt) or "**" in spelt:
-            raise unreadable
-        try:
-            return registry.Quantity(1, registry.parse_units(spelt))
-        except Exception as error:  # Pint's parser fails in many ways
-            raise unreadable from error
-    except QuantityError:
-        if strict:
-            raise
-        return None
+        return registry.Quantity(1, registry.parse_units(spelt))
+    except Exception as error:  # Pint's parser fails in many ways
+        raise unreadable from error
 
 
-def _known(word: str) -> str:
-    """A unit's name as it is defined, though it be in capitals or the plural."""
+def _defined_name(word: str) -> str:
+    """Return the defined spelling of a unit that may be written in capitals or in the plural."""
     forms = [word, word[:-1]] if len(word) > 3 and word[-1] in "sS" else [word]
     if exact := next((form for form in forms if form in unit_words()), None):
         return exact
-    if cause := _REFUSED.get(word.lower().removesuffix("s")):
+    if cause := _AMBIGUOUS.get(word.lower().removesuffix("s")):
         raise QuantityError(f"is ambiguous: {cause}")
     # In mixed case, M may be meant as mega.
     if word.isupper() or word.islower() or (word.istitle() and not word.startswith(("Mg", "Mm"))):
         for known in unit_words():
             if known.casefold() in map(str.casefold, forms):
                 return known
-    raise QuantityError(f"has the unknown unit '{word}'{_hint(word)}")
+    raise QuantityError(f"has the unknown unit '{word}'{_suggest_unit(word)}")
 
 
-def _hint(word: str) -> str:
-    """One letter turns a symbol into another unit, so only a slip of the finger is mended."""
+def _suggest_unit(word: str) -> str:
+    """Suggest a unit for a typing mistake only, as one letter can turn a symbol into another."""
 
     def may_be(known: str) -> bool:
         if word.casefold() == known.casefold():
             return word[0] == known[0] or not word.startswith(("Mg", "Mm"))
         if len(known) > _LONGEST_SYMBOL or known in ("week", "month", "year", "tonne"):
             return word[:2] == known[:2] and known.islower()
-        slips = (word[-1] + known[-1], known[-1] + word[-1])
-        return len(word) > 2 and word[:-1] == known[:-1] and any(s in _KEYBOARD for s in slips)
+        keys = word[-1] + known[-1]
+        adjacent = keys in _KEYBOARD_ROWS or keys[::-1] in _KEYBOARD_ROWS
+        return len(word) > 2 and word[:-1] == known[:-1] and adjacent
 
     return suggest(word, filter(may_be, unit_words()), listing=0)
 
 
 @cache
 def unit_words() -> tuple[str, ...]:
+    """Return every name and symbol of a unit that is known."""
     definitions = [line.split(" = ") for line in _DEFINITIONS.strip().splitlines()]
     return ("period", *(word for name, _, *others in definitions for word in (name, *others)))
 

@@ -1,6 +1,4 @@
-"""Dates in a table's cells, as people in different countries write them."""
-
-from __future__ import annotations
+"""Read the dates in a table's cells, as people in different countries write them."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -18,20 +16,20 @@ from shalewater.readers.sheets import Cell, Sheet
 
 ORDERS = ("month-first", "day-first")
 ROW_DAYS = {**DAYS, "quarter": DAYS_PER_YEAR / 4, "year": DAYS_PER_YEAR}
-"""How long a row of a table may last."""
+"""The days in each length of time that a row of a table may cover."""
 _GAPS = {"day": (1, 1), "week": (7, 7), "month": (28, 31), "quarter": (89, 92), "year": (365, 366)}
 
 _EXCEL_EPOCH = date(1899, 12, 30)
 _EXCEL_EPOCH_1904 = date(1904, 1, 1)
 _EXCEL_SERIALS = range(20_000, 80_000)
-"""From 1954 to 2119, and above any period's number."""
+"""These serial numbers run from 1954 to 2119, and exceed any period's number."""
 _CENTURY_PIVOT = 69
 """As in POSIX, two digits from here on are a year of the 1900s."""
 _MONTHS = "january february march april may june july august september october november december"
 _TIME = re.compile(r"[T ]\s*\d\d?:\d\d.*")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
 _SURELY_A_DATE = re.compile(r"\d\d?([/.])\d\d?\1(19|20)\d\d\b")
-"""No number of a lease or a ticket looks like this, as one with hyphens or a short year may."""
+"""A lease or ticket number may resemble a date with hyphens or a short year, but never this."""
 _DATE_HEADER = re.compile(
     r"(?<![a-z])(dates?|fecha|start|end|ending|earliest|latest|spud)(?![a-z])", re.IGNORECASE
 )
@@ -67,26 +65,25 @@ class AmbiguousDateError(InputError):
 
 
 def readings(value: object, epoch: date = _EXCEL_EPOCH) -> dict[str, date]:
-    """For each of `ORDERS` under which `value` is a date, that date. Day 0 is `epoch`."""
+    """Return the date that `value` is in each of `ORDERS`. Serial numbers count from `epoch`."""
     text = _TIME.sub("", str(value).strip())
     if re.fullmatch(r"\d{5}(\.\d+)?", text, re.ASCII) and int(text[:5]) in _EXCEL_SERIALS:
         return dict.fromkeys(ORDERS, epoch + timedelta(int(text[:5])))
-    found = {}
     if parts := _YEAR_LAST.fullmatch(text):
+        found = {}
         for order, (month, day) in zip(ORDERS, ((1, 3), (3, 1)), strict=True):
             with suppress(ValueError):
                 found[order] = _date(parts[4], parts[month], parts[day])
-    elif parts := _match(_PLAIN_FORMS, text):
-        with suppress(ValueError):
+        return found
+    with suppress(ValueError):
+        if parts := _match(_PLAIN_FORMS, text):
             named = parts.groupdict()
-            found = dict.fromkeys(ORDERS, _date(named["y"], named["m"], named.get("d") or "1"))
-    elif parts := _match(_QUARTER_FORMS, text):
-        with suppress(ValueError):
-            found = dict.fromkeys(ORDERS, _date(parts["y"], str(3 * int(parts["q"]) - 2), "1"))
-    elif parts := _ISO_WEEK.fullmatch(text):
-        with suppress(ValueError):
-            found = dict.fromkeys(ORDERS, date.fromisocalendar(int(parts["y"]), int(parts["w"]), 1))
-    return found
+            return dict.fromkeys(ORDERS, _date(named["y"], named["m"], named.get("d") or "1"))
+        if parts := _match(_QUARTER_FORMS, text):
+            return dict.fromkeys(ORDERS, _date(parts["y"], str(3 * int(parts["q"]) - 2), "1"))
+        if parts := _ISO_WEEK.fullmatch(text):
+            return dict.fromkeys(ORDERS, date.fromisocalendar(int(parts["y"]), int(parts["w"]), 1))
+    return {}
 
 
 def step_named(value: object) -> str | None:
@@ -112,10 +109,10 @@ def _date(year: str, month: str, day: str) -> date:
 
 
 class Dates:
-    """One table uses one order, so a date that can be read only one way settles the rest.
+    """Reads a table's dates. One with only one reading sets the order of day and month for all.
 
-    Only a cell's own column and the columns of dates count: those whose keys are `dated`, whose
-    headers say so, or whose cells can be nothing else.
+    The evidence is a cell's own column and the columns of dates: those whose keys are `dated`,
+    whose headers say so, or whose cells can be nothing else.
     """
 
     def __init__(self, sheet: Sheet, order: str | None, dated: Collection[str] = ()) -> None:
@@ -125,7 +122,7 @@ class Dates:
 
     @cached_property
     def _evidence(self) -> list[tuple[set[str], set[str], bool]]:
-        """For each column: its texts, the orders that they prove, and whether it holds dates."""
+        """Return each column's texts, the orders that they prove, and whether it holds dates."""
         columns = []
         for column in self._sheet.columns:
             texts = {str(row[column.key].value) for row in self._sheet.rows} - {"", "-"}
@@ -138,16 +135,16 @@ class Dates:
     def _order(self, value: object) -> str | None:
         if self._given:
             return self._given
-        proofs = (orders for texts, orders, dated in self._evidence if dated or value in texts)
-        shown = set[str]().union(*proofs)
-        return shown.pop() if len(shown) == 1 else None
+        evidence = (orders for texts, orders, dated in self._evidence if dated or value in texts)
+        proved = set[str]().union(*evidence)
+        return proved.pop() if len(proved) == 1 else None
 
     def read(self, cell: Cell) -> date:
         if cell.value not in self._known:
-            self._known[cell.value] = self._settle(cell)
+            self._known[cell.value] = self._parse(cell)
         return self._known[cell.value]
 
-    def _settle(self, cell: Cell) -> date:
+    def _parse(self, cell: Cell) -> date:
         found = readings(cell.value, self._epoch)
         if len(found) == len(ORDERS) and len(set(found.values())) == 1:
             return found[ORDERS[0]]
@@ -170,11 +167,12 @@ class Dates:
 
 
 def gaps(days: Sequence[date]) -> list[int]:
+    """Return the days between each distinct date and the next."""
     return [(later - day).days for day, later in pairwise(sorted(set(days)))]
 
 
 def spacing(apart: Sequence[int]) -> str | None:
-    """The key of `ROW_DAYS` by which at least half of some rows lie apart, if there is one."""
+    """Return the key of `ROW_DAYS` that fits at least half of the gaps between rows, if any."""
     usual = median_low(apart) if apart else 0
     for step, (least, most) in _GAPS.items():
         if least <= usual <= most and 2 * sum(least <= gap <= most for gap in apart) >= len(apart):

@@ -1,6 +1,4 @@
-"""pandas's DataFrames as tables, and its Series as columns. Imported only when one is met."""
-
-from __future__ import annotations
+"""Read pandas's DataFrames as tables, and its Series as columns. Import this module late."""
 
 import hashlib
 from typing import Any
@@ -13,21 +11,21 @@ from shalewater.readers import dates
 from shalewater.readers.grid import tidy
 from shalewater.readers.sheets import Frame, key_of
 
-_COUNTS = ("age", "day", "week", "month", "year")
+_TIME_INDEXES = ("age", "day", "week", "month", "year")
 """Names of an index that say what it counts, if not periods."""
 
 
 def from_pandas(data: Any) -> Any:
-    """What a document would hold in its place."""
+    """Return what a document would hold in place of a pandas object."""
     if isinstance(data, pd.DataFrame):
         return _table(data)
     if isinstance(data, pd.Series):
-        return _by_index(data)
+        return _series(data)
     return None if data is pd.NA or data is pd.NaT else data
 
 
 def _table(data: pd.DataFrame) -> Frame:
-    """An index is a column too, if it has a name or holds dates."""
+    """Return a DataFrame as a table. An index that has a name or holds dates is a column too."""
     columns = [(_header(name), values) for name, values in data.items()]
     taken = {key_of(header) for header, _ in columns}
     for level, name in enumerate(data.index.names):
@@ -38,17 +36,20 @@ def _table(data: pd.DataFrame) -> Frame:
     return _frame("DataFrame", [(header, _plain(values)) for header, values in columns])
 
 
-def _by_index(data: pd.Series) -> Any:
-    """Its name is not read for a unit, since arithmetic on a Series keeps the name."""
+def _series(data: pd.Series) -> Any:
+    """Return a Series as a list, a mapping or a table's column, as its index suggests.
+
+    Its name is not read for a unit, since arithmetic on a Series keeps the name.
+    """
     labels, values, name = _plain(data.index), _plain(data), data.index.name
+    time_key = "period"
     if _is_dated(data.index):
-        when = "date"
+        time_key = "date"
     elif all(isinstance(label, str) and not label.isdecimal() for label in labels) and labels:
         if data.index.is_unique:
             return dict(zip(labels, data.tolist(), strict=True))
-        when = "period"
-    elif key_of(name) in _COUNTS:
-        when = key_of(name)
+    elif key_of(name) in _TIME_INDEXES:
+        time_key = key_of(name)
     elif any(set(labels) == set(range(first, len(labels) + first)) for first in (0, 1)):
         return data.sort_index().tolist()
     elif name is None and _is_excerpt(data.index):
@@ -58,19 +59,17 @@ def _by_index(data: pd.Series) -> Any:
             "values are taken in order, from the first period; if that is meant, give `.tolist()`"
         )
         return {"table": frame, "column": "value"}
-    else:
-        when = "period"
     rows = list(zip(labels, values, strict=True))
     if pd.api.types.is_numeric_dtype(data.index) and None not in labels:
         rows.sort(key=lambda row: row[0])
-    elif when == "date" and all(len(set(dates.readings(each).values())) == 1 for each in labels):
+    elif time_key == "date" and all(len(set(dates.readings(x).values())) == 1 for x in labels):
         rows.sort(key=lambda row: min(dates.readings(row[0]).values()))
-    columns = [(when, [row[0] for row in rows]), ("value", [row[1] for row in rows])]
+    columns = [(time_key, [row[0] for row in rows]), ("value", [row[1] for row in rows])]
     return {"table": _frame("Series", columns), "column": "value"}
 
 
 def _is_excerpt(index: pd.Index) -> bool:
-    """Whether it may only number the rows of a longer table, from which these were picked."""
+    """Check whether an index may just be row numbers left over from a longer table."""
     whole = pd.api.types.is_integer_dtype(index)
     return bool(whole and index.is_monotonic_increasing and index.is_unique and index[0] != 1)
 

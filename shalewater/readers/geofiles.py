@@ -1,6 +1,4 @@
-"""The points, outlines and lines of a GeoJSON, KML or KMZ file."""
-
-from __future__ import annotations
+"""Read the points, outlines and lines of a GeoJSON, KML or KMZ file."""
 
 import io
 import json
@@ -10,7 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 from urllib.parse import unquote
 from xml.etree import ElementTree
 from xml.parsers import expat
@@ -23,7 +21,7 @@ from shalewater.errors import InputError, Place, Problem
 from shalewater.readers.names import plain_name
 
 _WGS84 = re.compile(r"CRS:?84|\b(4326|4269)\b")
-"""The last is NAD83, which is within two metres of WGS 84."""
+"""EPSG:4269 is NAD83, which is within two metres of WGS 84."""
 _KINDS = ("Point", "LineString", "Polygon")
 _LEAST_RING = 4
 """A ring has at least three corners, and its first one again."""
@@ -33,13 +31,13 @@ class Feature(NamedTuple):
     """A feature or a placemark. Its shapes have longitudes as x, and latitudes as y."""
 
     properties: dict[str, str]
-    """By their names in lower case."""
+    """The keys are in lower case."""
     points: list[Point]
     outlines: list[Geometry]
     lines: list[LineString]
     place: Place
 
-    def with_rings_as_outlines(self) -> Feature:
+    def with_rings_as_outlines(self) -> Self:
         """Return the feature with each closed line taken as an outline."""
         rings = [_outline([list(each.coords)]) for each in self.lines if each.is_closed]
         lines = [each for each in self.lines if not each.is_closed]
@@ -60,23 +58,23 @@ def read_features(path: Path, notes: list[Problem]) -> list[Feature]:
     if suffix in (".geojson", ".json"):
         features = list(_geojson(files.read_text(path, notes), file))
     elif suffix == ".kml":
-        root = _tree(files.read_bytes(path), file)
-        notes += (_not_followed(link, file) for link in root.iter("NetworkLink"))
+        root = _parse_xml(files.read_bytes(path), file)
+        notes += (_link_warning(link, file) for link in root.iter("NetworkLink"))
         features = list(_placemarks(root, file))
     elif suffix == ".kmz":
         features = list(_kmz(files.read_bytes(path), file, notes))
     else:
         cause = "a map's name must end in .geojson, .json, .kml or .kmz; a GIS can export those"
-        raise _refused(cause, Place(file))
+        raise _error(cause, Place(file))
     if not features:
         causes = ["has no places or lines", *(note.cause for note in notes[earlier:][:1])]
-        raise _refused("; ".join(causes), Place(file))
+        raise _error("; ".join(causes), Place(file))
     return features
 
 
-def _feature(stated: dict[str, Any], parts: Iterable[_Part], place: Place) -> Feature:
+def _feature(fields: dict[str, Any], parts: Iterable[_Part], place: Place) -> Feature:
     """Return a feature with its parts as Shapely's shapes. Empty parts are left out."""
-    texts = {key: str(value) for key, value in stated.items() if value is not None}
+    texts = {key: str(value) for key, value in fields.items() if value is not None}
     properties = {plain_name(key).casefold(): plain_name(text) for key, text in texts.items()}
     feature = Feature(properties, [], [], [], place)
     for kind, given in parts:
@@ -93,12 +91,12 @@ def _feature(stated: dict[str, Any], parts: Iterable[_Part], place: Place) -> Fe
 
 
 def _outline(rings: Sequence[list[tuple[float, float]]]) -> Geometry:
-    """Return a polygon, mended if it crosses itself or has no area."""
+    """Return a polygon, repaired if it crosses itself or has no area."""
     shell, *holes = (ring + ring[:1] * (_LEAST_RING - len(ring)) for ring in rings if ring)
     return shapely.make_valid(shapely.Polygon(shell, holes))
 
 
-def _refused(cause: str, place: Place) -> InputError:
+def _error(cause: str, place: Place) -> InputError:
     return InputError(Problem(cause, place=place))
 
 
@@ -106,11 +104,11 @@ def _position(numbers: Any, place: Place) -> tuple[float, float]:
     try:
         longitude, latitude = map(float, numbers[:2] if isinstance(numbers, list) else ())
     except (TypeError, ValueError, OverflowError):
-        raise _refused(f"{str(numbers)[:40]} is not a longitude and a latitude", place) from None
+        raise _error(f"{str(numbers)[:40]} is not a longitude and a latitude", place) from None
     if not (abs(longitude) <= 180 and abs(latitude) <= 90):
         swapped = abs(longitude) <= 90 and abs(latitude) <= 180
         hint = "the longitude comes first" if swapped else "export the map in WGS 84 (EPSG:4326)"
-        raise _refused(f"{longitude:g}, {latitude:g} is not a place in degrees; {hint}", place)
+        raise _error(f"{longitude:g}, {latitude:g} is not a place in degrees; {hint}", place)
     return longitude, latitude
 
 
@@ -119,19 +117,19 @@ def _geojson(text: str, file: str) -> Iterator[Feature]:
         root = json.loads(text)
     except (ValueError, RecursionError) as error:
         place = Place(file, getattr(error, "lineno", None))
-        raise _refused(f"not valid JSON: {getattr(error, 'msg', error)}", place) from error
+        raise _error(f"not valid JSON: {getattr(error, 'msg', error)}", place) from error
     kind = root.get("type") if isinstance(root, dict) else None
     features = [root] if kind == "Feature" else kind and root.get("features")
     if not isinstance(features, list):
-        raise _refused("is not a GeoJSON Feature or FeatureCollection", Place(file))
+        raise _error("is not a GeoJSON Feature or FeatureCollection", Place(file))
     if root.get("crs") and not _WGS84.search(json.dumps(root["crs"])):
-        raise _refused("has its own `crs`; export it in WGS 84 (EPSG:4326)", Place(file))
+        raise _error("has its own `crs`; export it in WGS 84 (EPSG:4326)", Place(file))
     for number, feature in enumerate(features, 1):
         place = Place(file, cell=f"feature {number}")
-        stated = feature.get("properties") or {} if isinstance(feature, dict) else None
-        if not isinstance(stated, dict):
-            raise _refused("is not a Feature, with a mapping of properties", place)
-        yield _feature(stated, _parts(feature.get("geometry"), place), place)
+        fields = feature.get("properties") or {} if isinstance(feature, dict) else None
+        if not isinstance(fields, dict):
+            raise _error("is not a Feature, with a mapping of properties", place)
+        yield _feature(fields, _parts(feature.get("geometry"), place), place)
 
 
 def _parts(geometry: Any, place: Place) -> Iterator[_Part]:
@@ -148,23 +146,23 @@ def _parts(geometry: Any, place: Place) -> Iterator[_Part]:
             elif part not in (None, [], [None, None]):
                 yield _Part(single, [[part]])
     elif geometry not in (None, {}):
-        raise _refused("its geometry is not one of GeoJSON's", place)
+        raise _error("its geometry is not one of GeoJSON's", place)
 
 
 def _list(value: Any, place: Place) -> list[Any]:
     if not isinstance(value, list | None):
-        raise _refused("its geometry lacks a list of coordinates", place)
+        raise _error("its geometry lacks a list of coordinates", place)
     return value or []
 
 
 def _kmz(content: bytes, file: str, notes: list[Problem]) -> Iterator[Feature]:
     """Yield the features of the main document, and of those in the archive that it links to."""
-    documents = _unzipped(content, file)
+    documents = _unzip(content, file)
     by_key = {_key(name): name for name in documents}
-    due = [by_key.get("doc.kml") or min(documents, key=lambda name: _key(name).count("/"))]
-    for name in due:  # it grows as links are found
-        shown = file if name == due[0] else f"{file}/{name}"
-        root = _tree(documents[name], shown)
+    queue = [by_key.get("doc.kml") or min(documents, key=lambda name: _key(name).count("/"))]
+    for name in queue:  # it grows as links are found
+        shown = file if name == queue[0] else f"{file}/{name}"
+        root = _parse_xml(documents[name], shown)
         yield from _placemarks(root, shown)
         for link in root.iter("NetworkLink"):
             href = (link.findtext(".//href") or "").strip()
@@ -172,10 +170,10 @@ def _kmz(content: bytes, file: str, notes: list[Problem]) -> Iterator[Feature]:
             paths = (posixpath.join(a, b) for a in (folder, "") for b in (href, unquote(href)))
             linked = next((by_key[key] for key in map(_key, paths) if key in by_key), None)
             if linked is None:
-                notes.append(_not_followed(link, shown))
-            elif linked not in due:
-                due.append(linked)
-    for name in (name for name in documents if name not in due):
+                notes.append(_link_warning(link, shown))
+            elif linked not in queue:
+                queue.append(linked)
+    for name in (name for name in documents if name not in queue):
         notes.append(Problem(f"'{name}' is not read, as nothing links to it", place=Place(file)))
 
 
@@ -183,7 +181,7 @@ def _key(path: str) -> str:
     return posixpath.normpath(path.replace("\\", "/")).casefold()
 
 
-def _not_followed(link: ElementTree.Element, file: str) -> Problem:
+def _link_warning(link: ElementTree.Element, file: str) -> Problem:
     cause = (
         "a NetworkLink is not followed, unless it is to a .kml file in the same KMZ; "
         "save what it shows in this file"
@@ -191,7 +189,7 @@ def _not_followed(link: ElementTree.Element, file: str) -> Problem:
     return Problem(cause, place=Place(file, int(link.attrib["line"])))
 
 
-def _unzipped(content: bytes, file: str) -> dict[str, bytes]:
+def _unzip(content: bytes, file: str) -> dict[str, bytes]:
     """Return the .kml files of an archive, by name."""
     documents, room = {}, files.MOST_BYTES
     try:
@@ -202,24 +200,24 @@ def _unzipped(content: bytes, file: str) -> dict[str, bytes]:
                         documents[name] = member.read(room + 1)
                     room -= len(documents[name])
     except (zipfile.BadZipFile, zlib.error, RuntimeError, OSError, EOFError, ValueError) as error:
-        raise _refused(f"is not a KMZ file that can be read: {error}", Place(file)) from error
+        raise _error(f"is not a KMZ file that can be read: {error}", Place(file)) from error
     if room < 0:
-        raise _refused(f"unpacks to more than {files.MOST_BYTES // 10**6} MB", Place(file))
+        raise _error(f"unpacks to more than {files.MOST_BYTES // 10**6} MB", Place(file))
     if not documents:
-        raise _refused("holds no .kml file", Place(file))
+        raise _error("holds no .kml file", Place(file))
     return documents
 
 
-def _tree(content: bytes, file: str) -> ElementTree.Element:
-    """Tags lose their prefixes, which Google Earth may leave undeclared, and gain a `line`."""
+def _parse_xml(content: bytes, file: str) -> ElementTree.Element:
+    """Parse KML. Tags lose their prefixes, which Google Earth may not declare, and gain `line`."""
     parser, builder = expat.ParserCreate(), ElementTree.TreeBuilder()
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
+    def start(tag: str, fields: dict[str, str]) -> None:
         line = str(parser.CurrentLineNumber)
-        builder.start(tag.rpartition(":")[2], {**attributes, "line": line})
+        builder.start(tag.rpartition(":")[2], {**fields, "line": line})
 
     def refuse_entities(*_: object) -> None:
-        raise _refused("declares entities, which a map may not", Place(file))
+        raise _error("declares entities, which a map may not", Place(file))
 
     parser.StartElementHandler, parser.EntityDeclHandler = start, refuse_entities
     parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
@@ -228,22 +226,22 @@ def _tree(content: bytes, file: str) -> ElementTree.Element:
         parser.Parse(content, True)
     except (expat.ExpatError, LookupError, ValueError) as error:
         place = Place(file, getattr(error, "lineno", None))
-        raise _refused(f"not valid KML: {str(error).partition(': line')[0]}", place) from error
+        raise _error(f"not valid KML: {str(error).partition(': line')[0]}", place) from error
     return builder.close()
 
 
 def _placemarks(root: ElementTree.Element, file: str) -> Iterator[Feature]:
     for mark in root.iter("Placemark"):
         place = Place(file, int(mark.attrib["line"]))
-        stated = {each.get("name", ""): each.text for each in mark.iter("SimpleData")}
-        stated |= {each.get("name", ""): each.findtext("value") for each in mark.iter("Data")}
+        fields = {each.get("name", ""): each.text for each in mark.iter("SimpleData")}
+        fields |= {each.get("name", ""): each.findtext("value") for each in mark.iter("Data")}
         if name := mark.findtext("name"):
-            stated = {key: text for key, text in stated.items() if key.casefold() != "name"}
-            stated["name"] = name
+            fields = {key: text for key, text in fields.items() if key.casefold() != "name"}
+            fields["name"] = name
         parts = [_Part(kind, _rows(each)) for kind in _KINDS for each in mark.iter(kind)]
         bare = [*mark.findall("LinearRing"), *mark.findall(".//MultiGeometry/LinearRing")]
         parts += (_Part("Polygon", _rows(each)) for each in bare)
-        yield _feature(stated, parts, place)
+        yield _feature(fields, parts, place)
 
 
 def _rows(shape: ElementTree.Element) -> list[list[list[str]]]:

@@ -1,7 +1,5 @@
 """The cells of a CSV file, a sheet or a DataFrame, before any header is sought among them."""
 
-from __future__ import annotations
-
 import datetime
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -13,11 +11,11 @@ from shalewater.errors import InputError, Place, Problem
 from shalewater.readers.names import plain_name
 
 MOST_CELLS = 2_000_000
-_EXACT = 2**53
+_LARGEST_EXACT_INTEGER = 2**53
 """Up to here, a float holds every whole number."""
 _PADDING = " \t\r\n\x1a\0"
 _TWO_NUMBERS = re.compile(r"\d ?[\t\r\n]\s*\d")
-"""On two lines of one cell. With a space between them, they would pass for one number."""
+"""Two numbers on two lines of one cell. Joined by a space, they would be read as one."""
 _ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC)!|###+)")
 _RECALCULATE = "open the workbook in a spreadsheet, recalculate it and save it"
 
@@ -26,14 +24,14 @@ Rows = list[tuple[int, list[Any]]]
 
 
 class Look(NamedTuple):
-    """What a workbook says of a cell, apart from its value."""
+    """What a workbook says of a cell apart from its value: its format, formula and merging."""
 
     sign: str = ""
     """`%`, or a currency other than the dollar, if its number format shows one."""
     scaled: bool = False
     """It is shown as a hundred times its value."""
     uncalculated: bool = False
-    """It is a formula, whose value is its own text, or a 0 that may only hold the place."""
+    """It is a formula, whose value is its own text, or a 0 that may be a placeholder."""
     shared: bool = False
     """It is merged over several rows."""
     label: str = ""
@@ -52,7 +50,7 @@ class Cell(NamedTuple):
 
     @property
     def fault(self) -> str | None:
-        """Why it holds no value of any kind."""
+        """Return why the cell holds no usable value, or None if it holds one."""
         if not isinstance(self.value, str):
             return None
         if self.look.uncalculated:
@@ -63,7 +61,7 @@ class Cell(NamedTuple):
 
     @property
     def doubt(self) -> str | None:
-        """Why its number may not be what was meant."""
+        """Return why its number may not be what was meant, or None."""
         if self.look.uncalculated:
             return f"the formula seems never to have been calculated, and reads 0; {_RECALCULATE}"
         if self.look.sign not in ("", "%"):
@@ -71,7 +69,7 @@ class Cell(NamedTuple):
         return None
 
 
-class Merge(NamedTuple):
+class MergedRange(NamedTuple):
     """Cells that are shown as one."""
 
     lines: range
@@ -79,13 +77,13 @@ class Merge(NamedTuple):
 
 
 @dataclass
-class Grid:
-    """Lines count from 1, and columns from 0."""
+class CellGrid:
+    """All the cells of one table. Lines count from 1, and columns from 0."""
 
     rows: Rows
     place: Callable[[int, int], Place]
     looks: dict[tuple[int, int], Look] = field(default_factory=dict)
-    merges: list[Merge] = field(default_factory=list)
+    merges: list[MergedRange] = field(default_factory=list)
     hidden: set[int] = field(default_factory=set)
     """The lines that a spreadsheet does not show."""
     from_1904: bool = False
@@ -98,11 +96,13 @@ class Grid:
 
 @cache
 def letters(column: int) -> str:
+    """Return a column's letters in a spreadsheet, such as `A` for 0."""
     above, last = divmod(column, 26)
     return (letters(above - 1) if above else "") + chr(ord("A") + last)
 
 
 def tidy(rows: Iterable[tuple[int, Sequence[Any]]], where: Place) -> Rows:
+    """Return the rows that are not empty, with plain values and no blank cells at their ends."""
     kept, cells = [], 0
     for number, row in rows:
         if (cells := cells + max(len(row), 1)) > MOST_CELLS:
@@ -120,7 +120,7 @@ def _value(value: Any) -> str | float:
         return value.isoformat()[:10]
     if isinstance(value, datetime.timedelta):
         return f"{value / datetime.timedelta(1):.15g} days"
-    if type(value) in (int, float) and abs(value) < _EXACT:
+    if type(value) in (int, float) and abs(value) < _LARGEST_EXACT_INTEGER:
         return int(value) if float(value).is_integer() else float(value)
     text = "" if value is None else str(value).strip(_PADDING)
     return text if _TWO_NUMBERS.search(text) else plain_name(text)

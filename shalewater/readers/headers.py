@@ -1,6 +1,4 @@
-"""Units that a header ends in without brackets, as in `oil_bbl`, `OilBbl` or `Price $/Mcf`."""
-
-from __future__ import annotations
+"""Find a unit that a header gives without brackets, as in `oil_bbl` or `Price $/Mcf`."""
 
 import re
 from functools import cache
@@ -26,7 +24,7 @@ _CAMEL_WORD = re.compile(
 A `k` before a unit is a thousand, unless it ends a word such as `Truck`, `Tank` or `Week`.
 """
 _RUN_ON = re.compile(r"(?i)(?<=[a-z]{3})(bbl|m3|mcfd?|gallon|usd|bpd|gpm|mgd)s?$")
-"""A unit that ends a word with no capital to mark it. An `m` or a `k` before it leaves a doubt."""
+"""A unit that ends a word with no capital to mark it. It is unclear after an `m` or a `k`."""
 _PHRASES = {
     re.compile(r"(?i)(?<![a-z])cu(bic)?[ _](feet|foot|ft)(?![a-z])"): "ft3",
     re.compile(r"(?i)(?<![a-z])cubic[ _]met(er|re)s?(?![a-z])"): "m3",
@@ -47,14 +45,14 @@ def _spellings() -> dict[str, str]:
 def in_words(header: str) -> str:
     """Return a header with spaces between the words that camel case runs together."""
 
-    def parted(token: re.Match[str]) -> str:
+    def split_token(token: re.Match[str]) -> str:
         if _unit(word := token[0]) or word.endswith("$"):
             return word
         if (end := _RUN_ON.search(word)) and (word.isupper() or word.islower()):
             return word if word[end.start() - 1] in "mkMK" else f"{word[: end.start()]} {end[0]}"
         return _CAMEL_WORD.sub(r" \g<0>", word).lstrip()
 
-    return _TOKEN.sub(parted, header)
+    return _TOKEN.sub(split_token, header)
 
 
 def without_datum(text: str) -> str:
@@ -69,7 +67,7 @@ def looks_like_a_unit(text: str) -> bool:
 
 
 def units_named(header: str) -> list[str]:
-    """The units that stand anywhere in a header, as in `days_to_frac` or `CUMBBL`."""
+    """Return the units that appear anywhere in a header, as in `days_to_frac` or `CUMBBL`."""
     words = re.findall(r"[^\W_]{2,}", in_words(header).casefold())
     words += [found[1] for found in map(_RUN_ON.search, words) if found]
     stems = (word if word in _spellings() else word.removesuffix("s") for word in words)
@@ -78,7 +76,7 @@ def units_named(header: str) -> list[str]:
 
 
 def split_unit(header: str) -> tuple[str, str]:
-    """The header's name in words, and its unit or else empty text. `oil_bbl_d` is in bbl/d."""
+    """Return a header's name in words, and its unit or empty text. `oil_bbl_d` is in bbl/d."""
     header = without_datum(in_words(header))
     for phrase, symbol in _PHRASES.items():
         header = phrase.sub(symbol, header)
@@ -102,8 +100,8 @@ def split_unit(header: str) -> tuple[str, str]:
         end = token.start()
     if not units:
         return header, ""
-    # `cost_per_bbl` leaves the money unsaid.
-    return header[:end].rstrip(" _,"), "/".join(["USD"] * leading_per + units)
+    # `cost_per_bbl` means dollars per barrel.
+    return header[:end].rstrip(" _,"), "/".join(["USD", *units] if leading_per else units)
 
 
 def _unit(word: str) -> str | None:

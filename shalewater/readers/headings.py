@@ -1,23 +1,21 @@
-"""What stands above each column, where a header is wrapped, or merged over rows and columns."""
-
-from __future__ import annotations
+"""Find each column's heading, though the header is wrapped, merged or has a row of units."""
 
 import re
 from typing import NamedTuple
 
 from shalewater.errors import InputError, Place, Problem
 from shalewater.measures.quantities import agreed_unit, converts, is_unit
-from shalewater.readers.grid import Grid, Rows
+from shalewater.readers.grid import CellGrid, Rows
 from shalewater.readers.headers import split_unit, without_datum
 
 _WITH_UNIT = re.compile(r"(.*?\S) ?(?:\[(.+)\]|\((.+)\))")
 _FIGURE = re.compile(r"[-+−($\s]*[.,]?\d")
-_LONGEST = 300
-"""Beyond so many characters, text is a note, in which no unit is sought."""
-_SAMPLE = 20
-"""The rows that show whether a column holds figures."""
-_DEEPEST = 3
-"""The rows of a header: a group, a name and a unit."""
+_LONGEST_HEADER = 300
+"""Text of this many characters or more is a note, and is not searched for a unit."""
+_SAMPLE_ROWS = 20
+"""So many rows are read to see whether a column holds figures."""
+_MOST_HEADER_ROWS = 3
+"""A header has at most a group, a name and a unit."""
 
 
 class Heading(NamedTuple):
@@ -30,9 +28,9 @@ class Heading(NamedTuple):
     place: Place
 
 
-def headings(grid: Grid, position: int) -> tuple[dict[int, Heading], int]:
-    """By column, the header that is at a position among the rows; and where the body begins."""
-    start, end = _extent(grid, position) if grid.merges else (position, position + 1)
+def read_headings(grid: CellGrid, position: int) -> tuple[dict[int, Heading], int]:
+    """Return each column's heading in the row at `position`, and the position of the body."""
+    start, end = _header_rows(grid, position) if grid.merges else (position, position + 1)
     stacks: dict[int, list[tuple[str, int]]] = {}
     spans = {(each.lines.start, each.columns.start): each.columns for each in grid.merges}
     for line, values in reversed(grid.rows[start:end]):
@@ -48,10 +46,10 @@ def headings(grid: Grid, position: int) -> tuple[dict[int, Heading], int]:
     return found, end
 
 
-def with_units(
-    grid: Grid, found: dict[int, Heading], body: Rows
+def take_unit_row(
+    grid: CellGrid, found: dict[int, Heading], body: Rows
 ) -> tuple[dict[int, Heading], Rows]:
-    """The header and the body, once a row of units between them has joined the header."""
+    """Return the headings and the body, after moving any row of units into the headings."""
     # With no rows below it, a row of units is known by its lack of a name.
     alone = len(body) == 1
     if not body or (alone and body[0][1][: min(found) + 1][-1] != ""):
@@ -61,19 +59,24 @@ def with_units(
     if not units and len(values) > 1 and "-" in values:
         return found, body[1:]  # a dash says that a column has no unit
     figures = {
-        i for _, row in body[1:_SAMPLE] for i, each in enumerate(row) if _FIGURE.match(str(each))
+        i
+        for _, row in body[1:_SAMPLE_ROWS]
+        for i, each in enumerate(row)
+        if _FIGURE.match(str(each))
     }
-    if any(
-        i not in found or _FIGURE.match(text) or not (i in figures or text[0] in "([" or alone)
-        for i, text in units.items()
-    ) or not any(is_unit(_bare(text)) or without_datum(text) != text for text in units.values()):
+    for i, text in units.items():
+        if i not in found or _FIGURE.match(text) or not (i in figures or text[0] in "([" or alone):
+            return found, body
+    if not any(is_unit(_unbracketed(t)) or without_datum(t) != t for t in units.values()):
         return found, body
-    stated = {i: without_datum(_bare(text)) for i, text in units.items()}
-    joined = {i: _joined(found[i], unit, grid.place(line, i)) for i, unit in stated.items() if unit}
+    stated = {i: without_datum(_unbracketed(text)) for i, text in units.items()}
+    joined = {
+        i: _add_unit(found[i], unit, grid.place(line, i)) for i, unit in stated.items() if unit
+    }
     return found | joined, body[1:]
 
 
-def _joined(heading: Heading, unit: str, place: Place) -> Heading:
+def _add_unit(heading: Heading, unit: str, place: Place) -> Heading:
     """Return a heading with the unit that stands below it, which must agree with its own."""
     ending = split_unit(heading.text)[1]
     own = heading.unit or (ending if converts(ending, unit) or agreed_unit(ending, unit) else unit)
@@ -83,16 +86,16 @@ def _joined(heading: Heading, unit: str, place: Place) -> Heading:
     return heading._replace(unit=agreed)
 
 
-def _bare(unit: str) -> str:
+def _unbracketed(unit: str) -> str:
     return unit[1:-1].strip() if unit[:1] + unit[-1:] in ("()", "[]") else unit
 
 
-def _extent(grid: Grid, position: int) -> tuple[int, int]:
-    """The positions of a header's first row, and of the row after its last."""
+def _header_rows(grid: CellGrid, position: int) -> tuple[int, int]:
+    """Return the positions of a header's first row, and of the row after its last."""
     rows, end = grid.rows, position + 1
     line, values = rows[position]
     own = [merge for merge in grid.merges if merge.lines.start == line]
-    last = min(max((merge.lines[-1] for merge in own), default=line), line + _DEEPEST - 1)
+    last = min(max((merge.lines[-1] for merge in own), default=line), line + _MOST_HEADER_ROWS - 1)
     while end < len(rows) and rows[end][0] <= last:
         end += 1
     if last == line and end < len(rows):
@@ -112,17 +115,17 @@ def _extent(grid: Grid, position: int) -> tuple[int, int]:
 
 
 def _heading(texts: list[str], place: Place) -> Heading:
-    """`texts` run from the top down."""
-    if len(texts) > 1 and is_unit(unit := _bare(texts[-1])):
+    """Return the heading that the texts above one column make, from the top down."""
+    if len(texts) > 1 and is_unit(unit := _unbracketed(texts[-1])):
         texts = [*texts[:-2], f"{texts[-2]} ({unit})"]
     name, unit = _split(texts[-1])
     group, shared = _split(texts[-2]) if len(texts) > 1 else ("", "")
-    return Heading(texts[-1], name, unit or shared * is_unit(shared), group, place)
+    return Heading(texts[-1], name, unit or (shared if is_unit(shared) else ""), group, place)
 
 
 def _split(text: str) -> tuple[str, str]:
     """Return a header's name, and the unit in its brackets. A geodetic datum is no unit."""
-    if len(text) >= _LONGEST or not _WITH_UNIT.fullmatch(text):
+    if len(text) >= _LONGEST_HEADER or not _WITH_UNIT.fullmatch(text):
         return text, ""
     text = without_datum(text)
     parts = _WITH_UNIT.fullmatch(text)

@@ -1,13 +1,11 @@
-"""One spelling for names that look the same, whatever spaces and Unicode forms they have."""
-
-from __future__ import annotations
+"""Give one spelling to names that look the same but differ in spaces or Unicode forms."""
 
 import re
 import unicodedata
 
 _INVISIBLE = re.compile("[\u00ad\u061c\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
 _JOINER = re.compile("(?<![^\0-\u036f])[\u200c\u200d]+|[\u200c\u200d]+(?![^\0-\u036f])")
-"""Beside a Latin letter it shows nothing. Within Persian, Indic scripts and emoji it does."""
+"""A joiner beside a Latin letter is invisible. In Persian, Indic scripts and emoji it matters."""
 _OTHER_WIDTH = re.compile("[\ufb00-\ufb06\uff01-\uffee]+")
 """Ligatures, and full-width and half-width forms. NFKC as a whole would change 1½ and CO₂ too."""
 _HYPHEN = re.compile("[\u2010\u2011]")

@@ -1,6 +1,4 @@
-"""Number formats of a workbook's cells: the sign, the unit and the scale that they show."""
-
-from __future__ import annotations
+"""Read the sign, the unit and the scale that a workbook's number format shows."""
 
 import operator
 import re
@@ -13,7 +11,7 @@ from shalewater.readers.names import plain_name
 
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|(?i:general)|(?<=[0#.])[eE][-+]|.')
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*([-+]?\d+\.?\d*(?:[eE][-+]?\d+)?)\]")
-_TESTS = {
+_COMPARISONS = {
     "<": operator.lt,
     "<=": operator.le,
     ">": operator.gt,
@@ -30,50 +28,54 @@ _THOUSANDS = {"k": 1, "thousand": 1, "mm": 2, "mn": 2, "million": 2, "b": 3, "bn
 
 def look_of_format(code: str, value: float) -> Look:
     """Return what the number format `code` shows beside `value`."""
-    return next(
-        (look for test, limit, look in _sections(code) if not test or _TESTS[test](value, limit)),
-        Look(),
-    )
+    for comparison, limit, look in _sections(code):
+        if not comparison or _COMPARISONS[comparison](value, limit):
+            return look
+    return Look()
 
 
 @cache
 def _sections(code: str) -> list[tuple[str, float, Look]]:
     """Return each section's condition and look. With no conditions, the first serves all values."""
+    found = []
+    for tokens in _split_sections(code):
+        condition = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
+        comparison, limit = condition.groups() if condition else ("", 0)
+        found.append((comparison, float(limit), _look(tokens)))
+    return found
+
+
+def _split_sections(code: str) -> list[list[str]]:
     sections: list[list[str]] = [[]]
     for token in _TOKEN.findall(code):
         if token == ";":
             sections.append([])
         else:
             sections[-1].append(token)
-    found = []
-    for tokens in sections:
-        condition = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
-        test, limit = condition.groups() if condition else ("", 0)
-        found.append((test, float(limit), _look(tokens)))
-    return found
+    return sections
 
 
 def _look(tokens: list[str]) -> Look:
-    text = plain_name("".join(map(_shown, tokens)))
+    text = plain_name("".join(map(_literal_text, tokens)))
     if "%" in text:
         return Look("%", scaled="%" in tokens)
     commas = _SCALING.findall("".join(filter(_DIGITS.fullmatch, tokens)))
     divided, sign = sum(map(len, commas)), foreign_currency(text) or ""
     text, dollars = re.subn(r"(US)?\$", "", text.replace(sign, ""))
-    text, named = text.strip(" ()[]+-−.*"), 0
+    text, multiplied = text.strip(" ()[]+-−.*"), 0
     # Beside a whole number that is not money, `m` and `mm` are lengths.
     if (word := _MULTIPLIER.match(text)) and (divided or dollars or not is_unit(text)):
         # M is a thousand or a million, and only the commas can tell which.
         either = divided if divided in (1, 2) else 0
-        if named := _THOUSANDS.get(word[0].casefold().removesuffix("s"), either):
+        if multiplied := _THOUSANDS.get(word[0].casefold().removesuffix("s"), either):
             text = text[word.end() :].strip()
     if dollars and text.startswith(("/", "per ")):
         text = f"USD {text}".replace(" /", "/")
     label = text if any(map(str.isalpha, text)) else ""
-    return Look(sign, label=label, divided=divided, multiplied=named)
+    return Look(sign, label=label, divided=divided, multiplied=multiplied)
 
 
-def _shown(token: str) -> str:
+def _literal_text(token: str) -> str:
     """Return the text that one token of a format prints, apart from the number itself."""
     if token.startswith("[$"):
         return f" {token[2:-1].partition('-')[0]} "

@@ -1,6 +1,4 @@
-"""CSV files, workbooks and DataFrames, as people keep them, read into a header and rows."""
-
-from __future__ import annotations
+"""Read a CSV file, a workbook's sheet or a DataFrame into a header and rows."""
 
 import csv
 import io
@@ -14,14 +12,14 @@ from typing import Any, NamedTuple
 
 from shalewater import files
 from shalewater.errors import InputError, Place, Problem, suggest
-from shalewater.readers.grid import MOST_CELLS, Cell, Grid, Rows, letters, tidy
-from shalewater.readers.headings import Heading, headings, with_units
+from shalewater.readers.grid import MOST_CELLS, Cell, CellGrid, Rows, letters, tidy
+from shalewater.readers.headings import Heading, read_headings, take_unit_row
 from shalewater.readers.names import plain_name
 from shalewater.readers.workbooks import read_workbook
 
 __all__ = ["Cell", "Column", "Frame", "Row", "Sheet", "key_of", "read_sheet"]
 
-_TITLE_ROWS = 50
+_MOST_TITLE_ROWS = 50
 
 
 class Column(NamedTuple):
@@ -31,7 +29,7 @@ class Column(NamedTuple):
     header: str
     place: Place
     group: str = ""
-    """Likewise, a merged header above this one and others."""
+    """The key of a merged header above this column and others."""
     name: str = ""
     """The header as it is written, without the unit in its brackets."""
 
@@ -44,7 +42,7 @@ class Sheet:
     columns: list[Column]
     rows: list[Row]
     semicolons: bool
-    """Such files usually come from where the decimal mark is a comma."""
+    """Its delimiter is a semicolon, which suggests that its decimal mark is a comma."""
     hidden: set[int]
     """The lines that a spreadsheet does not show."""
     from_1904: bool
@@ -59,12 +57,11 @@ class Frame(str):
     rows: Rows
     """The header is line 0."""
     doubt: str = ""
-    """What to warn of, when it is read."""
+    """A warning to give when it is read."""
 
     def place(self, line: int, column: int) -> Place:
-        return Place(
-            self.kind, cell=f"row {line}, " * bool(line) + f"column {self.headers[column]}"
-        )
+        cell = f"column {self.headers[column]}"
+        return Place(self.kind, cell=f"row {line}, {cell}" if line else cell)
 
 
 class _Candidate(NamedTuple):
@@ -77,6 +74,7 @@ class _Candidate(NamedTuple):
 
 
 def key_of(header: object) -> str:
+    """Return a header spelt as a key is: in lower case, with underscores."""
     return re.sub(r"[\s_-]+", "_", plain_name(str(header)).casefold())
 
 
@@ -90,11 +88,15 @@ def read_sheet(
     notes: list[Problem],
     others_matter: bool = True,
 ) -> Sheet:
-    """The table whose header holds the `needed` keys; what stands above that is a title."""
+    """Return the table whose header has the `needed` keys. Rows above that are skipped.
+
+    `renamed` maps headers to keys. Unless `others_matter`, only needed keys must be unique.
+    """
     grids, candidates = _grids(source, sheet, encoding, notes), []
+    searched_rows = 1 if isinstance(source, Frame) else _MOST_TITLE_ROWS
     for delimiter, grid in grids.items():
-        for position in range(min(len(grid.rows), 1 if isinstance(source, Frame) else _TITLE_ROWS)):
-            found, end = headings(grid, position)
+        for position in range(min(len(grid.rows), searched_rows)):
+            found, end = read_headings(grid, position)
             columns = _columns(found, renamed)
             candidates.append(_Candidate(delimiter, found, columns, grid.rows[end:]))
             if len(columns) > 1 and {each.key for each in columns.values()} >= set(needed):
@@ -103,15 +105,15 @@ def read_sheet(
         name = source.kind if isinstance(source, Frame) else str(source)
         raise InputError(Problem("the table is empty: it has no rows", place=Place(name)))
 
-    def merit(candidate: _Candidate) -> tuple[int, bool, int]:
+    def score(candidate: _Candidate) -> tuple[int, bool, int]:
         _, _, columns, body = candidate
         width = max(columns) + 1
         fits = all(len(values) <= width for _, values in body)
         return len({c.key for c in columns.values()} & set(needed)), fits, len(columns)
 
-    delimiter, found, _, body = max(candidates, key=merit)
+    delimiter, found, _, body = max(candidates, key=score)
     grid, rows = grids[delimiter], []
-    found, body = with_units(grid, found, body)
+    found, body = take_unit_row(grid, found, body)
     columns = _columns(found, renamed)
     _check_header(list(columns.values()), needed, others_matter)
     if len(body) * len(columns) > MOST_CELLS:
@@ -120,7 +122,7 @@ def read_sheet(
     for line, values in body:
         for index in (i for i, value in enumerate(values) if value != "" and i not in columns):
             cause = f"'{values[index]}' stands in a column with no header"
-            hint = "; is it part of a number with a comma in it?" * (delimiter == ",")
+            hint = "; is it part of a number with a comma in it?" if delimiter == "," else ""
             raise InputError(Problem(cause + hint, place=grid.place(line, index)))
         rows.append({c.key: grid.cell(line, values, i) for i, c in columns.items()})
     _fill_merged(grid, body, columns, rows)
@@ -143,8 +145,10 @@ def _columns(found: Mapping[int, Heading], renamed: Mapping[str, str]) -> dict[i
     return columns
 
 
-def _fill_merged(grid: Grid, body: Rows, columns: Mapping[int, Column], rows: list[Row]) -> None:
-    """A merged cell's value is that of every cell that it covers."""
+def _fill_merged(
+    grid: CellGrid, body: Rows, columns: Mapping[int, Column], rows: list[Row]
+) -> None:
+    """Copy each merged cell's value to every cell that it covers."""
     lines, filled = [line for line, _ in body], 0
     for merge in grid.merges:
         first, end = (bisect_left(lines, line) for line in (merge.lines.start, merge.lines.stop))
@@ -169,20 +173,20 @@ def _check_header(columns: list[Column], needed: Sequence[str], others_matter: b
         problems.append(Problem(f"there is no column '{key}'{hint}", place=columns[0].place))
     for index, column in enumerate(columns):
         if column.key in keys[:index] and (others_matter or column.key in needed):
-            problems.append(
-                Problem(f"the column '{column.header}' is repeated", place=column.place)
-            )
+            cause = f"the column '{column.header}' is repeated"
+            problems.append(Problem(cause, place=column.place))
     if problems:
         raise InputError(*problems)
 
 
 def _grids(
     source: Path | Frame, sheet: str | None, encoding: str | None, notes: list[Problem]
-) -> dict[str, Grid]:
-    """The cells, under each delimiter that they may have."""
+) -> dict[str, CellGrid]:
+    """Return the table's cells under each delimiter that the file may use."""
     if isinstance(source, Frame):
-        notes += [Problem(source.doubt, place=Place(source.kind))] * bool(source.doubt)
-        return {"": Grid(source.rows, source.place)}
+        if source.doubt:
+            notes.append(Problem(source.doubt, place=Place(source.kind)))
+        return {"": CellGrid(source.rows, source.place)}
     if source.suffix.lower() in (".xls", ".ods", ".xlsb", ".numbers"):
         raise InputError(Problem("save it as .xlsx or .csv", place=Place(str(source))))
     if source.suffix.lower() in (".xlsx", ".xlsm"):
@@ -192,17 +196,17 @@ def _grids(
     return {each: _csv_grid(text, each, source) for each in ",;\t|" if each in text or each == ";"}
 
 
-def _csv_grid(text: str, delimiter: str, path: Path) -> Grid:
+def _csv_grid(text: str, delimiter: str, path: Path) -> CellGrid:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     try:
         rows = tidy(((reader.line_num, row) for row in reader), Place(str(path)))
     except csv.Error as error:
         place = Place(str(path), reader.line_num)
         raise InputError(Problem(f"not a CSV file: {error}", place=place)) from error
-    return Grid(rows, lambda line, column: Place(str(path), line, f"column {letters(column)}"))
+    return CellGrid(rows, lambda line, column: Place(str(path), line, f"column {letters(column)}"))
 
 
-def _workbook_grid(path: Path, name: str | None) -> Grid:
+def _workbook_grid(path: Path, name: str | None) -> CellGrid:
     def choose(titles: list[str]) -> list[str]:
         chosen = [each for each in titles if name is None or key_of(each) == key_of(name)]
         if len(chosen) != 1:

@@ -1,8 +1,7 @@
-"""A workbook's sheets as their reader sees them: formats, formulas, merged and hidden cells."""
-
-from __future__ import annotations
+"""Read a workbook's sheets as a person sees them, with formats, merged and hidden cells."""
 
 import io
+import logging
 import re
 import warnings
 import zipfile
@@ -15,8 +14,10 @@ from xml.etree.ElementTree import Element, iterparse
 
 from shalewater import files
 from shalewater.errors import InputError, Place, Problem
-from shalewater.readers.grid import MOST_CELLS, Grid, Look, Merge, letters, tidy
+from shalewater.readers.grid import MOST_CELLS, CellGrid, Look, MergedRange, letters, tidy
 from shalewater.readers.number_formats import look_of_format
+
+logger = logging.getLogger(__name__)
 
 MOST_UNZIPPED_BYTES = 200_000_000
 _HAS_LAYOUT = re.compile(rb"mergeCell|hidden=.[1t]|[<:]f[ >/]")
@@ -26,12 +27,12 @@ _TRUE = ("1", "true")
 
 
 def cell_place(path: Path, sheet: str, row: int, column: int) -> Place:
-    """`column` counts from 0."""
+    """Return the place of a cell. `column` counts from 0."""
     return Place(str(path), row, f"sheet {sheet}, cell {letters(column)}{row}")
 
 
-def read_workbook(path: Path, choose: Callable[[list[str]], list[str]]) -> dict[str, Grid]:
-    """The sheets that `choose` picks. A formula gives its stored value, or with none its text."""
+def read_workbook(path: Path, choose: Callable[[list[str]], list[str]]) -> dict[str, CellGrid]:
+    """Return the sheets that `choose` picks. A formula gives its stored value, or its text."""
     import openpyxl  # slow to import
 
     content, where = io.BytesIO(files.read_bytes(path)), Place(str(path))
@@ -44,17 +45,18 @@ def read_workbook(path: Path, choose: Callable[[list[str]], list[str]]) -> dict[
             content = _transitional(archive)
         # Programs that cannot calculate ask for it to be done on opening; a spreadsheet does not.
         parts = (name for name in archive.namelist() if name.endswith("workbook.xml"))
-        fresh = any(re.search(rb"fullCalcOnLoad=.[1t]", archive.read(name)) for name in parts)
+        stale = any(re.search(rb"fullCalcOnLoad=.[1t]", archive.read(name)) for name in parts)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(content, read_only=True, data_only=True)
             if not book.worksheets:
                 raise InputError(Problem("the workbook has no sheet of cells", place=where))
             titles = choose([sheet.title for sheet in book.worksheets])
-            return {title: _grid(book[title], path, fresh=fresh) for title in titles}
+            return {title: _grid(book[title], path, stale) for title in titles}
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
+        logger.debug("Could not read the workbook %s", path, exc_info=True)
         cause = f"not a workbook that can be read: {error}"
         raise InputError(Problem(cause, place=where)) from error
 
@@ -68,11 +70,11 @@ def _transitional(archive: zipfile.ZipFile) -> io.BytesIO:
     return content
 
 
-def _grid(sheet: Any, path: Path, *, fresh: bool) -> Grid:
+def _grid(sheet: Any, path: Path, stale: bool) -> CellGrid:
     from_1904 = sheet.parent.epoch.year == 1904
-    grid = Grid([], partial(cell_place, path, sheet.title), from_1904=from_1904)
+    grid = CellGrid([], partial(cell_place, path, sheet.title), from_1904=from_1904)
     with sheet._get_source() as source:
-        formulas = _read_layout(source.read(), grid, fresh=fresh)
+        formulas = _read_layout(source.read(), grid, stale)
 
     def rows() -> Iterator[tuple[int, list[Any]]]:
         sheet.reset_dimensions()  # some programs write them wrongly
@@ -99,8 +101,11 @@ def _look(cell: Any) -> Look:
         return Look()
 
 
-def _read_layout(xml: bytes, grid: Grid, *, fresh: bool) -> dict[tuple[int, int], str | int]:
-    """Note what openpyxl's quick reader drops, and give the formulas that were not calculated."""
+def _read_layout(xml: bytes, grid: CellGrid, stale: bool) -> dict[tuple[int, int], str | int]:
+    """Add merges and hidden rows to `grid`, and return the formulas that were not calculated.
+
+    openpyxl's read-only mode drops all three, so they are read from the sheet's XML.
+    """
     from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
     formulas, line = dict[tuple[int, int], str | int](), 0
@@ -108,23 +113,23 @@ def _read_layout(xml: bytes, grid: Grid, *, fresh: bool) -> dict[tuple[int, int]
         if element.tag.endswith("}mergeCell"):
             left, top, right, bottom = range_boundaries(element.attrib["ref"])
             if left and top and right and bottom:
-                grid.merges.append(Merge(range(top, bottom + 1), range(left - 1, right)))
+                grid.merges.append(MergedRange(range(top, bottom + 1), range(left - 1, right)))
         elif element.tag.endswith("}row"):
             line, column = int(float(element.get("r", line + 1))), 0
             if element.get("hidden") in _TRUE:
                 grid.hidden.add(line)
             for cell in element:
                 column = coordinate_to_tuple(at)[1] if (at := cell.get("r")) else column + 1
-                if (value := _uncalculated(cell, fresh=fresh)) is not None:
+                if (value := _uncalculated(cell, stale)) is not None:
                     formulas[line, column - 1] = value
             element.clear()
     return formulas
 
 
-def _uncalculated(cell: Element, *, fresh: bool) -> str | int | None:
+def _uncalculated(cell: Element, stale: bool) -> str | int | None:
     if (formula := cell.find("{*}f")) is None or cell.find("{*}is") is not None:
         return None
     stored = cell.findtext("{*}v")
-    if not stored and (fresh or cell.get("t") != "str"):  # a formula may well give empty text
+    if not stored and (stale or cell.get("t") != "str"):  # a formula may well give empty text
         return f"={formula.text or '...'}"
-    return 0 if fresh and stored == "0" and cell.get("t", "n") == "n" else None
+    return 0 if stale and stored == "0" and cell.get("t", "n") == "n" else None

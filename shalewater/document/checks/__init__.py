@@ -1,1 +1,1 @@
-"""Checks of a flat document, with their findings in the user's words."""
+"""Checks of a flat document, which report errors and warnings in the user's words."""

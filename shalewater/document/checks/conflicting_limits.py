@@ -1,6 +1,4 @@
-"""Limits that are valid one by one, and together let no water through."""
-
-from __future__ import annotations
+"""Warn of limits that are each valid, but together let no water through."""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,7 +9,7 @@ from shalewater.plugin import Setting, Unit
 from shalewater.plugin.unit import min_quality_of
 
 
-def check_thresholds(
+def check_conflicting_limits(
     units: Mapping[str, Unit], routes: Sequence[Route], setting: Setting, findings: Findings
 ) -> None:
     for name, unit in units.items():

@@ -1,13 +1,11 @@
-"""Keys that people write in the wrong place, or under another name, and where they belong."""
-
-from __future__ import annotations
+"""Advice for keys that people often write in the wrong place, or under another name."""
 
 import re
 from collections.abc import Collection
 
 _LIQUID = "(oil|condensate|ngl|liquids)"
-_HOMES = [
-    # A key that marks the mapping, what was written in it, and the advice.
+_ADVICE = [
+    # A known key that identifies the mapping, a pattern for the unknown key, and the advice.
     ("gas_price", r"(?!gas|water)(\w+)_price", r"a product's price is `products.\1.price`"),
     ("gas_price", _LIQUID + "_(cost|eco_cost)", r"write it as `products.\1.\2`"),
     ("gas_price", _LIQUID, r"write it as `products.\1`"),
@@ -26,8 +24,8 @@ _HOMES = [
 
 
 def home_of(key: str, known: Collection[str]) -> str:
-    """The end of a message about a key that a mapping with the `known` keys lacks; or nothing."""
-    for mark, written, advice in _HOMES:
-        if mark in known and (found := re.fullmatch(written, key)):
+    """Return the end of a message that says where `key` belongs, or empty text."""
+    for marker, written, advice in _ADVICE:
+        if marker in known and (found := re.fullmatch(written, key)):
             return f"; {found.expand(advice)}"
     return ""

@@ -1,6 +1,4 @@
-"""Checks of what arcs refer to: nodes, ports and modes."""
-
-from __future__ import annotations
+"""Check that the nodes, ports and modes to which arcs refer exist."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -12,7 +10,7 @@ from shalewater.plugin import Unit
 
 
 def check_arcs(root: Map, types: Mapping[str, type[Unit]], findings: Findings) -> None:
-    """`types` gives the unit of each node whose type is known."""
+    """Check each arc's ends, mode and line. `types` has the unit of each node, if it is known."""
     nodes, modes = section(root, "nodes"), section(root, "transport")
     seen: dict[tuple[Port, Port, str | None], int] = {}
     arcs, lines = root.get("arcs"), defaultdict(list)
@@ -26,7 +24,9 @@ def check_arcs(root: Map, types: Mapping[str, type[Unit]], findings: Findings) -
             if isinstance(arc.get(end), str)
         }
         for end, port in ends.items():
-            _check_end(port, end, nodes, types, (*path, end), findings)
+            checkable = port.node in nodes or not findings.incomplete
+            if checkable and (cause := _end_fault(port, end, nodes, types)):
+                findings.error((*path, end), cause)
         mode = arc["mode"] if isinstance(arc.get("mode"), str) else None
         if mode is not None and mode not in modes and (modes or not findings.incomplete):
             cause = f"there is no mode '{mode}' in transport{suggest(mode, modes)}"
@@ -49,19 +49,13 @@ def check_arcs(root: Map, types: Mapping[str, type[Unit]], findings: Findings) -
             findings.error(path, f"the line '{name}' must have just two arcs, of one mode")
 
 
-def _check_end(
-    port: Port,
-    end: str,
-    nodes: Map,
-    types: Mapping[str, type[Unit]],
-    path: KeyPath,
-    findings: Findings,
-) -> None:
+def _end_fault(port: Port, end: str, nodes: Map, types: Mapping[str, type[Unit]]) -> str | None:
+    """Return why an arc cannot have `port` as its `from` or its `to`, or None if it can."""
     if port.node not in nodes:
-        if not findings.incomplete:
-            findings.error(path, f"there is no node '{port.node}'{suggest(port.node, nodes)}")
-    elif unit := types.get(port.node):
+        return f"there is no node '{port.node}'{suggest(port.node, nodes)}"
+    if unit := types.get(port.node):
         kind, known = ("outlet", unit.outlets) if end == "from" else ("inlet", unit.inlets)
         if port.name not in known:
             hint = suggest(port.name, known) or f"; it has no {kind}s"
-            findings.error(path, f"{port.node} ({unit.type}) has no {kind} '{port.name}'{hint}")
+            return f"{port.node} ({unit.type}) has no {kind} '{port.name}'{hint}"
+    return None

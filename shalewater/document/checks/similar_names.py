@@ -1,6 +1,4 @@
-"""Names that differ, but probably mean one pad, one batch or one well."""
-
-from __future__ import annotations
+"""Warn of names that differ, but probably mean the same pad, batch or well."""
 
 import re
 import unicodedata
@@ -26,10 +24,10 @@ def warn_of_twins(
 ) -> None:
     """Warn of each name that differs from an earlier one only in case, spaces or punctuation."""
     seen = set(known)
-    first = {_letters_of(name): name for name in known}
+    first = {_name_key(name): name for name in known}
     for name, place in names:
-        if name not in seen and (twin := first.setdefault(_letters_of(name), name)) != name:
-            cause = f"the {noun} {name!r} is not typed quite as {twin!r} is, so they are two"
+        if name not in seen and (earlier := first.setdefault(_name_key(name), name)) != name:
+            cause = f"the {noun} {name!r} is not typed quite as {earlier!r} is, so they are two"
             findings.warn((), cause, place)
         seen.add(name)
 
@@ -50,10 +48,10 @@ def check_wells(nodes: Map, findings: Findings) -> None:
             if not number:
                 continue
             same_well = listed[number[:_WELL_DIGITS]]
-            for other, twin, home in same_well:
+            for other, earlier, its_pad in same_well:
                 # Two sidetracks, or two completions, of one well are two jobs.
                 if number.startswith(other) or other.startswith(number):
-                    cause = f"has the same API number as the well '{twin}' on {home}"
+                    cause = f"has the same API number as the well '{earlier}' on {its_pad}"
                     findings.warn(path, f"{cause}, but they are planned as two wells")
                     break
             same_well.append((number, name, pad))
@@ -70,7 +68,7 @@ def _api_number(name: str) -> str | None:
     return digits if len(digits) >= _WELL_DIGITS else _TEXAS + digits
 
 
-def _letters_of(name: object) -> tuple[str, ...]:
+def _name_key(name: object) -> tuple[str, ...]:
     """Return a name without its case, spaces and punctuation, and the zeros before its numbers."""
     text = unicodedata.normalize("NFKC", str(name)).casefold()
     return tuple(part.lstrip("0") for part in re.findall(r"\d+|[^\W\d_]+", text))

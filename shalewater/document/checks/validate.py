@@ -1,6 +1,4 @@
-"""Validation against JSON Schema, with its findings put in the user's words."""
-
-from __future__ import annotations
+"""Validate data against a JSON Schema, and explain each error in the user's words."""
 
 import math
 import operator
@@ -24,6 +22,7 @@ _KINDS = {
     "object": "a mapping of keys to values",
     "string": "text",
 }
+_COMMA_HINT = "; inside braces a comma ends the value, so write 1234.5, not 1,234.5"
 _RANGE_KEYS = {"type", "minimum", "exclusiveMinimum", "maximum", "x-unit"}
 
 
@@ -33,7 +32,7 @@ def _is_number(checker: object, value: Any) -> bool:
 
 
 def _items(checker: Any, each: Schema, value: Any, schema: Schema) -> Iterator[Exception]:
-    """A long list of numbers is valid if its least and its greatest are."""
+    """Validate a list's items. For numbers, it is enough to test the least and the greatest."""
     if isinstance(value, list) and value and only_numbers(value) and each.keys() <= _RANGE_KEYS:
         ordered = each.get("type") == "number" and all(map(operator.eq, value, value))  # no NaN
         if ordered and all(map(checker.evolve(schema=each).is_valid, (min(value), max(value)))):
@@ -42,7 +41,7 @@ def _items(checker: Any, each: Schema, value: Any, schema: Schema) -> Iterator[E
 
 
 class Validator:
-    """Adds the two rules that JSON Schema cannot state: series' lengths, and components' names."""
+    """A JSON Schema validator that also checks series' lengths and components' names."""
 
     def __init__(self, periods: int | None = None, components: Sequence[str] | None = None) -> None:
         self.periods = periods
@@ -54,13 +53,13 @@ class Validator:
         )
 
     def check(self, value: Any, schema: Schema, path: KeyPath, findings: Findings) -> None:
-        told: set[tuple[KeyPath, str]] = set()
+        reported: set[tuple[KeyPath, str]] = set()
         for error in self.checker(schema).iter_errors(value):
             for within, cause in _explain(error):
                 found = ((*path, *error.absolute_path, *within), cause)
                 unsure = findings.incomplete and error.validator in ("required", "minProperties")
-                if found not in told and not unsure and found[0] not in findings.muted:
-                    told.add(found)
+                if found not in reported and not unsure and found[0] not in findings.muted:
+                    reported.add(found)
                     findings.error(*found)
 
     def _series(self, _: object, on: bool, value: Any, schema: Schema) -> Iterator[Exception]:
@@ -81,11 +80,12 @@ class Validator:
 def validator_for(
     periods: int | None = None, components: tuple[str, ...] | None = None
 ) -> Validator:
-    """Making one takes far longer than most uses of it."""
+    """Return a cached validator, since making one takes far longer than most uses of it."""
     return Validator(periods, components)
 
 
 def _explain(error: Any) -> Iterator[tuple[KeyPath, str]]:
+    """Yield the path within the value, and the cause, of each fault in a jsonschema error."""
     value, limit, schema = error.instance, error.validator_value, error.schema
     match error.validator:
         case "additionalProperties":
@@ -94,13 +94,11 @@ def _explain(error: Any) -> Iterator[tuple[KeyPath, str]]:
                     known = [*schema["properties"], *schema.get("x-also", ())]
                     hint = home_of(key, known) or suggest(key, known)
                     if key[:1].isdigit() and value[key] is None:
-                        hint = (
-                            "; inside braces a comma ends the value, so write 1234.5, not 1,234.5"
-                        )
+                        hint = _COMMA_HINT
                     yield (key,), f"unknown key '{key}'{hint}"
         case "required":
             for key in limit:
-                if key not in value and not _misspelt(key, value, schema):
+                if key not in value and not _is_misspelt(key, value, schema):
                     yield (), f"the key '{key}' is missing"
         case "type":
             yield (), _wrong_kind(value, [limit] if isinstance(limit, str) else limit)
@@ -114,12 +112,12 @@ def _explain(error: Any) -> Iterator[tuple[KeyPath, str]]:
         case "maximum" if limit == LARGEST:
             yield (), f"is absurdly large (above {LARGEST:g}); for no limit, leave the key out"
         case "maximum" if schema.get("x-unit") == "fraction" and value <= 100:
-            cure = f"for a percentage, write {value:g} % or {value / 100:g}"
-            yield (), f"must be at most {limit:g}, but is {value}; {cure}"
+            advice = f"for a percentage, write {value:g} % or {value / 100:g}"
+            yield (), f"must be at most {limit:g}, but is {value}; {advice}"
         case "maximum":
             yield (), f"must be at most {limit:.12g}, but is {value}"
         case "enum":
-            yield (), f"cannot be {_shown(value)}{suggest(value, map(str, limit))}"
+            yield (), f"cannot be {_describe(value)}{suggest(value, map(str, limit))}"
         case "uniqueItems":
             yield (), "lists a name twice"
         case "minProperties" | "minItems":
@@ -128,8 +126,8 @@ def _explain(error: Any) -> Iterator[tuple[KeyPath, str]]:
             yield (), error.message
 
 
-def _misspelt(key: str, value: dict[str, Any], schema: Schema) -> bool:
-    """Whether an unknown key is already reported as a misspelling of this one."""
+def _is_misspelt(key: str, value: dict[str, Any], schema: Schema) -> bool:
+    """Check whether an unknown key is already reported as a misspelling of this one."""
     known = schema.get("properties", {})
     closed = schema.get("additionalProperties") is False
     return closed and any(f"'{key}'" in suggest(each, known) for each in value if each not in known)
@@ -144,10 +142,10 @@ def _wrong_kind(value: Any, kinds: list[str]) -> str:
     if isinstance(value, float) and not math.isfinite(value):
         hint = "; for no limit, leave the key out" if value > 0 else ""
         return f"must be a finite number, but is {'NaN' if math.isnan(value) else value}{hint}"
-    return f"must be {wanted}, but is {_shown(value)}"
+    return f"must be {wanted}, but is {_describe(value)}"
 
 
-def _shown(value: Any) -> str:
+def _describe(value: Any) -> str:
     if isinstance(value, dict | list):
         return "a mapping" if isinstance(value, dict) else "a list"
     text = repr(value)

@@ -1,1 +1,1 @@
-"""The document as a tree that remembers its places, its declared keys, and changes to it."""
+"""The document's tree of values, its declared keys, and the changes that scenarios make."""

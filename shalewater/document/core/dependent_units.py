@@ -1,9 +1,7 @@
-"""Parameters whose unit is not known until the file says what they measure.
+"""Resolve parameters whose unit depends on what the file says that they measure.
 
-A parameter declared in `unit/period` or `USD/unit` is read in what its record's key `unit` holds.
+In a declared unit such as `USD/unit`, the word `unit` stands for the record's own key `unit`.
 """
-
-from __future__ import annotations
 
 import re
 from collections.abc import Iterator
@@ -15,14 +13,14 @@ from shalewater.errors import KeyPath
 from shalewater.measures.quantities import converts, unit_in
 from shalewater.plugin.parameters import Schema
 
-_OWN = re.compile(r"\bunit\b")
-_USUAL = ("m3", "kg", "USD", "km", "kWh")
+_PLACEHOLDER = re.compile(r"\bunit\b")
+_USUAL_UNITS = ("m3", "kg", "USD", "km", "kWh")
 
 
 def with_own_unit(entry: Map, schema: Schema, path: KeyPath, findings: Findings) -> Schema:
-    """The schema in the entry's `unit`. If its values imply one, the entry is given that key."""
+    """Return the schema in the entry's `unit`, and set that key if the values imply it."""
     keys = schema.get("properties", {})
-    declared = {k: v["x-unit"] for k, v in keys.items() if _OWN.search(v.get("x-unit", ""))}
+    declared = {k: v["x-unit"] for k, v in keys.items() if _PLACEHOLDER.search(v.get("x-unit", ""))}
     if not declared or "unit" not in keys:
         return schema
     given = {key: entry[key] for key in declared if entry.get(key) is not None}
@@ -32,30 +30,30 @@ def with_own_unit(entry: Map, schema: Schema, path: KeyPath, findings: Findings)
             unit
             for key, value in given.items()
             for typed in _units_in(value)
-            for unit in _USUAL
-            if converts(typed, _OWN.sub(unit, declared[key]))
+            for unit in _USUAL_UNITS
+            if converts(typed, _PLACEHOLDER.sub(unit, declared[key]))
         )
-        unit = next(implied, _USUAL[0])
+        unit = next(implied, _USUAL_UNITS[0])
         entry.put("unit", unit, entry.places[next(key for key in given if key not in plain)])
         # A bare volume is in m3, as everywhere. A bare mass may be meant in kg or in tonnes.
-        for key in given if unit != _USUAL[0] else ():
-            if any(map(_bare, tree.listed(given[key]))):
+        for key in given if unit != _USUAL_UNITS[0] else ():
+            if any(map(_number, tree.listed(given[key]))):
                 findings.error((*path, key), "has a number with no unit, beside others with one")
-    unit = str(entry.get("unit") or _USUAL[0])
-    return {**schema, "properties": keys | {key: _in(keys[key], unit) for key in declared}}
+    unit = str(entry.get("unit") or _USUAL_UNITS[0])
+    return {**schema, "properties": keys | {key: _in_unit(keys[key], unit) for key in declared}}
 
 
-def _in(schema: Schema, unit: str) -> Schema:
-    items = {"items": _in(schema["items"], unit)} if "items" in schema else {}
-    return {**schema, **items, "x-unit": _OWN.sub(lambda _: unit, schema["x-unit"])}
+def _in_unit(schema: Schema, unit: str) -> Schema:
+    items = {"items": _in_unit(schema["items"], unit)} if "items" in schema else {}
+    return {**schema, **items, "x-unit": _PLACEHOLDER.sub(lambda _: unit, schema["x-unit"])}
 
 
-def _bare(value: Any) -> float | None:
+def _number(value: Any) -> float | None:
     return None if isinstance(value, dict | list) else scalars.number(str(value))
 
 
 def _is_plain(value: Any) -> bool:
-    return all(_bare(each) is not None for each in tree.listed(value))
+    return all(_number(each) is not None for each in tree.listed(value))
 
 
 def _units_in(value: Any) -> Iterator[str]:

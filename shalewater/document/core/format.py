@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 from typing import Any, Required, TypedDict
 
-from shalewater.document.core.percentages import unsigned_percentage
+from shalewater.document.core.percentages import check_percent_sign
 from shalewater.document.core.uncertainty import Uncertain
 from shalewater.measures.calendar import DAYS
 from shalewater.plugin import (
@@ -38,7 +38,7 @@ FORMAT = 1
 MOST_PERIODS = 5_000
 MOST_ARCS = 50_000
 MOST_FLOWS = 5_000_000
-"""Arcs times periods."""
+"""The limit on arcs times periods."""
 DEFAULT_COMPONENTS = ("tds",)
 
 
@@ -145,7 +145,7 @@ class Capital(Record):
     )
 
     def check(self, setting: Setting) -> Iterator[Fault]:
-        yield from unsigned_percentage("discount_rate", self.discount_rate)
+        yield from check_percent_sign("discount_rate", self.discount_rate)
         if self.lifetime is None and (self.discount_rate or self.years_charged is not None):
             yield Fault((), "needs a `lifetime`, over which to spread the capital")
 
@@ -188,11 +188,11 @@ class Route(Record):
     line = Optional(Text("A name shared with the arc back, if the two are one two-way pipe"))
 
 
-YIELDING_KEYS = ("min_flow", "delay")
+MODE_OWNED_KEYS = ("min_flow", "delay")
 """Keys of `Route` that a mode may declare among its `arc_keys`. Then only the mode reads them."""
 
 
-class Free(Parameter[dict[str, Any]]):
+class FreeMapping(Parameter[dict[str, Any]]):
     """A mapping whose values are checked elsewhere."""
 
     def shape(self) -> Schema:
@@ -204,7 +204,7 @@ class Free(Parameter[dict[str, Any]]):
 
 class Scenario(Record):
     description = Text("Any text that says what the scenario is for", default="")
-    set = Free(
+    set = FreeMapping(
         "New values by dotted path, such as `nodes.river.capacity`. A value replaces or creates "
         "its key, and `null` removes it. Paths may have wildcards, and list entries count from 1",
         default={},
@@ -247,19 +247,19 @@ class Document(Record):
         "The social profit of one employee for a week, which is `gross_salary` − `net_salary` + "
         "`unemployment_transfer` − `state_transfer` − `company_charge`",
     )
-    transport = Free(
+    transport = FreeMapping(
         "Transport modes by name, for arcs to use. Each has `cost` and `eco_cost` by volume and "
         "distance, or a `type` and that mode's keys",
         default={},
     )
-    rules = Free("Rules over the whole field by name, each with a `type` and its keys", default={})
+    rules = FreeMapping("Field-wide rules by name, each with a `type` and its keys", default={})
     crews = Named(Crew, "Fracturing crews by name. Each does one job at a time")
     schedule = Group(Schedule, "Rules for the fracturing schedule")
     objective = Group(Objective, "Weights of the three parts of the value that is maximised")
     capital = Group(
         Capital, "How built `sizes` are paid for. With no `lifetime`, their whole cost is charged"
     )
-    nodes = Free("The field's pads, sources, stores and plants by name: a `type`, and its keys")
+    nodes = FreeMapping("Pads, sources, stores and plants by name, each with a `type` and its keys")
     disabled = ListOf(Text("Nodes and ports that a scenario removed; `rules` may still name them"))
     shut = ListOf(
         Text("Outlets, as `node.port`, that let nothing out. A scenario lists those it cuts off")
@@ -272,7 +272,7 @@ class Document(Record):
     scenarios = Named(Scenario, "Variants of this file by name. `--scenario` applies one")
 
     def check(self, setting: Setting) -> Iterator[Fault]:
-        yield from unsigned_percentage("discount_rate", self.discount_rate)
+        yield from check_percent_sign("discount_rate", self.discount_rate)
         for name in self.products:
             if name == "gas":
                 yield Fault(("products", name), "gas has its own keys: gas_price, and a well's gas")

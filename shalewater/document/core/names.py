@@ -1,9 +1,4 @@
-"""One spelling for names that look the same, whatever spaces and Unicode forms they are stored in.
-
-Text is put in this spelling where it is read, so everything after that compares names with `==`.
-"""
-
-from __future__ import annotations
+"""Give each name in a document one spelling as it is read, so that names compare with `==`."""
 
 import re
 from typing import Any
@@ -11,11 +6,9 @@ from typing import Any
 from shalewater.document.core import tree
 from shalewater.document.core.tree import Findings, Map, Seq
 from shalewater.errors import KeyPath
-from shalewater.readers.names import (
-    plain_name,
-)
+from shalewater.readers.names import plain_name
 
-_KEPT = re.compile(r"name|(.*\.)?(description|include|table|file|maps|tables\.\w+)")
+_VERBATIM = re.compile(r"name|(.*\.)?(description|include|table|file|maps|tables\.\w+)")
 """The dotted paths of free text and of the names of files, which stay as they were typed."""
 
 
@@ -34,5 +27,5 @@ def with_plain_names(value: Any, findings: Findings, path: KeyPath = ()) -> Any:
         value[:] = [with_plain_names(each, findings, (*path, i)) for i, each in enumerate(value)]
     elif isinstance(value, str) and "\n" not in value and (plain := plain_name(value)) != value:
         keys = (part for key in path for part in str(key).split(".") if not part.isdecimal())
-        return value if _KEPT.fullmatch(".".join(keys)) else plain
+        return value if _VERBATIM.fullmatch(".".join(keys)) else plain
     return value

@@ -1,6 +1,4 @@
-"""Changing a document by dotted paths, as scenarios and `--set` do."""
-
-from __future__ import annotations
+"""Find and change a document's values by dotted paths, as scenarios and `--set` do."""
 
 import re
 from collections.abc import Iterator
@@ -11,12 +9,12 @@ from shalewater.document.core import tree
 from shalewater.document.core.tree import Map, Seq
 from shalewater.errors import KeyPath, Place, dotted, suggest
 
-_NAMED: dict[KeyPath, str] = {(f"{noun}s",): noun for noun in ("node", "template", "site", "curve")}
-"""Sections in which a path through an unknown name is a slip, and not a new entry."""
+_NOUNS: dict[KeyPath, str] = {(f"{noun}s",): noun for noun in ("node", "template", "site", "curve")}
+"""In these sections, a path through an unknown name is a mistake and creates nothing."""
 
 
 class BadPathError(Exception):
-    """A path that leads nowhere; the message says why."""
+    """A path leads nowhere. The message says why."""
 
 
 def is_pattern(text: str) -> bool:
@@ -24,7 +22,7 @@ def is_pattern(text: str) -> bool:
 
 
 def matching(pattern: str, names: Any) -> list[str]:
-    """The names that a pattern picks. A name that looks like a pattern still picks itself."""
+    """Return the names that match a wildcard. A name that has `*` in it still matches itself."""
     if pattern in names:
         return [pattern]
     return [name for name in names if fnmatchcase(name, pattern)] if is_pattern(pattern) else []
@@ -42,25 +40,25 @@ def assign(root: Map, path: str, value: Any, place: Place | None) -> None:
 
 
 def near_misses(root: Map, path: str) -> Iterator[str]:
-    """For each name that a path would make, and that may be a slip for one beside it, a warning."""
+    """Yield a warning for each new key that a path creates and that resembles an existing one."""
     segments = path.split(".")
     declared = [*tree.listed(root.get("components")), *tree.section(root, "products")]
     for count, name in enumerate(segments[: tree.MOST_DEPTH]):
-        for way, holder in reach(root, ".".join(segments[:count])):
+        for prefix, holder in find_values(root, ".".join(segments[:count])):
             if not isinstance(holder, Map) or is_pattern(name) or name in declared:
                 continue
-            if _keys(holder, segments[count:], way)[0][0] in holder:
+            if _keys(holder, segments[count:], prefix)[0][0] in holder:
                 continue
             numbered = [old for old in holder if re.sub(r"[\W_]*\d+$", "", old) == name]
             hint = suggest(name, holder, listing=0) or (numbered and suggest(numbered[0], numbered))
             if hint:
-                yield f"this makes a new '{dotted((*way, name))}'{hint}"
+                yield f"this makes a new '{dotted((*prefix, name))}'{hint}"
 
 
 def _assign(
     holder: Any, segments: list[str], path: KeyPath, value: Any, place: Place | None
 ) -> int:
-    """The number of places changed."""
+    """Assign `value` below `holder`, and return the number of places that changed."""
     if not isinstance(holder, Map | Seq):
         raise BadPathError(f"{dotted(path)} is a single value, so it has no '{segments[0]}'")
     keys, rest = _keys(holder, segments, path)
@@ -71,8 +69,8 @@ def _assign(
             if missing and (value is None or any(map(is_pattern, rest))):
                 continue
             if missing:
-                if path in _NAMED and (path, rest) != (("nodes",), ["type"]):
-                    raise BadPathError(f"there is no {_NAMED[path]} '{key}'{suggest(key, holder)}")
+                if path in _NOUNS and (path, rest) != (("nodes",), ["type"]):
+                    raise BadPathError(f"there is no {_NOUNS[path]} '{key}'{suggest(key, holder)}")
                 holder.put(key, Map(place), place)
             changed += _assign(holder[key], rest, (*path, key), value, place)
         elif value is None and isinstance(holder, Map):
@@ -88,7 +86,7 @@ def _assign(
 
 
 def _keys(holder: Map | Seq, segments: list[str], path: KeyPath) -> tuple[list[Any], list[str]]:
-    """The keys that the path's first part picks, and the rest of the path."""
+    """Return the keys that the path's first part matches, and the rest of the path."""
     first, rest = segments[0], segments[1:]
     if isinstance(holder, Seq):
         numbers = [str(index + 1) for index in range(len(holder))]
@@ -103,14 +101,14 @@ def _keys(holder: Map | Seq, segments: list[str], path: KeyPath) -> tuple[list[A
     return matching(first, holder) if is_pattern(first) else [first], rest
 
 
-def reach(holder: Any, path: str, way: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
-    """Each value that a dotted path leads to, and the way there."""
+def find_values(holder: Any, path: str, prefix: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
+    """Yield the keys that lead to each value that a dotted path matches, and that value."""
     if not path:
-        yield way, holder
+        yield prefix, holder
     elif isinstance(holder, Map | Seq):
         try:
-            keys, rest = _keys(holder, path.split("."), way)
+            keys, rest = _keys(holder, path.split("."), prefix)
         except BadPathError:
             return
         for key in (key for key in keys if isinstance(holder, Seq) or key in holder):
-            yield from reach(holder[key], ".".join(rest), (*way, key))
+            yield from find_values(holder[key], ".".join(rest), (*prefix, key))

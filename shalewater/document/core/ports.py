@@ -1,6 +1,4 @@
-"""The ends of arcs: `node.port`."""
-
-from __future__ import annotations
+"""The ports at the ends of arcs, which are written as `node.port`."""
 
 from collections.abc import Container
 from typing import NamedTuple
@@ -17,7 +15,7 @@ class Port(NamedTuple):
 
 
 def read_port(text: str, end: str, nodes: Container[str]) -> Port:
-    """The port at an arc's `from` or `to`. A node's own name may hold dots."""
+    """Return the port at an arc's `from` or `to`. A node's own name may contain dots."""
     if text in nodes or "." not in text:
         return Port(text, DEFAULT_PORTS[end])
     return Port(*text.rsplit(".", 1))

@@ -1,6 +1,4 @@
-"""Text to the numbers, flags and names that the schema asks for."""
-
-from __future__ import annotations
+"""Convert text to the numbers, flags and names that the schema asks for."""
 
 import re
 from typing import Any
@@ -19,7 +17,7 @@ _GAS_KEYS = {"gas", "gas_price", "production_cost", "gas_eco_cost"}
 
 
 def number(text: str) -> float | None:
-    """The number that `text` spells, as an int if it is written as one."""
+    """Return the number that `text` spells, as an int if it is written as one, or None."""
     text = text.strip()
     if _NOT_FINITE.fullmatch(text):
         return float(text.replace(".", ""))
@@ -30,7 +28,7 @@ def number(text: str) -> float | None:
 
 
 def is_gas(path: KeyPath) -> bool:
-    """Whether a value is of gas, so that a heat content applies to it."""
+    """Check whether the value at `path` is about gas, so that a heat content applies to it."""
     keys = [key for key in path if isinstance(key, str)]
     while keys and keys[-1] in ("scale", "total", "amount", "curve", "arps", "initial"):
         keys.pop()
@@ -38,7 +36,10 @@ def is_gas(path: KeyPath) -> bool:
 
 
 def interpret(value: Any, schema: Schema, calendar: Calendar, path: KeyPath = ()) -> Any:
-    """`value`, with text turned in place into what `schema` wants. What fits nothing is left."""
+    """Convert the text in `value`, in place, to what `schema` wants, and return the result.
+
+    Text that cannot be converted is left for validation to report.
+    """
     if isinstance(value, Seq) and "x-unit" in schema.get("items", ()) and only_numbers(value):
         return value
     wanted = schema.get("type", ())
@@ -46,11 +47,10 @@ def interpret(value: Any, schema: Schema, calendar: Calendar, path: KeyPath = ()
     if isinstance(value, Map | Seq):
         for key, item in entries(value):
             inner = inner_schema(schema, key)
-            unset = item is None and inner.get("type") == "string" and _optional(schema, key)
+            unset = item is None and inner.get("type") == "string" and _is_optional(schema, key)
             # One table may hold nodes of several types, each with some of its columns.
-            if unset or (
-                not inner and schema.get("additionalProperties") is False and _all_blank(item)
-            ):
+            unknown = not inner and schema.get("additionalProperties") is False
+            if unset or (unknown and _all_blank(item)):
                 del value[key]
             elif inner:
                 value[key] = interpret(item, inner, calendar, (*path, key))
@@ -59,7 +59,7 @@ def interpret(value: Any, schema: Schema, calendar: Calendar, path: KeyPath = ()
         return Map() if "object" in kinds else Seq() if kinds == {"array"} else None
     if isinstance(value, str):
         if kinds & {"number", "integer"} and not isinstance(value, Misread):
-            return _amount(value, schema.get("x-unit"), calendar, path)
+            return _read_amount(value, schema.get("x-unit"), calendar, path)
         if "boolean" in kinds:
             return _FLAGS.get(value.strip().lower(), value)
     elif "string" in kinds and not kinds & {"number", "integer"} and type(value) is int:
@@ -68,12 +68,12 @@ def interpret(value: Any, schema: Schema, calendar: Calendar, path: KeyPath = ()
 
 
 def _all_blank(value: Any) -> bool:
-    return value is BLANK or (
-        isinstance(value, Map) and bool(value) and all(map(_all_blank, value.values()))
-    )
+    if isinstance(value, Map):
+        return bool(value) and all(map(_all_blank, value.values()))
+    return value is BLANK
 
 
-def _amount(text: str, unit: str | None, calendar: Calendar, path: KeyPath) -> Any:
+def _read_amount(text: str, unit: str | None, calendar: Calendar, path: KeyPath) -> Any:
     if (parsed := number(text)) is not None:
         return parsed
     if unit is None:
@@ -99,7 +99,7 @@ def _amount(text: str, unit: str | None, calendar: Calendar, path: KeyPath) -> A
 
 
 def guess(value: Any) -> Any:
-    """As `interpret`, for values that no schema describes. Only sure cases change."""
+    """Convert text that is surely a number or a flag, where no schema describes the value."""
     if isinstance(value, Map | Seq):
         for key, item in entries(value):
             if str(key).rpartition(".")[2] not in _TEXT_KEYS or not isinstance(item, str):
@@ -113,11 +113,11 @@ def guess(value: Any) -> Any:
 
 
 def inner_schema(schema: Schema, key: str | int) -> Schema:
-    """The schema of one entry of a mapping or a list; empty if it has none."""
+    """Return the schema of one entry of a mapping or a list, which is empty if it has none."""
     if isinstance(key, int):
         return schema.get("items") or {}
     return schema.get("properties", {}).get(key) or schema.get("additionalProperties") or {}
 
 
-def _optional(schema: Schema, key: str | int) -> bool:
+def _is_optional(schema: Schema, key: str | int) -> bool:
     return key in schema.get("properties", ()) and key not in schema.get("required", ())

@@ -1,18 +1,11 @@
-"""Applying a scenario, and the caller's overrides, to a document."""
-
-from __future__ import annotations
+"""Apply a scenario, and the caller's overrides, to a document."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from shalewater.document.core import overrides
 from shalewater.document.core.names import with_plain_names
-from shalewater.document.core.overrides import (
-    BadPathError,
-    assign,
-    is_pattern,
-    matching,
-    near_misses,
-)
+from shalewater.document.core.overrides import BadPathError, is_pattern, matching
 from shalewater.document.core.ports import DEFAULT_PORTS, Port, read_port
 from shalewater.document.core.tree import Findings, Map, Seq, entries, from_python, listed, section
 from shalewater.errors import InputError, KeyPath, Place, Problem, suggest
@@ -29,9 +22,10 @@ class Change(NamedTuple):
     place: Place | None
 
 
-def as_changes(overrides: Mapping[str, Any]) -> list[Change]:
+def as_changes(values: Mapping[str, Any]) -> list[Change]:
+    """Return the caller's overrides as changes."""
     place, findings, changes = Place("override"), Findings(None), []
-    for path, value in overrides.items():
+    for path, value in values.items():
         plain = with_plain_names(from_python(value, place), findings, (path,))
         changes.append(Change(plain_name(path), plain, (), place))
     findings.stop_on_errors()
@@ -39,7 +33,7 @@ def as_changes(overrides: Mapping[str, Any]) -> list[Change]:
 
 
 def take_scenario(root: Map, name: str | None) -> tuple[list[Change], list[Change]]:
-    """What the scenario sets, and what it disables. The document keeps no scenarios after it."""
+    """Return what a scenario sets and what it disables, and remove all scenarios from `root`."""
     if name is None:
         return [], []
     scenarios, name = section(root, "scenarios"), plain_name(name)
@@ -58,48 +52,50 @@ def take_scenario(root: Map, name: str | None) -> tuple[list[Change], list[Chang
 
 def apply(root: Map, changes: list[Change], findings: Findings) -> None:
     for change in changes:
-        for cause in near_misses(root, change.target) if change.value is not None else ():
+        for cause in overrides.near_misses(root, change.target) if change.value is not None else ():
             findings.warn(change.path, cause, change.place)
         try:
-            assign(root, change.target, change.value, change.place)
+            overrides.assign(root, change.target, change.value, change.place)
         except BadPathError as error:
             findings.error(change.path, str(error), change.place)
 
 
-def disabled(
+def find_disabled(
     root: Map, changes: list[Change], units: Mapping[str, type[Unit]], findings: Findings
 ) -> tuple[set[str], set[Port]]:
-    """The nodes and the ports that a scenario's `disable` picks."""
+    """Return the nodes and the ports that a scenario's `disable` matches."""
     ports = {}
     for name, node in section(root, "nodes").items():
         unit = units.get(str(node.get("type"))) if isinstance(node, Map) else None
         ports[name] = [*unit.inlets, *unit.outlets] if unit else []
-    dead_nodes: set[str] = set()
-    dead_ports: set[Port] = set()
+    off_nodes: set[str] = set()
+    off_ports: set[Port] = set()
     for target, _, path, place in changes:
         nodes, _, port = target.rpartition(".")
         if whole := matching(target, ports):
-            dead_nodes.update(whole)
+            off_nodes.update(whole)
         elif some := [Port(n, p) for n in matching(nodes, ports) for p in matching(port, ports[n])]:
-            dead_ports.update(some)
+            off_ports.update(some)
         elif is_pattern(target):
             findings.error(path, f"the wildcard in '{target}' matches nothing", place)
         else:
             known = [f"{nodes}.{name}" for name in ports[nodes]] if nodes in ports else ports
             findings.error(path, f"there is no '{target}'{suggest(target, known)}", place)
-    return dead_nodes, dead_ports
+    return off_nodes, off_ports
 
 
 def tails(root: Map) -> set[Port]:
-    """The outlets that have an arc."""
+    """Return the outlets that have an arc."""
     arcs = (arc for arc in listed(root.get("arcs")) if isinstance(arc, Map))
     return {read_port(str(arc.get("from")), "from", section(root, "nodes")) for arc in arcs}
 
 
-def keep_shut(root: Map, outlets: set[Port], freed: set[Port], units: Mapping[str, Unit]) -> None:
-    """Record which of `outlets` have lost all their arcs, lest their water now leave for free.
+def shut_outlets(
+    root: Map, outlets: set[Port], freed: set[Port], units: Mapping[str, Unit]
+) -> None:
+    """List under `shut` the `outlets` that lost all their arcs, so no water leaves them free.
 
-    To disable the outlet itself, as those in `freed` are, is to ask for just that.
+    Those in `freed` are left open, since disabling an outlet itself asks for just that.
     """
     lost = {
         str(port)
@@ -113,23 +109,23 @@ def keep_shut(root: Map, outlets: set[Port], freed: set[Port], units: Mapping[st
         root.pop("shut", None)
 
 
-def _names_any(value: Any, names: set[str]) -> bool:
-    """Whether a parameter holds one of these names, as that of a unit that reads a node does."""
+def _mentions(value: Any, names: set[str]) -> bool:
+    """Check whether a parameter holds one of these names, as when a unit reads another node."""
     if isinstance(value, Map | Seq):
-        return any(_names_any(each, names) for key, each in entries(value) if key != "type")
+        return any(_mentions(each, names) for key, each in entries(value) if key != "type")
     return isinstance(value, str) and value in names
 
 
 def remove(root: Map, nodes: set[str], ports: set[Port]) -> None:
-    """Take nodes out of a valid document, and the arcs that end at them or at `ports`."""
+    """Remove nodes from a valid document, with the arcs that end at them or at `ports`."""
     arcs, kept = root["arcs"], Seq(root["arcs"].place)
     for index, arc in enumerate(arcs):
         ends = [read_port(arc[end], end, root["nodes"]) for end in DEFAULT_PORTS]
         if not any(end.node in nodes or end in ports for end in ends):
             kept.add(arc, arcs.places[index])
     root["arcs"] = kept
-    # So that the outcome is still valid on its own.
-    if (nodes or ports) and (root.get("rules") or _names_any(root["nodes"], nodes)):
+    # Record what was removed, so that the rules and units that name it are still valid.
+    if (nodes or ports) and (root.get("rules") or _mentions(root["nodes"], nodes)):
         names = [*root.get("disabled", []), *sorted(nodes), *sorted(map(str, ports))]
         root.put("disabled", from_python(names), root.places.get("rules", root.places["nodes"]))
     if "shut" in root:

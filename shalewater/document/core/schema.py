@@ -1,7 +1,5 @@
 """The JSON Schema of a superstructure, made from the declared parameters."""
 
-from __future__ import annotations
-
 import inspect
 from functools import cache
 from typing import Any
@@ -13,7 +11,7 @@ DIALECT = "https://json-schema.org/draft/2020-12/schema"
 
 
 def outline_schema() -> Schema:
-    """The flat document, but for the entries whose keys depend on a plugin."""
+    """Return the schema of a flat document, without the keys that plugins declare."""
     schema = record_schema(Document)
     schema["required"].append("arcs")
     keys = schema["properties"]
@@ -25,14 +23,14 @@ def outline_schema() -> Schema:
         keys[key]["additionalProperties"] = {
             "type": "object",
             "properties": {"type": {"type": "string"}},
-            "required": ["type"] * (key != "transport"),
+            "required": [] if key == "transport" else ["type"],
         }
     return schema
 
 
 @cache
 def typed_schema(kind: Any) -> Schema:
-    """The keys of a unit, a mode or a rule."""
+    """Return the schema of a unit, a mode or a rule."""
     schema = record_schema(kind)
     schema["properties"] = {"type": {"const": kind.type}, **schema["properties"]}
     return {"description": inspect.getdoc(kind) or "", **schema}

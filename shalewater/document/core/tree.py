@@ -1,13 +1,11 @@
 """Mappings and lists that remember where each of their entries was typed."""
 
-from __future__ import annotations
-
 import datetime
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 from shalewater.errors import InputError, KeyPath, Place, Problem
 
@@ -17,7 +15,7 @@ _ABOUT_A_QUANTITY = re.compile(r"'\$?[-+]?[\d.]+(?:e[-+]?\d+)? ?([^\d.,'][^']*' 
 
 
 class Misread(str):
-    """Text that cannot be the value that is wanted, and knows why."""
+    """Text that could not be converted to the value that is wanted, with the `cause`."""
 
     cause = "is blank; fill it in, or write - to leave it out"
 
@@ -27,6 +25,8 @@ BLANK = Misread()
 
 
 class Map(dict[str, Any]):
+    """A dict that records where it, and each of its entries, was typed."""
+
     def __init__(self, place: Place | None = None) -> None:
         super().__init__()
         self.place = place
@@ -38,6 +38,8 @@ class Map(dict[str, Any]):
 
 
 class Seq(list[Any]):
+    """A list that records where it, and each of its entries, was typed."""
+
     def __init__(self, place: Place | None = None) -> None:
         super().__init__()
         self.place = place
@@ -51,34 +53,34 @@ class Seq(list[Any]):
         self.put(len(self), value, place)
 
     @classmethod
-    def of(cls, values: Iterable[Any], place: Place | None) -> Seq:
+    def of(cls, values: Iterable[Any], place: Place | None) -> Self:
         sequence = cls(place)
-        for value in values:
-            sequence.add(value, place)
+        sequence.extend(values)
+        sequence.places = dict.fromkeys(range(len(sequence)), place)
         return sequence
 
     @classmethod
-    def of_numbers(cls, values: Iterable[float], place: Place | None) -> Seq:
-        """A list that was worked out, whose many entries have no places of their own."""
+    def of_numbers(cls, values: Iterable[float], place: Place | None) -> Self:
+        """Return a computed list, whose many entries have no places of their own."""
         sequence = cls(place)
         sequence.extend(values)
         return sequence
 
 
 def only_numbers(values: list[Any]) -> bool:
-    """A quick test, which spares long lists a visit to each entry."""
+    """Check quickly whether a list has only numbers, so that its entries need no visit."""
     return set(map(type, values)) <= {int, float}
 
 
 def entries(tree: Any) -> list[tuple[Any, Any]]:
-    """The keys and values of a mapping or a list; a scalar has none."""
+    """Return the keys and values of a mapping or a list. A scalar has none."""
     if isinstance(tree, dict):
         return list(tree.items())
     return list(enumerate(tree)) if isinstance(tree, list) else []
 
 
 def section(tree: Any, key: str) -> Map:
-    """The mapping under a key, or an empty one: validation reports what stands there instead."""
+    """Return the mapping under a key, or an empty one. Validation reports any other value."""
     found = tree.get(key) if isinstance(tree, dict) else None
     return found if isinstance(found, Map) else Map()
 
@@ -86,14 +88,14 @@ def section(tree: Any, key: str) -> Map:
 def copy(tree: Any) -> Any:
     if not isinstance(tree, Map | Seq):
         return tree
-    twin = type(tree)(tree.place)
+    duplicate = type(tree)(tree.place)
     for key, value in entries(tree):
-        twin.put(key, copy(value), tree.places.get(key))
-    return twin
+        duplicate.put(key, copy(value), tree.places.get(key))
+    return duplicate
 
 
 def listed(value: Any) -> list[Any]:
-    """A list as it is, and anything else as a list of one."""
+    """Return a list as it is, and anything else as a list of one."""
     return value if isinstance(value, list) else [value]
 
 
@@ -106,7 +108,7 @@ def joined(first: Seq, second: Seq) -> Seq:
 
 
 def fill(own: Map, beneath: Map) -> None:
-    """Give `own` what only `beneath` has, at every depth. A null in `own` drops the key instead."""
+    """Add to `own` what only `beneath` has, at every depth. A null in `own` removes the key."""
     for key, value in beneath.items():
         if key not in own:
             own.put(key, value, beneath.places[key])
@@ -121,7 +123,7 @@ def size(tree: Any) -> int:
 
 
 def plain(tree: Any) -> Any:
-    """The same data in ordinary dicts and lists."""
+    """Return the same data in ordinary dicts and lists."""
     if isinstance(tree, dict):
         return {key: plain(value) for key, value in tree.items()}
     if isinstance(tree, list) and only_numbers(tree):
@@ -130,7 +132,7 @@ def plain(tree: Any) -> Any:
 
 
 def from_python(data: Any, place: Place | None = None, depth: int = 0) -> Any:
-    """A tree from dicts, lists, tuples, and NumPy's and pandas's arrays, numbers and tables."""
+    """Return a tree made from dicts, lists, tuples, and the objects of NumPy and pandas."""
     if depth > MOST_DEPTH:
         raise InputError(Problem(f"nested more than {MOST_DEPTH} deep", place=place))
     if any(kind.__module__.partition(".")[0] == "pandas" for kind in type(data).__mro__):
@@ -150,19 +152,14 @@ def from_python(data: Any, place: Place | None = None, depth: int = 0) -> Any:
             fill(mapping, column)
         return mapping
     if isinstance(data, list) and only_numbers(data):
-        sequence = Seq.of_numbers(data, place)
-        sequence.places = dict.fromkeys(range(len(data)), place)
-        return sequence
+        return Seq.of(data, place)
     if isinstance(data, list | tuple | range):
-        sequence = Seq(place)
-        for value in data:
-            sequence.add(from_python(value, place, depth + 1), place)
-        return sequence
+        return Seq.of((from_python(value, place, depth + 1) for value in data), place)
     return data
 
 
 def locate(tree: Any, path: KeyPath) -> Place | None:
-    """Where the value at `path` was typed, or else the nearest thing that holds it."""
+    """Return where the value at `path` was typed, or else its nearest parent."""
     place: Place | None = getattr(tree, "place", None)
     for key in path:
         if not isinstance(tree, Map | Seq):
@@ -175,7 +172,7 @@ def locate(tree: Any, path: KeyPath) -> Place | None:
 
 
 class Findings:
-    """The errors and warnings found in one document, gathered so that all are told at once."""
+    """The errors and warnings about one document, gathered so that all are reported at once."""
 
     def __init__(self, root: Any) -> None:
         self.root = root
@@ -184,7 +181,7 @@ class Findings:
         self.incomplete = False
         """Part of the input could not be read, so what seems to be missing may not be."""
         self.muted: list[KeyPath] = []
-        """Values whose fault has been told, and that validation should pass over."""
+        """The values whose error is already reported, which validation must skip."""
         self._suspects: dict[Problem, Iterable[Place]] = {}
 
     def error(self, path: KeyPath, cause: str, place: Place | None = None) -> None:
@@ -194,15 +191,15 @@ class Findings:
         self.warnings.append(Problem(cause, path, place or locate(self.root, path)))
 
     def suspect(self, cause: str, place: Place, explains: Iterable[Place]) -> None:
-        """Warn of a likely cause of errors. If any are found, it is told with them.
+        """Warn of a likely cause of errors, which is reported with them if there are any.
 
-        It then stands in for the errors at the places that it `explains`.
+        It then replaces the errors at the places that it `explains`.
         """
         self.warn((), cause, place)
         self._suspects[self.warnings[-1]] = explains
 
-    def clean(self, *path: str | int) -> bool:
-        """Whether no error lies at or under `path`."""
+    def is_valid(self, *path: str | int) -> bool:
+        """Check that no error lies at or under `path`."""
         faulty = [*(error.path for error in self.errors), *self.muted]
         return all(each[: len(path)] != path for each in faulty)
 
@@ -214,9 +211,9 @@ class Findings:
 
 
 def once_each(problems: list[Problem]) -> list[Problem]:
-    """A fault in a template, a site or a pattern is told once, however often that is used.
+    """Merge the problems that have one origin, and say how many there were.
 
-    So is a fault in the unit of a column or a list, however many numbers have that unit.
+    The origin is a template, a site or a pattern, or else the unit of a column or a list.
     """
 
     def origin(problem: Problem) -> object:
@@ -230,13 +227,12 @@ def once_each(problems: list[Problem]) -> list[Problem]:
         return (problem.place, problem.cause, problem.path[-1:]) if typed else problem
 
     distinct = list(dict.fromkeys(problems))
-    uses, told = Counter(map(origin, distinct)), []
+    uses, merged = Counter(map(origin, distinct)), []
     for problem in distinct:
-        if (count := uses.pop(origin(problem), 0)) == 1:
-            told.append(problem)
-        elif count:
-            told.append(replace(problem, cause=f"{problem.cause} (and {count - 1} more like it)"))
-    return told
+        if count := uses.pop(origin(problem), 0):
+            more = f" (and {count - 1} more like it)" if count > 1 else ""
+            merged.append(replace(problem, cause=problem.cause + more))
+    return merged
 
 
 def _reading_order(problem: Problem) -> tuple[str, int]:

@@ -1,12 +1,10 @@
 """The `uncertainty` section: which inputs may differ from their forecasts, and by how much."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from shalewater.document.core import tree
-from shalewater.document.core.overrides import reach
-from shalewater.document.core.percentages import unsigned_percentage
+from shalewater.document.core.overrides import find_values
+from shalewater.document.core.percentages import check_percent_sign
 from shalewater.errors import KeyPath
 from shalewater.plugin import (
     Choice,
@@ -82,11 +80,11 @@ class Uncertain(Record):
                 yield Fault((), f"the mode, {self.likeliest:g}, must be from `low` to `high`")
         if self.weights and (len(self.weights) != len(self.values) or not any(self.weights)):
             yield Fault("weights", "must have an entry for each of `values`, and not all 0")
-        yield from unsigned_percentage("sd", self.sd, _SUSPECT_SD)
+        yield from check_percent_sign("sd", self.sd, _SUSPECT_SD)
         for key in ("mean", "low", "mode"):
-            yield from unsigned_percentage(key, getattr(self, key), _SUSPECT_FACTOR)
+            yield from check_percent_sign(key, getattr(self, key), _SUSPECT_FACTOR)
         least = min(filter(None, self.values), default=None)
-        yield from unsigned_percentage("values", least, _SUSPECT_FACTOR)
+        yield from check_percent_sign("values", least, _SUSPECT_FACTOR)
 
     @property
     def likeliest(self) -> float:
@@ -94,7 +92,7 @@ class Uncertain(Record):
 
     def targets(self, root: tree.Map) -> list[KeyPath]:
         """Return the paths of the numbers, and lists of numbers, that the factor multiplies."""
-        matches = reach(root, self.path)
+        matches = find_values(root, self.path)
         return [path for path, value in matches if tree.only_numbers(tree.listed(value))]
 
     @property

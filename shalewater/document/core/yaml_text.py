@@ -1,10 +1,8 @@
-"""YAML text to a tree, and back.
+"""Parse YAML text into a tree, and write a tree as YAML.
 
 Every scalar is read as text, and the schema later says whether it is a number, a flag or a name.
 So `1e6` is a number where one is wanted, `NO` and `02142` are names, and no tag can run code.
 """
-
-from __future__ import annotations
 
 import re
 from collections.abc import Iterator
@@ -29,7 +27,7 @@ _PLAIN_TAGS = {
 
 
 def parse(text: str, file: str, findings: Findings, *, lines: bool = True) -> Any:
-    """The tree in `text`. Faults that still leave it readable are added to `findings`."""
+    """Return the tree in `text`. Errors that leave it readable are added to `findings`."""
     try:
         return _Reader(yaml.parse(text, Loader=_Loader), file, findings, lines).document()
     except yaml.MarkedYAMLError as error:
@@ -50,25 +48,20 @@ def parse(text: str, file: str, findings: Findings, *, lines: bool = True) -> An
 
 
 class _Dumper(yaml.SafeDumper):  # type: ignore[misc]
-    """Of a table that an unused scenario holds in memory, it writes the name."""
+    """Writes a DataFrame, which an unused scenario may hold, as its name."""
 
 
 _Dumper.add_multi_representer(str, lambda dumper, text: dumper.represent_str(str(text)))
 
 
 def dump(document: Any) -> str:
-    text: str = yaml.dump(
-        tree.plain(document),
-        Dumper=_Dumper,
-        sort_keys=False,
-        default_flow_style=None,
-        allow_unicode=True,
-        width=120,
-    )
-    return text
+    style = {"sort_keys": False, "default_flow_style": None, "allow_unicode": True, "width": 120}
+    return str(yaml.dump(tree.plain(document), Dumper=_Dumper, **style))
 
 
 class _Reader:
+    """Builds a tree from the events of PyYAML's parser."""
+
     def __init__(self, events: Iterator[Any], file: str, findings: Findings, lines: bool) -> None:
         self.events = events
         self.file = file
@@ -84,22 +77,22 @@ class _Reader:
                 if (content := self._value(next(self.events), ())) is not None:
                     documents.append(content)
                 if len(documents) > 1:
-                    raise self._fault(event, (), "a second document begins; a file holds one")
+                    raise self._error(event, (), "a second document begins; a file holds one")
         return documents[0] if documents else None
 
     def _place(self, event: Any) -> Place:
         return Place(self.file, event.start_mark.line + 1 if self.lines else None)
 
-    def _fault(self, event: Any, path: KeyPath, cause: str) -> InputError:
+    def _error(self, event: Any, path: KeyPath, cause: str) -> InputError:
         return InputError(Problem(cause, path, self._place(event)))
 
     def _value(self, event: Any, path: KeyPath) -> Any:
         if len(path) > MOST_DEPTH:
-            raise self._fault(event, (), f"nested more than {MOST_DEPTH} deep")
+            raise self._error(event, (), f"nested more than {MOST_DEPTH} deep")
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event, path)
         if event.tag not in _PLAIN_TAGS:
-            raise self._fault(event, path, f"the tag {event.tag} is not allowed; a file is data")
+            raise self._error(event, path, f"the tag {event.tag} is not allowed; a file is data")
         value: Any
         if isinstance(event, yaml.MappingStartEvent):
             value = self._mapping(event, path)
@@ -117,27 +110,27 @@ class _Reader:
                 f"*{event.anchor} has no anchor &{event.anchor} above it; "
                 "if the * is a wildcard, put the text in quotes"
             )
-            raise self._fault(event, path, cause)
+            raise self._error(event, path, cause)
         value = self.anchors[event.anchor]
         self.aliased += tree.size(value)
         if self.aliased > MOST_ALIASED_VALUES:
             cause = f"aliases expand to more than {MOST_ALIASED_VALUES:,} values"
-            raise self._fault(event, path, cause)
+            raise self._error(event, path, cause)
         if len(path) + _depth(value) > MOST_DEPTH:
-            raise self._fault(event, (), f"nested more than {MOST_DEPTH} deep")
+            raise self._error(event, (), f"nested more than {MOST_DEPTH} deep")
         return tree.copy(value)
 
     def _sequence(self, start: Any, path: KeyPath) -> Seq:
         sequence = Seq(self._place(start))
-        tight, spaced, end = [], False, -2
+        unspaced, spaced, end = [], False, -2
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
             sequence.add(self._value(event, (*path, len(sequence))), self._place(event))
             if event.start_mark.index == end + 1:
-                tight.append(f"{sequence[-2]},{sequence[-1]}")
+                unspaced.append(f"{sequence[-2]},{sequence[-1]}")
             else:
                 spaced |= len(sequence) > 1
             end = event.end_mark.index
-        if spaced and (split := next(filter(_ONE_NUMBER.fullmatch, tight), None)):
+        if spaced and (split := next(filter(_ONE_NUMBER.fullmatch, unspaced), None)):
             cause = f"'{split}' is read as two entries; if it is one number, write it as 1234.5"
             self.findings.warn(path, cause, sequence.place)
         return sequence
@@ -149,7 +142,7 @@ class _Reader:
             key = self._value(event, (*path, "?"))
             key = getattr(event, "value", None) if key is None else key
             if not isinstance(key, str):
-                raise self._fault(event, path, "a key must be a name, not a list or a mapping")
+                raise self._error(event, path, "a key must be a name, not a list or a mapping")
             value = self._value(next(self.events), (*path, key))
             if key == "<<" and isinstance(event, yaml.ScalarEvent) and event.implicit[0]:
                 self._merge(mapping, value, event, path)
@@ -165,7 +158,7 @@ class _Reader:
     def _merge(self, mapping: Map, sources: Any, event: Any, path: KeyPath) -> None:
         for source in sources if isinstance(sources, list) else [sources]:
             if not isinstance(source, Map):
-                raise self._fault(event, path, "<< takes a mapping, or a list of mappings")
+                raise self._error(event, path, "<< takes a mapping, or a list of mappings")
             for key in source:
                 if key not in mapping:
                     mapping.put(key, source[key], source.places[key])

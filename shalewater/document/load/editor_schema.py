@@ -1,6 +1,4 @@
-"""The JSON Schema of a superstructure as people write it, shorthands and all, for editors."""
-
-from __future__ import annotations
+"""Build the JSON Schema that editors use, which allows the shorthands too."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,11 +12,12 @@ from shalewater.plugin.parameters import Schema
 from shalewater.plugin.registry import Catalogue
 
 _QUANTITY = r"^\s*[-+−]?\s*\$?\s*[-+−]?\.?\d"
-_NAME = ["string", "number", "boolean"]
+_NAME_TYPES = ["string", "number", "boolean"]
 """An editor's YAML reads some names as numbers or flags."""
 
 
 def superstructure_schema(installed: Catalogue) -> Schema:
+    """Return the editors' schema, with the types of the `installed` plugins."""
     outline = outline_schema()
     known = outline["properties"]
     arc = arc_schema(Record)
@@ -36,11 +35,9 @@ def superstructure_schema(installed: Catalogue) -> Schema:
         "nodes": {"type": "object", "additionalProperties": {"$ref": "#/$defs/node"}},
         "arcs": known["arcs"],
     }
-    known["sites"] = {
-        **known["sites"],
-        "additionalProperties": {**known["sites"]["additionalProperties"], "properties": site},
-    }
-    known["crews"]["additionalProperties"] = _templated(known["crews"]["additionalProperties"])
+    each_site = {**known["sites"]["additionalProperties"], "properties": site}
+    known["sites"] = {**known["sites"], "additionalProperties": each_site}
+    known["crews"]["additionalProperties"] = _allow_template(known["crews"]["additionalProperties"])
     known["rules"]["additionalProperties"] = _one_of(installed.rules)
     known["transport"]["additionalProperties"] = {
         "if": {"required": ["type"]},
@@ -48,26 +45,20 @@ def superstructure_schema(installed: Catalogue) -> Schema:
         "else": _entry(Haul),
     }
     # A file that includes others, or has tables or sites, need not give everything itself.
-    complete = {"required": outline.pop("required")}
-    outline["anyOf"] = [
-        complete,
-        *({"required": [key]} for key in ("include", "tables", "sites", "templates")),
-    ]
+    partial = [{"required": [key]} for key in ("include", "tables", "sites", "templates")]
+    outline["anyOf"] = [{"required": outline.pop("required")}, *partial]
     node = _one_of(installed.units)
     lists = {"column": keys.COLUMN, "values": keys.VALUES, "curve": keys.CURVE, "arps": keys.ARPS}
-    schema = {**outline, "$defs": {"node": node, "arc": _templated(arc), **lists}}
-    return {"$schema": DIALECT, "title": "shalewater superstructure", **_as_typed(schema)}
+    schema = {**outline, "$defs": {"node": node, "arc": _allow_template(arc), **lists}}
+    return {"$schema": DIALECT, "title": "shalewater superstructure", **_loosen(schema)}
 
 
-def _templated(record: Schema) -> Schema:
-    """A record whose required keys may come from a template instead."""
+def _allow_template(record: Schema) -> Schema:
+    """Return a record's schema, changed so that a template may give its required keys."""
     rest = {key: value for key, value in record.items() if key != "required"}
     either = [{"required": record["required"]}, {"required": ["template"]}]
-    return {
-        **rest,
-        "properties": {**record["properties"], "template": keys.TEMPLATE},
-        "anyOf": either,
-    }
+    properties = {**record["properties"], "template": keys.TEMPLATE}
+    return {**rest, "properties": properties, "anyOf": either}
 
 
 def _one_of(types: Mapping[str, Any]) -> Schema:
@@ -83,46 +74,46 @@ def _one_of(types: Mapping[str, Any]) -> Schema:
 
 
 def _entry(kind: Any) -> Schema:
-    schema = _templated(typed_schema(kind))
+    schema = _allow_template(typed_schema(kind))
     if issubclass(kind, Unit):
         schema["properties"]["at"] = keys.LOCATION
     for key, parameter in schema["properties"].items():
         if "properties" in (inner := parameter.get("additionalProperties") or {}):
-            partial = {**_templated(inner), "anyOf": [{}]}  # a table may give the rest
+            partial = {**_allow_template(inner), "anyOf": [{}]}  # a table may give the rest
             if key == "wells":
                 partial["properties"] = keys.SIZES | {
-                    name: _by_size(each) for name, each in partial["properties"].items()
+                    name: _allow_per_size(each) for name, each in partial["properties"].items()
                 }
             schema["properties"][key] = {**parameter, "additionalProperties": partial}
     return schema
 
 
-def _by_size(schema: Schema) -> Schema:
-    """A well's number may be given per length or stage."""
+def _allow_per_size(schema: Schema) -> Schema:
+    """Allow a well's number to be given per length or per stage."""
     if schema.get("type") not in ("number", "integer"):
         return schema
     return {**keys.AMOUNT, **schema, "type": [schema["type"], "object"]}
 
 
-def _as_typed(schema: Any) -> Any:
-    """Let a number be a quantity, a list come from elsewhere, and a name look like a number."""
+def _loosen(schema: Any) -> Any:
+    """Allow a quantity for a number, a table or a curve for a list, and a number for a name."""
     if isinstance(schema, list):
-        return [_as_typed(each) for each in schema]
+        return [_loosen(each) for each in schema]
     if not isinstance(schema, dict):
         return schema
-    typed = {key: value if key == "default" else _as_typed(value) for key, value in schema.items()}
-    kinds = typed.get("type")
+    loose = {key: value if key == "default" else _loosen(value) for key, value in schema.items()}
+    kinds = loose.get("type")
     if not isinstance(kinds, str | list):
-        return typed
+        return loose
     kinds = [kinds] if isinstance(kinds, str) else list(kinds)
-    if "string" in kinds and "enum" not in typed:
-        kinds += _NAME
-    elif "x-unit" in typed:
+    if "string" in kinds and "enum" not in loose:
+        kinds += _NAME_TYPES
+    elif "x-unit" in loose:
         kinds.append("string")
-        typed["pattern"] = _QUANTITY
-    if typed.get("x-series") or typed.get("x-profile"):
+        loose["pattern"] = _QUANTITY
+    if loose.get("x-series") or loose.get("x-profile"):
         kinds.append("object")
         forms = [{"$ref": f"#/$defs/{form}"} for form in ("column", "values", "curve", "arps")]
-        typed["anyOf"] = [{"not": {"type": "object"}}, *forms]
+        loose["anyOf"] = [{"not": {"type": "object"}}, *forms]
     kinds = list(dict.fromkeys(kinds))
-    return {**typed, "type": kinds[0] if len(kinds) == 1 else kinds}
+    return {**loose, "type": kinds[0] if len(kinds) == 1 else kinds}

@@ -1,25 +1,23 @@
-"""The one way from a file, or a dict, to a flat and valid document."""
-
-from __future__ import annotations
+"""Load a file or a dict as a flat, valid document. Every superstructure is read here."""
 
 import os
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from shalewater import files
-from shalewater.document.checks.conflicting_limits import check_thresholds
+from shalewater.document.checks.conflicting_limits import check_conflicting_limits
 from shalewater.document.checks.references import check_arcs
 from shalewater.document.checks.validate import validator_for
 from shalewater.document.core import scalars, scenarios, tree, yaml_text
 from shalewater.document.core.format import (
     DEFAULT_COMPONENTS,
+    MODE_OWNED_KEYS,
     MOST_ARCS,
     MOST_FLOWS,
     MOST_PERIODS,
-    YIELDING_KEYS,
     Document,
 )
 from shalewater.document.core.names import with_plain_names
@@ -27,7 +25,7 @@ from shalewater.document.core.scenarios import Change
 from shalewater.document.core.schema import outline_schema
 from shalewater.document.core.tree import Findings, Map, section
 from shalewater.document.load.mode_checks import check_modes
-from shalewater.document.load.plugin_parts import Typed
+from shalewater.document.load.plugin_parts import PluginParts
 from shalewater.document.shorthand.context import Context, Course
 from shalewater.document.shorthand.expand import expand
 from shalewater.document.shorthand.includes import include_files
@@ -54,7 +52,7 @@ _SETTING_KEYS = (
 
 @dataclass(frozen=True)
 class Flat:
-    """A valid document: as data, and as objects."""
+    """A valid document, both as a tree of data (`root`) and as objects."""
 
     root: Map
     document: Document
@@ -70,38 +68,34 @@ class Flat:
     """The lines that arcs follow on a map, by their two nodes and their mode."""
 
     def blaming(self, record: Record, *path: str | int) -> AbstractContextManager[None]:
+        """Return a context in which an exception is reported as an error of `record`'s plugin."""
         return self.catalogue.blaming(record, path, tree.locate(self.root, path))
 
     def plugins(self) -> list[dict[str, Any]]:
-        """The plugins whose types the document uses."""
-        used = {
-            type(each) for part in (self.units, self.modes, self.rules) for each in part.values()
-        }
-        return [
-            {"name": plugin.name, "version": plugin.version, "types": types}
-            for plugin in self.catalogue.plugins
-            if (
-                types := sorted(
-                    kind.type
-                    for kind in plugin.classes
-                    if kind in used and self.catalogue.owners[kind] is plugin
-                )
-            )
-        ]
+        """Return the name, version and used types of each plugin that the document uses."""
+        records = [*self.units.values(), *self.modes.values(), *self.rules.values()]
+        used, owners, rows = set(map(type, records)), self.catalogue.owners, []
+        for plugin in self.catalogue.plugins:
+            own = (kind for kind in plugin.classes if kind in used and owners[kind] is plugin)
+            if types := sorted(kind.type for kind in own):
+                rows.append({"name": plugin.name, "version": plugin.version, "types": types})
+        return rows
 
 
 def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change]) -> Flat:
-    """The scenario's `set` comes first, then the overrides, then the scenario's `disable`."""
-    root, findings = _open(source)
+    """Read, expand and validate a document, or raise InputError with every error found.
+
+    The scenario's `set` is applied first, then the overrides, then the scenario's `disable`.
+    """
+    root, findings = _parse(source)
     context, outline = Context(root, findings), outline_schema()
     include_files(context)
-    if "scenarios" in root and not context.valid(
-        root, "scenarios", outline["properties"]["scenarios"], ("scenarios",)
-    ):
+    schema = outline["properties"]["scenarios"]
+    if "scenarios" in root and not context.valid(root, "scenarios", schema, ("scenarios",)):
         del root["scenarios"]
         if scenario is not None:
             findings.stop_on_errors()
-    settings, switched_off = scenarios.take_scenario(root, scenario)
+    settings, to_disable = scenarios.take_scenario(root, scenario)
     outlets = expand(context, [*settings, *overrides])
     lists = Lists(context)
     lists.expand(root, outline, ())
@@ -111,56 +105,49 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
     validator.check(root, {**outline, "x-also": list(SECTIONS)}, (), findings)
     installed = catalogue()
     findings.warnings += map(Problem, installed.faults)
-    typed = Typed(lists, validator, installed)
-    check_arcs(root, typed.types["nodes"], findings)
-    dead_nodes, dead_ports = scenarios.disabled(root, switched_off, installed.units, findings)
+    parts = PluginParts(lists, validator, installed)
+    check_arcs(root, parts.types["nodes"], findings)
+    off_nodes, off_ports = scenarios.find_disabled(root, to_disable, installed.units, findings)
 
     # A plugin's own checks need the setting, but not the rest of the document.
-    if findings.incomplete or not _periods(root) or not all(map(findings.clean, _SETTING_KEYS)):
+    if findings.incomplete or not _periods(root) or not all(map(findings.is_valid, _SETTING_KEYS)):
         findings.stop_on_errors()
-    setting = _setting(root, [*sorted(dead_nodes), *sorted(map(str, dead_ports))])
-    units = typed.read("nodes", setting, skip=dead_nodes)
-    modes, rules = typed.read("transport", setting), typed.read("rules", setting)
+    setting = _setting(root, [*sorted(off_nodes), *sorted(map(str, off_ports))])
+    units = parts.read("nodes", setting, skip=off_nodes)
+    modes, rules = parts.read("transport", setting), parts.read("rules", setting)
     findings.stop_on_errors()
 
-    scenarios.remove(root, dead_nodes, dead_ports)
-    scenarios.keep_shut(root, outlets, dead_ports, units)
-    arc_keys: list[Record] = []
-    for index, arc in enumerate(root["arcs"]):
-        mode = modes.get(arc.get("mode"))
-        with installed.blaming(mode, ("arcs", index)) if mode else nullcontext():
-            arc_keys.append(read_record(mode.arc_keys if mode else Record, arc, setting))
-        if mode and mode.arc_keys is not Record:
-            typed.check(mode, arc_keys[-1], ("arcs", index), setting)
+    scenarios.remove(root, off_nodes, off_ports)
+    scenarios.shut_outlets(root, outlets, off_ports, units)
+    arc_keys = parts.read_arc_keys(modes, setting)
     findings.stop_on_errors()
     for each in section(root, "scenarios").values():
         scalars.guess(each.get("set"))
     routes = [
-        {k: v for k, v in arc.items() if k not in YIELDING_KEYS or k not in vars(keys)}
+        {k: v for k, v in arc.items() if k not in MODE_OWNED_KEYS or k not in vars(keys)}
         for arc, keys in zip(root["arcs"], arc_keys, strict=True)
     ]
     document = read_record(Document, {**root, "arcs": routes}, setting)
-    typed.check(document, document, (), setting)
-    check_modes(typed, document.arcs, modes, arc_keys)
+    parts.check(document, document, (), setting)
+    check_modes(parts, document.arcs, modes, arc_keys)
     lists.months.warn()
-    check_thresholds(units, document.arcs, setting, findings)
+    check_conflicting_limits(units, document.arcs, setting, findings)
     for name, uncertain in document.uncertainty.items():
         if not uncertain.targets(root):
             findings.warn(("uncertainty", name, "path"), uncertain.astray)
     findings.stop_on_errors()
-    parts = units, modes, rules, arc_keys
-    return Flat(root, document, setting, *parts, installed, findings, context.courses)
+    records = units, modes, rules, arc_keys
+    return Flat(root, document, setting, *records, installed, findings, context.courses)
 
 
-def _open(source: Source) -> tuple[Map, Findings]:
+def _parse(source: Source) -> tuple[Map, Findings]:
     findings = Findings(None)
     if isinstance(source, Mapping):
         root, place = tree.from_python(source), None
     else:
         place = Place(os.fspath(source))
-        root = yaml_text.parse(
-            files.read_text(Path(source), findings.warnings), place.file, findings
-        )
+        text = files.read_text(Path(source), findings.warnings)
+        root = yaml_text.parse(text, place.file, findings)
     if not isinstance(root, Map):
         found = "is empty" if root is None else "is not a mapping of keys to values"
         cause = f"{found}; a superstructure has the keys format, horizon, nodes and arcs"
@@ -191,11 +178,15 @@ def _components(root: Map) -> tuple[str, ...] | None:
     return tuple(names) if valid else None
 
 
-def _setting(root: Map, dead: Sequence[str]) -> Setting:
+def _setting(root: Map, disabled: Sequence[str]) -> Setting:
     earlier = [str(name) for name in tree.listed(root.get("disabled", []))]
     periods = range(1, int(root["horizon"]["periods"]) + 1)
     price, nodes = root.get("gas_price", 0), section(root, "nodes")
     prices = price if isinstance(price, list) else [price] * len(periods)
+    removed = (name for name in earlier if name.rpartition(".")[0] not in nodes)
+    keys_by_node = dict.fromkeys(removed, frozenset[str]())
+    for name in nodes:
+        keys_by_node[name] = frozenset(k for k, v in section(nodes, name).items() if v != {})
     setting = Setting(
         periods=periods,
         days_per_period=DAYS[root["horizon"].get("step", "week")],
@@ -203,14 +194,8 @@ def _setting(root: Map, dead: Sequence[str]) -> Setting:
         gas_price=dict(zip(periods, map(float, prices), strict=True)),
         require_all_wells=section(root, "schedule").get("require_all_wells", False),
         modes=tuple(section(root, "transport")),
-        nodes={
-            **{name: frozenset() for name in earlier if name.rpartition(".")[0] not in nodes},
-            **{
-                name: frozenset(key for key, value in section(nodes, name).items() if value != {})
-                for name in nodes
-            },
-        },
-        disabled=(*earlier, *dead),
+        nodes=keys_by_node,
+        disabled=(*earlier, *disabled),
         crews=tuple(section(root, "crews")),
         discount_rate=float(root.get("discount_rate", 0)),
     )

@@ -1,51 +1,53 @@
-"""The parts of a document that plugins define: nodes, transport modes and their arcs, and rules."""
+"""Validate and read the parts of a document that plugins define: nodes, modes, arcs, rules."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from shalewater.document.checks.validate import Validator
 from shalewater.document.core import scalars, tree
 from shalewater.document.core.dependent_units import with_own_unit
-from shalewater.document.core.format import YIELDING_KEYS, Haul, Route
+from shalewater.document.core.format import MODE_OWNED_KEYS, Haul, Route
 from shalewater.document.core.schema import typed_schema
 from shalewater.document.core.tree import Map, section
 from shalewater.document.shorthand.series.lists import Lists
 from shalewater.errors import KeyPath, suggest
-from shalewater.plugin import Fault, Record, Setting
+from shalewater.plugin import Fault, Mode, Record, Setting
 from shalewater.plugin.parameters import Schema, parameters_of, read_record, record_schema
 from shalewater.plugin.registry import Catalogue
 
 
-class Typed:
+class PluginParts:
+    """Validates those parts when it is made. `read` then turns them into objects."""
+
     def __init__(self, lists: Lists, validator: Validator, catalogue: Catalogue) -> None:
         self.lists = lists
         self.validator = validator
         self.catalogue = catalogue
         self.root, self.findings = lists.context.root, lists.context.findings
         self.types = {
-            "nodes": self._section("nodes", catalogue.units),
-            "transport": self._section("transport", catalogue.modes, Haul),
-            "rules": self._section("rules", catalogue.rules),
+            "nodes": self._validate_section("nodes", catalogue.units),
+            "transport": self._validate_section("transport", catalogue.modes),
+            "rules": self._validate_section("rules", catalogue.rules),
         }
         """By section and name, the class of each entry whose type is known."""
-        self._arcs()
+        self._validate_arcs()
 
-    def _section(self, key: str, known: Mapping[str, Any], default: Any = None) -> dict[str, Any]:
+    def _validate_section(self, key: str, known: Mapping[str, Any]) -> dict[str, Any]:
+        default = Haul if key == "transport" else None
         types = {}
         for name, entry in section(self.root, key).items():
             if not isinstance(entry, Map):
                 continue
             kind = entry.get("type")
             if isinstance(kind, str) and kind not in known:
-                self.findings.error((key, name, "type"), self._unknown(kind, known))
+                self.findings.error((key, name, "type"), self._unknown_type(kind, known))
             elif found := known.get(str(kind), None if "type" in entry else default):
                 types[name] = found
                 self._validate(entry, typed_schema(found), (key, name))
         return types
 
-    def _unknown(self, kind: str, known: Mapping[str, Any]) -> str:
+    def _unknown_type(self, kind: str, known: Mapping[str, Any]) -> str:
         hint = suggest(kind, known, listing=0) or "."
         listing = f"The installed types are {', '.join(known)}" if known else "No plugin adds any"
         return ". It may be that ".join(
@@ -59,52 +61,65 @@ class Typed:
         also = ["template", "at"] if path[0] == "nodes" else ["template"]
         self.validator.check(entry, {**schema, "x-also": also}, path, self.findings)
 
-    def _arcs(self) -> None:
-        schemas = {
-            name: arc_schema(mode.arc_keys) for name, mode in self.types["transport"].items()
-        }
-        plain, arcs = arc_schema(Record), self.root.get("arcs")
+    def _validate_arcs(self) -> None:
+        modes, arcs = self.types["transport"], self.root.get("arcs")
+        schemas = {name: arc_schema(mode.arc_keys) for name, mode in modes.items()}
+        plain = arc_schema(Record)
+        lenient = {**plain, "additionalProperties": {}}
         for index, arc in tree.entries(arcs if isinstance(arcs, list) else []):
             if isinstance(arc, Map):
                 mode = str(arc.get("mode"))
                 # The keys of a mode whose type is unknown cannot be judged.
-                unsure = mode not in schemas and mode in section(self.root, "transport")
-                schema = (
-                    {**plain, "additionalProperties": {}} if unsure else schemas.get(mode, plain)
-                )
-                self._validate(arc, schema, ("arcs", index))
+                fallback = lenient if mode in section(self.root, "transport") else plain
+                self._validate(arc, schemas.get(mode, fallback), ("arcs", index))
 
-    def read(self, key: str, setting: Setting, skip: set[str] | None = None) -> dict[str, Any]:
-        """A section's valid entries as objects, each of which has run its own checks."""
+    def read(self, key: str, setting: Setting, skip: Container[str] = ()) -> dict[str, Any]:
+        """Return a section's valid entries as objects, after running each one's own checks."""
         records = {}
         for name, kind in self.types[key].items():
-            if name not in (skip or ()) and self.findings.clean(key, name):
-                with self.catalogue.blaming(kind, (key, name), tree.locate(self.root, (key, name))):
+            if name not in skip and self.findings.is_valid(key, name):
+                with self.blaming(kind, (key, name)):
                     records[name] = record = read_record(kind, self.root[key][name], setting)
                 self.check(record, record, (key, name), setting)
         return records
 
-    def check(self, owner: Record, record: Record, path: KeyPath, setting: Setting) -> None:
-        with self.catalogue.blaming(owner, path, tree.locate(self.root, path)):
-            for within, nested in records_in(record, path):
-                self.tell(within, nested.check(setting))
+    def read_arc_keys(self, modes: Mapping[str, Mode], setting: Setting) -> list[Record]:
+        """Return, for each arc, the keys that its mode adds, after running their own checks."""
+        records: list[Record] = []
+        for index, arc in enumerate(self.root["arcs"]):
+            mode = modes.get(arc.get("mode"))
+            with self.catalogue.blaming(mode, ("arcs", index)) if mode else nullcontext():
+                records.append(read_record(mode.arc_keys if mode else Record, arc, setting))
+            if mode and mode.arc_keys is not Record:
+                self.check(mode, records[-1], ("arcs", index), setting)
+        return records
 
-    def tell(self, within: KeyPath, faults: Iterable[Fault] | None) -> None:
+    def check(self, owner: Record, record: Record, path: KeyPath, setting: Setting) -> None:
+        """Run the checks of a record and of those in it. A crash is blamed on `owner`'s plugin."""
+        with self.blaming(owner, path):
+            for within, nested in records_in(record, path):
+                self.report(within, nested.check(setting))
+
+    def blaming(self, owner: Any, path: KeyPath) -> AbstractContextManager[None]:
+        return self.catalogue.blaming(owner, path, tree.locate(self.root, path))
+
+    def report(self, within: KeyPath, faults: Iterable[Fault] | None) -> None:
         for fault in faults or ():
             at = (fault.path,) if isinstance(fault.path, str) else fault.path
-            tell = self.findings.warn if fault.warning else self.findings.error
-            tell((*within, *at), fault.cause)
+            report = self.findings.warn if fault.warning else self.findings.error
+            report((*within, *at), fault.cause)
 
 
 def arc_schema(extra: type[Record]) -> Schema:
+    """Return the schema of an arc whose mode adds the keys of `extra`."""
     own, more = record_schema(Route), record_schema(extra)
     keys = {**more["properties"], **own["properties"]}
-    keys |= {key: more["properties"][key] for key in YIELDING_KEYS if key in more["properties"]}
+    keys |= {key: each for key, each in more["properties"].items() if key in MODE_OWNED_KEYS}
     return {**own, "properties": keys, "required": own["required"] + more["required"]}
 
 
 def records_in(value: Any, path: KeyPath) -> Iterator[tuple[KeyPath, Record]]:
-    """Every record within a value, itself included."""
+    """Yield every record within a value, itself included, with its path."""
     if isinstance(value, Record):
         yield path, value
         for key, parameter in parameters_of(type(value)).items():
