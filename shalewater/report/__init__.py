@@ -1,1 +1,1 @@
-"""Pages, charts and tables. They are made from what `plan.json` holds, and nothing else."""
+"""Pages, charts and tables. They are made only from what `plan.json` holds."""

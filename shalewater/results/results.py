@@ -39,7 +39,7 @@ _DECISION_KEYS = ("schedule", "flows", "equipment", "built", "variables")
 _DIGEST_KEYS = ("status", "objective", "bound", *_DECISION_KEYS, "past")
 
 
-class Investment(NamedTuple):
+class BuiltSize(NamedTuple):
     """A row of `built`, with its capacity in the unit that is shown."""
 
     where: str
@@ -71,7 +71,7 @@ def label_of(arc: Ends) -> str:
     return f"{arc['from']} -> {arc['to']}" + (f" by {arc['mode']}" if arc.get("mode") else "")
 
 
-def built_rows(rows: Iterable[BuiltRow], units: str, step: str) -> list[Investment]:
+def built_rows(rows: Iterable[BuiltRow], units: str, step: str) -> list[BuiltSize]:
     """Convert rows of `built` for display. A row that names no periods is there from the start."""
     shown = []
     for row in rows:
@@ -79,7 +79,7 @@ def built_rows(rows: Iterable[BuiltRow], units: str, step: str) -> list[Investme
         capacity, unit = row.get("capacity", 0) * factor, unit.replace("period", step)
         capital, ordered = row.get("capital", 0), int(row.get("ordered", 1))
         serves = int(row.get("serves", ordered))
-        shown.append(Investment(row["node"], row["size"], capacity, unit, capital, ordered, serves))
+        shown.append(BuiltSize(row["node"], row["size"], capacity, unit, capital, ordered, serves))
     return shown
 
 
@@ -212,7 +212,7 @@ class Results:
         )
 
     @property
-    def built(self) -> list[Investment]:
+    def built(self) -> list[BuiltSize]:
         return built_rows(self.data.get("built", []), self.units, self.step)
 
     @cached_property

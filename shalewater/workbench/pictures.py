@@ -25,9 +25,10 @@ class Picture:
         self.results = results = plan and results_of(plan)
         volume = conversion("m3", network.document.display_units)
         if results:
-            self.whole = NetworkDrawing(results.data, results.carried, volume)
+            self.whole = NetworkDrawing.of_plan(results, volume)
         else:
-            self.whole = NetworkDrawing(outline(network), None, volume)
+            rows = outline(network)
+            self.whole = NetworkDrawing(rows["nodes"], rows["arcs"], volume)
 
     def shown(self, period: int) -> dict[str, Any]:
         """Period 0 is the whole horizon."""

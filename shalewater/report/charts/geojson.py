@@ -1,22 +1,20 @@
-"""A superstructure or a plan as GeoJSON: a point for each node, and a line for each arc."""
-
-from __future__ import annotations
+"""Write a superstructure or a plan as GeoJSON: a point for each node and a line for each arc."""
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Sequence
 
 from shalewater.errors import InputError
 from shalewater.results.results import Results, label_of, node_of, route_of
+from shalewater.results.types import ArcRow, NodeRow
 
-
-def of_field(outline: Mapping[str, Any]) -> str:
-    return _collection(outline, {}, {})
+_Facts = dict[str, dict[str, object]]
+"""Further properties of features, by the name of the node or arc."""
 
 
 def of_plan(results: Results) -> str:
-    facts: dict[str, dict[str, Any]] = defaultdict(dict)
+    """Return a plan's map, with what is built, fractured and carried at each place."""
+    facts: _Facts = defaultdict(dict)
     for row in results.data.get("built", []):
         facts[row["node"]] |= {"built": row["size"], "serves_from": row.get("serves", 1)}
     for name, counts in results.fleets.items():
@@ -31,40 +29,31 @@ def of_plan(results: Results) -> str:
     for route, each in volumes.items():
         totals = {"volume_m3": round(sum(each), 3), "peak_m3": max(each), "m3_by_period": each}
         facts[label_of(results.arcs[route])] |= totals
-    stated = {"name": results.title, "status": results.status, "value": results.objective["value"]}
-    return _collection(results.data, facts, stated)
+    about = {"name": results.title, "status": results.status, "value": results.objective["value"]}
+    return of_field(results.data["nodes"], results.data["arcs"], facts, **about)
 
 
-def _collection(
-    outline: Mapping[str, Any], facts: Mapping[str, dict[str, Any]], stated: dict[str, Any]
+def of_field(
+    nodes: Sequence[NodeRow], arcs: Sequence[ArcRow], facts: _Facts | None = None, **members: object
 ) -> str:
-    """What has no place has no geometry, so that it is still in the table."""
-    where = {row["name"]: row["position"] for row in outline["nodes"] if "position" in row}
+    """Return a field's map. A feature with no position stays in it, with no geometry."""
+    where = {row["name"]: row["position"] for row in nodes if "position" in row}
     if not where:
         raise InputError(
             "GeoJSON needs latitudes and longitudes, and no node has them; give nodes an `at` or "
             "the field `maps`. For a plan from before they had them, add --field FILE"
         )
-    features = [
-        _feature("Point", where.get(name), {"name": name, "type": row["type"]}, facts)
-        for row in outline["nodes"]
-        for name in [row["name"]]
-    ]
-    for arc in outline["arcs"]:
+
+    def feature(kind: str, coordinates: object, name: str, **own: object) -> dict[str, object]:
+        geometry = coordinates and {"type": kind, "coordinates": coordinates}
+        properties = {"name": name, **own, **(facts or {}).get(name, {})}
+        return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+    features = [feature("Point", where.get(n["name"]), n["name"], type=n["type"]) for n in nodes]
+    for arc in arcs:
         tail, head = node_of(arc["from"]), node_of(arc["to"])
         ends = [where[tail], where[head]] if {tail, head} <= where.keys() else None
-        own = {"name": label_of(arc), "from": tail, "to": head, "mode": arc.get("mode")}
-        own["distance_km"] = arc["distance"]
-        features.append(_feature("LineString", arc.get("course", ends), own, facts))
-    collection = {"type": "FeatureCollection", **stated, "features": features}
+        own = {"from": tail, "to": head, "mode": arc.get("mode"), "distance_km": arc["distance"]}
+        features.append(feature("LineString", arc.get("course", ends), label_of(arc), **own))
+    collection = {"type": "FeatureCollection", **members, "features": features}
     return json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n"
-
-
-def _feature(
-    kind: str, coordinates: Any, own: dict[str, Any], facts: Mapping[str, dict[str, Any]]
-) -> dict[str, Any]:
-    return {
-        "type": "Feature",
-        "geometry": coordinates and {"type": kind, "coordinates": coordinates},
-        "properties": own | facts.get(own["name"], {}),
-    }

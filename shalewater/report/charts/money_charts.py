@@ -1,6 +1,4 @@
-"""Where the money goes."""
-
-from __future__ import annotations
+"""Charts of the shares of the water's costs and eco-costs."""
 
 from collections.abc import Mapping
 
@@ -8,77 +6,58 @@ from shalewater.measures.display import figure
 from shalewater.plugin.node import WELL_TERMS
 from shalewater.report.core import plot
 from shalewater.report.core.page import Chart
-from shalewater.results.results import KINDS, Results
+from shalewater.results.results import HALF_CENT, KINDS, Results
 
-NOTE = (
+_LEAST_LABELLED = 4
+"""A smaller percentage has no room for its label."""
+_NOTE = (
     "Left out: the wells' and crews' own costs, royalty, the cost of producing, "
     "and all that falls after the horizon."
 )
 
 
-def water_terms(results: Results, kind: str) -> dict[str, float]:
-    """The money that the water of the horizon accounts for, the largest first."""
+def _water_terms(results: Results, kind: str) -> dict[str, float]:
+    """Return the terms that are due to water inside the horizon, in USD, the largest first."""
     products = results.setting.get("products", {})
     others = {*WELL_TERMS, *(f"{name} production" for name in products)}
     later = results.terms(kind, "beyond")
     inside = {term: usd - later[term] for term, usd in results.terms(kind).items()}
     ranked = sorted(inside.items(), key=lambda item: -item[1])
-    return {term: usd for term, usd in ranked if term not in others and usd > 0.005}
+    return {term: usd for term, usd in ranked if term not in others and usd > HALF_CENT}
 
 
 def shares(results: Results, kind: str) -> Chart | None:
-    terms = water_terms(results, kind)
-    if not terms:
+    """Return a chart of each term's share of the water's cost or eco-cost."""
+    if not (terms := _water_terms(results, kind)):
         return None
-    total = sum(terms.values())
-    trace = {
-        "type": "bar",
-        "orientation": "h",
-        "x": plot.rounded(terms.values(), 100 / total),
-        "y": list(range(len(terms))),
-        "text": [f"{usd / total:.1%} · {figure(usd)} USD" for usd in terms.values()],
-        "textposition": "outside",
-        "cliponaxis": False,
-        "hoverinfo": "skip",
-        "marker": {"color": plot.BLUE if kind == "cost" else plot.GREEN},
-    }
+    total, shade = sum(terms.values()), plot.BLUE if kind == "cost" else plot.GREEN
+    labels = [f"{usd / total:.1%} · {figure(usd)} USD" for usd in terms.values()]
+    trace = plot.horizontal_bars(plot.rounded(terms.values(), 100 / total), shade, text=labels)
+    trace |= {"textposition": "outside", "cliponaxis": False, "hoverinfo": "skip"}
     layout = {
         "height": 55 + 28 * len(terms),
         "margin": {"t": 5, "l": 150, "r": 160},
         "xaxis": {"ticksuffix": "%", "rangemode": "tozero"},
         "yaxis": plot.name_axis(list(terms)),
     }
-    title = f"Shares of the water's {KINDS[kind].lower()}, {figure(total)} USD in all"
-    note = NOTE if kind == "cost" else ""
-    return Chart(f"{kind}_shares", title, {"data": [trace], "layout": layout}, note)
+    return _chart(kind, {"data": [trace], "layout": layout}, f", {figure(total)} USD in all")
 
 
 def shares_side_by_side(plans: Mapping[str, Results], kind: str) -> Chart | None:
-    amounts = [water_terms(results, kind) for results in plans.values()]
-    # Over both kinds, so that a term has one colour in both charts.
-    every = [
-        water_terms(results, each) for each in ("cost", "eco_cost") for results in plans.values()
-    ]
-    terms = list(dict.fromkeys(term for each in every for term in each))
+    """Return a chart of the same shares for several plans, with a stacked bar for each."""
+    amounts = [_water_terms(results, kind) for results in plans.values()]
+    # The terms of both kinds are numbered together, so that each has one colour in both charts.
+    both = [_water_terms(results, k) for k in ("cost", "eco_cost") for results in plans.values()]
     traces = []
-    for index, term in enumerate(terms):
+    for index, term in enumerate(dict.fromkeys(term for each in both for term in each)):
         parts = [100 * each.get(term, 0) / (sum(each.values()) or 1) for each in amounts]
-        hatch = {"shape": "/" if index >= len(plot.COLOURS) else "", "fillmode": "overlay"}
         if any(parts):
-            traces.append(
-                {
-                    "type": "bar",
-                    "orientation": "h",
-                    "name": plot.text(term, 30),
-                    "x": plot.rounded(parts),
-                    "y": list(range(len(plans))),
-                    "text": [f"{part:.0f}%" * (part >= 4) for part in parts],
-                    "textposition": "inside",
-                    "insidetextanchor": "middle",
-                    "marker": {"color": plot.colour(index), "pattern": hatch},
-                    "hoverinfo": "x+name",
-                }
-            )
+            labels = [f"{part:.0f}%" if part >= _LEAST_LABELLED else "" for part in parts]
+            trace = plot.horizontal_bars(plot.rounded(parts), plot.colour(index), text=labels)
+            hatch = "/" if index >= len(plot.COLOURS) else ""
+            trace["marker"]["pattern"] = {"shape": hatch, "fillmode": "overlay"}
+            trace |= {"textposition": "inside", "insidetextanchor": "middle"}
+            traces.append(trace | {"name": plot.text(term, 30), "hoverinfo": "x+name"})
     layout = {
         "height": 100 + 32 * len(plans),
         "barmode": "stack",
@@ -87,7 +66,9 @@ def shares_side_by_side(plans: Mapping[str, Results], kind: str) -> Chart | None
         "xaxis": {"ticksuffix": "%", "range": [0, 100]},
         "yaxis": plot.name_axis(list(plans)),
     }
-    title, note = f"Shares of the water's {KINDS[kind].lower()}", NOTE * (kind == "cost")
-    return (
-        Chart(f"{kind}_shares", title, {"data": traces, "layout": layout}, note) if traces else None
-    )
+    return _chart(kind, {"data": traces, "layout": layout}) if traces else None
+
+
+def _chart(kind: str, drawn: plot.Figure, total: str = "") -> Chart:
+    title = f"Shares of the water's {KINDS[kind].lower()}{total}"
+    return Chart(f"{kind}_shares", title, drawn, _NOTE if kind == "cost" else "")

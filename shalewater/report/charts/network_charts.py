@@ -1,4 +1,4 @@
-"""The network: as a flow sheet, and as a map of its places."""
+"""Draw the network as a flow sheet, and as a map of its places."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import math
 import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
 from typing import Any
 
 import networkx as nx
@@ -18,44 +17,53 @@ from shalewater.network.outline import project_to_km
 from shalewater.report.core import layout, plot
 from shalewater.report.core.layout import Edge, Point
 from shalewater.report.core.page import Chart
-from shalewater.results.results import Route, label_of, node_of, route_of
+from shalewater.results.results import Results, Route, label_of, node_of, route_of
 from shalewater.results.types import ArcRow, NodeRow
 
 _MOST_NODES = 22
-"""On a flow sheet. Beyond this, the nodes of one type are drawn as one, and a map is added."""
+"""With more nodes, a flow sheet draws those of one type as one, and a map is added."""
+_MOST_NAMED = 12
+"""A marker's hover text names at most this many nodes."""
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "hexagon", "triangle-down", "star")
 _WIDTHS = (1.5, 3, 5, 8)
 
+_Points = Mapping[str, Point]
+_Paths = Mapping[Edge, list[Point]]
+
 
 class NetworkDrawing:
-    """`carried` has the m³ on each used route, and is None before a solve."""
+    """The charts of a field's network, with or without a plan."""
 
-    def __init__(
-        self, outline: Mapping[str, Any], carried: Mapping[Route, float] | None, volume: Measure
-    ) -> None:
-        self.nodes: dict[str, NodeRow] = {row["name"]: row for row in outline["nodes"]}
-        self.arcs: list[ArcRow] = [
-            arc
-            for arc in outline["arcs"]
-            if {node_of(arc["from"]), node_of(arc["to"])} <= self.nodes.keys()
-        ]
+    def __init__(self, nodes: Iterable[NodeRow], arcs: Iterable[ArcRow], volume: Measure) -> None:
+        self.nodes = {row["name"]: row for row in nodes}
+        self.arcs = [arc for arc in arcs if set(_ends(arc)) <= self.nodes.keys()]
         self.kind = {name: row["type"].replace("_", " ") for name, row in self.nodes.items()}
-        self.carried, self.volume = carried, volume
-        self.built = {row["node"] for row in outline.get("built", [])}
+        self.volume = volume
+        self.carried: Mapping[Route, float] | None = None
+        """The m³ on each route that is used, or None if there is no plan."""
+        self.built: set[str] = set()
         self.levels: Mapping[str, float] = {}
         self.widest = 0.0
         """The least volume that the widest line stands for."""
         self._points: dict[str, Point] = {}
 
+    @classmethod
+    def of_plan(cls, results: Results, volume: Measure) -> NetworkDrawing:
+        """Return a drawing that also shows what a plan carries and builds."""
+        drawing = cls(results.data["nodes"], results.data["arcs"], volume)
+        drawing.carried, drawing.built = results.carried, {row.where for row in results.built}
+        return drawing
+
     def during(
         self, carried: Mapping[Route, float], levels: Mapping[str, float], widest: float
     ) -> NetworkDrawing:
-        """The same drawing for one period, with the m³ that its stores then hold."""
+        """Return the same drawing for one period, with the m³ that its stores then hold."""
         period = copy.copy(self)
         period.carried, period.levels, period.widest = carried, levels, widest
         return period
 
     def charts(self) -> Iterator[Chart]:
+        """Yield the flow sheet, and the map if the field is large or has coordinates."""
         many = len(self.nodes) > _MOST_NODES
         if self.nodes:
             yield self._flow_sheet(many)
@@ -69,51 +77,48 @@ class NetworkDrawing:
             for name, kind in self.kind.items()
         }
         graph = self._graph(group)
-        points, bends = layout.layered(graph)
-        paths = {edge: _curved(each, edge[::-1] in bends) for edge, each in bends.items()}
+        points, bends = layout.layered_layout(graph)
+        paths = {edge: layout.smooth_path(bends[edge], edge[::-1] in bends) for edge in bends}
         rows = [y for path in (*bends.values(), points.values()) for _, y in path]
         across = max(x for x, _ in points.values())
-        figure = self._figure(
-            graph, points, paths, dict(zip(group.values(), self.kind.values(), strict=True))
-        )
-        figure["layout"]["height"] = int(150 + 75 * (max(rows) - min(rows)))
-        figure["layout"]["xaxis"] = {"visible": False, "range": [-0.5, across + 0.5]}
-        figure["layout"]["yaxis"] = {"visible": False, "range": [max(rows) + 0.7, min(rows) - 0.4]}
-        note = "Nodes of one type are drawn as one." * by_type
+        kinds = {group[name]: kind for name, kind in self.kind.items()}
+        height = int(150 + 75 * (max(rows) - min(rows)))
+        xaxis = {"visible": False, "range": [-0.5, across + 0.5]}
+        yaxis = {"visible": False, "range": [max(rows) + 0.7, min(rows) - 0.4]}
+        figure = self._figure(graph, points, paths, kinds, height=height, xaxis=xaxis, yaxis=yaxis)
+        note = "Nodes of one type are drawn as one." if by_type else ""
         return Chart("network", "Flow sheet", figure, note)
 
     def _map(self) -> Chart:
         members = self._places()
         group = {node: place for place, nodes in members.items() for node in nodes}
         graph = self._graph(group)
-        known = {
-            group[name]: (row["at"][0], row["at"][1])
-            for name, row in self.nodes.items()
-            if "at" in row
-        }
-        points = self._points  # which all periods share, as it may be slow to find
-        points |= points or layout.mapped(graph.to_undirected(), known)
+        known = {group[name]: point for name, point in self._coordinates().items()}
+        points = self._points  # All periods share this dict, because the layout may be slow.
+        points |= points or layout.map_layout(graph.to_undirected(), known)
         kinds = {
             p: self.kind[nodes[0]] if len(nodes) == 1 else "site" for p, nodes in members.items()
         }
         paths = {
             (a, b): self._course(arcs, points[a], points[b])
-            or _bowed(points[a], points[b], 0.07 * graph.has_edge(b, a))
+            or layout.bowed_path(points[a], points[b], 0.07 * graph.has_edge(b, a))
             for a, b, arcs in graph.edges(data="arcs")
         }
-        figure = self._figure(graph, points, paths, kinds)
-        axis = {"visible": bool(known), "zeroline": False}
-        figure["layout"]["height"] = 520 if len(points) <= 25 else 800
-        figure["layout"]["xaxis"] = plot.titled("km east", **axis)
-        figure["layout"]["yaxis"] = plot.titled(
-            "km north", **axis, scaleanchor="x" if known else None
+        axis, height = (
+            {"visible": bool(known), "zeroline": False},
+            520 if len(points) <= 25 else 800,
         )
+        xaxis = plot.titled("km east", **axis)
+        yaxis = plot.titled("km north", **axis, scaleanchor="x" if known else None)
+        figure = self._figure(graph, points, paths, kinds, height=height, xaxis=xaxis, yaxis=yaxis)
         note = "The file has no coordinates, so places lie roughly as their distances suggest."
         if known:
-            note = "Nodes with no coordinates are in a row at the foot." * (
-                len(known) < len(points)
-            )
+            unplaced = len(known) < len(points)
+            note = "Nodes with no coordinates are in a row at the foot." if unplaced else ""
         return Chart("map", "Routes between places", figure, note)
+
+    def _coordinates(self) -> dict[str, Point]:
+        return {name: (n["at"][0], n["at"][1]) for name, n in self.nodes.items() if "at" in n}
 
     def _course(self, arcs: Sequence[ArcRow], start: Point, end: Point) -> list[Point]:
         """Return the drawn line of the busiest of these arcs, if any, extended to both places."""
@@ -124,22 +129,22 @@ class NetworkDrawing:
             return []
         origin = min(placed, key=lambda row: math.hypot(*row["at"]))["position"]
         first, *bends, last = [(x, y) for x, y in (project_to_km(p, origin) for p in arc["course"])]
-        return _divided([*dict.fromkeys([start, first]), *bends, *dict.fromkeys([last, end])])
+        corners = [*dict.fromkeys([start, first]), *bends, *dict.fromkeys([last, end])]
+        return layout.straight_path(corners)
 
     def _places(self) -> dict[str, list[str]]:
-        """Nodes are in one place if they share coordinates, or water passes freely among them."""
+        """Group the nodes that share coordinates, or among which water passes freely."""
         near: nx.Graph = nx.Graph()
         near.add_nodes_from(self.nodes)
-        ends = [(node_of(arc["from"]), node_of(arc["to"])) for arc in self.arcs]
+        ends = list(map(_ends, self.arcs))
         passing = {tail for tail, _ in ends} & {head for _, head in ends}
         for (tail, head), arc in zip(ends, self.arcs, strict=True):
             apart = "at" in self.nodes[tail] and "at" in self.nodes[head]
             if not (arc.get("mode") or arc["distance"] or apart) and {tail, head} <= passing:
                 near.add_edge(tail, head)
         first: dict[Point, str] = {}
-        for name, node in self.nodes.items():
-            if "at" in node:
-                near.add_edge(name, first.setdefault(tuple(node["at"]), name))
+        for name, point in self._coordinates().items():
+            near.add_edge(name, first.setdefault(point, name))
         places, arcs_at = {}, Counter(node for pair in ends for node in pair)
         for part in nx.connected_components(near):
             nodes = [name for name in self.nodes if name in part]
@@ -150,12 +155,13 @@ class NetworkDrawing:
         return places
 
     def _graph(self, group: Mapping[str, str]) -> nx.DiGraph:
+        """Return the graph in which each `group` of nodes is one node."""
         graph: nx.DiGraph = nx.DiGraph()
         for name, each in group.items():
             graph.add_node(each)
             graph.nodes[each].setdefault("members", []).append(name)
         for arc in self.arcs:
-            tail, head = group[node_of(arc["from"])], group[node_of(arc["to"])]
+            tail, head = (group[node] for node in _ends(arc))
             if tail != head:
                 if not graph.has_edge(tail, head):
                     graph.add_edge(tail, head, arcs=[], volume=0.0, distance=arc["distance"])
@@ -166,24 +172,17 @@ class NetworkDrawing:
     def _figure(
         self,
         graph: nx.DiGraph,
-        points: Mapping[str, Point],
-        paths: Mapping[Edge, list[Point]],
+        points: _Points,
+        paths: _Paths,
         kinds: Mapping[str, str],
+        **more: Any,
     ) -> plot.Figure:
-        traces = [
-            *self._new(graph, points, paths),
-            *self._routes(graph, paths),
-            *self._markers(graph, points, kinds),
-        ]
-        return {
-            "data": traces,
-            "layout": {"showlegend": True, "margin": {"l": 10, "r": 10, "b": 10}},
-        }
+        lines = [*self._halos(graph, points, paths), *self._routes(graph, paths)]
+        frame = {"showlegend": True, "margin": {"l": 10, "r": 10, "b": 10}, **more}
+        return {"data": [*lines, *self._markers(graph, points, kinds)], "layout": frame}
 
-    def _new(
-        self, graph: nx.DiGraph, points: Mapping[str, Point], paths: Mapping[Edge, list[Point]]
-    ) -> Iterator[dict[str, Any]]:
-        """A halo behind each route and node that is to be built."""
+    def _halos(self, graph: nx.DiGraph, points: _Points, paths: _Paths) -> Iterator[plot.Trace]:
+        """Yield a halo behind each route and node that is to be built."""
         laid = [
             e for e in paths if not self.built.isdisjoint(map(label_of, graph.edges[e]["arcs"]))
         ]
@@ -191,87 +190,67 @@ class NetworkDrawing:
         shade = plot.faded(plot.ORANGE, 0.45)
         halo = {"name": "to build", "legendgroup": "to build", "hoverinfo": "skip"}
         if laid:
-            line = _through(point for edge in laid for point in (*paths[edge], None))
+            line = _xy(point for edge in laid for point in (*paths[edge], None))
             yield {**halo, **line, "mode": "lines", "line": {"color": shade, "width": 12}}
         if sites:
             look = {"mode": "markers", "marker": {"color": shade, "size": 32}}
-            yield {**halo, **_through(map(points.get, sites)), **look, "showlegend": not laid}
+            yield {**halo, **_xy(map(points.get, sites)), **look, "showlegend": not laid}
 
-    def _routes(
-        self, graph: nx.DiGraph, paths: Mapping[Edge, list[Point]]
-    ) -> Iterator[dict[str, Any]]:
+    def _routes(self, graph: nx.DiGraph, paths: _Paths) -> Iterator[plot.Trace]:
+        """Yield the lines and the arrows of each width. The width is 0 for unused routes."""
         most = max([self.widest, *(volume for *_, volume in graph.edges(data="volume"))])
-        classes: dict[float, list[Edge]] = defaultdict(list)
-        for *edge, volume in graph.edges(data="volume"):
-            step = (
-                min(int(len(_WIDTHS) * math.sqrt(volume / most)), len(_WIDTHS) - 1)
-                if volume > 0
-                else 0
-            )
-            classes[_WIDTHS[step] if volume > 0 else 0].append((edge[0], edge[1]))
-        thin = 0.6 if len(paths) > 80 else 1.0
-        for width, edges in sorted(classes.items()):
+        by_width: dict[float, dict[Edge, list[Point]]] = defaultdict(dict)
+        for tail, head, volume in graph.edges(data="volume"):
+            by_width[_width(volume / most) if volume > 0 else 0][tail, head] = paths[tail, head]
+        scale = 0.6 if len(paths) > 80 else 1.0
+        for width, own in sorted(by_width.items()):
             name, shade = ("used", "#3D94C6") if width else ("not used", plot.PALE)
             if self.carried is None:
                 name, shade = "route", "#8A939B"
             dash = "dot" if name == "not used" else "solid"
             yield {
-                **_through(point for edge in edges for point in (*paths[edge], None)),
+                **_xy(point for path in own.values() for point in (*path, None)),
                 "mode": "lines",
                 "name": name,
                 "legendgroup": name,
-                "showlegend": width in (0, min(filter(None, classes), default=0)),
-                "line": {"color": shade, "width": thin * (width or 1.3), "dash": dash},
+                "showlegend": width in (0, min(filter(None, by_width), default=0)),
+                "line": {"color": shade, "width": scale * (width or 1.3), "dash": dash},
                 "hoverinfo": "skip",
             }
-            yield self._arrows(
-                graph,
-                {edge: paths[edge] for edge in edges},
-                "#08306B" if width else shade,
-                thin * (10 + width),
-            ) | {"legendgroup": name}
+            arrows = self._arrows(graph, own, "#08306B" if width else shade, scale * (10 + width))
+            yield arrows | {"legendgroup": name}
 
-    def _arrows(
-        self, graph: nx.DiGraph, paths: Mapping[Edge, list[Point]], shade: str, size: float
-    ) -> dict[str, Any]:
-        """Each arrow is a marker that points away from an unseen one just before it."""
-        points = [point for path in paths.values() for point in path[-6:-4]]
-        told = [self._told(edge, graph.edges[edge]) for edge in paths]
+    def _arrows(self, graph: nx.DiGraph, paths: _Paths, shade: str, size: float) -> plot.Trace:
+        """Return the arrows. Each is a marker that points away from a hidden one just before it."""
+        shape = {"symbol": "arrow", "angleref": "previous", "size": [0, size] * len(paths)}
+        labels = [self._edge_label(graph, edge) for edge in paths]
         return {
-            **_through(points),
+            **_xy(point for path in paths.values() for point in path[-6:-4]),
             "mode": "markers",
             "showlegend": False,
-            "marker": {
-                "symbol": "arrow",
-                "angleref": "previous",
-                "color": shade,
-                "opacity": 1,
-                "line": {"width": 0},
-                "size": [0, size] * len(paths),
-            },
+            "marker": {**shape, "color": shade, "opacity": 1, "line": {"width": 0}},
             "hoverinfo": "text",
-            "hovertext": [each for each in told for _ in range(2)],
+            "hovertext": [label for label in labels for _ in range(2)],
         }
 
-    def _told(self, edge: Edge, data: dict[str, Any]) -> str:
-        arcs = list(map(label_of, data["arcs"]))
-        carried = self.carried is not None and self.volume.text(data["volume"])
-        return plot.lines(
-            *(arcs if len(arcs) <= 4 else [" → ".join(edge), counted(len(arcs), "arc")]), carried
-        )
+    def _edge_label(self, graph: nx.DiGraph, edge: Edge) -> str:
+        arcs = list(map(label_of, graph.edges[edge]["arcs"]))
+        names = arcs if len(arcs) <= 4 else [" → ".join(edge), counted(len(arcs), "arc")]
+        volume = self.volume.text(graph.edges[edge]["volume"])
+        return plot.lines(*names, "" if self.carried is None else volume)
 
     def _markers(
-        self, graph: nx.DiGraph, points: Mapping[str, Point], kinds: Mapping[str, str]
-    ) -> Iterator[dict[str, Any]]:
+        self, graph: nx.DiGraph, points: _Points, kinds: Mapping[str, str]
+    ) -> Iterator[plot.Trace]:
         order = list(dict.fromkeys([*self.kind.values(), *kinds.values()]))
         for index, kind in enumerate(order):
             if names := [name for name in points if kinds[name] == kind]:
                 members = {name: graph.nodes[name]["members"] for name in names}
                 yield {
-                    **_through(points[name] for name in names),
+                    **_xy(points[name] for name in names),
                     "name": plot.text(kind, 30),
                     "mode": "markers+text" if len(points) <= 120 else "markers",
-                    "text": [_wrapped(name) + self._held(each) for name, each in members.items()],
+                    "text": [_wrap(name) + self._level_label(members[name]) for name in names],
                     "customdata": list(members.values()),
                     "textposition": "bottom center",
                     "textfont": {"size": 11, "shadow": "auto", "color": "black"},
@@ -283,61 +262,38 @@ class NetworkDrawing:
                         "line": {"color": "#1B2733", "width": 1},
                     },
                     "hoverinfo": "text",
-                    "hovertext": [
-                        self._members(each) + self._held(each) for each in members.values()
-                    ],
+                    "hovertext": list(map(self._node_label, members.values())),
                 }
 
-    def _held(self, names: Sequence[str]) -> str:
+    def _level_label(self, names: Sequence[str]) -> str:
         levels = [self.levels[name] for name in names if name in self.levels]
         return f"<br><b>{plot.text(self.volume.text(sum(levels)))}</b>" if levels else ""
 
-    def _members(self, names: Sequence[str]) -> str:
-        more = len(names) > 12 and f"and {len(names) - 12} more"
-        return plot.lines(*(f"{name} ({self.kind[name]})" for name in names[:12]), more)
+    def _node_label(self, names: Sequence[str]) -> str:
+        more = f"and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+        named = [f"{name} ({self.kind[name]})" for name in names[:_MOST_NAMED]]
+        return plot.lines(*named, more) + self._level_label(names)
 
 
-def _through(points: Iterable[Point | None]) -> dict[str, Any]:
-    """None breaks the line."""
+def _ends(arc: ArcRow) -> Edge:
+    return node_of(arc["from"]), node_of(arc["to"])
+
+
+def _width(share: float) -> float:
+    """Return the width of a line that carries this share of the largest volume."""
+    return _WIDTHS[min(int(len(_WIDTHS) * math.sqrt(share)), len(_WIDTHS) - 1)]
+
+
+def _xy(points: Iterable[Point | None]) -> plot.Trace:
+    """Return the points as a trace's coordinates. None breaks the line."""
     pairs = [point or (None, None) for point in points]
     return {"x": plot.rounded(x for x, _ in pairs), "y": plot.rounded(y for _, y in pairs)}
 
 
-def _wrapped(name: str) -> str:
+def _wrap(name: str) -> str:
+    """Break a long name into two lines, near its middle."""
     breaks = [index for index, sign in enumerate(name) if sign in "_ -"]
     if len(name) <= 15 or not breaks:
         return plot.text(name, 20)
     cut = min(breaks, key=lambda index: abs(index - len(name) / 2)) + 1
     return f"{plot.text(name[:cut], 20)}<br>{plot.text(name[cut:], 20)}"
-
-
-def _curved(bends: list[Point], two_way: bool) -> list[Point]:
-    """Level at each bend, and easing from one to the next."""
-    if len(bends) == 2 and (two_way or bends[0][0] == bends[1][0]):
-        return _bowed(bends[0], bends[1], 0.15)
-    path = [bends[0]]
-    for (x0, y0), (x1, y1) in pairwise(bends):
-        for share in (step / 14 for step in range(1, 15)):
-            path.append((x0 + share * (x1 - x0), y0 + share**2 * (3 - 2 * share) * (y1 - y0)))
-    return path
-
-
-def _divided(corners: Sequence[Sequence[float]]) -> list[Point]:
-    """With as many points as a curve has, or more, so that the arrow has its place."""
-    parts = math.ceil(14 / (len(corners) - 1))
-    return [(corners[0][0], corners[0][1])] + [
-        (x0 + step / parts * (x1 - x0), y0 + step / parts * (y1 - y0))
-        for (x0, y0), (x1, y1) in pairwise(corners)
-        for step in range(1, parts + 1)
-    ]
-
-
-def _bowed(start: Point, end: Point, bow: float) -> list[Point]:
-    """Bent to one side, so that the way there and the way back both show."""
-    east, north = end[0] - start[0], end[1] - start[1]
-    shares = [step / 14 for step in range(15)]
-    offsets = [4 * bow * share * (1 - share) for share in shares]
-    return [
-        (start[0] + share * east + off * north, start[1] + share * north - off * east)
-        for share, off in zip(shares, offsets, strict=True)
-    ]

@@ -1,21 +1,20 @@
-"""Where all the water comes from, and where it ends."""
-
-from __future__ import annotations
+"""Draw a Sankey diagram of where all the water comes from and where it ends."""
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import networkx as nx
 
 from shalewater.report.core import plot
 from shalewater.report.core.layout import columns
 from shalewater.report.core.page import Chart
+from shalewater.results.balance import TOLERANCE
 from shalewater.results.results import Results, node_of
 
 _MOST_NODES = 14
-"""Beyond this many in use, the nodes of one type are drawn as one."""
+"""If more nodes are in use, those of one type are drawn as one."""
 
 
 class _Box(NamedTuple):
@@ -38,11 +37,12 @@ def sankey(results: Results) -> Chart | None:
             groups[node] = (groups[node], frozenset(before - {groups[node]} if passing else ()))
         staged = _links(results, groups)
         links = staged if len(staged) <= 3 * _MOST_NODES else links
-    note = "Nodes of one type are drawn as one, and flows among them left out." * grouped
+    note = "Nodes of one type are drawn as one, and flows among them left out." if grouped else ""
     return Chart("sankey", "Where the water goes", _figure(results, links), note) if links else None
 
 
 def _links(results: Results, groups: dict[str, Hashable]) -> dict[tuple[_Box, _Box], float]:
+    """Return the m³ from each box to another, where each of the `groups` of nodes is one box."""
     entering: dict[str, float] = defaultdict(float)
     leaving: dict[str, float] = defaultdict(float)
     for (tail, head, _), volume in results.carried.items():
@@ -53,18 +53,12 @@ def _links(results: Results, groups: dict[str, Hashable]) -> dict[tuple[_Box, _B
     inlet, outlet = {}, {}
     for node, group in groups.items():
         name = f"{results.kind(node)} ×{counts[group]}" if counts[group] > 1 else node
-        gains, losses = (_exchanged(results, node, way) for way in ("gains", "loses"))
+        gains, losses = _totals(results, node, "gains"), _totals(results, node, "loses")
         inlet[node] = outlet[node] = box = _Box(name, "", group)
         # Where nothing passes through, as at a well, drawing one box would make a false loop.
-        if (
-            len(gains) < 2
-            and len(losses) < 2
-            and _same(losses, entering[node])
-            and _same(gains, leaving[node])
-        ):
-            inlet[node], outlet[node] = (
-                box._replace(water="".join(each)) for each in (losses, gains)
-            )
+        if _accounts_for(losses, entering[node]) and _accounts_for(gains, leaving[node]):
+            inlet[node] = box._replace(water="".join(losses))
+            outlet[node] = box._replace(water="".join(gains))
             continue
         for water, volume in gains.items():
             links[_Box("", water), box] += volume
@@ -76,17 +70,20 @@ def _links(results: Results, groups: dict[str, Hashable]) -> dict[tuple[_Box, _B
     return links
 
 
-def _exchanged(results: Results, node: str, way: str) -> dict[str, float]:
-    names = results.nodes.get(node, {}).get(way, [])
+def _totals(results: Results, node: str, way: Literal["gains", "loses"]) -> dict[str, float]:
+    """Return the m³ that enter or leave the field at a node, by series."""
+    names = results.nodes[node].get(way, []) if node in results.nodes else []
     totals = {name: sum(results.series.get((node, name), [])) for name in names}
-    return {name: volume for name, volume in totals.items() if volume > 0.02}
+    return {name: volume for name, volume in totals.items() if volume > TOLERANCE}
 
 
-def _same(exchanged: dict[str, float], volume: float) -> bool:
-    return abs(sum(exchanged.values()) - volume) <= 0.5 + 1e-6 * volume
+def _accounts_for(totals: dict[str, float], volume: float) -> bool:
+    """Return whether at most one series makes up the whole volume."""
+    return len(totals) < 2 and abs(sum(totals.values()) - volume) <= 0.5 + 1e-6 * volume
 
 
 def _figure(results: Results, links: dict[tuple[_Box, _Box], float]) -> plot.Figure:
+    """Return the figure, with a band for each link."""
     through: dict[_Box, list[float]] = defaultdict(lambda: [0.0, 0.0])
     for (tail, head), volume in links.items():
         through[tail][0] += volume
@@ -105,11 +102,11 @@ def _figure(results: Results, links: dict[tuple[_Box, _Box], float]) -> plot.Fig
         labels += [""] * len(crossed)
         shades += [shade] * len(crossed)
         bands += [(*ends, volume * results.volume.factor, shade) for ends in pairwise(stops)]
-    # Plotly labels the last column on its left, over the others' labels; so an unseen one is last.
-    last, unseen = max(column, key=column.__getitem__), "rgba(0,0,0,0)"
-    bands.append((index[last], len(labels), 1e-6, unseen))
+    # Plotly labels the last column on its left, over other labels, so a hidden one comes last.
+    last, hidden = max(column, key=column.__getitem__), "rgba(0,0,0,0)"
+    bands.append((index[last], len(labels), 1e-6, hidden))
     labels.append("")
-    shades.append(unseen)
+    shades.append(hidden)
     tails, heads, volumes, tints = zip(*bands, strict=True)
     trace = {
         "type": "sankey",

@@ -1,22 +1,23 @@
-"""What the water is used for, and how full and how salty the stores are."""
-
-from __future__ import annotations
+"""Charts of the water used for fracturing, of the stores, and of water quality."""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 from shalewater.report.core import plot
 from shalewater.report.core.page import Chart
-from shalewater.results.balance import is_level
+from shalewater.results.balance import TOLERANCE, is_level
 from shalewater.results.results import Results, node_of
 
 _MOST_PANELS = 12
+FRESH_AND_IMPAIRED = {"fresh": plot.BLUE, "impaired": plot.ORANGE}
 _LIMIT = {"color": plot.RED, "dash": "dash", "width": 1.5}
+
+_Values = list[float | None]
 
 
 def fracturing_water(results: Results) -> dict[str, list[float]]:
-    """By period: what enters the wells fresh, and what impaired."""
+    """Return the m³ of fresh water and of impaired water that enter the wells, by period."""
     impaired = results.by_period("reused")
     used = results.by_period("fracturing water")
     fresh = [max(whole - part, 0.0) for whole, part in zip(used, impaired, strict=True)]
@@ -27,16 +28,10 @@ def fresh_and_impaired(results: Results) -> Chart | None:
     water, volume = fracturing_water(results), results.volume
     if not any(map(any, water.values())):
         return None
-    traces = [
-        {
-            "type": "bar",
-            "name": f"{name}: {volume.text(sum(values))}",
-            "x": list(results.periods),
-            "y": plot.rounded(values, volume.factor),
-            "marker": {"color": shade},
-        }
-        for (name, values), shade in zip(water.items(), (plot.BLUE, plot.ORANGE), strict=True)
-    ]
+    traces = []
+    for kind, values in water.items():
+        name, amounts = f"{kind}: {volume.text(sum(values))}", plot.rounded(values, volume.factor)
+        traces.append(plot.bars(name, amounts, FRESH_AND_IMPAIRED[kind], x=list(results.periods)))
     layout = {
         "height": 280,
         "barmode": "stack",
@@ -49,70 +44,68 @@ def fresh_and_impaired(results: Results) -> Chart | None:
     return Chart("water_use", "Fresh and impaired water for fracturing", figure, note)
 
 
-class _Store(NamedTuple):
+class _StoreSeries(NamedTuple):
     node: str
     level: list[float]
     room: list[float]
-    """Empty if the unit records none; so is `needed`."""
+    """This and `needed` are empty if the unit does not record them."""
     needed: list[float]
 
 
-def _stores(results: Results) -> dict[str, _Store]:
+def _stores(results: Results) -> dict[str, _StoreSeries]:
     stores = {}
     for (node, name), values in results.series.items():
         room, needed = (results.series.get((node, each), []) for each in ("room", "room needed"))
         if is_level(name):
-            stores[node + name.removeprefix("level")] = _Store(node, values, room, needed)
-        elif name == "room" and node not in stores:  # water may only pass through
-            stores[node] = _Store(node, [0.0] * len(results.periods), room, needed)
+            stores[node + name.removeprefix("level")] = _StoreSeries(node, values, room, needed)
+        elif name == "room" and node not in stores:  # Water may only pass through it.
+            stores[node] = _StoreSeries(node, [0.0] * len(results.periods), room, needed)
     return stores
 
 
-def _concentrations(results: Results, end: str, component: str) -> dict[str, list[float | None]]:
-    """By node, of all that enters it, or leaves it, in each period; None where nothing does."""
+def _concentrations(
+    results: Results, end: Literal["from", "to"], component: str
+) -> dict[str, _Values]:
+    """Return the mg/L of each node's outflow or inflow by period, or None where nothing flows."""
     sums: dict[tuple[str, int], list[float]] = defaultdict(lambda: [0.0, 0.0])
     for row in results.flows:
-        both = sums[
-            node_of(row[end]), results.arrival_period(row) if end == "to" else row["period"]
-        ]
+        period = results.arrival_period(row) if end == "to" else row["period"]
+        both = sums[node_of(row[end]), period]
         both[0] += row["volume"]
         both[1] += row["volume"] * row.get("quality", {}).get(component, 0.0)
-    blends: dict[str, list[float | None]] = defaultdict(lambda: [None] * len(results.periods))
+    blends: dict[str, _Values] = defaultdict(lambda: [None] * len(results.periods))
     for (node, period), (volume, load) in sums.items():
-        if volume > 0.02 and period in results.periods:
+        if volume > TOLERANCE and period in results.periods:
             blends[node][int(period) - 1] = load / volume
     return blends
 
 
-def _limits(results: Results, node: str, component: str) -> dict[str, float]:
-    """The limits on a store's own inflow, and at the nodes that it feeds."""
+def _store_limits(results: Results, node: str, component: str) -> dict[str, float]:
+    """Return the quality limits on a store's own inflow, and at the nodes that it feeds."""
     fed = [node_of(head) for tail, head, _ in results.carried if node_of(tail) == node]
     return {k: v for name in (node, *fed) for k, v in _own_limits(results, name, component).items()}
 
 
 def _own_limits(results: Results, node: str, component: str) -> dict[str, float]:
-    """By what a chart calls them; the upper one first."""
-    stated = results.nodes.get(node, {})
-    return {
-        f"{word} what enters {node}": stated[key][component]
-        for key, word in (("max_quality", "limit on"), ("min_quality", "lower limit on"))
-        if component in stated.get(key, {})
-    }
+    """Return a node's quality limits by their labels, the upper limit first."""
+    if (row := results.nodes.get(node)) is None:
+        return {}
+    sides = {"limit": row.get("max_quality", {}), "lower limit": row.get("min_quality", {})}
+    return {f"{k} on what enters {node}": v[component] for k, v in sides.items() if component in v}
 
 
 def stores(results: Results) -> Iterator[Chart]:
+    """Yield the charts of the stores' levels, and of the TDS or first component in them."""
     found, components = _stores(results), results.setting["components"]
     component = "tds" if "tds" in components else next(iter(components), "")
     leaving = _concentrations(results, "from", component)
-    salt: dict[str, Any] = {}
+    salt: dict[str, _Values] = {}
     for name, store in found.items():
         held = results.series.get((store.node, f"{component} in store"))
-        if held is None:  # it can have only one concentration
+        if held is None:  # The store can have only one concentration.
             steady = max((each or 0 for each in leaving[store.node]), default=0)
-            held = [
-                steady * bool(a or b)
-                for a, b in zip(store.level, leaving[store.node], strict=False)
-            ]
+            pairs = zip(store.level, leaving[store.node], strict=False)
+            held = [steady if level or outflow else 0 for level, outflow in pairs]
         if any(held):
             salt[name] = [each or None for each in held]
     solute = "TDS" if component == "tds" else component
@@ -120,13 +113,13 @@ def stores(results: Results) -> Iterator[Chart]:
         yield from _store_heatmaps(results, found, salt, solute)
     elif found:
         note = "Room needed is the closing level, plus the surge of the period's inflow."
-        note *= any(store.needed for store in found.values())
+        note = note if any(store.needed for store in found.values()) else ""
         yield Chart("stores", "Stores against their room", _levels(results, found), note)
         if salt:
             panels = _panels(results, len(salt))
             for name, values in salt.items():
-                limits = _limits(results, found[name].node, component)
-                panels.add(name, "mg/L", _against(results, solute, values, limits))
+                limits = _store_limits(results, found[name].node, component)
+                panels.add(name, "mg/L", _against_limits(results, solute, values, limits))
             yield Chart("store_quality", f"{solute} in each store", panels.figure)
 
 
@@ -135,16 +128,11 @@ def _panels(results: Results, count: int) -> plot.Panels:
     return plot.Panels(count, across, results.step, results.periods, 170)
 
 
-def _levels(results: Results, found: dict[str, _Store]) -> plot.Figure:
+def _levels(results: Results, found: dict[str, _StoreSeries]) -> plot.Figure:
     panels, factor = _panels(results, len(found)), results.volume.factor
     for name, store in found.items():
-        traces: list[dict[str, Any]] = [
-            {
-                "type": "bar",
-                "name": label,
-                "y": plot.rounded(values, factor),
-                "marker": {"color": shade},
-            }
+        traces = [
+            plot.bars(label, plot.rounded(values, factor), shade)
             for label, values, shade in (
                 ("room needed", store.needed, plot.faded(plot.SKY, 0.55)),
                 ("closing level", store.level, plot.BLUE),
@@ -154,36 +142,33 @@ def _levels(results: Results, found: dict[str, _Store]) -> plot.Figure:
         if store.room:
             edges = [t - 0.5 for t in range(1, len(store.room) + 2)]
             room = plot.rounded([*store.room, store.room[-1]], factor)
-            line = {"color": plot.RED, "width": 1.5, "shape": "hv"}
-            traces.append({"name": "room", "x": edges, "y": room, "mode": "lines", "line": line})
+            style = {"color": plot.RED, "width": 1.5, "shape": "hv"}
+            traces.append(plot.line("room", edges, room, style))
         panels.add(name, results.volume.symbol, traces)
     panels.figure["layout"]["barmode"] = "overlay"
     return panels.figure
 
 
-def _against(
-    results: Results, name: str, values: list[float | None], limits: dict[str, float]
-) -> list[dict[str, Any]]:
+def _against_limits(
+    results: Results, name: str, values: _Values, limits: dict[str, float]
+) -> list[plot.Trace]:
     look = {"line": {"color": plot.BLUE, "width": 1.5}, "marker": {"size": 5}}
     traces = [{"name": plot.text(name), "y": plot.rounded(values), "mode": "lines+markers", **look}]
-    for called, limit in limits.items():
-        across = {"x": [0.5, len(results.periods) + 0.5], "y": [limit] * 2, "mode": "lines"}
-        told = plot.text(called)
-        traces.append({"name": "limit", **across, "line": _LIMIT, "hovertext": told})
+    ends = [0.5, len(results.periods) + 0.5]
+    for label, limit in limits.items():
+        traces.append(plot.line("limit", ends, [limit, limit], _LIMIT, hovertext=plot.text(label)))
     return traces
 
 
 def _store_heatmaps(
-    results: Results, found: dict[str, _Store], salt: dict[str, Any], solute: str
+    results: Results, found: dict[str, _StoreSeries], salt: dict[str, _Values], solute: str
 ) -> Iterator[Chart]:
-    fullness: dict[str, Any] = {}
+    fullness: dict[str, _Values] = {}
     for name, store in sorted(found.items(), key=lambda each: results.kind(each[1].node)):
         room = store.room or [max(store.level)] * len(store.level)
         pairs = zip(store.needed or store.level, room, strict=False)
         fullness[name] = [100 * used / most if most else None for used, most in pairs]
-    note = (
-        "The closing level and any surge, as a share of the room; or of the peak, if it has none."
-    )
+    note = "The closing level and any surge, as a share of the room, or else of the peak."
     figure = plot.heatmap(fullness, results.step, results.periods, "% full")
     yield Chart("stores", "Stores against their room", figure, note)
     if salt:
@@ -192,7 +177,7 @@ def _store_heatmaps(
 
 
 def quality_limits(results: Results) -> Chart | None:
-    """What enters each node that has a `max_quality` or a `min_quality`."""
+    """Return a chart of what enters each node that has a `max_quality` or a `min_quality`."""
     watched = {}
     for component in results.setting["components"]:
         entering = _concentrations(results, "to", component)
@@ -203,17 +188,15 @@ def quality_limits(results: Results) -> Chart | None:
     if not watched:
         return None
     if len(watched) > _MOST_PANELS:
-        used: dict[str, Any] = {
-            title + ", lower limit" * called.startswith("lower"): [
-                each and 100 * each / limit for each in values
-            ]
-            for title, (values, limits) in watched.items()
-            for called, limit in limits.items()
-        }
+        used = {}
+        for title, (values, limits) in watched.items():
+            for label, limit in limits.items():
+                name = f"{title}, lower limit" if label.startswith("lower") else title
+                used[name] = [each and 100 * each / limit for each in values]
         figure = plot.heatmap(used, results.step, results.periods, "% of limit")
     else:
         panels = _panels(results, len(watched))
         for title, (values, limits) in watched.items():
-            panels.add(title, "mg/L", _against(results, "entering", values, limits))
+            panels.add(title, "mg/L", _against_limits(results, "entering", values, limits))
         figure = panels.figure
     return Chart("quality", "Water that enters a node, against its quality limit", figure)

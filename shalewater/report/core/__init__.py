@@ -1,1 +1,1 @@
-"""What every page is made of, and how it is rendered and saved."""
+"""The parts of a page, and the code that renders and saves it."""

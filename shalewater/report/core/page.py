@@ -1,4 +1,4 @@
-"""What a page is made of. Every string here is plain text; `report.py` escapes it."""
+"""The parts of a page. Their strings are plain text, which the templates escape."""
 
 from __future__ import annotations
 
@@ -14,15 +14,22 @@ def joined(parts: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
+def capitalise(text: str) -> str:
+    """Capitalise the first letter and, unlike `str.capitalize`, leave the others as they are."""
+    return text[:1].upper() + text[1:]
+
+
 class Column(NamedTuple):
+    """A table's column. Files use its `header`, and pages use its `heading`."""
+
     name: str
     unit: str = ""
     digits: int | None = 0
-    """Decimals shown, or None for as many as each number needs. Files keep them all."""
+    """The decimals shown, or None for as many as each number needs. Files keep them all."""
     label: str = ""
     """Its heading on a page, if that is not its name."""
     comment: str = ""
-    """Attached to its header in a workbook, if the name could be misread."""
+    """A note on its header in a workbook, for a name that could be misread."""
 
     @property
     def header(self) -> str:
@@ -30,8 +37,13 @@ class Column(NamedTuple):
 
     @property
     def heading(self) -> str:
-        name = self.label or self.name[:1].upper() + self.name[1:]
+        name = self.label or capitalise(self.name)
         return f"{name} ({pretty(self.unit)})" if self.unit else name
+
+
+def named(*names: str, unit: str = "", digits: int | None = 0) -> list[Column]:
+    """Return a column for each name, all with the same unit."""
+    return [Column(name, unit, digits) for name in names]
 
 
 @dataclass(frozen=True)
@@ -42,26 +54,35 @@ class Table:
     title: str
     columns: Sequence[Column]
     rows: Sequence[Sequence[Any]]
-    """Of text, numbers, dates and None."""
+    """A cell is text, a number, a date or None."""
     note: str = ""
     folded: bool = False
-    """Closed until it is asked for, and left out of print."""
+    """Whether it is closed until the reader opens it. A closed table is not printed."""
 
     def shown(self) -> Iterator[list[str]]:
+        """Yield each row as the text of its cells."""
         for row in self.rows:
-            yield [_shown(value, column) for value, column in zip(row, self.columns, strict=True)]
+            yield [
+                _cell_text(value, column) for value, column in zip(row, self.columns, strict=True)
+            ]
 
     def only(self, *columns: int) -> Table:
+        """Return the table with only the columns at these positions."""
         rows = [[row[index] for index in columns] for row in self.rows]
         return replace(self, columns=[self.columns[index] for index in columns], rows=rows)
 
+    def without(self, *names: str, unless: object = False) -> Table:
+        """Return the table without the columns of these names, or all of it if `unless` is true."""
+        kept = [at for at, column in enumerate(self.columns) if unless or column.name not in names]
+        return self.only(*kept)
+
     @property
     def numeric(self) -> list[bool]:
-        cells = [[row[index] for row in self.rows] for index in range(len(self.columns))]
-        return [any(isinstance(value, int | float) for value in each) for each in cells]
+        positions = range(len(self.columns))
+        return [any(isinstance(row[at], int | float) for row in self.rows) for at in positions]
 
 
-def _shown(value: Any, column: Column) -> str:
+def _cell_text(value: Any, column: Column) -> str:
     if isinstance(value, int | float):
         return figure(value, column.digits)
     return "" if value is None else str(value)
@@ -74,12 +95,12 @@ class Chart:
     name: str
     title: str
     figure: dict[str, Any]
-    """In Plotly's schema, with its text already made safe by `plot.text`."""
+    """The figure in Plotly's schema. Its text is already escaped by `plot.text`."""
     note: str = ""
 
 
 class Period(NamedTuple):
-    """What to do in one period."""
+    """What to do in one period: the steps under each verb, and the water to move."""
 
     title: str
     steps: dict[str, list[str]]
@@ -109,18 +130,21 @@ class Card(NamedTuple):
 
 @dataclass(frozen=True)
 class Page:
+    """The content of a page. Its warnings and findings are sentences that stand at the top."""
+
     title: str
     subtitle: str
     cards: Sequence[Card] = ()
     doubts: Sequence[str] = ()
     findings: Sequence[str] = ()
     leading: Sequence[Table] = ()
-    """The tables that it opens with, which the terminal shows too."""
+    """The tables that come before the sections. The terminal shows them too."""
     sections: dict[str, Sequence[Block | None]] = field(default_factory=dict)
     """None stands for a block with nothing to show."""
     footer: str = ""
 
     def filled(self) -> dict[str, list[Block]]:
+        """Return the sections that have something to show."""
         blocks = {name: list(filter(None, each)) for name, each in self.sections.items()}
         return {name: each for name, each in blocks.items() if each}
 

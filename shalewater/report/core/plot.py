@@ -1,12 +1,11 @@
-"""What the charts share. They are plain dicts in Plotly's schema, which need no slow import."""
-
-from __future__ import annotations
+"""The style and parts that charts share. Charts are plain dicts, as Plotly is slow to import."""
 
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 Figure = dict[str, Any]
+Trace = dict[str, Any]
 
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#555555")
 """Okabe and Ito's palette, which stays distinct under each kind of colour blindness."""
@@ -29,20 +28,29 @@ STYLE = {
         "yaxis": {**_AXIS, "exponentformat": "none", "separatethousands": True},
     }
 }
+CONFIG = {
+    "responsive": True,
+    "displaylogo": False,
+    "typesetMath": False,
+    # All are listed, so that no release of Plotly can add a button that sends the data anywhere.
+    "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
+}
+"""Plotly's settings, for the report and the workbench alike."""
 
 
 def text(name: object, most: int | None = None) -> str:
-    """Plotly reads tags, templates and TeX in a label; as entities they stay text."""
+    """Escape a label, in which Plotly would read tags, templates and TeX; `most` shortens it."""
     plain = short(str(name), most) if most else str(name)
     return html.escape(plain, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
 
 
 def short(name: str, most: int) -> str:
-    """Names often differ only at one end, so the middle goes."""
+    """Cut the middle out of a long name, because names often differ only at one end."""
     return name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
 
 
 def lines(*parts: object) -> str:
+    """Return the parts that are not empty as the escaped lines of one label."""
     return "<br>".join(text(part) for part in parts if part)
 
 
@@ -56,15 +64,17 @@ def faded(shade: str, opacity: float) -> str:
 
 
 def stroke(index: int, **more: Any) -> dict[str, Any]:
-    """Lines differ in dash too, so that they can be told apart on grey paper."""
+    """Return a line's style. Lines differ in dash too, so that a grey print tells them apart."""
     return {"color": colour(index), "dash": DASHES[index % len(DASHES)], "width": 2, **more}
 
 
 def rounded(values: Iterable[float | None], factor: float = 1.0) -> list[float | None]:
+    """Scale the values and round them to six significant digits, which keeps a page small."""
     return [None if value is None else float(f"{value * factor:.6g}") for value in values]
 
 
 def titled(title: str, **more: Any) -> dict[str, Any]:
+    """Return an axis with a title."""
     return {"title": {"text": text(title), "standoff": 6}, **more}
 
 
@@ -74,7 +84,7 @@ def period_axis(step: str, periods: range, **more: Any) -> dict[str, Any]:
 
 
 def name_axis(names: Sequence[str], *, down: bool = True, **more: Any) -> dict[str, Any]:
-    """Names at 0, 1, 2 and so on. As categories, Plotly would take some for numbers or dates."""
+    """Return an axis with names at 0, 1 and so on. Plotly would misread some as categories."""
     ends = [-0.5, len(names) - 0.5]
     return {
         "tickvals": list(range(len(names))),
@@ -87,10 +97,26 @@ def name_axis(names: Sequence[str], *, down: bool = True, **more: Any) -> dict[s
     }
 
 
+def bars(name: str, y: Sequence[float | None], shade: str, **more: Any) -> Trace:
+    """Return a trace of upright bars."""
+    return {"type": "bar", "name": name, "y": y, "marker": {"color": shade}, **more}
+
+
+def horizontal_bars(x: Sequence[float | None], shade: str | list[str], **more: Any) -> Trace:
+    """Return a trace with a bar for each name of a `name_axis`."""
+    rows = list(range(len(x)))
+    return {"type": "bar", "orientation": "h", "x": x, "y": rows, "marker": {"color": shade}} | more
+
+
+def line(name: str, x: Sequence[Any], y: Sequence[Any], style: Trace, **more: Any) -> Trace:
+    """Return a trace of a line."""
+    return {"name": name, "x": x, "y": y, "mode": "lines", "line": style, **more}
+
+
 def heatmap(
-    rows: dict[str, Sequence[float | None]], step: str, periods: range, unit: str
+    rows: Mapping[str, Sequence[float | None]], step: str, periods: range, unit: str
 ) -> Figure:
-    """A row for each name, for when there are too many for a line each. Zeros are left white."""
+    """Return a figure with a row for each name, for too many to draw as lines. Zero is white."""
     most = max((value or 0 for values in rows.values() for value in values), default=0) or 1
     trace = {
         "type": "heatmap",
@@ -123,22 +149,21 @@ class Panels:
     """Small charts over the same periods, in a grid."""
 
     def __init__(self, count: int, across: int, step: str, periods: range, tall: int = 150) -> None:
-        self.across, self.step, self.periods = across, step, periods
+        self.across, self.step, self.periods, self.tall = across, step, periods, tall
         self.down = -(-count // across)
-        self.tall = tall
-        self.figure: Figure = {"data": [], "layout": {"height": 90 + tall * self.down}}
-        self.figure["layout"] |= {"annotations": [], "margin": {"t": 45}}
-        self._named: set[str] = set()
+        layout = {"height": 90 + tall * self.down, "annotations": [], "margin": {"t": 45}}
+        self.figure: Figure = {"data": [], "layout": layout}
+        self._in_legend: set[str] = set()
 
     def add(
         self,
         title: str,
         unit: str,
-        traces: Iterable[dict[str, Any]],
+        traces: Iterable[Trace],
         across: dict[str, Any] | None = None,
         **axis: Any,
     ) -> None:
-        """`across` is the other axis, if that is not the periods."""
+        """Add the next panel. Its x axis shows the periods, unless `across` gives another."""
         layout = self.figure["layout"]
         index = len(layout["annotations"])
         row, column = divmod(index, self.across)
@@ -153,13 +178,11 @@ class Panels:
             unit, domain=[bottom, top], anchor=f"x{key}", **{"rangemode": "tozero", **axis}
         )
         at = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
-        heading = f"<b>{text(title, 110 // self.across)}</b>"
-        layout["annotations"].append(
-            {"text": heading, "x": left, "y": top, "showarrow": False, **at}
-        )
+        heading = {"text": f"<b>{text(title, 110 // self.across)}</b>", "showarrow": False}
+        layout["annotations"].append({**heading, "x": left, "y": top, **at})
         for trace in traces:
             name = trace["name"]
-            shared = {"legendgroup": name, "showlegend": name not in self._named}
-            self._named.add(name)
+            shared = {"legendgroup": name, "showlegend": name not in self._in_legend}
+            self._in_legend.add(name)
             axes = {"x": list(self.periods), "xaxis": f"x{key}", "yaxis": f"y{key}"}
             self.figure["data"].append({**axes, **shared, **trace})

@@ -1,4 +1,4 @@
-"""A page, its charts and its tables: as objects, and as files."""
+"""The public `Report`: a page with its charts and tables, as objects and as files."""
 
 from __future__ import annotations
 
@@ -19,7 +19,8 @@ from shalewater.folders.lock import locked
 from shalewater.folders.manifest import PLAN_FILE, REPORT, current_file, plan_digest, plan_digest_in
 from shalewater.report.core import spreadsheets
 from shalewater.report.core.page import Page, Table
-from shalewater.report.core.plot import STYLE, text
+from shalewater.report.core.plot import CONFIG, STYLE, text
+from shalewater.results.types import PlanData
 
 if TYPE_CHECKING:
     import jinja2
@@ -28,23 +29,26 @@ if TYPE_CHECKING:
 
 
 class Report:
-    """Charts and tables, and the page that shows them. In a notebook it displays that page."""
+    """A page with its charts and tables.
+
+    `Plan.report`, `compare` and `draw` return one, and a `Study` is one. In a notebook it displays
+    its whole page.
+    """
 
     def __init__(
-        self, page: Page, tables: Sequence[Table], stem: str, plans: Sequence[Any] = ()
+        self, page: Page, tables: Sequence[Table], stem: str, plans: Sequence[PlanData] = ()
     ) -> None:
-        self._page = page
-        self._tables = tables
-        self._stem = stem
-        self._shown = plans
-        """The data of the plans that it describes."""
+        self._page, self._tables, self._stem, self._shown_plans = page, tables, stem, plans
         self._save_plan: Callable[[Path], object] | None = None
         self._more_files: dict[str, bytes] = {}
         self._geojson: Callable[[], str] | None = None
 
     @cached_property
     def figures(self) -> dict[str, go.Figure]:
-        """The charts, as Plotly figures by name."""
+        """The page's charts, as Plotly figures by name.
+
+        They are your own copies: changing one does not change the page.
+        """
         import plotly.graph_objects as go
 
         figures = {}
@@ -56,7 +60,7 @@ class Report:
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """The tables that `save` writes, as DataFrames by name."""
+        """The tables that `save` writes, as pandas DataFrames by name. Headers carry the units."""
         import pandas as pd
 
         return {
@@ -65,21 +69,20 @@ class Report:
         }
 
     def to_html(self) -> str:
-        """The page, whole: it needs no other file and no network."""
+        """Return the whole page as text. It needs no other file and no network."""
         scripts = [plotly_script(), resource("page.js")] if self._page.charts else []
-        return render(
-            "page.html",
-            page=self._page,
-            scripts=scripts,
-            hashes=" ".join(map(_hash, scripts)) or "'none'",
-            plots={"style": STYLE, "charts": {c.name: c.figure for c in self._page.charts}},
-        )
+        hashes = " ".join(map(_hash, scripts)) or "'none'"
+        charts = {chart.name: chart.figure for chart in self._page.charts}
+        plots = {"style": STYLE, "config": CONFIG, "charts": charts}
+        return render("page.html", page=self._page, scripts=scripts, hashes=hashes, plots=plots)
 
     def save(self, path: str | os.PathLike[str]) -> list[Path]:
-        """Write the page, a workbook and CSV files to a folder, or only the page to an .html file.
+        """Write the report, and return the paths of the files written.
 
-        Returns the files written, in that order. In a folder they replace an earlier run's.
-        To a .geojson file it writes the map of a plan or of a superstructure.
+        To a folder it writes the page, a workbook and a CSV file for each table, in that order.
+        They replace an earlier run's files, and a plan's report also replaces any other plan in the
+        folder. To an `.html` file it writes only the page. To a `.geojson` file it writes the map
+        of a plan or a superstructure. If a file is locked, it warns and writes to another path.
         """
         return self._save(Path(path))
 
@@ -97,19 +100,19 @@ class Report:
             return self._fill(path, contents, parts)
 
     def _fill(self, folder: Path, contents: dict[str, bytes], parts: Sequence[str]) -> list[Path]:
-        """Put the report's files in a folder that is locked, beside the plans that they show."""
+        """Write the files to a folder whose lock is held, beside the plans that they show."""
         if self._stem != REPORT:
             contents |= self._more_files
             return results.save_study(folder, self._stem, contents, parts, self._stays(parts))
-        mark, found = plan_digest(self._shown[0]), plan_digest_in(folder)
+        mark, found = plan_digest(self._shown_plans[0]), plan_digest_in(folder)
         displaced = current_file(folder, PLAN_FILE).name != PLAN_FILE
         if self._save_plan and found and (found != mark or displaced):
             self._save_plan(folder)
         return results.save_report(folder, contents, mark)
 
     def _stays(self, parts: Sequence[str]) -> results.Stays:
-        """A comparison may be of plans that the last one left in its folder."""
-        marks = set(map(plan_digest, self._shown))
+        """Return the test of which earlier plans stay. A comparison keeps those that it shows."""
+        marks = set(map(plan_digest, self._shown_plans))
         return lambda name, mark: name in parts or mark in marks
 
     def __repr__(self) -> str:
@@ -121,12 +124,13 @@ class Report:
 
 
 def with_plan(report: Report, save: Callable[[Path], object] | None) -> Report:
-    """`save` puts the report's plan in place of another that its folder holds."""
+    """Have the report call `save` to replace any other plan in the folder that it is saved to."""
     report._save_plan = save
     return report
 
 
 def with_map(report: Report, geojson: Callable[[], str]) -> Report:
+    """Give the report the function that returns its map as GeoJSON."""
     report._geojson = geojson
     return report
 
@@ -142,7 +146,7 @@ def workbook_of(report: Report) -> bytes:
 
 
 def save_with_parts(report: Report, folder: Path, parts: Sequence[str]) -> list[Path]:
-    """`parts` are the folders inside `folder` whose plans belong with the report."""
+    """Save a report. `parts` are the folders inside `folder` whose plans belong with it."""
     return report._save(folder, parts)
 
 
@@ -151,6 +155,7 @@ def page_of(report: Report) -> Page:
 
 
 def render(template: str, **values: Any) -> str:
+    """Fill in one of the templates."""
     return _environment().get_template(template).render(**values)
 
 
@@ -179,5 +184,5 @@ def plotly_script() -> str:
 
 
 def _hash(script: str) -> str:
-    """For the page's security policy, under which no other script can run."""
+    """Return a script's entry in the page's security policy, which lets no other script run."""
     return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"

@@ -1,6 +1,4 @@
-"""Tables as CSV files and as one workbook, in which no name from a user's file is a formula."""
-
-from __future__ import annotations
+"""Write tables as CSV files and as a workbook. No name from a user's file becomes a formula."""
 
 import csv
 import io
@@ -13,11 +11,11 @@ from shalewater.report.core.page import Column, Table
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+@-]")
 _SHEET_ROWS = 1_048_575
-"""Excel's most, less the header."""
+"""The most rows that Excel allows under a header."""
 
 
 def contents(tables: Sequence[Table], stem: str) -> dict[str, bytes]:
-    """The workbook and then the CSV files, by their names."""
+    """Return the workbook and then the CSV files, by file name."""
     return {f"{stem}.xlsx": workbook(tables), **csv_files(tables)}
 
 
@@ -29,7 +27,7 @@ def _csv(table: Table) -> bytes:
     writer = csv.writer(content := io.StringIO())
     for row in ([column.header for column in table.columns], *table.rows):
         writer.writerow(map(_csv_cell, row))
-    # Without the mark Excel misreads all but ASCII, and with it some other readers do.
+    # Excel needs a byte-order mark for all but ASCII, but the mark confuses some other programs.
     text = content.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
 
@@ -41,18 +39,21 @@ def _csv_cell(value: Any) -> Any:
 
 
 def workbook(tables: Sequence[Table]) -> bytes:
+    """Return an Excel workbook with a sheet for each table, or several for a very long one."""
     import xlsxwriter
 
     book = xlsxwriter.Workbook(content := io.BytesIO(), {"in_memory": True})
     for table in tables:
         for part, first in enumerate(range(0, max(len(table.rows), 1), _SHEET_ROWS), 1):
             sheet = book.add_worksheet(table.name if part == 1 else f"{table.name} {part}")
-            _fill(book, sheet, table.columns, table.rows[first : first + _SHEET_ROWS])
+            _write_sheet(book, sheet, table.columns, table.rows[first : first + _SHEET_ROWS])
     book.close()
     return content.getvalue()
 
 
-def _fill(book: Any, sheet: Any, columns: Sequence[Column], rows: Sequence[Sequence[Any]]) -> None:
+def _write_sheet(
+    book: Any, sheet: Any, columns: Sequence[Column], rows: Sequence[Sequence[Any]]
+) -> None:
     head = book.add_format({"bold": True, "font_color": "white", "bg_color": "#0B3C5D"})
     day = book.add_format({"num_format": "yyyy-mm-dd"})
     for index, column in enumerate(columns):

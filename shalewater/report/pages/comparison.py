@@ -1,72 +1,36 @@
-"""Several plans, side by side."""
-
-from __future__ import annotations
+"""The report that shows several plans side by side."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from shalewater.errors import InputError, counted
-from shalewater.measures.display import figure, money, pretty
+from shalewater.measures.display import Measure, figure, money, pretty
 from shalewater.report.charts import money_charts, schedule_charts
-from shalewater.report.charts.water_charts import fracturing_water
+from shalewater.report.charts.water_charts import FRESH_AND_IMPAIRED, fracturing_water
 from shalewater.report.core import plot
-from shalewater.report.core.page import Chart, Column, Page, Table
+from shalewater.report.core.page import Chart, Column, Page, Table, named
 from shalewater.report.core.report import Report
 from shalewater.report.pages import difference
+from shalewater.report.pages.difference import Case
 from shalewater.report.tables import npv, plan_tables
-from shalewater.results.results import KINDS, Results
+from shalewater.results.results import HALF_DOLLAR, KINDS, Results
 
 _LEADING_JOBS = 30
-"""More jobs that change than this are listed further down, and not in the terminal."""
+"""If more jobs change, they are listed further down the page, and not in the terminal."""
 
 
 def comparison(outcomes: Mapping[str, Results | str]) -> Report:
-    """Text stands for a case that has no plan, and says why."""
+    """Return the report that compares the cases. A case with no plan is the text that says why."""
     plans = {name: each for name, each in outcomes.items() if isinstance(each, Results)}
     if not plans:
         raise InputError("there is no plan to compare")
-    units = next(iter(plans.values())).units
-    plans = {name: Results(each.data, units) for name, each in plans.items()}
-    totals = {name: plan_tables.totals(each) for name, each in plans.items()}
-    ledgers = {
-        name: {
-            (title, term): usd
-            for kind, title in KINDS.items()
-            for term, usd in each.terms(kind).items()
-        }
-        for name, each in plans.items()
-    }
-    quantities = list(
-        dict.fromkeys(key for each in sorted(totals.values(), key=len)[::-1] for key in each)
-    )
-    terms = sorted(
-        dict.fromkeys(key for each in ledgers.values() for key in each),
-        key=lambda key: list(KINDS.values()).index(key[0]),
-    )
-    status = {name: plans[name].status if name in plans else "no plan" for name in outcomes}
-    cases = [Column(name, label=name) for name in outcomes]
-    summary = [
-        ("Status", "", *status.values()),
-        *(
-            (name, pretty(unit), *(totals.get(case, {}).get((name, unit)) for case in outcomes))
-            for name, unit in quantities
-            if unit == "USD" or any(each.get((name, unit)) for each in totals.values())
-        ),
-    ]
-    ledger = [
-        (*key, *(ledgers[case].get(key, 0.0) if case in plans else None for case in outcomes))
-        for key in terms
-    ]
+    first = next(iter(plans.values()))
+    plans = {name: Results(each.data, first.units) for name, each in plans.items()}
+    totals, tidy_totals = _totals(list(outcomes), plans)
+    terms, tidy_terms = _terms(list(outcomes), plans)
     best, *others = difference.ranked(plans)
-    parts = Table(
-        "terms",
-        "Revenue, costs and eco-costs, in USD",
-        [Column("kind"), Column("term"), *cases],
-        ledger,
-    )
-    leading = [Table("totals", "Profit and water", [Column(""), Column("unit"), *cases], summary)]
-    leading += [parts] * (len(others) != 1)
+    leading = [totals] if len(others) == 1 else [totals, terms]
     leading += [difference.by_source(best, others)] if others else []
     changes = [table for other in others if (table := difference.by_job(best, other)).rows]
     if len(others) == len(changes) == 1 and len(changes[0].rows) <= _LEADING_JOBS:
@@ -74,19 +38,19 @@ def comparison(outcomes: Mapping[str, Results | str]) -> Report:
     rates = {each.discount_rate for each in plans.values()}
     basis = npv.basis(*rates) if len(rates) == 1 else "; each is discounted at its own rate"
     page = Page(
-        next(iter(plans.values())).run.get("name") or "Plans",
+        first.run.get("name") or "Plans",
         f"{counted(len(outcomes), 'case')}, side by side{basis}",
         doubts=[
             *(f"{name}: {each}" for name, each in outcomes.items() if isinstance(each, str)),
-            *(f"{name}: {doubt}" for name, each in plans.items() for doubt in each.doubts),
+            *(f"{name}: {warning}" for name, each in plans.items() for warning in each.doubts),
         ],
-        findings=[*_findings(plans), *(difference.in_words(best, others[0]) if others else [])],
+        findings=[_verdict(best, others), *difference.in_words(best, others[0])] if others else [],
         leading=leading,
         sections={
             "Money": [
                 difference.chart(best, others[0]) if others else None,
-                _values(plans),
-                parts if len(others) == 1 else None,
+                _profits(plans),
+                terms if len(others) == 1 else None,
                 money_charts.shares_side_by_side(plans, "cost"),
                 money_charts.shares_side_by_side(plans, "eco_cost"),
             ],
@@ -95,7 +59,7 @@ def comparison(outcomes: Mapping[str, Results | str]) -> Report:
                 for number, (name, each) in enumerate(plans.items(), 1)
                 if each.built
             ],
-            "Water": [_water(plans)],
+            "Water": [_water(plans, first.volume)],
             "Schedules": [
                 *(
                     replace(chart, name=f"schedule_{number}", title=name)
@@ -109,62 +73,70 @@ def comparison(outcomes: Mapping[str, Results | str]) -> Report:
             ],
         },
     )
-    tidy = [
-        Table(
-            "comparison",
-            "Comparison",
-            [
-                Column("case"),
-                Column("status"),
-                *(Column(name.lower(), unit) for name, unit in quantities),
-            ],
-            [(case, status[case], *map(totals.get(case, {}).get, quantities)) for case in outcomes],
-        ),
-        Table(
-            "comparison_terms",
-            "Terms",
-            [Column("case"), Column("kind"), Column("term"), Column("amount", "USD")],
-            [(case, *key, usd) for case, each in ledgers.items() for key, usd in each.items()],
-        ),
-        *difference.tidy(best, others),
-    ]
+    tidy = [tidy_totals, tidy_terms, *difference.tidy_tables(best, others)]
     return Report(page, tidy, "comparison", [each.data for each in plans.values()])
 
 
-def _findings(plans: Mapping[str, Results]) -> list[str]:
-    ranked = sorted(plans, key=lambda name: -plans[name].objective["value"])
-    if len(ranked) < 2:
-        return []
-    best, second = (plans[name].objective["value"] for name in ranked[:2])
-    value = "NPV" if all(each.discount_rate for each in plans.values()) else "value"
-    share = f" ({(best - second) / second:.2%})" if second > 0 else ""
-    lead = f"{ranked[0]} has the highest {value}, {money(best - second)} above {ranked[1]}{share}."
-    if best - second < 0.5:
-        lead = f"{ranked[0]} and {ranked[1]} share the highest {value}."
-    open_ = [
-        name
-        for name in ranked[1:]
-        if (bound := plans[name].data.get("bound")) is None
-        or plans[name].edited
-        or bound > best + 0.5
+def _totals(cases: list[str], plans: Mapping[str, Results]) -> tuple[Table, Table]:
+    """Return the headline figures with a column for each case, and with a row for each case."""
+    totals = [plan_tables.totals(plans[case]) if case in plans else {} for case in cases]
+    keys = dict.fromkeys(key for each in sorted(totals, key=len)[::-1] for key in each)
+    status = [plans[case].status if case in plans else "no plan" for case in cases]
+    rows = [
+        (name, pretty(unit), *(each.get((name, unit)) for each in totals))
+        for name, unit in keys
+        if unit == "USD" or any(each.get((name, unit)) for each in totals)
     ]
-    if open_:
-        return [f"{lead} That is not proved: a better plan for {' or '.join(open_)} may beat it."]
-    return [f"{lead} The bounds prove that no plan for another case beats it."]
+    columns = [*named("", "unit"), *(Column(case, label=case) for case in cases)]
+    wide = Table("totals", "Profit and water", columns, [("Status", "", *status), *rows])
+    columns = [*named("case", "status"), *(Column(name.lower(), unit) for name, unit in keys)]
+    by_case = [(case, status[at], *map(totals[at].get, keys)) for at, case in enumerate(cases)]
+    return wide, Table("comparison", "Comparison", columns, by_case)
 
 
-def _bars(name: str, values: Sequence[float], shade: str, **more: Any) -> dict[str, Any]:
-    return {
-        "type": "bar",
-        "orientation": "h",
-        "name": name,
-        "x": [round(value, 2) for value in values],
-        "y": list(range(len(values))),
-        "text": [figure(value) if value else "" for value in values],
-        "marker": {"color": shade},
-        "hoverinfo": "x+name",
-        **more,
+def _terms(cases: list[str], plans: Mapping[str, Results]) -> tuple[Table, Table]:
+    """Return the ledger's terms with a column for each case, and with rows for each case."""
+    amounts = {
+        (case, title, term): usd
+        for case, each in plans.items()
+        for kind, title in KINDS.items()
+        for term, usd in each.terms(kind).items()
     }
+    keys = dict.fromkeys(key[1:] for title in KINDS.values() for key in amounts if key[1] == title)
+    rows = [
+        (*key, *(amounts.get((case, *key), 0.0) if case in plans else None for case in cases))
+        for key in keys
+    ]
+    columns = [*named("kind", "term"), *(Column(case, label=case) for case in cases)]
+    wide = Table("terms", "Revenue, costs and eco-costs, in USD", columns, rows)
+    columns = [*named("case", "kind", "term"), Column("amount", "USD")]
+    return wide, Table("comparison_terms", "Terms", columns, [(*k, v) for k, v in amounts.items()])
+
+
+def _verdict(best: Case, others: Sequence[Case]) -> str:
+    """Say which case has the highest value, and whether the bounds prove that."""
+    second, margin = others[0], best.value - others[0].value
+    value = "NPV" if all(case.results.discount_rate for case in (best, *others)) else "value"
+    share = f" ({margin / second.value:.2%})" if second.value > 0 else ""
+    lead = f"{best.name} has the highest {value}, {money(margin)} above {second.name}{share}."
+    if margin < HALF_DOLLAR:
+        lead = f"{best.name} and {second.name} share the highest {value}."
+    rivals = " or ".join(
+        name
+        for name, results in others
+        if (bound := results.data.get("bound")) is None
+        or results.edited
+        or bound > best.value + HALF_DOLLAR
+    )
+    if rivals:
+        return f"{lead} That is not proved: a better plan for {rivals} may beat it."
+    return f"{lead} The bounds prove that no plan for another case beats it."
+
+
+def _bars(name: str, values: Sequence[float], shade: str, **more: Any) -> plot.Trace:
+    labels = [figure(value) if value else "" for value in values]
+    trace = plot.horizontal_bars([round(value, 2) for value in values], shade, text=labels)
+    return trace | {"name": name, "hoverinfo": "x+name", **more}
 
 
 def _layout(names: Sequence[str], unit: str, **more: Any) -> dict[str, Any]:
@@ -172,25 +144,21 @@ def _layout(names: Sequence[str], unit: str, **more: Any) -> dict[str, Any]:
     return {"height": 100 + 32 * len(names), **axes, **more}
 
 
-def _values(plans: Mapping[str, Results]) -> Chart:
+def _profits(plans: Mapping[str, Results]) -> Chart:
     profits = [each.objective["sustainability_profit"] for each in plans.values()]
     bars = _bars("profit", profits, plot.BLUE, textposition="auto", cliponaxis=False)
     layout = _layout(list(plans), "USD", margin={"t": 5, "r": 70})
     return Chart("profit", "Sustainability profit", {"data": [bars], "layout": layout})
 
 
-def _water(plans: Mapping[str, Results]) -> Chart | None:
-    volume = next(iter(plans.values())).volume
+def _water(plans: Mapping[str, Results], volume: Measure) -> Chart | None:
     used = [fracturing_water(each) for each in plans.values()]
-    traces = [
-        _bars(
-            kind, [volume.factor * sum(each[kind]) for each in used], shade, textposition="inside"
-        )
-        for kind, shade in (("fresh", plot.BLUE), ("impaired", plot.ORANGE))
-    ]
+    traces = []
+    for kind, shade in FRESH_AND_IMPAIRED.items():
+        amounts = [volume.factor * sum(each[kind]) for each in used]
+        traces.append(_bars(kind, amounts, shade, textposition="inside"))
     if not any(any(trace["x"]) for trace in traces):
         return None
     layout = _layout(list(plans), volume.symbol, barmode="stack", legend={"traceorder": "normal"})
-    return Chart(
-        "water_use", "Fresh and impaired water for fracturing", {"data": traces, "layout": layout}
-    )
+    title = "Fresh and impaired water for fracturing"
+    return Chart("water_use", title, {"data": traces, "layout": layout})

@@ -1,44 +1,69 @@
-"""What one plan's lead over another comes from: the money by its source, and the jobs."""
-
-from __future__ import annotations
+"""Explain one plan's lead over another: the money by its source, and the jobs that change."""
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 from shalewater.errors import counted, listed
 from shalewater.measures.display import figure, money
 from shalewater.report.core import plot
-from shalewater.report.core.page import Chart, Column, Table, joined
-from shalewater.results.results import Results
+from shalewater.report.core.page import Chart, Column, Table, joined, named
+from shalewater.results.results import HALF_DOLLAR, Results
 from shalewater.results.types import ScheduleRow
 
 _SIGNS = {"revenue": 1, "cost": -1, "eco_cost": -1, "social": 1}
 _LABELS = {"eco_cost": "eco-cost of {}", "social": "social profit: {}"}
 _WEIGHTS, _UNBOOKED = "the file's weights", "not in the ledger"
 _NAMED_WELLS = 2
-"""Enough to tell a job by; the spreadsheet names them all."""
+"""The page names this many wells of a job. The spreadsheet names them all."""
 _NAMED_SOURCES = 3
-"""How many gains, and how many losses, a sentence names."""
-_WORTH_NAMING = 0.01
+"""A sentence names at most this many gains, and as many losses."""
+_LEAST_NAMED = 0.01
 """A sentence names no source under this share of the largest."""
 
 
 class Case(NamedTuple):
+    """A plan under the name that the comparison gives it."""
+
     name: str
     results: Results
 
+    @property
+    def value(self) -> float:
+        return self.results.objective["value"]
 
-def sources(results: Results) -> dict[str, float]:
-    """What each source adds to the value, in USD; together they are the value."""
+
+class JobSlot(TypedDict, total=False):
+    """When a job starts, and with which crew. It is empty if the schedule leaves the job out."""
+
+    start: int
+    crew: str
+
+
+class JobChange(TypedDict):
+    """A job that differs between two schedules."""
+
+    node: str
+    wells: list[str]
+    old: JobSlot
+    new: JobSlot
+
+
+def ranked(plans: Mapping[str, Results]) -> list[Case]:
+    """Return the cases, the highest value first."""
+    return sorted(map(Case._make, plans.items()), key=lambda case: -case.value)
+
+
+def _sources(results: Results) -> dict[str, float]:
+    """Return what each source adds to the value, in USD. The amounts sum to the value."""
     sales: dict[str, Counter[str]] = defaultdict(Counter)
     for row in results.data["terms"]:
         if row["kind"] == "revenue" and row["term"] in results.prices and row["amount"]:
             sales[row["node"]][row["term"]] += row["amount"]
     net = {name: f"{name}, net of royalty and its cost" for name in results.prices}
-    net["gas"] = "gas, net of royalty"  # the ledger has its cost with the wells'
+    net["gas"] = "gas, net of royalty"  # The ledger books its cost with that of the wells.
     costs = {f"{name} production": name for name in results.prices if name != "gas"}
     found: dict[str, float] = defaultdict(float)
     for row in results.data["terms"]:
@@ -49,7 +74,7 @@ def sources(results: Results) -> dict[str, float]:
         elif kind == "cost" and term in costs:
             found[net[costs[term]]] += usd
         elif kind == "cost" and term == "royalty" and sold.total():
-            for name, revenue in sold.items():  # a pad pays one share on all that it sells
+            for name, revenue in sold.items():  # A pad pays one share on all that it sells.
                 found[net[name]] += usd * revenue / sold.total()
         else:
             found[_LABELS.get(kind, "{}").format(term)] += usd
@@ -58,28 +83,29 @@ def sources(results: Results) -> dict[str, float]:
         _UNBOOKED: objective["sustainability_profit"] - sum(found.values()),
         _WEIGHTS: objective["value"] - objective["sustainability_profit"],
     }
-    return found | {name: usd for name, usd in rest.items() if abs(usd) >= 0.5}
+    return found | {name: usd for name, usd in rest.items() if abs(usd) >= HALF_DOLLAR}
 
 
 def _whole_dollars(results: Results) -> dict[str, int]:
-    """`sources`, rounded so that they still add up to the value as it is printed."""
-    exact = sources(results)
-    whole = {name: math.floor(usd) for name, usd in exact.items()}
+    """Return the sources in whole dollars that still sum to the value as it is printed."""
+    amounts = _sources(results)
+    whole = {name: math.floor(usd) for name, usd in amounts.items()}
     short = round(results.objective["value"]) - sum(whole.values())
-    for name in sorted(exact, key=lambda name: whole[name] - exact[name])[: max(short, 0)]:
+    for name in sorted(amounts, key=lambda name: whole[name] - amounts[name])[: max(short, 0)]:
         whole[name] += 1
     return whole
 
 
-def leads(best: Results, other: Results) -> dict[str, int]:
-    """What each source adds to `best` more than to `other`, the largest gain first."""
-    ours, theirs = _whole_dollars(best), _whole_dollars(other)
+def _gains(best: Case, other: Case) -> dict[str, int]:
+    """Return how much more each source adds to `best` than to `other`, the largest gain first."""
+    ours, theirs = _whole_dollars(best.results), _whole_dollars(other.results)
     gains = {name: ours.get(name, 0) - theirs.get(name, 0) for name in {**ours, **theirs}}
     return dict(sorted(gains.items(), key=lambda gain: -gain[1]))
 
 
 def by_source(best: Case, others: Sequence[Case]) -> Table:
-    gains = [leads(best.results, other.results) for other in others]
+    """Return a table of the lead of `best` over each other case, by its source."""
+    gains = [_gains(best, other) for other in others]
     columns = [Column(f"over {other.name}") for other in others]
     if len(others) == 1:
         columns = [*(Column(c.name, label=c.name) for c in (*others, best)), Column("difference")]
@@ -94,21 +120,16 @@ def by_source(best: Case, others: Sequence[Case]) -> Table:
 
 
 def chart(best: Case, other: Case) -> Chart | None:
-    gains = {name: usd for name, usd in leads(best.results, other.results).items() if usd}
+    """Return a chart of the lead of `best` over `other`, by its source."""
+    gains = {name: usd for name, usd in _gains(best, other).items() if usd}
     if not gains:
         return None
-    trace = {
-        "type": "bar",
-        "orientation": "h",
-        "x": list(gains.values()),
-        "y": list(range(len(gains))),
-        "text": [f"{usd:+,}" for usd in gains.values()],
-        "textposition": "outside",
-        "hoverinfo": "skip",
-        "marker": {"color": [plot.BLUE if usd > 0 else plot.ORANGE for usd in gains.values()]},
-    }
-    low, high = min(0, *gains.values()), max(0, *gains.values())
-    room = 0.15 * (high - low)  # for the figures beside the bars
+    amounts = list(gains.values())
+    shades = [plot.BLUE if usd > 0 else plot.ORANGE for usd in amounts]
+    trace = plot.horizontal_bars(amounts, shades, text=[f"{usd:+,}" for usd in amounts])
+    trace |= {"textposition": "outside", "hoverinfo": "skip"}
+    low, high = min(0, *amounts), max(0, *amounts)
+    room = 0.15 * (high - low)  # The figures stand beside the bars.
     layout = {
         "height": 70 + 26 * len(gains),
         "margin": {"t": 5},
@@ -119,25 +140,29 @@ def chart(best: Case, other: Case) -> Chart | None:
     return Chart("difference", title, {"data": [trace], "layout": layout})
 
 
-def changed_jobs(old: Sequence[ScheduleRow], new: Sequence[ScheduleRow]) -> list[dict[str, Any]]:
-    """The jobs of two schedules that differ: `node`, `wells`, and their rows `old` and `new`."""
-    before, after = ({(row["node"], row["well"]): row for row in rows} for rows in (old, new))
-    jobs: dict[tuple[Any, ...], dict[str, Any]] = {}
-    for node, well in {**after, **before}:
+def changed_jobs(old: Sequence[ScheduleRow], new: Sequence[ScheduleRow]) -> list[JobChange]:
+    """Return the jobs that differ between two schedules."""
+    before, after = (
+        {(row["node"], row["well"]): JobSlot(start=row["start"], crew=row["crew"]) for row in rows}
+        for rows in (old, new)
+    )
+    jobs: dict[Hashable, JobChange] = {}
+    for node, well in after | before:
         was, now = before.get((node, well), {}), after.get((node, well), {})
-        places = [(row.get("start"), row.get("crew")) for row in (was, now)]
-        if places[0] != places[1]:  # only wells of one job share a crew and a start
-            job = {"node": node, "wells": [], "old": was, "new": now}
-            jobs.setdefault((node, *places), job)["wells"].append(well)
+        if was != now:
+            # Only the wells of one job share a crew and a start.
+            key = node, tuple(was.values()), tuple(now.values())
+            job = jobs.setdefault(key, JobChange(node=node, wells=[], old=was, new=now))
+            job["wells"].append(well)
     return list(jobs.values())
 
 
-def _shift(job: dict[str, Any]) -> int:
-    """The periods by which it starts later; 0 if only one schedule has it."""
+def _shift(job: JobChange) -> int:
+    """Return by how many periods a job starts later, or 0 if only one schedule has it."""
     return int(job["new"]["start"] - job["old"]["start"]) if job["old"] and job["new"] else 0
 
 
-def _change(job: dict[str, Any], step: str) -> str:
+def _describe(job: JobChange, step: str) -> str:
     if not (job["old"] and job["new"]):
         return "added" if job["new"] else "dropped"
     if shift := _shift(job):
@@ -145,57 +170,46 @@ def _change(job: dict[str, Any], step: str) -> str:
     return "another crew"
 
 
-def same_periods(one: Results, other: Results) -> bool:
-    """Whether a period's number means the same in both."""
-    return one.calendar == other.calendar
-
-
-def _changes(best: Case, other: Case) -> list[dict[str, Any]]:
+def _changes(best: Case, other: Case) -> list[JobChange]:
+    """Return the jobs that change. Starts are compared only between equal calendars."""
     jobs = changed_jobs(other.results.schedule, best.results.schedule)
-    if same_periods(best.results, other.results):
+    if best.results.calendar == other.results.calendar:
         return jobs
     return [job for job in jobs if not (job["old"] and job["new"])]
 
 
-def _crew(job: dict[str, Any]) -> str:
-    return " to ".join(dict.fromkeys(job[side]["crew"] for side in ("old", "new") if job[side]))
-
-
 def by_job(best: Case, other: Case) -> Table:
-    rows = [
-        (
-            *(job["node"], listed(job["wells"], _NAMED_WELLS), _change(job, best.results.step)),
-            *(job["old"].get("start"), job["new"].get("start"), _crew(job)),
-        )
-        for job in _changes(best, other)
-    ]
-    columns = [
-        *map(Column, ("pad", "wells", "change")),
-        Column("from", other.results.step),
-        Column("to", best.results.step),
-        Column("crew"),
-    ]
+    """Return a table of the jobs that change from `other` to `best`."""
+    rows, step = [], best.results.step
+    for job in _changes(best, other):
+        wells, old, new = listed(job["wells"], _NAMED_WELLS), job["old"], job["new"]
+        crews = " to ".join(dict.fromkeys(slot["crew"] for slot in (old, new) if slot))
+        starts = old.get("start"), new.get("start")
+        rows.append((job["node"], wells, _describe(job, step), *starts, crews))
+    ends = Column("from", other.results.step), Column("to", step)
+    columns = [*named("pad", "wells", "change"), *ends, Column("crew")]
     return Table("changes", f"The jobs that change from {other.name} to {best.name}", columns, rows)
 
 
 def in_words(best: Case, other: Case) -> list[str]:
-    told = [_money_in_words(best, other), _jobs_in_words(best, other)]
-    return [sentence for sentence in told if sentence]
+    """Say how the money and the jobs of two cases differ."""
+    return list(filter(None, [_money_in_words(best, other), _jobs_in_words(best, other)]))
 
 
 def _money_in_words(best: Case, other: Case) -> str:
-    gains = leads(best.results, other.results)
-    least = max(_WORTH_NAMING * max(map(abs, gains.values()), default=0), 2)
+    gains = _gains(best, other)
+    least = max(_LEAST_NAMED * max(map(abs, gains.values()), default=0), 2)
     clauses = []
     for verb, sign in (("gains", 1), ("loses", -1)):
-        ranked = [name for name in list(gains)[::sign] if sign * gains[name] >= least]
-        if parts := [f"{money(abs(gains[n]))} on {_brief(n)}" for n in ranked[:_NAMED_SOURCES]]:
-            clauses.append(f"{verb} {joined(parts)}")
+        names = [name for name in list(gains)[::sign] if sign * gains[name] >= least]
+        parts = [f"{money(abs(gains[n]))} on {n.partition(', net of')[0]}" for n in names]
+        if parts:
+            clauses.append(f"{verb} {joined(parts[:_NAMED_SOURCES])}")
     lead = f"The largest parts of the difference: {best.name}"
     return f"{lead} {', and '.join(clauses)}." if clauses else ""
 
 
-def size_of(jobs: Sequence[dict[str, Any]]) -> str:
+def _count(jobs: Sequence[JobChange]) -> str:
     """Return the number of jobs as in `3 wells` or `2 jobs (7 wells)`."""
     wells = sum(len(job["wells"]) for job in jobs)
     if wells == len(jobs):
@@ -203,67 +217,52 @@ def size_of(jobs: Sequence[dict[str, Any]]) -> str:
     return f"{counted(len(jobs), 'job')} ({counted(wells, 'well')})"
 
 
-def _brief(source: str) -> str:
-    return source.partition(", net of")[0]
-
-
 def _jobs_in_words(best: Case, other: Case) -> str:
     if not (best.results.schedule or other.results.schedule):
         return ""
     jobs, step = _changes(best, other), best.results.step
-    shifted = []
+    same_calendar, shifted = best.results.calendar == other.results.calendar, []
     for word, sign in (("earlier", -1), ("later", 1)):
         if moved := [job for job in jobs if sign * _shift(job) > 0]:
             shifts = {abs(_shift(job)) for job in moved}
             mean = figure(fmean(abs(_shift(job)) for job in moved), 1)
             by = counted(min(shifts), step) if len(shifts) == 1 else f"{mean} {step}s on average"
-            shifted.append(f"{size_of(moved)} {word} by {by}")
-    clauses = [f"starts {joined(shifted)}"] * bool(shifted)
-    added, dropped = ([job for job in jobs if not job[side]] for side in ("old", "new"))
-    clauses += [f"{verb} {size_of(n)}" for verb, n in (("adds", added), ("drops", dropped)) if n]
-    told = []
+            shifted.append(f"{_count(moved)} {word} by {by}")
+    clauses = [f"starts {joined(shifted)}"] if shifted else []
+    added, dropped = [j for j in jobs if not j["old"]], [j for j in jobs if not j["new"]]
+    clauses += [f"{verb} {_count(n)}" for verb, n in (("adds", added), ("drops", dropped)) if n]
+    sentences = []
     if not (added or dropped):
         same = f"Both fracture the same {counted(len(best.results.schedule), 'well')}"
-        alike = not clauses and same_periods(best.results, other.results)
-        told.append(same + f", and start them in the same {step}s" * alike + ".")
+        alike = same_calendar and not clauses
+        sentences.append(f"{same}, and start them in the same {step}s." if alike else f"{same}.")
     if clauses:
-        told.append(f"Against {other.name}, {best.name} {'; it '.join(clauses)}.")
+        sentences.append(f"Against {other.name}, {best.name} {'; it '.join(clauses)}.")
     if any(map(_shift, jobs)) and best.results.discount_rate and other.results.discount_rate:
-        told.append("Discounting makes an earlier job's revenue, and its cost, count for more.")
-    if not same_periods(best.results, other.results):
-        told.append("Their horizons differ in step or start, so the starts are not compared.")
-    return " ".join(told)
-
-
-def tidy(best: Case, others: Sequence[Case]) -> list[Table]:
-    """The same for spreadsheets, whose headers do not depend on the cases' names."""
-    gains = [
-        (best.name, other.name, name, usd)
-        for other in others
-        for name, usd in leads(best.results, other.results).items()
-    ]
-    jobs = [
-        (
-            *(best.name, other.name, job["node"], listed(job["wells"])),
-            _change(job, best.results.step),
-            *(job[side].get(key) for key in ("start", "crew") for side in ("old", "new")),
+        sentences.append(
+            "Discounting makes an earlier job's revenue, and its cost, count for more."
         )
-        for other in others
-        for job in _changes(best, other)
-    ]
-    cases = [Column("case"), Column("against")]
-    names = ("pad", "wells", "change", "start against", "start", "crew against", "crew")
+    if not same_calendar:
+        sentences.append("Their horizons differ in step or start, so the starts are not compared.")
+    return " ".join(sentences)
+
+
+def tidy_tables(best: Case, others: Sequence[Case]) -> list[Table]:
+    """Return the differences for spreadsheets, under headers that do not depend on the cases."""
+    gains, jobs = list[tuple[object, ...]](), []
+    for other in others:
+        pair = best.name, other.name
+        gains += [(*pair, *gain) for gain in _gains(best, other).items()]
+        for job in _changes(best, other):
+            change = job["node"], listed(job["wells"]), _describe(job, best.results.step)
+            slots = (
+                slot.get(key) for key in ("start", "crew") for slot in (job["old"], job["new"])
+            )
+            jobs.append((*pair, *change, *slots))
+    cases = named("case", "against")
+    sources = [*cases, Column("item"), Column("gain", "USD")]
+    changes = named("pad", "wells", "change", "start against", "start", "crew against", "crew")
     return [
-        Table(
-            "comparison_difference",
-            "Difference",
-            [*cases, Column("item"), Column("gain", "USD")],
-            gains,
-        ),
-        Table("comparison_jobs", "Jobs that change", [*cases, *map(Column, names)], jobs),
+        Table("comparison_difference", "Difference", sources, gains),
+        Table("comparison_jobs", "Jobs that change", [*cases, *changes], jobs),
     ]
-
-
-def ranked(plans: Mapping[str, Results]) -> list[Case]:
-    """The highest value first."""
-    return sorted(map(Case._make, plans.items()), key=lambda c: -c.results.objective["value"])

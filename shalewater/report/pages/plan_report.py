@@ -1,27 +1,24 @@
 """The report of one plan."""
 
-from __future__ import annotations
+from dataclasses import replace
 
 from shalewater.errors import counted
 from shalewater.measures.display import conversion, figure
 from shalewater.report.charts import geojson, money_charts, schedule_charts, water_charts
 from shalewater.report.charts.network_charts import NetworkDrawing
 from shalewater.report.charts.sankey import sankey
-from shalewater.report.core.page import Card, Page
+from shalewater.report.core.page import Card, Page, capitalise
 from shalewater.report.core.report import Report, render, with_map
 from shalewater.report.tables import contracts, npv, plan_tables, well_tables
 from shalewater.report.tables.agenda import agenda
-from shalewater.results.results import Results
+from shalewater.results.results import Results, is_weighted
 
 
 def plan_report(results: Results) -> Report:
+    """Return a plan's report. A section with nothing to show is left off the page."""
     balance = plan_tables.balance_table(results)
-    page = Page(
-        results.title,
-        _scope(results),
-        cards=_cards(results),
-        doubts=results.doubts,
-        findings=_findings(results),
+    page = replace(
+        _opening(results),
         sections={
             "Schedule": [
                 schedule_charts.by_pad(results),
@@ -46,7 +43,7 @@ def plan_report(results: Results) -> Report:
                 water_charts.fresh_and_impaired(results),
                 sankey(results),
             ],
-            "Network": list(NetworkDrawing(results.data, results.carried, results.volume).charts()),
+            "Network": list(NetworkDrawing.of_plan(results, results.volume).charts()),
             "Equipment": list(schedule_charts.equipment(results)),
             "Stores": list(water_charts.stores(results)),
             "Contracts": [
@@ -64,33 +61,34 @@ def plan_report(results: Results) -> Report:
 
 
 def plan_summary(results: Results) -> str:
-    """A fragment of HTML with no script, for a notebook."""
-    shown = list(filter(None, [well_tables.jobs(results), well_tables.left_out_jobs(results)]))
-    shown += [plan_tables.built(results)] if results.built else []
-    page = Page(
-        results.title, _scope(results), _cards(results), results.doubts, _findings(results), shown
-    )
-    return render("summary.html", page=page)
+    """Return a plan's totals and schedule for a notebook, as HTML with no script."""
+    built = plan_tables.built(results) if results.built else None
+    tables = filter(None, [well_tables.jobs(results), well_tables.left_out_jobs(results), built])
+    return render("summary.html", page=replace(_opening(results), leading=list(tables)))
+
+
+def _opening(results: Results) -> Page:
+    """Return a page that has only the title, the headline figures and the sentences."""
+    return Page(results.title, _scope(results), _cards(results), results.doubts, _findings(results))
 
 
 def _scope(results: Results) -> str:
     start = results.calendar.start
-    horizon = counted(len(results.periods), results.step) + f" from {start}" * bool(start)
-    pads, crews = (len({row[key] for row in results.schedule}) for key in ("node", "crew"))
+    horizon = counted(len(results.periods), results.step) + (f" from {start}" if start else "")
+    pads, crews = (len({row.get(key) for row in results.schedule}) for key in ("node", "crew"))
     if not pads:
-        return horizon + "; no well is fractured" * results.has_wells
+        return f"{horizon}; no well is fractured" if results.has_wells else horizon
     wells = counted(len(results.schedule), "well")
     return f"{horizon}; {wells} on {counted(pads, 'pad')}, fractured by {counted(crews, 'crew')}"
 
 
 def _findings(results: Results) -> list[str]:
-    value = results.objective["value"]
-    weighted = abs(value - results.objective["sustainability_profit"]) > 0.005
-    weights = (
-        f"With the file's weights, which the plan was chosen by, it is worth {value:,.0f} USD. "
-    )
-    told = [weights * weighted + results.assurance, well_tables.left_out_in_words(results)]
-    return list(filter(None, [npv.in_words(results), *told]))
+    quality = results.assurance
+    if is_weighted(results.objective):
+        value = f"it is worth {results.objective['value']:,.0f} USD"
+        quality = f"With the file's weights, which the plan was chosen by, {value}. {quality}"
+    sentences = [npv.in_words(results), quality, well_tables.left_out_in_words(results)]
+    return list(filter(None, sentences))
 
 
 def _product_cards(results: Results) -> list[Card]:
@@ -98,58 +96,44 @@ def _product_cards(results: Results) -> list[Card]:
     for name in results.prices:
         measure, after = conversion("m3", results.units, name), results.total_beyond(name)
         amount = figure((results.total(name) + after) * measure.factor)
-        note = f"{figure(after * measure.factor)} of it after the horizon" * bool(after)
-        label = f"{name[:1].upper()}{name[1:]} produced"
+        note = f"{figure(after * measure.factor)} of it after the horizon" if after else ""
+        label = f"{capitalise(name)} produced"
         cards.append(Card(f"product_{len(cards) + 1}", label, amount, measure.symbol, note))
     return cards
 
 
 def _reuse_cards(results: Results) -> list[Card]:
-    text = results.volume.text
-    cards = [
-        Card(
-            name,
-            f"{origin.capitalize()} reused",
-            figure(100 * reused / whole, 1),
-            "%",
-            f"{text(reused)} of {text(whole)}",
-        )
-        for name, (origin, (reused, whole)) in zip(
-            ("reused", "produced_reused"), results.reuse.items(), strict=False
-        )
-    ]
+    cards, names = [], iter(("reused", "produced_reused"))
+    for origin, (reused, whole) in results.reuse.items():
+        label, percent = f"{capitalise(origin)} reused", figure(100 * reused / whole, 1)
+        note = f"{results.volume.text(reused)} of {results.volume.text(whole)}"
+        cards.append(Card(next(names), label, percent, "%", note))
     return cards or [Card("reused", "Flowback reused", "–", "", "there is none")]
 
 
-def _cards(results: Results) -> list[Card]:
+def _trucking_card(results: Results) -> Card:
     volume, distance = results.volume, results.distance
     loads = sum(results.loads(route, each) for route, each in results.carried.items())
     sizes = {arc["truck_load"] for arc in results.arcs.values() if "truck_load" in arc}
-    size = (
-        f" of {figure(sizes.pop() * volume.factor, None)} {volume.symbol}"
-        if len(sizes) == 1
-        else ""
+    note = f"{figure(loads)} loads"
+    if len(sizes) == 1:
+        note += f" of {figure(sizes.pop() * volume.factor, None)} {volume.symbol}"
+    driven = figure(results.truck_km * distance.factor) if results.truck_km or not loads else "–"
+    return Card("truck_km", "Trucking", driven, f"truck-{distance.unit}", f"{note}, one way")
+
+
+def _cards(results: Results) -> list[Card]:
+    volume = results.volume
+    fresh, disposed = (
+        figure(results.total(n) * volume.factor) for n in ("fresh water", "disposed")
     )
     return [
         *npv.cards(results),
         *(_product_cards(results) if results.open or results.setting.get("products") else []),
-        Card(
-            "fresh_water",
-            "Fresh water drawn",
-            figure(results.total("fresh water") * volume.factor),
-            volume.symbol,
-        ),
+        Card("fresh_water", "Fresh water drawn", fresh, volume.symbol),
         *_reuse_cards(results),
-        Card(
-            "disposed", "Disposed", figure(results.total("disposed") * volume.factor), volume.symbol
-        ),
-        Card(
-            "truck_km",
-            "Trucking",
-            figure(results.truck_km * distance.factor) if results.truck_km or not loads else "–",
-            f"truck-{distance.unit}",
-            f"{figure(loads)} loads{size}, one way",
-        ),
+        Card("disposed", "Disposed", disposed, volume.symbol),
+        _trucking_card(results),
     ]
 
 

@@ -1,6 +1,4 @@
-"""What to do in each period."""
-
-from __future__ import annotations
+"""List what the field's operator must do in each period."""
 
 import math
 from collections import defaultdict
@@ -10,13 +8,18 @@ from typing import NamedTuple
 
 from shalewater.errors import counted, listed
 from shalewater.measures.display import figure
-from shalewater.report.core.page import Agenda, Column, Period, Table
+from shalewater.report.core.page import Agenda, Column, Period, Table, named
+from shalewater.results.balance import TOLERANCE
 from shalewater.results.results import Results, node_of, route_of
 
 _ORDER = ("order", "build", "commission", "release", "bring", "move", "start", "haul", "send")
+_OPEN_HAULS, _OPEN_ROUTES = 12, 250
+"""A period's table is folded if it has more rows, or if the plan uses more routes."""
 
 
 class Action(NamedTuple):
+    """One thing to do. `count_` counts equipment or truck loads, and `volume` is as it is shown."""
+
     period: int
     verb: str
     what: str
@@ -27,14 +30,16 @@ class Action(NamedTuple):
 
 
 def actions(results: Results) -> list[Action]:
+    """Return the actions that are still to come, in the order in which they are due."""
     due = (action for action in _actions(results) if action.period > results.until)
     return sorted(due, key=lambda action: (action.period, _ORDER.index(action.verb)))
 
 
 def _actions(results: Results) -> Iterator[Action]:
+    ordered_before = results.data["past"].get("built", []) if "past" in results.data else []
     for built in results.built:
         waits = built.serves > built.ordered
-        if built.where not in results.data.get("past", {}).get("built", []):
+        if built.where not in ordered_before:
             due = max(built.ordered, results.until + 1)
             yield Action(due, "order" if waits else "build", built.size, built.where)
         if waits and built.serves in results.periods:
@@ -54,19 +59,19 @@ def _actions(results: Results) -> Iterator[Action]:
                 verb = "bring" if now > had else "release"
                 yield Action(period, verb, results.kind(node), node, None, abs(now - had))
     for row in results.flows:
-        route, volume = route_of(row), row["volume"]
-        if (route[2] or results.arrival_period(row) > row["period"]) and volume > 0.02:
+        route, volume, arrives = route_of(row), row["volume"], results.arrival_period(row)
+        if (route[2] or arrives > row["period"]) and volume > TOLERANCE:
             # A plan's tolerance must not call for one more truck.
-            loads = math.ceil(results.loads(route, volume - 0.02)) or None
+            loads = math.ceil(results.loads(route, volume - TOLERANCE)) or None
             ends = node_of(route[0]), node_of(route[1])
-            verb = "haul" if loads else "send"
-            how, arrives = route[2] or "", results.arrival_period(row)
+            verb, how = "haul" if loads else "send", route[2] or ""
             if arrives > row["period"]:
                 how = f"{how}, arriving in {results.step} {arrives}".removeprefix(", ")
             yield Action(row["period"], verb, how, *ends, loads, volume * results.volume.factor)
 
 
 def agenda(results: Results) -> Agenda | None:
+    """Return the actions grouped by period, for the page."""
     by_period = defaultdict(list)
     for action in actions(results):
         by_period[action.period].append(action)
@@ -87,21 +92,11 @@ def _period(results: Results, period: int, due: list[Action]) -> Period:
             steps[action.verb.capitalize()].append(f"{action.what} {where}")
     loads = int(sum(row[4] or 0 for row in hauls))
     moved = f"{figure(sum(row[3] for row in hauls))} {results.volume.symbol}"
-    title = f"{moved} on {counted(len(hauls), 'route')}" + f", {counted(loads, 'load')}" * bool(
-        loads
-    )
-    columns = [
-        *map(Column, ("from", "to", "by")),
-        Column("volume", results.volume.unit),
-        Column("loads"),
-    ]
-    table = Table(
-        f"hauls_{period}",
-        title,
-        columns,
-        hauls,
-        folded=len(results.carried) > 250 or len(hauls) > 12,
-    )
+    title = f"{moved} on {counted(len(hauls), 'route')}"
+    title += f", {counted(loads, 'load')}" if loads else ""
+    columns = [*named("from", "to", "by"), Column("volume", results.volume.unit), Column("loads")]
+    folded = len(hauls) > _OPEN_HAULS or len(results.carried) > _OPEN_ROUTES
+    table = Table(f"hauls_{period}", title, columns, hauls, folded=folded)
     day = results.calendar.first_day(period)
-    name = f"{results.step.capitalize()} {period}" + f", {day}" * bool(day)
+    name = f"{results.step.capitalize()} {period}" + (f", {day}" if day else "")
     return Period(name, dict(steps), table if hauls else None)

@@ -1,23 +1,23 @@
-"""Each contract and permit against its limit."""
-
-from __future__ import annotations
+"""Tables and a chart of each contract and permit against its limit."""
 
 from collections import defaultdict
-from typing import Any
+from typing import Final
 
 from shalewater.measures.display import Measure, conversion, figure
 from shalewater.report.core import plot
-from shalewater.report.core.page import Chart, Column, Table
+from shalewater.report.core.page import Chart, Column, Table, named
+from shalewater.results.balance import TOLERANCE
 from shalewater.results.results import Results
 from shalewater.results.types import ContractRow
 
 _MOST_PANELS = 12
-_ROUNDING = 0.02
-"""By how much a plan that holds may pass a limit, in its unit."""
+_AMOUNTS: Final = ("limit", "amount", "missed")
+_NAMES = named("name", "on", "kind")
+_FIGURES = [*named("limit", "planned", "missed by", digits=None), Column("unit")]
 
 
 def _by_limit(results: Results) -> dict[tuple[str, str, str], list[ContractRow]]:
-    """The windows of each: by its owner, what it limits, and which way."""
+    """Group the windows by the limit's name, what it limits, and its direction."""
     grouped = defaultdict(list)
     for row in results.data.get("contracts", []):
         grouped[row["node"], row["name"], row["kind"].replace("_", " ")].append(row)
@@ -28,70 +28,60 @@ def _measure(results: Results, row: ContractRow) -> Measure:
     return conversion(row["unit"], results.units, row["name"])
 
 
-def _worth(rows: list[ContractRow], measure: Measure) -> str:
-    known = [row["worth"] / measure.factor for row in rows if row.get("worth")]
-    unknown = any("worth" in row and row["worth"] is None for row in rows)
+def _shadow_prices(rows: list[ContractRow], measure: Measure) -> str:
+    """Return the range of the windows' shadow prices, in words."""
+    known = [usd / measure.factor for row in rows if (usd := row.get("worth"))]
     if not known:
-        return "not worked out" if unknown or all("worth" not in row for row in rows) else "nothing"
+        stated = [row["worth"] for row in rows if "worth" in row]
+        return "zero" if stated and None not in stated else "not worked out"
     ends = dict.fromkeys(figure(each, None) for each in (min(known), max(known)))
     return f"{' to '.join(ends)} USD per {measure.symbol or 'unit'}"
 
 
 def summary(results: Results) -> Table | None:
+    """Return a row for each contract or permit, summed over its windows."""
     lines = []
     for key, rows in _by_limit(results).items():
         measure = _measure(results, rows[0])
-        limit, amount, missed = (
-            measure.factor * sum(row[part] for row in rows)
-            for part in ("limit", "amount", "missed")
-        )
-        reached = sum(
-            row["missed"] > 0 or abs(row["amount"] - row["limit"]) <= _ROUNDING for row in rows
-        )
+        totals = [measure.factor * sum(row[part] for row in rows) for part in _AMOUNTS]
+        binding = sum(r["missed"] > 0 or abs(r["amount"] - r["limit"]) <= TOLERANCE for r in rows)
         fee = sum(row["fee"] for row in rows) if "fee" in rows[0] else None
-        figures = (limit, amount, missed, measure.symbol, fee)
-        lines.append((*key, *figures, f"{reached} of {len(rows)}", _worth(rows, measure)))
+        prices = _shadow_prices(rows, measure)
+        lines.append((*key, *totals, measure.symbol, fee, f"{binding} of {len(rows)}", prices))
     columns = [
-        *map(Column, ("name", "on", "kind")),
-        *(Column(name, digits=None) for name in ("limit", "planned", "missed by")),
-        Column("unit"),
+        *_NAMES,
+        *_FIGURES,
         Column("fee", "USD"),
-        *map(Column, ("windows that bind", "easing it is worth")),
+        *named("windows that bind", "shadow price"),
     ]
     note = (
-        "Summed over the windows, each of which is settled on its own. Fees are as paid, not "
-        "discounted. To ease a limit is to be allowed one more unit, or to owe one less, in one "
-        "window that binds, with the schedule, the fleets and what is built held."
+        "Amounts are summed over the windows, each of which is settled on its own. Fees are not "
+        "discounted. The shadow price is the gain from being allowed one more unit, or owing one "
+        "less, in one window that binds, with the schedule, the fleets and what is built fixed."
     )
-    return (
-        Table("contract_totals", "Contracts and permits", columns, lines, note) if lines else None
-    )
+    table = Table("contract_totals", "Contracts and permits", columns, lines, note)
+    return table if lines else None
 
 
 def windows(results: Results) -> Table | None:
+    """Return a row for each window of each contract or permit."""
     lines, calendar = [], results.calendar
     for key, rows in _by_limit(results).items():
         for row in rows:
             factor, unit = _measure(results, row)
-            day = [calendar.first_day(row["first"])] * bool(calendar.start)
-            figures = [factor * row[part] for part in ("limit", "amount", "missed")]
-            worth = row.get("worth") and row["worth"] / factor
-            when = (row["first"], row["last"], *day)
-            lines.append((*key, *when, *figures, unit, row.get("fee"), worth))
-    columns = [
-        *map(Column, ("name", "on", "kind")),
-        *(Column(end, results.step) for end in ("first", "last")),
-        *[Column("first day")] * bool(calendar.start),
-        *(Column(name, digits=None) for name in ("limit", "planned", "missed by")),
-        Column("unit"),
-        Column("fee", "USD", 2),
-        Column("worth", "USD per unit", None),
-    ]
-    return Table("contracts", "Each window", columns, lines, folded=True) if lines else None
+            when = row["first"], row["last"], calendar.first_day(row["first"])
+            amounts = [factor * row[part] for part in _AMOUNTS]
+            price = (usd := row.get("worth")) and usd / factor
+            lines.append((*key, *when, *amounts, unit, row.get("fee"), price))
+    period = [*named("first", "last", unit=results.step), Column("first day")]
+    money = [Column("fee", "USD", 2), Column("worth", "USD per unit", None, "Shadow price")]
+    columns = [*_NAMES, *period, *_FIGURES, *money]
+    table = Table("contracts", "Each window", columns, lines, folded=True)
+    return table.without("first day", unless=calendar.start) if lines else None
 
 
 def chart(results: Results) -> Chart | None:
-    """As rates, so that a bar's area is its window's total and a short window compares."""
+    """Return a chart of rates, in which a bar's area is its window's total."""
     grouped = list(_by_limit(results).items())
     if not (shown := grouped[:_MOST_PANELS]):
         return None
@@ -102,23 +92,16 @@ def chart(results: Results) -> Chart | None:
         panels.add(title, f"{measure.symbol}/{results.step}", _traces(rows, measure.factor))
     panels.figure["layout"]["barmode"] = "overlay"
     note = "Each bar is the mean over its window."
-    note += f" The first {len(shown)} of {len(grouped)} are drawn." * (len(grouped) > len(shown))
+    if len(grouped) > len(shown):
+        note += f" The first {len(shown)} of {len(grouped)} are drawn."
     return Chart("contracts", "Each against its limit", panels.figure, note)
 
 
-def _traces(rows: list[ContractRow], factor: float) -> list[dict[str, Any]]:
+def _traces(rows: list[ContractRow], factor: float) -> list[plot.Trace]:
     spans = [(row["first"] - 0.5, row["last"] + 0.5) for row in rows]
-    amounts, limits = (
-        plot.rounded([row[part] / (row["last"] + 1 - row["first"]) for row in rows], factor)
-        for part in ("amount", "limit")
-    )
-    bars = {
-        "x": [(begin + end) / 2 for begin, end in spans],
-        "y": amounts,
-        "width": [end - begin - 0.15 for begin, end in spans],
-    }
-    steps = {"x": [x for span in spans for x in span], "y": [y for y in limits for _ in range(2)]}
-    return [
-        {"type": "bar", "name": "planned", **bars, "marker": {"color": plot.BLUE}},
-        {"name": "limit", **steps, "mode": "lines", "line": {"color": plot.RED, "width": 1.5}},
-    ]
+    amounts = [row["amount"] / (row["last"] + 1 - row["first"]) for row in rows]
+    limits = [row["limit"] / (row["last"] + 1 - row["first"]) for row in rows for _ in range(2)]
+    bars = plot.bars("planned", plot.rounded(amounts, factor), plot.BLUE)
+    bars |= {"x": [(a + b) / 2 for a, b in spans], "width": [b - a - 0.15 for a, b in spans]}
+    edges, style = [x for span in spans for x in span], {"color": plot.RED, "width": 1.5}
+    return [bars, plot.line("limit", edges, plot.rounded(limits, factor), style)]

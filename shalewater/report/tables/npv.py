@@ -1,10 +1,8 @@
-"""What a plan's money is: discounted or not, and how much of it falls after the horizon."""
-
-from __future__ import annotations
+"""Present a plan's money: its net present value (NPV), and the part after the horizon."""
 
 from shalewater.measures.display import figure, money
-from shalewater.report.core.page import Card, Column, Table
-from shalewater.results.results import KINDS, PROFITS, Results, objective_rows
+from shalewater.report.core.page import Card, Column, Table, named
+from shalewater.results.results import KINDS, PROFITS, Profit, Results, objective_rows
 
 
 def at_rate(rate: float) -> str:
@@ -12,12 +10,12 @@ def at_rate(rate: float) -> str:
 
 
 def basis(rate: float) -> str:
-    """For the end of a page's subtitle."""
+    """Return the end of a page's subtitle that says how money is discounted."""
     return f"; money is net present value (NPV) {at_rate(rate)}" if rate else ""
 
 
-def after_horizon(results: Results) -> dict[str, float]:
-    """The part of each of `PROFITS` that falls after the last period."""
+def after_horizon(results: Results) -> dict[Profit, float]:
+    """Return the part of each of the `PROFITS` that falls after the last period."""
     later = {kind: sum(results.terms(kind, "beyond").values()) for kind in KINDS}
     economic = later["revenue"] - later["cost"]
     return {
@@ -33,32 +31,34 @@ def _economic_only(results: Results) -> bool:
 
 
 def in_words(results: Results) -> str | None:
+    """State the NPV, if the plan is discounted or counts what follows the horizon."""
     rate, objective = results.discount_rate, results.objective
     if not (rate or results.open):
         return None
     whole, later = objective["sustainability_profit"], after_horizon(results)
     name = f"NPV {at_rate(rate)}" if rate else "profit, which is not discounted,"
-    told = f"The {name} is {money(whole)}"
+    text = f"The {name} is {money(whole)}"
     if not _economic_only(results):
-        told += f" with eco-cost and social profit, and {money(objective['economic_profit'])}"
-        told += " without"
+        text += f" with eco-cost and social profit, and {money(objective['economic_profit'])}"
+        text += " without"
     if after := later["sustainability_profit"]:
-        told += (
+        text += (
             f". Of {'that' if _economic_only(results) else 'the first'}, {money(whole - after)} "
             f"falls inside the horizon and {money(after)} after it"
         )
-    return f"{told}."
+    return f"{text}."
 
 
 def cards(results: Results) -> list[Card]:
+    """Return the headline figures of money."""
     rate, usd = results.discount_rate, results.objective
-    notes = {"sustainability_profit": "economic − eco-cost + social"}
+    notes: dict[Profit, str] = {"sustainability_profit": "economic − eco-cost + social"}
     labels = dict(PROFITS)
     if rate and _economic_only(results):
         labels, notes = {"sustainability_profit": "NPV"}, {"sustainability_profit": at_rate(rate)}
     elif rate:
-        labels |= {key: f"{PROFITS[key]}, NPV" for key in (*notes, "economic_profit")}
         notes["economic_profit"] = at_rate(rate)
+        labels |= {key: f"{PROFITS[key]}, NPV" for key in notes}
     shown = [
         Card(key, label, figure(usd[key]), "USD", notes.get(key, ""))
         for key, label in labels.items()
@@ -71,37 +71,31 @@ def cards(results: Results) -> list[Card]:
 
 
 def profit(results: Results) -> Table:
+    """Return a table of the profit and its three parts."""
     rate, whole = results.discount_rate, objective_rows(results.objective)
     later = {PROFITS[key]: usd for key, usd in after_horizon(results).items()}
     rows = [
         (name, usd, usd - later[name] if name in later else None, later.get(name))
         for name, usd in whole.items()
     ]
-    columns = [
-        Column("part"),
-        Column("amount", "USD", label="NPV" * bool(rate)),
-        Column("inside the horizon", "USD"),
-        Column("after it", "USD"),
-    ]
-    title = "The profit and its three parts" + f", {at_rate(rate)}" * bool(rate)
-    table = Table("profit", title, columns, rows)
-    return table if results.open else table.only(0, 1)
+    amount = Column("amount", "USD", label="NPV" if rate else "")
+    split = ("inside the horizon", "after it")
+    title = "The profit and its three parts" + (f", {at_rate(rate)}" if rate else "")
+    table = Table("profit", title, [Column("part"), amount, *named(*split, unit="USD")], rows)
+    return table.without(*split, unless=results.open)
 
 
 def terms(results: Results) -> Table | None:
-    rows = [
-        (title, term, usd, later.get(term) or None, 100 * usd / whole if whole else None)
-        for kind, title in KINDS.items()
-        for whole, later in [(sum(results.terms(kind).values()), results.terms(kind, "beyond"))]
-        for term, usd in results.terms(kind).items()
-    ]
-    columns = [
-        *map(Column, ("kind", "term")),
-        Column("amount", "USD", label="Present value" * bool(results.discount_rate)),
-        Column("of it, after the horizon", "USD"),
-        Column("share of its kind", "%", 1),
-    ]
+    """Return a table of each term of revenue, cost, eco-cost and social profit."""
+    rows = []
+    for kind, title in KINDS.items():
+        amounts, later = results.terms(kind), results.terms(kind, "beyond")
+        whole = sum(amounts.values())
+        for term, usd in amounts.items():
+            share = 100 * usd / whole if whole else None
+            rows.append((title, term, usd, later[term] or None, share))
+    amount = Column("amount", "USD", label="Present value" if results.discount_rate else "")
+    after = Column("of it, after the horizon", "USD")
+    columns = [*named("kind", "term"), amount, after, Column("share of its kind", "%", 1)]
     table = Table("terms", "Revenue, costs and eco-costs", columns, rows)
-    if not rows:
-        return None
-    return table if results.open else table.only(0, 1, 2, 4)
+    return table.without(after.name, unless=results.open) if rows else None

@@ -1,6 +1,4 @@
-"""A plan as tidy tables, with units in their headers."""
-
-from __future__ import annotations
+"""A plan's tables of totals, flows, investments and limits, with units in their headers."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -8,11 +6,13 @@ from typing import Any
 from shalewater.errors import spans
 from shalewater.measures.display import conversion, figure, pretty
 from shalewater.report.charts.water_charts import fracturing_water
-from shalewater.report.core.page import Column, Table
+from shalewater.report.core.page import Column, Table, capitalise, named
 from shalewater.report.tables import contracts, npv, well_tables
 from shalewater.report.tables.agenda import actions
 from shalewater.results.results import Results, objective_rows, route_of
 
+_LEADING_LIMITS = 15
+"""At most this many limits are shown before the folded table."""
 _WATER = {
     "fresh water": "Fresh water drawn",
     "flowback": "Flowback",
@@ -26,14 +26,14 @@ _WATER = {
 
 
 def totals(results: Results) -> dict[tuple[str, str], float | None]:
-    """The headline figures, by name and unit."""
+    """Return the headline figures, by name and unit."""
     volume, distance = results.volume, results.distance
     bound = None if results.edited else results.data.get("bound")
     counts_left_out = results.has_wells and "left_out" in results.data
     fresh = sum(fracturing_water(results)["fresh"])
     return {
         **{(name, "USD"): usd for name, usd in objective_rows(results.objective).items()},
-        **_timing(results),
+        **_discounting(results),
         ("Proved bound", "USD"): bound,
         ("Gap", "USD"): None if bound is None else bound - results.objective["value"],
         ("Capital built", "USD"): sum(row.capital for row in results.built),
@@ -50,7 +50,7 @@ def totals(results: Results) -> dict[tuple[str, str], float | None]:
     }
 
 
-def _timing(results: Results) -> dict[tuple[str, str], float]:
+def _discounting(results: Results) -> dict[tuple[str, str], float]:
     found = {}
     if results.discount_rate:
         found["Discount rate", "% a year"] = 100 * results.discount_rate
@@ -64,16 +64,18 @@ def _yields(results: Results) -> dict[tuple[str, str], float]:
     found = {}
     for name in dict.fromkeys([*results.setting.get("products", {}), *results.prices]):
         factor, unit = conversion("m3", results.units, name)
-        title = name[:1].upper() + name[1:]
-        found[f"{title} inside the horizon", unit] = factor * results.total(name)
+        found[f"{capitalise(name)} inside the horizon", unit] = factor * results.total(name)
         if results.open:
-            found[f"{title} after the horizon", unit] = factor * results.total_beyond(name)
+            found[f"{capitalise(name)} after the horizon", unit] = factor * results.total_beyond(
+                name
+            )
     return found
 
 
 def tidy_tables(results: Results) -> list[Table]:
+    """Return the tables that a report writes as CSV files and as the sheets of its workbook."""
     summary = [(name, unit, value) for (name, unit), value in totals(results).items()]
-    columns = [Column("quantity"), Column("unit"), Column("value", digits=2)]
+    value, volume = Column("value", digits=2), Column("volume", results.volume.unit, 1)
     equipment = [
         (period, node, results.types.get(node), count)
         for node, counts in results.fleets.items()
@@ -81,17 +83,14 @@ def tidy_tables(results: Results) -> list[Table]:
         if count
     ]
     series = [
-        (period, row["node"], row["name"], measure.unit, value * measure.factor)
+        (period, row["node"], row["name"], measure.unit, amount * measure.factor)
         for row in results.data["series"]
         for measure in [conversion(row["unit"], results.units, row["name"])]
-        for period, value in enumerate(row["values"], 1)
+        for period, amount in enumerate(row["values"], 1)
     ]
-    steps = [
-        *_named("action", "what", "node", "to", "count"),
-        Column("volume", results.volume.unit, 1),
-    ]
+    steps = [*named("action", "what", "node", "to", "count"), volume]
     return [
-        Table("summary", "Summary", columns, summary),
+        Table("summary", "Summary", [*named("quantity", "unit"), value], summary),
         well_tables.schedule(results),
         well_tables.crews(results),
         well_tables.left_out(results),
@@ -100,10 +99,8 @@ def tidy_tables(results: Results) -> list[Table]:
         _by_period(results, "actions", steps, actions(results)),
         _flows(results),
         balance_table(results),
-        _by_period(results, "equipment", _named("node", "type", "count"), equipment),
-        _by_period(
-            results, "series", [*_named("node", "name", "unit"), Column("value", digits=2)], series
-        ),
+        _by_period(results, "equipment", named("node", "type", "count"), equipment),
+        _by_period(results, "series", [*named("node", "name", "unit"), value], series),
         _ledger(results),
         _limit_rows(results),
         *filter(None, [contracts.windows(results)]),
@@ -118,28 +115,24 @@ def balance_table(results: Results) -> Table:
         if (whole := sum(volumes.values()))
         for name, volume in [*volumes.items(), ("in all", whole)]
     ]
-    columns = [Column("side"), Column("water"), Column("volume", results.volume.unit)]
+    columns = [*named("side", "water"), Column("volume", results.volume.unit)]
     return Table("balance", "Water balance", [*columns, Column("share", "%", 1)], rows)
 
 
 def _ledger(results: Results) -> Table:
-    amounts = [Column(name, "USD", 2) for name in ("amount", "after the horizon")]
+    amounts = named("amount", "after the horizon", unit="USD", digits=2)
     rows = [
         (row["kind"], row["term"], row["node"], row["amount"], row.get("beyond", 0.0))
         for row in results.data["terms"]
     ]
-    table = Table("ledger", "Ledger", [*_named("kind", "term", "node"), *amounts], rows)
-    return table if results.open else table.only(0, 1, 2, 3)
-
-
-def _named(*names: str) -> list[Column]:
-    return [Column(name) for name in names]
+    table = Table("ledger", "Ledger", [*named("kind", "term", "node"), *amounts], rows)
+    return table.without("after the horizon", unless=results.open)
 
 
 def _by_period(
     results: Results, name: str, columns: Sequence[Column], rows: Iterable[Sequence[Any]]
 ) -> Table:
-    """Each row begins with its period, which gains a date if the horizon has a start."""
+    """Return a table whose rows begin with a period, and its date if the horizon has a start."""
     first = [Column("period", results.step)]
     if results.calendar.start:
         first.append(Column("date"))
@@ -148,26 +141,26 @@ def _by_period(
 
 
 def built(results: Results) -> Table:
-    columns = [*_named("where", "size", "capacity", "unit"), Column("capital", "USD")]
+    """Return what the plan builds, with the periods only if something serves from a later one."""
+    columns = [*named("where", "size", "capacity", "unit"), Column("capital", "USD")]
+    periods, staged = ("ordered in", "serves from"), any(row.serves != 1 for row in results.built)
     note = "The costs count this capital as it is annualised and discounted."
-    if all(row.serves == 1 for row in results.built):
-        rows = [row[: len(columns)] for row in results.built]
-        return Table(
-            "built", "What to build", columns, rows, f"Each is there from the start. {note}"
-        )
-    columns += [Column("ordered in", results.step), Column("serves from", results.step)]
-    return Table("built", "What to build", columns, list(results.built), note)
+    note = note if staged else f"Each is there from the start. {note}"
+    columns += named(*periods, unit=results.step)
+    table = Table("built", "What to build", columns, results.built, note)
+    return table.without(*periods, unless=staged)
 
 
 def _flows(results: Results) -> Table:
     components, volume = results.setting["components"], results.volume
     columns = [
-        *_named("from", "to", "mode"),
+        *named("from", "to", "mode"),
         Column("volume", volume.unit, 1),
         Column("distance", results.distance.unit, 1),
         Column("truck loads", digits=1),
-        *(Column(name, "mg/L") for name in components),
+        *named(*components, unit="mg/L"),
     ]
+    distances = {route: arc["distance"] for route, arc in results.arcs.items()}
     if delayed := any("delay" in arc for arc in results.arcs.values()):
         columns.append(Column("arrives", results.step))
     rows = [
@@ -175,10 +168,10 @@ def _flows(results: Results) -> Table:
             row["period"],
             *(route := route_of(row)),
             row["volume"] * volume.factor,
-            results.arcs.get(route, {}).get("distance", 0) * results.distance.factor,
+            distances.get(route, 0) * results.distance.factor,
             results.loads(route, row["volume"]) or None,
             *map(row.get("quality", {}).get, components),
-            *[results.arrival_period(row)] * delayed,
+            *([results.arrival_period(row)] if delayed else []),
         )
         for row in results.flows
     ]
@@ -189,26 +182,26 @@ def _limit_rows(results: Results) -> Table:
     rows = []
     for row in results.data.get("limits", []):
         factor, unit = conversion(row["unit"], results.units)
-        usd = None if row.get("worth") is None else row["worth"] / factor
+        usd = None if (price := row.get("worth")) is None else price / factor
         rows.append((row["node"], row["rule"], spans(row["periods"]), unit, usd))
     rows.sort(key=lambda row: (row[4] == 0, row[4] is None, -(row[4] or 0)))
-    columns = [*_named("node", "limit", "binds in", "unit"), Column("worth", "USD per unit", None)]
+    columns = [*named("node", "limit", "binds in", "unit"), Column("worth", "USD per unit", None)]
     return Table("limits", "Limits", columns, rows)
 
 
 def limits(results: Results) -> list[Table]:
-    """The limits that are worth the most, and then, folded, all the others."""
+    """Return the limits with the highest shadow prices, and a folded table of all the others."""
     rows = [
-        (node, rule, when or "the whole horizon", _worth(usd, unit))
+        (node, rule, when or "the whole horizon", _shadow_price(usd, unit))
         for node, rule, when, unit, usd in _limit_rows(results).rows
     ]
-    columns = [*_named("where", "limit", f"binds in {results.step}s"), Column("easing it is worth")]
+    columns = [*named("where", "limit", f"binds in {results.step}s"), Column("shadow price")]
     note = (
-        "The gain in value if the limit is eased by one unit in every period in which it binds, "
-        "with the schedule, the fleets and what is built held. It is a rate at the margin: a large "
-        "change may bring less. It is not worked out for a count, or if the time ran out."
+        "The shadow price is the gain if the limit is eased by one unit in every period in which "
+        "it binds, with the schedule, the fleets and what is built fixed. A large change may bring "
+        "less for each unit. It is not worked out for a count, or if the time ran out."
     )
-    first = min(sum(row[3] != "nothing" for row in rows), 15) or 15
+    first = min(sum(row[3] != "zero" for row in rows), _LEADING_LIMITS) or _LEADING_LIMITS
     tables = [
         Table("limits", "Limits that bind", columns, rows[:first], note),
         Table("more_limits", "Other limits that bind", columns, rows[first:], folded=True),
@@ -216,7 +209,7 @@ def limits(results: Results) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def _worth(usd: float | None, unit: str) -> str:
+def _shadow_price(usd: float | None, unit: str) -> str:
     if not usd:
-        return "nothing" if usd == 0 else "not worked out"
+        return "zero" if usd == 0 else "not worked out"
     return f"{figure(usd, None)} USD per {pretty(unit) or 'unit'}"

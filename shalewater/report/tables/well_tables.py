@@ -1,117 +1,94 @@
-"""The wells of a plan: when they are fractured and by whom, what they yield, and which are not."""
+"""Tables of a plan's wells: their schedule, their crews, their yield, and those left out."""
 
-from __future__ import annotations
-
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 from shalewater.errors import counted, listed
 from shalewater.measures.display import conversion, pretty
-from shalewater.report.core.page import Column, Table, joined
+from shalewater.report.core.page import Column, Table, joined, named
 from shalewater.results.jobs import group_by_job
 from shalewater.results.results import Results
 from shalewater.results.types import LeftOutRow
 
-_OPEN_ROWS = 25
-"""A longer table of jobs is folded."""
+_OPEN_WELLS, _OPEN_JOBS = 8, 25
+"""A longer table of wells, or of jobs, is folded."""
 _JOBS_FOR_A_REASON = 6
-"""Where more are left out for one reason, the brief table only names the rest."""
-_CREW_TIMES = ("fracturing", "moving", "idle")
+"""If more jobs are left out for one reason, the terminal only names the rest."""
 
 
 def schedule(results: Results) -> Table:
-    """A row for each well."""
-    columns = [
-        *map(Column, ("node", "well", "crew")),
-        *(Column(name, results.step) for name in ("start", "end")),
+    """Return a row for each well that is fractured."""
+    columns = [*named("node", "well", "crew"), *named("start", "end", unit=results.step)]
+    day = results.calendar.first_day
+    rows = [
+        (*(row.get(column.name) for column in columns), day(row["start"]), row.get("batch"))
+        for row in results.schedule
     ]
-    rows = [[row[column.name] for column in columns] for row in results.schedule]
-    if results.calendar.start:
-        columns.append(Column("start_date", label="First day"))
-        rows = [[*row, results.calendar.first_day(row[3])] for row in rows]
-    if results.batched:
-        columns.append(Column("batch"))
-        rows = [[*row, well.get("batch")] for row, well in zip(rows, results.schedule, strict=True)]
-    return Table("schedule", "The wells", columns, rows, folded=len(rows) > 8)
+    columns += [Column("start_date", label="First day"), Column("batch")]
+    table = Table("schedule", "The wells", columns, rows, folded=len(rows) > _OPEN_WELLS)
+    table = table.without("start_date", unless=results.calendar.start)
+    return table.without("batch", unless=results.batched)
 
 
 def jobs(results: Results) -> Table | None:
-    """A row for each job."""
+    """Return a row for each job, which is a well if the plan has no batches."""
     if not results.batched:
         return schedule(results) if results.schedule else None
-    columns = [
-        *map(Column, ("pad", "batch", "wells", "crew")),
-        *(Column(name, results.step) for name in ("start", "end")),
-        Column("first day"),
-    ]
-    rows = [
-        (
-            *(job["node"], job.get("batch"), listed(job["wells"]), job["crew"]),
-            *(job["start"], job["end"], results.calendar.first_day(job["start"])),
-        )
-        for job in results.jobs
-    ]
-    table = Table("schedule", "The jobs", columns, rows, folded=len(rows) > _OPEN_ROWS)
-    return table if results.calendar.start else table.only(*range(len(columns) - 1))
+    when = [*named("start", "end", unit=results.step), Column("first day")]
+    columns, rows = [*named("pad", "batch", "wells", "crew"), *when], []
+    for job in results.jobs:
+        what = job["node"], job.get("batch"), listed(job["wells"]), job["crew"]
+        rows.append((*what, job["start"], job["end"], results.calendar.first_day(job["start"])))
+    table = Table("schedule", "The jobs", columns, rows, folded=len(rows) > _OPEN_JOBS)
+    return table.without("first day", unless=results.calendar.start)
 
 
 def crews(results: Results) -> Table:
-    columns = [
-        *map(Column, ("crew", "jobs", "wells", "arrivals", "moves")),
-        *(Column(name, f"{results.step}s") for name in _CREW_TIMES),
-    ]
-    rows = [
-        (
-            row["crew"],
-            row["jobs"],
-            sum(well["crew"] == row["crew"] for well in results.schedule),
-            row["arrivals"],
-            max(row["arrivals"] - 1, 0),
-            *(row[name] for name in _CREW_TIMES),
-        )
-        for row in results.crews
-    ]
+    """Return a row for each crew, with its work and how it spends its time."""
+    rows, wells = [], Counter(well["crew"] for well in results.schedule)
+    for row in results.crews:
+        counts = row["jobs"], wells[row["crew"]], row["arrivals"], max(row["arrivals"] - 1, 0)
+        rows.append((row["crew"], *counts, row["fracturing"], row["moving"], row["idle"]))
+    columns = named("crew", "jobs", "wells", "arrivals", "moves")
+    columns += named("fracturing", "moving", "idle", unit=f"{results.step}s")
     note = "A move is an arrival from another pad. Time counts from a crew's first job to its last."
     return Table("crews", "The crews", columns, rows, note)
 
 
 def products(results: Results) -> Table:
-    columns = [
-        *map(Column, ("product", "unit", "inside the horizon")),
-        Column("after the horizon", label="After it"),
-        Column("revenue", "USD"),
-        Column("revenue after the horizon", "USD", label="Of it, after"),
-    ]
-    revenue, later = results.terms("revenue"), results.terms("revenue", "beyond")
-    rows = [
-        (
-            *(name, unit, results.total(name) * factor, results.total_beyond(name) * factor),
-            *(revenue.get(name, 0.0), later.get(name, 0.0)),
-        )
-        for name in results.prices
-        for factor, unit in [conversion("m3", results.units, name)]
-    ]
+    """Return a row for each product, with its volume and its revenue."""
+    after = Column("after the horizon", label="After it")
+    revenue_after = Column("revenue after the horizon", "USD", label="Of it, after")
+    volumes = [*named("product", "unit", "inside the horizon"), after]
+    rows, revenue, later = [], results.terms("revenue"), results.terms("revenue", "beyond")
+    for name in results.prices:
+        factor, unit = conversion("m3", results.units, name)
+        amounts = results.total(name) * factor, results.total_beyond(name) * factor
+        rows.append((name, unit, *amounts, revenue.get(name, 0.0), later.get(name, 0.0)))
     note = "Revenue is before royalty and the cost of production."
-    note += " It is a present value; volumes are not discounted." * bool(results.discount_rate)
+    if results.discount_rate:
+        note += " It is a present value; volumes are not discounted."
+    columns = [*volumes, Column("revenue", "USD"), revenue_after]
     table = Table("products", "What the wells yield", columns, rows, note)
-    return table if results.open else table.only(0, 1, 2, 4)
+    return table.without(after.name, revenue_after.name, unless=results.open)
 
 
 def products_shown(results: Results) -> Table | None:
+    """Return the table of products with its units as a page prints them."""
     table = products(results)
     rows = [(name, pretty(unit), *rest) for name, unit, *rest in table.rows]
     return replace(table, rows=rows) if rows else None
 
 
 def left_out(results: Results) -> Table:
-    """A row for each well."""
+    """Return a row for each well that is left out."""
     names = ("node", "well", "batch", "reason", "detail")
     rows = [[row.get(name) for name in names] for row in results.left_out]
-    return Table("left_out", "Wells left out", list(map(Column, names)), rows)
+    return Table("left_out", "Wells left out", named(*names), rows)
 
 
 def _by_reason(results: Results) -> dict[str, list[LeftOutRow]]:
-    """The wells that are left out, the commonest reason first."""
+    """Group the wells that are left out by their reason, the commonest first."""
     groups = defaultdict(list)
     for row in results.left_out:
         groups[row["reason"]].append(row)
@@ -127,19 +104,19 @@ def _left_out_jobs(wells: list[LeftOutRow]) -> list[tuple[str, list[str], str | 
 
 
 def left_out_jobs(results: Results) -> Table | None:
+    """Return a row for each job that is left out."""
     rows = [
         (reason, node, listed(names), detail)
         for reason, wells in _by_reason(results).items()
         for node, names, detail in _left_out_jobs(wells)
     ]
-    columns = list(map(Column, ("reason", "pad", "wells", "detail")))
-    table = Table("left_out", "Wells left out, and why", columns, rows)
-    return table if rows else None
+    columns = named("reason", "pad", "wells", "detail")
+    return Table("left_out", "Wells left out, and why", columns, rows) if rows else None
 
 
 def left_out_lines(results: Results) -> dict[str, list[str]]:
-    """Under each reason, lines that name every well; only the first few give the figures."""
-    told = {}
+    """Return lines that name every well left out, by reason. Only the first few give details."""
+    by_heading = {}
     for reason, wells in _by_reason(results).items():
         found = _left_out_jobs(wells)
         lines = [
@@ -151,11 +128,12 @@ def left_out_lines(results: Results) -> dict[str, list[str]]:
             rest[node] += names
         if rest:
             lines.append("also " + "; ".join(f"{listed(rest[pad])} on {pad}" for pad in rest))
-        told[f"{reason.capitalize()} ({counted(len(wells), 'well')})"] = lines
-    return told
+        by_heading[f"{reason.capitalize()} ({counted(len(wells), 'well')})"] = lines
+    return by_heading
 
 
 def left_out_in_words(results: Results) -> str | None:
+    """Say how many wells are left out, and why."""
     if not (groups := _by_reason(results)):
         return None
     count, whole = len(results.left_out), len(results.left_out) + len(results.schedule)
