@@ -18,8 +18,8 @@ from shalewater.errors import InfeasibleError, InputError, NoPlanError, Shalewat
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, data_of
 from shalewater.workbench.changes import Changes
-from shalewater.workbench.keeping import add_scenario
 from shalewater.workbench.pricing import Pricer
+from shalewater.workbench.saving import add_scenario
 from shalewater.workbench.watch import Version, Watch
 
 _MOST_STEPS = 100

@@ -22,7 +22,7 @@ from shalewater.report.core import plot, report
 from shalewater.workbench import parameters, views
 from shalewater.workbench.actions import carry_out
 from shalewater.workbench.bench import Bench, Step
-from shalewater.workbench.pictures import Picture
+from shalewater.workbench.network_view import Picture
 from shalewater.workbench.watch import Version
 
 _MOST_REQUEST_BYTES = 100_000

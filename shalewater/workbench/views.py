@@ -15,7 +15,7 @@ from shalewater.report.core import plot
 from shalewater.results.results import Results
 from shalewater.workbench.bench import Bench, Step
 from shalewater.workbench.changes import Changes, JobName, job_names
-from shalewater.workbench.pictures import period_name
+from shalewater.workbench.network_view import period_name
 
 View = dict[str, Any]
 

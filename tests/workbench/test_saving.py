@@ -8,7 +8,7 @@ import yaml
 from support import plant_or_well
 
 import shalewater
-from shalewater.workbench.keeping import add_scenario
+from shalewater.workbench.saving import add_scenario
 
 BASE = yaml.safe_dump(plant_or_well(), sort_keys=False)
 SETTINGS = {"nodes.well.cost": 3, "rules.a": {"type": "build", "where": "plant", "built": False}}
