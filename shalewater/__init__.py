@@ -1,8 +1,20 @@
 """Plan the fracturing schedule and the water of a shale oil or gas field.
 
->>> field = shalewater.load("superstructures/marcellus.yaml", scenario="case1")
->>> plan = shalewater.solve(field, time_limit=20)
->>> plan.table("schedule")
+```python
+field = shalewater.load("superstructures/marcellus.yaml", scenario="case1")
+plan = shalewater.solve(field, time_limit=20)
+print(plan.table("schedule"))
+```
+
+The public API is the names that `shalewater`, `shalewater.plugin` and `shalewater.testing` export.
+Every other module is internal and may change. `shalewater.__version__` is the installed version.
+
+A `field` is a `Superstructure`, a `Model`, or a `Source`, which is a YAML file's path or a dict.
+A `PlanSource` is a `Plan`, the path of a plan file or a results folder, or a dict.
+`Units` is `"metric"` or `"field"`.
+
+The library is typed and prints nothing. It logs to the logger `shalewater`, where the solver's
+steps appear. It works in a notebook, and in a script with no `__main__` guard.
 """
 
 import importlib

@@ -19,11 +19,17 @@ from shalewater.cli.options import Plugins
 from shalewater.errors import FileWarning, InfeasibleError, InputError, NoPlanError
 
 _NOT_PATHS = ("--break-even", "--scenario", "--set", "--vary")
+EXIT_CODES = {
+    0: "Success: a plan was written, the file is valid, or the plan holds.",
+    1: "The plan breaks a rule.",
+    2: "The input or the usage is wrong. This includes a faulty plugin, and unlimited profit.",
+    3: "It is proved that no plan exists.",
+    4: "Time ran out or the run was stopped before a plan was found, or a study was stopped.",
+}
 
 app = typer.Typer(
     help="Plan the fracturing schedule and the water of a shale field.",
-    epilog="Exit codes: 0 done, 1 the plan breaks a rule, 2 bad input, 3 no plan exists, "
-    "4 no plan found in time.",
+    epilog="\n\n".join(f"Exit code {code}: {meaning}" for code, meaning in EXIT_CODES.items()),
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,

@@ -1,4 +1,9 @@
-"""The public plugin API: all that a plugin needs, and all that the built-in units use."""
+"""`shalewater.plugin` has all that a plugin needs, and all that the built-in units use.
+
+Import these names from the package itself, because the modules inside it are internal. The names,
+the three hooks and the checks in `shalewater.testing` will keep working. A change that breaks a
+plugin needs a new `API_VERSION`. Volumes are in m³, concentrations in mg/L and money in USD.
+"""
 
 from shalewater.plugin.hooks import API_VERSION, hookimpl
 from shalewater.plugin.investment import Investment, Offer

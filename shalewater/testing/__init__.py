@@ -1,7 +1,9 @@
-"""Contract checks for the authors of unit types, transport modes and rules.
+"""`shalewater.testing` checks that a unit type, a transport mode or a rule keeps the contract.
 
+```python
 def test_contract():
     shalewater.testing.check_unit(MyUnit, {"recovery": 0.8})
+```
 """
 
 from shalewater.testing.contract import ContractError
