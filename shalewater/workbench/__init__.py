@@ -1,1 +1,1 @@
-"""The workbench that `shalewater open` serves. Only `server` needs the extra `app`."""
+"""The workbench that `shalewater open` serves. Only its web server needs the extra `app`."""

@@ -1,6 +1,4 @@
-"""What the page may ask for. No request names a file, or anything that could be run."""
-
-from __future__ import annotations
+"""The requests that the page may make. None names a file, or anything that could be run."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,6 +9,7 @@ from shalewater.workbench.changes import JobName, Pin
 
 
 def carry_out(bench: Bench, request: Mapping[str, Any]) -> None:
+    """Start the task that a request asks for. Raise `InputError` if there is no such task."""
     match request:
         case {"do": "choose", "scenario": str() | None as scenario}:
             bench.choose(scenario)

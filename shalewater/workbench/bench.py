@@ -1,10 +1,8 @@
-"""All that the workbench knows and does. The page only shows it, so a reload loses nothing."""
+"""The workbench's state and tasks. The page only shows them, so a reload loses nothing."""
 
-from __future__ import annotations
-
+import logging
 import threading
 import time
-import traceback
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -22,83 +20,87 @@ from shalewater.workbench.pricing import Pricer
 from shalewater.workbench.saving import add_scenario
 from shalewater.workbench.watch import Version, Watch
 
+logger = logging.getLogger(__name__)
+
 _MOST_STEPS = 100
-"""That can be undone, for each scenario."""
+"""Each scenario keeps this many steps to undo."""
 _LONGEST_NAME = 80
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
-    """Where one solve, or one change by hand, has led."""
+class HistoryStep:
+    """The result of one solve, or of one change by hand."""
 
     title: str
     changes: Changes
     plan: Plan
     version: Version
-    """What the plan is for."""
+    """The version of the field that the plan is for."""
     solved: bool = False
     obstacle: str = ""
-    """Why no plan with these changes was found. `plan` is then the step before's."""
+    """Why no plan with these changes was found. `plan` is then that of the previous step."""
     number: int = 0
-    """Given as it is recorded."""
 
 
-class Said(NamedTuple):
+class Message(NamedTuple):
+    """What the last task has to tell the user."""
+
     text: str = ""
-    bad: bool = False
+    is_error: bool = False
 
 
 def _name(field: Superstructure, changes: Changes) -> str:
-    """So that no report passes a bound under the user's changes off as one for the field."""
+    """Return the plan's name. It mentions changes, as a bound under them is not the field's."""
     return f"{field.name or 'Plan'}, with changes by hand" if changes else field.name
 
 
 class Bench:
-    """One task runs at a time, in a thread of its own."""
+    """The plans and changes of one session. One task runs at a time, in a thread of its own."""
 
     def __init__(self, watch: Watch, out: Path) -> None:
         self.watch, self.out = watch, out
-        self.histories: dict[str | None, list[Step]] = defaultdict(list)
+        self.histories: dict[str | None, list[HistoryStep]] = defaultdict(list)
         self.task = ""
-        self.said = Said()
+        self.message = Message()
         self.progress: list[Progress] = []
-        """Of the last solve: each change of its value or bound, and then the latest."""
+        """Each change of the last solve's value or bound, and then its latest progress."""
         self.pricer: Pricer | None = None
-        self._priced_for = ""
+        self._pricer_key = ""
         self._waived: tuple[Pricer, Changes, Pricer] | None = None
-        """A pricer, the jobs that are waived in its field, and the pricer for what is left."""
+        """A pricer, the required jobs that are left out, and the pricer for the rest."""
         self._busy, self._stop = threading.Lock(), threading.Event()
         self._numbers = count(1)
 
     @property
-    def history(self) -> list[Step]:
+    def history(self) -> list[HistoryStep]:
         return self.histories[self.watch.reading.scenario]
 
     @property
-    def step(self) -> Step | None:
-        return next(iter(self.history[-1:]), None)
+    def step(self) -> HistoryStep | None:
+        return next(reversed(self.history), None)
 
     def wait(self, seconds: float) -> bool:
-        """Whether the task, if there is one, ended within so long."""
+        """Wait for the task to end, and return whether it did so in time."""
         if free := self._busy.acquire(timeout=seconds):
             self._busy.release()
         return free
 
     def _start(self, task: str, work: Callable[[], str]) -> None:
-        """`work` returns what to tell the user."""
+        """Run `work` in the background. It returns the message for the user."""
         if not self._busy.acquire(blocking=False):
             raise InputError(f"the workbench is busy {self.task}")
-        self.task, self.said = task, Said()
+        self.task, self.message = task, Message()
         self._stop.clear()
 
         def run() -> None:
             try:
-                self.said = Said(work())
+                self.message = Message(work())
             except ShalewaterError as error:
-                self.said = Said(str(error), bad=True)
-            except Exception as error:  # the workbench and its plans outlast a fault of ours
-                traceback.print_exc()
-                self.said = Said(f"{task} failed: {type(error).__name__}: {error}", bad=True)
+                self.message = Message(str(error), is_error=True)
+            except Exception as error:  # A bug must not cost the user the session's plans.
+                logger.exception("The workbench failed while %s", task)
+                cause = f"{type(error).__name__}: {error}"
+                self.message = Message(f"{task} failed: {cause}", is_error=True)
             self.task = ""
             self._busy.release()
 
@@ -106,39 +108,41 @@ class Bench:
 
     def _pricer(self, version: Version) -> Pricer:
         key = f"{version.digest} {version.field.scenario}"
-        if self.pricer is None or self._priced_for != key:
-            self.pricer, self._priced_for = Pricer(version.field), key
+        if self.pricer is None or self._pricer_key != key:
+            self.pricer, self._pricer_key = Pricer(version.field), key
         return self.pricer
 
-    def _priced(self, version: Version, plan: Plan, changes: Changes) -> Plan:
+    def _price(self, version: Version, plan: Plan, changes: Changes) -> Plan:
+        """Return a plan with the changes, in a field without the required jobs that they omit."""
         began, pricer = time.monotonic(), self._pricer(version)
         field, crew_model = version.field, pricer.program.crew_model
-        changes.settings(field, crew_model)  # refuses what no scenario could say
+        changes.settings(field, crew_model)  # This refuses what no scenario could state.
         if waivers := changes.waivers(crew_model):
             if not self._waived or self._waived[:2] != (pricer, waivers):
-                rest = Pricer(self._changed(version, waivers.settings(field, crew_model)))
+                rest = Pricer(self._load_with(version, waivers.settings(field, crew_model)))
                 self._waived = pricer, waivers, rest
             pricer = self._waived[2]
         return pricer.price(plan, changes.without(*waivers.jobs), began, _name(field, changes))
 
-    def _record(self, step: Step) -> None:
+    def _record(self, step: HistoryStep) -> None:
         self.history.append(replace(step, number=next(self._numbers)))
         del self.history[:-_MOST_STEPS]
 
-    def _last(self) -> Step:
+    def _last(self) -> HistoryStep:
         if (step := self.step) is None:
             raise InputError("there is no plan yet; solve first")
         return step
 
-    def _changed(self, version: Version, settings: dict[str, Any]) -> Superstructure:
+    def _load_with(self, version: Version, settings: dict[str, Any]) -> Superstructure:
         return api.load(self.watch.file, scenario=version.field.scenario, overrides=settings)
 
-    def _folder(self, name: str) -> Path:
-        """A new one, so that no earlier result is replaced."""
+    def _new_folder(self, name: str) -> Path:
+        """Return a folder that does not exist yet, so that no earlier result is replaced."""
         (stem,) = files.folder_names([name])
         return next(p for n in count(1) if not (p := self.out / f"{stem}-{n}").exists())
 
     def choose(self, scenario: str | None) -> None:
+        """Switch to another scenario, which has a history of its own."""
         if scenario not in (None, *self.watch.reading.scenarios):
             raise InputError(f"there is no scenario '{scenario}'")
 
@@ -152,7 +156,7 @@ class Bench:
         self._start("reading the scenario", work)
 
     def solve(self, seconds: float) -> None:
-        """Around what is pinned, and from the plan in hand."""
+        """Solve with the user's changes fixed, and with the current plan as the warm start."""
         version, options = self.watch.reading.valid(), Options(time_limit=seconds)
 
         def work() -> str:
@@ -160,46 +164,49 @@ class Bench:
             changes, self.progress = last.changes if last else Changes(), []
             if changes:
                 settings = changes.settings(field, self._pricer(version).program.crew_model)
-                field = self._changed(version, {**settings, "name": _name(field, changes)})
-            folder = self._folder(field.scenario or self.watch.file.stem)
-            start = last.plan if last else None
+                field = self._load_with(version, {**settings, "name": _name(field, changes)})
+            folder = self._new_folder(field.scenario or self.watch.file.stem)
+            start, listen = last.plan if last else None, self._on_progress
             try:
                 plan = api.solve_with(
-                    field, options, began=began, start_from=start, out=folder, progress=self._hear
+                    field, options, began=began, start_from=start, out=folder, progress=listen
                 )
             except InfeasibleError as error:
-                raise InputError("with these changes, " * bool(changes) + str(error)) from error
+                cause = f"with these changes, {error}" if changes else str(error)
+                raise InputError(cause) from error
             title = "Optimised around the changes" if changes else "Solved"
-            self._record(Step(title, changes, plan, version, solved=True))
+            self._record(HistoryStep(title, changes, plan, version, solved=True))
             self.task = "laying out the schedule"
             self._pricer(version)
             return f"The plan is in {folder}."
 
         self._start("solving", work)
 
-    def _hear(self, now: Progress) -> None:
+    def _on_progress(self, now: Progress) -> None:
         kept = self.progress
         if len(kept) > 1 and (kept[-2].value, kept[-2].bound) == (kept[-1].value, kept[-1].bound):
             kept = kept[:-1]
         self.progress = [*kept, now]
         if self._stop.is_set():
             self._stop.clear()
-            raise KeyboardInterrupt  # on which a solve ends with its best plan
+            raise KeyboardInterrupt  # The solve then ends with its incumbent.
 
     def stop(self) -> None:
         self._stop.set()
 
     def change(self, title: str, edit: Callable[[Changes], Changes]) -> None:
-        """One that breaks a rule is refused. One with no plan yet is kept, to optimise around."""
+        """Price a change. Refuse it if it breaks a rule, but keep it if it only has no plan yet."""
         version = self.watch.reading.valid()
 
         def work() -> str:
             changes = edit((last := self._last()).changes)
             try:
-                plan = self._priced(version, last.plan, changes)
-                self._record(Step(title, changes, plan, version))
+                plan = self._price(version, last.plan, changes)
+                self._record(HistoryStep(title, changes, plan, version))
             except NoPlanError as error:
-                self._record(Step(title, changes, last.plan, last.version, obstacle=str(error)))
+                self._record(
+                    HistoryStep(title, changes, last.plan, last.version, obstacle=str(error))
+                )
             except InputError as error:
                 raise InputError(f"{title}: that cannot be done.", *error.problems) from error
             return ""
@@ -215,7 +222,7 @@ class Bench:
         self._start("undoing", work)
 
     def save(self, name: str, *, whole: bool) -> None:
-        """Add the changes to the file as a scenario; with `whole`, every job and size as shown."""
+        """Add the changes to the file as a scenario. `whole` pins every job and size as shown."""
         reading = self.watch.reading
         version = reading.valid()
         if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
@@ -231,24 +238,24 @@ class Bench:
             if not changes:
                 raise InputError("nothing is pinned, so the scenario would change nothing")
             settings = changes.settings(version.field, program.crew_model)
-            meant = self._changed(version, settings)
-            meant.scenario = name
-            if not isinstance(plan := api.reprice(meant, last.plan), Plan):
+            expected = self._load_with(version, settings)
+            expected.scenario = name
+            if not isinstance(plan := api.reprice(expected, last.plan), Plan):
                 raise InputError(
                     f"the plan does not hold in the file as it now is: {plan.violations[0]}"
                 )
-            files.check_writable(folder := self._folder(name))
+            files.check_writable(folder := self._new_folder(name))
             scenario = self._scenario(version.field.scenario, settings)
-            add_scenario(self.watch.file, version.content, name, scenario, meant)
+            add_scenario(self.watch.file, version.content, name, scenario, expected)
             plan.save(folder)
-            self.watch.look()
+            self.watch.poll()
             return f"Saved as the scenario '{name}'. Its plan is in {folder}."
 
         self._start("saving the scenario", work)
 
     def _scenario(self, base: str | None, settings: dict[str, Any]) -> dict[str, Any]:
-        """Scenarios do not build on one another, so this one repeats its base."""
+        """Return the new scenario. It repeats its base, as scenarios cannot build on others."""
         earlier = api.load(self.watch.file).to_dict()["scenarios"][base] if base else {}
         kept = {k: v for k, v in earlier.get("set", {}).items() if k not in settings}
-        description = "Changed by hand" + f", from {base}" * bool(base)
+        description = f"Changed by hand, from {base}" if base else "Changed by hand"
         return {**earlier, "description": description, "set": kept | settings}

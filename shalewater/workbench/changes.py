@@ -1,4 +1,4 @@
-"""What the user has settled by hand, and the same as a scenario's settings."""
+"""The changes that the user has made by hand, and their form as a scenario's settings."""
 
 from __future__ import annotations
 
@@ -11,9 +11,12 @@ from shalewater.errors import InputError
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.program.data.crews import CrewModel
 from shalewater.program.data.program import Program
+from shalewater.results.types import PlanData, ScheduleRow
 
 
 class JobName(NamedTuple):
+    """A job's pad, and the name of its batch or well."""
+
     node: str
     name: str
 
@@ -21,8 +24,7 @@ class JobName(NamedTuple):
         return f"{self.name} on {self.node}"
 
     @classmethod
-    def of(cls, row: Mapping[str, Any]) -> JobName:
-        """From a row of a plan's schedule."""
+    def of(cls, row: ScheduleRow) -> JobName:
         return cls(row["node"], row.get("batch") or row["well"])
 
     def index_in(self, crew_model: CrewModel) -> int:
@@ -32,6 +34,8 @@ class JobName(NamedTuple):
 
 
 class Pin(NamedTuple):
+    """The start and the crew that the user has fixed for a job."""
+
     start: int
     crew: str
 
@@ -42,12 +46,12 @@ def job_names(crew_model: CrewModel) -> list[JobName]:
 
 @dataclass(frozen=True)
 class Changes:
-    """They only narrow what the file allows, except where they leave out a job that it requires."""
+    """Pinned jobs and sizes. They only narrow the file, unless they omit a required job."""
 
     jobs: Mapping[JobName, Pin | None] = field(default_factory=dict)
     """None leaves a job out."""
     builds: Mapping[str, str | None] = field(default_factory=dict)
-    """By node or arc, the size to build. None builds nothing."""
+    """The size to build at each node or arc. None builds nothing."""
 
     def __bool__(self) -> bool:
         return bool(self.jobs or self.builds)
@@ -65,29 +69,30 @@ class Changes:
         )
 
     def waivers(self, crew_model: CrewModel) -> Changes:
-        """The jobs that are left out though the file requires them."""
+        """Return the changes that leave out a job that the file requires."""
         out = (job for job, pin in self.jobs.items() if pin is None)
         return Changes(
             {job: None for job in out if crew_model.jobs[job.index_in(crew_model)].required}
         )
 
     @classmethod
-    def all_of(cls, plan: Mapping[str, Any], program: Program) -> Changes:
-        """Every job and every size as a plan has it."""
+    def all_of(cls, plan: PlanData, program: Program) -> Changes:
+        """Return changes that pin every job and every size as a plan has it."""
         done = {JobName.of(row): Pin(row["start"], row["crew"]) for row in plan["schedule"]}
         built = {row["node"]: row["size"] for row in plan.get("built", [])}
         jobs = {job: done.get(job) for job in job_names(program.crew_model)}
         return cls(jobs, {where: built.get(where) for where in program.capacity_options})
 
-    def described(self, step: str) -> Iterator[tuple[JobName | str, str]]:
+    def describe(self, step: str) -> Iterator[tuple[JobName | str, str]]:
+        """Yield the subject of each change, and a sentence about it."""
         for job, pin in self.jobs.items():
-            fate = f"starts in {step} {pin.start}, with {pin.crew}" if pin else "is left out"
-            yield job, f"{job} {fate}"
+            outcome = f"starts in {step} {pin.start}, with {pin.crew}" if pin else "is left out"
+            yield job, f"{job} {outcome}"
         for where, size in self.builds.items():
             yield where, f"{where} builds {'nothing' if size is None else size}"
 
     def settings(self, superstructure: Superstructure, crew_model: CrewModel) -> dict[str, Any]:
-        """Values by dotted path, as a scenario's `set` has them."""
+        """Return the changes as values by dotted path, for a scenario's `set`."""
         root, settings = network_of(superstructure).flat.root, dict[str, Any]()
         for name, pin in self.jobs.items():
             job = crew_model.jobs[name.index_in(crew_model)]

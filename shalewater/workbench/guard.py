@@ -1,11 +1,9 @@
-"""Who gets in. Every request and socket passes here first.
+"""Access control, through which every request and socket passes first.
 
 The token keeps out the machine's other users, and sites that guess the port. It is in the path and
 not in a cookie, which a browser would also send to every other port. `Host` and `Origin` keep out
-a site whose name has been pointed at this machine.
+a site whose name has been pointed at this machine (DNS rebinding).
 """
-
-from __future__ import annotations
 
 import secrets
 
@@ -17,19 +15,21 @@ ADDRESS = "127.0.0.1"
 
 
 class Guard:
+    """ASGI middleware that admits only requests with the token, from the workbench's own page."""
+
     def __init__(self, app: ASGIApp, token: str, port: int) -> None:
         self.app, self.token = app, token.encode()
-        ports = [f":{port}"] + [""] * (port == 80)
+        ports = [":80", ""] if port == 80 else [f":{port}"]
         self.hosts = {name + each for name in (ADDRESS, "localhost") for each in ports}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "websocket":  # the page opens none
+        if scope["type"] == "websocket":  # The page opens none.
             await send({"type": "websocket.close"})
         elif self._admits(scope):
             await self.app(scope, receive, send)
         else:
-            told = "Open the address that `shalewater open` printed."
-            await PlainTextResponse(told, 403)(scope, receive, send)
+            advice = "Open the address that `shalewater open` printed."
+            await PlainTextResponse(advice, 403)(scope, receive, send)
 
     def _admits(self, scope: Scope) -> bool:
         headers = Headers(scope=scope)

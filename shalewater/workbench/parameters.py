@@ -1,6 +1,4 @@
-"""A node's parameters as a table, from its type's schema alone."""
-
-from __future__ import annotations
+"""Describe a node's parameters for the page, from the schema of its type."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -15,10 +13,9 @@ from shalewater.plugin.parameters import Schema
 _MOST_SHOWN = 6
 """A longer list is given by its length and its range."""
 
-Row = dict[str, Any]
 
-
-def described(field: Superstructure, node: str) -> dict[str, Any]:
+def describe_node(field: Superstructure, node: str) -> dict[str, Any]:
+    """Return a node's type, its place in the file, and a row for each parameter."""
     flat = network_of(field).flat
     if node not in flat.units:
         raise InputError(f"there is no node '{node}'")
@@ -32,17 +29,15 @@ def described(field: Superstructure, node: str) -> dict[str, Any]:
     }
 
 
-def _rows(schema: Schema, values: Mapping[str, Any], *, defaults: bool) -> Iterator[Row]:
-    """Of a named entry, such as a well, only what it states."""
+def _rows(schema: Schema, values: Mapping[str, Any], defaults: bool) -> Iterator[dict[str, Any]]:
+    """Yield a row for each key. A named entry, such as a well, has only the keys that it states."""
     known, other = schema.get("properties", {}), schema.get("additionalProperties")
     for key in {**values, **(known if defaults else {})}:
         own = known.get(key) or (other if isinstance(other, dict) else {})
         value = values.get(key, own.get("default"))
         unit = own.get("x-unit") or own.get("items", {}).get("x-unit", "")
         row = {"key": key, "about": own.get("description", ""), "stated": key in values}
-        inner = isinstance(value, dict) and list(
-            _rows(own, value, defaults=defaults and key in known)
-        )
+        inner = isinstance(value, dict) and list(_rows(own, value, defaults and key in known))
         yield row | ({"rows": inner} if inner else {"value": _shown(value), "unit": pretty(unit)})
 
 

@@ -1,9 +1,7 @@
-"""The workbench's addresses. Only `act` changes anything."""
-
-from __future__ import annotations
+"""The workbench's HTTP endpoints. Only `act` changes anything."""
 
 import json
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from functools import lru_cache
 from importlib.resources import files as resources
 from typing import Any
@@ -21,8 +19,8 @@ from shalewater.plan.plan import Plan, data_of, json_text
 from shalewater.report.core import plot, report
 from shalewater.workbench import parameters, views
 from shalewater.workbench.actions import carry_out
-from shalewater.workbench.bench import Bench, Step
-from shalewater.workbench.network_view import Picture
+from shalewater.workbench.bench import Bench, HistoryStep
+from shalewater.workbench.network_view import NetworkView
 from shalewater.workbench.watch import Version
 
 _MOST_REQUEST_BYTES = 100_000
@@ -58,12 +56,13 @@ def _json(data: Any, status: int = 200) -> Response:
 
 
 def _assets() -> dict[str, str]:
+    settings = {"style": plot.STYLE, "config": plot.CONFIG}
     own = resources(__package__).joinpath("static").iterdir()
     return {
         **{each.name: each.read_text("utf-8") for each in own},
         "report.css": report.resource("page.css"),
         "plotly.js": report.plotly_script(),
-        "style.js": f"export default {json.dumps(plot.STYLE)};",
+        "settings.js": f"export default {json.dumps(settings)};",
     }
 
 
@@ -77,14 +76,14 @@ def _number(request: Request, key: str) -> int:
 class _Endpoints:
     def __init__(self, bench: Bench) -> None:
         self.bench, self.assets = bench, _assets()
-        self.picture_of = lru_cache(maxsize=2)(Picture)
+        self.network_view = lru_cache(maxsize=2)(NetworkView)
 
     def _version(self) -> Version:
         if (version := self.bench.watch.reading.version) is None:
             raise InputError("the file has not yet been valid")
         return version
 
-    def _plan(self, request: Request, key: str) -> Step:
+    def _step(self, request: Request, key: str) -> HistoryStep:
         number = _number(request, key)
         for step, _ in views.plans(self.bench):
             if step.number == number:
@@ -99,27 +98,28 @@ class _Endpoints:
     def state(self, _: Request) -> Response:
         return _json(views.state(self.bench))
 
-    def picture(self, request: Request) -> Response:
+    def network(self, request: Request) -> Response:
         step = self.bench.step
         plan = step.plan if step and views.is_current(self.bench, step) else None
-        return _json(self.picture_of(self._version().field, plan).shown(_number(request, "period")))
+        view = self.network_view(self._version().field, plan)
+        return _json(view.in_period(_number(request, "period")))
 
     def node(self, request: Request) -> Response:
         name = request.query_params.get("name", "")
-        return _json(parameters.described(self._version().field, name))
+        return _json(parameters.describe_node(self._version().field, name))
 
     def board(self, _: Request) -> Response:
         step, pricer = self.bench.step, self.bench.pricer
         return _json(views.board(step, pricer.program) if step and pricer else None)
 
     def comparison(self, request: Request) -> Response:
-        chosen = (self._plan(request, key) for key in ("first", "second"))
+        chosen = (self._step(request, key) for key in ("first", "second"))
         return _file("html", api.compare({f"Plan {e.number}": e.plan for e in chosen}).to_html())
 
     def download(self, request: Request) -> Response:
         if (name := request.path_params["name"]) not in _DOWNLOADS:
             raise HTTPException(404)
-        content = _DOWNLOADS[name](self._plan(request, "plan").plan)
+        content = _DOWNLOADS[name](self._step(request, "plan").plan)
         return _file(name, content, 200, **{"Content-Disposition": f"attachment; filename={name}"})
 
     async def act(self, request: Request) -> Response:
@@ -136,19 +136,20 @@ class _Endpoints:
 
 
 def application(bench: Bench, token: str) -> Starlette:
-    ends = _Endpoints(bench)
-    readers: dict[str, Callable[[Request], Response | Awaitable[Response]]] = {
-        "/": ends.asset,
-        "/static/{name}": ends.asset,
-        "/state": ends.state,
-        "/picture": ends.picture,
-        "/node": ends.node,
-        "/board": ends.board,
-        "/comparison": ends.comparison,
-        "/download/{name}": ends.download,
+    """Return the web application, all of whose paths begin with the token."""
+    endpoints = _Endpoints(bench)
+    readers: dict[str, Callable[[Request], Response]] = {
+        "/": endpoints.asset,
+        "/static/{name}": endpoints.asset,
+        "/state": endpoints.state,
+        "/network": endpoints.network,
+        "/node": endpoints.node,
+        "/board": endpoints.board,
+        "/comparison": endpoints.comparison,
+        "/download/{name}": endpoints.download,
     }
     routes = [Route(path, reader) for path, reader in readers.items()]
-    routes.append(Route("/act", ends.act, methods=["POST"]))
+    routes.append(Route("/act", endpoints.act, methods=["POST"]))
     return Starlette(
         routes=[Mount(f"/{token}", routes=routes)],
         exception_handlers={InputError: lambda _, error: _json({"refused": str(error)}, 400)},

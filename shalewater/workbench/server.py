@@ -1,6 +1,4 @@
-"""Serving a bench on this machine alone."""
-
-from __future__ import annotations
+"""Serve the workbench, to this machine only."""
 
 import secrets
 import socket
@@ -15,15 +13,15 @@ from shalewater.workbench.bench import Bench
 from shalewater.workbench.guard import ADDRESS, Guard
 from shalewater.workbench.routes import application
 
-_LOOK = 0.2
-"""Seconds between looks at the files."""
-_CLOSING = 0.5
-"""Seconds that requests get to end."""
+_POLL_SECONDS = 0.2
+"""The files are checked for changes this often."""
+_CLOSING_SECONDS = 0.5
+"""Open requests get this long to end."""
 
 
 @contextmanager
 def serving(bench: Bench, port: int = 0) -> Iterator[str]:
-    """Gives the page's address. Port 0 is any that is free."""
+    """Serve while the context lasts, and give the page's address. Port 0 is any free port."""
     try:
         listener = socket.create_server((ADDRESS, port))
     except OSError as error:
@@ -35,16 +33,16 @@ def serving(bench: Bench, port: int = 0) -> Iterator[str]:
         lifespan="off",
         proxy_headers=False,
         log_level="error",
-        access_log=False,  # it would hold the token
+        access_log=False,  # The log would show the token.
     )
     server = uvicorn.Server(config)
 
-    def follow() -> None:
-        while not closed.wait(_LOOK):
-            bench.watch.look()
+    def poll() -> None:
+        while not closed.wait(_POLL_SECONDS):
+            bench.watch.poll()
 
-    # In threads, so that the caller's own keeps Ctrl-C.
-    threading.Thread(target=follow, daemon=True).start()
+    # Both run in threads, so that the caller's thread still receives Ctrl-C.
+    threading.Thread(target=poll, daemon=True).start()
     (thread := threading.Thread(target=server.run, args=([listener],), daemon=True)).start()
     try:
         yield f"http://{ADDRESS}:{port}/{token}/"
@@ -52,4 +50,4 @@ def serving(bench: Bench, port: int = 0) -> Iterator[str]:
         bench.stop()
         closed.set()
         server.should_exit = True
-        thread.join(_CLOSING)
+        thread.join(_CLOSING_SECONDS)

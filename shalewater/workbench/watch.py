@@ -1,7 +1,6 @@
-"""Following a field's files as they are saved."""
+"""Watch a field's files, and load the field again whenever one is saved."""
 
-from __future__ import annotations
-
+import logging
 import threading
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -13,14 +12,18 @@ from shalewater import api, files
 from shalewater.errors import InputError, Problem
 from shalewater.network.superstructure import Superstructure, network_of
 
+logger = logging.getLogger(__name__)
+
 _WIDEST_LINE = 200
 
 
 class Remark(NamedTuple):
+    """An error or a warning for the page."""
+
     kind: str
     text: str
-    line: str
-    """What the file has at that place, if it is text."""
+    line: str = ""
+    """The file's line at that place, if it is a text file."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +33,7 @@ class Version:
     number: int
     field: Superstructure
     content: bytes
-    """Of the main file, from before it was read."""
+    """The bytes of the main file, taken before it was loaded."""
 
     @cached_property
     def digest(self) -> str:
@@ -39,10 +42,12 @@ class Version:
 
 @dataclass(frozen=True)
 class Reading:
+    """The result of the last attempt to load the files."""
+
     scenario: str | None = None
     scenarios: tuple[str, ...] = ()
     version: Version | None = None
-    """The last one that was valid."""
+    """The last version that was valid."""
     remarks: tuple[Remark, ...] = ()
     stamps: dict[Path, files.Stamp] = field(default_factory=dict)
 
@@ -51,25 +56,29 @@ class Reading:
         return any(each.kind == "error" for each in self.remarks)
 
     def valid(self) -> Version:
+        """Return the current version, or raise `InputError` if the files have errors."""
         if self.version is None or self.broken:
-            raise InputError("the file has errors; mend those first")
+            raise InputError("the file has errors; correct them first")
         return self.version
 
 
 class Watch:
+    """Keeps the latest `Reading` of a file and of the tables that it names."""
+
     def __init__(self, file: Path, scenario: str | None = None) -> None:
         self.file = file
         self.reading = Reading()
         self._lock = threading.RLock()
         self.read(scenario)
 
-    def look(self) -> None:
-        """Read again if any file was saved, made or removed."""
+    def poll(self) -> None:
+        """Read the field again if any of its files was saved, created or removed."""
         with self._lock:
             if any(files.stamp(path) != old for path, old in self.reading.stamps.items()):
                 self.read(self.reading.scenario)
 
     def read(self, scenario: str | None) -> None:
+        """Load the field under a scenario. Errors become remarks, and are not raised."""
         with self._lock, files.noting_reads() as stamps:
             new, problems = replace(self.reading, scenario=scenario), tuple[Problem, ...]()
             try:
@@ -78,7 +87,7 @@ class Watch:
                     whole = api.load(self.file)
                     new = replace(new, scenarios=tuple(network_of(whole).document.scenarios))
                 except InputError:
-                    if scenario is None:  # else the scenario may give what the file lacks
+                    if scenario is None:  # A scenario may supply what the file lacks.
                         raise
                 chosen = whole if scenario is None else api.load(self.file, scenario=scenario)
                 number = new.version.number + 1 if new.version else 1
@@ -86,15 +95,16 @@ class Watch:
                 kind, problems = "warning", chosen.warnings
             except InputError as error:
                 kind, problems = "error", error.problems
-            except Exception as error:  # a fault of ours must not end the watch
+            except Exception as error:  # A bug must not end the watch.
+                logger.exception("The workbench failed while reading %s", self.file)
                 kind, problems = "error", (Problem(f"cannot be read: {error!r}"),)
-            lines = _Lines(list(stamps))
+            lines = _SourceLines(list(stamps))
             remarks = tuple(Remark(kind, str(each), lines.at(each)) for each in problems)
             self.reading = replace(new, remarks=remarks, stamps=stamps)
 
 
-class _Lines:
-    """The lines of the files that were read, and of no others."""
+class _SourceLines:
+    """Looks up the line that a problem is on, but only in files that were read."""
 
     def __init__(self, paths: list[Path]) -> None:
         self._paths = paths
@@ -106,6 +116,6 @@ class _Lines:
             return ""
         if path not in self._texts:
             self._texts[path] = []
-            with suppress(InputError):  # a workbook has no lines
+            with suppress(InputError):  # A workbook has no lines.
                 self._texts[path] = files.read_text(path, []).split("\n")
         return "".join(self._texts[path][place.line - 1 : place.line]).strip()[:_WIDEST_LINE]

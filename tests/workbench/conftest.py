@@ -28,6 +28,6 @@ def do(bench):
     def request(verb, **more):
         carry_out(bench, {"do": verb, **more})
         assert bench.wait(300)
-        return bench.said
+        return bench.message
 
     return request

@@ -57,7 +57,7 @@ def test_every_address_needs_the_token_and_its_own_host_and_origin(address, benc
 def test_no_request_reaches_another_file_or_loads_code(address):
     for path in ("static/../bench.py", "static/..%2Fbench.py", "download/field.yaml", "docs"):
         assert ask(address, path)[0] == 404
-    for path in ("node?name=../x", "picture?period=x", "download/plan.json?plan=1"):
+    for path in ("node?name=../x", "network?period=x", "download/plan.json?plan=1"):
         assert ask(address, path)[0] == 400
     bodies = ["", "[]", '{"do": "plugin", "path": "x.py"}', '{"do": "solve", "seconds": NaN}']
     for body in [*bodies, '{"do": "choose", "scenario": "../x"}']:

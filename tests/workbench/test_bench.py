@@ -20,7 +20,7 @@ N1, N2 = ["north", "n1"], ["north", "n2"]
 
 @pytest.fixture
 def solved(bench, do):
-    assert not do("solve", seconds=60).bad
+    assert not do("solve", seconds=60).is_error
     return bench.step.plan
 
 
@@ -57,7 +57,7 @@ def test_pins_that_the_water_forbids_name_the_limit_and_are_not_saved(bench, do,
     do("pin", job=N1, start=5, crew="red")
     do("pin", job=N2, start=5, crew="blue")
     assert "river: capacity falls short by 500 m3, in period 5" in bench.step.obstacle
-    assert do("save", name="both", whole=False).bad
+    assert do("save", name="both", whole=False).is_error
     assert "with these changes, no plan exists" in do("solve", seconds=60).text
 
 
@@ -68,11 +68,11 @@ def test_a_saved_scenario_gives_the_plan_again(bench, do, file, whole):
     do("leave out", job=N2)
     do("pin", job=N1, start=4, crew="blue")
     do("build", where="plant", size=None)
-    assert not do("solve", seconds=60).bad
+    assert not do("solve", seconds=60).is_error
     plan, before = bench.step.plan, file.read_text()
     assert plan.to_dict()["built"] == []
     assert "n2" not in slots(plan)
-    assert not do("save", name="by hand", whole=whole).bad
+    assert not do("save", name="by hand", whole=whole).is_error
     head, tail = before.split("\n\n# The end.")
     assert file.read_text().startswith(head)
     assert file.read_text().endswith(f"\n\n# The end.{tail}")
@@ -87,7 +87,7 @@ def test_a_saved_scenario_gives_the_plan_again(bench, do, file, whole):
 
 def test_a_required_job_can_be_left_out_and_comes_back_when_it_is_freed(bench, do, file):
     file.write_text(file.read_text() + "schedule: {require_all_wells: true}\n")
-    bench.watch.look()
+    bench.watch.poll()
     do("solve", seconds=60)
     do("leave out", job=N2)
     do("pin", job=N1, start=5, crew="red")
@@ -115,7 +115,7 @@ def test_a_file_that_changed_meanwhile_is_not_overwritten(do, file, solved):
 
 def test_a_plan_for_an_earlier_file_is_marked_and_not_compared(bench, do, file, solved):
     file.write_text(file.read_text().replace("cost: 1,", "cost: 2.0,"))
-    bench.watch.look()
+    bench.watch.poll()
     assert not views.state(bench)["step"]["current"]
     do("price")
     assert bench.step.plan.value == pytest.approx(solved.value - 3000)
@@ -125,11 +125,20 @@ def test_a_plan_for_an_earlier_file_is_marked_and_not_compared(bench, do, file, 
 def test_a_table_that_is_missing_is_watched_too(bench, file):
     table = file.with_name("wells.csv")
     table.rename(away := file.with_name("away"))
-    bench.watch.look()
+    bench.watch.poll()
     assert bench.watch.reading.broken
     away.rename(table)
-    bench.watch.look()
+    bench.watch.poll()
     assert bench.watch.reading.valid().number == 2
+
+
+def test_the_traceback_of_an_unexpected_error_is_logged(bench, do, monkeypatch, caplog):
+    monkeypatch.setattr("shalewater.api.solve_with", lambda *_, **__: 1 / 0)
+    assert do("solve", seconds=1) == ("solving failed: ZeroDivisionError: division by zero", True)
+    monkeypatch.setattr("shalewater.api.load", lambda *_, **__: {}["key"])
+    bench.watch.read(None)
+    assert bench.watch.reading.broken
+    assert [record.exc_info[0] for record in caplog.records] == [ZeroDivisionError, KeyError]
 
 
 def test_a_plugin_s_parameters_come_from_its_schema(register):
@@ -147,7 +156,7 @@ def test_a_plugin_s_parameters_come_from_its_schema(register):
     nodes = {"wells": {"type": "produced_water", "volume": 1}, "pit": {"type": "sink"}}
     arcs = [{"from": "wells", "to": "pit"}]
     field = shalewater.load({"format": 1, "horizon": {"periods": 1}, "nodes": nodes, "arcs": arcs})
-    node = parameters.described(field, "pit")
+    node = parameters.describe_node(field, "pit")
     assert node["about"] == "Takes all."
     row = {"key": "depth", "about": "How deep it goes", "stated": False, "value": "2", "unit": "km"}
     assert row in node["rows"]

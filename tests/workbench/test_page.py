@@ -28,7 +28,7 @@ def idle(page):
 
 def solve(page, tab):
     page.click("#solve")
-    expect(page.locator("#said")).to_contain_text("The plan is in")
+    expect(page.locator("#message")).to_contain_text("The plan is in")
     page.click(f"nav [href='#{tab}']")
 
 
@@ -70,7 +70,7 @@ def test_a_solve_outlasts_a_reload_and_is_stopped_with_its_best_plan(browse, tmp
         expect(page.locator("#progress .js-line").first).to_be_attached()
         expect(page.locator("#scenario")).to_have_value("case1")
         page.click("#stop")
-        expect(page.locator("#said")).to_contain_text("The plan is in")
+        expect(page.locator("#message")).to_contain_text("The plan is in")
         expect(page.locator(".card").first).to_contain_text(f"{bench.step.plan.value:,.0f}")
 
         page.locator("#period").fill("30")
@@ -94,7 +94,7 @@ def test_try_by_pointer_and_by_keyboard(page, bench):
     expect(page.locator(".job.pinned")).to_be_focused()
     page.keyboard.press("ArrowRight")
     page.keyboard.press("Enter")
-    expect(page.locator("#said")).to_contain_text("n1 may start in periods 1 to 5")
+    expect(page.locator("#message")).to_contain_text("n1 may start in periods 1 to 5")
     expect(page.locator(".job.moving")).to_have_count(0)
     for key in ("ArrowUp", "ArrowLeft", "Enter"):
         page.keyboard.press(key)
@@ -102,11 +102,11 @@ def test_try_by_pointer_and_by_keyboard(page, bench):
 
     expect(page.locator(".job.moving")).to_have_count(0)
     job(page, "n2").press("Delete")
-    expect(page.locator("#shelf")).to_contain_text("n2")
+    expect(page.locator("#left-out")).to_contain_text("n2")
     page.keyboard.press("Control+z")
-    expect(page.locator("#shelf")).to_be_empty()
+    expect(page.locator("#left-out")).to_be_empty()
     page.get_by_label("Build at plant").select_option(label="Forbid")
-    expect(page.locator("#menus")).to_contain_text("not built")
+    expect(page.locator("#builds")).to_contain_text("not built")
 
     page.click("#optimise")
     expect(page.locator("#cards")).to_contain_text("given the changes")
@@ -120,7 +120,7 @@ def test_try_by_pointer_and_by_keyboard(page, bench):
 def test_keep_saves_compares_and_downloads(page, bench, file, cli):
     solve(page, "try")
     job(page, "n2").press("Delete")
-    expect(page.locator("#shelf")).to_contain_text("n2")
+    expect(page.locator("#left-out")).to_contain_text("n2")
     page.click("nav [href='#keep']")
     page.fill("#title", "two wells")
     page.keyboard.press("Enter")

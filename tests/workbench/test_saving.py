@@ -29,8 +29,8 @@ CASES += [("none", encoding) for encoding in ("utf-8-sig", "utf-16", "cp1252")]
 
 
 def add(file, name="new"):
-    meant = shalewater.load(file, overrides=SETTINGS)
-    add_scenario(file, file.read_bytes(), name, {"set": SETTINGS}, meant)
+    expected = shalewater.load(file, overrides=SETTINGS)
+    add_scenario(file, file.read_bytes(), name, {"set": SETTINGS}, expected)
 
 
 @pytest.mark.parametrize(("layout", "encoding"), CASES)

@@ -1,33 +1,31 @@
-// What the page's parts share. Text goes in as text nodes, so that a name is never markup.
-import style from "./style.js";
+// Helpers that the page's parts share. Text is added as text nodes, so a name is never markup.
+import settings from "./settings.js"; // The server makes this file from report/core/plot.py.
+
+// The linter does not know these globals, so they are declared here.
+export const { document, Option, Plotly } = globalThis;
 
 export const byId = (id) => document.getElementById(id);
 
-export function make(tag, properties = {}, ...children) {
+export function create(tag, properties = {}, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
   element.append(...children);
   return element;
 }
 
 export function table(heading, rows) {
-  const row = (cells) => make("tr", {}, ...cells.map((cell, at) => make("td", { className: at ? "n" : "" }, cell)));
-  return rows.length ? [make("h3", {}, heading), make("table", {}, ...rows.map(row))] : [];
+  const row = (cells) => create("tr", {}, ...cells.map((cell, at) => create("td", { className: at ? "n" : "" }, cell)));
+  return rows.length ? [create("h3", {}, heading), create("table", {}, ...rows.map(row))] : [];
 }
 
-// `options` are pairs of a value and its text.
-export function offer(select, options, chosen = select.value) {
+// Fills a <select> from pairs of a value and its text, and keeps the choice if it can.
+export function setOptions(select, options, chosen = select.value) {
   select.replaceChildren(...options.map(([value, text]) => new Option(text, value)));
   if (options.some(([value]) => String(value) === String(chosen))) select.value = chosen;
 }
 
 export function draw(element, { data, layout }, config = {}) {
-  return Plotly.react(element, data, { ...layout, template: style }, {
-    responsive: true,
-    displaylogo: false,
-    typesetMath: false,
-    modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
-    ...config,
-  });
+  const styled = { ...layout, template: settings.style };
+  return Plotly.react(element, data, styled, { ...settings.config, ...config });
 }
 
 export async function get(path, query = {}) {
@@ -35,8 +33,8 @@ export async function get(path, query = {}) {
   return response.ok ? response.json() : null;
 }
 
-// Gives a function that passes its argument on only when that has changed.
-export function onChange(show) {
+// Returns a function that calls `show` only when its argument has changed.
+export function whenChanged(show) {
   let last;
   return (value) => {
     const text = JSON.stringify(value);
@@ -45,17 +43,18 @@ export function onChange(show) {
   };
 }
 
-// Gives a function that fetches and shows; an answer that a later request has overtaken is dropped.
-export function latest(path, show) {
-  let asked = 0;
+// Returns a function that fetches and shows an answer, unless a later request has overtaken it.
+export function latestFetcher(path, show) {
+  let requests = 0;
   return async (query) => {
-    const own = ++asked;
+    const own = ++requests;
     const answer = await get(path, query);
-    if (own === asked) show(answer);
+    if (own === requests) show(answer);
   };
 }
 
-export const act = (request) => dispatchEvent(new CustomEvent("act", { detail: request }));
+// Sends a request to workbench/actions.py. main.js posts it and shows the answer.
+export const send = (request) => dispatchEvent(new CustomEvent("act", { detail: request }));
 
 export function onSubmit(id, action) {
   byId(id).addEventListener("submit", (event) => {

@@ -1,38 +1,38 @@
-// The schedule, a lane for each crew. A job is moved by pointer or by keyboard, and then pinned.
-import { act, byId, make } from "./common.js";
+// The Gantt chart, with a lane for each crew. The user moves a job by pointer or keyboard to pin it.
+import { byId, create, document, send } from "./common.js";
 
 const MOST_TICKS = 40;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const clamp = (number, low, high) => Math.min(Math.max(number, low), high);
-export const sameJob = (one, other) => JSON.stringify(one) === JSON.stringify(other);
+export const isEqual = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 
-// `choose` is told of the job that gets the focus.
+// Draws the chart, and calls `choose` with each job that gets the focus.
 export function drawGantt(board, chosen, choose) {
   const focused = document.activeElement.classList.contains("job");
-  const tracks = board.crews.map(() => make("div", { className: "track" }));
-  const lane = (track, at) => make("div", { className: "lane" }, make("b", {}, board.crews[at]), track);
+  const tracks = board.crews.map(() => create("div", { className: "track" }));
+  const lane = (track, at) => create("div", { className: "lane" }, create("b", {}, board.crews[at]), track);
   byId("gantt").style.setProperty("--periods", board.periods.length);
   byId("gantt").replaceChildren(ruler(board.periods), ...tracks.map(lane));
-  byId("shelf").replaceChildren(...(board.jobs.some((job) => !job.slot) ? ["Left out:"] : []));
+  byId("left-out").replaceChildren(...(board.jobs.some((job) => !job.slot) ? ["Left out:"] : []));
   for (const job of board.jobs.toSorted((a, b) => (a.slot?.start ?? 0) - (b.slot?.start ?? 0))) {
     const bar = new Bar(board, job, tracks, choose);
-    if (sameJob(job.job, chosen)) bar.element.classList.add("chosen");
+    if (isEqual(job.job, chosen)) bar.element.classList.add("chosen");
   }
   if (focused) document.querySelector(".job.chosen")?.focus();
 }
 
 function ruler(periods) {
   const every = Math.ceil(periods.length / MOST_TICKS);
-  const tick = (title, at) => make("span", { title, style: `--start: ${at + 1}` }, at % every ? "" : at + 1);
+  const tick = (title, at) => create("span", { title, style: `--start: ${at + 1}` }, at % every ? "" : at + 1);
   const step = periods[0].split(" ")[0];
-  return make("div", { className: "lane ruler" }, make("b", {}, step), make("div", { className: "track" }, ...periods.map(tick)));
+  return create("div", { className: "lane ruler" }, create("b", {}, step), create("div", { className: "track" }, ...periods.map(tick)));
 }
 
 class Bar {
   constructor(board, job, tracks, choose) {
     Object.assign(this, { board, job, tracks });
-    const labels = job.job.map((text) => make("span", {}, text));
-    const element = (this.element = make("button", { className: "job" }, ...labels));
+    const labels = job.job.map((text) => create("span", {}, text));
+    const element = (this.element = create("button", { className: "job" }, ...labels));
     element.style.setProperty("--colour", job.colour);
     element.style.setProperty("--duration", job.duration);
     element.classList.toggle("pinned", job.pinned);
@@ -46,16 +46,16 @@ class Bar {
     this.put(job.slot);
   }
 
-  // Shows it in a slot, or on the shelf.
+  // Shows the bar in a slot or, if `slot` is null, among the jobs that are left out.
   put(slot) {
     const { board, job, element } = this;
     const home = slot ? this.tracks[board.crews.indexOf(slot.crew)] : null;
     const focused = document.activeElement === element;
-    if (element.parentNode !== (home ?? byId("shelf"))) (home ?? byId("shelf")).append(element);
+    if (element.parentNode !== (home ?? byId("left-out"))) (home ?? byId("left-out")).append(element);
     if (focused) element.focus();
     this.slot = slot;
     element.style.setProperty("--start", slot?.start);
-    element.classList.toggle("moving", !sameJob(slot, job.slot));
+    element.classList.toggle("moving", !isEqual(slot, job.slot));
     const where = slot ? `${board.periods[slot.start - 1]}, ${slot.crew}` : "left out";
     element.title = element.ariaLabel = `${job.title}: ${where}${job.pinned ? ", pinned" : ""}`;
   }
@@ -67,7 +67,7 @@ class Bar {
   }
 
   pin() {
-    if (this.slot) act({ do: "pin", job: this.job.job, ...this.slot });
+    if (this.slot) send({ do: "pin", job: this.job.job, ...this.slot });
   }
 
   press(event) {
@@ -79,8 +79,8 @@ class Bar {
       else this.move(job.starts[0] ?? 1, 0);
     } else if (event.key === "Enter") this.pin();
     else if (event.key === "Escape") this.put(job.slot);
-    else if (event.key === "Delete" || event.key === "Backspace") act({ do: "leave out", job: job.job });
-    else if (event.key.toLowerCase() === "u" && job.pinned) act({ do: "free", job: job.job });
+    else if (event.key === "Delete" || event.key === "Backspace") send({ do: "leave out", job: job.job });
+    else if (event.key.toLowerCase() === "u" && job.pinned) send({ do: "free", job: job.job });
     else return;
     event.preventDefault();
   }
@@ -91,7 +91,7 @@ class Bar {
     const width = first.width / this.board.periods.length;
     const grip = this.slot ? down.clientX - this.element.getBoundingClientRect().left : width / 2;
     const listening = new AbortController();
-    // On the window, as the element loses its pointer when it changes lanes.
+    // The window listens, because the element loses the pointer when it changes lanes.
     const on = (name, handler) => addEventListener(name, handler, { signal: listening.signal });
     on("pointermove", ({ clientX, clientY }) => {
       const lane = this.tracks.findLastIndex((track) => track.getBoundingClientRect().top <= clientY);
@@ -102,7 +102,7 @@ class Bar {
     on("pointerup", () => {
       listening.abort();
       this.element.focus();
-      if (!sameJob(this.slot, this.job.slot)) this.pin();
+      if (!isEqual(this.slot, this.job.slot)) this.pin();
     });
     on("pointercancel", () => {
       listening.abort();

@@ -1,15 +1,15 @@
-// Saving a scenario, and comparing and downloading plans.
-import { act, byId, make, offer, onChange, onSubmit } from "./common.js";
+// The tab "Keep": save a scenario, and compare and download plans.
+import { byId, create, onSubmit, send, setOptions, whenChanged } from "./common.js";
 
-const showPlans = onChange((plans) => {
-  offer(byId("first"), plans, plans[0]?.[0]);
-  offer(byId("second"), plans, plans.at(-1)?.[0]);
+const showPlans = whenChanged((plans) => {
+  setOptions(byId("first"), plans, plans[0]?.[0]);
+  setOptions(byId("second"), plans, plans.at(-1)?.[0]);
 });
 
-const showDownloads = onChange(({ number, obstacle, mapped }) => {
+const showDownloads = whenChanged(({ number, obstacle, mapped }) => {
   const files = { "report.html": "The report", "report.xlsx": "The workbook", "plan.json": "The plan" };
   if (mapped) files["plan.geojson"] = "Its map";
-  const link = ([name, text]) => make("a", { href: `download/${name}?plan=${number}`, download: name }, `${text} (${name})`);
+  const link = ([name, text]) => create("a", { href: `download/${name}?plan=${number}`, download: name }, `${text} (${name})`);
   byId("downloads").replaceChildren(...(obstacle ? ["There is no plan with these changes yet."] : Object.entries(files).map(link)));
 });
 
@@ -18,7 +18,7 @@ export function showKeep({ step, plans }) {
   if (step) showDownloads(step);
 }
 
-onSubmit("saver", () => act({ do: "save", name: byId("title").value, whole: byId("whole").checked }));
+onSubmit("saver", () => send({ do: "save", name: byId("title").value, whole: byId("whole").checked }));
 onSubmit("comparer", () => {
   byId("comparison").src = `comparison?first=${byId("first").value}&second=${byId("second").value}`;
   byId("comparison").hidden = false;

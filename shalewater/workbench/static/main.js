@@ -1,44 +1,44 @@
-// Follows the server's state, and shows the parts that every tab has.
-import { act, byId, draw, get, make, offer, onChange, onSubmit } from "./common.js";
+// Polls the server's state, and shows the parts that every tab has.
+import { byId, create, document, draw, get, onSubmit, send, setOptions, whenChanged } from "./common.js";
 import { showKeep } from "./keep.js";
 import { showSee } from "./see.js";
 import { showTry } from "./try.js";
 
 const POLL_MS = { busy: 120, idle: 350 };
 const TABS = ["see", "try", "keep"];
-let state, refusal = "", acts = 0;
+let state, refusal = "", requestEvents = 0;
 
-const showScenarios = onChange(([names, chosen]) => {
+const showScenarios = whenChanged(([names, chosen]) => {
   const all = [...new Set([...names, ...(chosen === null ? [] : [chosen])])];
-  offer(byId("scenario"), [["", "None"], ...all.map((name) => [name, name])], chosen ?? "");
+  setOptions(byId("scenario"), [["", "None"], ...all.map((name) => [name, name])], chosen ?? "");
 });
 
-const showRemarks = onChange((remarks) => {
+const showRemarks = whenChanged((remarks) => {
   const remark = ({ kind, text, line }) =>
-    make("p", { className: kind === "error" ? "doubt" : "finding" },
-      make("b", {}, `${kind}: `), text, make("code", {}, line));
+    create("p", { className: kind === "error" ? "warning" : "finding" },
+      create("b", {}, `${kind}: `), text, create("code", {}, line));
   byId("remarks").replaceChildren(...remarks.map(remark));
 });
 
-const showCards = onChange((cards) => {
+const showCards = whenChanged((cards) => {
   const card = ({ label, value, unit, note }) =>
-    make("div", { className: "card" }, make("span", {}, label),
-      make("p", {}, make("b", {}, value), ` ${unit}`), make("small", {}, note));
+    create("div", { className: "card" }, create("span", {}, label),
+      create("p", {}, create("b", {}, value), ` ${unit}`), create("small", {}, note));
   byId("cards").replaceChildren(...cards.map(card));
 });
 
-const showProgress = onChange((chart) => {
+const showProgress = whenChanged((chart) => {
   byId("progress").hidden = !chart;
   if (chart) draw(byId("progress"), chart, { displayModeBar: false });
 });
 
-const showSaid = onChange(([text, bad]) => {
-  byId("said").textContent = text.charAt(0).toUpperCase() + text.slice(1);
-  byId("said").classList.toggle("bad", bad);
+const showMessage = whenChanged(([text, isError]) => {
+  byId("message").textContent = text.charAt(0).toUpperCase() + text.slice(1);
+  byId("message").classList.toggle("error", isError);
 });
 
 function show() {
-  const { task, said, step } = state;
+  const { task, message, step } = state;
   const tab = TABS.find((name) => location.hash === `#${name}`) ?? TABS[0];
   for (const name of TABS) {
     byId(name).hidden = name !== tab;
@@ -57,27 +57,28 @@ function show() {
   showRemarks(state.remarks);
   showCards(state.cards);
   showProgress(state.chart);
-  showSaid(refusal ? [refusal, true] : task ? [`${task}…`, false] : [said.text, said.bad]);
+  showMessage(refusal ? [refusal, true] : task ? [`${task}…`, false] : [message.text, message.is_error]);
   ({ see: showSee, try: showTry, keep: showKeep })[tab](state);
 }
 
-async function follow() {
-  const before = acts;
+// A state is dropped if a request was sent or answered while it was on its way.
+async function poll() {
+  const before = requestEvents;
   const fresh = await get("state").catch(() => null);
-  byId("gone").hidden = Boolean(fresh);
-  if (fresh && acts === before) {
+  byId("disconnected").hidden = Boolean(fresh);
+  if (fresh && requestEvents === before) {
     if (fresh.task !== state?.task || fresh.version !== state?.version) refusal = "";
     state = fresh;
     show();
   }
-  setTimeout(follow, state?.task ? POLL_MS.busy : POLL_MS.idle);
+  setTimeout(poll, state?.task ? POLL_MS.busy : POLL_MS.idle);
 }
 
 addEventListener("act", async ({ detail }) => {
-  acts++;
+  requestEvents++;
   document.body.dataset.task = "asking";
   const answer = await (await fetch("act", { method: "POST", body: JSON.stringify(detail) })).json();
-  acts++;
+  requestEvents++;
   refusal = answer.refused ?? "";
   if (!refusal) state = answer;
   dispatchEvent(new Event("answered"));
@@ -85,12 +86,12 @@ addEventListener("act", async ({ detail }) => {
 });
 addEventListener("hashchange", () => state && show());
 
-const solve = () => act({ do: "solve", seconds: byId("seconds").valueAsNumber });
+const solve = () => send({ do: "solve", seconds: byId("seconds").valueAsNumber });
 onSubmit("solver", solve);
 byId("optimise").onclick = () => byId("solver").requestSubmit();
-byId("stop").onclick = () => act({ do: "stop" });
-byId("price").onclick = () => act({ do: "price" });
-byId("scenario").onchange = ({ target }) => act({ do: "choose", scenario: target.value || null });
+byId("stop").onclick = () => send({ do: "stop" });
+byId("price").onclick = () => send({ do: "price" });
+byId("scenario").onchange = ({ target }) => send({ do: "choose", scenario: target.value || null });
 byId("seconds").value = sessionStorage.seconds ?? byId("seconds").value;
 byId("seconds").onchange = ({ target }) => (sessionStorage.seconds = target.value);
-follow();
+poll();

@@ -1,29 +1,29 @@
-// The network, one period at a time, and a node's parameters.
-import { byId, draw, latest, make, offer, onChange, table } from "./common.js";
+// The tab "See": the network in each period, and a node's parameters.
+import { byId, create, draw, latestFetcher, Plotly, setOptions, table, whenChanged } from "./common.js";
 
 const MAP_HEIGHT = 660;
 const slider = byId("period"), picker = byId("node");
 let period = Number(sessionStorage.period ?? 0);
 
-const fetchPicture = latest("picture", (picture) => {
-  if (!picture) return;
-  byId("stepper").hidden = !picture.periods;
-  slider.max = picture.periods;
+const fetchNetwork = latestFetcher("network", (network) => {
+  if (!network) return;
+  byId("stepper").hidden = !network.periods;
+  slider.max = network.periods;
   slider.value = period;
-  byId("when").textContent = slider.ariaValueText = picture.title;
-  showFrames(picture.charts.map(({ name, title, note }) => ({ name, title, note })));
-  for (const { name, figure } of picture.charts) drawChart(byId(`chart-${name}`), figure);
-  showNodes(picture.nodes);
+  byId("when").textContent = slider.ariaValueText = network.title;
+  showFrames(network.charts.map(({ name, title, note }) => ({ name, title, note })));
+  for (const { name, figure } of network.charts) drawChart(byId(`chart-${name}`), figure);
+  showNodes(network.nodes);
   byId("water").replaceChildren(
-    ...table("In store at the period's end", picture.levels), ...table("Flows", picture.flows));
+    ...table("In store at the period's end", network.levels), ...table("Flows", network.flows));
 });
 
-const showFrames = onChange((charts) => {
+const showFrames = whenChanged((charts) => {
   for (const old of byId("charts").querySelectorAll(".chart")) Plotly.purge(old);
   const frame = ({ name, title, note }) =>
-    make("figure", { className: "block" }, make("h3", {}, title),
-      make("div", { id: `chart-${name}`, className: "chart", role: "img", ariaLabel: title }),
-      make("p", { className: "note" }, note));
+    create("figure", { className: "block" }, create("h3", {}, title),
+      create("div", { id: `chart-${name}`, className: "chart", role: "img", ariaLabel: title }),
+      create("p", { className: "note" }, note));
   byId("charts").replaceChildren(...charts.map(frame));
 });
 
@@ -35,14 +35,14 @@ async function drawChart(element, { data, layout }) {
   element.on("plotly_click", ({ points }) => points[0].customdata && choose(points[0].customdata));
 }
 
-const showNodes = onChange((names) => {
-  offer(picker, [["", "Click one, or choose"], ...names.map((name) => [name, name])], sessionStorage.node);
+const showNodes = whenChanged((names) => {
+  setOptions(picker, [["", "Click one, or choose"], ...names.map((name) => [name, name])], sessionStorage.node);
   showNode();
 });
 
 // A marker may stand for several nodes.
 function choose(names) {
-  const button = (name) => make("button", { onclick: () => showNode(name) }, name);
+  const button = (name) => create("button", { onclick: () => showNode(name) }, name);
   byId("together").replaceChildren(...(names.length > 1 ? names.map(button) : []));
   showNode(names[0]);
 }
@@ -53,27 +53,27 @@ function showNode(name = picker.value) {
   else byId("parameters").replaceChildren();
 }
 
-const fetchNode = latest("node", (node) => {
+const fetchNode = latestFetcher("node", (node) => {
   byId("parameters").replaceChildren(...(node ? [
-    make("h3", {}, `${node.name}: ${node.type}`),
-    make("p", { className: "note" }, node.about, make("br"), node.place),
+    create("h3", {}, `${node.name}: ${node.type}`),
+    create("p", { className: "note" }, node.about, create("br"), node.place),
     parameters(node.rows),
   ] : []));
 });
 
 function parameters(rows) {
   const row = ({ key, about, stated, value, unit, rows: inner }) => {
-    const name = [make("b", {}, key), make("small", {}, about)];
+    const name = [create("b", {}, key), create("small", {}, about)];
     const cells = inner
-      ? [make("td", { colSpan: 2 }, make("details", {}, make("summary", {}, ...name), parameters(inner)))]
-      : [make("td", {}, ...name), make("td", {}, value, make("small", {}, unit + (stated ? "" : " (default)")))];
-    return make("tr", { className: stated ? "" : "usual" }, ...cells);
+      ? [create("td", { colSpan: 2 }, create("details", {}, create("summary", {}, ...name), parameters(inner)))]
+      : [create("td", {}, ...name), create("td", {}, value, create("small", {}, unit + (stated ? "" : " (default)")))];
+    return create("tr", { className: stated ? "" : "muted" }, ...cells);
   };
-  return make("table", {}, ...rows.map(row));
+  return create("table", {}, ...rows.map(row));
 }
 
-slider.oninput = () => fetchPicture({ period: (period = sessionStorage.period = slider.valueAsNumber) });
+slider.oninput = () => fetchNetwork({ period: (period = sessionStorage.period = slider.valueAsNumber) });
 picker.onchange = () => choose([picker.value]);
 
-const refresh = onChange(([version]) => version && fetchPicture({ period }).then(() => showNode()));
+const refresh = whenChanged(([version]) => version && fetchNetwork({ period }).then(() => showNode()));
 export const showSee = ({ version, step }) => refresh([version, step?.number]);
