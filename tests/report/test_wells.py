@@ -1,18 +1,14 @@
-"""What the summary, the report and `compare` say of today's wells."""
-
-import json
+"""What the summary, the report and `compare` say of batches, products and discounting."""
 
 import pandas as pd
 import pytest
-from support import DATA, ONE_WELL
+from support import DATA
 
 import shalewater
-from shalewater.cli.pinning import pinned
 from shalewater.cli.summary import show_plan
 from shalewater.measures.display import money
 
 ONE_PAD = DATA / "today" / "one_pad.yaml"
-FOUR_PADS = DATA / "today" / "four_pads.yaml"
 BARREL = 0.158987294928
 
 
@@ -54,13 +50,15 @@ def test_the_water_s_cost_has_no_other_money(undiscounted):
 
 
 def test_the_summary_gives_the_npv_and_what_falls_after_the_horizon(monthly, capsys):
-    def worth(month, usd):
+    def present_value(month, usd):
         return usd * 1.1 ** (-(month - 0.5) / 12)
 
     oil = {7: 2000 + 900, 8: 1500 + 700, 9: 1000, 10: 800}
     flowback = {7: 2000 + 500, 8: 1000, 9: 500}
-    after = sum(worth(t, (350 * 0.875 - 40) * m3) for t, m3 in oil.items())
-    after += worth(7, 200_000 * 0.1 * 0.875) - sum(worth(t, 8 * m3) for t, m3 in flowback.items())
+    after = sum(present_value(t, (350 * 0.875 - 40) * m3) for t, m3 in oil.items())
+    after += present_value(7, 200_000 * 0.1 * 0.875) - sum(
+        present_value(t, 8 * m3) for t, m3 in flowback.items()
+    )
     text = summary(monthly, capsys)
     assert "The NPV at 10% a year is 1.012 million USD" in text
     assert f"{money(after)} after it" in text
@@ -108,15 +106,6 @@ def test_a_hundred_wells_left_out_are_all_named_in_a_few_lines(undiscounted, cap
     assert all(row["well"] in "".join(lines) for row in rows)
 
 
-def test_a_plan_without_crews_has_them_from_its_schedule():
-    data = solved(ONE_WELL).to_dict()
-    first = data["schedule"][0] | {"start": 1, "end": 2}
-    data["schedule"] = [first, first | {"node": "other", "start": 5, "end": 5}]
-    del data["crews"]
-    crews = shalewater.read_plan(data).table("crews")
-    assert crews.to_numpy().tolist() == [["crew1", 2, 2, 3, 0, 2]]
-
-
 def test_a_difference_adds_up_by_source(undiscounted):
     """A week later, the last week's oil is sold at 350 and its flowback costs 8, not 6."""
     late = solved(ONE_PAD, "undiscounted", **{"nodes.pad.wells.a.start": 2})
@@ -145,42 +134,3 @@ def test_a_sweep_of_a_price_says_what_it_leaves_alone():
     study = shalewater.sweep(ONE_PAD, {"products.oil.price": [500]}, workers=1)
     assert study.findings[-1].endswith("After it, beyond.prices.oil holds.")
     assert "net present value (NPV) at 10% a year" in study.to_html()
-
-
-def test_compare_takes_an_operator_s_schedule(cli, tmp_path):
-    (tmp_path / "ours.csv").write_text("Well,Start,Crew\nb,1/20/2027,crew1\n")
-    dated = ("--set", "horizon.start=2027-01-04")
-    run = cli("compare", ONE_PAD, "--schedule", "ours.csv", *dated, "--workers", 1, "--gap", 0)
-    assert "optimised starts 1 job (2 wells) earlier by 2 weeks" in run.out
-    given = json.loads((tmp_path / "comparison" / "given" / "plan.json").read_text())
-    assert [(row["well"], row["start"]) for row in given["schedule"]] == [("a", 3), ("b", 3)]
-
-
-def test_wells_that_a_schedule_lacks_are_not_fractured(tmp_path):
-    (table := tmp_path / "ours.csv").write_text("node,batch,start\nC,first,4\n")
-    nodes = pinned(shalewater.load(FOUR_PADS, scenario="optional"), table).to_dict()["nodes"]
-    starts = {name: w["start"] for n in nodes.values() for name, w in n.get("wells", {}).items()}
-    assert starts == {"c1": 4, "c2": 4}
-
-
-@pytest.mark.parametrize(
-    ("text", "told"),
-    [
-        ("pad,start\nA,1", "no start for wells that the field requires: b1 on B"),
-        ("pad,well,start\nA,a11,1", "ours.csv:2 (column B): there is no well 'a11'"),
-        ("well,start\na1,1\na2,2", "has the start 1 from an earlier row for it or its batch"),
-        ("pad,start\nA,2027-01-04", "horizon.start must be given"),
-        ("pad,start\nA,1.5", "'1.5' must be a period's number"),
-        ("pad,start (month)\nA,1", "the starts are in months, but the horizon is in weeks"),
-        ("pad,start\nA,1/2/2027", "may be 2027-01-02 or 2027-02-01; write the year first"),
-        ("pad,start,crew\nA,1,crew9", "there is no crew 'crew9'"),
-        ("pad,start", "the table has no rows"),
-        ("name,start\nA,1", "there is no column 'pad' or 'well'"),
-        ("well,start\na1,1\nb1,5\nc1,9\nd1,20", "ours.csv: nodes.D.wells"),
-    ],
-)
-def test_a_bad_schedule_is_refused_before_any_solve(cli, tmp_path, text, told):
-    (tmp_path / "ours.csv").write_text(text)
-    run = cli("compare", FOUR_PADS, "--schedule", "ours.csv")
-    assert run.code == 2
-    assert told in run.err
