@@ -28,13 +28,9 @@ from shalewater.program.data.indicators import Disjunction, Indicators
 from shalewater.program.data.program import ONE, ArcKey, Blends, Program, QualityLimits, Topology
 from shalewater.program.data.semicontinuous import SemiContinuousFlows, widest_span
 from shalewater.program.data.window_limits import WindowLimits
-from shalewater.program.transform.big_m import (
-    NoBigMError,
-    undefined_terms,
-    with_big_m_rows,
-    with_tight_flow_bounds,
-)
+from shalewater.program.transform.big_m import NoBigMError, with_big_m_rows, with_tight_flow_bounds
 from shalewater.program.transform.loops import with_loop_limits
+from shalewater.program.transform.propagation import undefined_terms
 from shalewater.program.transform.stages import columns_read, with_stages
 
 LARGEST_COEFFICIENT = 1e13

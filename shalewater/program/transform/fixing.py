@@ -13,12 +13,8 @@ from shalewater.program.data.arrays import Indices, Label, Mask, Matrix, Vector
 from shalewater.program.data.capacity_options import columns_of
 from shalewater.program.data.crews import Assignment, Stop
 from shalewater.program.data.program import ONE, Account, Program
-from shalewater.program.transform.big_m import (
-    most,
-    unenforced,
-    with_big_m_rows,
-    with_limited_switches,
-)
+from shalewater.program.transform.big_m import unenforced, with_big_m_rows, with_limited_switches
+from shalewater.program.transform.propagation import most
 from shalewater.program.transform.stages import columns_read, latest
 
 
