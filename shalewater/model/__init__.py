@@ -1,1 +1,1 @@
-"""From the graph to a Pyomo model, and from that to a program."""
+"""Build the Pyomo model of a superstructure (`build.py`), and compile it (`compile.py`)."""

@@ -1,6 +1,4 @@
-"""Building the model: the core adds the arcs and the crews, and each unit adds its own node."""
-
-from __future__ import annotations
+"""Build the Pyomo model. The core adds the arcs and the crews, and each unit adds its node."""
 
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
@@ -12,12 +10,12 @@ from shalewater.document.core.format import Objective, Route
 from shalewater.document.core.ports import Port
 from shalewater.errors import InputError
 from shalewater.model.capacity_options import check_lead_times
-from shalewater.model.crews import Crews
+from shalewater.model.crews import CrewBuilder
 from shalewater.model.draft import ModelDraft, total
-from shalewater.model.ranges import Claim, hold_to_ranges
+from shalewater.model.ranges import Claim, enforce_ranges
 from shalewater.model.records import Part
 from shalewater.model.scopes import FieldScope, LinkScope, NodeScope
-from shalewater.model.transit import arrive_in_time
+from shalewater.model.transit import require_arrival
 from shalewater.model.water import Water
 from shalewater.network.quality import Found
 from shalewater.network.superstructure import Superstructure, network_of
@@ -25,9 +23,10 @@ from shalewater.plugin import Stream, Unit
 from shalewater.plugin.unit import min_quality_of
 from shalewater.program.data.arrays import Label
 from shalewater.program.data.semicontinuous import widest_span
+from shalewater.results.types import BuiltRow
 
 Tick = Callable[[], None]
-"""Called often during a long job, which it may end by raising."""
+"""A function that is called often during a long job, and may end it by raising."""
 
 
 class Model:
@@ -44,14 +43,14 @@ class Model:
         _tick: Tick = lambda: None,
         _found: Found | None = None,
         _until: int = 0,
-        _placed: Mapping[str, Mapping[str, Any]] | None = None,
+        _placed: Mapping[str, BuiltRow] | None = None,
     ) -> None:
         self.superstructure = superstructure
         """The field that the model was built from."""
         network = network_of(superstructure)
         draft = ModelDraft(network, _until, _placed or {})
         draft.pyomo.node = pyo.Block(list(network.units))
-        self._water, self._crews = Water(draft, _found or ()), Crews(draft)
+        self._water, self._crews = Water(draft, _found or ()), CrewBuilder(draft)
         flat, building = network.flat, draft.sources.building
         records = draft.records
         self._claims: dict[Claim, list[Any]] = {}
@@ -63,7 +62,7 @@ class Model:
             with building(unit, name, draft.pyomo.node[name], "nodes", name):
                 _build_node(NodeScope(self._water, self._crews, name), unit, self._water)
                 if draft.sources.of_plugin(name):
-                    self._claims |= hold_to_ranges(self._water, name)
+                    self._claims |= enforce_ranges(self._water, name)
 
         def build_rule(name: str) -> None:
             with building(flat.rules[name], name, draft.pyomo.rule[name], "rules", name):
@@ -100,7 +99,7 @@ class Model:
         The plan of a changed model has a warning, and an `inputs_sha256` of its own.
         """
         draft = self._water.draft
-        self._water.state_blends()
+        self._water.add_blend_constraints()
         weight = weights(draft.network.document.objective)
         value = total(weight[account.kind] * total(each) for account, each in draft.ledger.items())
         draft.pyomo.objective = pyo.Objective(expr=value, sense=pyo.maximize)
@@ -109,7 +108,7 @@ class Model:
         return draft.pyomo
 
 
-def parts_of(model: Model) -> tuple[Water, Crews]:
+def parts_of(model: Model) -> tuple[Water, CrewBuilder]:
     return model._water, model._crews
 
 
@@ -119,7 +118,7 @@ def unproved_claims(model: Model) -> dict[Claim, list[Any]]:
 
 
 def warnings_of(model: Model) -> list[str]:
-    """Return the list of what each plan of this model must be warned of."""
+    """Return the list of warnings that each plan of this model carries."""
     return model._warnings
 
 
@@ -129,7 +128,7 @@ def may_be_changed(model: Model) -> bool:
 
 
 def superstructure_of(model: Model) -> Superstructure:
-    """For a study, which builds a model of its own for each run."""
+    """Return the model's field for a study, which builds its own model for each run."""
     if may_be_changed(model):
         raise InputError(
             "a study builds its own models, so changes to this model's `pyomo` would be lost; "
@@ -139,7 +138,7 @@ def superstructure_of(model: Model) -> Superstructure:
 
 
 def weights(objective: Objective) -> dict[str, float]:
-    """What a USD of each kind in the ledger adds to the value."""
+    """Return what a USD of each kind in the ledger adds to the value."""
     return {
         "revenue": objective.economic,
         "cost": -objective.economic,
@@ -168,11 +167,11 @@ def _build_arc(link: LinkScope, route: Route, draft: ModelDraft) -> None:
     for t in link.periods:
         link.require("capacity", t, link.flow(t) <= route.capacity[t])
         link.spend("transport", t, route.cost[t] and route.cost[t] * link.flow(t))
-    arrive_in_time(draft, link.block, link.name, link.flow, route.delay)
+    require_arrival(draft, link.block, link.name, link.flow, route.delay)
     if periods := [t for t in link.periods if route.min_flow[t]]:
-        switches = draft.variables(link.block, Label(link.name, "running"), periods, integer=True)
-        for t, switch in switches.items():
+        running = draft.variables(link.block, Label(link.name, "running"), periods, integer=True)
+        for t, count in running.items():
             flow, least = link.flow(t), route.min_flow[t]
-            link.require("min_flow", t, least * switch - flow <= 0)
-            link.require("nothing unless running", t, flow - widest_span(least) * switch <= 0)
-            draft.semicontinuous.append((switch, flow, least))
+            link.require("min_flow", t, least * count - flow <= 0)
+            link.require("nothing unless running", t, flow - widest_span(least) * count <= 0)
+            draft.semicontinuous.append((count, flow, least))

@@ -1,6 +1,4 @@
-"""A menu of sizes in the model: which one is ordered, when, and from when it serves."""
-
-from __future__ import annotations
+"""Discrete capacity options in the model: which size is ordered, when, and from when it serves."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -14,13 +12,15 @@ from pyomo.core.expr.visitor import identify_variables
 from shalewater.model.draft import ModelDraft, check_period, total
 from shalewater.plugin import Expression, Investment, Offer
 from shalewater.program.data.arrays import Label
-from shalewater.program.data.capacity_options import ONE_SIZE, Size
+from shalewater.program.data.capacity_options import ONE_SIZE, SizeOption
 
 
 class Orders:
-    """Each variable says "this size or a larger one, by this period": solvers branch well on that.
+    """The binaries of one node's or arc's sizes, each meaning "this size or larger, by this
+    period".
 
-    The variables for the periods before the last are made only once something asks for them.
+    Solvers branch well on that form. The binaries for the periods before the last are made only
+    when something asks for them.
     """
 
     def __init__(
@@ -34,24 +34,24 @@ class Orders:
     ) -> None:
         self.draft, self.name, self.block, self.term, self.unit = draft, name, block, term, unit
         self.sizes = [
-            Size(size, offers[size].capacity, offers[size].capital, _wait(offers[size]))
+            SizeOption(size, offers[size].capacity, offers[size].capital, _wait(offers[size]))
             for size in sorted(offers, key=offers.__getitem__)
         ]
         self.first = draft.until + 1
         self.placed = self._keep_placed()
         self.may_wait = draft.network.document.capital.timing == "chosen" and not self.placed
         self.steps = [[self._steps(f"build {size.name} or larger", [0])[0] for size in self.sizes]]
-        """By the period of the order, from `first`, and then by size."""
+        """The binaries, by the period of the order from `first`, and then by size."""
         self.ordered = self._by_size(self.steps[-1])
         for size in self.sizes[:-1]:
             self._require(ONE_SIZE, None, self.ordered[size.name] >= 0)
         self._charge(self._price(self.first), self.ordered)
 
     def _keep_placed(self) -> bool:
-        """An order of the past keeps its period and its price, and once it serves, that period."""
-        row = self.draft.placed.get(self.name, {})
+        """Keep a past order's period, price and any first service. Return whether there is one."""
+        row = self.draft.placed.get(self.name)
         for index, size in enumerate(self.sizes):
-            if size.name == row.get("size"):
+            if row and size.name == row["size"]:
                 until = self.draft.until
                 self.first = min(max(int(row.get("ordered", 1)), 1), until)
                 serves = self.first + size.wait
@@ -74,7 +74,7 @@ class Orders:
         self.draft.require(self.block, Label(self.name, rule, t), relation)
 
     def _price(self, t: int) -> float:
-        """What a USD of capital that is ordered in period `t` takes from the plan."""
+        """Return what a USD of capital that is ordered in period `t` takes from the plan."""
         setting, capital = self.draft.network.setting, self.draft.network.document.capital
         paid = t if capital.timing == "chosen" else 1
         return capital.share(setting, paid) * setting.discount(paid)
@@ -100,7 +100,8 @@ class Orders:
             self._charge(self._price(t) - self._price(t + 1), now)
         self._charge(self._price(last) - self._price(self.first), self.ordered)
 
-    def serving(self, t: int) -> dict[str, Expression]:
+    def in_service(self, t: int) -> dict[str, Expression]:
+        """Return for each size an expression that is 1 if it serves in period `t`."""
         check_period(t)
         if self.may_wait:
             self._spread_over_periods()
@@ -123,23 +124,23 @@ class Orders:
             self._require(rule, self.first, self.steps[-1][0] <= self.steps[0][0])
 
 
-class View(Investment):
-    """A menu as one node, arc or rule sees it. It notes what that one takes for granted."""
+class InvestmentView(Investment):
+    """The `Orders` as one node, arc or rule sees them. It notes if that one ignores periods."""
 
     def __init__(self, orders: Orders, reader: str) -> None:
         self._orders, self._reader = orders, reader
-        self.timeless = False
-        """Whether the reader has used what stands for every period alike."""
+        self.used_without_period = False
+        """Whether the reader has used `chosen`, `capacity` or `built`, which name no period."""
 
     def __repr__(self) -> str:
         return f"<Investment of {self._orders.name}>"
 
     def _from_the_start(self) -> Orders:
         orders = self._orders
-        if not self.timeless:
+        if not self.used_without_period:
             if self._reader == orders.name and any(size.wait for size in orders.sizes):
-                raise ValueError(_too_soon(orders))
-            self.timeless = True
+                raise ValueError(_lead_time_error(orders))
+            self.used_without_period = True
             orders.order_at_once(self._reader)
         return orders
 
@@ -160,7 +161,7 @@ class View(Investment):
         return self._orders.ordered
 
     def chosen_at(self, t: int) -> Mapping[str, Expression]:
-        return self._orders.serving(t)
+        return self._orders.in_service(t)
 
     def capacity_at(self, t: int) -> Expression:
         return self._orders.capacity(self.chosen_at(t))
@@ -169,25 +170,30 @@ class View(Investment):
         return total(self.chosen_at(t).values())
 
 
-def check_lead_times(draft: ModelDraft, rule: str, block: Any, views: Mapping[str, View]) -> None:
-    """A rule that knows no periods may weigh such a menu against others, as a budget does.
+def check_lead_times(
+    draft: ModelDraft, rule: str, block: Any, views: Mapping[str, InvestmentView]
+) -> None:
+    """Refuse a rule that would use a size with a lead time before it serves.
 
-    To use it in a period, or with flows or money, would be to have it before it serves.
+    A rule that names no period may compare such a size with other sizes, as a budget does. It may
+    not use it in a period, or with flows or money.
     """
-    for orders in (draft.capacity_options[name] for name, view in views.items() if view.timeless):
+    for orders in (
+        draft.capacity_options[name] for name, view in views.items() if view.used_without_period
+    ):
         if any(size.wait for size in orders.sizes):
             own = set(map(id, orders.steps[-1]))
             if any(own & read for read in _read_in_time(draft, rule, block)):
-                raise ValueError(_too_soon(orders))
+                raise ValueError(_lead_time_error(orders))
 
 
 def _read_in_time(draft: ModelDraft, rule: str, block: Any) -> Iterator[set[int]]:
-    """The variables of each part of a rule, but for the parts that only set menus against menus."""
-    choices = {id(step) for orders in draft.capacity_options.values() for step in orders.steps[-1]}
+    """Yield the variables of each part of a rule, except parts that only compare sizes."""
+    binaries = {id(step) for orders in draft.capacity_options.values() for step in orders.steps[-1]}
     inside = (pyo.Block, *(kind for kind in block.collect_ctypes() if kind.__name__ == "Disjunct"))
     for constraint in block.component_data_objects(pyo.Constraint, descend_into=inside):
         read = set(map(id, identify_variables(constraint.expr)))
-        if read - choices or draft.labels.get(id(constraint), Label("", "")).period:
+        if read - binaries or draft.labels.get(id(constraint), Label("", "")).period:
             yield read
     money = [amounts for account, amounts in draft.ledger.items() if account.node == rule]
     series = [amounts for label, amounts in draft.series.items() if label.node == rule]
@@ -195,7 +201,7 @@ def _read_in_time(draft: ModelDraft, rule: str, block: Any) -> Iterator[set[int]
         yield set(map(id, identify_variables(total(amounts))))
 
 
-def _too_soon(orders: Orders) -> str:
+def _lead_time_error(orders: Orders) -> str:
     return (
         f"a size of '{orders.name}' has a lead_time, but `capacity`, `built` and `chosen` hold "
         "from period 1; use `capacity_at(t)`, `built_at(t)`, `chosen_at(t)` or `ordered`"

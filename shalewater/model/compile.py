@@ -1,6 +1,4 @@
-"""From the Pyomo model to a `Program`."""
-
-from __future__ import annotations
+"""Compile the Pyomo model to a `Program`: sparse matrices, with a label for each row and column."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -19,7 +17,7 @@ from shalewater.model.components import Components, disjunct_of, is_auxiliary
 from shalewater.model.disjunctions import DisjunctionCompiler, Relation, relations_of
 from shalewater.model.draft import total
 from shalewater.model.nonlinear import NonlinearTerms
-from shalewater.model.source_lines import explained
+from shalewater.model.source_lines import error_text
 from shalewater.plugin import Expression
 from shalewater.program.data.arrays import Indices, Label, Matrix, Vector
 from shalewater.program.data.capacity_options import CapacityOptions
@@ -38,6 +36,7 @@ LARGEST_COEFFICIENT = 1e13
 
 
 def compile_model(model: Model, tick: Tick = lambda: None) -> Program:
+    """Return the model's program, with its stages, loop limits and big-M rows."""
     compiler = _Compiler(model, tick)
     # Pyomo would fold a fixed variable into a constant; here it stays a column, with equal bounds.
     fixed = [variable for variable in compiler.variables if variable.fixed]
@@ -46,12 +45,11 @@ def compile_model(model: Model, tick: Tick = lambda: None) -> Program:
     try:
         compiler.read_constraints()
         program = compiler.program()
-        if compiler.nonlinear_terms.found:  # only now is it known how many columns they need
+        terms = compiler.nonlinear_terms
+        if terms.found:  # only now is it known how many columns they need
             program = compiler.program()
-            compiler.nonlinear_terms.undefined = undefined_terms(program)
-            if (
-                compiler.nonlinear_terms.undefined
-            ):  # reading them again raises, at the line of the first
+            terms.undefined = undefined_terms(program)
+            if terms.undefined:  # reading them again raises, at the line of the first
                 compiler.program()
     finally:
         for variable in fixed:
@@ -59,22 +57,20 @@ def compile_model(model: Model, tick: Tick = lambda: None) -> Program:
     for variable in fixed:
         column = compiler.column[id(variable)]
         program.lower[column] = program.upper[column] = variable.value
+    program = with_tight_flow_bounds(with_loop_limits(compiler.with_stages(program)))
     try:
-        return with_big_m_rows(
-            with_tight_flow_bounds(with_loop_limits(compiler.with_timing(program)))
-        )
+        return with_big_m_rows(program)
     except NoBigMError as error:
-        source = compiler.either.switched[error.row].source
-        node = compiler.found.label(source).node
+        source = compiler.disjunctions.indicator_rows[error.row].source
+        node = compiler.components.label(source).node
         cause = str(error).removeprefix(f"{node}: ")
         raise compiler.draft.sources.fault(node, cause, Components.ancestry(source)) from error
 
 
 def set_values(model: Model, x: Vector) -> None:
     """Give the Pyomo variables the values of a point of the model's program."""
-    for variable, value in zip(
-        _Compiler(model, lambda: None).variables, x[ONE + 1 :], strict=False
-    ):
+    variables = _Compiler(model, lambda: None).variables
+    for variable, value in zip(variables, x[ONE + 1 :], strict=False):
         variable.set_value(float(value), skip_validation=True)
 
 
@@ -83,35 +79,36 @@ class _Compiler:
         self.tick = tick
         self.water, self.crews = parts_of(model)
         self.draft = self.water.draft
-        self.found = Components(self.draft)
-        self.either = DisjunctionCompiler(self.found)
+        self.components = Components(self.draft)
+        self.disjunctions = DisjunctionCompiler(self.components)
         self.relations: list[Relation] = []
-        self.variables = [*self.found.variables, *(each for each, _ in self.either.semicontinuous)]
-        self._label = self.found.label
+        binaries = [binary for binary, _ in self.disjunctions.binaries]
+        self.variables = [*self.components.variables, *binaries]
+        self._label = self.components.label
         self.column = {id(variable): ONE + 1 + i for i, variable in enumerate(self.variables)}
         self.nonlinear_terms = NonlinearTerms(self.column, len(self.variables) + 1)
         self.width = 0
         self.periods = len(self.draft.network.setting.periods)
 
     def read_constraints(self) -> None:
-        for constraint in self.found.constraints:
+        for constraint in self.components.constraints:
             try:
                 relations = list(relations_of(constraint))
             except Exception as error:
                 raise self._fault(self._label(constraint), error, constraint) from error
-            if self.found.disjuncts and disjunct_of(constraint.parent_block()) is not None:
+            if self.components.disjuncts and disjunct_of(constraint.parent_block()) is not None:
                 for relation in relations:
-                    self.either.add(relation)
+                    self.disjunctions.add(relation)
             else:
                 self.relations += relations
-        self.relations += self.either.relations
+        self.relations += self.disjunctions.relations
 
     def program(self) -> Program:
         draft, network = self.draft, self.draft.network
         columns = [
             Label("", "one"),
-            *map(self._label, self.found.variables),
-            *(self._label(source) for _, source in self.either.semicontinuous),
+            *map(self._label, self.components.variables),
+            *(self._label(source) for _, source in self.disjunctions.binaries),
             *self.nonlinear_terms.labels,
         ]
         self.width = len(columns)
@@ -121,9 +118,9 @@ class _Compiler:
             *self.nonlinear_terms.bounds,
         ]
         whole = [False, *(variable.is_integer() for variable in self.variables)]
-        constraints = [relation.source for relation in self.relations]
-        rules = [self._label(constraint) for constraint in constraints]
         relations = self.relations
+        constraints = [relation.source for relation in relations]
+        rules = [self._label(constraint) for constraint in constraints]
         rows = self._matrix((each.body for each in relations), rules, constraints)
         ledger = self._matrix(map(total, draft.ledger.values()), list(draft.ledger))
         weight = weights(network.document.objective)
@@ -144,13 +141,13 @@ class _Compiler:
             row_upper=_limits((each.high for each in relations), math.inf),
             crew_rows=np.array([c.parent_block() is self.crews.block for c in constraints], bool),
             quality_limits=self._quality_limits(constraints),
-            window_limits=self._quotas(),
-            indicators=self._choices(),
-            semicontinuous=self._switches(),
+            window_limits=self._window_limits(),
+            indicators=self._indicators(),
+            semicontinuous=self._semicontinuous(),
             blends=self._blends(),
             nonlinear_terms=list(self.nonlinear_terms.found.values()),
-            crew_model=self._roster(),
-            topology=self._places(),
+            crew_model=self._crew_model(),
+            topology=self._topology(),
             arcs=[ArcKey(str(a.tail), str(a.head), a.route.mode) for a in network.arcs],
             flows=self._by_period([carrier.volume for carrier in self.water.carriers]),
             fleets=list(draft.fleets),
@@ -162,12 +159,13 @@ class _Compiler:
                 [self._label(level) for level, _ in draft.levels],
             ),
             plugin_columns={
-                self.found.key(variable): self.column[id(variable)]
-                for variable in self.found.variables
-                if id(variable) not in draft.labels or id(variable) in draft.plugin_columns
+                self.components.key(variable): self.column[id(variable)]
+                for variable in self.components.variables
+                if self.components.is_own(variable)
             },
             capacity_options={
-                name: self._menu(orders) for name, orders in draft.capacity_options.items()
+                name: self._capacity_options(orders)
+                for name, orders in draft.capacity_options.items()
             },
             accounts=list(draft.ledger),
             ledger=ledger,
@@ -195,7 +193,7 @@ class _Compiler:
             display_units=network.document.display_units,
         )
 
-    def _quotas(self) -> WindowLimits:
+    def _window_limits(self) -> WindowLimits:
         stated = self.draft.window_limits
         return WindowLimits(
             each=list(stated),
@@ -203,56 +201,55 @@ class _Compiler:
             columns=self._columns(self.draft.charged),
         )
 
-    def _menu(self, orders: Orders) -> CapacityOptions:
+    def _capacity_options(self, orders: Orders) -> CapacityOptions:
         periods = range(orders.first, orders.first + len(orders.steps))
         steps = np.column_stack([self._columns(each) for each in orders.steps])
         return CapacityOptions(tuple(orders.sizes), orders.unit, periods, steps, orders.placed)
 
-    def _choices(self) -> Indicators:
-        switched = self.either.switched
-        sources = [each.source for each in switched]
+    def _indicators(self) -> Indicators:
+        rows = self.disjunctions.indicator_rows
+        sources = [each.source for each in rows]
         labels = list(map(self._label, sources))
         return Indicators(
             labels=labels,
-            rows=self._matrix((each.excess for each in switched), labels, sources),
-            off=self._matrix((each.off for each in switched), labels, sources),
+            rows=self._matrix((each.excess for each in rows), labels, sources),
+            off=self._matrix((each.off for each in rows), labels, sources),
             groups=[
                 Disjunction(
                     options=tuple(self._columns(options).tolist()),
                     parent=ONE if parent is None else self.column[id(parent)],
                     free=False,
                 )
-                for options, parent in self.either.groups
+                for options, parent in self.disjunctions.groups
             ],
         )
 
-    def _switches(self) -> SemiContinuousFlows:
-        switches = self.draft.semicontinuous
+    def _semicontinuous(self) -> SemiContinuousFlows:
+        stated = self.draft.semicontinuous
         return SemiContinuousFlows(
-            columns=self._columns(switch for switch, _, _ in switches),
-            flows=self._columns(flow for _, flow, _ in switches),
-            least=np.array([least for _, _, least in switches], float),
-            span=np.array([widest_span(least) for _, _, least in switches], float),
+            columns=self._columns(count for count, _, _ in stated),
+            flows=self._columns(flow for _, flow, _ in stated),
+            least=np.array([least for _, _, least in stated], float),
+            span=np.array([widest_span(least) for _, _, least in stated], float),
         )
 
-    def with_timing(self, program: Program) -> Program:
-        """Also finds the choices that are free."""
+    def with_stages(self, program: Program) -> Program:
+        """Add each column's stage to the program, and mark the disjunctions that are free."""
         declared, unstated, auxiliary = (np.zeros(self.width, bool) for _ in range(3))
-        for variable in self.found.variables:
-            if id(variable) in self.draft.plugin_columns or id(variable) not in self.draft.labels:
-                column = self.column[id(variable)]
-                kind = declared if id(variable) in self.draft.plugin_columns else unstated
-                kind[column] = not program.columns[column].period
-                auxiliary[column] = is_auxiliary(variable)
-        switches = self._columns(each for each, _ in self.either.semicontinuous)
-        unstated[switches] = auxiliary[switches] = True
-        if (choices := program.indicators).groups:
-            stated = program.rows[: len(self.relations) - len(self.either.relations)]
-            readers = [stated, choices.rows, program.ledger, program.series_values]
+        for variable in filter(self.components.is_own, self.components.variables):
+            column = self.column[id(variable)]
+            kind = declared if id(variable) in self.draft.plugin_columns else unstated
+            kind[column] = not program.columns[column].period
+            auxiliary[column] = is_auxiliary(variable)
+        binaries = self._columns(each for each, _ in self.disjunctions.binaries)
+        unstated[binaries] = auxiliary[binaries] = True
+        if (indicators := program.indicators).groups:
+            stated = program.rows[: len(self.relations) - len(self.disjunctions.relations)]
+            readers = [stated, indicators.rows, program.ledger, program.series_values]
             read = columns_read(program, sparse.vstack(readers)).sum(axis=0) > 0
             read |= program.lower == program.upper
-            groups = [g._replace(free=not read[list(g.options)].any()) for g in choices.groups]
-            program = replace(program, indicators=replace(choices, groups=groups))
+            groups = [g._replace(free=not read[list(g.options)].any()) for g in indicators.groups]
+            program = replace(program, indicators=replace(indicators, groups=groups))
         return with_stages(program, declared, unstated, auxiliary)
 
     def _columns(self, variables: Iterable[Any]) -> Indices:
@@ -265,14 +262,14 @@ class _Compiler:
     def _matrix(
         self, expressions: Iterable[Expression], labels: Sequence[Any], sources: Sequence[Any] = ()
     ) -> Matrix:
-        """One row for each expression. Its label, and any component, say where it came from."""
+        """Return a row for each expression. An error names its label, and its source if given."""
         starts = [0]
         columns: list[int] = []
         values: list[float] = []
         for row, (expression, label) in enumerate(zip(expressions, labels, strict=True)):
             self.tick()
             try:
-                self._enter(expression, label, columns, values)
+                self._append_terms(expression, label, columns, values)
             except Exception as error:
                 raise self._fault(label, error, sources[row] if sources else None) from error
             starts.append(len(columns))
@@ -283,7 +280,7 @@ class _Compiler:
         if (absurd := np.flatnonzero(~(abs(matrix.data) <= LARGEST_COEFFICIENT))).size:
             label = labels[int(np.searchsorted(starts, absurd[0], side="right")) - 1]
             raise InputError(
-                f"{label.node}: {_called(label)} comes to {matrix.data[absurd[0]]:.3g}, which is "
+                f"{label.node}: {_describe(label)} comes to {matrix.data[absurd[0]]:.3g}, which is "
                 "beyond what a solver can handle; check the numbers that go into it, and their "
                 "units"
             )
@@ -292,7 +289,7 @@ class _Compiler:
         matrix.eliminate_zeros()
         return matrix
 
-    def _enter(
+    def _append_terms(
         self, expression: Expression, source: Any, columns: list[int], values: list[float]
     ) -> None:
         terms = generate_standard_repn(expression, quadratic=False)
@@ -318,10 +315,12 @@ class _Compiler:
         parts = list(Components.ancestry(component))
         for term in self.draft.ledger.get(label) or self.draft.series.get(label) or ():
             try:
-                self._enter(term, label, [], [])
+                self._append_terms(term, label, [], [])
             except Exception:
                 parts.append(term)
-        return self.draft.sources.fault(label.node, f"{_called(label)}: {explained(error)}", parts)
+        return self.draft.sources.fault(
+            label.node, f"{_describe(label)}: {error_text(error)}", parts
+        )
 
     def _quality_limits(self, constraints: list[Any]) -> QualityLimits:
         row = {id(constraint): index for index, constraint in enumerate(constraints)}
@@ -361,7 +360,7 @@ class _Compiler:
             part_load=part_load,
         )
 
-    def _places(self) -> Topology:
+    def _topology(self) -> Topology:
         draft, network = self.draft, self.draft.network
         index = {name: number for number, name in enumerate(network.units)}
         labels = [Label(name, "water gained", t) for name in index for t in network.setting.periods]
@@ -382,34 +381,34 @@ class _Compiler:
             ),
         )
 
-    def _roster(self) -> CrewModel:
+    def _crew_model(self) -> CrewModel:
         crews, sites = self.crews, list(self.crews.sites)
 
         def columns(family: dict[int, Any]) -> dict[int, int]:
             return {t: self.column[id(variable)] for t, variable in family.items()}
 
         names = list(crews.document.crews)
-        pool_of = {name: pool for pool, members in enumerate(crews.pools) for name in members}
+        pool_of = {name: group for group, members in enumerate(crews.pools) for name in members}
         shape = (len(crews.pools), len(sites), self.periods)
         return CrewModel(
             sites=sites,
             jobs=[
                 Job(
-                    site=sites.index(task.node),
-                    name=task.name,
-                    duration=task.duration,
-                    required=task.required,
-                    start=columns(task.start),
-                    by_pool=[columns(family) for family in task.by_pool],
-                    after=task.after,
-                    members=task.members,
-                    crew=None if task.crew is None else names.index(task.crew),
+                    site=sites.index(job.node),
+                    name=job.name,
+                    duration=job.duration,
+                    required=job.required,
+                    start=columns(job.start),
+                    by_pool=[columns(family) for family in job.by_pool],
+                    after=job.after,
+                    members=job.members,
+                    crew=None if job.crew is None else names.index(job.crew),
                 )
-                for task in crews.tasks
+                for job in crews.jobs
             ],
             crews=names,
             pool_of=[pool_of[name] for name in names],
-            pools=[self._pool(pool) for pool in range(len(crews.pools))],
+            pools=[self._crew_group(group) for group in range(len(crews.pools))],
             discount=np.array([*map(self.draft.network.setting.discount, crews.periods)]),
             open_horizon=crews.document.beyond is not None,
             may_return=crews.document.schedule.return_to_pad,
@@ -417,15 +416,15 @@ class _Compiler:
             arrivals=self._by_period(crews.arrivals).reshape(shape),
         )
 
-    def _pool(self, pool: int) -> CrewGroup:
-        crew = self.crews.document.crews[self.crews.pools[pool][0]]
+    def _crew_group(self, group: int) -> CrewGroup:
+        crew = self.crews.document.crews[self.crews.pools[group][0]]
         return CrewGroup(
             move_cost=crew.move_cost,
             move_time=crew.move_time,
             standby_cost=crew.standby_cost,
             away=frozenset(t for t, available in crew.available.items() if not available),
-            moves=self._columns(self.crews.moves.get(pool, {}).values()),
-            standby=self._columns(self.crews.standby.get(pool, {}).values()),
+            moves=self._columns(self.crews.moves.get(group, {}).values()),
+            standby=self._columns(self.crews.standby.get(group, {}).values()),
         )
 
 
@@ -437,7 +436,7 @@ def _scaled(matrix: Matrix, factors: Any) -> Matrix:
     return sparse.csr_array(sparse.diags_array(factors, shape=(len(factors),) * 2) @ matrix)
 
 
-def _called(label: Any) -> str:
+def _describe(label: Any) -> str:
     if isinstance(label, Label):
         when = "" if label.period is None else f" in period {label.period}"
         return f"'{label.name}'{when}"

@@ -1,6 +1,4 @@
-"""All that is active in the Pyomo model. What the compiler cannot honour is refused by name."""
-
-from __future__ import annotations
+"""Collect the Pyomo model's active components, and refuse by name any that cannot be compiled."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -12,7 +10,7 @@ from pyomo.core.kernel.base import ICategorizedObject
 from shalewater.model.draft import ModelDraft
 from shalewater.program.data.arrays import Label
 
-_HONOURED = ("Var", "Constraint", "SOSConstraint", "Disjunction", "Disjunct", "Piecewise")
+_SUPPORTED = ("Var", "Constraint", "SOSConstraint", "Disjunction", "Disjunct", "Piecewise")
 _PASSIVE = (
     *(pyo.Param, pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Expression, pyo.BooleanVar),
     *(pyo.BuildAction, pyo.BuildCheck, pyo.ExternalFunction),
@@ -23,15 +21,15 @@ _INSTEAD = {
     "LogicalConstraint": "state it as a Constraint on binaries, such as `binary_indicator_var`",
     "Complementarity": "state it as a Disjunction",
 }
-_RULING_SUFFIXES = ("sosno", "ref")
-"""By these, AMPL's solvers are told of special ordered sets."""
+_SOS_SUFFIXES = ("sosno", "ref")
+"""The suffixes that declare special ordered sets to AMPL's solvers."""
 
 
 class Components:
     def __init__(self, draft: ModelDraft) -> None:
         self.draft = draft
         self._dated: dict[int, bool] = {}
-        found: dict[str, dict[int, Any]] = {kind: {} for kind in _HONOURED}
+        found: dict[str, dict[int, Any]] = {kind: {} for kind in _SUPPORTED}
         for kind, each in self._within(draft.pyomo):
             if kind in found:
                 found[kind][id(each)] = each  # a Reference lists it twice
@@ -42,14 +40,10 @@ class Components:
         self.variables, self.constraints = listed["Var"], listed["Constraint"]
         self.disjunctions, self.disjuncts = listed["Disjunction"], listed["Disjunct"]
         self.ordered_sets = listed["SOSConstraint"]
-        self.misstated = listed["Piecewise"]
-        """Those in Pyomo's BIGM forms, whose rows let a point leave the curve."""
+        self.big_m_piecewise = listed["Piecewise"]
+        """Each `Piecewise` in one of Pyomo's BIGM forms, whose rows let a point leave the curve."""
         for variable in self.variables:
-            if (
-                id(variable) in draft.plugin_columns
-                or id(variable) not in draft.labels
-                or variable.fixed
-            ):
+            if self.is_own(variable) or variable.fixed:
                 self._check(variable)
         objective, value = draft.objective
         if objective is not None and (objective.expr is not value or objective.is_minimizing()):
@@ -76,7 +70,7 @@ class Components:
             elif kind is pyo.Block:
                 inner += [each for each in component.values() if each.active]
             elif kind is pyo.Suffix:
-                if component.local_name in _RULING_SUFFIXES:
+                if component.local_name in _SOS_SUFFIXES:
                     yield "Suffix", component
             elif component.is_indexed():
                 yield from ((kind.__name__, each) for each in component.values() if each.active)
@@ -84,6 +78,10 @@ class Components:
                 yield kind.__name__, component
         for each in inner:
             yield from self._within(each)
+
+    def is_own(self, variable: Any) -> bool:
+        """Return whether a plugin or the caller added the variable, and not the core."""
+        return id(variable) in self.draft.plugin_columns or id(variable) not in self.draft.labels
 
     def _check(self, variable: Any) -> None:
         with self.draft.sources.reading(self.label(variable), self.ancestry(variable)):
@@ -98,7 +96,7 @@ class Components:
         return self.draft.sources.fault(node, f"'{name}' {cause}", self.ancestry(component))
 
     def owner(self, block: Any) -> tuple[str, Any]:
-        """The node, arc or rule in which a block lies, and its own block."""
+        """Return the name and the block of the node, arc or rule in which a block lies."""
         while block.parent_block() not in (None, self.draft.pyomo):
             block = block.parent_block()
         return str(block.index() or "field"), block
@@ -117,7 +115,7 @@ class Components:
         return Label(node, self._name(component))
 
     def key(self, variable: Any) -> tuple[str, str, int | None]:
-        """What a plan calls a variable. A whole number that indexes it stands as its period."""
+        """Return what a plan calls a variable. A whole number that indexes it is its period."""
         node, owner = self.owner(variable.parent_block())
         direct = id(variable) not in self.draft.labels and variable.parent_block() is owner
         if direct and isinstance(variable.index(), int):
@@ -141,12 +139,12 @@ class Components:
 
 
 def disjunct_of(block: Any) -> Any:
-    """The innermost disjunct that a block is, or lies in."""
+    """Return the innermost disjunct that a block is or lies in, if any."""
     while block is not None and block.ctype.__name__ != "Disjunct":
         block = block.parent_block()
     return block
 
 
 def is_auxiliary(variable: Any) -> bool:
-    """Whether Pyomo made it, to state a `Piecewise`."""
+    """Return whether Pyomo made the variable, to state a `Piecewise`."""
     return isinstance(variable.parent_block(), PiecewiseData)

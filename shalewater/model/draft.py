@@ -1,11 +1,10 @@
-"""A Pyomo model under construction, and what the core knows of its parts."""
-
-from __future__ import annotations
+"""`ModelDraft`: a Pyomo model under construction, with the core's records of its parts."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -19,6 +18,9 @@ from shalewater.plugin import Expression, Stream
 from shalewater.program.data.arrays import Label
 from shalewater.program.data.program import Account
 from shalewater.program.data.window_limits import WindowLimit
+from shalewater.results.types import BuiltRow
+
+_lists = partial(defaultdict, list)
 
 
 def total(terms: Iterable[Expression]) -> Expression:
@@ -30,43 +32,41 @@ def total(terms: Iterable[Expression]) -> Expression:
 class ModelDraft:
     network: Network
     until: int = 0
-    """The last period that is over. Up to then, `dated` has the ledger by period too, with
-    what belongs to no period under 0."""
-    placed: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """The last period that is over."""
+    placed: Mapping[str, BuiltRow] = field(default_factory=dict)
     """By node or arc, a plan's row of `built` for each order that was placed by then."""
-    dated: dict[tuple[Account, int], list[Expression]] = field(
-        default_factory=lambda: defaultdict(list)
-    )
-    later: dict[Account, list[Expression]] = field(default_factory=lambda: defaultdict(list))
+    dated: dict[tuple[Account, int], list[Expression]] = field(default_factory=_lists)
+    """The ledger by period up to `until`. What belongs to no period is under 0."""
+    later: dict[Account, list[Expression]] = field(default_factory=_lists)
     """The ledger's part that falls after the horizon."""
     pyomo: Any = field(default_factory=pyo.ConcreteModel)
     blending: Any = None
     """The block that restates the blends for callers, once they have asked for it."""
     objective: tuple[Any, Any] = (None, None)
-    """Likewise the objective, and the expression that it was given."""
+    """The objective that is made with `blending`, and the expression that it was given."""
     labels: dict[int, Label] = field(default_factory=dict)
-    """The named variables and rules, by `id`."""
+    """The labels of variables and constraints, by their `id`."""
     plugin_columns: set[int] = field(default_factory=set)
-    """Those of the named variables that are plugins' own."""
-    ledger: dict[Account, list[Expression]] = field(default_factory=lambda: defaultdict(list))
-    series: dict[Label, list[Expression]] = field(default_factory=lambda: defaultdict(list))
+    """The `id` of each labelled variable that is a plugin's own."""
+    ledger: dict[Account, list[Expression]] = field(default_factory=_lists)
+    series: dict[Label, list[Expression]] = field(default_factory=_lists)
     records: Records = field(default_factory=Records)
     window_limits: dict[WindowLimit, Expression] = field(default_factory=dict)
-    """The amount that each limits."""
+    """The amount that each window limit applies to."""
     charged: list[Any] = field(default_factory=list)
-    """For each quota with a fee, the variable that it is paid on."""
+    """For each window limit with a fee, the variable on which the fee is paid."""
     quality_limits: list[tuple[Any, Expression, float]] = field(default_factory=list)
-    """Each such rule, the volume that it is on, and its limit."""
+    """Each limit on a concentration: its constraint, its volume and the limit."""
     fleets: dict[str, tuple[Any, Any]] = field(default_factory=dict)
     """The count and the number added, by node or arc."""
     capacity_options: dict[str, Any] = field(default_factory=dict)
     """The `Orders` of each node or arc that has sizes."""
     semicontinuous: list[tuple[Any, Any, float]] = field(default_factory=list)
-    """For each arc and period with a `min_flow`: the switch, the flow, and that least flow."""
+    """For each arc and period with a `min_flow`: the whole number, the flow and the least flow."""
     levels: list[tuple[Any, Expression]] = field(default_factory=list)
-    gains: dict[tuple[str, int], list[Stream]] = field(default_factory=lambda: defaultdict(list))
-    """By node and period, water that comes other than by arcs; `losses` is what so goes."""
-    losses: dict[tuple[str, int], list[Stream]] = field(default_factory=lambda: defaultdict(list))
+    gains: dict[tuple[str, int], list[Stream]] = field(default_factory=_lists)
+    """By node and period, the water that comes other than by arcs. `losses` is the reverse."""
+    losses: dict[tuple[str, int], list[Stream]] = field(default_factory=_lists)
     exchanges: dict[tuple[str, str], dict[str, None]] = field(
         default_factory=lambda: defaultdict(dict)
     )
@@ -89,7 +89,7 @@ class ModelDraft:
         integer: bool = False,
         own: bool = False,
     ) -> dict[int, Any]:
-        """A variable for each period, on `block`, under the label's name."""
+        """Add a variable for each period to `block`, and return them. `own` marks a plugin's."""
         periods = list(self.network.setting.periods if periods is None else periods)
         bounds = (None if low == -math.inf else low, None if high == math.inf else high)
         family = pyo.Var(periods, domain=pyo.Integers if integer else pyo.Reals, bounds=bounds)
@@ -103,7 +103,7 @@ class ModelDraft:
         return by_period
 
     def require(self, block: Any, label: Label, relation: Expression) -> Any:
-        """Add a named rule to `block`. Returns its constraint, or None if it cannot bind."""
+        """Add a named rule to `block`, and return its constraint, or None if it cannot bind."""
         check_period(label.period)
         relation = bool(relation) if isinstance(relation, np.bool_) else relation
         if relation is True or _against_no_limit(relation):

@@ -1,6 +1,4 @@
-"""From Pyomo's nonlinear expressions to the program's curves."""
-
-from __future__ import annotations
+"""Compile Pyomo's nonlinear expressions to the program's `NonlinearTerm`s."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -34,17 +32,16 @@ class NonlinearTerms:
         """The terms that are refused when they are met, with the operation and its period."""
 
     def split(self, expression: Any, label: Label) -> Iterator[tuple[float, int]]:
-        """A coefficient and a column for each term of the sum."""
+        """Yield a coefficient and a column for each term of the sum."""
         from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr  # slow to import
 
         for coefficient, term in _terms(expression, 1.0):
             inputs: dict[int, None] = {}
             if (formula := self._formula(term, inputs)) not in self.found:
-                self.found[formula] = NonlinearTerm(
-                    self.first + len(self.found), formula, tuple(inputs)
-                )
+                column = self.first + len(self.found)
+                self.found[formula] = NonlinearTerm(column, formula, tuple(inputs))
                 self.labels.append(label)
-                # What the term can be at all. This is all that a linear bound knows of it.
+                # The term's range is all that a linear relaxation knows of it.
                 self.bounds.append(compute_bounds_on_expr(term, ignore_fixed=True))
             if formula in self.undefined:
                 operation, period = self.undefined[formula]
@@ -81,15 +78,13 @@ class NonlinearTerms:
 
 
 def _terms(expression: Any, factor: float) -> Iterator[tuple[float, Any]]:
+    is_product = isinstance(expression, expr.ProductExpression)
     if isinstance(expression, expr.SumExpression):
         for term in expression.args:
             yield from _terms(term, factor)
     elif isinstance(expression, expr.NegationExpression):
         yield from _terms(expression.args[0], -factor)
-    elif isinstance(expression, expr.ProductExpression) and type(expression.args[0]) in (
-        int,
-        float,
-    ):
+    elif is_product and type(expression.args[0]) in (int, float):
         yield from _terms(expression.args[1], factor * expression.args[0])
     else:
         yield factor, expression

@@ -1,10 +1,8 @@
-"""Holding a plugin's outlets to the ranges of concentration that it declares.
+"""Keep a plugin's outlets within the ranges of concentration that it declares.
 
-The model and its bounds rest on those ranges. Most follow at once from what is sent. Any other is
-stated as a rule, so that no plan that holds can leave it.
+The model and its bounds depend on those ranges. Most follow at once from what is sent. Any other is
+stated as a rule, so that no feasible plan can leave it.
 """
-
-from __future__ import annotations
 
 import math
 from collections import defaultdict
@@ -60,7 +58,7 @@ def claims_of(water: Water, ports: Sequence[Port]) -> Iterator[Claim]:
                 yield Claim(tuple(ports), component, side, limit)
 
 
-def hold_to_ranges(water: Water, node: str) -> dict[Claim, list[Any]]:
+def enforce_ranges(water: Water, node: str) -> dict[Claim, list[Any]]:
     """Add rules for the ranges that do not follow from what the node sends, and return them."""
     draft, rules = water.draft, defaultdict(list)
     for ports, t, stream in water.carried[node]:

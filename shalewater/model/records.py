@@ -1,6 +1,4 @@
-"""What nodes, arcs and rules record, for each other to read in whatever order the file has them."""
-
-from __future__ import annotations
+"""The series that nodes, arcs and rules record. Each is built early if another reads its series."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -11,7 +9,7 @@ from shalewater.plugin import Expression
 from shalewater.plugin.node import ECO_COST, FLOW, GAS, WATER_SERIES
 
 _UNITS = {**dict.fromkeys((*WATER_SERIES, FLOW), "m3"), ECO_COST: "USD"}
-"""The series that every field has, though nothing may record them."""
+"""The units of the series that every field has, even if nothing records them."""
 
 
 class Part(NamedTuple):
@@ -28,7 +26,7 @@ class Records:
         self._read: set[tuple[Part, str, int]] = set()
         self._lacked: set[tuple[Part, str]] = set()
         self.waiting: dict[Part, Callable[[], None]] = {}
-        """How to build each part that has not begun."""
+        """The function that builds each part that has not begun."""
 
     def build(self, parts: Iterable[Part]) -> None:
         for part in list(parts):
@@ -36,7 +34,7 @@ class Records:
                 builder()
 
     def add(self, part: Part, name: str, t: int | None, value: Expression, unit: str) -> None:
-        """What belongs to no period counts in the first, where the plan shows it."""
+        """Record a value. One with no period counts in the first, where the plan shows it."""
         t = t or 1
         if (part, name, t) in self._read or (part, name) in self._lacked:
             raise ValueError(
@@ -47,7 +45,7 @@ class Records:
         self._units[part.name, name] = GAS if (name, unit) == ("gas", "m3") else unit
 
     def of(self, part: Part, name: str, t: int) -> list[Expression] | None:
-        """None if the part never records it."""
+        """Return the part's terms of a series in a period, or None if it never records it."""
         self.build([part])
         if part not in self._terms.get(name, ()):
             self._lacked.add((part, name))
@@ -56,14 +54,14 @@ class Records:
         return self._terms[name][part].get(t, [])
 
     def by_part(self, name: str) -> list[Part]:
-        """A rule's series may restate the nodes', so it counts only if they have none."""
+        """Return the parts that record a series. Rules may restate it, so they count only alone."""
         found = list(self._terms.get(name, ()))
         return (
-            [part for part in found if part.section != "rules"] if self.is_settled(name) else found
+            [part for part in found if part.section != "rules"] if self.is_complete(name) else found
         )
 
-    def is_settled(self, name: str) -> bool:
-        """Whether no rule can add to it."""
+    def is_complete(self, name: str) -> bool:
+        """Return whether no rule can add to the series."""
         placed = any(part.section != "rules" for part in self._terms.get(name, ()))
         return name != ECO_COST and (placed or name in _UNITS)
 

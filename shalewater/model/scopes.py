@@ -1,4 +1,4 @@
-"""What plugins build with; `shalewater.plugin.node` documents each method."""
+"""The objects that plugins build with. `shalewater.plugin.node` documents each method."""
 
 from __future__ import annotations
 
@@ -10,13 +10,13 @@ from shalewater.document.core import tree
 from shalewater.document.core.ports import Port
 from shalewater.errors import InputError, Problem, suggest
 from shalewater.measures.quantities import ratio
-from shalewater.model.capacity_options import Orders, View
-from shalewater.model.crews import Crews, Task
+from shalewater.model.capacity_options import InvestmentView, Orders
+from shalewater.model.crews import CrewBuilder, JobVariables
 from shalewater.model.draft import ModelDraft, check_amount, check_period, total
 from shalewater.model.records import Part
 from shalewater.model.transit import delayed
 from shalewater.model.water import Carrier, Water
-from shalewater.model.window_limits import add_quota
+from shalewater.model.window_limits import add_window_limit
 from shalewater.network.superstructure import Arc
 from shalewater.plugin import Expression, Investment, Offer, Stream
 from shalewater.plugin.node import ECO_COST, FLOW
@@ -24,7 +24,7 @@ from shalewater.program.data.arrays import Label
 from shalewater.program.data.window_limits import WindowLimit
 
 
-class Scope:
+class BaseScope:
     """A named part of the model, with its own block, rules, money and series."""
 
     _section: str
@@ -58,7 +58,7 @@ class Scope:
         rule = f"{'at_most' if side > 0 else 'at_least'} of {name}"
         label = Label(self.name, rule, max(periods), unit)
         window_limit = WindowLimit(label, name, min(periods), side, limit, fee)
-        add_quota(self._draft, self.block, window_limit, amount)
+        add_window_limit(self._draft, self.block, window_limit, amount)
 
     def limit_quality(
         self,
@@ -134,10 +134,10 @@ class Scope:
             return Investment({}, 0, 0)
         orders = Orders(self._draft, self.name, self.block, term, offers, unit)
         self._draft.capacity_options[self.name] = orders
-        return View(orders, self.name)
+        return InvestmentView(orders, self.name)
 
 
-class LinkScope(Scope):
+class LinkScope(BaseScope):
     _section = "arcs"
 
     def __init__(self, water: Water, arc: Arc) -> None:
@@ -156,32 +156,30 @@ class LinkScope(Scope):
     def arriving(self, t: int) -> Expression:
         return self._flow[t - self.delay] if t > self.delay else self._draft.pyomo.nothing
 
-    def fleet(self, *, most: float | None = None) -> _Fleet:
-        if self.name in self._draft.fleets:
-            raise ValueError("an arc has one fleet at most")
-        return _Fleet(self, math.inf if most is None else float(most))
+    def fleet(self, *, most: float | None = None) -> _FleetVariables:
+        return _FleetVariables(self, "an arc", most)
 
 
-class FieldScope(Scope):
+class FieldScope(BaseScope):
     _section = "rules"
 
     def __init__(self, draft: ModelDraft, name: str, arcs: Sequence[LinkScope]) -> None:
         super().__init__(draft, name, draft.pyomo.rule[name])
         self.arcs = arcs
         self.investments = {
-            owner: View(orders, name) for owner, orders in draft.capacity_options.items()
+            owner: InvestmentView(orders, name) for owner, orders in draft.capacity_options.items()
         }
 
     def series(self, name: str, t: int) -> dict[str, Expression]:
         records, rules = self._draft.records, self._draft.network.flat.rules
-        if not records.is_settled(name):
+        if not records.is_complete(name):
             kind = type(rules[self.name])
             records.build(part for part in records.waiting if type(rules[part.name]) is not kind)
         records.check(name)
         found = records.by_part(name)
         if name == FLOW and not found:
             return {arc.name: arc.flow(t) for arc in self.arcs if t in self.periods}
-        # Each place has an eco-cost, though it be 0.
+        # Each place has an eco-cost, even if it is 0.
         places = [*self._draft.network.units, *(arc.name for arc in self.arcs)]
         values: dict[str, Expression] = dict.fromkeys(places if name == ECO_COST else (), 0)
         for part in found:
@@ -201,10 +199,10 @@ class FieldScope(Scope):
         raise InputError(Problem(cause, at, tree.locate(self._draft.network.flat.root, at)))
 
 
-class NodeScope(Scope):
+class NodeScope(BaseScope):
     _section = "nodes"
 
-    def __init__(self, water: Water, crews: Crews, name: str) -> None:
+    def __init__(self, water: Water, crews: CrewBuilder, name: str) -> None:
         super().__init__(water.draft, name, water.draft.pyomo.node[name])
         self._water = water
         self._crews = crews
@@ -231,7 +229,7 @@ class NodeScope(Scope):
         ends = [self._port("outlet", name, self._unit.outlets) for name in names]
         sent = self._water.divide(ends, t, stream)
         self.require(f"balance of {' and '.join(names)}", t, sent == stream.volume)
-        for component, stranded in self._water.stranded(ends[0], stream).items():
+        for component, stranded in self._water.stranded_solutes(ends[0], stream).items():
             self.require(f"water in {names[0]} for its {component}", t, stranded <= 0)
 
     def lose(self, name: str, t: int, stream: Stream) -> None:
@@ -244,13 +242,13 @@ class NodeScope(Scope):
         self._draft.gains[self.name, t].append(stream)
         self._draft.exchanges[self.name, "gains"][name] = None
 
-    def fleet(self, *, most: float | None = None) -> _Fleet:
-        if self.name in self._draft.fleets:
-            raise ValueError("a node has one fleet at most")
-        return _Fleet(self, math.inf if most is None else float(most))
+    def fleet(self, *, most: float | None = None) -> _FleetVariables:
+        return _FleetVariables(self, "a node", most)
 
-    def store(self, outlet: str, *, initial: Stream | None = None) -> _Store:
-        return _Store(self, self._port("outlet", outlet, self._unit.outlets), initial or Stream(0))
+    def store(self, outlet: str, *, initial: Stream | None = None) -> _StoreVariables:
+        return _StoreVariables(
+            self, self._port("outlet", outlet, self._unit.outlets), initial or Stream(0)
+        )
 
     def delayed(self, streams: Mapping[int, Stream], periods: int) -> dict[int, Stream]:
         return delayed(self._draft, self.block, self.name, streams, periods)
@@ -264,19 +262,20 @@ class NodeScope(Scope):
         required: bool,
         members: Sequence[str] = (),
         crew: str | None = None,
-    ) -> Task:
+    ) -> JobVariables:
         if crew is not None:
             _check_name("crew", crew, self.setting.crews)
-        task = Task(self.name, name, duration, required, tuple(members), crew)
-        return self._crews.add(task, starts)
+        job = JobVariables(self.name, name, duration, required, tuple(members), crew)
+        return self._crews.add(job, starts)
 
 
-class _Fleet:
-    def __init__(self, node: Scope, most: float) -> None:
-        draft = node._draft
-        self._count = draft.variables(
-            node.block, Label(node.name, "count"), high=most, integer=True
-        )
+class _FleetVariables:
+    def __init__(self, node: BaseScope, kind: str, most: float | None) -> None:
+        draft, high = node._draft, math.inf if most is None else float(most)
+        if node.name in draft.fleets:
+            raise ValueError(f"{kind} has one fleet at most")
+        label = Label(node.name, "count")
+        self._count = draft.variables(node.block, label, high=high, integer=True)
         self._added = draft.variables(node.block, Label(node.name, "added"))
         draft.fleets[node.name] = (self._count, self._added)
         for t in node.periods:
@@ -289,15 +288,14 @@ class _Fleet:
         return self._added[t]
 
 
-class _Store:
+class _StoreVariables:
     def __init__(self, node: NodeScope, outlet: Port, initial: Stream) -> None:
         self._node = node
         self._outlet = outlet
         self._initial = initial
         self._name = level_name(outlet.name)
-        self._kept = Carrier(
-            node._water, node.block, Label(node.name, self._name, unit="m3"), outlet
-        )
+        label = Label(node.name, self._name, unit="m3")
+        self._kept = Carrier(node._water, node.block, label, outlet)
 
     def opening(self, t: int) -> Stream:
         return self._kept.stream(t - 1) if t > 1 else self._initial

@@ -1,8 +1,7 @@
-"""Which line of which plugin stated each part of the model, for faults that show only later."""
-
-from __future__ import annotations
+"""Record which line of which plugin stated each part of the model, so that errors can name it."""
 
 import inspect
+import logging
 import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,6 +14,8 @@ from shalewater.plugin import Record
 from shalewater.plugin.lines import is_built_in, line_among
 from shalewater.plugin.loading import describe_error
 from shalewater.program.data.arrays import Label
+
+logger = logging.getLogger(__name__)
 
 
 class SourceLines:
@@ -53,23 +54,26 @@ class SourceLines:
         return node in self._builders
 
     def fault(self, node: str, cause: str, parts: Iterable[Any] = ()) -> PluginError:
-        """An error at the line that stated the first of `parts` for which one is known."""
+        """Return an error at the line that stated the first of `parts` whose line is known."""
         if not self.of_plugin(node):
             return PluginError(f"{node}: {cause}")
         record, path = self._builders[node]
         line = next((self._lines[id(part)][1] for part in parts if id(part) in self._lines), None)
-        told = self._flat.catalogue.failure(type(record), line, cause)
-        return PluginError(Problem(told, path, tree.locate(self._flat.root, path)))
+        message = self._flat.catalogue.failure(type(record), line, cause)
+        return PluginError(Problem(message, path, tree.locate(self._flat.root, path)))
 
     @contextmanager
     def reading(self, label: Label, parts: Iterable[Any]) -> Iterator[None]:
+        """Turn an exception raised while the parts are read into an error at their line."""
         try:
             yield
         except ShalewaterError:
             raise
         except Exception as error:
-            raise self.fault(label.node, f"'{label.name}': {explained(error)}", parts) from error
+            raise self.fault(label.node, f"'{label.name}': {error_text(error)}", parts) from error
 
 
-def explained(error: Exception) -> str:
+def error_text(error: Exception) -> str:
+    """Return an exception's text for a message, and log its traceback."""
+    logger.debug("A part of the model could not be read.", exc_info=error)
     return str(error) if type(error) is ValueError else describe_error(error)

@@ -1,7 +1,5 @@
 """Water that takes whole periods to get somewhere: along an arc, or through a unit."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -13,7 +11,7 @@ from shalewater.program.data.program import ARRIVES_IN_TIME
 
 
 def no_water(draft: ModelDraft) -> Stream:
-    """What arrives before anything can have.
+    """Return the stream that arrives before any water can have.
 
     It is not pure water: a concentration of 0, outside the outlet's range, would be passed on to
     the blends downstream and make their envelopes empty.
@@ -22,10 +20,10 @@ def no_water(draft: ModelDraft) -> Stream:
     return Stream(nothing, dict.fromkeys(draft.network.setting.components, nothing))
 
 
-def arrive_in_time(
+def require_arrival(
     draft: ModelDraft, block: Any, name: str, leaving: Callable[[int], Expression], delay: int
 ) -> None:
-    """Nothing sets off that would still be on its way when the horizon ends."""
+    """Require that no water sets off which would still be on its way when the horizon ends."""
     for t in draft.network.setting.periods[-delay:] if delay else ():
         draft.require(block, Label(name, ARRIVES_IN_TIME, t, "m3"), leaving(t) <= 0)
 
@@ -33,7 +31,7 @@ def arrive_in_time(
 def delayed(
     draft: ModelDraft, block: Any, node: str, streams: Mapping[int, Stream], delay: int
 ) -> dict[int, Stream]:
-    """By period, what comes out of a unit's own transit, given what goes in."""
+    """Return by period what leaves a unit's own delay, given the `streams` that enter it."""
     periods = draft.network.setting.periods
     if delay < 0 or delay != int(delay):
         raise ValueError(f"a delay is a whole number of periods, from 0, and not {delay}")
@@ -41,7 +39,7 @@ def delayed(
         raise ValueError("`delayed` needs one stream for each period")
     if not (delay := int(delay)):
         return dict(streams)
-    arrive_in_time(draft, block, node, lambda t: streams[t].volume, delay)
+    require_arrival(draft, block, node, lambda t: streams[t].volume, delay)
     arriving = {t: streams[t - delay] if t > delay else no_water(draft) for t in periods}
     for t in periods:
         draft.losses[node, t].append(streams[t])

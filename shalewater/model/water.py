@@ -1,4 +1,4 @@
-"""The water that the core owns: the volume and the loads on each arc, and every blend."""
+"""The water's variables, which are the volume and the loads on each arc, and every blend."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class Blend:
     total: Expression
     volume: Expression
     parts: list[tuple[Any, Any]]
-    """The volume variable and the load variable of each."""
+    """The volume variable and the load variable of each arc or store that takes a part."""
     range: Range
     known: Concentration | None
 
@@ -67,6 +67,8 @@ class Carrier:
 
 
 class Water:
+    """The flows of a model under construction. Units take feeds from it and send streams to it."""
+
     def __init__(self, draft: ModelDraft, found: Found) -> None:
         self.draft = draft
         self.network = draft.network
@@ -74,7 +76,7 @@ class Water:
         self.scale = {k: self._scale(k) for k in self.network.setting.components}
         self.blends: list[Blend] = []
         self.blend_at: dict[Hashable, int] = {}
-        """By outlet, component and period."""
+        """The index of each blend, by outlet, component and period."""
         self.sent: set[tuple[Port, int]] = set()
         self.carried: dict[str, list[tuple[Sequence[Port], int, Stream]]] = defaultdict(list)
         """By node, each stream that goes to arcs or to a store, with its outlets and its period."""
@@ -100,7 +102,7 @@ class Water:
         return [self.carriers[arc.index] for arc in arcs]
 
     def _arriving(self, port: Port, t: int) -> list[tuple[Carrier, int]]:
-        """Each carrier that can deliver in period `t`, and when that water set off."""
+        """Return each carrier that can deliver in period `t`, and when that water set off."""
         arcs = (arc for arc in self.network.entering[port] if not 0 < t <= arc.route.delay)
         return [(self.carriers[arc.index], t - arc.route.delay) for arc in arcs]
 
@@ -131,7 +133,7 @@ class Water:
     def divide(
         self, ports: Sequence[Port], t: int, stream: Stream, kept: Carrier | None = None
     ) -> Expression:
-        """Share a stream among the ports' arcs, and a store. Returns the volume on those arcs."""
+        """Share a stream among the ports' arcs and a store, and return the volume on the arcs."""
         for port in ports:
             if (port, t) in self.sent:
                 raise ValueError(f"water is sent through '{port.name}' twice in period {t}")
@@ -152,8 +154,8 @@ class Water:
             self.blends.append(Blend(label, k, stream.load[k], stream.volume, parts, limits, known))
         return total([each.volume[t] for each in on_arcs] or [self.draft.pyomo.nothing])
 
-    def stranded(self, port: Port, stream: Stream) -> dict[str, Expression]:
-        """By component that the unit can boil dry, the m³ of feed whose solute has no water."""
+    def stranded_solutes(self, port: Port, stream: Stream) -> dict[str, Expression]:
+        """Return, by component that the unit can boil dry, the m³ of feed whose solute is dry."""
         unbounded = [k for k, limits in self.ranges[port].items() if limits.high == math.inf]
         if not unbounded or not (self.network.leaving[port] or port in self.network.shut):
             return {}
@@ -168,7 +170,7 @@ class Water:
         }
 
     def anchor(self, index: int) -> tuple[int, float]:
-        """The furthest blend upstream whose concentration this one has, and the ratio to it."""
+        """Return the furthest blend upstream whose concentration this one has, and the ratio."""
         factor, chain = 1.0, {index}
         while known := self.blends[index].known:
             upstream = self.blend_at.get(known.origin)
@@ -178,7 +180,7 @@ class Water:
             chain.add(index)
         return index, factor
 
-    def state_blends(self) -> None:
+    def add_blend_constraints(self) -> None:
         """Write the blends as Pyomo constraints. The solvers work from `blends` instead."""
         block = self.draft.pyomo.blending = pyo.Block()
         block.concentration = pyo.Var(pyo.Any, dense=False)

@@ -1,6 +1,4 @@
-"""A limit over a window as a row, and the fee for missing it."""
-
-from __future__ import annotations
+"""Add a window limit to the model as a row, with the fee for missing it."""
 
 import math
 from typing import Any
@@ -11,7 +9,9 @@ from shalewater.program.data.arrays import Label
 from shalewater.program.data.window_limits import WindowLimit
 
 
-def add_quota(draft: ModelDraft, block: Any, window_limit: WindowLimit, amount: Expression) -> None:
+def add_window_limit(
+    draft: ModelDraft, block: Any, window_limit: WindowLimit, amount: Expression
+) -> None:
     (node, rule, _, unit), last = window_limit.label, window_limit.last
     periods = draft.network.setting.periods
     check_amount(amount)
@@ -27,8 +27,8 @@ def add_quota(draft: ModelDraft, block: Any, window_limit: WindowLimit, amount: 
     # With a variable in it, a sum of constants is still a row, and is missed by its true amount.
     missed = draft.pyomo.nothing
     if window_limit.fee is not None:
-        called = Label(node, f"miss of {rule} by period {last}", unit=unit)
-        missed = draft.variables(block, called, [last])[last]
+        label = Label(node, f"miss of {rule} by period {last}", unit=unit)
+        missed = draft.variables(block, label, [last])[last]
         draft.charged.append(missed)
         term = "excess fee" if window_limit.side > 0 else "shortfall fee"
         draft.post("cost", term, node, last, window_limit.fee and window_limit.fee * missed)

@@ -1,7 +1,5 @@
 """Convert between a point of the program and the decisions that `plan.json` holds."""
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -161,10 +159,10 @@ def _enter_built(program: Program, rows: Sequence[BuiltRow], x: Vector) -> Itera
         else:
             period = options.nearest(int(row.get("ordered", 1)))
             x[options.steps] = options.values(Order(names.index(name), period))
-    yield from mistimed(program, rows)
+    yield from mistimed_orders(program, rows)
 
 
-def mistimed(program: Program, rows: Iterable[BuiltRow]) -> Iterator[Violation]:
+def mistimed_orders(program: Program, rows: Iterable[BuiltRow]) -> Iterator[Violation]:
     """Yield a violation for each order in a period in which the field allows none."""
     for row in rows:
         options = program.capacity_options.get(row["node"])

@@ -3,8 +3,6 @@
 The past is fixed as the plan records it, and is no longer checked against the rules.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -15,7 +13,7 @@ from shalewater.errors import InputError, suggest
 from shalewater.model.scopes import level_name
 from shalewater.network.quality import Found
 from shalewater.network.superstructure import Network
-from shalewater.plan.decisions import mistimed, to_assignments, to_point
+from shalewater.plan.decisions import mistimed_orders, to_assignments, to_point
 from shalewater.plan.transit import found_in_transit
 from shalewater.program.check import feasibility
 from shalewater.program.check.schedule_rules import schedule_violations
@@ -112,7 +110,7 @@ def paid_for(program: Program, plan: PlanData) -> Indices:
 def with_fixed_schedule(program: Program, plan: Decisions) -> Program:
     """Return the program with the plan's schedule and one-time decisions fixed."""
     done = _assignments(program, plan["schedule"], whole=True)
-    for each in mistimed(program, plan.get("built", [])):
+    for each in mistimed_orders(program, plan.get("built", [])):
         raise InputError(f"the plan's orders do not fit: {each.node}: {each.rule}")
     x = to_point(program, plan)[0]
     if program.indicators.groups:  # a plan need not say which disjunct it takes

@@ -1,7 +1,5 @@
 """Tell whether a plan was written for a field exactly as its files state it."""
 
-from __future__ import annotations
-
 import contextlib
 import hashlib
 from collections.abc import Callable

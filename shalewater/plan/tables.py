@@ -1,7 +1,5 @@
 """A plan's lists as pandas tables. `Plan.table` describes them."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The water that is on its way when a plan's past ends."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 
 from shalewater.document.core.ports import Port

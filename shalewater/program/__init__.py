@@ -1,1 +1,1 @@
-"""The model as matrices: what the solvers work on, and what every plan is checked against."""
+"""The compiled model as sparse matrices. Solvers work on it, and plans are checked against it."""

@@ -1,6 +1,8 @@
-"""The true state of a plan, and the rules that it breaks: no relaxation, no linearisation."""
+"""The feasibility check of a point, with exact blending and no relaxation or linearisation.
 
-from __future__ import annotations
+`complete` works out all that the decisions determine, and `violations` then lists the broken rules.
+The crews' rules are checked apart, in `schedule_rules.py`.
+"""
 
 import warnings
 from collections.abc import Iterator
@@ -17,17 +19,17 @@ from shalewater.program.data.program import ONE, Program
 VOLUME_TOLERANCE = 0.02
 RELATIVE_TOLERANCE = 1e-5
 TRICKLE = 1e-3
-"""Less than a litre has no concentration to speak of."""
+"""A volume below this, a litre, is taken to have no concentration."""
 _WEAKEST = 1e-3
-"""As a share of a component's highest concentration in the field."""
+"""The weakest solution that is assumed, as a share of the component's highest concentration."""
 _FLOAT_ERROR = 1e-14
 """The share of a sum's terms that floating point may lose."""
 
 
 def snap_to_bounds(program: Program, x: Vector) -> Vector:
-    """`x` with what is all but whole, or all but within its bounds, made exactly so.
+    """Return `x` with values that are nearly whole, or nearly within bounds, made exactly so.
 
-    Times a large capacity, the millionth that a solver leaves in a choice would let water through.
+    The millionth that a solver leaves in a binary, times a large capacity, would let water through.
     """
     exact = np.where(program.integer, np.round(x), x)
     own = np.fromiter(program.plugin_columns.values(), np.intp)
@@ -36,7 +38,7 @@ def snap_to_bounds(program: Program, x: Vector) -> Vector:
 
 
 def complete(program: Program, x: Vector) -> Vector:
-    """Fill in what the decisions in `x` determine. Returns the concentration of each blend."""
+    """Fill in what the decisions in `x` determine, and return each blend's concentration."""
     x[program.added] = np.maximum(np.diff(x[program.counts], axis=1, prepend=0.0), 0.0)
     program.semicontinuous.settle(x, VOLUME_TOLERANCE)
     definitions, blends = program.level_values, program.blends
@@ -48,9 +50,9 @@ def complete(program: Program, x: Vector) -> Vector:
         x[program.levels] = 0.0
         x[program.levels] = _solve(recurrence, definitions @ x)
         concentration = _blend(program, x)
-        held = np.maximum(x, program.lower)
-        for curve in program.nonlinear_terms:
-            x[curve.column] = curve.at({column: float(held[column]) for column in curve.inputs})
+        clipped = np.maximum(x, program.lower)
+        for term in program.nonlinear_terms:
+            x[term.column] = term.at({column: float(clipped[column]) for column in term.inputs})
         if np.allclose(before, x, rtol=1e-12, atol=1e-9, equal_nan=True):
             break
     program.window_limits.settle(x, program.lower, program.upper)
@@ -59,12 +61,12 @@ def complete(program: Program, x: Vector) -> Vector:
 
 
 def _blend(program: Program, x: Vector) -> Vector:
-    """Given the volumes, the balances are linear in the concentrations, loops and all."""
+    """Solve for the concentrations. Given the volumes, their balances are linear, even in loops."""
     blends = program.blends
     x[blends.part_load] = 0.0
-    held = np.where(program.lower == 0, np.maximum(x, 0.0), x)
-    part_volumes = held[blends.part_volume]
-    volume = blends.volume @ held
+    clipped = np.where(program.lower == 0, np.maximum(x, 0.0), x)
+    part_volumes = clipped[blends.part_volume]
+    volume = blends.volume @ clipped
     free = (volume > 1e-9) & (blends.low < blends.high)
     # The nudge keeps a loop that nothing feeds from making the system singular.
     per_volume = np.divide(1 - 1e-13, volume, out=np.zeros_like(volume), where=free)
@@ -72,7 +74,9 @@ def _blend(program: Program, x: Vector) -> Vector:
         (part_volumes, (blends.part_load, blends.part_blend)), shape=(len(x), len(blends))
     )
     system = sparse.eye_array(len(blends)) - sparse.diags_array(per_volume) @ blends.total @ spread
-    concentration = _solve(system, np.where(free, per_volume * (blends.total @ held), blends.low))
+    concentration = _solve(
+        system, np.where(free, per_volume * (blends.total @ clipped), blends.low)
+    )
     x[blends.part_load] = concentration[blends.part_blend] * part_volumes
     return concentration
 
@@ -86,14 +90,14 @@ def _solve(matrix: Matrix, right: Vector) -> Vector:
 
 
 def row_excess(program: Program, x: Vector) -> Vector:
-    """By how much each row misses its limits; 0 for the crews' rows, which the roster checks."""
+    """Return by how much each row misses its limits, with 0 for the crews' rows."""
     activity = program.rows @ x
     excess = np.maximum(np.maximum(program.row_lower - activity, activity - program.row_upper), 0)
     return np.where(program.crew_rows, 0.0, excess)
 
 
 def violations(program: Program, x: Vector) -> Iterator[Violation]:
-    """The rules of the water that a completed `x` breaks."""
+    """Yield the rules, other than the crews', that a completed `x` breaks."""
     x = snap_to_bounds(program, x)
     yield from _broken_rows(program, x)
     yield from _lost_solutes(program, x)
@@ -121,7 +125,7 @@ def _broken_rows(program: Program, x: Vector) -> Iterator[Violation]:
 
 
 def _sizes(program: Program, x: Vector) -> Vector:
-    """How large each row's terms are. Whole numbers are exact, so theirs count only net."""
+    """Return the size of each row's terms. Whole numbers are exact, so their terms count net."""
     whole = program.integer.copy()
     whole[ONE] = True
     terms, exact = abs(program.rows), np.where(whole, x, 0.0)
@@ -133,7 +137,7 @@ def _sizes(program: Program, x: Vector) -> Vector:
 
 
 def _lost_solutes(program: Program, x: Vector) -> Iterator[Violation]:
-    """Within the tolerance on volumes, a plan could drop a trickle that holds all of a solute."""
+    """Yield the solutes that vanish in a trickle which the tolerance on volumes would excuse."""
     blends = program.blends
     total = blends.total @ x
     lost = total - np.bincount(blends.part_blend, x[blends.part_load], len(blends))

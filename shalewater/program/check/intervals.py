@@ -1,4 +1,4 @@
-"""The range of a curve, from the ranges of its inputs."""
+"""Interval arithmetic: the range of a nonlinear term, from the ranges of its inputs."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ def _hull(*values: float) -> _Interval:
 def _rising(
     function: Callable[[float], float], least: float = -math.inf
 ) -> Callable[[_Interval | float], _Interval]:
-    """A function that is defined from `least` on. No plan takes it below that."""
+    """Extend to intervals an increasing function that is defined from `least` on."""
     return lambda value: _hull(*(function(max(end, least)) for end in _interval(value).ends))
 
 
@@ -78,7 +78,7 @@ _FUNCTIONS = {
 }
 
 
-def range_of(curve: NonlinearTerm, lower: Vector, upper: Vector) -> tuple[float, float]:
-    inputs = {c: _Interval(float(lower[c]), float(upper[c])) for c in curve.inputs}
+def range_of(term: NonlinearTerm, lower: Vector, upper: Vector) -> tuple[float, float]:
+    inputs = {c: _Interval(float(lower[c]), float(upper[c])) for c in term.inputs}
     with np.errstate(all="ignore"):
-        return _interval(fold(curve.formula, inputs, _FUNCTIONS)).ends
+        return _interval(fold(term.formula, inputs, _FUNCTIONS)).ends

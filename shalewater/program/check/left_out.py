@@ -1,6 +1,4 @@
-"""Why a plan leaves a job out, as far as the schedule alone can tell."""
-
-from __future__ import annotations
+"""Explain why a plan leaves a job out, as far as the schedule alone can tell."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -24,13 +22,13 @@ class LeftOutReason(NamedTuple):
 def left_out_reasons(
     program: Program, assignments: Sequence[Assignment]
 ) -> dict[int, LeftOutReason]:
-    """By job. One that has room and earns is not settled until its water has been priced."""
+    """Return the reasons by job. A job that fits and earns is `NOT_SETTLED` at this stage."""
     done = {assignment.job for assignment in assignments}
     left = (job for job in range(len(program.crew_model.jobs)) if job not in done)
-    return {job: _absence(program, job, assignments, done) for job in left}
+    return {job: _reason(program, job, assignments, done) for job in left}
 
 
-def _absence(
+def _reason(
     program: Program, index: int, assignments: Sequence[Assignment], done: set[int]
 ) -> LeftOutReason:
     crew_model, job = program.crew_model, program.crew_model.jobs[index]
@@ -45,13 +43,11 @@ def _absence(
         for t, column in columns.items()
     )
     if best < 0:
-        return LeftOutReason(
-            DOES_NOT_PAY, f"it loses {-best:,.0f} USD or more before any water is bought"
-        )
+        cause = f"it loses {-best:,.0f} USD or more before any water is bought"
+        return LeftOutReason(DOES_NOT_PAY, cause)
     if job.after is not None and job.after not in done:
-        return LeftOutReason(
-            DOES_NOT_FIT, f"it must follow {crew_model.jobs[job.after]}, which is left out"
-        )
+        cause = f"it must follow {crew_model.jobs[job.after]}, which is left out"
+        return LeftOutReason(DOES_NOT_FIT, cause)
     if not any(free_starts(crew_model, index, assignments)):
         time = counted(job.duration, "period")
         return LeftOutReason(DOES_NOT_FIT, f"beside the other jobs, no crew is free for its {time}")
@@ -61,12 +57,12 @@ def _absence(
 def free_starts(
     crew_model: CrewModel, index: int, assignments: Sequence[Assignment]
 ) -> Iterator[Assignment]:
-    """Each crew and start at which a job clashes with no other, nor with a move."""
+    """Yield each crew and start at which a job clashes with no other job and no move."""
     job = crew_model.jobs[index]
-    for crew, pool in enumerate(crew_model.pool_of):
+    for crew, group in enumerate(crew_model.pool_of):
         taken: set[int] = set()
         for other, start in ((crew_model.jobs[j], t) for j, its, t in assignments if its == crew):
             apart = crew_model.pool(crew).move_time * (other.site != job.site)
             first, after = start - apart - job.duration + 1, start + other.duration + apart
             taken.update(range(max(first, 1), min(after, len(crew_model.discount) + 1)))
-        yield from (Assignment(index, crew, t) for t in job.by_pool[pool] if t not in taken)
+        yield from (Assignment(index, crew, t) for t in job.by_pool[group] if t not in taken)

@@ -1,7 +1,5 @@
 """Divisions that are 0 / 0 where no water flows, such as that of a load by its volume."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from shalewater.program.check.intervals import range_of
@@ -9,15 +7,15 @@ from shalewater.program.data.nonlinear import Formula, NonlinearTerm, parts_of
 from shalewater.program.data.program import ONE, Program
 
 
-def dry_quotients(program: Program, curve: NonlinearTerm) -> list[NonlinearTerm]:
-    """Return the divisions in the curve that may be 0 / 0, the innermost first."""
+def dry_quotients(program: Program, term: NonlinearTerm) -> list[NonlinearTerm]:
+    """Return the divisions in the term that may be 0 / 0, the innermost first."""
 
     def may_be_zero(formula: Formula) -> bool:
-        low, high = range_of(curve._replace(formula=formula), program.lower, program.upper)
+        low, high = range_of(term._replace(formula=formula), program.lower, program.upper)
         return low <= 0 <= high
 
-    divisions = (part for part in parts_of(curve.formula) if part[0] == "/")
-    return [curve._replace(formula=each) for each in divisions if all(map(may_be_zero, each[1:]))]
+    divisions = (part for part in parts_of(term.formula) if part[0] == "/")
+    return [term._replace(formula=each) for each in divisions if all(map(may_be_zero, each[1:]))]
 
 
 def quotient_range(program: Program, quotient: NonlinearTerm) -> tuple[float, float]:
@@ -32,15 +30,11 @@ def quotient_range(program: Program, quotient: NonlinearTerm) -> tuple[float, fl
         blends, most = program.blends, dict(numerator)
         for part in np.flatnonzero(np.isin(blends.part_load, list(numerator))):
             volume, load = blends.part_volume[part], blends.part_load[part]
-            most[volume] = (
-                most.get(volume, 0) + most.pop(load) * blends.high[blends.part_blend[part]]
-            )
+            highest = blends.high[blends.part_blend[part]]
+            most[volume] = most.get(volume, 0) + most.pop(load) * highest
         positive = min(*numerator.values(), *denominator.values()) > 0
-        if (
-            positive
-            and most.keys() <= denominator.keys()
-            and min(program.lower[[*denominator]]) >= 0
-        ):
+        covered = most.keys() <= denominator.keys()
+        if positive and covered and min(program.lower[[*denominator]]) >= 0:
             low, high = 0.0, min(high, max(most[c] / denominator[c] for c in most))
     return min(low, 0.0), max(high, 0.0)
 

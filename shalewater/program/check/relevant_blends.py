@@ -1,6 +1,4 @@
-"""The blends that matter."""
-
-from __future__ import annotations
+"""Find the blends on which a rule or the objective depends."""
 
 import numpy as np
 
@@ -9,13 +7,13 @@ from shalewater.program.data.program import Program
 
 
 def relevant_blends(program: Program, *, cut: Mask | None = None) -> Mask:
-    """The blends on which some rule or price depends, if those in `cut` depend on no other.
+    """Return the blends on which some rule or price depends, not looking upstream of `cut`.
 
-    The rest are worked out after the solve, and cost it nothing.
+    The others can be worked out after the solve.
     """
     blends = program.blends
     used = abs(program.rows).sum(axis=0) + abs(program.objective)
-    used[[column for curve in program.nonlinear_terms for column in curve.inputs]] += 1
+    used[[column for term in program.nonlinear_terms for column in term.inputs]] += 1
     follows = (blends.low < blends.high) & ~(np.zeros(len(blends), bool) if cut is None else cut)
     needed = np.zeros(len(blends), bool)
     while True:

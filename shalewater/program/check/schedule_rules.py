@@ -1,6 +1,8 @@
-"""The rules of the schedule that some bookings break, crew by named crew."""
+"""Check a schedule against the crews' rules, for each crew by name.
 
-from __future__ import annotations
+`verify` skips the crews' rows of the program and relies on this module, so a rule that is missing
+here is not checked. `model/crews.py` lists the other places that state each rule.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -13,25 +15,27 @@ from shalewater.program.data.crews import Assignment, CrewModel, Job
 
 
 def schedule_violations(
-    crew_model: CrewModel, assignments: Sequence[Assignment], settled: Collection[int] | None = None
+    crew_model: CrewModel,
+    assignments: Sequence[Assignment],
+    only_jobs: Collection[int] | None = None,
 ) -> Iterator[Violation]:
-    """With `settled`, only those jobs are judged: the others may yet be booked anywhere."""
+    """Yield the broken rules. With `only_jobs`, other jobs may still be assigned anywhere."""
     starts: dict[int, list[int]] = defaultdict(list)
     work: dict[int, list[Assignment]] = defaultdict(list)
     for assignment in sorted(assignments, key=lambda assignment: assignment.start):
         starts[assignment.job].append(assignment.start)
         work[assignment.crew].append(assignment)
-    for index in range(len(crew_model.jobs)) if settled is None else sorted(settled):
+    for index in range(len(crew_model.jobs)) if only_jobs is None else sorted(only_jobs):
         job = crew_model.jobs[index]
-        if settled is not None and job.after not in settled:
+        if only_jobs is not None and job.after not in only_jobs:
             job = replace(job, after=None)
-        yield from _of_job(crew_model, job, starts[index], starts)
+        yield from _job_violations(crew_model, job, starts[index], starts)
     for crew, its_work in work.items():
-        yield from _of_crew(crew_model, crew, its_work)
-    yield from _of_routes(crew_model, assignments)
+        yield from _crew_violations(crew_model, crew, its_work)
+    yield from _route_violations(crew_model, assignments)
 
 
-def _of_job(
+def _job_violations(
     crew_model: CrewModel, job: Job, own: list[int], starts: Mapping[int, list[int]]
 ) -> Iterator[Violation]:
     site = crew_model.sites[job.site]
@@ -40,7 +44,7 @@ def _of_job(
     if len(own) > 1:
         yield Violation(site, f"{job} starts once at most", own[1], len(own) - 1, "starts")
     for start in (start for start in own if start not in job.start):
-        window = f"in period{'s' * (len(job.start) > 1)} {spans(job.start)}"
+        window = f"in {'periods' if len(job.start) > 1 else 'period'} {spans(job.start)}"
         off = min((abs(start - allowed) for allowed in job.start), default=1)
         rule = f"{job} may start {window if job.start else 'never'}"
         yield Violation(site, rule, start, off, "periods")
@@ -52,14 +56,15 @@ def _of_job(
             yield Violation(site, rule, own[0], early, "periods")
 
 
-def _of_crew(crew_model: CrewModel, crew: int, work: Sequence[Assignment]) -> Iterator[Violation]:
+def _crew_violations(
+    crew_model: CrewModel, crew: int, work: Sequence[Assignment]
+) -> Iterator[Violation]:
     name = crew_model.crews[crew]
     for index, _, start in work:
         job = crew_model.jobs[index]
         if job.crew is not None and job.crew != crew:
-            yield Violation(
-                name, f"{job} is for {crew_model.crews[job.crew]} only", start, 1, "starts"
-            )
+            rule = f"{job} is for {crew_model.crews[job.crew]} only"
+            yield Violation(name, rule, start, 1, "starts")
         if away := crew_model.pool(crew).away.intersection(range(start, start + job.duration)):
             yield Violation(name, f"is not available for {job}", min(away), len(away), "periods")
     for last, assignment in pairwise(work):
@@ -69,19 +74,19 @@ def _of_crew(crew_model: CrewModel, crew: int, work: Sequence[Assignment]) -> It
             yield Violation(name, rule, assignment.start, early, "periods")
 
 
-def _of_routes(crew_model: CrewModel, assignments: Sequence[Assignment]) -> Iterator[Violation]:
-    routes = crew_model.routes(assignments)
+def _route_violations(
+    crew_model: CrewModel, assignments: Sequence[Assignment]
+) -> Iterator[Violation]:
+    routes, sites = crew_model.routes(assignments), crew_model.sites
     for crew, route in routes.items():
+        name, needed = crew_model.crews[crew], crew_model.pool(crew).move_time
         for last, visit in pairwise(route):
-            if 0 <= (gap := visit.arrival - last.end) < (needed := crew_model.pool(crew).move_time):
-                sites = crew_model.sites
+            if 0 <= (gap := visit.arrival - last.end) < needed:
                 rule = f"move_time from {sites[last.site]} to {sites[visit.site]}"
-                yield Violation(
-                    crew_model.crews[crew], rule, visit.arrival, needed - gap, "periods"
-                )
+                yield Violation(name, rule, visit.arrival, needed - gap, "periods")
     visited = set()
     arrivals = sorted((each.arrival, each.site) for route in routes.values() for each in route)
     for period, site in () if crew_model.may_return else arrivals:
         if site in visited:
-            yield Violation(crew_model.sites[site], "return_to_pad", period, 1, "arrivals")
+            yield Violation(sites[site], "return_to_pad", period, 1, "arrivals")
         visited.add(site)

@@ -1,11 +1,10 @@
-"""Whether the crews have time for the required jobs, by counting alone."""
-
-from __future__ import annotations
+"""Prove by counting that the crews lack time for the required jobs (energetic reasoning)."""
 
 import math
 from collections.abc import Sequence
 from itertools import accumulate
 
+from shalewater.errors import counted, listed
 from shalewater.measures.calendar import Calendar, periods_text
 from shalewater.program.data.crews import CrewModel, Job
 
@@ -19,9 +18,8 @@ def too_few_crews(crew_model: CrewModel, calendar: Calendar) -> list[str]:
         return [f"{wells} must be fractured, but there are no crews; add one under `crews`"]
     if stuck := [job for job in crew_model.jobs if job.required and not job.start]:
         return [
-            f"{named(crew_model, stuck)} must be fractured, but no start in the window has "
-            "both the "
-            "pad and a crew available for the whole job"
+            f"{named(crew_model, stuck)} must be fractured, but no start in the window has both "
+            "the pad and a crew available for the whole job"
         ]
     # By period, the crew-periods up to its end.
     periods = range(1, len(crew_model.discount) + 1)
@@ -49,15 +47,14 @@ def too_few_crews(crew_model: CrewModel, calendar: Calendar) -> list[str]:
     return [
         f"too few crew-{step}s: {named(crew_model, inside)} need {supply + short} in {when}, "
         f"and the crews have {supply}, which is {short} short",
-        f"add a crew, or give those wells {more} more {step}{'s' * (more > 1)}: their windows or "
+        f"add a crew, or give those wells {counted(more, f'more {step}')}: their windows or "
         f"the horizon are too short{'' if crew_model.open_horizon else closed}",
     ]
 
 
 def named(crew_model: CrewModel, jobs: Sequence[Job], most: int = 6) -> str:
-    # Many pads may have a batch of one name.
-    titles = (
-        f"{job} of {crew_model.sites[job.site]}" if job.members else job.name for job in jobs[:most]
+    """Return the jobs' names as text. A batch has its pad's too, since pads may share its name."""
+    sites = crew_model.sites
+    return listed(
+        [f"{job} of {sites[job.site]}" if job.members else job.name for job in jobs], most
     )
-    names = ", ".join(titles)
-    return names + (f" and {len(jobs) - most} more" if len(jobs) > most else "")

@@ -1,7 +1,5 @@
 """The array types of a compiled model, and the label of one of its rows or columns."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,11 +9,11 @@ Vector: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 Matrix: TypeAlias = Any
-"""A SciPy sparse array, by rows."""
+"""A SciPy sparse array in CSR format."""
 
 
 class Label(NamedTuple):
-    """A row, a column or a series, in the user's words. `node` may also name an arc or a crew."""
+    """The user's name for a row, a column or a series. `node` may also be an arc or a crew."""
 
     node: str
     name: str

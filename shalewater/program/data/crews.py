@@ -1,6 +1,8 @@
-"""Activities and crews: the schedule's side of a program."""
+"""The crew model: jobs, crew groups, and the conversion between a schedule and its columns.
 
-from __future__ import annotations
+This module holds the data of the crews' rules, and enforces none. `model/crews.py` lists the places
+in which a new rule must be stated.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +10,8 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+
+from shalewater.program.data.arrays import Indices, Vector
 
 
 def job_title(name: str, members: Sequence[str]) -> str:
@@ -17,7 +20,7 @@ def job_title(name: str, members: Sequence[str]) -> str:
 
 @dataclass(frozen=True)
 class Job:
-    """An activity that holds one crew at one site."""
+    """A well or a batch of wells, which occupies one crew at one site."""
 
     site: int
     name: str
@@ -26,7 +29,7 @@ class Job:
     start: Mapping[int, int]
     """For each period in which it may start, the column that says it does."""
     by_pool: Sequence[Mapping[int, int]]
-    """The same, for a start by each pool. With one pool these are the columns of `start`."""
+    """The same, for a start by each crew group. With one group these are `start`'s columns."""
     after: int | None
     """The job that must be done, and start no later, if this one is done."""
     members: tuple[str, ...] = ()
@@ -36,7 +39,7 @@ class Job:
 
     @property
     def wells(self) -> tuple[str, ...]:
-        """The rows that it has in a schedule."""
+        """Its wells, each of which has a row in a schedule."""
         return self.members or (self.name,)
 
     def __str__(self) -> str:
@@ -45,20 +48,22 @@ class Job:
 
 @dataclass(frozen=True)
 class CrewGroup:
-    """What crews that are alike share."""
+    """The data of a group of identical crews."""
 
     move_cost: float
     move_time: int
     standby_cost: float
     away: frozenset[int]
-    """The periods that no job of theirs may fill."""
-    moves: NDArray[np.intp]
-    """Columns by period: the crews that set off. None if moves take no time and waits are free."""
-    standby: NDArray[np.intp]
-    """Columns by period: the crews on standby. None if that is free."""
+    """The periods in which they are not available."""
+    moves: Indices
+    """Columns by period: the crews that set off. Empty with no move time and no standby cost."""
+    standby: Indices
+    """Columns by period: the crews on standby. Empty if standby is free."""
 
 
 class Assignment(NamedTuple):
+    """A job and its crew, by their indices, and its first period. A schedule is a list of these."""
+
     job: int
     crew: int
     start: int
@@ -79,7 +84,7 @@ class Visit(NamedTuple):
 
 
 class CrewState(NamedTuple):
-    """How a crew stands when the past is over."""
+    """A crew's state between two jobs, or as the past ends."""
 
     free: int
     """The first period in which it may start a job."""
@@ -93,20 +98,20 @@ class CrewState(NamedTuple):
 
 @dataclass(frozen=True)
 class CrewModel:
-    """Crews that are alike form a pool, and the model counts only how many are where."""
+    """The jobs and the crews. The columns count only how many crews of a group are at a site."""
 
     sites: list[str]
     jobs: list[Job]
     crews: list[str]
     pool_of: list[int]
     pools: list[CrewGroup]
-    discount: NDArray[np.float64]
+    discount: Vector
     """By period, from 0."""
     open_horizon: bool
     may_return: bool
-    present: NDArray[np.intp]
-    """Columns, by pool, site and period; `arrivals` is laid out alike."""
-    arrivals: NDArray[np.intp]
+    present: Indices
+    """Columns, by crew group, site and period; `arrivals` is laid out alike."""
+    arrivals: Indices
     until: int = 0
     """The last period that is over. `done` has the jobs that were started by then."""
     done: tuple[Assignment, ...] = ()
@@ -119,20 +124,21 @@ class CrewModel:
         return self.pools[self.pool_of[crew]]
 
     def outset(self, crew: int) -> CrewState:
+        """Return the crew's state in the first period that is not over."""
         site, _, end = self.routes(self.done).get(crew, [Visit(-1, 0, 0)])[-1]
         return CrewState(
             max(self.until + 1, end), site, end, max(end, self.retained.get(crew, 0) + 1)
         )
 
-    def columns(self) -> NDArray[np.intp]:
-        """Every column that a schedule decides."""
+    def columns(self) -> Indices:
+        """Return every column that a schedule decides."""
         starts = [c for job in self.jobs for at in (job.start, *job.by_pool) for c in at.values()]
         parts = [np.array(starts, dtype=np.intp), self.present.ravel(), self.arrivals.ravel()]
-        parts += [columns for pool in self.pools for columns in (pool.moves, pool.standby)]
+        parts += [columns for group in self.pools for columns in (group.moves, group.standby)]
         return np.unique(np.concatenate(parts))
 
     def routes(self, assignments: Sequence[Assignment]) -> dict[int, list[Visit]]:
-        """The visits, in turn, of each crew that makes any."""
+        """Return the visits, in order, of each crew that makes any."""
         stops = [
             (t, crew, self.jobs[j].site, t + self.jobs[j].duration) for j, crew, t in assignments
         ]
@@ -149,46 +155,48 @@ class CrewModel:
     def waits(
         self, crew: int, route: Sequence[Visit], assignments: Sequence[Assignment]
     ) -> list[int]:
-        """The periods in which a crew is on hire and not at work."""
-        work = ((t, self.jobs[job].duration) for job, its, t in assignments if its == crew)
+        """Return the periods in which a crew is on hire and not at work."""
+        work = (
+            (t, self.jobs[job].duration) for job, its_crew, t in assignments if its_crew == crew
+        )
         busy = {t + k for t, duration in work for k in range(duration)}
         end = min(max(route[-1].end, self.retained.get(crew, 0) + 1), len(self.discount) + 1)
         return [t for t in range(max(route[0].arrival, 1), end) if t not in busy]
 
-    def enter(self, assignments: Sequence[Assignment], x: NDArray[np.float64]) -> None:
-        """Write a schedule into `x`, whose schedule columns are zero."""
+    def enter(self, assignments: Sequence[Assignment], x: Vector) -> None:
+        """Write a schedule into `x`, whose schedule columns must be zero."""
         for index, crew, start in assignments:
             job = self.jobs[index]
             x[[at[start] for at in (job.start, job.by_pool[self.pool_of[crew]]) if start in at]] = 1
         periods = range(1, len(self.discount) + 1)
         inside = [assignment for assignment in assignments if assignment.start in periods]
         for crew, route in self.routes(inside).items():
-            number, pool = self.pool_of[crew], self.pool(crew)
+            number, group = self.pool_of[crew], self.pool(crew)
             for (site, arrival, end), following in zip_longest(route, route[1:]):
-                leaves = end if len(pool.moves) else periods.stop
+                leaves = end if len(group.moves) else periods.stop
                 if following:
-                    leaves = max(following.arrival - pool.move_time, arrival)
-                    x[pool.moves[leaves - 1 : leaves]] += 1.0
+                    leaves = max(following.arrival - group.move_time, arrival)
+                    x[group.moves[leaves - 1 : leaves]] += 1.0
                 x[self.present[number, site, arrival - 1 : leaves - 1]] += 1.0
                 x[self.arrivals[number, site, arrival - 1]] += 1.0
-            if len(pool.standby):
-                x[pool.standby[np.array(self.waits(crew, route, inside), np.intp) - 1]] += 1.0
+            if len(group.standby):
+                x[group.standby[np.array(self.waits(crew, route, inside), np.intp) - 1]] += 1.0
 
-    def read(self, x: NDArray[np.float64]) -> list[Assignment]:
-        """The schedule in `x`, with each pool's work shared out at the least cost."""
+    def read(self, x: Vector) -> list[Assignment]:
+        """Return the schedule in `x`, with each group's jobs given to its crews at least cost."""
         assignments = list(self.done)
-        for pool in range(len(self.pools)):
+        for group in range(len(self.pools)):
             work = sorted(
                 (start, index)
                 for index, job in enumerate(self.jobs)
-                for start, column in job.by_pool[pool].items()
+                for start, column in job.by_pool[group].items()
                 if x[column] > 0.5 and start > self.until
             )
-            crews = [crew for crew, its_pool in enumerate(self.pool_of) if its_pool == pool]
-            assignments += self._share_out(work, crews)
+            crews = [crew for crew, its_group in enumerate(self.pool_of) if its_group == group]
+            assignments += self._assign_crews(work, crews)
         return sorted(assignments, key=lambda assignment: (assignment.start, assignment.crew))
 
-    def _share_out(self, work: list[tuple[int, int]], crews: list[int]) -> list[Assignment]:
+    def _assign_crews(self, work: list[tuple[int, int]], crews: list[int]) -> list[Assignment]:
         if len(crews) == 1 or not work:
             return [Assignment(job, crews[0], start) for start, job in work]
         from scipy.optimize import linear_sum_assignment  # slow to import, and often not needed
@@ -196,7 +204,9 @@ class CrewModel:
         # Match each job to what its crew did last: an earlier job, or nothing yet.
         ends = [(start + self.jobs[job].duration, self.jobs[job].site) for start, job in work]
         before = [*(CrewState(end, site, end, end) for end, site in ends), *map(self.outset, crews)]
-        _, matched = linear_sum_assignment(self._changeovers(work, before, self.pool(crews[0])))
+        _, matched = linear_sum_assignment(
+            self._changeover_costs(work, before, self.pool(crews[0]))
+        )
         # Crews with no past are alike, and are named in the order in which they start.
         crew_of = dict(enumerate(crews, len(work))) if self.until else {}
         unused = iter(crews)
@@ -204,18 +214,18 @@ class CrewModel:
             crew_of[index] = crew_of[last] if last in crew_of else next(unused, crews[0])
         return [Assignment(job, crew_of[index], start) for index, (start, job) in enumerate(work)]
 
-    def _changeovers(
-        self, work: list[tuple[int, int]], before: list[CrewState], pool: CrewGroup
-    ) -> NDArray[np.float64]:
-        """By job, and by how its crew may stand before it: the cost of getting to it."""
+    def _changeover_costs(
+        self, work: list[tuple[int, int]], before: list[CrewState], group: CrewGroup
+    ) -> Vector:
+        """Return the cost of getting to each job from each state that its crew may be in."""
         start, site = np.array([(t, self.jobs[job].site) for t, job in work]).T[:, :, None]
         free, last_site, ended, unpaid = np.array(before).T
         moves, hired = site != last_site, last_site >= 0
-        paid = pool.standby_cost * np.r_[0, 0, np.cumsum(self.discount)]
-        cost = moves * pool.move_cost * self.discount[start - 1]
+        paid = group.standby_cost * np.r_[0, 0, np.cumsum(self.discount)]
+        cost = moves * group.move_cost * self.discount[start - 1]
         cost += hired * np.maximum(paid[start] - paid[unpaid], 0)
-        dearest = cost.max() * len(work) + 1
+        prohibitive = cost.max() * len(work) + 1
         # Of equal costs the fewest moves win; where a pad allows one arrival, they always do.
-        cost += moves * (1e-9 if self.may_return else 1) * dearest
-        in_time = start >= np.maximum(free, ended + (moves & hired) * pool.move_time)
-        return np.asarray(np.where(in_time, cost, dearest * (len(work) + 2)))
+        cost += moves * (1e-9 if self.may_return else 1) * prohibitive
+        in_time = start >= np.maximum(free, ended + (moves & hired) * group.move_time)
+        return np.asarray(np.where(in_time, cost, prohibitive * (len(work) + 2)))

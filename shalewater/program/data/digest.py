@@ -1,6 +1,4 @@
-"""Telling whether two programs state the same problem."""
-
-from __future__ import annotations
+"""A hash by which to tell whether two programs state the same problem."""
 
 import hashlib
 
@@ -11,16 +9,10 @@ from shalewater.program.data.program import Program
 
 def digest(program: Program) -> str:
     """Return a hash of the program's columns, rules and objective."""
-    found = hashlib.sha256(repr((program.columns, program.rules, program.nonlinear_terms)).encode())
+    sha = hashlib.sha256(repr((program.columns, program.rules, program.nonlinear_terms)).encode())
     rows = program.rows.sorted_indices()
     columns = (program.objective, program.lower, program.upper, program.integer)
-    for each in (
-        *columns,
-        program.row_lower,
-        program.row_upper,
-        rows.indptr,
-        rows.indices,
-        rows.data,
-    ):
-        found.update(np.asarray(each, float).tobytes())
-    return found.hexdigest()
+    limits = (program.row_lower, program.row_upper)
+    for each in (*columns, *limits, rows.indptr, rows.indices, rows.data):
+        sha.update(np.asarray(each, float).tobytes())
+    return sha.hexdigest()

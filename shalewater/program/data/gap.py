@@ -1,4 +1,4 @@
-"""How near a value is to its bound."""
+"""The optimality gap between a value and its upper bound."""
 
 import math
 
@@ -8,5 +8,5 @@ def relative_gap(value: float, bound: float) -> float:
 
 
 def within_gap(value: float, bound: float, gap: float) -> bool:
-    """Whether `value` is proved optimal. A cent is below what any solver resolves."""
+    """Return whether `value` is proved optimal. No solver resolves less than a cent."""
     return math.isfinite(bound) and (relative_gap(value, bound) <= gap or bound - value <= 0.01)

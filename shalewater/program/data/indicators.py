@@ -1,4 +1,4 @@
-"""Either-or rules: rows that hold only when a binary column switches them on."""
+"""Indicator constraints, which hold only when a binary column is 1, and their disjunctions."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from shalewater.program.data.arrays import Indices, Label, Matrix, Vector
 
 _MET = 1e-6
-"""An option that misses its rows by less is left as it is."""
+"""An option whose rows are missed by less than this counts as met."""
 
 
 class Disjunction(NamedTuple):
@@ -19,7 +19,7 @@ class Disjunction(NamedTuple):
     options: tuple[int, ...]
     parent: int
     free: bool
-    """Whether no money and no other rule turns on which it is."""
+    """Whether no money and no other rule depends on which option is taken."""
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,9 @@ class Indicators:
         return replace(self, labels=labels, rows=self.rows[kept], off=self.off[kept])
 
     def settle(self, x: Vector, lower: Vector) -> None:
-        """Where `x` takes no option, or a free one that does not hold, take the one that fits.
+        """Choose the least violated option wherever `x` takes none, or a free one that fails.
 
-        An option whose `lower` bound is 1 is taken whatever fits.
+        An option whose `lower` bound is 1 is always taken.
         """
         if not self.groups:
             return
@@ -47,29 +47,29 @@ class Indicators:
         for group in self.groups:
             inner.setdefault(group.parent, []).append(group)
 
-        def missed(group: Disjunction) -> float:
+        def violation(group: Disjunction) -> float:
             ends = ((by_option.indptr[c], by_option.indptr[c + 1]) for c in group.options)
             rows = np.unique(np.concatenate([by_option.indices[a:b] for a, b in ends]))
             own = float(excess[rows] @ (self.off[rows] @ x < 0.5))
-            return own + sum(settled(each) for c in group.options for each in inner.get(c, ()))
+            return own + sum(choose(each) for c in group.options for each in inner.get(c, ()))
 
-        def taking(group: Disjunction, option: int) -> float:
+        def take(group: Disjunction, option: int) -> float:
             x[list(group.options)], x[option] = 0.0, x[group.parent]
-            return missed(group)
+            return violation(group)
 
-        def settled(group: Disjunction) -> float:
+        def choose(group: Disjunction) -> float:
             options = list(group.options)
             if not x[options].any():
                 x[options] = lower[options]
             if x[options].any():
-                amount = missed(group)
+                amount = violation(group)
                 if not group.free or lower[options].any() or (amount <= _MET and x[group.parent]):
                     return amount
             elif not x[group.parent]:
-                return missed(group)
-            return taking(group, min(group.options, key=lambda option: taking(group, option)))
+                return violation(group)
+            return take(group, min(group.options, key=lambda option: take(group, option)))
 
         nested = {option for group in self.groups for option in group.options}
         for group in self.groups:
             if group.parent not in nested:
-                settled(group)
+                choose(group)

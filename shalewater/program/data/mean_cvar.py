@@ -4,8 +4,6 @@ CVaR, the conditional value at risk, is the mean of the worst futures. See Rocka
 (2000), "Optimization of conditional value-at-risk".
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypedDict

@@ -1,7 +1,5 @@
 """A plugin's own nonlinear terms. Each has a column, so that every row stays linear."""
 
-from __future__ import annotations
-
 import math
 import operator
 from collections.abc import Callable, Iterator, Mapping
@@ -37,7 +35,7 @@ class NonlinearTerm(NamedTuple):
     inputs: tuple[int, ...]
 
     def at(self, values: Mapping[int, float]) -> float:
-        """NaN where it is not defined, which no check lets through."""
+        """Return the term's value, or NaN, which fails every check, where it is not defined."""
         try:
             return float(fold(self.formula, values, _ON_NUMBERS))
         except (ArithmeticError, ValueError):

@@ -1,11 +1,12 @@
-"""A compiled model. It holds only numbers and names, so workers need no plugin and no Pyomo."""
+"""`Program`, the compiled model. It is plain data, so workers need no plugin and no Pyomo."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from shalewater.measures.calendar import Calendar
 from shalewater.program.data.arrays import Indices, Label, Mask, Matrix, Vector
@@ -41,11 +42,11 @@ class ArcKey(NamedTuple):
 
 @dataclass(frozen=True)
 class Blends:
-    """Each stream that is sent on or stored, once for each component and period.
+    """The bilinear mixing constraints: a blend for each stream, component and period.
 
-    A blend has one concentration, `total / volume`, and each of its parts has a volume column
-    and a load column: `load = concentration × volume`.
-    Concentrations are in units of `scale` mg/L, which keeps loads the size of volumes.
+    A blend has one concentration, `total / volume`. Each of its parts, on an arc or in a store, has
+    a volume column and a load column, and `load = concentration × volume`. Concentrations are in
+    units of `scale` mg/L, which keeps loads the size of volumes.
     """
 
     labels: list[Label]
@@ -66,7 +67,7 @@ class Blends:
 
     @property
     def divided(self) -> Mask:
-        """The blends that are not linear: several parts, and a concentration that can vary."""
+        """The bilinear blends, which have several parts and a concentration that can vary."""
         parts = np.bincount(self.part_blend, minlength=len(self))
         return (parts > 1) & (self.low < self.high)
 
@@ -82,7 +83,7 @@ class QualityLimits:
 
 @dataclass(frozen=True)
 class Topology:
-    """The nodes, as water that goes round a loop meets them."""
+    """The graph of nodes and arcs, as far as it is needed to find loops."""
 
     names: list[str]
     tails: Indices
@@ -100,7 +101,10 @@ class Topology:
 
 @dataclass(frozen=True)
 class Program:
-    """Maximise `objective @ x` with `row_lower <= rows @ x <= row_upper`, and true blends."""
+    """Maximise `objective @ x` subject to `row_lower <= rows @ x <= row_upper`.
+
+    `x` must also meet the bounds, `integer`, the `blends` and the `nonlinear_terms`.
+    """
 
     columns: list[Label]
     lower: Vector
@@ -112,18 +116,18 @@ class Program:
     one_time_decisions: Indices
     """The columns, other than the schedule's, that are decided before the future is known."""
     dependent_columns: dict[int, list[int]]
-    """Each column that rests on one-time decisions alone, as a size's cost may, and on which."""
+    """For each column that depends only on one-time decisions, as a size's cost may: which ones."""
 
     rules: list[Label]
     rows: Matrix
     row_lower: Vector
     row_upper: Vector
     crew_rows: Mask
-    """The rows that `roster` stands for."""
+    """The rows of the crew model. A plan is checked by `schedule_violations` in their place."""
     quality_limits: QualityLimits
     window_limits: WindowLimits
     indicators: Indicators
-    """Either-or rules. The last of `rows` enforce them."""
+    """The indicator constraints. The last of `rows` are their big-M rows."""
     semicontinuous: SemiContinuousFlows
 
     blends: Blends
@@ -172,10 +176,21 @@ class Program:
         return int(self.flows.shape[1])
 
     def zero_point(self) -> Vector:
-        """The point at which nothing is done."""
+        """Return the point at which nothing is done."""
         x = np.zeros(len(self.lower))
         x[ONE] = 1.0
         return x
+
+    def with_rows(self, labels: list[Label], rows: list[Matrix], upper: Vector) -> Program:
+        """Return the program with the further constraints `rows @ x <= upper`."""
+        return replace(
+            self,
+            rules=[*self.rules, *labels],
+            rows=sparse.vstack([self.rows, *rows], format="csr"),
+            row_lower=np.r_[self.row_lower, np.full(len(labels), -np.inf)],
+            row_upper=np.r_[self.row_upper, upper],
+            crew_rows=np.r_[self.crew_rows, np.zeros(len(labels), bool)],
+        )
 
 
 def window_limit_rows(program: Program) -> Mask:

@@ -1,11 +1,9 @@
-"""Flows that are nothing, or at least some volume.
+"""Semi-continuous flows, which are either zero or at least some volume.
 
 Each has a whole number `n`, and the rows `least × n <= flow <= span × n`. While `span` is at least
 twice `least`, the ranges for n = 1, 2, ... overlap, and so cover every volume from `least` up. The
-rule is therefore exact even for a flow that nothing limits. Where a limit is proved, `n` is 0 or 1.
+rule therefore needs no big-M. Where a limit on the flow is proved, `n` is 0 or 1.
 """
-
-from __future__ import annotations
 
 from dataclasses import dataclass
 
@@ -14,7 +12,7 @@ import numpy as np
 from shalewater.program.data.arrays import Indices, Mask, Matrix, Vector
 
 LEAST_RATIO = 2
-"""Of `span` to `least`."""
+"""The least ratio of `span` to `least`."""
 _MOST_RATIO, _MOST_SPAN = 1e4, 5e5
 """A solver takes a millionth for 0, and so lets that share of a span through."""
 
@@ -27,7 +25,7 @@ def widest_span(least: float) -> float:
 class SemiContinuousFlows:
     columns: Indices
     flows: Indices
-    """The column that each one switches."""
+    """The flow's column for each of `columns`, which hold the whole numbers."""
     least: Vector
     span: Vector
 
@@ -35,11 +33,11 @@ class SemiContinuousFlows:
         return len(self.columns)
 
     def settle(self, x: Vector, trickle: float) -> None:
-        """Set each from its flow, so that a plan need not state it."""
+        """Fill in each whole number from its flow, so that a plan need not state it."""
         flow = x[self.flows]
         on = flow > np.minimum(trickle, self.least / 2)
         x[self.columns] = on * np.maximum(np.ceil(flow / self.span), 1)
 
     def ceilings(self, rows: Matrix) -> Mask:
-        """Which of `rows` are `flow <= span × n`. They are no limit of the user's."""
+        """Return which of `rows` are `flow <= span × n`. They are not the user's limits."""
         return np.asarray((rows[:, self.columns] < 0).sum(axis=1) > 0)

@@ -1,6 +1,4 @@
-"""The limits that a plan is shown against, such as contracts and permits."""
-
-from __future__ import annotations
+"""Window limits: limits on a sum over several periods, such as take-or-pay and permits."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -9,8 +7,8 @@ import numpy as np
 
 from shalewater.program.data.arrays import Indices, Label, Matrix, Vector
 
-_BEYOND_PRICE = 1e9
-"""In USD a unit: stands for the fee of a limit that may not be missed."""
+_HARD_LIMIT_FEE = 1e9
+"""The fee, in USD a unit, that stands for a limit that may not be missed."""
 
 
 class WindowLimit(NamedTuple):
@@ -40,24 +38,21 @@ class WindowLimits:
     each: list[WindowLimit]
     amounts: Matrix
     columns: Indices
-    """For each that has a fee, the column that is charged: by how much it is missed."""
+    """For each limit that has a fee, the column that holds by how much it is missed."""
 
     def missed(self, x: Vector) -> Vector:
-        sides, limits = np.reshape([(q.side, q.limit) for q in self.each], (-1, 2)).T
+        sides, limits = np.reshape([(limit.side, limit.limit) for limit in self.each], (-1, 2)).T
         return np.asarray(np.maximum(sides * (self.amounts @ x - limits), 0.0))
 
-    def pull(self, objective: Vector) -> Vector:
-        """By column, the most that a unit of it may gain by helping to reach an `at_least`."""
+    def shortfall_gain(self, objective: Vector) -> Vector:
+        """Return the most that a unit of each column can gain by helping to reach an `at_least`."""
         fees = iter(-objective[self.columns])
-        prices = [
-            _BEYOND_PRICE if window_limit.fee is None else next(fees) for window_limit in self.each
-        ]
-        return np.asarray(
-            np.array([q.side < 0 < q.limit for q in self.each]) * prices @ self.amounts
-        )
+        prices = [_HARD_LIMIT_FEE if limit.fee is None else next(fees) for limit in self.each]
+        at_least = np.array([limit.side < 0 < limit.limit for limit in self.each])
+        return np.asarray(at_least * prices @ self.amounts)
 
     def settle(self, x: Vector, lower: Vector, upper: Vector) -> None:
-        """Work out what is charged for. A window that is over keeps what it was charged."""
+        """Fill in the misses on which fees are paid. A window that is over keeps its own."""
         if len(self.columns):
-            charged = self.missed(x)[[window_limit.fee is not None for window_limit in self.each]]
+            charged = self.missed(x)[[limit.fee is not None for limit in self.each]]
             x[self.columns] = np.clip(charged, lower[self.columns], upper[self.columns])

@@ -1,6 +1,7 @@
-"""How far a row can reach in any plan, and so the big-M rows that stand for either-or rules."""
+"""Compute a valid big-M for each indicator constraint, and bounds for semi-continuous flows.
 
-from __future__ import annotations
+Each is proved from the other rows, by bound propagation or by an LP, so it cuts off no plan.
+"""
 
 from dataclasses import replace
 
@@ -13,22 +14,22 @@ from shalewater.program.data.arrays import Matrix, Vector
 from shalewater.program.data.program import ONE, Program
 from shalewater.program.data.semicontinuous import LEAST_RATIO
 from shalewater.program.transform.propagation import (
-    _PASSES_A_PERIOD,
-    _certain_rows,
-    _propagated,
-    most,
+    implied_bounds,
+    max_activity,
+    propagate,
+    valid_inequalities,
 )
 
-LARGEST_REACH = 1e9
+_LARGEST_BIG_M = 1e9
 """Beyond this, a solver's tolerance on a binary column lets whole rules slip."""
-_LOOSE_REACH = 1e7
-"""From here on, an LP is worth its time to prove less."""
+_LOOSE_BIG_M = 1e7
+"""Above this, it is worth solving an LP to prove a smaller big-M."""
 _MARGIN = 0.01
 """Each limit is widened by this share, and by 1, so that it neither cuts a plan nor binds."""
 
 
 class NoBigMError(PluginError):
-    """Nothing limits the row `row` of a program's choices."""
+    """The indicator constraint with the index `row` has no usable big-M."""
 
     def __init__(self, cause: str, row: int = 0) -> None:
         super().__init__(cause)
@@ -36,27 +37,20 @@ class NoBigMError(PluginError):
 
 
 def with_big_m_rows(program: Program) -> Program:
-    """The program with a last row for each row of its choices."""
-    choices = program.indicators
-    if not (count := len(choices.labels)):
+    """Append a big-M row for each indicator constraint, or raise `NoBigMError`."""
+    indicators = program.indicators
+    if not indicators.labels:
         return program
-    reach = np.maximum(_reaches(program), 0.0) * (1 + _MARGIN) + 1
-    rows = sparse.csr_array(choices.rows - sparse.diags_array(reach) @ choices.off)
+    big_m = np.maximum(_largest_excesses(program), 0.0) * (1 + _MARGIN) + 1
+    rows = sparse.csr_array(indicators.rows - sparse.diags_array(big_m) @ indicators.off)
     constant = rows @ program.zero_point()
     rows = sparse.csr_array(rows @ sparse.diags_array(1 - program.zero_point()))
     rows.eliminate_zeros()
-    return replace(
-        program,
-        rules=[*program.rules, *choices.labels],
-        rows=sparse.vstack([program.rows, rows], format="csr"),
-        row_lower=np.r_[program.row_lower, np.full(count, -np.inf)],
-        row_upper=np.r_[program.row_upper, -constant],
-        crew_rows=np.r_[program.crew_rows, np.zeros(count, bool)],
-    )
+    return program.with_rows(indicators.labels, [rows], -constant)
 
 
-def unenforced(program: Program) -> Program:
-    """Undo `enforced`, whose limits are proved only while the other rows stand."""
+def without_big_m_rows(program: Program) -> Program:
+    """Undo `with_big_m_rows`, whose values are valid only while the other rows stand."""
     kept = slice(len(program.rules) - len(program.indicators.labels))
     return replace(
         program,
@@ -69,99 +63,96 @@ def unenforced(program: Program) -> Program:
 
 
 def with_tight_flow_bounds(program: Program) -> Program:
-    """Each switch spans no more than its flow can reach, which keeps the rows well scaled."""
-    if not (switches := program.semicontinuous):
+    """Cut each semi-continuous flow's span to what it can carry, to keep the rows well scaled."""
+    if not (semicontinuous := program.semicontinuous):
         return program
     limits = _flow_limits(program)
-    span = np.clip(limits, LEAST_RATIO * switches.least, switches.span)
-    entries = sparse.coo_array(program.rows[:, switches.columns])
+    span = np.clip(limits, LEAST_RATIO * semicontinuous.least, semicontinuous.span)
+    entries = sparse.coo_array(program.rows[:, semicontinuous.columns])
     row, which = (each[entries.data < 0] for each in (entries.row, entries.col))
-    change = ((switches.span - span)[which], (row, switches.columns[which]))
+    change = ((semicontinuous.span - span)[which], (row, semicontinuous.columns[which]))
     rows = sparse.csr_array(program.rows + sparse.csr_array(change, program.rows.shape))
-    return _limited(
-        replace(program, rows=rows, semicontinuous=replace(switches, span=span)), limits
-    )
+    program = replace(program, rows=rows, semicontinuous=replace(semicontinuous, span=span))
+    return _with_upper_bounds(program, limits)
 
 
 def without_flow_bounds(program: Program) -> Program:
-    """Without the switches' limits, which are proved only while the other rows stand."""
+    """Drop the semi-continuous flows' bounds, which are valid only while the other rows stand."""
     columns, upper = program.semicontinuous.columns, program.upper.copy()
     upper[columns[program.lower[columns] == 0]] = np.inf
     return replace(program, upper=upper)
 
 
-def with_limited_switches(program: Program) -> Program:
-    """With the switches' limits proved afresh."""
+def with_fresh_flow_bounds(program: Program) -> Program:
+    """Prove the semi-continuous flows' bounds again, after the other rows have changed."""
     if not program.semicontinuous:
         return program
     program = without_flow_bounds(program)
-    return _limited(program, _flow_limits(program))
+    return _with_upper_bounds(program, _flow_limits(program))
 
 
 def _flow_limits(program: Program) -> Vector:
-    passes = _PASSES_A_PERIOD * (program.periods + 10)
-    _, upper = _propagated(_certain_rows(program), program.lower, program.upper, passes)
+    _, upper = implied_bounds(program, valid_inequalities(program))
     return upper[program.semicontinuous.flows] * (1 + _MARGIN) + 1
 
 
-def _limited(program: Program, limits: Vector) -> Program:
-    switches, upper = program.semicontinuous, program.upper.copy()
-    needed = np.where(limits < switches.least, 0, np.ceil(limits / switches.span))
-    upper[switches.columns] = np.clip(
-        needed, program.lower[switches.columns], upper[switches.columns]
-    )
+def _with_upper_bounds(program: Program, limits: Vector) -> Program:
+    flows, upper = program.semicontinuous, program.upper.copy()
+    needed = np.where(limits < flows.least, 0, np.ceil(limits / flows.span))
+    upper[flows.columns] = np.clip(needed, program.lower[flows.columns], upper[flows.columns])
     return replace(program, upper=upper)
 
 
-def _reaches(program: Program) -> Vector:
-    choices, certain = program.indicators, _certain_rows(program)
-    passes = _PASSES_A_PERIOD * (program.periods + 10)
-    lower, upper = _propagated(certain, program.lower, program.upper, passes)
-    for narrowed in (_over_curves, _over_options, _over_curves):
-        if (most(choices.rows, lower, upper) > _LOOSE_REACH).any():
-            lower, upper = _propagated(certain, *narrowed(program, lower, upper), passes)
-    reach = most(choices.rows, lower, upper)
-    for row in np.flatnonzero(reach > _LOOSE_REACH).tolist():
-        reach[row] = min(reach[row], _maximised(choices.rows[[row]], certain, lower, upper))
-        if reach[row] > LARGEST_REACH:
-            node, name, _, _ = choices.labels[row]
+def _largest_excesses(program: Program) -> Vector:
+    indicators, valid = program.indicators, valid_inequalities(program)
+    lower, upper = implied_bounds(program, valid)
+    for tighten in (_tighten_by_terms, _tighten_by_disjunctions, _tighten_by_terms):
+        if (max_activity(indicators.rows, lower, upper) > _LOOSE_BIG_M).any():
+            lower, upper = implied_bounds(program, valid, tighten(program, lower, upper))
+    big_m = max_activity(indicators.rows, lower, upper)
+    for row in np.flatnonzero(big_m > _LOOSE_BIG_M).tolist():
+        big_m[row] = min(big_m[row], _maximum_by_lp(indicators.rows[[row]], valid, lower, upper))
+        if big_m[row] > _LARGEST_BIG_M:
+            node, name, _, _ = indicators.labels[row]
             raise NoBigMError(
                 f"{node}: '{name}' can be switched off, and nothing then keeps it within "
-                f"{LARGEST_REACH:.0e}; give its variables bounds, or its flows a capacity",
+                f"{_LARGEST_BIG_M:.0e}; give its variables bounds, or its flows a capacity",
                 row,
             )
-    return reach
+    return big_m
 
 
-def _over_curves(program: Program, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
+def _tighten_by_terms(program: Program, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
     lower, upper = lower.copy(), upper.copy()
-    for curve in program.nonlinear_terms:
-        ends = np.clip(range_of(curve, lower, upper), lower[curve.column], upper[curve.column])
-        lower[curve.column], upper[curve.column] = ends
+    for term in program.nonlinear_terms:
+        ends = np.clip(range_of(term, lower, upper), lower[term.column], upper[term.column])
+        lower[term.column], upper[term.column] = ends
     return lower, upper
 
 
-def _over_options(program: Program, lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
-    """Some option is taken, so a column is within the widest of the bounds that they imply."""
-    choices = program.indicators
-    for group in (group for group in choices.groups if group.parent == ONE):
+def _tighten_by_disjunctions(
+    program: Program, lower: Vector, upper: Vector
+) -> tuple[Vector, Vector]:
+    """Some option is taken, so a column lies within the widest bounds that the options imply."""
+    indicators = program.indicators
+    for group in (group for group in indicators.groups if group.parent == ONE):
         ends = []
         for option in group.options:
-            on = choices.off[:, [option]].toarray().ravel() < 0
-            ends.append(_propagated(choices.rows[np.flatnonzero(on)], lower, upper, len(on)))
+            on = indicators.off[:, [option]].toarray().ravel() < 0
+            ends.append(propagate(indicators.rows[np.flatnonzero(on)], lower, upper, len(on)))
         lower = np.min([low for low, _ in ends], axis=0)
         upper = np.max([high for _, high in ends], axis=0)
     return lower, upper
 
 
-def _maximised(row: Matrix, certain: Matrix, lower: Vector, upper: Vector) -> float:
-    """A loop, for one, has limits that no single row shows."""
+def _maximum_by_lp(row: Matrix, valid: Matrix, lower: Vector, upper: Vector) -> float:
+    """Maximise the row by an LP, which finds limits that no single row shows, such as a loop's."""
     from scipy.optimize import linprog  # slow to import
 
-    limits, bounds = np.zeros(certain.shape[0]), np.c_[lower, upper]
-    found = linprog(-row.toarray().ravel(), certain, limits, bounds=bounds)
+    limits, bounds = np.zeros(valid.shape[0]), np.c_[lower, upper]
+    found = linprog(-row.toarray().ravel(), valid, limits, bounds=bounds)
     if found.success:
         return -float(found.fun)
     # Any limit will do if no plan exists, but a solver may say so of what is only unlimited.
-    infeasible = linprog(np.zeros(len(lower)), certain, limits, bounds=bounds).status == 2
+    infeasible = linprog(np.zeros(len(lower)), valid, limits, bounds=bounds).status == 2
     return 0.0 if infeasible else np.inf

@@ -1,6 +1,4 @@
-"""A program in which some things are already decided."""
-
-from __future__ import annotations
+"""Variable fixing: restrict a program by a schedule, by one-time decisions or by its history."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,9 +11,13 @@ from shalewater.program.data.arrays import Indices, Label, Mask, Matrix, Vector
 from shalewater.program.data.capacity_options import columns_of
 from shalewater.program.data.crews import Assignment, Stop
 from shalewater.program.data.program import ONE, Account, Program
-from shalewater.program.transform.big_m import unenforced, with_big_m_rows, with_limited_switches
-from shalewater.program.transform.propagation import most
-from shalewater.program.transform.stages import columns_read, latest
+from shalewater.program.transform.big_m import (
+    with_big_m_rows,
+    with_fresh_flow_bounds,
+    without_big_m_rows,
+)
+from shalewater.program.transform.propagation import max_activity
+from shalewater.program.transform.stages import columns_read, latest_period
 
 
 def with_fixed_columns(program: Program, columns: Indices, x: Vector) -> Program:
@@ -31,14 +33,12 @@ def with_schedule(
     detours: Sequence[Stop] = (),
     retained: Mapping[int, int] | None = None,
 ) -> Program:
-    """Up to period `until` just the jobs in `done` start, and crews make those `detours`.
+    """Fix the schedule up to period `until`: only `done` starts, and crews make the `detours`.
 
     `retained` has, by crew, the last of those periods for which its standby was paid.
     """
-    crew_model, started = (
-        program.crew_model,
-        {assignment.job: assignment.start for assignment in done},
-    )
+    crew_model = program.crew_model
+    started = {assignment.job: assignment.start for assignment in done}
 
     def left(job: int, starts: Mapping[int, int]) -> dict[int, int]:
         chosen = started.get(job)
@@ -57,18 +57,18 @@ def with_schedule(
     early = crew_model.columns()[_up_to(program.columns, until)[crew_model.columns()]]
     integer = program.integer.copy()
     integer[gone] = False
-    held = with_fixed_columns(program, np.union1d(gone, early), x)
+    fixed = with_fixed_columns(program, np.union1d(gone, early), x)
     # Whether a crew was moving, waiting or let go after its last job turns on whether it has more.
-    for pool, present in zip(crew_model.pools, crew_model.present, strict=True):
-        if len(pool.moves) and until < program.periods:
-            loose = np.r_[present.ravel(), pool.moves]
-            held.lower[loose], held.upper[loose] = program.lower[loose], program.upper[loose]
-            held.upper[pool.standby] = program.upper[pool.standby]
-    return replace(held, crew_model=later, integer=integer)
+    for group, present in zip(crew_model.pools, crew_model.present, strict=True):
+        if len(group.moves) and until < program.periods:
+            loose = np.r_[present.ravel(), group.moves]
+            fixed.lower[loose], fixed.upper[loose] = program.lower[loose], program.upper[loose]
+            fixed.upper[group.standby] = program.upper[group.standby]
+    return replace(fixed, crew_model=later, integer=integer)
 
 
 def with_water(program: Program, x: Vector, concentration: Vector, until: int) -> Program:
-    """Up to period `until` all is as in `x`, whatever the rules say: it is too late for them."""
+    """Fix the water up to period `until` as it is in `x`, even where it breaks a rule."""
     blends, over = program.blends, _over(program, until)
     levels = over[program.levels]
     for derived in (
@@ -83,13 +83,13 @@ def with_water(program: Program, x: Vector, concentration: Vector, until: int) -
     mixed = _up_to(blends.labels, until)
     # Water in transit has the concentration that was recorded, whatever is now forecast upstream.
     cut = mixed[blends.anchor] & ~mixed
-    held = _with_open_rules(
-        with_fixed_columns(unenforced(program), np.flatnonzero(over), x), x, until
+    fixed = _with_open_rules(
+        with_fixed_columns(without_big_m_rows(program), np.flatnonzero(over), x), x, until
     )
     return with_big_m_rows(
-        with_limited_switches(
+        with_fresh_flow_bounds(
             replace(
-                held,
+                fixed,
                 level_values=sparse.csr_array(balanced + constants),
                 blends=replace(
                     blends,
@@ -104,9 +104,9 @@ def with_water(program: Program, x: Vector, concentration: Vector, until: int) -
 
 
 def _with_open_rules(program: Program, x: Vector, until: int) -> Program:
-    """A rule stands if it reads a period that is to come, whichever period it is stated for.
+    """Keep each rule that reads a future period, whichever period it is stated for.
 
-    Otherwise it still limits the one-time decisions that are open, but `x` is taken to meet it.
+    Any other rule still limits the one-time decisions that are open, but is eased to admit `x`.
     """
     lower, upper, limits = program.lower, program.upper, program.quality_limits
     undecided = (lower < upper) & ~_over(program, until)
@@ -115,11 +115,13 @@ def _with_open_rules(program: Program, x: Vector, until: int) -> Program:
     now, gone = left @ x, program.rows @ np.where(undecided, 0.0, x)
     row_lower = np.where(late, np.fmin(program.row_lower - gone, now), program.row_lower)
     row_upper = np.where(late, np.fmax(program.row_upper - gone, now), program.row_upper)
-    binds = (most(left, lower, upper) > row_upper) | (-most(-left, lower, upper) < row_lower)
+    binds = (max_activity(left, lower, upper) > row_upper) | (
+        -max_activity(-left, lower, upper) < row_lower
+    )
     kept, limited = np.flatnonzero(~late | binds), np.flatnonzero(~late[limits.rows])
-    choices = program.indicators
-    switched = abs(choices.rows) + abs(choices.off)
-    settled = _too_late(program, switched, choices.labels, until) & (switched @ undecided == 0)
+    indicators = program.indicators
+    switched = abs(indicators.rows) + abs(indicators.off)
+    settled = _too_late(program, switched, indicators.labels, until) & (switched @ undecided == 0)
     return replace(
         program,
         rules=[program.rules[row] for row in kept],
@@ -133,36 +135,36 @@ def _with_open_rules(program: Program, x: Vector, until: int) -> Program:
             volume=limits.volume[limited],
             limit=limits.limit[limited],
         ),
-        indicators=choices.only(np.flatnonzero(~settled)),
+        indicators=indicators.only(np.flatnonzero(~settled)),
     )
 
 
 def _too_late(program: Program, rows: Matrix, labels: Sequence[Label], until: int) -> Mask:
     stated = np.array([label.period or 0 for label in labels], np.intp)
-    last = np.maximum(stated, latest(columns_read(program, rows), program.decided_in))
+    last = np.maximum(stated, latest_period(columns_read(program, rows), program.decided_in))
     return (last > 0) & (last <= until)
 
 
 def decisions_taken(program: Program, x: Vector) -> Indices:
-    """The one-time decisions that `x` has taken. An order counts once it is placed."""
-    menus = program.capacity_options.values()
+    """Return the one-time decisions that `x` has taken. An order counts once it is placed."""
+    all_options = program.capacity_options.values()
     once = program.one_time_decisions[program.decided_in[program.one_time_decisions] == 0]
-    once = np.setdiff1d(once, columns_of(menus))
-    placed = columns_of(menu for menu in menus if menu.placed and menu.read(x))
+    once = np.setdiff1d(once, columns_of(all_options))
+    placed = columns_of(options for options in all_options if options.placed and options.read(x))
     return np.union1d(placed, once[x[once] != 0])
 
 
 def with_dependent_columns(program: Program, decisions: Indices) -> Indices:
-    """The `decisions`, and the columns that rest on nothing else."""
+    """Return the `decisions`, and the columns that depend on nothing else."""
     taken = set(decisions.tolist())
     more = [
-        column for column, leaders in program.dependent_columns.items() if taken.issuperset(leaders)
+        column for column, sources in program.dependent_columns.items() if taken.issuperset(sources)
     ]
     return np.union1d(decisions, np.array(more, np.intp))
 
 
 def money_spent(program: Program, x: Vector, until: int, paid: Indices) -> dict[Account, float]:
-    """The money of the periods to `until`, with what the one-time decisions in `paid` cost then."""
+    """Return the money of the periods up to `until`, with that of the decisions in `paid`."""
     amounts: dict[Account, float] = defaultdict(float)
     for (account, _), amount in zip(program.dated, _sunk(program, until, paid) @ x, strict=True):
         if amount:
@@ -173,7 +175,7 @@ def money_spent(program: Program, x: Vector, until: int, paid: Indices) -> dict[
 def with_money(
     program: Program, amounts: Mapping[Account, float], until: int, paid: Indices
 ) -> Program:
-    """What `spent` counts comes to `amounts`, whatever the prices and forecasts now are."""
+    """Return the program with `amounts` in place of `money_spent`, whatever the prices now are."""
     accounts = {
         account: row for row, account in enumerate(dict.fromkeys([*program.accounts, *amounts]))
     }
@@ -192,16 +194,16 @@ def with_money(
 
 
 def _sunk(program: Program, until: int, paid: Indices) -> Matrix:
-    """A lump sum may be booked in period 1 for a decision that is still open: that is not sunk."""
+    """Return the sunk part of `dated_values`. A lump sum for an open decision is not sunk."""
     over, once = _over(program, until), np.zeros(len(program.lower), bool)
     over[ONE] = over[paid] = once[paid] = True
-    for curve in program.nonlinear_terms:
+    for term in program.nonlinear_terms:
         for mask in (over, once):
-            mask[curve.column] = mask[list(curve.inputs)].all()
+            mask[term.column] = mask[list(term.inputs)].all()
     # Only the standby that was paid is sunk: a crew that is called back is owed for the rest.
     standby = np.zeros(len(over))
-    for pool in program.crew_model.pools:
-        over[pool.standby], standby[pool.standby] = False, program.lower[pool.standby]
+    for group in program.crew_model.pools:
+        over[group.standby], standby[group.standby] = False, program.lower[group.standby]
     constants = sparse.csr_array(standby[:, None]) @ sparse.csr_array(program.zero_point()[None])
     periods = np.array([t for _, t in program.dated], np.intp)
 

@@ -1,4 +1,9 @@
-"""Bound propagation."""
+"""Feasibility-based bound tightening: the bounds on the columns that the rows imply.
+
+See Savelsbergh (1994), "Preprocessing and probing techniques for mixed integer programming
+problems". The solvers use `solver/formulations/bound_tightening.py` instead, which tightens only
+upper bounds and keeps them well clear of a solver's tolerances.
+"""
 
 import numpy as np
 from scipy import sparse
@@ -14,37 +19,36 @@ _PROGRESS = 0.01
 
 
 def undefined_terms(program: Program) -> dict[Formula, tuple[str, int]]:
-    """Return the curves that no plan can give a value, with the operation and its period."""
-    doubtful = [each for each in program.nonlinear_terms if np.isnan(_at(each, program.lower))]
-    if not doubtful:
+    """Return the nonlinear terms that have no value in any plan, with the operation and period."""
+    suspects = [each for each in program.nonlinear_terms if np.isnan(_at(each, program.lower))]
+    if not suspects:
         return {}
-    passes = _PASSES_A_PERIOD * (program.periods + 10)
-    lower, upper = _propagated(_certain_rows(program), program.lower, program.upper, passes)
+    lower, upper = implied_bounds(program, valid_inequalities(program))
     found: dict[Formula, tuple[str, int]] = {}
-    for curve in doubtful:
-        for part in parts_of(curve.formula):
+    for term in suspects:
+        for part in parts_of(term.formula):
             inputs = [each[1] for each in parts_of(part) if each[0] == "column"]
-            settled = (upper[inputs] - lower[inputs] <= _ROUNDING).all()
-            if settled and np.isnan(_at(curve._replace(formula=part), lower)):
+            fixed = (upper[inputs] - lower[inputs] <= _ROUNDING).all()
+            if fixed and np.isnan(_at(term._replace(formula=part), lower)):
                 period = max((program.columns[c].period or 0 for c in inputs), default=0)
-                found.setdefault(curve.formula, (part[0], period))
+                found.setdefault(term.formula, (part[0], period))
     return found
 
 
-def _at(curve: NonlinearTerm, x: Vector) -> float:
-    return curve.at({column: float(x[column]) for column in curve.inputs})
+def _at(term: NonlinearTerm, x: Vector) -> float:
+    return term.at({column: float(x[column]) for column in term.inputs})
 
 
-def most(rows: Matrix, lower: Vector, upper: Vector) -> Vector:
-    """The most that each row comes to within the bounds."""
+def max_activity(rows: Matrix, lower: Vector, upper: Vector) -> Vector:
+    """Return the largest value that each row can take within the bounds."""
     entries = sparse.coo_array(rows)
     entries.eliminate_zeros()
     terms = entries.data * np.where(entries.data > 0, upper[entries.col], lower[entries.col])
     return np.bincount(entries.row, terms, rows.shape[0]).astype(float)
 
 
-def _certain_rows(program: Program) -> Matrix:
-    """Rows that come to 0 at most in every plan."""
+def valid_inequalities(program: Program) -> Matrix:
+    """Return rows for which `rows @ x <= 0` holds in every plan."""
     blends, one = program.blends, sparse.csr_array(program.zero_point()[None])
     columns = sparse.eye_array(len(program.lower), format="csr")
     parts = []
@@ -58,19 +62,27 @@ def _certain_rows(program: Program) -> Matrix:
     return sparse.vstack(parts, format="csr")
 
 
-def _propagated(rows: Matrix, lower: Vector, upper: Vector, passes: int) -> tuple[Vector, Vector]:
-    """The bounds that `rows @ x <= 0` implies, rounded outwards."""
+def implied_bounds(
+    program: Program, rows: Matrix, start: tuple[Vector, Vector] | None = None
+) -> tuple[Vector, Vector]:
+    """Propagate from `start`, or the program's bounds, with enough passes to cross the horizon."""
+    lower, upper = start or (program.lower, program.upper)
+    return propagate(rows, lower, upper, _PASSES_A_PERIOD * (program.periods + 10))
+
+
+def propagate(rows: Matrix, lower: Vector, upper: Vector, passes: int) -> tuple[Vector, Vector]:
+    """Return the bounds that `rows @ x <= 0` implies, rounded outwards."""
     entries = sparse.coo_array(rows)
     entries.eliminate_zeros()
     row, column, value = entries.row, entries.col, entries.data
     up = value > 0
     for _ in range(passes):
         least = value * np.where(up, lower[column], upper[column])
-        endless = np.isinf(least)
-        least[endless] = 0.0
+        infinite = np.isinf(least)
+        least[infinite] = 0.0
         others = np.bincount(row, least)[row] - least
         others -= _ROUNDING * np.bincount(row, abs(least))[row]
-        limit = -np.where(np.bincount(row, endless)[row] > endless, -np.inf, others) / value
+        limit = -np.where(np.bincount(row, infinite)[row] > infinite, -np.inf, others) / value
         low, high = lower.copy(), upper.copy()
         np.minimum.at(high, column[up], limit[up])
         np.maximum.at(low, column[~up], limit[~up])
