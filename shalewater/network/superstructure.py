@@ -14,7 +14,7 @@ import networkx as nx
 
 from shalewater.document.core import tree, yaml_text
 from shalewater.document.core.format import Route
-from shalewater.document.core.ports import Port, read_port
+from shalewater.document.core.ports import Port, arc_label, read_port
 from shalewater.document.load.flat import Flat
 from shalewater.document.shorthand.context import Course
 from shalewater.errors import Problem
@@ -32,8 +32,7 @@ class Arc:
     route: Route
 
     def __str__(self) -> str:
-        mode = f" by {self.route.mode}" if self.route.mode else ""
-        return f"{self.tail} -> {self.head}{mode}"
+        return arc_label(self.tail, self.head, self.route.mode)
 
 
 class Superstructure:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from shalewater.document.core.ports import arc_label
 from shalewater.errors import InputError
 from shalewater.measures.calendar import Calendar
 from shalewater.measures.display import Units, check_units, conversion
@@ -68,7 +69,7 @@ def route_of(row: Ends) -> Route:
 
 def label_of(arc: Ends) -> str:
     """Return the name that the ledger and `built` give an arc."""
-    return f"{arc['from']} -> {arc['to']}" + (f" by {arc['mode']}" if arc.get("mode") else "")
+    return arc_label(*route_of(arc))
 
 
 def built_rows(rows: Iterable[BuiltRow], units: str, step: str) -> list[BuiltSize]:

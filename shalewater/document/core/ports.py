@@ -19,3 +19,8 @@ def read_port(text: str, end: str, nodes: Container[str]) -> Port:
     if text in nodes or "." not in text:
         return Port(text, DEFAULT_PORTS[end])
     return Port(*text.rsplit(".", 1))
+
+
+def arc_label(tail: Port | str, head: Port | str, mode: str | None) -> str:
+    """Return an arc's name in messages and plans, such as `pad.out -> well.in by truck`."""
+    return f"{tail} -> {head} by {mode}" if mode else f"{tail} -> {head}"

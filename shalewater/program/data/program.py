@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from shalewater.document.core.ports import arc_label
 from shalewater.measures.calendar import Calendar
 from shalewater.program.data.arrays import Indices, Label, Mask, Matrix, Vector
 from shalewater.program.data.capacity_options import CapacityOptions
@@ -37,7 +38,7 @@ class ArcKey(NamedTuple):
     mode: str | None
 
     def __str__(self) -> str:
-        return f"{self.tail} -> {self.head}" + (f" by {self.mode}" if self.mode else "")
+        return arc_label(*self)
 
 
 @dataclass(frozen=True)
