@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from numbers import Real
@@ -20,7 +20,7 @@ from shalewater.program.data.program import Account
 from shalewater.program.data.window_limits import WindowLimit
 from shalewater.results.types import BuiltRow
 
-_lists = partial(defaultdict, list)
+_lists: Callable[[], Any] = partial(defaultdict, list)
 
 
 def total(terms: Iterable[Expression]) -> Expression:

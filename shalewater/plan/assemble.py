@@ -108,8 +108,8 @@ def assemble_plan(
         **({"limits": sensitivity.limits} if sensitivity else {}),
         **origin.outline,
     }
-    run["plan_sha256"] = decisions_digest(data)
-    return Plan(cast(PlanData, data))
+    run["plan_sha256"] = decisions_digest(plan := cast(PlanData, data))
+    return Plan(plan)
 
 
 def _left_out(check: PlanCheck, sensitivity: Sensitivity | None) -> list[LeftOutRow]:
