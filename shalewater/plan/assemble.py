@@ -90,7 +90,7 @@ def assemble_plan(
     for row, price in zip(described.get("contracts", ()), shadow_prices, strict=False):
         row["worth"] = price
     run = origin.run.copy()
-    if origin.past and bound is not None:  # it is no bound over all plans
+    if origin.past and bound is not None:  # it bounds only the plans with this past
         run.pop("bounds", None)
         run["bound_given_past"], bound = bound, None
     data = {

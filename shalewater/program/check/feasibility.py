@@ -43,7 +43,7 @@ def complete(program: Program, x: Vector) -> Vector:
     program.semicontinuous.settle(x, VOLUME_TOLERANCE)
     definitions, blends = program.level_values, program.blends
     recurrence = sparse.eye_array(len(program.levels)) - definitions[:, program.levels]
-    # A store may be fed a volume that depends on a load or a curve, and so on levels in turn.
+    # A store may be fed a volume that depends on a load or a nonlinear term, and so on levels.
     circular = program.nonlinear_terms or definitions[:, blends.part_load].nnz
     for _ in range(program.periods + 50 if circular else 1):
         before = x.copy()
