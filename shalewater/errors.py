@@ -1,6 +1,4 @@
-"""What can go wrong, and where in the user's files."""
-
-from __future__ import annotations
+"""The exceptions, the places in the user's files that they point to, and helpers for messages."""
 
 import difflib
 import re
@@ -9,20 +7,22 @@ from dataclasses import dataclass
 from itertools import groupby
 
 _LONG_WORD = 10
-"""From this many letters on, a word may hold two slips."""
+"""A word of at least this many letters may hold two typing errors."""
 
 KeyPath = tuple[str | int, ...]
-"""The way to a value in a document: mapping keys, and list indices from 0."""
+"""The path to a value in a document: mapping keys, and list indices from 0."""
 
 
 @dataclass(frozen=True)
 class Place:
-    """Where a value was typed."""
+    """The place where a value was typed."""
 
     file: str
+    """The file's path."""
     line: int | None = None
+    """The line of a text file or the row of a table, counted from 1, if it is known."""
     cell: str | None = None
-    """In a table: its column, or its sheet and cell."""
+    """The value's column in a CSV file, or its sheet and cell in a workbook."""
 
     def __str__(self) -> str:
         line = "" if self.line is None else f":{self.line}"
@@ -31,11 +31,17 @@ class Place:
 
 @dataclass(frozen=True)
 class Problem:
-    """One thing wrong with, or doubtful about, the input."""
+    """One fault in the input, or one thing in it that is allowed but doubtful.
+
+    Its text gives the place, the path and the cause.
+    """
 
     cause: str
+    """What is wrong, such as `unknown key 'cots'; did you mean 'cost'?`."""
     path: KeyPath = ()
+    """The keys that lead to the value, as in `("nodes", "river", "cost")`. Lists count from 0."""
     place: Place | None = None
+    """The `file`, `line` and `cell` in which the value was typed, or `None` if it is in no file."""
 
     def __str__(self) -> str:
         parts = (str(self.place or ""), dotted(self.path), self.cause)
@@ -43,15 +49,16 @@ class Problem:
 
 
 class ShalewaterError(Exception):
-    """The base of every error that shalewater raises on purpose."""
+    """The base class of every error that shalewater raises on purpose."""
 
 
 class InputError(ShalewaterError):
-    """The input is wrong. `problems` holds every fault found."""
+    """The input is wrong. The error's text has one line for each problem."""
 
     def __init__(self, *problems: Problem | str) -> None:
         found = (Problem(each) if isinstance(each, str) else each for each in problems)
-        self.problems = tuple(dict.fromkeys(found))
+        self.problems: tuple[Problem, ...] = tuple(dict.fromkeys(found))
+        """A `Problem`, with `cause`, `path` and `place`, for each fault that was found."""
         super().__init__(*self.problems)
 
     def __str__(self) -> str:
@@ -59,22 +66,23 @@ class InputError(ShalewaterError):
 
 
 class PluginError(InputError):
-    """A plugin, rather than the file that uses it, is at fault."""
+    """An `InputError` for which a plugin is to blame, and not the file that uses it."""
 
 
 class InfeasibleError(ShalewaterError):
-    """It is proved that no plan exists. `reasons` says what falls short, where that is known."""
+    """It is proved that no plan exists."""
 
     def __init__(self, *reasons: str) -> None:
-        self.reasons = reasons
+        self.reasons: tuple[str, ...] = reasons
+        """Sentences that say what falls short. The tuple is empty if that is not known."""
         super().__init__(*reasons)
 
     def __str__(self) -> str:
-        return "\n  ".join(["no plan exists" + ":" * bool(self.reasons), *self.reasons])
+        return "\n  ".join(["no plan exists:" if self.reasons else "no plan exists", *self.reasons])
 
 
 class NoPlanError(ShalewaterError):
-    """No plan was found in the time given; one may still exist."""
+    """No plan was found in the time given, but one may still exist."""
 
 
 class StoppedError(NoPlanError):
@@ -85,41 +93,52 @@ class FileWarning(UserWarning):
     """A file could not be replaced or removed, and the work went on without that."""
 
 
+def error_at(place: Place | None, cause: str) -> InputError:
+    """Return the error for one fault at a place."""
+    return InputError(Problem(cause, place=place))
+
+
 def dotted(path: KeyPath) -> str:
-    """A path as users write it, in which list entries count from 1, as periods do."""
+    """Return a path as users write it, in which list entries count from 1, as periods do."""
     return ".".join(str(key + 1) if isinstance(key, int) else key for key in path)
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    """Return text such as `1 well` or `1,200 wells`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def spans(periods: Iterable[int]) -> str:
-    """Periods as in `3, 5 to 8`."""
+    """Return periods as text such as `3, 5 to 8`."""
     runs = groupby(enumerate(sorted(periods)), lambda pair: pair[1] - pair[0])
     ends = ([period for _, period in run] for _, run in runs)
     return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in ends)
 
 
-def suggest(word: object, known: Iterable[str], *, listing: int = 16) -> str:
-    """The end of a message about an unknown word: what it is a slip for, or the choices if few.
+def no_such(kind: str, name: str, known: Iterable[str]) -> str:
+    """Return a message such as `there is no node 'rivr'; did you mean 'river'?`."""
+    return f"there is no {kind} '{name}'{suggest(name, known)}"
 
-    Another word, or another number, is never offered: whoever took it would change the meaning.
+
+def suggest(word: object, known: Iterable[str], *, listing: int = 16) -> str:
+    """Return the end of a message about an unknown word: the likely word, or the choices if few.
+
+    Only typing errors are corrected, since another word or number would change the meaning.
     """
     choices: dict[str, str] = {}
     for choice in known:
         choices.setdefault(choice.casefold(), choice)
     typed = str(word).casefold()
-    slips = [choice for choice in choices if _is_slip(typed, choice)]
-    if nearest := difflib.get_close_matches(typed, slips, n=1, cutoff=0):
+    likely = [choice for choice in choices if _is_typo(typed, choice)]
+    if nearest := difflib.get_close_matches(typed, likely, n=1, cutoff=0):
         return f"; did you mean '{choices[nearest[0]]}'?"
     if 0 < len(choices) <= listing:
         return f"; the choices are {', '.join(choices.values())}"
     return ""
 
 
-def _is_slip(typed: str, meant: str) -> bool:
-    """Whether they differ only in separators, the order of words, and a letter of any word."""
+def _is_typo(typed: str, meant: str) -> bool:
+    """Return whether two names differ only in separators, word order, or a letter of any word."""
     ours, theirs = (re.findall(r"\d+|[^\W\d_]+", text) for text in (typed, meant))
     if "".join(ours) == "".join(theirs) or sorted(ours) == sorted(theirs):
         return bool(ours)
@@ -137,7 +156,7 @@ def _is_misspelt(typed: str, meant: str) -> bool:
 
 
 def _within(a: str, b: str, edits: int) -> bool:
-    """Whether so many letters added, dropped, changed or swapped turn one word into the other."""
+    """Return whether adding, dropping, changing or swapping so many letters turns `a` into `b`."""
     if a == b or not edits or abs(len(a) - len(b)) > edits:
         return a == b
     same = next(i for i in range(len(a) + 1) if a[i : i + 1] != b[i : i + 1])
@@ -147,7 +166,12 @@ def _within(a: str, b: str, edits: int) -> bool:
 
 
 def listed(names: Sequence[str], most: int | None = None) -> str:
-    """As in `a, b, c`, or `a, b and 7 more`."""
+    """Return text such as `a, b, c`, or `a, b and 7 more` if there are many more than `most`."""
     if most is None or len(names) <= most + 1:
         return ", ".join(names)
     return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+
+
+def arc_label(tail: object, head: object, mode: str | None) -> str:
+    """Return an arc's name in messages and plans, such as `river -> pad.fresh by truck`."""
+    return f"{tail} -> {head} by {mode}" if mode else f"{tail} -> {head}"

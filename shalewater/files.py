@@ -1,6 +1,4 @@
-"""Reading users' files, and replacing ours without ever leaving half of one."""
-
-from __future__ import annotations
+"""Read users' files in any encoding, and write ours atomically, even when one is locked."""
 
 import codecs
 import errno
@@ -15,13 +13,13 @@ from contextvars import ContextVar
 from itertools import chain, count
 from pathlib import Path
 
-from shalewater.errors import FileWarning, InputError, Place, Problem
+from shalewater.errors import FileWarning, InputError, Place, Problem, error_at
 
 MOST_BYTES = 20_000_000
 LOCKED = "is open in another program, or read-only"
 
 _PAUSES = (0.02, 0.05, 0.1, 0.3, 0.5)
-"""Seconds between tries at a locked file. A virus scanner soon lets go; Excel does not."""
+"""The seconds between tries at a locked file. A virus scanner soon lets go, but Excel does not."""
 _MOST_SPARE_NAMES = 20
 _DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", re.IGNORECASE)
 """Names that Windows allows no file or folder."""
@@ -32,15 +30,15 @@ _FILE_ENDINGS = re.compile(
 )
 """Whoever gives a name with one of these endings expects a file, not a folder."""
 _still_locked: set[Path] = set()
-"""These have been waited for in vain, and a search is not held up by them again."""
+"""Files that stayed locked. They are not waited for again, so that they do not delay a search."""
 
 Stamp = tuple[int, int, int] | None
-"""Changes when a file is saved. None while there is no such file."""
+"""A value that changes whenever a file is saved. It is None while there is no such file."""
 _noted: ContextVar[dict[Path, Stamp] | None] = ContextVar("noted", default=None)
 
-_NOT_WINDOWS = re.compile(rb"[\x00-\x08\x81\x8d\x8f\x90\x9d]")
+_NOT_WINDOWS_1252 = re.compile(rb"[\x00-\x08\x81\x8d\x8f\x90\x9d]")
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -59,7 +57,7 @@ def stamp(path: Path) -> Stamp:
 
 @contextmanager
 def noting_reads() -> Iterator[dict[Path, Stamp]]:
-    """Gathers each file that this thread tries to read, with its stamp from just before."""
+    """Record each file that this thread tries to read, with its stamp from just before."""
     noted: dict[Path, Stamp] = {}
     token = _noted.set(noted)
     try:
@@ -75,9 +73,9 @@ def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
         with path.open("rb") as file:
             data = file.read(most + 1)
     except (OSError, ValueError) as error:
-        raise file_error(path, "cannot be read", error) from error
+        raise _os_error(path, "cannot be read", error) from error
     if len(data) > most:
-        raise InputError(Problem(f"is larger than {most // 10**6} MB", place=Place(str(path))))
+        raise file_error(path, f"is larger than {most // 10**6} MB")
     return data
 
 
@@ -88,12 +86,12 @@ def read_text(
     *,
     most: int = MOST_BYTES,
 ) -> str:
-    """The text of a file in Unicode, or in `encoding`.
+    """Return the text of a file that is in Unicode or in `encoding`.
 
-    With `notes`, a file in neither is read as Windows-1252, and a note there says so.
+    If `notes` is given, any other file is read as Windows-1252, and a warning is added to them.
     """
     data = read_bytes(path, most)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), encoding)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
@@ -101,11 +99,10 @@ def read_text(
     except LookupError as error:
         raise InputError(f"there is no text encoding '{encoding}'") from error
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start)
-        place = Place(str(path), line + 1)
-        if notes is None or encoding or _NOT_WINDOWS.search(data):
+        place = Place(str(path), data.count(b"\n", 0, error.start) + 1)
+        if notes is None or encoding or _NOT_WINDOWS_1252.search(data):
             cause = f"byte 0x{data[error.start]:02x} is not {encoding or 'UTF-8'} text"
-            raise InputError(Problem(f"{cause}; save the file as UTF-8", place=place)) from error
+            raise error_at(place, f"{cause}; save the file as UTF-8") from error
         word = re.search(r"\S{0,30}[^\x00-\x7f]\S{0,30}", text := data.decode("cp1252"))
         cause = (
             f"is not UTF-8, so it is read as Windows-1252, in which it says "
@@ -119,11 +116,11 @@ def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace `path`, so that a reader, or a crash, sees the old file or the new one, whole."""
     with drafted(path, content) as draft:
         if not put(draft, path):
-            raise InputError(Problem(f"cannot be written: it {LOCKED}", place=Place(str(path))))
+            raise file_error(path, f"cannot be written: it {LOCKED}")
 
 
 def write_or_beside(path: Path, content: str | bytes, *, quietly: bool = False) -> Path:
-    """As `write_atomically`, but under a spare name if `path` is locked. Returns the file."""
+    """Write a file atomically, under a spare name if `path` is locked, and return its path."""
     with drafted(path, content) as draft:
         for each in spare_names(path):
             if put(draft, each):
@@ -135,7 +132,7 @@ def write_or_beside(path: Path, content: str | bytes, *, quietly: bool = False) 
 
 @contextmanager
 def drafted(path: Path, content: str | bytes) -> Iterator[Path]:
-    """A whole file beside `path`, which is removed unless it is `put` in place."""
+    """Yield a temporary file beside `path`, which is removed unless it is `put` in place."""
     draft = path.parent / f".{path.name}.{secrets.token_hex(4)}.tmp"
     try:
         try:
@@ -145,7 +142,7 @@ def drafted(path: Path, content: str | bytes) -> Iterator[Path]:
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
-            raise file_error(path, "cannot be written", error) from error
+            raise _os_error(path, "cannot be written", error) from error
         yield draft
     finally:
         with suppress(OSError):
@@ -153,24 +150,24 @@ def drafted(path: Path, content: str | bytes) -> Iterator[Path]:
 
 
 def put(draft: Path, path: Path) -> bool:
-    """Give a draft its name, unless the file that has it stays locked."""
-    return _patiently(path, lambda: draft.replace(path))
+    """Rename a draft to `path`. Return False if the file of that name stays locked."""
+    return _retry_while_locked(path, lambda: draft.replace(path))
 
 
 def remove(path: Path) -> bool:
-    """Remove a file, unless it stays locked."""
-    return _patiently(path, lambda: path.unlink(missing_ok=True))
+    """Remove a file. Return False if it stays locked."""
+    return _retry_while_locked(path, lambda: path.unlink(missing_ok=True))
 
 
-def _patiently(path: Path, change: Callable[[], object]) -> bool:
-    """Windows lets no file be replaced or removed while a program has it open."""
+def _retry_while_locked(path: Path, change: Callable[[], object]) -> bool:
+    """Try a change several times, since Windows lets no open file be replaced or removed."""
     for pause in (0.0, *(() if path.absolute() in _still_locked else _PAUSES)):
         time.sleep(pause)
         try:
             change()
         except OSError as error:
             if not isinstance(error, PermissionError) and error.errno != errno.EBUSY:
-                raise file_error(path, "cannot be written", error) from error
+                raise _os_error(path, "cannot be written", error) from error
         else:
             _still_locked.discard(path.absolute())
             return True
@@ -179,32 +176,35 @@ def _patiently(path: Path, change: Callable[[], object]) -> bool:
 
 
 def spare_names(path: Path) -> Iterator[Path]:
-    """`flows.csv` itself, then `flows.shalewater.csv`, `flows.shalewater2.csv` and so on."""
+    """Yield `flows.csv` itself, then `flows.shalewater.csv`, `flows.shalewater2.csv` and so on."""
     yield path
     for number in ("", *range(2, _MOST_SPARE_NAMES + 1)):
         yield path.with_stem(f"{path.stem}.shalewater{number}")
 
 
 def no_name_left(path: Path) -> InputError:
-    cause = f"cannot be written, under this name or another: it {LOCKED}"
-    return InputError(Problem(cause, place=Place(str(path))))
+    return file_error(path, f"cannot be written, under this name or another: it {LOCKED}")
 
 
 def warn(text: str) -> None:
     warnings.warn(text, FileWarning, stacklevel=2)
 
 
-def file_error(path: Path, what: str, error: Exception) -> InputError:
-    reason = (getattr(error, "strerror", None) or str(error)).lower()
-    return InputError(Problem(f"{what}: {reason}", place=Place(str(path))))
+def file_error(path: Path, cause: str) -> InputError:
+    return error_at(Place(str(path)), cause)
+
+
+def _os_error(path: Path, what: str, error: Exception) -> InputError:
+    reason = getattr(error, "strerror", None) or str(error)
+    return file_error(path, f"{what}: {reason.lower()}")
 
 
 def folder_names(names: Iterable[str]) -> list[str]:
-    """For each name, a folder's that is safe, and distinct even where case is ignored."""
+    """Return a safe folder name for each name. They differ even where letter case is ignored."""
     taken: dict[str, str] = {}
     for name in names:
         plain = re.sub(r"[^\w-]+", "_", name)[:60].strip("_") or "plan"
-        plain += "_" * bool(_DEVICE.fullmatch(plain))
+        plain += "_" if _DEVICE.fullmatch(plain) else ""
         options = chain([plain], (f"{plain}_{number}" for number in count(2)))
         free = next(each for each in options if each.casefold() not in taken)
         taken[free.casefold()] = free
@@ -217,29 +217,26 @@ def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise file_error(folder, "cannot be written", error) from error
+        raise _os_error(folder, "cannot be written", error) from error
 
 
 def _check_folder_name(folder: Path) -> None:
     if _FILE_ENDINGS.fullmatch(folder.suffix) and not folder.is_dir():
-        cause = (
-            f"these results cannot be written as a {folder.suffix} file. Give the name of a "
-            f"folder, such as '{folder.stem}'"
-        )
-        raise InputError(Problem(cause, place=Place(str(folder))))
+        cause = f"these results cannot be written as a {folder.suffix} file"
+        raise file_error(folder, f"{cause}. Give the name of a folder, such as '{folder.stem}'")
 
 
 def check_writable(folder: Path) -> None:
-    """Fail now rather than after a long solve. Nothing is created."""
+    """Check that a folder can be written, before a long solve and without creating it."""
     _check_folder_name(folder)
     existing = next((each for each in (folder, *folder.parents) if os.path.lexists(each)), None)
     if existing is None or not existing.is_dir():
         cause = f"{existing} is not a folder" if existing else f"there is no {folder.anchor}"
-        raise InputError(Problem(f"cannot be written: {cause}", place=Place(str(folder))))
+        raise file_error(folder, f"cannot be written: {cause}")
     # On Windows, `tempfile` takes a refusal for a clash of names, and tries others for hours.
     probe = existing / f".{secrets.token_hex(4)}.tmp"
     try:
         probe.open("xb").close()
     except OSError as error:
-        raise file_error(folder, "cannot be written", error) from error
+        raise _os_error(folder, "cannot be written", error) from error
     remove(probe)

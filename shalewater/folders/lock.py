@@ -1,13 +1,13 @@
 """A lock on a results folder, so that two runs cannot write their files into it at once."""
 
-from __future__ import annotations
-
+import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from shalewater import files
-from shalewater.errors import InputError, Place, Problem
+
+logger = logging.getLogger(__name__)
 
 LOCK_FILE = ".shalewater-lock"
 WAIT_SECONDS = 120.0
@@ -29,9 +29,10 @@ def locked(folder: Path) -> Iterator[None]:
             stack.enter_context(lock.acquire(WAIT_SECONDS))
         except filelock.Timeout as error:
             cause = "another run is still writing its results here; name another folder"
-            raise InputError(Problem(cause, place=Place(str(folder)))) from error
+            raise files.file_error(folder, cause) from error
         except (OSError, NotImplementedError):
-            pass  # Some network drives have no locks, and that must not cost the user a plan.
+            # Some network drives have no locks, and that must not cost the user a plan.
+            logger.debug("The folder %s cannot be locked.", folder, exc_info=True)
         yield
 
 

@@ -1,13 +1,10 @@
-"""The list that a results folder keeps of the files that are ours."""
-
-from __future__ import annotations
+"""The manifest of a results folder, which lists the files that shalewater wrote there."""
 
 import hashlib
 import json
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
-from typing import Any
 
 from shalewater import files
 
@@ -22,40 +19,42 @@ _FORMAT = 1
 
 
 @dataclass
-class Entry:
-    """What one run left."""
+class RunFiles:
+    """The files that one run left in a folder. The names of the fields are stored."""
 
     files: dict[str, list[str]] = field(default_factory=dict)
-    """The digests with which each is ours. While it is being replaced it has two."""
+    """The digests that each file has if it is unedited. While it is being replaced it has two."""
     instead: dict[str, str] = field(default_factory=dict)
     """The spare names of the files that could not have their own."""
     parts: list[str] = field(default_factory=list)
     """The folders inside this one that hold the run's plans."""
     mark: str = ""
-    """Of the plan that the files describe."""
+    """The digest of the plan that the files describe."""
 
-    def is_sound(self) -> bool:
-        """Whether every name stays inside the folder."""
+    def stays_inside(self) -> bool:
+        """Return whether every name stays inside the folder."""
         names = map(PureWindowsPath, [*self.files, *self.instead.values(), *self.parts])
         return all(each.parts and not each.anchor and ".." not in each.parts for each in names)
 
 
 class Manifest:
+    """The newest valid manifest of a folder. `entries` has the files of each kind of result."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.entries: dict[str, Entry] = {}
+        self.entries: dict[str, RunFiles] = {}
         self._serial = 0
         for copy in self._copies():
-            # Without one that can be read, our files are known by their looks.
+            # If no manifest can be read, our files are recognised by their content.
             with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
                 saved = json.loads(copy.read_bytes())
-                entries = {kind: Entry(**each) for kind, each in saved["results"].items()}
-                sound = saved["format"] == _FORMAT and all(map(Entry.is_sound, entries.values()))
-                if sound and saved["serial"] > self._serial:
+                entries = {kind: RunFiles(**each) for kind, each in saved["results"].items()}
+                safe = all(each.stays_inside() for each in entries.values())
+                if safe and saved["format"] == _FORMAT and saved["serial"] > self._serial:
                     self.entries, self._serial = entries, saved["serial"]
 
     def _copies(self) -> list[Path]:
-        """There are several only if the manifest itself was locked."""
+        """Return the manifest's files. There are several only if one was locked."""
         with suppress(OSError):
             return [copy for pattern in _NAMES for copy in self.folder.glob(pattern)]
         return []
@@ -74,24 +73,23 @@ class Manifest:
 
 
 def current_file(folder: Path, name: str) -> Path:
-    """Where the latest run's file of that name is."""
-    spare = (entry.instead.get(name) for entry in Manifest(folder).entries.values())
-    return next(
-        (folder / each for each in spare if each and (folder / each).exists()), folder / name
-    )
+    """Return the path of the latest run's file of that name, which may have a spare name."""
+    names = (entry.instead.get(name) for entry in Manifest(folder).entries.values())
+    spares = (folder / each for each in names if each)
+    return next(filter(Path.exists, spares), folder / name)
 
 
 def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:32]
 
 
-def plan_digest(plan: Any) -> str:
-    """Tells one plan's data from another's, however their files are laid out."""
+def plan_digest(plan: object) -> str:
+    """Return a digest of a plan's data, which does not depend on how its file is laid out."""
     return digest(json.dumps(plan, sort_keys=True).encode())
 
 
 def plan_digest_in(folder: Path) -> str:
-    """That of the folder's plan; empty if it has none."""
+    """Return the digest of a folder's plan, or empty text if it has none."""
     with suppress(OSError, ValueError, RecursionError):
         plan = json.loads(current_file(folder, PLAN_FILE).read_bytes())
         if isinstance(plan, dict) and ("schedule" in plan or "flows" in plan):

@@ -1,10 +1,8 @@
-"""Putting one run's files in place of another's.
+"""Replace one run's files in a results folder by those of another.
 
 The new files are drafted first, then listed in the manifest, and take their names only once the
 old ones are gone. So wherever this is cut short, the folder has files of one run, all listed.
 """
-
-from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -18,73 +16,70 @@ from shalewater.folders.lock import locked, remove_if_empty
 from shalewater.folders.manifest import PLAN_FILE, REPORT, Manifest, digest, plan_digest_in
 
 Stays = Callable[[str, str], bool]
-"""From an earlier part's name and its plan's mark, whether the new run still needs it."""
+"""A test of whether the new run still needs an inner folder, given its name and plan's digest."""
 
-_RIVALS = {"sweep": "tradeoff", "tradeoff": "sweep"}
+_REPLACES = {"sweep": "tradeoff", "tradeoff": "sweep"}
 """These share the folder `plans`, so each replaces the other."""
 
 
 def save_plan(folder: Path, content: bytes, mark: str) -> Path:
-    """Another plan's report goes; this plan's own stays."""
+    """Write `plan.json`, and remove any report of another plan. `mark` is the plan's digest."""
     with locked(folder):
-        results = _Results(folder, REPORT)
+        results = _ResultFiles(folder, REPORT)
         same = results.entry.mark == mark
         results.entry.mark = mark
-        (file,) = results.replace(
-            {PLAN_FILE: content}, lambda name: same and not _names_a_plan(name)
-        )
-        return file
+        return results.replace({PLAN_FILE: content}, lambda old: same and not _is_plan_name(old))[0]
 
 
 def save_report(folder: Path, contents: Mapping[str, bytes], mark: str) -> list[Path]:
-    """The plan's file stays."""
+    """Replace the files of a plan's report, and keep the plan's own file."""
     with locked(folder):
-        results = _Results(folder, REPORT)
+        results = _ResultFiles(folder, REPORT)
         results.entry.mark = mark
-        return results.replace(contents, _names_a_plan)
+        return results.replace(contents, _is_plan_name)
 
 
 def save_study(
     folder: Path, kind: str, contents: Mapping[str, bytes], parts: Iterable[str], stays: Stays
 ) -> list[Path]:
-    """For a study or a comparison. `parts` are the folders that the caller then saves plans in."""
+    """Replace the files of a study or a comparison. The caller then saves plans in `parts`."""
     with locked(folder):
-        results = _Results(folder, kind)
-        needed = [
-            part for part in results.entry.parts if stays(part, plan_digest_in(folder / part))
-        ]
+        results = _ResultFiles(folder, kind)
+        earlier = results.entry.parts
+        needed = [part for part in earlier if stays(part, plan_digest_in(folder / part))]
         wanted = list(dict.fromkeys([*needed, *parts]))
         return results.replace(contents, parts=wanted, needed=needed)
 
 
-def _names_a_plan(name: str) -> bool:
+def _is_plan_name(name: str) -> bool:
     return name.startswith("plan.") and name.endswith(".json")
 
 
-class _Results:
-    """The files of one kind in one folder."""
+class _ResultFiles:
+    """The files of one kind of result in one folder."""
 
     def __init__(self, folder: Path, kind: str) -> None:
         self.folder, self.kind, self.manifest = folder, kind, Manifest(folder)
         entries = self.manifest.entries
         self.is_new = kind not in entries
-        self.entry = entries[kind] = entries.get(kind) or unlisted.recognised(folder, kind)
-        if rival := _RIVALS.get(kind):
-            other = entries.pop(rival, None) or unlisted.recognised(folder, rival)
+        self.entry = entries[kind] = entries.get(kind) or unlisted.recognise(folder, kind)
+        if replaced := _REPLACES.get(kind):
+            other = entries.pop(replaced, None) or unlisted.recognise(folder, replaced)
             self.entry.files |= other.files
             self.entry.parts += other.parts
 
     def replace(
         self,
         contents: Mapping[str, bytes],
-        spared: Callable[[str], bool] = lambda _: False,
+        keep: Callable[[str], bool] = lambda _: False,
         *,
         parts: Iterable[str] = (),
         needed: Iterable[str] = (),
     ) -> list[Path]:
+        """Write `contents`, and remove the old files and parts that are not kept or `needed`."""
         entry = self.entry
         # The first new file takes its place in one step, so that a reader always finds a plan.
-        old = [name for name in entry.files if not spared(name) and name not in list(contents)[:1]]
+        old = [name for name in entry.files if not keep(name) and name not in list(contents)[:1]]
         old_parts = [part for part in entry.parts if part not in needed]
         with ExitStack() as stack:
             drafts = {
@@ -99,7 +94,7 @@ class _Results:
             stuck = [part for part in old_parts if not self._clear(part)]
             written = [self._place(name, drafts[name], digest(contents[name])) for name in contents]
         names = [path.name for path in written]
-        kept = [*filter(spared, entry.files), *left, *names, *self._in_the_way(contents, names)]
+        kept = [*filter(keep, entry.files), *left, *names, *self._still_locked(contents, names)]
         entry.files = {name: entry.files[name] for name in kept}
         entry.instead = {own: spare for own, spare in entry.instead.items() if spare in kept}
         entry.parts = list(dict.fromkeys([*stuck, *parts]))
@@ -108,14 +103,12 @@ class _Results:
         self.manifest.save()
         others = [f"{kind}.html" for kind in self.manifest.entries if kind != self.kind]
         if self.is_new and contents and others:
-            what = f"{', '.join(others)} and the files that go with it"
-            files.warn(
-                f"{self.folder} also holds another command's results, which are kept: {what}"
-            )
+            cause = f"{self.folder} also holds another command's results, which are kept"
+            files.warn(f"{cause}: {', '.join(others)} and the files that go with it")
         return written
 
-    def _in_the_way(self, wanted: Iterable[str], written: list[str]) -> list[str]:
-        """Locked, and not known to be the user's. A later run deals with them."""
+    def _still_locked(self, wanted: Iterable[str], written: list[str]) -> list[str]:
+        """Return the locked files that may be ours, which a later run must deal with."""
         return [name for name in wanted if name not in written and self._owner(name) != "user"]
 
     def _owner(self, name: str) -> Literal["nobody", "us", "user", "unknown"]:
@@ -130,7 +123,7 @@ class _Results:
             return "unknown"
 
     def _remove(self, name: str, *, rewritten: bool = False) -> bool:
-        """Returns whether it is off our hands."""
+        """Remove a file if it is ours. Return False if it must stay in the manifest."""
         path, owner = self.folder / name, self._owner(name)
         if owner == "nobody" or (owner == "us" and files.remove(path)):
             return True
@@ -140,17 +133,19 @@ class _Results:
         return owner == "user"
 
     def _clear(self, part: str) -> bool:
+        """Remove our files from an inner folder, and return whether all are gone."""
         folder = self.folder / part
         if not folder.is_dir():
             return True
         with locked(folder):
-            inner = _Results(folder, REPORT)
+            inner = _ResultFiles(folder, REPORT)
             inner.replace({})
         for each in [Path(part), *Path(part).parents][:-1]:
             remove_if_empty(self.folder / each)
         return REPORT not in inner.manifest.entries
 
     def _place(self, name: str, draft: Path, content: str) -> Path:
+        """Give a draft its name or the first free spare name. `content` is its digest."""
         own, entry, why = self.folder / name, self.entry, ""
         for path in files.spare_names(own):
             owner = self._owner(path.name)

@@ -1,6 +1,4 @@
-"""Knowing our files by their looks, in a folder with no manifest, such as 0.1.0 wrote."""
-
-from __future__ import annotations
+"""Recognise our files by their content in a folder with no manifest, such as 0.1.0 wrote."""
 
 import csv
 import io
@@ -11,7 +9,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from shalewater.folders.manifest import PLAN_FILE, REPORT, Entry, digest, plan_digest_in
+from shalewater.folders.manifest import PLAN_FILE, REPORT, RunFiles, digest, plan_digest_in
 
 _PERIOD = r"period \(\w+\),(date,)?"
 # The first line of each table that 0.1.0 wrote. These never change.
@@ -48,23 +46,24 @@ _EDITED_AS_INPUT = "schedule"
 """`compare --schedule` reads this table back, so its header alone does not make it ours."""
 
 
-def recognised(folder: Path, kind: str) -> Entry:
+def recognise(folder: Path, kind: str) -> RunFiles:
+    """Return the files and the inner folders that a run of this kind left in a folder."""
     page, book = _read(folder / f"{kind}.html"), _read(folder / f"{kind}.xlsx")
     sheets, mark = _sheets(book), plan_digest_in(folder) if kind == REPORT else ""
     found = {f"{kind}.html": page} if b"<footer>Made by shalewater" in page else {}
     found |= {f"{kind}.xlsx": book} if sheets else {}
     found |= {PLAN_FILE: _read(folder / PLAN_FILE)} if mark else {}
     if not found and (kind == REPORT or not (folder / "runs").is_dir()):
-        return Entry()
+        return RunFiles()
     headers = _HEADERS.get(kind, {})
     for name in {*headers, *sheets}:
         for file in (f"{name}.csv", f"{name}.shalewater.csv"):
             rows = _rows(content := _read(folder / file))
-            as_in_book = name in sheets and rows[: _extent(name)] == sheets[name]
+            as_in_book = name in sheets and rows[: _rows_to_compare(name)] == sheets[name]
             if rows and (as_in_book or re.fullmatch(headers.get(name, "(?!)"), ",".join(rows[0]))):
                 found[file] = content
     parts = _parts(folder, kind) if found and kind in _PARTS else []
-    return Entry({name: [digest(each)] for name, each in found.items()}, parts=parts, mark=mark)
+    return RunFiles({name: [digest(each)] for name, each in found.items()}, parts=parts, mark=mark)
 
 
 def _parts(folder: Path, kind: str) -> list[str]:
@@ -86,13 +85,13 @@ def _rows(content: bytes) -> list[list[str]]:
     return []
 
 
-def _extent(table: str) -> int | None:
-    """How many of its rows must be as in the workbook."""
+def _rows_to_compare(table: str) -> int | None:
+    """Return how many of a table's rows must be as in the workbook, or None for all."""
     return None if table == _EDITED_AS_INPUT else 1
 
 
 def _sheets(book: bytes) -> dict[str, list[list[str]]]:
-    """None, unless it has our headers' colour and no spreadsheet program has saved it since."""
+    """Return a workbook's sheets if it has our headers' colour and nobody has saved it since."""
     try:
         with zipfile.ZipFile(io.BytesIO(book)) as parts:
             style, writer = parts.read("xl/styles.xml"), parts.read("docProps/app.xml")
@@ -105,7 +104,7 @@ def _sheets(book: bytes) -> dict[str, list[list[str]]]:
     return {
         sheet.title: [
             list(map(_text, row))
-            for row in sheet.iter_rows(max_row=_extent(sheet.title), values_only=True)
+            for row in sheet.iter_rows(max_row=_rows_to_compare(sheet.title), values_only=True)
         ]
         for sheet in openpyxl.load_workbook(io.BytesIO(book), read_only=True)
     }

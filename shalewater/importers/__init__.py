@@ -1,1 +1,1 @@
-"""Other programs' files, written out as superstructures."""
+"""Convert other programs' files to superstructures."""

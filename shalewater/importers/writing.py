@@ -1,6 +1,4 @@
-"""YAML for people to read and edit: short entries on one line, and remarks beside them."""
-
-from __future__ import annotations
+"""Write YAML for people to read and edit, with short entries on one line and comments."""
 
 import hashlib
 import json
@@ -15,33 +13,37 @@ from shalewater import files
 from shalewater.errors import InputError
 
 _WIDTH = 120
+_LIST_ITEM_WIDTH = 160
+_COMMENT_WIDTH = 98
 _PLAIN = re.compile(r"[\w.(][\w ./()+-]*(?<! )", re.ASCII)
-_SIGNATURE = "# import "
+_CHECKSUM = "# import "
 
 
-class Remarked(NamedTuple):
+class Commented(NamedTuple):
     value: Any
-    remark: str
+    comment: str
 
 
 def dump(preface: list[str], document: dict[str, Any]) -> str:
-    lines = [f"# {line}" for paragraph in preface for line in textwrap.wrap(paragraph, 98)]
+    """Return a document as YAML, below the paragraphs of `preface` as comments."""
+    lines = [f"# {line}" for text in preface for line in textwrap.wrap(text, _COMMENT_WIDTH)]
     for key, value in document.items():
         if value not in ({}, []) or key in ("nodes", "arcs"):
             block = key in ("templates", "transport", "nodes", "arcs", "rules")
-            lines += [""] * block + list(_entry(f"{key}:", value, "", block))
+            lines += [""] if block else []
+            lines += _entry(f"{key}:", value, "", block)
     return "\n".join(lines) + "\n"
 
 
 def _entry(lead: str, value: Any, indent: str, block: bool = False) -> Iterator[str]:
-    value, remark = value if isinstance(value, Remarked) else (value, "")
-    remark = remark and "  # " + " ".join(remark.split())
+    value, comment = value if isinstance(value, Commented) else (value, "")
+    comment = comment and "  # " + " ".join(comment.split())
     line = f"{indent}{lead} {_inline(value)}"
-    short = len(line) <= _WIDTH + 40 * (lead == "-") and not (block and value)
+    short = len(line) <= (_LIST_ITEM_WIDTH if lead == "-" else _WIDTH) and not (block and value)
     if short or not isinstance(value, dict | list):
-        yield line + remark
+        yield line + comment
         return
-    yield f"{indent}{lead}{remark}"
+    yield f"{indent}{lead}{comment}"
     indent += "  "
     if isinstance(value, dict):
         for key, each in value.items():
@@ -55,32 +57,30 @@ def _entry(lead: str, value: Any, indent: str, block: bool = False) -> Iterator[
 
 
 def _inline(value: Any) -> str:
-    if isinstance(value, Remarked):
+    if isinstance(value, Commented):
         return _inline(value.value)
     if isinstance(value, dict):
         return "{" + ", ".join(f"{_inline(k)}: {_inline(v)}" for k, v in value.items()) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(_inline, value)) + "]"
     if isinstance(value, float):
-        return number(value)
+        return number_text(value)
     if isinstance(value, str) and _PLAIN.fullmatch(value) and value.lower() != "null":
         return value
     return json.dumps(value, ensure_ascii=not str(value).isprintable())
 
 
-def number(value: float) -> str:
+def number_text(value: float) -> str:
     return f"{value:z.12g}"
 
 
 def signed(text: str) -> str:
-    """With a last line by which a later import can tell that nobody has edited it."""
-    return f"{text}{_SIGNATURE}{hashlib.sha256(text.encode()).hexdigest()[:12]}\n"
+    """Add a last line by which a later import can tell that nobody has edited the text."""
+    return f"{text}{_CHECKSUM}{hashlib.sha256(text.encode()).hexdigest()[:12]}\n"
 
 
 def check_replaceable(path: Path) -> None:
-    if os.path.lexists(path):
-        text = files.read_bytes(path).decode(errors="replace")
-        if text and text != signed(text.rpartition(_SIGNATURE)[0]):
-            raise InputError(
-                f"{path} exists and is not an unedited import; use --force to replace it"
-            )
+    """Refuse to replace a file, unless it is empty or an unedited import."""
+    text = files.read_bytes(path).decode(errors="replace") if os.path.lexists(path) else ""
+    if text and text != signed(text.rpartition(_CHECKSUM)[0]):
+        raise InputError(f"{path} exists and is not an unedited import; use --force to replace it")

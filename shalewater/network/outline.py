@@ -1,6 +1,4 @@
-"""What a drawing or a report needs to know of a superstructure, as plain data."""
-
-from __future__ import annotations
+"""Describe a superstructure in plain data, for a drawing or a report."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +11,7 @@ _KM_PER_DEGREE = 111.195
 
 
 def outline(network: Network) -> dict[str, Any]:
-    """The keys `setting`, `nodes` and `arcs` of a plan."""
+    """Return the keys `setting`, `nodes` and `arcs` of a plan."""
     places = network.document.locations
     positions = {
         name: [at.longitude, at.latitude]
@@ -29,9 +27,9 @@ def outline(network: Network) -> dict[str, Any]:
         {
             "name": name,
             "type": unit.type,
-            **_given(at=flat.get(name), position=positions.get(name)),
-            **_given(max_quality=dict(unit.max_quality or {})),
-            **_given(min_quality=dict(min_quality_of(unit))),
+            **_without_empty(at=flat.get(name), position=positions.get(name)),
+            **_without_empty(max_quality=dict(unit.max_quality or {})),
+            **_without_empty(min_quality=dict(min_quality_of(unit))),
         }
         for name, unit in network.units.items()
     ]
@@ -41,8 +39,8 @@ def outline(network: Network) -> dict[str, Any]:
             "to": str(arc.head),
             "mode": arc.route.mode,
             "distance": arc.route.distance,
-            **_given(truck_load=network.truck_load(arc), delay=arc.route.delay),
-            **_given(course=_course(network, arc)),
+            **_without_empty(truck_load=network.truck_load(arc), delay=arc.route.delay),
+            **_without_empty(course=_course(network, arc)),
         }
         for arc in network.arcs
     ]
@@ -50,7 +48,7 @@ def outline(network: Network) -> dict[str, Any]:
         "components": list(network.setting.components),
         "crews": list(network.document.crews),
         "gas_price": list(network.setting.gas_price.values()),
-        **_given(
+        **_without_empty(
             products={k: list(each.price.values()) for k, each in network.setting.products.items()},
             discount_rate=network.setting.discount_rate,
             beyond=network.setting.beyond is not None,
@@ -59,7 +57,7 @@ def outline(network: Network) -> dict[str, Any]:
     return {"setting": setting, "nodes": nodes, "arcs": arcs}
 
 
-def _given(**values: Any) -> dict[str, Any]:
+def _without_empty(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value}
 
 
@@ -69,6 +67,6 @@ def _course(network: Network, arc: Arc) -> list[list[float]]:
 
 
 def project_to_km(position: Sequence[float], origin: Sequence[float]) -> list[float]:
-    """From a longitude and a latitude to km east and north of the origin."""
+    """Return how many km a longitude and a latitude lie east and north of the origin."""
     east = ((position[0] - origin[0] + 180) % 360 - 180) * math.cos(math.radians(origin[1]))
     return [round(_KM_PER_DEGREE * degrees, 3) for degrees in (east, position[1] - origin[1])]

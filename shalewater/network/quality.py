@@ -1,10 +1,8 @@
-"""The range of concentration that each outlet can have, found from the graph alone.
+"""Find the range of concentration that each outlet can have, by interval propagation on the graph.
 
-Where a range is one value the model needs no variable for the load, and elsewhere the ranges
-are what make the relaxation, and so the bound, valid.
+Where a range is one value, the model needs no variable for the load. Elsewhere the ranges make
+the relaxation, and so the upper bound, valid.
 """
-
-from __future__ import annotations
 
 import math
 import operator
@@ -18,12 +16,15 @@ from shalewater.plugin import Quality, Range
 
 # A range that has widened this often lies on a loop that concentrates or dilutes without end.
 _MOST_WIDENINGS = 50
+_ROUNDING = 1e-3
+"""A plan rounds its concentrations by up to this much, which must not make a constant one vary."""
 
 Found = Sequence[tuple[Port, Mapping[str, float]]]
 """Concentrations that are known to occur at outlets, whatever their units declare."""
 
 
 def outlet_ranges(network: Network, found: Found) -> dict[Port, Quality]:
+    """Return each outlet's ranges, widened until no unit's feed changes any more."""
     ranges: dict[Port, Quality] = {}
     widenings: Counter[Port] = Counter()
     unvisited = dict.fromkeys(sorted(network.units, key=lambda n: bool(_upstream(network, n))))
@@ -50,6 +51,7 @@ def outlet_ranges(network: Network, found: Found) -> dict[Port, Quality]:
 
 
 def feed_range(network: Network, name: str, ranges: dict[Port, Quality]) -> Quality:
+    """Return the ranges of all that flows into a node, given those of the outlets."""
     fed = [ranges[port] for port in _upstream(network, name) if port in ranges]
     return {
         k: reduce(operator.or_, (each[k] for each in fed)) if fed else Range(0.0, 0.0)
@@ -65,10 +67,9 @@ def _checked(quality: Quality, feed: Quality) -> Quality:
 
 
 def _including(quality: Quality, found: Mapping[str, float]) -> Quality:
-    # A plan rounds what it records, which must not make a constant quality vary.
     return {
         k: each
-        if each.low - 1e-3 <= found.get(k, each.low) <= each.high + 1e-3
+        if each.low - _ROUNDING <= found.get(k, each.low) <= each.high + _ROUNDING
         else each | Range(found[k], found[k])
         for k, each in quality.items()
     }
@@ -79,10 +80,10 @@ def _upstream(network: Network, name: str) -> list[Port]:
     return [arc.tail for inlet in inlets for arc in network.entering[Port(name, inlet)]]
 
 
-def _widened(old: Quality | None, new: Quality, feed: Quality, to_the_end: bool) -> Quality:
+def _widened(old: Quality | None, new: Quality, feed: Quality, unbounded: bool) -> Quality:
     if old is None:
         return {k: new[k] for k in feed}
-    if not to_the_end:
+    if not unbounded:
         return {k: old[k] | new[k] for k in feed}
     return {
         k: Range(

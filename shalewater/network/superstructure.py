@@ -1,6 +1,4 @@
-"""A valid field, as a graph."""
-
-from __future__ import annotations
+"""The superstructure: a valid field, as a graph of nodes and arcs."""
 
 import hashlib
 import json
@@ -17,7 +15,7 @@ from shalewater.document.core.format import Route
 from shalewater.document.core.ports import Port, arc_label, read_port
 from shalewater.document.load.flat import Flat
 from shalewater.document.shorthand.context import Course
-from shalewater.errors import Problem
+from shalewater.errors import Problem, arc_label
 from shalewater.measures.quantities import CUBIC_METRES_PER_BARREL
 from shalewater.plugin import Setting, Unit
 
@@ -26,6 +24,8 @@ _USUAL_TRUCK_LOAD = 110 * CUBIC_METRES_PER_BARREL
 
 @dataclass(frozen=True, eq=False)
 class Arc:
+    """An arc from an outlet (`tail`) to an inlet (`head`). `route` has its keys from the file."""
+
     index: int
     tail: Port
     head: Port
@@ -36,32 +36,43 @@ class Arc:
 
 
 class Superstructure:
-    """A field and every option for its water. `shalewater.load` makes one; it does not change."""
+    """A field and every option for its water, as `shalewater.load` returns it.
+
+    A superstructure does not change. To vary one, load it again with overrides, as in
+    `shalewater.load(field.to_dict(), overrides={"nodes.injection.cost": 120})`.
+    """
 
     def __init__(self, flat: Flat, scenario: str | None) -> None:
         self._flat = flat
-        self.scenario = scenario
-        """The scenario that was applied, if any."""
+        self.scenario: str | None = scenario
+        """The name of the scenario that was applied, or `None`."""
 
     @property
     def name(self) -> str:
+        """The field's name."""
         return self._flat.document.name
 
     @property
     def setting(self) -> Setting:
-        """The horizon, the components and the gas price."""
+        """The facts about the whole field.
+
+        Among them are `periods`, `days_per_period`, `components`, `gas_price` and
+        `require_all_wells`.
+        """
         return self._flat.setting
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
-        """What is allowed but probably not meant."""
+        """A `Problem` for each thing in the input that is allowed but doubtful."""
         return tuple(tree.once_each(self._flat.findings.warnings))
 
     @cached_property
     def graph(self) -> nx.MultiDiGraph:
-        """A NetworkX graph.
+        """The field as a NetworkX `MultiDiGraph`.
 
-        Nodes have `type` and `unit`. Edges have `outlet`, `inlet`, `mode` and `distance`.
+        Nodes have the attributes `type` and `unit`. The unit holds the node's parameters, so
+        `graph.nodes["injection"]["unit"].cost[1]` is that node's cost in period 1. Edges have
+        `outlet`, `inlet`, `mode` and `distance`.
         """
         graph = nx.MultiDiGraph(name=self.name)
         for name, unit in self._flat.units.items():
@@ -73,15 +84,20 @@ class Superstructure:
         return graph
 
     def to_dict(self) -> dict[str, Any]:
-        """A copy of the flat document, which `load` accepts."""
+        """Return a copy of the flat document, with all changes applied. `load` accepts it.
+
+        Scenarios stay as they were written, so one that names a shorthand, such as a template,
+        works only on the original file.
+        """
         document: dict[str, Any] = tree.plain(self._flat.root)
         return document
 
     def to_yaml(self) -> str:
+        """Return the same flat document as `to_dict`, as YAML text."""
         return yaml_text.dump(self._flat.root)
 
     @cached_property
-    def _network(self) -> Network:
+    def _network(self) -> "Network":
         return Network(self._flat)
 
     def __repr__(self) -> str:
@@ -92,7 +108,7 @@ class Superstructure:
 
 
 class Network:
-    """The inside of a superstructure, for the layers that build on it."""
+    """The internal view of a superstructure, with the arcs that leave and enter each port."""
 
     def __init__(self, flat: Flat) -> None:
         self.flat = flat
@@ -111,7 +127,7 @@ class Network:
             self.entering[arc.head].append(arc)
 
     def truck_load(self, arc: Arc) -> float | None:
-        """The m³ in one truck on this arc, or None if it is not served by trucks."""
+        """Return the m³ in one truck on an arc, or None if trucks do not serve it."""
         name = arc.route.mode or ""
         if name not in self.flat.modes:
             return None
@@ -127,7 +143,7 @@ class Network:
         return back._replace(positions=back.positions[::-1]) if back else None
 
     def digest(self) -> str:
-        """Changes whenever the inputs do, but not with comments, layout or unused scenarios."""
+        """Return a SHA-256 of the inputs, without comments, layout or unused scenarios."""
         inputs = {key: value for key, value in self.flat.root.items() if key != "scenarios"}
         return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
 

@@ -123,15 +123,15 @@ def test_the_command_replaces_a_plan_only_if_told_where(cli, plans, results):
 
 def test_wherever_saving_is_cut_short_no_two_runs_mix(plans, monkeypatch, tmp_path):
     reports, folder = [plan.report() for plan in plans], tmp_path / "results"
-    patiently, left = files._patiently, -1
+    retry, left = files._retry_while_locked, -1
 
     def cut_short(*arguments):
         nonlocal left
         if (left := left - 1) == 0:
             raise KeyboardInterrupt
-        return patiently(*arguments)
+        return retry(*arguments)
 
-    monkeypatch.setattr(files, "_patiently", cut_short)
+    monkeypatch.setattr(files, "_retry_while_locked", cut_short)
     plans[0].save(folder)
     whole = {"plan.json", *(each.name for each in reports[0].save(folder))}
     for steps in itertools.count(1, 3):

@@ -1,13 +1,11 @@
-"""A workbook's units, and its numbers written as quantities in them."""
-
-from __future__ import annotations
+"""Convert a workbook's numbers, which are in the units that it declares, to quantities."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from shalewater.errors import suggest
 from shalewater.importers.pareto.workbook import Workbook
-from shalewater.importers.writing import number
+from shalewater.importers.writing import number_text
 
 _DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "fortnight": 14, "month": 30.4375, "year": 365.25}
 _SIZES: dict[str, dict[str, float]] = {
@@ -21,35 +19,32 @@ _SIZES: dict[str, dict[str, float]] = {
 
 
 class Amounts:
-    """Each attribute is the size of the workbook's unit: in bbl, USD, days, miles or mg/L."""
+    """A workbook's units. `barrels`, `dollars`, `days` and so on give the size of each."""
 
     def __init__(self, book: Workbook) -> None:
         sizes = [_size(book, name) for name in _SIZES]
         book.stop_on_errors()
         self.barrels, self.dollars, self.days, self.period, self.miles, self.mg_per_litre = sizes
         self.step = "day" if self.period == 1 else "week"
-        if self.period not in (1, 7):
-            book.note(
-                f"a decision period is {number(self.period)} days; the file calls it a week, and "
-                "gives rates by the period, which leaves the cost as it is"
-            )
         per, days = ("week", 7.0) if self.days == 7 else ("day", 1.0)
         if self.period not in (1, 7):
             per, days = "period", self.period
+            book.note(
+                f"a decision period is {number_text(days)} days; the file calls it a week, and "
+                "gives rates by the period, which leaves the cost as it is"
+            )
         self._rate_unit, self._rate = f"bbl/{per}", self.barrels * days / self.days
-        self.rate_unit = f"{_name(book, 'volume')}/{_name(book, 'time')}"
         self.volume_unit, self.currency = _name(book, "volume"), _name(book, "currency")
-        self.price_unit, self.distance_unit = (
-            f"{self.currency}/{self.volume_unit}",
-            _name(book, "distance"),
-        )
+        self.rate_unit = f"{self.volume_unit}/{_name(book, 'time')}"
+        self.price_unit = f"{self.currency}/{self.volume_unit}"
+        self.distance_unit = _name(book, "distance")
 
     def barrels_a_day(self, amount: float) -> float:
-        """A rate in the workbook's units."""
+        """Convert a rate in bbl/day to the workbook's units."""
         return amount * self.days / self.barrels
 
     def dollars_a_barrel(self, amount: float) -> float:
-        """A price in the workbook's units."""
+        """Convert a price in USD/bbl to the workbook's units."""
         return amount * self.barrels / self.dollars
 
     def rate(self, value: float) -> Any:
@@ -74,7 +69,7 @@ class Amounts:
 
 
 def _quantity(value: float, unit: str) -> Any:
-    return f"{number(value)} {unit}" if value else 0
+    return f"{number_text(value)} {unit}" if value else 0
 
 
 def _name(book: Workbook, quantity: str) -> str:
@@ -88,7 +83,6 @@ def _size(book: Workbook, quantity: str) -> float:
     elif (name := str(cell.value).lower()) in known or (name := name.removesuffix("s")) in known:
         return known[name]
     else:
-        book.error(
-            f"'{cell.value}' is not a known unit of {quantity}{suggest(name, known)}", cell.place
-        )
+        cause = f"'{cell.value}' is not a known unit of {quantity}{suggest(name, known)}"
+        book.error(cause, cell.place)
     return 1.0

@@ -1,7 +1,5 @@
 """The sheets of a PARETO 1.3 workbook, and what becomes of each."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from pathlib import Path
@@ -93,7 +91,7 @@ _NOT_READ = {
     "what is built serves from the first period, as in PARETO": ".*LeadTime.*",
     "subsurface risk is not modelled": "SWD(Deep|AveragePressure|Prox.*|Risk.*)",
 }
-"""By the reason that the warning gives, the sheets of PARETO's that the least cost does not use."""
+"""PARETO's sheets that the least-cost model does not use, by the reason that the warning gives."""
 _OTHER_MODELS = {
     "the operational model": "PAL|ProductionRates|TankFlowbackRates|ProductionTankCapacity"
     "|DisposalCapacity|TreatmentCapacity|PadStorageCost",
@@ -104,7 +102,7 @@ _OTHER_MODELS = {
 }
 
 
-def named(letter: str) -> str:
+def set_name(letter: str) -> str:
     return {**SETS, "L": "places", "t": "periods", "*": "INDEX"}[letter]
 
 
@@ -113,10 +111,8 @@ def chosen_sheets(path: Path, titles: list[str], notes: list[Problem]) -> list[s
     where, refusals = Place(str(path)), []
     for model, pattern in _OTHER_MODELS.items():
         if found := [title for title in titles if re.fullmatch(pattern, title)]:
-            sheets = (
-                f"the sheets {', '.join(found)} are" if found[1:] else f"the sheet {found[0]} is"
-            )
-            refusals.append(f"{sheets} for {model}, which cannot be imported")
+            sheets = f"sheets {', '.join(found)} are" if found[1:] else f"sheet {found[0]} is"
+            refusals.append(f"the {sheets} for {model}, which cannot be imported")
     # PARETO keeps the scenarios in a script, so the name is all that marks such a workbook.
     if "stochastic" in path.stem.lower() and not refusals:
         refusals.append(

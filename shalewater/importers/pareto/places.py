@@ -1,6 +1,7 @@
-"""Nodes for PARETO's pads, sources, junctions, stores, disposal wells and reuse options."""
+"""Add nodes for PARETO's pads, sources, junctions, stores, disposal wells and reuse options.
 
-from __future__ import annotations
+Each `usual` and `if_empty` is the default that PARETO's own code has for that sheet.
+"""
 
 import math
 from typing import Any
@@ -8,38 +9,35 @@ from typing import Any
 from shalewater.importers.pareto.draft import Draft
 
 _MOST_INTAKE = 9_999_000 / 7
-"""In bbl/day: PARETO's stand-in for no limit."""
+"""The rate in bbl/day by which PARETO means that there is no limit."""
+USUAL_INCREMENT = 10 / 7
+"""PARETO's default for the capacity that a size adds, in bbl/day."""
 
 
 def production_pad(draft: Draft, name: str) -> None:
     draft.outlet[name, 1] = draft.add(name, "produced_water", **_forecast(draft, "PadRates", name))
     if any(head == name for _, head in draft.pipes):
-        remark = "in PARETO, water that is piped to a production pad vanishes"
-        draft.inlet[name] = draft.add_part(name, "sink", "discharge", remark)
-        draft.book.note(f"{remark}; here it goes free to {draft.inlet[name]}")
+        comment = "in PARETO, water that is piped to a production pad vanishes"
+        draft.inlet[name] = draft.add_part(name, "sink", "discharge", comment)
+        draft.book.note(f"{comment}; here it goes free to {draft.inlet[name]}")
 
 
 def _forecast(draft: Draft, sheet: str, name: str) -> dict[str, Any]:
-    rates = draft.book.series(sheet, name)
+    book, rates = draft.book, draft.book.series(sheet, name)
     if any(rates) and not draft.streams[name]:
-        draft.book.error(
-            f"{name} gives water in {sheet}, but no arc leaves it", draft.book.sets["L"][name]
-        )
+        book.error(f"{name} gives water in {sheet}, but no arc leaves it", book.sets["L"][name])
     quality = draft.quality("PadWaterQuality", name) if any(rates) else {}
     return {"quality": quality, "volume": draft.amounts.rates(rates)}
 
 
 def completions_pad(draft: Draft, name: str) -> None:
     book, amounts = draft.book, draft.amounts
-    price = book.punitive(
-        "ReuseOperationalCost", name, if_empty=amounts.dollars_a_barrel(25), unit=amounts.price_unit
-    )
     draft.add(
         name,
         "demand",
         optional=bool(book.get("CompletionsPadOutsideSystem", name)),
         tank=amounts.volume(book.get("CompletionsPadStorage", name)),
-        reuse_cost=amounts.price(price),
+        reuse_cost=draft.cost("ReuseOperationalCost", name, if_empty=25),
         volume=amounts.rates(book.series("CompletionsDemand", name)),
     )
     draft.inlet[name] = f"{name}.impaired"
@@ -47,26 +45,18 @@ def completions_pad(draft: Draft, name: str) -> None:
     if draft.streams[name]:
         draft.outlet[name, 1] = draft.add_part(name, "flowback", "produced_water", **flowback)
     if any(head == name for _, head in draft.trucks):
-        usual = amounts.barrels_a_day(_MOST_INTAKE)
-        most = book.get("PadOffloadingCapacity", name, default=usual, unit=amounts.rate_unit)
+        most = draft.rate("PadOffloadingCapacity", name, usual=_MOST_INTAKE)
         limit = {"node": name, "mode": "truck", "at_most": amounts.rate(most)}
         draft.rules[f"{name} unloading"] = {"type": "intake", **limit}
 
 
 def source(draft: Draft, name: str) -> None:
-    book, amounts = draft.book, draft.amounts
-    price = book.punitive(
-        "ExternalSourcingCost",
-        name,
-        if_empty=amounts.dollars_a_barrel(150),
-        unit=amounts.price_unit,
-    )
     draft.outlet[name, 1] = draft.add(
         name,
         "source",
-        cost=amounts.price(price),
+        cost=draft.cost("ExternalSourcingCost", name, if_empty=150),
         quality=draft.quality("ExternalWaterQuality", name),
-        capacity=amounts.rates(book.series("ExtWaterSourcingAvailability", name)),
+        capacity=draft.amounts.rates(draft.book.series("ExtWaterSourcingAvailability", name)),
     )
 
 
@@ -77,30 +67,18 @@ def junction(draft: Draft, name: str) -> None:
 
 
 def storage_prices(draft: Draft, name: str) -> tuple[float, float]:
-    """What it costs to put water in, and the credit for taking it out."""
-    usual, unit = draft.amounts.dollars_a_barrel, draft.amounts.price_unit
-    return (
-        draft.book.get("StorageCost", name, default=usual(1), unit=unit),
-        draft.book.get("StorageWithdrawalRevenue", name, default=usual(0.99), unit=unit),
-    )
+    """Return the cost of putting water into a store, and the credit for taking it out."""
+    cost = draft.price("StorageCost", name, usual=1)
+    return cost, draft.price("StorageWithdrawalRevenue", name, usual=0.99)
 
 
 def storage(draft: Draft, name: str) -> None:
     book, amounts = draft.book, draft.amounts
-    sizes = {}
+    sizes, usual, unit = {}, 10 / amounts.barrels, amounts.volume_unit
     for size in book.sets["c"]:
-        usual = 10 / amounts.barrels
-        if room := book.get(
-            "StorageCapacityIncrements", size, default=usual, unit=amounts.volume_unit
-        ):
-            usual = amounts.dollars_a_barrel(0.1)
-            price = book.get(
-                "StorageExpansionCost", name, size, default=usual, unit=amounts.price_unit
-            )
-            sizes[size] = {
-                "capacity": amounts.volume(room),
-                "capital": room * price * amounts.dollars,
-            }
+        if room := book.get("StorageCapacityIncrements", size, default=usual, unit=unit):
+            cost = room * draft.price("StorageExpansionCost", name, size, usual=0.1)
+            sizes[size] = {"capacity": amounts.volume(room), "capital": cost * amounts.dollars}
     level, (cost, credit) = book.get("InitialStorageLevel", name), storage_prices(draft, name)
     draft.inlet[name] = draft.outlet[name, 1] = draft.add(
         name,
@@ -117,18 +95,11 @@ def storage(draft: Draft, name: str) -> None:
     draft.rules[f"{name} filling"] = {"type": "intake", "node": name, "at_most": most}
 
 
-def added_rate(draft: Draft, sheet: str, *key: str) -> float:
-    usual = draft.amounts.barrels_a_day(10 / 7)
-    return draft.book.get(sheet, *key, default=usual, unit=draft.amounts.rate_unit)
-
-
 def capital(draft: Draft, rate: float, sheet: str, *key: str, usual: float) -> float:
-    """In USD. `usual` is PARETO's default price, in USD for a bbl/day."""
+    """Return the USD that added capacity costs. `usual` is in USD for one bbl/day."""
     amounts = draft.amounts
-    default, unit = (
-        usual / amounts.dollars / amounts.barrels_a_day(1),
-        f"{amounts.currency}/({amounts.rate_unit})",
-    )
+    default = usual / amounts.dollars / amounts.barrels_a_day(1)
+    unit = f"{amounts.currency}/({amounts.rate_unit})"
     return rate and rate * draft.book.get(sheet, *key, default=default, unit=unit) * amounts.dollars
 
 
@@ -136,15 +107,9 @@ def disposal(draft: Draft, name: str) -> None:
     book, amounts = draft.book, draft.amounts
     existing, sizes = book.given("InitialDisposalCapacity", name), {}
     for size in book.sets["i"] if existing == 0 else ():
-        if rate := added_rate(draft, "DisposalCapacityIncrements", name, size):
+        if rate := draft.rate("DisposalCapacityIncrements", name, size, usual=USUAL_INCREMENT):
             cost = capital(draft, rate, "DisposalExpansionCost", name, size, usual=20)
             sizes[size] = {"capacity": amounts.rate(rate), "capital": cost}
-    price = book.punitive(
-        "DisposalOperationalCost",
-        name,
-        if_empty=amounts.dollars_a_barrel(25),
-        unit=amounts.price_unit,
-    )
     shares = book.series("DisposalOperatingCapacity", name, 1.0)
     if max(shares) > 1:
         book.note(
@@ -156,8 +121,8 @@ def disposal(draft: Draft, name: str) -> None:
         name,
         "disposal",
         "" if existing == 0 else "PARETO enlarges only a well whose capacity is listed as 0",
-        cost=amounts.price(price),
-        capacity=amounts.rate(book.get("InitialDisposalCapacity", name, unit="and no menu")),
+        cost=draft.cost("DisposalOperationalCost", name, if_empty=25),
+        capacity=amounts.rate(book.get("InitialDisposalCapacity", name, unit="and no sizes")),
         availability=usable if min(usable) < 1 else None,
         sizes=sizes,
     )
@@ -181,12 +146,9 @@ def reuse_option(draft: Draft, name: str) -> None:
 
 
 def _all_water(draft: Draft) -> float:
-    """The rate at which all the horizon's wastewater would come in one period: as good as none."""
+    """Return a rate that limits nothing: all the horizon's wastewater in one period."""
     book, amounts = draft.book, draft.amounts
-    rates = sum(
-        float(cell.value)
-        for sheet in ("PadRates", "FlowbackRates")
-        for cell in book.tables[sheet].values()
-    )
+    sheets = book.tables["PadRates"], book.tables["FlowbackRates"]
+    rates = sum(float(cell.value) for sheet in sheets for cell in sheet.values())
     stored = sum(book.get("InitialStorageLevel", name) for name in book.sets["S"])
     return math.ceil(rates + stored * amounts.days / amounts.period)

@@ -1,17 +1,16 @@
-"""PARETO's strategic model for least cost, as a superstructure whose value is minus that cost."""
-
-from __future__ import annotations
+"""Translate PARETO's strategic least-cost model to a superstructure, whose value is minus cost."""
 
 from pathlib import Path
 from typing import Any
 
-from shalewater.errors import InputError, Place, Problem
+from shalewater.errors import InputError, Problem, listed
 from shalewater.importers import writing
 from shalewater.importers.pareto import places, routes
 from shalewater.importers.pareto.draft import Draft
 from shalewater.importers.pareto.treatment import treatment_site
 from shalewater.importers.pareto.workbook import Workbook
 
+_MOST_NAMED = 8
 _NODES = {
     "P": places.production_pad,
     "C": places.completions_pad,
@@ -25,7 +24,7 @@ _NODES = {
 
 
 def translate(path: Path, pipe_cost: str) -> tuple[str, tuple[Problem, ...]]:
-    """The superstructure's text, and the warnings."""
+    """Return the superstructure as YAML text, and the warnings."""
     if pipe_cost not in ("distance", "capacity"):
         raise InputError(f"pipe_cost must be 'distance' or 'capacity', not {pipe_cost!r}")
     draft = Draft(book := Workbook(path))
@@ -33,8 +32,8 @@ def translate(path: Path, pipe_cost: str) -> tuple[str, tuple[Problem, ...]]:
         for name in book.sets[letter]:
             add_nodes(draft, name)
     inner, draft.arcs = draft.arcs, []
-    routes.pipes(draft, by_distance=pipe_cost == "distance")
-    routes.trucks(draft)
+    routes.add_pipes(draft, by_distance=pipe_cost == "distance")
+    routes.add_trucks(draft)
     _note_vanishing(draft)
     document = {
         "format": 1,
@@ -52,24 +51,18 @@ def translate(path: Path, pipe_cost: str) -> tuple[str, tuple[Problem, ...]]:
     book.stop_on_errors()
     book.note_unused()
     taken = [
-        f"{sheet}: {value} for {_some(list(keys))}"
+        f"{sheet}: {value} for {listed(list(keys), _MOST_NAMED)}"
         for (sheet, value), keys in book.defaults.items()
     ]
     preface = [
         f"Imported from {path.name}: PARETO's strategic model for least cost, with new pipes "
         f"priced by {pipe_cost}. A plan's value is minus PARETO's cost, in USD.",
-        *["Where the workbook is silent, PARETO's defaults are written out below:"] * bool(taken),
-        *(f"- {each}" for each in taken),
     ]
     if taken:
-        book.notes.append(
-            Problem(
-                "\n  ".join(
-                    ["PARETO's defaults stand in for missing entries; check them:", *taken]
-                ),
-                place=Place(str(path)),
-            )
-        )
+        preface.append("Where the workbook is silent, PARETO's defaults are written out below:")
+        preface += [f"- {each}" for each in taken]
+        cause = "PARETO's defaults stand in for missing entries; check them:"
+        book.note("\n  ".join([cause, *taken]))
     return writing.dump(preface, document), tuple(book.notes)
 
 
@@ -77,11 +70,12 @@ def _capital(book: Workbook) -> Any:
     rate = book.get("Economics", "discount_rate", default=0.08, unit="")
     years = book.get("Economics", "CAPEX_lifetime", default=20, unit="years")
     if rate > 1:
-        book.error(
-            "the discount rate must be a fraction", book.tables["Economics"]["discount_rate",].place
-        )
+        cell = book.tables["Economics"]["discount_rate",]
+        book.error("the discount rate must be a fraction", cell.place)
     terms = {"lifetime": years, "discount_rate": rate, "years_charged": 1}
-    return writing.Remarked(terms, "PARETO charges one year, whatever the horizon") if years else {}
+    return (
+        writing.Commented(terms, "PARETO charges one year, whatever the horizon") if years else {}
+    )
 
 
 def _note_vanishing(draft: Draft) -> None:
@@ -92,10 +86,5 @@ def _note_vanishing(draft: Draft) -> None:
         if stream not in draft.streams[site]
     ]
     if lost:
-        draft.book.note(
-            f"these have no arc, so they leave at no cost, as in PARETO: {', '.join(lost)}"
-        )
-
-
-def _some(names: list[str], most: int = 8) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+        cause = "these have no arc, so they leave at no cost, as in PARETO"
+        draft.book.note(f"{cause}: {', '.join(lost)}")

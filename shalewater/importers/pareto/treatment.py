@@ -1,15 +1,13 @@
-"""A treatment site: a node for each technology, of which one at most is built."""
-
-from __future__ import annotations
+"""Add a treatment site: a node for each technology, of which at most one is built."""
 
 from typing import Any
 
 from shalewater.importers.pareto.draft import Draft
-from shalewater.importers.pareto.places import added_rate, capital, storage_prices
+from shalewater.importers.pareto.places import USUAL_INCREMENT, capital, storage_prices
 
 _EVAPORATING = "CB-EV"
 _EVAPORATION = 3000
-"""In bbl/day. PARETO's code fixes both."""
+"""The bbl/day that the technology above evaporates from a pond. PARETO's code fixes both."""
 _PORTS = {1: "treated", 2: "residual"}
 
 
@@ -17,9 +15,8 @@ def treatment_site(draft: Draft, site: str) -> None:
     book = draft.book
     draft.inlet[site] = draft.add(site, "junction", "the site's inlet")
     desalinates = book.required("DesalinationSites", site)
-    allowed = [
-        w for w in book.sets["w"] if book.required("DesalinationTechnologies", w) == desalinates
-    ]
+    flags = {w: book.required("DesalinationTechnologies", w) for w in book.sets["w"]}
+    allowed = [w for w in flags if flags[w] == desalinates]
     prices = {w: book.get("TreatmentOperationalCost", site, w, unit="") for w in book.sets["w"]}
     blocked = [w for w in allowed if prices[w] and not all(prices.values())]
     if blocked:
@@ -53,10 +50,10 @@ def treatment_site(draft: Draft, site: str) -> None:
 def _sizes(
     draft: Draft, site: str, technology: str, blocked: bool, evaporates: bool
 ) -> dict[str, Any]:
-    """Existing capacity counts only if its technology is picked, so it is part of each size."""
+    """Return a plant's sizes. Each includes the existing capacity, which counts only if chosen."""
     existing, sizes = draft.book.get("InitialTreatmentCapacity", site, technology), {}
     for size in draft.book.sets["j"]:
-        added = added_rate(draft, "TreatmentCapacityIncrements", technology, size)
+        added = draft.rate("TreatmentCapacityIncrements", technology, size, usual=USUAL_INCREMENT)
         capacity = 0 if blocked else existing + added
         if capacity or evaporates:  # even a plant of no size makes its pond evaporate
             cost = capital(draft, added, "TreatmentExpansionCost", site, technology, size, usual=10)
@@ -87,8 +84,8 @@ def _plant(
 
 def _evaporate(draft: Draft, pond: str, site: str, plant: str) -> None:
     amounts = draft.amounts
-    remark = f"PARETO evaporates this from {pond} whenever {plant} is built"
-    sink = draft.add_part(pond, f"evaporation_{site}", "discharge", remark)
+    comment = f"PARETO evaporates this from {pond} whenever {plant} is built"
+    sink = draft.add_part(pond, f"evaporation_{site}", "discharge", comment)
     credit = storage_prices(draft, pond)[1]
     draft.join(pond, sink, "the cost takes back the pond's credit", cost=amounts.price(credit))
     later = [amounts.barrels_a_day(_EVAPORATION)] * (len(draft.book.sets["t"]) - 1)

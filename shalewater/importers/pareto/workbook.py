@@ -1,18 +1,16 @@
-"""A PARETO workbook's sets and tables, with each value's cell, and a record of defaults used."""
-
-from __future__ import annotations
+"""Read a PARETO workbook's sets and tables, and record which defaults are used."""
 
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from shalewater.document.core import scalars
 from shalewater.errors import InputError, Place, Problem, suggest
 from shalewater.importers.pareto import layout
-from shalewater.importers.writing import number
+from shalewater.importers.writing import number_text
 from shalewater.plugin.parameters import LARGEST
 from shalewater.readers.grid import Cell
 from shalewater.readers.workbooks import cell_place, read_workbook
@@ -25,16 +23,21 @@ _FRACTIONS = ("TreatmentEfficiency", "RemovalEfficiency")
 _FLAGS = ("CompletionsPadOutsideSystem", "DesalinationSites", "DesalinationTechnologies")
 _FORECASTS = ("CompletionsDemand", "PadRates", "FlowbackRates")
 _LOSES_WATER = (*layout.ARCS, *_FORECASTS)
-"""A stray name in these is an error: to skip it would drop a route, or water, from the plan."""
+"""An unknown name in these is an error, since to skip it would drop a route or some water."""
+_MOST_ERRORS = 40
+_PENALTY = 100
+"""PARETO prices a missing entry at this many times the greatest one on its sheet."""
 
 
 class Workbook:
+    """A workbook's `sets`, by the letters of `layout.SETS`, and its `tables`, by sheet."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.errors: list[Problem] = []
         self.notes: list[Problem] = []
         self.defaults: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
-        """By sheet and the value taken, the entries that were missing."""
+        """The entries that were missing, by their sheet and the value that was taken."""
         self._used: dict[str, set[Key]] = defaultdict(set)
         self._sheets = read_workbook(
             path, lambda all_: layout.chosen_sheets(path, all_, self.notes)
@@ -48,13 +51,14 @@ class Workbook:
 
     def stop_on_errors(self) -> None:
         if self.errors:
-            more = [f"and {len(self.errors) - 40} more faults"] * (len(self.errors) > 40)
-            raise InputError(*self.errors[:40], *more)
+            more = len(self.errors) - _MOST_ERRORS
+            rest = [f"and {more} more faults"] if more > 0 else []
+            raise InputError(*self.errors[:_MOST_ERRORS], *rest)
 
     def error(self, cause: str, place: Place | str) -> None:
-        """`place` is a cell, or the name of a sheet."""
+        """Record an error at a cell, or at the sheet of that name."""
         where = Place(str(self.path), cell=f"sheet {place}") if isinstance(place, str) else place
-        if (problem := Problem(cause, place=where)) not in self.errors[-40:]:
+        if (problem := Problem(cause, place=where)) not in self.errors[-_MOST_ERRORS:]:
             self.errors.append(problem)
 
     def note(self, cause: str) -> None:
@@ -96,11 +100,11 @@ class Workbook:
         return float(cell.value) if cell and cell.value != "" else None
 
     def get(self, sheet: str, *key: str, default: float = 0.0, unit: str | None = None) -> float:
-        """With a `unit`, the default is no plain zero, and its use is recorded."""
+        """Return a value or else `default`. If `unit` is given, a use of the default is noted."""
         if (value := self.given(sheet, *key)) is not None:
             return value
         if unit is not None:
-            self.defaults[sheet, f"{number(default)} {unit}".strip()]["/".join(key)] = None
+            self.defaults[sheet, f"{number_text(default)} {unit}".strip()]["/".join(key)] = None
         return default
 
     def required(self, sheet: str, *key: str) -> float:
@@ -108,10 +112,11 @@ class Workbook:
             self.error(f"there is no entry for {', '.join(key)}", sheet)
         return self.get(sheet, *key)
 
-    def punitive(self, sheet: str, *key: str, if_empty: float, unit: str) -> float:
-        """What PARETO leaves out, it prices at a hundred times the most on the sheet."""
+    def or_penalty(self, sheet: str, *key: str, if_empty: float, unit: str) -> float:
+        """Return a value, or else PARETO's penalty for a missing one."""
         values = [float(cell.value) for cell in self.tables[sheet].values() if cell.value != ""]
-        return self.get(sheet, *key, default=100 * max(values) if values else if_empty, unit=unit)
+        default = _PENALTY * max(values) if values else if_empty
+        return self.get(sheet, *key, default=default, unit=unit)
 
     def series(self, sheet: str, name: str, default: float = 0.0) -> list[float]:
         return [self.get(sheet, name, period, default=default) for period in self.sets["t"]]
@@ -134,11 +139,8 @@ class Workbook:
         return places
 
     def _header(self, sheet: str) -> tuple[dict[int, str], dict[int, str]]:
-        """The key columns, and the others."""
-        row: Sequence[Any] = next(
-            (row for line, row in self._grids.get(sheet, []) if line == 2), []
-        )
-        named = {index: str(text) for index, text in enumerate(row) if text != ""}
+        """Return the headers of the key columns and those of the others, by column."""
+        named = {index: str(text) for line, index, text in self._cells(sheet) if line == 2}
         sets = {name.lower() for name in layout.SETS.values()}
         keys = {
             i: h for i, h in named.items() if h.lower() in sets or _KEY_HEADER.search(h.lower())
@@ -147,12 +149,9 @@ class Workbook:
 
     def _periods(self) -> dict[str, Place]:
         sheet = "CompletionsDemand"
-        periods = {
-            text: cell_place(self.path, sheet, 2, i) for i, text in self._header(sheet)[1].items()
-        }
-        if not periods:
+        if not (headers := self._header(sheet)[1]):
             self.error("row 2 names no periods", sheet)
-        return periods
+        return {text: cell_place(self.path, sheet, 2, index) for index, text in headers.items()}
 
     def _table(self, sheet: str, sets: str) -> dict[Key, Cell]:
         keys, columns = self._header(sheet)
@@ -160,7 +159,7 @@ class Workbook:
         listed = next(iter(columns.values()), "").lower() == "value"
         columns = dict(list(columns.items())[:1]) if listed else columns
         if rows and (columns or not keys) and len(keys) + (not listed) != len(sets):
-            cause = f"the headers must give a table by {' and '.join(map(layout.named, sets))}"
+            cause = f"the headers must give a table by {' and '.join(map(layout.set_name, sets))}"
             self.error(cause, cell_place(self.path, sheet, 2, 0))
             return {}
         unread = [
@@ -172,20 +171,17 @@ class Workbook:
         ]
         rule = "row 1 is a title, row 2 has the headers, and each value stands under a header"
         self._note_unread(sheet, unread, rule)
-
-        def cell(line: int, row: Sequence[Any], index: int) -> Cell:
-            return self._sheets[sheet].cell(line, row, index)
-
         last = {i: [Cell(text, cell_place(self.path, sheet, 2, i))] for i, text in columns.items()}
         table: dict[Key, Cell] = {}
         for line, row in rows:
+            cell = self._sheets[sheet].cell
             names = [cell(line, row, index) for index in keys]
             for index in columns:
                 whole = names if listed else names + last[index]
-                self._enter(table, sheet, whole, cell(line, row, index), listed)
+                self._add_entry(table, sheet, whole, cell(line, row, index), listed)
         return table
 
-    def _enter(
+    def _add_entry(
         self, table: dict[Key, Cell], sheet: str, names: list[Cell], cell: Cell, listed: bool
     ) -> None:
         if str(cell.value).lower() == "proprietary data":
@@ -195,28 +191,27 @@ class Workbook:
             return
         for name, letter in zip(names, layout.TABLES[sheet], strict=True):
             if letter != "*" and str(name.value) not in self.sets[letter]:
-                self._stray(sheet, name, letter, cell)
+                self._unknown_name(sheet, name, letter, cell)
         if key in table and table[key].value != cell.value:
             self.error(f"{', '.join(key)} is also given in {table[key].place.cell}", cell.place)
         table[key] = cell if sheet == "Units" or cell.value == "" else self._checked(sheet, cell)
 
-    def _stray(self, sheet: str, name: Cell, letter: str, cell: Cell) -> None:
-        cause = f"'{name.value}' is not among the {layout.named(letter)}"
+    def _unknown_name(self, sheet: str, name: Cell, letter: str, cell: Cell) -> None:
+        cause = f"'{name.value}' is not among the {layout.set_name(letter)}"
         hint = suggest(name.value, self.sets[letter], listing=0)
         if cell.value and sheet in _LOSES_WATER:
             self.error(cause + hint, name.place)
         elif cell.value:
             note = Problem(f"{cause}, so it is not used{hint}", place=name.place)
-            self.notes += [note] * (note not in self.notes)
+            if note not in self.notes:
+                self.notes.append(note)
 
     def _checked(self, sheet: str, cell: Cell) -> Cell:
         value = scalars.number(cell.value) if isinstance(cell.value, str) else cell.value
         if cell.look.uncalculated and not cell.fault and cell.doubt:
             self.notes.append(Problem(cell.doubt, place=cell.place))
         if str(cell.value).startswith("="):
-            cause = (
-                "is a formula with no stored value; open the workbook in a spreadsheet and save it"
-            )
+            cause = "is a formula with no stored value; open and save the workbook in a spreadsheet"
         elif sheet in layout.ARCS:
             if sheet[0] != "R" or value in (1, 2):
                 return cell._replace(value=value if sheet[0] == "R" and value else 1)
