@@ -24,25 +24,11 @@ def outline(network: Network) -> dict[str, Any]:
         name: [at.x, at.y] for name, at in places.items() if at.x is not None and at.y is not None
     }
     nodes = [
-        {
-            "name": name,
-            "type": unit.type,
-            **_without_empty(at=flat.get(name), position=positions.get(name)),
-            **_without_empty(max_quality=dict(unit.max_quality or {})),
-            **_without_empty(min_quality=dict(min_quality_of(unit))),
-        }
+        {"name": name, "type": unit.type}
+        | _without_empty(at=flat.get(name), position=positions.get(name))
+        | _without_empty(max_quality=dict(unit.max_quality or {}))
+        | _without_empty(min_quality=dict(min_quality_of(unit)))
         for name, unit in network.units.items()
-    ]
-    arcs = [
-        {
-            "from": str(arc.tail),
-            "to": str(arc.head),
-            "mode": arc.route.mode,
-            "distance": arc.route.distance,
-            **_without_empty(truck_load=network.truck_load(arc), delay=arc.route.delay),
-            **_without_empty(course=_course(network, arc)),
-        }
-        for arc in network.arcs
     ]
     setting = {
         "components": list(network.setting.components),
@@ -54,6 +40,7 @@ def outline(network: Network) -> dict[str, Any]:
             beyond=network.setting.beyond is not None,
         ),
     }
+    arcs = [_arc_row(network, arc) for arc in network.arcs]
     return {"setting": setting, "nodes": nodes, "arcs": arcs}
 
 
@@ -61,9 +48,12 @@ def _without_empty(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value}
 
 
-def _course(network: Network, arc: Arc) -> list[list[float]]:
-    course = network.course(arc)
-    return list(map(list, course.positions)) if course else []
+def _arc_row(network: Network, arc: Arc) -> dict[str, Any]:
+    route, course = arc.route, network.course(arc)
+    ends = {"from": str(arc.tail), "to": str(arc.head)}
+    more = _without_empty(truck_load=network.truck_load(arc), delay=route.delay)
+    more |= _without_empty(course=course and list(map(list, course.positions)))
+    return {**ends, "mode": route.mode, "distance": route.distance, **more}
 
 
 def project_to_km(position: Sequence[float], origin: Sequence[float]) -> list[float]:

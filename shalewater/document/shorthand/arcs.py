@@ -1,6 +1,4 @@
-"""Arcs by pattern, and their distances."""
-
-from __future__ import annotations
+"""Expand the patterns in `arcs`, add the way back of two-way arcs, and fill in distances."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,8 +11,8 @@ from shalewater.document.core.ports import DEFAULT_PORTS, Port, read_port
 from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import PATTERN, TWO_WAY
-from shalewater.document.shorthand.maps.distances import Geography
-from shalewater.errors import InputError, KeyPath, Problem, suggest
+from shalewater.document.shorthand.maps.distances import Distances
+from shalewater.errors import InputError, KeyPath, Problem, no_such
 from shalewater.plugin.registry import unit_types
 
 if TYPE_CHECKING:
@@ -23,22 +21,20 @@ if TYPE_CHECKING:
 _MOST_PAIRS = 20 * MOST_ARCS
 """How many pairs one pattern may choose its nearest from."""
 
-_BOTH_WAYS = ("mode", "distance", "cost", "capacity", "min_flow", "delay")
+_COPIED_TO_WAY_BACK = ("mode", "distance", "cost", "capacity", "min_flow", "delay")
 
 
-class Arcs:
-    def __init__(self, context: Context, maps: Maps | None) -> None:
-        self.context = context
-        self.maps = maps
-        self.findings = context.findings
+class ArcExpander:
+    def __init__(self, context: Context, maps: "Maps | None") -> None:
+        self.context, self.findings, self.maps = context, context.findings, maps
         self.nodes = tree.section(context.root, "nodes")
-        self.geography = Geography(context)
+        self.distances = Distances(context)
         self.units = unit_types()
         if maps:
-            maps.connect(self.geography.points)
+            maps.connect(self.distances.points)
 
     def expand(self) -> None:
-        """An arc that is written out changes a pattern's arc between the same ports."""
+        """Write out the arcs. One that is written singly changes a pattern's equal arc."""
         written = self.context.root.get("arcs")
         if not isinstance(written, Seq):
             return
@@ -60,13 +56,13 @@ class Arcs:
                 if len(arcs) > MOST_ARCS:
                     raise self._too_many(arc, ("arcs", index))
         self.context.root["arcs"] = arcs
-        for index, arc in enumerate(arcs if self.geography or self.maps else ()):
+        for index, arc in enumerate(arcs if self.distances or self.maps else ()):
             if isinstance(arc, Map) and arc.get("mode"):
                 self._measure(arc, ("arcs", index))
         self._add_ways_back(arcs)
 
     def _add_ways_back(self, arcs: Seq) -> None:
-        """They go last, so that the other arcs keep their numbers."""
+        """Add the way back of each two-way arc, last, so that the others keep their numbers."""
         known = {self._identity(arc): arc for arc in arcs if isinstance(arc, Map)}
         for index, arc in list(enumerate(arcs)):
             if not isinstance(arc, Map) or "two_way" not in arc:
@@ -75,7 +71,7 @@ class Arcs:
             valid = self.context.valid(arc, "two_way", TWO_WAY, path)
             if not (arc.pop("two_way") and valid):
                 continue
-            tail, head = (read_port(str(arc.get(end)), end, self.nodes) for end in DEFAULT_PORTS)
+            tail, head = self._ports(arc)
             if (tail.name, head.name) != tuple(DEFAULT_PORTS.values()):
                 cause = "joins only `out` to `in`; write both arcs, and give them one `line`"
                 self.findings.error(path, cause, place)
@@ -83,11 +79,11 @@ class Arcs:
             back = Map(arc.place)
             back.put("from", head.node, place)
             back.put("to", tail.node, place)
-            for key in (key for key in _BOTH_WAYS if key in arc):
+            for key in (key for key in _COPIED_TO_WAY_BACK if key in arc):
                 back.put(key, tree.copy(arc[key]), arc.places[key])
             if known.setdefault(identity := self._identity(back), back) is back:
                 arcs.add(back, arc.place)
-            name = " ".join([tail.node, "-", head.node, "by", str(arc.get("mode"))])
+            name = f"{tail.node} - {head.node} by {arc.get('mode')}"
             line = arc.get("line") or known[identity].get("line") or name
             for each in (arc, known[identity]):
                 each.put("line", line, place)
@@ -102,9 +98,11 @@ class Arcs:
         chooses = any(key in arc for key in ("pairs", "nearest", "nearest_from"))
         return chooses or any(map(picks, DEFAULT_PORTS))
 
+    def _ports(self, arc: Map) -> list[Port]:
+        return [read_port(str(arc.get(end)), end, self.nodes) for end in DEFAULT_PORTS]
+
     def _identity(self, arc: Map) -> tuple[object, ...]:
-        ends = (read_port(str(arc.get(end)), end, self.nodes) for end in DEFAULT_PORTS)
-        return (*ends, str(arc.get("mode")))
+        return (*self._ports(arc), str(arc.get("mode")))
 
     def _too_many(self, arc: Map, path: KeyPath) -> InputError:
         cause = f"the patterns make more than {MOST_ARCS:,} arcs"
@@ -117,13 +115,13 @@ class Arcs:
         given = [key for key in PATTERN if key in arc]
         if sum(not self.context.valid(arc, key, PATTERN[key], (*path, key)) for key in given):
             return
-        tails, heads = (self._ends(arc, end, path) for end in DEFAULT_PORTS)
+        tails, heads = (self._picked_ports(arc, end, path) for end in DEFAULT_PORTS)
         pairs = arc.pop("pairs", "all")
         nearest, nearest_from = (int(arc.pop(key, 0)) for key in ("nearest", "nearest_from"))
         few = nearest or nearest_from or pairs == "same"
         if len(tails) * len(heads) > (_MOST_PAIRS if few else 2 * MOST_ARCS):
             raise self._too_many(arc, path)
-        site = self.geography.site
+        site = self.distances.site
         del arc["from"], arc["to"]
         chosen = [
             (tail, head)
@@ -143,8 +141,8 @@ class Arcs:
         if tails and heads and not chosen:
             self.findings.warn(path, "the pattern joins no pair of nodes", arc.place)
 
-    def _ends(self, arc: Map, end: str, path: KeyPath) -> dict[Port, str]:
-        """The ports that one end picks, and how the flat form writes each."""
+    def _picked_ports(self, arc: Map, end: str, path: KeyPath) -> dict[Port, str]:
+        """Return the ports that one end of a pattern picks, each with its text."""
         ends = {}
         for text in tree.listed(arc[end]):
             whole = matching(text, self.nodes)
@@ -156,7 +154,7 @@ class Arcs:
             found = whole or [f"{name}.{port}" for name in having or names]
             if not found and not self.findings.incomplete:
                 name = pattern or text
-                cause = f"there is no node '{name}'{suggest(name, self.nodes)}"
+                cause = no_such("node", name, self.nodes)
                 cause = f"the wildcard in '{text}' matches no node" if is_pattern(name) else cause
                 self.findings.error((*path, end), cause, arc.places[end])
             ends.update({read_port(each, end, self.nodes): each for each in found})
@@ -169,7 +167,7 @@ class Arcs:
     def _nearest(
         self, pairs: list[tuple[Port, Port]], side: int, count: int, arc: Map, path: KeyPath
     ) -> list[tuple[Port, Port]]:
-        """The `count` shortest pairs of each port at one `side`: 0 for outlets, 1 for inlets."""
+        """Return each port's `count` shortest pairs. `side` is 0 for outlets, 1 for inlets."""
         by_port = defaultdict(list)
         for pair in pairs:
             by_port[pair[side]].append(pair)
@@ -181,18 +179,17 @@ class Arcs:
         return [pair for pair in pairs if pair in near]
 
     def _measure(self, arc: Map, path: KeyPath) -> None:
-        tail, head = (read_port(str(arc.get(end)), end, self.nodes).node for end in DEFAULT_PORTS)
+        tail, head = (port.node for port in self._ports(arc))
         if self.maps:
             self.maps.lines.measure(arc, tail, head, path)
-        if self.geography and "distance" not in arc and {tail, head} <= self.nodes.keys():
+        if self.distances and "distance" not in arc and {tail, head} <= self.nodes.keys():
             arc.put("distance", self._distance(tail, head, arc, path) or 0, arc.place)
 
     def _distance(self, tail: str, head: str, arc: Map, path: KeyPath) -> float | None:
-        distance = self.geography.distance(tail, head)
+        distance = self.distances.between(tail, head)
         if distance is None and not self.findings.incomplete:
-            ends = " and ".join(map(self.geography.site, (tail, head)))
-            cause = (
-                f"no distance is known between {ends}; give both an `at`, or add it to distances"
-            )
+            ends = " and ".join(map(self.distances.site, (tail, head)))
+            advice = "give both an `at`, or add it to distances"
+            cause = f"no distance is known between {ends}; {advice}"
             self.findings.error(path, cause + (self.maps.hint if self.maps else ""), arc.place)
         return distance

@@ -1,6 +1,4 @@
-"""What every shorthand works with."""
-
-from __future__ import annotations
+"""The state that all shorthands share: the document, its findings and the limits on its size."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,8 +9,8 @@ from shalewater.document.checks.validate import validator_for
 from shalewater.document.core import scalars, tree
 from shalewater.document.core.format import MOST_PERIODS
 from shalewater.document.core.tree import Findings, Map, Seq
-from shalewater.document.shorthand.tables.table import Table, picks_of
-from shalewater.errors import InputError, KeyPath, Place, Problem
+from shalewater.document.shorthand.tables.table import InputTable, picks_of
+from shalewater.errors import InputError, KeyPath, Place, Problem, error_at
 from shalewater.measures.calendar import Calendar
 from shalewater.measures.quantities import HEAT_CONTENT
 from shalewater.plugin.parameters import Schema
@@ -33,22 +31,25 @@ class Course(NamedTuple):
 
     positions: list[Position]
     length: float
-    """In km, with any gap between the line and the arc's nodes."""
+    """The length in km, with any gap between the line and the arc's nodes."""
     name: str
     place: Place
 
 
 class _TooLargeError(InputError):
-    """Reading cannot go on."""
+    """The document has grown too large for reading to go on."""
 
 
 class Context:
+    """A document whose shorthands are being expanded, and what has been found in it so far."""
+
     def __init__(self, root: Map, findings: Findings) -> None:
         self.root = root
         self.findings = findings
         self.sections = Map()
         """The shorthand sections, once they have been taken out of the root."""
         self.site_of: dict[str, str] = {}
+        """The placing to which each node of a site belongs."""
         self.courses: dict[tuple[str, str, str], Course] = {}
         """The lines that arcs follow on a map, by their two nodes and their mode."""
         self._added = self._entries = 0
@@ -69,36 +70,36 @@ class Context:
     def valid(
         self, holder: Any, key: Any, schema: Schema, path: KeyPath, days: float | None = None
     ) -> bool:
-        """Interpret and validate one entry, which need not be in the root any more.
+        """Convert one entry in place, report its faults, and return whether it has none.
 
-        `days` is the length of a period, if that is not the horizon's.
+        The entry need not be in the root. `days` is a period's length, if not the horizon's.
         """
         calendar = self.calendar._replace(days_per_period=days) if days else self.calendar
         holder[key] = scalars.interpret(holder[key], schema, calendar, path)
-        apart = Findings(holder)
-        validator_for().check(holder[key], schema, (key,), apart)
-        for error in apart.errors:
+        own = Findings(holder)
+        validator_for().check(holder[key], schema, (key,), own)
+        for error in own.errors:
             self.findings.error((*path, *error.path[1:]), error.cause, error.place)
-        return not apart.errors
+        return not own.errors
 
     def amounts(
         self, written: Seq, number: Schema, path: KeyPath, days: float | None = None
     ) -> list[float] | None:
-        """A list's entries in their key's unit. None if one is wrong, which is then reported."""
+        """Return a list's entries in their key's unit, or report a fault and return None."""
         holder = Map(written.place)
         holder.put("list", written, written.place)
         valid = self.valid(holder, "list", {"type": "array", "items": number}, path, days)
         return list(written) if valid else None
 
     def copy(self, value: Any, place: Place | None) -> Any:
+        """Return a copy of a value, and count it against `MOST_VALUES`."""
         self.grow(tree.size(value), place)
         return tree.copy(value)
 
     def grow(self, values: int, place: Place | None) -> None:
         self._added += values
         if self._added > MOST_VALUES:
-            cause = f"the shorthands expand to more than {MOST_VALUES:,} values"
-            raise InputError(Problem(cause, place=place))
+            raise error_at(place, f"the shorthands expand to more than {MOST_VALUES:,} values")
 
     def lengthen(self, entries: int, place: Place | None) -> None:
         self._entries += entries
@@ -107,14 +108,14 @@ class Context:
             raise _TooLargeError(Problem(cause, place=place))
 
     def beside(self, place: Place | None, name: str) -> Path:
-        """A file named at `place`. Names typed in no file are relative to the main one."""
+        """Return the path of a file that is named at `place`, or else beside the main file."""
         origin = place if place and place.line else self.root.place
         folder = Path(origin.file).parent if origin else Path()
         return folder / name.replace("\\", "/")
 
     @contextmanager
     def reading(self, path: KeyPath, place: Place | None, *, whole: bool = True) -> Iterator[None]:
-        """Note what is wrong with another file, or just one value, and go on without it."""
+        """Record the faults of another file, or of just one value, and go on without it."""
         try:
             yield
         except _TooLargeError:
@@ -127,7 +128,8 @@ class Context:
                 else:
                     self.findings.error(path, str(problem), place)
 
-    def table(self, source: Map, needed: Sequence[str]) -> Table:
+    def table(self, source: Map, needed: Sequence[str]) -> InputTable:
+        """Read the table that `source` names, which must have a column for each `needed` key."""
         renamed = {key_of(k): v for k, v in tree.section(source, "columns").items()}
         picks = picks_of(source, needed).values()
         headers = [pick[key] for pick in picks for key in ("column", "first_in") if key in pick]
@@ -143,4 +145,4 @@ class Context:
             notes=self.findings.warnings,
             others_matter="read" not in source and "column" not in source,
         )
-        return Table(sheet, source, needed, self.findings)
+        return InputTable(sheet, source, needed, self.findings)

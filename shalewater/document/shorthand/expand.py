@@ -1,6 +1,4 @@
-"""The order in which the shorthands, and the changes of a scenario, are applied."""
-
-from __future__ import annotations
+"""Apply the shorthands, and the changes of a scenario, in order."""
 
 from collections.abc import Sequence
 
@@ -8,7 +6,7 @@ from shalewater.document.core import scenarios, tree
 from shalewater.document.core.ports import Port
 from shalewater.document.core.scenarios import Change
 from shalewater.document.shorthand import sites
-from shalewater.document.shorthand.arcs import Arcs
+from shalewater.document.shorthand.arcs import ArcExpander
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import SECTIONS
 from shalewater.document.shorthand.records import nodes
@@ -19,18 +17,15 @@ _EARLY = (*SECTIONS, "horizon", "components", "products")
 
 
 def expand(context: Context, changes: Sequence[Change]) -> set[Port]:
-    """Each change is made once what it names exists, so a path reads as in the flat form.
+    """Expand the shorthands, and return the outlets that had an arc before or after the changes.
 
-    Returns the outlets that had an arc, before or after the changes to the arcs.
+    Each change is made once what it names exists, so that a path reads as in the flat form.
     """
     root, findings = context.root, context.findings
-
-    def change(*, under: Sequence[str] = (), outside: Sequence[str] = ()) -> None:
-        heads = [each.target.partition(".")[0] for each in changes]
-        due = [(head in under if under else head not in outside) for head in heads]
-        scenarios.apply(root, [c for c, now in zip(changes, due, strict=True) if now], findings)
-
-    change(under=_EARLY)
+    early = [each for each in changes if _section(each) in _EARLY]
+    to_arcs = [each for each in changes if _section(each) == "arcs"]
+    others = [each for each in changes if _section(each) not in (*_EARLY, "arcs")]
+    scenarios.apply(root, early, findings)
     _take_sections(context)
     nodes.read_nodes(context)
     wells = nodes.WellList(context)
@@ -42,18 +37,18 @@ def expand(context: Context, changes: Sequence[Change]) -> set[Port]:
     sites.gather_locations(context)
     maps = None
     if context.sections.get("maps"):
-        from shalewater.document.shorthand.maps.places import Maps  # late, as it imports Shapely
+        from shalewater.document.shorthand.maps.places import Maps  # Shapely is slow to import
 
         maps = Maps(context)
-    change(outside=(*_EARLY, "arcs"))
+    scenarios.apply(root, others, findings)
     apply_templates(context)
     sites.gather_locations(context)
     wells.check()
-    arcs = Arcs(context, maps)
+    arcs = ArcExpander(context, maps)
     arcs.expand()
     outlets = scenarios.tails(root)
-    if any(each.target.partition(".")[0] == "arcs" for each in changes):
-        change(under=["arcs"])
+    if to_arcs:
+        scenarios.apply(root, to_arcs, findings)
         apply_templates(context)
         arcs.expand()
     if maps:
@@ -61,7 +56,12 @@ def expand(context: Context, changes: Sequence[Change]) -> set[Port]:
     return outlets | scenarios.tails(root)
 
 
+def _section(change: Change) -> str:
+    return change.target.partition(".")[0]
+
+
 def _take_sections(context: Context) -> None:
+    """Validate the shorthands' sections, and move them from the root to `context.sections`."""
     root = context.root
     if "include" in root:
         context.findings.error(("include",), "cannot be set by a scenario or an override")

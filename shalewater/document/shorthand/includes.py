@@ -1,6 +1,4 @@
-"""`include`: other files, such as a cost library, laid beneath this one."""
-
-from __future__ import annotations
+"""Expand `include`: merge other files, such as a cost library, beneath this one."""
 
 from pathlib import Path
 from typing import Any
@@ -12,7 +10,7 @@ from shalewater.document.core.ports import DEFAULT_PORTS
 from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import SECTIONS
-from shalewater.errors import InputError, Place, Problem
+from shalewater.errors import InputError
 
 MOST_FILES = 200
 
@@ -33,13 +31,13 @@ def _include(context: Context, document: Map, chain: list[Path], seen: set[Path]
         with context.reading(("include",), place):
             if (included := _read(context, path, chain, seen)) is not None:
                 _include(context, included, [*chain, path], seen)
-                _lay_beneath(included, beneath)
+                _merge(included, beneath)
                 beneath = included
-    _lay_beneath(document, beneath)
+    _merge(document, beneath)
 
 
 def _read(context: Context, path: Path, chain: list[Path], seen: set[Path]) -> Map | None:
-    """None for a file that is already included by another way."""
+    """Return a file's document, or None if another file has already included it."""
     text = files.read_text(path, context.findings.warnings)
     if path.resolve() in map(Path.resolve, chain):
         raise InputError(f"the includes form a cycle: {' -> '.join(map(str, [*chain, path]))}")
@@ -51,13 +49,13 @@ def _read(context: Context, path: Path, chain: list[Path], seen: set[Path]) -> M
     findings = context.findings
     document = with_plain_names(yaml_text.parse(text, str(path), findings), findings)
     if not isinstance(document, Map):
-        raise InputError(Problem("is not a mapping of keys to values", place=Place(str(path))))
+        raise files.file_error(path, "is not a mapping of keys to values")
     context.grow(tree.size(document), document.place)
     return document
 
 
-def _lay_beneath(document: Map, beneath: Map) -> None:
-    """Mappings merge and the document's values win, but arcs are added together."""
+def _merge(document: Map, beneath: Map) -> None:
+    """Merge two documents. The first one's values win, but their arcs are added together."""
     if isinstance(document.get("arcs"), Seq) and isinstance(beneath.get("arcs"), Seq):
         document["arcs"] = tree.joined(beneath["arcs"], document["arcs"])
     for key in ("sites", "nodes", "templates"):
@@ -67,7 +65,7 @@ def _lay_beneath(document: Map, beneath: Map) -> None:
 
 
 def _add_inner_arcs(own: Any, included: Map) -> None:
-    """Add the included arcs of a site or a placing to its own, but for those that it restates."""
+    """Add the included arcs of a site or a placing to its own, except those that it restates."""
     if not isinstance(own, Map) or "type" in own or "type" in included:
         return  # a unit, whose `arcs` would be a plugin's parameter
     ours, theirs = own.get("arcs"), included.get("arcs")

@@ -1,6 +1,4 @@
-"""`sites`: a group of nodes and arcs, written once and placed many times; and `at`."""
-
-from __future__ import annotations
+"""Expand `sites`, which are groups of nodes and arcs that can be placed many times, and `at`."""
 
 from typing import Any
 
@@ -10,19 +8,18 @@ from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import PLACEMENT
 from shalewater.document.shorthand.templates import apply_own
-from shalewater.errors import Place, suggest
+from shalewater.errors import Place, no_such, suggest
 
 
 def place_sites(context: Context) -> None:
-    """The site `pad`, placed as `north`, gives the nodes `north_wells`, `north_tank` and so on."""
+    """Replace each placing by its site's nodes, with names such as `north_tank`."""
     root = context.root
     written, nodes, arcs = tree.section(root, "nodes"), Map(), Seq()
     for name, node in written.items():
         apply_own(context, node, ("nodes", name))
-        placed = isinstance(node, Map) and "site" in node and "type" not in node
-        inner = (
-            _place(context, written, name, arcs) if placed else {name: (node, written.places[name])}
-        )
+        inner = {name: (node, written.places[name])}
+        if isinstance(node, Map) and "site" in node and "type" not in node:
+            inner = _place(context, written, name, arcs)
         for full_name, (each, place) in inner.items():
             if full_name in nodes:
                 cause = f"'{full_name}' is both a node's name and the name that a site gives one"
@@ -37,13 +34,13 @@ def place_sites(context: Context) -> None:
 def _place(
     context: Context, written: Map, name: str, arcs: Seq
 ) -> dict[str, tuple[Any, Place | None]]:
+    """Return the nodes of one placing by their full names, and add its inner arcs to `arcs`."""
     sites, placement = tree.section(context.sections, "sites"), written[name]
     for key in [key for key, value in placement.items() if value is tree.BLANK]:
         del placement[key]
     valid = context.valid(written, name, PLACEMENT, ("nodes", name))
     if valid and placement["site"] not in sites:
-        cause = f"there is no site '{placement['site']}'{suggest(placement['site'], sites)}"
-        context.findings.error(("nodes", name, "site"), cause)
+        context.findings.error(("nodes", name, "site"), no_such("site", placement["site"], sites))
     if not valid or placement["site"] not in sites:
         context.findings.incomplete = True
         return {}
@@ -76,18 +73,16 @@ def _place(
 
 
 def _localise(arc: Map, end: str, site: str, local: list[str], kept: Map) -> bool:
-    """Point an inner arc's end at this placing's nodes. False if those were all dropped."""
+    """Point an inner arc's end at this placing's nodes. Return False if all were dropped."""
     if not isinstance(arc.get(end), str | list):
         return True
-    ends = Seq(arc.places[end])
+    ends = []
     for text in map(str, tree.listed(arc[end])):
-        node, dot, port = (
-            (text, "", "") if text in local or "." not in text else text.rpartition(".")
-        )
+        has_port = "." in text and text not in local
+        node, dot, port = text.rpartition(".") if has_port else (text, "", "")
         picked = matching(node, dict.fromkeys(local))
-        for each in [f"{site}_{n}{dot}{port}" for n in picked if n in kept] if picked else [text]:
-            ends.add(each, arc.places[end])
-    arc[end] = ends[0] if len(ends) == 1 else ends
+        ends += [f"{site}_{n}{dot}{port}" for n in picked if n in kept] if picked else [text]
+    arc[end] = ends[0] if len(ends) == 1 else Seq.of(ends, arc.places[end])
     return bool(ends)
 
 

@@ -1,6 +1,4 @@
-"""Distances between coordinates, and the places that lie too far from the rest to be meant."""
-
-from __future__ import annotations
+"""Measure between coordinates, and find those that are probably mistyped or in a wrong unit."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,14 +9,12 @@ EARTH_RADIUS = 6371.0088
 """The mean radius, in km."""
 KINDS = ({"x", "y"}, {"latitude", "longitude"})
 _FAR, _REMOTE = 200, 1000
-"""In km: how far from the field one place must lie to draw a warning, and how far several."""
+"""A single place draws a warning at `_FAR` km from the field, and a group at `_REMOTE` km."""
 _TIMES_THE_SPREAD = 10
-"""And how many times as far from the field's middle as the usual place."""
-_WIDEST_FIELD = 500
-"""In km: no field has half of its places this far from its middle."""
+"""An outlier must also lie this many times as far from the field's middle as the median place."""
+_WIDEST_IN_KM, _WIDEST_IN_DEGREES = 500, 3
+"""No field has half of its places this far from its middle."""
 _HALF_THE_EARTH = math.pi * EARTH_RADIUS
-_WIDEST_IN_DEGREES = 3
-"""No field has half of its places this many degrees from its middle."""
 _LEAST_DEGREES = 10
 """Coordinates that are nearer to 0, 0 than this are far likelier to be km than degrees."""
 
@@ -27,7 +23,7 @@ Name = TypeVar("Name")
 
 
 def straight(a: Point, b: Point) -> float:
-    """In km."""
+    """Return the km between two points: on a plane, or along a great circle (haversine formula)."""
     if "x" in a:
         return math.hypot(a["x"] - b["x"], a["y"] - b["y"])
     here, there = math.radians(a["latitude"]), math.radians(b["latitude"])
@@ -38,7 +34,7 @@ def straight(a: Point, b: Point) -> float:
 
 
 def outliers(points: Mapping[Name, Point]) -> Iterator[tuple[Name, str]]:
-    """Each stray place, under the first of its names, and what to say of it."""
+    """Yield each place that lies far from the rest, by the first of its names, with a warning."""
     first: dict[frozenset[tuple[str, float]], Name] = {}
     for name, point in points.items():
         first.setdefault(frozenset(point.items()), name)
@@ -48,14 +44,14 @@ def outliers(points: Mapping[Name, Point]) -> Iterator[tuple[Name, str]]:
     everywhere = list(places.values())
     middle = _middle(everywhere)
     away = {name: straight(point, middle) for name, point in places.items()}
-    reach = max(_FAR, _TIMES_THE_SPREAD * median_low(away.values()))
-    for name in (name for name in places if away[name] > reach):
+    radius = max(_FAR, _TIMES_THE_SPREAD * median_low(away.values()))
+    for name in (name for name in places if away[name] > radius):
         point = places[name]
         alone = len(places) > 2 and all(
             straight(point, other) > _FAR for other in everywhere if other is not point
         )
         if alone or away[name] > _REMOTE:
-            hint = _slip(point, middle, reach)
+            hint = _likely_mistake(point, middle, radius)
             yield name, f"lies {away[name]:,.0f} km away, far from the other places{hint}"
 
 
@@ -67,7 +63,7 @@ def wrong_unit(points: Sequence[Point]) -> str | None:
     middle = _middle(places)
     spread = median_low(straight(each, middle) for each in places if each is not middle)
     less, more = sorted(map(abs, middle.values()))
-    if spread >= _WIDEST_FIELD or more > _HALF_THE_EARTH:
+    if spread >= _WIDEST_IN_KM or more > _HALF_THE_EARTH:
         return (
             "x and y are read as km, but they look like metres or feet; if so, give their unit, "
             "as in `640000 m` or a column headed `x (ft)`"
@@ -87,16 +83,16 @@ def _middle(places: Sequence[Point]) -> Point:
     return min(places, key=lambda each: straight(each, median))
 
 
-def _slip(point: Point, middle: Point, reach: float) -> str:
-    """The mistake whose mending would bring a place among the others."""
+def _likely_mistake(point: Point, middle: Point, radius: float) -> str:
+    """Return a question about the mistake whose correction brings a place near the rest, if any."""
     a, b = ("x", "y") if "x" in point else ("latitude", "longitude")
-    mended = {
+    corrected = {
         f"has its {b} the wrong sign": {a: point[a], b: -point[b]},
         f"has its {a} the wrong sign": {a: -point[a], b: point[b]},
         f"have its {a} and {b} the wrong signs": {a: -point[a], b: -point[b]},
         f"are its {a} and {b} swapped": {a: point[b], b: point[a]},
     }
     if a == "x":
-        mended["are its x and y in metres, not km"] = {a: point[a] / 1000, b: point[b] / 1000}
-    likeliest = min(mended, key=lambda slip: straight(mended[slip], middle))
-    return f"; {likeliest}?" if straight(mended[likeliest], middle) <= reach else ""
+        corrected["are its x and y in metres, not km"] = {a: point[a] / 1000, b: point[b] / 1000}
+    likeliest = min(corrected, key=lambda mistake: straight(corrected[mistake], middle))
+    return f"; {likeliest}?" if straight(corrected[likeliest], middle) <= radius else ""

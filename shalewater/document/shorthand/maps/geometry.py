@@ -1,6 +1,4 @@
-"""Shapely's geometry, applied to longitudes and latitudes. All lengths are in km."""
-
-from __future__ import annotations
+"""Apply Shapely's geometry to longitudes and latitudes. All lengths are in km."""
 
 import math
 from collections import Counter
@@ -15,12 +13,12 @@ from shalewater.document.shorthand.context import Position
 from shalewater.document.shorthand.maps.coordinates import EARTH_RADIUS, straight
 
 SAME = 0.05
-"""In km: positions that are nearer than this count as one."""
+"""Positions that are fewer km apart than this count as one."""
 _KM_PER_DEGREE = math.radians(EARTH_RADIUS)
 _OFF_THE_MAP = (1000.0, 1000.0)
 
 
-def apart(here: Position, there: Position) -> float:
+def great_circle(here: Position, there: Position) -> float:
     """Return the distance along a great circle."""
     return straight(*({"longitude": each[0], "latitude": each[1]} for each in (here, there)))
 
@@ -29,12 +27,12 @@ def positions(shape: Geometry) -> list[Position]:
     return [(x, y) for x, y in shapely.get_coordinates(shape).tolist()]
 
 
-def tips(line: LineString) -> tuple[Position, Position]:
+def endpoints(line: LineString) -> tuple[Position, Position]:
     return line.coords[0], line.coords[-1]
 
 
 def length(line: LineString) -> float:
-    return sum(apart(*pair) for pair in pairwise(positions(line)))
+    return sum(great_circle(*pair) for pair in pairwise(positions(line)))
 
 
 def centre(shape: Geometry) -> Position:
@@ -48,7 +46,7 @@ def gap(one: Geometry, other: Geometry) -> float:
     # A degree of longitude is shorter than one of latitude, and Shapely works on a plane.
     narrowing = _narrowing(one.bounds[1])
     flat = [scale(each, narrowing, origin=(0, 0)) for each in (one, other)]
-    return apart(*((x / narrowing, y) for x, y in positions(shapely.shortest_line(*flat))))
+    return great_circle(*((x / narrowing, y) for x, y in positions(shapely.shortest_line(*flat))))
 
 
 def around(position: Position, km: float) -> Geometry:
@@ -79,12 +77,13 @@ def _merged(lines: Sequence[LineString]) -> list[LineString]:
 
 def _bridges(lines: Sequence[LineString]) -> Iterator[LineString]:
     """Yield a link between each two loose ends that almost meet, the nearest first."""
-    meeting = Counter(tip for line in lines for tip in tips(line))
-    loose = {tip: line for line in lines for tip in tips(line) if meeting[tip] == 1}
+    meeting = Counter(end for line in lines for end in endpoints(line))
+    loose = {end: line for line in lines for end in endpoints(line) if meeting[end] == 1}
     ends = list(loose)
     index = STRtree([shapely.Point(end) for end in ends])
     pairs = ((end, ends[i]) for end in ends for i in index.query(around(end, SAME)))
-    for km, a, b in sorted((apart(a, b), a, b) for a, b in pairs if loose[a] is not loose[b]):
+    gaps = [(great_circle(a, b), a, b) for a, b in pairs if loose[a] is not loose[b]]
+    for km, a, b in sorted(gaps):
         if km <= SAME and a in loose and b in loose:
             del loose[a], loose[b]
             yield LineString([a, b])

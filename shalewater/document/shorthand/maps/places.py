@@ -1,6 +1,4 @@
-"""`maps`: nodes take their places from a map's points and outlines."""
-
-from __future__ import annotations
+"""Expand `maps`: give nodes their places from a map's points and outlines."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -13,20 +11,15 @@ from shalewater.document.core.tree import Map
 from shalewater.document.shorthand.context import Context, Position
 from shalewater.document.shorthand.maps import geometry
 from shalewater.document.shorthand.maps.geometry import SAME
-from shalewater.document.shorthand.maps.lines import Lines, Spot
-from shalewater.errors import InputError, Place, Problem
+from shalewater.document.shorthand.maps.lines import Footprint, MapLines
+from shalewater.errors import Place, error_at, listed
 from shalewater.readers.geofiles import Feature, read_features
 
 _MOST_NAMED = 5
 
 
-def _some(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
-
-
 class Maps:
-    """Reads the file's maps. It places the nodes, and hands the maps' lines to `lines`."""
+    """The file's maps. Reading them places the nodes, and hands their lines to `lines`."""
 
     def __init__(self, context: Context) -> None:
         self.context, self.findings = context, context.findings
@@ -36,21 +29,22 @@ class Maps:
         for node, site in context.site_of.items():
             self.members[site].append(node)
         self.members = self.members | {node: [node] for node in self.nodes}
-        self.lines = Lines(context)
+        self.lines = MapLines(context)
         self.hint = ""
-        """What was not read, for an error about a missing place: warnings are then not shown."""
+        """What was not read. It is added to errors about distances, as they hide the warnings."""
         self._placed: dict[str, Position] = {}
         self._outlines: dict[str, Geometry] = {}
         place = context.sections.places["maps"]
         for entry in tree.listed(context.sections["maps"]):
             source = entry if isinstance(entry, Map) else {"file": entry}
             with context.reading(("maps",), place):
-                features = read_features(
-                    context.beside(place, source["file"]), self.findings.warnings
+                path = context.beside(place, source["file"])
+                features = read_features(path, self.findings.warnings)
+                self._add_features(
+                    features, source.get("name", "name").casefold(), source.get("mode")
                 )
-                self._take(features, source.get("name", "name").casefold(), source.get("mode"))
 
-    def _take(self, features: Sequence[Feature], key: str, mode: str | None) -> None:
+    def _add_features(self, features: Sequence[Feature], key: str, mode: str | None) -> None:
         unknown, empty, named = [], [], []
         for each in features:
             name = each.properties.get(key, "")
@@ -71,9 +65,9 @@ class Maps:
             self._locate(name, each)
         for fault, names in (("name no node", unknown), ("have no coordinates", empty)):
             if names:
-                cause = f"these {fault}, and are not read: {_some(names)}"
-                self.findings.warn((), cause, Place(features[0].place.file))
-                self.hint += f"; on the maps, these {fault}: {_some(names)}"
+                some, place = listed(names, _MOST_NAMED), Place(features[0].place.file)
+                self.findings.warn((), f"these {fault}, and are not read: {some}", place)
+                self.hint += f"; on the maps, these {fault}: {some}"
 
     def _locate(self, name: str, feature: Feature) -> None:
         place, outline = feature.place, shapely.union_all(feature.outlines)
@@ -83,14 +77,14 @@ class Maps:
             self._outlines[name] = outline
         if labelled and not feature.points:
             return
-        if (km := geometry.apart(self._placed.setdefault(name, position), position)) > SAME:
-            cause = f"'{name}' is on the maps twice, {self.lines.shown(km)} apart"
-            raise InputError(Problem(cause, place=place))
+        if (km := geometry.great_circle(self._placed.setdefault(name, position), position)) > SAME:
+            apart = self.lines.length_text(km)
+            raise error_at(place, f"'{name}' is on the maps twice, {apart} apart")
         root = self.context.root
-        if not isinstance(root.get("locations"), Map | None):
-            return  # validation says what is wrong with it
         if root.get("locations") is None:
             root.put("locations", Map(place), place)
+        elif not isinstance(root["locations"], Map):
+            return  # validation says what is wrong with it
         for node in self.members[name]:
             if node not in root["locations"]:
                 at = {"latitude": position[1], "longitude": position[0]}
@@ -100,18 +94,18 @@ class Maps:
 
     def connect(self, points: Mapping[str, Mapping[str, float]]) -> None:
         """Find the nodes at each line's ends, once all places are settled."""
-        spots = {
-            node: self._spot(node, (at["longitude"], at["latitude"]))
+        footprints = {
+            node: self._footprint(node, (at["longitude"], at["latitude"]))
             for node, at in points.items()
             if "longitude" in at
         }
-        self.lines.connect(spots, self.members | {node: [node] for node in self.nodes})
+        self.lines.connect(footprints, self.members | {node: [node] for node in self.nodes})
 
-    def _spot(self, node: str, position: Position) -> Spot:
+    def _footprint(self, node: str, position: Position) -> Footprint:
         """Return where a node lies. It has no outline if the file has moved it away from that."""
         point = shapely.Point(position)
         for name in (node, self.context.site_of.get(node, node)):
             outline = self._outlines.get(name)
             if outline and (position == self._placed[name] or outline.covers(point)):
-                return Spot(point, outline)
-        return Spot(point, point)
+                return Footprint(point, outline)
+        return Footprint(point, point)

@@ -1,6 +1,4 @@
-"""`tables`: nodes, wells, profiles and distances from CSV files and workbooks."""
-
-from __future__ import annotations
+"""Read the tables of nodes, distances and wells into the document."""
 
 from collections import defaultdict
 from statistics import fmean
@@ -14,8 +12,8 @@ from shalewater.document.shorthand.keys import LOCATION, SIZES
 from shalewater.document.shorthand.maps.coordinates import KINDS, outliers
 from shalewater.document.shorthand.records import records
 from shalewater.document.shorthand.records.profiles import Profiles
-from shalewater.document.shorthand.records.records import Record
-from shalewater.errors import Place, suggest
+from shalewater.document.shorthand.records.records import TableRecord
+from shalewater.errors import Place, listed, suggest
 from shalewater.measures.calendar import read_date
 from shalewater.plugin.registry import unit_types
 
@@ -25,33 +23,30 @@ _MOST_NAMED = 5
 
 
 def read_nodes(context: Context) -> None:
-    keys = {
-        key: s
-        for unit in unit_types().values()
-        for key, s in typed_schema(unit)["properties"].items()
-    }
+    keys = {}
+    for unit in unit_types().values():
+        keys |= typed_schema(unit)["properties"]
     keys |= {**_NAMES, **LOCATION["properties"], "nodes": {}}
     found = Map()
     for (name,), values, place, _ in records.read(context, "nodes", ["name"], keys):
         if at := _take_location(values):
             values.put("at", at, place)
         found.put(name, values, place)
-    _lay_beneath(context.root, "nodes", found)
+    _fill_section(context.root, "nodes", found)
 
 
 def read_distances(context: Context) -> None:
     found, keys = Map(), {"distance": {"type": "number", "x-unit": "km"}}
-    for (start, end), values, place, _ in records.read(
-        context, "distances", ["from", "to"], keys, ["distance"]
-    ):
+    rows = records.read(context, "distances", ["from", "to"], keys, ["distance"])
+    for (start, end), values, place, _ in rows:
         if "distance" in values:
             found.put(start, found.get(start, Map()), found.places.get(start, place))
             found[start].put(end, values["distance"], values.places["distance"])
-    _lay_beneath(context.sections, "distances", found)
+    _fill_section(context.sections, "distances", found)
 
 
 class WellList:
-    """The wells of `tables`. Their pads are made before sites are placed, and they after."""
+    """The wells of `tables`. Their pads are made before sites are placed, and the wells after."""
 
     def __init__(self, context: Context) -> None:
         self.context, self.keys = context, {"template": _NAMES["template"]}
@@ -63,7 +58,7 @@ class WellList:
         self._without_rows: list[tuple[str, str]] = []
 
     def make_pads(self) -> None:
-        """A pad stands amid its wells, and `pads` lies beneath what the file says of it."""
+        """Make each pad from `pads`, in the middle of its wells. What the file says of it wins."""
         context, by_pad, made = self.context, defaultdict(list), Map()
         nodes, locations = (tree.section(context.root, key) for key in ("nodes", "locations"))
         for row in self.rows:
@@ -82,9 +77,10 @@ class WellList:
                 pad.put("at", at, place)
             if "pads" in source or name in nodes:
                 made.put(name, pad, place)
-        _lay_beneath(context.root, "nodes", made)
+        _fill_section(context.root, "nodes", made)
 
-    def _middle(self, rows: list[Record]) -> Map:
+    def _middle(self, rows: list[TableRecord]) -> Map:
+        """Take the coordinates out of a pad's rows, and return their mean."""
         points, middle = defaultdict(list), Map(rows[0].place)
         wells: dict[tuple[str, Place], dict[str, float]] = defaultdict(dict)
         for row in rows:
@@ -95,7 +91,7 @@ class WellList:
                     wells[row.names[1], row.place][key] = at[key]
                 else:
                     self.context.findings.incomplete = True
-        # One stray well would move the mean, and by too little to show.
+        # One misplaced well would move the mean, but by too little to draw a warning.
         whole = {well: at for well, at in wells.items() if at.keys() == points.keys()}
         for (name, place), cause in outliers(whole) if set(points) in KINDS else ():
             self.context.findings.warn((), f"the well '{name}' {cause}", place)
@@ -104,7 +100,7 @@ class WellList:
         return middle
 
     def place_wells(self) -> None:
-        """Rows lie beneath what the YAML says of the same well, and above its template."""
+        """Add the wells and their profiles. A row wins over a template, but not over the YAML."""
         context, pads = self.context, _pads(self.context)
         found: dict[str, Map] = defaultdict(Map)
         for (pad, name), values, place, table in self.rows:
@@ -119,7 +115,7 @@ class WellList:
                 context.findings.error(("tables", "wells", "pads"), cause, at)
                 context.findings.stop_on_errors()
         for pad, wells in found.items():
-            _lay_beneath(context.root["nodes"][pad], "wells", wells)
+            _fill_section(context.root["nodes"][pad], "wells", wells)
         lists = dict.fromkeys(row.table for row in self.rows)
         dropped, with_rows = {name for table in lists for name in table.dropped("well")}, None
         for table in records.tables(context, "profiles", ["well"]):
@@ -127,11 +123,11 @@ class WellList:
                 read = Profiles(context, table, pads, dropped).read(self.keys)
                 with_rows = read | (with_rows or set())
         if with_rows is not None:
-            listed = ((pad, name) for pad, wells in found.items() for name in wells)
-            self._without_rows = [well for well in listed if well not in with_rows]
+            known = ((pad, name) for pad, wells in found.items() for name in wells)
+            self._without_rows = [well for well in known if well not in with_rows]
 
     def check(self) -> None:
-        """What a table may cause by accident, once the templates have had their say."""
+        """Check for mistakes that are easy to make in a table, once the templates are applied."""
         nodes, findings = tree.section(self.context.root, "nodes"), self.context.findings
         check_wells(nodes, findings)
 
@@ -139,9 +135,8 @@ class WellList:
             return tree.section(tree.section(nodes.get(pad), "wells"), name)
 
         lists = {"flowback", "gas", "production"}
-        if barren := [name for pad, name in self._without_rows if not lists & {*well(pad, name)}]:
-            more = f" and {len(barren) - _MOST_NAMED} more" * (len(barren) > _MOST_NAMED)
-            cause = f"has no rows for {', '.join(barren[:_MOST_NAMED])}{more}, so nothing flows"
+        if dry := [name for pad, name in self._without_rows if not lists & {*well(pad, name)}]:
+            cause = f"has no rows for {listed(dry, _MOST_NAMED)}, so nothing flows"
             findings.warn(("tables", "profiles"), cause, self.context.sections.places["tables"])
         pads, calendar, starts = _pads(self.context), self.context.calendar, dict[object, int]()
         for pad, name in (row.names for row in self.rows if row.names[0] in pads):
@@ -159,21 +154,21 @@ class WellList:
 
 
 def _take_location(values: Map) -> Map:
-    """A row's coordinates, taken out of it. They may all be blank."""
+    """Take a row's coordinates out of it, and return them unless all are blank."""
     at = Map(values.place)
     for key in [key for key in values if key in LOCATION["properties"]]:
         at.put(key, values.pop(key), values.places[key])
     return Map() if all(value is BLANK for value in at.values()) else at
 
 
-def _lay_beneath(holder: Map, key: str, found: Map) -> None:
+def _fill_section(holder: Map, key: str, found: Map) -> None:
     if found:
         holder.put(key, holder.get(key) or Map(), holder.places.get(key))
         tree.fill(tree.section(holder, key), found)
 
 
 def _pads(context: Context) -> dict[str, str]:
-    """The nodes that take wells, by their own names and by that of a site with just one."""
+    """Return the nodes that take wells, by their own names and by that of a site with just one."""
     units, by_site = unit_types(), defaultdict(list)
     pads = {}
     for name, node in tree.section(context.root, "nodes").items():

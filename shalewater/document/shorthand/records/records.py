@@ -1,6 +1,4 @@
-"""A table's rows as mappings: which key each column fills, and in what unit."""
-
-from __future__ import annotations
+"""Read a table's rows as mappings, by finding which key each column fills and in what unit."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -10,7 +8,8 @@ from shalewater.document.core import scalars, tree
 from shalewater.document.core.format import DEFAULT_COMPONENTS
 from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand.context import Context
-from shalewater.document.shorthand.tables.table import LEFT_OUT, Table
+from shalewater.document.shorthand.tables.filters import LEFT_OUT
+from shalewater.document.shorthand.tables.table import InputTable
 from shalewater.errors import Place, suggest
 from shalewater.plugin.parameters import Schema
 from shalewater.readers.headers import in_words, split_unit
@@ -19,12 +18,12 @@ from shalewater.readers.sheets import Row, key_of
 Keys = Mapping[str, Schema]
 
 
-class Field(NamedTuple):
-    """What a column fills."""
+class ColumnKey(NamedTuple):
+    """The key that a column fills."""
 
     path: list[str]
     schema: Schema
-    """Empty for a key of a shorthand, such as `gas.scale`."""
+    """It is empty for a key of a shorthand, such as `gas.scale`."""
     unit: str
 
     @property
@@ -32,18 +31,21 @@ class Field(NamedTuple):
         return self.schema.get("type") == "string" or self.path[-1] in ("curve", "template", "per")
 
     @property
-    def is_moment(self) -> bool:
+    def is_period(self) -> bool:
         return self.schema.get("x-unit") == "period"
 
 
-class Record(NamedTuple):
+class TableRecord(NamedTuple):
+    """One row: the cells that name it, and the other cells by key."""
+
     names: tuple[str, ...]
     values: Map
     place: Place
-    table: Table
+    table: InputTable
 
 
-def tables(context: Context, kind: str, needed: Sequence[str]) -> Iterator[Table]:
+def tables(context: Context, kind: str, needed: Sequence[str]) -> Iterator[InputTable]:
+    """Yield each table of one kind that can be read."""
     sources = tree.section(context.sections, "tables")
     for source in tree.listed(sources.get(kind, [])):
         place, table = sources.places[kind], None
@@ -55,12 +57,17 @@ def tables(context: Context, kind: str, needed: Sequence[str]) -> Iterator[Table
             yield table
 
 
-def fields(context: Context, table: Table, skip: Sequence[str], keys: Keys) -> dict[str, Field]:
-    """A component's name stands for `quality.NAME`, and a product's for `production.NAME`."""
+def fields(
+    context: Context, table: InputTable, skip: Sequence[str], keys: Keys
+) -> dict[str, ColumnKey]:
+    """Return the key that each column fills.
+
+    A component's name stands for `quality.NAME`, and a product's for `production.NAME`.
+    """
     components = tree.listed(context.root.get("components", list(DEFAULT_COMPONENTS)))
     groups = {"quality": components, "production": tree.section(context.root, "products")}
     named = {key_of(name): (group, str(name)) for group in groups for name in groups[group]}
-    found: dict[str, Field] = {}
+    found: dict[str, ColumnKey] = {}
     for key, column in table.columns.items():
         if key in skip:
             continue
@@ -77,15 +84,18 @@ def fields(context: Context, table: Table, skip: Sequence[str], keys: Keys) -> d
         else:
             schema, wanted = _schema(path, keys)
             unit = table.unit(key, wanted, gas=scalars.is_gas(tuple(path)))
-            found[key] = Field(path, schema, unit)
-    table.numbers_in([key for key, each in found.items() if not (each.is_text or each.is_moment)])
+            found[key] = ColumnKey(path, schema, unit)
+    table.learn_decimal_mark(k for k, each in found.items() if not (each.is_text or each.is_period))
     return found
 
 
 def _column_path(
     key: str, group: str, keys: Keys, named: Mapping[str, tuple[str, str]]
 ) -> list[str] | None:
-    """A merged header above may begin the key, as `Frac` does `time`; hold it; or be a caption."""
+    """Return a column's key, or None. `group` is the merged header above it, if there is one.
+
+    That may begin the key, as `Frac` above `time` does; or hold the key; or be only a caption.
+    """
 
     def path(text: str) -> list[str] | None:
         return _path(text, keys, named) or _path(key_of(split_unit(text)[0]), keys, named)
@@ -109,7 +119,7 @@ def _path(key: str, keys: Keys, named: Mapping[str, tuple[str, str]]) -> list[st
 
 
 def _schema(path: list[str], keys: Keys) -> tuple[Schema, str | None]:
-    """The schema at a path, and the unit of the last key on the way that has one."""
+    """Return the schema at a path, and the unit of the last key on the way that has one."""
     schema, unit = {"properties": keys}, None
     for part in path:
         schema = dict(scalars.inner_schema(schema, part))
@@ -118,12 +128,11 @@ def _schema(path: list[str], keys: Keys) -> tuple[Schema, str | None]:
     return schema, unit
 
 
-def _unknown(table: Table, key: str, known: list[str]) -> None:
+def _unknown(table: InputTable, key: str, known: list[str]) -> None:
     first, column = key.partition(".")[0], table.columns[key]
     name = key_of(split_unit(first)[0])
-    hint = (
-        home_of(name, known) or suggest(first, known, listing=0) or suggest(name, known, listing=0)
-    )
+    hint = home_of(name, known) or suggest(first, known, listing=0)
+    hint = hint or suggest(name, known, listing=0)
     if "read" in table.source:
         table.findings.error((), f"unknown key '{key}' in `read`{hint}", table.source["read"].place)
     else:
@@ -134,15 +143,16 @@ def _unknown(table: Table, key: str, known: list[str]) -> None:
 
 
 def names(context: Context, row: Row, keys: Sequence[str]) -> tuple[str, ...] | None:
-    for key in (key for key in keys if row[key].value == "" or row[key].fault):
-        context.findings.error(
-            (), row[key].fault or f"the cell for '{key}' is blank", row[key].place
-        )
-        return None
+    """Return the cells that name a row, or report one that is blank and return None."""
+    for key in keys:
+        if (cell := row[key]).value == "" or cell.fault:
+            context.findings.error((), cell.fault or f"the cell for '{key}' is blank", cell.place)
+            return None
     return tuple(str(row[key].value) for key in keys)
 
 
-def put(holder: Map, path: list[str], value: Any, place: Place) -> None:
+def put(holder: Map, path: list[str], value: Any, place: Place | None) -> None:
+    """Set the value at a path, and make the mappings on the way to it."""
     for key in path[:-1]:
         if not isinstance(holder.get(key), Map):
             holder.put(key, Map(place), place)
@@ -152,7 +162,8 @@ def put(holder: Map, path: list[str], value: Any, place: Place) -> None:
 
 def read(
     context: Context, kind: str, naming: list[str], keys: Keys, also: Sequence[str] = ()
-) -> Iterator[Record]:
+) -> Iterator[TableRecord]:
+    """Yield the rows of all tables of one kind. The cells under `naming` identify a row."""
     seen: dict[tuple[str, ...], Place] = {}
     for table in tables(context, kind, [*naming, *also]):
         found = None
@@ -165,22 +176,22 @@ def read(
             if seen.setdefault(own, place) is not place:
                 cause = f"{', '.join(own)} is repeated; the first is at {seen[own]}"
                 context.findings.error((), cause, place)
-            yield Record(own, _values(table, row, found or {}, place), place, table)
+            yield TableRecord(own, _values(table, row, found or {}, place), place, table)
 
 
-def _values(table: Table, row: Row, found: Mapping[str, Field], place: Place) -> Map:
+def _values(table: InputTable, row: Row, found: Mapping[str, ColumnKey], place: Place) -> Map:
     values = Map(place)
     for key, field in found.items():
         cell = row[key]
         # A blank name, switch or date means "none"; a blank amount is a mistake.
-        optional = field.is_text or field.is_moment or field.schema.get("type") == "boolean"
+        optional = field.is_text or field.is_period or field.schema.get("type") == "boolean"
         if cell.value == LEFT_OUT or (cell.value == "" and optional):
             continue
-        if field.is_moment:
-            value = table.moment(key, cell)
+        if field.is_period:
+            value = table.date_or_period(key, cell)
         elif not field.is_text:
             value = table.number(key, cell, field.unit)
-        elif table.sound(key, cell):
+        elif table.check_cell(key, cell):
             value = str(cell.value)
         else:
             table.findings.incomplete = True

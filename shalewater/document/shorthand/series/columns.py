@@ -1,9 +1,8 @@
-"""A series or a list by age from one column of a table."""
-
-from __future__ import annotations
+"""Read a series or a list by age from one column of a table."""
 
 from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple
 
 from shalewater.document.core import scalars, tree
 from shalewater.document.core.tree import Map, Misread, Seq
@@ -11,47 +10,47 @@ from shalewater.document.shorthand.series.ages import Ages, step_by_units
 from shalewater.document.shorthand.series.dated import DatedSeries, Kind
 from shalewater.document.shorthand.series.days_produced import DaysProduced
 from shalewater.document.shorthand.series.months import Months, is_daily_rate, is_monthly_rate
-from shalewater.document.shorthand.tables.table import Table
+from shalewater.document.shorthand.series.resample import is_flow
+from shalewater.document.shorthand.tables.table import InputTable
 from shalewater.document.shorthand.tables.time_columns import holds_dates, time_column, unread_dates
-from shalewater.errors import InputError, KeyPath, Problem
+from shalewater.errors import InputError, KeyPath, error_at
 from shalewater.measures.quantities import is_amount
 from shalewater.plugin.parameters import Schema
 from shalewater.readers import dates
-from shalewater.readers.sheets import Cell, Row, key_of
+from shalewater.readers.sheets import Row, key_of
 
 _DATED_OPTIONS = {"dates", "date_column", "hold_last", "step", "where"}
-"""A source with one of these asks for its dates to be matched, come what may."""
+"""If a source has one of these options, its dates must be matched to the horizon."""
+
+
+class ListUse(NamedTuple):
+    """What a list is for: a series or a list by age, whose entries have the schema `number`."""
+
+    number: Schema
+    series: bool
+    bare: bool = False
+    """Its unit comes from a `scale`, so it must have none, and takes none from a header's words."""
 
 
 class ColumnReader:
-    """`number` is the schema of an entry. A `bare` column takes no unit from its header's words."""
+    """One column of a table, with the column of time and the days produced beside it."""
 
-    def __init__(
-        self,
-        months: Months,
-        source: Map,
-        number: Schema,
-        path: KeyPath,
-        *,
-        bare: bool,
-        series: bool,
-    ) -> None:
+    def __init__(self, months: Months, source: Map, use: ListUse, path: KeyPath) -> None:
         self.months, context = months, months.context
-        self.context, self.source, self.number, self.path = context, source, number, path
+        self.context, self.source, self.number, self.path = context, source, use.number, path
         self.key = key_of(source["column"].split("[")[0].split("(")[0])
         days_keys = [key_of(each) for each in tree.listed(source.get("days_produced", []))]
         self.table = table = context.table(source, [self.key, *days_keys])
-        by_date = series and context.calendar.start is not None
+        by_date = use.series and context.calendar.start is not None
         self.when = time_column(table, besides=self.key, prefer_dates=by_date)
         days = next(map(table.column, days_keys), None)
         self.produced = DaysProduced(context, table, days, self.when)
-        table.numbers_in([key for key in table.columns if key not in ("date", self.when)])
-        self.unit = table.unit(
-            self.key, None if bare else number["x-unit"], gas=scalars.is_gas(path)
-        )
+        table.learn_decimal_mark(key for key in table.columns if key not in ("date", self.when))
+        wanted = None if use.bare else use.number["x-unit"]
+        self.unit = table.unit(self.key, wanted, gas=scalars.is_gas(path))
 
     def by_age(self) -> tuple[Seq, str]:
-        """The column's values in order, and how long each row lasts."""
+        """Return the column's values in order, and how long each row lasts."""
         table, step = self.table, self.source.get("step")
         rows: Sequence[Row | None] = table.rows
         if self.when:
@@ -69,11 +68,11 @@ class ColumnReader:
         return self._values(rows, step), step
 
     def series(self) -> tuple[Seq, str] | None:
-        """As `by_age`, but matched to the horizon if it has dates. None if a value is wrong."""
+        """Return as `by_age` does, but match any dates to the horizon. None means a fault."""
         table, when, periods = self.table, self.when, self.context.periods
         calendar = self.context.calendar
         if not table.rows:
-            raise InputError(Problem("the table has no rows", place=table.columns[self.key].place))
+            raise error_at(table.columns[self.key].place, "the table has no rows")
         if not (when and periods and holds_dates(table, when)):
             self._warn_if_misplaced()
             if len(table.rows) == periods and "step" not in self.source and when != "period":
@@ -89,7 +88,7 @@ class ColumnReader:
         try:
             if calendar.start is None:
                 cause = "the table has dates; give `horizon.start` to match them"
-                raise InputError(Problem(cause, place=table.columns[when].place))
+                raise error_at(table.columns[when].place, cause)
             matched = self._matched(when, periods)
         except InputError as error:
             if len(table.rows) != periods or not self._may_be_listed(error, when, calendar.start):
@@ -124,11 +123,11 @@ class ColumnReader:
             self.context.findings.warn(self.path, cause + hint, table.columns[when].place)
 
     def _may_be_listed(self, error: InputError, when: str, start: date | None) -> bool:
-        """Dates in doubt may hide another order of the rows, unless they fit this one."""
+        """Return whether rows may be taken from the top. Ambiguous dates must fit that order."""
         return not isinstance(error, dates.AmbiguousDateError) or self._in_step(when, start)
 
     def _in_step(self, when: str, start: date | None) -> bool:
-        """Whether the dates can be read so that each row falls in its own period."""
+        """Return whether the dates can be read so that each row falls in its own period."""
         found = [dates.readings(row[when].value) for row in self.table.rows]
         for order in (each for each in dates.ORDERS if all(each in days for days in found)):
             calendar = self.context.calendar._replace(start=start or found[0][order])
@@ -137,7 +136,7 @@ class ColumnReader:
         return False
 
     def _fall_back(self, error: InputError) -> None:
-        """A column may be just one row for each period, beside dates that mean nothing here."""
+        """Warn that the rows are taken from the top, or raise `error` if their dates matter."""
         if _DATED_OPTIONS & self.source.keys() or self.context.calendar.step == "month":
             raise error
         for problem in error.problems:
@@ -149,11 +148,7 @@ class ColumnReader:
         return self._values(self.table.rows, step), step
 
     def _values(self, rows: Sequence[Row | None], step: str | None) -> Seq:
-        """None stands for a row that is missing, in which nothing flows."""
-        missing = Cell(0, self.table.columns[self.key].place)
-        cells = [row[self.key] if row else missing for row in rows]
-        written = self.table.numbers(self.key, cells, self.unit)
-        self.produced.apply(written, rows, self.key, step, self.path)
+        written = self.produced.read(self.key, rows, self.unit, step, self.path)
         self.produced.warn_if_unused()
         return written
 
@@ -162,7 +157,7 @@ class ColumnReader:
         return dated, self._values([each.row for each in dated.needed], dated.step)
 
     def _matched(self, when: str, periods: int) -> Seq | None:
-        flows, month = self.number["x-unit"].endswith("/period"), dates.ROW_DAYS["month"]
+        flows, month = is_flow(self.number), dates.ROW_DAYS["month"]
         whole = "integer" in tree.listed(self.number["type"])
         kind: Kind = "whole" if whole else "rate" if flows else "price"
         dated, written = self._dated(when, periods, kind)
@@ -173,7 +168,7 @@ class ColumnReader:
         row_days = month if amounts and dated.step == "month" else None
         if (values := self.context.amounts(written, self.number, self.path, row_days)) is None:
             return None
-        series = self.months.counted(dated.series(values), [rates] * periods, month, self.path)
+        series = self.months.with_own_days(dated.series(values), [rates] * periods, self.path)
         return Seq.of_numbers(series, written.place)
 
     def _are_amounts(self, written: Seq, dated: DatedSeries) -> bool:
@@ -185,7 +180,7 @@ class ColumnReader:
             self.months.own_days and len(set(map(is_daily_rate, values))) > 1
         ):
             cause = "the column mixes amounts, rates or plain numbers; give all of them one unit"
-            raise InputError(Problem(cause, place=written.place))
+            raise error_at(written.place, cause)
         if None in timeless and not are_periods:
             cause = f"has no unit, so each row is taken as {self.number['x-unit']}, a rate"
             hint = "; give a `unit` such as m3/day, or m3 for the amount in each row"
@@ -195,6 +190,6 @@ class ColumnReader:
         return True in timeless or monthly or plain
 
 
-def _is_shuffled(table: Table, key: str) -> bool:
+def _is_shuffled(table: InputTable, key: str) -> bool:
     counts = [scalars.number(str(row[key].value)) or 0 for row in table.rows]
     return counts != sorted(counts)

@@ -1,6 +1,4 @@
-"""A series from a table with dates: amounts are shared by day, and prices are averaged."""
-
-from __future__ import annotations
+"""Match a dated table to the horizon: amounts are shared by day, and prices are averaged."""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -9,11 +7,12 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Literal
 
-from shalewater.document.shorthand.series.resample import overlaps, shared_by_day, tidy
-from shalewater.document.shorthand.series.spans import DAY, Stretch, Stretches, after, usual_length
-from shalewater.document.shorthand.tables.table import LEFT_OUT, Table
+from shalewater.document.shorthand.series.resample import mean_by_day, overlaps, shared_by_day, tidy
+from shalewater.document.shorthand.series.spans import DAY, Span, Spans, rows_later, usual_length
+from shalewater.document.shorthand.tables.filters import LEFT_OUT
+from shalewater.document.shorthand.tables.table import InputTable
 from shalewater.document.shorthand.tables.time_columns import is_date
-from shalewater.errors import InputError, Problem, counted
+from shalewater.errors import counted, error_at
 from shalewater.measures.calendar import Calendar
 from shalewater.readers import dates
 
@@ -21,7 +20,7 @@ Kind = Literal["amount", "rate", "price", "whole"]
 """What a column holds. A price stands for whatever does not flow, such as a concentration."""
 
 _LONG_WEEKEND = 4
-"""Days for which a price may be missing without remark."""
+"""A price may be missing for this many days without a warning."""
 _UNQUOTED = re.compile(r"|\.+|[-\u2013\u2014]+|#?n[/.]?a\.?|nan|nd|null|holiday|closed", re.I)
 """What price services write for a day that has no quote."""
 
@@ -30,7 +29,7 @@ class DatedSeries:
     """One column of a dated table. `needed` has the rows whose values the horizon needs."""
 
     def __init__(
-        self, table: Table, key: str, when: str, calendar: Calendar, periods: int, kind: Kind
+        self, table: InputTable, key: str, when: str, calendar: Calendar, periods: int, kind: Kind
     ) -> None:
         self.table, self.key, self.when, self.kind = table, key, when, kind
         self.calendar, self.edges = calendar, calendar.edges(periods)
@@ -38,12 +37,12 @@ class DatedSeries:
         # A row with neither a date nor a value is a footnote.
         rows = [row for row in table.rows if row[key].value != "" or is_date(row[when].value)]
         if not rows:
-            raise InputError(Problem("the table has no rows", place=self.place))
-        self._found = Stretches(table, rows, when, calendar, self.edges, amounts=kind == "amount")
-        self.step = self._found.step
-        self._given = given = list(filter(self._has_value, self._found.all))
+            raise error_at(self.place, "the table has no rows")
+        self._spans = Spans(table, rows, when, calendar, self.edges, amounts=kind == "amount")
+        self.step = self._spans.step
+        self._given = given = list(filter(self._has_value, self._spans.all))
         if not given:
-            raise InputError(Problem("no row has a value", place=table.columns[key].place))
+            raise error_at(table.columns[key].place, "no row has a value")
         if table.source.get("hold_last"):
             self._hold_last()
         first, last = self.edges[0], self.edges[-1]
@@ -67,17 +66,17 @@ class DatedSeries:
         # Each value holds until the next, and the first also before its own day.
         cuts = [date.min, *(each.start for each in self.needed[1:]), date.max]
         shares = overlaps(list(pairwise(cuts)), self.edges)
-        return [self._level(values, *each) for each in zip(shares, self.edges, strict=False)]
+        return [self._period_value(values, *each) for each in zip(shares, self.edges, strict=False)]
 
-    def _level(self, values: list[float], days: dict[int, int], start: date) -> float:
+    def _period_value(self, values: list[float], days: dict[int, int], start: date) -> float:
         if self.kind == "whole" or len(days) == 1:
             return min(values[index] for index in days)
-        if self.step == "day":  # so that a Friday's price does not count thrice
+        if self.step == "day":  # so that a Friday's price does not count three times
             return tidy(fmean(values[i] for i in days if self.needed[i].start >= start))
-        return tidy(fmean([values[index] for index in days], list(days.values())))
+        return tidy(mean_by_day(values, days))
 
-    def _has_value(self, stretch: Stretch) -> bool:
-        text = str(stretch.row[self.key].value)
+    def _has_value(self, span: Span) -> bool:
+        text = str(span.row[self.key].value)
         unquoted = self.kind == "price" and self.step == "day" and _UNQUOTED.fullmatch(text)
         return text != LEFT_OUT and not unquoted
 
@@ -87,15 +86,18 @@ class DatedSeries:
             given[-1] = given[-1]._replace(end=max(given[-1].end, end))
         length = dates.ROW_DAYS[self.step] if self.step else usual_length(given[-1][:2])
         while (start := given[-1].end) < end:
-            given.append(Stretch(start, after(start, length), given[-1].row))
+            given.append(Span(start, rows_later(start, length), given[-1].row))
 
     def _check_cover(self) -> None:
-        """Daily or weekly prices and rates need only reach into the first period and the last."""
+        """Check that the rows cover the horizon.
+
+        Daily or weekly prices and rates need only reach into the first period and the last.
+        """
         first, last = self.edges[0], self.edges[-1]
         finer = self.step == "day" or (self.step == "week" and self.calendar.step != "day")
         if finer and self.kind != "amount":
             first, last = self.edges[1] - DAY, self.edges[-2] + DAY
-        start, end = self._found.all[0].start, max(self._found.all[-1].end, self._given[-1].end)
+        start, end = self._spans.all[0].start, max(self._spans.all[-1].end, self._given[-1].end)
         if start > first or end < last:
             cause = (
                 f"the rows cover {start} to {end - DAY}, but the horizon runs "
@@ -103,20 +105,20 @@ class DatedSeries:
             )
             if start <= first:
                 cause += "; `hold_last: true` keeps the last value"
-            raise InputError(Problem(cause, place=self.place))
+            raise error_at(self.place, cause)
 
     def _warn_of_gaps(self) -> None:
-        if self.kind == "whole" and not self._found.stated:
+        if self.kind == "whole" and not self._spans.stated:
             return  # such a table lists only the days on which its value changes
         given, first, last = self._given, self.edges[0], self.edges[-1]
         gaps = [
-            Stretch(first, given[0].start, given[0].row),
-            *(Stretch(one.end, other.start, one.row) for one, other in pairwise(given)),
-            Stretch(given[-1].end, last, given[-1].row),
+            Span(first, given[0].start, given[0].row),
+            *(Span(one.end, other.start, one.row) for one, other in pairwise(given)),
+            Span(given[-1].end, last, given[-1].row),
         ]
-        allowed = _LONG_WEEKEND if self.kind == "price" and not self._found.stated else 0
+        allowed = _LONG_WEEKEND if self.kind == "price" and not self._spans.stated else 0
         inside = [
-            Stretch(max(gap.start, first), min(gap.end, last), gap.row)
+            Span(max(gap.start, first), min(gap.end, last), gap.row)
             for gap in gaps
             if gap.days > allowed and gap.end > first and gap.start < last
         ]
@@ -133,18 +135,16 @@ class DatedSeries:
         self.table.findings.warn((), cause, gap.row[self.when].place)
 
     def _check_lengths(self) -> None:
-        """An amount means nothing without the time that it is for."""
-        if self._found.stated:
+        """Check that it is clear how much time each amount is for."""
+        if self._spans.stated:
             return
         advice = "give the table a `step`, or columns `From` and `To`"
-        if not self._found.regular:
+        if not self._spans.regular:
             cause = "these are amounts, but the dates do not show how long each row lasts"
-            raise InputError(
-                Problem(f"{cause}; {advice}, or give a rate such as bbl/day", place=self.place)
-            )
+            raise error_at(self.place, f"{cause}; {advice}, or give a rate such as bbl/day")
         usual = dates.ROW_DAYS[self.step] if self.step else float("inf")
         for each in self.needed:
-            if 2 * each.days < usual and (not self.step or each is not self._found.all[0]):
+            if 2 * each.days < usual and (not self.step or each is not self._spans.all[0]):
                 cause = f"this amount is taken to be for the {counted(each.days, 'day')} from"
                 cause += f" {each.start}; if it is not, {advice}"
                 self.table.findings.warn((), cause, each.row[self.when].place)

@@ -1,6 +1,4 @@
-"""Rates that ran for only some days of their rows, as a column of days produced says."""
-
-from __future__ import annotations
+"""Apply `days_produced`: a rate may have run for only some of the days of its row."""
 
 import math
 import re
@@ -9,13 +7,13 @@ from collections.abc import Sequence
 from shalewater.document.core.tree import Seq
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.series.months import is_daily_rate
-from shalewater.document.shorthand.tables.table import Table, picks_of
+from shalewater.document.shorthand.tables.table import InputTable, picks_of
 from shalewater.document.shorthand.tables.time_columns import header_words
 from shalewater.errors import KeyPath
 from shalewater.measures.quantities import convert, unit_in
 from shalewater.plugin.parameters import LARGEST
 from shalewater.readers.dates import ROW_DAYS
-from shalewater.readers.sheets import Column, Row
+from shalewater.readers.sheets import Cell, Column, Row
 
 KEY = "days_produced"
 
@@ -28,32 +26,36 @@ _CALENDAR_DAYS = re.compile(r"\b(cal|calendar|cd|in month)\b")
 
 
 class DaysProduced:
-    """`column` has the days, if the file names one. `when` is the key of the column of time."""
+    """A table's `column` of days produced, if any. `when` is the key of its column of time."""
 
     def __init__(
-        self, context: Context, table: Table, column: Column | None, when: str | None
+        self, context: Context, table: InputTable, column: Column | None, when: str | None
     ) -> None:
         self.context, self.table, self.column = context, table, column
         unread = (each for each in table.all_columns if each != table.columns.get(when or ""))
         self._likely = next(filter(_is_uptime, unread), None)
         self._applied = False
 
-    def apply(
-        self, written: Seq, rows: Sequence[Row | None], key: str, step: str | None, path: KeyPath
-    ) -> None:
-        """Turn each rate in a column, such as `100 m3/d`, into the amount of its row."""
+    def read(
+        self, key: str, rows: Sequence[Row | None], unit: str, step: str | None, path: KeyPath
+    ) -> Seq:
+        """Return a column's values, with each rate as the amount for the days produced.
+
+        None stands for a row that is missing, in which nothing flows.
+        """
+        place = self.table.columns[key].place
+        cells = [row[key] if row else Cell(0, place) for row in rows]
+        written = self.table.numbers(key, cells, unit, place)
         rated = {i: row for i, row in enumerate(rows) if row and is_daily_rate(written[i])}
-        if not rated:
-            return
-        if self.column is None:
-            if step != "day":
-                self._warn_if_unread(self.table.columns[key])
-            return
-        self._applied = True
-        days = self._days(self.column, list(rated.values()), step, path)
-        for index, count in zip(rated, days or [0.0] * len(rated), strict=True):
-            unit = unit_in(written[index])
-            written[index] = f"{(convert(written[index], unit, 1) or 0) * count:.15g} {unit}*day"
+        if rated and self.column:
+            self._applied = True
+            days = self._days(self.column, list(rated.values()), step, path)
+            for index, count in zip(rated, days or [0.0] * len(rated), strict=True):
+                own = unit_in(written[index])
+                written[index] = f"{(convert(written[index], own, 1) or 0) * count:.15g} {own}*day"
+        elif rated and step != "day":
+            self._warn_if_unread(self.table.columns[key])
+        return written
 
     def warn_if_unused(self) -> None:
         if self.column and not self._applied:
@@ -65,9 +67,7 @@ class DaysProduced:
     ) -> list[float] | None:
         stated = picks_of(self.table.source, []).get(KEY, {}).get("unit") or column.unit
         unit = stated or ("hour" if _HOURS.search(header_words(column.header)) else "day")
-        written = Seq(column.place)
-        for cell in (row[column.key] for row in rows):
-            written.add(self.table.number(KEY, cell, unit), cell.place)
+        written = self.table.numbers(KEY, [row[column.key] for row in rows], unit, column.place)
         most = math.ceil(ROW_DAYS[step]) if step else LARGEST
         number = {"type": "number", "minimum": 0, "maximum": most, "x-unit": "day"}
         return self.context.amounts(written, number, (*path, KEY))

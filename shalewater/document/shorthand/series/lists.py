@@ -1,21 +1,19 @@
-"""Series and profiles written as a table's column, a list with one unit, or a scaled curve."""
-
-from __future__ import annotations
+"""Expand series and profiles that are written as a column, a list with one unit, or a curve."""
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 from shalewater.document.core import scalars, tree
 from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand import keys
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.series.arps import arps_curve, odd_declines
-from shalewater.document.shorthand.series.columns import ColumnReader
+from shalewater.document.shorthand.series.columns import ColumnReader, ListUse
 from shalewater.document.shorthand.series.months import Months, is_daily_rate
-from shalewater.document.shorthand.series.resample import Rows, averaged, spread, tidy
-from shalewater.document.shorthand.series.sizes import Size
+from shalewater.document.shorthand.series.resample import Rows, is_flow, resample, tidy
+from shalewater.document.shorthand.series.sizes import WellSize
 from shalewater.document.shorthand.tables.table import with_unit
-from shalewater.errors import InputError, KeyPath, suggest
+from shalewater.errors import InputError, KeyPath, no_such, suggest
 from shalewater.plugin.parameters import LARGEST, Schema
 from shalewater.readers.dates import ROW_DAYS
 
@@ -24,26 +22,14 @@ _PLAIN = {"type": "number", "minimum": 0, "maximum": LARGEST}
 _YEARLY = re.compile(r"\s*(/|per |a )\s*(year|yr)$", re.IGNORECASE)
 
 
-class Wanted(NamedTuple):
-    """What a list is for."""
-
-    number: Schema
-    """The schema of an entry."""
-    series: bool
-    bare: bool = False
-    """Its unit comes from a `scale`, so it must have none."""
-
-    @property
-    def amounts(self) -> bool:
-        return bool(self.number["x-unit"].endswith("/period"))
-
-
 class Lists:
+    """The expander of lists. It reads each curve once, however many wells use it."""
+
     def __init__(self, context: Context) -> None:
         self.context, self.findings = context, context.findings
         self.months = Months(context)
         self._curves: dict[object, Rows | None] = {}
-        self._size: Size | None = None
+        self._size: WellSize | None = None
         self._flowback: Rows | None = None
         self._unused: set[str] = set()
 
@@ -52,7 +38,7 @@ class Lists:
         if not (path[-2:-1] == ("wells",) and len(path) > 2 and isinstance(holder, Map)):
             self._expand_entries(holder, schema, path)
             return
-        self._size = size = Size(self.context, holder, schema, path)
+        self._size = size = WellSize(self.context, holder, schema, path)
         self._expand_entries(holder, schema, path)
         self._size = self._flowback = None
         for key in sorted(size.given.keys() - size.used - self._unused):
@@ -68,19 +54,19 @@ class Lists:
             if isinstance(value, Map) and (listed or ("x-unit" in inner and "amount" in value)):
                 written = None
                 with self.context.reading(at, holder.places[key], whole=False):
-                    write = self._amount if "amount" in value else self._written
+                    write = self._amount if "amount" in value else self._list
                     written = write(holder, key, inner, at)
                 if written is None:
                     self.findings.muted.append(at)
                 else:
                     holder[key] = written
             elif listed and key == "flowback" and self._size and isinstance(value, list):
-                if all(type(each) in (int, float) for each in value):
+                if tree.only_numbers(value):
                     self._flowback = Rows(value, self.context.calendar.days_per_period)
             elif inner and not listed and isinstance(value, dict | list):
                 self.expand(value, inner, at)
             else:
-                self.months.count_days(holder, key, inner, at)
+                self.months.apply_to_key(holder, key, inner, at)
 
     def _amount(self, holder: Map, key: str, schema: Schema, path: KeyPath) -> float | None:
         use, number = holder[key], {**_PLAIN, "x-unit": schema["x-unit"]}
@@ -98,17 +84,16 @@ class Lists:
             raise InputError("only a well's figures can be given `per` length or stages")
         return self._size.ratio(use["per"])
 
-    def _written(self, holder: Map, key: str, schema: Schema, path: KeyPath) -> Seq | None:
-        """None if it is wrong, which has then been reported."""
-        wanted, use = Wanted(schema["items"], bool(schema.get("x-series"))), holder[key]
+    def _list(self, holder: Map, key: str, schema: Schema, path: KeyPath) -> Seq | None:
+        """Return a list with one entry for each period, or report a fault and return None."""
+        target, use = ListUse(schema["items"], bool(schema.get("x-series"))), holder[key]
         if _form(use, list(_FORMS)) == "curve":
-            rows = (
-                self._scaled(use, wanted, path) if self._valid(holder, key, "curve", path) else None
-            )
+            valid = self._valid(holder, key, "curve", path)
+            rows = self._scaled(use, target, path) if valid else None
         elif "arps" in use and "initial" not in tree.section(use, "arps"):
             raise InputError("needs an `initial` rate in `arps`")
         else:
-            rows = self._rows(holder, key, wanted, path)
+            rows = self._cached_rows(holder, key, target, path)
         if rows is None:
             return None
         days, periods = self.context.calendar.days_per_period, self.context.periods
@@ -117,16 +102,14 @@ class Lists:
             self._flowback = rows
         if rows.days == days:
             return Seq.of_numbers(rows.values, holder.places[key])
-        periods = periods if wanted.series else None
+        periods = periods if target.series else None
         if periods and len(rows.values) * rows.days < (periods - 1 / 2) * days:
             raise InputError(f"its {len(rows.values)} rows end before the horizon does")
         if periods and self.months.own_days:
-            values = self.months.by_month(rows, amounts=wanted.amounts)
-        elif wanted.amounts:
-            values = spread(rows, days)[:periods]
-        else:
-            values = averaged(rows, days, self._flowback)[:periods]
-        return Seq.of_numbers(map(tidy, values), holder.places[key])
+            by_month = self.months.by_month(rows, amounts=is_flow(target.number))
+            return Seq.of_numbers(map(tidy, by_month), holder.places[key])
+        values = resample(rows, days, target.number, self._flowback)
+        return Seq.of_numbers(values[:periods], holder.places[key])
 
     def _valid(self, holder: Map, key: str, form: str, path: KeyPath) -> bool:
         decline = tree.section(holder[key], "arps")
@@ -138,29 +121,27 @@ class Lists:
             self.findings.warn((*path, "arps", "decline"), cause, decline.places["decline"])
         return self.context.valid(holder, key, _FORMS[form], path)
 
-    def _rows(self, holder: Map, key: str, wanted: Wanted, path: KeyPath) -> Rows | None:
-        """A list in any form but `curve`, in the key's unit. Many wells may share the work."""
+    def _cached_rows(self, holder: Map, key: str, target: ListUse, path: KeyPath) -> Rows | None:
+        """Return a list in any form but `curve`, in the key's unit."""
         value = holder[key]
-        same = (value.place, repr(value), repr(wanted), scalars.is_gas(path))
+        same = (value.place, repr(value), repr(target), scalars.is_gas(path))
         if same not in self._curves:
             self._curves[same] = None
             own = Map(holder.place)
             own.put(key, tree.copy(value), holder.places[key])
-            self._curves[same] = self._read(own, key, wanted, path)
+            self._curves[same] = self._read(own, key, target, path)
         return self._curves[same]
 
-    def _read(self, holder: Map, key: str, wanted: Wanted, path: KeyPath) -> Rows | None:
+    def _read(self, holder: Map, key: str, target: ListUse, path: KeyPath) -> Rows | None:
         context, value, step = self.context, holder[key], self.context.calendar.step
-        number = {**_PLAIN, "x-unit": ""} if wanted.bare else wanted.number
+        number = {**_PLAIN, "x-unit": ""} if target.bare else target.number
         if isinstance(value, Seq):
             written = value
         elif not self._valid(holder, key, _form(value, ["table", "values", "arps"]), path):
             return None
         elif "table" in value:
-            column = ColumnReader(
-                self.months, value, wanted.number, path, bare=wanted.bare, series=wanted.series
-            )
-            if (found := column.series() if wanted.series else column.by_age()) is None:
+            column = ColumnReader(self.months, value, target, path)
+            if (found := column.series() if target.series else column.by_age()) is None:
                 return None
             written, step = found
         elif "values" in value:
@@ -169,22 +150,21 @@ class Lists:
         else:
             rate = is_daily_rate(value["arps"].get("initial"))
             rows = self._decline(value["arps"], number, (*path, "arps"))
-            return rows and self._counted(rows, [rate] * len(rows.values), wanted, path)
+            return rows and self._with_own_days(rows, [rate] * len(rows.values), target, path)
         rates = list(map(is_daily_rate, written))
         if (values := context.amounts(written, number, path, ROW_DAYS[step])) is None:
             return None
-        return self._counted(Rows(values, ROW_DAYS[step]), rates, wanted, path)
+        return self._with_own_days(Rows(values, ROW_DAYS[step]), rates, target, path)
 
-    def _counted(self, rows: Rows, rates: list[bool], wanted: Wanted, path: KeyPath) -> Rows:
+    def _with_own_days(self, rows: Rows, rates: list[bool], target: ListUse, path: KeyPath) -> Rows:
         """Apply `horizon.days` to a series. A list by age has no place in the calendar."""
-        if not (wanted.series and wanted.amounts):
+        if not (target.series and is_flow(target.number)):
             return rows
-        return Rows(self.months.counted(rows.values, rates, rows.days, path), rows.days)
+        return Rows(self.months.with_own_days(rows.values, rates, path, rows.days), rows.days)
 
     def _decline(self, given: Map, number: Schema, path: KeyPath) -> Rows | None:
-        if "initial" in given and not self.context.valid(
-            given, "initial", number, (*path, "initial")
-        ):
+        at = (*path, "initial")
+        if "initial" in given and not self.context.valid(given, "initial", number, at):
             return None
         days, rate = self.context.calendar.days_per_period, given.get("initial")
         volumes = arps_curve(given, days)
@@ -192,14 +172,14 @@ class Lists:
             self.findings.warn((*path, key), cause, given.places[key])
         return Rows(volumes if rate is None else [tidy(rate * each) for each in volumes], days)
 
-    def _scaled(self, use: Map, wanted: Wanted, path: KeyPath) -> Rows | None:
+    def _scaled(self, use: Map, target: ListUse, path: KeyPath) -> Rows | None:
         if "scale" in use and "total" in use:
             raise InputError("give either scale or total, not both")
-        key, number = "total" if "total" in use else "scale", wanted.number
+        key, number = "total" if "total" in use else "scale", target.number
         scale = use.get("scale", 1)
         share = str(scale).endswith("%")
         bare = isinstance(scale, str) and not share
-        shape = Wanted({**_PLAIN, "x-unit": number["x-unit"]}, wanted.series, bare)
+        shape = ListUse({**_PLAIN, "x-unit": number["x-unit"]}, target.series, bare)
         rows, factor = self._curve(use, shape, path), self._ratio(use)
         if key in use:
             unit = number["x-unit"].removesuffix("/period") if key == "total" else number["x-unit"]
@@ -212,18 +192,18 @@ class Lists:
             raise InputError("the curve is all zeros, so it can have no total")
         factor *= use.get(key, 1) / (sum(rows.values) if key == "total" else 1)
         scaled = Rows([tidy(factor * each) for each in rows.values], rows.days)
-        return self._counted(scaled, [is_daily_rate(scale)] * len(rows.values), wanted, path)
+        return self._with_own_days(scaled, [is_daily_rate(scale)] * len(rows.values), target, path)
 
-    def _curve(self, use: Map, wanted: Wanted, path: KeyPath) -> Rows | None:
+    def _curve(self, use: Map, target: ListUse, path: KeyPath) -> Rows | None:
         name, curves = use["curve"], tree.section(self.context.sections, "curves")
         if not isinstance(name, str):
-            return self._rows(use, "curve", wanted, (*path, "curve"))
+            return self._cached_rows(use, "curve", target, (*path, "curve"))
         if name not in curves:
-            cause = f"there is no curve '{name}'{suggest(name, curves)}"
+            cause = no_such("curve", name, curves)
             self.findings.error((*path, "curve"), cause, use.places["curve"])
             return None
         with self.context.reading(("curves", name), curves.places[name], whole=False):
-            return self._rows(curves, name, wanted, ("curves", name))
+            return self._cached_rows(curves, name, target, ("curves", name))
         return None
 
 

@@ -1,19 +1,23 @@
-"""`horizon.days`: whether a rate runs for a mean month, or for each month's own days."""
-
-from __future__ import annotations
+"""Apply `horizon.days`, which says whether a rate runs for a mean month or a month's own days."""
 
 import math
 import re
 from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
-from statistics import fmean
 
 from shalewater.document.core import tree
 from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand.context import Context
-from shalewater.document.shorthand.series.resample import Rows, overlaps, shared_by_day, tidy
-from shalewater.document.shorthand.series.spans import after
+from shalewater.document.shorthand.series.resample import (
+    Rows,
+    is_flow,
+    mean_by_day,
+    overlaps,
+    shared_by_day,
+    tidy,
+)
+from shalewater.document.shorthand.series.spans import rows_later
 from shalewater.errors import KeyPath, Place
 from shalewater.measures.quantities import is_amount, unit_in
 from shalewater.plugin.parameters import Schema
@@ -34,7 +38,7 @@ def is_monthly_rate(value: object) -> bool:
 
 
 class Months:
-    """Applies `horizon.days` to rates, and warns where real months meet mean ones."""
+    """The horizon's months. It applies `horizon.days`, and warns where the two kinds are mixed."""
 
     def __init__(self, context: Context) -> None:
         self.context, self.calendar = context, context.calendar
@@ -46,8 +50,8 @@ class Months:
         self._mean_series: tuple[KeyPath, Place | None] | None = None
         self._mean_number: tuple[KeyPath, Place | None] | None = None
 
-    def counted(
-        self, values: Sequence[float], rates: Sequence[bool], length: float, path: KeyPath
+    def with_own_days(
+        self, values: Sequence[float], rates: Sequence[bool], path: KeyPath, length: float = _MONTH
     ) -> list[float]:
         """Return a series in which each rate counts its row's own days, if the horizon says so.
 
@@ -67,25 +71,23 @@ class Months:
         edges = self.calendar.edges(self.context.periods or 0)
         if amounts:
             return shared_by_day(rows.values, spans, edges)
-        shares = overlaps(spans, edges)
-        return [fmean([rows.values[i] for i in days], list(days.values())) for days in shares]
+        return [mean_by_day(rows.values, days) for days in overlaps(spans, edges)]
 
     def _spans(self, length: float) -> list[tuple[date, date]]:
         """Return the days of as many rows of a length as it takes to cover the horizon."""
         edges = self.calendar.edges(self.context.periods or 0)
         count = math.ceil((edges[-1] - edges[0]).days / length) + 1
-        return list(pairwise(after(edges[0], length, each) for each in range(count + 1)))
+        return list(pairwise(rows_later(edges[0], length, each) for each in range(count + 1)))
 
-    def count_days(self, holder: Map, key: str, schema: Schema, path: KeyPath) -> None:
+    def apply_to_key(self, holder: Map, key: str, schema: Schema, path: KeyPath) -> None:
         """Apply `horizon.days` to a key that is written as one quantity, or as a list of them."""
-        unit, value = schema.get("x-unit", ""), holder[key]
-        if not (self._dated and unit.endswith("/period")) or schema.get("x-profile"):
+        if not (self._dated and is_flow(schema)) or schema.get("x-profile"):
             return
-        rates = list(map(is_daily_rate, tree.listed(value)))
+        rates = list(map(is_daily_rate, tree.listed(value := holder[key])))
         if not any(rates):
             return
         if not schema.get("x-series"):
-            if unit == "m3/period":
+            if schema["x-unit"] == "m3/period":
                 self._mean_number = self._mean_number or (path, holder.places[key])
             return
         if not self.own_days:
@@ -94,7 +96,7 @@ class Months:
             self.context.findings.muted += [path, *((*path, i) for i in range(len(rates)))]
         else:
             repeats = 1 if isinstance(value, list) else self.context.periods or 1
-            series = self.counted(tree.listed(holder[key]) * repeats, rates * repeats, _MONTH, path)
+            series = self.with_own_days(tree.listed(holder[key]) * repeats, rates * repeats, path)
             holder[key] = Seq.of_numbers(series, holder.places[key])
 
     def warn(self) -> None:

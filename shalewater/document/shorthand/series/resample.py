@@ -1,54 +1,60 @@
-"""From rows to periods of another length: by age, or by the days of the calendar."""
-
-from __future__ import annotations
+"""Resample rows to periods of another length: by age, or by the days of the calendar."""
 
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import date
+from statistics import fmean
 from typing import NamedTuple
+
+from shalewater.plugin.parameters import Schema
 
 _SLIVER = 1e-9
 """A share of a period so small that only rounding can have made it."""
 
 
 class Rows(NamedTuple):
+    """Consecutive values, each of which lasts for `days`."""
+
     values: Sequence[float]
     days: float
-    """How long each lasts."""
 
     def periods(self, days: float) -> int:
         return math.ceil(len(self.values) * self.days / days - _SLIVER)
 
 
 def tidy(value: float) -> float:
-    """Without the digits that only arithmetic made."""
+    """Round a value to 12 digits, which removes the noise of floating-point arithmetic."""
     return float(f"{value:.12g}")
 
 
-def spread(rows: Rows, days: float) -> list[float]:
-    """Amounts in each period. A row's amount is even over its time, so the total is kept."""
-    if rows.days == days:
-        return list(rows.values)
+def is_flow(number: Schema) -> bool:
+    """Return whether a schema is that of an amount in each period, and not of a price or such."""
+    return bool(number.get("x-unit", "").endswith("/period"))
+
+
+def resample(rows: Rows, days: float, number: Schema, volumes: Rows | None) -> list[float]:
+    """Return the values for periods of `days`. Flows are spread, and all else is averaged."""
+    values = _spread(rows, days) if is_flow(number) else _averaged(rows, days, volumes)
+    return list(map(tidy, values))
+
+
+def _spread(rows: Rows, days: float) -> list[float]:
+    """Return the amount in each period. A row's is even over its time, so the total is kept."""
     amounts = [0.0] * rows.periods(days)
-    for (period, row), length in _pieces(len(rows.values) * rows.days, days, rows.days):
+    for (period, row), length in _pieces(rows, days):
         amounts[period] += rows.values[row] * length / rows.days
     return amounts
 
 
-def averaged(rows: Rows, days: float, volumes: Rows | None = None) -> list[float]:
-    """Means over each period: by volume, or by time where nothing flows."""
-    if rows.days == days:
-        return list(rows.values)
+def _averaged(rows: Rows, days: float, volumes: Rows | None) -> list[float]:
+    """Return the mean in each period, weighted by volume, or by time where nothing flows."""
     volumes = volumes or Rows((), days)
     sums = [[0.0] * 4 for _ in range(rows.periods(days))]
-    for (period, row, at), length in _pieces(
-        len(rows.values) * rows.days, days, rows.days, volumes.days
-    ):
+    for (period, row, at), length in _pieces(rows, days, volumes.days):
         volume = length * volumes.values[at] if at < len(volumes.values) else 0.0
-        for index, weight in ((0, volume), (2, length)):
-            sums[period][index] += weight * rows.values[row]
-            sums[period][index + 1] += weight
+        terms = volume * rows.values[row], volume, length * rows.values[row], length
+        sums[period] = [total + term for total, term in zip(sums[period], terms, strict=True)]
     return [mass / volume if volume else timed / time for mass, volume, timed, time in sums]
 
 
@@ -74,11 +80,17 @@ def shared_by_day(
     ]
 
 
-def _pieces(end: float, *steps: float) -> Iterator[tuple[list[int], float]]:
-    """Time cut wherever any grid is: each piece's index in each grid, and its length."""
+def mean_by_day(values: Sequence[float], days: dict[int, int]) -> float:
+    """Return the mean of the values in one period, given that period's `overlaps`."""
+    return fmean([values[index] for index in days], list(days.values()))
+
+
+def _pieces(rows: Rows, days: float, *others: float) -> Iterator[tuple[list[int], float]]:
+    """Cut time at each period, row and other step. Yield each piece's indices and its length."""
+    end, steps = len(rows.values) * rows.days, (days, rows.days, *others)
     cuts = sorted({end, *(n * step for step in steps for n in range(1, math.ceil(end / step)))})
     start = 0.0
     for cut in cuts:
-        if cut - start > _SLIVER * steps[0]:
+        if cut - start > _SLIVER * days:
             yield [int((start + cut) / 2 / step) for step in steps], cut - start
         start = cut

@@ -1,6 +1,4 @@
-"""`per`: a well's figures in proportion to its lateral's length or its stages."""
-
-from __future__ import annotations
+"""Apply `per`: scale a well's figures by the length of its lateral or its number of stages."""
 
 import re
 
@@ -14,8 +12,8 @@ from shalewater.plugin.parameters import Schema
 _STAGES = re.compile(r"(\d+\.?\d*)?\s*stages?")
 
 
-class Size:
-    """What one well says of its size. The flat form has no such keys, so they are taken out."""
+class WellSize:
+    """A well's lateral length and stages. The flat form has no such keys, so they are taken out."""
 
     def __init__(self, context: Context, well: Map, schema: Schema, path: KeyPath) -> None:
         self.context, self.path, self.given = context, path, Map(well.place)
@@ -26,7 +24,7 @@ class Size:
             self.used |= {key} if own else set()
 
     def ratio(self, per: str) -> float | None:
-        """None if the well's size is wrong, which has then been reported."""
+        """Return the well's size divided by `per`, or report a fault and return None."""
         key, reference = _reference(per)
         self.used.add(key)
         if key not in self.given:

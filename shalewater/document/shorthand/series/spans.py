@@ -1,6 +1,4 @@
-"""The stretch of real days that each row of a dated table covers."""
-
-from __future__ import annotations
+"""Find the span of days that each row of a dated table covers."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -9,9 +7,10 @@ from statistics import median_low
 from typing import NamedTuple
 
 from shalewater.document.shorthand.tables import time_columns
-from shalewater.document.shorthand.tables.table import LEFT_OUT, Table
+from shalewater.document.shorthand.tables.filters import NO_VALUE
+from shalewater.document.shorthand.tables.table import InputTable
 from shalewater.document.shorthand.tables.time_columns import LAST_DATE, read_day, step_of_cell
-from shalewater.errors import InputError, Problem
+from shalewater.errors import error_at
 from shalewater.measures.calendar import Calendar, add_months
 from shalewater.readers import dates
 from shalewater.readers.sheets import Row
@@ -20,12 +19,12 @@ DAY = timedelta(1)
 _MONTH = dates.ROW_DAYS["month"]
 _SATURDAY = 5
 _MOST_SLACK = 7
-"""Days by which a meter may be read late, or a quarter of a row's length if that is less."""
+"""A meter may be read this many days late, or a quarter of a row's length if that is less."""
 _SHORTEST = 0.9
 """The least share of its mean length that a real month or quarter has."""
 
 
-class Stretch(NamedTuple):
+class Span(NamedTuple):
     """A row, its first day, and the day after its last."""
 
     start: date
@@ -37,7 +36,7 @@ class Stretch(NamedTuple):
         return (self.end - self.start).days
 
 
-def after(day: date, length: float, count: int = 1) -> date:
+def rows_later(day: date, length: float, count: int = 1) -> date:
     """Return the day `count` rows later. A length of whole mean months goes by the calendar."""
     if (months := length / _MONTH).is_integer():
         return add_months(day, count * int(months))
@@ -51,7 +50,7 @@ def usual_length(days: Sequence[date]) -> float:
     return round(usual / _MONTH) * _MONTH if monthly else usual
 
 
-class Stretches:
+class Spans:
     """Each row's days, in order of date. Days that no row covers lie between them.
 
     Rows of `amounts` last as long as their header or their cells say, even if they lie further
@@ -60,7 +59,7 @@ class Stretches:
 
     def __init__(
         self,
-        table: Table,
+        table: InputTable,
         rows: Sequence[Row],
         when: str,
         calendar: Calendar,
@@ -84,27 +83,26 @@ class Stretches:
             self.step = dates.spacing([each.days for each in self.all])
         else:
             by_day = dict(zip(self._days, self._inferred(), strict=True))
-            self.all = [Stretch(*by_day[day], row) for day, row in dated]
+            self.all = [Span(*by_day[day], row) for day, row in dated]
         self._refuse_overlaps()
 
-    def _as_stated(self, dated: list[tuple[date, Row]]) -> list[Stretch]:
-        found = [
-            Stretch(day, self._stated_end(row, row is dated[-1][1]), row) for day, row in dated
-        ]
+    def _as_stated(self, dated: list[tuple[date, Row]]) -> list[Span]:
+        found = [Span(day, self._stated_end(row, row is dated[-1][1]), row) for day, row in dated]
         # In some tables each row ends on the day on which the next begins, and leaves that day out.
         joins = {(one.end - other.start).days for one, other in pairwise(found)}
         if LAST_DATE in found[0].row and 1 in joins and 0 not in joins:
             found = [each._replace(end=each.end - DAY) for each in found]
         for each in (each for each in found if each.days < 1):
             cause = f"the row must end after it begins, on {each.start}"
-            raise InputError(Problem(cause, place=each.row[LAST_DATE].place))
+            raise error_at(each.row[LAST_DATE].place, cause)
         return found
 
     def _stated_end(self, row: Row, is_last: bool) -> date:
         cell = row.get(LAST_DATE, row[self.when])
-        if is_last and not self.amounts and cell.value in ("", LEFT_OUT):
+        if is_last and not self.amounts and cell.value in NO_VALUE:
             return max(self.edges[-1], self._days[-1] + DAY) + DAY  # until further notice
-        return after(read_day(self.table, cell), dates.ROW_DAYS[step_of_cell(cell) or "day"])
+        length = dates.ROW_DAYS[step_of_cell(cell) or "day"]
+        return rows_later(read_day(self.table, cell), length)
 
     def _inferred(self) -> list[tuple[date, date]]:
         self.step = self._step()
@@ -114,13 +112,13 @@ class Stretches:
         self.regular = self.step is not None or (
             len(anchors) > 1
             and length >= dates.ROW_DAYS["week"]
-            and all(after(day, length) == later for day, later in pairwise(anchors))
+            and all(rows_later(day, length) == later for day, later in pairwise(anchors))
         )
         slack = min(_MOST_SLACK, length // 4) if self.regular else float("inf")
         sign, found = -1 if ends else 1, []
         anchors = anchors[::sign]
         for day, neighbour in zip(anchors, [*anchors[1:], None], strict=True):
-            other = after(day, length, sign)
+            other = rows_later(day, length, sign)
             if not ends and self.step == self.calendar.step and self._begins_period(day):
                 other = self._first_day(self.calendar.period_of(day) + 1)
             if neighbour and sign * (neighbour - other).days <= slack:
@@ -133,10 +131,10 @@ class Stretches:
         names = (time_columns.step_of_header(self.column), *self._labels)
         longest = median_low(apart) / _SHORTEST if apart else float("inf")
         named = next((name for name in names if name and dates.ROW_DAYS[name] <= longest), None)
-        if stated := self.table.source.get("step") or (
-            named if self.amounts or not apart else None
-        ):
+        if stated := self.table.source.get("step"):
             return str(stated)
+        if named and (self.amounts or not apart):
+            return named
         if self._one_in_each_period() and self._labels == {None}:
             return self.calendar.step
         by_calendar = len({day.day for day in days}) == 1 or all(map(_ends_month, days))
@@ -147,7 +145,7 @@ class Stretches:
     def _ends(self) -> list[date] | None:
         """Return the day after each row's last, if the dates end their rows."""
         days, label = self._days, next(iter(self._labels)) if len(self._labels) == 1 else None
-        said, monthly = time_columns.says_end(self.column), self.step not in ("day", "week")
+        says_end, monthly = time_columns.says_end(self.column), self.step not in ("day", "week")
         if time_columns.says_start(self.column):
             return None
         # A spreadsheet keeps `Mar-27` as the first of March.
@@ -156,23 +154,23 @@ class Stretches:
         ):
             return [add_months(day, 1) for day in days]
         if label:
-            return [after(day, dates.ROW_DAYS[label]) for day in days] if said else None
+            return [rows_later(day, dates.ROW_DAYS[label]) for day in days] if says_end else None
         are_periods = self.step == self.calendar.step and all(map(self._begins_period, days))
         implied = (self.step or len(days) > 1) and not are_periods
         next_months = [add_months(day.replace(day=1), 1) for day in days]
         month_ends = all(map(_ends_month, days)) and len(set(next_months)) == len(days)
-        if monthly and month_ends and (said or implied):
+        if monthly and month_ends and (says_end or implied):
             return next_months
-        if said and monthly and all(day.day == 1 for day in days):
+        if says_end and monthly and all(day.day == 1 for day in days):
             cause = (
                 f"each row is taken to end on the first of a month, as on {days[0]}; if it runs "
                 f"to that month's end, write its last day, or the month as {days[0]:%Y-%m}"
             )
             self.table.findings.warn((), cause, self.column.place)
-        return [day + DAY for day in days] if said else None
+        return [day + DAY for day in days] if says_end else None
 
     def _starts(self) -> list[date]:
-        """A month's row holds for that month, and a period's for that period, whatever its day."""
+        """Return each row's first day. A row for a month or a period begins when that does."""
         calendar, days = self.calendar, self._days
         if self.step == "month" and time_columns.says_start(self.column):
             return days
@@ -200,7 +198,7 @@ class Stretches:
         return list(map(self.calendar.period_of, self._days)) == list(range(1, len(self.edges)))
 
     def _refuse_overlaps(self) -> None:
-        """Rows that the horizon does not need may overlap."""
+        """Refuse rows that overlap, unless the horizon does not need them."""
         first, last = self.edges[0], self.edges[-1]
         needed = max((each.start for each in self.all if each.start <= first), default=first)
         for one, other in pairwise(self.all):
@@ -208,7 +206,7 @@ class Stretches:
                 cell, place = other.row[self.when], one.row[self.when].place
                 day = other.start if self.stated else read_day(self.table, cell)
                 cause = f"{day} is repeated; the first is at {place}. `where` can pick rows"
-                raise InputError(Problem(cause, place=cell.place))
+                raise error_at(cell.place, cause)
 
 
 def _ends_month(day: date) -> bool:

@@ -1,6 +1,4 @@
-"""The number and the unit that a person reads in a cell, from its format and its header."""
-
-from __future__ import annotations
+"""Find the number and the unit that a person reads in a cell, from its format and its header."""
 
 import re
 from typing import NamedTuple
@@ -14,9 +12,11 @@ _IN_THOUSANDS = re.compile(r"(?i:k(?=usd|bbl|\$)|e3m3|mms?cf|mm?(?=bbl|stb|usd))
 
 
 class Shown(NamedTuple):
+    """A cell's amount, and a warning if its format leaves that in doubt."""
+
     value: float
     unit: str
-    doubt: str = ""
+    warning: str = ""
 
 
 class ConflictError(Exception):
@@ -34,9 +34,10 @@ def unit_shown(look: Look, wanted: str) -> str:
 
 def as_shown(value: float, look: Look, unit: str, wanted: str, *, stated: bool) -> Shown:
     """Return a cell's amount. `unit` is its column's, which is `stated` if the YAML gives it."""
-    own, doubt = unit_shown(look, wanted), ""
+    own, warning = unit_shown(look, wanted), ""
     if look.label not in ("", "USD") and not own and is_unit(wanted):
-        doubt = f"its format shows '{look.label}', which is no unit; it is read in {unit or wanted}"
+        read_in = unit or wanted
+        warning = f"its format shows '{look.label}', which is no unit; it is read in {read_in}"
     hidden = look.divided - look.multiplied
     shown = value / 1000**hidden if hidden > 0 else value * 1000**-hidden
     if own and not (agreed := agreed_unit(unit or own, own)):
@@ -45,15 +46,15 @@ def as_shown(value: float, look: Look, unit: str, wanted: str, *, stated: bool) 
         if not stated:
             raise ConflictError(f"its format shows {own}, but the header says {unit}")
         if is_unit(own):
-            doubt = f"is shown in {own}, but is read in {unit}, as `unit` says"
-        return Shown(value, unit, doubt)
+            warning = f"is shown in {own}, but is read in {unit}, as `unit` says"
+        return Shown(value, unit, warning)
     unit = agreed if own and agreed else unit
     in_thousands = bool(_IN_THOUSANDS.match(unit))
     if look.multiplied and in_thousands and not own and not stated:
         raise ConflictError(f"its format shows thousands or millions, and so does {unit} above it")
     if hidden > 0 and not own and (stated or not in_thousands):
-        doubt = f"its format shows it divided by {1000**hidden:,}, but the whole number is read"
-        return Shown(value, unit, doubt)
+        warning = f"its format shows it divided by {1000**hidden:,}, but the whole number is read"
+        return Shown(value, unit, warning)
     if hidden > 0 and not in_thousands:
-        doubt = f"its format shows it divided by {1000**hidden:,}, and it is read so, in {unit}"
-    return Shown(shown, unit, doubt)
+        warning = f"its format shows it divided by {1000**hidden:,}, and it is read so, in {unit}"
+    return Shown(shown, unit, warning)

@@ -1,6 +1,4 @@
-"""`where`: which rows of a table are read."""
-
-from __future__ import annotations
+"""Apply `where`, which says which rows of a table are read."""
 
 import re
 import unicodedata
@@ -9,16 +7,18 @@ from datetime import date, timedelta
 from typing import Any
 
 from shalewater.document.core import scalars, tree
-from shalewater.errors import InputError, Problem, suggest
+from shalewater.errors import InputError, Problem, error_at, suggest
 from shalewater.measures.calendar import add_months, read_date
 from shalewater.measures.numerals import AmbiguousNumberError, Numerals
 from shalewater.readers import dates
 from shalewater.readers.names import plain_name
 from shalewater.readers.sheets import Cell, Column, Row
 
-_BLANKS = ("", "-")
-_ENDING = re.compile(r"([\s,]+(s\.?a|inc|llc|ltd|co|corp))?\.?$")
-"""What one company's name has in some rows and not in others."""
+LEFT_OUT = "-"
+"""A cell with this text says that its row does not give its column's key."""
+NO_VALUE = ("", LEFT_OUT)
+_SUFFIX = re.compile(r"([\s,]+(s\.?a|inc|llc|ltd|co|corp))?\.?$")
+"""The legal suffix that a company's name may have in some rows and not in others."""
 
 
 class Filter:
@@ -31,11 +31,12 @@ class Filter:
         self.values = dict.fromkeys(str(row[column.key].value) for row in rows)
 
     def test(self, condition: Any, notes: list[Problem]) -> Callable[[Cell], bool]:
+        """Return a function that tests a cell against a condition. Warnings go to `notes`."""
         if not isinstance(condition, dict):
             return self._one_of(tree.listed(condition), notes)
         tests: list[Callable[[Cell], bool]] = []
         if "blank" in condition:
-            tests.append(lambda cell: (cell.value in _BLANKS) == condition["blank"])
+            tests.append(lambda cell: (cell.value in NO_VALUE) == condition["blank"])
         if "not" in condition:
             unwanted = self._one_of(tree.listed(condition["not"]), notes)
             tests.append(lambda cell: not unwanted(cell))
@@ -47,31 +48,31 @@ class Filter:
         for each in (each for each in wanted if _comparable(each) not in present):
             cause = f"no row has '{each}' under '{self.column.header}'{suggest(each, self.values)}"
             notes.append(Problem(cause, place=self.column.place))
-        stems = {_ENDING.sub("", str(form)) for form in forms}
+        stems = {_SUFFIX.sub("", str(form)) for form in forms}
         for value in self.values:
-            if (own := _comparable(value)) not in forms and _ENDING.sub("", str(own)) in stems:
+            if (own := _comparable(value)) not in forms and _SUFFIX.sub("", str(own)) in stems:
                 cause = f"`where` takes '{value}' for another name; list it too if it is not"
                 notes.append(Problem(cause, place=self.column.place))
         matches = {value for value in self.values if _comparable(value) in forms}
         return lambda cell: str(cell.value) in matches
 
     def _bound(self, end: str, limit: Any) -> Callable[[Cell], bool]:
-        """Both ends count as inside, and a blank cell as outside."""
+        """Return the test for `from` or `to`. The limit itself passes, and a blank cell fails."""
         read: Callable[[Cell], Any] = self._number
         if isinstance(limit, str):
             limit, read = _last_day(limit) if end == "to" else _first_day(limit), self.days.read
         if end == "from":
-            return lambda cell: cell.value not in _BLANKS and read(cell) >= limit
-        return lambda cell: cell.value not in _BLANKS and read(cell) <= limit
+            return lambda cell: cell.value not in NO_VALUE and read(cell) >= limit
+        return lambda cell: cell.value not in NO_VALUE and read(cell) <= limit
 
     def _number(self, cell: Cell) -> float:
         try:
             value = scalars.number(self.numerals.plain(str(cell.value)).removeprefix("$"))
         except AmbiguousNumberError as error:
-            raise InputError(Problem(str(error), place=cell.place)) from error
+            raise error_at(cell.place, str(error)) from error
         if value is None:
             cause = f"`where` compares '{cell.value}' with a number; write a date as 2027-01-04"
-            raise InputError(Problem(cell.fault or cause, place=cell.place))
+            raise error_at(cell.place, cell.fault or cause)
         return value
 
 

@@ -1,7 +1,5 @@
 """One table as the YAML asks for it: the rows that `where` keeps, and its columns by key."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
@@ -10,9 +8,9 @@ from typing import Any
 from shalewater.document.core import scalars, tree
 from shalewater.document.core.tree import Findings, Seq
 from shalewater.document.shorthand.tables.cell_formats import ConflictError, as_shown, unit_shown
-from shalewater.document.shorthand.tables.filters import Filter
+from shalewater.document.shorthand.tables.filters import NO_VALUE, Filter
 from shalewater.document.shorthand.tables.totals import totals
-from shalewater.errors import InputError, Problem, counted
+from shalewater.errors import InputError, Place, Problem, counted, error_at
 from shalewater.measures.calendar import add_months
 from shalewater.measures.currencies import foreign_currency
 from shalewater.measures.numerals import AmbiguousNumberError, Numerals
@@ -21,8 +19,6 @@ from shalewater.readers import dates
 from shalewater.readers.headers import in_words, split_unit, units_named
 from shalewater.readers.sheets import Cell, Column, Row, Sheet, key_of
 
-LEFT_OUT = "-"
-"""In a cell: this row does not give this key."""
 _COUNTS = ("period", "degrees", "stages")
 """Units of keys that take no others, whatever a header such as `start_week` ends in."""
 _PER_CENT = re.compile(r"%|percent", re.IGNORECASE)
@@ -30,32 +26,32 @@ _NO_UNIT = re.compile(r"(?i)(dec(imal|\.)? )?deg(rees?)?|dd|°[NE]?|stages?|coun
 """What a header may say of a key whose unit is among `_COUNTS`."""
 _SUMMED = ("m3", "m3/period", "USD", "USD/period")
 """Units of keys for which one figure beside several rows may be their total."""
-_MOMENTS = ("start", "earliest", "latest", "date")
-"""Keys whose columns hold dates."""
-_LONGEST_OFFSET = 36_525
-"""In days."""
+_DATE_KEYS = ("start", "earliest", "latest", "date")
+_MOST_OFFSET_DAYS = 36_525
 
 
 def picks_of(source: Mapping[str, Any], needed: Sequence[str]) -> dict[str, Mapping[str, Any]]:
-    """By key, how `read` fills it. The needed keys come from their namesakes, unless it says."""
+    """Return how `read` fills each key. A needed key defaults to the column of its own name."""
     given = {key_of(key): pick for key, pick in tree.section(source, "read").items()}
     picks = {**{key: key for key in needed}, **given}
     return {key: {"column": pick} if isinstance(pick, str) else pick for key, pick in picks.items()}
 
 
-class Table:
+class InputTable:
+    """The rows and columns of a sheet that `source`, the YAML's options, asks for."""
+
     def __init__(
         self, sheet: Sheet, source: Mapping[str, Any], needed: Sequence[str], findings: Findings
     ) -> None:
         self.source, self.findings, self._sheet = source, findings, sheet
         picks = picks_of(source, needed)
-        dated = [self.column(picks[key]["column"]).key for key in _MOMENTS if key in picks]
-        self.dates = dates.Dates(sheet, source.get("dates"), [*_MOMENTS, *dated])
+        dated = [self.column(picks[key]["column"]).key for key in _DATE_KEYS if key in picks]
+        self.dates = dates.Dates(sheet, source.get("dates"), [*_DATE_KEYS, *dated])
         self._numerals = Numerals([], source.get("decimal"), sheet.semicolons)
         self._stated: dict[str, str] = {}
         self._wanted: dict[str, str] = {}
-        self._doubts: set[tuple[str, str]] = set()
-        self.rows = self._kept()
+        self._reported: set[tuple[str, str]] = set()
+        self.rows = self._kept_rows()
         self._check_rows([self.column(picks[key]["column"]).key for key in needed])
         ignored = set(map(key_of, tree.listed(source.get("ignore", []))))
         self.columns = {
@@ -72,7 +68,7 @@ class Table:
         return self._sheet.columns
 
     def column(self, header: str) -> Column:
-        """The file's column of that name, which was among those needed to find the table."""
+        """Return the file's column of that name, which must be one that the YAML names."""
         key = key_of(header)
         whole = (each for each in self._sheet.columns if key_of(each.header) == key)
         return next(whole, None) or next(each for each in self._sheet.columns if each.key == key)
@@ -80,21 +76,25 @@ class Table:
     def only_filters(self, column: Column) -> bool:
         return column in map(self.column, tree.section(self.source, "where"))
 
+    def filled(self, key: str) -> list[object]:
+        """Return the values in a column's cells that are not blank."""
+        return [row[key].value for row in self.rows if row[key].value != ""]
+
     def dropped(self, key: str) -> set[str]:
-        """What a column holds in the rows that `where` leaves out."""
+        """Return what a column holds in the rows that `where` leaves out."""
         own = self.columns[key].key
         cells = {row[own] for row in self._sheet.rows} - {row[key] for row in self.rows}
         return {str(cell.value) for cell in cells}
 
-    def _kept(self) -> list[Row]:
+    def _kept_rows(self) -> list[Row]:
         rows = everything = self._sheet.rows
         for header, condition in tree.section(self.source, "where").items():
             column, notes = self.column(header), list[Problem]()
             numerals = self._numerals_of(row[column.key].value for row in everything)
             test = Filter(column, everything, self.dates, numerals).test(condition, notes)
             for cell in (row[column.key] for row in rows):
-                if unsure := cell.look.uncalculated and (cell.fault or cell.doubt):
-                    notes.append(Problem(unsure, place=cell.place))
+                if warning := cell.look.uncalculated and (cell.fault or cell.doubt):
+                    notes.append(Problem(warning, place=cell.place))
                     break
             rows = [row for row in rows if test(row[column.key])]
             if not rows:
@@ -119,20 +119,20 @@ class Table:
             cause = f"{counted(len(hidden), 'hidden row')}, from this one on, will be read too"
             self.findings.warn((), f"{cause}; only `where` leaves rows out", hidden[0])
 
-    def sound(self, key: str, cell: Cell) -> bool:
-        """Whether a cell holds a value. Its fault is reported, and a doubt once for its column."""
+    def check_cell(self, key: str, cell: Cell) -> bool:
+        """Return whether a cell has no fault. Report a fault, or warn once for its column."""
         if fault := cell.fault:
             self.findings.error((), fault, cell.place)
         elif cell.doubt:
-            self._doubt(key, cell.doubt, cell)
+            self._warn_once(key, cell.doubt, cell)
         elif cell.look.shared and self._wanted.get(key) in _SUMMED:
             cause = "is merged over several rows, and each takes the whole figure, not a share"
-            self._doubt(key, cause, cell)
+            self._warn_once(key, cause, cell)
         return not fault
 
-    def _doubt(self, key: str, cause: str, cell: Cell) -> None:
-        if (key, cause) not in self._doubts:
-            self._doubts.add((key, cause))
+    def _warn_once(self, key: str, cause: str, cell: Cell) -> None:
+        if (key, cause) not in self._reported:
+            self._reported.add((key, cause))
             self.findings.warn((), cause, cell.place)
 
     def _pick(self, picks: Mapping[str, Mapping[str, Any]]) -> None:
@@ -151,7 +151,7 @@ class Table:
         cells = [row[key] for row in self.rows]
         if not {"offset", "first_in"} & pick.keys():
             return cells
-        days = [None if cell.value in ("", LEFT_OUT) else self.dates.read(cell) for cell in cells]
+        days = [None if cell.value in NO_VALUE else self.dates.read(cell) for cell in cells]
         if "first_in" in pick:
             shared, first = self.column(pick["first_in"]).key, dict[object, date]()
             groups = [row[shared].value or row[shared].place for row in self.rows]
@@ -165,20 +165,20 @@ class Table:
         ]
 
     def has_calendar(self) -> bool:
-        """Whether any column of the file, read or not, speaks of dates or of lengths of time."""
+        """Return whether the file has a column of dates, months or years, read or not."""
         return any(column.key in ("date", "month", "year") for column in self._sheet.columns)
 
     def _numerals_of(self, values: Iterable[object]) -> Numerals:
         texts = {value for value in values if isinstance(value, str)}
         return Numerals(texts, self.source.get("decimal"), self._sheet.semicolons)
 
-    def numbers_in(self, keys: Sequence[str]) -> None:
-        """Say which columns hold numbers, from which the decimal mark is learnt."""
+    def learn_decimal_mark(self, keys: Iterable[str]) -> None:
+        """Learn the decimal mark from the columns that hold numbers."""
         own = [self.columns[key].key for key in keys]
         self._numerals = self._numerals_of(row[k].value for row in self._sheet.rows for k in own)
 
     def unit(self, key: str, wanted: str | None, *, gas: bool = False) -> str:
-        """The unit of a column's plain numbers, for a key that is in `wanted`."""
+        """Return the unit of a column's plain numbers, for a key whose own unit is `wanted`."""
         self._wanted[key], cells = wanted or "", [row[key] for row in self.rows]
         figures = [cell for cell in cells if cell.value and not isinstance(cell.value, str)]
         looks = {cell.look for cell in figures} if wanted not in _COUNTS else set()
@@ -190,7 +190,7 @@ class Table:
             return unit
         if plain := [cell for cell in figures if not unit_shown(cell.look, wanted or "")]:
             cause = f"shows no unit, though other cells of its column show {max(shown)}"
-            self._doubt(key, f"{cause}; it is taken as {wanted or 'a plain number'}", plain[0])
+            self._warn_once(key, f"{cause}; it is taken as {wanted or 'a plain number'}", plain[0])
         # A unit that every figure shows is the column's, and may then say how long a row lasts.
         alike = len(shown) == 1 and not any(isinstance(cell.value, str) for cell in cells)
         return max(shown) if alike else ""
@@ -215,7 +215,7 @@ class Table:
         currency = foreign_currency(unit)
         if currency and "USD" in wanted and not currency.isalpha():
             cause = f"'{column.header}' is in {currency}, but money must be in USD"
-            raise InputError(Problem(f"{cause}; convert it first", place=column.place))
+            raise error_at(column.place, f"{cause}; convert it first")
         if unit:
             cause = f"'{column.header}' is in {unit}, which cannot be converted to {wanted}"
         elif not shown and (key_of(in_words(column.header)) != key or "column" in self.source):
@@ -226,16 +226,16 @@ class Table:
         else:
             return ""
         if "read" in self.source:
-            raise InputError(Problem(f"{cause}; give its `unit` in `read`", place=column.place))
+            raise error_at(column.place, f"{cause}; give its `unit` in `read`")
         self.findings.warn((), f"{cause}; its numbers are taken as {wanted}", column.place)
         return ""
 
     def number(self, key: str, cell: Cell, unit: str) -> Any:
-        """The cell as YAML would give it, with its column's unit."""
+        """Return a cell as YAML would give it, with its unit. A faulty cell is read as 1."""
         value, wanted = cell.value, self._wanted.get(key, "")
         if value == "":
             return tree.BLANK
-        if not self.sound(key, cell):
+        if not self.check_cell(key, cell):
             return 1
         if isinstance(value, str):
             try:
@@ -256,29 +256,28 @@ class Table:
         wanted, label = self._wanted.get(key, ""), cell.look.label
         if wanted in _COUNTS:
             if wanted == "degrees" and label and not _NO_UNIT.fullmatch(label):
-                self._doubt(key, f"is shown with '{label}', but only its number is read", cell)
+                self._warn_once(key, f"is shown with '{label}', but only its number is read", cell)
             return with_unit(cell.value, unit)
         stated = bool(self._stated.get(key) or self.source.get("unit"))
         try:
             shown = as_shown(float(cell.value), cell.look, unit, wanted, stated=stated)
         except ConflictError as error:
             cause = f"{error}; correct one of them, or give the column's `unit` in the YAML"
-            if (key, cause) not in self._doubts:
-                self._doubts.add((key, cause))
+            if (key, cause) not in self._reported:
+                self._reported.add((key, cause))
                 self.findings.error((), cause, cell.place)
             return 1
-        if shown.doubt:
-            self._doubt(key, shown.doubt, cell)
+        if shown.warning:
+            self._warn_once(key, shown.warning, cell)
         return with_unit(int(shown.value) if shown.value.is_integer() else shown.value, shown.unit)
 
-    def numbers(self, key: str, cells: Sequence[Cell], unit: str) -> Seq:
-        values = Seq(self.columns[key].place)
-        values.extend(self.number(key, cell, unit) for cell in cells)
+    def numbers(self, key: str, cells: Sequence[Cell], unit: str, place: Place) -> Seq:
+        values = Seq.of_numbers((self.number(key, cell, unit) for cell in cells), place)
         values.places = {index: cell.place for index, cell in enumerate(cells)}
         return values
 
-    def moment(self, key: str, cell: Cell) -> Any:
-        """A cell that holds a date or a period's number, as YAML would give it."""
+    def date_or_period(self, key: str, cell: Cell) -> Any:
+        """Return a cell that holds a date or a period's number, as YAML would give it."""
         if not dates.readings(cell.value):
             return self.number(key, cell, "")
         try:
@@ -289,6 +288,7 @@ class Table:
 
 
 def with_unit(value: Any, unit: str | None) -> Any:
+    """Return a plain number as a quantity in `unit`, and any other value as it is."""
     if not unit:
         return value
     # A format's sign adds nothing to a header that names the money, or says per cent.
@@ -296,10 +296,8 @@ def with_unit(value: Any, unit: str | None) -> Any:
         value = _without_sign(value, "$")
     elif isinstance(value, str) and _PER_CENT.match(unit):
         value = _without_sign(value, "%")
-    plain = type(value) in (int, float) or (
-        isinstance(value, str) and scalars.number(value) is not None
-    )
-    return f"{value} {unit}" if plain else value
+    in_figures = isinstance(value, str) and scalars.number(value) is not None
+    return f"{value} {unit}" if in_figures or type(value) in (int, float) else value
 
 
 def _without_sign(text: str, sign: str) -> str:
@@ -308,13 +306,11 @@ def _without_sign(text: str, sign: str) -> str:
 
 
 def _shifted(day: date, offset: str) -> date:
-    """Whole months and years go by the calendar."""
+    """Return a day plus an offset. Whole months and years go by the calendar."""
     try:
         days, months = (convert(offset, unit, 1) for unit in ("day", "month"))
     except QuantityError as error:
         raise InputError(f"the offset '{offset}' {error}") from error
-    if days is None or months is None or abs(days) > _LONGEST_OFFSET:
+    if days is None or months is None or abs(days) > _MOST_OFFSET_DAYS:
         raise InputError(f"the offset '{offset}' must be a time, such as -6 weeks")
-    if months.is_integer():
-        return add_months(day, int(months))
-    return day + timedelta(round(days))
+    return add_months(day, int(months)) if months.is_integer() else day + timedelta(round(days))

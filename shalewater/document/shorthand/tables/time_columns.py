@@ -1,13 +1,11 @@
-"""Which columns of a table say when a row applies, and what their headers say of the dates."""
-
-from __future__ import annotations
+"""Find the column that says when a row applies, and what its header says of the dates."""
 
 import re
 from datetime import date
 
 from shalewater.document.core import scalars
-from shalewater.document.shorthand.tables.table import Table
-from shalewater.errors import InputError, Problem
+from shalewater.document.shorthand.tables.table import InputTable
+from shalewater.errors import error_at
 from shalewater.readers import dates
 from shalewater.readers.headers import in_words
 from shalewater.readers.sheets import Cell, Column
@@ -37,10 +35,10 @@ _LIKE_A_DATE = re.compile(
     re.IGNORECASE,
 )
 _SAMPLE = 3
-"""The rows that show whether a column holds something like dates."""
+"""This many rows show whether a column holds something like dates."""
 
 
-def time_column(table: Table, besides: str = "", *, prefer_dates: bool = False) -> str | None:
+def time_column(table: InputTable, besides: str = "", *, prefer_dates: bool = False) -> str | None:
     """Return the key in each row of the cell that says when it applies.
 
     With `prefer_dates`, a column that gives each row a date wins over one such as a week's number.
@@ -51,14 +49,12 @@ def time_column(table: Table, besides: str = "", *, prefer_dates: bool = False) 
         column = table.column(table.source["date_column"])
         if column.key == besides:
             cause = f"'{column.header}' cannot be the `date_column` and hold the values too"
-            raise InputError(Problem(cause, place=column.place))
+            raise error_at(column.place, cause)
         return _as_date(table, *(_pair(dated) if column in _pair(dated) else [column]))
     if key := _named(table, besides):
-        settled = key in ("period", "age", "date") or (
-            holds_dates(table, key) and _is_distinct(table, key)
-        )
+        own_dates = holds_dates(table, key) and _is_distinct(table, key)
         dated = [each for each in dated if _is_distinct(table, each.key)]
-        if settled or not (prefer_dates and dated):
+        if key in ("period", "age", "date") or own_dates or not (prefer_dates and dated):
             return key
     if len(dated) > max(len(_pair(dated)), 1):
         cause = "several columns hold dates, and this is used; `date_column` names another"
@@ -66,9 +62,9 @@ def time_column(table: Table, besides: str = "", *, prefer_dates: bool = False) 
     return _as_date(table, *(_pair(dated) or dated[:1])) if dated else None
 
 
-def holds_dates(table: Table, key: str) -> bool:
+def holds_dates(table: InputTable, key: str) -> bool:
     """Return whether a column of time dates its rows, as opposed to counting them."""
-    values = [row[key].value for row in table.rows if row[key].value != ""]
+    values = table.filled(key)
     if key == "date" or not values:
         return key == "date"
     # A count of days may pass through 2027 too.
@@ -76,7 +72,7 @@ def holds_dates(table: Table, key: str) -> bool:
     return years or bool(dates.readings(values[0]))
 
 
-def unread_dates(table: Table, besides: str) -> Column | None:
+def unread_dates(table: InputTable, besides: str) -> Column | None:
     """Return a column whose cells seem to be dates in a form that cannot be read, if any."""
     for column in (each for each in table.all_columns if each.key != besides):
         texts = [str(row[column.key].value) for row in table.rows[:_SAMPLE]]
@@ -91,7 +87,7 @@ def is_date(value: object) -> bool:
     return bool(dates.readings(value) or _YEAR.fullmatch(str(value)))
 
 
-def read_day(table: Table, cell: Cell) -> date:
+def read_day(table: InputTable, cell: Cell) -> date:
     """Return the date in a column of time, or the first day of the month, quarter or year there."""
     year = _YEAR.fullmatch(str(cell.value))
     return date(int(year[1]), 1, 1) if year else table.dates.read(cell)
@@ -127,7 +123,7 @@ def _words(column: Column) -> str:
     return header_words(f"{column.group} {column.header} {column.unit}")
 
 
-def _named(table: Table, besides: str) -> str | None:
+def _named(table: InputTable, besides: str) -> str | None:
     """Return the key of the first column that has one of the usual names."""
     unread = {each.key: each for each in table.all_columns if "read" in table.source}
     for columns in (table.columns, unread):
@@ -144,7 +140,7 @@ def _named(table: Table, besides: str) -> str | None:
     return None
 
 
-def _join_year(table: Table, key: str) -> None:
+def _join_year(table: InputTable, key: str) -> None:
     """Make dates of a column of years and the quarters, months or days beside it."""
     parts = {"quarter": ["quarter"], "month": ["month"], "day": ["month", "day"]}.get(key)
     if not (parts and table.rows and {"year", *parts} <= table.rows[0].keys()):
@@ -160,15 +156,15 @@ def _join_year(table: Table, key: str) -> None:
         ]
 
 
-def _is_dated(table: Table, column: Column) -> bool:
-    """A number may be one of Excel's dates only under a header that speaks of nothing but time."""
-    first = next((row[column.key].value for row in table.rows if row[column.key].value != ""), "")
+def _is_dated(table: InputTable, column: Column) -> bool:
+    """Return whether a column holds dates. Numbers do only under a header that is about time."""
+    first = next(iter(table.filled(column.key)), "")
     rest = _OF_TIME.sub("", _BEGINS.sub("", _ENDS.sub("", _words(column))))
     return is_date(first) and (scalars.number(str(first)) is None or not rest.strip())
 
 
-def _is_distinct(table: Table, key: str) -> bool:
-    values = [row[key].value for row in table.rows if row[key].value != ""]
+def _is_distinct(table: InputTable, key: str) -> bool:
+    values = table.filled(key)
     return len(set(values)) == len(values)
 
 
@@ -178,7 +174,8 @@ def _pair(dated: list[Column]) -> list[Column]:
     return [*firsts, *lasts] if len(firsts) == len(lasts) == 1 else []
 
 
-def _as_date(table: Table, first: Column, last: Column | None = None) -> str:
+def _as_date(table: InputTable, first: Column, last: Column | None = None) -> str:
+    """Make one column, or a pair of first and last days, the table's dates. Return their key."""
     table.columns = {key: each for key, each in table.columns.items() if each not in (first, last)}
     table.columns["date"] = first
     keys = {"date": first.key} | ({LAST_DATE: last.key} if last else {})

@@ -1,6 +1,4 @@
-"""Rows of totals, which people put below or among a table's rows."""
-
-from __future__ import annotations
+"""Find rows of totals, which people put below or among a table's rows."""
 
 import math
 import re
@@ -37,7 +35,7 @@ def totals(rows: Sequence[Row], naming: Sequence[str]) -> Iterator[tuple[Row, Ce
 
 
 def _sums_up(row: Row, above: Sequence[Row]) -> bool:
-    """Check that a row holds only figures, and that one is the sum of those above it."""
+    """Return whether a row holds only figures, of which one is the sum of those above it."""
     figures = {key: _figure(cell) for key, cell in row.items() if cell.value != ""}
     return all(figure is not None for figure in figures.values()) and any(
         math.isclose(figure, sum(_figure(each[key]) or 0 for each in above), rel_tol=_ROUNDING)
