@@ -170,8 +170,3 @@ def listed(names: Sequence[str], most: int | None = None) -> str:
     if most is None or len(names) <= most + 1:
         return ", ".join(names)
     return f"{', '.join(names[:most])} and {len(names) - most:,} more"
-
-
-def arc_label(tail: object, head: object, mode: str | None) -> str:
-    """Return an arc's name in messages and plans, such as `river -> pad.fresh by truck`."""
-    return f"{tail} -> {head} by {mode}" if mode else f"{tail} -> {head}"

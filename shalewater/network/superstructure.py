@@ -15,7 +15,7 @@ from shalewater.document.core.format import Route
 from shalewater.document.core.ports import Port, arc_label, read_port
 from shalewater.document.load.flat import Flat
 from shalewater.document.shorthand.context import Course
-from shalewater.errors import Problem, arc_label
+from shalewater.errors import Problem
 from shalewater.measures.quantities import CUBIC_METRES_PER_BARREL
 from shalewater.plugin import Setting, Unit
 
