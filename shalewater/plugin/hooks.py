@@ -13,11 +13,18 @@ from shalewater.plugin.unit import Unit
 PROJECT = "shalewater"
 
 API_VERSION = 1
-"""A plugin's module may set `SHALEWATER_API` to the version that it was written for."""
+"""The version of this API, which is 1.
+
+Put `SHALEWATER_API = 1` in your module, and a shalewater with another version refuses it by name.
+"""
 
 hookspec = pluggy.HookspecMarker(PROJECT)
 hookimpl = pluggy.HookimplMarker(PROJECT)
-"""Marks a function as a plugin's implementation of the hook of the same name."""
+"""The decorator that marks a function as a plugin's implementation of the hook of that name.
+
+A module with no hooks adds each `Unit`, `Mode` and `Rule` class that it defines with a `type`.
+Write hooks to choose the classes yourself.
+"""
 
 
 @hookspec

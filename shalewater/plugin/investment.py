@@ -1,4 +1,4 @@
-"""Things that may be built: a menu of sizes, of which a plan picks one at most."""
+"""Capacity options: the sizes that may be built, of which a plan picks at most one."""
 
 from __future__ import annotations
 
@@ -11,17 +11,17 @@ from shalewater.plugin.streams import Expression
 
 class _Pair(NamedTuple):
     capacity: float
+    """The capacity that the size adds."""
     capital: float
+    """Its whole capital cost, in USD."""
 
 
 class Offer(_Pair):
-    """One size on a menu: the capacity that it adds, and its whole capital cost in USD.
-
-    It serves from `lead_time` periods after its order, rounded up.
-    """
+    """One size that may be built. `invest` takes them by name."""
 
     # Not a third item, as plugins may unpack an offer into two.
     lead_time: float = 0
+    """The number of periods from its order until it serves, which is rounded up."""
 
     def __new__(cls, capacity: float, capital: float, lead_time: float = 0) -> Self:
         offer = super().__new__(cls, capacity, capital)
@@ -37,15 +37,20 @@ class Offer(_Pair):
 
 @dataclass(frozen=True)
 class Investment:
-    """What a plan builds from a menu.
+    """The expressions for what a plan builds, which `invest` returns.
 
-    `chosen`, `capacity` and `built` stand for every period alike, so to read one is to have the
-    order placed at the start. `ordered` and the methods leave its period to the plan.
+    Use the methods for limits and for fixed costs that run once a size is built, and `ordered` for
+    budgets and exclusions. These leave the period of the order to the plan.
+
+    `chosen`, `capacity` and `built` have one value for all periods, so reading one places the order
+    at the start, even under `timing: chosen`. With a lead time they are refused, except in a rule's
+    constraints that have no period and read only investments.
     """
 
     chosen: Mapping[str, Expression]
     """For each size: 1 if it is built, else 0."""
     capacity: Expression
+    """The capacity that is built."""
     built: Expression
     """1 if any size is built, else 0."""
 
@@ -55,13 +60,13 @@ class Investment:
         return self.chosen
 
     def chosen_at(self, t: int) -> Mapping[str, Expression]:
-        """For each size: 1 if it serves in period `t`, else 0."""
+        """Return, for each size, 1 if it serves in period `t`, else 0."""
         return self.chosen
 
     def capacity_at(self, t: int) -> Expression:
-        """The capacity that serves in period `t`."""
+        """Return the capacity that serves in period `t`."""
         return self.capacity
 
     def built_at(self, t: int) -> Expression:
-        """1 if any size serves in period `t`, else 0."""
+        """Return 1 if any size serves in period `t`, else 0."""
         return self.built

@@ -1,4 +1,4 @@
-"""Finding the line of a plugin's own code at which something happened."""
+"""Find the line of a plugin's own code to name in an error, as `file.py:12`."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ def is_library(file: str) -> bool:
 
 
 def line_among(frames: Iterable[tuple[FrameType, int]], kind: type | None = None) -> str | None:
-    """The first of `frames` that is in the package of `kind`, or in no library."""
+    """Return the first of `frames` that is in the package of `kind`, or is in no library."""
     for frame, line in frames:
         package, file = package_of(frame.f_globals.get("__name__", "")), frame.f_code.co_filename
         own = kind is not None and package == package_of(kind.__module__)
@@ -39,12 +39,13 @@ def line_among(frames: Iterable[tuple[FrameType, int]], kind: type | None = None
 
 
 def line_of_error(error: BaseException, kind: type | None = None) -> str | None:
+    """Return the innermost line of a plugin's code in an error's traceback."""
     if isinstance(error, SyntaxError) and error.filename:
         return f"{Path(error.filename).name}:{error.lineno}"
     frames = list(traceback.walk_tb(error.__traceback__))[::-1]
     if (line := line_among(frames, kind)) or kind:
         return line
-    # An installed plugin lies among the libraries, and is the first thing that these call.
+    # An installed plugin lies among the libraries, and is the first code that these packages call.
     callers = (PROJECT, "importlib", "pluggy", "_frozen_importlib", "_frozen_importlib_external")
     for frame, number in frames[::-1]:
         if package_of(frame.f_globals.get("__name__", "")) not in callers:
@@ -53,7 +54,7 @@ def line_of_error(error: BaseException, kind: type | None = None) -> str | None:
 
 
 def line_of(defined: Any) -> str | None:
-    """Where a function or a class begins."""
+    """Return the line at which a function or a class begins."""
     if code := getattr(defined, "__code__", None):
         return f"{Path(code.co_filename).name}:{code.co_firstlineno}"
     with suppress(OSError, TypeError):

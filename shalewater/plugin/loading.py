@@ -1,8 +1,9 @@
-"""Loading one plugin, apart from all others, so that its faults are its own."""
+"""Load and check one plugin by itself, so that a faulty one does not affect the others."""
 
 from __future__ import annotations
 
 import inspect
+import logging
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from types import ModuleType
@@ -17,6 +18,8 @@ from shalewater.plugin.mode import Mode
 from shalewater.plugin.parameters import parameters_of, record_schema
 from shalewater.plugin.rule import Rule
 from shalewater.plugin.unit import Unit
+
+logger = logging.getLogger(__name__)
 
 HOOKS: dict[str, type] = {
     "shalewater_units": Unit,
@@ -45,22 +48,28 @@ class _UnusableError(Exception):
 
 @dataclass(frozen=True)
 class Plugin:
+    """A plugin's classes, or the reason why it cannot be used."""
+
     name: str
     version: str | None
     classes: tuple[Any, ...] = ()
     fault: str | None = None
-    """Why it cannot be used, if it cannot."""
 
     def __str__(self) -> str:
         return f"plugin '{self.name}'"
 
 
 def load_plugin(name: str, version: str | None, get: Callable[[], object]) -> Plugin:
-    """`get` imports it: a module, an object with hooks, or a single class."""
+    """Return the plugin that `get` imports: a module, an object with hooks, or a single class."""
+
+    def unusable(fault: str) -> Plugin:
+        logger.debug("The plugin '%s' cannot be used", name, exc_info=True)
+        return Plugin(name, version, fault=fault)
+
     try:
         source = get()
     except (Exception, SystemExit) as error:
-        return Plugin(name, version, fault=f"it failed to import: {_located(error)}")
+        return unusable(f"it failed to import: {_located(error)}")
     version = version or getattr(source, "__version__", None)
     version = None if version is None else str(version)
     try:
@@ -75,12 +84,12 @@ def load_plugin(name: str, version: str | None, get: Callable[[], object]) -> Pl
             try:
                 _check_class(each)
             except Exception as error:
-                told = str(error) if isinstance(error, _UnusableError) else describe_error(error)
-                raise _UnusableError(told + _bracketed(line_of(each))) from error
+                cause = str(error) if isinstance(error, _UnusableError) else describe_error(error)
+                raise _UnusableError(cause + _bracketed(line_of(each))) from error
     except _UnusableError as error:
-        return Plugin(name, version, fault=str(error))
+        return unusable(str(error))
     except (Exception, SystemExit) as error:
-        return Plugin(name, version, fault=f"it failed to load: {_located(error)}")
+        return unusable(f"it failed to load: {_located(error)}")
     return Plugin(name, version, classes)
 
 
@@ -101,6 +110,7 @@ def _is_type(value: object) -> bool:
 
 
 def _classes(source: Any) -> list[Any]:
+    """Return the classes that a plugin's hooks give, or else those that its module defines."""
     if _is_type(source):
         return [source]
 
@@ -117,10 +127,12 @@ def _classes(source: Any) -> list[Any]:
         raise _UnusableError(cause + next(lines, "")) from error
     marked = [caller.name for caller in manager.get_hookcallers(source) or []]
     named = [n for n in dir(source) if n.startswith("shalewater_") and callable(getattr(source, n))]
-    for name in (name for name in (*marked, *named) if name not in HOOKS):
-        raise _UnusableError(f"there is no hook '{name}'{suggest(name, HOOKS)}{line(name)}")
-    for name in (name for name in named if name not in marked):
-        raise _UnusableError(f"its hook {name} lacks the decorator @hookimpl{line(name)}")
+    for name in (*marked, *named):
+        if name not in HOOKS:
+            raise _UnusableError(f"there is no hook '{name}'{suggest(name, HOOKS)}{line(name)}")
+    for name in named:
+        if name not in marked:
+            raise _UnusableError(f"its hook {name} lacks the decorator @hookimpl{line(name)}")
     found = []
     for name, base in HOOKS.items():
         results = getattr(manager.hook, name)()
@@ -131,7 +143,7 @@ def _classes(source: Any) -> list[Any]:
                 cause = f"{name} gave {each!r}, not a subclass of {base.__name__}"
                 raise _UnusableError(cause + line(name))
             found.append(each)
-    if not marked and isinstance(source, ModuleType):  # its own classes, then
+    if not marked and isinstance(source, ModuleType):
         own = (each for each in vars(source).values() if _is_type(each))
         found = [c for c in own if c.__module__.startswith(source.__name__) and "type" in vars(c)]
     if not found and not marked:
@@ -140,14 +152,15 @@ def _classes(source: Any) -> list[Any]:
 
 
 def _check_class(kind: Any) -> None:
+    """Check that a class has a `type`, a `build` method, and valid keys and ports."""
     name = kind.__name__
     if not isinstance(getattr(kind, "type", None), str) or not kind.type:
         raise _UnusableError(f"{name} needs a `type`: the name that files will use")
     if inspect.isabstract(kind):
         raise _UnusableError(f"{name} has no method {', '.join(sorted(kind.__abstractmethods__))}")
-    for key in (key for key in parameters_of(kind) if key in _RESERVED_KEYS):
+    if key := next((key for key in parameters_of(kind) if key in _RESERVED_KEYS), None):
         raise _UnusableError(f"{name} has a parameter '{key}', which files use for another purpose")
-    record_schema(kind)
+    record_schema(kind)  # raises if a parameter is malformed
     for key in parameters_of(kind.arc_keys) if issubclass(kind, Mode) else ():
         if key in _ARC_KEYS:
             raise _UnusableError(f"{name}.arc_keys has '{key}', which every arc has already")

@@ -1,4 +1,4 @@
-"""What wells sell, and what the time after the horizon is worth: parts of the `Setting`."""
+"""The keys of `products` and `beyond`, whose values plugins read from the `Setting`."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from shalewater.plugin.parameters import UNLIMITED, ByName, Fault, Number, Recor
 
 
 class Product(Record):
-    price = Series("USD/m3", "Price", default=0, minimum=-UNLIMITED)
+    price = Series("USD/m3", "Price at which it is sold", default=0, minimum=-UNLIMITED)
     cost = Number("USD/m3", "Cost of producing it", default=0)
     eco_cost = Number("USD/m3", "Eco-cost of producing it", default=0)
 
@@ -18,7 +18,7 @@ class Beyond(Record):
     water_cost = Number("USD/m3", "Cost of flowback after the horizon")
     water_eco_cost = Number("USD/m3", "Eco-cost of flowback after the horizon", default=0)
     prices = ByName(
-        Number("USD/m3", "Price of `gas` or a product then; else its last", minimum=-UNLIMITED)
+        Number("USD/m3", "Price of `gas` or a product; by default its last", minimum=-UNLIMITED)
     )
 
     def check(self, setting: Setting) -> Iterator[Fault]:

@@ -12,23 +12,28 @@ from shalewater.plugin.parameters import Fault, Number, Optional, Record
 
 
 class Mode(Record, ABC):
-    """A way of moving water. An entry of `transport` picks it by `type`, and gives its keys."""
+    """The base class of a transport mode, which is a way of moving water.
+
+    An entry of `transport` picks a mode by `type` and gives its parameters. Every mode also has the
+    parameter `truck_load`. An arc's own `capacity`, `cost`, `min_flow` and `delay` still apply.
+    """
 
     type: ClassVar[str]
+    """The name that an entry of `transport` gives as its `type`."""
     arc_keys: ClassVar[builtins.type[Record]] = Record
-    """Further keys that each arc of this mode may have; `link.keys` holds their values."""
+    """Further keys that each arc of this mode may have. `link.keys` holds their values."""
 
     truck_load = Optional(
         Number("m3", "What a truck carries; 110 bbl if the mode's name has `truck`", positive=True)
     )
 
     def check_arc(self, keys: Any, capacity: Mapping[int, float], back: Any) -> Iterable[Fault]:
-        """Faults of one arc, from its `arc_keys`, its `capacity`, and the keys of the arc back.
+        """Yield the faults of one arc, given its `arc_keys` and its `capacity` by period.
 
-        `back` is None unless the arc shares a `line`.
+        `back` holds the keys of the other arc of its `line`, or is None.
         """
         return ()
 
     @abstractmethod
     def build(self, link: Link) -> None:
-        """Add one arc's rules and money. The core adds its `capacity` and its `cost` a m³."""
+        """Add one arc's constraints and money to the model. It is called once for each arc."""

@@ -1,4 +1,4 @@
-"""What plugins build with. The model implements it; nothing here needs Pyomo to be imported."""
+"""The interfaces that a plugin's `build` receives. The package `model` implements them."""
 
 from __future__ import annotations
 
@@ -29,34 +29,41 @@ IN_TRANSIT = "in transit"
 PEAK_INTAKE = "peak intake"
 """The series of the rate, in m³ a period, at which a node takes water while it is taking any."""
 WELL_TERMS = ("crew moves", "crew standby", "drilling and production", "gas production", "royalty")
-"""Money under any term but these, and each product's own, counts as spent on the water."""
+"""Money counts as spent on water unless it is under these terms, or a product's own."""
 
 
 class Fleet(Protocol):
-    """A whole number of like items in each period: the plan's `equipment`."""
+    """A whole number of like items in each period, which the plan lists in `equipment`."""
 
     def count(self, t: int) -> Expression:
-        """The items in place; 0 before the first period."""
+        """Return the number of items on site, which is 0 before the first period."""
 
     def added(self, t: int) -> Expression:
-        """The items brought in. Use it only in costs and upper limits."""
+        """Return at least the number brought in, so use it only in costs and upper limits."""
 
 
 class Store(Protocol):
-    """Perfectly mixed water that is held from one period to the next."""
+    """Perfectly mixed water that is held from one period to the next.
+
+    A constraint on the last level alone is the store's end rule, which is named if it leaves no
+    plan.
+    """
 
     def opening(self, t: int) -> Stream:
-        """What it holds as period `t` begins."""
+        """Return what the store holds as period `t` begins."""
 
     def level(self, t: int) -> Expression:
-        """The m³ that it holds as period `t` ends."""
+        """Return the m³ that the store holds as period `t` ends."""
 
     def release(self, t: int, content: Stream) -> None:
-        """Divide `content` between the outlet and the closing level. Call it once a period."""
+        """Let the solver divide `content` between the outlet and the closing level.
+
+        Call it once in each period.
+        """
 
 
 class Activity(Protocol):
-    """A job that one crew may start once: a row of the plan's `schedule`, or several."""
+    """A job that one crew may start once, which the plan lists in `schedule`."""
 
     @property
     def start(self) -> Mapping[int, Expression]:
@@ -64,31 +71,48 @@ class Activity(Protocol):
 
 
 class Scope(Protocol):
-    """What a node, an arc and a rule can all do. Volumes are m³ and money is USD.
+    """What a node, an arc and a rule can all do in `build`.
 
-    Rules and money may be nonlinear, in + - * / ** and Pyomo's exp, log, sqrt and abs. Each such
-    term must be defined wherever the rules allow, zero flow included.
+    State money as it is paid, and the core discounts it by its period. For what outlasts the
+    horizon, give `spend`, `earn` and `record` a period after the last.
 
-    Money is stated as it is paid, and the core discounts it by its period. Money and series may
-    have a period after the last, for what outlasts the horizon.
+    Constraints and money may be nonlinear, with `+ - * / **` and Pyomo's `exp`, `log`, `sqrt` and
+    `abs`. Every plan is verified and priced with the terms as written. A term must be defined
+    wherever the constraints allow, zero flow included, so write `log(1 + v)` and not `log(v)`. A
+    power with a variable exponent needs a positive base. `0 / 0` counts as 0, so `load / volume` is
+    defined for a dry stream. A linear bound knows only the range of such a term, so on a field that
+    is too large for SCIP the bound is loose or absent.
+
+    `block` takes plain Pyomo: `Var`, `Constraint`, `Block`, `Param`, `Set`, `Expression`,
+    `Piecewise`, `SOSConstraint` and `Disjunction`. Anything else that is active, such as an
+    `Objective` or a `LogicalConstraint`, is refused by name. Special ordered sets and disjunctions
+    become binaries and big-M constraints. Each M is proved from the bounds and the other
+    constraints, so `BigM` suffixes are not read, and an error asks for a bound if none below 10⁹
+    can be proved. In studies, a variable or a disjunct that the constraints of only one period read
+    belongs to that period, and one that several read is a `decision`.
     """
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """The name of the node, the arc or the rule."""
 
     @property
-    def setting(self) -> Setting: ...
+    def setting(self) -> Setting:
+        """What is known about the field as a whole."""
 
     @property
     def periods(self) -> range:
-        """The periods, from 1."""
+        """The periods, numbered from 1."""
 
     @property
     def block(self) -> Any:
-        """Its own Pyomo block, for what the methods here do not cover."""
+        """Its own Pyomo block. Prefer `variable` and `decision` to variables on it."""
 
     def require(self, rule: str, t: int | None, relation: Expression, *, unit: str = "m3") -> None:
-        """Add a rule, which `verify` reports by this name, with its amount in `unit`."""
+        """Add a constraint, which `verify` reports by the name `rule`, with its amount in `unit`.
+
+        `t` is None for a constraint over the whole horizon.
+        """
 
     def limit(
         self,
@@ -103,7 +127,8 @@ class Scope(Protocol):
     ) -> None:
         """Hold `amount`, a total over `periods`, to one limit, and report it as a contract.
 
-        With a `fee` it may be missed, at that many USD a unit, paid in the last of the periods.
+        With a `fee` the limit may be missed, at that many USD a unit, paid in the last of the
+        periods. Use this for a shortfall, because it needs no variable in the plan.
         """
 
     def limit_quality(
@@ -119,80 +144,96 @@ class Scope(Protocol):
         """Hold a stream's concentration, in mg/L, within limits whenever it flows."""
 
     def spend(self, term: str, t: int, cost: Expression = 0, *, eco: Expression = 0) -> None:
-        """Add a cost and an eco-cost, shown in results under `term`."""
+        """Add a cost and an eco-cost, which results show under `term`."""
 
     def earn(self, term: str, t: int, revenue: Expression = 0, *, social: Expression = 0) -> None:
-        """Add a revenue and a social profit, shown in results under `term`."""
+        """Add a revenue and a social profit, which results show under `term`."""
 
     def record(self, name: str, t: int, value: Expression, *, unit: str = "m3") -> None:
-        """Add to a series that the plan reports. For gas, give the unit `m3 gas`."""
+        """Add to a series that the plan reports, and that a `limit` or a `tradeoff` can name.
+
+        For gas, give the unit `m3 gas`, which field units show in Mcf and not in barrels.
+
+        These names make up the water totals of the results, so use the one that fits, in m³:
+        `fresh water` (drawn from a source), `flowback`, `produced water`, `reused` (impaired water
+        used in fracturing), `desalinated` (fed to desalination), `beneficial reuse`, `disposed` and
+        `discharged`.
+
+        A unit that takes its water in only part of a period can record that rate as `peak intake`,
+        in `m3/period`. The plan then has a warning if the routes to it cannot carry that rate.
+        """
 
     def recorded(
         self, node: str, name: str, t: int, *, default: Expression | None = None
     ) -> Expression:
-        """What a node records under a name, wherever it stands in the file; 0 if it is disabled.
+        """Return what a node records under a name, wherever the node stands in the file.
 
-        If it never records that, this is `default`, or with none an error.
+        It is 0 if the node is disabled. If the node has no such series, it is `default`, or an
+        error if there is none. Two nodes that read each other must both record first.
         """
 
     def total(self, terms: Iterable[Expression]) -> Expression:
-        """The sum of many terms, faster than `sum`."""
+        """Return the sum of many terms, faster than `sum` does."""
 
     def variable(
         self, name: str, *, low: float = 0, high: float = UNLIMITED, integer: bool = False
     ) -> Mapping[int, Expression]:
-        """A decision of its own in each period, stored in the plan's `variables`."""
+        """Return a new variable for each period. The plan stores its values in `variables`."""
 
     def decision(
         self, name: str, *, low: float = 0, high: float = UNLIMITED, integer: bool = False
     ) -> Expression:
-        """As `variable`, but one for the whole horizon, such as whether to sign a contract.
+        """Return one new variable for the whole horizon, such as whether to sign a contract.
 
-        `stress` holds it, and so does `replan` unless it is 0.
+        It is a one-time decision: `stress` fixes it, and so does `replan` unless it is 0. The
+        exception is a continuous one that an equation sets, such as a total of flows.
         """
 
     def invest(
         self, term: str, offers: Mapping[str, Offer], *, unit: str = "m3/period"
     ) -> Investment:
-        """Build one of `offers` at most: a row of the plan's `built`. Call it once at most.
+        """Offer sizes by name, of which the plan builds at most one and lists it in `built`.
 
-        Its capital is charged under `term`, timed and annualised as the file's `capital` says.
+        Call it at most once. The capital is charged under `term`, and is timed and annualised as
+        the file's `capital` says. If a unit calls its parameter `sizes`, the rule `one_of` accepts
+        it.
         """
 
 
 class Node(Scope, Protocol):
-    """One node's view of the model, given to `Unit.build`."""
+    """One node's view of the model, which `Unit.build` receives."""
 
     def connected(self, port: str) -> bool:
-        """Whether any arc ends at the port, or did until a scenario shut the outlet."""
+        """Return whether the port has an arc, or had one until a scenario shut the outlet."""
 
     def volume(self, port: str, t: int) -> Expression:
-        """The m³ through a port, over all its arcs."""
+        """Return the m³ through a port, over all its arcs."""
 
     def feed(self, port: str, t: int) -> Stream:
-        """The blend of all that enters an inlet."""
+        """Return the blend of all that enters an inlet."""
 
     def send(self, ports: str | Sequence[str], t: int, stream: Stream) -> None:
-        """Send all of a stream through an outlet, or divide it freely among several.
+        """Send all of a stream through an outlet, or let the solver divide it among several.
 
-        Every outlet with an arc needs one call a period. This is the only way to divide water,
-        so the solver knows each nonlinear blend and can relax, linearise or keep it.
+        Each outlet that has an arc needs one call in each period, or a store's `release`. An outlet
+        with no arc passes nothing, so a unit that always sends water there stays idle. This is the
+        only way to divide water, so that the solver knows every nonlinear blend.
         """
 
     def lose(self, name: str, t: int, stream: Stream) -> None:
-        """Declare water that leaves the system here; its volume is recorded as `name`."""
+        """Declare water that leaves the system here, and record its volume as `name`."""
 
     def gain(self, name: str, t: int, stream: Stream) -> None:
-        """Declare water that enters the system here; its volume is recorded as `name`."""
+        """Declare water that enters the system here, and record its volume as `name`."""
 
     def fleet(self, *, most: float | None = None) -> Fleet:
-        """The node's fleet, of at most `most` items. A node has one at most."""
+        """Return the node's fleet, of at most `most` items. A node may have only one."""
 
     def store(self, outlet: str, *, initial: Stream | None = None) -> Store:
-        """A store that drains through `outlet`, and starts empty unless `initial` is given."""
+        """Return a store that drains through `outlet`. It starts empty, or with `initial`."""
 
     def delayed(self, streams: Mapping[int, Stream], periods: int) -> Mapping[int, Stream]:
-        """Hold each period's stream, unmixed, for `periods`. Returns what comes out in each period.
+        """Hold each period's stream, unmixed, for `periods`, and return what comes out in each.
 
         As on an arc with a `delay`, nothing may go in that would come out after the horizon.
         """
@@ -207,7 +248,7 @@ class Node(Scope, Protocol):
         members: Sequence[str] = (),
         crew: str | None = None,
     ) -> Activity:
-        """A job at this node that holds a crew for `duration` periods from one of `starts`.
+        """Return a job at this node that holds a crew for `duration` periods from one of `starts`.
 
         With `members` it is a batch, and the schedule has a row for each. `crew` names the only
         crew that may do it. `schedule.in_order` follows the order of these calls.
@@ -219,7 +260,7 @@ class Arc(Protocol):
 
     @property
     def name(self) -> str:
-        """As results give it, such as `pad.out -> well.in by truck`."""
+        """The name that results give it, such as `pad.out -> well.in by truck`."""
 
     @property
     def outlet(self) -> str:
@@ -239,25 +280,25 @@ class Arc(Protocol):
 
     @property
     def mode(self) -> str | None:
-        """Its name in `transport`."""
+        """The name of its mode in `transport`."""
 
     @property
     def distance(self) -> float:
-        """In km."""
+        """Its length in km."""
 
     @property
     def delay(self) -> int:
-        """The periods that water spends on it."""
+        """The number of periods that water spends on it."""
 
     def flow(self, t: int) -> Expression:
-        """The m³ that set off in period `t`."""
+        """Return the m³ that set off in period `t`."""
 
     def arriving(self, t: int) -> Expression:
-        """The m³ that reach its head in period `t`."""
+        """Return the m³ that arrive in period `t`."""
 
 
 class Link(Scope, Arc, Protocol):
-    """One arc's view of the model, given to `Mode.build`."""
+    """One arc's view of the model, which `Mode.build` receives."""
 
     @property
     def keys(self) -> Any:
@@ -268,30 +309,32 @@ class Link(Scope, Arc, Protocol):
         """The other arc of its `line`, which runs the other way."""
 
     def fleet(self, *, most: float | None = None) -> Fleet:
-        """The arc's fleet, of at most `most` items. An arc has one at most."""
+        """Return the arc's fleet, of at most `most` items. An arc may have only one."""
 
 
 class Field(Scope, Protocol):
-    """The view of the whole model that is given to `Rule.build`."""
+    """The view of the whole model, which `Rule.build` receives."""
 
     @property
-    def arcs(self) -> Sequence[Arc]: ...
+    def arcs(self) -> Sequence[Arc]:
+        """All the arcs of the field."""
 
     @property
     def investments(self) -> Mapping[str, Investment]:
         """What may be built, by the name of the node or the arc."""
 
     def series(self, name: str, t: int) -> Mapping[str, Expression]:
-        """What each node and arc records under a name, such as `fresh water` or `disposed`.
+        """Return what each node and arc records under a name, such as `fresh water`.
 
-        `flow` and `eco-cost` are series too, and so is a name that only other rules record.
+        `flow` and `eco-cost` are series too, and so is a name that only other rules record. A name
+        that nothing records is an error, unless it is one of the water totals.
         """
 
     def unit(self, place: str, name: str) -> str:
-        """The unit in which one of those records the series."""
+        """Return the unit in which a node or an arc records a series."""
 
     def convert(self, amount: float, given: str, wanted: str) -> float | None:
-        """An amount in another unit; None if the two do not measure the same thing."""
+        """Return an amount in another unit, or None if the units measure different things."""
 
     def refuse(self, path: str | tuple[str | int, ...], cause: str) -> NoReturn:
         """Stop with an error at one of the rule's keys, for a fault that `check` cannot see."""

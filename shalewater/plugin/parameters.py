@@ -1,4 +1,4 @@
-"""Parameters, declared once: each gives its JSON Schema, its documentation and its value."""
+"""Parameter types. One declaration gives a key's JSON Schema, its documentation and its value."""
 
 from __future__ import annotations
 
@@ -7,19 +7,16 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, overload
-
-if TYPE_CHECKING:
-    from shalewater.plugin.market import Beyond, Product
+from typing import Any, Generic, Protocol, Self, TypeVar, overload
 
 UNLIMITED = math.inf
-"""The default of a capacity."""
+"""Infinity, which is the default of a capacity. A constraint `x <= UNLIMITED` is dropped."""
 
 LARGEST = 1e12
 """No real quantity is larger, and solvers misjudge models with numbers that are."""
 
 LONGEST = 1_000_000
-"""The most that a parameter in `periods` may be, unless it states a maximum of its own.
+"""The maximum of a parameter in `periods`, unless it states its own.
 
 A unit may then make a list or a loop of that length without running out of memory.
 """
@@ -38,42 +35,68 @@ class Default(enum.Enum):
 REQUIRED = Default.REQUIRED
 
 
+class ProductPrices(Protocol):
+    @property
+    def price(self) -> Mapping[int, float]: ...
+    @property
+    def cost(self) -> float: ...
+    @property
+    def eco_cost(self) -> float: ...
+
+
+class PricesBeyond(Protocol):
+    @property
+    def water_cost(self) -> float: ...
+    @property
+    def water_eco_cost(self) -> float: ...
+    @property
+    def prices(self) -> Mapping[str, float]: ...
+
+
 @dataclass(frozen=True)
 class Setting:
-    """What a unit may know about the field as a whole."""
+    """What a plugin may know about the field as a whole."""
 
     periods: range
-    """The periods, from 1."""
+    """The periods, numbered from 1."""
     days_per_period: float
+    """The length of a period in days."""
     components: tuple[str, ...]
+    """The names of the tracked solutes."""
     gas_price: Mapping[int, float]
-    """USD/m³, by period."""
+    """The price of gas in each period, in USD/m³."""
     require_all_wells: bool
+    """The file's `schedule.require_all_wells`."""
     modes: tuple[str, ...]
     """The names in `transport`."""
     nodes: Mapping[str, frozenset[str]]
     """Each node's name, and the keys that the file gives it. A disabled one may have none."""
     crews: tuple[str, ...] = ()
+    """The names of the crews."""
     discount_rate: float = 0.0
-    products: Mapping[str, Product] = field(default_factory=dict)
-    """By name: `price` by period, `cost` and `eco_cost`, all in USD/m³."""
-    beyond: Beyond | None = None
-    """If the horizon is open: `water_cost`, `water_eco_cost`, and any `prices` after it."""
+    """The yearly rate at which money is discounted."""
+    products: Mapping[str, ProductPrices] = field(default_factory=dict)
+    """Each product's `price` by period, its `cost` and its `eco_cost`, all in USD/m³."""
+    beyond: PricesBeyond | None = None
+    """The `water_cost`, `water_eco_cost` and `prices` after the horizon, if the file has them."""
     disabled: tuple[str, ...] = ()
-    """The nodes, and the `node.port`s, that a scenario took out."""
+    """The nodes, and the `node.port`s, that a scenario removed."""
 
     def discount(self, t: int) -> float:
-        """What a USD of period `t` counts for. `spend` and `earn` apply it themselves."""
+        """Return the discount factor of period `t`. `spend` and `earn` already apply it."""
         return math.pow(1 + self.discount_rate, -(t - 0.5) * self.days_per_period / DAYS_PER_YEAR)
 
 
 @dataclass(frozen=True)
 class Fault:
-    """What `Record.check` finds. `path` leads from the record to the value at fault."""
+    """A mistake in the input, which `Record.check` yields."""
 
     path: str | tuple[str | int, ...]
+    """The key at fault, or a tuple of the keys that lead to it from the record."""
     cause: str
+    """What is wrong, in words for the user."""
     warning: bool = False
+    """Whether the file may still be used."""
 
 
 class Parameter(ABC, Generic[T]):
@@ -104,11 +127,11 @@ class Parameter(ABC, Generic[T]):
 
     @abstractmethod
     def shape(self) -> Schema:
-        """The JSON Schema of a valid value."""
+        """Return the JSON Schema of a valid value."""
 
     @abstractmethod
     def read(self, value: Any, setting: Setting) -> T:
-        """What a valid value, or the default, becomes in Python."""
+        """Convert a valid value, or the default, to what the plugin reads."""
 
 
 class _Quantity(Parameter[T]):
@@ -133,7 +156,12 @@ class _Quantity(Parameter[T]):
 
 
 class Number(_Quantity[float]):
-    """A quantity in `unit`; not negative unless `minimum` says so."""
+    """A float in `unit`, which must not be negative unless `minimum` allows it.
+
+    A parameter with no `default` is required. A file may give it in another unit, such as
+    `0.95 USD/bbl` for `USD/m3`. With `positive`, 0 is refused. With the unit `periods`, the maximum
+    is 1,000,000 unless you give one.
+    """
 
     def shape(self) -> Schema:
         return self._number()
@@ -143,14 +171,14 @@ class Number(_Quantity[float]):
 
 
 class Fraction(Number):
-    """A share, from 0 to 1."""
+    """A number from 0 to 1."""
 
     def __init__(self, description: str, *, default: float | Default = REQUIRED) -> None:
         super().__init__("fraction", description, default=default, maximum=1)
 
 
 class Integer(_Quantity[int]):
-    """A whole number of `unit`."""
+    """A whole number of `unit`, with the options of `Number`."""
 
     def shape(self) -> Schema:
         return self._number("integer")
@@ -160,7 +188,7 @@ class Integer(_Quantity[int]):
 
 
 class Series(_Quantity[Mapping[int, float]]):
-    """One number for all periods, or one a period. Its value is indexed by period, from 1."""
+    """One number for all periods, or one for each. Read it as `value[t]`, with `t` from 1."""
 
     def shape(self) -> Schema:
         return {**self._number(["number", "array"]), "items": self._number(), "x-series": True}
@@ -172,7 +200,7 @@ class Series(_Quantity[Mapping[int, float]]):
 
 
 class Availability(Series):
-    """A series of 1 and 0; all 1 by default."""
+    """A series of 1 and 0, which is all 1 by default."""
 
     def __init__(self, description: str) -> None:
         super().__init__("1 or 0", description, default=1, maximum=1)
@@ -183,7 +211,7 @@ class Availability(Series):
 
 
 class Profile(_Quantity[tuple[float, ...]]):
-    """A list by age; empty by default."""
+    """A tuple of numbers by age, which is empty by default."""
 
     def __init__(self, unit: str, description: str) -> None:
         super().__init__(unit, description)
@@ -197,7 +225,7 @@ class Profile(_Quantity[tuple[float, ...]]):
 
 
 class NumberOrProfile(_Quantity[float | tuple[float, ...]]):
-    """One number for every age, or a list by age."""
+    """One float for every age, or a tuple of them by age."""
 
     def shape(self) -> Schema:
         return {**self._number(["number", "array"]), "items": self._number(), "x-profile": True}
@@ -207,7 +235,7 @@ class NumberOrProfile(_Quantity[float | tuple[float, ...]]):
 
 
 class Flag(Parameter[bool]):
-    """True or false."""
+    """A value that is true or false."""
 
     def __init__(self, description: str, *, default: bool = False) -> None:
         super().__init__(description, default=default)
@@ -233,7 +261,7 @@ class Text(Parameter[str]):
 
 
 class Choice(Text):
-    """One of a few words."""
+    """One of the words in `choices`."""
 
     def __init__(
         self, choices: Sequence[str], description: str, *, default: str | Default = REQUIRED
@@ -262,7 +290,7 @@ class Optional(Parameter[T | None]):
 class ByComponent(Parameter[Mapping[str, T]]):
     """Another parameter, for each tracked component.
 
-    A component left out takes that parameter's default, or is absent if it has none.
+    A component that is left out takes that parameter's default, or is absent if it has none.
     """
 
     def __init__(self, inner: Parameter[T]) -> None:
@@ -278,7 +306,7 @@ class ByComponent(Parameter[Mapping[str, T]]):
 
 
 class ByName(Parameter[Mapping[str, T]]):
-    """Another parameter, under any names; none by default. `check` should test the names."""
+    """A mapping from any names to another parameter. `check` should test the names."""
 
     def __init__(self, inner: Parameter[T]) -> None:
         super().__init__(inner.description, default={}, unit=inner.unit)
@@ -292,7 +320,7 @@ class ByName(Parameter[Mapping[str, T]]):
 
 
 class Group(Parameter[R]):
-    """A nested record. It may be left out if all its keys may."""
+    """A nested `Record`. The file may leave it out if it may leave out all its keys."""
 
     def __init__(self, record: type[R], description: str) -> None:
         super().__init__(description, default=REQUIRED if record_schema(record)["required"] else {})
@@ -306,7 +334,7 @@ class Group(Parameter[R]):
 
 
 class Named(Parameter[Mapping[str, R]]):
-    """Records by name, in the file's order; none by default."""
+    """A mapping from names to records, in the file's order. It is empty by default."""
 
     def __init__(self, record: type[R], description: str) -> None:
         super().__init__(description, default={})
@@ -320,7 +348,7 @@ class Named(Parameter[Mapping[str, R]]):
 
 
 class ListOf(Parameter[tuple[T, ...]]):
-    """A list of another parameter; empty by default."""
+    """A tuple of another parameter, which is empty by default."""
 
     def __init__(self, inner: Parameter[T]) -> None:
         super().__init__(inner.description, default=[], unit=inner.unit)
@@ -334,10 +362,16 @@ class ListOf(Parameter[tuple[T, ...]]):
 
 
 class Record:
-    """A mapping in the file, whose keys are the parameters declared on the class."""
+    """A mapping in the file, whose keys are the parameters declared on the class.
+
+    Subclass it for nested keys. If a key is a keyword of Python, add an underscore, as in `from_`.
+    """
 
     def check(self, setting: Setting) -> Iterable[Fault]:
-        """Faults that involve several values. Each value is already valid on its own."""
+        """Yield a `Fault` for each mistake that involves several values.
+
+        Each value is already valid on its own.
+        """
         return ()
 
     def __repr__(self) -> str:
@@ -346,13 +380,14 @@ class Record:
 
 
 def parameters_of(record: type[Record]) -> dict[str, Parameter[Any]]:
-    """A record's parameters by key, its own first. A trailing underscore escapes a keyword."""
+    """Return a record's parameters by key, with its own before those that it inherits."""
     names = dict.fromkeys(name for owner in record.__mro__ for name in vars(owner))
     found = {name.removesuffix("_"): getattr(record, name, None) for name in names}
     return {key: each for key, each in found.items() if isinstance(each, Parameter)}
 
 
 def record_schema(record: type[Record]) -> Schema:
+    """Return the JSON Schema of a record."""
     parameters = parameters_of(record)
     return {
         "type": "object",
@@ -363,6 +398,7 @@ def record_schema(record: type[Record]) -> Schema:
 
 
 def read_record(record: type[R], values: Mapping[str, Any], setting: Setting) -> R:
+    """Return an instance of a record that holds the valid `values`, and defaults for the rest."""
     instance = record()
     for key, each in parameters_of(record).items():
         setattr(instance, each.attribute, each.read(values.get(key, each.default), setting))

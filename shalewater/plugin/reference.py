@@ -1,4 +1,4 @@
-"""What a unit's declarations say, as rows for the terminal and the manual."""
+"""Describe a type from its declarations, as rows for the terminal and the manual."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ class Entry(NamedTuple):
 
 
 def summary(kind: type) -> str:
-    """The first paragraph of a class's docstring, on one line."""
+    """Return the first paragraph of a class's docstring, on one line."""
     return " ".join((inspect.getdoc(kind) or "").split("\n\n")[0].split())
 
 
@@ -39,6 +39,7 @@ def ports(unit: type[Unit]) -> str:
 
 
 def entries(record: type[p.Record], prefix: str = "") -> Iterator[Entry]:
+    """Yield a row for each key of a record, with nested keys as dotted paths."""
     for key, parameter in p.parameters_of(record).items():
         yield from _entries(prefix + key, parameter, _default(parameter.default))
 

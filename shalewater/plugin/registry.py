@@ -1,10 +1,11 @@
-"""The plugins in use: built in, installed, and registered by the caller. No file adds to them."""
+"""The plugins in use: built in, installed, and registered by the caller. YAML never loads code."""
 
 from __future__ import annotations
 
 import hashlib
 import importlib
 import inspect
+import logging
 import os
 import sys
 from collections.abc import Iterable, Iterator
@@ -23,6 +24,8 @@ from shalewater.plugin.loading import Plugin, describe_error, load_plugin
 from shalewater.plugin.mode import Mode
 from shalewater.plugin.rule import Rule
 from shalewater.plugin.unit import Unit
+
+logger = logging.getLogger(__name__)
 
 _BUILT_IN = "shalewater.units"
 
@@ -55,6 +58,7 @@ class Catalogue:
 
     @property
     def faults(self) -> list[str]:
+        """A sentence for each plugin that cannot be used."""
         return [
             f"{plugin} cannot be used: {plugin.fault}" for plugin in self.plugins if plugin.fault
         ]
@@ -69,25 +73,29 @@ class Catalogue:
         except (Exception, SystemExit) as error:
             kind = record if isinstance(record, type) else type(record)
             cause = self.failure(kind, line_of_error(error, kind), describe_error(error))
+            logger.debug("%s", cause, exc_info=True)
             raise PluginError(Problem(cause, path, place)) from error
 
     def failure(self, kind: Any, line: str | None, cause: str) -> str:
+        """Return the message for a fault at a line of a plugin's class."""
         where = at(line or line_of(kind))
         return f"{self.owners.get(kind, PROJECT)} failed in its type '{kind.type}'{where}: {cause}"
 
 
 def built_in() -> Plugin:
-    return load_plugin(PROJECT, _version(PROJECT), lambda: importlib.import_module(_BUILT_IN))
+    return load_plugin(PROJECT, _own_version(), lambda: importlib.import_module(_BUILT_IN))
 
 
 @cache
 def installed() -> tuple[Plugin, ...]:
+    """Return the built-in plugin and those of the entry points, which are loaded only once."""
     points = sorted(metadata.entry_points(group=PROJECT), key=lambda point: point.name)
     others = (load_plugin(p.name, p.dist.version if p.dist else None, p.load) for p in points)
     return (built_in(), *others)
 
 
 def catalogue() -> Catalogue:
+    """Return the types of all the plugins in use."""
     return Catalogue([*installed(), *_registered.values()])
 
 
@@ -98,8 +106,12 @@ def unit_types() -> dict[str, type[Unit]]:
 def register(plugin: object, *, name: str | None = None) -> str:
     """Add a plugin to this process: a class, a module, an object with hooks, or a .py file's path.
 
-    Returns its name. Registering that name again replaces it, as running a notebook's cell again
-    should. Raises `PluginError` if it cannot be used.
+    Returns the name that messages and plans give it, which is `name`, or else its `__name__` or its
+    path. Registering a name again replaces the plugin, so a notebook's cell can be run twice. An
+    installed package with an entry point in the group `shalewater` needs no call.
+
+    Raises `PluginError` if the plugin cannot be used, or if another plugin has one of its types.
+    Only the built-in `build`, `layflat` and `limit` give way to a plugin's type of the same name.
     """
     if isinstance(plugin, str | os.PathLike):
         loaded = load_file(Path(plugin), name)
@@ -119,11 +131,13 @@ def unregister(name: str) -> None:
 
 
 def add(plugin: Plugin) -> None:
-    Catalogue([*installed(), *{**_registered, plugin.name: plugin}.values()])  # refuses a clash
+    """Add a loaded plugin, even a faulty one. Raises `PluginError` if one of its types is taken."""
+    Catalogue([*installed(), *{**_registered, plugin.name: plugin}.values()])
     _registered[plugin.name] = plugin
 
 
 def load_file(path: Path, name: str | None = None) -> Plugin:
+    """Run a .py file as a module, and load it as a plugin."""
     source = files.read_bytes(path)
     digest = hashlib.sha256(os.fsencode(path.resolve())).hexdigest()[:8]
 
@@ -137,8 +151,8 @@ def load_file(path: Path, name: str | None = None) -> Plugin:
     return load_plugin(name or str(path), None, run)
 
 
-def _version(distribution: str) -> str | None:
+def _own_version() -> str | None:
     try:
-        return metadata.version(distribution)
+        return metadata.version(PROJECT)
     except metadata.PackageNotFoundError:
         return None

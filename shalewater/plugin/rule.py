@@ -10,9 +10,13 @@ from shalewater.plugin.parameters import Record
 
 
 class Rule(Record, ABC):
-    """A limit, or a price, that spans nodes. An entry of `rules` picks it by `type`."""
+    """The base class of a limit or a price that spans nodes.
+
+    An entry of `rules` picks a rule by `type` and gives its parameters.
+    """
 
     type: ClassVar[str]
+    """The name that an entry of `rules` gives as its `type`."""
 
     @abstractmethod
     def build(self, field: Field) -> None:

@@ -1,4 +1,4 @@
-"""Water as a unit sees it: a volume, and a load of each component."""
+"""Streams of water, each a volume and a load of each component, and ranges of their quality."""
 
 from __future__ import annotations
 
@@ -13,13 +13,17 @@ Expression: TypeAlias = Any
 
 @dataclass(frozen=True)
 class Range:
-    """The least and the most concentration, in mg/L, that a stream can ever have."""
+    """The lowest and the highest concentration that a stream can ever have.
+
+    `range * factor` scales a range, and `a | b` is the range of any mixture of two streams.
+    """
 
     low: float = 0.0
+    """The lowest concentration, in mg/L."""
     high: float = math.inf
+    """The highest concentration, in mg/L."""
 
     def __or__(self, other: Range) -> Range:
-        """The range of any mixture of the two."""
         return Range(min(self.low, other.low), max(self.high, other.high))
 
     def __mul__(self, factor: float) -> Range:
@@ -27,11 +31,11 @@ class Range:
 
 
 Quality: TypeAlias = Mapping[str, Range]
-"""A range for each tracked component."""
+"""A mapping from each tracked component to its `Range`."""
 
 
 class Concentration(NamedTuple):
-    """`factor` times the concentration at `origin`; with no origin, `factor` mg/L."""
+    """`factor` times the concentration at `origin`, or `factor` mg/L if there is no origin."""
 
     factor: float
     origin: Hashable = None
@@ -44,13 +48,16 @@ class _Loads(dict[str, Expression]):
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """A volume in m³, and its loads in g (m³ × mg/L). A load left out is 0.
+    """A volume of water and the solutes in it. `Stream(volume)` is pure water.
 
-    Streams add, subtract and scale. `Stream(volume)` is pure water.
+    Streams add and subtract. `send` does the blending and `limit_quality` the limits, so you seldom
+    need to divide a load by a volume, which is a nonlinear term and is slower to solve.
     """
 
     volume: Expression
+    """The volume in m³."""
     load: Mapping[str, Expression] = field(default_factory=dict)
+    """The load of each component in g, which is m³ × mg/L. A load that is left out is 0."""
     # Lets the model share one concentration along units that do not change it.
     _known: Mapping[str, Concentration] = field(default_factory=dict, repr=False)
 
@@ -59,12 +66,12 @@ class Stream:
 
     @classmethod
     def at(cls, volume: Expression, quality: Mapping[str, float]) -> Stream:
-        """Water of known concentrations, in mg/L."""
+        """Return water of known concentrations in mg/L, as in `Stream.at(volume, {"tds": 500})`."""
         loads = {name: value * volume for name, value in quality.items()}
         return cls(volume, loads, {name: Concentration(value) for name, value in quality.items()})
 
     def part(self, share: float, loads: Mapping[str, float] | None = None) -> Stream:
-        """A share of the volume, with the same share of each load unless `loads` gives another."""
+        """Return a share of the volume and of each load. `loads` gives a load another share."""
         shares = {name: (loads or {}).get(name, share) for name in self.load}
         known = {
             name: Concentration(factor * shares[name] / share, origin)
@@ -83,6 +90,7 @@ class Stream:
 
 
 def known_concentration(stream: Stream, component: str) -> Concentration | None:
+    """Return a component's concentration, if it follows from how the stream was made."""
     if component not in stream.load:
         return Concentration(0.0)
     return stream._known.get(component)

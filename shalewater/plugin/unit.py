@@ -11,7 +11,7 @@ from shalewater.plugin.parameters import ByComponent, Number, Record, Setting
 from shalewater.plugin.streams import Quality, Range
 
 OutletQuality = Callable[[Any, Quality], Quality]
-"""From a unit and the range of its feed, the range that one of its outlets can have."""
+"""A function that gives an outlet's range of quality, from a unit and the range of its feed."""
 
 
 def _pure(unit: Unit, feed: Quality) -> Quality:
@@ -23,24 +23,32 @@ def _as_fed(unit: Unit, feed: Quality) -> Quality:
 
 
 PURE: OutletQuality = _pure
-"""An outlet that carries no solutes."""
+"""The declaration of an outlet that carries no solutes."""
 AS_FED: OutletQuality = _as_fed
-"""An outlet that carries only mixtures of what the unit is fed."""
+"""The declaration of an outlet that carries only mixtures of what the unit is fed."""
 
 
 class Unit(Record, ABC):
-    """A type of node. Declare its ports and parameters, and state its rules in `build`.
+    """The base class of a unit type. Declare ports and parameters, and state rules in `build`.
 
-    The class's docstring is its entry in `shalewater units`.
+    The class's docstring and its parameters' descriptions are its entry in `shalewater units`.
+    Every unit with an inlet also has the parameters `max_quality` and `min_quality`. No parameter
+    may be named `type`, `template` or `at`. Ports need distinct names with no dots.
+
+    An outlet's declared range may be too wide, which loosens the bound, but never too narrow. If a
+    range does not follow term by term from what the unit sends or stores, a short search looks for
+    flows that leave it. If it finds some, that end of the range is dropped and the plan has a
+    warning. If not, that end becomes a rule, which `verify` names and every plan keeps.
     """
 
     type: ClassVar[str]
     """The name that files give as a node's `type`."""
     inlets: ClassVar[Sequence[str]] = ()
+    """The names of the inlets. An arc may leave out a port that is called `in` or `out`."""
     outlets: ClassVar[Mapping[str, OutletQuality]] = {}
-    """For each outlet: `PURE`, `AS_FED`, or a method from the feed's `Quality` to its own.
+    """For each outlet, the range of concentrations that can leave by it.
 
-    Bounds rest on these ranges: they may be too wide, but never too narrow.
+    It is `PURE`, `AS_FED`, or a method that takes the feed's `Quality` and returns the outlet's.
     """
 
     max_quality = ByComponent(Number("mg/L", "Limit on the blend of all that enters in a period"))
@@ -48,11 +56,16 @@ class Unit(Record, ABC):
 
     @property
     def absorbs(self) -> bool:
-        """Whether water can end here. Say False if some must always leave through an outlet."""
+        """Whether water can end here. Make it False if some must always leave through an outlet."""
         return True
 
     def produces(self, setting: Setting) -> Mapping[str, bool]:
-        """The outlets that yield water unasked: True if in every plan, False if only in some."""
+        """Return the outlets that yield water by themselves, as a well's flowback does.
+
+        Each maps to True if it does so in every plan, and to False if only in some. Such an outlet
+        needs a route to a unit that absorbs. Having none is an error for True, and a warning for
+        False.
+        """
         return {}
 
     def __init_subclass__(cls) -> None:
@@ -67,9 +80,9 @@ class Unit(Record, ABC):
 
     @abstractmethod
     def build(self, node: Node) -> None:
-        """Add this node's variables, rules and money to the model."""
+        """Add this node's variables, constraints and money to the model."""
 
 
 def min_quality_of(unit: Unit) -> Mapping[str, float]:
-    """Nothing, for a type that declares a `min_quality` of its own and so enforces it itself."""
+    """Return the `min_quality` that the core enforces. A type that declares its own enforces it."""
     return unit.min_quality if type(unit).min_quality is Unit.min_quality else {}

@@ -1,4 +1,4 @@
-"""What units, modes and rules must all do."""
+"""The checks that unit types, transport modes and rules have in common."""
 
 from __future__ import annotations
 
@@ -17,29 +17,30 @@ from shalewater.program.data.arrays import Vector
 from shalewater.program.data.digest import digest
 from shalewater.program.data.program import Program
 
-_NOTHING = 1e-6
-"""In USD."""
+_NEGLIGIBLE_USD = 1e-6
 _IDLE_WORK = 2
 _CHECKS: dict[type, str] = {Unit: "check_unit", Mode: "check_mode", Rule: "check_rule"}
 
 
 class ContractError(AssertionError):
-    """The plugin breaks the contract. The message lists each way in which it does."""
+    """An `AssertionError` that lists each way in which a plugin breaks the contract."""
 
 
-def expect(kind: object, base: type) -> None:
+def require_subclass(kind: object, base: type) -> None:
+    """Raise `TypeError`, naming the right check, unless `kind` is a subclass of `base`."""
     found = [each for each in _CHECKS if isinstance(kind, type) and issubclass(kind, each)]
     if base not in found:
         hint = f"; use {_CHECKS[found[0]]}" if found else ""
         raise TypeError(f"{_CHECKS[base]} needs a subclass of {base.__name__}, not {kind!r}{hint}")
 
 
-def judge(called: str, faults: Iterable[str]) -> None:
-    if told := "\n  ".join(dict.fromkeys(faults)):
-        raise ContractError(f"the {called} breaks the contract:\n  {told}")
+def raise_faults(subject: str, faults: Iterable[str]) -> None:
+    """Raise a `ContractError` that lists the faults, if there are any."""
+    if message := "\n  ".join(dict.fromkeys(faults)):
+        raise ContractError(f"the {subject} breaks the contract:\n  {message}")
 
 
-def undocumented(record: type[Record]) -> Iterator[str]:
+def documentation_faults(record: type[Record]) -> Iterator[str]:
     for entry in reference.entries(record):
         if not entry.description.strip():
             yield f"the parameter '{entry.key}' has no description"
@@ -50,8 +51,8 @@ def undocumented(record: type[Record]) -> Iterator[str]:
             yield f"the parameter '{entry.key}' has no unit"
 
 
-def idle_money(field: Superstructure, owners: Collection[str], allowed: float) -> Iterator[str]:
-    """What `owners` earn while no water flows, and what they cost beyond `allowed` USD."""
+def idle_faults(field: Superstructure, owners: Collection[str], allowed: float) -> Iterator[str]:
+    """Describe what `owners` earn while no water flows, and what they cost beyond `allowed` USD."""
     program = compile_model(api.build(field))
     feasibility.complete(program, blank := program.zero_point())
     points = [blank]
@@ -65,20 +66,20 @@ def idle_money(field: Superstructure, owners: Collection[str], allowed: float) -
         amounts = [
             (account, amount)
             for account, amount in zip(program.accounts, program.ledger @ x, strict=True)
-            if account.node in owners and not abs(amount) <= _NOTHING
+            if account.node in owners and not abs(amount) <= _NEGLIGIBLE_USD
         ]
         costs = {each: usd for each, usd in amounts if each.kind in ("cost", "eco_cost")}
-        stated = sum(map(abs, costs.values())) <= allowed * (1 + _NOTHING)
+        stated = sum(map(abs, costs.values())) <= allowed * (1 + _NEGLIGIBLE_USD)
         for account, usd in amounts:
-            told = f"while idle it has a {account.kind} of {usd:g} USD in '{account.term}'"
+            message = f"while idle it has a {account.kind} of {usd:g} USD in '{account.term}'"
             if account in costs and not stated:
-                yield f"{told}; if that is meant, give the total as `idle_cost`"
-            elif account not in costs and x is blank:  # in the other, it chose to earn
-                yield told
+                yield f"{message}; if that is meant, give the total as `idle_cost`"
+            elif account not in costs and x is blank:  # in the optimised one, earning was a choice
+                yield message
 
 
 def _best_idle(field: Superstructure, program: Program) -> Vector | None:
-    """None if water must flow, as it must from a pad or to a firm buyer."""
+    """Return the best solution with no flow, or None if water must flow, as it must from a pad."""
     model = api.build(field)
     for carrier in parts_of(model)[0].carriers:
         for volume in carrier.volume.values():
@@ -90,8 +91,8 @@ def _best_idle(field: Superstructure, program: Program) -> Vector | None:
     return PlanCheck(program, data_of(plan)).x
 
 
-def unrepeatable(field: Superstructure) -> Iterator[str]:
-    """`solve`, `verify` and the studies each build a model from the same objects."""
+def rebuild_faults(field: Superstructure) -> Iterator[str]:
+    """Check that two builds agree, since `solve`, `verify` and the studies each build a model."""
     first, second = (digest(compile_model(api.build(field))) for _ in range(2))
     if first != second:
         yield "a second build gives another model; `build` must not change the object or its class"

@@ -1,4 +1,4 @@
-"""The contract of a transport mode."""
+"""Check the contract of a transport mode."""
 
 from __future__ import annotations
 
@@ -9,12 +9,17 @@ from shalewater import api
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, PluginError
 from shalewater.network.superstructure import network_of
 from shalewater.plugin import Mode
-from shalewater.testing.contract import expect, idle_money, judge, undocumented, unrepeatable
-from shalewater.testing.rig import Drain, Feed, good_plan, registered
+from shalewater.testing.contract import (
+    documentation_faults,
+    idle_faults,
+    raise_faults,
+    rebuild_faults,
+    require_subclass,
+)
+from shalewater.testing.rig import Drain, Feed, find_plan, registered
 
 _NAME = "tested"
-_DISTANCE = 10
-"""In km."""
+_DISTANCE_KM = 10
 
 
 def check_mode(
@@ -26,19 +31,19 @@ def check_mode(
     periods: int = 4,
     idle_cost: float = 0.0,
 ) -> None:
-    """Run a mode on one arc, and on the two of a `line`, and raise `ContractError` unless:
+    """Try a transport mode on one arc, and on the two arcs of a `line`.
 
-    - its parameters and `arc_keys` have descriptions, and its quantities units;
-    - an unused arc earns nothing, and costs at most `idle_cost` USD over the `periods`;
-    - water flows;
-    - it builds the same model each time.
+    `parameters` are as in `transport`. `arc` has each arc's keys, and its `distance` is 10 km
+    unless you give one. Each arc is offered `volume` m³ a period. Raises `ContractError` unless:
 
-    `parameters` are as in `transport`. `arc` has each arc's keys; its `distance` is 10 km unless
-    given. Each is offered `volume` m³ a period.
+    - its parameters and `arc_keys` have descriptions, and its quantities have units;
+    - an unused arc earns nothing, and costs at most `idle_cost` USD over all the `periods`;
+    - some water flows;
+    - a second build gives the same model.
     """
-    expect(mode, Mode)
-    faults = [*undocumented(mode), *undocumented(mode.arc_keys)]
-    keys = {"distance": _DISTANCE, **(arc or {}), "mode": _NAME}
+    require_subclass(mode, Mode)
+    faults = [*documentation_faults(mode), *documentation_faults(mode.arc_keys)]
+    keys = {"distance": _DISTANCE_KM, **(arc or {}), "mode": _NAME}
     document = {
         "format": 1,
         "horizon": {"periods": periods},
@@ -46,8 +51,8 @@ def check_mode(
     }
     with registered(mode):
         for ways in (["there"], ["there", "back"]):
-            faults += _tried(document | _routes(ways, keys, volume), idle_cost * len(ways))
-    judge(f"mode '{mode.type}'", faults)
+            faults += _field_faults(document | _routes(ways, keys, volume), idle_cost * len(ways))
+    raise_faults(f"mode '{mode.type}'", faults)
 
 
 def _routes(ways: list[str], keys: Mapping[str, Any], volume: float) -> dict[str, Any]:
@@ -59,7 +64,7 @@ def _routes(ways: list[str], keys: Mapping[str, Any], volume: float) -> dict[str
     return {"nodes": nodes, "arcs": arcs}
 
 
-def _tried(document: Mapping[str, Any], idle_cost: float) -> Iterator[str]:
+def _field_faults(document: Mapping[str, Any], idle_cost: float) -> Iterator[str]:
     on_a_line = len(document["arcs"]) > 1
     try:
         field = api.load(document)
@@ -69,11 +74,11 @@ def _tried(document: Mapping[str, Any], idle_cost: float) -> Iterator[str]:
         raise
     where = "on the two arcs of a line" if on_a_line else "on one arc"
     faults = [
-        *unrepeatable(field),
-        *idle_money(field, [str(arc) for arc in network_of(field).arcs], idle_cost),
+        *rebuild_faults(field),
+        *idle_faults(field, [str(arc) for arc in network_of(field).arcs], idle_cost),
     ]
     try:
-        if not good_plan(api.build(field))["flows"]:
+        if not find_plan(api.build(field))["flows"]:
             faults.append("no water flowed, so nothing was tested; give it keys that suit it")
     except (InfeasibleError, NoPlanError) as error:
         faults.append(str(error))

@@ -1,4 +1,4 @@
-"""The ends of the small fields in which a plugin is tried, and solving those fields."""
+"""The test rig: a source and a sink between which a plugin is tried, and a quick solve."""
 
 from __future__ import annotations
 
@@ -23,9 +23,8 @@ from shalewater.plugin import (
 from shalewater.solver.progress import Progress
 
 REWARD = 1e4
-"""USD for a m³ fed, which makes the plugin work whatever it costs."""
-_PATIENCE = 2
-"""In seconds."""
+"""The USD earned for each m³ that is fed, which makes the plugin work whatever it costs."""
+_ENOUGH_SECONDS = 2
 
 
 class Feed(Unit):
@@ -63,6 +62,7 @@ class Drain(Unit):
 
 @contextmanager
 def registered(kind: Any) -> Iterator[None]:
+    """Register the class under test and the rig's own units, for the length of a `with` block."""
     known, names = registry.catalogue().owners, []
     try:
         for each in (each for each in (kind, Feed, Drain) if each not in known):
@@ -73,11 +73,11 @@ def registered(kind: Any) -> Iterator[None]:
             registry.unregister(name)
 
 
-def good_plan(model: Model) -> Mapping[str, Any]:
-    """A check needs a plan in which water flows, not a proof that it is the best."""
+def find_plan(model: Model) -> Mapping[str, Any]:
+    """Return a plan in which water flows. A check needs no proof that it is the best."""
 
     def stop_when_good_enough(progress: Progress) -> None:
-        if progress.value and progress.seconds > _PATIENCE:
+        if progress.value and progress.seconds > _ENOUGH_SECONDS:
             raise KeyboardInterrupt
 
     return data_of(api.solve(model, gap=0.01, progress=stop_when_good_enough))

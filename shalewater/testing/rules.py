@@ -1,4 +1,4 @@
-"""The contract of a rule over the whole field."""
+"""Check the contract of a rule over the whole field."""
 
 from __future__ import annotations
 
@@ -11,8 +11,14 @@ from shalewater.errors import InfeasibleError, NoPlanError
 from shalewater.model.compile import compile_model
 from shalewater.plugin import Rule
 from shalewater.program.data.program import Program
-from shalewater.testing.contract import expect, idle_money, judge, undocumented, unrepeatable
-from shalewater.testing.rig import Drain, Feed, good_plan, registered
+from shalewater.testing.contract import (
+    documentation_faults,
+    idle_faults,
+    raise_faults,
+    rebuild_faults,
+    require_subclass,
+)
+from shalewater.testing.rig import Drain, Feed, find_plan, registered
 
 _NAME = "tested"
 _FIELD = {
@@ -34,36 +40,37 @@ def check_rule(
     field: Source | None = None,
     idle_cost: float = 0.0,
 ) -> None:
-    """Add a rule to a field, and raise `ContractError` unless:
+    """Try a rule in a field.
 
-    - its parameters have descriptions, and its quantities units;
-    - it states a limit, money or a series, and leaves a plan;
+    `parameters` are as in `rules`, and `field` is a file or a dict. In the default field, for 4
+    periods, up to 1,000 m³ of `fresh water` go 10 km by `truck` from `river` to `well`, where they
+    are `disposed`. Raises `ContractError` unless:
+
+    - its parameters have descriptions, and its quantities have units;
+    - it states a limit, money or a series, and the field still has a plan;
     - while no water flows it earns nothing, and costs at most `idle_cost` USD;
-    - it builds the same model each time.
-
-    `parameters` are as in `rules`. `field` is a file or a dict. By default, for 4 periods, up to
-    1,000 m³ of `fresh water` go 10 km by `truck` from `river` to `well`, to be `disposed`.
+    - a second build gives the same model.
     """
-    expect(rule, Rule)
-    faults = list(undocumented(rule))
+    require_subclass(rule, Rule)
+    faults = list(documentation_faults(rule))
     entry = {f"rules.{_NAME}": {**(parameters or {}), "type": rule.type}}
     with registered(rule):
-        ruled = api.load(_FIELD if field is None else field, overrides=entry)
-        faults += [*unrepeatable(ruled), *idle_money(ruled, [_NAME], idle_cost)]
-        if not _states_something(compile_model(model := api.build(ruled))):
+        with_rule = api.load(_FIELD if field is None else field, overrides=entry)
+        faults += [*rebuild_faults(with_rule), *idle_faults(with_rule, [_NAME], idle_cost)]
+        if not _states_something(compile_model(model := api.build(with_rule))):
             faults.append(
                 "it states nothing here, so nothing was tested; give it parameters and a field "
                 "that suit it"
             )
         try:
-            good_plan(model)
+            find_plan(model)
         except (InfeasibleError, NoPlanError) as error:
             faults.append(f"with it in the field, {error}")
-    judge(f"rule '{rule.type}'", faults)
+    raise_faults(f"rule '{rule.type}'", faults)
 
 
 def _states_something(program: Program) -> bool:
-    """A row counts only if it reads a variable."""
+    """Return whether the rule has a constraint, money or a series that reads a variable."""
     parts: tuple[tuple[Sequence[Any], Any], ...] = (
         (program.rules, program.rows),
         (program.accounts, program.ledger),

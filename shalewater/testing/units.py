@@ -1,4 +1,4 @@
-"""The contract of a unit type."""
+"""Check the contract of a unit type."""
 
 from __future__ import annotations
 
@@ -19,9 +19,14 @@ from shalewater.plan.verify import PlanCheck
 from shalewater.plugin import Mode, Rule, Stream, Unit
 from shalewater.program.check import feasibility
 from shalewater.solver.bounds.ranges import refuted_claims
-from shalewater.testing.contract import expect, idle_money, judge, undocumented
+from shalewater.testing.contract import (
+    documentation_faults,
+    idle_faults,
+    raise_faults,
+    require_subclass,
+)
 from shalewater.testing.modes import check_mode
-from shalewater.testing.rig import REWARD, Drain, Feed, good_plan, registered
+from shalewater.testing.rig import REWARD, Drain, Feed, find_plan, registered
 from shalewater.testing.rules import check_rule
 
 _NAME = "unit"
@@ -36,24 +41,29 @@ def check_unit(
     periods: int = 4,
     idle_cost: float = 0.0,
 ) -> None:
-    """Run a unit in small fields of its own, and raise `ContractError` unless:
+    """Try a unit type in small fields that are built around it.
 
-    - its parameters have descriptions, and its quantities units;
-    - while idle it earns nothing, and costs at most `idle_cost` USD over the `periods`;
-    - water and each component are conserved, or their loss or gain is declared;
-    - what leaves each outlet is within the range that it declares.
+    `parameters` are as in a file. Each inlet is offered `volume` m³ a period at the low
+    concentrations of `feed`, at the high ones, and at each in turn. By default `feed` is
+    `{"tds": (20_000, 60_000)}`. Raises `ContractError` unless:
 
-    `parameters` are as in a file. Each inlet is offered `volume` m³ a period, with each component
-    at the low and the high concentration that `feed` gives it; by default, 20,000 to 60,000 of tds.
-    A mode or a rule is passed on to its own check.
+    - its parameters have descriptions, and its quantities have units;
+    - while idle it earns nothing, and costs at most `idle_cost` USD over all the `periods`,
+      counting what its own rules force on it, such as a lease or a shortfall fee;
+    - water and each component are conserved by the last period, or their loss or gain is declared;
+    - what leaves each outlet is within its declared range;
+    - some water flows.
+
+    It tests only the plans that it finds, so call it with several parameters and feeds. A mode or a
+    rule is passed on to its own check.
     """
     if isinstance(unit, type) and issubclass(unit, Mode):
         return check_mode(unit, parameters, volume=volume, periods=periods, idle_cost=idle_cost)
     if isinstance(unit, type) and issubclass(unit, Rule):
         return check_rule(unit, parameters, idle_cost=idle_cost)
-    expect(unit, Unit)
+    require_subclass(unit, Unit)
     feed = feed or {"tds": (20_000, 60_000)}
-    faults = list(undocumented(unit))
+    faults = list(documentation_faults(unit))
     flowed = False
     with registered(unit):
         # A steady feed makes the declared ranges as narrow as they get; a changing one mixes.
@@ -66,20 +76,20 @@ def check_unit(
                 rule.deactivate()
             program = compile_model(model)
             try:
-                plan = good_plan(model)
+                plan = find_plan(model)
             except (InfeasibleError, NoPlanError) as error:
                 faults.append(f"with each inlet fed at will and each outlet drained, {error}")
                 continue
             flowed |= bool(plan["flows"])
             set_values(model, PlanCheck(program, plan).x)
-            faults += [*_leaks(model, unit), *_out_of_range(model)]
-        faults += idle_money(model.superstructure, [_NAME], idle_cost)
+            faults += [*_balance_faults(model, unit), *_range_faults(model)]
+        faults += idle_faults(model.superstructure, [_NAME], idle_cost)
     if not flowed:
         faults.append(
             "no water flowed, so nothing was tested; give it parameters, a feed and enough periods "
             "to suit it"
         )
-    return judge(f"unit type '{unit.type}'", faults)
+    return raise_faults(f"unit type '{unit.type}'", faults)
 
 
 def _rig(
@@ -110,8 +120,8 @@ def _rig(
     }
 
 
-def _leaks(model: Model, unit: type[Unit]) -> Iterator[str]:
-    """Water may leave in a later period than it came, but not earlier, and all of it must."""
+def _balance_faults(model: Model, unit: type[Unit]) -> Iterator[str]:
+    """Check the mass balance. Water may leave later than it came, but all of it must leave."""
     water, _ = parts_of(model)
     draft, network, periods = water.draft, water.network, water.network.setting.periods
     arcs = [arc for outlet in unit.outlets for arc in network.leaving[Port(_NAME, outlet)]]
@@ -144,8 +154,8 @@ def _amount(streams: Sequence[Stream], component: str | None) -> float:
     return float(sum(pyo.value(s.load[component] if component else s.volume) for s in streams))
 
 
-def _out_of_range(model: Model) -> Iterator[str]:
-    """Describe each range that is left by the plan whose values the model has."""
+def _range_faults(model: Model) -> Iterator[str]:
+    """Describe each declared range that the model's present values are outside."""
     water, _ = parts_of(model)
     for ports, _, stream in water.carried[_NAME]:
         if (volume := _amount([stream], None)) > feasibility.VOLUME_TOLERANCE:

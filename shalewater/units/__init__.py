@@ -22,7 +22,7 @@ from shalewater.units.treatment import Treatment
 from shalewater.units.wellpad import Wellpad
 
 GIVE_WAY = (Build, Layflat, Limit)
-"""These came after the first release, so a plugin that had taken one of their names keeps it."""
+"""A plugin's type replaces one of these, since it may have had the name before they did."""
 
 
 @hookimpl

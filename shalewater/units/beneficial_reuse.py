@@ -6,8 +6,8 @@ from shalewater.plugin import UNLIMITED, Fault, Flag, Node, Number, Series, Sett
 class BeneficialReuse(Unit):
     """A user outside the field, such as a farm or a mineral plant, that gives a credit for water.
 
-    A period's delivery is either nothing, or from `min_delivery` to `capacity`. If the contract
-    is `firm`, nothing is not a choice.
+    In each period it takes either nothing, or from `min_delivery` to `capacity`. If the contract is
+    `firm`, it must get at least `min_delivery` in every period.
     """
 
     type = "beneficial_reuse"

@@ -2,9 +2,10 @@ from shalewater.plugin import PURE, UNLIMITED, Fraction, Node, Number, Series, S
 
 
 class Cwt(Unit):
-    """A central treatment plant that charges by the m³ and returns part of it as pure water.
+    """A centralised waste treatment plant that charges by the m³ and returns some pure water.
 
-    `treated = recovery × feed`. The rest, and all the solutes, stay with the plant.
+    It returns `recovery × feed` through `treated`. The rest, and all the solutes, stay with the
+    plant.
     """
 
     type = "cwt"

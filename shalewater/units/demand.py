@@ -2,11 +2,11 @@ from shalewater.plugin import Expression, Flag, Node, Number, Series, Unit
 
 
 class Demand(Unit):
-    """A pad whose dates of fracturing are settled, so that its need for water is a forecast.
+    """A pad whose dates of fracturing are fixed, so that its need for water is a forecast.
 
-    `volume` enters through either inlet; if `optional`, any part of it may. With a `tank`, water
-    may come early and wait there. The tank starts and ends empty, and `max_quality` applies to
-    the water as it arrives.
+    `volume` enters through either inlet. With `optional`, any part of it may, as for a neighbour
+    who takes your water. With a `tank`, water may come early and wait there. The tank starts and
+    ends empty, and `max_quality` applies to the water as it arrives.
     """
 
     type = "demand"

@@ -58,17 +58,18 @@ class _Desalination(Unit):
             else:
                 node.lose("brine", t, brine)
             node.record("desalinated", t, feed.volume)
-            hire = self.lease_cost * count + self.install_cost * fleet.added(t)
+            rent = self.lease_cost * count + self.install_cost * fleet.added(t)
             running = self.cost * feed.volume
-            node.spend("on-site treatment", t, hire + running, eco=self.eco_cost * feed.volume)
+            node.spend("on-site treatment", t, rent + running, eco=self.eco_cost * feed.volume)
 
 
 class Msmd(_Desalination):
     """Leased multi-stage membrane distillation.
 
-    `min_feed × count ≤ feed ≤ unit_capacity × count`, and `brine × brine_tds = feed × its tds`.
-    The distillate is the rest and is pure. Other components go with the brine. Brine with no
-    arc leaves the system free, as in zero liquid discharge.
+    In each period, `min_feed × count ≤ feed ≤ unit_capacity × count`, where `count` is the number
+    of units on site. All the solutes go to the brine, so `brine × brine_tds = feed × its tds`. The
+    rest is the distillate, which is pure. If `brine` has no arc, the brine leaves the system at no
+    cost, as in zero liquid discharge.
     """
 
     type = "msmd"

@@ -3,7 +3,10 @@ from shalewater.units.sizes import RateSize, capacities
 
 
 class Disposal(Unit):
-    """A Class II injection well, which exists or may be drilled."""
+    """A Class II injection well, which exists or may be drilled.
+
+    In each period it takes at most `availability × (capacity + the size that is built)`.
+    """
 
     type = "disposal"
     inlets = ["in"]
@@ -13,7 +16,7 @@ class Disposal(Unit):
     capacity = Series(
         "m3/period", "Most that it takes; 0 if left out beside `sizes`", default=UNLIMITED
     )
-    sizes = Named(RateSize, "What may be built on top of `capacity`: one at most")
+    sizes = Named(RateSize, "Sizes that may be built on top of `capacity`; at most one is")
     availability = Series("fraction", "Share of its capacity that is usable", default=1, maximum=1)
 
     def build(self, node: Node) -> None:

@@ -1,40 +1,43 @@
-"""Lists by age, laid on the calendar by the starts that a plan may choose."""
-
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 
 from shalewater.plugin import Expression, Node
 
-Firsts = Mapping[int, Expression]
+Starts = Mapping[int, Expression]
 """For each period in which a list's first entry may fall: 1 if it does, else 0."""
 
 
 class Forecast:
-    """What follows the horizon is one number for each start, however long the lists are."""
+    """The amounts in each period that follow from lists by age, and from the starts of a plan.
 
-    def __init__(self, node: Node, lists: Iterable[tuple[Sequence[float], Firsts]]) -> None:
+    All that falls after the horizon is folded into one coefficient for each start, so that long
+    lists do not make the model larger.
+    """
+
+    def __init__(self, node: Node, lists: Iterable[tuple[Sequence[float], Starts]]) -> None:
         after = node.periods.stop
         step = node.setting.discount(after + 1) / node.setting.discount(after)
         terms: dict[int, list[Expression]] = defaultdict(list)
         later, discounted = [], []
-        for amounts, firsts in lists:
-            left, worth = _remaining(amounts, 1.0), _remaining(amounts, step)
-            for first, chosen in firsts.items():
+        for amounts, starts in lists:
+            left, left_discounted = _remaining(amounts, 1.0), _remaining(amounts, step)
+            for first, chosen in starts.items():
                 for t, amount in zip(range(first, after), amounts, strict=False):
                     if amount:
                         terms[t].append(amount * chosen)
                 if (age := max(after - first, 0)) < len(amounts) and left[age]:
                     later.append(left[age] * chosen)
-                    discounted.append(worth[age] * step ** max(first - after, 0) * chosen)
+                    discounted.append(left_discounted[age] * step ** max(first - after, 0) * chosen)
         self.inside = {t: node.total(terms[t]) for t in node.periods}
+        """The amount in each period of the horizon."""
         self.outlasts = bool(later)
         self.later = node.total(later)
-        """All that falls after the horizon."""
-        self.later_worth = node.total(discounted)
-        """As much as, in the first period after the horizon, is worth the same as `later`."""
+        """The total after the horizon."""
+        self.later_discounted = node.total(discounted)
+        """That total, discounted to the first period after the horizon."""
 
 
 def _remaining(amounts: Sequence[float], step: float) -> list[float]:
-    """For each age, the sum from there on, each period counting `step` times the last."""
+    """Return, for each age, the sum from that age on, discounted by `step` for each period."""
     return list(accumulate(reversed(amounts), lambda rest, amount: amount + step * rest))[::-1]

@@ -7,7 +7,7 @@ class Trip(Record):
 
 
 class HourlyTruck(Mode):
-    """Trucks hired by the hour: a m³ costs `hours × hourly_cost / truck_load`."""
+    """Trucks that are hired by the hour. Each m³ costs `hours × hourly_cost / truck_load`."""
 
     type = "hourly_truck"
     arc_keys = Trip

@@ -2,7 +2,7 @@ from shalewater.plugin import AS_FED, UNLIMITED, Node, Series, Unit
 
 
 class Junction(Unit):
-    """A manifold: what enters in a period leaves in it, perfectly mixed."""
+    """A manifold. What enters in a period leaves in the same period, perfectly mixed."""
 
     type = "junction"
     inlets = ["in"]

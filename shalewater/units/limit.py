@@ -1,5 +1,3 @@
-"""Contracts, permits and caps."""
-
 import math
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
@@ -17,38 +15,53 @@ from shalewater.plugin import (
     Setting,
     Text,
 )
-from shalewater.units.places import Arcs, ArcsOrLabel, Names, picks, unknown
+from shalewater.units.places import Arcs, ArcsOrLabel, Names, matches, unknown
 
 Recorded = Mapping[int, Mapping[str, Expression]]
-"""By period, and then by node or arc."""
+"""The values of a series, by period and then by node or arc."""
 
 
 class Limit(Rule):
-    """Holds the sum of a series over some nodes or arcs within limits: a contract or a permit.
+    """A contract, a permit or a cap, which limits the sum of a series over some nodes or arcs.
 
-    With a `window`, the series and the limits are both summed over each block of periods. With a
-    `shortfall_fee`, `at_least` is take-or-pay.
+    `series` is any name in the plan's `series`, such as `disposed`, `fresh water`, `reused`, `gas`
+    or a plugin's. It may also be `flow`, which is counted as it sets off along an arc, or
+    `eco-cost`, which is not discounted. What wells yield after the horizon does not count.
+
+    With neither `nodes` nor `arcs`, all that record the series count. A wildcard skips the nodes
+    that do not record it. An entry of `arcs` is a mapping, or text such as `pad -> swd_* by truck`.
+    A series or a place that matches nothing is an error. A node that a scenario disabled counts as
+    0, so its contract is still owed; to end that too, set `rules.NAME: null`.
+
+    `at_least` and `at_most` are for each period, even with a `window`, over which the series and
+    the limit are both summed. So write a yearly allowance as a rate, such as `2 MMbbl/year`.
+    Windows follow each other from period 1, and nothing carries over between them. The last one
+    ends with the horizon. A window that is not a whole number of periods ends with the nearest
+    period: `1 month` of weeks ends with weeks 4, 9, 13 and 17.
+
+    With a `shortfall_fee`, `at_least` is take-or-pay. The plan may miss it, and pays the fee of the
+    window's last period on what is missing. What is delivered still pays the node's own `cost`.
     """
 
     type = "limit"
 
     series = Optional(Text("What is limited, such as `disposed`; with `arcs`, `flow` if left out"))
-    nodes = Names(Text("The nodes that count, by name or wildcard; with no `arcs` either, all"))
+    nodes = Names(Text("The nodes that count, by name or wildcard"))
     arcs = ListOf(ArcsOrLabel(Arcs, "The arcs that count"))
-    at_least = Optional(Series("unit/period", "Least sum"))
-    at_most = Optional(Series("unit/period", "Most sum"))
+    at_least = Optional(Series("unit/period", "Least that the sum may be, for each period"))
+    at_most = Optional(Series("unit/period", "Most that the sum may be, for each period"))
     window = Number(
         "periods",
-        "Length of each block; the last may be shorter",
+        "Number of periods over which the series and the limits are summed",
         default=1,
         minimum=1,
         maximum=UNLIMITED,
     )
-    shortfall_fee = Optional(Series("USD/unit", "Paid as a window ends, on what it falls short"))
-    unit = Optional(Text("What plain numbers here are in; the series' own unit if left out"))
+    shortfall_fee = Optional(Series("USD/unit", "Fee on what a window lacks of `at_least`"))
+    unit = Optional(Text("Unit of the plain numbers here; the series' own if left out"))
 
     def windows(self, setting: Setting) -> list[range]:
-        """Each ends with the period nearest its true end, so that months of weeks do not drift."""
+        """Return the windows. Each end is rounded alone, so that months of weeks do not drift."""
         last = len(setting.periods)
         ends = (math.floor(k * self.window + 0.5) for k in range(math.ceil(last / self.window)))
         return [range(a + 1, b + 1) for a, b in pairwise([*ends, last]) if a < b]
@@ -66,7 +79,7 @@ class Limit(Rule):
                     yield Fault("at_least", f"is above `at_most` by the end of period {window[-1]}")
                     break
         for index, pattern in enumerate(self.nodes):
-            if not any(picks(pattern, name) for name in setting.nodes):
+            if not any(matches(pattern, name) for name in setting.nodes):
                 yield Fault(("nodes", index), unknown("node", pattern, setting.nodes))
 
     def build(self, field: Field) -> None:
@@ -88,34 +101,38 @@ class Limit(Rule):
         try:
             return {t: field.series(name, t) for t in field.periods}
         except ValueError as error:
-            # Only a node that is disabled may have recorded it, and then its name cannot be told.
-            gone = [self._disabled(pattern, field.setting) for pattern in self.nodes]
-            gone += [arcs.may_be_disabled(field.setting) for arcs in self.arcs]
-            if gone and all(gone):
+            # If only disabled nodes would record the series, its name cannot be checked.
+            disabled = [self._disabled(pattern, field.setting) for pattern in self.nodes]
+            disabled += [arcs.may_be_disabled(field.setting) for arcs in self.arcs]
+            if disabled and all(disabled):
                 return {t: {} for t in field.periods}
-            hint = ". If only disabled nodes record it, list them in `nodes`"
-            field.refuse("series", f"{error}{hint * bool(field.setting.disabled and not gone)}")
+            if field.setting.disabled and not disabled:
+                hint = "If only disabled nodes record it, list them in `nodes`"
+                field.refuse("series", f"{error}. {hint}")
+            field.refuse("series", str(error))
 
     @staticmethod
     def _disabled(pattern: str, setting: Setting) -> bool:
-        return any(picks(pattern, name) for name in setting.disabled if name in setting.nodes)
+        return any(matches(pattern, name) for name in setting.disabled if name in setting.nodes)
 
     def _places(self, field: Field, name: str, recorded: Recorded) -> list[str]:
-        """Those that are picked, and record the series. Each counts once."""
+        """Return the selected nodes and arcs that record the series, each once."""
         having = dict.fromkeys(place for each in recorded.values() for place in each)
         if not (self.nodes or self.arcs):
             return list(having)
         setting, places = field.setting, []
         nodes = [place for place in having if place in setting.nodes]
-        others = f"it is recorded by {_some(list(having))}" if having else "nothing here does"
+        others = f"it is recorded by {_listed(list(having))}" if having else "nothing here does"
         for index, pattern in enumerate(self.nodes):
             exact = pattern in setting.nodes
-            found = [node for node in nodes if (node == pattern if exact else picks(pattern, node))]
+            found = [
+                node for node in nodes if (node == pattern if exact else matches(pattern, node))
+            ]
             if not found and not self._disabled(pattern, setting):
                 field.refuse(("nodes", index), f"'{pattern}' does not record '{name}'; {others}")
             places += found
         for index, arcs in enumerate(self.arcs):
-            picked = [arc.name for arc in field.arcs if arcs.include(arc)]
+            picked = [arc.name for arc in field.arcs if arcs.includes(arc)]
             found = [label for label in picked if label in having]
             if not picked and not arcs.may_be_disabled(setting):
                 field.refuse(("arcs", index), "there is no such arc")
@@ -125,7 +142,7 @@ class Limit(Rule):
         return list(dict.fromkeys(places))
 
     def _unit(self, field: Field, name: str, places: list[str]) -> tuple[str, float]:
-        """The series' unit, and how many of it make one of the rule's."""
+        """Return the series' unit, and how many of it make one of the rule's unit."""
         units = sorted({field.unit(place, name) for place in places}) or [self.unit or "m3"]
         if len(units) > 1:
             field.refuse(
@@ -138,5 +155,6 @@ class Limit(Rule):
         return units[0], size
 
 
-def _some(names: list[str], most: int = 5) -> str:
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+def _listed(names: list[str], most: int = 5) -> str:
+    shown = ", ".join(names[:most])
+    return f"{shown} and {len(names) - most} more" if len(names) > most else shown

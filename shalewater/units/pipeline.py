@@ -6,12 +6,12 @@ from shalewater.plugin import (
     Flag,
     Investment,
     Link,
-    Mode,
     Named,
     Number,
     Offer,
     Record,
 )
+from shalewater.units.conduit import Conduit
 from shalewater.units.sizes import RateSize
 
 
@@ -21,23 +21,21 @@ class PipeSize(RateSize):
 
 class Pipe(Record):
     existing = Number("m3/period", "Capacity that is already laid", default=0)
-    sizes = Named(PipeSize, "What may be laid on top of `existing`: one at most")
+    sizes = Named(PipeSize, "Sizes that may be laid on top of `existing`; at most one is")
     one_way_a_period = Flag("A two-way pipe cannot be reversed within a period")
 
 
-class Pipeline(Mode):
-    """Pipes that exist, or may be laid from a menu of sizes.
+class Pipeline(Conduit):
+    """Pipes that exist, or that may be laid in one of several sizes.
 
     An arc carries at most `existing` plus the size that is laid. The two arcs of a `line` are one
-    two-way pipe: their capacities add, and what flows there and back in a period shares the sum.
+    two-way pipe: their capacities add up, and the flows both ways in a period share the sum. With
+    `one_way_a_period`, only one of the two may flow in each period, which costs the solver a binary
+    variable.
     """
 
     type = "pipeline"
     arc_keys = Pipe
-    truck_load = None
-
-    cost = Number("USD/m3/km", "Cost of pumping", default=0)
-    eco_cost = Number("USD/m3/km", "Eco-cost of pumping", default=0)
 
     def check_arc(
         self, keys: Pipe, capacity: Mapping[int, float], back: Pipe | None
@@ -50,30 +48,22 @@ class Pipeline(Mode):
             )
             yield Fault("capacity", cause, warning=True)
 
-    def build(self, link: Link) -> None:
-        cost, eco = self.cost * link.distance, self.eco_cost * link.distance
-        for t in link.periods if cost or eco else ():
-            link.spend("transport", t, cost * link.flow(t), eco=eco * link.flow(t))
-        if link.opposite is None:
-            self._limit([link])
-        elif link.name < link.opposite.name:
-            self._limit([link, link.opposite])
-
-    def _limit(self, ways: list[Link]) -> None:
+    def _add_capacity(self, ways: list[Link]) -> None:
         first = ways[0]
-        existing, laid = sum(way.keys.existing for way in ways), list(map(_laid, ways))
+        existing = sum(way.keys.existing for way in ways)
+        laid = [_investment(way) for way in ways]
         for t in first.periods:
             capacity = existing + sum(pipe.capacity_at(t) for pipe in laid)
             first.require("pipe capacity", t, sum(way.flow(t) for way in ways) <= capacity)
         if len(ways) == 2 and any(way.keys.one_way_a_period for way in ways):
-            most = sum(map(_largest, ways))
+            most = sum(map(_largest_capacity, ways))
             forward = first.variable("forward", high=1, integer=True)
             for t in first.periods:
                 first.require("one way a period", t, first.flow(t) <= most * forward[t])
                 ways[1].require("one way a period", t, ways[1].flow(t) <= most * (1 - forward[t]))
 
 
-def _laid(link: Link) -> Investment:
+def _investment(link: Link) -> Investment:
     offers = {
         name: Offer(
             size.capacity, size.capital + size.capital_per_km * link.distance, size.lead_time
@@ -83,6 +73,6 @@ def _laid(link: Link) -> Investment:
     return link.invest("pipeline capital", offers)
 
 
-def _largest(link: Link) -> float:
+def _largest_capacity(link: Link) -> float:
     pipe: Pipe = link.keys
     return pipe.existing + max((size.capacity for size in pipe.sizes.values()), default=0)

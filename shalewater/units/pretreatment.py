@@ -2,7 +2,7 @@ from shalewater.plugin import AS_FED, UNLIMITED, Fraction, Node, Number, Series,
 
 
 class Pretreatment(Unit):
-    """Removes solids, oil and scale, so that flowback can be reused or desalinated.
+    """A plant that removes solids, oil and scale, so that flowback can be reused or desalinated.
 
     The two outlets sum to `recovery × feed`, at the feed's concentrations. The rest is sludge,
     which leaves the system at `sludge_cost`.

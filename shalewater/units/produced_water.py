@@ -16,7 +16,9 @@ from shalewater.plugin import (
 class ProducedWater(Unit):
     """A producing pad, whose water comes by forecast and must all be taken away in its period.
 
-    If `optional`, it is a neighbour's: the plan takes any part of it, and leaves the rest.
+    With `optional` it is a neighbour's, and the plan takes any part of `volume`. `price` is what
+    the neighbour pays for that, and is negative if you pay. What is taken counts as
+    `produced water`, and never as fresh water or flowback.
     """
 
     def _forecast(self, feed: Quality) -> Quality:

@@ -1,4 +1,4 @@
-"""Rules that span nodes."""
+"""The rules on what is built, and on what a node receives."""
 
 from collections.abc import Iterator
 
@@ -19,12 +19,12 @@ from shalewater.plugin import (
 _MOST_NAMED = 8
 
 
-def _menu(field: Field, node: str) -> Investment:
-    """A node that a scenario has disabled is not built."""
+def _investment(field: Field, node: str) -> Investment:
+    """Return what a node or an arc may build, which is nothing if a scenario disabled it."""
     return field.investments.get(node, Investment({}, 0, 0))
 
 
-def _check_menu(path: tuple[str | int, ...], node: str, setting: Setting) -> Iterator[Fault]:
+def _check_sizes(path: tuple[str | int, ...], node: str, setting: Setting) -> Iterator[Fault]:
     if node not in setting.nodes:
         yield Fault(path, f"there is no node '{node}'")
     elif setting.nodes[node] and "sizes" not in setting.nodes[node]:
@@ -32,10 +32,10 @@ def _check_menu(path: tuple[str | int, ...], node: str, setting: Setting) -> Ite
 
 
 class OneOf(Rule):
-    """At most one of these nodes is built: one technology, say, out of several at a site.
+    """A choice between nodes, of which at most one is built, such as technologies at one site.
 
-    Each needs `sizes`. Capacity that exists is not affected; to make it count only if it is
-    chosen, offer it as a size with no capital.
+    Each node needs `sizes`, and only one order is placed in all. Capacity that exists is not
+    affected. To make it count only if it is chosen, offer it as a size with no capital.
     """
 
     type = "one_of"
@@ -46,19 +46,19 @@ class OneOf(Rule):
         if not self.nodes:
             yield Fault((), "needs a list of `nodes`")
         for index, node in enumerate(self.nodes):
-            yield from _check_menu(("nodes", index), node, setting)
+            yield from _check_sizes(("nodes", index), node, setting)
 
     def build(self, field: Field) -> None:
-        menus = [_menu(field, node) for node in dict.fromkeys(self.nodes)]
-        built = field.total(size for menu in menus for size in menu.ordered.values())
+        investments = [_investment(field, node) for node in dict.fromkeys(self.nodes)]
+        built = field.total(size for each in investments for size in each.ordered.values())
         field.require("one at most is built", None, built <= 1, unit="")
 
 
 class Build(Rule):
-    """Settles what a node or an arc builds: a given size, any size, or nothing.
+    """A decision made in advance on what a node or an arc builds: one size, any size, or nothing.
 
-    The plan still chooses when to order it, if `capital.timing` allows that, but orders it in
-    time to serve within the horizon. If its `lead_time` is too long for that, there is a warning.
+    The plan still chooses when to order it, if `capital.timing` allows that, but orders it in time
+    to serve by the last period. If its `lead_time` is too long for that, the plan has a warning.
     """
 
     type = "build"
@@ -72,8 +72,8 @@ class Build(Rule):
             yield Fault("where", f"there is no node '{self.where}'")
 
     def build(self, field: Field) -> None:
-        menu = _menu(field, self.where)
-        sizes = menu.ordered
+        investment = _investment(field, self.where)
+        sizes = investment.ordered
         if not sizes and not self.built and self._disabled(field.setting):
             return
         if not sizes:
@@ -84,7 +84,7 @@ class Build(Rule):
         chosen = field.total(each for name, each in sizes.items() if self.size in (None, name))
         if self.built:
             field.require("it is built", None, chosen >= 1, unit="")
-            for name, serving in menu.chosen_at(field.periods[-1]).items():
+            for name, serving in investment.chosen_at(field.periods[-1]).items():
                 # It is the number 0 for a size that no order could make ready in time.
                 if self.size in (None, name) and not isinstance(serving, int):
                     field.require("it is ordered in time", None, sizes[name] <= serving, unit="")
@@ -98,7 +98,7 @@ class Build(Rule):
 
 
 class Intake(Rule):
-    """Limits what a node receives in a period: the trucks that a pad can unload, for one."""
+    """A limit on what a node receives in a period, such as the trucks that a pad can unload."""
 
     type = "intake"
 
@@ -116,15 +116,15 @@ class Intake(Rule):
         if self.mode is not None and self.mode not in setting.modes:
             yield Fault("mode", f"there is no mode '{self.mode}' in transport")
         if self.if_built is not None:
-            yield from _check_menu(("if_built",), self.if_built, setting)
+            yield from _check_sizes(("if_built",), self.if_built, setting)
             if UNLIMITED in self.at_most.values():
                 yield Fault("if_built", "needs `at_most` too")
 
     def build(self, field: Field) -> None:
         arcs = [a for a in field.arcs if a.head == self.node and self.mode in (None, a.mode)]
         for t in field.periods:
-            switch = 1 if self.if_built is None else _menu(field, self.if_built).built_at(t)
+            built = 1 if self.if_built is None else _investment(field, self.if_built).built_at(t)
             received = field.total(arc.arriving(t) for arc in arcs)
-            field.require("at_most", t, received <= self.at_most[t] * switch)
+            field.require("at_most", t, received <= self.at_most[t] * built)
             if self.at_least[t]:
-                field.require("at_least", t, received >= self.at_least[t] * switch)
+                field.require("at_least", t, received >= self.at_least[t] * built)

@@ -1,4 +1,4 @@
-"""The menus of sizes that several types share."""
+"""The `sizes` that several types may build."""
 
 from collections.abc import Iterator, Mapping
 
@@ -31,7 +31,10 @@ def capacities(
     term: str,
     unit: str = "m3/period",
 ) -> Mapping[int, Expression]:
-    """By period, what exists and what is built. With a menu, no stated capacity means none."""
+    """Return the capacity in each period: what exists, plus the size that is built.
+
+    With `sizes`, an existing capacity that the file leaves out is 0, and not unlimited.
+    """
     if not sizes:
         return existing
     offers = {name: Offer(s.capacity, s.capital, s.lead_time) for name, s in sizes.items()}

@@ -19,10 +19,11 @@ from shalewater.units.sizes import VolumeSize, capacities
 
 
 class Storage(Unit):
-    """A pond or a tank farm that exists, or may be built, and may start with water in it.
+    """A pond or a tank farm that exists or may be built, and that may start with water in it.
 
     It is perfectly mixed. Only its level at the end of each period is limited, so any amount may
-    pass through. What it starts with above its room must leave in period 1.
+    pass through. `initial_level` does not force a size to be built: water for which there is no
+    room must leave in period 1.
     """
 
     def _held(self, feed: Quality) -> Quality:
@@ -35,7 +36,7 @@ class Storage(Unit):
     outlets = {"out": _held}
 
     capacity = Series("m3", "Room that exists; 0 if left out beside `sizes`", default=UNLIMITED)
-    sizes = Named(VolumeSize, "What may be built on top of `capacity`: one at most")
+    sizes = Named(VolumeSize, "Sizes that may be built on top of `capacity`; at most one is")
     initial_level = Number("m3", "Water in it as period 1 begins", default=0)
     initial_quality = ByComponent(Number("mg/L", "Concentration of that water", default=0))
     end = Choice(

@@ -39,7 +39,7 @@ class _Tanks(_Vessels):
 class FracTank(_Tanks):
     """Leased tanks for flowback.
 
-    They start and end empty and are perfectly mixed. In each period,
+    They are perfectly mixed, and they start and end empty. With `count` tanks on site in a period,
     `level + inflow × surge_days / days in a period ≤ tank_volume × count`.
     """
 
@@ -53,7 +53,10 @@ class FreshwaterTank(_Tanks):
 
 
 class Impoundment(_Vessels):
-    """Ponds, with the rules of `frac_tank`, except that a pond once built stays."""
+    """Ponds, with the rules of `frac_tank`, except that a pond stays once it is built.
+
+    Its `build_cost` is charged whole, whatever the file's `capital` says.
+    """
 
     type = "impoundment"
 

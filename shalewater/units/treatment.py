@@ -17,9 +17,9 @@ from shalewater.units.sizes import RateSize, capacities
 class Treatment(Unit):
     """Any technology that is known by its recovery, and by its removal of each component.
 
-    `treated = recovery × feed`, with each component at `(1 − removal) ×` its concentration in the
-    feed. The residual is the rest of the water and of each component. With no arc, or at a
-    recovery of 1, the residual leaves the system free.
+    `treated` carries `recovery × feed`, with each component at `1 − removal` times its
+    concentration in the feed. The residual is the rest of the water and of each component. If
+    `residual` has no arc, or the recovery is 1, the residual leaves the system at no cost.
     """
 
     def _treated(self, feed: Quality) -> Quality:
@@ -27,9 +27,9 @@ class Treatment(Unit):
 
     def _residual(self, feed: Quality) -> Quality:
         water = 1 - self.recovery
-        return {k: c * (self._left(k) / water if water else 0) for k, c in feed.items()}
+        return {k: c * (self._residual_share(k) / water if water else 0) for k, c in feed.items()}
 
-    def _left(self, component: str) -> float:
+    def _residual_share(self, component: str) -> float:
         return 1 - self.recovery * (1 - self.removal[component])
 
     type = "treatment"
@@ -41,14 +41,14 @@ class Treatment(Unit):
     capacity = Series(
         "m3/period", "Most feed as it stands; 0 if left out beside `sizes`", default=UNLIMITED
     )
-    sizes = Named(RateSize, "What may be built on top of `capacity`: one at most")
+    sizes = Named(RateSize, "Sizes that may be built on top of `capacity`; at most one is")
     cost = Series("USD/m3", "Running cost, on the feed", default=0)
     eco_cost = Number("USD/m3", "Eco-cost, on the feed", default=0)
     desalinates = Flag("Its feed counts in the total of water desalinated")
 
     def build(self, node: Node) -> None:
         capacity = capacities(node, self.capacity, self.sizes, "treatment capital")
-        left = {k: self._left(k) for k in self.removal}
+        left = {k: self._residual_share(k) for k in self.removal}
         passed = {k: 1 - share for k, share in left.items()}
         for t in node.periods:
             feed = node.feed("in", t)

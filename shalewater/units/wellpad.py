@@ -1,5 +1,3 @@
-"""A pad of wells to fracture: the demand for water, and the source of flowback and products."""
-
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
@@ -25,7 +23,7 @@ from shalewater.plugin import (
 from shalewater.units.forecast import Forecast
 from shalewater.units.wells import Job, Well, jobs_of
 
-Work = Sequence[tuple[Job, Activity]]
+Jobs = Sequence[tuple[Job, Activity]]
 
 
 class FrictionReducer(Record):
@@ -34,7 +32,7 @@ class FrictionReducer(Record):
 
 
 class Sale(NamedTuple):
-    """Gas or a product, and its money by the m³."""
+    """Gas or another product, with its price and its costs for each m³."""
 
     name: str
     price: Mapping[int, float]
@@ -44,13 +42,22 @@ class Sale(NamedTuple):
 
 
 class Wellpad(Unit):
-    """A pad of wells, each fractured at most once, by one crew.
+    """A pad of wells, each of which is fractured at most once, by one crew.
 
-    A job is a `batch` of wells, or a well that is in none. It holds a crew for its wells'
-    `frac_time`, summed and rounded up, and its water enters through either inlet. A well's lists
-    begin `delay` periods after its job, and must end inside the horizon unless the file has
-    `beyond`. All flowback leaves through `flowback` in its period, the wells' streams blended.
-    Water that enters `impaired` costs `base + per_tds × its tds` a m³ in friction reducer.
+    A job is a `batch` of wells, as in a zipper frac, or a well that is in none. It holds a crew for
+    its wells' `frac_time`, summed and rounded up to whole periods; an excess of 0.01 period or less
+    is ignored. Its wells are fractured all or none. It is required if any of them is, and it must
+    suit each one's window and `crew`, and the pad's `available`. If that leaves it no start, it is
+    an error for a required job and a warning for any other.
+
+    A job's water enters through either inlet, in the periods that `water_timing` says. If the pump
+    rate, which is the water over `frac_time`, is higher than that, it is recorded as `peak intake`,
+    and the plan has a warning if the routes cannot carry it. Each m³ that enters `impaired` costs
+    `base + per_tds × its tds` in friction reducer.
+
+    A well's lists begin `delay` periods after its job ends. They must end inside the horizon,
+    unless the file has `beyond`. All flowback leaves through `flowback` in its period, with the
+    wells' streams blended.
     """
 
     def _flowback(self, feed: Quality) -> Quality:
@@ -105,16 +112,16 @@ class Wellpad(Unit):
         return {"flowback": any(certain)} if certain else {}
 
     def build(self, node: Node) -> None:
-        work = [(job, self._activity(node, job)) for job in jobs_of(self.wells)]
-        self._fracture(node, work)
-        self._record_pump_rate(node, work)
-        self._flow_back(node, work)
+        jobs = [(job, self._activity(node, job)) for job in jobs_of(self.wells)]
+        self._fracture(node, jobs)
+        self._record_pump_rate(node, jobs)
+        self._flow_back(node, jobs)
         prices, costs = node.setting.gas_price, (self.production_cost, self.gas_eco_cost)
         gas = Sale("gas", prices, *costs, "drilling and production")
-        self._sell(node, gas, _flow(node, work, lambda well: well.gas))
+        self._sell(node, gas, _well_forecast(node, jobs, lambda well: well.gas))
         for name, each in node.setting.products.items():
             sale = Sale(name, each.price, each.cost, each.eco_cost, f"{name} production")
-            self._sell(node, sale, _flow(node, work, partial(_production, name)))
+            self._sell(node, sale, _well_forecast(node, jobs, partial(_production, name)))
 
     def _starts(self, job: Job, setting: Setting) -> list[int]:
         periods = range(job.duration)
@@ -130,11 +137,11 @@ class Wellpad(Unit):
             crew=next(iter(job.crews), None),
         )
 
-    def _fracture(self, node: Node, work: Work) -> None:
+    def _fracture(self, node: Node, jobs: Jobs) -> None:
         demand = Forecast(
-            node, ((self._water(job), each.start) for job, each in work if each.start)
+            node, ((self._water(job), each.start) for job, each in jobs if each.start)
         )
-        cost = Forecast(node, (([self._cost(job)], each.start) for job, each in work))
+        cost = Forecast(node, (([self._cost(job)], each.start) for job, each in jobs))
         reducer = self.friction_reducer
         for t in node.periods:
             impaired = node.feed("impaired", t)
@@ -150,38 +157,38 @@ class Wellpad(Unit):
         periods = job.duration if self.water_timing == "spread" else 1
         return [job.water_demand / periods] * periods
 
-    def _record_pump_rate(self, node: Node, work: Work) -> None:
+    def _record_pump_rate(self, node: Node, jobs: Jobs) -> None:
         """Record the rate at which the jobs pump, if whole periods make any of them seem slower."""
         rates = [
             [max(mean, job.water_demand / job.frac_time) for mean in self._water(job)]
-            for job, _ in work
+            for job, _ in jobs
         ]
-        if rates != [self._water(job) for job, _ in work]:
-            peak = Forecast(node, zip(rates, (each.start for _, each in work), strict=True))
+        if rates != [self._water(job) for job, _ in jobs]:
+            peak = Forecast(node, zip(rates, (each.start for _, each in jobs), strict=True))
             for t in node.periods:
                 node.record("peak intake", t, peak.inside[t], unit="m3/period")
 
     def _cost(self, job: Job) -> float:
         return sum(self.drilling_cost if w.cost is None else w.cost for w in job.wells.values())
 
-    def _flow_back(self, node: Node, work: Work) -> None:
-        volume = _flow(node, work, lambda well: well.flowback)
-        loads = {k: _flow(node, work, partial(_loads, k)) for k in node.setting.components}
+    def _flow_back(self, node: Node, jobs: Jobs) -> None:
+        volume = _well_forecast(node, jobs, lambda well: well.flowback)
+        loads = {k: _well_forecast(node, jobs, partial(_loads, k)) for k in node.setting.components}
         for t in node.periods:
             flowback = Stream(volume.inside[t], {k: load.inside[t] for k, load in loads.items()})
             node.gain("flowback", t, flowback)
             node.send("flowback", t, flowback)
         if (beyond := node.setting.beyond) and volume.outlasts:
-            after, worth = node.periods.stop, volume.later_worth
+            after, discounted = node.periods.stop, volume.later_discounted
             node.record("flowback", after, volume.later)
-            cost, eco = beyond.water_cost * worth, beyond.water_eco_cost * worth
+            cost, eco = beyond.water_cost * discounted, beyond.water_eco_cost * discounted
             node.spend("later flowback", after, cost, eco=eco)
 
     def _sell(self, node: Node, sale: Sale, flow: Forecast) -> None:
         lots = [(t, sale.price[t], volume, volume) for t, volume in flow.inside.items()]
         if (beyond := node.setting.beyond) and flow.outlasts:
             price = beyond.prices.get(sale.name, sale.price[node.periods[-1]])
-            lots.append((node.periods.stop, price, flow.later, flow.later_worth))
+            lots.append((node.periods.stop, price, flow.later, flow.later_discounted))
         for t, price, volume, paid_for in lots:
             node.record(sale.name, t, volume)
             node.earn(sale.name, t, price * paid_for)
@@ -190,12 +197,13 @@ class Wellpad(Unit):
             node.spend(f"{sale.name} production", t, eco=sale.eco_cost and sale.eco_cost * paid_for)
 
 
-def _flow(node: Node, work: Work, of: Callable[[Well], Sequence[float]]) -> Forecast:
+def _well_forecast(node: Node, jobs: Jobs, of: Callable[[Well], Sequence[float]]) -> Forecast:
+    """Return the forecast of one list of the wells, such as their gas."""
     return Forecast(
         node,
         (
             (amounts, {t + job.duration + delay: chosen for t, chosen in activity.start.items()})
-            for job, activity in work
+            for job, activity in jobs
             for delay, amounts in job.by_delay(of).items()
         ),
     )

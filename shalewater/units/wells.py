@@ -23,7 +23,7 @@ from shalewater.plugin import (
 )
 
 _EXCESS_IGNORED = 0.01 + 1e-9
-"""In periods: a job that runs over by so little does not hold its crew for another."""
+"""A job that overruns by so few periods does not hold its crew for another period."""
 
 
 class Well(Record):
@@ -44,7 +44,7 @@ class Well(Record):
 
     @property
     def life(self) -> int:
-        """The periods from the end of its job to the end of its lists."""
+        """The number of periods from the end of its job to the end of its lists."""
         return self.delay + max(map(len, [self.flowback, self.gas, *self.production.values()]))
 
     @property
@@ -61,19 +61,19 @@ class Well(Record):
                 cause = f"has {len(given)} entries, but flowback has {len(self.flowback)}"
                 yield Fault(("quality", component), cause)
         for name in (name for name in self.production if name not in setting.products):
-            cause = f"'{name}' is not one of the file's `products`{_listed(setting.products)}"
+            cause = f"'{name}' is not one of the file's `products`{_choices(setting.products)}"
             yield Fault(("production", name), "gas has its own key" if name == "gas" else cause)
         if self.crew is not None and self.crew not in setting.crews:
-            yield Fault("crew", f"there is no crew '{self.crew}'{_listed(setting.crews)}")
+            yield Fault("crew", f"there is no crew '{self.crew}'{_choices(setting.crews)}")
 
 
-def _listed(names: Sequence[str] | Mapping[str, object]) -> str:
+def _choices(names: Sequence[str] | Mapping[str, object]) -> str:
     return f"; the choices are {', '.join(names)}" if names else ""
 
 
 @dataclass(frozen=True)
 class Job:
-    """A batch of wells, or a well that is in none. Its lists count from the period after it."""
+    """A batch of wells, or a well that is in none. Its wells' lists start when it has ended."""
 
     name: str
     wells: dict[str, Well]
@@ -111,23 +111,24 @@ class Job:
 
     @property
     def first_flowback(self) -> int | None:
-        """The periods from its start to its first flowback, or None if it has none."""
+        """The number of periods from its start to its first flowback, or None if it has none."""
         wells = self.wells.values()
         ages = (w.delay + age for w in wells for age, volume in enumerate(w.flowback) if volume)
         return min((self.duration + age for age in ages), default=None)
 
     def span(self, setting: Setting) -> int:
-        """The periods from its start that must lie inside the horizon."""
+        """Return the number of periods from its start that must lie inside the horizon."""
         return self.duration + (0 if setting.beyond else max(w.life for w in self.wells.values()))
 
     def starts(self, setting: Setting) -> range:
+        """Return the periods in which it may start. There are none if its wells name two crews."""
         wells = self.wells.values()
         limits = [limit for well in wells for limit in (well.latest, well.start) if limit]
         last = min([len(setting.periods) - self.span(setting) + 1, *limits])
         return range(max(w.first_start for w in wells), last + 1 if len(self.crews) < 2 else 0)
 
     def faults(self, setting: Setting) -> Iterator[Fault]:
-        """Why it has no start, if it has none. The path leads from the pad."""
+        """Yield the reason why it has no start, if it has none, with a path from the pad."""
         if self.starts(setting):
             return
         name, well = max(self.wells.items(), key=lambda each: each[1].first_start)
@@ -147,11 +148,13 @@ class Job:
         else:
             cause = f"earliest, latest and start leave {subject} no period to start in"
         optional = not self.is_required(setting)
-        yield Fault(("wells", name, *key), cause + ", so it is left out" * optional, optional)
+        if optional:
+            cause += ", so it is left out"
+        yield Fault(("wells", name, *key), cause, warning=optional)
 
 
 def jobs_of(wells: Mapping[str, Well]) -> list[Job]:
-    """Each job stands where its first well is listed."""
+    """Group a pad's wells into jobs. Each job stands where its first well is listed."""
     grouped: dict[tuple[str, bool], dict[str, Well]] = defaultdict(dict)
     for name, well in wells.items():
         grouped[well.batch or name, bool(well.batch)][name] = well

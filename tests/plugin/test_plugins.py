@@ -139,7 +139,8 @@ def test_own_integers_and_a_nonlinear_revenue_are_solved_truly(register, method)
     register(Buyer)
     plan = sw.solve(market(type="buyer"), method=method, gap=1e-6)
     assert plan.value == pytest.approx(2 * (60 * 30 - 900))  # the slope 30/√v is 1 at 900 m³
-    assert plan.bound is None or plan.bound >= plan.value
+    # A bound below the plan's value is never returned: it is discarded with a warning.
+    assert plan.to_dict()["run"]["warnings"] == []
     assert plan.table("variables")["value"].tolist() == [9, 9]
     edited = plan.to_dict()
     edited["variables"][0]["value"] = 8
