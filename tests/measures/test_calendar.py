@@ -1,4 +1,4 @@
-"""Dates in the file and in tables, and the periods in which they fall."""
+"""The calendar puts each day in the period that covers it."""
 
 from datetime import date, timedelta
 

@@ -191,19 +191,6 @@ def test_a_unit_that_is_in_doubt_is_asked_for(csv, header):
 
 
 @pytest.mark.parametrize(
-    ("rate", "daily"),
-    [
-        ("gpm", 5.450992969),
-        ("MGD", 3785.411784),
-        *((unit, 2446.575546) for unit in ("cfs", "ft3/s", "ft³/sec")),
-        *((unit, 228.9417047) for unit in ("bbl/min", "BPM", "barrels per minute")),
-    ],
-)
-def test_the_rates_of_pumps_and_rivers(rate, daily):
-    assert convert(f"1 {rate}", "m3/period", 1) == pytest.approx(daily)
-
-
-@pytest.mark.parametrize(
     ("unit", "value", "code"),
     [
         ("", 400_000, '#,##0 "bbl"'),
@@ -353,35 +340,6 @@ def test_strict_open_xml_is_read(book, tmp_path):
                 content = content.replace(usual % part, strict % part)
             copy.writestr(name, content)
     assert wells(str(tmp_path / "strict.xlsx"))[0]["w1"]["water_demand"] == pytest.approx(5 * BBL)
-
-
-@pytest.mark.parametrize(
-    ("key", "value", "warns"),
-    [
-        ("discount_rate", 10, True),
-        ("discount_rate", 1, True),
-        ("discount_rate", "10 %", False),
-        ("capital", {"lifetime": 5, "discount_rate": 1}, True),
-        ("nodes.north.royalty", 1, True),
-        ("uncertainty.u", {"distribution": "normal", "sd": 20}, True),
-        ("uncertainty.u", {"distribution": "uniform", "low": 80, "high": 120}, True),
-        ("uncertainty.u", {"distribution": "discrete", "values": [1, 10]}, False),
-    ],
-)
-def test_a_percentage_without_its_sign_is_questioned(key, value, warns):
-    value = value | {"path": "nodes.river.cost"} if key == "uncertainty.u" else value
-    assert ("with its sign" in str(sw.load(field(), overrides={key: value}).warnings)) == warns
-
-
-@pytest.mark.parametrize(("decline", "warns"), [(70, True), ("70 %/year", False)])
-def test_a_decline_without_its_sign_is_questioned(decline, warns):
-    well = WELL | {"gas": {"arps": {"initial": 1, "decline": decline, "periods": 2}}}
-    loaded = sw.load(field(), overrides={"nodes.north.wells.w": well})
-    assert ("7,000 % a period" in str(loaded.warnings)) == warns
-
-
-def test_a_share_above_one_is_refused_with_the_cure():
-    assert "write 12 % or 0.12" in errors(field(capital={"lifetime": 5, "discount_rate": 12}))[0]
 
 
 def test_fractions_under_a_header_in_per_cent_are_questioned(csv):

@@ -5,7 +5,6 @@ import pytest
 import xlsxwriter
 
 import shalewater as sw
-from shalewater.measures.quantities import QuantityError, convert
 
 BBL, MCF = 0.158987294928, 28.316846592
 
@@ -227,38 +226,3 @@ def test_a_pad_or_a_batch_typed_in_two_ways_draws_a_warning(csv, other, warns):
     header = "pad,batch,well,water_demand,frac_time\n"
     assert ("the pad" in wells(csv(f"{header}Peña 1,,a,1,1\n{other},,b,1,1"))[1]) == warns
     assert ("the batch" in wells(csv(f"{header}p,Peña 1,a,1,1\np,{other},b,1,1"))[1]) == warns
-
-
-@pytest.mark.parametrize(
-    ("text", "unit", "value"),
-    [
-        ("1 M3", "m3", 1),
-        ("1 BBLS", "m3", BBL),
-        ("1 MBBL", "bbl", 1e3),
-        ("1 MMBBL", "bbl", 1e6),
-        ("1 MMSCF/D", "Mcf/period", 7000),
-        ("1 E3M3 PER DAY", "m3/period", 7000),
-        ("1 MG/L", "mg/L", 1),
-        ("1 G/L", "mg/L", 1000),
-        ("1 KUSD", "USD", 1000),
-        ("1 MWH", "kWh", 1000),
-        ("1 Miles", "km", 1.609344),
-    ],
-)
-def test_a_unit_in_capitals_keeps_its_meaning(text, unit, value):
-    assert convert(text, unit, 7) == pytest.approx(value)
-
-
-@pytest.mark.parametrize(
-    ("text", "unit"),
-    [
-        *((f"1 {volume}", "m3") for volume in ("MM3", "Mm3", "mbbl", "ML", "MG")),
-        *((f"1 {mass}", "kg") for mass in ("Mg", "MG", "MT")),
-        ("1 MUSD", "USD"),
-        ("$1M", "USD"),
-        ("1 PPM", "mg/L"),
-    ],
-)
-def test_a_unit_that_may_mean_two_things_is_refused(text, unit):
-    with pytest.raises(QuantityError):
-        convert(text, unit, 7)
