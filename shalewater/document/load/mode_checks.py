@@ -21,15 +21,14 @@ def check_modes(
 
     `keys` has, for each arc, the keys that its mode adds.
     """
-    lines, unmeasured = defaultdict[str | None, list[int]](list), defaultdict(list)
+    lines, unmeasured = defaultdict(list), defaultdict(list)
     for index, route in enumerate(routes):
-        if route.line:
-            lines[route.line].append(index)
+        lines[route.line].append(index)
     for index, route in enumerate(routes):
         if route.mode is None:
             continue
         mode, path = modes[route.mode], ("arcs", index)
-        others = (keys[each] for each in lines.get(route.line, ()) if each != index)
+        others = (keys[i] for i in lines[route.line] if i != index) if route.line else iter(())
         with parts.blaming(mode, path):
             parts.report(path, mode.check_arc(keys[index], route.capacity, next(others, None)))
         if "distance" not in parts.root["arcs"][index]:

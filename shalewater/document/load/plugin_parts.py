@@ -18,7 +18,7 @@ from shalewater.plugin.registry import Catalogue
 
 
 class PluginParts:
-    """Validates those parts when it is made. `read` then turns them into objects."""
+    """Validates the entries that plugins define when it is made, and reads them as objects."""
 
     def __init__(self, lists: Lists, validator: Validator, catalogue: Catalogue) -> None:
         self.lists = lists
@@ -50,9 +50,8 @@ class PluginParts:
     def _unknown_type(self, kind: str, known: Mapping[str, Any]) -> str:
         hint = suggest(kind, known, listing=0) or "."
         listing = f"The installed types are {', '.join(known)}" if known else "No plugin adds any"
-        return ". It may be that ".join(
-            [f"unknown type '{kind}'{hint} {listing}", *self.catalogue.faults]
-        )
+        cause = f"unknown type '{kind}'{hint} {listing}"
+        return ". It may be that ".join([cause, *self.catalogue.faults])
 
     def _validate(self, entry: Map, schema: Schema, path: KeyPath) -> None:
         schema = with_own_unit(entry, schema, path, self.findings)
