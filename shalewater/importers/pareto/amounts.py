@@ -6,8 +6,10 @@ from typing import Any
 from shalewater.errors import suggest
 from shalewater.importers.pareto.workbook import Workbook
 from shalewater.importers.writing import number_text
+from shalewater.readers.dates import ROW_DAYS
 
-_DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "fortnight": 14, "month": 30.4375, "year": 365.25}
+_MONTH, _YEAR = ROW_DAYS["month"], ROW_DAYS["year"]
+_DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "fortnight": 14, "month": _MONTH, "year": _YEAR}
 _SIZES: dict[str, dict[str, float]] = {
     "volume": {"bbl": 1, "oil_bbl": 1, "kbbl": 1000, "koil_bbl": 1000},
     "currency": {"usd": 1, "kusd": 1000},
