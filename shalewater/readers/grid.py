@@ -16,6 +16,7 @@ _LARGEST_EXACT_INTEGER = 2**53
 _PADDING = " \t\r\n\x1a\0"
 _TWO_NUMBERS = re.compile(r"\d ?[\t\r\n]\s*\d")
 """Two numbers on two lines of one cell. Joined by a space, they would be read as one."""
+_BARE_NUMBER = re.compile(r"[-+−($ ]*[.,]?\d[\d.,'\u2019 ]*([eE][-+]?\d+)?\)?")
 _ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC)!|###+)")
 _RECALCULATE = "open the workbook in a spreadsheet, recalculate it and save it"
 
@@ -47,6 +48,11 @@ class Cell(NamedTuple):
     """Empty text if the cell is blank."""
     place: Place
     look: Look = Look()
+
+    @property
+    def is_number(self) -> bool:
+        """Check whether it holds a number with no unit, which may be stored as text."""
+        return not isinstance(self.value, str) or bool(_BARE_NUMBER.fullmatch(self.value))
 
     @property
     def fault(self) -> str | None:

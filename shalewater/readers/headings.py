@@ -58,30 +58,34 @@ def take_unit_row(
     units = {i: str(each) for i, each in enumerate(values) if str(each).strip("()[]-")}
     if not units and len(values) > 1 and "-" in values:
         return found, body[1:]  # a dash says that a column has no unit
-    figures = {
-        i
-        for _, row in body[1:_SAMPLE_ROWS]
-        for i, each in enumerate(row)
-        if _FIGURE.match(str(each))
-    }
+    sample = (cell for _, row in body[1:_SAMPLE_ROWS] for cell in enumerate(row))
+    figures = {i for i, value in sample if _FIGURE.match(str(value))}
     for i, text in units.items():
         if i not in found or _FIGURE.match(text) or not (i in figures or text[0] in "([" or alone):
             return found, body
     if not any(is_unit(_unbracketed(t)) or without_datum(t) != t for t in units.values()):
         return found, body
-    stated = {i: without_datum(_unbracketed(text)) for i, text in units.items()}
-    joined = {
-        i: _add_unit(found[i], unit, grid.place(line, i)) for i, unit in stated.items() if unit
-    }
-    return found | joined, body[1:]
+    found = dict(found)
+    for i, text in units.items():
+        if unit := without_datum(_unbracketed(text)):
+            found[i] = _add_unit(found[i], unit, "the row of units says", grid.place(line, i))
+    return found, body[1:]
 
 
-def _add_unit(heading: Heading, unit: str, place: Place) -> Heading:
-    """Return a heading with the unit that stands below it, which must agree with its own."""
+def add_format_unit(grid: CellGrid, column: int, heading: Heading) -> Heading:
+    """Return a heading with the unit that its own cell's text format shows, if there is one."""
+    look = grid.looks.get((heading.place.line or 0, column))
+    if look and is_unit(look.label) and not _FIGURE.match(heading.text):
+        return _add_unit(heading, look.label, "its format shows", heading.place)
+    return heading
+
+
+def _add_unit(heading: Heading, unit: str, source: str, place: Place) -> Heading:
+    """Return a heading with a unit from another `source`, which must agree with its own."""
     ending = split_unit(heading.text)[1]
     own = heading.unit or (ending if converts(ending, unit) or agreed_unit(ending, unit) else unit)
     if not (agreed := agreed_unit(own, unit)):
-        cause = f"the row of units says {unit}, but the header says {own}"
+        cause = f"{source} {unit}, but the header says {own}"
         raise InputError(Problem(cause, place=place))
     return heading._replace(unit=agreed)
 

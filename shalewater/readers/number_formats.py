@@ -26,8 +26,10 @@ _MULTIPLIER = re.compile(r"(?i)(k|thousands?|mm|mn|millions?|bn|billions?|b|m)(?
 _THOUSANDS = {"k": 1, "thousand": 1, "mm": 2, "mn": 2, "million": 2, "b": 3, "bn": 3, "billion": 3}
 
 
-def look_of_format(code: str, value: float) -> Look:
+def look_of_format(code: str, value: float | str) -> Look:
     """Return what the number format `code` shows beside `value`."""
+    if isinstance(value, str):
+        return _look_of_text(code)
     for comparison, limit, look in _sections(code):
         if not comparison or _COMPARISONS[comparison](value, limit):
             return look
@@ -35,8 +37,15 @@ def look_of_format(code: str, value: float) -> Look:
 
 
 @cache
+def _look_of_text(code: str) -> Look:
+    """Return the style of a format's section for text, which has `@` and never scales a value."""
+    tokens = _split_sections(code)[-1]
+    return _look(tokens)._replace(scaled=False) if "@" in tokens else Look()
+
+
+@cache
 def _sections(code: str) -> list[tuple[str, float, Look]]:
-    """Return each section's condition and look. With no conditions, the first serves all values."""
+    """Return each section's condition and style. With no conditions, the first serves all."""
     found = []
     for tokens in _split_sections(code):
         condition = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from shalewater import files
 from shalewater.errors import InputError, Place, Problem, suggest
 from shalewater.readers.grid import MOST_CELLS, Cell, CellGrid, Rows, letters, tidy
-from shalewater.readers.headings import Heading, read_headings, take_unit_row
+from shalewater.readers.headings import Heading, add_format_unit, read_headings, take_unit_row
 from shalewater.readers.names import plain_name
 from shalewater.readers.workbooks import read_workbook
 
@@ -24,7 +24,7 @@ _MOST_TITLE_ROWS = 50
 
 class Column(NamedTuple):
     key: str
-    """The header in the spelling of a key: lower case, with underscores."""
+    """The header as `key_of` spells it."""
     unit: str
     header: str
     place: Place
@@ -113,6 +113,7 @@ def read_sheet(
 
     delimiter, found, _, body = max(candidates, key=score)
     grid, rows = grids[delimiter], []
+    found = {index: add_format_unit(grid, index, each) for index, each in found.items()}
     found, body = take_unit_row(grid, found, body)
     columns = _columns(found, renamed)
     _check_header(list(columns.values()), needed, others_matter)

@@ -84,10 +84,10 @@ def _grid(sheet: Any, path: Path, stale: bool) -> CellGrid:
                 if (line, column) in formulas:
                     values[column] = formulas[line, column]
                     grid.looks[line, column] = Look(uncalculated=True)
-                elif isinstance(value, str):
-                    values[column] = value.replace("_x000D_", "")  # half of a line break
-                elif type(value) in (int, float) and any(look := _look(cells[column])):
+                elif type(value) in (int, float, str) and any(look := _look(cells[column])):
                     grid.looks[line, column] = look
+                if isinstance(text := values[column], str):
+                    values[column] = text.replace("_x000D_", "")  # half of a line break
             yield line, values
 
     grid.rows = tidy(rows(), Place(str(path)))

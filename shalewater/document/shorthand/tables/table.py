@@ -180,7 +180,7 @@ class InputTable:
     def unit(self, key: str, wanted: str | None, *, gas: bool = False) -> str:
         """Return the unit of a column's plain numbers, for a key whose own unit is `wanted`."""
         self._wanted[key], cells = wanted or "", [row[key] for row in self.rows]
-        figures = [cell for cell in cells if cell.value and not isinstance(cell.value, str)]
+        figures = [cell for cell in cells if cell.value and cell.is_number]
         looks = {cell.look for cell in figures} if wanted not in _COUNTS else set()
         shown = {unit_shown(look, wanted or "") for look in looks}
         unit = self._unit_in_header(key, wanted, gas=gas, shown=any(shown))
@@ -192,7 +192,7 @@ class InputTable:
             cause = f"shows no unit, though other cells of its column show {max(shown)}"
             self._warn_once(key, f"{cause}; it is taken as {wanted or 'a plain number'}", plain[0])
         # A unit that every figure shows is the column's, and may then say how long a row lasts.
-        alike = len(shown) == 1 and not any(isinstance(cell.value, str) for cell in cells)
+        alike = len(shown) == 1 and all(cell.is_number for cell in cells)
         return max(shown) if alike else ""
 
     def _check_percentages(self, key: str, cells: Sequence[Cell]) -> None:
@@ -245,7 +245,14 @@ class InputTable:
                 return 1
             if not unit and "USD" in wanted and not converts("USD", wanted):
                 value = _without_sign(value, "$")  # a price, as a currency format writes it
-        elif cell.look.sign == "%" and (not cell.look.scaled or _PER_CENT.match(unit or wanted)):
+            number = scalars.number(value) if any(cell.look) else None
+            if number is None:
+                if (label := cell.look.label) not in value:
+                    cause = f"is shown with '{label}', but only its own text is read"
+                    self._warn_once(key, cause, cell)
+                return with_unit(value, unit)
+            value, cell = number, cell._replace(value=number)
+        if cell.look.sign == "%" and (not cell.look.scaled or _PER_CENT.match(unit or wanted)):
             value = f"{value * (100 if cell.look.scaled else 1):.15g}%"
         elif cell.look.label or cell.look.divided or cell.look.multiplied:
             return self._as_shown(key, cell, unit)
