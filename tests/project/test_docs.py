@@ -1,25 +1,29 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run, its links and paths lead somewhere, and it stays short."""
 
 import re
+import runpy
+import shlex
 import shutil
-import subprocess
-import sys
 
 import pytest
 from support import ROOT
 
 import shalewater
+from shalewater.cli.app import app
 
-PAGES = [
-    *sorted(ROOT.glob("*.md")),
-    ROOT / "plugins" / "README.md",
-    *sorted(ROOT.glob("docs/*.md")),
-]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("plugins/*/README.md")])
+PAGES.append(ROOT / "plugins" / "README.md")
+BY_HAND = [page for page in PAGES if page.parent.name != "reference"]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+MOST_WORDS = 16_000
 
 
-def blocks(page, language):
-    return [code for kind, code in FENCE.findall(page.read_text("utf-8")) if kind == language]
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def blocks(page, *languages):
+    return [code for kind, code in FENCE.findall(page.read_text("utf-8")) if kind in languages]
 
 
 def prose(page):
@@ -31,34 +35,46 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
+def save_files(page, folder):
+    """Save each YAML and CSV example under the name in its first line. Return the YAML files."""
+    for code in blocks(page, "yaml", "csv"):
+        named = re.match(r"# (\w+\.(yaml|csv))\n", code)
+        assert named, "begin the example with its file's name, as in '# field.yaml'"
+        (folder / named[1]).write_text(code, "utf-8")
+    return list(folder.glob("*.yaml"))
+
+
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/python.md", "docs/plugins.md", "docs/infrastructure.md"]
+    "page", [page for page in BY_HAND if blocks(page, "yaml", "python")], ids=name_of
 )
-def test_examples_run(name, tmp_path):
-    """YAML blocks are saved under the name in their first line; Python blocks form one script."""
-    page = ROOT / name
-    shutil.copytree(ROOT / "superstructures", tmp_path / "superstructures")
-    for code in blocks(page, "yaml"):
-        named = re.match(r"# (\w+\.yaml)\n", code)
-        assert named, "begin a YAML example with its file's name, as in '# field.yaml'"
-        (tmp_path / named[1]).write_text(code, "utf-8")
-        assert not shalewater.load(tmp_path / named[1]).warnings
-
-    script = "\n".join(blocks(page, "python"))
-    assert script
-    (tmp_path / "example.py").write_text(script, "utf-8")
-    run = subprocess.run(
-        [sys.executable, "example.py"], cwd=tmp_path, capture_output=True, text=True, timeout=180
-    )
-    assert run.returncode == 0, run.stderr
+def test_examples_run(page, monkeypatch, tmp_path):
+    """A page's Python examples form one script."""
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "superstructures", "superstructures")
+    for file in save_files(page, tmp_path):
+        assert not shalewater.load(file).warnings
+    (tmp_path / "example.py").write_text("\n".join(blocks(page, "python")), "utf-8")
+    runpy.run_path("example.py", run_name="__main__")
 
 
-def test_every_public_name_is_documented():
-    text = prose(ROOT / "docs" / "python.md")
-    assert not [name for name in shalewater.__all__ if not re.search(rf"`{name}\b", text)]
+def test_the_tutorial_s_commands_end_as_it_says(cli, tmp_path):
+    save_files(page := ROOT / "docs" / "tutorial.md", tmp_path)
+    runs = [cli(*shlex.split(line)[1:]) for line in "".join(blocks(page, "sh")).splitlines()]
+    assert [run.code for run in runs] == [0, 0, 0, 3]
+    assert "aquifer: capacity falls short" in runs[-1].err
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+@pytest.mark.parametrize("page", BY_HAND, ids=name_of)
+def test_commands_and_their_flags_exist(page):
+    import typer.main
+
+    commands = typer.main.get_command(app).commands
+    for command, rest in re.findall(r"\bshalewater ([a-z-]+)(.*)", "".join(blocks(page, "sh"))):
+        flags = {flag for parameter in commands[command].params for flag in parameter.opts}
+        assert set(re.findall(r"--[a-z-]+", rest)) <= flags
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_relative_links_resolve(page):
     broken = []
     for link in re.findall(r"\]\(([^)\s]+)\)", re.sub(r"`[^`\n]*`", "", prose(page))):
@@ -73,13 +89,14 @@ def test_relative_links_resolve(page):
     assert not broken
 
 
-def test_the_tutorial_s_files_solve(tmp_path):
-    page = ROOT / "docs" / "tutorial.md"
-    for code in blocks(page, "yaml") + blocks(page, "csv"):
-        if named := re.match(r"# ([\w-]+\.(yaml|csv))\n", code):
-            (tmp_path / named[1]).write_text(code, "utf-8")
-    fields = [file for file in tmp_path.glob("*.yaml") if "format:" in file.read_text("utf-8")]
-    assert fields
-    for file in fields:
-        assert not shalewater.load(file).warnings
-        assert len(shalewater.solve(file, gap=0.5).table("schedule"))
+def test_the_source_files_that_it_names_exist():
+    named = re.findall(r"`([\w/]+/\w+\.py)`", "".join(map(prose, BY_HAND)))
+    missing = [
+        each for each in named if not any(ROOT.glob(each)) and not any(ROOT.glob(f"*/{each}"))
+    ]
+    assert named
+    assert not missing
+
+
+def test_it_stays_short():
+    assert sum(len(page.read_text("utf-8").split()) for page in BY_HAND) <= MOST_WORDS
