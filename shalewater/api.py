@@ -1,4 +1,4 @@
-"""The library's verbs. Each imports the heavy layers only when it is called."""
+"""The library's functions. Each imports the heavy layers only when it is called."""
 
 from __future__ import annotations
 
@@ -29,14 +29,30 @@ if TYPE_CHECKING:
     from shalewater.program.data.program import Program
     from shalewater.report.core.report import Report
 
+_BUILD_GRACE_SECONDS = 1.5
+"""How far past the time limit the model may still be built."""
+_SENSITIVITY_SECONDS = 30
+"""The time that `reprice` gets for shadow prices, and for the wells that are left out."""
+
 
 def load(
     source: Source, *, scenario: str | None = None, overrides: Mapping[str, Any] | None = None
 ) -> Superstructure:
     """Read a superstructure from a YAML file or a dict.
 
-    `overrides` maps dotted paths to values, as a scenario's `set` does, and is applied after it.
-    Raises `InputError`, with every fault found.
+    `scenario` names one of the file's scenarios. `overrides` maps dotted paths to values, as a
+    scenario's `set` does, with `None` for `null`, and is applied after the scenario. Raises
+    `InputError`, which lists every fault that was found.
+
+    In a dict or in `overrides`, a pandas DataFrame may stand wherever a table's file does. Its
+    index is a column too, if it has a name or holds dates. `{"values": series, "unit": "USD/Mcf"}`
+    gives a unit to a pandas Series, which is read by its index:
+
+    - Dates are matched to the horizon.
+    - Whole numbers from 0 or 1, with no gap, give a value for each period. If the index is named
+      `day`, `week`, `month` or `year`, they give one for each of those.
+    - Other rising numbers, with no name and not from 1, are taken in order, with a warning.
+    - Names make a mapping.
     """
     field = Superstructure(read_flat(source, scenario, as_changes(overrides or {})), scenario)
     check_routes(field)
@@ -44,7 +60,7 @@ def load(
 
 
 def build(field: Superstructure | Model | Source) -> Model:
-    """The optimisation model, whose `pyomo` you may inspect or add to before solving it."""
+    """Return the optimisation model, whose `pyomo` you may inspect or add to before solving it."""
     return _build(field)
 
 
@@ -63,7 +79,7 @@ def compile_field(
     plan: Mapping[str, Any],
     tick: Callable[[], None] = lambda: None,
 ) -> tuple[Model, Program]:
-    """The model, and its program for the periods that any `past` in `plan` leaves."""
+    """Return the model, and its program for the periods that follow any `past` in `plan`."""
     from shalewater.model.build import Model
     from shalewater.model.compile import compile_model
     from shalewater.plan.history import after_past, last_past_period, past_qualities, placed_orders
@@ -89,15 +105,15 @@ def check_solvable(field: Superstructure) -> None:
 
 
 def verify(field: Superstructure | Model | Source, plan: PlanSource) -> Verdict:
-    """Test a plan, a plan file or a dict against the true rules, and price it."""
+    """Test a plan against the rules of a field, and work out its value from its decisions."""
     from shalewater.plan.plan import plain_data_of, read_plan
 
     rows = plain_data_of(read_plan(plan))
-    return _examined(*compile_field(field, rows), rows).verdict
+    return _check_plan(*compile_field(field, rows), rows).verdict
 
 
-def _examined(model: Model, program: Program, plan: Mapping[str, Any]) -> PlanCheck:
-    """Examine a plan. One that was not written here for this field is then repaired."""
+def _check_plan(model: Model, program: Program, plan: Mapping[str, Any]) -> PlanCheck:
+    """Check a plan, and repair its small misses unless shalewater wrote it for this field."""
     from shalewater.plan.provenance import written_for
     from shalewater.plan.verify import PlanCheck
     from shalewater.solver.subproblem.tolerance_repair import repaired
@@ -120,16 +136,24 @@ def solve(
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Plan:
-    """The best plan found in `time_limit` seconds, 60 by default, checked against the true rules.
+    """Return the best plan that is found, which is already verified.
 
-    The solve ends early once the plan is proved to be within `gap` of the best, or on Ctrl-C.
-    With `out`, the best plan so far is kept in that folder as `plan.json`, and the last one's
-    report beside it. Nothing is printed; `progress` is called a few times a second.
+    The solve ends after `time_limit` seconds, which is 60 by default, or once the plan is proved to
+    be within `gap` of the best. Ctrl-C also ends it, and returns the best plan so far. The keywords
+    are those of the command `solve`:
 
-    `work` is a budget of roughly that many seconds under which a seed always gives the same plan.
-    `start_from` is an earlier plan to begin at, and `solver` another Pyomo solver to branch with.
+    - `method` is `"auto"`, `"two-step"` or `"global"`.
+    - `workers` is the number of processes. By default it is the number of cores, up to 4.
+    - `work` is a budget in deterministic time, of about a second a unit. With it, a `seed` always
+      gives the same plan.
+    - `start_from` is an earlier plan to use as a warm start.
+    - `solver` names another Pyomo solver for the MILP and MINLP steps.
+    - `out` is a folder in which to keep the best plan so far as `plan.json`, and to write the last
+      plan's report.
+    - `progress` is called with a `Progress` a few times a second. Nothing is printed.
 
-    Raises `InfeasibleError` if no plan exists, and `NoPlanError` if none was found.
+    Raises `InfeasibleError` if it is proved that no plan exists, and `NoPlanError` if none was
+    found.
     """
     options = Options(method, time_limit, gap, seed, workers, work, solver)
     plan = solve_with(
@@ -150,7 +174,7 @@ def solve_with(
     progress: Callable[[Progress], object] | None = None,
     before_saving: Callable[[], object] = lambda: None,
 ) -> Plan:
-    """As `solve`, for a caller whose clock started at `began`."""
+    """Solve as `solve` does, for a caller whose clock started at `began`. Write no report."""
     from shalewater.solver.processes.pool import WorkerPool
 
     if out is not None:
@@ -159,9 +183,8 @@ def solve_with(
         from shalewater.solver.backends.external import find_solver
 
         find_solver(options.solver)
-    with WorkerPool(
-        len(options.roles)
-    ) as pool:  # first, so that the workers load as the model builds
+    # The workers start first, so that they load while the model is built.
+    with WorkerPool(len(options.roles)) as pool:
         from shalewater.folders.manifest import PLAN_FILE
         from shalewater.plan.assemble import Origin
         from shalewater.plan.decisions import to_point
@@ -174,16 +197,16 @@ def solve_with(
                 before_saving()
                 plan.save(Path(out, PLAN_FILE))
 
-        def on_time() -> None:
-            # An earlier plan may hold as it is, which is worth finishing the model to learn.
-            if earlier is None and time.time() > began + options.seconds + 1.5:
+        def check_time() -> None:
+            # An earlier plan may hold as it is, so with one the model is always finished.
+            if earlier is None and time.time() > began + options.seconds + _BUILD_GRACE_SECONDS:
                 raise NoPlanError("the time limit ran out while the model was being built")
 
         earlier = None if start_from is None else plain_data_of(read_plan(start_from))
-        model, program = compile_field(field, {}, on_time)
+        model, program = compile_field(field, {}, check_time)
         origin = Origin.of(model, options.recorded, {})
         origin.run.update(changes_to(model, program, build))
-        del model  # its memory then serves for the plans
+        del model  # frees its memory for the plans
         supervisor = Supervisor(
             program,
             options,
@@ -195,7 +218,7 @@ def solve_with(
         )
         try:
             save(plan := supervisor.solve(pool))
-        except KeyboardInterrupt:  # as the run was ending by itself
+        except KeyboardInterrupt:  # it came just as the run was ending
             if supervisor.best is None:
                 raise
             save(plan := supervisor.plan())
@@ -203,7 +226,7 @@ def solve_with(
 
 
 def draw(field: Superstructure | Source) -> Report:
-    """A superstructure's flow sheet and routes, before any solve."""
+    """Return a report that draws a superstructure's flow sheet and map, without solving it."""
     from shalewater.network.outline import outline
     from shalewater.report.pages.drawing import drawing
 
@@ -212,7 +235,7 @@ def draw(field: Superstructure | Source) -> Report:
 
 
 def compare(plans: Mapping[str, PlanSource], *, units: Units | None = None) -> Report:
-    """Plans side by side, under the names that they are given here."""
+    """Return a report that sets plans side by side, under the names that `plans` gives them."""
     from shalewater.plan.plan import read_plan, results_of
     from shalewater.report.pages.comparison import comparison
 
@@ -226,9 +249,10 @@ def import_pareto(
     pipe_cost: Literal["distance", "capacity"] = "distance",
     force: bool = False,
 ) -> tuple[Problem, ...]:
-    """Write a strategic workbook of PARETO's as a superstructure. Returns the warnings.
+    """Turn a workbook for PARETO's strategic model into a superstructure, and return the warnings.
 
-    A file at `out` is replaced only if it is an import that nobody has edited, or with `force`.
+    `pipe_cost` prices a new pipe by its diameter and length, or by its rate. A file at `out` is
+    replaced only if it is an import that nobody has edited, or with `force`.
     """
     from shalewater.importers import writing
     from shalewater.importers.pareto.strategic import translate
@@ -241,7 +265,7 @@ def import_pareto(
 
 
 def reprice(field: Superstructure, plan: Plan) -> Plan | Verdict:
-    """A plan's decisions with all that follows from them in `field`; or why they do not hold."""
+    """Return the plan that the same decisions give in `field`, or the verdict if they fail."""
     from shalewater.plan.assemble import Origin, assemble_plan
     from shalewater.plan.plan import plain_data_of
     from shalewater.solver.budget import Budget
@@ -250,23 +274,22 @@ def reprice(field: Superstructure, plan: Plan) -> Plan | Verdict:
 
     rows = plain_data_of(plan)
     model, program = compile_field(field, rows)
-    given = _examined(model, program, rows)
+    given = _check_plan(model, program, rows)
     if not given.verdict:
         return given.verdict
-    appraisal, told = (
-        analyse_sensitivity(given, Budget(30)),
-        warnings_about(given, Budget(PRICING_SECONDS)),
-    )
+    sensitivity = analyse_sensitivity(given, Budget(_SENSITIVITY_SECONDS))
+    warnings = warnings_about(given, Budget(PRICING_SECONDS))
     origin = Origin.of(model, {}, rows)
-    return assemble_plan(given.tidied(), origin, None, 0.0, appraisal, told)
+    return assemble_plan(given.tidied(), origin, None, 0.0, sensitivity, warnings)
 
 
 def export(
     field: Superstructure | Model | Source, path: str | os.PathLike[str], *, relaxed: bool = False
 ) -> list[Path]:
-    """Write the model as an .lp, .mps or .nl file, with readable names. Returns the files written.
+    """Write the model as an .lp, .mps or .nl file, and return the paths that were written.
 
-    With `relaxed` it is the MILP in which McCormick envelopes stand for the blends.
+    With `relaxed` it is the MILP in which McCormick envelopes replace the blends, whose optimum is
+    an upper bound.
     """
     from shalewater.model.compile import compile_model
     from shalewater.solver.backends import external
@@ -286,7 +309,7 @@ def export(
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """A model is millions of objects and no garbage; collecting meanwhile doubles the time."""
+    """Pause the garbage collector, which would double the time taken to build a large model."""
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -1,6 +1,4 @@
-"""The commands, and the exit code for each way that they can end."""
-
-from __future__ import annotations
+"""The application: its commands, and the exit code for each way in which one can end."""
 
 import glob
 import io
@@ -15,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from shalewater.cli import author, inspect, reports, solve, studies, units, workbench
-from shalewater.cli.options import Plugins
+from shalewater.cli.options import Plugins, Verbose
 from shalewater.errors import FileWarning, InfeasibleError, InputError, NoPlanError
 
 _NOT_PATHS = ("--break-even", "--scenario", "--set", "--vary")
@@ -26,9 +24,11 @@ EXIT_CODES = {
     3: "It is proved that no plan exists.",
     4: "Time ran out or the run was stopped before a plan was found, or a study was stopped.",
 }
+_ERROR_CODES = {InputError: 2, InfeasibleError: 3, NoPlanError: 4}
 
 app = typer.Typer(
-    help="Plan the fracturing schedule and the water of a shale field.",
+    help="Plan the fracturing schedule and the water of a shale field.\n\n"
+    "Results go to standard output. Progress, warnings and errors go to standard error.",
     epilog="\n\n".join(f"Exit code {code}: {meaning}" for code, meaning in EXIT_CODES.items()),
     no_args_is_help=True,
     add_completion=False,
@@ -73,12 +73,13 @@ def _options(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
     plugins: Plugins = None,
+    verbose: Verbose = False,
 ) -> None:
     pass
 
 
 def expanded(arguments: list[str]) -> list[str]:
-    """Windows' shells leave `*` and `~` to the program. Click would expand a node's name too."""
+    """Expand `*` and `~` in paths for Windows. Click would also expand them in nodes' names."""
     found = []
     for before, each in pairwise(["", *arguments]):
         if before in _NOT_PATHS or each.startswith("-") or os.path.lexists(each):
@@ -91,16 +92,16 @@ def expanded(arguments: list[str]) -> list[str]:
 
 @contextmanager
 def _file_warnings_shown() -> Iterator[None]:
-    """Each once, and in the form of our other warnings."""
-    told, usual = set[str](), warnings.showwarning
+    """Print each `FileWarning` once, in the form of our other warnings."""
+    shown, usual = set[str](), warnings.showwarning
 
     def show(message: Warning | str, *details: Any, **more: Any) -> None:
         from shalewater.cli.terminal import complain
 
         if not isinstance(message, FileWarning):
             usual(message, *details, **more)
-        elif str(message) not in told:
-            told.add(str(message))
+        elif str(message) not in shown:
+            shown.add(str(message))
             complain("warning", message)
 
     with warnings.catch_warnings(action="always", category=FileWarning):
@@ -109,7 +110,7 @@ def _file_warnings_shown() -> Iterator[None]:
 
 
 def run(began: float, arguments: list[str] | None = None) -> None:
-    """`began` is when the command started, by `time.time`: time limits count from then."""
+    """Run a command and exit. Time limits count from `began`, a value of `time.time()`."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -131,6 +132,4 @@ def run(began: float, arguments: list[str] | None = None) -> None:
 
         for problem in error.problems if isinstance(error, InputError) else [error]:
             complain("error", problem)
-        sys.exit(
-            2 if isinstance(error, InputError) else 3 if isinstance(error, InfeasibleError) else 4
-        )
+        sys.exit(next(code for kind, code in _ERROR_CODES.items() if isinstance(error, kind)))

@@ -1,6 +1,4 @@
-"""The commands that help authors: `new`, `import-pareto`, `schema` and `new-plugin`."""
-
-from __future__ import annotations
+"""The commands that write files to start from: `new`, `import-pareto`, `schema`, `new-plugin`."""
 
 import json
 import os
@@ -10,7 +8,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from shalewater.cli.options import Plugins
+from shalewater.cli.options import Plugins, Verbose
 from shalewater.errors import InputError
 
 
@@ -19,7 +17,10 @@ def new(
         Path, typer.Argument(metavar="[PATH]", help="A .yaml file, or a folder for field.yaml.")
     ] = Path("field.yaml"),
 ) -> None:
-    """Write a commented superstructure to start from."""
+    """Write a commented superstructure to start from.
+
+    An existing file is never replaced.
+    """
     from importlib.resources import files
 
     from shalewater.cli.terminal import say
@@ -36,11 +37,16 @@ def import_pareto(
     workbook: Annotated[Path, typer.Argument(metavar="WORKBOOK", help="PARETO's .xlsx input.")],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The superstructure to write.")],
     pipe_cost: Annotated[
-        Literal["distance", "capacity"], typer.Option(help="What a new pipe is priced by.")
+        Literal["distance", "capacity"],
+        typer.Option(help="Price a new pipe by its diameter and length, or by its rate."),
     ] = "distance",
-    force: Annotated[bool, typer.Option("--force", help="Replace FILE, even if edited.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace any file at --out.")] = False,
 ) -> None:
-    """Turn a workbook for PARETO's strategic model into a superstructure."""
+    """Turn a workbook for PARETO's strategic model into a superstructure.
+
+    An earlier import at `--out` is replaced, unless you have edited it. A warning lists the
+    defaults that were taken for entries that the workbook lacks.
+    """
     from shalewater import api
     from shalewater.cli.terminal import complain, say
 
@@ -52,12 +58,19 @@ def import_pareto(
 
 def schema(
     kind: Annotated[
-        Literal["superstructure", "plan"], typer.Argument(help="Which file it describes.")
+        Literal["superstructure", "plan"], typer.Argument(help="The kind of file to describe.")
     ] = "superstructure",
-    out: Annotated[Path | None, typer.Option(metavar="PATH", help="Write it to a file.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Write the schema to a file.")
+    ] = None,
     plugins: Plugins = None,
+    verbose: Verbose = False,
 ) -> None:
-    """Print the JSON Schema for editors, with the installed plugins' units."""
+    """Print a JSON Schema for your editor.
+
+    The schema of a superstructure covers the shorthands, and every installed unit type, transport
+    mode and rule.
+    """
     from shalewater.cli.terminal import write_bytes
     from shalewater.document.load.editor_schema import superstructure_schema
     from shalewater.files import write_atomically
@@ -78,7 +91,12 @@ def new_plugin(
         Path | None, typer.Option(metavar="DIR", help="The folder to write.  [default: NAME]")
     ] = None,
 ) -> None:
-    """Write a package with a new unit type, an example and tests."""
+    """Write a package with a new unit type, an example and tests.
+
+    `NAME` becomes the unit's `type`, in lower case and with `_` for `-`. It must begin with a
+    letter, and have only letters, digits and single underscores between them. It must not be an
+    installed unit type. The folder must be new or empty.
+    """
     from importlib.resources import files
     from string import Template
 
@@ -89,7 +107,7 @@ def new_plugin(
     kind, folder = name.name.lower().replace("-", "_"), out or name
     if not re.fullmatch("[a-z][a-z0-9]*(_[a-z0-9]+)*", kind):
         raise InputError(
-            f"'{name.name}' will not do: use letters, digits and _, as in ion_exchange"
+            f"'{name.name}' is not a valid name: use letters, digits and _, as in ion_exchange"
         )
     if kind in unit_types():
         raise InputError(f"the unit type '{kind}' exists already; choose another name")

@@ -1,6 +1,4 @@
-"""Progress, on standard error: a live line in a terminal, and plain lines in a log."""
-
-from __future__ import annotations
+"""Show progress on standard error: as a live line in a terminal, or as plain lines in a log."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -9,9 +7,13 @@ from contextlib import contextmanager
 from shalewater.cli.terminal import console, safe
 from shalewater.solver.progress import Progress
 
+_LOG_SECONDS = 5
+"""The time between two plain lines, while the incumbent stays the same."""
+
 
 @contextmanager
 def progress_display(name: str = "") -> Iterator[Callable[[Progress], None]]:
+    """Yield a function that shows the progress of a solve."""
     errors = console(stderr=True)
     if errors.is_terminal:
         from rich.text import Text
@@ -23,7 +25,7 @@ def progress_display(name: str = "") -> Iterator[Callable[[Progress], None]]:
 
     def log(progress: Progress) -> None:
         nonlocal last
-        if progress.value != last.value or progress.seconds - last.seconds >= 5:
+        if progress.value != last.value or progress.seconds - last.seconds >= _LOG_SECONDS:
             errors.print(_line(name, progress), soft_wrap=True)
             last = progress
 
@@ -32,6 +34,7 @@ def progress_display(name: str = "") -> Iterator[Callable[[Progress], None]]:
 
 @contextmanager
 def study_display() -> Iterator[Callable[[Progress], None]]:
+    """Yield a function that shows the progress of a study."""
     from rich.text import Text
 
     errors = console(stderr=True)

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from shalewater.cli.options import (
+    VALUE_TOLERANCE,
     File,
     Plugins,
     Scenario,
     Settings,
     Units,
+    Verbose,
     open_field,
     read_settings,
 )
@@ -23,9 +25,22 @@ if TYPE_CHECKING:
 
 
 def check(
-    file: File, scenario: Scenario = None, settings: Settings = None, plugins: Plugins = None
+    file: File,
+    scenario: Scenario = None,
+    settings: Settings = None,
+    plugins: Plugins = None,
+    verbose: Verbose = False,
 ) -> None:
-    """Validate a superstructure, without solving it."""
+    """Validate a superstructure, without solving it.
+
+    It lists each fault with its file, line, path and cause. It builds the model as `solve` does, so
+    it refuses whatever `solve` would refuse before it searches, with the same exit code. Without
+    `--scenario` it also tries each of the file's scenarios, and warns of any that cannot be used. A
+    valid file may still have no feasible plan.
+
+    For a field with lines on a map, it lists each arc that has a mode, the line that the arc took,
+    and its length.
+    """
     from shalewater.api import check_solvable, load
     from shalewater.cli.terminal import complain, say
 
@@ -67,9 +82,16 @@ def verify(
     scenario: Scenario = None,
     settings: Settings = None,
     plugins: Plugins = None,
+    verbose: Verbose = False,
     units: Units = None,
 ) -> None:
-    """Test a plan against the true rules, and price it."""
+    """Test a plan against the rules, and work out its value.
+
+    The plan may have been edited, or made by another tool. Give the same `--plugin`, `--scenario`
+    and `--set` as you gave `solve`, unless you mean to test the plan under other conditions. There
+    is a warning if the plan states a value more than 0.5 USD from the one that is worked out, or if
+    it was made under another scenario.
+    """
     from shalewater import api
     from shalewater.cli.summary import in_units, show_built, show_objective, show_violations
     from shalewater.cli.terminal import complain, say
@@ -96,9 +118,9 @@ def verify(
         until = f"periods 1 to {past['until']}"
         complain("warning", f"the plan takes {until} as past: their water and money are not tested")
     stated = data_of(given).get("objective", {}).get("value")
-    if stated is not None and abs(stated - verdict.objective.value) > 0.5:
-        worth = f"{verdict.objective.value:,.2f}"
-        complain("warning", f"the plan states a value of {stated:,.2f} USD, but comes to {worth}")
+    if stated is not None and abs(stated - verdict.objective.value) > VALUE_TOLERANCE:
+        actual = f"{verdict.objective.value:,.2f}"
+        complain("warning", f"the plan states a value of {stated:,.2f} USD, but comes to {actual}")
     made_for = data_of(given).get("run", {}).get("scenario", scenario)
     if made_for != scenario:
         how = f"with --scenario {made_for}" if made_for else "with no scenario"
@@ -107,9 +129,16 @@ def verify(
 
 
 def expand(
-    file: File, scenario: Scenario = None, settings: Settings = None, plugins: Plugins = None
+    file: File,
+    scenario: Scenario = None,
+    settings: Settings = None,
+    plugins: Plugins = None,
+    verbose: Verbose = False,
 ) -> None:
-    """Print the flat form of a superstructure."""
+    """Print the flat form of a superstructure, as YAML.
+
+    The shorthands are written out, and all changes are applied.
+    """
     from shalewater.cli.terminal import write_bytes
     from shalewater.document.core import yaml_text
     from shalewater.document.core.scenarios import as_changes
@@ -126,11 +155,25 @@ def export(
     scenario: Scenario = None,
     settings: Settings = None,
     plugins: Plugins = None,
+    verbose: Verbose = False,
     relaxed: Annotated[
-        bool, typer.Option("--relaxed", help="Write the MILP that relaxes the blends.")
+        bool, typer.Option("--relaxed", help="Write the McCormick MILP, whose optimum is a bound.")
     ] = False,
 ) -> None:
-    """Write the model for another solver, with readable names."""
+    """Write the model as an LP, MPS or NL file, for another solver.
+
+    The objective is the plan's value, to be maximised. An MPS file minimises minus the value,
+    because CBC and GLPK read no sense from one. An NL file's names go in `.col` and `.row` files
+    beside it.
+
+    Without `--relaxed` the blends are quadratic equalities, which need a global solver such as SCIP
+    or Gurobi, and a plugin's nonlinear terms can be written only to `.nl`. Loads and concentrations
+    are scaled, and are not in mg/L.
+
+    Names have the form `name(node,period)`, as in `start_well1(pad,2)`. They are ASCII: accents are
+    dropped, any other letter becomes its code point, a name is cut at 85 characters, and a repeated
+    one gains a number.
+    """
     from shalewater import api
     from shalewater.cli.terminal import say
 

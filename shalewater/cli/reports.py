@@ -11,15 +11,22 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from shalewater.cli.options import (
+    VALUE_TOLERANCE,
     File,
+    Gap,
+    Out,
     Plugins,
     Scenario,
+    Seed,
     Settings,
     Units,
+    Verbose,
+    Work,
+    Workers,
     open_field,
     say_saved,
 )
-from shalewater.cli.solve import Gap, Out, Seed, Work, Workers, stoppable
+from shalewater.cli.signals import stoppable
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, StoppedError
 from shalewater.solver.options import DEFAULT_GAP, Options
 
@@ -37,13 +44,23 @@ def report(
     scenario: Scenario = None,
     settings: Settings = None,
     plugins: Plugins = None,
+    verbose: Verbose = False,
     units: Units = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="PATH", help="A folder, or a .geojson file.  [default: by the plan]"),
+        typer.Option(
+            metavar="PATH", help="A folder, or a .geojson file for a map.  [default: the plan's]"
+        ),
     ] = None,
 ) -> None:
-    """Rebuild a plan's report and tables, with no solve."""
+    """Write a plan's report and tables again, without solving.
+
+    If the `--out` folder has another plan, this one replaces it.
+
+    With `--field`, the plan is verified and priced again in that superstructure, with any
+    `--scenario` and `--set`, and no bound is carried over. If the plan then breaks a rule, the exit
+    code is 1 and nothing is written.
+    """
     from shalewater import api
     from shalewater.cli.summary import show_violations
     from shalewater.cli.terminal import complain
@@ -53,8 +70,8 @@ def report(
 
     given, folder = read_plan(plan), out or (plan if plan.is_dir() else plan.parent)
     found, stated = plan_digest_in(folder), data_of(given).get("objective", {}).get("value")
-    at_home = found == plan_digest(data_of(given))
-    if found and not at_home and out is None:
+    in_own_folder = found == plan_digest(data_of(given))
+    if found and not in_own_folder and out is None:
         raise InputError(f"{folder} holds another plan; name a folder for this one with --out")
     if field is not None:
         checked = api.reprice(open_field(field, scenario, settings), given)
@@ -64,14 +81,14 @@ def report(
         given = checked
     elif scenario or settings:
         raise InputError("--scenario and --set apply to a superstructure; give one with --field")
-    for doubt in results_of(given).doubts:
-        complain("warning", doubt)
+    for warning in results_of(given).doubts:
+        complain("warning", warning)
     made = given.report(units=units)
-    if at_home and field is not None:
+    if in_own_folder and field is not None:
         with_plan(made, None)  # the file that was read keeps its bound and its history
-        if stated is not None and abs(stated - given.value) > 0.5:
-            worth = f"{stated:,.2f} USD, and the report {given.value:,.2f}"
-            complain("warning", f"the plan's file is left as it is: it states {worth}")
+        if stated is not None and abs(stated - given.value) > VALUE_TOLERANCE:
+            values = f"{stated:,.2f} USD, and the report {given.value:,.2f}"
+            complain("warning", f"the plan's file is left as it is: it states {values}")
     say_saved(made.save(folder))
 
 
@@ -80,11 +97,15 @@ def graph(
     scenario: Scenario = None,
     settings: Settings = None,
     plugins: Plugins = None,
+    verbose: Verbose = False,
     out: Annotated[
         Path, typer.Option(metavar="PATH", help="An .html or .geojson file, or a folder.")
     ] = Path("graph.html"),
 ) -> None:
-    """Draw a superstructure, without solving it."""
+    """Draw a superstructure, without solving it.
+
+    The page has the flow sheet, the map, and lists of the nodes and arcs.
+    """
     from shalewater.api import draw
     from shalewater.cli.terminal import say
 
@@ -98,7 +119,11 @@ def compare(
     ],
     scenarios: Annotated[
         list[str] | None,
-        typer.Option("--scenario", metavar="NAME", help="May be repeated.  [default: them all]"),
+        typer.Option(
+            "--scenario",
+            metavar="NAME",
+            help="A scenario to solve. May be repeated.  [default: all]",
+        ),
     ] = None,
     base: Annotated[
         bool, typer.Option("--base", help="Also solve each file with no scenario.")
@@ -109,8 +134,10 @@ def compare(
     ] = None,
     settings: Settings = None,
     plugins: Plugins = None,
+    verbose: Verbose = False,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="For each solve.  [default: 60]")
+        float | None,
+        typer.Option(metavar="SECONDS", help="The time for each solve.  [default: 60]"),
     ] = None,
     gap: Gap = DEFAULT_GAP,
     seed: Seed = 0,
@@ -119,9 +146,26 @@ def compare(
     units: Units = None,
     out: Out = Path("comparison"),
 ) -> None:
-    """Set scenarios, results or your own schedule side by side, and explain the difference."""
+    """Set scenarios, results or your own schedule side by side, and explain the difference.
+
+    A `SOURCE` is a superstructure, a plan file, a results folder, or the folder of a comparison or
+    a study. Every case is validated before any is solved. A file is also solved with no scenario if
+    there is no other case to compare. `DIR` gets `comparison.html`, its tables, and a results
+    folder for each case that is solved.
+
+    A case with no plan keeps its column, with the reason. The exit code is 3 or 4 only if no case
+    has a plan. Ctrl-C keeps the case that is being solved, and skips the rest.
+
+    `--schedule` takes a CSV file, or a workbook of one sheet. The field is solved with those starts
+    as the case `given`, and then freely from that plan as the case `optimised`. The columns `pad`
+    (or `node`), `batch` and `well` select wells: a pad alone means all its wells, and a well brings
+    the rest of its batch. `start` is a period's number or a date. `crew` is optional, and where it
+    is blank the solver chooses. Other columns are ignored with a warning, so you can edit a plan's
+    `schedule.csv`. A well that the table lacks is not fractured in `given`, which is an error if
+    the field requires it. The wells' windows still apply.
+    """
     from shalewater import files
-    from shalewater.cli.contenders import against_schedule, contenders
+    from shalewater.cli.cases import cases_of, schedule_cases
     from shalewater.cli.terminal import show_report
     from shalewater.folders.lock import locked
     from shalewater.folders.manifest import plan_digest, plan_digest_in
@@ -134,36 +178,36 @@ def compare(
     options = Options("auto", time_limit, gap, seed, workers, work)
     files.check_writable(out)
     if schedule is None:
-        entries = contenders(sources, scenarios or [], base, settings)
+        cases = cases_of(sources, scenarios or [], base, settings)
     elif base:
         raise InputError("--schedule compares two schedules of one case, so it takes no --base")
     else:
-        entries = against_schedule(sources, scenarios or [], settings, schedule)
-    given: Plan | None = None  # the search begins at the operator's plan, so as not to end below it
-    outcomes: dict[str, Results | str] = dict.fromkeys(entries, "not solved: the run was stopped")
+        cases = schedule_cases(sources, scenarios or [], settings, schedule)
+    warm_start: Plan | None = None  # the given schedule's plan, so that no search ends below it
+    outcomes: dict[str, Results | str] = dict.fromkeys(cases, "not solved: the run was stopped")
     solved: dict[str, Plan] = {}
     failures, stopped = [], False
-    folders = dict(zip(entries, files.folder_names(entries), strict=True))
-    read = {plan_digest(data_of(each)) for each in entries.values() if isinstance(each, Plan)}
-    due = [folders[name] for name, each in entries.items() if not isinstance(each, Plan)]
+    folders = dict(zip(cases, files.folder_names(cases), strict=True))
+    read = {plan_digest(data_of(each)) for each in cases.values() if isinstance(each, Plan)}
+    to_solve = [folders[name] for name, each in cases.items() if not isinstance(each, Plan)]
 
     @cache
-    def make_room() -> None:
-        """The last comparison stays whole until this one has a plan to put in its place."""
-        save_study(out, "comparison", {}, due, lambda _, mark: mark in read)
+    def clear_folder() -> None:
+        """Remove the last comparison, but only once this one has a plan to put in its place."""
+        save_study(out, "comparison", {}, to_solve, lambda _, mark: mark in read)
 
-    for name, entry in entries.items():
+    for name, entry in cases.items():
         if isinstance(entry, Plan):
             outcomes[name] = results_of(entry, units)
         elif not stopped:
             try:
-                plan = _solve(name, entry, options, out / folders[name], given, make_room)
+                plan = _solve(name, entry, options, out / folders[name], warm_start, clear_folder)
             except (InfeasibleError, NoPlanError) as error:
                 outcomes[name], stopped = str(error), isinstance(error, StoppedError)
                 failures.append(error)
             else:
                 outcomes[name] = results = results_of(plan, units)
-                stopped, given = "interrupted" in results.run, plan if schedule else None
+                stopped, warm_start = "interrupted" in results.run, plan if schedule else None
                 solved[folders[name]] = plan
                 plan.report(units=units).save(out / folders[name])
     if failures and not any(isinstance(each, Results) for each in outcomes.values()):
@@ -171,24 +215,25 @@ def compare(
     show_report(page := comparison(outcomes))
     with locked(out):
         for folder, plan in solved.items():
-            if plan_digest_in(out / folder) != plan_digest(
-                data_of(plan)
-            ):  # another run has written here
+            # Another run may have written here meanwhile.
+            if plan_digest_in(out / folder) != plan_digest(data_of(plan)):
                 plan.save(out / folder)
                 plan.report(units=units).save(out / folder)
         say_saved(save_with_parts(page, out, list(solved)))
-    _warn_of_strays(out, due, read)
+    _warn_of_other_plans(out, to_solve, read)
 
 
-def _warn_of_strays(out: Path, due: list[str], read: set[str]) -> None:
+def _warn_of_other_plans(out: Path, to_solve: list[str], read: set[str]) -> None:
     from shalewater.cli.terminal import complain
     from shalewater.folders.manifest import PLAN_FILE, plan_digest_in
 
     inside = sorted(each.parent for each in out.glob(f"*/{PLAN_FILE}"))
-    if strays := [
-        each.name for each in inside if each.name not in due and plan_digest_in(each) not in read
+    if others := [
+        each.name
+        for each in inside
+        if each.name not in to_solve and plan_digest_in(each) not in read
     ]:
-        complain("warning", f"{out} has plans that are not of this comparison: {', '.join(strays)}")
+        complain("warning", f"{out} has plans that are not of this comparison: {', '.join(others)}")
 
 
 def _solve(
@@ -197,7 +242,7 @@ def _solve(
     options: Options,
     out: Path,
     start: Plan | None,
-    make_room: Callable[[], None],
+    clear_folder: Callable[[], None],
 ) -> Plan:
     from shalewater.api import solve_with
     from shalewater.cli.display import progress_display
@@ -210,5 +255,5 @@ def _solve(
             start_from=start,
             out=out,
             progress=show,
-            before_saving=make_room,
+            before_saving=clear_folder,
         )

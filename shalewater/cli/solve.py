@@ -1,37 +1,36 @@
 """The `solve` command."""
 
-from __future__ import annotations
-
-import signal
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from shalewater.cli.options import File, Plugins, Scenario, Settings, Units, open_field, say_saved
-from shalewater.errors import StoppedError
+from shalewater.cli.options import (
+    File,
+    Gap,
+    Out,
+    Plugins,
+    Scenario,
+    Seed,
+    Settings,
+    Units,
+    Verbose,
+    Work,
+    Workers,
+    open_field,
+    say_saved,
+)
+from shalewater.cli.signals import stoppable
 from shalewater.solver.options import DEFAULT_GAP, Method, Options
 
-TimeLimit = Annotated[
-    float | None, typer.Option(metavar="SECONDS", help="Covers the whole command.  [default: 60]")
-]
-Work = Annotated[
-    float | None,
-    typer.Option(
-        metavar="UNITS",
-        help="A budget of about a second a unit, under which a seed always gives the same plan.",
-    ),
-]
-Gap = Annotated[
-    float, typer.Option(metavar="FRACTION", help="Stop once proved this near to the best.")
-]
-Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the search.")]
-Workers = Annotated[
-    int | None, typer.Option(metavar="N", help="Processes to use.  [default: the cores, up to 4]")
-]
-Out = Annotated[Path, typer.Option(metavar="DIR", help="Folder for the results.")]
+_TIME_LIMIT = (
+    "The time for the whole command. On a field of 200 wells, the report may take a few seconds "
+    "more.  [default: 60]"
+)
+_METHOD = (
+    "`auto` runs heuristics and bounds in parallel. `two-step` solves a MILP, and then the MINLP "
+    "with that schedule. `global` gives the whole MINLP to SCIP."
+)
 
 
 def solve(
@@ -40,14 +39,16 @@ def solve(
     scenario: Scenario = None,
     settings: Settings = None,
     plugins: Plugins = None,
-    method: Annotated[Method, typer.Option(help="How to solve.")] = "auto",
-    time_limit: TimeLimit = None,
+    verbose: Verbose = False,
+    method: Annotated[Method, typer.Option(help=_METHOD)] = "auto",
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help=_TIME_LIMIT)] = None,
     gap: Gap = DEFAULT_GAP,
     seed: Seed = 0,
     workers: Workers = None,
     work: Work = None,
     start_from: Annotated[
-        Path | None, typer.Option(metavar="PLAN", help="An earlier plan to begin at.")
+        Path | None,
+        typer.Option(metavar="PLAN", help="A plan.json, or its folder, as a warm start."),
     ] = None,
     solver: Annotated[
         str | None,
@@ -56,12 +57,32 @@ def solve(
     units: Units = None,
     out: Out = Path("results"),
 ) -> None:
-    """Find the best plan, and write it to DIR/plan.json, with a report and tables.
+    """Find the best plan, and write it with its report and tables.
 
-    Ctrl-C stops the search and keeps the best plan so far.
+    `DIR/plan.json` is replaced each time that a better plan passes verification, so a run that
+    finds none leaves the earlier file as it was. Ctrl-C or SIGTERM ends the search and keeps the
+    best plan so far. A worker that dies is replaced, up to three times in a run, and a solver's
+    error costs only the step in which it arose. `run.warnings` in the plan records both.
+
+    Under a time limit, the plan depends on the machine's speed and load. `--work` counts solver
+    steps instead, so the same inputs, options and package versions give the same plan. Each worker
+    then gets the whole budget and they share no plans, so the result may be poorer than in as many
+    seconds. A `--time-limit` still applies if you give one, but a run that it cuts short is not
+    repeatable. `--work` cannot be used with `--solver`.
+
+    If the plan in `--start-from` still holds, the result is never worse than it. If not, its
+    schedule and flows are a first guess: rows for wells, crews, arcs or periods that have gone are
+    dropped, and the search places any new wells. It may be in the `--out` folder.
+
+    `--solver` takes a name that Pyomo knows. `scip` and `highs` come with shalewater, `gurobi`
+    needs the package `gurobipy`, and `cplex` the package `cplex`. Only the bounds of these four are
+    used. `cplex`, `highs`, `cbc` and `glpk` leave the MINLP steps to SCIP, and the search and the
+    LPs always use HiGHS. The licences that come with the two packages cover only small models, and
+    a refusal appears in `run.warnings`. Another solver reports only when its step ends, so Ctrl-C
+    loses what it has found in that step.
     """
     options = Options(method, time_limit, gap, seed, workers, work, solver)
-    with stoppable() as stop_listening:
+    with stoppable() as ignore_signals:
         from shalewater.api import solve_with
         from shalewater.cli.display import progress_display
         from shalewater.cli.terminal import say
@@ -72,33 +93,10 @@ def solve(
             plan = solve_with(
                 field, options, began=context.obj, start_from=start_from, out=out, progress=show
             )
-        stop_listening()
+        ignore_signals()
         from shalewater.cli.summary import show_plan
 
         show_plan(plan, units)
         written = plan.report(units=units).save(out)
         say(f"\nThe plan is in {current_file(out, PLAN_FILE)}")
         say_saved(written)
-
-
-@contextmanager
-def stoppable(told: str = "stopped before a plan was found") -> Iterator[Callable[[], None]]:
-    """SIGTERM acts as Ctrl-C does, and only once, so that the clean-up is not cut short."""
-    signals = (signal.SIGINT, signal.SIGTERM)
-
-    def ignore() -> None:
-        for each in signals:
-            signal.signal(each, signal.SIG_IGN)
-
-    def interrupt(*_: object) -> None:
-        ignore()
-        raise KeyboardInterrupt
-
-    before = [signal.signal(each, interrupt) for each in signals]
-    try:
-        yield ignore
-    except KeyboardInterrupt:
-        raise StoppedError(told) from None
-    finally:
-        for each, handler in zip(signals, before, strict=True):
-            signal.signal(each, handler)

@@ -1,11 +1,8 @@
-"""A plan in the terminal."""
-
-from __future__ import annotations
+"""Print the summary of a plan or of a verdict."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict, replace
-from typing import Any
 
 from shalewater.cli.terminal import complain, say, show, show_table
 from shalewater.errors import counted, listed
@@ -16,7 +13,7 @@ from shalewater.program.check.violation import Violation
 from shalewater.report.tables import contracts, npv, well_tables
 from shalewater.report.tables.plan_tables import balance_table
 from shalewater.results.results import Results, built_rows, objective_rows
-from shalewater.results.types import BuiltRow
+from shalewater.results.types import BuiltRow, EquipmentRow
 
 _SCHEDULE = {
     "node": "Pad",
@@ -32,7 +29,7 @@ _SCHEDULE = {
 
 def show_objective(objective: Objective, discount_rate: float = 0.0) -> None:
     rows = objective_rows(asdict(objective))
-    title = "Profit" + f", as NPV {npv.at_rate(discount_rate)}" * bool(discount_rate)
+    title = f"Profit, as NPV {npv.at_rate(discount_rate)}" if discount_rate else "Profit"
     show_table(title, ["", "USD"], [(name, f"{usd:,.2f}") for name, usd in rows.items()])
 
 
@@ -109,7 +106,7 @@ def _show_water(results: Results) -> None:
 def _show_wells(results: Results) -> None:
     if jobs := [job | {"well": listed(job["wells"])} for job in results.jobs]:
         headers = {key: text for key, text in _SCHEDULE.items() if any(key in job for job in jobs)}
-        headers["well"] += "s" * results.batched
+        headers["well"] = "Wells" if results.batched else "Well"
         headers |= {key: f"{headers[key]} ({results.step})" for key in ("start", "end")}
         rows = ([job.get(key) or "" for key in headers] for job in jobs)
         show_table("Schedule", list(headers.values()), rows, left=list(headers).index("start"))
@@ -124,8 +121,9 @@ def _show_wells(results: Results) -> None:
             say(f"  {line}")
 
 
-def _fleets(equipment: list[dict[str, Any]]) -> list[tuple[str, int, int, int]]:
-    counts: dict[str, dict[int, int]] = defaultdict(dict)
+def _fleets(equipment: list[EquipmentRow]) -> list[tuple[str, float, int, int]]:
+    """Return each fleet's place, its largest count, and its first and last periods."""
+    counts: dict[str, dict[int, float]] = defaultdict(dict)
     for row in equipment:
         counts[row["node"]][row["period"]] = row["count"]
     return [(node, max(each.values()), min(each), max(each)) for node, each in counts.items()]

@@ -1,4 +1,4 @@
-"""The two output streams. Names come from users' files, so none is ever read as markup."""
+"""Print to the terminal. Names come from users' files, so no text is ever read as markup."""
 
 from __future__ import annotations
 
@@ -32,23 +32,24 @@ class _Console(Console):
 
 @contextmanager
 def unless_closed(stream: IO[str]) -> Iterator[None]:
+    """Ignore the error from writing to a pipe that its reader, such as `head`, has closed."""
     try:
         yield
     except OSError as error:
-        if error.errno not in (errno.EPIPE, errno.EINVAL):  # the second is Windows' word for it
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives EINVAL for a closed pipe
             raise
         _discard(stream)
 
 
 def _discard(stream: IO[str]) -> None:
-    """The reader, such as `head`, has all that it wants. The command runs on to its exit code."""
+    """Send a stream's further output nowhere, so that the command runs on to its exit code."""
     nowhere = os.open(os.devnull, os.O_WRONLY)
     os.dup2(nowhere, stream.fileno())
     os.close(nowhere)
 
 
 def write_bytes(content: bytes) -> None:
-    """To standard output, whatever its encoding."""
+    """Write bytes to standard output, whatever its encoding."""
     with unless_closed(sys.stdout):
         sys.stdout.buffer.write(content)
         sys.stdout.flush()
@@ -61,7 +62,7 @@ def console(*, stderr: bool = False) -> Console:
 
 
 def safe(text: object) -> str:
-    """Text in which a control character shows as its code, and cannot steer the terminal."""
+    """Return text with each control character as its code, so that it cannot steer the terminal."""
     return _CONTROLS.sub(lambda found: f"\\x{ord(found[0]):02x}", str(text))
 
 
@@ -70,6 +71,7 @@ def say(text: object = "", style: str | None = None) -> None:
 
 
 def complain(kind: str, text: object) -> None:
+    """Print an `error` or a `warning` on standard error."""
     style = {"error": "red", "warning": "yellow"}.get(kind)
     console(stderr=True).print(f"{kind}: {safe(text)}", style=style, soft_wrap=True)
 
@@ -81,7 +83,7 @@ def show_table(
     *,
     left: int | Sequence[bool] = 1,
 ) -> None:
-    """`left` says of each column whether it is text and not figures, or how many first ones are."""
+    """Print a table. `left` marks each column of text, or counts those at the start."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for index, header in enumerate(headers):
         text = index < left if isinstance(left, int) else left[index]
@@ -93,13 +95,13 @@ def show_table(
 
 
 def show(table: page.Table) -> None:
-    """A table of a page."""
+    """Print a table of a page."""
     headers = [column.heading for column in table.columns]
     show_table(table.title, headers, table.shown(), left=[not each for each in table.numeric])
 
 
 def show_report(report: Report) -> None:
-    """The tables that a page leads with, and what it says of them."""
+    """Print a page's leading tables, its warnings and its findings."""
     from shalewater.report.core.report import page_of
 
     shown = page_of(report)

@@ -1,20 +1,21 @@
 """The `units` command."""
 
-from __future__ import annotations
-
 from typing import Annotated, Any
 
 import typer
 
-from shalewater.cli.options import Plugins
+from shalewater.cli.options import Plugins, Verbose
 from shalewater.errors import InputError, suggest
 
 
 def units(
-    kind: Annotated[str | None, typer.Argument(metavar="[TYPE]", help="One to describe.")] = None,
+    kind: Annotated[
+        str | None, typer.Argument(metavar="[TYPE]", help="A type whose keys to list.")
+    ] = None,
     plugins: Plugins = None,
+    verbose: Verbose = False,
 ) -> None:
-    """List the installed unit types, modes and rules, or describe one."""
+    """List the installed unit types, transport modes and rules, or describe one."""
     import inspect
 
     from shalewater.cli.terminal import complain, say, show_table

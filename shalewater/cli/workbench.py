@@ -1,7 +1,5 @@
 """The `open` command."""
 
-from __future__ import annotations
-
 import os
 import sys
 import threading
@@ -13,27 +11,36 @@ from typing import Annotated
 
 import typer
 
-from shalewater.cli.options import File, Plugins, Scenario
-from shalewater.cli.solve import Out, stoppable
+from shalewater.cli.options import File, Out, Plugins, Scenario, Verbose
+from shalewater.cli.signals import stoppable
 from shalewater.errors import InputError, StoppedError
 
-_LAST_WORK = 2.0
-"""Seconds that a solve gets to write its plan. Its best so far is on disk anyway."""
+_SHUTDOWN_SECONDS = 2.0
+"""The time that a solve gets to write its plan. Its best so far is already on disk."""
 
 
 def open_workbench(
     file: File,
     scenario: Scenario = None,
     plugins: Plugins = None,
-    browser: Annotated[bool, typer.Option(help="Open the page in your browser.")] = True,
+    verbose: Verbose = False,
+    browser: Annotated[
+        bool, typer.Option(help="Open your browser, or only print the address.")
+    ] = True,
     port: Annotated[
-        int | None, typer.Option(metavar="N", min=0, max=65535, help="[default: any that is free]")
+        int | None,
+        typer.Option(metavar="N", min=0, max=65535, help="The port.  [default: any that is free]"),
     ] = None,
     out: Out = Path("workbench"),
 ) -> None:
     """See a field in the browser while you edit it, solve it, and try changes by hand.
 
-    Ctrl-C ends it.
+    It needs the extra `shalewater[app]`. The page follows each save of the file, and of its tables
+    and maps, but you must restart after editing a plugin. Each solve and each saved scenario gets a
+    new folder in `DIR`. Ctrl-C ends the workbench.
+
+    It listens on 127.0.0.1 only, and its address holds a random token. Whoever has the address can
+    solve and add scenarios to the file, so do not share it.
     """
     if not all(map(find_spec, ("starlette", "uvicorn"))):
         raise InputError(
@@ -49,7 +56,7 @@ def open_workbench(
         from shalewater.workbench.server import serving
         from shalewater.workbench.watch import Watch
 
-        files.read_bytes(file)  # one with errors may be mended in view, but not one that is absent
+        files.read_bytes(file)  # the page shows a file's errors, but the file must exist
         bench = Bench(Watch(file, scenario), out)
         with serving(bench, port or 0) as address:
             print(f"{address}\nThe workbench is at that address. Ctrl-C ends it.", flush=True)
@@ -57,7 +64,7 @@ def open_workbench(
                 threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
             while True:
                 time.sleep(1)
-    if bench and not bench.wait(_LAST_WORK):
+    if bench and not bench.wait(_SHUTDOWN_SECONDS):
         # A thread that is inside a solver cannot be ended. Workers leave when their pipes close.
         sys.stdout.flush()
         os._exit(0)

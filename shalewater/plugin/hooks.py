@@ -1,7 +1,5 @@
 """The hooks through which a plugin adds to shalewater."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import pluggy

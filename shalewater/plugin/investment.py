@@ -1,7 +1,5 @@
 """Capacity options: the sizes that may be built, of which a plan picks at most one."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self

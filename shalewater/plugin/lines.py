@@ -1,7 +1,5 @@
 """Find the line of a plugin's own code to name in an error, as `file.py:12`."""
 
-from __future__ import annotations
-
 import inspect
 import sysconfig
 import traceback

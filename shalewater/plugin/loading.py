@@ -1,7 +1,5 @@
 """Load and check one plugin by itself, so that a faulty one does not affect the others."""
 
-from __future__ import annotations
-
 import inspect
 import logging
 from collections.abc import Callable, Iterable, Mapping

@@ -1,7 +1,5 @@
 """The keys of `products` and `beyond`, whose values plugins read from the `Setting`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from shalewater.errors import suggest

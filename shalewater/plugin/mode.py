@@ -1,7 +1,5 @@
 """The base class of every transport mode."""
 
-from __future__ import annotations
-
 import builtins
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping

@@ -1,7 +1,5 @@
 """Describe a type from its declarations, as rows for the terminal and the manual."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Iterator
 from typing import Any, NamedTuple

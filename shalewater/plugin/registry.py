@@ -1,7 +1,5 @@
 """The plugins in use: built in, installed, and registered by the caller. YAML never loads code."""
 
-from __future__ import annotations
-
 import hashlib
 import importlib
 import inspect

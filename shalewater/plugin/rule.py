@@ -1,7 +1,5 @@
 """The base class of every rule over the whole field."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from typing import ClassVar
 

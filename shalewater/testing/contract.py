@@ -1,7 +1,5 @@
 """The checks that unit types, transport modes and rules have in common."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Iterator
 
 from shalewater import api

@@ -1,7 +1,5 @@
 """Check the contract of a transport mode."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The test rig: a source and a sink between which a plugin is tried, and a quick solve."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any

@@ -1,7 +1,5 @@
 """Check the contract of a rule over the whole field."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

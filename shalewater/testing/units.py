@@ -1,7 +1,5 @@
 """Check the contract of a unit type."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any

@@ -124,10 +124,9 @@ class Limit(Rule):
         nodes = [place for place in having if place in setting.nodes]
         others = f"it is recorded by {_listed(list(having))}" if having else "nothing here does"
         for index, pattern in enumerate(self.nodes):
-            exact = pattern in setting.nodes
-            found = [
-                node for node in nodes if (node == pattern if exact else matches(pattern, node))
-            ]
+            found = [node for node in nodes if matches(pattern, node)]
+            if pattern in setting.nodes:  # a node's own name is not a wildcard
+                found = [node for node in found if node == pattern]
             if not found and not self._disabled(pattern, setting):
                 field.refuse(("nodes", index), f"'{pattern}' does not record '{name}'; {others}")
             places += found

@@ -6,7 +6,7 @@ import pytest
 from support import DATA
 
 import shalewater
-from shalewater.cli.pinning import pinned
+from shalewater.cli.given_schedule import with_schedule
 
 ONE_PAD = DATA / "today" / "one_pad.yaml"
 FOUR_PADS = DATA / "today" / "four_pads.yaml"
@@ -23,7 +23,7 @@ def test_compare_takes_an_operator_s_schedule(cli, tmp_path):
 
 def test_wells_that_a_schedule_lacks_are_not_fractured(tmp_path):
     (table := tmp_path / "ours.csv").write_text("node,batch,start\nC,first,4\n")
-    nodes = pinned(shalewater.load(FOUR_PADS, scenario="optional"), table).to_dict()["nodes"]
+    nodes = with_schedule(shalewater.load(FOUR_PADS, scenario="optional"), table).to_dict()["nodes"]
     starts = {name: w["start"] for n in nodes.values() for name, w in n.get("wells", {}).items()}
     assert starts == {"c1": 4, "c2": 4}
 

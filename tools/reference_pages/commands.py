@@ -55,7 +55,8 @@ def _choices(hint: Any) -> list[str]:
 def _name(parameter: Any) -> str:
     if parameter.param_type_name == "argument":
         return str(parameter.metavar or parameter.name.upper()).strip("[]")
-    return f"{parameter.opts[0]} {parameter.metavar or ''}".strip()
+    flags = " | ".join([*parameter.opts, *parameter.secondary_opts])
+    return f"{flags} {parameter.metavar or ''}".strip()
 
 
 def _default(parameter: Any) -> str:
@@ -65,4 +66,4 @@ def _default(parameter: Any) -> str:
         return "required"
     if parameter.default is None or parameter.default is False:
         return ""
-    return code(str(parameter.default))
+    return code(parameter.opts[0] if parameter.default is True else str(parameter.default))

@@ -38,7 +38,8 @@ def library_page() -> str:
 def plugin_page() -> str:
     headings = {module: heading for heading, modules in PLUGIN_API.items() for module in modules}
     groups: dict[str, list[Any]] = {heading: [] for heading in PLUGIN_API}
-    for item in _in_source_order(f"plugin.{name}" for name in plugin.__all__):
+    items = _in_source_order(f"plugin.{name}" for name in plugin.__all__)
+    for item in sorted(items, key=lambda item: list(headings).index(item.module.name)):
         groups[headings[item.module.name]].append(item)
     groups["Hooks"] += [each for each in find("plugin.hooks").members.values() if _is_hook(each)]
     groups["Testing"] = _in_source_order(f"testing.{name}" for name in testing.__all__)
@@ -83,12 +84,18 @@ def _class(item: Any) -> Iterator[str]:
     if direct := [base for base in bases if base.path in (b.path for b in item.resolved_bases)]:
         yield f"It extends {' and '.join(link(base.name) for base in direct)}."
     public = [each for name, each in members.items() if not name.startswith("_")]
-    rows = [(code(each.name), _type(each), docstring(each)) for each in public if each.is_attribute]
+    attributes = [each for each in public if each.is_attribute and not _is_declaration(each)]
+    rows = [(code(each.name), _type(each), docstring(each)) for each in attributes]
     yield table(["Attribute", "Type", "Meaning"], rows)
     for method in (each for each in public if each.is_function):
         yield f"#### {item.name}.{method.name}"
         yield fenced("python", _signature(method.name, method))
         yield docstring(method)
+
+
+def _is_declaration(attribute: Any) -> bool:
+    """Return whether it declares a key of the file, as `Unit.max_quality` does."""
+    return "class-attribute" in attribute.labels and attribute.annotation is None
 
 
 def _constructor(item: Any) -> Any:

@@ -140,3 +140,5 @@ def _measures() -> Iterator[str]:
         meaning = f"The unit of {value[1:-1] or 'a share'}" if value[0] == "[" else code(value)
         rows.append((code(name), meaning, codes(spellings)))
     yield table(["Unit", "Definition", "Other spellings"], rows)
+    yield "These units are refused, because they are ambiguous:"
+    yield "\n".join(f"- {cause}." for cause in quantities._AMBIGUOUS.values())

@@ -1,35 +1,34 @@
-"""What `compare` is to set side by side, all read and validated before anything is solved."""
-
-from __future__ import annotations
+"""The cases of `compare`, which are all read and validated before any is solved."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from shalewater.api import load
+from shalewater.cli.given_schedule import with_schedule
 from shalewater.cli.options import open_field, read_settings
-from shalewater.cli.pinning import pinned
 from shalewater.errors import InputError
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, distinct, named_plans, results_of
 
 
-def against_schedule(
+def schedule_cases(
     sources: Sequence[Path], scenarios: Sequence[str], settings: list[str] | None, table: Path
 ) -> dict[str, Plan | Superstructure]:
-    """The field with the table's starts, and then as it stands."""
+    """Return two cases: the field with the table's starts, and the field as it stands."""
     if len(sources) > 1 or len(scenarios) > 1 or _is_result(sources[0]):
         raise InputError("--schedule goes with one superstructure, and at most one --scenario")
     field = open_field(sources[0], next(iter(scenarios), None), settings)
-    return {"given": pinned(field, table), "optimised": field}
+    return {"given": with_schedule(field, table), "optimised": field}
 
 
 def _is_result(path: Path) -> bool:
     return path.is_dir() or path.suffix.lower() == ".json"
 
 
-def contenders(
+def cases_of(
     sources: Sequence[Path], scenarios: Sequence[str], base: bool, settings: list[str] | None
 ) -> dict[str, Plan | Superstructure]:
+    """Return the plans to read and the superstructures to solve, by the names of their columns."""
     fields = [path for path in sources if not _is_result(path)]
     if not fields and (scenarios or base or settings):
         raise InputError("--scenario, --base and --set need a superstructure to solve")
@@ -45,11 +44,12 @@ def contenders(
         if base or not names or (len(names) == len(sources) == 1):
             names.insert(0, None)
         for name in names:
-            label = " ".join(filter(None, [path.stem * (len(sources) > 1), name])) or "base"
+            words = [path.stem, name] if len(sources) > 1 else [name]
+            label = " ".join(filter(None, words)) or "base"
             found.append((label, open_field(path, name, settings)))
     if len(found) < 2:
         raise InputError("there is nothing to compare with: give two scenarios, files or results")
     for _, each in found:
         if isinstance(each, Plan):
-            results_of(each)
+            results_of(each)  # raises if the plan cannot be reported
     return distinct(found)

@@ -1,6 +1,4 @@
-"""An operator's own schedule, as a table: the same field, with those starts and no others."""
-
-from __future__ import annotations
+"""Read an operator's own schedule from a table, and fix the field's wells to it."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -16,17 +14,17 @@ from shalewater.readers.dates import AmbiguousDateError, Dates, readings
 from shalewater.readers.sheets import Cell, read_sheet
 
 Well = tuple[str, str]
-"""Its pad, and its name."""
+"""The names of a pad and of one of its wells."""
 Wells = Mapping[Well, dict[str, Any]]
 
-_PICKS = ("pad", "batch", "well")
-_READ = (*_PICKS, "start", "crew")
+_SELECTORS = ("pad", "batch", "well")
+_READ = (*_SELECTORS, "start", "crew")
 _HEADERS = {"node": "pad"}
-"""So that a plan's own `schedule.csv` can be edited and read back."""
+"""A plan's own `schedule.csv` can be edited and read back, although it says `node` for `pad`."""
 
 
-def pinned(field: Superstructure, table: Path) -> Superstructure:
-    """Each job in the table must start as it says. The other wells are not fractured."""
+def with_schedule(field: Superstructure, table: Path) -> Superstructure:
+    """Return the field with each job fixed as the table says, and without the other wells."""
     document = field.to_dict()
     document.pop("scenarios", None)
     wells = {
@@ -34,7 +32,7 @@ def pinned(field: Superstructure, table: Path) -> Superstructure:
         for pad, node in document["nodes"].items()
         for name, well in (node.get("wells") or {}).items()
     }
-    pins = _pins(table, wells, document)
+    pins = _read_pins(table, wells, document)
     every = field.setting.require_all_wells
     absent = [key for key in wells if key not in pins]
     if needed := [key for key in absent if wells[key].get("required", every)]:
@@ -52,7 +50,10 @@ def pinned(field: Superstructure, table: Path) -> Superstructure:
         raise InputError(*(Problem(p.cause, p.path, place) for p in error.problems)) from error
 
 
-def _pins(table: Path, wells: Wells, document: Mapping[str, Any]) -> dict[Well, dict[str, Any]]:
+def _read_pins(
+    table: Path, wells: Wells, document: Mapping[str, Any]
+) -> dict[Well, dict[str, Any]]:
+    """Return the `start`, and any `crew`, that the table gives each well."""
     notes: list[Problem] = []
     sheet = read_sheet(table, ["start"], sheet=None, encoding=None, renamed=_HEADERS, notes=notes)
     for note in notes:
@@ -76,9 +77,9 @@ def _pins(table: Path, wells: Wells, document: Mapping[str, Any]) -> dict[Well, 
         try:
             pin = {"start": _start(row["start"], calendar, dates)}
             pin |= _crew(row, document.get("crews") or {})
-            for key in _picked(row, wells):
-                if clash := _clash(pin, pins.get(key, {}), wells[key]):
-                    raise _refused(f"{key[1]} on {key[0]} {clash}", row["start"])
+            for key in _selected_wells(row, wells):
+                if conflict := _conflict(pin, pins.get(key, {}), wells[key]):
+                    raise _error_at(f"{key[1]} on {key[0]} {conflict}", row["start"])
                 pins[key] = pins.get(key, {}) | pin
         except InputError as error:
             problems += error.problems
@@ -87,11 +88,11 @@ def _pins(table: Path, wells: Wells, document: Mapping[str, Any]) -> dict[Well, 
     return pins
 
 
-def _refused(cause: str, cell: Cell) -> InputError:
+def _error_at(cause: str, cell: Cell) -> InputError:
     return InputError(Problem(cause, place=cell.place))
 
 
-def _clash(pin: Mapping[str, Any], earlier: Mapping[str, Any], well: Mapping[str, Any]) -> str:
+def _conflict(pin: Mapping[str, Any], earlier: Mapping[str, Any], well: Mapping[str, Any]) -> str:
     for key, value in pin.items():
         if earlier.get(key, value) != value:
             return f"has the {key} {earlier[key]} from an earlier row for it or its batch"
@@ -105,15 +106,15 @@ def _start(cell: Cell, calendar: Calendar, dates: Dates) -> int:
         period = number(str(cell.value))
         if period is None or not (period >= 1 and float(period).is_integer()):
             cause = f"'{cell.value}' must be a period's number, or a date such as 2027-01-04"
-            raise _refused(cause, cell)
+            raise _error_at(cause, cell)
         return int(period)
     try:
         day = dates.read(cell)
     except AmbiguousDateError as error:
         days = " or ".join(map(str, readings(cell.value).values()))
-        raise _refused(f"'{cell.value}' may be {days}; write the year first", cell) from error
+        raise _error_at(f"'{cell.value}' may be {days}; write the year first", cell) from error
     if calendar.start is None or day < calendar.start:
-        raise _refused(f"{day} is a date, so horizon.start must be given, and be no later", cell)
+        raise _error_at(f"{day} is a date, so horizon.start must be given, and be no later", cell)
     return calendar.period_of(day)
 
 
@@ -121,22 +122,22 @@ def _crew(row: Mapping[str, Cell], crews: Mapping[str, Any]) -> dict[str, Any]:
     if not (name := str(row["crew"].value) if "crew" in row else ""):
         return {}
     if name not in crews:
-        raise _refused(f"there is no crew '{name}'{suggest(name, crews)}", row["crew"])
+        raise _error_at(f"there is no crew '{name}'{suggest(name, crews)}", row["crew"])
     return {"crew": name}
 
 
-def _picked(row: Mapping[str, Cell], wells: Wells) -> list[Well]:
-    """The wells that a row names, and the others of their batches."""
-    given = {key: str(row[key].value) for key in _PICKS if key in row and row[key].value != ""}
+def _selected_wells(row: Mapping[str, Cell], wells: Wells) -> list[Well]:
+    """Return the wells that a row names, and the others of their batches."""
+    given = {key: str(row[key].value) for key in _SELECTORS if key in row and row[key].value != ""}
     if not {"pad", "well"} & set(given):
-        raise _refused("the row names no pad and no well", row["start"])
+        raise _error_at("the row names no pad and no well", row["start"])
     names = {key: {"pad": key[0], "well": key[1], **well} for key, well in wells.items()}
     found = list(wells)
     for column, name in given.items():
         known = [str(names[key][column]) for key in found if names[key].get(column)]
         if not (found := [key for key in found if names[key].get(column) == name]):
-            raise _refused(f"there is no {column} '{name}'{suggest(name, known)}", row[column])
+            raise _error_at(f"there is no {column} '{name}'{suggest(name, known)}", row[column])
     if len({pad for pad, _ in found}) > 1:
-        raise _refused(f"several pads have a well '{given['well']}'; name its pad", row["well"])
+        raise _error_at(f"several pads have a well '{given['well']}'; name its pad", row["well"])
     batches = {(key[0], wells[key]["batch"]) for key in found if wells[key].get("batch")}
     return [key for key in wells if key in found or (key[0], wells[key].get("batch")) in batches]
