@@ -1,1 +1,5 @@
-"""Questions that take many solves: sweeps, trade-offs, stress tests and replanning."""
+"""Studies: questions that take many solves.
+
+Each study has a folder, in which `study.py` states its runs and `page.py` presents their outcomes.
+`engine` carries out and stores the runs, and `sampling` makes the cases that they solve.
+"""

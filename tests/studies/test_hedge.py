@@ -23,7 +23,7 @@ from shalewater.solver.stochastic import two_stage
 from shalewater.solver.stochastic.problem import TwoStageProblem
 from shalewater.studies.engine import executors
 from shalewater.studies.engine.run import Outcome
-from shalewater.studies.sampling.risk import gain_over
+from shalewater.studies.sampling.risk import estimate_vss
 
 FIELD = DATA / "fields" / "three_futures.yaml"
 ODDS = {"normal": 0.6, "drought": 0.3, "glut": 0.1}
@@ -197,7 +197,7 @@ def test_drawn_futures_are_judged_on_fresh_ones_and_their_plans_verify(tmp_path)
 
 def gain_of(ours, theirs, risk=0.0, tail=0.2):
     outcomes = ([Outcome("feasible", value=v) for v in values] for values in (ours, theirs))
-    return gain_over(*outcomes, MeanCvar([], risk, tail))
+    return estimate_vss(*outcomes, MeanCvar([], risk, tail))
 
 
 GAINS = {

@@ -9,10 +9,11 @@ import pytest
 from support import ONE_WELL, plant_or_well
 
 import shalewater
+from shalewater.studies.engine.inputs import make_run
 from shalewater.studies.engine.options import StudyOptions
 from shalewater.studies.engine.run import Outcome
-from shalewater.studies.engine.runner import Runner, run_on
-from shalewater.studies.sampling.futures import Futures
+from shalewater.studies.engine.runner import Runner
+from shalewater.studies.sampling.futures import FutureSampler
 
 
 def test_a_grid_has_a_row_for_each_run_however_it_ends(cli, browse, tmp_path):
@@ -89,9 +90,11 @@ def test_a_run_takes_up_another_s_better_plan():
     early = shalewater.load(ONE_WELL, overrides={"nodes.pad.wells.well1.start": 1})
     poor = shalewater.solve(early, workers=1)
     found = [Outcome("feasible", value=each.value, plan=each.to_dict()) for each in (poor, best)]
-    conduct = StudyOptions(work=1, workers=1)
-    with Runner(conduct) as runner:
-        shared = runner.share([run_on(field, conduct.each_run())] * 2, found, lambda *_: 0)
+    shared_options = StudyOptions(work=1, workers=1)
+    with Runner(shared_options) as runner:
+        shared = runner.share_plans(
+            [make_run(field, shared_options.each_run())] * 2, found, lambda *_: 0
+        )
     assert poor.value < best.value
     assert [each.value for each in shared] == pytest.approx([best.value] * 2)
 
@@ -200,7 +203,7 @@ def test_stress_holds_the_schedule_and_ranks_by_mean_and_by_worst_tenth(cli, tmp
 def drawn(count, **uncertain):
     uncertainty = {"it": {"path": "nodes.*.cost", **uncertain}}
     document = plant_or_well() | {"horizon": {"periods": 2}, "uncertainty": uncertainty}
-    futures = Futures(field := shalewater.load(document), seed=3)
+    futures = FutureSampler(field := shalewater.load(document), seed=3)
     return [futures.draw(number, field.to_dict())[0]["nodes"] for number in range(count)]
 
 

@@ -7,7 +7,7 @@ import pytest
 from support import plant_or_well
 
 import shalewater as sw
-from shalewater.studies.engine.plugin_digest import identities
+from shalewater.studies.engine.plugin_digest import plugin_digest
 
 PIT = """
 from shalewater.plugin import Unit
@@ -40,16 +40,14 @@ def test_a_run_is_known_by_all_that_its_plugin_reads(tmp_path, monkeypatch, top,
     for fee in (3, 30, 3):
         (tmp_path / file).write_text(f"FEE = {fee}")
         importlib.invalidate_caches()
-        known.append(identities([importlib.import_module("pits").Pit]))
+        known.append(plugin_digest([importlib.import_module("pits").Pit]))
         for name in ("pits", "pits.prices", "pit_prices"):
             sys.modules.pop(name, None)
     assert known[0] == known[2] != known[1]
 
 
 def test_a_script_s_class_is_known_by_the_constants_that_it_reads(python, tmp_path):
-    told = (
-        "from shalewater.studies.engine.plugin_digest import identities\nprint(identities([Pit]))"
-    )
+    told = "from shalewater.studies.engine.plugin_digest import plugin_digest\nprint(plugin_digest([Pit]))"
     known = []
     for top in ("FEE = 3", "FEE = 30", "FEE = 3\nOTHER = 1"):
         (tmp_path / "script.py").write_text(PIT.format(top=top, inside="") + told)

@@ -1,11 +1,10 @@
-"""Carrying out a run: in a thread of the caller's process, or of a Dask worker's.
+"""Carry out a run, in a thread of the caller's process or of a Dask worker.
 
-The model is built here, where the plugins are, and solved in a worker process like any other.
+The model is built here, where the plugins are registered, and is solved in a worker process.
 """
 
-from __future__ import annotations
-
 import json
+import logging
 import math
 import threading
 import time
@@ -29,10 +28,14 @@ from shalewater.solver.processes.pool import WorkerPool
 from shalewater.solver.processes.supervisor import Supervisor
 from shalewater.solver.proofs import rounding
 from shalewater.solver.subproblem.tolerance_repair import repaired
-from shalewater.studies.engine.objectives import aimed, aims_of
+from shalewater.studies.engine.objectives import objective_rows, with_objective
 from shalewater.studies.engine.run import Outcome, Run
-from shalewater.studies.engine.two_stage_run import check_alike, proposed
+from shalewater.studies.engine.two_stage_run import check_alike, solve_two_stage
 
+logger = logging.getLogger(__name__)
+
+_HALF_CENT = 0.005
+_SENSITIVITY_WORK = 5.0
 BUILDING = threading.Lock()
 """Neither Pyomo nor a plugin promises that two threads may build at once."""
 
@@ -42,17 +45,26 @@ class CancelledError(BaseException):
 
 
 def execute(text: str, tick: Callable[[], None] = lambda: None) -> str:
-    """From a run to its outcome, both in JSON. Whatever goes wrong is an outcome too."""
+    """Carry out a run and return its outcome, both as JSON. An error gives a failed outcome.
+
+    `tick` is called often, and may raise `CancelledError`.
+    """
     try:
         run = Run.from_json(text)
-        outcome = _joint(run, tick) if run.futures else _Execution(run, tick).outcome()
+        outcome = _execute_two_stage(run, tick) if run.futures else _Execution(run, tick).outcome()
     except Exception as error:
-        told = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        outcome = Outcome("failed", told.splitlines())
+        outcome = failure(error)
     return json.dumps(vars(outcome), allow_nan=False)
 
 
-def _joint(run: Run, tick: Callable[[], None]) -> Outcome:
+def failure(error: Exception) -> Outcome:
+    """Log the traceback of an error that ended a run, and return it as an outcome."""
+    logger.debug("A run of the study failed.", exc_info=error)
+    message = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return Outcome("failed", message.splitlines())
+
+
+def _execute_two_stage(run: Run, tick: Callable[[], None]) -> Outcome:
     programs = []
     for name, document in [("the file", run.document), *run.futures.items()]:
         try:
@@ -61,7 +73,7 @@ def _joint(run: Run, tick: Callable[[], None]) -> Outcome:
         except InputError as error:
             raise InputError(*(f"in {name}: {each}" for each in error.problems)) from error
         check_alike(programs[0], programs[-1], name)
-    return proposed(run, programs, tick)
+    return solve_two_stage(run, programs, tick)
 
 
 class _Execution:
@@ -72,19 +84,19 @@ class _Execution:
             self.began = time.time()
             field = api.load(run.document)
             field.scenario = run.scenario
-            model, self.plain = api.compile_field(field, run.given, tick)
+            model, self.original = api.compile_field(field, run.given, tick)
             self.origin = Origin.of(model, run.options.recorded, run.given)
-        self.aims = aims_of(self.plain, self.origin.outline["arcs"], run.burden)
-        self.program = aimed(self.plain, self.aims, run.aim, run.limits)
+        self.objectives = objective_rows(self.original, self.origin.outline["arcs"], run.burden)
+        self.program = with_objective(self.original, self.objectives, run.aim, run.limits)
         if run.options.water_only:
             self.program = with_fixed_schedule(self.program, run.given)
         self.starts = [repaired(PlanCheck(self.program, rows)) for rows in run.starts]
         self.troubles: list[str] = []
-        self.floor = -math.inf if run.floor is None else run.floor + 0.005
+        self.floor = -math.inf if run.floor is None else run.floor + _HALF_CENT
 
     def outcome(self) -> Outcome:
         try:
-            found = self._found()
+            found = self._find()
         except InfeasibleError as error:
             found = Outcome("infeasible", list(error.reasons) or [str(error)])
         except NoPlanError as error:
@@ -99,24 +111,21 @@ class _Execution:
             broken=[str(each) for first in verdicts[:1] for each in first.violations[:3]],
         )
 
-    def _found(self) -> Outcome:
+    def _find(self) -> Outcome:
         run = self.run
         better = [each for each in self.starts if _value(each) > self.floor]
         best = max((each for each in better if each.verdict), key=_value, default=None)
         proved = run.bound is not None and within_gap(self.floor, run.bound, run.options.gap)
         if run.effort == "solve":
-            return self._solved(best or next(iter(self.starts), None))
+            return self._solve(best or next(iter(self.starts), None))
         if best and run.effort != "price":
-            return (
-                self._described(best, math.inf)
-                if proved or run.effort == "adopt"
-                else self._solved(best)
-            )
+            adopted = proved or run.effort == "adopt"
+            return self._describe(best, math.inf) if adopted else self._solve(best)
         if better and run.effort == "mend" and not proved:
-            return self._solved(better[0])
+            return self._solve(better[0])
         return Outcome("unchanged")
 
-    def _solved(self, start: PlanCheck | None) -> Outcome:
+    def _solve(self, start: PlanCheck | None) -> Outcome:
         options = replace(self.run.options, appraise=False)
         supervisor = Supervisor(
             self.program,
@@ -132,13 +141,13 @@ class _Execution:
             raise CancelledError
         assert supervisor.best
         self.troubles = supervisor.troubles
-        # A start that is as good keeps its crews' names, and so shows no change that is none.
-        kept = start and start.verdict and _value(start) >= supervisor.value - 0.005
+        # Keep an equally good warm start, or a plan that only renames crews looks like a change.
+        kept = start and start.verdict and _value(start) >= supervisor.value - _HALF_CENT
         best = start if start and kept else supervisor.best
         self.origin.run["warnings"] = supervisor.warnings
-        return self._described(best, supervisor.bound)
+        return self._describe(best, supervisor.bound)
 
-    def _described(self, best: PlanCheck, bound: float) -> Outcome:
+    def _describe(self, best: PlanCheck, bound: float) -> Outcome:
         run, value = self.run, _value(best)
         if value <= self.floor:
             return Outcome("unchanged")
@@ -146,18 +155,18 @@ class _Execution:
             bound = min(bound, run.bound)
         bound = max(bound, value)
         proved = bound if math.isfinite(bound) else None
-        # The plan is given out as one for the field itself, of which only a plain run proves much.
-        whole = PlanCheck(self.plain, best.tidied().rows)
-        if not whole.verdict:
-            raise NoPlanError(f"the plan found was refused: {whole.verdict.violations[0]}")
+        # The plan is for the field itself, so a bound on a changed program does not apply to it.
+        check = PlanCheck(self.original, best.tidied().rows)
+        if not check.verdict:
+            raise NoPlanError(f"the plan found was refused: {check.verdict.violations[0]}")
         plain = run.aim == "value" and not run.limits and not run.options.water_only
-        appraisal = None
+        sensitivity = None
         if plain and run.options.appraise:
-            appraisal = analyse_sensitivity(whole, Budget(5, counts_work=True))
+            sensitivity = analyse_sensitivity(check, Budget(_SENSITIVITY_WORK, counts_work=True))
         budget = Budget(PRICING_SECONDS, counts_work=True)
-        told = warnings_about(whole, budget) if run.keep_plan else []
+        warnings = warnings_about(check, budget) if run.keep_plan else []
         plan = assemble_plan(
-            whole, self.origin, proved if plain else None, run.options.gap, appraisal, told
+            check, self.origin, proved if plain else None, run.options.gap, sensitivity, warnings
         )
         totals: dict[str, Any] = {
             Column(name.lower(), unit).header: amount
@@ -167,7 +176,7 @@ class _Execution:
             "optimal" if within_gap(value, bound, run.options.gap) else "feasible",
             value=value,
             bound=proved,
-            aims={name: round(float(row @ whole.x), 4) for name, row in self.aims.items()},
+            aims={name: round(float(row @ check.x), 4) for name, row in self.objectives.items()},
             totals=totals,
             plan=data_of(plan) if run.keep_plan else None,
         )

@@ -1,6 +1,4 @@
-"""Where runs are carried out: on this machine, or on a Dask cluster."""
-
-from __future__ import annotations
+"""The two places where runs are carried out: this machine, and a Dask cluster."""
 
 import json
 import queue
@@ -12,20 +10,21 @@ from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 from shalewater.errors import InputError
-from shalewater.studies.engine.execute import CancelledError, execute
-from shalewater.studies.engine.run import Outcome, Run
+from shalewater.studies.engine.execute import CancelledError, execute, failure
+from shalewater.studies.engine.run import Run
 
 Executor = Callable[[Mapping[str, Run]], Iterator[tuple[str, str]]]
-"""From runs by key to their keys and outcomes in JSON, as each ends."""
+"""It takes runs by their keys, and yields each key with its outcome in JSON as the run ends."""
 
-_PATIENCE = 10
-"""Seconds to wait for a scheduler, and three times that for its first worker."""
-_WAKE = 0.2
-"""Seconds between chances to hear Ctrl-C, which does not end a wait on Windows."""
+_CONNECT_SECONDS = 10
+"""The wait for a scheduler. The wait for its first worker is three times as long."""
+_WAKE_SECONDS = 0.2
+"""The time between checks for Ctrl-C, which does not end a wait on Windows."""
 
 
 @contextmanager
 def local(workers: int) -> Iterator[Executor]:
+    """Yield an executor that carries out `workers` runs at once on this machine."""
     stopped = threading.Event()
 
     def tick() -> None:
@@ -53,11 +52,12 @@ def local(workers: int) -> Iterator[Executor]:
 def _next(ended: queue.Queue[Future[tuple[str, str]]]) -> Future[tuple[str, str]]:
     while True:
         with suppress(queue.Empty):
-            return ended.get(timeout=_WAKE)
+            return ended.get(timeout=_WAKE_SECONDS)
 
 
 @contextmanager
 def cluster(address: str) -> Iterator[Executor]:
+    """Yield an executor that sends runs to the Dask scheduler at `address`."""
     try:
         import distributed
     except ImportError:
@@ -65,7 +65,7 @@ def cluster(address: str) -> Iterator[Executor]:
             "a scheduler needs Dask; install shalewater with its extra `dask`"
         ) from None
     try:
-        client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
 
@@ -81,7 +81,7 @@ def cluster(address: str) -> Iterator[Executor]:
 
     with closing(client):
         try:
-            client.wait_for_workers(1, timeout=3 * _PATIENCE)
+            client.wait_for_workers(1, timeout=3 * _CONNECT_SECONDS)
         except TimeoutError:
             raise InputError(f"the Dask scheduler at {address} has no workers") from None
         yield carry_out
@@ -91,4 +91,4 @@ def _result(future: Any) -> str:
     try:
         return str(future.result())
     except Exception as error:  # the run killed its workers, or they lack shalewater
-        return json.dumps(vars(Outcome("failed", [f"{type(error).__name__}: {error}"])))
+        return json.dumps(vars(failure(error)))

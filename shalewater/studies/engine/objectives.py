@@ -1,10 +1,8 @@
-"""What a run may maximise or limit, other than the value. More is always better."""
-
-from __future__ import annotations
+"""The objectives that a run may maximise or limit. More is always better."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -12,13 +10,14 @@ from scipy import sparse
 from shalewater.errors import InputError, suggest
 from shalewater.program.data.arrays import Label, Vector
 from shalewater.program.data.program import Program
+from shalewater.results.types import ArcRow
 
 PROFIT = "economic profit"
-_KINDS = {"cost": 1.0, "eco_cost": 1.0, "revenue": -1.0, "social": -1.0}
+_COST_SIGNS = {"cost": 1.0, "eco_cost": 1.0, "revenue": -1.0, "social": -1.0}
 
 
 class Burden(NamedTuple):
-    """What a trade-off cuts, as its page names and measures it."""
+    """The quantity that a trade-off reduces, as its page names and measures it."""
 
     name: str
     unit: str
@@ -31,15 +30,15 @@ BURDENS = {
 }
 
 
-def own_burden(program: Program, against: str) -> tuple[Burden, Vector]:
-    """A series; or else an account, as its costs and eco-costs less what it earns."""
+def custom_burden(program: Program, against: str) -> tuple[Burden, Vector]:
+    """Return a burden and its row: a series, or else an account's costs less its earnings."""
     if units := sorted({label.unit for label in program.series if label.name == against}):
         if len(units) > 1:
             raise InputError(f"'{against}' is recorded in {' and '.join(units)}: they do not add")
         counted = np.array([label.name == against for label in program.series], float)
         return Burden(against, units[0]), np.asarray(counted @ program.series_values)
     term = against.removeprefix("account:")
-    signs = np.array([_KINDS[each.kind] * (each.term == term) for each in program.accounts])
+    signs = np.array([_COST_SIGNS[each.kind] * (each.term == term) for each in program.accounts])
     if not signs.any():
         known = [*BURDENS, *(s.name for s in program.series), *(a.term for a in program.accounts)]
         hint = suggest(term, dict.fromkeys(known))
@@ -47,20 +46,19 @@ def own_burden(program: Program, against: str) -> tuple[Burden, Vector]:
     return Burden(f"the net cost of {term}", "USD"), np.asarray(signs @ program.ledger)
 
 
-def aim_of(against: str) -> str:
-    """A plugin's series may have any name, even that of another aim."""
+def objective_name(against: str) -> str:
+    """Return a burden's name as an objective. The prefix keeps a plugin's names apart from ours."""
     return against if against in BURDENS else f"total of {against}"
 
 
-def aims_of(
-    program: Program, arcs: Sequence[Mapping[str, Any]], burden: str | None = None
+def objective_rows(
+    program: Program, arcs: Sequence[ArcRow], burden: str | None = None
 ) -> dict[str, Vector]:
-    """A row over the columns for each. The burdens are negated."""
+    """Return each objective as a row over the program's columns. Burdens are negated."""
 
     def ledger(**signs: float) -> Vector:
-        return np.asarray(
-            np.array([signs.get(a.kind, 0.0) for a in program.accounts]) @ program.ledger
-        )
+        by_account = np.array([signs.get(each.kind, 0.0) for each in program.accounts])
+        return np.asarray(by_account @ program.ledger)
 
     drawn = np.array([label.name == "fresh water" for label in program.series], float)
     driven = np.zeros(len(program.lower))
@@ -72,24 +70,23 @@ def aims_of(
         "eco-cost": ledger(eco_cost=-1),
         "fresh-water": -np.asarray(drawn @ program.series_values),
         "truck-km": -driven,
-        **({aim_of(burden): -own_burden(program, burden)[1]} if burden else {}),
+        **({objective_name(burden): -custom_burden(program, burden)[1]} if burden else {}),
     }
 
 
-def aimed(
-    program: Program, aims: Mapping[str, Vector], aim: str, limits: Mapping[str, float]
+def with_objective(
+    program: Program, objectives: Mapping[str, Vector], aim: str, limits: Mapping[str, float]
 ) -> Program:
+    """Return the program that maximises `aim`, with lower `limits` on other objectives."""
     if not limits:
-        return replace(program, objective=aims[aim])
-    rows = sparse.csr_array(np.array([aims[name] for name in limits]))
+        return replace(program, objective=objectives[aim])
+    rows = sparse.csr_array(np.array([objectives[name] for name in limits]))
+    # As volumes, the limits have an absolute tolerance and not a relative one.
+    labels = [Label("the study", f"limit on {name}", None, "m3") for name in limits]
     return replace(
         program,
-        objective=aims[aim],
-        # As volumes, the limits are held to 0.02 and not to a share of their size.
-        rules=[
-            *program.rules,
-            *(Label("the study", f"limit on {name}", None, "m3") for name in limits),
-        ],
+        objective=objectives[aim],
+        rules=[*program.rules, *labels],
         rows=sparse.vstack([program.rows, rows], format="csr"),
         row_lower=np.append(program.row_lower, list(limits.values())),
         row_upper=np.append(program.row_upper, [np.inf] * len(limits)),

@@ -1,6 +1,4 @@
-"""The options that every study takes: the budget of its runs, where they are done and kept."""
-
-from __future__ import annotations
+"""The options that every study takes. The docstring of `Study` describes them."""
 
 import os
 from collections.abc import Callable
@@ -12,8 +10,8 @@ from shalewater.solver.progress import Progress
 Folder = str | os.PathLike[str] | None
 Watcher = Callable[[Progress], object] | None
 
-USUAL_WORK = 20.0
-"""For a run that chooses a schedule."""
+DEFAULT_WORK = 20.0
+"""The budget of a run that chooses a schedule."""
 
 
 @dataclass(frozen=True)
@@ -27,11 +25,11 @@ class StudyOptions:
     out: Folder = None
     progress: Watcher = None
 
-    def each_run(self, usual_work: float = USUAL_WORK) -> Options:
-        """By default a budget in work, under which the table is the same on every machine."""
-        work = usual_work if self.time_limit is None and self.work is None else self.work
+    def each_run(self, default_work: float = DEFAULT_WORK) -> Options:
+        """Return one run's options. By default its budget is work, which makes it repeatable."""
+        work = default_work if self.time_limit is None and self.work is None else self.work
         return Options("auto", self.time_limit, self.gap, self.seed, 1, work, appraise=False)
 
     def only_run(self) -> Options:
-        """A study of one run gives it all the workers, as `solve` would."""
+        """Return the options for a study's only run, which gets all the workers."""
         return Options("auto", self.time_limit, self.gap, self.seed, self.workers, self.work)

@@ -1,9 +1,8 @@
-"""The title, columns and doubts that the pages share."""
-
-from __future__ import annotations
+"""The titles, columns, warnings and notes that the studies' pages share."""
 
 from collections import Counter
 from collections.abc import Sequence
+from fnmatch import fnmatchcase
 from typing import Any
 
 from shalewater.errors import counted
@@ -21,7 +20,7 @@ def title_of(field: Superstructure, study: str) -> str:
 def with_totals(
     name: str, columns: Sequence[Column], rows: Sequence[Sequence[Any]], outcomes: Sequence[Outcome]
 ) -> Table:
-    """Each row gains its plan's headline figures, and the reason if it has no plan."""
+    """Return a table whose rows also have the plan's totals, or the reason that it has no plan."""
     headers = dict.fromkeys(header for each in outcomes for header in each.totals)
     shown = [header for header in headers if not header.startswith(_NOT_REPEATED)]
     shown = [header for header in shown if header not in [column.header for column in columns]]
@@ -34,16 +33,32 @@ def with_totals(
 
 def plan_warnings(outcomes: Sequence[Outcome]) -> list[str]:
     """Return how many of the plans have warnings, with those of the first as an example."""
-    warned = [told for each in outcomes if each.plan and (told := each.plan.get("warnings"))]
+    warned = [texts for each in outcomes if each.plan and (texts := each.plan.get("warnings"))]
     if not warned:
         return []
     example = " ".join(warned[0])
     return [f"There are warnings for {counted(len(warned), 'plan')}, such as: {example}"]
 
 
-def troubles(outcomes: Sequence[Outcome]) -> list[str]:
+def failure_warnings(outcomes: Sequence[Outcome]) -> list[str]:
+    """Return the commonest reasons why runs failed or were invalid."""
     failed = Counter(each.reason for each in outcomes if each.status in ("failed", "invalid"))
-    told = [
-        f"{counted(count, 'run')} could not be done: {why}" for why, count in failed.most_common(3)
+    warnings = [f"{counted(n, 'run')} could not be done: {why}" for why, n in failed.most_common(3)]
+    return [*warnings, "The table has the other reasons."] if len(failed) > 3 else warnings
+
+
+def unvaried_prices(field: Superstructure, paths: Sequence[str]) -> list[str]:
+    """Return a note for each price that `paths` vary inside the horizon but not after it.
+
+    Most of a well's revenue may fall after the horizon, where `beyond` has its own prices.
+    """
+
+    def varied(key: str) -> bool:
+        return any(fnmatchcase(key, path) for path in paths)
+
+    return [
+        f"The price of {name} varies only inside the horizon. After it, beyond.prices.{name} holds."
+        for name in (field.to_dict().get("beyond") or {}).get("prices") or {}
+        if varied("gas_price" if name == "gas" else f"products.{name}.price")
+        and not any(map(varied, (f"beyond.prices.{name}", "beyond.prices", "beyond")))
     ]
-    return told + ["The table has the other reasons."] * (len(failed) > 3)

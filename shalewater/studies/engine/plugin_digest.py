@@ -1,11 +1,16 @@
-"""What identifies a plugin's code. An author edits it without giving it a new version."""
+"""Identify a plugin's code for a run's key, because authors edit code without a new version.
 
-from __future__ import annotations
+A plugin in a file or a package is known by the text of its author's modules and data files. A class
+in a script is known by its own source and by the current values of the globals that it reads. The
+script's file would not do: those values may come from its arguments, and an edit to the rest of it
+changes no run.
+"""
 
 import ast
 import dis
 import hashlib
 import inspect
+import logging
 import pickle
 import secrets
 import sys
@@ -19,44 +24,46 @@ from typing import Any
 
 from shalewater.plugin.lines import is_built_in, is_library, package_of
 
+logger = logging.getLogger(__name__)
+
 _DATA_SUFFIXES = (".csv", ".json", ".toml", ".txt", ".xlsx", ".yaml", ".yml")
 
 
-def identities(kinds: Iterable[type]) -> list[str]:
-    """Texts that change with the types' source, and with all of their author's that it reads."""
+def plugin_digest(kinds: Iterable[type]) -> list[str]:
+    """Return texts that change when the types' source changes, or anything that it reads."""
     try:
-        return sorted(text for kind in kinds if not is_built_in(kind) for text in _identity(kind))
-    except Exception:
-        return [secrets.token_hex()]  # it cannot be known to be the same, so nothing is reused
+        return sorted(text for kind in kinds if not is_built_in(kind) for text in _texts_of(kind))
+    except Exception:  # a class in a notebook may have no source
+        logger.debug("A plugin's code cannot be read, so no stored run is reused.", exc_info=True)
+        return [secrets.token_hex()]
 
 
-def _identity(kind: type) -> Iterator[str]:
+def _texts_of(kind: type) -> Iterator[str]:
     package, home = package_of(kind.__module__), sys.modules.get(kind.__module__)
-    # A script holds more than the class, and an edit to the rest changes no run.
-    due: list[Any] = [kind if home is None or package == "__main__" else home]
+    pending: list[Any] = [kind if home is None or package == "__main__" else home]
     seen: dict[int, Any] = {}
     read: set[str] = set()
-    while due:
-        if id(each := due.pop()) in seen:
+    while pending:
+        if id(each := pending.pop()) in seen:
             continue
         seen[id(each)] = each
         if isinstance(each, ModuleType):
             if each.__name__ not in read and _is_authors(each, package):
                 read.add(each.__name__)
                 source = _source(each)
-                yield from (source, *_data(each, source))
-                due += _imported(each, source)
+                yield from (source, *_data_digests(each, source))
+                pending += _imports(each, source)
         elif not (inspect.isclass(each) or inspect.isfunction(each)):
             yield hashlib.sha256(pickle.dumps(each)).hexdigest()
         elif each is kind or each.__module__ == "__main__":
             yield inspect.getsource(each)
-            due += [*getattr(each, "__bases__", ()), *_read_by(each)]
+            pending += [*getattr(each, "__bases__", ()), *_globals_of(each)]
         elif module := sys.modules.get(each.__module__):
-            due.append(module)
+            pending.append(module)
 
 
 def _is_authors(module: ModuleType, package: str) -> bool:
-    """Whether it is of the plugin's package, of another plugin's, or installed nowhere."""
+    """Return whether a module is in this plugin's package, in another's, or not installed."""
     file, own = getattr(module, "__file__", None) or "", package_of(module.__name__)
     if own == "shalewater" or not file.endswith(".py"):
         return False
@@ -69,7 +76,7 @@ def _source(module: ModuleType) -> str:
     return text if text.endswith("\n") else text + "\n"
 
 
-def _imported(module: ModuleType, source: str) -> Iterator[ModuleType]:
+def _imports(module: ModuleType, source: str) -> Iterator[ModuleType]:
     for node in ast.walk(ast.parse(source)):
         names = []
         if isinstance(node, ast.Import):
@@ -83,7 +90,7 @@ def _imported(module: ModuleType, source: str) -> Iterator[ModuleType]:
 
 
 def _unloaded(name: str) -> ModuleType | None:
-    """A stand-in, with only its file, for a module that a function has yet to import."""
+    """Return a stand-in, with only its file, for a module that has not been imported yet."""
     parent, _, last = name.rpartition(".")
     above = (sys.modules.get(parent) or _unloaded(parent)) if parent else None
     folders = getattr(above, "__path__", None) if parent else sys.path
@@ -95,8 +102,8 @@ def _unloaded(name: str) -> ModuleType | None:
     return module
 
 
-def _data(module: ModuleType, source: str) -> Iterator[str]:
-    """A digest of each data file that its source names, beside it or where the command runs."""
+def _data_digests(module: ModuleType, source: str) -> Iterator[str]:
+    """Yield a digest of each data file that the source names, beside it or in this folder."""
     folder = Path(module.__file__ or "").parent
     for node in ast.walk(ast.parse(source)):
         name = node.value if isinstance(node, ast.Constant) else None
@@ -106,20 +113,20 @@ def _data(module: ModuleType, source: str) -> Iterator[str]:
                     yield hashlib.sha256(file.read_bytes()).hexdigest()
 
 
-def _read_by(defined: Any) -> Iterator[Any]:
-    """The globals that a function, or a class's methods, name."""
+def _globals_of(defined: Any) -> Iterator[Any]:
+    """Yield the values of the globals that a function, or the methods of a class, read."""
     members = vars(defined).values() if inspect.isclass(defined) else [defined]
     for member in members:
         function = getattr(member, "fget", None) or getattr(member, "__func__", member)
         if inspect.isfunction(function):
-            names = dict.fromkeys(_names(function.__code__))
+            names = dict.fromkeys(_global_names(function.__code__))
             yield from (function.__globals__[n] for n in names if n in function.__globals__)
 
 
-def _names(code: CodeType) -> Iterator[str]:
+def _global_names(code: CodeType) -> Iterator[str]:
     for instruction in dis.get_instructions(code):
         if instruction.opname == "LOAD_GLOBAL":
             yield instruction.argval
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names(constant)
+            yield from _global_names(constant)

@@ -1,18 +1,27 @@
 """One run of a study, and its outcome. Both are plain data, so any machine can do the work."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import math
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any, Literal
+from typing import Any, Literal, Self, cast
 
+from shalewater.document.core.format import FlatDocument
 from shalewater.errors import InfeasibleError, InputError, NoPlanError
+from shalewater.program.data.mean_cvar import PreferenceData
+from shalewater.results.types import Decisions, PlanData
 from shalewater.solver.options import Options
 from shalewater.solver.processes.pool import WORKER_STOPPED
 from shalewater.solver.schedule.kernel.compiled import NOT_COMPILED
+
+Effort = Literal["solve", "mend", "improve", "adopt", "price"]
+"""What a run does with its warm starts.
+
+- `solve` always solves.
+- `mend` solves only if one has a value above `floor`, even if it is not feasible.
+- `improve` solves only if a feasible one has such a value, and `adopt` takes that one as it is.
+- `price` only evaluates them.
+"""
 
 _DECISIONS = ("schedule", "flows", "equipment", "built", "variables")
 _MACHINE_FAULTS = (WORKER_STOPPED, "MemoryError", NOT_COMPILED)
@@ -20,72 +29,74 @@ _MACHINE_FAULTS = (WORKER_STOPPED, "MemoryError", NOT_COMPILED)
 
 @dataclass(frozen=True)
 class Run:
-    document: dict[str, Any]
-    """Flat, so that it needs no file."""
+    """One solve, with all that it needs. It refers to no file."""
+
+    document: FlatDocument
     scenario: str | None
     plugins: list[Any]
-    """What identifies the code of the types that it uses."""
+    """The names, versions and code of the plugins. They serve only to make the `key`."""
     options: Options
-    starts: list[dict[str, Any]] = field(default_factory=list)
-    """Plans to start from, the likeliest first."""
-    effort: Literal["solve", "mend", "improve", "adopt", "price"] = "solve"
-    """Beyond `solve`: only if one of `starts` promises more than `floor` (mend), or holds and has
-    more (improve); take that one as it is (adopt); or only say what each is worth (price)."""
+    starts: list[Decisions] = field(default_factory=list)
+    """The warm starts, with the most promising first."""
+    effort: Effort = "solve"
     floor: float | None = None
     bound: float | None = None
-    """The value and the bound that earlier runs on this same problem reached."""
-    given: dict[str, Any] = field(default_factory=dict)
-    """A plan whose `past` is kept; and, under `options.water_only`, its schedule."""
+    """`floor` and `bound` are the value and the upper bound from earlier runs of this problem."""
+    given: PlanData | None = None
+    """A plan whose `past` is fixed. Under `options.water_only`, so are its one-time decisions."""
     aim: str = "value"
+    """The name of the objective to maximise; see `objectives.py`."""
     limits: dict[str, float] = field(default_factory=dict)
-    """By the names in `aims`: what is maximised, and the least that others may be."""
+    """Lower limits on other objectives, by name."""
     keep_plan: bool = True
     burden: str | None = None
-    """A series or an account of the field's, which joins the `aims`."""
-    futures: dict[str, dict[str, Any]] = field(default_factory=dict)
-    """Flat documents by name. With these the run proposes decisions for them all, and no plan."""
-    preference: dict[str, Any] = field(default_factory=dict)
+    """The name of a series or an account, which becomes one more objective."""
+    futures: dict[str, FlatDocument] = field(default_factory=dict)
+    """With these the run is two-stage: it returns first-stage `proposals`, and no plan."""
+    preference: PreferenceData | None = None
 
     def to_json(self) -> str:
         return json.dumps({**vars(self), "options": asdict(self.options)})
 
     @classmethod
-    def from_json(cls, text: str) -> Run:
+    def from_json(cls, text: str) -> Self:
         data = json.loads(text)
         return cls(**{**data, "options": Options(**data["options"])})
 
     @property
     def key(self) -> str:
-        """Changes with anything that could change the outcome, but not with a later release."""
-        stated = _stated(self) | {"options": _stated(self.options)}
+        """A digest of all that could change the outcome. It is the same in later releases."""
+        stated = _non_defaults(self) | {"options": _non_defaults(self.options)}
         return hashlib.sha256(json.dumps(sorted(stated.items())).encode()).hexdigest()[:24]
 
 
-def _stated(record: Any) -> dict[str, Any]:
-    """What differs from the defaults, so that a field that is added later alters no key."""
+def _non_defaults(record: Any) -> dict[str, Any]:
+    """Return the fields that differ from their defaults, so that a new field alters no key."""
     values = ((each, getattr(record, each.name)) for each in fields(record))
     return {each.name: value for each, value in values if value not in (each.default, [], {})}
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """The result of a run. Its `value` and `bound` are those of the run's `aim`."""
+
     status: str
-    """optimal, feasible, infeasible, no plan found, invalid, failed, or not run; and, from a run
-    that could not beat its floor, unchanged; from one with futures, proposed."""
+    """One of optimal, feasible, infeasible, no plan found, invalid, failed and not run. A run that
+    did not beat its `floor` is unchanged, and a two-stage run is proposed."""
     reasons: list[str] = field(default_factory=list)
     value: float | None = None
     bound: float | None = None
-    """Both are of the run's aim."""
     aims: dict[str, float] = field(default_factory=dict)
+    """The value of each objective."""
     totals: dict[str, float | None] = field(default_factory=dict)
     """The plan's headline figures, by their headers."""
-    plan: dict[str, Any] | None = None
+    plan: PlanData | None = None
     priced: list[float | None] = field(default_factory=list)
-    """The value of each of the run's `starts`, if it holds there."""
+    """The value of each warm start, or None if it is not feasible."""
     broken: list[str] = field(default_factory=list)
-    """The first few rules that the first of them breaks."""
-    proposals: list[dict[str, Any]] = field(default_factory=list)
-    """Schedules, with what they build."""
+    """The first few rules that the first warm start breaks."""
+    proposals: list[Decisions] = field(default_factory=list)
+    """The first-stage decisions that a two-stage run found."""
     troubles: list[str] = field(default_factory=list)
     """What went wrong in a run that ended with a result all the same."""
 
@@ -94,8 +105,8 @@ class Outcome:
         """Return the faults of the machine that may have made this outcome worse."""
         if self.status in ("optimal", "infeasible"):
             return []
-        told = dict.fromkeys([*self.reasons, *self.troubles])
-        return [each for each in told if any(fault in each for fault in _MACHINE_FAULTS)]
+        messages = dict.fromkeys([*self.reasons, *self.troubles])
+        return [each for each in messages if any(fault in each for fault in _MACHINE_FAULTS)]
 
     @property
     def final(self) -> bool:
@@ -115,20 +126,22 @@ class Outcome:
         return "; ".join(self.reasons)
 
     @property
-    def worth(self) -> float:
+    def score(self) -> float:
+        """Return the value, or minus infinity if there is none."""
         return -math.inf if self.value is None else self.value
 
 
 NOT_RUN = Outcome("not run")
 
 
-def decisions(plan: Mapping[str, Any]) -> dict[str, Any]:
-    """All that another run needs of a plan, and nothing that differs between equal ones."""
-    rows = {key: plan.get(key, []) for key in _DECISIONS}
-    flows = [{k: v for k, v in row.items() if k != "quality"} for row in rows["flows"]]
-    return rows | {"flows": flows}
+def decisions(plan: Decisions) -> Decisions:
+    """Return a plan's decisions alone, so that equal plans give equal warm starts."""
+    rows: dict[str, Any] = {key: plan.get(key, []) for key in _DECISIONS}
+    rows["flows"] = [{k: v for k, v in row.items() if k != "quality"} for row in rows["flows"]]
+    return cast(Decisions, rows)
 
 
-def as_given(plan: Mapping[str, Any]) -> dict[str, Any]:
-    """The decisions, with the levels and concentrations that a `past` rests on."""
-    return {key: plan[key] for key in (*_DECISIONS, "series", "past") if key in plan}
+def decisions_with_past(plan: PlanData) -> PlanData:
+    """Return a plan's decisions and its `past`, with the series that the past rests on."""
+    kept = (*_DECISIONS, "series", "past")
+    return cast(PlanData, {key: plan.get(key) for key in kept if key in plan})

@@ -1,4 +1,4 @@
-"""What a study gives back."""
+"""The result of a study."""
 
 from __future__ import annotations
 
@@ -19,16 +19,33 @@ if TYPE_CHECKING:
 
 
 class Study(Report):
-    """A report with the plans behind it. `save` writes each to a folder of its name."""
+    """A `Report` with the plans behind it. `save` writes each plan to a folder of its name.
+
+    `sweep`, `tradeoff`, `stress`, `hedge` and `replan` return one. They share these keywords:
+
+    - `work`: each run's budget in deterministic time, under which the table is always the same. The
+      default is 20, unless the study says otherwise.
+    - `time_limit`: a limit in seconds on each run, in place of the default work.
+    - `gap` and `seed`: as for `solve`.
+    - `workers`: the number of runs at once, each in a process. The default is the number of cores.
+    - `scheduler`: the address of a Dask cluster. Its workers need shalewater and the plugins.
+    - `out`: the folder for the page, the workbook, the CSV files and the plans. Each run is saved
+      in its `runs/`, so a later call does only the runs that are new, missing or failed. Without
+      `out`, nothing is written and nothing can be resumed.
+    - `progress`: a function that is called with a `Progress` as runs end.
+
+    A study takes a `Model` only if its `pyomo` is untouched. Ctrl-C raises `KeyboardInterrupt`. A
+    run with no plan is a row of the table, with its `status` and its `reason`.
+    """
 
     def __init__(self, page: Page, tables: Sequence[Table], plans: Mapping[str, Plan]) -> None:
         super().__init__(page, tables, tables[0].name)
         self.plans = dict(plans)
-        """By the names in the table's column `plan`."""
+        """The plans, by the names in the table's column `plan`."""
 
     @property
     def table(self) -> pd.DataFrame:
-        """The first of its tables."""
+        """The main table, such as that of `sweep.csv`."""
         return next(iter(self.tables.values()))
 
     @property
@@ -44,14 +61,12 @@ class Study(Report):
         return lambda name, mark: name in parts and mark == plan_digest(data_of(self.plans[name]))
 
 
-def finished(study: Study, runner: Runner) -> Study:
+def finish(study: Study, runner: Runner, more_files: Mapping[str, str] | None = None) -> Study:
     """Add the runner's warnings to the study's page, and save the study if it has a folder."""
-    study._page = replace(study._page, doubts=[*runner.doubts, *study._page.doubts])
+    study._page = replace(study._page, doubts=[*runner.warnings, *study._page.doubts])
+    study._more_files |= {name: text.encode() for name, text in (more_files or {}).items()}
     if runner.out is not None:
         study.save(runner.out)
+        if "new" in study.plans:  # the plan to carry out gets a report of its own
+            study.plans["new"].report().save(runner.out / "new")
     return study
-
-
-def with_file(study: Study, name: str, text: str) -> None:
-    """Have the study save one more file beside its page."""
-    study._more_files[name] = text.encode()

@@ -1,6 +1,4 @@
-"""Carrying out a hedge's joint run, which has all its futures in one worker process."""
-
-from __future__ import annotations
+"""Carry out a hedge's two-stage run, which has all the futures in one worker process."""
 
 import math
 import queue
@@ -9,7 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from shalewater.errors import InputError
+from shalewater.errors import InputError, listed
 from shalewater.program.data.mean_cvar import MeanCvar
 from shalewater.program.data.program import Program
 from shalewater.solver.channel import Message
@@ -17,14 +15,15 @@ from shalewater.solver.processes.pool import MOST_RESTARTS, WORKER_STOPPED, Work
 from shalewater.solver.stochastic.problem import TwoStageProblem, differences, point_in, shared_rows
 from shalewater.studies.engine.run import Outcome, Run
 
-_TICK = 0.25
+_TICK_SECONDS = 0.25
 _MOST_NAMED = 3
 
 
-def proposed(run: Run, programs: Sequence[Program], tick: Callable[[], None]) -> Outcome:
-    """`programs` are the file's own, and then those of `run.futures`."""
+def solve_two_stage(run: Run, programs: Sequence[Program], tick: Callable[[], None]) -> Outcome:
+    """Return first-stage proposals. `programs` has the file's program and then each future's."""
+    assert run.preference
     odds, base, options = run.preference["odds"], programs[0], run.options
-    preference = MeanCvar(**{**run.preference, "odds": [0.0, *odds]})
+    preference = MeanCvar([0.0, *odds], run.preference["risk"], run.preference["tail"])
     hedge = TwoStageProblem(list(programs), preference, run.starts[0])
     deadline = time.time() + options.seconds
     notes: dict[str, Any] = {"proposals": [], "bound": math.inf}
@@ -35,7 +34,7 @@ def proposed(run: Run, programs: Sequence[Program], tick: Callable[[], None]) ->
         while time.time() < deadline:
             tick()
             with suppress(queue.Empty):
-                _, news, content = pool.news.get(timeout=_TICK)
+                _, news, content = pool.news.get(timeout=_TICK_SECONDS)
                 if news is Message.NOTE:
                     notes[content[0]] = content[1]
                 elif news is Message.TROUBLE:
@@ -59,12 +58,10 @@ def proposed(run: Run, programs: Sequence[Program], tick: Callable[[], None]) ->
     )
 
 
-def check_alike(base: Program, future: Program, called: str, others: Sequence[str] = ()) -> None:
+def check_alike(base: Program, future: Program, name: str, others: Sequence[str] = ()) -> None:
     """Refuse a future that cannot share decisions. `others` are differences already found."""
     if found := [*others, *differences(base, future)]:
-        more = [f"and {len(found) - _MOST_NAMED} more"] * (len(found) > _MOST_NAMED)
-        listed = "; ".join([*found[:_MOST_NAMED], *more])
         raise InputError(
-            f"{called} must have the same periods, wells, crews and things to build as the file "
-            f"itself, so that one set of decisions serves both: {listed}"
+            f"{name} must have the same periods, wells, crews and things to build as the file "
+            f"itself, so that one set of decisions serves both: {listed(found, _MOST_NAMED)}"
         )

@@ -1,1 +1,1 @@
-"""`hedge`: two-stage stochastic programming with a mean-CVaR objective."""
+"""`hedge`: two-stage stochastic programming with a mean-CVaR objective. Begin at `selection.py`."""

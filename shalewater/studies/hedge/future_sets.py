@@ -1,6 +1,4 @@
-"""The futures that a hedge is chosen for: named scenarios with their odds, or draws."""
-
-from __future__ import annotations
+"""The futures of a hedge: named scenarios with their probabilities, or Monte Carlo draws."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -12,27 +10,28 @@ from shalewater.document.core import yaml_text
 from shalewater.errors import InputError
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import Options
+from shalewater.studies.engine.inputs import make_run
 from shalewater.studies.engine.run import Run
-from shalewater.studies.engine.runner import run_on
 from shalewater.studies.engine.two_stage_run import check_alike
-from shalewater.studies.sampling.futures import Futures
+from shalewater.studies.sampling.futures import FutureSampler
 
 MOST_FUTURES = 1000
-"""One process holds an LP for each."""
+"""One process holds an LP for each future."""
 _ROUNDING = 0.005
-"""By so much odds may miss 1, as thirds written 0.333 do."""
+"""The odds may miss 1 by this much, as thirds that are written 0.333 do."""
 
 
 class Future(NamedTuple):
     name: str
     odds: float
     run: Run
-    """Its field, ready for options."""
+    """A run of this future's field. Its options are set later."""
 
 
-def named(
+def named_futures(
     over: Mapping[str, float], field: Superstructure, load: Callable[[str], Superstructure]
 ) -> list[Future]:
+    """Return a future for each scenario in `over`, after checking that they can share decisions."""
     if not isinstance(over, Mapping) or not over:
         raise InputError("give each scenario its odds, as in normal=0.7,drought=0.3")
     for name, odds in over.items():
@@ -45,7 +44,7 @@ def named(
     for name, each in fields.items():
         calendar = _calendar_differences(field, each)
         check_alike(base, api.compile_field(each, {})[1], f"the scenario '{name}'", calendar)
-    return [Future(name, over[name] / total, run_on(fields[name], Options())) for name in over]
+    return [Future(name, over[name] / total, make_run(fields[name], Options())) for name in over]
 
 
 def _calendar_differences(base: Superstructure, future: Superstructure) -> list[str]:
@@ -59,10 +58,10 @@ def _calendar_differences(base: Superstructure, future: Superstructure) -> list[
 
 
 class Draws:
-    """Futures to hedge for, and fresh ones to judge by. `stress` draws the first, never those."""
+    """Draws in-sample futures, which `stress` draws too, and fresh (out-of-sample) ones."""
 
     def __init__(self, field: Superstructure, seed: int) -> None:
-        self.source, self.base = Futures(field, seed), run_on(field, Options())
+        self.sampler, self.base = FutureSampler(field, seed), make_run(field, Options())
 
     def futures(self, count: int, *, fresh: bool = False) -> list[Future]:
         least, kind = (0, "fresh futures") if fresh else (1, "futures")
@@ -73,23 +72,19 @@ class Draws:
         futures = []
         for number in range(1, count + 1):
             name = f"{'fresh' if fresh else 'future'}_{number}"
-            document = self.source.draw(-number if fresh else number, self.base.document)[0]
+            document = self.sampler.draw(-number if fresh else number, self.base.document)[0]
             run = Run(document, name, self.base.plugins, self.base.options)
             futures.append(Future(name, 1 / count, run))
         return futures
 
     def as_scenarios(self, futures: list[Future]) -> str:
-        """The flat field in YAML, with a scenario for each future, so that its plan verifies."""
-        paths = [path for each in self.source.targets.values() for path in each]
+        """Return the flat field in YAML with a scenario for each future, so its plan verifies."""
+        paths = [path for each in self.sampler.targets.values() for path in each]
         scenarios = {
-            name: {"set": {_dotted(path): _at(run.document, path) for path in paths}}
+            name: {"set": {".".join(map(str, path)): _at(run.document, path) for path in paths}}
             for name, _, run in futures
         }
         return yaml_text.dump({**self.base.document, "scenarios": scenarios})
-
-
-def _dotted(path: Any) -> str:
-    return ".".join(map(str, path))
 
 
 def _at(document: Any, path: Any) -> Any:

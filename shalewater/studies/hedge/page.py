@@ -1,17 +1,15 @@
 """A hedge's tables and page: its plan beside the plan for the forecast alone."""
 
-from __future__ import annotations
-
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from shalewater import files
-from shalewater.errors import counted
+from shalewater.errors import counted, listed
 from shalewater.measures.display import figure
 from shalewater.network.superstructure import Superstructure
-from shalewater.plan.plan import Plan, results_of
+from shalewater.plan.plan import Plan, data_of, results_of
 from shalewater.program.data.gap import relative_gap, within_gap
 from shalewater.program.data.mean_cvar import MeanCvar
 from shalewater.report.charts import schedule_charts
@@ -19,19 +17,20 @@ from shalewater.report.core import plot
 from shalewater.report.core.page import Card, Chart, Column, Page, Table
 from shalewater.report.tables import npv
 from shalewater.results.results import KINDS
-from shalewater.studies.engine.page_parts import title_of, troubles
+from shalewater.studies.engine.page_parts import failure_warnings, title_of
 from shalewater.studies.engine.run import Outcome
 from shalewater.studies.engine.study import Study
 from shalewater.studies.hedge.selection import Policy, Selection
 from shalewater.studies.replan.page import changed_builds, changed_wells
-from shalewater.studies.sampling.risk import CONFIDENCE, Gain, gain_over
+from shalewater.studies.sampling.risk import CONFIDENCE, VssEstimate, estimate_vss
 
-_HEDGED, _FORECAST, _KNOWING = "hedged", "for the forecast", "knowing the future"
+_HEDGED, _FORECAST, _WAIT_AND_SEE = "hedged", "for the forecast", "knowing the future"
 _MOST_NAMED = 3
 _MOST_BARS = 8
 _FORESIGHT = (
-    "The schedule and what is built are the same in every future. Each future's flows and leases "
-    "are planned with that future known, so the values are a little hopeful."
+    "This is a two-stage stochastic program. The schedule and what is built (the first stage) are "
+    "the same in every future. Each future's flows and leases (the second stage) are planned with "
+    "that future known, so the values are a little optimistic."
 )
 
 
@@ -40,62 +39,66 @@ class Question(NamedTuple):
     preference: MeanCvar
     gap: float
     seed: int | None
-    """Of the futures, if they were drawn."""
+    """The seed of the futures, if they were drawn."""
 
 
-def study(field: Superstructure, question: Question, choice: Selection) -> Study:
+def make_study(field: Superstructure, question: Question, choice: Selection) -> Study:
     hedged, forecast = choice.hedged, choice.forecast
     folders = [f"futures/{name}" for name in files.folder_names(question.names)]
     kept = {"new": hedged.own, "forecast": forecast.own}
     kept |= dict(zip(folders, hedged.futures, strict=True))
     plans = {name: Plan(each.plan) for name, each in kept.items() if each.plan}
-    new = results_of(plans["new"])
-    old = forecast.own.plan or {}
+    new, old = results_of(plans["new"]), data_of(plans["forecast"])
     columns = list(map(Column, ("kind", "where", "what", "forecast", "hedged", "unit")))
     changes = [*changed_wells(old, new), *changed_builds(old, new)]
     moved = Table("hedge_changes", "What moves", columns, changes)
     futures, summary = _futures(question, choice, folders), _summary(question, choice)
     terms, fresh = _terms(question, choice), _fresh(choice)
-    gain = gain_over(*choice.fresh, question.preference)
+    vss = estimate_vss(*choice.fresh, question.preference)
     schedule = schedule_charts.by_pad(new)
-    shown = [0, 1, 2, 3, 4, *[6] * (forecast.values is None)]
+    shown = [0, 1, 2, 3, 4] if forecast.values else [0, 1, 2, 3, 4, 6]
     drawn = "" if question.seed is None else f", drawn from seed {question.seed}"
     page = Page(
         title_of(field, "Hedge"),
-        f"For {_aim(question.preference)} of {counted(len(question.names), 'future')}{drawn}"
+        f"For {_objective_in_words(question.preference)} of {counted(len(question.names), 'future')}{drawn}"
         + npv.basis(field.setting.discount_rate),
-        cards=_cards(question, choice, gain),
-        doubts=[*new.doubts, *choice.troubles, *troubles([*choice.knowing, *choice.fresh[0]])],
+        cards=_cards(question, choice, vss),
+        doubts=[
+            *new.doubts,
+            *choice.troubles,
+            *failure_warnings([*choice.wait_and_see, *choice.fresh[0]]),
+        ],
         findings=[
-            *_verdict(question, choice),
-            *_judgement(choice, gain),
+            *_in_sample(question, choice),
+            *_out_of_sample(choice, vss),
             *_foreknowledge(question, choice),
             _assurance(question, choice),
             _FORESIGHT,
         ],
-        leading=[summary, *[moved.only(1, 2, 3, 4, 5)] * bool(changes)],
+        leading=[summary, moved.only(1, 2, 3, 4, 5)] if changes else [summary],
         sections={
             "Futures": [
                 _spread(question, choice),
                 replace(futures.only(*shown), folded=len(folders) > _MOST_BARS),
             ],
-            "Why": [terms] * bool(terms.rows),
+            "Why": [terms] if terms.rows else [],
             "Schedule": [schedule and replace(schedule, title="The hedged schedule")],
         },
     )
-    return Study(page, [futures, summary, moved, terms, *[fresh] * bool(fresh.rows)], plans)
+    tables = [futures, summary, moved, terms]
+    return Study(page, [*tables, fresh] if fresh.rows else tables, plans)
 
 
-def _aim(preference: MeanCvar) -> str:
-    tail = f"the mean of the worst {100 * preference.tail:g}%"
+def _objective_in_words(preference: MeanCvar) -> str:
+    tail = f"the mean of the worst {100 * preference.tail:g}% (CVaR)"
     if preference.risk in (0, 1):
         return tail if preference.risk else "the mean"
     return f"{1 - preference.risk:g} × the mean + {preference.risk:g} × {tail}"
 
 
 def _by_plan(choice: Selection) -> dict[str, Policy]:
-    knowing = Policy(Outcome("not run"), choice.knowing)
-    return {_HEDGED: choice.hedged, _FORECAST: choice.forecast, _KNOWING: knowing}
+    wait_and_see = Policy(Outcome("not run"), choice.wait_and_see)
+    return {_HEDGED: choice.hedged, _FORECAST: choice.forecast, _WAIT_AND_SEE: wait_and_see}
 
 
 def _futures(question: Question, choice: Selection, folders: list[str]) -> Table:
@@ -108,7 +111,7 @@ def _futures(question: Question, choice: Selection, folders: list[str]) -> Table
     ]
     outcomes = zip(*(each.futures for each in _by_plan(choice).values()), strict=True)
     rows = [
-        (name, odds, *(each.value for each in found), folder, _lack(found[1]))
+        (name, odds, *(each.value for each in found), folder, _no_plan_reason(found[1]))
         for name, odds, folder, found in zip(
             question.names, question.preference.odds, folders, outcomes, strict=True
         )
@@ -116,7 +119,7 @@ def _futures(question: Question, choice: Selection, folders: list[str]) -> Table
     return Table("hedge", "Value in each future", columns, rows)
 
 
-def _lack(outcome: Outcome) -> str | None:
+def _no_plan_reason(outcome: Outcome) -> str | None:
     return None if outcome.value is not None else outcome.reason or outcome.status
 
 
@@ -134,13 +137,16 @@ def _summary(question: Question, choice: Selection) -> Table:
     ]
     figures = (Column(name, "USD") for name in ("as forecast", "mean", "tail", "aim"))
     columns = [Column("plan"), *figures, Column("futures with no plan")]
-    note = f"The tail is the mean of the worst {100 * preference.tail:g}% of the probability."
+    note = (
+        f"The tail is the mean of the worst {100 * preference.tail:g}% of the probability: the "
+        "conditional value at risk (CVaR). Knowing the future gives the wait-and-see value."
+    )
     return Table("hedge_summary", "Value over the futures", columns, rows, note)
 
 
 def _fresh(choice: Selection) -> Table:
     rows = [
-        (number, ours.value, theirs.value, _lack(ours), _lack(theirs))
+        (number, ours.value, theirs.value, _no_plan_reason(ours), _no_plan_reason(theirs))
         for number, (ours, theirs) in enumerate(zip(*choice.fresh, strict=True), 1)
     ]
     values = (Column(name, "USD") for name in (_HEDGED, _FORECAST))
@@ -149,18 +155,14 @@ def _fresh(choice: Selection) -> Table:
 
 
 def _terms(question: Question, choice: Selection) -> Table:
-    """The ledger's lines, by how much hedging changes their means."""
-    pairs = zip(choice.hedged.futures, choice.forecast.futures, strict=True)
-    both = [
-        (odds, pair)
-        for odds, pair in zip(question.preference.odds, pairs, strict=True)
-        if pair[1].plan
-    ]
+    """Return the lines of the ledger, ordered by how much hedging changes their means."""
+    futures = question.preference.odds, choice.forecast.futures, choice.hedged.futures
+    both = [(p, a.plan, b.plan) for p, a, b in zip(*futures, strict=True) if a.plan and b.plan]
     means: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0.0, 0.0])
-    whole = sum(odds for odds, _ in both)
-    for odds, pair in both:
-        for side, outcome in enumerate(reversed(pair)):
-            for row in (outcome.plan or {})["terms"]:
+    whole = sum(odds for odds, _, _ in both)
+    for odds, *plans in both:
+        for side, plan in enumerate(plans):
+            for row in plan["terms"]:
                 means[KINDS[row["kind"]], row["term"]][side] += row["amount"] * odds / whole
     rows = [(*key, was, now, now - was) for key, (was, now) in means.items() if abs(now - was) >= 1]
     amounts = (Column(name, "USD") for name in (_FORECAST, _HEDGED, "change"))
@@ -173,65 +175,68 @@ def _terms(question: Question, choice: Selection) -> Table:
     )
 
 
-def _ahead(question: Question, one: Policy, other: Policy) -> float | None:
+def _advantage(question: Question, one: Policy, other: Policy) -> float | None:
     if one.values is None or other.values is None:
         return None
     return question.preference.of(one.values) - question.preference.of(other.values)
 
 
-def _cards(question: Question, choice: Selection, gain: Gain | None) -> list[Card]:
+def _cards(question: Question, choice: Selection, vss: VssEstimate | None) -> list[Card]:
     def card(name: str, label: str, amount: float | None, note: str) -> Card:
-        shown = "–" if amount is None else figure(amount)
-        return Card(name, label, shown, "USD" * (amount is not None), note)
+        shown = ("–", "") if amount is None else (figure(amount), "USD")
+        return Card(name, label, *shown, note)
 
     preference, values = question.preference, choice.hedged.values or []
-    hedging = _ahead(question, choice.hedged, choice.forecast)
+    hedging = _advantage(question, choice.hedged, choice.forecast)
     note = "over the forecast's plan" if hedging is not None else "the forecast's plan can fail"
-    if gain:
-        hedging, note = gain.estimate, "on fresh futures"
-        if gain.bounded:
-            note += f": {figure(gain.low)} to {figure(gain.high)}"
-    knowing = _ahead(question, _by_plan(choice)[_KNOWING], choice.hedged)
+    if vss:
+        hedging, note = vss.estimate, "on fresh futures"
+        if vss.bounded:
+            note += f": {figure(vss.low)} to {figure(vss.high)}"
+    wait_and_see = _advantage(question, _by_plan(choice)[_WAIT_AND_SEE], choice.hedged)
     return [
         card("mean", "Mean", preference.mean(values), "of the hedged plan"),
-        card("tail", "Tail", preference.worst(values), f"its worst {100 * preference.tail:g}%"),
-        card("hedging", "Hedging is worth", hedging, note),
-        card("knowing", "Knowing the future", knowing, "would add this"),
+        card(
+            "tail", "Tail (CVaR)", preference.worst(values), f"its worst {100 * preference.tail:g}%"
+        ),
+        card("hedging", "Hedging is worth (VSS)", hedging, note),
+        card("knowing", "Knowing the future (EVPI)", wait_and_see, "would add this"),
     ]
 
 
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-    return ", ".join(names[:_MOST_NAMED]) + more
-
-
-def _verdict(question: Question, choice: Selection) -> Iterator[str]:
+def _in_sample(question: Question, choice: Selection) -> Iterator[str]:
     hedged, forecast = choice.hedged, choice.forecast
     pairs = list(zip(question.names, hedged.futures, forecast.futures, strict=True))
     if hedged is forecast:
         yield "Hedging gains nothing: no schedule was found that beats the forecast's."
-    elif (ahead := _ahead(question, hedged, forecast)) is None:
-        failing = _listed([name for name, _, theirs in pairs if theirs.value is None])
+    elif (gain := _advantage(question, hedged, forecast)) is None:
+        failing = listed([name for name, _, theirs in pairs if theirs.value is None], _MOST_NAMED)
         yield f"This schedule has a plan in every future. The forecast's has none in {failing}."
     else:
-        yield f"On the futures that it was chosen for, hedging is worth {figure(ahead)} USD."
-        gains = sorted((ours.worth - theirs.worth, name) for name, ours, theirs in pairs)
+        yield (
+            f"On the futures that it was chosen for, hedging is worth {figure(gain)} USD. That is "
+            "the value of the stochastic solution (VSS), measured against the forecast's plan."
+        )
+        gains = sorted((ours.score - theirs.score, name) for name, ours, theirs in pairs)
         (least, worst), (most, best) = gains[0], gains[-1]
-        loses = f", and gives up most in {worst} ({figure(-least)} USD)" * (least < 0)
+        loses = f", and gives up most in {worst} ({figure(-least)} USD)" if least < 0 else ""
         yield f"It gains most in {best} ({figure(most)} USD){loses}."
 
 
 def _foreknowledge(question: Question, choice: Selection) -> Iterator[str]:
-    if (knowing := _ahead(question, _by_plan(choice)[_KNOWING], choice.hedged)) is not None:
-        proved = all(each.status == "optimal" for each in choice.knowing)
-        yield f"Knowing the future would add {'' if proved else 'at least '}{figure(knowing)} USD."
+    if (evpi := _advantage(question, _by_plan(choice)[_WAIT_AND_SEE], choice.hedged)) is not None:
+        proved = all(each.status == "optimal" for each in choice.wait_and_see)
+        yield (
+            f"Knowing the future would add {'' if proved else 'at least '}{figure(evpi)} USD. "
+            "That is the expected value of perfect information (EVPI)."
+        )
 
 
-def _judgement(choice: Selection, gain: Gain | None) -> Iterator[str]:
+def _out_of_sample(choice: Selection, vss: VssEstimate | None) -> Iterator[str]:
     ours, theirs = (sum(each.value is None for each in side) for side in choice.fresh)
     count = len(choice.fresh[0])
-    if gain and choice.hedged is not choice.forecast:
-        yield _gain_in_words(gain)
+    if vss and choice.hedged is not choice.forecast:
+        yield _vss_in_words(vss)
     if ours or theirs:
         yield (
             f"Of {count} fresh futures, the hedged schedule has no plan in {ours}, and the "
@@ -239,22 +244,23 @@ def _judgement(choice: Selection, gain: Gain | None) -> Iterator[str]:
         )
 
 
-def _gain_in_words(gain: Gain) -> str:
-    told = f"On {gain.futures} fresh futures hedging is worth {figure(gain.estimate)} USD"
-    if not gain.bounded:
+def _vss_in_words(vss: VssEstimate) -> str:
+    text = f"On {vss.futures} fresh futures hedging is worth {figure(vss.estimate)} USD"
+    text += " (the out-of-sample VSS)"
+    if not vss.bounded:
         return (
-            f"{told}. They give no confidence interval, because all show the same gain or they are "
+            f"{text}. They give no confidence interval, because all show the same gain or they are "
             "too few to reach into the tail. Draw more fresh futures."
         )
-    told += (
-        f"; the {CONFIDENCE:.0%} confidence interval is {figure(gain.low)} to {figure(gain.high)}."
+    text += (
+        f"; the {CONFIDENCE:.0%} confidence interval is {figure(vss.low)} to {figure(vss.high)}."
     )
-    if gain.high < 0:
-        told += " So hedging gains nothing: the forecast's plan is better. Draw more futures."
-    elif gain.low <= 0:
-        told += " So hedging gains nothing that these futures can show."
+    if vss.high < 0:
+        text += " So hedging gains nothing: the forecast's plan is better. Draw more futures."
+    elif vss.low <= 0:
+        text += " So hedging gains nothing that these futures can show."
     return (
-        f"{told} An event with odds below {gain.rare:.1%} may be in none of these futures, and "
+        f"{text} An event with odds below {vss.unseen_odds:.1%} may be in none of these futures, and "
         "the interval cannot allow for that."
     )
 
@@ -272,7 +278,7 @@ def _assurance(question: Question, choice: Selection) -> str:
 
 
 def _spread(question: Question, choice: Selection) -> Chart:
-    """Few futures are shown by name; many, as the share that is worth less than each value."""
+    """Chart a few futures as bars by name, and many as a cumulative distribution."""
     traces, named = [], len(question.names) <= _MOST_BARS
     for index, (name, policy) in enumerate(_by_plan(choice).items()):
         values = [each.value for each in policy.futures]

@@ -1,13 +1,22 @@
-"""A hedge's stages. Each is a round of runs, so it resumes, and ends alike on any machine."""
+"""Choose the first-stage decisions of a two-stage stochastic program, and evaluate them.
 
-from __future__ import annotations
+1. Solve the forecast alone. It is the baseline for the value of the stochastic solution (VSS).
+2. Solve the two-stage program (`solver/stochastic`), which proposes first-stage decisions.
+3. Fix each proposal, solve the second stage in every future, and take the best by mean-CVaR.
+4. Solve each future alone, for the wait-and-see value and the value of perfect information (EVPI).
+5. Evaluate the choice and the baseline out of sample, on fresh futures.
+
+Each step is a round of runs, so it can be resumed and gives the same result on any machine. See
+Birge and Louveaux (2011), "Introduction to Stochastic Programming".
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from shalewater.errors import InfeasibleError, NoPlanError
-from shalewater.program.data.mean_cvar import MeanCvar
+from shalewater.program.data.mean_cvar import MeanCvar, PreferenceData
+from shalewater.results.types import Decisions
 from shalewater.solver.options import Options
 from shalewater.studies.engine.run import Outcome, Run, decisions
 from shalewater.studies.engine.runner import Runner
@@ -16,41 +25,41 @@ from shalewater.studies.hedge.future_sets import Future
 
 @dataclass(frozen=True)
 class HedgeParams:
-    """Budgets, as multiples of the work that the forecast's plan gets."""
+    """The budgets are multiples of the work that the forecast's plan gets."""
 
-    joint: float = 1.0
-    joint_per_future: float = 0.1
+    two_stage: float = 1.0
+    two_stage_per_future: float = 0.1
+    """A two-stage run gets `two_stage`, and this much more for each future."""
     searches: int = 2
-    """Joint runs, from different seeds. A fixed number keeps the machine out of the result."""
+    """The two-stage runs, with different seeds. It is fixed, so that cores do not matter."""
     own_water: float = 0.5
     """For a proposal's plan in the file as it stands, from which its futures then start."""
     water: tuple[float, float] = (0.05, 0.5)
-    knowing: tuple[float, float] = (0.15, 3.0)
-    """For a proposal's water in a future, and for a future's own best plan: the least for each
-    future, and what all of them share.
-    """
+    """For a proposal's second stage: the least for each future, and the total that they share."""
+    wait_and_see: tuple[float, float] = (0.15, 3.0)
+    """The same for each future's own best plan."""
     fallbacks: int = 3
-    """If no proposal serves every future, so many of the futures' own plans are tried."""
+    """If no proposal serves every future, this many of the futures' own plans are tried."""
     finer_gap: float = 0.1
     """Each future's water must be well within the gap that is asked of the whole."""
 
 
-EFFORT = HedgeParams()
+PARAMS = HedgeParams()
 _MOST_NAMED = 4
 _ROUNDING_USD, _ROUNDING_SHARE = 0.05, 1e-6
-"""By so much a bound may fall short of a value, and be the same number."""
+"""Rounding may leave a bound this far below a value."""
 
 
 class Policy(NamedTuple):
-    """One schedule, with what it builds."""
+    """One set of first-stage decisions, with its outcome in each future."""
 
     own: Outcome
-    """In the file as it stands."""
+    """The outcome in the file as it stands."""
     futures: list[Outcome]
 
     @property
     def values(self) -> list[float] | None:
-        """None unless it has a plan in every future."""
+        """Return the value in each future, or None if any future has no plan."""
         values = [each.value for each in self.futures if each.value is not None]
         return values if len(values) == len(self.futures) else None
 
@@ -58,11 +67,11 @@ class Policy(NamedTuple):
 class Selection(NamedTuple):
     hedged: Policy
     forecast: Policy
-    knowing: list[Outcome]
+    wait_and_see: list[Outcome]
     """The best plan for each future alone."""
     bound: float | None
     fresh: tuple[list[Outcome], list[Outcome]]
-    """The hedged and the forecast's decisions, in futures that played no part in the choice."""
+    """The out-of-sample outcomes of the hedged decisions, and of the forecast's."""
     troubles: list[str]
 
 
@@ -77,46 +86,49 @@ class PolicySelector:
         (first,) = self.runner.map("planning for the forecast", [self.base])
         if first.plan is None:
             raise first.error()
-        joint = self._joint(first)
-        proposals = [rows for each in joint for rows in each.proposals]
-        forecast, *others = policies = self._policies([first, *self._planned(proposals)])
+        two_stage = self._solve_two_stage(first)
+        proposals = [rows for each in two_stage for rows in each.proposals]
+        forecast, *others = policies = self._policies([first, *self._plan_proposals(proposals)])
         if (hedged := self._best(policies)) is None:
-            hedged = self._fall_back(forecast, others, joint)
-        knowing = self._knowing(hedged, forecast)
-        judged = self._in_futures("judging on fresh futures", [hedged.own, first], fresh, False)
-        troubles = list(dict.fromkeys(why for each in joint for why in each.reasons))
-        bound = self._bound(hedged, joint, knowing, troubles)
-        return Selection(hedged, forecast, knowing, bound, (judged[0], judged[1]), troubles)
+            hedged = self._fall_back(forecast, others, two_stage)
+        wait_and_see = self._wait_and_see(hedged, forecast)
+        tested = self._in_futures("judging on fresh futures", [hedged.own, first], fresh, False)
+        troubles = list(dict.fromkeys(why for each in two_stage for why in each.reasons))
+        bound = self._bound(hedged, two_stage, wait_and_see, troubles)
+        return Selection(hedged, forecast, wait_and_see, bound, (tested[0], tested[1]), troubles)
 
     def _options(self, share: float, **changes: Any) -> Options:
         options = self.base.options
         assert options.work
         return replace(options, work=share * options.work, **changes)
 
-    def _each(self, shares: tuple[float, float]) -> float:
+    def _per_future(self, shares: tuple[float, float]) -> float:
         return min(max(shares[0], shares[1] / len(self.futures)), 1.0)
 
-    def _joint(self, forecast: Outcome) -> list[Outcome]:
-        share = EFFORT.joint + EFFORT.joint_per_future * len(self.futures)
+    def _solve_two_stage(self, forecast: Outcome) -> list[Outcome]:
+        share = PARAMS.two_stage + PARAMS.two_stage_per_future * len(self.futures)
         run = replace(
             self.base,
-            starts=[_rows(forecast)],
+            starts=[_decisions_of(forecast)],
             futures={each.name: each.run.document for each in self.futures},
-            preference=asdict(self.preference),
+            preference=cast(PreferenceData, asdict(self.preference)),
         )
-        first = EFFORT.searches * self.base.options.seed
-        seeds = range(first, first + EFFORT.searches)
+        first = PARAMS.searches * self.base.options.seed
+        seeds = range(first, first + PARAMS.searches)
         runs = [replace(run, options=self._options(share, seed=seed)) for seed in seeds]
-        return _unfailed(self.runner.map("choosing for all futures", runs))
+        outcomes = self.runner.map("choosing for all futures", runs)
+        if failed := [each for each in outcomes if each.status == "failed"]:
+            raise failed[0].error()
+        return outcomes
 
-    def _water(self, run: Run, rows: dict[str, Any], share: float) -> Run:
-        gap = EFFORT.finer_gap * self.base.options.gap
+    def _second_stage(self, run: Run, rows: Decisions, share: float) -> Run:
+        gap = PARAMS.finer_gap * self.base.options.gap
         options = self._options(share, gap=gap, seed=0, water_only=True)
-        return replace(run, options=options, starts=[rows], given=rows)
+        return replace(run, options=options, starts=[rows], given={**rows})
 
-    def _planned(self, proposals: list[dict[str, Any]]) -> list[Outcome]:
+    def _plan_proposals(self, proposals: list[Decisions]) -> list[Outcome]:
         distinct = [rows for at, rows in enumerate(proposals) if rows not in proposals[:at]]
-        runs = [self._water(self.base, rows, EFFORT.own_water) for rows in distinct]
+        runs = [self._second_stage(self.base, rows, PARAMS.own_water) for rows in distinct]
         return [each for each in self.runner.map("planning the proposals", runs) if each.plan]
 
     def _policies(self, plans: list[Outcome]) -> list[Policy]:
@@ -127,95 +139,101 @@ class PolicySelector:
         self, stage: str, plans: list[Outcome], futures: Sequence[Future], keep_plan: bool
     ) -> list[list[Outcome]]:
         runs = [
-            self._water(replace(future.run, keep_plan=keep_plan), rows, self._each(EFFORT.water))
-            for rows in map(_rows, plans)
+            self._second_stage(
+                replace(future.run, keep_plan=keep_plan), rows, self._per_future(PARAMS.water)
+            )
+            for rows in map(_decisions_of, plans)
             for future in futures
         ]
         found, count = self.runner.map(stage, runs) if runs else [], len(futures)
         return [found[at * count : (at + 1) * count] for at in range(len(plans))]
 
     def _best(self, policies: list[Policy]) -> Policy | None:
-        """Of those worth the same to the cent, the best on average; and then the first."""
+        """Return the best by mean-CVaR, to the cent. Ties go to the best mean, then the first."""
 
-        def merit(policy: Policy) -> list[float]:
+        def score(policy: Policy) -> list[float]:
             aims: list[Callable[[Any], float]] = [self.preference.of, self.preference.mean]
             return [round(aim(policy.values), 2) for aim in aims]
 
-        return max((each for each in policies if each.values), key=merit, default=None)
+        return max((each for each in policies if each.values), key=score, default=None)
 
-    def _knowing(self, *policies: Policy) -> list[Outcome]:
-        options = self._options(self._each(EFFORT.knowing))
+    def _wait_and_see(self, *policies: Policy) -> list[Outcome]:
+        options = self._options(self._per_future(PARAMS.wait_and_see))
         runs = [
             replace(
-                future.run, options=options, starts=[_rows(each) for each in tried if each.plan]
+                future.run, options=options, starts=[decisions(o.plan) for o in tried if o.plan]
             )
             for future, *tried in zip(self.futures, *(p.futures for p in policies), strict=True)
         ]
         return self.runner.map("planning for each future alone", runs)
 
-    def _fall_back(self, forecast: Policy, others: list[Policy], joint: list[Outcome]) -> Policy:
-        """A hard future's own schedule may serve the easier ones too."""
-        alone = list(zip(self.futures, self._knowing(forecast), forecast.futures, strict=True))
-        if hopeless := [(each.name, own) for each, own, _ in alone if own.status == "infeasible"]:
+    def _fall_back(
+        self, forecast: Policy, others: list[Policy], two_stage: list[Outcome]
+    ) -> Policy:
+        """Try the schedules of the hardest futures, which may serve the easier ones too."""
+        alone = list(zip(self.futures, self._wait_and_see(forecast), forecast.futures, strict=True))
+        if infeasible := [(each.name, own) for each, own, _ in alone if own.status == "infeasible"]:
             raise InfeasibleError(
-                *(f"in {name}, whatever the schedule: {_why(own)}" for name, own in hopeless)
+                *(f"in {name}, whatever the schedule: {_why(own)}" for name, own in infeasible)
             )
-        hard = [(f.name, own) for f, own, held in alone if own.plan and not held.plan]
-        hard = hard[: EFFORT.fallbacks]
-        runs = [self._water(self.base, _rows(own), EFFORT.own_water) for _, own in hard]
+        hard = [(f.name, own) for f, own, fixed in alone if own.plan and not fixed.plan]
+        hard = hard[: PARAMS.fallbacks]
+        runs = [
+            self._second_stage(self.base, _decisions_of(own), PARAMS.own_water) for _, own in hard
+        ]
         planned = self.runner.map("planning the futures' own schedules", runs)
         tried = self._in_futures("trying them", [own for _, own in hard], self.futures, True)
         policies = list(map(Policy, planned, tried))
         if best := self._best([each for each in policies if each.own.plan]):
             return best
-        called = [f"that for {name} alone" for name, _ in hard]
+        label = [f"that for {name} alone" for name, _ in hard]
         raise self._failure(
-            {"the schedule for the forecast": forecast, **dict(zip(called, policies, strict=True))},
-            proved=any(each.status == "infeasible" for each in joint) and not others,
+            {"the schedule for the forecast": forecast, **dict(zip(label, policies, strict=True))},
+            proved=any(each.status == "infeasible" for each in two_stage) and not others,
         )
 
     def _failure(self, policies: dict[str, Policy], *, proved: bool) -> Exception:
-        told = []
-        for called, (own, futures) in policies.items():
+        reasons = []
+        for label, (own, futures) in policies.items():
             names = ["the file as it stands", *(each.name for each in self.futures)]
-            failing = [
-                pair for pair in zip(names, [own, *futures], strict=True) if not pair[1].plan
-            ]
-            told += [
-                f"{called} fails in {name}: {_why(each)}" for name, each in failing[:_MOST_NAMED]
-            ]
+            outcomes = zip(names, [own, *futures], strict=True)
+            failing = [(name, _why(each)) for name, each in outcomes if not each.plan]
+            reasons += [f"{label} fails in {name}: {why}" for name, why in failing[:_MOST_NAMED]]
             if rest := [name for name, _ in failing[_MOST_NAMED:]]:
-                told.append(f"{called} also fails in {', '.join(rest)}")
+                reasons.append(f"{label} also fails in {', '.join(rest)}")
         if proved:
-            return InfeasibleError("no one schedule has a plan in every future", *told)
+            return InfeasibleError("no one schedule has a plan in every future", *reasons)
         headline = "no schedule was found that has a plan in every future; one may exist"
-        return NoPlanError("\n".join([headline, *told]))
+        return NoPlanError("\n".join([headline, *reasons]))
 
     def _bound(
-        self, hedged: Policy, joint: list[Outcome], knowing: list[Outcome], troubles: list[str]
+        self,
+        hedged: Policy,
+        two_stage: list[Outcome],
+        wait_and_see: list[Outcome],
+        troubles: list[str],
     ) -> float | None:
-        """No hedge beats knowing the future. A bound that the hedge does beat is dropped."""
+        """Return the least two-stage or wait-and-see bound, unless the hedge exceeds it."""
         assert hedged.values
-        bounds = [each.bound for each in joint if each.bound is not None]
-        if len(own := [each.bound for each in knowing if each.bound is not None]) == len(knowing):
+        bounds = [each.bound for each in two_stage if each.bound is not None]
+        if len(own := [each.bound for each in wait_and_see if each.bound is not None]) == len(
+            wait_and_see
+        ):
             bounds.append(self.preference.of(own))
         value = self.preference.of(hedged.values)
         floor = value - _ROUNDING_USD - _ROUNDING_SHARE * abs(value)
-        if min(bounds, default=value) < floor or any(each.status == "infeasible" for each in joint):
+        if min(bounds, default=value) < floor or any(
+            each.status == "infeasible" for each in two_stage
+        ):
             troubles.append("plans that hold contradict what was proved, so no bound is given")
             return None
         return max(min(bounds), value) if bounds else None
 
 
-def _rows(outcome: Outcome) -> dict[str, Any]:
-    return decisions(outcome.plan or {})
+def _decisions_of(outcome: Outcome) -> Decisions:
+    assert outcome.plan
+    return decisions(outcome.plan)
 
 
 def _why(outcome: Outcome) -> str:
     return outcome.reason or outcome.status
-
-
-def _unfailed(outcomes: list[Outcome]) -> list[Outcome]:
-    for each in (each for each in outcomes if each.status == "failed"):
-        raise each.error()
-    return outcomes

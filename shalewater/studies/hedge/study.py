@@ -1,27 +1,24 @@
-"""What to book: one schedule, and one set of things built, that is good in many futures."""
-
-from __future__ import annotations
+"""Which schedule is good in many futures? Solve a two-stage stochastic program."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-from shalewater import api
 from shalewater.document.load.flat import Source
 from shalewater.errors import InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure
 from shalewater.program.data.mean_cvar import MeanCvar
 from shalewater.solver.options import DEFAULT_GAP
-from shalewater.studies.engine.options import USUAL_WORK, Folder, StudyOptions, Watcher
-from shalewater.studies.engine.runner import Runner, opened, run_on
-from shalewater.studies.engine.study import Study, finished, with_file
-from shalewater.studies.hedge import future_sets
-from shalewater.studies.hedge import page as page
+from shalewater.studies.engine.inputs import make_run, variant_loader
+from shalewater.studies.engine.options import DEFAULT_WORK, Folder, StudyOptions, Watcher
+from shalewater.studies.engine.runner import Runner
+from shalewater.studies.engine.study import Study, finish
+from shalewater.studies.hedge import future_sets, page
 from shalewater.studies.hedge.selection import PolicySelector
 
-_USUAL_FRESH = 30
+_DEFAULT_FRESH = 30
 
 
 def hedge(
@@ -43,44 +40,53 @@ def hedge(
     out: Folder = None,
     progress: Watcher = None,
 ) -> Study:
-    """Maximise `(1 - risk) × the mean + risk × the mean of the worst share tail` of the futures.
+    """Choose one schedule for many futures, by solving a two-stage stochastic program.
 
-    They are the scenarios in `over`, with their odds; or so many `futures` drawn from the field's
-    `uncertainty`, and then the result is judged on `fresh` others. `plans["new"]` is the hedged
-    plan for the field as it stands.
+    The first stage fixes the schedule, what is built and plugins' one-time decisions. The second
+    plans flows and leases with each future known. The objective is (1 − `risk`) × the mean + `risk`
+    × the tail, which is the conditional value at risk (CVaR). `Study` describes the keywords that
+    all studies share.
+
+    - `over`: maps scenarios of the file to odds that add up to 1. They must have the file's
+      horizon, wells, crews and sizes, and allow orders in the same periods.
+    - `futures`: in place of `over`, up to 1,000 draws from `uncertainty`. `seed` sets them.
+    - `fresh`: with `futures`, the number of out-of-sample draws that test the result, 30 by
+      default.
+    - `risk`: the weight of the tail, from 0 to 1.
+    - `tail`: the worst share of the probability, whose mean is the tail.
+    - `scenario` and `overrides`: as for `load`. `scenario` cannot go with `over`.
+    - `work`: the budget of the forecast's plan. Every other run gets a set multiple of it, and
+      `time_limit` only cuts a run short.
+
+    The study's `plans` has `new` (the hedged plan for the field as it stands), `forecast` and
+    `futures/NAME`. Its page says what hedging is worth (the value of the stochastic solution, VSS),
+    and what knowing the future (the wait-and-see value) would add (EVPI). If no schedule has a plan
+    in every future, it raises `InfeasibleError` where that is proved, or else `NoPlanError`.
     """
-    _check(over, futures, fresh, risk, tail, scenario)
-    conduct = StudyOptions(time_limit, work, gap, seed, workers, scheduler, out, progress)
+    _check_arguments(over, futures, fresh, risk, tail, scenario)
+    shared = StudyOptions(time_limit, work, gap, seed, workers, scheduler, out, progress)
     # The stages differ too much in size for one limit in seconds to share out their effort.
-    options = replace(conduct.each_run(), work=USUAL_WORK if work is None else work)
-    field = opened(field) if isinstance(field, Model) else field
-    source = field.to_dict() if isinstance(field, Superstructure) else field
-
-    def load(name: str | None) -> Superstructure:
-        return api.load(source, scenario=name, overrides=overrides)
-
-    base, runner = load(scenario), Runner(conduct)
-    if isinstance(field, Superstructure):
-        base.scenario = scenario or field.scenario
+    options = replace(shared.each_run(), work=DEFAULT_WORK if work is None else work)
+    load = variant_loader(field)
+    base, runner = load(scenario, overrides), Runner(shared)
     if futures is None:
-        draws, chosen, judges = None, future_sets.named(over or {}, base, load), []
+        chosen = future_sets.named_futures(over or {}, base, lambda name: load(name, overrides))
+        unseen, files = [], {}
     else:
         chosen = (draws := future_sets.Draws(base, seed)).futures(futures)
-        judges = draws.futures(_USUAL_FRESH if fresh is None else fresh, fresh=True)
+        unseen = draws.futures(_DEFAULT_FRESH if fresh is None else fresh, fresh=True)
+        files = {"futures.yaml": draws.as_scenarios(chosen)}
     preference = MeanCvar([each.odds for each in chosen], float(risk), float(tail))
     with runner:
-        choice = PolicySelector(run_on(base, options), chosen, preference, runner).choose(judges)
+        choice = PolicySelector(make_run(base, options), chosen, preference, runner).choose(unseen)
     names = [each.name for each in chosen]
-    study = page.study(base, page.Question(names, preference, gap, seed if draws else None), choice)
-    if draws:
-        with_file(study, "futures.yaml", draws.as_scenarios(chosen))
-    finished(study, runner)
-    if runner.out is not None:
-        study.plans["new"].report().save(runner.out / "new")
-    return study
+    question = page.Question(names, preference, gap, None if futures is None else seed)
+    return finish(page.make_study(base, question, choice), runner, files)
 
 
-def _check(over: Any, futures: Any, fresh: Any, risk: Any, tail: Any, scenario: Any) -> None:
+def _check_arguments(
+    over: Any, futures: Any, fresh: Any, risk: Any, tail: Any, scenario: Any
+) -> None:
     if (over is None) == (futures is None):
         raise InputError(
             "give either scenarios with their odds (--over), or a number of futures to draw "

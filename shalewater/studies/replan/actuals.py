@@ -1,13 +1,11 @@
-"""What has happened, where that differs from the plan."""
-
-from __future__ import annotations
+"""Read the actuals, which say where events differed from the plan, and record the plan's past."""
 
 import copy
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -38,7 +36,8 @@ from shalewater.program.transform.fixing import (
     with_dependent_columns,
     with_money,
 )
-from shalewater.studies.engine.run import as_given
+from shalewater.results.types import PaidRow, Past, PlanData, RetainedRow, StoreRow, TermRow
+from shalewater.studies.engine.run import decisions_with_past
 
 
 class _Well(Record):
@@ -68,56 +67,60 @@ class _Actuals(Record):
     crews = Named(_Crew, "Where crews are")
 
 
-def amended(
+def apply_actuals(
     field: Superstructure,
     program: Program,
-    plan: Mapping[str, Any],
+    plan: PlanData,
     until: int,
     source: Source | None,
     calendar: Calendar,
-) -> dict[str, Any]:
-    """The plan with a `past` that ends with period `until`, and in which the actuals came true."""
+) -> PlanData:
+    """Return the plan with a `past` that ends with period `until` and includes the actuals."""
     actuals, findings = _read(field, source or {}, calendar)
+    new = copy.deepcopy(decisions_with_past(plan))
+    earlier = new.pop("past", None)
     if not until:
         if actuals.nodes or actuals.arcs or actuals.crews:
             findings.error((), "nothing can have happened before period 1")
         findings.stop_on_errors()
-        return {key: value for key, value in as_given(plan).items() if key != "past"}
-    new, earlier = copy.deepcopy(as_given(plan)), plan.get("past", {})
+        return new
     stores = list(_stores(program, plan, until))
-    moves = list(earlier.get("moves", []))
+    moves = earlier.get("moves", []) if earlier else []
     for name, crew in actuals.crews.items():
-        _known(name, program.crew_model.crews, "crew", ("crews", name), findings)
-        _known(crew.at, program.crew_model.sites, "pad", ("crews", name, "at"), findings)
+        _check_known(name, program.crew_model.crews, "crew", ("crews", name), findings)
+        _check_known(crew.at, program.crew_model.sites, "pad", ("crews", name, "at"), findings)
         moves = [row for row in moves if (row["crew"], row["period"]) != (name, until)]
         moves.append({"crew": name, "node": crew.at, "period": until})
     for name, node in actuals.nodes.items():
         path: KeyPath = ("nodes", name)
-        if not _known(name, list(field.graph), "node", path, findings):
+        if not _check_known(name, list(field.graph), "node", path, findings):
             continue
         _check_batches(program, name, node, findings)
         for well, seen in node.wells.items():
             _amend_well(new, program, (name, well), seen, until, findings)
-        if node.count is not None and _known(
-            name, program.fleets, "fleet at", (*path, "count"), findings
-        ):
+        at = (*path, "count")
+        if node.count is not None and _check_known(name, program.fleets, "fleet at", at, findings):
             _amend_count(new, name, node.count, until)
         if node.level is not None or node.quality:
             _amend_store(stores, name, node, findings)
     on_arcs = [name for name in program.fleets if name not in field.graph]
     for name, arc in actuals.arcs.items():
-        if _known(name, on_arcs, "fleet on", ("arcs", name), findings):
+        if _check_known(name, on_arcs, "fleet on", ("arcs", name), findings):
             _amend_count(new, name, arc.count, until)
     findings.stop_on_errors()
     built = [row["node"] for row in plan.get("built", []) if row.get("ordered", 1) <= until]
-    past = {"until": until, "moves": moves, "built": built, "stores": stores}
+    past: Past = {"until": until, "moves": moves, "built": built, "stores": stores}
     if retained := _retained(program, plan, until):
         past["retained"] = retained
-    return new | {"past": past | _money(field, plan, new["schedule"], past)}
+    unmeasured = past.copy()
+    del unmeasured["stores"]
+    rows: PlanData = {**plan, "schedule": new["schedule"], "past": unmeasured}
+    past["terms"], past["paid"] = _money(field, plan, rows, until)
+    return {**new, "past": past}
 
 
-def _retained(program: Program, plan: Mapping[str, Any], until: int) -> list[dict[str, Any]]:
-    """A crew for which the plan had more work was paid to wait, whether or not it now gets it."""
+def _retained(program: Program, plan: PlanData, until: int) -> list[RetainedRow]:
+    """Return the crews that were paid to wait for more work, whether or not they now get it."""
     crew_model = program.crew_model
     paid = {
         name for crew, name in enumerate(crew_model.crews) if crew_model.pool(crew).standby_cost
@@ -128,38 +131,31 @@ def _retained(program: Program, plan: Mapping[str, Any], until: int) -> list[dic
 
 
 def _money(
-    field: Superstructure, plan: Mapping[str, Any], schedule: list[Any], past: Mapping[str, Any]
-) -> dict[str, list[dict[str, Any]]]:
-    """What has been spent and earned. A count or a level that is measured now refunds nothing."""
-    since = {key: past[key] for key in ("until", "moves", "retained", "built") if key in past}
-    rows = {**plan, "schedule": schedule, "past": since}
+    field: Superstructure, plan: PlanData, rows: PlanData, until: int
+) -> tuple[list[TermRow], list[PaidRow]]:
+    """Return what has been spent and earned. A count or a level measured now refunds nothing."""
     program = api.compile_field(field, rows)[1]
     x = PlanCheck(program, rows).x
     decided = decisions_taken(program, x)
     paid = with_dependent_columns(program, decided)
-    amounts = money_spent(program, x, past["until"], paid)
-    for account, amount in money_spent(
-        program, x, last_past_period(plan), paid_for(program, plan)
-    ).items():
+    amounts = money_spent(program, x, until, paid)
+    already = money_spent(program, x, last_past_period(plan), paid_for(program, plan))
+    for account, amount in already.items():
         amounts[account] -= amount
     for account, amount in past_money(plan).items():
         amounts[account] += amount
     # Capital was spent at the price that the plan states, whatever the file now asks.
     stated = {Account(r["kind"], r["term"], r["node"]): r["amount"] for r in plan.get("terms", [])}
-    open_part = with_money(program, {}, past["until"], paid).ledger
+    open_part = with_money(program, {}, until, paid).ledger
     unpaid = np.ones(len(x))
     unpaid[paid] = 0.0
     others = abs(program.ledger) @ unpaid + abs(open_part).sum(axis=1)
     for account, other in zip(program.accounts, others, strict=True):
         if not other and account in stated:
             amounts[account] = stated[account]
-    return {
-        "terms": [{**key._asdict(), "amount": amount} for key, amount in amounts.items() if amount],
-        "paid": [
-            {"node": program.columns[column].node, "name": program.columns[column].name}
-            for column in decided[x[decided] != 0]
-        ],
-    }
+    terms = [cast(TermRow, {**key._asdict(), "amount": usd}) for key, usd in amounts.items() if usd]
+    taken = [program.columns[column] for column in decided[x[decided] != 0]]
+    return terms, [{"node": each.node, "name": each.name} for each in taken]
 
 
 def _read(field: Superstructure, source: Source, calendar: Calendar) -> tuple[_Actuals, Findings]:
@@ -176,14 +172,14 @@ def _read(field: Superstructure, source: Source, calendar: Calendar) -> tuple[_A
     return read_record(_Actuals, root, field.setting), findings
 
 
-def _known(name: str, known: list[str], kind: str, path: KeyPath, findings: Findings) -> bool:
+def _check_known(name: str, known: list[str], kind: str, path: KeyPath, findings: Findings) -> bool:
     if name not in known:
         findings.error(path, f"there is no {kind} '{name}'{suggest(name, known)}")
     return name in known
 
 
-def _stores(program: Program, plan: Mapping[str, Any], until: int) -> Iterator[dict[str, Any]]:
-    """What the plan has in each store as period `until` ends, whatever is forecast now."""
+def _stores(program: Program, plan: PlanData, until: int) -> Iterator[StoreRow]:
+    """Yield what the plan has in each store as period `until` ends, whatever is forecast now."""
     x, concentration = recorded_point(program, plan)
     quality: dict[str, dict[str, float]] = defaultdict(dict)
     for (port, component), value in program.known_quality.items():
@@ -209,9 +205,9 @@ def _stores(program: Program, plan: Mapping[str, Any], until: int) -> Iterator[d
 
 
 def _only_quality(
-    plan: Mapping[str, Any], port: str, component: str, level: float, until: int
+    plan: PlanData, port: str, component: str, level: float, until: int
 ) -> float | None:
-    """A store with no series of a concentration had just one, which the plan's flows may show."""
+    """Return the constant concentration of a store with no series, if the plan's flows show it."""
     rows = [row for row in plan["flows"] if component in row.get("quality", {})]
     for row in rows:
         if row["from"] == port:
@@ -223,24 +219,20 @@ def _only_quality(
     return float(seen.pop()) if len(seen) == 1 and all_there else None
 
 
-def _amend_count(plan: dict[str, Any], name: str, count: int, until: int) -> None:
+def _amend_count(plan: PlanData, name: str, count: int, until: int) -> None:
     rows = [row for row in plan["equipment"] if (row["node"], row["period"]) != (name, until)]
     plan["equipment"] = [*rows, {"node": name, "period": until, "count": count}]
 
 
-def _amend_store(stores: list[dict[str, Any]], name: str, seen: _Node, findings: Findings) -> None:
+def _amend_store(stores: list[StoreRow], name: str, seen: _Node, findings: Findings) -> None:
     own = [row for row in stores if row["node"] == name]
     if len(own) != 1:
-        findings.error(
-            ("nodes", name), "has a level or a quality, but the node is not a single store"
-        )
+        cause = "has a level or a quality, but the node is not a single store"
+        findings.error(("nodes", name), cause)
         return
     store = own[0]
-    if (
-        seen.level
-        and store["level"] < 0.02
-        and (unknown := store["quality"].keys() - seen.quality.keys())
-    ):
+    unknown = store["quality"].keys() - seen.quality.keys()
+    if seen.level and store["level"] < VOLUME_TOLERANCE and unknown:
         cause = f"the plan had it empty, so give its quality too: {', '.join(sorted(unknown))}"
         findings.error(("nodes", name, "level"), cause)
     store["level"] = store["level"] if seen.level is None else seen.level
@@ -248,7 +240,7 @@ def _amend_store(stores: list[dict[str, Any]], name: str, seen: _Node, findings:
 
 
 def _amend_well(
-    plan: dict[str, Any],
+    plan: PlanData,
     program: Program,
     well: tuple[str, str],
     seen: _Well,
@@ -256,28 +248,24 @@ def _amend_well(
     findings: Findings,
 ) -> None:
     crew_model, path = program.crew_model, ("nodes", well[0], "wells", well[1])
-    jobs = {
-        name: job
-        for job in crew_model.jobs
-        if crew_model.sites[job.site] == well[0]
-        for name in job.wells
-    }
-    if not _known(well[1], list(jobs), "well", path, findings):
+    on_pad = (job for job in crew_model.jobs if crew_model.sites[job.site] == well[0])
+    jobs = {name: job for job in on_pad for name in job.wells}
+    if not _check_known(well[1], list(jobs), "well", path, findings):
         return
     # What is said of one well of a batch holds for them all.
     wells = jobs[well[1]].wells
     rows = [row for row in plan["schedule"] if row["node"] == well[0] and row["well"] in wells]
-    planned = rows[0] if rows else {}
-    start, crew = seen.start or planned.get("start"), seen.crew or planned.get("crew")
+    start = seen.start or (rows[0]["start"] if rows else None)
+    crew = seen.crew or (rows[0]["crew"] if rows else None)
     crew = crew or (crew_model.crews[0] if len(crew_model.crews) == 1 else None)
     others = [row for row in plan["schedule"] if row not in rows]
     if not seen.started:
         if seen.start or seen.crew:
             findings.error(path, "has not started, so it can have no start or crew")
-        plan["schedule"] = others if planned and planned["start"] <= until else plan["schedule"]
+        plan["schedule"] = others if rows and rows[0]["start"] <= until else plan["schedule"]
     elif start is None or start > until or crew is None:
         findings.error(path, f"needs its crew, and a start no later than period {until}")
-    elif _known(crew, crew_model.crews, "crew", (*path, "crew"), findings):
+    elif _check_known(crew, crew_model.crews, "crew", (*path, "crew"), findings):
         plan["schedule"] = others + [
             {"node": well[0], "well": name, "crew": crew, "start": start} for name in wells
         ]

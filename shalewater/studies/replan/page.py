@@ -1,9 +1,7 @@
 """What a new plan changes, as a table and a page."""
 
-from __future__ import annotations
-
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,21 +15,17 @@ from shalewater.report.core.page import Card, Chart, Column, Page, Table
 from shalewater.report.pages.difference import changed_jobs
 from shalewater.report.tables import npv, well_tables
 from shalewater.results.results import Results, label_of
-from shalewater.results.types import FlowRow
+from shalewater.results.types import FlowRow, PlanData
 from shalewater.studies.engine.page_parts import title_of
 from shalewater.studies.engine.run import Outcome
 from shalewater.studies.engine.study import Study
 
 Change = tuple[str, str, str, Any, Any, str]
-"""Its kind, where, what, the old value and the new, and their unit."""
+"""The kind of change, where it is, what changes, the old and new values, and their unit."""
 
 
-def study(
-    field: Superstructure,
-    old: Mapping[str, Any],
-    plan: Plan,
-    outcome: Outcome,
-    lost: Sequence[FlowRow],
+def make_study(
+    field: Superstructure, old: PlanData, plan: Plan, outcome: Outcome, lost: Sequence[FlowRow]
 ) -> Study:
     new = results_of(plan)
     changes = [
@@ -52,49 +46,30 @@ def study(
         if (rows := [each for each in changes if each[0] in kinds])
     }
     shown = [table.only(1, 2, 3, 4, 5) for table in parts.values()]
-    stated, kept, value = old.get("objective", {}).get("value"), outcome.priced[0], outcome.worth
+    stated, kept, value = old.get("objective", {}).get("value"), outcome.priced[0], outcome.score
+    moved = sum(len(job["wells"]) for job in changed_jobs(old["schedule"], new.schedule))
+    span = "over the whole horizon, and after" if new.open else "over the whole horizon"
+    keeping = ("–", "", "breaks a rule") if kept is None else (figure(kept), "USD", "")
     cards = [
-        Card(
-            "new",
-            "New plan",
-            figure(value),
-            "USD",
-            "over the whole horizon" + ", and after" * new.open,
-        ),
-        Card(
-            "kept",
-            "Keeping to the old plan",
-            "–" if kept is None else figure(kept),
-            "USD" * (kept is not None),
-            "breaks a rule" * (kept is None),
-        ),
+        Card("new", "New plan", figure(value), "USD", span),
+        Card("kept", "Keeping to the old plan", *keeping),
         Card("old", "Old plan, as it stated", "–" if stated is None else figure(stated), "USD"),
-        Card(
-            "wells",
-            "Wells that change",
-            str(sum(len(job["wells"]) for job in changed_jobs(old["schedule"], new.schedule))),
-        ),
+        Card("wells", "Wells that change", str(moved)),
     ]
+    water = [replace(each, folded=len(each.rows) > 25) for each in shown if each.name != "wells"]
     page = Page(
         title_of(field, "Replan"),
         f"From {new.step} {new.until + 1} of {len(new.periods)}" + npv.basis(new.discount_rate),
         cards=cards,
-        doubts=[*new.doubts, *_doubts(new, changes, lost)],
+        doubts=[*new.doubts, *_warnings(new, changes, lost)],
         findings=[_verdict(outcome, bool(changes)), new.assurance],
         leading=[table for table in shown if table.name == "wells"],
-        sections={
-            "Schedule": [_schedule(new), well_tables.left_out_jobs(new)],
-            "Water": [
-                replace(table, folded=len(table.rows) > 25)
-                for table in shown
-                if table.name != "wells"
-            ],
-        },
+        sections={"Schedule": [_schedule(new), well_tables.left_out_jobs(new)], "Water": water},
     )
     return Study(page, [whole], {"new": plan})
 
 
-def _doubts(new: Results, changes: Sequence[Change], lost: Sequence[FlowRow]) -> Iterator[str]:
+def _warnings(new: Results, changes: Sequence[Change], lost: Sequence[FlowRow]) -> Iterator[str]:
     if gone := list(dict.fromkeys(label_of(row) for row in lost if row["period"] <= new.until)):
         yield (
             f"The field no longer has {counted(len(gone), 'arc')} that carried water in the past, "
@@ -110,34 +85,27 @@ def _doubts(new: Results, changes: Sequence[Change], lost: Sequence[FlowRow]) ->
 
 
 def _verdict(outcome: Outcome, changed: bool) -> str:
-    value = f"The new plan is worth {figure(outcome.worth)} USD."
+    value = f"The new plan is worth {figure(outcome.score)} USD."
     if (kept := outcome.priced[0]) is None:
         return f"{value} The old one no longer holds: {'; '.join(outcome.broken)}."
     if not changed:
         return f"{value} Nothing changes: the old plan holds, and no better was found."
-    return (
-        f"{value} The old one still holds, and would be worth {money(outcome.worth - kept)} less."
-    )
+    lost = money(outcome.score - kept)
+    return f"{value} The old one still holds, and would be worth {lost} less."
 
 
-def changed_wells(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
+def changed_wells(old: PlanData, new: Results) -> Iterator[Change]:
     for job in changed_jobs(old["schedule"], new.schedule):
         was, now = job["old"], job["new"]
-        past = " (has happened)" * (0 < now.get("start", 0) <= new.until)
+        past = " (has happened)" if 0 < now.get("start", 0) <= new.until else ""
+        where = f"{listed(job['wells'])} on {job['node']}"
         for key, unit in (("start", new.step), ("crew", "")):
             if was.get(key) != now.get(key) and (key == "start" or (was and now)):
                 what = key if was and now else "added" if now else "dropped"
-                yield (
-                    "well",
-                    f"{listed(job['wells'])} on {job['node']}",
-                    what + past,
-                    was.get(key),
-                    now.get(key),
-                    unit,
-                )
+                yield "well", where, what + past, was.get(key), now.get(key), unit
 
 
-def changed_builds(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
+def changed_builds(old: PlanData, new: Results) -> Iterator[Change]:
     before, after = ({r["node"]: r for r in each.get("built", [])} for each in (old, new.data))
     for node in {**before, **after}:
         was, now = before.get(node, {}), after.get(node, {})
@@ -148,7 +116,7 @@ def changed_builds(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
                 yield "build", node, what, was.get(key, 1), now.get(key, 1), new.step
 
 
-def _fleets(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
+def _fleets(old: PlanData, new: Results) -> Iterator[Change]:
     before, after = (
         {(row["node"], row["period"]): row["count"] for row in each["equipment"]}
         for each in (old, new.data)
@@ -159,17 +127,11 @@ def _fleets(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
             periods[before.get((node, t), 0), after.get((node, t), 0)].append(t)
         for (was, now), when in periods.items():
             if was != now:
-                yield (
-                    "equipment",
-                    node,
-                    f"{new.step}{'s' * (len(when) > 1)} {spans(when)}",
-                    was,
-                    now,
-                    "on site",
-                )
+                step = f"{new.step}s" if len(when) > 1 else new.step
+                yield "equipment", node, f"{step} {spans(when)}", was, now, "on site"
 
 
-def _routes(old: Mapping[str, Any], new: Results) -> Iterator[Change]:
+def _routes(old: PlanData, new: Results) -> Iterator[Change]:
     volumes: dict[str, dict[int, list[float]]] = defaultdict(
         lambda: defaultdict(lambda: [0.0, 0.0])
     )

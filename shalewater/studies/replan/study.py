@@ -1,6 +1,4 @@
-"""What now: keep what has happened, and plan the rest."""
-
-from __future__ import annotations
+"""Things have changed; what now? Fix what has happened, and plan the rest."""
 
 from datetime import date
 
@@ -16,12 +14,13 @@ from shalewater.plan.plan import Plan, PlanSource, plain_data_of, read_plan
 from shalewater.plan.transit import check_transit
 from shalewater.results.results import route_of
 from shalewater.solver.options import DEFAULT_GAP
+from shalewater.studies.engine.inputs import make_run, naming_plan, open_field
 from shalewater.studies.engine.options import Folder, StudyOptions, Watcher
 from shalewater.studies.engine.run import decisions
-from shalewater.studies.engine.runner import Runner, about, opened, run_on
-from shalewater.studies.engine.study import Study, finished
-from shalewater.studies.replan import page as page
-from shalewater.studies.replan.actuals import amended
+from shalewater.studies.engine.runner import Runner
+from shalewater.studies.engine.study import Study, finish
+from shalewater.studies.replan import page
+from shalewater.studies.replan.actuals import apply_actuals
 
 
 def replan(
@@ -39,45 +38,49 @@ def replan(
     out: Folder = None,
     progress: Watcher = None,
 ) -> Study:
-    """Plan `period` and those after it, in a `field` that has the new forecasts.
+    """Keep a plan's past, and plan the rest of the horizon again.
 
-    What came before is as `plan` had it, but for the `actuals`: a YAML file or a dict. The new
-    plan, `plans["new"]`, covers the whole horizon, so its value can be set against the old one's.
+    The new plan is `plans["new"]`. It covers the whole horizon, so its value can be compared with
+    the old one, and it is no worse than keeping to the old plan if that still holds. It records its
+    `past`, and `run.bound_given_past` takes the place of its `bound`. If the rest has no plan,
+    `InfeasibleError` or `NoPlanError` is raised. `Study` describes the shared keywords.
+
+    - `field`: the field with the new forecasts, over the same horizon.
+    - `plan`: the old plan. All is taken to have gone as it says until `period`.
+    - `period`: the first period to plan, or a date in it.
+    - `actuals`: a YAML file's path or a dict, with what differs as that period begins. Under
+      `nodes` it gives `wells` (`start`, `crew`, `started`), `count`, `level` and `quality`; under
+      `arcs`, a `count`; and under `crews`, the pad that each is `at`.
+    - `time_limit` and `workers`: the only run gets all the workers, and 60 seconds by default.
     """
-    conduct = StudyOptions(time_limit, work, gap, seed, workers, scheduler, out, progress)
-    field, old = opened(field), plain_data_of(read_plan(plan))
-    options = conduct.only_run()
+    shared = StudyOptions(time_limit, work, gap, seed, workers, scheduler, out, progress)
+    field, old = open_field(field), plain_data_of(read_plan(plan))
+    options = shared.only_run()
     horizon = network_of(field).document.horizon
     calendar = Calendar.of({"step": horizon.step, "start": horizon.start})
-    until = _first(period, horizon.periods, calendar) - 1
-    if until < last_past_period(old):
-        raise InputError(
-            f"the plan takes periods 1 to {last_past_period(old)} as past; start after that"
-        )
-    runner, program = Runner(conduct), api.compile_field(field, {})[1]
+    until = _first_period(period, horizon.periods, calendar) - 1
+    if until < (past := last_past_period(old)):
+        raise InputError(f"the plan takes periods 1 to {past} as past; start after that")
+    runner, program = Runner(shared), api.compile_field(field, {})[1]
     # Only a plan that `solve` wrote is sure to name its ports in full.
     arcs, flows = set(program.arcs), old["flows"] if "series" in old else []
     lost = [row for row in flows if route_of(row) not in arcs]
-    with about(old, field):
+    with naming_plan(old, field):
         if lost and len(lost) == len(flows):
             raise InputError("the plan uses none of this field's arcs; is it for another field?")
         check_transit(network_of(field), old, until)
-        given = amended(field, program, old, until, actuals, calendar)
+        given = apply_actuals(field, program, old, until, actuals, calendar)
     if flows:
         given["flows"] = [row for row in flows if row["period"] > until or route_of(row) in arcs]
-    run = run_on(field, options, given=given if until else {}, starts=[decisions(given)])
+    run = make_run(field, options, given=given if until else None, starts=[decisions(given)])
     with runner:
         (outcome,) = runner.map(f"planning from {horizon.step} {until + 1}", [run])
     if outcome.plan is None:
         raise outcome.error()
-    study = page.study(field, old, Plan(outcome.plan), outcome, lost)
-    finished(study, runner)
-    if runner.out is not None:
-        study.plans["new"].report().save(runner.out / "new")
-    return study
+    return finish(page.make_study(field, old, Plan(outcome.plan), outcome, lost), runner)
 
 
-def _first(period: int | str | date, periods: int, calendar: Calendar) -> int:
+def _first_period(period: int | str | date, periods: int, calendar: Calendar) -> int:
     first = scalars.interpret(str(period), {"type": "integer", "x-unit": "period"}, calendar)
     if type(first) is not int or not 1 <= first <= periods:
         cause = getattr(first, "cause", f"'{period}' must be from 1 to {periods}")

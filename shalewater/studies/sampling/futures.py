@@ -1,6 +1,4 @@
-"""Futures, drawn from a superstructure's `uncertainty`."""
-
-from __future__ import annotations
+"""Monte Carlo sampling of futures from a superstructure's `uncertainty`."""
 
 import copy
 import json
@@ -13,6 +11,7 @@ from statistics import NormalDist, fmean
 from typing import Any
 
 from shalewater.document.core import tree
+from shalewater.document.core.format import FlatDocument
 from shalewater.document.core.uncertainty import Uncertain
 from shalewater.errors import InputError, Problem
 from shalewater.network.superstructure import Superstructure, network_of
@@ -20,7 +19,7 @@ from shalewater.network.superstructure import Superstructure, network_of
 _NORMAL = NormalDist()
 
 
-class Futures:
+class FutureSampler:
     def __init__(self, field: Superstructure, seed: int) -> None:
         flat = network_of(field).flat
         self.seed, self.periods = seed, len(field.setting.periods)
@@ -30,21 +29,17 @@ class Futures:
             example = "{gas: {path: gas_price, distribution: lognormal, sd: 0.2}}"
             cause = f"nothing is uncertain; add a section such as uncertainty: {example}"
             raise InputError(Problem(cause, place=flat.root.place))
-        astray = {
-            ("uncertainty", name, "path"): each
+        problems = [
+            Problem(each.astray, path, tree.locate(flat.root, path))
             for name, each in self.inputs.items()
+            for path in [("uncertainty", name, "path")]
             if not self.targets[name]
-        }
-        if astray:
-            raise InputError(
-                *(
-                    Problem(each.astray, path, tree.locate(flat.root, path))
-                    for path, each in astray.items()
-                )
-            )
+        ]
+        if problems:
+            raise InputError(*problems)
 
-    def draw(self, number: int, document: dict[str, Any]) -> tuple[dict[str, Any], list[float]]:
-        """A future's document, and the mean factor on each uncertain input."""
+    def draw(self, number: int, document: FlatDocument) -> tuple[FlatDocument, list[float]]:
+        """Return a future's document, and the mean factor on each uncertain input."""
         future, means = copy.deepcopy(document), []
         for name, uncertain in self.inputs.items():
             used = []
@@ -52,7 +47,7 @@ class Futures:
                 holder: Any = future
                 for key in path[:-1]:
                     holder = holder[key]
-                # Each has a stream of its own, so that no future changes when others are added.
+                # With a random stream for each input, no future changes when others are added.
                 stream = json.dumps([self.seed, number, name, uncertain.draw == "each" and path])
                 factors, value = _factors(uncertain, Random(stream)), holder[path[-1]]
                 if uncertain.persistence < 1 and not isinstance(value, list):
@@ -66,18 +61,19 @@ class Futures:
 
 
 def _factors(uncertain: Uncertain, rng: Random) -> Iterator[float]:
-    """Each has the distribution asked for, and follows the last through a Gaussian copula."""
+    """Yield factors of the given distribution, correlated by an AR(1) Gaussian copula."""
 
     def shock() -> float:  # of `Random`, only `random` is the same in every Python
         return _NORMAL.inv_cdf(rng.random() or 0.5)
 
-    score, kept = shock(), uncertain.persistence
+    score, correlation = shock(), uncertain.persistence
     while True:
         yield _quantile(uncertain, score)
-        score = kept * score + math.sqrt(1 - kept**2) * shock()
+        score = correlation * score + math.sqrt(1 - correlation**2) * shock()
 
 
 def _quantile(uncertain: Uncertain, score: float) -> float:
+    """Return the factor at the same percentile as the standard normal `score`."""
     mean, sd = uncertain.mean or 1.0, uncertain.sd or 0.0
     low, high, share = uncertain.low or 0.0, uncertain.high or 0.0, _NORMAL.cdf(score)
     match uncertain.distribution:

@@ -1,6 +1,4 @@
-"""The points of a sweep."""
-
-from __future__ import annotations
+"""The points of a sweep: a full factorial grid, or one path at a time for a tornado chart."""
 
 import itertools
 import json
@@ -15,7 +13,7 @@ from shalewater.errors import InputError
 MOST_RUNS = 10_000
 
 Point = tuple[int | None, ...]
-"""For each path, the number of its value; None where it is left as the file has it."""
+"""For each path, the index of its value, or None where it is left as the file has it."""
 
 _AMOUNT = re.compile(r"\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)(\s*[A-Za-z%].*|)")
 
@@ -23,7 +21,7 @@ _AMOUNT = re.compile(r"\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)(\s*[A-Za-z%].*|)")
 class Grid:
     def __init__(self, vary: Mapping[str, Iterable[Any]], tornado: bool) -> None:
         self.paths, self.tornado = list(vary), tornado
-        self.values = [_listed(path, values) for path, values in vary.items()]
+        self.values = [_checked_values(path, values) for path, values in vary.items()]
         if not self.paths:
             raise InputError("there is nothing to vary")
         sizes = list(map(len, self.values))
@@ -38,6 +36,7 @@ class Grid:
         )
 
     def line(self, axis: int) -> list[Point]:
+        """Return the points at which only one path differs from the centre."""
         steps = range(len(self.values[axis]))
         return [(*self.centre[:axis], step, *self.centre[axis + 1 :]) for step in steps]
 
@@ -53,8 +52,8 @@ class Grid:
         return [(len(values) - 1) / 2 if step is None else step for step, values in steps]
 
     def amounts(self, axis: int) -> tuple[list[float], str] | None:
-        """A path's values as numbers, and the unit that they share, if they are such."""
-        found = [_AMOUNT.fullmatch(str(shown(value))) for value in self.values[axis]]
+        """Return a path's values as numbers with their unit, or None if they share no unit."""
+        found = [_AMOUNT.fullmatch(str(cell_value(value))) for value in self.values[axis]]
         numbers = [scalars.number(each[1]) if each else None for each in found]
         units = {each[2].strip() for each in found if each}
         if None in numbers or len(units) != 1:
@@ -62,19 +61,19 @@ class Grid:
         return [float(each or 0) for each in numbers], units.pop()
 
 
-def _listed(path: str, values: Iterable[Any]) -> list[Any]:
+def _checked_values(path: str, values: Iterable[Any]) -> list[Any]:
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{path}: give a list of values to try")
-    if not (listed := tree.plain(tree.from_python(list(values)))):
+    if not (plain := tree.plain(tree.from_python(list(values)))):
         raise InputError(f"{path}: there are no values to try")
-    cells = [shown(value) for value in listed]
+    cells = [cell_value(value) for value in plain]
     if twice := [cell for index, cell in enumerate(cells) if cell in cells[:index]]:
         raise InputError(f"{path}: {twice[0]} is listed twice; a comma ends a value, even in 1,000")
-    return list(listed)
+    return list(plain)
 
 
-def shown(value: Any) -> str | float:
-    """A value for a cell of a table."""
+def cell_value(value: Any) -> str | float:
+    """Return a value as a table shows it."""
     if isinstance(value, str):
         number = scalars.number(value)
         return number if number is not None and math.isfinite(number) else value

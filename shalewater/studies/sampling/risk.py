@@ -1,6 +1,4 @@
-"""The statistics of plans over many futures."""
-
-from __future__ import annotations
+"""Statistics of plans over many futures: percentiles, ranks, and the out-of-sample VSS."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -21,14 +19,16 @@ _UNSEEN_SKEWNESS = 3.0
 """Added to the sample's skewness, since a few futures mostly miss the far end of a long tail."""
 _SAME_USD = 0.01
 _LEAST_FUTURES = 5
-"""Fewer give no interval worth the name."""
+"""Fewer futures give no useful interval."""
 
 
-class Gain(NamedTuple):
+class VssEstimate(NamedTuple):
+    """The value of the stochastic solution (VSS), with a confidence interval."""
+
     estimate: float
     low: float
     high: float
-    """The ends of its confidence interval, which are infinite if the futures can give none."""
+    """`low` and `high` are infinite if the futures give no interval."""
     futures: int
 
     @property
@@ -36,29 +36,29 @@ class Gain(NamedTuple):
         return math.isfinite(self.high)
 
     @property
-    def rare(self) -> float:
+    def unseen_odds(self) -> float:
         """Return the odds below which so many futures may well include no case of an event."""
         return float(1 - (1 - CONFIDENCE) ** (1 / self.futures))
 
 
-def gain_over(
+def estimate_vss(
     ours: Sequence[Outcome], theirs: Sequence[Outcome], preference: MeanCvar
-) -> Gain | None:
-    """Return the gain over the equally likely futures in which both have a plan, if enough do."""
-    pairs = np.array([(one.worth, other.worth) for one, other in zip(ours, theirs, strict=True)])
+) -> VssEstimate | None:
+    """Estimate the gain of `ours` on equally likely futures, if both have a plan in enough."""
+    pairs = np.array([(one.score, other.score) for one, other in zip(ours, theirs, strict=True)])
     pairs = pairs.reshape(-1, 2)[np.isfinite(pairs.reshape(-1, 2)).all(axis=1)]
     if (count := len(pairs)) < _LEAST_FUTURES:
         return None
-    estimate, margin = _gain(pairs, preference), _margin(pairs, preference)
-    return Gain(estimate, estimate - margin, estimate + margin, count)
+    estimate, margin = _vss(pairs, preference), _margin(pairs, preference)
+    return VssEstimate(estimate, estimate - margin, estimate + margin, count)
 
 
-def _evenly(preference: MeanCvar, count: int) -> MeanCvar:
+def _equally_likely(preference: MeanCvar, count: int) -> MeanCvar:
     return replace(preference, odds=np.full(count, 1 / count).tolist())
 
 
-def _gain(pairs: Vector, preference: MeanCvar) -> float:
-    even = _evenly(preference, len(pairs))
+def _vss(pairs: Vector, preference: MeanCvar) -> float:
+    even = _equally_likely(preference, len(pairs))
     return even.of(pairs[:, 0]) - even.of(pairs[:, 1])
 
 
@@ -74,8 +74,8 @@ def _margin(pairs: Vector, preference: MeanCvar) -> float:
     if tail_unseen or np.ptp(gains) <= _SAME_USD:
         return math.inf
     # For the mean this is 1 / sqrt(count). A tail rests on fewer futures, so it is then larger.
-    scale = np.linalg.norm(_evenly(preference, count).weights(gains))
-    jackknife = [_gain(np.delete(pairs, at, axis=0), preference) for at in range(count)]
+    scale = np.linalg.norm(_equally_likely(preference, count).weights(gains))
+    jackknife = [_vss(np.delete(pairs, at, axis=0), preference) for at in range(count)]
     error = max(np.std(jackknife) * math.sqrt(count - 1), gains.std(ddof=1) * scale)
     skewness = abs(np.mean((gains - gains.mean()) ** 3)) / gains.std() ** 3 + _UNSEEN_SKEWNESS
     t = stdtrit(count - 1, (1 + CONFIDENCE) / 2)
@@ -98,17 +98,17 @@ def statistics_of(outcomes: Sequence[Outcome]) -> list[float | None]:
 
 
 def ranks_by(plans: ByPlan, measure: Callable[[Sequence[float]], float]) -> dict[str, int]:
-    """To have no plan is worse than any value. Then come the futures in which all have one."""
+    """Rank plans by how many futures they serve, and then by `measure` on those that all serve."""
     shared = [
         all(each.value is not None for each in future)
         for future in zip(*plans.values(), strict=True)
     ]
-    merits = {}
+    scores = {}
     for name, outcomes in plans.items():
         values = values_of(
             [each for each, kept in zip(outcomes, shared, strict=True) if kept] or outcomes
         )
-        merits[name] = (len(values_of(outcomes)), round(measure(values), 2) if values else 0.0)
+        scores[name] = (len(values_of(outcomes)), round(measure(values), 2) if values else 0.0)
     return {
-        name: 1 + sum(other > merit for other in merits.values()) for name, merit in merits.items()
+        name: 1 + sum(other > score for other in scores.values()) for name, score in scores.items()
     }

@@ -1,12 +1,10 @@
 """A stress test's tables and page."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Sequence
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from shalewater.errors import counted
 from shalewater.measures.display import figure
@@ -14,23 +12,28 @@ from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.report.core import plot
 from shalewater.report.core.page import Card, Chart, Column, Page, Table
 from shalewater.report.tables import npv
-from shalewater.studies.engine.page_parts import title_of, troubles, with_totals
-from shalewater.studies.engine.price_notes import unvaried_prices
+from shalewater.studies.engine.page_parts import (
+    failure_warnings,
+    title_of,
+    unvaried_prices,
+    with_totals,
+)
 from shalewater.studies.engine.run import Outcome
 from shalewater.studies.engine.study import Study
 from shalewater.studies.sampling.risk import ByPlan, ranks_by, statistics_of, values_of, worst_tenth
 
 _AMOUNT = re.compile(r" (falls short|is missed) by .*", re.DOTALL)
+_MARKERS = (("a future", True, plot.BLUE, "circle"), ("no plan", False, plot.RED, "x"))
 _PERCENTILES = {
     "P10": ("Low case", "90% of the futures are worth more"),
     "P50": ("Median", "half of the futures are worth more"),
     "P90": ("High case", "10% of the futures are worth more"),
 }
-"""By the column in the files. Oil and gas swaps P10 and P90, so pages use neither as a label."""
+"""Labels by column. Oil and gas swaps P10 and P90, so the page uses neither name."""
 
 
 class StressResults(NamedTuple):
-    """Outcomes come future by future, and within each plan by plan."""
+    """The cases of a stress test. Outcomes are ordered by future, and then by plan."""
 
     plans: list[str]
     inputs: list[str]
@@ -49,7 +52,7 @@ class StressResults(NamedTuple):
         return with_totals("stress", columns, rows, outcomes)
 
 
-def study(
+def make_study(
     field: Superstructure, trials: StressResults, outcomes: Sequence[Outcome], seed: int
 ) -> Study:
     plans: ByPlan = {name: outcomes[i :: len(trials.plans)] for i, name in enumerate(trials.plans)}
@@ -60,9 +63,9 @@ def study(
         f"{counted(len(trials.factors), 'future')} of {', '.join(trials.inputs)}, from seed {seed}"
         + npv.basis(field.setting.discount_rate),
         cards=_cards(next(iter(plans.values()))) if len(plans) == 1 else (),
-        doubts=troubles(outcomes),
+        doubts=failure_warnings(outcomes),
         findings=[*_findings(plans), *unvaried_prices(field, paths)],
-        leading=[summary, *[shortfalls] * bool(shortfalls.rows)],
+        leading=[summary, shortfalls] if shortfalls.rows else [summary],
         sections={"Futures": [_spread(plans), _drivers(trials, next(iter(plans.items())))]},
     )
     return Study(page, [trials.table(outcomes), summary, shortfalls], {})
@@ -72,18 +75,10 @@ def _summary(plans: ByPlan) -> Table:
     ranks = [ranks_by(plans, fmean), ranks_by(plans, worst_tenth)] if len(plans) > 1 else []
     rows = []
     for name, outcomes in plans.items():
-        none = sum(each.status == "infeasible" for each in outcomes)
-        unknown = len(outcomes) - none - len(values_of(outcomes))
-        rows.append(
-            (
-                name,
-                len(outcomes),
-                none,
-                unknown,
-                *statistics_of(outcomes),
-                *(each[name] for each in ranks),
-            )
-        )
+        infeasible = sum(each.status == "infeasible" for each in outcomes)
+        unknown = len(outcomes) - infeasible - len(values_of(outcomes))
+        figures = (*statistics_of(outcomes), *(each[name] for each in ranks))
+        rows.append((name, len(outcomes), infeasible, unknown, *figures))
     columns = [
         *map(Column, ("plan", "futures", "no plan exists", "unsettled")),
         *(
@@ -108,11 +103,8 @@ def _shortfalls(plans: ByPlan) -> Table:
         examples: dict[str, str] = {}
         counts: Counter[str] = Counter()
         for number, each in enumerate(outcomes, 1):
-            limits = {
-                _AMOUNT.sub("", why): why
-                for why in each.reasons
-                if not why.startswith(("(", "and "))
-            }
+            reasons = [why for why in each.reasons if not why.startswith(("(", "and "))]
+            limits = {_AMOUNT.sub("", why): why for why in reasons}
             for limit, why in limits.items() if each.status == "infeasible" else ():
                 counts[limit] += 1
                 examples.setdefault(limit, f"future {number}:{why.removeprefix(limit)}")
@@ -122,31 +114,23 @@ def _shortfalls(plans: ByPlan) -> Table:
 
 
 def _cards(outcomes: Sequence[Outcome]) -> list[Card]:
-    none = sum(each.status == "infeasible" for each in outcomes)
-    return [
-        *(
-            Card(name.lower(), label, "–" if value is None else figure(value), "USD", note)
-            for (name, (label, note)), value in zip(
-                _PERCENTILES.items(), statistics_of(outcomes), strict=False
-            )
-        ),
-        Card(
-            "no_plan",
-            "No plan exists",
-            figure(100 * none / len(outcomes)),
-            "%",
-            f"in {none} of {len(outcomes)} futures",
-        ),
+    infeasible = sum(each.status == "infeasible" for each in outcomes)
+    percentiles = zip(_PERCENTILES.items(), statistics_of(outcomes), strict=False)
+    cards = [
+        Card(name.lower(), label, "–" if value is None else figure(value), "USD", note)
+        for (name, (label, note)), value in percentiles
     ]
+    share, note = 100 * infeasible / len(outcomes), f"in {infeasible} of {len(outcomes)} futures"
+    return [*cards, Card("no_plan", "No plan exists", figure(share), "%", note)]
 
 
 def _findings(plans: ByPlan) -> list[str]:
-    told = (
-        "The schedule and what is built are held. In each future the water is planned with that "
-        "future known, so the values are a little hopeful."
+    text = (
+        "The schedule and what is built are fixed. In each future the water is planned with that "
+        "future known, so the values are a little optimistic."
     )
     if len(plans) == 1:
-        return [told]
+        return [text]
     mean, worst = (
         " and ".join(name for name, rank in ranks_by(plans, measure).items() if rank == 1)
         for measure in (fmean, worst_tenth)
@@ -154,7 +138,7 @@ def _findings(plans: ByPlan) -> list[str]:
     ranked = f"First by mean: {mean}. First by worst tenth: {worst}."
     if len({len(values_of(outcomes)) for outcomes in plans.values()}) > 1:
         ranked += " A schedule that has a plan in more futures ranks higher, whatever its value."
-    return [ranked, told]
+    return [ranked, text]
 
 
 def _spread(plans: ByPlan) -> Chart | None:
@@ -172,11 +156,8 @@ def _spread(plans: ByPlan) -> Chart | None:
     ticks = {0: "0%", 10: "10%, low case", 50: "50%, median", 90: "90%, high case", 100: "100%"}
     up = plot.titled("Futures worth less", tickvals=list(ticks), ticktext=list(ticks.values()))
     layout = {"height": 380, "xaxis": plot.titled("Value (USD)"), "yaxis": up}
-    return (
-        Chart("spread", "The spread of the value", {"data": traces, "layout": layout})
-        if traces
-        else None
-    )
+    chart = Chart("spread", "The spread of the value", {"data": traces, "layout": layout})
+    return chart if traces else None
 
 
 def _drivers(trials: StressResults, plan: tuple[str, Sequence[Outcome]]) -> Chart | None:
@@ -186,32 +167,15 @@ def _drivers(trials: StressResults, plan: tuple[str, Sequence[Outcome]]) -> Char
     panels = plot.Panels(len(trials.inputs), min(len(trials.inputs), 3), "", range(0), 240)
     foot = values[0] - 0.1 * (values[-1] - values[0])
     for axis, uncertain in enumerate(trials.inputs):
-        traces: list[dict[str, Any]] = []
-        for label, solved, shade, symbol in (
-            ("a future", True, plot.BLUE, "circle"),
-            ("no plan", False, plot.RED, "x"),
-        ):
-            pairs = zip(trials.factors, outcomes, strict=True)
-            points = [
-                (f[axis], max(each.worth, foot))
-                for f, each in pairs
-                if (each.value is not None) == solved
-            ]
-            marks = {
-                "mode": "markers",
-                "marker": {"color": shade, "symbol": symbol, "opacity": 0.7},
-            }
-            traces += [
-                {"name": label, "x": [x for x, _ in points], "y": [y for _, y in points], **marks}
-            ] * bool(points)
-        panels.add(
-            uncertain,
-            "",
-            traces,
-            across=plot.titled("Mean factor"),
-            rangemode="normal",
-            exponentformat="B",
-        )
-    return Chart(
-        "drivers", f"The value of {name}, in USD, against each uncertain input", panels.figure
-    )
+        traces = []
+        for label, solved, shade, symbol in _MARKERS:
+            shown = [at for at, each in enumerate(outcomes) if (each.value is not None) == solved]
+            x = [trials.factors[at][axis] for at in shown]
+            y = [max(outcomes[at].score, foot) for at in shown]
+            marker = {"color": shade, "symbol": symbol, "opacity": 0.7}
+            if shown:
+                traces.append({"name": label, "x": x, "y": y, "mode": "markers", "marker": marker})
+        across = plot.titled("Mean factor")
+        panels.add(uncertain, "", traces, across=across, rangemode="normal", exponentformat="B")
+    title = f"The value of {name}, in USD, against each uncertain input"
+    return Chart("drivers", title, panels.figure)

@@ -1,10 +1,9 @@
-"""Where, along a sweep, a technology enters or leaves the plan.
+"""Break-even analysis: where, along a sweep, a technology enters or leaves the plan.
 
-Each plan's value is a straight line in a price, so two plans break even where their lines cross.
-A solve at that price either confirms it, or finds a third plan and narrows the bracket.
+Each plan's value is a straight line in a price, so two plans break even where their lines cross. A
+solve at that price either confirms it, or finds a third plan and narrows the bracket. This is the
+Eisner-Severance method. Where the lines are not known, the bracket is bisected.
 """
-
-from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -15,12 +14,13 @@ from typing import Any, NamedTuple
 from shalewater.document.core.overrides import matching
 from shalewater.errors import InputError, suggest
 from shalewater.results.results import node_of
-from shalewater.studies.engine.run import Outcome, Run, decisions
+from shalewater.results.types import PlanData
+from shalewater.studies.engine.run import Effort, Outcome, Run, decisions
 from shalewater.studies.engine.runner import Runner
 from shalewater.studies.sampling.grid import Grid
 
 _TRICKLE, _TRICKLE_SHARE = 0.5, 1e-3
-"""A node is in use above so many m³, and so much of what the busiest has: less is search noise."""
+"""A node is in use above this many m³ and this share of the busiest node's. Less is noise."""
 _MOST_PROBES = 8
 
 
@@ -28,7 +28,7 @@ class BreakEven(NamedTuple):
     path: str
     what: str
     change: str
-    """What it does as the value rises: enters or leaves."""
+    """It "enters" or "leaves" the plan as the value rises."""
     low: float
     high: float
     estimate: float | None
@@ -38,24 +38,23 @@ class BreakEven(NamedTuple):
 
 
 class _End(NamedTuple):
+    """One end of a bracket."""
+
     amount: float
     outcome: Outcome
-
-    @property
-    def plan(self) -> dict[str, Any]:
-        return self.outcome.plan or {}
+    plan: PlanData
 
     @property
     def used(self) -> set[str]:
         passed: dict[str, float] = defaultdict(float)
         for row in self.plan["flows"]:
-            for end in ("from", "to"):
-                passed[node_of(row[end])] += row["volume"]
+            for port in (row["from"], row["to"]):
+                passed[node_of(port)] += row["volume"]
         least = max(_TRICKLE, _TRICKLE_SHARE * max(passed.values(), default=0))
         return {node for node, volume in passed.items() if volume > least}
 
 
-class BreakEvens:
+class BreakEvenSearch:
     def __init__(
         self,
         grid: Grid,
@@ -89,10 +88,9 @@ class BreakEvens:
         for axis in range(len(self.grid.paths)):
             if (amounts := self.grid.amounts(axis)) is None:
                 continue
-            line = map(_End, amounts[0], map(at.__getitem__, self.grid.line(axis)))
-            for low, high in pairwise(
-                sorted((end for end in line if end.plan), key=lambda end: end.amount)
-            ):
+            line = zip(amounts[0], map(at.__getitem__, self.grid.line(axis)), strict=True)
+            ends = [_End(amount, each, each.plan) for amount, each in line if each.plan]
+            for low, high in pairwise(sorted(ends, key=lambda end: end.amount)):
                 before, after = low.used, high.used
                 for what, nodes in self.groups.items():
                     if bool(nodes & before) != bool(nodes & after) and low.amount < high.amount:
@@ -103,7 +101,7 @@ class BreakEvens:
         path, nodes = self.grid.paths[axis], self.groups[what]
         used_below, confirmed = bool(nodes & low.used), False
 
-        def run(amount: float, effort: Any, *ends: _End) -> Run | Outcome:
+        def run(amount: float, effort: Effort, *ends: _End) -> Run | Outcome:
             value = f"{amount!r} {unit}" if unit else int(amount) if amount.is_integer() else amount
             made = self.run_at(self.grid.changes(self.grid.centre) | {path: value})
             starts = [decisions(end.plan) for end in ends]
@@ -114,10 +112,8 @@ class BreakEvens:
             priced = [[*each.priced, None][0] for each in self.runner.map("pricing plans", swapped)]
             if priced[0] is None or priced[1] is None:
                 return None
-            lead, lag = (
-                max(low.outcome.worth - priced[1], 0),
-                max(high.outcome.worth - priced[0], 0),
-            )
+            lead = max(low.outcome.score - priced[1], 0)
+            lag = max(high.outcome.score - priced[0], 0)
             share = lead / (lead + lag) if lead + lag > 0.01 else None
             return None if share is None else low.amount + share * (high.amount - low.amount)
 
@@ -130,13 +126,12 @@ class BreakEvens:
             outcome = self.runner.map(f"narrowing down {what}", [probe])[0]
             if not outcome.plan:
                 break
-            close = 0.05 + 1e-7 * abs(outcome.worth)
-            ties = [each is not None and each > outcome.worth - close for each in outcome.priced]
-            if (
-                confirmed := amount == estimate and all(ties)
-            ) or not low.amount < amount < high.amount:
+            close = 0.05 + 1e-7 * abs(outcome.score)
+            ties = [each is not None and each > outcome.score - close for each in outcome.priced]
+            confirmed = amount == estimate and all(ties)
+            if confirmed or not low.amount < amount < high.amount:
                 break
-            end = _End(amount, outcome)
+            end = _End(amount, outcome, outcome.plan)
             low, high = (end, high) if bool(nodes & end.used) == used_below else (low, end)
             estimate = crossing()
         change = "leaves" if used_below else "enters"

@@ -1,7 +1,5 @@
 """A sweep's table and page."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,17 +12,22 @@ from shalewater.plan.plan import Plan
 from shalewater.report.core import plot
 from shalewater.report.core.page import Chart, Column, Page, Table
 from shalewater.report.tables import npv
-from shalewater.studies.engine.page_parts import plan_warnings, title_of, troubles, with_totals
-from shalewater.studies.engine.price_notes import unvaried_prices
+from shalewater.studies.engine.page_parts import (
+    failure_warnings,
+    plan_warnings,
+    title_of,
+    unvaried_prices,
+    with_totals,
+)
 from shalewater.studies.engine.run import Outcome
 from shalewater.studies.engine.study import Study
-from shalewater.studies.sampling.grid import Grid, shown
+from shalewater.studies.sampling.grid import Grid, cell_value
 from shalewater.studies.sweep.break_even import BreakEven
 
 _WATER = ("fresh water drawn", "reused", "desalinated", "beneficial reuse", "disposed")
 
 
-def table(grid: Grid, outcomes: Sequence[Outcome]) -> Table:
+def make_table(grid: Grid, outcomes: Sequence[Outcome]) -> Table:
     columns = [
         *map(Column, ("run", "status")),
         *(Column(path, digits=None, label=path) for path in grid.paths),
@@ -35,10 +38,9 @@ def table(grid: Grid, outcomes: Sequence[Outcome]) -> Table:
     rows = []
     for number, (point, each) in enumerate(zip(grid.points, outcomes, strict=True), 1):
         changes = grid.changes(point)
-        varied = [shown(changes[path]) if path in changes else None for path in grid.paths]
-        rows.append(
-            (number, each.status, *varied, each.value, each.bound, each.plan and _name(number))
-        )
+        varied = [cell_value(changes[path]) if path in changes else None for path in grid.paths]
+        plan = _name(number) if each.plan else None
+        rows.append((number, each.status, *varied, each.value, each.bound, plan))
     return with_totals("sweep", columns, rows, outcomes)
 
 
@@ -46,20 +48,23 @@ def _name(number: int) -> str:
     return f"plans/run_{number}"
 
 
-def study(
+def make_study(
     field: Superstructure,
     grid: Grid,
     outcomes: Sequence[Outcome],
     found: Sequence[BreakEven],
     wanted: str | None,
 ) -> Study:
-    whole, width = table(grid, outcomes), len(grid.paths) + 4
+    whole, width = make_table(grid, outcomes), len(grid.paths) + 4
     wells = [  # where the runs fracture different wells, that says much about their values
         index
         for index, column in enumerate(whole.columns)
         if column.name == "wells fractured" and len({row[index] for row in whole.rows} - {None}) > 1
     ]
-    brief = whole.only(*range(width), *wells, *[-1] * any(each.reasons for each in outcomes))
+    reason = [-1] if any(each.reasons for each in outcomes) else []
+    brief = replace(
+        whole.only(*range(width), *wells, *reason), title="Runs", folded=len(outcomes) > 30
+    )
     entries = Table(
         "break_even",
         "What enters or leaves the plan as a value rises",
@@ -69,25 +74,23 @@ def study(
             *map(Column, ("unit", "confirmed")),
         ],
         [(*each[:-1], "yes" if each.confirmed else "no") for each in found],
-        "The estimate is where the plans at the two ends are worth the same.",
+        "The estimate is where the plans at the two ends have the same value.",
     )
-    solved = [each.worth for each in outcomes if each.plan]
+    solved = [each.score for each in outcomes if each.plan]
     findings = [f"{len(solved)} of {counted(len(outcomes), 'run')} gave a plan."]
     if solved:
         findings[0] += f" Their values run from {figure(min(solved))} to {figure(max(solved))} USD."
     if any(each.status == "feasible" for each in outcomes):
         findings[0] += " Those marked feasible are the best found, and not proved optimal."
     if wanted:
-        findings += (
-            map(_in_words, found) if found else [f"{wanted} neither enters nor leaves the plan."]
-        )
+        findings += [*map(_in_words, found)] or [f"{wanted} neither enters nor leaves the plan."]
     charts = [_response(grid, outcomes), _water(grid, outcomes), _tornado(grid, outcomes)]
     page = Page(
         title_of(field, "Sweep"),
         ", ".join(grid.paths) + _basis(field, grid),
-        doubts=[*troubles(outcomes), *plan_warnings(outcomes)],
+        doubts=[*failure_warnings(outcomes), *plan_warnings(outcomes)],
         findings=[*findings, *unvaried_prices(field, grid.paths)],
-        leading=[replace(brief, title="Runs", folded=len(outcomes) > 30), *[entries] * bool(found)],
+        leading=[brief, entries] if found else [brief],
         sections={"Response": charts},
     )
     plans = {_name(n): Plan(each.plan) for n, each in enumerate(outcomes, 1) if each.plan}
@@ -106,14 +109,12 @@ def _in_words(entry: BreakEven) -> str:
     if entry.estimate is not None:
         estimate = figure(entry.estimate, None)
         where = f"at {estimate}" if entry.confirmed else f"{where}, at about {estimate}"
-    return (
-        f"As {entry.path} rises, {entry.what} {entry.change} the plan {where} {entry.unit}".strip()
-        + "."
-    )
+    where = f"{where} {entry.unit}".strip()
+    return f"As {entry.path} rises, {entry.what} {entry.change} the plan {where}."
 
 
 def _lines(grid: Grid, lines: dict[str, dict[int, float | None]], unit: str) -> plot.Figure:
-    """Against the first path. Each line has a value by the number of that path's value."""
+    """Plot lines against the first path. Each line's keys are the indices of that path's values."""
     amounts = grid.amounts(0)
     across = amounts[0] if amounts else list(range(len(grid.values[0])))
     order = sorted(range(len(across)), key=across.__getitem__)
@@ -129,7 +130,7 @@ def _lines(grid: Grid, lines: dict[str, dict[int, float | None]], unit: str) -> 
     ]
     axis = plot.titled(grid.paths[0] + (f" ({amounts[1]})" if amounts and amounts[1] else ""))
     if not amounts:
-        axis |= plot.name_axis([str(shown(value)) for value in grid.values[0]], down=False)
+        axis |= plot.name_axis([str(cell_value(value)) for value in grid.values[0]], down=False)
     layout = {"height": 340, "xaxis": axis, "yaxis": plot.titled(unit), "showlegend": any(lines)}
     return {"data": traces, "layout": layout}
 
@@ -139,12 +140,11 @@ def _response(grid: Grid, outcomes: Sequence[Outcome]) -> Chart | None:
     for point, each in zip(grid.points, outcomes, strict=True):
         if point[0] is not None and point[2:] == grid.centre[2:] and each.plan:
             second = list(grid.changes(point).items())[1:2]
-            lines["".join(f"{path} = {shown(value)}" for path, value in second)][point[0]] = (
-                each.value
-            )
+            name = "".join(f"{path} = {cell_value(value)}" for path, value in second)
+            lines[name][point[0]] = each.value
     if not lines or (grid.tornado and len(grid.paths) > 1):
         return None
-    note = "The other paths are at their middle values." * (len(grid.paths) > 2)
+    note = "The other paths are at their middle values." if len(grid.paths) > 2 else ""
     return Chart("response", "Value", _lines(grid, lines, "USD"), note)
 
 
@@ -157,11 +157,9 @@ def _water(grid: Grid, outcomes: Sequence[Outcome]) -> Chart | None:
             if name in _WATER:
                 lines[name][point[0] or 0], unit = amount, pretty(rest.rstrip(")"))
     lines = {name: line for name, line in lines.items() if any(line.values())}
-    return (
-        Chart("water", "Water", _lines(grid, lines, unit))
-        if lines and len(grid.paths) == 1
-        else None
-    )
+    if not lines or len(grid.paths) > 1:
+        return None
+    return Chart("water", "Water", _lines(grid, lines, unit))
 
 
 def _tornado(grid: Grid, outcomes: Sequence[Outcome]) -> Chart | None:
@@ -171,15 +169,13 @@ def _tornado(grid: Grid, outcomes: Sequence[Outcome]) -> Chart | None:
     swings = {}
     for axis, path in enumerate(grid.paths):
         pairs = zip(grid.line(axis), grid.values[axis], strict=True)
-        if tried := [
-            (at[point].worth - centre, str(shown(v))) for point, v in pairs if at[point].plan
-        ]:
+        tried = [(at[p].score - centre, str(cell_value(v))) for p, v in pairs if at[p].plan]
+        if tried:
             swings[path] = (min(tried), max(tried))
     paths = sorted(swings, key=lambda path: min(swings[path][0][0], 0) - max(swings[path][1][0], 0))
     traces: list[dict[str, Any]] = []
-    for side, (name, shade, clip) in enumerate(
-        (("worst", plot.ORANGE, min), ("best", plot.BLUE, max))
-    ):
+    sides = (("worst", plot.ORANGE, min), ("best", plot.BLUE, max))
+    for side, (name, shade, clip) in enumerate(sides):
         ends = [(clip(swings[path][side][0], 0), swings[path][side][1]) for path in paths]
         traces.append(
             {
@@ -188,7 +184,7 @@ def _tornado(grid: Grid, outcomes: Sequence[Outcome]) -> Chart | None:
                 "name": f"its {name} value",
                 "x": [change for change, _ in ends],
                 "y": list(range(len(paths))),
-                "text": [plot.text(f"at {value}", 24) * bool(change) for change, value in ends],
+                "text": [plot.text(f"at {value}", 24) if change else "" for change, value in ends],
                 "marker": {"color": shade},
                 "hoverinfo": "x+text",
             }
@@ -200,8 +196,5 @@ def _tornado(grid: Grid, outcomes: Sequence[Outcome]) -> Chart | None:
         "yaxis": plot.name_axis(paths),
     }
     note = "From the file as it stands." if grid.tornado else "From the middle of the grid."
-    return (
-        Chart("tornado", "Each path, varied alone", {"data": traces, "layout": layout}, note)
-        if paths
-        else None
-    )
+    chart = Chart("tornado", "Each path, varied alone", {"data": traces, "layout": layout}, note)
+    return chart if paths else None

@@ -1,7 +1,5 @@
 """A trade-off's table and page."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,12 +11,17 @@ from shalewater.report.core import plot
 from shalewater.report.core.page import Chart, Column, Page
 from shalewater.report.tables import npv
 from shalewater.studies.engine.objectives import PROFIT, Burden
-from shalewater.studies.engine.page_parts import plan_warnings, title_of, troubles, with_totals
+from shalewater.studies.engine.page_parts import (
+    failure_warnings,
+    plan_warnings,
+    title_of,
+    with_totals,
+)
 from shalewater.studies.engine.run import Outcome
 from shalewater.studies.engine.study import Study
 
 
-def study(
+def make_study(
     field: Superstructure,
     against: str,
     cut: Burden,
@@ -26,7 +29,7 @@ def study(
     tried: int,
     lightest: Outcome,
 ) -> Study:
-    """`rows` has each point's limit and outcome: the front in order, then those with no plan."""
+    """`rows` has each point's limit and outcome: first the front, and then those with no plan."""
     name, metric = cut
     factor, unit = conversion(metric, network_of(field).document.display_units, name)
     unit = f"truck-{unit}" if against == "truck-km" else unit
@@ -34,23 +37,15 @@ def study(
     front = [
         (-factor * each.aims[against] + 0.0, each.aims[PROFIT]) for each in outcomes if each.plan
     ]
-    lines = []
+    lines, plans = [], {}
     for index, (limit, each) in enumerate(rows):
         burden, profit = front[index] if each.plan else (None, None)
         price = _price(*front[index - 1 : index + 1]) if index and each.plan else None
-        plan = each.plan and f"plans/point_{index + 1}"
-        lines.append(
-            (
-                index + 1,
-                each.status,
-                profit,
-                burden,
-                limit and limit * factor,
-                price,
-                each.bound,
-                plan,
-            )
-        )
+        plan = None
+        if each.plan:
+            plans[plan := f"plans/point_{index + 1}"] = Plan(each.plan)
+        limit = limit and limit * factor
+        lines.append((index + 1, each.status, profit, burden, limit, price, each.bound, plan))
     columns = [
         *map(Column, ("point", "status")),
         Column(PROFIT, "USD"),
@@ -61,20 +56,15 @@ def study(
         Column("plan"),
     ]
     whole = with_totals("tradeoff", columns, lines, outcomes)
-    brief = whole.only(*range(7), *[-1] * (len(front) < len(rows)))
+    brief = whole.only(*range(7), -1) if len(front) < len(rows) else whole.only(*range(7))
     page = Page(
         title_of(field, "Trade-off"),
         f"Economic profit against {name}" + npv.basis(field.setting.discount_rate),
-        doubts=[*troubles([*outcomes, lightest]), *plan_warnings(outcomes)],
+        doubts=[*failure_warnings([*outcomes, lightest]), *plan_warnings(outcomes)],
         findings=_findings(front, name, pretty(unit), tried - len(rows), [*outcomes, lightest]),
         leading=[replace(brief, title="The front")],
         sections={"Front": [_chart(front, f"{name[:1].upper()}{name[1:]} ({pretty(unit)})")]},
     )
-    plans = {
-        str(line[-1]): Plan(each.plan)
-        for line, each in zip(lines, outcomes, strict=True)
-        if each.plan
-    }
     return Study(page, [whole], plans)
 
 
@@ -90,22 +80,21 @@ def _findings(
     outcomes: Sequence[Outcome],
 ) -> list[str]:
     first, last = front[0], front[-1]
-    told = f"No trade-off was found: the most profitable plan also has the least {name}."
+    text = f"No trade-off was found: the most profitable plan also has the least {name}."
     if len(front) > 1:
-        told = (
+        text = (
             f"Cutting {name} from {figure(first[0])} to {figure(last[0])} {unit} costs "
             f"{money(first[1] - last[1])} of economic profit"
         )
         opening, closing = (figure(_price(*step), None) for step in (front[:2], front[-2:]))
         each = f"{opening} USD for each {unit} saved"
-        told += (
-            f". The first step costs {each}, and the last {closing}."
-            if front[2:]
-            else f", or {each}."
-        )
-        told += f" {counted(dropped, 'limit')} gave no new point." * bool(dropped)
-    unproved = " This is the best front found; it is not proved that none lies beyond it."
-    return [told + unproved * any(each.status != "optimal" for each in outcomes)]
+        steps = f". The first step costs {each}, and the last {closing}."
+        text += steps if len(front) > 2 else f", or {each}."
+        if dropped:
+            text += f" {counted(dropped, 'limit')} gave no new point."
+    if any(each.status != "optimal" for each in outcomes):
+        text += " This is the best front found; it is not proved that none lies beyond it."
+    return [text]
 
 
 def _chart(front: Sequence[tuple[float, float]], across: str) -> Chart:

@@ -1,6 +1,8 @@
-"""What a lighter footprint costs: the front of economic profit against one burden."""
+"""What would a lighter footprint cost? The ε-constraint method finds the Pareto front.
 
-from __future__ import annotations
+See Haimes, Lasdon and Wismer (1971), "On a bicriterion formulation of the problems of integrated
+system identification and system optimization".
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,15 +14,18 @@ from shalewater.errors import InfeasibleError, InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import DEFAULT_GAP
-from shalewater.studies.engine.objectives import BURDENS, PROFIT, aim_of, own_burden
+from shalewater.studies.engine.inputs import make_run, open_field
+from shalewater.studies.engine.objectives import BURDENS, PROFIT, custom_burden, objective_name
 from shalewater.studies.engine.options import Folder, StudyOptions, Watcher
 from shalewater.studies.engine.run import Outcome, Run, decisions
-from shalewater.studies.engine.runner import Runner, opened, run_on
-from shalewater.studies.engine.study import Study, finished
-from shalewater.studies.tradeoff import page as page
+from shalewater.studies.engine.runner import Runner
+from shalewater.studies.engine.study import Study, finish
+from shalewater.studies.tradeoff import page
 
 _SAME = 0.05
-"""In USD, m³ or km: plans that differ by less are one point."""
+"""Plans that differ by less than this, in USD, m³ or km, are one point."""
+_SLACK = 1e-3
+"""A limit is eased by this much, so that the plan from which it was taken meets it."""
 
 
 def tradeoff(
@@ -37,46 +42,51 @@ def tradeoff(
     out: Folder = None,
     progress: Watcher = None,
 ) -> Study:
-    """The most economic profit under each of `points` evenly spaced limits on a burden.
+    """Find the Pareto front of economic profit against a burden, by the ε-constraint method.
 
-    It is `eco-cost`, `fresh-water`, `truck-km`, or the name of any series or account.
-    The limits run from the burden of the most profitable plan to the least that any plan has.
-    Plans that another beats on both counts are left out.
+    The file's `objective` weights play no part. `Study` describes the keywords that all studies
+    share. If neither end of the front has a plan, `InfeasibleError` or `NoPlanError` is raised.
+
+    - `against`: `eco-cost`, `fresh-water`, `truck-km`, or the name of any series or account. An
+      account counts as its costs and eco-costs less what it earns. Write `account:NAME` if a series
+      has the same name.
+    - `points`: the number of evenly spaced limits, from 2 to 200. They run from the burden of the
+      most profitable plan to the least burden of any plan. A point that another matches or beats on
+      both counts is dropped, so there may be fewer.
     """
-    conduct = StudyOptions(time_limit, work, gap, seed, workers, scheduler, out, progress)
+    shared = StudyOptions(time_limit, work, gap, seed, workers, scheduler, out, progress)
     if points not in range(2, 201):
         raise InputError(f"a front needs from 2 to 200 points, not {points}")
-    field = opened(field)
+    field = open_field(field)
     network = network_of(field)
-    if against == "truck-km" and not any(
-        network.truck_load(a) and a.route.distance for a in network.arcs
-    ):
+    trucked = any(network.truck_load(arc) and arc.route.distance for arc in network.arcs)
+    if against == "truck-km" and not trucked:
         raise InputError("no arc has both trucks and a distance, so there are no truck-km to save")
-    base = run_on(field, conduct.each_run(), aim=PROFIT)
+    base = make_run(field, shared.each_run(), aim=PROFIT)
     if not (burden := BURDENS.get(against)):
-        burden = own_burden(api.compile_field(field, {})[1], against)[0]
-        base, against = replace(base, burden=against), aim_of(against)
+        burden = custom_burden(api.compile_field(field, {})[1], against)[0]
+        base, against = replace(base, burden=against), objective_name(against)
 
-    def starting(run: Run, *earlier: Outcome, **changes: Any) -> Run:
-        return replace(
-            run, starts=[decisions(each.plan) for each in earlier if each.plan], **changes
-        )
+    def warm_started(run: Run, *earlier: Outcome, **changes: Any) -> Run:
+        starts = [decisions(each.plan) for each in earlier if each.plan]
+        return replace(run, starts=starts, **changes)
 
-    with Runner(conduct) as runner:
+    with Runner(shared) as runner:
         ends = runner.map("finding the two ends", [base, replace(base, aim=against)])
-        _check(ends)
-        most, least = (
-            pick(each.aims[against] for each in ends if each.plan) for pick in (min, max)
-        )
-        # A hair of room, so that the plan at an end meets the limit that was taken from it.
+        _check_ends(ends)
+        reached = [each.aims[against] for each in ends if each.plan]
+        most, least = min(reached), max(reached)  # a burden is negated
         steps = range(1, points) if least - most > _SAME else ()
-        floors = [most + (least - most) * step / (points - 1) - 1e-3 for step in steps]
-        runs = [base, *(starting(base, *ends[::-1], limits={against: floor}) for floor in floors)]
+        floors = [most + (least - most) * step / (points - 1) - _SLACK for step in steps]
+        runs = [
+            base,
+            *(warm_started(base, *ends[::-1], limits={against: floor}) for floor in floors),
+        ]
         outcomes = runner.map("solving under limits", [ends[0], *runs[1:]])
-        outcomes = runner.share(runs, outcomes, lambda one, other: abs(one - other))
+        outcomes = runner.share_plans(runs, outcomes, lambda one, other: abs(one - other))
         # Where the limit does not bind, the same profit may be had with less of the burden.
         slack = [
-            starting(base, each, aim=against, limits={PROFIT: each.worth - 1e-3})
+            warm_started(base, each, aim=against, limits={PROFIT: each.score - _SLACK})
             if each.plan and each.aims[against] > floor + _SAME
             else each
             for each, floor in zip(outcomes, [-float("inf"), *floors], strict=True)
@@ -88,14 +98,14 @@ def tradeoff(
         else old
         for old, new in zip(outcomes, tightened, strict=True)
     ]
-    limits = [None, *(-floor - 1e-3 for floor in floors)]
+    limits = [None, *(-floor - _SLACK for floor in floors)]
     rows = [(limits[index], outcomes[index]) for index in _undominated(outcomes, against)]
     rows += [(limit, each) for limit, each in zip(limits, outcomes, strict=True) if not each.plan]
-    return finished(page.study(field, against, burden, rows, len(outcomes), ends[1]), runner)
+    return finish(page.make_study(field, against, burden, rows, len(outcomes), ends[1]), runner)
 
 
-def _check(ends: Sequence[Outcome]) -> None:
-    """With neither end there are no limits to try."""
+def _check_ends(ends: Sequence[Outcome]) -> None:
+    """Raise an error if neither end has a plan, since there are then no limits to try."""
     if not any(each.plan for each in ends):
         if infeasible := next((each for each in ends if each.status == "infeasible"), None):
             raise InfeasibleError(*infeasible.reasons)
@@ -103,7 +113,7 @@ def _check(ends: Sequence[Outcome]) -> None:
 
 
 def _undominated(outcomes: Sequence[Outcome], against: str) -> list[int]:
-    """The most profitable first."""
+    """Return the indices of the outcomes on the front, with the most profitable first."""
     solved = [index for index, each in enumerate(outcomes) if each.plan]
     front: list[int] = []
     for index in sorted(solved, key=lambda index: -outcomes[index].aims[PROFIT]):
