@@ -15,7 +15,7 @@ from harness import ROOT, SHALEWATER, Record, figure
 
 from shalewater.program.data.mean_cvar import MeanCvar
 from shalewater.studies.engine.run import Outcome
-from shalewater.studies.sampling.risk import gain_over
+from shalewater.studies.sampling.risk import estimate_vss
 
 ROWS = {
     f"{name}{count}": (name, count) for name in ("modern", "marcellus") for count in (10, 30, 100)
@@ -34,7 +34,7 @@ def measured(name: str, futures: int) -> Record:
     ours, theirs = (
         [Outcome("", value=float(row[at]) if row[at] else None) for row in rows] for at in (1, 2)
     )
-    return record | {"fresh": len(rows), "gain": gain_over(ours, theirs, MeanCvar([], 0.0, 1.0))}
+    return record | {"fresh": len(rows), "gain": estimate_vss(ours, theirs, MeanCvar([], 0.0, 1.0))}
 
 
 def cells(row: str, record: Record) -> dict[str, str]:

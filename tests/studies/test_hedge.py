@@ -109,6 +109,7 @@ def test_the_command_keeps_a_plan_for_each_future_and_resumes(cli, tmp_path, mon
     assert "hedging is worth 240,100 USD" in said
     assert "Knowing the future would add 134,300 USD" in said
     assert "The hedge is optimal" in said
+    assert all(term in said for term in ("two-stage", "(VSS)", "(EVPI)"))
     new = read_json(tmp_path / "out" / "new" / "plan.json")
     assert (starts(new), new["status"], new["bound"]) == ([7, 2, 4], "feasible", None)
     assert cli("verify", FIELD, "out/new/plan.json").code == 0

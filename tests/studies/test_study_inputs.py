@@ -47,12 +47,20 @@ def test_a_run_is_known_by_all_that_its_plugin_reads(tmp_path, monkeypatch, top,
 
 
 def test_a_script_s_class_is_known_by_the_constants_that_it_reads(python, tmp_path):
-    told = "from shalewater.studies.engine.plugin_digest import plugin_digest\nprint(plugin_digest([Pit]))"
+    told = f"from {plugin_digest.__module__} import plugin_digest\nprint(plugin_digest([Pit]))"
     known = []
     for top in ("FEE = 3", "FEE = 30", "FEE = 3\nOTHER = 1"):
         (tmp_path / "script.py").write_text(PIT.format(top=top, inside="") + told)
         known.append(python("script.py").out)
     assert known[0] == known[2] != known[1]
+
+
+def test_an_edit_to_a_class_with_no_source_as_in_a_notebook_changes_its_digest():
+    digests = []
+    for fee in (3, 30):
+        exec(PIT.format(top="", inside=f"FEE = {fee}"), cell := {"__name__": "__main__"})
+        digests.append(plugin_digest([cell["Pit"]]))
+    assert digests[0] != digests[1]
 
 
 def test_a_model_stands_for_its_field_unless_it_may_have_been_changed():

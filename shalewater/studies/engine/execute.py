@@ -84,11 +84,12 @@ class _Execution:
             self.began = time.time()
             field = api.load(run.document)
             field.scenario = run.scenario
-            model, self.original = api.compile_field(field, run.given, tick)
-            self.origin = Origin.of(model, run.options.recorded, run.given)
+            model, self.original = api.compile_field(field, run.given or {}, tick)
+            self.origin = Origin.of(model, run.options.recorded, run.given or {})
         self.objectives = objective_rows(self.original, self.origin.outline["arcs"], run.burden)
         self.program = with_objective(self.original, self.objectives, run.aim, run.limits)
         if run.options.water_only:
+            assert run.given
             self.program = with_fixed_schedule(self.program, run.given)
         self.starts = [repaired(PlanCheck(self.program, rows)) for rows in run.starts]
         self.troubles: list[str] = []

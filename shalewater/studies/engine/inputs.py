@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 from shalewater import api
+from shalewater.document.core.format import FlatDocument
 from shalewater.document.load.flat import Source
 from shalewater.errors import InputError
 from shalewater.model.build import Model, superstructure_of
@@ -52,9 +53,8 @@ def naming_plan(plan: PlanData, field: Superstructure, name: str = "") -> Iterat
 
 def make_run(field: Superstructure, options: Options, **more: Any) -> Run:
     """Return a run that solves the field. `more` sets other attributes of the run."""
-    flat, document = network_of(field).flat, field.to_dict()
-    document.pop("scenarios", None)
-    document.pop("uncertainty", None)
+    flat, kept = network_of(field).flat, field.to_dict().items()
+    document = cast(FlatDocument, {k: v for k, v in kept if k not in ("scenarios", "uncertainty")})
     used = {type(each) for part in (flat.units, flat.modes, flat.rules) for each in part.values()}
     plugins = [each for each in flat.plugins() if each["name"] != PROJECT]
     return Run(document, field.scenario, [*plugins, *plugin_digest(used)], options, **more)

@@ -42,8 +42,8 @@ class Run:
     floor: float | None = None
     bound: float | None = None
     """`floor` and `bound` are the value and the upper bound from earlier runs of this problem."""
-    given: PlanData | None = None
-    """A plan whose `past` is fixed. Under `options.water_only`, so are its one-time decisions."""
+    given: Decisions | None = None
+    """A plan whose `past`, if any, is fixed. With `water_only`, so are its one-time decisions."""
     aim: str = "value"
     """The name of the objective to maximise; see `objectives.py`."""
     limits: dict[str, float] = field(default_factory=dict)

@@ -57,10 +57,11 @@ def make_study(field: Superstructure, question: Question, choice: Selection) -> 
     vss = estimate_vss(*choice.fresh, question.preference)
     schedule = schedule_charts.by_pad(new)
     shown = [0, 1, 2, 3, 4] if forecast.values else [0, 1, 2, 3, 4, 6]
+    count = counted(len(question.names), "future")
     drawn = "" if question.seed is None else f", drawn from seed {question.seed}"
     page = Page(
         title_of(field, "Hedge"),
-        f"For {_objective_in_words(question.preference)} of {counted(len(question.names), 'future')}{drawn}"
+        f"For {_aim_text(question.preference)} of {count}{drawn}"
         + npv.basis(field.setting.discount_rate),
         cards=_cards(question, choice, vss),
         doubts=[
@@ -89,7 +90,7 @@ def make_study(field: Superstructure, question: Question, choice: Selection) -> 
     return Study(page, [*tables, fresh] if fresh.rows else tables, plans)
 
 
-def _objective_in_words(preference: MeanCvar) -> str:
+def _aim_text(preference: MeanCvar) -> str:
     tail = f"the mean of the worst {100 * preference.tail:g}% (CVaR)"
     if preference.risk in (0, 1):
         return tail if preference.risk else "the mean"
@@ -252,9 +253,8 @@ def _vss_in_words(vss: VssEstimate) -> str:
             f"{text}. They give no confidence interval, because all show the same gain or they are "
             "too few to reach into the tail. Draw more fresh futures."
         )
-    text += (
-        f"; the {CONFIDENCE:.0%} confidence interval is {figure(vss.low)} to {figure(vss.high)}."
-    )
+    interval = f"{figure(vss.low)} to {figure(vss.high)}"
+    text += f"; the {CONFIDENCE:.0%} confidence interval is {interval}."
     if vss.high < 0:
         text += " So hedging gains nothing: the forecast's plan is better. Draw more futures."
     elif vss.low <= 0:

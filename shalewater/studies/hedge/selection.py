@@ -124,7 +124,7 @@ class PolicySelector:
     def _second_stage(self, run: Run, rows: Decisions, share: float) -> Run:
         gap = PARAMS.finer_gap * self.base.options.gap
         options = self._options(share, gap=gap, seed=0, water_only=True)
-        return replace(run, options=options, starts=[rows], given={**rows})
+        return replace(run, options=options, starts=[rows], given=rows)
 
     def _plan_proposals(self, proposals: list[Decisions]) -> list[Outcome]:
         distinct = [rows for at, rows in enumerate(proposals) if rows not in proposals[:at]]

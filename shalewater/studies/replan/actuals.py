@@ -36,7 +36,7 @@ from shalewater.program.transform.fixing import (
     with_dependent_columns,
     with_money,
 )
-from shalewater.results.types import PaidRow, Past, PlanData, RetainedRow, StoreRow, TermRow
+from shalewater.results.types import PaidRow, Past, PastTermRow, PlanData, RetainedRow, StoreRow
 from shalewater.studies.engine.run import decisions_with_past
 
 
@@ -132,7 +132,7 @@ def _retained(program: Program, plan: PlanData, until: int) -> list[RetainedRow]
 
 def _money(
     field: Superstructure, plan: PlanData, rows: PlanData, until: int
-) -> tuple[list[TermRow], list[PaidRow]]:
+) -> tuple[list[PastTermRow], list[PaidRow]]:
     """Return what has been spent and earned. A count or a level measured now refunds nothing."""
     program = api.compile_field(field, rows)[1]
     x = PlanCheck(program, rows).x
@@ -153,7 +153,7 @@ def _money(
     for account, other in zip(program.accounts, others, strict=True):
         if not other and account in stated:
             amounts[account] = stated[account]
-    terms = [cast(TermRow, {**key._asdict(), "amount": usd}) for key, usd in amounts.items() if usd]
+    terms = [cast(PastTermRow, {**k._asdict(), "amount": usd}) for k, usd in amounts.items() if usd]
     taken = [program.columns[column] for column in decided[x[decided] != 0]]
     return terms, [{"node": each.node, "name": each.name} for each in taken]
 

@@ -1,7 +1,7 @@
 """What a new plan changes, as a table and a page."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -108,7 +108,8 @@ def changed_wells(old: PlanData, new: Results) -> Iterator[Change]:
 def changed_builds(old: PlanData, new: Results) -> Iterator[Change]:
     before, after = ({r["node"]: r for r in each.get("built", [])} for each in (old, new.data))
     for node in {**before, **after}:
-        was, now = before.get(node, {}), after.get(node, {})
+        was: Mapping[str, Any] = before.get(node, {})
+        now: Mapping[str, Any] = after.get(node, {})
         if was.get("size") != now.get("size"):
             yield "build", node, "size", was.get("size"), now.get("size"), ""
         for key, what in (("ordered", "ordered in"), ("serves", "serves from")):

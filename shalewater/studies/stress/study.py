@@ -72,9 +72,7 @@ def stress(
     base = make_run(field, options, keep_plan=False)
     drawn = [sampler.draw(number, base.document) for number in range(1, futures + 1)]
     fixed = [
-        replace(
-            base, starts=[rows], given=decisions_with_past(plan) if "past" in plan else {**rows}
-        )
+        replace(base, starts=[rows], given=decisions_with_past(plan) if "past" in plan else rows)
         for plan in given.values()
         for rows in [decisions(plan)]
     ]

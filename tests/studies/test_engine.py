@@ -111,7 +111,7 @@ def test_a_hedge_survives_the_loss_of_a_worker(kill):
     assert shalewater.hedge(document, {"dry": 1}).table["hedged (USD)"].tolist() == [-100]
 
 
-def test_a_plugin_of_this_process_works_and_its_failure_is_a_row(register):
+def test_a_plugin_of_this_process_works_and_its_failure_is_a_row(register, caplog):
     class Pit(Unit):
         type = "pit"
         inlets = ["in"]
@@ -121,11 +121,13 @@ def test_a_plugin_of_this_process_works_and_its_failure_is_a_row(register):
             node.spend("pit", 1, node.volume("in", 1) / self.depth)
 
     register(Pit)
+    caplog.set_level("DEBUG", "shalewater.studies")
     document = plant_or_well()
     document["nodes"]["well"] = {"type": "pit", "depth": 1}
     table = shalewater.sweep(document, {"nodes.well.depth": [0, 2]}).table
     assert (table["status"].tolist(), table["value"][1]) == (["failed", "optimal"], -50)
     assert "ZeroDivisionError" in table["reason"][0]
+    assert "node.volume(" in caplog.text  # the traceback reaches the plugin's own line
 
 
 @pytest.fixture
