@@ -260,8 +260,8 @@ def _vss_in_words(vss: VssEstimate) -> str:
     elif vss.low <= 0:
         text += " So hedging gains nothing that these futures can show."
     return (
-        f"{text} An event with odds below {vss.unseen_odds:.1%} may be in none of these futures, and "
-        "the interval cannot allow for that."
+        f"{text} An event with odds below {vss.unseen_odds:.1%} may be in none of these futures, "
+        "and the interval cannot allow for that."
     )
 
 
