@@ -1,6 +1,6 @@
+# The manual as a site: python3 run.py zensical build --strict
 site_name: shalewater
 site_dir: build/site
-strict: true
 use_directory_urls: false
 theme:
   name: material
