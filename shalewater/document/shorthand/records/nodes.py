@@ -15,6 +15,7 @@ from shalewater.document.shorthand.records.profiles import Profiles
 from shalewater.document.shorthand.records.records import TableRecord
 from shalewater.errors import Place, listed, suggest
 from shalewater.measures.calendar import read_date
+from shalewater.plugin.parameters import Schema
 from shalewater.plugin.registry import unit_types
 
 _NAMES = {"template": {"type": "string"}, "site": {"type": "string"}, "type": {"type": "string"}}
@@ -23,7 +24,7 @@ _MOST_NAMED = 5
 
 
 def read_nodes(context: Context) -> None:
-    keys = {}
+    keys: dict[str, Schema] = {}
     for unit in unit_types().values():
         keys |= typed_schema(unit)["properties"]
     keys |= {**_NAMES, **LOCATION["properties"], "nodes": {}}
