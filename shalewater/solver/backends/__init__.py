@@ -1,1 +1,1 @@
-"""The solvers themselves: HiGHS, SCIP, and any that Pyomo can drive."""
+"""Interfaces to the solvers: HiGHS for LPs and MILPs, SCIP for MINLPs, and others through Pyomo."""

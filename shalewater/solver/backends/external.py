@@ -1,6 +1,4 @@
-"""A program as a flat Pyomo model with readable names: for other solvers, and for `export`."""
-
-from __future__ import annotations
+"""Write a program as a flat Pyomo model with readable names, for other solvers and for `export`."""
 
 import logging
 import math
@@ -49,7 +47,7 @@ _NO_BOUND = 1e19
 
 
 def flat_model(program: Program, form: LinearModel, *, true_blends: bool) -> Any:
-    """`form` as a Pyomo model. For `true_blends` it must have all the program's columns."""
+    """Return `form` as a Pyomo model. To add the bilinear blends it needs all the columns."""
     model = pyo.ConcreteModel(name="shalewater")
     blends, (parts, anchors) = program.blends, products(program)
     anchors = anchors if true_blends else anchors[:0]
@@ -66,9 +64,7 @@ def flat_model(program: Program, form: LinearModel, *, true_blends: bool) -> Any
 
     def linear(values: Vector, columns: Iterable[int]) -> Any:
         terms = zip(values.tolist(), columns, strict=True)
-        return (
-            pyo.quicksum(value * x[column] for value, column in terms) if len(values) else 0 * x[0]
-        )
+        return pyo.quicksum(v * x[column] for v, column in terms) if len(values) else 0 * x[0]
 
     relations, labels = [], []
     for row, (low, high) in enumerate(zip(form.row_lower, form.row_upper, strict=True)):
@@ -83,26 +79,24 @@ def flat_model(program: Program, form: LinearModel, *, true_blends: bool) -> Any
         relations.append(x[load] == mixed * x[blends.part_volume[part]])
         labels.append(program.columns[load]._replace(name=f"mixing {blends.labels[blend].name}"))
     functions = {"exp": pyo.exp, "log": pyo.log, "sqrt": pyo.sqrt, "abs": abs}
-    for curve in program.nonlinear_terms if true_blends else ():
-        relations.append(x[curve.column] == fold(curve.formula, x, functions))
-        labels.append(program.columns[curve.column])
+    for term in program.nonlinear_terms if true_blends else ():
+        relations.append(x[term.column] == fold(term.formula, x, functions))
+        labels.append(program.columns[term.column])
     by_name = dict(zip(_names(labels, taken=model.x), relations, strict=True))
     model.rule = pyo.Constraint(list(by_name), rule=lambda _, name: by_name[name])
     priced = np.flatnonzero(form.cost)
-    model.value = pyo.Objective(
-        expr=linear(form.cost[priced], priced) + form.offset, sense=pyo.maximize
-    )
+    value = linear(form.cost[priced], priced) + form.offset
+    model.value = pyo.Objective(expr=value, sense=pyo.maximize)
     return model
 
 
 def _names(labels: list[Label], taken: Iterable[str] = ()) -> list[str]:
-    """Distinct names that every solver's reader accepts. In MPS, a row and a column must differ."""
+    """Return distinct names that all solvers can read. In MPS, a row and a column must differ."""
     names, used = [], {"value", "minus_value", *taken}
     for number, (node, name, period, _) in enumerate(labels):
         text = f"{name}({node.replace(' -> ', '_to_')}{'' if period is None else f',{period}'})"
-        text = "".join(
-            c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
-        )
+        letters = unicodedata.normalize("NFKD", text)
+        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
         text = re.sub(r"[^\W\x00-\x7f]", lambda letter: f"u{ord(letter[0]):04x}", text)
         text = re.sub(r"[^A-Za-z0-9_(),.]+", "_", text.removesuffix("()"))[:_LONGEST_NAME]
         text = text if re.match("[A-DF-Za-df-z]", text) else f"_{text}"
@@ -133,10 +127,8 @@ def write_model(model: Any, path: Path) -> list[Path]:
     for suffix in contents:  # so that no failure leaves one model with another's names
         files.remove(path.with_suffix(suffix))
     path = files.write_or_beside(path, text)
-    return [
-        path,
-        *(files.write_or_beside(path.with_suffix(s), each) for s, each in contents.items()),
-    ]
+    beside = [files.write_or_beside(path.with_suffix(s), each) for s, each in contents.items()]
+    return [path, *beside]
 
 
 @contextmanager
@@ -151,7 +143,7 @@ def _quiet() -> Iterator[None]:
 
 
 def find_solver(name: str) -> Any:
-    """The Pyomo solver of that name, through its Python package if that is installed."""
+    """Return the Pyomo solver of that name, through its Python package if that is installed."""
     if name not in pyo.SolverFactory:
         raise InputError(f"Pyomo knows no solver '{name}'{suggest(name, pyo.SolverFactory)}")
     with _quiet():
@@ -173,7 +165,7 @@ def _family(name: str) -> str:
 def solve_with(
     name: str, model: Any, seconds: float, gap: float, *, convex: bool, start: Vector | None
 ) -> tuple[Vector | None, float]:
-    """The solver's best point, if it has one, and its bound: infinite if it proves none."""
+    """Return the solver's best point, if any, and its bound, or infinity if it proves none."""
     solver, family = find_solver(name), _family(name)
     if not convex and family in _NO_BLENDS:
         raise NotImplementedError(f"{name} cannot solve with true blends, so SCIP takes this step")
@@ -184,11 +176,9 @@ def solve_with(
     x = list(model.x.values())
     for variable, value in zip(x, [] if start is None else start.tolist(), strict=False):
         variable.set_value(value, skip_validation=True)
-    warm = start is not None and family in ("gurobi", "cplex")
+    warm = {"warmstart": True} if start is not None and family in ("gurobi", "cplex") else {}
     with _quiet():
-        results = solver.solve(
-            model, options=options, load_solutions=False, **({"warmstart": True} if warm else {})
-        )
+        results = solver.solve(model, options=options, load_solutions=False, **warm)
         ending, point = str(results.solver.termination_condition), None
         if len(results.solution) and len(results.solution(0).variable):
             model.solutions.load_from(results)

@@ -1,11 +1,10 @@
-"""HiGHS, kept warm between solves."""
-
-from __future__ import annotations
+"""HiGHS, for LPs and MILPs. A model stays in memory, so each solve is warm-started by the last."""
 
 import enum
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
 
 import highspy
 import numpy as np
@@ -20,18 +19,19 @@ class Status(enum.Enum):
     INFEASIBLE = enum.auto()
     UNBOUNDED = enum.auto()
     STOPPED = enum.auto()
-    """At a limit, or in trouble."""
+    """HiGHS reached a limit, or failed."""
 
 
+_T = TypeVar("_T")
 _STATUS = highspy.HighsModelStatus
-_OUTCOMES = {
+_STATUSES = {
     _STATUS.kOptimal: Status.OPTIMAL,
     _STATUS.kInfeasible: Status.INFEASIBLE,
     _STATUS.kUnbounded: Status.UNBOUNDED,
 }
 _WARM_STEPS, _ROWS_PER_WARM_STEP = 200, 20
-"""Unperturbed, the simplex method can stall; so it gets few steps."""
-_ANY = 2**31 - 1
+"""Without perturbation the simplex method can stall, so its iterations are limited."""
+_NO_LIMIT = 2**31 - 1
 
 
 def _check(status: highspy.HighsStatus, what: str) -> None:
@@ -49,7 +49,18 @@ def _ascending(indices: Indices, *values: Vector) -> tuple[Any, ...]:
     return len(order), indices[order].astype(np.int32), *(each[order] for each in values)
 
 
+def in_own_thread(function: Callable[[], _T]) -> _T:
+    """Call a function that uses HiGHS, without affecting the caller's own use of HiGHS.
+
+    HiGHS fixes its number of threads at its first run in a thread, and refuses any other later.
+    """
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(function).result()
+
+
 class Highs:
+    """A `LinearModel` in HiGHS. `options` are those of HiGHS."""
+
     def __init__(self, form: LinearModel, *, seed: int = 0, **options: Any) -> None:
         self.form = form
         self.solver = highspy.Highs()
@@ -101,7 +112,7 @@ class Highs:
             self._run()
         if not self.mixed:
             budget.spend(size * (4e-8 + 4e-9 * self.iterations))
-        return _OUTCOMES.get(self._status, Status.STOPPED)
+        return _STATUSES.get(self._status, Status.STOPPED)
 
     def _run(self) -> None:
         self._failed = self.solver.run() == highspy.HighsStatus.kError
@@ -111,14 +122,16 @@ class Highs:
         return _STATUS.kSolveError if self._failed else self.solver.getModelStatus()
 
     def solve_again(self, budget: Budget) -> Status:
-        """For an LP that changed little. Perturbing its costs afresh would double the steps."""
+        """Solve an LP that changed little. Perturbing its costs again would double the steps."""
         if self.solver.getRunTime():
             most = _WARM_STEPS + self.solver.getNumRow() // _ROWS_PER_WARM_STEP
             self.set(dual_simplex_cost_perturbation_multiplier=0.0, simplex_iteration_limit=most)
-            outcome = self.solve(budget)
-            self.set(dual_simplex_cost_perturbation_multiplier=1.0, simplex_iteration_limit=_ANY)
-            if outcome is Status.OPTIMAL or budget.spent:
-                return outcome
+            status = self.solve(budget)
+            self.set(
+                dual_simplex_cost_perturbation_multiplier=1.0, simplex_iteration_limit=_NO_LIMIT
+            )
+            if status is Status.OPTIMAL or budget.spent:
+                return status
         return self.solve(budget)
 
     def _stop_by_work(self, budget: Budget, size: int) -> None:
@@ -130,17 +143,17 @@ class Highs:
         self.solver.cbMipInterrupt.subscribe(check)
 
     def watch(self, found: Callable[[Vector], None], proved: Callable[[float], None]) -> None:
-        """Follow a MILP: each better solution, and its bound."""
+        """While a MILP runs, call `found` with each incumbent and `proved` with its bound."""
         self.solver.cbMipImprovingSolution.subscribe(
             lambda event: found(np.array(event.data_out.mip_solution)[: len(self.form.cost)])
         )
         self.solver.cbMipInterrupt.subscribe(lambda event: proved(event.data_out.mip_dual_bound))
 
-    def listen(self, news: Callable[[], Vector | None]) -> None:
-        """As a MILP runs, offer it any solution that `news` has."""
+    def listen(self, poll: Callable[[], Vector | None]) -> None:
+        """While a MILP runs, offer it each solution that `poll` returns."""
 
         def offer(event: Any) -> None:
-            if (z := news()) is not None:
+            if (z := poll()) is not None:
                 event.data_in.setSolution(np.append(z, 0.0))
 
         self.solver.cbMipUserSolution.subscribe(offer)
@@ -153,12 +166,12 @@ class Highs:
 
     @property
     def value(self) -> float:
-        """The objective; changing the model clears it."""
+        """Return the objective's value. Changing the model clears it."""
         return float(self.solver.getObjectiveValue())
 
     @property
     def bound(self) -> float:
-        """What the last solve proved of the objective; infinite if nothing."""
+        """Return the upper bound that the last solve proved, or infinity if it proved none."""
         optimal = self._status == _STATUS.kOptimal
         if not self.mixed:
             return self.value if optimal else math.inf
@@ -177,7 +190,7 @@ class Highs:
         return np.array(self.solver.getSolution().row_value)
 
     def row_prices(self) -> Vector:
-        """What a unit more of each row's limits adds to the objective."""
+        """Return the duals: what one more unit of each row's limits adds to the objective."""
         return np.array(self.solver.getSolution().row_dual)
 
     def column_prices(self) -> Vector:
@@ -200,7 +213,7 @@ class Highs:
             self.solver.setBasis(basis)
 
     def start_from_parts(self, parts: Sequence[tuple[Indices, Indices, Any]]) -> None:
-        """Each is some columns, some rows and their basis. No other column is basic."""
+        """Assemble a basis from blocks of (columns, rows, basis). No other column is basic."""
         status, basis = highspy.HighsBasisStatus, highspy.HighsBasis()
         columns = np.full(self.solver.getNumCol(), status.kNonbasic, object)
         rows = np.full(self.solver.getNumRow(), status.kBasic, object)

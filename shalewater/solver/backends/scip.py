@@ -1,6 +1,4 @@
-"""The true MINLP in SCIP, which can prove an optimum."""
-
-from __future__ import annotations
+"""SCIP, which solves the nonconvex MINLP to global optimality by spatial branch and bound."""
 
 import math
 from collections.abc import Callable
@@ -41,7 +39,7 @@ class Scip:
                 "limits/gap": 0.9 * gap,
                 "limits/absgap": 0.005,
                 "misc/catchctrlc": False,
-                # With its own, the presolve takes a trace solute's terms for 0.
+                # With the default epsilons, the presolve takes a trace solute's terms for 0.
                 "numerics/epsilon": 1e-11,
                 "numerics/sumepsilon": 1e-8,
                 "randomization/randomseedshift": seed % 2**30,
@@ -55,14 +53,14 @@ class Scip:
         model.setMaximize()
         self._add_rows()
         self._add_blends()
-        self._add_curves()
+        self._add_nonlinear_terms()
 
     def without_presolve(self) -> None:
         self.with_caution()
         self.model.setParam("presolving/maxrounds", 0)
 
     def with_caution(self) -> None:
-        """Leave out the reasoning that has been seen to cut off plans."""
+        """Turn off the reductions that have been seen to cut off feasible plans."""
         self.model.setParams(
             {
                 "constraints/linear/maxprerounds": 0,
@@ -98,29 +96,26 @@ class Scip:
             volume, load = blends.part_volume[part], blends.part_load[part]
             self.model.addCons(self.variables[load] == concentration * self.variables[volume])
 
-    def _add_curves(self) -> None:
+    def _add_nonlinear_terms(self) -> None:
         functions = {"exp": pyscipopt.exp, "log": pyscipopt.log, "sqrt": pyscipopt.sqrt, "abs": abs}
-        columns = [
-            u * each if u != 1 else each for u, each in zip(self.units, self.variables, strict=True)
-        ]
+        in_units = zip(self.units, self.variables, strict=True)
+        columns = [unit * each if unit != 1 else each for unit, each in in_units]
         self.quotients: list[tuple[Any, NonlinearTerm]] = []
-        for curve in self.program.nonlinear_terms:
+        for term in self.program.nonlinear_terms:
             known: dict[Formula, Any] = {}
             # SCIP would cut off the plans in which a quotient is 0 / 0. A product does not.
-            for each in dry_quotients(self.program, curve):
+            for each in dry_quotients(self.program, term):
                 top, bottom = (fold(part, columns, functions, known) for part in each.formula[1:])
                 known[each.formula] = quotient = self._variable(*quotient_range(self.program, each))
                 self.model.addCons(quotient * bottom - top == 0)
                 self.quotients.append((quotient, each))
-            term = fold(curve.formula, columns, functions, known)
-            self.model.addCons(self.variables[curve.column] - term == 0)
+            expression = fold(term.formula, columns, functions, known)
+            self.model.addCons(self.variables[term.column] - expression == 0)
 
     def start_from(self, x: Vector) -> None:
         x, model = x.copy(), self.model
         concentration = feasibility.complete(self.program, x) / self.concentration_units
-        quotients = [
-            (q, curve.at({c: float(x[c]) for c in curve.inputs})) for q, curve in self.quotients
-        ]
+        quotients = [(q, t.at({c: float(x[c]) for c in t.inputs})) for q, t in self.quotients]
         x = np.clip(x / self.units, self.form.lower, self.form.upper)
         # SCIP's tolerance is tighter than a plan's; if it refuses the point, it has the integers.
         whole, part = model.createSol(), model.createPartialSol()
@@ -138,9 +133,10 @@ class Scip:
     def solve(
         self, budget: Budget, found: Callable[[Vector], None], proved: Callable[[float], None]
     ) -> bool:
-        """Reports each better point, and each better bound: minus infinity if there is no plan.
+        """Solve, and return whether SCIP finished.
 
-        Returns whether it got to the end.
+        `found` gets each incumbent and `proved` each bound, which is minus infinity if there is no
+        plan.
         """
         model = self.model
         size = self.form.rows.nnz

@@ -1,10 +1,8 @@
-"""Raising the bound by branching on where the crews are, always at the node with the best bound.
+"""Best-first branch and bound on where the crews are. It tightens a relaxation's upper bound.
 
-A fractional crew is on every pad at once, so its water is never trucked between them. A MILP
-solver dives for plans, which the search already has, and leaves the bound where it was.
+A fractional crew is on every pad at once, so its water is never trucked between them. A MILP solver
+would dive for plans, which the search already has, and leave the bound where it was.
 """
-
-from __future__ import annotations
 
 import heapq
 import itertools
@@ -20,28 +18,29 @@ from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.linear import LinearModel
 
-_MOST_NODES = 50_000
-
 
 @dataclass(frozen=True)
 class BranchingParams:
-    """Decisions far apart in time settle more of a crew's route than neighbouring ones do."""
+    """Branching on periods that are far apart fixes more of a crew's route."""
 
     far: int = 6
-    """In periods: further apart is no better."""
+    """A distance of more periods than this scores no higher."""
     before_start: int = -3
-    """The period of a decision that is imagined, so that the first real one comes later."""
+    """The period of an imaginary first branching, so that the first real one comes later."""
     idle: float = 0.01
     """The weight of a period in which no job is under way, where a busy one has 1."""
     whole: float = 1e-4
+    """The tolerance within which a crew's presence is an integer."""
+    most_nodes: int = 50_000
+    """The most open nodes that are kept."""
 
 
-BRANCHING = BranchingParams()
+PARAMS = BranchingParams()
 
 
 class _Node(NamedTuple):
     priority: float
-    """Minus its bound."""
+    """The negative of its bound, since the heap gives the least first."""
     order: int
     lower: Vector
     upper: Vector
@@ -53,7 +52,7 @@ class _Node(NamedTuple):
 def branch_on_crews(
     program: Program, form: LinearModel, budget: Budget, proved: Callable[[float], None]
 ) -> None:
-    """`form` is a relaxation. Every plan has whole crews, so the worst leaf bounds them all."""
+    """Branch on the relaxation `form`, and report the highest open node's bound to `proved`."""
     crew_model = program.crew_model
     at = form.positions(crew_model.present.ravel())
     highs, order = Highs(form.relaxed()), itertools.count()
@@ -66,32 +65,29 @@ def branch_on_crews(
     def visit(lower: Vector, upper: Vector, basis: Any) -> bool:
         highs.set_columns(at, lower, upper)
         highs.basis = basis
-        outcome = highs.solve(budget)
-        if outcome is Status.OPTIMAL:
+        status = highs.solve(budget)
+        if status is Status.OPTIMAL:
             z = highs.solution()
             busy = np.bincount(when, z[which], program.periods).astype(float)
-            heapq.heappush(
-                leaves, _Node(-highs.value, next(order), lower, upper, z[at], busy, highs.basis)
-            )
-        return outcome in (Status.OPTIMAL, Status.INFEASIBLE)
+            leaf = _Node(-highs.value, next(order), lower, upper, z[at], busy, highs.basis)
+            heapq.heappush(leaves, leaf)
+        return status in (Status.OPTIMAL, Status.INFEASIBLE)
 
     if not visit(form.lower[at], form.upper[at], None):
         return
-    while leaves and len(leaves) < _MOST_NODES and not budget.spent:
+    while leaves and len(leaves) < PARAMS.most_nodes and not budget.spent:
         node = heapq.heappop(leaves)
         proved(-node.priority)
-        settled = np.r_[BRANCHING.before_start, period[node.lower != form.lower[at]]]
-        distance = abs(period[:, None] - settled).min(axis=1)
+        branched = np.r_[PARAMS.before_start, period[node.lower != form.lower[at]]]
+        distance = abs(period[:, None] - branched).min(axis=1)
         fraction = node.present - np.floor(node.present)
-        merit = fraction * (1 - fraction) * (node.busy[period] + BRANCHING.idle)
-        merit *= 1 + np.minimum(distance, BRANCHING.far)
-        if np.minimum(fraction, 1 - fraction).max() < BRANCHING.whole:
+        score = fraction * (1 - fraction) * (node.busy[period] + PARAMS.idle)
+        score *= 1 + np.minimum(distance, PARAMS.far)
+        if np.minimum(fraction, 1 - fraction).max() < PARAMS.whole:
             return
-        chosen = int(merit.argmax())
+        chosen = int(score.argmax())
         raised, lowered = node.lower.copy(), node.upper.copy()
-        raised[chosen], lowered[chosen] = (
-            np.ceil(node.present[chosen]),
-            np.floor(node.present[chosen]),
-        )
+        raised[chosen] = np.ceil(node.present[chosen])
+        lowered[chosen] = np.floor(node.present[chosen])
         if not (visit(raised, node.upper, node.basis) and visit(node.lower, lowered, node.basis)):
             return

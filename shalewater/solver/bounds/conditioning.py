@@ -1,6 +1,4 @@
-"""Which proofs need a second route, and the program that it is given."""
-
-from __future__ import annotations
+"""Detect ill-conditioned programs, on which a bound needs an independent second proof."""
 
 from dataclasses import replace
 
@@ -15,15 +13,15 @@ from shalewater.solver.formulations.linear import diagonal, extremes_in_rows, ro
 SMALL = 3000
 """Up to about this many columns, branching is a better use of time than searching."""
 _WIDE_SPAN, _VAST_SPAN = 1e6, 1e9
-"""Of a row's entries. A solver's tolerance is about a millionth."""
+"""Ratios of a row's largest entry to its smallest. A solver's tolerance is about 1e-6."""
 _WIDE_IN_QUALITY = 100
-"""Between concentrations, or between a limit and the margin by which a stream meets it."""
+"""The ratio of two concentrations, or of a limit to the margin by which a stream meets it."""
 _EASING = 1e-6
-"""Of a quality limit: a tenth of what a plan may pass it by."""
+"""The share by which a quality limit is widened: a tenth of a plan's tolerance."""
 
 
 def delicate(program: Program) -> bool:
-    """Whether a solver's tolerances could decide what it proves.
+    """Return whether the program is ill-conditioned, so that tolerances could decide a bound.
 
     A large field is bounded by LPs, whose answers the simplex method checks on the whole model.
     """
@@ -37,17 +35,21 @@ def delicate(program: Program) -> bool:
 
 
 def needs_second_proof(program: Program) -> bool:
-    """Whether it is of a kind on which branching has been seen to cut off plans."""
+    """Return whether branching has been seen to cut off feasible plans on such programs."""
     return delicate(program) or (len(program.lower) <= SMALL and not is_linear(program))
 
 
 def proved_on(channel: Channel) -> Program:
-    """The program of which the channel's route makes its relaxations."""
-    return eased(channel.program) if channel.options.second_route else channel.program
+    """Return the program to relax. For a second proof, its quality limits are slightly wider."""
+    return (
+        _with_wider_quality_limits(channel.program)
+        if channel.options.second_route
+        else channel.program
+    )
 
 
-def eased(program: Program) -> Program:
-    """With each quality limit a hair wider, so that a plan that only just meets it is found."""
+def _with_wider_quality_limits(program: Program) -> Program:
+    """Widen each quality limit slightly, so that a plan that only just meets it is found."""
     limits = program.quality_limits
     outwards = np.where(np.isfinite(program.row_upper[limits.rows]), -1.0, 1.0)
     placed = selection(limits.rows, len(program.rules), _EASING * outwards * limits.limit).T

@@ -1,6 +1,4 @@
-"""Inequalities that every plan meets and that fractional schedules do not."""
-
-from __future__ import annotations
+"""Cutting planes for the crews' time-indexed schedule: the separation of interval inequalities."""
 
 from dataclasses import dataclass
 
@@ -12,23 +10,24 @@ from shalewater.solver.formulations.linear import as_rows
 
 
 @dataclass(frozen=True)
-class CrewCuts:
+class CrewCutParams:
     least: float = 0.01
-    """In crews: a cut that is broken by less is not worth adding."""
+    """The least violation, in crews, for which a cut is added."""
     per_job: int = 3
+    """The most cuts for one job in a round."""
     stall: float = 2e-3
     stall_rounds: int = 8
-    """Cutting ends when so many rounds gain that share of what all but the first two did."""
+    """Cutting ends when this many rounds gain under `stall` of the gain since round three."""
 
 
-CREW_CUTS = CrewCuts()
+PARAMS = CrewCutParams()
 
 
 def crew_cuts(program: Program, x: Vector) -> Matrix:
-    """Rows `cut @ x <= 0` that `x` breaks.
+    """Return valid inequalities `cut @ x <= 0` that `x` violates.
 
-    A job that is under way at any time from period a to b needs a crew that was on its site
-    at a, or that arrived by b. The model says so only for one period at a time.
+    A job that is under way at any time from period a to b needs a crew that was on its site at a,
+    or that arrived by b. The model says so only for one period at a time.
     """
     crew_model, periods = program.crew_model, program.periods
     present = x[crew_model.present].sum(axis=0)
@@ -42,12 +41,10 @@ def crew_cuts(program: Program, x: Vector) -> Matrix:
         by_first = arrived[job.site] - present[job.site]
         by_first -= started[np.maximum(first + 1 - job.duration, 0)]
         by_last = started[1:] - arrived[job.site]
-        for a, b in worst_intervals(by_first, by_last, CREW_CUTS.least, CREW_CUTS.per_job):
+        for a, b in worst_intervals(by_first, by_last, PARAMS.least, PARAMS.per_job):
             starts = [c for t, c in job.start.items() if a + 1 - job.duration < t <= b + 1]
-            crews = [
-                *crew_model.present[:, job.site, a],
-                *crew_model.arrivals[:, job.site, a + 1 : b + 1].ravel(),
-            ]
+            arrivals = crew_model.arrivals[:, job.site, a + 1 : b + 1].ravel()
+            crews = [*crew_model.present[:, job.site, a], *arrivals]
             cuts.append(([*starts, *crews], [1.0] * len(starts) + [-1.0] * len(crews)))
     return as_rows(cuts, len(x))
 
@@ -55,7 +52,7 @@ def crew_cuts(program: Program, x: Vector) -> Matrix:
 def worst_intervals(
     by_first: Vector, by_last: Vector, least: float, most: int
 ) -> list[tuple[int, int]]:
-    """Disjoint intervals a ≤ b with the largest `by_first[a] + by_last[b]`, if above `least`."""
+    """Return disjoint intervals with the largest `by_first[a] + by_last[b]`, if above `least`."""
     found: list[tuple[int, int]] = []
     pieces = [(0, len(by_first))]
     while pieces and len(found) < most:
@@ -75,8 +72,8 @@ def worst_intervals(
 
 
 def stalled(bounds: list[float]) -> bool:
-    """Whether the last few rounds of cuts gained next to nothing."""
-    if len(bounds) <= CREW_CUTS.stall_rounds:
+    """Return whether the last few rounds of cuts have hardly improved the bound."""
+    if len(bounds) <= PARAMS.stall_rounds:
         return False
-    lately = bounds[-CREW_CUTS.stall_rounds] - bounds[-1]
-    return lately <= CREW_CUTS.stall * (bounds[2] - bounds[-1])
+    lately = bounds[-PARAMS.stall_rounds] - bounds[-1]
+    return lately <= PARAMS.stall * (bounds[2] - bounds[-1])

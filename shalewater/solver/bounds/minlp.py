@@ -1,6 +1,4 @@
-"""Branching on the true blends."""
-
-from __future__ import annotations
+"""Solve the nonconvex MINLP by spatial branch and bound, in SCIP or in the caller's solver."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,7 +13,7 @@ from shalewater.solver.formulations.bound_tightening import implied_upper
 from shalewater.solver.formulations.linear import LinearModel
 
 _MOST_UNPRESOLVED = 1.5
-"""In seconds. With no presolve SCIP is at its surest, but settles only the smallest fields."""
+"""In seconds. SCIP is most reliable without presolve, but then solves only tiny fields."""
 
 
 def branch_on_blends(
@@ -26,7 +24,7 @@ def branch_on_blends(
     found: Callable[[Vector], None],
     proved: Callable[[float], None],
 ) -> None:
-    """Solve `form` with the true blends: by the caller's solver if it can, else by SCIP."""
+    """Solve `form` with the bilinear blends. Report points to `found` and bounds to `proved`."""
     program, options = channel.program, channel.options
     form = within_ranges(program, form)
     form = replace(form, upper=implied_upper(form))
@@ -36,18 +34,14 @@ def branch_on_blends(
 
         with channel.step(f"solving the MINLP with {options.solver}"):
             model = external.flat_model(program, form, true_blends=True)
+            seconds, gap = 0.9 * budget.left, 0.9 * options.gap
             x, bound = external.solve_with(
-                options.solver,
-                model,
-                0.9 * budget.left,
-                0.9 * options.gap,
-                convex=is_linear(program),
-                start=start,
+                options.solver, model, seconds, gap, convex=is_linear(program), start=start
             )
             if x is not None:
                 found(x[: len(program.lower)])
-            # It does not take 0 / 0 for 0, and so has not searched all plans.
-            if not any(dry_quotients(program, curve) for curve in program.nonlinear_terms):
+            # That solver does not take 0 / 0 for 0, and so has not searched all plans.
+            if not any(dry_quotients(program, term) for term in program.nonlinear_terms):
                 proved(bound)
             return
     from shalewater.solver.backends.scip import Scip
@@ -58,7 +52,7 @@ def branch_on_blends(
             scip.start_from(start)
         if options.second_route or not delicate(program):
             return scip.solve(share, found, proved)
-        # Its presolve may have cut off plans, and only a finished proof gets a second route.
+        # Its presolve may have cut off plans, and only a finished solve gets a second proof.
         bounds: list[float] = []
         if (finished := scip.solve(share, found, bounds.append)) and bounds:
             proved(min(bounds))

@@ -1,6 +1,7 @@
-"""Searching for flows with which a plugin takes an outlet outside its declared range."""
+"""Test the ranges of concentration that plugins declare, by searching for a counterexample.
 
-from __future__ import annotations
+Relaxations rely on those ranges. The search is successive linear programming on each node alone.
+"""
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
@@ -21,11 +22,11 @@ from shalewater.solver.formulations.linear import LinearModel, row_scale
 _MOST_FLOW = 1e6
 """In m³ a period. Without the rest of the field, nothing else may limit a flow."""
 _STEPS = 4
-"""Of successive linearisation."""
+"""The number of successive linearisations."""
 _SECANT = 1e-3
-"""In m³, the stretch over which a curve is taken as straight once water flows."""
+"""In m³, the length of a nonlinear term's secant once water flows."""
 _WORK = 1.0
-"""For each MILP. It is counted in work, so that `solve` and `verify` find the same."""
+"""The budget of each MILP. It is counted in work, so that `solve` and `verify` agree."""
 
 
 def refuted_claims(model: Model) -> list[Claim]:
@@ -66,7 +67,7 @@ def _breaches(program: Program, rules: Collection[tuple[str, str]]) -> set[tuple
     found: set[tuple[str, str]] = set()
     for fed in _fed_at_the_ends(program, nodes):
         for name in dict.fromkeys(names[tested]):
-            for x in _straining(fed, own & ~tested, tested & (names == name)):
+            for x in _violating_points(fed, own & ~tested, tested & (names == name)):
                 broken = {(each.node, each.rule) for each in feasibility.violations(fed, x)}
                 invalid = {node for node, rule in broken if (node, rule) not in rules}
                 found |= {(node, rule) for node, rule in broken if node not in invalid}
@@ -84,14 +85,14 @@ def _fed_at_the_ends(program: Program, nodes: Collection[str]) -> Iterator[Progr
         yield replace(program, blends=replace(blends, low=low, high=high))
 
 
-def _straining(program: Program, kept: Mask, strained: Mask) -> Iterator[Vector]:
+def _violating_points(program: Program, kept: Mask, violated: Mask) -> Iterator[Vector]:
     """Yield points that aim to meet the `kept` rows and to break the `strained` ones by most."""
     from shalewater.solver.backends.highs import Highs  # slow to import
 
     form = LinearModel.of(program).only_rows(np.flatnonzero(kept))
     flows = program.flows.ravel()
     form = form.bounded(flows, form.lower[flows], np.minimum(form.upper[flows], _MOST_FLOW))
-    form = replace(form, cost=(strained * row_scale(program)) @ program.rows)
+    form = replace(form, cost=(violated * row_scale(program)) @ program.rows)
     x, step = program.zero_point(), np.inf
     concentration = feasibility.complete(program, x)
     for _ in range(_STEPS):

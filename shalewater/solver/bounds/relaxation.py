@@ -1,6 +1,4 @@
-"""Bounds over all plans, from a relaxation of the blends: first its LP with cuts, then its MILP."""
-
-from __future__ import annotations
+"""Bound all plans with a linear relaxation of the blends: cutting planes, and then the MILP."""
 
 import math
 from collections.abc import Callable
@@ -25,7 +23,7 @@ from shalewater.solver.formulations.presolve import presolved
 from shalewater.solver.formulations.scaling import (
     column_units,
     scaled,
-    without_absurd_rows,
+    without_huge_rows,
     without_tiny_entries,
 )
 
@@ -37,6 +35,7 @@ _LEAN = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 1,
 }
+"""The settings under which HiGHS works on the bound, and not on finding solutions."""
 
 
 _CAUTIOUS: dict[str, Any] = {"presolve": "off", "mip_feasibility_tolerance": 1e-8}
@@ -46,31 +45,34 @@ _CAUTIOUS: dict[str, Any] = {"presolve": "off", "mip_feasibility_tolerance": 1e-
 @dataclass(frozen=True)
 class CuttingPlaneParams:
     purge_every: int = 5
-    """In rounds. Cuts that do not bind are then dropped."""
+    """Cuts that do not bind are dropped after this many rounds."""
     slack: float = 1e-6
-    needs_after: int = 8
-    needs_every: int = 4
-    needs_share: float = 0.15
-    """Needs are dear to discover, so the crews' cuts go first."""
+    """A cut with more slack than this does not bind."""
+    fleet_after: int = 8
+    fleet_every: int = 4
+    fleet_share: float = 0.15
+    """Fleet cuts cost much to find. They are sought after `fleet_after` rounds, in one round of
+    `fleet_every`, with this share of the budget."""
 
 
-CUTTING = CuttingPlaneParams()
+PARAMS = CuttingPlaneParams()
 
 
 def with_envelopes(program: Program) -> LinearModel:
+    """Return the McCormick relaxation, with the volumes' bounds tightened first."""
     whole = LinearModel.of(program)
     return mccormick(program, whole, implied_upper(within_ranges(program, whole)))
 
 
 def relaxation(program: Program, *, envelopes: bool, presolve: bool = True) -> LinearModel:
-    """Every plan is a solution of it, at its true value."""
+    """Return a scaled relaxation. Every plan is a solution of it, with the same value."""
     form = with_envelopes(program) if envelopes else within_ranges(program, LinearModel.of(program))
     in_cuts = [program.crew_model.columns(), program.counts.ravel(), program.added.ravel()]
     form = scaled(form, column_units(program, form))
     if presolve:
         form = presolved(form, keep=np.concatenate(in_cuts))
         form = scaled(form, np.ones(len(form.cost)))
-    return without_tiny_entries(without_absurd_rows(form))
+    return without_tiny_entries(without_huge_rows(form))
 
 
 def lp_bound(program: Program, form: LinearModel, budget: Budget) -> float:
@@ -80,6 +82,8 @@ def lp_bound(program: Program, form: LinearModel, budget: Budget) -> float:
 
 
 class Relaxation:
+    """A relaxation that reports its bounds to a channel. Call `cut`, and then `branch`."""
+
     def __init__(
         self, channel: Channel, *, envelopes: bool, form: LinearModel | None = None
     ) -> None:
@@ -87,49 +91,51 @@ class Relaxation:
         self.channel = channel
         self.program = channel.program
         presolve = not channel.options.second_route
-        # HiGHS has called envelopes empty however it was set, so it is not asked to confirm that.
+        # With any settings HiGHS has wrongly called envelopes empty, so a second proof has none.
         envelopes &= presolve
         self.form = form or relaxation(proved_on(channel), envelopes=envelopes, presolve=presolve)
         self.tuning: dict[str, Any] = {} if presolve else _CAUTIOUS
-        self.plain = len(self.form.row_of)
-        """The rows before the first cut."""
+        self.model_rows = len(self.form.row_of)
+        """The number of rows before the first cut."""
         self.solutions: list[Vector] = []
         """The relaxed MILP's solutions, the best last."""
         self.on_solution: Callable[[Vector], object] = lambda x: None
-        self.heard: Vector | None = None
+        self.offered: Vector | None = None
 
     def cut(self, budget: Budget, first_cuts: Matrix | None = None) -> None:
-        """Solve the LP, add the cuts that it breaks, and repeat. The binding ones are kept."""
+        """Solve the LP, add the cuts that it violates, and repeat. Keep the binding cuts."""
         program, form = self.program, self.form
         if first_cuts is not None:
             form = form.with_rows(form.lifted(first_cuts), -np.inf, 0)
         highs = Highs(form.relaxed(), **self.tuning)
-        needs = FleetCuts(program) if program.fleets and program.crew_model.jobs else None
+        fleet_cuts = FleetCuts(program) if program.fleets and program.crew_model.jobs else None
         values: list[float] = []
-        while (outcome := highs.solve(budget)) is Status.OPTIMAL:
+        while (status := highs.solve(budget)) is Status.OPTIMAL:
             self.channel.prove(highs.value)
             values.append(highs.value)
             x = form.point(highs.solution())
-            idle = self.plain + np.flatnonzero(highs.row_values()[self.plain :] < -CUTTING.slack)
-            self.form = form.only_rows(np.setdiff1d(np.arange(len(form.row_of)), idle))
-            if len(values) % CUTTING.purge_every == 0:
+            slack = self.model_rows + np.flatnonzero(
+                highs.row_values()[self.model_rows :] < -PARAMS.slack
+            )
+            self.form = form.only_rows(np.setdiff1d(np.arange(len(form.row_of)), slack))
+            if len(values) % PARAMS.purge_every == 0:
                 form = self.form
-                highs.drop_rows(idle)
+                highs.drop_rows(slack)
             cuts = crew_cuts(program, x)
-            if needs:
-                due = len(values) > CUTTING.needs_after and len(values) % CUTTING.needs_every == 0
+            if fleet_cuts:
+                due = len(values) > PARAMS.fleet_after and len(values) % PARAMS.fleet_every == 0
                 if due or not cuts.shape[0]:
-                    needs.discover(x, budget.share(CUTTING.needs_share))
-                cuts = sparse.vstack([cuts, needs.cuts(x)], format="csr")
+                    fleet_cuts.discover(x, budget.share(PARAMS.fleet_share))
+                cuts = sparse.vstack([cuts, fleet_cuts.cuts(x)], format="csr")
             if stalled(values) or not cuts.shape[0] or budget.spent or self.channel.settled:
                 break
             form = form.with_rows(cuts := form.lifted(cuts), -np.inf, 0)
             highs.add_rows(cuts, np.zeros(cuts.shape[0]))
-        if self._empty(outcome, form.relaxed(), budget):
+        if self._is_infeasible(status, form.relaxed(), budget):
             self.channel.prove(-math.inf)
 
     def branch(self, budget: Budget, *, lean: bool = False) -> None:
-        """`lean` leaves the search for solutions to another worker, and branches the faster."""
+        """Solve the MILP. `lean` leaves the search for solutions to another worker."""
         channel, form = self.channel, self.form
         if channel.settled or budget.spent:
             return
@@ -142,16 +148,15 @@ class Relaxation:
         if not (form.integer.any() and needs_second_proof(self.program)):
             channel.prove(self._branch(budget, self._proved, **tuning, **self.tuning))
             return
-        # With its presolve HiGHS cuts off some plans, and without it others; so the weaker counts.
+        # With its presolve HiGHS cuts off some plans, and without it others. Take the weaker bound.
         first = self._branch(budget.share(0.5), lambda _: None, **tuning)
         if first < channel.bound:
-            second = self._branch(
-                budget, lambda bound: self._proved(max(first, bound)), **tuning, **_CAUTIOUS
-            )
+            tuning |= _CAUTIOUS
+            second = self._branch(budget, lambda bound: self._proved(max(first, bound)), **tuning)
             channel.prove(max(first, second))
 
     def _branch(self, budget: Budget, proved: Callable[[float], None], **tuning: Any) -> float:
-        """One run of HiGHS, and the bound that it ends with."""
+        """Run HiGHS once, and return its last bound."""
         channel, form = self.channel, self.form
         highs = Highs(form, seed=channel.seed, **tuning)
         known = self.solutions[-1] if self.solutions else channel.point
@@ -160,11 +165,11 @@ class Relaxation:
             highs.start_from(whole, np.round(known[form.column_of[whole]]))
         highs.watch(self._found, proved)
         if highs.mixed and (form.column_of >= 0).all():
-            highs.listen(self._news)
-        outcome = highs.solve(budget)
-        if outcome is Status.OPTIMAL and not highs.mixed:
+            highs.listen(self._new_incumbent)
+        status = highs.solve(budget)
+        if status is Status.OPTIMAL and not highs.mixed:
             self._found(highs.solution())
-        return -math.inf if self._empty(outcome, form, budget) else highs.bound
+        return -math.inf if self._is_infeasible(status, form, budget) else highs.bound
 
     def _branch_with(self, solver: str, budget: Budget) -> None:
         from shalewater.solver.backends import external  # Pyomo is slow to import
@@ -172,9 +177,8 @@ class Relaxation:
         channel, form = self.channel, self.form
         model = external.flat_model(self.program, form, true_blends=False)
         start = None if channel.point is None else form.part_of(channel.point)
-        z, bound = external.solve_with(
-            solver, model, budget.left, 0.9 * channel.options.gap, convex=True, start=start
-        )
+        gap = 0.9 * channel.options.gap
+        z, bound = external.solve_with(solver, model, budget.left, gap, convex=True, start=start)
         if z is not None:
             self._found(z)
         channel.prove(bound)
@@ -184,20 +188,20 @@ class Relaxation:
         self.solutions.sort(key=lambda each: float(self.program.objective @ each))
         self.on_solution(x)
 
-    def _news(self) -> Vector | None:
-        """Another worker's plan, once; it lets the MILP prune."""
-        if (x := self.channel.point) is None or x is self.heard:
+    def _new_incumbent(self) -> Vector | None:
+        """Return another worker's incumbent if it is new, so that the MILP can prune with it."""
+        if (x := self.channel.point) is None or x is self.offered:
             return None
-        self.heard = x
+        self.offered = x
         return self.form.part_of(x)
 
     def _proved(self, bound: float) -> None:
         if math.isfinite(bound) and bound < self.channel.bound - 1e-7 * abs(bound):
             self.channel.prove(bound)
 
-    def _empty(self, outcome: Status, form: LinearModel, budget: Budget) -> bool:
-        """HiGHS has been seen to say "infeasible" wrongly, so it is asked again in another way."""
-        if outcome is not Status.INFEASIBLE or self.channel.point is not None:
+    def _is_infeasible(self, status: Status, form: LinearModel, budget: Budget) -> bool:
+        """Confirm an infeasible status with other settings, since HiGHS has been wrong."""
+        if status is not Status.INFEASIBLE or self.channel.point is not None:
             return False
         again = Highs(replace(form, cost=np.zeros_like(form.cost)), **_CAUTIOUS)
         return again.solve(budget) is Status.INFEASIBLE

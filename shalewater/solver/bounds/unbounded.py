@@ -1,6 +1,4 @@
-"""Fields in which a sale might grow without end."""
-
-from __future__ import annotations
+"""Detect an unbounded objective, such as a sale with no limit, by imposing artificial bounds."""
 
 from dataclasses import replace
 
@@ -20,10 +18,10 @@ _LEAST_CEILING, _MOST_CEILING = 1e7, 1e10
 
 
 def may_be_unlimited(program: Program, budget: Budget) -> bool:
-    """Whether the relaxation's value has no limit. True blends, or curves, may yet give it one."""
+    """Return whether the LP relaxation is unbounded. The nonlinear program may still be bounded."""
     earning = (program.objective > 0) & (program.upper == np.inf)
     earning |= (program.objective < 0) & (program.lower == -np.inf)
-    if not earning.any() or program.nonlinear_terms:  # a curve's column is free in any relaxation
+    if not earning.any() or program.nonlinear_terms:  # a nonlinear term is free in a relaxation
         return False
     form = within_ranges(program, LinearModel.of(program)).relaxed()
     earning &= (implied_upper(form) == np.inf) | (program.lower == -np.inf)
@@ -31,29 +29,28 @@ def may_be_unlimited(program: Program, budget: Budget) -> bool:
 
 
 def under_ceiling(program: Program) -> Program:
-    """The program with each flow, and all else that earns, held below what any field could need."""
+    """Return the program with a very large bound on each flow, and on all else that earns."""
     stated = abs(np.r_[program.row_lower, program.row_upper, program.upper])
     largest = stated[np.isfinite(stated)].max(initial=0)
     ceiling = np.clip(_TIMES_THE_LARGEST * largest, _LEAST_CEILING, _MOST_CEILING)
-    held = program.objective != 0
-    held[program.flows] = True
-    held[program.blends.part_load] = False
+    capped = program.objective != 0
+    capped[program.flows] = True
+    capped[program.blends.part_load] = False
     return replace(
         program,
-        lower=np.where(held & (program.lower == -np.inf), -ceiling, program.lower),
-        upper=np.where(held & (program.upper == np.inf), ceiling, program.upper),
+        lower=np.where(capped & (program.lower == -np.inf), -ceiling, program.lower),
+        upper=np.where(capped & (program.upper == np.inf), ceiling, program.upper),
     )
 
 
-def endless(program: Program, held: Program, x: Vector) -> list[Label]:
-    """The columns that earn in a plan that presses against the ceiling; none if it does not."""
-    reach = np.where(x > 0, held.upper, held.lower)
-    ours = reach != np.where(x > 0, program.upper, program.lower)
-    if not (ours & np.isclose(x, reach, rtol=1e-3)).any():
+def endless(program: Program, capped: Program, x: Vector) -> list[Label]:
+    """Return the columns that earn without limit, if `x` reaches an artificial bound."""
+    limit = np.where(x > 0, capped.upper, capped.lower)
+    ours = limit != np.where(x > 0, program.upper, program.lower)
+    if not (ours & np.isclose(x, limit, rtol=1e-3)).any():
         return []
     gains = program.objective * x
-    # A flow that is free to circle may press on it too, and gain nothing.
-    vast = ours & (abs(x) > abs(reach) / _TIMES_THE_LARGEST * 10)
-    return [program.columns[c] for c in np.flatnonzero(vast & (gains > 0))] * bool(
-        gains[vast].sum() > 0
-    )
+    # A flow that is free to circle may reach its bound too, and gain nothing.
+    vast = ours & (abs(x) > abs(limit) / _TIMES_THE_LARGEST * 10)
+    earning = np.flatnonzero(vast & (gains > 0)) if gains[vast].sum() > 0 else ()
+    return [program.columns[column] for column in earning]

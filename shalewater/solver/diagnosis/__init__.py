@@ -1,1 +1,6 @@
-"""Why there is no plan or a job is left out, where a plan misleads, and what limits are worth."""
+"""Analysis after a solve, in the user's own terms.
+
+- `infeasibility`: elastic programming, which says why no plan exists.
+- `sensitivity`: shadow prices by re-solving, and with `left_out_jobs` why a job is left out.
+- `misleading`: warnings of end effects (`late_flowback`) and of averaging (`pump_rates`).
+"""

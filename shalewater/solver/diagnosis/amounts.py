@@ -1,6 +1,4 @@
-"""Amounts as messages give them: in the file's `display_units`."""
-
-from __future__ import annotations
+"""Write amounts for messages, in the file's `display_units`."""
 
 from shalewater.measures.display import conversion, figure
 from shalewater.program.data.program import Program

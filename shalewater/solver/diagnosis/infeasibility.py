@@ -1,6 +1,8 @@
-"""Why no plan exists: the least that would have to give, in the user's terms."""
+"""Diagnose infeasibility by elastic programming.
 
-from __future__ import annotations
+It takes a program with no plan, minimises the weighted violation of its rows, and returns those
+violations as sentences. See Chinneck (2008), "Feasibility and Infeasibility in Optimization".
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -22,8 +24,8 @@ from shalewater.solver.formulations.blending import within_ranges
 from shalewater.solver.formulations.linear import LinearModel, row_scale
 
 _MOST_REASONS = 8
-_END_PRICE, _BALANCE_PRICE = 0.5, 100.0
-"""Of missing an end rule and a balance, where missing a limit by as much has a price of 1."""
+_END_PENALTY, _BALANCE_PENALTY = 0.5, 100.0
+"""The penalties for violating an end rule and a balance, where a limit's penalty is 1."""
 _CUT_SHORT = "(the time ran out, so a smaller change than this may do)"
 _OR_ELSE = "(or else, with every end rule kept:)"
 
@@ -47,18 +49,18 @@ def diagnose_infeasibility(program: Program, budget: Budget) -> list[str]:
     limits = ours & ~ends & (form.row_lower < form.row_upper)
     limits &= abs(form.rows[:, program.added.ravel()]).sum(axis=1) == 0
     window_limits = limits & window_limit_rows(program)[form.row_of]
-    prices = np.select([ends, limits], [_END_PRICE, 1.0], _BALANCE_PRICE)
+    penalties = np.select([ends, limits], [_END_PENALTY, 1.0], _BALANCE_PENALTY)
 
     def eased(*attempts: Mask) -> list[str] | None:
         """Return what is missed in the first of these sets of rows whose easing admits a plan."""
         for soft in filter(np.any, attempts):
-            softened = form.softened(np.flatnonzero(soft), prices[soft])
+            softened = form.softened(np.flatnonzero(soft), penalties[soft])
             highs = Highs(softened, mip_rel_gap=0.01)
-            outcome = highs.solve(budget.share(0.7))
+            status = highs.solve(budget.share(0.7))
             if highs.has_solution:
                 x = softened.point(highs.solution())
-                found = _missed(program, x, form.row_of[soft], end_rules)
-                return found if outcome is Status.OPTIMAL or not found else [*found, _CUT_SHORT]
+                found = _describe_violations(program, x, form.row_of[soft], end_rules)
+                return found if status is Status.OPTIMAL or not found else [*found, _CUT_SHORT]
         return None
 
     if of_ends := eased(ends):
@@ -79,9 +81,7 @@ def _end_rules(program: Program) -> Mask:
     last = levels[program.decided_in[levels] == program.periods]
     size = abs(program.rows)
     found = (size[:, last].sum(axis=1) > 0) & (size[:, program.flows.ravel()].sum(axis=1) == 0)
-    if (
-        program.crew_model.until + 1 == program.periods
-    ):  # then even a store's room is stated only once
+    if program.crew_model.until + 1 == program.periods:  # then a store's room is stated once too
         found &= program.row_lower == program.row_upper
     earlier = {rule[:2] for rule in program.rules if 0 < (rule.period or 0) < program.periods}
     once = np.array([rule[:2] not in earlier and rule.unit == "m3" for rule in program.rules], bool)
@@ -89,7 +89,7 @@ def _end_rules(program: Program) -> Mask:
 
 
 def _unscheduled(program: Program, budget: Budget) -> list[str]:
-    """The fewest required jobs that the schedule's own rules leave no place for."""
+    """Name the fewest required jobs for which the schedule's own rules leave no place."""
     form = LinearModel.of(program).only_rows(np.flatnonzero(program.crew_rows))
     form = replace(form, cost=np.zeros_like(form.cost))
     required = np.flatnonzero((form.row_lower == 1) & (form.row_upper == 1))
@@ -99,19 +99,22 @@ def _unscheduled(program: Program, budget: Budget) -> list[str]:
     crew_model = program.crew_model
     done = {assignment.job for assignment in crew_model.read(eased.point(highs.solution()))}
     left = [job for index, job in enumerate(crew_model.jobs) if job.required and index not in done]
-    rules = ["the wells' windows", "the horizon"]
-    rules += ["in_order"] * any(job.after is not None for job in crew_model.jobs)
-    rules += ["return_to_pad"] * (not crew_model.may_return)
-    rules += ["move_time"] * any(pool.move_time for pool in crew_model.pools)
-    rules += ["when crews are available"] * any(pool.away for pool in crew_model.pools)
-    rules += ["the crews that wells name"] * any(job.crew is not None for job in crew_model.jobs)
+    jobs, groups = crew_model.jobs, crew_model.pools
+    in_force = {
+        "in_order": any(job.after is not None for job in jobs),
+        "return_to_pad": not crew_model.may_return,
+        "move_time": any(group.move_time for group in groups),
+        "when crews are available": any(group.away for group in groups),
+        "the crews that wells name": any(job.crew is not None for job in jobs),
+    }
+    rules = ["the wells' windows", "the horizon", *filter(in_force.get, in_force)]
     return [
         f"the crews cannot fit in every required well, given {', '.join(rules)}; "
         f"they could without {named(crew_model, left)}"
     ]
 
 
-def _missed(program: Program, x: Vector, rows: Indices, end_rules: Mask) -> list[str]:
+def _describe_violations(program: Program, x: Vector, rows: Indices, end_rules: Mask) -> list[str]:
     activity = program.rows @ x
     excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
     broken: Mask = excess * row_scale(program) > 1e-4
@@ -136,41 +139,35 @@ def _reason(
 ) -> str:
     when = _periods(program, filter(None, amounts))
     labels = {Label(node, rule, period, unit) for period in amounts}
-    if windows := [
-        window_limit for window_limit in program.window_limits.each if window_limit.label in labels
-    ]:
-        return _missed_quota(program, windows, sum(amounts.values()))
+    if windows := [each for each in program.window_limits.each if each.label in labels]:
+        return _missed_windows(program, windows, sum(amounts.values()))
     if unit == "mg/L":
         return f"{node}: {rule} is missed by up to {max(amounts.values()):,.6g} mg/L{when}"
     total = _total(program, sum(amounts.values()), unit, len(amounts))
-    most = (
-        program.upper[program.counts[program.fleets.index(node)]] if node in program.fleets else []
-    )
-    fleet = (
-        f", with the most allowed on site ({max(most):g})"
-        if len(most) and max(most) < np.inf
-        else ""
-    )
-    waiting = _waiting(program, node, rule, amounts)
+    fleet = ""
+    if node in program.fleets:
+        most = max(program.upper[program.counts[program.fleets.index(node)]])
+        fleet = f", with the most allowed on site ({most:g})" if most < np.inf else ""
+    waiting = _lead_time_note(program, node, rule, amounts)
     return f"{node}: {rule} falls short by {total}{when}{fleet}{waiting}"
 
 
-def _waiting(program: Program, node: str, rule: str, periods: Iterable[int | None]) -> str:
-    """Names a lead time, if a size on which the rule rests cannot serve when it falls short."""
+def _lead_time_note(program: Program, node: str, rule: str, periods: Iterable[int | None]) -> str:
+    """Name the lead time of any size that the rule needs, and that cannot serve in time."""
     rows = [row for row, label in enumerate(program.rules) if label[:2] == (node, rule)]
     read, first = program.rows[rows].indices, min(filter(None, periods), default=np.inf)
-    told = [
+    waits = [
         f"'{size.name}'{f' of {owner}' if owner != node else ''} cannot serve before "
         f"{periods_text([serves], program.calendar)}"
-        for owner, menu in program.capacity_options.items()
-        if owner == node or np.isin(menu.steps, read).any()
-        for size in menu.sizes
-        if size.wait and (serves := menu.periods[0] + size.wait) > first
+        for owner, options in program.capacity_options.items()
+        if owner == node or np.isin(options.steps, read).any()
+        for size in options.sizes
+        if size.wait and (serves := options.periods[0] + size.wait) > first
     ]
-    return f"; given its lead_time, {', and '.join(told)}" if told else ""
+    return f"; given its lead_time, {', and '.join(waits)}" if waits else ""
 
 
-def _missed_quota(program: Program, windows: list[WindowLimit], amount: float) -> str:
+def _missed_windows(program: Program, windows: list[WindowLimit], amount: float) -> str:
     node, rule, _, unit = windows[0].label
     verb = "is exceeded" if windows[0].side > 0 else "falls short"
     total = _total(program, amount, unit, len(windows))
@@ -188,13 +185,9 @@ def _periods(program: Program, periods: Iterable[int]) -> str:
 
 
 def _blame_blending(program: Program) -> list[str]:
-    """The volumes fit, so it is the mixing that fails."""
+    """Return the reason for a program in which the volumes fit but the blending does not."""
     limits = dict.fromkeys(program.rules[row][:2] for row in program.quality_limits.rows)
-    firm = dict.fromkeys(
-        window_limit.label[:2]
-        for window_limit in program.window_limits.each
-        if window_limit.fee is None
-    )
+    firm = dict.fromkeys(each.label[:2] for each in program.window_limits.each if each.fee is None)
     limits = firm | limits
     names = "; ".join(f"{node}: {rule}" for node, rule in list(limits)[:_MOST_REASONS])
     return [f"the volumes fit, but the water cannot be blended to meet {names or 'the rules'}"]

@@ -1,11 +1,10 @@
-"""Flowback that late starts push past the horizon, where it meets one price and no capacity.
+"""Warn of an end effect: late starts push flowback past the horizon, where no capacity limits it.
 
-It is priced as if the horizon went on: the flowback of the periods that follow it is sent through
-the outlets of the last periods, once with the water that was pushed and once without.
+It is priced as if the horizon went on. The flowback of the periods that follow is sent through the
+outlets of the last periods, once with the water that was pushed and once without.
 """
 
-from __future__ import annotations
-
+import logging
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,16 +22,12 @@ from shalewater.program.data.crews import Assignment
 from shalewater.program.data.program import ARRIVES_IN_TIME, Program
 from shalewater.solver.backends.highs import Highs
 from shalewater.solver.budget import Budget
+from shalewater.solver.diagnosis import rerouting
 from shalewater.solver.diagnosis.amounts import amount_text
-from shalewater.solver.diagnosis.rerouting import (
-    LEAST_COST,
-    PENALTY,
-    routing,
-    series_rows,
-    solved,
-    water_cost,
-)
+from shalewater.solver.diagnosis.rerouting import LEAST_COST, PENALTY, series_rows, solve_lp
 from shalewater.solver.formulations.linear import diagonal, matrix
+
+logger = logging.getLogger(__name__)
 
 _SHARE_OF_VALUE, _SHARE_OF_WATER_COST = 0.01, 0.1
 """A gain draws a warning if it is above either share. Some jobs start late in every plan."""
@@ -45,7 +40,7 @@ _NO_OUTLET = PENALTY / 10
 
 
 class _Late(NamedTuple):
-    """By node and by period after the horizon, the m³ of flowback."""
+    """The m³ of flowback, by node and by period after the horizon."""
 
     pushed: Vector
     """What would fall inside the horizon if each job took its first start."""
@@ -57,7 +52,7 @@ class _Late(NamedTuple):
 def pushed_flowback(plan: PlanCheck, budget: Budget) -> list[str]:
     """Return a warning if the plan gains by starting jobs so late that their flowback is missed."""
     program, crew_model = plan.program, plan.program.crew_model
-    if not crew_model.open_horizon or not (late := _late(plan)).assignments:
+    if not crew_model.open_horizon or not (late := _late_flowback(plan)).assignments:
         return []
     volume, count = float(late.pushed.sum()), late.pushed.shape[1]
     # The LP's periods are earlier than those that they stand for, and so are discounted less.
@@ -66,7 +61,7 @@ def pushed_flowback(plan: PlanCheck, budget: Budget) -> list[str]:
     charged = program.later_water_cost * discounted
     first, *others = late.assignments
     likewise = f", and {counted(len(others), 'more job')} later than need be" if others else ""
-    told = (
+    text = (
         f"{amount_text(program, volume)} of flowback falls after the horizon because the plan "
         f"starts {named(crew_model, [crew_model.jobs[first.job]])} as late as "
         f"{periods_text([first.start], program.calendar)}{likewise}. There it meets no capacity, "
@@ -74,30 +69,31 @@ def pushed_flowback(plan: PlanCheck, budget: Budget) -> list[str]:
     )
     advice = "Lengthen the horizon, or raise that cost."
     try:
-        cost, stranded = _priced(program, plan.x, late, budget)
-    except RuntimeError:  # the plan must get out even if it cannot be priced
+        cost, stranded = _added_cost(program, plan.x, late, budget)
+    except RuntimeError:  # the plan must be written even if it cannot be priced
+        logger.debug("The late flowback was not priced.", exc_info=True)
         inside = (series_rows(program, "flowback") @ plan.x).reshape(len(late.rest), -1)[:, :-1]
-        unpriced = f"{told} It could not be priced in time at the field's own outlets. {advice}"
+        unpriced = f"{text} It could not be priced in time at the field's own outlets. {advice}"
         return [unpriced] if volume > inside.sum() else []
     if stranded > _SHARE_STRANDED * volume + feasibility.VOLUME_TOLERANCE:
         columns = [crew_model.jobs[job].start[start] for job, _, start in late.assignments]
-        worth = money(float(program.objective[columns].sum()))
+        revenue = money(float(program.objective[columns].sum()))
         return [
-            f"{told} The field's own outlets have no room for {amount_text(program, stranded)} of "
-            f"it, and the plan counts on {worth} from that work. Lengthen the horizon."
+            f"{text} The field's own outlets have no room for {amount_text(program, stranded)} of "
+            f"it, and the plan counts on {revenue} from that work. Lengthen the horizon."
         ]
     gain = deferred * cost - charged
     value = abs(plan.verdict.objective.value)
-    material = min(_SHARE_OF_VALUE * value, _SHARE_OF_WATER_COST * water_cost(plan))
+    material = min(_SHARE_OF_VALUE * value, _SHARE_OF_WATER_COST * rerouting.water_cost(plan))
     if gain <= max(material, _MARGIN * charged, LEAST_COST):
         return []
     return [
-        f"{told} The field's own outlets would take it for about {money(deferred * cost)}, so the "
+        f"{text} The field's own outlets would take it for about {money(deferred * cost)}, so the "
         f"plan's value may be {money(gain)} too high. {advice}"
     ]
 
 
-def _late(plan: PlanCheck) -> _Late:
+def _late_flowback(plan: PlanCheck) -> _Late:
     """Read each job's flowback by age from the column of its first start."""
     program, crew_model, periods = plan.program, plan.program.crew_model, plan.program.periods
     series = sparse.csc_array(series_rows(program, "flowback"))
@@ -122,17 +118,18 @@ def _late(plan: PlanCheck) -> _Late:
     return _Late(pushed[:, :longest], rest[:, :longest], assignments)
 
 
-def _priced(program: Program, x: Vector, late: _Late, budget: Budget) -> tuple[float, float]:
+def _added_cost(program: Program, x: Vector, late: _Late, budget: Budget) -> tuple[float, float]:
     """Return what the pushed flowback adds to the cost, and to the m³ that have no outlet."""
     places, periods = program.topology, program.periods
     pads = np.flatnonzero((late.pushed + late.rest).any(axis=1))
     sites = np.flatnonzero(np.isin(places.names, program.crew_model.sites))
     leaving = program.flows[np.isin(places.tails, sites)]
-    form = routing(_of_mean_quality(program, leaving), x, program.counts.ravel(), budget)
+    form = rerouting.routing_lp(
+        _of_mean_quality(program, leaving), x, program.counts.ravel(), budget
+    )
     # The pads' own rules give way to the volumes below, and nothing more is fractured.
-    replaced = [
-        r.node in program.crew_model.sites or r.name == ARRIVES_IN_TIME for r in program.rules
-    ]
+    names = program.crew_model.sites
+    replaced = [rule.node in names or rule.name == ARRIVES_IN_TIME for rule in program.rules]
     form = form.only_rows(np.flatnonzero(~np.append(replaced, False)[form.row_of]))
     idle = np.isin(places.heads, sites) | np.isin(places.tails, np.setdiff1d(sites, pads))
     form = form.bounded(program.flows[idle, program.crew_model.until :].ravel(), 0, 0)
@@ -153,7 +150,7 @@ def _priced(program: Program, x: Vector, late: _Late, budget: Budget) -> tuple[f
     for volumes in (late.rest, late.rest + late.pushed):
         laid = np.pad(volumes[pads], ((0, 0), (periods - volumes.shape[1], 0))).ravel()
         highs.set_rows(rows, laid, laid)
-        z = solved(highs, budget)
+        z = solve_lp(highs, budget)
         found.append((-program.objective @ z[: len(x)], z[-len(rows) :].sum()))
     cost, stranded = np.subtract(found[1], found[0])
     return float(cost), float(stranded)

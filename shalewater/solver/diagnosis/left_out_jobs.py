@@ -1,6 +1,4 @@
-"""Why a plan leaves out a job that has room: the job is added, and the water priced again."""
-
-from __future__ import annotations
+"""Explain why a plan leaves out a job that has room: add it, and solve the water LP again."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -24,26 +22,26 @@ from shalewater.program.data.crews import Assignment
 from shalewater.program.data.program import Program
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text
+from shalewater.solver.diagnosis.rerouting import SECONDS_TO_SET_UP_A_COLUMN
 from shalewater.solver.formulations.linear import row_scale
 from shalewater.solver.subproblem.water_lp import SHORTFALL, WaterLp
 
-_SECONDS_TO_SET_UP_A_COLUMN = 1e-5
 
-
-def omissions(
+def explain_left_out(
     program: Program, assignments: Sequence[Assignment], budget: Budget
 ) -> dict[int, LeftOutReason]:
+    """Return the reason for each job that is left out, by the job's index."""
     found = left_out_reasons(program, assignments)
-    unsettled = [job for job, absence in found.items() if absence.reason == NOT_SETTLED]
-    if unsettled and budget.left > _SECONDS_TO_SET_UP_A_COLUMN * len(program.lower):
+    unsettled = [job for job, why in found.items() if why.reason == NOT_SETTLED]
+    if unsettled and budget.left > SECONDS_TO_SET_UP_A_COLUMN * len(program.lower):
         trial = _Trial(program, assignments, budget)
         for job in unsettled if trial.water.solved else ():
-            found[job] = (not budget.spent and trial.adding(job)) or found[job]
+            found[job] = (not budget.spent and trial.try_adding(job)) or found[job]
     return found
 
 
 class _Trial:
-    """Blends are relaxed and equipment is fractional, so what falls short here truly does."""
+    """The water LP of a schedule. It is a relaxation, so a shortfall in it is proved."""
 
     def __init__(self, program: Program, assignments: Sequence[Assignment], budget: Budget) -> None:
         self.program, self.assignments, self.budget = program, assignments, budget
@@ -59,37 +57,35 @@ class _Trial:
         self.program.crew_model.enter(assignments, x := np.zeros(len(self.program.lower)))
         return float(self.program.objective @ x)
 
-    def adding(self, job: int) -> LeftOutReason | None:
-        """None if the budget ran out."""
+    def try_adding(self, job: int) -> LeftOutReason | None:
+        """Return why the job is left out, or None if the budget ran out."""
         crew_model, own, broken = self.program.crew_model, dict[int, float](), ""
         for opening in free_starts(crew_model, job, self.assignments):
             if self.budget.spent:
                 return None
-            if violation := next(
-                schedule_violations(crew_model, [*self.assignments, opening]), None
-            ):
+            schedule = [*self.assignments, opening]
+            if violation := next(schedule_violations(crew_model, schedule), None):
                 broken = violation.rule
                 continue
-            gain = self._earned([*self.assignments, opening]) - self.earned
+            gain = self._earned(schedule) - self.earned
             own[opening.start] = max(gain, own.get(opening.start, -math.inf))
         if not own:
             return LeftOutReason(DOES_NOT_FIT, f"where a crew is free, it breaks the rule {broken}")
         if (best := self._best(job, own)) is None:
             return None
-        gain, start, lack = best
-        if lack:
-            return lack
+        gain, start, shortage = best
+        if shortage:
+            return shortage
         if gain <= 0:
-            return LeftOutReason(
-                DOES_NOT_PAY, f"with its water and its crew it loses about {-gain:,.0f} USD"
-            )
-        hope = f"it might add {gain:,.0f} USD in {periods_text([start], self.program.calendar)}"
-        return LeftOutReason(NOT_SETTLED, f"{hope}, but no such plan that holds was found")
+            loss = f"with its water and its crew it loses about {-gain:,.0f} USD"
+            return LeftOutReason(DOES_NOT_PAY, loss)
+        text = f"it might add {gain:,.0f} USD in {periods_text([start], self.program.calendar)}"
+        return LeftOutReason(NOT_SETTLED, f"{text}, but no such plan that holds was found")
 
     def _best(
         self, job: int, own: Mapping[int, float]
     ) -> tuple[float, int, LeftOutReason | None] | None:
-        """The best start. Each LP's duals cap the gain of all the others, so few are tried."""
+        """Return the best gain, its start and any shortage. Duals rule out most starts."""
         caps = {t: gain + self.slopes[job, t] for t, gain in own.items()}
         best: tuple[float, int, LeftOutReason | None] = (-math.inf, 0, None)
         while caps and max(caps.values()) > best[0]:
@@ -100,18 +96,16 @@ class _Trial:
                 return None
             if own[start] + water > best[0]:
                 short = self.water.shortfall() > SHORTFALL
-                best = (own[start] + water, start, self._lack(job, start) if short else None)
+                best = (own[start] + water, start, self._shortage(job, start) if short else None)
             slopes = self.water.slopes()[job]
             caps = {t: min(c, own[t] + water + slopes[t] - slopes[start]) for t, c in caps.items()}
         return best
 
-    def _lack(self, index: int, start: int) -> LeftOutReason:
-        """A rule that is missed while the job is under way is of its water; else, its flowback."""
+    def _shortage(self, index: int, start: int) -> LeftOutReason:
+        """Blame the supply if a rule is violated while a job is under way, or else the outlets."""
         program = self.program
-        missed = np.nan_to_num(feasibility.row_excess(program, self.water.point())) * row_scale(
-            program
-        )
-        row = int(missed.argmax())
+        excess = np.nan_to_num(feasibility.row_excess(program, self.water.point()))
+        row = int((excess * row_scale(program)).argmax())
         node, rule, period, unit = program.rules[row]
         sites, jobs = program.crew_model.sites, program.crew_model.jobs
         under_way = [

@@ -1,11 +1,10 @@
-"""Pump rates that a plan hides by averaging a job's water over whole periods.
+"""Warn of peak pump rates that a plan hides by averaging a job's water over whole periods.
 
-While a job pumps, each route that feeds it runs faster than its mean, as far upstream as a store
-or a source. So each such flow counts that many times over in the limits that it must meet.
+While a job pumps, each route that feeds it runs faster than its mean, as far upstream as a store or
+a source. So each such flow counts that many times over in the limits that it must meet.
 """
 
-from __future__ import annotations
-
+import logging
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -25,16 +24,12 @@ from shalewater.program.data.crews import Job
 from shalewater.program.data.program import Program, window_limit_rows
 from shalewater.solver.backends.highs import Highs
 from shalewater.solver.budget import Budget
+from shalewater.solver.diagnosis import rerouting
 from shalewater.solver.diagnosis.amounts import amount_text, daily_text
-from shalewater.solver.diagnosis.rerouting import (
-    LEAST_COST,
-    PENALTY,
-    routing,
-    series_rows,
-    solved,
-    water_cost,
-)
+from shalewater.solver.diagnosis.rerouting import LEAST_COST, PENALTY, series_rows, solve_lp
 from shalewater.solver.formulations.linear import diagonal, largest_in_rows
+
+logger = logging.getLogger(__name__)
 
 _EXCESS_IGNORED = 0.01
 """The share of its flow by which a limit may be exceeded at the peak without a warning."""
@@ -113,7 +108,8 @@ def hidden_pump_rates(plan: PlanCheck, budget: Budget) -> list[str]:
     try:
         if (remedy := _remedy(plan, added, budget)) is None:
             return []
-    except RuntimeError:  # the plan must get out even if it cannot be priced
+    except RuntimeError:  # the plan must be written even if it cannot be priced
+        logger.debug("Other routes for the peak rates were not priced.", exc_info=True)
         remedy = None
     if remedy and (exceeded & remedy.blamed).any():
         exceeded &= remedy.blamed
@@ -133,10 +129,8 @@ def _rate_limits(program: Program) -> Matrix:
     limits &= one_period & (program.row_lower < program.row_upper) & ~window_limit_rows(program)
     limits &= ~program.semicontinuous.ceilings(program.rows)
     limits &= abs(program.rows[:, program.levels]).sum(axis=1) == 0
-    capped, floored = (
-        diagonal(1.0 * (limits & np.isfinite(side)))
-        for side in (program.row_upper, program.row_lower)
-    )
+    capped = diagonal(1.0 * (limits & np.isfinite(program.row_upper)))
+    floored = diagonal(1.0 * (limits & np.isfinite(program.row_lower)))
     return capped @ flows.maximum(0) + floored @ flows.minimum(0)
 
 
@@ -150,25 +144,25 @@ def _remedy(plan: PlanCheck, added: Matrix, budget: Budget) -> _Remedy | None:
     counts = np.intersect1d(program.counts, program.rows[rows].indices)
 
     def lp(of: Program) -> Highs:
-        form = routing(of, x, counts, budget).bounded(counts, x[counts], x[counts])
+        form = rerouting.routing_lp(of, x, counts, budget).bounded(counts, x[counts], x[counts])
         return Highs(form.softened(np.flatnonzero(np.isin(form.row_of, rows)), PENALTY))
 
-    at_mean = program.objective @ solved(lp(program), budget)[: len(x)]
+    at_mean = program.objective @ solve_lp(lp(program), budget)[: len(x)]
     highs = lp(replace(program, rows=sparse.csr_array(program.rows + added)))
     form = highs.form
 
     def extra_cost() -> float:
-        z = solved(highs, budget)
+        z = solve_lp(highs, budget)
         carried = form.missed(z) <= feasibility.VOLUME_TOLERANCE
         return float(at_mean - program.objective @ z[: len(x)]) if carried else math.inf
 
-    if (cost := extra_cost()) < max(_SHARE_OF_WATER_COST * water_cost(plan), LEAST_COST):
+    if (cost := extra_cost()) < max(_SHARE_OF_WATER_COST * rerouting.water_cost(plan), LEAST_COST):
         return None
     blamed = np.zeros(len(program.rules), bool)
     blamed[form.row_of[(form.row_of >= 0) & (abs(highs.row_prices()) > _NOISE)]] = True
     if len(counts):
         highs.set_columns(counts, x[counts], program.upper[counts])
-        whole = np.ceil(solved(highs, budget)[counts] - _NOISE)
+        whole = np.ceil(solve_lp(highs, budget)[counts] - _NOISE)
         highs.set_columns(counts, whole, whole)
         cost = min(cost, extra_cost())
     return _Remedy(blamed, max(cost, 0.0))
@@ -192,7 +186,7 @@ def _warning(
     label, jobs = program.rules[worst], [job for job, _ in _pumping(plan, *at)]
     others = len({program.rules[row][:2] for row in rows}) - 1
     likewise = f", and the plan exceeds {counted(others, 'more limit')}" if others else ""
-    told = (
+    text = (
         f"{program.topology.names[node]}: {named(program.crew_model, jobs) or 'it'} takes "
         f"{daily_text(program, peaks.rates[at])} while pumping, but the plan allows only for the "
         f"mean of {daily_text(program, peaks.intake[at])} in "
@@ -201,13 +195,13 @@ def _warning(
         f"In all, {amount_text(program, sum(short.values()))} would not arrive in time. "
     )
     if remedy and math.isfinite(remedy.cost):
-        return f"{told}Other routes or more equipment would cost about {money(remedy.cost)}."
+        return f"{text}Other routes or more equipment would cost about {money(remedy.cost)}."
     starts = {job.start[start] for at in short for job, start in _pumping(plan, *at)}
-    worth = money(float(program.objective[list(starts)].sum()))
+    value = money(float(program.objective[list(starts)].sum()))
     found = "No other route can carry it" if remedy else "Other routes could not be tried in time"
     return (
-        f"{told}{found}. Add capacity or storage, or lengthen frac_time: the wells that it would "
-        f"hold up are worth {worth} before their water."
+        f"{text}{found}. Add capacity or storage, or lengthen frac_time: the wells that it would "
+        f"hold up are worth {value} before their water."
     )
 
 

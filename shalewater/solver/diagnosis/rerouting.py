@@ -1,6 +1,4 @@
-"""What the warnings share: a plan's series, and LPs that route its water again."""
-
-from __future__ import annotations
+"""The parts that the warnings share: a plan's series, and LPs that route its water again."""
 
 import numpy as np
 
@@ -19,7 +17,7 @@ LEAST_COST = 1.0
 """In USD. Less than this is not worth a warning."""
 PENALTY = 1e5
 """In USD for each m³ by which a softened row is missed: far above any real cost of water."""
-_SECONDS_TO_SET_UP_A_COLUMN = 1e-5
+SECONDS_TO_SET_UP_A_COLUMN = 1e-5
 
 
 def series_rows(program: Program, name: str) -> Matrix:
@@ -49,23 +47,21 @@ def water_cost(plan: PlanCheck) -> float:
     )
 
 
-def routing(program: Program, x: Vector, free: Indices, budget: Budget) -> LinearModel:
-    """Return the LP of the water, with blends relaxed and the whole numbers held as in `x`.
+def routing_lp(program: Program, x: Vector, free: Indices, budget: Budget) -> LinearModel:
+    """Return the LP of the water, with the blends relaxed and the integers fixed as in `x`.
 
-    The `free` columns and the switches of `min_flow` are not held, and may be fractional.
+    The `free` columns and the binaries of `min_flow` are not fixed, and may be fractional.
     """
-    if budget.left < _SECONDS_TO_SET_UP_A_COLUMN * len(x):
+    if budget.left < SECONDS_TO_SET_UP_A_COLUMN * len(x):
         raise RuntimeError("there is no time to set up the LP")
-    whole = np.setdiff1d(
-        np.flatnonzero(program.integer), np.r_[free, program.semicontinuous.columns]
-    )
-    held = with_fixed_columns(
-        without_flow_bounds(program), np.union1d(whole, program.crew_model.columns()), x
-    )
-    return within_ranges(held, LinearModel.of(held, crews=False)).relaxed()
+    unfixed = np.r_[free, program.semicontinuous.columns]
+    whole = np.setdiff1d(np.flatnonzero(program.integer), unfixed)
+    columns = np.union1d(whole, program.crew_model.columns())
+    fixed = with_fixed_columns(without_flow_bounds(program), columns, x)
+    return within_ranges(fixed, LinearModel.of(fixed, crews=False)).relaxed()
 
 
-def solved(highs: Highs, budget: Budget) -> Vector:
+def solve_lp(highs: Highs, budget: Budget) -> Vector:
     """Solve an LP, and return its solution. Raise `RuntimeError` if that fails, as HiGHS does."""
     if budget.spent or highs.solve(budget) is not Status.OPTIMAL:
         raise RuntimeError("the LP was not solved")

@@ -1,4 +1,9 @@
-"""Two linear stand-ins for the blends: a relaxation, which bounds, and a tangent, which steers."""
+"""McCormick relaxation and first-order linearisation of the bilinear blending equations.
+
+Each part of a divided stream has `load = concentration × volume`. A relaxation of that gives an
+upper bound, and a linearisation guides successive linear programming (SLP). See McCormick (1976),
+"Computability of global solutions to factorable nonconvex programs: Part I".
+"""
 
 from __future__ import annotations
 
@@ -14,7 +19,7 @@ from shalewater.solver.formulations.linear import LinearModel, diagonal, matrix,
 from shalewater.solver.formulations.nonlinear import usual_flow, with_secants
 
 _MARGIN = 1e-6
-"""By which a range is widened: its ends were rounded, and the true blend may lie at one."""
+"""The share by which a range is widened: its ends were rounded, and a blend may lie at one."""
 
 
 def outer_ranges(program: Program) -> tuple[Vector, Vector]:
@@ -23,30 +28,30 @@ def outer_ranges(program: Program) -> tuple[Vector, Vector]:
 
 
 def products(program: Program) -> tuple[Indices, Indices]:
-    """The parts whose load is truly a product, and the blends whose concentrations those use."""
+    """Return the parts whose load is bilinear, and the blends whose concentrations they use."""
     blends = program.blends
     parts = np.flatnonzero((relevant_blends(program) & blends.divided)[blends.part_blend])
     return parts, np.unique(blends.anchor[blends.part_blend[parts]])
 
 
 def is_linear(program: Program) -> bool:
-    """Whether the relaxation is the model itself."""
+    """Return whether the program is a MILP, so that its relaxation is exact."""
     return not program.nonlinear_terms and not len(products(program)[0])
 
 
 @dataclass(frozen=True)
 class Mixing:
-    """A guess at each blend's concentration, and at each part's share of its volume."""
+    """The point of linearisation: each blend's concentration, and each part's share of it."""
 
     concentration: Vector
     share: Vector
     point: Vector
-    """Where the curves are linearised, and `step` over how many m³."""
+    """Nonlinear terms are replaced by their secants from this point, over `step` m³."""
     step: float
 
     @classmethod
     def at(cls, program: Program, x: Vector, concentration: Vector, step: float = np.inf) -> Mixing:
-        """The true mixing of a point. A dry blend takes what its outlet has at other times."""
+        """Return the mixing at `x`. A dry blend takes what its outlet has at other times."""
         blends = program.blends
         parts = np.maximum(x[blends.part_volume], 0.0)
         volume = np.bincount(blends.part_blend, parts, len(blends)).astype(float)
@@ -62,7 +67,7 @@ class Mixing:
 
     @classmethod
     def usual(cls, program: Program, x: Vector, concentration: Vector) -> Mixing:
-        """Each outlet at its mean over the horizon: a fair guess for any other schedule."""
+        """Return each outlet's mean over the horizon, which is a fair guess for any schedule."""
         blends = program.blends
         volume = np.maximum(blends.volume @ x, 0.0)
         guess = np.clip(_usual(program, volume, concentration), blends.low, blends.high)
@@ -84,10 +89,10 @@ def _usual(program: Program, volume: Vector, concentration: Vector) -> Vector:
 def tangent(
     program: Program, form: LinearModel, mixing: Mixing, *, frozen: bool = False
 ) -> LinearModel:
-    """`form`, which has all the program's columns, with each blend linearised at `mixing`.
+    """Return `form`, which has all the program's columns, with each blend linearised at `mixing`.
 
-    A part's load is its volume at the guessed concentration, plus its share of whatever load
-    that leaves over. `frozen` trusts the guess instead, which makes a much smaller program.
+    A part's load is its volume at the guessed concentration, plus its share of the remaining load
+    (distributive recursion). `frozen` fixes the concentrations, which makes a much smaller LP.
     """
     blends, width = program.blends, len(program.lower)
     form = with_secants(program, form, mixing.point, mixing.step)
@@ -106,14 +111,14 @@ def tangent(
 
 
 def balances(program: Program) -> Matrix:
-    """For each blend, its parts' loads less its total."""
+    """Return a row for each blend: the sum of its parts' loads less its total load."""
     blends = program.blends
     ones = np.ones(len(blends.part_load))
     return matrix(ones, blends.part_blend, blends.part_load, blends.total.shape) - blends.total
 
 
 def within_ranges(program: Program, form: LinearModel) -> LinearModel:
-    """`form`, with loads that balance and that each lie in their outlet's range: a relaxation."""
+    """Return the relaxation in which loads balance and concentrations lie within their ranges."""
     blends, width = program.blends, len(program.lower)
     needed = relevant_blends(program)
     form = form.bounded(blends.part_load[~needed[blends.part_blend]], 0, 0)
@@ -131,7 +136,7 @@ def within_ranges(program: Program, form: LinearModel) -> LinearModel:
 
 
 def mccormick(program: Program, form: LinearModel, most: Vector) -> LinearModel:
-    """`within_ranges`, and the two other faces of each envelope, for volumes of at most `most`."""
+    """Return `within_ranges` with the full McCormick envelopes, for volumes of at most `most`."""
     blends, width = program.blends, len(program.lower)
     form = within_ranges(program, form)
     parts, _ = products(program)

@@ -1,6 +1,4 @@
-"""Finite bounds on the flows, without which envelopes are empty and SCIP stalls."""
-
-from __future__ import annotations
+"""Feasibility-based bound tightening (FBBT), without which envelopes are weak and SCIP stalls."""
 
 import numpy as np
 
@@ -9,15 +7,15 @@ from shalewater.solver.formulations.linear import LinearModel
 
 _PASSES = 40
 _MARGIN = 1e-5
-"""Of a row's terms: well clear of rounding, and of the solvers' tolerances."""
+"""A share of a row's terms that is well above rounding and the solvers' tolerances."""
 
 
 def implied_upper(form: LinearModel) -> Vector:
-    """Upper bounds that the rows imply, rounded outwards."""
+    """Return the upper bounds on the columns that the rows imply, rounded outwards."""
     entries = form.rows.tocoo()
     nonzero = entries.data != 0
     count = form.rows.shape[0]
-    # Each row as two of the form `terms <= limit`.
+    # Write each row as two of the form `terms <= limit`.
     row = np.concatenate([entries.row[nonzero], entries.row[nonzero] + count])
     column = np.tile(entries.col[nonzero], 2)
     value = np.concatenate([entries.data[nonzero], -entries.data[nonzero]])

@@ -1,4 +1,4 @@
-"""Linear programs made from a `Program`, and the way back from their solutions."""
+"""An LP or MILP in matrix form, with the map from its solutions back to a `Program`'s points."""
 
 from __future__ import annotations
 
@@ -34,16 +34,16 @@ class LinearModel:
     expand: Matrix
     base: Vector
     column_of: Indices
-    """The program's column that each column is, or -1."""
+    """For each column, its index in the program, or -1."""
     row_of: Indices
-    """The program's row that each row is, or -1."""
+    """For each row, its index in the program, or -1."""
     misses: Vector
-    """What a unit of each column adds to the total by which softened rows are missed."""
+    """What a unit of each column adds to the total violation of the elastic rows."""
     missed_anyway: float = 0.0
 
     @classmethod
     def of(cls, program: Program, *, crews: bool = True) -> LinearModel:
-        """The program's linear part: it says nothing yet of what the loads are."""
+        """Return the program's linear rows. They do not yet tie the loads to the volumes."""
         kept = np.flatnonzero(crews | ~program.crew_rows)
         scale = row_scale(program)[kept]
         count = len(program.lower)
@@ -67,18 +67,18 @@ class LinearModel:
         return np.asarray(self.expand @ z + self.base)
 
     def part_of(self, x: Vector) -> Vector:
-        """The solution that stands for the program's point; each column must be the program's."""
+        """Return the solution for a program's point. Every column must be the program's."""
         own = self.expand[self.column_of, np.arange(len(self.cost))]
         return np.asarray((x - self.base)[self.column_of] / own)
 
     def positions(self, columns: Indices) -> Indices:
-        """Where the program's columns are here; -1 for those that are gone."""
+        """Return the positions of the program's columns here, or -1 for those removed."""
         position = np.full(len(self.base) + 1, -1)
         position[self.column_of] = np.arange(len(self.column_of))
         return position[columns]
 
     def lifted(self, rows: Matrix) -> Matrix:
-        """Rows over the program's columns, as rows over these. Those they use must all be here."""
+        """Restate rows over the program's columns as rows over these, which must include them."""
         here = np.flatnonzero(self.column_of >= 0)
         shape = (len(self.base), len(self.cost))
         return rows @ matrix(np.ones(len(here)), self.column_of[here], here, shape)
@@ -110,7 +110,7 @@ class LinearModel:
         )
 
     def softened(self, rows: Indices, penalty: Vector | float) -> LinearModel:
-        """The same, but `rows` may be missed at a price."""
+        """Return the elastic model, in which `rows` may be violated at a penalty."""
         price = np.broadcast_to(penalty, len(rows))
         over, under = np.isfinite(self.row_upper[rows]), np.isfinite(self.row_lower[rows])
         at = np.concatenate([rows[over], rows[under]])
@@ -126,7 +126,7 @@ class LinearModel:
     def bounded(
         self, columns: Indices, lower: Vector | float, upper: Vector | float
     ) -> LinearModel:
-        """The same, with other bounds on the columns at these positions."""
+        """Return the model with other bounds on the columns at these positions."""
         changed = replace(self, lower=self.lower.copy(), upper=self.upper.copy())
         changed.lower[columns], changed.upper[columns] = lower, upper
         return changed
@@ -135,7 +135,7 @@ class LinearModel:
         return replace(self, integer=np.zeros_like(self.integer))
 
     def substituted(self, change: Matrix, kept: Indices) -> LinearModel:
-        """The same in new columns `w`, where `z = change @ w`.
+        """Return the model in new columns `w`, where `z = change @ w`.
 
         The first new columns are the old ones in `kept`, and any others are free.
         """
@@ -153,7 +153,7 @@ class LinearModel:
         )
 
     def without_fixed(self, keep: Mask | None = None) -> LinearModel:
-        """The same, without the columns whose bounds are equal."""
+        """Return the model without the columns whose bounds are equal, except those in `keep`."""
         fixed = self.lower == self.upper
         if keep is not None:
             fixed &= ~keep
@@ -180,7 +180,7 @@ class LinearModel:
 
 
 def _product(rows: Matrix, change: Matrix) -> Matrix:
-    """`rows @ change`. Where terms cancel it is 0: `1e-17 × flow <= 0` would shut the flow."""
+    """Return `rows @ change`, with 0 where terms cancel: `1e-17 × flow <= 0` would shut a flow."""
     product = sparse.csr_array(rows @ change)
     if np.diff(sparse.csc_array(change).indptr).max(initial=0) <= 1:  # nothing is summed
         return product
@@ -192,7 +192,7 @@ def _without_residues(sums: Vector, terms: Vector) -> Vector:
 
 
 def row_scale(program: Program) -> Vector:
-    """Factors that bring rows in grams to the size of rows in m³."""
+    """Return the factors that bring rows in grams to the size of rows in m³."""
     on_loads = largest_in_rows(program.rows[:, program.blends.part_load])
     limits = program.quality_limits
     on_loads[limits.rows] = np.maximum(
@@ -208,7 +208,7 @@ def largest_in_rows(rows: Matrix) -> Vector:
 
 
 def extremes_in_rows(rows: Matrix) -> tuple[Vector, Vector]:
-    """The size of each row's smallest entry, and of its largest; 1 where it has none."""
+    """Return the sizes of each row's smallest and largest entries, or 1 if it has none."""
     sizes = abs(rows)
     sizes.eliminate_zeros()
     filled = np.diff(sizes.indptr) > 0
@@ -223,7 +223,7 @@ def matrix(values: Vector, rows: Indices, columns: Indices, shape: tuple[int, in
 
 
 def selection(columns: Indices, width: int, values: Vector | float = 1.0) -> Matrix:
-    """A row for each of `columns`, with one entry there."""
+    """Return a matrix with a row for each of `columns`, which has one entry in that column."""
     count = len(columns)
     return matrix(np.broadcast_to(values, count), np.arange(count), columns, (count, width))
 
@@ -237,7 +237,7 @@ def zeros(rows: int, columns: int) -> Matrix:
 
 
 def as_rows(rows: list[tuple[list[int], list[float]]], width: int) -> Matrix:
-    """Each row is given as its columns and their entries."""
+    """Return the matrix of rows that are each given as columns and their entries."""
     columns = np.array([column for each, _ in rows for column in each], np.int32)
     values = np.array([value for _, each in rows for value in each], float)
     ends = np.cumsum([0, *(len(each) for each, _ in rows)], dtype=np.int32)

@@ -1,4 +1,4 @@
-"""Linear stand-ins for a plugin's nonlinear terms. They steer the search and prove nothing."""
+"""Secant approximations of plugins' nonlinear terms. They guide the search and prove nothing."""
 
 from __future__ import annotations
 
@@ -12,13 +12,11 @@ from shalewater.solver.formulations.linear import LinearModel, as_rows
 
 
 def curve_columns(program: Program) -> Indices:
-    return np.array([curve.column for curve in program.nonlinear_terms], np.intp)
+    return np.array([term.column for term in program.nonlinear_terms], np.intp)
 
 
 def curve_inputs(program: Program) -> Indices:
-    return np.unique(
-        np.array([c for curve in program.nonlinear_terms for c in curve.inputs], np.intp)
-    )
+    return np.unique(np.array([c for t in program.nonlinear_terms for c in t.inputs], np.intp))
 
 
 def usual_flow(program: Program, x: Vector) -> float:
@@ -27,22 +25,22 @@ def usual_flow(program: Program, x: Vector) -> float:
 
 
 def with_secants(program: Program, form: LinearModel, x: Vector, step: float) -> LinearModel:
-    """`form`, with each curve replaced by its secants from `x` over `step` in each input.
+    """Return `form` with each nonlinear term replaced by its secants from `x` over `step`.
 
     A power law is infinitely steep at zero, so its tangent there would keep a unit idle for good.
     """
     rows, limits = [], []
-    for curve in program.nonlinear_terms:
-        at = {column: max(x[column], program.lower[column]) for column in curve.inputs}
-        value, slopes = curve.at(at), []
-        for column in curve.inputs:
-            reach = min(
-                step, max(program.upper[column] - at[column], at[column] - program.lower[column])
-            )
-            reach = reach if at[column] + reach <= program.upper[column] else -reach
-            slope = (curve.at({**at, column: at[column] + reach}) - value) / reach if reach else 0.0
+    for term in program.nonlinear_terms:
+        at = {column: max(x[column], program.lower[column]) for column in term.inputs}
+        value, slopes = term.at(at), []
+        for column in term.inputs:
+            room = max(program.upper[column] - at[column], at[column] - program.lower[column])
+            length = min(step, room)
+            length = length if at[column] + length <= program.upper[column] else -length
+            rise = term.at({**at, column: at[column] + length}) - value if length else 0.0
+            slope = rise / length if length else 0.0
             slopes.append(slope if math.isfinite(slope) else 0.0)
-        rows.append(([curve.column, *curve.inputs], [1.0, *(-slope for slope in slopes)]))
+        rows.append(([term.column, *term.inputs], [1.0, *(-slope for slope in slopes)]))
         limits.append((value if math.isfinite(value) else 0.0) - np.dot(slopes, list(at.values())))
     if not rows:
         return form

@@ -1,6 +1,4 @@
-"""A pool is one divided stream: the blends, one for each component, that share their parts."""
-
-from __future__ import annotations
+"""Find the pools of the pooling problem: streams that mix and are then divided."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -13,9 +11,11 @@ from shalewater.solver.formulations.blending import products
 
 
 class MixingPool(NamedTuple):
+    """One pool in one period. It has a blend for each component, and they share their outlets."""
+
     blends: Indices
     parts: Indices
-    """By blend and then outlet."""
+    """The indices of the parts, by blend and then by outlet."""
     outlets: Indices
     """The volume column of each arc or store that it is divided among."""
     inputs: Indices
@@ -23,7 +23,7 @@ class MixingPool(NamedTuple):
 
 
 def pools_of(program: Program) -> list[MixingPool]:
-    """Those on which some rule or price depends."""
+    """Return the pools on which some rule or price depends."""
     blends = program.blends
     by_blend: dict[int, list[int]] = defaultdict(list)
     for part in products(program)[0].tolist():

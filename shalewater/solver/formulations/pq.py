@@ -1,13 +1,15 @@
-"""A relaxation that follows each input of a pool to each outlet: the pq form, and its mirror.
+"""The pq-formulation of the pooling problem, with proportions of both inputs and outlets.
 
-An outlet takes a share of its pool, and so that share of every input. That product is a path, and
-has a column. The loads are sums of paths, so all components must mix alike. Each row added here is
-one that the relaxation already has, multiplied by a share, so none rests on what a unit does.
+It takes a program and its pools, and gives a linear relaxation. An outlet takes a share of its
+pool, and so that share of every input. That product is a path flow, and has a column. Loads are
+sums of path flows, so all components mix alike. Each new row is an existing row times a share (the
+reformulation-linearisation technique, RLT), so none depends on what a unit does. See Tawarmalani
+and Sahinidis (2002), "Convexification and Global Optimization in Continuous and Mixed-Integer
+Nonlinear Programming".
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -21,23 +23,23 @@ from shalewater.solver.formulations.pools import MixingPool
 from shalewater.solver.formulations.scaling import column_units, scaled, without_tiny_entries
 
 _MARGIN = 1e-9
-"""By which a pool's capacity is rounded outwards."""
+"""The share by which a pool's capacity is rounded outwards."""
 _LEAST_LIMIT = 0.01
-"""In m³. A limit becomes an entry, so a tinier one is taken as this."""
+"""In m³. A limit becomes a matrix entry, so a smaller one is raised to this."""
 
 
 @dataclass(frozen=True)
-class _Rules:
+class _PoolRows:
     """The rows that read one pool alone, as `on_inputs @ inputs + on_volume × volume - limit`."""
 
     on_inputs: Vector
     on_volume: Vector
     limit: Vector
     equal: Mask
-    """Those that come to 0; the others come to at most 0."""
+    """The rows that must equal 0. The others must be at most 0."""
 
     @classmethod
-    def of(cls, pool: MixingPool, form: LinearModel, by_column: Matrix) -> _Rules:
+    def of(cls, pool: MixingPool, form: LinearModel, by_column: Matrix) -> Self:
         own = np.union1d(pool.inputs, pool.outlets)
         near, entries = np.unique(by_column[:, own].indices, return_counts=True)
         near = near[entries == np.diff(form.rows.indptr)[near]]
@@ -57,27 +59,27 @@ class _Rules:
             np.r_[lower[over] == upper[over], np.zeros(len(under), bool)],
         )
 
-    def fillers(self) -> tuple[Vector, float] | None:
-        """The m³ that a unit of each input adds to the volume, and the m³ that it has anyway."""
+    def volume_equation(self) -> tuple[Vector, float] | None:
+        """Return the m³ that a unit of each input adds to the volume, and the constant m³."""
         for row in np.flatnonzero(self.equal & (self.on_volume != 0)):
-            adds, anyway = -self.on_inputs[row], self.limit[row]
-            adds, anyway = adds / self.on_volume[row], anyway / self.on_volume[row]
-            if (adds >= 0).all() and adds.any() and anyway >= 0:
-                return adds, float(anyway)
+            adds, constant = -self.on_inputs[row], self.limit[row]
+            adds, constant = adds / self.on_volume[row], constant / self.on_volume[row]
+            if (adds >= 0).all() and adds.any() and constant >= 0:
+                return adds, float(constant)
         return None
 
     def capacity(self, most_inputs: Vector, most_outlets: Vector) -> float:
-        """The most that the volume can be."""
+        """Return an upper bound on the pool's volume."""
         most, caps = [most_outlets.sum()], (self.on_inputs >= 0).all(axis=1)
         direct = caps & (self.on_volume > 0)
         most.extend(self.limit[direct] / self.on_volume[direct])
-        if fillers := self.fillers():
-            adds, anyway = fillers
+        if equation := self.volume_equation():
+            adds, constant = equation
             fills = adds > 0
-            most.append(anyway + adds[fills] @ most_inputs[fills])
+            most.append(constant + adds[fills] @ most_inputs[fills])
             least = (self.on_inputs[:, fills] / adds[fills]).min(axis=1)
             fed = caps & (self.on_volume >= 0) & (least > 0)
-            most.extend(anyway + self.limit[fed] / least[fed])
+            most.extend(constant + self.limit[fed] / least[fed])
         return max(float(min(most)), _LEAST_LIMIT) * (1 + _MARGIN)
 
 
@@ -86,7 +88,7 @@ def path_count(pools: list[MixingPool]) -> int:
 
 
 def with_paths(program: Program, pools: list[MixingPool]) -> LinearModel:
-    """Every plan is a solution of it, at its true value. It is scaled."""
+    """Return the scaled pq-relaxation. Every plan is a solution of it, with the same value."""
     whole = LinearModel.of(program)
     ranged = within_ranges(program, whole)
     ranged.rows.eliminate_zeros()
@@ -100,8 +102,8 @@ def with_paths(program: Program, pools: list[MixingPool]) -> LinearModel:
         return without_tiny_entries(scaled(ranged, units[0]))
     own, new, equal, sums, loads, first = [], [], [], [], [], []
     for pool in pools:
-        rules = _Rules.of(pool, ranged, by_column)
-        on_own, on_new, is_equal = _rows(pool, rules, most)
+        rules = _PoolRows.of(pool, ranged, by_column)
+        on_own, on_new, is_equal = _rlt_rows(pool, rules, most)
         own.append(on_own @ selection(np.r_[pool.inputs, pool.outlets, ONE], width))
         new.append(on_new)
         equal.append(is_equal)
@@ -114,7 +116,7 @@ def with_paths(program: Program, pools: list[MixingPool]) -> LinearModel:
 
     added = sparse.hstack([sparse.vstack(own), sparse.block_diag(new)], format="csr")
     summed = np.concatenate(loads)[np.concatenate(first)]
-    # What the ranges say of these loads, the paths say better.
+    # The path flows make the rows on these loads' ranges redundant.
     stale = (ranged.row_of < 0) & (abs(ranged.rows[:, summed]).sum(axis=1) > 0)
     stale &= abs(ranged.rows[:, np.setdiff1d(blends.part_load, summed)]).sum(axis=1) == 0
     form = ranged.only_rows(np.flatnonzero(~stale))
@@ -129,7 +131,7 @@ def with_paths(program: Program, pools: list[MixingPool]) -> LinearModel:
 def _with_loads(
     form: LinearModel, loads: Indices, sums: Matrix, first: Mask
 ) -> tuple[LinearModel, Indices]:
-    """Each load is its sum of paths. Those of a pool that no other feeds give up their columns."""
+    """Tie each load to its path flows. Eliminate the loads of pools that no other pool feeds."""
     width, later = len(form.cost), np.flatnonzero(~first)
     form = form.with_rows(selection(loads[later], width) - sums[later], 0, 0)
     kept = np.setdiff1d(np.arange(width), loads[first])
@@ -137,11 +139,12 @@ def _with_loads(
     return form.substituted(sparse.csr_array(change)[:, kept], kept), kept
 
 
-def _rows(pool: MixingPool, rules: _Rules, most: Vector) -> tuple[Matrix, Matrix, Mask]:
-    """One pool's rows: the entries on its inputs, outlets and 1, on its new columns; which are 0.
+def _rlt_rows(pool: MixingPool, rules: _PoolRows, most: Vector) -> tuple[Matrix, Matrix, Mask]:
+    """Return a pool's rows: their entries on old and on new columns, and which are equations.
 
-    The new columns are the paths, by input and then outlet; each outlet's share of the volume; and
-    each input divided by the volume. A dry pool has any shares, and 0 for the last.
+    The old columns are its inputs, its outlets and the constant 1. The new ones are the path flows,
+    by input and then outlet; each outlet's share of the volume; and each input divided by the
+    volume. A dry pool has any shares, and 0 for the last.
     """
     ins, outs = len(pool.inputs), len(pool.outlets)
     inputs, outlets = np.arange(ins), ins + np.arange(outs)
@@ -152,7 +155,7 @@ def _rows(pool: MixingPool, rules: _Rules, most: Vector) -> tuple[Matrix, Matrix
     blocks: list[tuple[Matrix, bool]] = []
 
     def add(equal: bool, *terms: tuple[Indices, Vector | float]) -> None:
-        """The last axis of each term is summed. A row with an infinite entry says nothing."""
+        """Add rows, summing each term's last axis. Leave out a row with an infinite entry."""
         pairs = [np.broadcast_arrays(*term) for term in terms]
         shape = np.broadcast_shapes(*(columns.shape[:-1] for columns, _ in pairs))
         columns, values = (
@@ -174,8 +177,8 @@ def _rows(pool: MixingPool, rules: _Rules, most: Vector) -> tuple[Matrix, Matrix
     add(False, (each_path, 1.0), (each_share, -most[pool.inputs][:, None, None]))
     for on_inputs, on_volume, limit, equal in zip(*vars(rules).values(), strict=True):
         add(equal, (paths.T, on_inputs), (each_outlet, on_volume), (each_share, -limit))
-    if fillers := rules.fillers():
-        adds, fills = fillers[0], fillers[0] > 0
+    if equation := rules.volume_equation():
+        adds, fills = equation[0], equation[0] > 0
         each = portions[fills, None]
         add(False, (portions[None], adds), (np.array([[one]]), -1.0))
         add(False, (inputs[fills, None], 1.0), (each, -capacity))

@@ -1,6 +1,8 @@
-"""Shrinking an LP that will be re-solved warm many times, when HiGHS's own presolve is skipped."""
+"""LP presolve, for an LP that is warm-started many times, since HiGHS then skips its own.
 
-from __future__ import annotations
+It takes a `LinearModel` and gives a smaller, equivalent one. See Andersen and Andersen (1995),
+"Presolving in linear programming".
+"""
 
 from dataclasses import replace
 
@@ -10,27 +12,28 @@ from scipy import sparse
 from shalewater.program.data.arrays import Indices, Mask
 from shalewater.solver.formulations.linear import WHOLE, LinearModel, diagonal, matrix, selection
 
+_MOST_ROUNDS = 12
 _ROUNDING = 1e-9
-"""Of a bound: by this much two that were worked out apart may cross, and still be one."""
+"""Two bounds that cross by no more than this share are equal but for rounding."""
 """A bound this near to a whole number allows it."""
 
 
 def presolved(form: LinearModel, keep: Indices | None = None) -> LinearModel:
-    """An equivalent, smaller program. The columns in `keep` stay, and may take any value later."""
+    """Return a smaller, equivalent model. The columns in `keep` stay, and may be changed later."""
     names = form.column_of[keep] if keep is not None else np.zeros(0, np.intp)
-    for _ in range(12):
+    for _ in range(_MOST_ROUNDS):
         before = form.rows.shape
-        for step in (_bound_singletons, _fix_idle, _drop_dearer_twins):
+        for step in (_bound_singletons, _fix_dominated, _fix_duplicates):
             form = step(form, np.isin(form.column_of, names))
         form = form.without_fixed(keep=np.isin(form.column_of, names))
-        form = _eliminate(_drop_slack_rows(form), np.isin(form.column_of, names))
+        form = _eliminate(_drop_redundant_rows(form), np.isin(form.column_of, names))
         if form.rows.shape == before:
             break
     return form
 
 
 def _bound_singletons(form: LinearModel, kept: Mask) -> LinearModel:
-    """A row with one entry is a bound, and so is a row that can only be met at its extreme."""
+    """Turn singleton rows into bounds, and fix the columns of forcing rows."""
     rows = form.rows.copy()
     rows.eliminate_zeros()
     lower, upper = form.lower.copy(), form.upper.copy()
@@ -40,7 +43,7 @@ def _bound_singletons(form: LinearModel, kept: Mask) -> LinearModel:
     ends = form.row_lower[single] / entry, form.row_upper[single] / entry
     np.maximum.at(lower, column, np.minimum(*ends))
     np.minimum.at(upper, column, np.maximum(*ends))
-    least, most = activity(form)
+    least, most = _activity_bounds(form)
     for tight, sign in ((least == form.row_upper, 1), (most == form.row_lower, -1)):
         forced = rows[np.flatnonzero(tight & clear)]
         down = forced.indices[sign * forced.data > 0]
@@ -55,29 +58,31 @@ def _bound_singletons(form: LinearModel, kept: Mask) -> LinearModel:
     return replace(form, rows=rows, lower=lower, upper=upper).only_rows(others)
 
 
-def activity(form: LinearModel) -> tuple[np.ndarray, np.ndarray]:
-    """The least and the most that each row can come to within the columns' bounds."""
+def _activity_bounds(form: LinearModel) -> tuple[np.ndarray, np.ndarray]:
+    """Return the least and the most activity of each row within the columns' bounds."""
     plus, minus = form.rows.multiply(form.rows > 0), form.rows.multiply(form.rows < 0)
     plus.eliminate_zeros()
     minus.eliminate_zeros()
     return plus @ form.lower + minus @ form.upper, plus @ form.upper + minus @ form.lower
 
 
-def _drop_slack_rows(form: LinearModel) -> LinearModel:
-    least, most = activity(form)
+def _drop_redundant_rows(form: LinearModel) -> LinearModel:
+    least, most = _activity_bounds(form)
     return form.only_rows(np.flatnonzero((least < form.row_lower) | (most > form.row_upper)))
 
 
-def _fix_idle(form: LinearModel, kept: Mask) -> LinearModel:
-    """A column that earns nothing, and that no rule needs to be larger, stays at its least."""
+def _fix_dominated(form: LinearModel, kept: Mask) -> LinearModel:
+    """Fix at its lower bound each column that earns nothing, and that no row needs larger."""
     needs = (form.rows > 0).T @ np.isfinite(form.row_lower)
     needs |= (form.rows < 0).T @ np.isfinite(form.row_upper)
-    idle = ~needs & (form.cost <= 0) & np.isfinite(form.lower) & (form.lower <= form.upper) & ~kept
-    return replace(form, upper=np.where(idle, form.lower, form.upper))
+    dominated = (
+        ~needs & (form.cost <= 0) & np.isfinite(form.lower) & (form.lower <= form.upper) & ~kept
+    )
+    return replace(form, upper=np.where(dominated, form.lower, form.upper))
 
 
-def _drop_dearer_twins(form: LinearModel, kept: Mask) -> LinearModel:
-    """Of columns with the same entries, such as two rivers, an unlimited one beats dearer ones."""
+def _fix_duplicates(form: LinearModel, kept: Mask) -> LinearModel:
+    """Fix at 0 each column that has a cheaper, unbounded duplicate, as one river may another."""
     columns = sparse.csc_array(form.rows)
     columns.sort_indices()
     upper, best = form.upper.copy(), set()
@@ -95,7 +100,7 @@ def _drop_dearer_twins(form: LinearModel, kept: Mask) -> LinearModel:
 
 
 def _eliminate(form: LinearModel, kept: Mask) -> LinearModel:
-    """Where a row makes one flow the sum of others, put that sum in its place."""
+    """Substitute out each flow that an equation makes the sum of others."""
     rows, width = form.rows, len(form.cost)
     uses = np.bincount(rows.indices, minlength=width)
     free = (form.lower == 0) & (form.upper == np.inf) & ~form.integer & ~kept

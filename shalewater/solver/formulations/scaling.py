@@ -1,9 +1,7 @@
-"""Bringing a relaxation's numbers to sizes that the solvers' tolerances suit.
+"""Scale a relaxation's rows and columns to sizes that suit the solvers' tolerances.
 
-Each change either keeps the solutions as they are, or adds to them.
+Each change keeps the set of solutions or enlarges it, so a bound stays valid.
 """
-
-from __future__ import annotations
 
 from dataclasses import replace
 
@@ -16,19 +14,19 @@ from shalewater.solver.formulations.linear import LinearModel, diagonal, extreme
 
 _LARGEST_ENTRY = 1e3
 _SMALLEST_ENTRY = 1e-5
-"""A MILP's presolve has been seen to reason wrongly from less."""
-_ABSURD_ENTRY = 1e14
-"""HiGHS refuses a model that has ten times as much."""
+"""A MILP's presolve has been seen to go wrong with smaller entries."""
+_HUGE_ENTRY = 1e14
+"""HiGHS refuses a model with an entry ten times this."""
 
 
 def concentration_units(program: Program) -> Vector:
-    """For each blend, about the most that its concentration can be."""
+    """Return a power of two near each blend's highest concentration."""
     high = program.blends.high
     return _power_of_two(np.where((high > 0) & (high < np.inf), high, 1.0))
 
 
 def column_units(program: Program, form: LinearModel) -> Vector:
-    """A distillate's load is a millionth of a brine's; in these units both are like volumes."""
+    """Return each column's unit. A distillate's load is a millionth of a brine's until scaled."""
     blends, units = program.blends, np.ones(len(program.lower) + 1)
     units[blends.part_load] = concentration_units(program)[blends.part_blend]
     # Any column that the relaxation added is a concentration.
@@ -37,7 +35,7 @@ def column_units(program: Program, form: LinearModel) -> Vector:
 
 
 def scaled(form: LinearModel, units: Vector) -> LinearModel:
-    """The same, with each column counted in its unit, and no row all tiny or all huge."""
+    """Return the model with each column in its unit, and with no row all tiny or all huge."""
     form = form.substituted(diagonal(units), np.arange(len(units)))
     smallest, largest = extremes_in_rows(form.rows[:, np.flatnonzero(~form.integer)])
     wanted = np.maximum(1 / largest, np.maximum(1 / (_LARGEST_ENTRY * smallest), 1))
@@ -53,7 +51,7 @@ def scaled(form: LinearModel, units: Vector) -> LinearModel:
 
 
 def without_tiny_entries(form: LinearModel) -> LinearModel:
-    """A relaxation, in which each tiny entry is 0 or of a usable size, whichever eases its row."""
+    """Round each tiny entry to 0 or to a usable size, whichever relaxes its row."""
     entries = form.rows.tocoo()
     tiny = (abs(entries.data) < _SMALLEST_ENTRY) & (entries.data != 0)
     tiny &= form.lower[entries.col] >= 0
@@ -75,13 +73,13 @@ def without_tiny_entries(form: LinearModel) -> LinearModel:
     return eased
 
 
-def without_absurd_rows(form: LinearModel) -> LinearModel:
-    """A relaxation. On a loop, the limits derived for volumes can be of any size."""
+def without_huge_rows(form: LinearModel) -> LinearModel:
+    """Drop the rows with huge entries. On a loop, the bounds on volumes can be of any size."""
     entries = form.rows.tocoo()
-    absurd = entries.row[abs(entries.data) > _ABSURD_ENTRY]
-    return form.only_rows(np.setdiff1d(np.arange(len(form.row_of)), absurd))
+    huge = entries.row[abs(entries.data) > _HUGE_ENTRY]
+    return form.only_rows(np.setdiff1d(np.arange(len(form.row_of)), huge))
 
 
 def _power_of_two(sizes: Vector) -> Vector:
-    """Scaling by these rounds nothing."""
+    """Return the nearest powers of two, since scaling by them causes no rounding."""
     return np.asarray(2.0 ** np.round(np.log2(sizes)))

@@ -1,1 +1,4 @@
-"""Searching for plans in a field whose hard part is its blends. Begin with `search.py`."""
+"""A heuristic for the pooling problem: iterated local search around penalty SLP.
+
+SLP is successive linear programming. Begin at `iterated_local_search.py`.
+"""

@@ -1,6 +1,8 @@
-"""An iterated local search: upset a few pools, descend, and go on from there if it is as good."""
+"""Iterated local search for the pooling problem. It offers feasible plans to the channel.
 
-from __future__ import annotations
+Each iteration perturbs a few pools, descends by penalty SLP, and accepts the local optimum if it is
+nearly as good. See Lourenço, Martin and Stützle (2003), "Iterated Local Search".
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -19,24 +21,24 @@ from shalewater.solver.subproblem.round_and_repair import RoundAndRepair
 
 @dataclass(frozen=True)
 class IlsParams:
-    strictness: tuple[float, float] = (0.5, 10.0)
-    """The range of a descent's first fines, as times the usual."""
-    strictest: float = 30.0
-    """For a descent that is to stay where it is."""
+    first_scales: tuple[float, float] = (0.5, 10.0)
+    """The range of a descent's first penalties, as multiples of the usual ones."""
+    highest_scale: float = 30.0
+    """The multiple for a descent that should stay near its start."""
     slack: float = 0.002
-    """The mean share of its value that the search gives up in order to move on."""
+    """The mean share of its value that the search gives up to accept another optimum."""
     restart: int = 5
-    """It starts afresh after so many kicks with no gain, for each pool."""
-    patience: int = 60
-    """And it ends after so many with no better plan."""
+    """The search restarts after this many iterations for each pool with no gain."""
+    most_stalls: int = 60
+    """It ends after this many iterations for each pool with no better incumbent."""
     whole_per_pool: int = 8
-    """So many whole numbers count as one more pool."""
+    """This many integer columns count as one more pool."""
     progress: float = 1e-4
     """The share of the value that counts as a gain."""
     better: float = 1e-6
-    """And the share for which a plan is worth offering."""
+    """The share of the value by which a plan must beat the incumbent to be offered."""
     least_use: float = 1e-3
-    """Of something built, when its price is spread over what it carries."""
+    """The least fraction of a facility over which its fixed cost is spread."""
 
 
 PARAMS = IlsParams()
@@ -45,19 +47,19 @@ PARAMS = IlsParams()
 class IteratedLocalSearch:
     def __init__(self, rounding: RoundAndRepair, pools: list[MixingPool]) -> None:
         self.rounding, self.channel = rounding, rounding.channel
-        self.tangents = tangents = Linearisation(rounding.program)
-        self.descent = PenaltySlp(tangents)
+        self.lp = lp = Linearisation(rounding.program)
+        self.slp = PenaltySlp(lp)
         self.rng = np.random.default_rng(self.channel.seed)
-        self.kicks = Perturbations(tangents, pools, self.rng)
-        self.size = len(pools) + len(tangents.whole) // PARAMS.whole_per_pool
-        self.start = tangents.state_of(rounding.program.zero_point())
-        """Where it starts afresh."""
+        self.perturbations = Perturbations(lp, pools, self.rng)
+        self.size = len(pools) + len(lp.whole) // PARAMS.whole_per_pool
+        self.start = lp.iterate_at(rounding.program.zero_point())
+        """The point from which the search restarts."""
         self.current: Iterate | None = None
 
     def start_from(self, x: Vector, budget: Budget) -> None:
-        """Descend from a point whose blends need not be true, such as a relaxation's solution."""
-        self.start = self.tangents.state_of(x)
-        found = self._settled(self.start, self.tangents.terms, 1.0, budget, -math.inf)
+        """Descend from a point that need not be feasible, such as a relaxation's solution."""
+        self.start = self.lp.iterate_at(x)
+        found = self._descend(self.start, self.lp.terms, 1.0, budget, -math.inf)
         if found and (self.current is None or found.value > self.current.value):
             self.current = found
         self._offer(found, budget)
@@ -65,63 +67,69 @@ class IteratedLocalSearch:
     def run(self, budget: Budget) -> None:
         channel = self.channel
         peak, stale, idle, known = -math.inf, 0, 0, -math.inf
-        while idle < PARAMS.patience * self.size and not (budget.spent or channel.settled):
+        while idle < PARAMS.most_stalls * self.size and not (budget.spent or channel.settled):
             idle, stale = idle + 1, stale + 1
             value, x = channel.best
-            if x is not None and _gains(value, known, PARAMS.progress):
+            if x is not None and _improves(value, known, PARAMS.progress):
                 idle, known = 0, value
-                if self.current is None or _gains(value, self.current.value, PARAMS.progress):
-                    self.current = self.tangents.state_of(x)
+                if self.current is None or _improves(value, self.current.value, PARAMS.progress):
+                    self.current = self.lp.iterate_at(x)
             if self.current is None or stale > PARAMS.restart * self.size:
-                kick, aim, peak, stale = self.kicks.shaken(self.start), -math.inf, -math.inf, 0
+                change = self.perturbations.price_noise(self.start)
+                target, peak, stale = -math.inf, -math.inf, 0
             else:
-                kick, value = self.kicks.any(self.current), self.current.value
-                aim = value - self.rng.exponential(PARAMS.slack) * abs(value)
-            found = self._after(kick, budget, aim)
-            if found and found.value >= aim:
+                change, value = self.perturbations.random(self.current), self.current.value
+                target = value - self.rng.exponential(PARAMS.slack) * abs(value)
+            found = self._descend_after(change, budget, target)
+            if found and found.value >= target:
                 self.current = found
-                if _gains(found.value, peak, PARAMS.progress):
+                if _improves(found.value, peak, PARAMS.progress):
                     peak, stale = found.value, 0
                 self._offer(found, budget)
 
-    def _after(self, kick: Perturbation, budget: Budget, aim: float) -> Iterate | None:
-        strictness = float(np.exp(self.rng.uniform(*np.log(PARAMS.strictness))))
-        terms = replace(kick.terms, cost=kick.cost, upper=kick.upper, drag=self.descent.first_drag)
-        upset = self.descent.step(kick.state, terms, self.descent.fines(strictness), budget)
-        return upset and self._settled(upset[0], kick.terms, strictness, budget, aim)
+    def _descend_after(self, change: Perturbation, budget: Budget, target: float) -> Iterate | None:
+        scale = float(np.exp(self.rng.uniform(*np.log(PARAMS.first_scales))))
+        move_cost = self.slp.first_move_cost
+        terms = replace(change.terms, cost=change.cost, upper=change.upper, move_cost=move_cost)
+        first = self.slp.step(change.iterate, terms, self.slp.penalties(scale), budget)
+        return first and self._descend(first[0], change.terms, scale, budget, target)
 
-    def _settled(
-        self, state: Iterate, terms: LpTerms, strictness: float, budget: Budget, aim: float
+    def _descend(
+        self, iterate: Iterate, terms: LpTerms, scale: float, budget: Budget, target: float
     ) -> Iterate | None:
-        """A local optimum with whole numbers: first as fractions, which are then rounded up."""
-        found, whole = self.descent.run(state, terms, strictness, budget, aim), self.tangents.whole
+        """Return a local optimum. Integers are relaxed at first, and then rounded up."""
+        found, whole = (self.slp.run(iterate, terms, scale, budget, target), self.lp.whole)
         if found is None or not len(whole):
             return found
-        # With each price spread over what it carries, what is barely used goes out of use.
-        cost, upper = self.tangents.cost.copy(), self.tangents.upper.copy()
+        # Slope scaling: with each fixed cost spread over its flow, what is barely used closes.
+        cost, upper = self.lp.cost.copy(), self.lp.upper.copy()
         upper[whole] = self._counts(found)
         cost[whole] *= np.maximum(upper[whole] / np.maximum(found.z[whole], PARAMS.least_use), 1)
         spread = LpTerms(cost, terms.lower, upper)
-        found = self.descent.run(found, spread, PARAMS.strictest, budget) or found
-        return self.descent.run(found, self._held(found), PARAMS.strictest, budget, aim)
+        found = self.slp.run(found, spread, PARAMS.highest_scale, budget) or found
+        return self.slp.run(
+            found, self._with_fixed_integers(found), PARAMS.highest_scale, budget, target
+        )
 
-    def _counts(self, state: Iterate) -> Vector:
-        return np.ceil(state.z[self.tangents.whole] - WHOLE)
+    def _counts(self, iterate: Iterate) -> Vector:
+        return np.ceil(iterate.z[self.lp.whole] - WHOLE)
 
-    def _held(self, state: Iterate) -> LpTerms:
-        lower, upper = self.tangents.lower.copy(), self.tangents.upper.copy()
-        lower[self.tangents.whole] = upper[self.tangents.whole] = self._counts(state)
-        return LpTerms(self.tangents.cost, lower, upper)
+    def _with_fixed_integers(self, iterate: Iterate) -> LpTerms:
+        lower, upper = self.lp.lower.copy(), self.lp.upper.copy()
+        lower[self.lp.whole] = upper[self.lp.whole] = self._counts(iterate)
+        return LpTerms(self.lp.cost, lower, upper)
 
-    def _offer(self, state: Iterate | None, budget: Budget) -> None:
-        if state is None or not _gains(state.value, self.channel.value, PARAMS.better):
+    def _offer(self, iterate: Iterate | None, budget: Budget) -> None:
+        if iterate is None or not _improves(iterate.value, self.channel.value, PARAMS.better):
             return
-        if self.descent.broken(state, exact=True).any():
-            held = self._held(state)
-            state = self.descent.run(state, held, PARAMS.strictest, budget, exact=True) or state
-        if not self.rounding.offer(x := self.tangents.point(state)):
+        if self.slp.violated(iterate, strict=True).any():
+            fixed = self._with_fixed_integers(iterate)
+            iterate = (
+                self.slp.run(iterate, fixed, PARAMS.highest_scale, budget, strict=True) or iterate
+            )
+        if not self.rounding.offer(x := self.lp.point(iterate)):
             self.rounding.mend(x, budget)
 
 
-def _gains(value: float, before: float, share: float) -> bool:
+def _improves(value: float, before: float, share: float) -> bool:
     return value - share * abs(value) > before

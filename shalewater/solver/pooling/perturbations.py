@@ -1,6 +1,4 @@
-"""Ways to upset a local optimum, so that the next descent ends somewhere else."""
-
-from __future__ import annotations
+"""The perturbations of the iterated local search, which move it away from a local optimum."""
 
 from dataclasses import dataclass, replace
 
@@ -15,25 +13,25 @@ from shalewater.solver.pooling.linearisation import DRY, Iterate, Linearisation,
 @dataclass(frozen=True)
 class PerturbationParams:
     most: int = 3
-    """The pools, flows or whole numbers that one kick picks."""
-    lure: float = 3.0
-    """What a m³ gains by an outlet that is to be tried, in dearest m³."""
+    """The most pools, flows or integer columns that one perturbation picks."""
+    reward: float = 3.0
+    """The reward for a m³ at an outlet that is to be tried, in largest prices of a m³."""
     noise: float = 0.3
-    """The widest spread of a shift in all prices, likewise."""
+    """The largest standard deviation of the noise on all prices, in the same unit."""
     dearer: float = 8.0
-    """What is not built may cost this many times its price, as a fraction of it is paid in full."""
+    """The largest factor on the cost of what is not built, since a fraction pays in full."""
     closing: float = 0.4
-    """The share of kicks that also take away something built."""
+    """The share of perturbations that also close something that is built."""
 
 
-STRENGTHS = PerturbationParams()
+PARAMS = PerturbationParams()
 
 
 @dataclass
 class Perturbation:
-    """The first LP is at `state`, with `cost` and `upper`. The descent after it has `terms`."""
+    """The first LP is at `iterate`, with `cost` and `upper`. The descent after it has `terms`."""
 
-    state: Iterate
+    iterate: Iterate
     cost: Vector
     upper: Vector
     terms: LpTerms
@@ -41,70 +39,73 @@ class Perturbation:
 
 class Perturbations:
     def __init__(
-        self, tangents: Linearisation, pools: list[MixingPool], rng: np.random.Generator
+        self, lp: Linearisation, pools: list[MixingPool], rng: np.random.Generator
     ) -> None:
-        self.tangents, self.rng = tangents, rng
-        self.parts = [np.searchsorted(tangents.parts, pool.parts) for pool in pools]
-        self.outlets = [tangents.positions(pool.outlets) for pool in pools]
+        self.lp, self.rng = lp, rng
+        self.parts = [np.searchsorted(lp.parts, pool.parts) for pool in pools]
+        self.outlets = [lp.positions(pool.outlets) for pool in pools]
 
-    def any(self, state: Iterate) -> Perturbation:
-        ways = (self._redirect, self._empty, self._lure, self._shut, self._shake, self._shake)
-        ways[self.rng.integers(len(ways))](kick := self._begun(state))
-        return kick
+    def random(self, iterate: Iterate) -> Perturbation:
+        noise = self._add_noise
+        moves = (self._redirect, self._empty, self._reward, self._shut, noise, noise)
+        moves[self.rng.integers(len(moves))](change := self._begin(iterate))
+        return change
 
-    def shaken(self, state: Iterate) -> Perturbation:
-        self._shake(kick := self._begun(state))
-        return kick
+    def price_noise(self, iterate: Iterate) -> Perturbation:
+        self._add_noise(change := self._begin(iterate))
+        return change
 
-    def _begun(self, state: Iterate) -> Perturbation:
-        """Every kick offers each dry pool a new outlet, and prices what may be built anew."""
-        tangents, rng, whole = self.tangents, self.rng, self.tangents.whole
-        cost, upper = tangents.cost.copy(), tangents.upper.copy()
-        built = state.z[whole] > tangents.lower[whole] + WHOLE
+    def _begin(self, iterate: Iterate) -> Perturbation:
+        """Draw new costs for what may be built, and give each dry pool a new outlet."""
+        lp, rng, whole = self.lp, self.rng, self.lp.whole
+        cost, upper = lp.cost.copy(), lp.upper.copy()
+        built = iterate.z[whole] > lp.lower[whole] + WHOLE
         draws = rng.random(len(whole))
-        cost[whole] *= np.where(built, draws, STRENGTHS.dearer**draws)
-        if rng.random() < STRENGTHS.closing:
-            closed = self._some(whole[built])
-            upper[closed] = np.ceil(state.z[closed] - WHOLE) - 1
-        kick = Perturbation(state, cost.copy(), upper.copy(), LpTerms(cost, tangents.lower, upper))
+        cost[whole] *= np.where(built, draws, PARAMS.dearer**draws)
+        if rng.random() < PARAMS.closing:
+            closed = self._sample(whole[built])
+            upper[closed] = np.ceil(iterate.z[closed] - WHOLE) - 1
+        change = Perturbation(iterate, cost.copy(), upper.copy(), LpTerms(cost, lp.lower, upper))
         for pool, outlets in enumerate(self.outlets):
-            if state.z[outlets].max() <= DRY:
-                self._aim(kick, pool)
-        return kick
+            if iterate.z[outlets].max() <= DRY:
+                self._send_to_one_outlet(change, pool)
+        return change
 
-    def _some(self, among: Indices) -> Indices:
-        count = min(int(self.rng.integers(STRENGTHS.most)) + 1, len(among))
+    def _sample(self, among: Indices) -> Indices:
+        count = min(int(self.rng.integers(PARAMS.most)) + 1, len(among))
         return self.rng.choice(among, count, replace=False)
 
-    def _some_pools(self) -> Indices:
-        return self._some(np.arange(len(self.outlets)))
+    def _sample_pools(self) -> Indices:
+        return self._sample(np.arange(len(self.outlets)))
 
-    def _aim(self, kick: Perturbation, pool: int) -> None:
-        """Send a pool to one outlet. Its tangent is then exact, whatever it is fed."""
-        outlets, share = self.outlets[pool], kick.state.share.copy()
+    def _send_to_one_outlet(self, change: Perturbation, pool: int) -> None:
+        """Shut a pool's other outlets. Its linearisation is then exact, whatever it is fed."""
+        outlets, share = self.outlets[pool], change.iterate.share.copy()
         share[self.parts[pool]] = chosen = outlets == self.rng.choice(outlets)
-        kick.upper[outlets[~chosen]] = self.tangents.lower[outlets[~chosen]]
-        kick.state = replace(kick.state, share=share)
+        change.upper[outlets[~chosen]] = self.lp.lower[outlets[~chosen]]
+        change.iterate = replace(change.iterate, share=share)
 
-    def _redirect(self, kick: Perturbation) -> None:
-        for pool in self._some_pools():
-            self._aim(kick, pool)
+    def _redirect(self, change: Perturbation) -> None:
+        for pool in self._sample_pools():
+            self._send_to_one_outlet(change, pool)
 
-    def _empty(self, kick: Perturbation) -> None:
-        for pool in self._some_pools():
-            self._aim(kick, pool)
-            kick.upper[self.outlets[pool]] = self.tangents.lower[self.outlets[pool]]
+    def _empty(self, change: Perturbation) -> None:
+        for pool in self._sample_pools():
+            self._send_to_one_outlet(change, pool)
+            change.upper[self.outlets[pool]] = self.lp.lower[self.outlets[pool]]
 
-    def _lure(self, kick: Perturbation) -> None:
-        for pool in self._some_pools():
-            kick.cost[self.rng.choice(self.outlets[pool])] += STRENGTHS.lure * self.tangents.dearest
+    def _reward(self, change: Perturbation) -> None:
+        for pool in self._sample_pools():
+            change.cost[self.rng.choice(self.outlets[pool])] += (
+                PARAMS.reward * self.lp.largest_price
+            )
 
-    def _shut(self, kick: Perturbation) -> None:
-        flows = self.tangents.flows
-        shut = self._some(flows[kick.state.z[flows] > DRY])
-        kick.upper[shut] = self.tangents.lower[shut]
+    def _shut(self, change: Perturbation) -> None:
+        flows = self.lp.flows
+        shut = self._sample(flows[change.iterate.z[flows] > DRY])
+        change.upper[shut] = self.lp.lower[shut]
 
-    def _shake(self, kick: Perturbation) -> None:
-        flows = self.tangents.flows
-        spread = STRENGTHS.noise * self.rng.random() * self.tangents.dearest
-        kick.cost[flows] += self.rng.normal(0, spread, len(flows))
+    def _add_noise(self, change: Perturbation) -> None:
+        flows = self.lp.flows
+        spread = PARAMS.noise * self.rng.random() * self.lp.largest_price
+        change.cost[flows] += self.rng.normal(0, spread, len(flows))
