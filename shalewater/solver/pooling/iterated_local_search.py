@@ -98,7 +98,7 @@ class IteratedLocalSearch:
         self, iterate: Iterate, terms: LpTerms, scale: float, budget: Budget, target: float
     ) -> Iterate | None:
         """Return a local optimum. Integers are relaxed at first, and then rounded up."""
-        found, whole = (self.slp.run(iterate, terms, scale, budget, target), self.lp.whole)
+        found, whole = self.slp.run(iterate, terms, scale, budget, target), self.lp.whole
         if found is None or not len(whole):
             return found
         # Slope scaling: with each fixed cost spread over its flow, what is barely used closes.
@@ -107,9 +107,8 @@ class IteratedLocalSearch:
         cost[whole] *= np.maximum(upper[whole] / np.maximum(found.z[whole], PARAMS.least_use), 1)
         spread = LpTerms(cost, terms.lower, upper)
         found = self.slp.run(found, spread, PARAMS.highest_scale, budget) or found
-        return self.slp.run(
-            found, self._with_fixed_integers(found), PARAMS.highest_scale, budget, target
-        )
+        fixed = self._with_fixed_integers(found)
+        return self.slp.run(found, fixed, PARAMS.highest_scale, budget, target)
 
     def _counts(self, iterate: Iterate) -> Vector:
         return np.ceil(iterate.z[self.lp.whole] - WHOLE)
@@ -124,9 +123,8 @@ class IteratedLocalSearch:
             return
         if self.slp.violated(iterate, strict=True).any():
             fixed = self._with_fixed_integers(iterate)
-            iterate = (
-                self.slp.run(iterate, fixed, PARAMS.highest_scale, budget, strict=True) or iterate
-            )
+            refined = self.slp.run(iterate, fixed, PARAMS.highest_scale, budget, strict=True)
+            iterate = refined or iterate
         if not self.rounding.offer(x := self.lp.point(iterate)):
             self.rounding.mend(x, budget)
 

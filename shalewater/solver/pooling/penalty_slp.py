@@ -80,7 +80,7 @@ class PenaltySlp:
     def step(
         self, at: Iterate, terms: LpTerms, penalties: Vector, budget: Budget
     ) -> tuple[Iterate, Mask] | None:
-        """Return the optimum of one lp, and the rows whose penalties it paid."""
+        """Return the optimum of one LP, and the rows whose penalties it paid."""
         lp = self.lp
         # A dry pool has no concentration, so its linearisation holds only for the shares guessed.
         dry = np.bincount(lp.blend, at.z[lp.volume] > DRY) == 0

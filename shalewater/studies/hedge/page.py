@@ -57,6 +57,7 @@ def make_study(field: Superstructure, question: Question, choice: Selection) -> 
     vss = estimate_vss(*choice.fresh, question.preference)
     schedule = schedule_charts.by_pad(new)
     shown = [0, 1, 2, 3, 4] if forecast.values else [0, 1, 2, 3, 4, 6]
+    failures = failure_warnings([*choice.wait_and_see, *choice.fresh[0]])
     count = counted(len(question.names), "future")
     drawn = "" if question.seed is None else f", drawn from seed {question.seed}"
     page = Page(
@@ -64,11 +65,7 @@ def make_study(field: Superstructure, question: Question, choice: Selection) -> 
         f"For {_aim_text(question.preference)} of {count}{drawn}"
         + npv.basis(field.setting.discount_rate),
         cards=_cards(question, choice, vss),
-        doubts=[
-            *new.doubts,
-            *choice.troubles,
-            *failure_warnings([*choice.wait_and_see, *choice.fresh[0]]),
-        ],
+        doubts=[*new.doubts, *choice.troubles, *failures],
         findings=[
             *_in_sample(question, choice),
             *_out_of_sample(choice, vss),

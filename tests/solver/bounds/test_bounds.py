@@ -24,10 +24,7 @@ FIELDS = {
 @pytest.mark.parametrize("name", FIELDS)
 def test_planes_cuts_and_branching_never_cut_off_a_plan(name):
     model = sw.build(FIELDS[name]())
-    try:
-        value = sw.solve(model, gap=1e-4, time_limit=5).value
-    except sw.InfeasibleError:
-        pytest.skip("this seed has no plan")
+    value = sw.solve(model, gap=1e-4, time_limit=5).value  # each of these seeds has a plan
     highspy.Highs.resetGlobalScheduler(True)  # another test may have used more threads
     program, budget = compile_model(model), Budget(20, counts_work=True)
     channel = Channel(program, Options(), 0, budget, lambda *_: None)

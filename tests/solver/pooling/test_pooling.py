@@ -124,7 +124,7 @@ def test_shares_bound_more_tightly_than_envelopes():
 def test_any_prices_give_a_true_bound():
     program = compiled(haverly())
     shares = PqRelaxation(channel_of(program), pools_of(program))
-    draws = np.random.default_rng(0).normal(0, 5, (50, len(shares.stated)))
+    draws = np.random.default_rng(0).normal(0, 5, (50, len(shares.active)))
     assert all(400 <= priced_bound(shares.form, prices, shares.most) < math.inf for prices in draws)
 
 
