@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from shalewater.plan.verify import PlanCheck, Verdict
     from shalewater.program.data.program import Program
     from shalewater.report.core.report import Report
+    from shalewater.results.types import PlanData
 
 _BUILD_GRACE_SECONDS = 1.5
 """How far past the time limit the model may still be built."""
@@ -76,7 +77,7 @@ def _build(field: Superstructure | Model | Source, found: Found = (), **inner: A
 
 def compile_field(
     field: Superstructure | Model | Source,
-    plan: Mapping[str, Any],
+    plan: PlanData | None = None,
     tick: Callable[[], None] = lambda: None,
 ) -> tuple[Model, Program]:
     """Return the model, and its program for the periods that follow any `past` in `plan`."""
@@ -84,6 +85,7 @@ def compile_field(
     from shalewater.model.compile import compile_model
     from shalewater.plan.history import after_past, last_past_period, past_qualities, placed_orders
 
+    plan = plan or {"schedule": [], "flows": [], "equipment": []}
     until = last_past_period(plan)
     with _collector_paused():
         if until and isinstance(field, Model):
@@ -99,7 +101,7 @@ def check_solvable(field: Superstructure) -> None:
     """Raise whatever error `solve` would raise for this field before it starts to search."""
     from shalewater.program.check.workload import too_few_crews
 
-    program = compile_field(field, {})[1]
+    program = compile_field(field)[1]
     if reasons := too_few_crews(program.crew_model, program.calendar):
         raise InfeasibleError(*reasons)
 
@@ -112,7 +114,7 @@ def verify(field: Superstructure | Model | Source, plan: PlanSource) -> Verdict:
     return _check_plan(*compile_field(field, rows), rows).verdict
 
 
-def _check_plan(model: Model, program: Program, plan: Mapping[str, Any]) -> PlanCheck:
+def _check_plan(model: Model, program: Program, plan: PlanData) -> PlanCheck:
     """Check a plan, and repair its small misses unless shalewater wrote it for this field."""
     from shalewater.plan.provenance import written_for
     from shalewater.plan.verify import PlanCheck
@@ -203,7 +205,7 @@ def solve_with(
                 raise NoPlanError("the time limit ran out while the model was being built")
 
         earlier = None if start_from is None else plain_data_of(read_plan(start_from))
-        model, program = compile_field(field, {}, check_time)
+        model, program = compile_field(field, tick=check_time)
         origin = Origin.of(model, options.recorded, {})
         origin.run.update(changes_to(model, program, build))
         del model  # frees its memory for the plans

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict, replace
+from typing import cast
 
 from shalewater.cli.terminal import complain, say, show, show_table
 from shalewater.errors import counted, listed
@@ -13,7 +14,7 @@ from shalewater.program.check.violation import Violation
 from shalewater.report.tables import contracts, npv, well_tables
 from shalewater.report.tables.plan_tables import balance_table
 from shalewater.results.results import Results, built_rows, objective_rows
-from shalewater.results.types import BuiltRow, EquipmentRow
+from shalewater.results.types import BuiltRow, EquipmentRow, ObjectiveData
 
 _SCHEDULE = {
     "node": "Pad",
@@ -28,7 +29,7 @@ _SCHEDULE = {
 
 
 def show_objective(objective: Objective, discount_rate: float = 0.0) -> None:
-    rows = objective_rows(asdict(objective))
+    rows = objective_rows(cast(ObjectiveData, asdict(objective)))
     title = f"Profit, as NPV {npv.at_rate(discount_rate)}" if discount_rate else "Profit"
     show_table(title, ["", "USD"], [(name, f"{usd:,.2f}") for name, usd in rows.items()])
 

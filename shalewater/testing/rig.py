@@ -1,6 +1,6 @@
 """The test rig: a source and a sink between which a plugin is tried, and a quick solve."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -18,6 +18,7 @@ from shalewater.plugin import (
     Unit,
     registry,
 )
+from shalewater.results.types import PlanData
 from shalewater.solver.progress import Progress
 
 REWARD = 1e4
@@ -71,7 +72,7 @@ def registered(kind: Any) -> Iterator[None]:
             registry.unregister(name)
 
 
-def find_plan(model: Model) -> Mapping[str, Any]:
+def find_plan(model: Model) -> PlanData:
     """Return a plan in which water flows. A check needs no proof that it is the best."""
 
     def stop_when_good_enough(progress: Progress) -> None:

@@ -23,7 +23,7 @@ class Pricer:
     """Keeps the field's compiled program, so that a change costs only its LPs."""
 
     def __init__(self, field: Superstructure) -> None:
-        model, self.program = api.compile_field(field, {})
+        model, self.program = api.compile_field(field)
         self._origin = Origin.of(model, {}, {})
 
     def price(self, plan: Plan, changes: Changes, began: float, name: str) -> Plan:

@@ -34,7 +34,7 @@ def test_each_change_gives_a_digest_of_its_own():
         lambda model: model.pyomo.node["river"].component("rule capacity").deactivate(),
     ):
         change(model := build(FIELD))
-        digests.add(changes_to(*compile_field(model, {}), build)["inputs_sha256"])
+        digests.add(changes_to(*compile_field(model), build)["inputs_sha256"])
     assert len(digests) == 6
 
 

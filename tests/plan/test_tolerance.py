@@ -223,7 +223,7 @@ def test_no_nudged_plan_that_holds_beats_the_bound(extended, seed):
     model = shalewater.build(document)
     best, program = (
         shalewater.solve(model, gap=1e-9, work=1, workers=1),
-        compile_field(model, {})[1],
+        compile_field(model)[1],
     )
     tempting = 0
     for _ in range(40):

@@ -134,7 +134,7 @@ def test_needless_circulation_goes_and_the_value_stays(seed):
     # Where the pond pays, one pass through it is worth keeping.
     extra = water if toll else extra
     rows = plan(("pad", "hub", water), ("hub", "well", water), *((*e[:2], extra) for e in ROUND))
-    given = PlanCheck(compile_field(document, {})[1], rows)
+    given = PlanCheck(compile_field(document)[1], rows)
     calm = without_circulation(given, Budget(10))
     assert simulate(shalewater.load(document).to_dict(), calm.rows).faults == []
     assert calm.verdict.objective == given.verdict.objective
@@ -158,7 +158,7 @@ def test_a_recycle_that_a_limit_needs_stays():
         ("hub", "plant", 600),
         ("plant.treated", "hub", 600),
     )
-    calm = without_circulation(PlanCheck(compile_field(field(RECYCLE), {})[1], rows), Budget(10))
+    calm = without_circulation(PlanCheck(compile_field(field(RECYCLE))[1], rows), Budget(10))
     assert calm.verdict.holds
     assert max(row["volume"] for row in calm.rows["flows"]) == pytest.approx(600, abs=0.1)
 

@@ -69,7 +69,8 @@ def _sections(groups: dict[str, list[Any]]) -> Iterator[str]:
 
 
 def _class(item: Any) -> Iterator[str]:
-    members, bases = {}, []
+    members: dict[str, Any] = {}
+    bases = []
     for owner in [item, *item.mro()]:
         if owner is not item and owner.name in PUBLIC:
             bases.append(owner)

@@ -69,7 +69,7 @@ def _execute_two_stage(run: Run, tick: Callable[[], None]) -> Outcome:
     for name, document in [("the file", run.document), *run.futures.items()]:
         try:
             with BUILDING:
-                programs.append(api.compile_field(api.load(document), {}, tick)[1])
+                programs.append(api.compile_field(api.load(document), tick=tick)[1])
         except InputError as error:
             raise InputError(*(f"in {name}: {each}" for each in error.problems)) from error
         check_alike(programs[0], programs[-1], name)
@@ -84,7 +84,7 @@ class _Execution:
             self.began = time.time()
             field = api.load(run.document)
             field.scenario = run.scenario
-            model, self.original = api.compile_field(field, run.given or {}, tick)
+            model, self.original = api.compile_field(field, run.given, tick)
             self.origin = Origin.of(model, run.options.recorded, run.given or {})
         self.objectives = objective_rows(self.original, self.origin.outline["arcs"], run.burden)
         self.program = with_objective(self.original, self.objectives, run.aim, run.limits)

@@ -40,10 +40,10 @@ def named_futures(
     if abs((total := math.fsum(over.values())) - 1) > _ROUNDING:
         raise InputError(f"the odds must add up to 1, but come to {total:g}")
     fields = {name: load(name) for name in over}
-    base = api.compile_field(field, {})[1]
+    base = api.compile_field(field)[1]
     for name, each in fields.items():
         calendar = _calendar_differences(field, each)
-        check_alike(base, api.compile_field(each, {})[1], f"the scenario '{name}'", calendar)
+        check_alike(base, api.compile_field(each)[1], f"the scenario '{name}'", calendar)
     return [Future(name, over[name] / total, make_run(fields[name], Options())) for name in over]
 
 

@@ -61,7 +61,7 @@ def replan(
     until = _first_period(period, horizon.periods, calendar) - 1
     if until < (past := last_past_period(old)):
         raise InputError(f"the plan takes periods 1 to {past} as past; start after that")
-    runner, program = Runner(shared), api.compile_field(field, {})[1]
+    runner, program = Runner(shared), api.compile_field(field)[1]
     # Only a plan that `solve` wrote is sure to name its ports in full.
     arcs, flows = set(program.arcs), old["flows"] if "series" in old else []
     lost = [row for row in flows if route_of(row) not in arcs]

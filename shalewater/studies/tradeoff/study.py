@@ -64,7 +64,7 @@ def tradeoff(
         raise InputError("no arc has both trucks and a distance, so there are no truck-km to save")
     base = make_run(field, shared.each_run(), aim=PROFIT)
     if not (burden := BURDENS.get(against)):
-        burden = custom_burden(api.compile_field(field, {})[1], against)[0]
+        burden = custom_burden(api.compile_field(field)[1], against)[0]
         base, against = replace(base, burden=against), objective_name(against)
 
     def warm_started(run: Run, *earlier: Outcome, **changes: Any) -> Run:
