@@ -112,11 +112,7 @@ class _Compiler:
             *self.nonlinear_terms.labels,
         ]
         self.width = len(columns)
-        bounds = [
-            (1.0, 1.0),
-            *(variable.bounds for variable in self.variables),
-            *self.nonlinear_terms.bounds,
-        ]
+        bounds = [(1.0, 1.0), *(v.bounds for v in self.variables), *self.nonlinear_terms.bounds]
         whole = [False, *(variable.is_integer() for variable in self.variables)]
         relations = self.relations
         constraints = [relation.source for relation in relations]
@@ -132,7 +128,7 @@ class _Compiler:
             upper=_limits((high for _, high in bounds), math.inf),
             integer=np.array(whole + [False] * (self.width - len(whole))),
             objective=np.array([weight[account.kind] for account in draft.ledger]) @ ledger,
-            decided_in=np.zeros(self.width, np.intp),
+            decided_in=np.zeros(self.width, np.intp),  # `with_stages` fills in these three
             one_time_decisions=np.zeros(0, np.intp),
             dependent_columns={},
             rules=rules,
@@ -318,9 +314,8 @@ class _Compiler:
                 self._append_terms(term, label, [], [])
             except Exception:
                 parts.append(term)
-        return self.draft.sources.fault(
-            label.node, f"{_describe(label)}: {error_text(error)}", parts
-        )
+        cause = f"{_describe(label)}: {error_text(error)}"
+        return self.draft.sources.fault(label.node, cause, parts)
 
     def _quality_limits(self, constraints: list[Any]) -> QualityLimits:
         row = {id(constraint): index for index, constraint in enumerate(constraints)}
@@ -365,6 +360,8 @@ class _Compiler:
         index = {name: number for number, name in enumerate(network.units)}
         labels = [Label(name, "water gained", t) for name in index for t in network.setting.periods]
         gains = (draft.gains.get((each.node, each.period or 0), ()) for each in labels)
+        one_outlet = [len(unit.outlets) == 1 for unit in network.units.values()]
+        loses = [(name, "loses") in draft.exchanges for name in index]
         return Topology(
             names=list(index),
             tails=np.array([index[arc.tail.node] for arc in network.arcs], np.intp),
@@ -372,13 +369,7 @@ class _Compiler:
             delays=np.array([arc.route.delay for arc in network.arcs], np.intp),
             supply=self._matrix((total(each.volume for each in some) for some in gains), labels),
             yields=np.array([(name, "gains") in draft.exchanges for name in index], bool),
-            plain=np.array(
-                [
-                    len(unit.outlets) == 1 and (name, "loses") not in draft.exchanges
-                    for name, unit in network.units.items()
-                ],
-                bool,
-            ),
+            plain=np.array(one_outlet, bool) & ~np.array(loses, bool),
         )
 
     def _crew_model(self) -> CrewModel:

@@ -196,10 +196,8 @@ class CrewBuilder:
     def _add_standby(
         self, group: int, crew: Crew, placed: dict[int, Any], busy: list[dict[int, list[Any]]]
     ) -> None:
-        name, moves = self.pools[group][0], self.moves[group]
-        standby = self.standby[group] = self._variables(
-            name, "standby", high=len(self.pools[group])
-        )
+        name, size, moves = self.pools[group][0], len(self.pools[group]), self.moves[group]
+        standby = self.standby[group] = self._variables(name, "standby", high=size)
         for t in self.periods:
             moving = total(moves[k] for k in range(max(t - crew.move_time, 0) + 1, t + 1))
             working = total(start for site in busy for start in site[t])

@@ -54,11 +54,9 @@ class Records:
         return self._terms[name][part].get(t, [])
 
     def by_part(self, name: str) -> list[Part]:
-        """Return the parts that record a series. Rules may restate it, so they count only alone."""
-        found = list(self._terms.get(name, ()))
-        return (
-            [part for part in found if part.section != "rules"] if self.is_complete(name) else found
-        )
+        """Return the parts that record a series, without rules that may only restate it."""
+        complete = self.is_complete(name)
+        return [p for p in self._terms.get(name, ()) if p.section != "rules" or not complete]
 
     def is_complete(self, name: str) -> bool:
         """Return whether no rule can add to the series."""

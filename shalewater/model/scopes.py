@@ -246,9 +246,8 @@ class NodeScope(BaseScope):
         return _FleetVariables(self, "a node", most)
 
     def store(self, outlet: str, *, initial: Stream | None = None) -> _StoreVariables:
-        return _StoreVariables(
-            self, self._port("outlet", outlet, self._unit.outlets), initial or Stream(0)
-        )
+        port = self._port("outlet", outlet, self._unit.outlets)
+        return _StoreVariables(self, port, initial or Stream(0))
 
     def delayed(self, streams: Mapping[int, Stream], periods: int) -> dict[int, Stream]:
         return delayed(self._draft, self.block, self.name, streams, periods)

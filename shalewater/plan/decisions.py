@@ -97,20 +97,17 @@ def to_point(program: Program, plan: Decisions) -> tuple[Vector, list[Assignment
     crew_model.enter(assignments, x)
     violations += _enter_built(program, plan.get("built", []), x)
 
-    seen = set()
+    seen: set[int] = set()
     for column, value, (owner, kind, t, unit) in _entries(program, plan):
-        if column is None:
-            if value:
-                outside = t is not None and not 1 <= t <= program.periods
-                rule = (
-                    "the period is outside the horizon" if outside else f"there is no such {kind}"
-                )
-                violations.append(Violation(owner, rule, t, abs(value), unit))
-        elif column in seen:
+        if column in seen:
             violations.append(Violation(owner, f"the {kind} is listed twice", t, abs(value), unit))
-        else:
+        elif column is not None:
             seen.add(column)
             x[column] = value
+        elif value:
+            outside = t is not None and not 1 <= t <= program.periods
+            rule = "the period is outside the horizon" if outside else f"there is no such {kind}"
+            violations.append(Violation(owner, rule, t, abs(value), unit))
     program.semicontinuous.settle(x, VOLUME_TOLERANCE)
     return x, assignments, violations
 
@@ -129,9 +126,8 @@ def to_assignments(
     for row in rows:
         node, well, crew, start = row["node"], row["well"], row["crew"], int(row["start"])
         if (node, well) not in jobs:
-            violations.append(
-                Violation(node, f"there is no well '{well}' here", start, 1, "starts")
-            )
+            rule = f"there is no well '{well}' here"
+            violations.append(Violation(node, rule, start, 1, "starts"))
         elif crew not in crew_model.crews:
             violations.append(Violation(node, f"there is no crew '{crew}'", start, 1, "starts"))
         else:
@@ -141,9 +137,8 @@ def to_assignments(
         assignments += [assignment] * max(wells.values())
         if absent := [well for well in job.wells if well not in wells]:
             rule = f"{job} has one start and one crew, which {', '.join(absent)} must share"
-            violations.append(
-                Violation(crew_model.sites[job.site], rule, assignment.start, len(absent), "wells")
-            )
+            pad = crew_model.sites[job.site]
+            violations.append(Violation(pad, rule, assignment.start, len(absent), "wells"))
     return assignments, violations
 
 
@@ -169,9 +164,8 @@ def mistimed_orders(program: Program, rows: Iterable[BuiltRow]) -> Iterator[Viol
         if options and "ordered" in row and (period := int(row["ordered"])) not in options.periods:
             noun = "periods" if options.timed else "period"
             rule = f"it can be ordered only in {noun} {spans(options.periods)}"
-            yield Violation(
-                row["node"], rule, period, abs(period - options.nearest(period)), "periods"
-            )
+            distance = abs(period - options.nearest(period))
+            yield Violation(row["node"], rule, period, distance, "periods")
 
 
 def _entries(program: Program, plan: Decisions) -> Iterator[tuple[int | None, float, Label]]:

@@ -64,9 +64,8 @@ def after_past(program: Program, plan: PlanData) -> Program:
         for row in plan["past"].get("retained", [])
         if row["crew"] in crews
     }
-    later = fixing.with_schedule(
-        program, done, until, list(_detours(program, plan, done)), retained
-    )
+    detours = list(_detours(program, plan, done))
+    later = fixing.with_schedule(program, done, until, detours, retained)
     for each in (each for each in schedule_violations(later.crew_model, done) if each.period):
         raise InputError(f"where the crews are does not fit: {each.node}: {each.rule}")
     x, concentration = recorded_point(later, plan)
@@ -75,10 +74,9 @@ def after_past(program: Program, plan: PlanData) -> Program:
     for row in plan["past"].get("stores", []):
         if (level := columns.get((row["node"], level_name(row["outlet"]), until))) is not None:
             x[level] = _prefer_computed(x[level], row["level"])
+        outlet = f"{row['node']}.{row['outlet']}"
         for component, value in row["quality"].items():
-            if (
-                blend := blends.get((f"{row['node']}.{row['outlet']}", component, until))
-            ) is not None:
+            if (blend := blends.get((outlet, component, until))) is not None:
                 scale = program.blends.scale[blend]
                 concentration[blend] = _prefer_computed(concentration[blend] * scale, value) / scale
     # To a solver, what rounding has left over is water with nowhere to go.
@@ -87,12 +85,8 @@ def after_past(program: Program, plan: PlanData) -> Program:
     within = np.clip(concentration, program.blends.low, program.blends.high)
     near = abs(within - concentration) * program.blends.scale <= 2 * _ROUNDING
     concentration = np.where(near, within, concentration)
-    later = fixing.with_water(
-        fixing.with_fixed_columns(later, fixing.decisions_taken(program, x), x),
-        x,
-        concentration,
-        until,
-    )
+    later = fixing.with_fixed_columns(later, fixing.decisions_taken(program, x), x)
+    later = fixing.with_water(later, x, concentration, until)
     if "terms" in plan["past"]:
         later = fixing.with_money(later, past_money(plan), until, paid_for(program, plan))
     return later
@@ -174,23 +168,17 @@ def _assignments(
         for each in schedule_violations(program.crew_model, assignments)
         if whole or each.period
     ]
-    if misfits or broken:
+    if broken := [*misfits, *broken]:
         what = "the plan's schedule" if whole else "what has been fractured"
-        messages = (
-            f"{what} does not fit: {each.node}: {each.rule}" for each in [*misfits, *broken]
-        )
-        raise InputError(*messages)
+        raise InputError(*(f"{what} does not fit: {each.node}: {each.rule}" for each in broken))
     return assignments
 
 
 def _detours(program: Program, plan: PlanData, done: Sequence[Assignment]) -> Iterator[Stop]:
     crew_model = program.crew_model
     for row in plan["past"].get("moves", []):
-        name, pad, period = (
-            row["crew"],
-            row["node"],
-            min(int(row["period"]), last_past_period(plan)),
-        )
+        name, pad = row["crew"], row["node"]
+        period = min(int(row["period"]), last_past_period(plan))
         for kind, word, known in (("crew", name, crew_model.crews), ("pad", pad, crew_model.sites)):
             if word not in known:
                 raise InputError(f"there is no {kind} '{word}'{suggest(word, known)}")

@@ -105,9 +105,8 @@ class PlanCheck:
     def tidied(self) -> PlanCheck:
         """Return the check of the same decisions, in rows as `solve` writes them."""
         # A point does not say which crew of a group does a job, so the assignments are kept.
-        schedule = schedule_rows(
-            self.program, sorted(self.assignments, key=lambda b: (b.start, b.crew))
-        )
+        in_order = sorted(self.assignments, key=lambda each: (each.start, each.crew))
+        schedule = schedule_rows(self.program, in_order)
         return PlanCheck(self.program, {**to_rows(self.program, self.x), "schedule": schedule})
 
     def _objective(self) -> Objective:

@@ -74,9 +74,8 @@ def _blend(program: Program, x: Vector) -> Vector:
         (part_volumes, (blends.part_load, blends.part_blend)), shape=(len(x), len(blends))
     )
     system = sparse.eye_array(len(blends)) - sparse.diags_array(per_volume) @ blends.total @ spread
-    concentration = _solve(
-        system, np.where(free, per_volume * (blends.total @ clipped), blends.low)
-    )
+    fed = np.where(free, per_volume * (blends.total @ clipped), blends.low)
+    concentration = _solve(system, fed)
     x[blends.part_load] = concentration[blends.part_blend] * part_volumes
     return concentration
 

@@ -55,6 +55,5 @@ def too_few_crews(crew_model: CrewModel, calendar: Calendar) -> list[str]:
 def named(crew_model: CrewModel, jobs: Sequence[Job], most: int = 6) -> str:
     """Return the jobs' names as text. A batch has its pad's too, since pads may share its name."""
     sites = crew_model.sites
-    return listed(
-        [f"{job} of {sites[job.site]}" if job.members else job.name for job in jobs], most
-    )
+    names = [f"{job} of {sites[job.site]}" if job.members else job.name for job in jobs]
+    return listed(names, most)

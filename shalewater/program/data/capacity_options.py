@@ -67,6 +67,4 @@ class CapacityOptions:
 
 
 def columns_of(all_options: Iterable[CapacityOptions]) -> Indices:
-    return np.concatenate(
-        [np.zeros(0, np.intp), *(options.steps.ravel() for options in all_options)]
-    )
+    return np.concatenate([np.zeros(0, np.intp), *(each.steps.ravel() for each in all_options)])

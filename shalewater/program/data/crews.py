@@ -126,9 +126,8 @@ class CrewModel:
     def outset(self, crew: int) -> CrewState:
         """Return the crew's state in the first period that is not over."""
         site, _, end = self.routes(self.done).get(crew, [Visit(-1, 0, 0)])[-1]
-        return CrewState(
-            max(self.until + 1, end), site, end, max(end, self.retained.get(crew, 0) + 1)
-        )
+        unpaid = max(end, self.retained.get(crew, 0) + 1)
+        return CrewState(max(self.until + 1, end), site, end, unpaid)
 
     def columns(self) -> Indices:
         """Return every column that a schedule decides."""
@@ -156,10 +155,8 @@ class CrewModel:
         self, crew: int, route: Sequence[Visit], assignments: Sequence[Assignment]
     ) -> list[int]:
         """Return the periods in which a crew is on hire and not at work."""
-        work = (
-            (t, self.jobs[job].duration) for job, its_crew, t in assignments if its_crew == crew
-        )
-        busy = {t + k for t, duration in work for k in range(duration)}
+        own = [each for each in assignments if each.crew == crew]
+        busy = {start + k for job, _, start in own for k in range(self.jobs[job].duration)}
         end = min(max(route[-1].end, self.retained.get(crew, 0) + 1), len(self.discount) + 1)
         return [t for t in range(max(route[0].arrival, 1), end) if t not in busy]
 
@@ -204,9 +201,8 @@ class CrewModel:
         # Match each job to what its crew did last: an earlier job, or nothing yet.
         ends = [(start + self.jobs[job].duration, self.jobs[job].site) for start, job in work]
         before = [*(CrewState(end, site, end, end) for end, site in ends), *map(self.outset, crews)]
-        _, matched = linear_sum_assignment(
-            self._changeover_costs(work, before, self.pool(crews[0]))
-        )
+        costs = self._changeover_costs(work, before, self.pool(crews[0]))
+        _, matched = linear_sum_assignment(costs)
         # Crews with no past are alike, and are named in the order in which they start.
         crew_of = dict(enumerate(crews, len(work))) if self.until else {}
         unused = iter(crews)

@@ -71,11 +71,8 @@ def with_water(program: Program, x: Vector, concentration: Vector, until: int) -
     """Fix the water up to period `until` as it is in `x`, even where it breaks a rule."""
     blends, over = program.blends, _over(program, until)
     levels = over[program.levels]
-    for derived in (
-        program.crew_model.columns(),
-        blends.part_load,
-        [c.column for c in program.nonlinear_terms],
-    ):
+    nonlinear = [term.column for term in program.nonlinear_terms]
+    for derived in (program.crew_model.columns(), blends.part_load, nonlinear):
         over[derived] = False
     constants = sparse.lil_array(program.level_values.shape)
     constants[:, [ONE]] = (x[program.levels] * levels)[:, None]
@@ -83,24 +80,17 @@ def with_water(program: Program, x: Vector, concentration: Vector, until: int) -
     mixed = _up_to(blends.labels, until)
     # Water in transit has the concentration that was recorded, whatever is now forecast upstream.
     cut = mixed[blends.anchor] & ~mixed
-    fixed = _with_open_rules(
-        with_fixed_columns(without_big_m_rows(program), np.flatnonzero(over), x), x, until
+    fixed = with_fixed_columns(without_big_m_rows(program), np.flatnonzero(over), x)
+    fixed = _with_open_rules(fixed, x, until)
+    recorded = replace(
+        blends,
+        low=np.where(mixed, concentration, blends.low),
+        high=np.where(mixed, concentration, blends.high),
+        anchor=np.where(cut, np.arange(len(blends)), blends.anchor),
+        factor=np.where(cut, 1.0, blends.factor),
     )
-    return with_big_m_rows(
-        with_fresh_flow_bounds(
-            replace(
-                fixed,
-                level_values=sparse.csr_array(balanced + constants),
-                blends=replace(
-                    blends,
-                    low=np.where(mixed, concentration, blends.low),
-                    high=np.where(mixed, concentration, blends.high),
-                    anchor=np.where(cut, np.arange(len(blends)), blends.anchor),
-                    factor=np.where(cut, 1.0, blends.factor),
-                ),
-            )
-        )
-    )
+    fixed = replace(fixed, level_values=sparse.csr_array(balanced + constants), blends=recorded)
+    return with_big_m_rows(with_fresh_flow_bounds(fixed))
 
 
 def _with_open_rules(program: Program, x: Vector, until: int) -> Program:

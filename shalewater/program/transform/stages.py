@@ -70,15 +70,9 @@ def with_stages(program: Program, declared: Mask, unstated: Mask, auxiliary: Mas
         period[term.column] = period[list(term.inputs)].max(initial=0)
     one_time &= period == 0
     one_time[columns_of(program.capacity_options.values())] = True
-    dependent_columns = (
-        {} if reads is None else _dependent_columns(reads, waiting & ~one_time, one_time)
-    )
-    return replace(
-        program,
-        decided_in=period,
-        one_time_decisions=np.flatnonzero(one_time),
-        dependent_columns=dependent_columns,
-    )
+    program = replace(program, decided_in=period, one_time_decisions=np.flatnonzero(one_time))
+    dependent = {} if reads is None else _dependent_columns(reads, waiting & ~one_time, one_time)
+    return replace(program, dependent_columns=dependent)
 
 
 def _dependent_columns(reads: Matrix, dependent: Mask, one_time: Mask) -> dict[int, list[int]]:
