@@ -1,4 +1,4 @@
-"""How much more a step may do: in seconds, or in work, which gives the same plan every time."""
+"""The time that a step may take, in seconds or in deterministic time (`work`)."""
 
 from __future__ import annotations
 
@@ -16,7 +16,11 @@ class _Clock:
 
 
 class Budget:
-    """A unit of work is a count of solver steps, weighted to take about a second."""
+    """An amount of seconds or, with `counts_work`, of deterministic time.
+
+    Deterministic time counts the solvers' operations, weighted so that a unit takes about a
+    second. It does not depend on the machine, so a seed always gives the same plan.
+    """
 
     def __init__(self, amount: float, *, counts_work: bool = False, clock: _Clock | None = None):
         self._clock = clock or _Clock(counts_work)
@@ -41,7 +45,7 @@ class Budget:
 
     @property
     def progress(self) -> float:
-        """From 0 at the start to 1 at the end."""
+        """The fraction that has been used, from 0 to 1."""
         return 1.0 if self.spent else self.used / (self._end - self._begin)
 
     @property
@@ -52,9 +56,9 @@ class Budget:
         self._clock.work += work
 
     def with_more_work(self, work: float) -> Budget:
-        """A budget that runs on past this one's end, unless that end is a time."""
-        return Budget(self.left + work * self.counts_work, clock=self._clock)
+        """Return a budget that ends `work` later than this one. A time limit is not extended."""
+        return Budget(self.left + (work if self.counts_work else 0), clock=self._clock)
 
     def share(self, fraction: float, *, at_most: float = math.inf) -> Budget:
-        """A budget for one step, which this one pays for too."""
+        """Return a fraction of what is left. What it spends is charged to this budget too."""
         return Budget(min(self.left * fraction, at_most), clock=self._clock)

@@ -1,9 +1,9 @@
-"""What a worker tells the supervisor, and what it knows of the best plan so far."""
-
-from __future__ import annotations
+"""A worker's link to the supervisor, with its copy of the incumbent and of the upper bounds."""
 
 import enum
+import logging
 import math
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -14,41 +14,43 @@ from shalewater.program.data.arrays import Vector
 from shalewater.program.data.program import Program
 from shalewater.solver.budget import Budget
 from shalewater.solver.options import Options
-from shalewater.solver.proofs import Proof, Proofs, Prover, rounding, settles
+from shalewater.solver.proofs import Prover, UpperBound, UpperBounds, closes_gap, rounding
 
-IDLE = "starting"
+logger = logging.getLogger(__name__)
+
+NO_STEP = "starting"
+_MIN_GAIN = 1e-4  # USD by which a plan must beat the incumbent
 
 
 class Message(enum.Enum):
-    STAGE = enum.auto()
-    PLAN = enum.auto()
-    """A point that is believed to hold. The supervisor checks."""
-    BOUND = enum.auto()
-    """A `Proof`."""
-    UNBOUNDED = enum.auto()
-    NOTE = enum.auto()
-    TROUBLE = enum.auto()
-    DONE = enum.auto()
-    GONE = enum.auto()
-    """The process has ended."""
+    """The kinds of message that a worker sends. Each comment names the content."""
+
+    STEP = enum.auto()  # the name of the step that has begun
+    PLAN = enum.auto()  # a point that seems feasible, which the supervisor checks
+    BOUND = enum.auto()  # an `UpperBound`
+    UNBOUNDED = enum.auto()  # the labels of the columns that can grow without limit
+    NOTE = enum.auto()  # a key and a value for the plan's `run`
+    TROUBLE = enum.auto()  # a warning for the user
+    LOG = enum.auto()  # the logger's name, the level and the text of a log record
+    DONE = enum.auto()  # None; the task is finished
+    GONE = enum.auto()  # the exit code and the last error of a process that has ended
 
 
 @dataclass
 class Channel:
+    """The problem that a worker solves. Steps give it their plans and their bounds."""
+
     program: Program
     options: Options
     seed: int
-    budget: Budget
-    """All that this worker may spend."""
-    tell: Callable[[Message, Any], None]
-    warm_start: Vector | None = None
-    """The decisions of an earlier plan, which need not hold any more."""
+    budget: Budget  # all that this worker may spend
+    send: Callable[[Message, Any], None]
+    warm_start: Vector | None = None  # an earlier plan, which may no longer be feasible
     best: tuple[float, Vector | None] = (-math.inf, None)
-    """Replaced whole, because another thread brings the other workers' plans."""
-    proofs: Proofs = field(default_factory=Proofs)
-    stage: str = IDLE
-    floor: float = -math.inf
-    """A bound below this is refuted by the best plan."""
+    """The incumbent's value and point. They change together, as another thread receives plans."""
+    bounds: UpperBounds = field(default_factory=UpperBounds)
+    step_name: str = NO_STEP
+    floor: float = -math.inf  # the incumbent refutes any bound below this
     notes: dict[str, Any] = field(default_factory=dict)
 
     @property
@@ -61,32 +63,36 @@ class Channel:
 
     @property
     def bound(self) -> float:
-        return self.proofs.best(self.floor)
+        return self.bounds.best(self.floor)
 
     @property
     def settled(self) -> bool:
-        return settles(self.value, self.bound, self.options.gap)
+        return closes_gap(self.value, self.bound, self.options.gap)
 
     @contextmanager
-    def step(self, stage: str) -> Iterator[None]:
-        """An error in a step is reported, and costs only that step."""
-        outer, self.stage = self.stage, stage
-        self.tell(Message.STAGE, stage)
+    def step(self, name: str) -> Iterator[None]:
+        """Run a named step. An error in it becomes a warning, and the next step still runs."""
+        outer, self.step_name, began = self.step_name, name, time.monotonic()
+        self.send(Message.STEP, name)
         try:
             yield
         except Exception as error:
-            self.tell(Message.TROUBLE, f"{stage}: {type(error).__name__}: {error}")
-        self.stage = outer
-        if outer != IDLE:
-            self.tell(Message.STAGE, outer)
+            logger.debug("%s failed", name, exc_info=True)
+            self.send(Message.TROUBLE, f"{name}: {type(error).__name__}: {error}")
+        logger.info("%s took %.2f s", name, time.monotonic() - began)
+        self.step_name = outer
+        if outer != NO_STEP:
+            self.send(Message.STEP, outer)
 
-    def hear(self, x: Vector) -> bool:
+    def receive(self, x: Vector) -> bool:
+        """Make a feasible point the incumbent if it is better, and return whether it is."""
         value = float(self.program.objective @ x)
-        if better := value > self.value + 1e-4:
+        if better := value > self.value + _MIN_GAIN:
             self.best, self.floor = (value, x), value - rounding(self.program, x)
         return better
 
     def offer(self, x: Vector) -> None:
+        """Send a plan to the supervisor, if it keeps the crews' rules and beats the incumbent."""
         crew_model = self.program.crew_model
         if any(schedule_violations(crew_model, assignments := crew_model.read(x))):
             return
@@ -94,14 +100,16 @@ class Channel:
         x = x.copy()
         x[crew_model.columns()] = 0.0
         crew_model.enter(assignments, x)
-        if self.hear(x):
-            self.tell(Message.PLAN, x)
+        if self.receive(x):
+            self.send(Message.PLAN, x)
 
     def prove(self, bound: float) -> None:
-        proof = Proof(Prover(self.stage, self.options.second_route), bound)
-        if bound < self.bound and self.proofs.add(proof):
-            self.tell(Message.BOUND, proof)
+        """Send an upper bound to the supervisor, if it is the tightest so far."""
+        proved = UpperBound(Prover(self.step_name, self.options.second_route), bound)
+        if bound < self.bound and self.bounds.add(proved):
+            self.send(Message.BOUND, proved)
 
     def note(self, key: str, value: Any) -> None:
+        """Record a fact about the solve in the plan's `run`."""
         self.notes[key] = value
-        self.tell(Message.NOTE, (key, value))
+        self.send(Message.NOTE, (key, value))

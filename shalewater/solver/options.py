@@ -1,6 +1,4 @@
-"""How to solve."""
-
-from __future__ import annotations
+"""The options of a solve, and the roles that they give to its workers."""
 
 import math
 import os
@@ -13,7 +11,7 @@ Method = Literal["auto", "two-step", "global"]
 
 DEFAULT_TIME_LIMIT = 60.0
 DEFAULT_GAP = 1e-4
-MOST_WORKERS = 64
+MAX_WORKERS = 64
 
 
 @dataclass(frozen=True)
@@ -26,13 +24,13 @@ class Options:
     work: float | None = None
     solver: str | None = None
     starting_plan: bool = True
-    """Off only in the benchmark, to show what the two other methods do unaided."""
+    """Whether `two-step` and `global` begin with a heuristic plan. Only a benchmark says no."""
     appraise: bool = True
-    """Whether to work out, after the search, what easing each binding limit is worth."""
+    """Whether to work out the shadow prices and the warnings after the search."""
     water_only: bool = False
-    """The program holds the schedule of the plan to start from."""
+    """Whether the program has the warm start's schedule fixed."""
     second_route: bool = False
-    """To confirm a proof: with other presolving, and other seeds."""
+    """Whether this is the independent second proof, which has another presolve and seed."""
 
     def __post_init__(self) -> None:
         methods = get_args(Method)
@@ -45,34 +43,34 @@ class Options:
             raise InputError("a budget in work cannot be kept by another solver; give a time limit")
         if not 0 <= self.gap <= 1:
             raise InputError(f"the gap must be a fraction from 0 to 1, but is {self.gap}")
-        if self.workers is not None and self.workers not in range(1, MOST_WORKERS + 1):
-            raise InputError(f"workers must be from 1 to {MOST_WORKERS}, but is {self.workers}")
+        if self.workers is not None and self.workers not in range(1, MAX_WORKERS + 1):
+            raise InputError(f"workers must be from 1 to {MAX_WORKERS}, but is {self.workers}")
 
     @property
     def seconds(self) -> float:
-        """A budget in work takes the place of the default time limit."""
+        """The time limit. A budget in work takes the place of the default one."""
         return self.time_limit or (math.inf if self.work else DEFAULT_TIME_LIMIT)
 
-    def kept_back(self, columns: int) -> float:
-        """The seconds of the limit that go to appraising the plan and writing its report."""
+    def reserved_seconds(self, columns: int) -> float:
+        """Return the seconds that are kept for the sensitivity analysis and the report."""
         return min(0.03 * self.seconds, 0.5 + 8e-5 * columns) if self.appraise else 0.0
 
     @property
     def recorded(self) -> dict[str, Any]:
-        """What a plan says of how it was found."""
+        """The options that a plan records in its `run`."""
         keys = ("method", "seed", "work", "solver")
         return {**{key: getattr(self, key) for key in keys}, "workers": len(self.roles)}
 
     @property
     def processes(self) -> int:
-        """Under a work budget the default ignores the machine, so that the plan does too."""
+        """The number of workers. With `work` the default is the same on every machine."""
         if self.workers or self.work:
             return self.workers or 2
         return min(cores(), 4)
 
     @property
     def roles(self) -> list[str]:
-        """What each process does; see `methods/table.py`."""
+        """Each worker's role, for which `methods/portfolio.py` lists the steps."""
         if self.water_only:
             return ["water"]
         if self.method != "auto":
@@ -83,5 +81,6 @@ class Options:
 
 
 def cores() -> int:
+    """Return the number of processor cores that this process may use."""
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return usable or 1

@@ -1,6 +1,4 @@
-"""What a running solve tells its caller."""
-
-from __future__ import annotations
+"""The progress that a running solve reports to its caller."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""No bound is below a plan that holds, and a delicate proof is given only if two routes agree."""
+"""No bound is below a plan that holds, and a doubtful one needs an independent second proof."""
 
 import math
 
@@ -15,9 +15,10 @@ from shalewater.solver.channel import Message
 from shalewater.solver.options import Options
 from shalewater.solver.processes import supervisor
 from shalewater.solver.processes.pool import WorkerPool
-from shalewater.solver.proofs import Proof, Proofs, Prover
+from shalewater.solver.proofs import Prover, UpperBound, UpperBounds
 
 PROOFS = DATA / "proofs"
+DISCARDED = "Discarded the upper bound"
 ONCE_FALSE = [
     81,
     89,
@@ -85,34 +86,35 @@ def test_a_blend_can_be_all_that_limits_the_value():
     """The relaxation sells the river without end, so nothing is proved."""
     plan = shalewater.solve(PROOFS / "false_unlimited.yaml", workers=1, work=1)
     assert plan.value == pytest.approx(60, abs=0.01)
-    assert plan.bound is None or plan.bound >= 60 - 0.01
+    # The supervisor discards any bound below the plan, so only its warning would show one.
+    assert not [text for text in plan.to_dict()["run"]["warnings"] if DISCARDED in text]
 
 
-def test_planes_allow_for_a_start_that_is_fixed():
+def test_benders_cuts_allow_for_a_start_that_is_fixed():
     model = shalewater.build(PROOFS / "benders_fixed_start.yaml")
     model.pyomo.node["pad"].component("start a")[1].fix(1)
     bounds = planting.bounds_of(compile_model(model), ["planes and crews"])
     assert bounds["planes and crews"] == pytest.approx(13_000, abs=1)
 
 
-def test_a_proof_that_would_settle_the_field_waits_for_the_second_route():
-    proofs = Proofs()
+def test_a_bound_that_closes_the_gap_waits_for_the_second_proof():
+    proofs = UpperBounds()
     for bound in (120, 100):
-        proofs.add(Proof(Prover("first"), bound))
+        proofs.add(UpperBound(Prover("first"), bound))
     assert proofs.confirmed(floor=99.9, value=100, gap=1e-4) == 120
-    proofs.add(Proof(Prover("other", second_route=True), 110))
+    proofs.add(UpperBound(Prover("other", second_proof=True), 110))
     assert proofs.confirmed(floor=99.9, value=100, gap=1e-4) == 110
-    proofs.add(Proof(Prover("other", second_route=True), 100.001))
+    proofs.add(UpperBound(Prover("other", second_proof=True), 100.001))
     assert proofs.confirmed(floor=99.9, value=100, gap=1e-4) == 100.001
 
 
 @pytest.mark.parametrize("lie", [-math.inf, 0.0])
 def test_a_false_proof_is_dropped_with_a_warning(lie, monkeypatch):
     """Haverly's pool earns 400, and doing nothing earns 0."""
-    monkeypatch.setattr(supervisor, "doubtful", lambda program: True)
+    monkeypatch.setattr(supervisor, "needs_second_proof", lambda program: True)
     model, options = shalewater.build(HAVERLY), Options(workers=1, appraise=False)
     program = compile_model(model)
-    overseer = supervisor.Supervisor(
+    solving = supervisor.Supervisor(
         program,
         options,
         began=supervisor.time.time(),
@@ -120,11 +122,13 @@ def test_a_false_proof_is_dropped_with_a_warning(lie, monkeypatch):
         warm_start=program.zero_point() if lie == 0 else None,
     )
     with WorkerPool(1) as pool:
-        pool.news.put((0, Message.BOUND, Proof(Prover("telling lies"), lie)))
-        plan = overseer.solve(pool)
+        pool.news.put((0, Message.BOUND, UpperBound(Prover("telling lies"), lie)))
+        plan = solving.solve(pool)
     assert plan.value == pytest.approx(400, abs=0.1)
     assert plan.bound >= 399.9
-    assert "telling lies" in plan.to_dict()["run"]["warnings"][0]
+    warning = plan.to_dict()["run"]["warnings"][0]
+    assert warning.startswith(DISCARDED)
+    assert "telling lies" in warning
 
 
 def test_trace_solutes_and_vast_capacities_are_delicate():

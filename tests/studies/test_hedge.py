@@ -76,7 +76,7 @@ def test_the_known_optima_are_found_and_proved(odds, risk, best, value):
 
 
 def test_the_search_alone_finds_the_best_schedule(monkeypatch):
-    monkeypatch.setattr(two_stage, "PARAMS", two_stage.TwoStageParams(whole=0))
+    monkeypatch.setattr(two_stage, "PARAMS", two_stage.TwoStageParams(max_columns=0))
     rows = [
         {"node": "pad", "well": well, "crew": "crew1", "start": start}
         for well, start in zip("abc", (5, 3, 6), strict=True)

@@ -23,7 +23,7 @@ from shalewater.solver.channel import Channel
 from shalewater.solver.diagnosis.infeasibility import diagnose_infeasibility
 from shalewater.solver.formulations.blending import within_ranges
 from shalewater.solver.formulations.linear import LinearModel
-from shalewater.solver.methods.steps import Worker, bound, solve_minlp
+from shalewater.solver.methods.steps import Worker, bound, solve_globally
 from shalewater.solver.options import Options
 from shalewater.solver.subproblem.orders import same_sizes
 
@@ -59,19 +59,19 @@ def plan_water(worker: Worker, budget: Budget) -> None:
     budget = budget.with_more_work(PARAMS.small_work if worker.small else 0)
     with channel.step("planning the water"):
         worker.rounding.mend(warm_start, ample.share(PARAMS.first_plan_share))
-        if not worker.builds and (channel.point is None or not budget.spent):
+        if not worker.only_sizes and (channel.point is None or not budget.spent):
             worker.rounding.plan(warm_start, ample.share(PARAMS.first_plan_share))
         if channel.point is not None and not budget.spent:
             worker.lns.trim(channel.point, budget)
-    if channel.point is None or worker.builds:
+    if channel.point is None or worker.only_sizes:
         bound(worker, ample.share(PARAMS.needed_bound_share))
     elif worker.small:
         bound(worker, budget.share(PARAMS.bound_share))
     if worker.small and not worker.linear:
-        solve_minlp(worker, ample if channel.point is None else budget.share(PARAMS.minlp_share))
+        solve_globally(worker, ample if channel.point is None else budget.share(PARAMS.minlp_share))
     if channel.point is not None and not channel.settled:
         with channel.step("choosing equipment"):
-            worker.lns.polish(channel.point, budget)
+            worker.lns.improve(channel.point, budget)
 
 
 def price_schedule(
@@ -115,7 +115,7 @@ def _quick_plans(program: Program, x: Vector, waited: float) -> list[Vector]:
     heuristics: list[Callable[[Vector, Budget], Vector | None]]
     heuristics = [rounding.mend, partial(rounding.plan, as_built=True)]
     if not worker.small and rounding.only_fleets:
-        heuristics.insert(1, rounding.rough)
+        heuristics.insert(1, rounding.round_up)
     if len(rounding.sizes):
         heuristics.append(rounding.plan)
     for heuristic in heuristics:
@@ -126,7 +126,7 @@ def _quick_plans(program: Program, x: Vector, waited: float) -> list[Vector]:
     plans.sort(key=lambda plan: -float(program.objective @ plan))
     if plans:
         share = next_budget()
-        plans.insert(0, worker.lns.polish(worker.lns.trim(plans[0], share), share))
+        plans.insert(0, worker.lns.improve(worker.lns.trim(plans[0], share), share))
     return plans
 
 

@@ -1,6 +1,4 @@
-"""The steps for a field whose hard part is its pools: the streams that are mixed, then divided."""
-
-from __future__ import annotations
+"""The steps for a pooling problem, in which streams are mixed and then divided."""
 
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
@@ -15,70 +13,68 @@ from shalewater.solver.pooling.iterated_local_search import IteratedLocalSearch
 
 @dataclass(frozen=True)
 class PoolingParams:
-    columns: int = 4000
-    """Other than loads. With more, one descent takes many seconds."""
-    paths: int = 60_000
-    relaxing: float = 0.7
-    """The share of its step for a relaxation. The rest is for a plan near its solution."""
+    max_columns: int = 4000  # not counting loads; with more, one descent takes many seconds
+    max_paths: int = 60_000  # in the pq-relaxation
+    relaxation_share: float = 0.7  # the rest of the step looks for a plan near its solution
 
 
-REACH = PoolingParams()
+PARAMS = PoolingParams()
 
 
-class _Tools:
-    """What one worker keeps from step to step."""
+class _PoolingState:
+    """The search and the relaxation that one worker keeps from step to step."""
 
     def __init__(self, worker: Worker) -> None:
         self.pools = pools_of(worker.program)
         self.search = IteratedLocalSearch(worker.rounding, self.pools)
-        self.shares: PqRelaxation | None = None
+        self.pq: PqRelaxation | None = None
 
 
-_TOOLS: WeakKeyDictionary[Worker, _Tools] = WeakKeyDictionary()
+_STATES: WeakKeyDictionary[Worker, _PoolingState] = WeakKeyDictionary()
 
 
-def _tools(worker: Worker) -> _Tools:
-    if worker not in _TOOLS:
-        _TOOLS[worker] = _Tools(worker)
-    return _TOOLS[worker]
+def _state_of(worker: Worker) -> _PoolingState:
+    if worker not in _STATES:
+        _STATES[worker] = _PoolingState(worker)
+    return _STATES[worker]
 
 
 def is_pooling(worker: Worker) -> bool:
-    """Whether these steps apply. Schedules, fleets and curves have better ones."""
+    """Return whether these steps apply. Schedules, fleets and curves have better ones."""
     program = worker.program
-    if worker.linear or worker.schedules or program.nonlinear_terms or program.fleets:
+    if worker.linear or worker.has_schedule or program.nonlinear_terms or program.fleets:
         return False
-    return len(program.lower) - len(program.blends.part_load) <= REACH.columns
+    return len(program.lower) - len(program.blends.part_load) <= PARAMS.max_columns
 
 
-def follow_shares(worker: Worker, budget: Budget) -> None:
-    """Bound by each input's share of each outlet, and look for a plan near that solution."""
+def solve_pq(worker: Worker, budget: Budget) -> None:
+    """Prove a bound from the pq-relaxation, and look for a plan near its solution."""
     channel, x = worker.channel, None
     if channel.settled or budget.spent or not is_pooling(worker):
         return
     with channel.step("following shares through the pools"):
-        tools = _tools(worker)
-        if path_count(tools.pools) <= REACH.paths:
-            tools.shares = PqRelaxation(channel, tools.pools)
-            x = tools.shares.solve(budget.share(REACH.relaxing))
+        state = _state_of(worker)
+        if path_count(state.pools) <= PARAMS.max_paths:
+            state.pq = PqRelaxation(channel, state.pools)
+            x = state.pq.solve(budget.share(PARAMS.relaxation_share))
     if x is not None and not channel.settled:
         with channel.step("searching blends"):
-            tools.search.start_from(x, budget)
+            state.search.start_from(x, budget)
 
 
-def branch_on_shares(worker: Worker, budget: Budget) -> None:
-    """The same with whole numbers, where there are any."""
+def branch_on_pq(worker: Worker, budget: Budget) -> None:
+    """Branch on the integers of the pq-relaxation, and look for a plan near its solution."""
     channel = worker.channel
     if channel.settled or budget.spent or not is_pooling(worker):
         return
     with channel.step("branching with shares"):
-        tools = _tools(worker)
-        if tools.shares and (x := tools.shares.branch(budget.share(REACH.relaxing))) is not None:
-            tools.search.start_from(x, budget)
+        state = _state_of(worker)
+        if state.pq and (x := state.pq.branch(budget.share(PARAMS.relaxation_share))) is not None:
+            state.search.start_from(x, budget)
 
 
 def search_blends(worker: Worker, budget: Budget) -> None:
-    """Move from one local optimum to the next while that pays."""
+    """Run the iterated local search for as long as it improves the plan."""
     if not (worker.channel.settled or budget.spent):
         with worker.channel.step("searching blends"):
-            _tools(worker).search.run(budget)
+            _state_of(worker).search.run(budget)

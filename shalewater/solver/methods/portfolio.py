@@ -1,10 +1,9 @@
-"""For each kind of field, the steps that each worker takes in turn.
+"""The algorithm portfolio: the steps that each worker takes, for each class of problem.
 
-A step may spend its share of what is left; what it does not use goes to those after it. With two
-processes or more, one leads, one proves and the others only find plans. One process works alone.
+A step may spend its share of the budget that is left, and later steps get what it does not use.
+Of several workers, one leads the search (`lead`), one proves bounds (`prove`), and the others only
+find plans (`assist`). A single worker does both (`alone`).
 """
-
-from __future__ import annotations
 
 import enum
 import math
@@ -17,20 +16,20 @@ from shalewater.solver.channel import Channel, Message
 from shalewater.solver.diagnosis.infeasibility import diagnose_infeasibility
 from shalewater.solver.methods.fixed_schedule import plan_water
 from shalewater.solver.methods.pooling_steps import (
-    branch_on_shares,
-    follow_shares,
+    branch_on_pq,
     is_pooling,
     search_blends,
+    solve_pq,
 )
 from shalewater.solver.methods.steps import (
     Worker,
     bound,
-    bound_leanly,
+    bound_by_branching,
+    branch_on_sizes,
     choose_sizes,
-    choose_sizes_leanly,
     find_plans,
     keep_finding_plans,
-    solve_minlp,
+    solve_globally,
 )
 from shalewater.solver.methods.two_step import two_step
 from shalewater.solver.schedule.search import useful_time
@@ -51,154 +50,151 @@ class ProblemClass(enum.Enum):
     LARGE_SCHEDULE = "large, with a schedule"
 
 
-class Step(NamedTuple):
-    do: Callable[[Worker, Budget], None]
+class Phase(NamedTuple):
+    """A step, and its share of the budget that is left."""
+
+    step: Callable[[Worker, Budget], None]
     share: float = 1.0
-    seconds: float = math.inf
-    """The most that the share may come to."""
-    grows_to: float = 0.0
-    """The share grows up to this with the time that the search could not use; a bound can."""
+    seconds: float = math.inf  # the most that the share may come to
+    max_share: float = 0.0  # the share grows up to this with time that the search could not use
 
 
-_PLANS, _FIRST_PLANS = Step(find_plans), Step(find_plans, 0.15)
-_MOST_PLANS, _MORE_PLANS = Step(find_plans, 0.7), Step(keep_finding_plans)
-_SHARES, _BLENDS = Step(follow_shares, 0.4), Step(search_blends)
-# Most small fields are settled by these, before any search.
-_BRIEF_BOUND, _BRIEF_MINLP = Step(bound, 0.3, seconds=2), Step(solve_minlp, 0.3, seconds=2)
-_POOLS = [Step(search_blends, 0.5), Step(branch_on_shares, 0.6), Step(search_blends, 0.8)]
+_PLANS, _FIRST_PLANS = Phase(find_plans), Phase(find_plans, 0.15)
+_MOST_PLANS, _MORE_PLANS = Phase(find_plans, 0.7), Phase(keep_finding_plans)
+_PQ, _BLENDS = Phase(solve_pq, 0.4), Phase(search_blends)
+# These close the gap of most small fields, before any search.
+_BRIEF_BOUND, _BRIEF_MINLP = Phase(bound, 0.3, seconds=2), Phase(solve_globally, 0.3, seconds=2)
+_POOLS = [Phase(search_blends, 0.5), Phase(branch_on_pq, 0.6), Phase(search_blends, 0.8)]
 
-PORTFOLIO: dict[ProblemClass, dict[str, list[Step]]] = {
+PORTFOLIO: dict[ProblemClass, dict[str, list[Phase]]] = {
     ProblemClass.BUILDING: {
-        "lead": [Step(choose_sizes), _PLANS],
-        "prove": [Step(choose_sizes_leanly, 0.5, seconds=15), Step(bound), _PLANS],
-        "alone": [Step(choose_sizes), _FIRST_PLANS, Step(bound), _PLANS],
+        "lead": [Phase(choose_sizes), _PLANS],
+        "prove": [Phase(branch_on_sizes, 0.5, seconds=15), Phase(bound), _PLANS],
+        "alone": [Phase(choose_sizes), _FIRST_PLANS, Phase(bound), _PLANS],
     },
     ProblemClass.SMALL_WATER: {
         "lead": [_PLANS],
-        "prove": [Step(bound), _PLANS],
-        "alone": [_FIRST_PLANS, Step(bound), _PLANS],
+        "prove": [Phase(bound), _PLANS],
+        "alone": [_FIRST_PLANS, Phase(bound), _PLANS],
     },
     ProblemClass.LARGE_WATER: {
         "lead": [_PLANS],
-        "prove": [Step(bound), _PLANS],
-        "alone": [_MOST_PLANS, Step(bound), _PLANS],
+        "prove": [Phase(bound), _PLANS],
+        "alone": [_MOST_PLANS, Phase(bound), _PLANS],
     },
     ProblemClass.SMALL_BLENDS: {
-        "lead": [_FIRST_PLANS, Step(solve_minlp), _PLANS],
-        "prove": [Step(bound, 0.6), _PLANS],
-        "alone": [_FIRST_PLANS, Step(bound, 0.3), Step(solve_minlp), _PLANS],
+        "lead": [_FIRST_PLANS, Phase(solve_globally), _PLANS],
+        "prove": [Phase(bound, 0.6), _PLANS],
+        "alone": [_FIRST_PLANS, Phase(bound, 0.3), Phase(solve_globally), _PLANS],
     },
     ProblemClass.LARGE_BLENDS: {
-        "lead": [_PLANS, Step(solve_minlp), _PLANS],
-        "prove": [Step(bound, 0.6), _PLANS],
-        "alone": [_MOST_PLANS, Step(bound), Step(solve_minlp), _PLANS],
+        "lead": [_PLANS, Phase(solve_globally), _PLANS],
+        "prove": [Phase(bound, 0.6), _PLANS],
+        "alone": [_MOST_PLANS, Phase(bound), Phase(solve_globally), _PLANS],
     },
     ProblemClass.SMALL_POOLS: {
         "lead": [
-            *[_FIRST_PLANS, _BRIEF_MINLP, _SHARES, Step(search_blends, 0.2)],
-            *[Step(solve_minlp), _PLANS],
+            *[_FIRST_PLANS, _BRIEF_MINLP, _PQ, Phase(search_blends, 0.2)],
+            *[Phase(solve_globally), _PLANS],
         ],
-        "prove": [_BRIEF_BOUND, _SHARES, _BRIEF_MINLP, *_POOLS, Step(bound, 0.6), _PLANS],
-        "assist": [_FIRST_PLANS, _SHARES, _BLENDS, _PLANS],
+        "prove": [_BRIEF_BOUND, _PQ, _BRIEF_MINLP, *_POOLS, Phase(bound, 0.6), _PLANS],
+        "assist": [_FIRST_PLANS, _PQ, _BLENDS, _PLANS],
         "alone": [
-            *[_FIRST_PLANS, _BRIEF_BOUND, _BRIEF_MINLP, _SHARES, Step(search_blends, 0.4)],
-            *[Step(branch_on_shares, 0.3), Step(solve_minlp), _PLANS],
+            *[_FIRST_PLANS, _BRIEF_BOUND, _BRIEF_MINLP, _PQ, Phase(search_blends, 0.4)],
+            *[Phase(branch_on_pq, 0.3), Phase(solve_globally), _PLANS],
         ],
     },
     ProblemClass.LARGE_POOLS: {
         "lead": [
-            *[_FIRST_PLANS, _SHARES, Step(search_blends, 0.9), Step(find_plans, 0.5)],
-            *[Step(solve_minlp), _PLANS],
+            *[_FIRST_PLANS, _PQ, Phase(search_blends, 0.9), Phase(find_plans, 0.5)],
+            *[Phase(solve_globally), _PLANS],
         ],
-        "prove": [_BRIEF_BOUND, _SHARES, *_POOLS, Step(bound, 0.6), _BLENDS, _PLANS],
-        "assist": [_SHARES, _BLENDS, _PLANS],
-        "alone": [_FIRST_PLANS, _BRIEF_BOUND, _SHARES, *_POOLS, Step(solve_minlp), _PLANS],
+        "prove": [_BRIEF_BOUND, _PQ, *_POOLS, Phase(bound, 0.6), _BLENDS, _PLANS],
+        "assist": [_PQ, _BLENDS, _PLANS],
+        "alone": [_FIRST_PLANS, _BRIEF_BOUND, _PQ, *_POOLS, Phase(solve_globally), _PLANS],
     },
     ProblemClass.SMALL_SCHEDULE: {
-        "lead": [_FIRST_PLANS, Step(bound, 0.6), _PLANS],
-        "prove": [Step(bound_leanly), _PLANS],
-        "alone": [_FIRST_PLANS, Step(bound), _PLANS],
+        "lead": [_FIRST_PLANS, Phase(bound, 0.6), _PLANS],
+        "prove": [Phase(bound_by_branching), _PLANS],
+        "alone": [_FIRST_PLANS, Phase(bound), _PLANS],
     },
     ProblemClass.SMALL_BLENDED_SCHEDULE: {
-        "lead": [_FIRST_PLANS, Step(solve_minlp), _PLANS],
-        "prove": [Step(bound, 0.3, grows_to=0.6), _PLANS],
-        "alone": [_FIRST_PLANS, Step(bound, 0.3), Step(solve_minlp), _PLANS],
+        "lead": [_FIRST_PLANS, Phase(solve_globally), _PLANS],
+        "prove": [Phase(bound, 0.3, max_share=0.6), _PLANS],
+        "alone": [_FIRST_PLANS, Phase(bound, 0.3), Phase(solve_globally), _PLANS],
     },
     ProblemClass.LARGE_SCHEDULE: {
         "lead": [_MORE_PLANS],
-        "prove": [Step(bound_leanly, 0.3, grows_to=1), _MORE_PLANS],
+        "prove": [Phase(bound_by_branching, 0.3, max_share=1), _MORE_PLANS],
         "assist": [_MORE_PLANS],
-        "alone": [Step(keep_finding_plans, 0.7), Step(bound), _MORE_PLANS],
+        "alone": [Phase(keep_finding_plans, 0.7), Phase(bound), _MORE_PLANS],
     },
 }
 
-# The second route to a proof. If that was false, these steps are the rest of the solve.
-_CONFIRM = [Step(bound, 0.8), _PLANS]
-_CONFIRM_BLENDS = [
-    *[Step(bound, 0.1), Step(follow_shares, 0.3), Step(solve_minlp, 0.7)],
-    *[*_CONFIRM],
-]
-_STARTING_PLAN = Step(find_plans, 0.25)
-_UNDER_CEILING = 0.5
-"""The share for a field whose value may have no limit, solved with one."""
+# The independent second proof. If the first was false, these steps are the rest of the solve.
+_CONFIRM = [Phase(bound, 0.8), _PLANS]
+_CONFIRM_BLENDS = [Phase(bound, 0.1), Phase(solve_pq, 0.3), Phase(solve_globally, 0.7), *_CONFIRM]
+_STARTING_PLAN = Phase(find_plans, 0.25)
+_UNDER_CEILING = 0.5  # the share for a field that may be unbounded, solved with a cap
 
 
 def classify(worker: Worker) -> ProblemClass:
-    if worker.builds:
+    if worker.only_sizes:
         return ProblemClass.BUILDING
-    if worker.schedules and not worker.small:
+    if worker.has_schedule and not worker.small:
         return ProblemClass.LARGE_SCHEDULE
     if worker.linear:
         water = ProblemClass.SMALL_WATER if worker.small else ProblemClass.LARGE_WATER
-        return ProblemClass.SMALL_SCHEDULE if worker.schedules else water
-    if worker.schedules:
+        return ProblemClass.SMALL_SCHEDULE if worker.has_schedule else water
+    if worker.has_schedule:
         return ProblemClass.SMALL_BLENDED_SCHEDULE
     if is_pooling(worker):
         return ProblemClass.SMALL_POOLS if worker.small else ProblemClass.LARGE_POOLS
     return ProblemClass.SMALL_BLENDS if worker.small else ProblemClass.LARGE_BLENDS
 
 
-def steps_of(worker: Worker, role: str) -> list[Step]:
+def phases_of(worker: Worker, role: str) -> list[Phase]:
     start = [_STARTING_PLAN] if worker.channel.options.starting_plan else []
     return {
         "assist": [_PLANS],
         **PORTFOLIO[classify(worker)],
         "confirm": _CONFIRM if worker.linear else _CONFIRM_BLENDS,
-        "water": [Step(plan_water)],
-        "two_step": [*start, Step(two_step)],
-        "whole": [*start, Step(solve_minlp)],
+        "water": [Phase(plan_water)],
+        "two_step": [*start, Phase(two_step)],
+        "whole": [*start, Phase(solve_globally)],
     }[role]
 
 
 def run(channel: Channel, role: str) -> None:
+    """Take the steps of a role, which send their plans and bounds to the channel."""
     if role == "explain":
         channel.note("reasons", diagnose_infeasibility(channel.program, channel.budget))
     elif may_be_unlimited(channel.program, channel.budget):
         _take_steps(_with_ceiling(channel), role)
-        solve_minlp(Worker(channel), channel.budget)
+        solve_globally(Worker(channel), channel.budget)
     else:
         _take_steps(channel, role)
 
 
 def _take_steps(channel: Channel, role: str) -> None:
     worker, budget = Worker(channel), channel.budget
-    for step in steps_of(worker, role):
+    for phase in phases_of(worker, role):
         spare = 1 - useful_time(channel.program) / budget.left if budget.left else 0.0
-        share = max(step.share, min(spare, step.grows_to))
-        step.do(worker, budget.share(share, at_most=step.seconds))
+        share = max(phase.share, min(spare, phase.max_share))
+        phase.step(worker, budget.share(share, at_most=phase.seconds))
 
 
 def _with_ceiling(channel: Channel) -> Channel:
-    """Only a plan that holds can show that the value has no limit; so solve under a ceiling."""
-    held = under_ceiling(channel.program)
+    """Return a channel with capped flows. Only a feasible plan proves a field unbounded."""
+    capped = under_ceiling(channel.program)
 
-    def tell(news: Message, content: Any) -> None:
-        if news is Message.PLAN and (columns := endless(channel.program, held, content)):
-            channel.tell(Message.UNBOUNDED, columns)
-        elif news is Message.PLAN:
+    def send(message: Message, content: Any) -> None:
+        if message is Message.PLAN and (columns := endless(channel.program, capped, content)):
+            channel.send(Message.UNBOUNDED, columns)
+        elif message is Message.PLAN:
             channel.offer(content)
-        elif news is not Message.BOUND:  # such a bound is not over all plans
-            channel.tell(news, content)
+        elif message is not Message.BOUND:  # such a bound does not cover all plans
+            channel.send(message, content)
 
     budget = channel.budget.share(_UNDER_CEILING)
-    return Channel(held, channel.options, channel.seed, budget, tell, channel.warm_start)
+    return Channel(capped, channel.options, channel.seed, budget, send, channel.warm_start)

@@ -1,6 +1,7 @@
-"""The steps that the table lists. Each spends at most its budget, and names what it finds."""
+"""The general steps of the portfolio. Each spends at most its budget.
 
-from __future__ import annotations
+The names that are given to `channel.step` are stored in plans, so they must not change.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,27 +23,23 @@ from shalewater.solver.subproblem.round_and_repair import RoundAndRepair
 
 @dataclass(frozen=True)
 class StepParams:
-    """Of the budget that a step has left."""
+    """A share is a fraction of the budget that a step has left."""
 
-    mending: float = 0.2
-    planes: float = 0.25
-    cuts: float = 0.3
-    """On a large field, where branching on crews then gains faster."""
-    whole_lp: tuple[float, float] = (6, 2.3)
-    """The seconds that the whole LP takes at 10,000 columns, and the power by which they grow."""
-    another_turn: float = 0.1
-    """Of the time that a turn at schedules and equipment took, what must be left for another."""
-    least_turn: float = 0.5
-    """In seconds. A shorter one has failed, or found nothing to do."""
-    solutions: int = 3
-    """The relaxation's best solutions, of which plans are made."""
+    repair_share: float = 0.2  # for repairing the warm start
+    benders_share: float = 0.25
+    cuts_share: float = 0.3  # on a large field, where branching on crews then gains faster
+    full_lp_seconds: float = 6  # that the full LP takes at 10,000 columns
+    full_lp_power: float = 2.3  # that time grows with this power of the columns
+    next_turn_ratio: float = 0.1  # another turn needs this much of the time that the last took
+    min_turn_seconds: float = 0.5  # a shorter turn has failed, or found nothing to do
+    solutions: int = 3  # plans are made from this many of the relaxation's best solutions
 
 
 PARAMS = StepParams()
 
 
 class Worker:
-    """What one process knows of the field, and the tools that its steps share."""
+    """The properties of a worker's problem, and the heuristics that its steps share."""
 
     def __init__(self, channel: Channel) -> None:
         self.channel = channel
@@ -52,14 +49,14 @@ class Worker:
         starts = [list(job.start.values()) for job in program.crew_model.jobs]
         free = [(program.lower[each] < program.upper[each]).sum() for each in starts]
         choices = (n > job.required for n, job in zip(free, program.crew_model.jobs, strict=True))
-        self.schedules = bool(program.crew_model.crews) and any(choices)
+        self.has_schedule = bool(program.crew_model.crews) and any(choices)
         """Whether there is a schedule to choose."""
-        self.builds = (
+        self.only_sizes = (
             self.linear
             and bool(program.capacity_options)
-            and not (self.schedules or program.fleets)
+            and not (self.has_schedule or program.fleets)
         )
-        """Whether the hard part is what to build, at which HiGHS alone is best."""
+        """Whether the only hard choice is what to build. HiGHS alone is best at that."""
 
     @cached_property
     def rounding(self) -> RoundAndRepair:
@@ -73,7 +70,7 @@ class Worker:
     def search(self) -> ScheduleSearch:
         return ScheduleSearch(self.lns, large=not self.small)
 
-    def bounder(self, *, envelopes: bool) -> Relaxation:
+    def relaxation(self, *, envelopes: bool) -> Relaxation:
         relaxation = Relaxation(self.channel, envelopes=envelopes)
         if self.linear:  # then each solution is a plan, and none need wait for the MILP to end
             relaxation.on_solution = self.rounding.offer
@@ -81,31 +78,31 @@ class Worker:
 
 
 def find_plans(worker: Worker, budget: Budget) -> None:
-    """Find a plan, and improve it while that pays."""
+    """Search for a schedule by simulated annealing, and improve its equipment by LNS."""
     channel, crew_model = worker.channel, worker.program.crew_model
     if channel.settled or budget.spent:
         return
     if channel.warm_start is not None and channel.point is None:
         with channel.step("mending the earlier plan"):
-            worker.rounding.mend(channel.warm_start, budget.share(PARAMS.mending))
+            worker.rounding.mend(channel.warm_start, budget.share(PARAMS.repair_share))
     if crew_model.jobs and crew_model.crews:
         with channel.step("searching schedules"):
-            worker.search.run(budget, rounds=worker.schedules)
+            worker.search.run(budget, improve=worker.has_schedule)
     elif channel.point is None:
         with channel.step("planning the water"):
             worker.rounding.plan(worker.program.zero_point(), budget)
     if channel.point is not None and not channel.settled:
         with channel.step("choosing equipment"):
-            worker.lns.polish(channel.point, budget)
+            worker.lns.improve(channel.point, budget)
 
 
 def keep_finding_plans(worker: Worker, budget: Budget) -> None:
-    """Schedules and equipment in turn, for as long as there is time."""
+    """Improve the schedule and the equipment in turn, for as long as there is time."""
     while not (worker.channel.settled or budget.spent):
         began = budget.used
         find_plans(worker, budget)
         turn = budget.used - began
-        if budget.left < PARAMS.another_turn * turn or turn < PARAMS.least_turn:
+        if budget.left < PARAMS.next_turn_ratio * turn or turn < PARAMS.min_turn_seconds:
             return
 
 
@@ -113,26 +110,26 @@ def choose_sizes(worker: Worker, budget: Budget, *, lean: bool = False) -> None:
     """Give the whole MILP to HiGHS."""
     channel = worker.channel
     with channel.step("choosing what to build"):
-        relaxation = worker.bounder(envelopes=False)
+        relaxation = worker.relaxation(envelopes=False)
         relaxation.branch(budget, lean=lean)
         if relaxation.solutions and not channel.settled:
             worker.rounding.mend(relaxation.solutions[-1], channel.budget)
 
 
-def choose_sizes_leanly(worker: Worker, budget: Budget) -> None:
-    """The same with few heuristics. Most fields fall to plain branching."""
+def branch_on_sizes(worker: Worker, budget: Budget) -> None:
+    """Give HiGHS the MILP with few of its heuristics. Branching alone solves most fields."""
     choose_sizes(worker, budget, lean=True)
 
 
 def bound(worker: Worker, budget: Budget, *, lean: bool = False) -> None:
-    """Solve the relaxation, with planes and branching on crews where the schedule is large."""
+    """Prove an upper bound from the MILP relaxation, after Benders cuts on a large field."""
     channel, cuts = worker.channel, None
-    if worker.schedules and not worker.small:
-        # The whole LP is tighter, but its time grows much faster than the field does.
-        seconds, power = PARAMS.whole_lp
-        affordable = budget.left > seconds * (len(worker.program.lower) / 10_000) ** power
+    if worker.has_schedule and not worker.small:
+        # The full LP is tighter, but its time grows much faster than the field does.
+        size = len(worker.program.lower) / 10_000
+        affordable = budget.left > PARAMS.full_lp_seconds * size**PARAMS.full_lp_power
         with channel.step("bounding by planes"):
-            cuts = benders(channel, budget.share(PARAMS.planes if affordable else 1))
+            cuts = benders(channel, budget.share(PARAMS.benders_share if affordable else 1))
         if not affordable and channel.point is not None:
             return
     if not (channel.settled or budget.spent):
@@ -140,16 +137,17 @@ def bound(worker: Worker, budget: Budget, *, lean: bool = False) -> None:
             _relax(worker, budget, cuts, lean)
 
 
-def bound_leanly(worker: Worker, budget: Budget) -> None:
-    """The same, but where the relaxation is exact its plans are left to another worker."""
+def bound_by_branching(worker: Worker, budget: Budget) -> None:
+    """Prove an upper bound. On a linear field, leave the heuristics to another worker."""
     bound(worker, budget, lean=worker.linear)
 
 
 def _relax(worker: Worker, budget: Budget, cuts: Matrix | None, lean: bool) -> None:
+    """Add cutting planes, branch, and make plans from the relaxation's best solutions."""
     channel, program = worker.channel, worker.program
-    large = worker.schedules and not worker.small
-    relaxation = worker.bounder(envelopes=worker.small)
-    relaxation.cut(budget.share(PARAMS.cuts if large else 1), cuts)
+    large = worker.has_schedule and not worker.small
+    relaxation = worker.relaxation(envelopes=worker.small)
+    relaxation.cut(budget.share(PARAMS.cuts_share if large else 1), cuts)
     if large and channel.point is not None and not channel.options.solver:
         with channel.step("branching on crews"):
             branch_on_crews(program, relaxation.form, budget, channel.prove)
@@ -161,8 +159,8 @@ def _relax(worker: Worker, budget: Budget, cuts: Matrix | None, lean: bool) -> N
                 worker.rounding.plan(x, channel.budget)
 
 
-def solve_minlp(worker: Worker, budget: Budget) -> None:
-    """Give the whole model, with its true blends, to SCIP."""
+def solve_globally(worker: Worker, budget: Budget) -> None:
+    """Give the whole MINLP to SCIP, which solves it by spatial branch and bound."""
     channel = worker.channel
 
     def found(x: Vector) -> None:

@@ -1,6 +1,8 @@
-"""The paper's method: a McCormick MILP, then the MINLP with that schedule fixed."""
+"""The two-step method: solve a McCormick MILP, and then the MINLP with its schedule fixed.
 
-from __future__ import annotations
+The MILP gives an upper bound and a schedule, and the MINLP gives a plan. See McCormick (1976),
+"Computability of global solutions to factorable nonconvex programs".
+"""
 
 import math
 
@@ -31,26 +33,26 @@ def two_step(worker: Worker, budget: Budget) -> None:
 
 def _second_step(worker: Worker, relaxed: Vector, budget: Budget) -> None:
     channel, program, rounding = worker.channel, worker.program, worker.rounding
-    first = float(program.objective @ relaxed)
+    milp_value = float(program.objective @ relaxed)
 
-    def report(x: Vector | None) -> None:
+    def note_plan(x: Vector | None) -> None:
         noted = channel.notes.get("two_step", {}).get("minlp_value", -math.inf)
-        if x is not None and (second := float(program.objective @ x)) > noted:
-            # The supervisor adds the gap, since only it knows which bound stands.
-            channel.note("two_step", {"milp_value": first, "minlp_value": second})
+        if x is not None and (value := float(program.objective @ x)) > noted:
+            # The supervisor adds the gap, since only it knows which bound can be trusted.
+            channel.note("two_step", {"milp_value": milp_value, "minlp_value": value})
 
-    def proved(bound: float) -> None:
+    def note_bound(bound: float) -> None:
         if -math.inf < bound < channel.notes.get("bound_with_schedule_fixed", channel.bound):
             channel.note("bound_with_schedule_fixed", bound)
 
     schedule = program.crew_model.columns()
-    whole = schedule[program.integer[schedule]]
-    chosen = np.round(relaxed[whole])
-    form, start = LinearModel.of(program).bounded(whole, chosen, chosen), None
+    integers = schedule[program.integer[schedule]]
+    chosen = np.round(relaxed[integers])
+    form, start = LinearModel.of(program).bounded(integers, chosen, chosen), None
     if channel.options.starting_plan:
         start = rounding.mend(relaxed, budget)
-        report(start := rounding.plan(relaxed, budget) if start is None else start)
-        proved(lp_bound(program, form, budget))
+        note_plan(start := rounding.plan(relaxed, budget) if start is None else start)
+        note_bound(lp_bound(program, form, budget))
     branch_on_blends(
-        channel, form, start, budget, lambda x: report(rounding.mend(x, budget)), proved
+        channel, form, start, budget, lambda x: note_plan(rounding.mend(x, budget)), note_bound
     )

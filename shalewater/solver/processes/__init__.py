@@ -1,1 +1,1 @@
-"""The supervisor, and the worker processes whose plans it checks."""
+"""Run the solver as a parallel portfolio: worker processes search, and a supervisor checks them."""

@@ -1,8 +1,9 @@
-"""Worker processes, which can be stopped at any moment and never outlive their caller."""
+"""Start worker processes, which can be stopped at any moment and never outlive their caller."""
 
 from __future__ import annotations
 
 import contextlib
+import logging
 import os
 import pickle
 import queue
@@ -23,6 +24,8 @@ from shalewater.solver.options import Options
 if TYPE_CHECKING:
     from shalewater.solver.stochastic.problem import TwoStageProblem
 
+logger = logging.getLogger(__name__)
+
 MOST_RESTARTS = 3
 WORKER_STOPPED = "a worker stopped while"
 """How the report of a lost worker begins. Studies look for it in the runs that they stored."""
@@ -35,25 +38,26 @@ class WorkerTask:
     options: Options
     role: str
     seed: int
-    deadline: float
-    """By `time.time`."""
+    deadline: float  # by `time.time`
     warm_start: Vector | None
-    best: Vector | None
-    hedge: TwoStageProblem | None = None
+    incumbent: Vector | None
+    two_stage: TwoStageProblem | None = None
 
 
 class Process:
-    def __init__(self, number: int, news: queue.Queue[tuple[int, Message, Any]]) -> None:
+    """One worker. Two threads serve its pipes, so that the supervisor never blocks on them."""
+
+    def __init__(self, number: int, messages: queue.Queue[tuple[int, Message, Any]]) -> None:
         self.number = number
-        self._news = news
+        self._messages = messages
         self._outbox: queue.Queue[Any] = queue.Queue()
-        self._errors = tempfile.TemporaryFile()  # noqa: SIM115 - open until `stop`
+        self._stderr = tempfile.TemporaryFile()  # noqa: SIM115 - open until `stop`
         path = os.pathsep.join(str(Path(each).absolute()) for each in sys.path)
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "shalewater.solver.processes.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=self._errors,
+            stderr=self._stderr,
             env={**os.environ, **_ONE_THREAD, "PYTHONPATH": path},
             # Ctrl-C is for the supervisor alone to act on.
             start_new_session=True,
@@ -64,6 +68,7 @@ class Process:
             thread.start()
 
     def send(self, content: Any) -> None:
+        """Send a `WorkerTask`, or the point of a new incumbent."""
         self._outbox.put(content)
 
     def _write(self) -> None:
@@ -74,19 +79,26 @@ class Process:
                 pipe.flush()
 
     def _read(self) -> None:
+        """Queue the worker's messages, and log its log records and its standard error."""
         assert self._process.stdout
         with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), self._process.stdout:
             while True:
-                news, content = pickle.load(self._process.stdout)
-                self._news.put((self.number, news, content))
+                message, content = pickle.load(self._process.stdout)
+                if message is Message.LOG:
+                    name, level, text = content
+                    logging.getLogger(name).log(level, "worker %d: %s", self.number, text)
+                else:
+                    self._messages.put((self.number, message, content))
         code = self._process.wait()
         self._kill_group()
-        self._errors.seek(0)
-        last_words = self._errors.read().decode(errors="replace").strip().splitlines()[-1:]
-        self._news.put((self.number, Message.GONE, "; ".join([f"exit code {code}", *last_words])))
+        self._stderr.seek(0)
+        if stderr := self._stderr.read().decode(errors="replace").strip():
+            logger.debug("worker %d wrote to its standard error:\n%s", self.number, stderr)
+        cause = "; ".join([f"exit code {code}", *stderr.splitlines()[-1:]])
+        self._messages.put((self.number, Message.GONE, cause))
 
     def _kill_group(self) -> None:
-        """Another solver may be running as a child of the worker."""
+        """End the worker's children too, since an external solver may be running as one."""
         if sys.platform != "win32":
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._process.pid, signal.SIGKILL)
@@ -96,15 +108,18 @@ class Process:
         self._outbox.put(None)
         for thread in self._threads:
             thread.join()
-        self._errors.close()
+        self._stderr.close()
 
 
 class WorkerPool:
+    """The workers of one solve, and the queue of their messages."""
+
     def __init__(self, count: int) -> None:
         self.news: queue.Queue[tuple[int, Message, Any]] = queue.Queue()
         self.processes = [Process(number, self.news) for number in range(count)]
 
     def replace(self, number: int) -> Process:
+        """Stop a worker, and return a new one that has its number."""
         self.processes[number].stop()
         self.processes[number] = Process(number, self.news)
         return self.processes[number]

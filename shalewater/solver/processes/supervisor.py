@@ -1,15 +1,14 @@
-"""Running the workers: checking each plan that they offer, and stopping on time."""
-
-from __future__ import annotations
+"""Run the workers, check each plan that they offer, and stop them on time."""
 
 import contextlib
+import logging
 import math
 import queue
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, StoppedError
 from shalewater.plan.assemble import Origin, Sensitivity, assemble_plan
@@ -19,24 +18,35 @@ from shalewater.program.check.workload import too_few_crews
 from shalewater.program.data.arrays import Vector
 from shalewater.program.data.gap import relative_gap, within_gap
 from shalewater.program.data.program import Program
+from shalewater.results.types import HistoryRow, RunInfo
 from shalewater.solver.bounds.conditioning import needs_second_proof
 from shalewater.solver.budget import Budget
-from shalewater.solver.channel import Message
-from shalewater.solver.options import MOST_WORKERS, Options
+from shalewater.solver.channel import NO_STEP, Message
+from shalewater.solver.options import MAX_WORKERS, Options
 from shalewater.solver.processes.pool import MOST_RESTARTS, WORKER_STOPPED, WorkerPool, WorkerTask
 from shalewater.solver.progress import Progress
-from shalewater.solver.proofs import Proofs, rounding, settles
+from shalewater.solver.proofs import (
+    UpperBound,
+    UpperBounds,
+    closes_gap,
+    must_be_confirmed,
+    rounding,
+)
 from shalewater.solver.subproblem.circulation import without_circulation
 from shalewater.solver.subproblem.postponing import postponed
 from shalewater.solver.subproblem.tolerance_repair import warm_start
 
-_MOST_EXPLAINING = 30.0
-_MOST_APPRAISING = 10.0
-_MOST_CALMING = 2.0
-_TICK = 0.25
+logger = logging.getLogger(__name__)
+
+_DIAGNOSIS_SECONDS = 30.0
+_SENSITIVITY_SECONDS = 10.0
+_TIDYING_SECONDS = 2.0
+_TICK = 0.25  # the most seconds between two reports of progress
 
 
 class Supervisor:
+    """Keeps the incumbent (`best`) and the upper bounds of one solve."""
+
     def __init__(
         self,
         program: Program,
@@ -48,28 +58,25 @@ class Supervisor:
         on_plan: Callable[[Plan], object] | None = None,
         on_progress: Callable[[Progress], object] | None = None,
     ) -> None:
-        """`began` is by `time.time`."""
         self.program = program
         self.options = options
-        self.roles = roles = options.roles
-        self.began = began
+        self.roles = options.roles
+        self.began = began  # by `time.time`
         self.origin = origin
-        self.run = dict(origin.run)
+        self.run = origin.run.copy()
         self.warm_start = warm_start
         self.on_plan = on_plan
         self.on_progress = on_progress
-        self.deadline = began + options.seconds - options.kept_back(len(program.lower))
+        self.deadline = began + options.seconds - options.reserved_seconds(len(program.lower))
         self.best: PlanCheck | None = None
-        self.finder = 0
-        self.proofs = Proofs()
-        self.stages = dict.fromkeys(range(len(roles)), "starting")
-        """The stage of each worker that is still at work."""
-        self.history: list[dict[str, Any]] = []
+        self.finder = 0  # the worker that found `best`
+        self.bounds = UpperBounds()
+        self.steps = dict.fromkeys(range(len(self.roles)), NO_STEP)  # of the busy workers
+        self.history: list[HistoryRow] = []
         self.troubles: list[str] = [*origin.run.get("warnings", ())]
         self.restarts = 0
-        self.gone: set[int] = set()
-        """The workers that have no process any more."""
-        self.second_route = False
+        self.exited: set[int] = set()  # the workers that no longer have a process
+        self.confirming = False  # whether the second proof is running
 
     @property
     def value(self) -> float:
@@ -77,19 +84,18 @@ class Supervisor:
 
     @property
     def bound(self) -> float:
-        """The best bound that no plan in hand contradicts."""
-        bound = self.proofs.best(self._floor)
+        """The tightest upper bound that can be trusted."""
+        bound = self.bounds.best(self._floor)
         if self._needs_confirming(bound):
-            bound = self.proofs.confirmed(self._floor, self.value, self.options.gap)
+            bound = self.bounds.confirmed(self._floor, self.value, self.options.gap)
         return max(bound, self.value)  # what is left between the two is rounding
 
     def _needs_confirming(self, bound: float) -> bool:
-        if not settles(self.value, bound, self.options.gap):
-            return False
-        return bound == -math.inf or self._doubtful
+        closes = closes_gap(self.value, bound, self.options.gap)
+        return closes and must_be_confirmed(bound, self._error_prone)
 
     @cached_property
-    def _doubtful(self) -> bool:
+    def _error_prone(self) -> bool:
         return needs_second_proof(self.program)
 
     @property
@@ -98,14 +104,15 @@ class Supervisor:
 
     @property
     def warnings(self) -> list[str]:
-        dropped = (
-            f"a plan that holds is above what was proved while {prover.step} ({bound:,.2f} USD), "
-            "so that bound was dropped; the field's numbers may span more than the solvers resolve"
-            for prover, bound in self.proofs.refuted(self._floor)
+        discarded = (
+            f"Discarded {_describe(each)}: a feasible plan exceeds it. The plan is valid. "
+            "Check for very large or small inputs."
+            for each in self.bounds.refuted(self._floor)
         )
-        return list(dict.fromkeys([*self.troubles, *dropped]))
+        return list(dict.fromkeys([*self.troubles, *discarded]))
 
     def solve(self, pool: WorkerPool) -> Plan:
+        """Run the workers, and return the best plan. Raise an error if there is none."""
         if reasons := too_few_crews(self.program.crew_model, self.program.calendar):
             raise InfeasibleError(*reasons)
         interrupted = False
@@ -113,130 +120,134 @@ class Supervisor:
             if self.warm_start is not None:
                 self.warm_start, holds = warm_start(self.program, self.warm_start)
                 if holds:
-                    self.consider(self.warm_start, 0, "taking the earlier plan")
-            for number in self.stages:
-                pool.processes[number].send(self._assignment(number))
-            self._attend_until(self._may_stop, pool)
-            if self._needs_confirming(self.proofs.best(self._floor)):
+                    self._consider(self.warm_start, 0, "taking the earlier plan")
+            for number in self.steps:
+                pool.processes[number].send(self._task(number))
+            self._listen_until(self._may_stop, pool)
+            if self._needs_confirming(self.bounds.best(self._floor)):
                 self._confirm(pool)
         except KeyboardInterrupt:
             interrupted = self.run["interrupted"] = True
         if self.best:
             pool.stop()
-            budget = Budget(_MOST_CALMING, counts_work=bool(self.options.work))
+            budget = Budget(_TIDYING_SECONDS, counts_work=bool(self.options.work))
             self.best = without_circulation(postponed(self.best, budget.share(0.5)), budget)
-            return self._last_plan(self.best)
+            return self._final_plan(self.best)
         if self.bound == -math.inf:
-            raise InfeasibleError(*self._reasons(pool))
+            raise InfeasibleError(*self._diagnose(pool))
         when = "before the run was stopped" if interrupted else "in the time given"
         kind = StoppedError if interrupted else NoPlanError
         raise kind("\n".join([f"no plan was found {when}; one may exist", *self.troubles]))
 
-    def _attend_until(self, done: Callable[[], bool], pool: WorkerPool) -> None:
-        while self.stages and time.time() < self.deadline and not done():
-            self._attend(pool)
+    def _log(self, text: str) -> None:
+        logger.info("%.2f s: %s", time.time() - self.began, text)
+
+    def _listen_until(self, done: Callable[[], bool], pool: WorkerPool) -> None:
+        while self.steps and time.time() < self.deadline and not done():
+            self._listen(pool)
 
     def _confirm(self, pool: WorkerPool) -> None:
-        """Have one worker prove the same by another route."""
+        """Have one worker make the independent second proof."""
         number = self._idle_worker(pool)
-        self.second_route, self.stages = True, {number: "confirming the proof"}
-        pool.processes[number].send(self._assignment(number))
-        self._attend_until(lambda: settles(self.value, self.bound, self.options.gap), pool)
+        self.confirming, self.steps = True, {number: "confirming the proof"}
+        pool.processes[number].send(self._task(number))
+        self._listen_until(lambda: closes_gap(self.value, self.bound, self.options.gap), pool)
 
     def _idle_worker(self, pool: WorkerPool) -> int:
-        """Stops all the others. The one that settled the field is mostly about to be free."""
-        patience = time.time() + _TICK
+        """Return a free worker, and stop the rest. One that closed the gap is soon free."""
+        deadline = time.time() + _TICK
         everyone = set(range(len(self.roles)))
-        self._attend_until(lambda: self.stages.keys() != everyone or time.time() > patience, pool)
-        idle = everyone - self.stages.keys() - self.gone
+        self._listen_until(lambda: self.steps.keys() != everyone or time.time() > deadline, pool)
+        idle = everyone - self.steps.keys() - self.exited
         for number in everyone - {chosen := min(idle, default=0)}:
             pool.processes[number].stop()
         if not idle:
             pool.replace(chosen)
-        self.gone |= everyone - {chosen}
-        with contextlib.suppress(queue.Empty):  # the last words of those that were stopped
+        self.exited |= everyone - {chosen}
+        with contextlib.suppress(queue.Empty):  # drop the stopped workers' last messages
             while True:
                 pool.news.get_nowait()
-        self.stages = {}
+        self.steps = {}
         return chosen
 
-    def _last_plan(self, best: PlanCheck) -> Plan:
+    def _final_plan(self, best: PlanCheck) -> Plan:
+        """Return the incumbent with its shadow prices and its warnings."""
         if not self.options.appraise:
             return self.plan()
+        # These import HiGHS, which is slow.
         from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
-        from shalewater.solver.diagnosis.sensitivity import (
-            analyse_sensitivity,  # HiGHS is slow to import
+        from shalewater.solver.diagnosis.sensitivity import analyse_sensitivity
+
+        warnings = warnings_about(best, self._final_budget(PRICING_SECONDS))
+        return self.plan(
+            analyse_sensitivity(best, self._final_budget(_SENSITIVITY_SECONDS)), warnings
         )
 
-        told = warnings_about(best, self._last_budget(PRICING_SECONDS))
-        return self.plan(analyse_sensitivity(best, self._last_budget(_MOST_APPRAISING)), told)
-
-    def _last_budget(self, most: float) -> Budget:
+    def _final_budget(self, limit: float) -> Budget:
         """Return a budget for a step after the search: the time that is left, or else a second."""
         if self.options.work:
-            return Budget(most, counts_work=True)
+            return Budget(limit, counts_work=True)
         left = self.began + self.options.seconds - time.time()
-        return Budget(min(max(left, 1.0), 1.0 if "interrupted" in self.run else most))
+        return Budget(min(max(left, 1.0), 1.0 if "interrupted" in self.run else limit))
 
-    def _reasons(self, pool: WorkerPool) -> list[str]:
-        """Ask a fresh worker why no plan exists. The verdict stands even if it cannot say."""
-        self.second_route, number = False, self._idle_worker(pool)
-        deadline = time.time() + min(max(self.deadline - time.time(), 2.0), _MOST_EXPLAINING)
-        job = replace(self._assignment(number), role="explain", deadline=deadline - 0.3)
-        pool.processes[number].send(replace(job, options=replace(self.options, work=None)))
+    def _diagnose(self, pool: WorkerPool) -> list[str]:
+        """Ask a worker why no plan exists. The verdict stands even if it finds no reason."""
+        self.confirming, number = False, self._idle_worker(pool)
+        deadline = time.time() + min(max(self.deadline - time.time(), 2.0), _DIAGNOSIS_SECONDS)
+        task = replace(self._task(number), role="explain", deadline=deadline - 0.3)
+        pool.processes[number].send(replace(task, options=replace(self.options, work=None)))
         with contextlib.suppress(queue.Empty, KeyboardInterrupt):
             while True:
-                _, news, content = pool.news.get(timeout=max(deadline - time.time(), 0))
-                if news is Message.NOTE and content[0] == "reasons":
+                _, message, content = pool.news.get(timeout=max(deadline - time.time(), 0))
+                if message is Message.NOTE and content[0] == "reasons":
                     return list(content[1])
         return []
 
     def _may_stop(self) -> bool:
-        if (bound := self.proofs.best(self._floor)) == -math.inf:
+        if (bound := self.bounds.best(self._floor)) == -math.inf:
             return True
         # Under a work budget, stopping at whichever worker is first would depend on the machine.
         early = not self.options.work and self.options.method != "two-step"
         return early and within_gap(self.value, bound, self.options.gap)
 
-    def _assignment(self, number: int) -> WorkerTask:
+    def _task(self, number: int) -> WorkerTask:
         # Workers stop a little early, so that their last plan can still be checked and written.
         deadline = self.deadline - min(0.02 * self.options.seconds, 1.0)
         shared = self.best.x if self.best and not (self.options.work and self.restarts) else None
-        seed = 1000 * self.options.seed + number
-        if self.second_route:
-            gap = self.options.gap / 2  # the rest is room for what its eased limits add
-            options = replace(self.options, second_route=True, solver=None, gap=gap)
-            seed = 1000 * self.options.seed + MOST_WORKERS
-            return WorkerTask(
-                self.program, options, "confirm", seed, deadline, self.warm_start, shared
-            )
-        role = self.roles[number]
-        return WorkerTask(self.program, self.options, role, seed, deadline, self.warm_start, shared)
+        options, role = self.options, self.roles[number]
+        if self.confirming:
+            gap = options.gap / 2  # the rest is room for what its relaxed limits add
+            options = replace(options, second_route=True, solver=None, gap=gap)
+            role, number = "confirm", MAX_WORKERS  # so that its seed is no other worker's
+        seed = 1000 * options.seed + number
+        return WorkerTask(self.program, options, role, seed, deadline, self.warm_start, shared)
 
-    def _attend(self, pool: WorkerPool) -> None:
+    def _listen(self, pool: WorkerPool) -> None:
         try:
-            number, news, content = pool.news.get(timeout=_TICK)
+            number, message, content = pool.news.get(timeout=_TICK)
         except queue.Empty:
             pass
         else:
-            self._hear(pool, number, news, content)
+            self._handle(pool, number, message, content)
         if self.on_progress:
-            now, stages = time.time(), "; ".join(dict.fromkeys(self.stages.values()))
+            now, steps = time.time(), "; ".join(dict.fromkeys(self.steps.values()))
             left = None if self.options.work else max(self.deadline - now, 0.0)
             self.on_progress(
-                Progress(stages, now - self.began, left, *map(_finite, (self.value, self.bound)))
+                Progress(steps, now - self.began, left, *map(_finite, (self.value, self.bound)))
             )
 
-    def _hear(self, pool: WorkerPool, number: int, news: Message, content: Any) -> None:
-        match news:
-            case Message.STAGE:
-                self.stages[number] = content
+    def _handle(self, pool: WorkerPool, number: int, message: Message, content: Any) -> None:
+        match message:
+            case Message.STEP:
+                self.steps[number] = content
+                self._log(f"worker {number}: {content}")
             case Message.PLAN:
-                if self.consider(content, number, self.stages[number]) and not self.options.work:
-                    for other in self.stages.keys() - {number}:
+                if self._consider(content, number, self.steps[number]) and not self.options.work:
+                    for other in self.steps.keys() - {number}:
                         pool.processes[other].send(content)
             case Message.BOUND:
-                self.proofs.add(content)
+                self.bounds.add(content)
+                self._log(f"worker {number} sent {_describe(content)}")
             case Message.UNBOUNDED:
                 where = "; ".join(list(dict.fromkeys(label.node for label in content))[:3])
                 raise InputError(
@@ -244,59 +255,71 @@ class Supervisor:
                     "give the buyer, the source or an arc between them a capacity"
                 )
             case Message.NOTE:
-                self.run[content[0]] = content[1]
+                self.run.update(cast(RunInfo, dict([content])))
             case Message.TROUBLE:
-                self.troubles.append(content)
+                self._warn(content)
             case Message.DONE:
-                del self.stages[number]
-            case Message.GONE if number in self.stages:
-                self.troubles.append(f"{WORKER_STOPPED} {self.stages[number]} ({content})")
+                del self.steps[number]
+            case Message.GONE if number in self.steps:
+                self._warn(f"{WORKER_STOPPED} {self.steps[number]} ({content})")
                 self.restarts += 1
                 if self.restarts > MOST_RESTARTS:
-                    del self.stages[number]
-                    self.gone.add(number)
+                    del self.steps[number]
+                    self.exited.add(number)
                 else:
-                    pool.replace(number).send(self._assignment(number))
+                    pool.replace(number).send(self._task(number))
             case Message.GONE:
-                self.gone.add(number)
+                self.exited.add(number)
 
-    def consider(self, x: Vector, finder: int, step: str) -> bool:
-        """Keep `x` if it holds and is the best yet. This is the only way a plan gets out."""
+    def _warn(self, text: str) -> None:
+        self.troubles.append(text)
+        self._log(text)
+
+    def _consider(self, x: Vector, finder: int, step: str) -> bool:
+        """Keep `x` if it is feasible and the best so far. Every plan must pass through here."""
         check = PlanCheck.of_point(self.program, x)
         verdict = check.verdict
         if not verdict.holds:
-            self.troubles.append(f"a candidate was refused: {verdict.violations[0]}")
+            self._warn(f"a candidate was refused: {verdict.violations[0]}")
             return False
-        # Ties go to the lower-numbered worker, whichever spoke first.
+        # Ties go to the lower-numbered worker, whichever sent its plan first.
         if (verdict.objective.value, -finder) <= (self.value, -self.finder):
             return False
         self.best, self.finder = check, finder
         seconds = round(time.time() - self.began, 2)
         self.history.append({"seconds": seconds, "value": self.value, "step": step})
+        self._log(f"new incumbent of {self.value:,.2f} USD, found while {step}")
         if self.on_plan:
             self.on_plan(self.plan())
         return True
 
-    def plan(self, appraisal: Sensitivity | None = None, warnings: Sequence[str] = ()) -> Plan:
+    def plan(self, sensitivity: Sensitivity | None = None, warnings: Sequence[str] = ()) -> Plan:
+        """Return the incumbent as a `Plan`, with the bound and the history so far."""
         assert self.best
         bound = _finite(self.bound)
-        run = {
+        run: RunInfo = {
             **self.run,
             "seconds": round(time.time() - self.began, 2),
             "history": self.history,
             "bounds": [
-                {"bound": proof.bound, "step": proof.prover.step}
-                for proof in self.proofs.standing(self._floor)
-                if proof.bound >= self.bound - (self.value - self._floor)
+                {"bound": each.bound, "step": each.prover.step}
+                for each in self.bounds.trusted(self._floor)
+                if each.bound >= self.bound - (self.value - self._floor)
             ],
             "warnings": self.warnings,
         }
-        if steps := run.get("two_step"):
+        if values := run.get("two_step"):
             # A MILP that ran out of time may have a solution far below its bound.
-            gap = None if bound is None else max(relative_gap(steps["minlp_value"], bound), 0.0)
-            run["two_step"] = steps | {"gap": gap}
+            value = cast(float, values["minlp_value"])
+            gap = None if bound is None else max(relative_gap(value, bound), 0.0)
+            run["two_step"] = values | {"gap": gap}
         origin = replace(self.origin, run=run)
-        return assemble_plan(self.best, origin, bound, self.options.gap, appraisal, warnings)
+        return assemble_plan(self.best, origin, bound, self.options.gap, sensitivity, warnings)
+
+
+def _describe(proved: UpperBound) -> str:
+    amount = f"of {proved.bound:,.2f} USD" if proved.bound > -math.inf else '"no plan exists"'
+    return f"the upper bound {amount}, found while {proved.prover.step}"
 
 
 def _finite(number: float) -> float | None:

@@ -1,11 +1,10 @@
-"""A worker process: `python -m shalewater.solver.processes.worker`, with pickles on its two pipes.
+"""The main loop of a worker process, which reads and writes pickles on its two pipes.
 
-It is started afresh rather than by `multiprocessing`, which would import the caller's script.
+It is started with `python -m`, because `multiprocessing` would import the caller's script.
 """
 
-from __future__ import annotations
-
 import ctypes
+import logging
 import os
 import pickle
 import queue
@@ -25,19 +24,30 @@ from shalewater.solver.schedule.kernel.compiled import KERNEL
 _PR_SET_PDEATHSIG = 1
 
 
-def _leave() -> None:
+class _LogForwarder(logging.Handler):
+    """Sends each log record, with its traceback, to the supervisor."""
+
+    def __init__(self, send: Callable[[Message, Any], None]) -> None:
+        super().__init__()
+        self._send = send
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._send(Message.LOG, (record.name, record.levelno, self.format(record)))
+
+
+def _exit() -> None:
     """End at once, along with any solver that runs as a child of this process."""
     if sys.platform != "win32" and os.getpgrp() == os.getpid():
         os.killpg(os.getpid(), signal.SIGKILL)
     os._exit(0)
 
 
-def _channel(job: WorkerTask, tell: Callable[[Message, Any], None]) -> Channel:
-    work = job.options.work
-    budget = Budget(work or job.deadline - time.time(), counts_work=bool(work))
-    channel = Channel(job.program, job.options, job.seed, budget, tell, job.warm_start)
-    if job.best is not None:
-        channel.hear(job.best)
+def _channel(task: WorkerTask, send: Callable[[Message, Any], None]) -> Channel:
+    work = task.options.work
+    budget = Budget(work or task.deadline - time.time(), counts_work=bool(work))
+    channel = Channel(task.program, task.options, task.seed, budget, send, task.warm_start)
+    if task.incumbent is not None:
+        channel.receive(task.incumbent)
     return channel
 
 
@@ -48,40 +58,42 @@ def main() -> None:
     os.dup2(nowhere, sys.stdout.fileno())  # solvers print, at times
     # On Windows, a DLL that looks at standard input as it loads would wait for `listen`'s read.
     os.dup2(nowhere, sys.stdin.fileno())
-    jobs: queue.Queue[tuple[WorkerTask, Channel]] = queue.Queue()
-    telling = threading.Lock()
+    tasks: queue.Queue[tuple[WorkerTask, Channel]] = queue.Queue()
+    sending = threading.Lock()
 
-    def tell(news: Message, content: Any) -> None:
-        with telling:  # the compiler's thread may speak too
-            pickle.dump((news, content), outbox)
+    def send(message: Message, content: Any) -> None:
+        with sending:  # the compiler's thread may send too
+            pickle.dump((message, content), outbox)
             outbox.flush()
 
     def listen() -> None:
         try:
             while True:
-                if isinstance(job := pickle.load(inbox), WorkerTask):
-                    jobs.put((job, channel := _channel(job, tell)))
+                if isinstance(task := pickle.load(inbox), WorkerTask):
+                    tasks.put((task, channel := _channel(task, send)))
                 else:
-                    channel.hear(job)
+                    channel.receive(task)
         finally:
-            _leave()  # the supervisor has gone, however it went
+            _exit()  # the supervisor has gone, however it went
 
-    KERNEL.warn = lambda text: tell(Message.TROUBLE, text)
+    logger = logging.getLogger("shalewater")
+    logger.setLevel(logging.DEBUG)  # the supervisor's own loggers decide what is shown
+    logger.addHandler(_LogForwarder(send))
+    KERNEL.warn = lambda text: send(Message.TROUBLE, text)
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        job, channel = jobs.get()
-        if sys.platform == "linux" and "scip" in (job.options.solver or ""):
+        task, channel = tasks.get()
+        if sys.platform == "linux" and "scip" in (task.options.solver or ""):
             # Through Pyomo, SCIP holds the interpreter's lock: `listen` cannot see the pipe close.
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        if job.hedge:
-            from shalewater.solver.stochastic.two_stage import (
-                TwoStageSolver,  # no solve needs what it imports
-            )
+        if task.two_stage:
+            # An ordinary solve needs none of what this imports.
+            from shalewater.solver.stochastic.two_stage import TwoStageSolver
 
-            TwoStageSolver(channel, job.hedge).run(channel.budget)
+            TwoStageSolver(channel, task.two_stage).run(channel.budget)
         else:
-            run(channel, job.role)
-        tell(Message.DONE, None)
+            run(channel, task.role)
+        send(Message.DONE, None)
 
 
 if __name__ == "__main__":

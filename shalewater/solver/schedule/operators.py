@@ -1,6 +1,4 @@
-"""Improving a lineup: moves are judged by the estimate, and where they lead by the water's LP."""
-
-from __future__ import annotations
+"""The search operators. The surrogate guides their moves, and the water LP judges the results."""
 
 import math
 from dataclasses import dataclass
@@ -19,36 +17,28 @@ from shalewater.solver.subproblem.water_lp import SHORTFALL
 
 @dataclass(frozen=True)
 class OperatorParams:
-    """Temperatures and tolls are shares of the scorer's `scale`."""
+    """Temperatures and penalties are in units of the scorer's `scale`."""
 
-    cold: float = 0.003
-    """Where a cooling ends."""
-    snapshots: int = 6
-    """The lineups of one cooling that the LP prices, and the estimate learns from."""
-    quench: float = 0.1
-    """Moves made at almost no heat after a cooling, as a share of its own."""
-    refit: float = 1.15
-    """During a walk, the estimate is fitted again when it has so many times the prices."""
-    repairs: int = 12
-    toll: float = 0.12
-    toll_growth: float = 1.2
-    """With each repair that fails."""
-    toll_decay: float = 0.7
-    """When none is needed: tolls may be higher than they need be."""
-    trace: float = 0.01
-    """Of every start, so that the duals also price the sites where nothing starts now."""
-    repair_heat: tuple[float, float] = (0.05, 0.005)
-    repair_moves: int = 500
-    repair_share: float = 0.15
-    repair_premium: float = 0.3
-    """On a crew's move, as a share of its cost: it drags tanks along."""
+    final_temperature: float = 0.003  # at which a cooling ends
+    snapshots: int = 6  # the candidates of one cooling that the LP evaluates
+    quench_ratio: float = 0.1  # moves near temperature 0 after a cooling, as a share of its own
+    refit_growth: float = 1.15  # a walk refits the surrogate when its samples grow by this factor
+    repairs: int = 12  # the most attempts to make the water feasible
+    penalty: float = 0.12  # the most that a first attempt adds to one start
+    penalty_growth: float = 1.2  # with each attempt that fails
+    penalty_decay: float = 0.7  # when no repair is needed, since the penalties may be too high
+    spread: float = 0.01  # of each job over all its starts, so that the duals cover every site
+    repair_temperatures: tuple[float, float] = (0.05, 0.005)
+    repair_moves: int = 500  # for each job
+    repair_share: float = 0.15  # of the budget, for one attempt
+    repair_premium: float = 0.3  # on the cost of a crew's move, since tanks must move too
 
 
 PARAMS = OperatorParams()
 
 
 class WaterEvaluator(Protocol):
-    """What the search asks of `WaterPrice`, or of several together."""
+    """What the search needs of a `WaterLp`, or of the `FutureLps` of a stochastic program."""
 
     solved: bool
 
@@ -61,115 +51,119 @@ class WaterEvaluator(Protocol):
 
 
 class Evaluation(NamedTuple):
-    value: float
-    """With fractional fleets, and with fines for any rule that is broken."""
+    """A candidate whose water subproblem has been solved."""
+
+    value: float  # with fractional fleets, and less the penalties for any violations
     candidate: Candidate
-    note: int | None
-    """Where the estimate has it."""
-    short: bool
-    """Whether the water falls short of the rules."""
+    sample: int | None  # its number among the surrogate's samples
+    infeasible: bool  # whether its water violates a rule
 
 
 class Operators:
+    """Each operator takes an evaluated candidate, and returns the best one that it reaches."""
+
     def __init__(
         self, annealer: Annealer, water: WaterEvaluator, rng: Random, budget: Budget
     ) -> None:
         self.annealer = annealer
         self.water = water
         self.rng = rng
-        self.whole_budget = budget
+        self.total_budget = budget
         self.scale = annealer.scorer.scale
-        self.tolls = np.zeros_like(annealer.estimate.linear)
-        """By job and start: what steers the search away from schedules that the water forbids."""
-        self._prices: dict[bytes, tuple[float, int | None, bool]] = {}
+        self.penalties = np.zeros_like(annealer.surrogate.linear)
+        """By job and start, terms that steer the search away from infeasible water."""
+        self._cache: dict[bytes, tuple[float, int | None, bool]] = {}
         self._fitted = 0
 
-    def of(self, candidate: Candidate, budget: Budget) -> Evaluation:
+    def evaluate(self, candidate: Candidate, budget: Budget) -> Evaluation:
         self._resume(candidate)
-        return self._price(None, budget)
+        return self._evaluate_current(None, budget)
 
     def _resume(self, candidate: Candidate) -> None:
-        annealer = self.annealer
-        annealer.steer(self.tolls, shapes=annealer.quick and math.isfinite(annealer.estimate.error))
+        annealer, fitted = self.annealer, math.isfinite(self.annealer.surrogate.error)
+        annealer.guide(self.penalties, use_surrogate=annealer.fast and fitted)
         annealer.set(candidate)
 
-    def _price(self, beside: Evaluation | None, budget: Budget) -> Evaluation:
-        """Of the annealer's lineup."""
+    def _evaluate_current(self, parent: Evaluation | None, budget: Budget) -> Evaluation:
+        """Evaluate the annealer's candidate by the LP, and add it to the surrogate's samples."""
         annealer, water, candidate = self.annealer, self.water, self.annealer.candidate
-        if candidate.key not in self._prices:
-            price = water.price(candidate.start.tolist(), budget)
+        if candidate.key not in self._cache:
+            value = water.price(candidate.start.tolist(), budget)
             if not water.solved:
                 return Evaluation(-math.inf, candidate, None, True)
-            note = annealer.estimate.learn(annealer.measure(), price, beside and beside.note)
-            self._prices[candidate.key] = price, note, water.shortfall() > SHORTFALL
-        price, known, short = self._prices[candidate.key]
-        return Evaluation(annealer.score + price, candidate, known, short)
+            sample = annealer.surrogate.add(annealer.features(), value, parent and parent.sample)
+            self._cache[candidate.key] = value, sample, water.shortfall() > SHORTFALL
+        value, number, infeasible = self._cache[candidate.key]
+        return Evaluation(annealer.score + value, candidate, number, infeasible)
 
     def _fit(self, growth: float) -> None:
-        estimate = self.annealer.estimate
-        if len(estimate) > growth * self._fitted:
-            estimate.fit()
-            self._fitted = len(estimate)
+        surrogate = self.annealer.surrogate
+        if len(surrogate) > growth * self._fitted:
+            surrogate.fit()
+            self._fitted = len(surrogate)
             self._resume(self.annealer.candidate)
 
     def walk(
-        self, now: Evaluation, heat: tuple[float, float], steps: int, budget: Budget
+        self, current: Evaluation, temperatures: tuple[float, float], steps: int, budget: Budget
     ) -> Evaluation:
-        """The best of a walk in which the LP judges every move. Slow, but never misled."""
-        annealer, best, (hot, cold) = self.annealer, now, heat
-        self._resume(now.candidate)
+        """Anneal with the LP as the judge of every move. This is slow, but is never misled."""
+        annealer, best, (hot, cold) = self.annealer, current, temperatures
+        self._resume(current.candidate)
         for step in range(steps):
             if budget.spent:
                 break
             temperature = self.scale * hot * (cold / hot) ** max(step / steps, budget.progress)
-            annealer.nudge(temperature, min(annealer.estimate.error, temperature), budget)
-            tried = self._price(now, budget)
-            if tried.value - now.value >= temperature * math.log(1 - self.rng.random()):
-                now, best = tried, better(best, tried)
+            annealer.step_once(temperature, min(annealer.surrogate.error, temperature), budget)
+            trial = self._evaluate_current(current, budget)
+            if trial.value - current.value >= temperature * math.log(1 - self.rng.random()):
+                current, best = trial, better(best, trial)
             else:
-                annealer.set(now.candidate)
-            self._fit(PARAMS.refit)
+                annealer.set(current.candidate)
+            self._fit(PARAMS.refit_growth)
         self._fit(1)
         return best
 
-    def cooling(self, now: Evaluation, hot: float, moves: float, budget: Budget) -> Evaluation:
-        """The best snapshot of a cooling on the estimate, of `moves` for each job."""
-        annealer, best, pricing = self.annealer, None, 0.0
-        self._resume(now.candidate)
-        heats = np.geomspace(hot, PARAMS.cold, PARAMS.snapshots + 1)
-        for left, heat in zip(range(PARAMS.snapshots, 0, -1), pairwise(heats), strict=True):
-            annealer.cool(heat, moves / PARAMS.snapshots, budget.share(1 / (left + 1)))
+    def anneal(self, current: Evaluation, hot: float, moves: float, budget: Budget) -> Evaluation:
+        """Anneal on the surrogate, with `moves` for each job, and return the best snapshot."""
+        annealer, best, lp_time = self.annealer, None, 0.0
+        self._resume(current.candidate)
+        levels = np.geomspace(hot, PARAMS.final_temperature, PARAMS.snapshots + 1)
+        for done, temperatures in enumerate(pairwise(levels)):
+            left = PARAMS.snapshots - done
+            annealer.cool(temperatures, moves / PARAMS.snapshots, budget.share(1 / (left + 1)))
             if left == 1:
-                frozen = (PARAMS.cold, PARAMS.cold / 100)
-                annealer.cool(frozen, moves * PARAMS.quench, budget.share(0.3))
-            elif pricing * left > budget.left:
+                quench = (PARAMS.final_temperature, PARAMS.final_temperature / 100)
+                annealer.cool(quench, moves * PARAMS.quench_ratio, budget.share(0.3))
+            elif lp_time * left > budget.left:
                 continue
             # The last LP may overrun the round: without it, all the moves would be lost.
-            began, now = budget.used, self._price(now, self.whole_budget)
-            best, pricing = better(best or now, now), budget.used - began
+            began, current = budget.used, self._evaluate_current(current, self.total_budget)
+            best, lp_time = better(best or current, current), budget.used - began
             self._fit(1)
-        return best or now
+        return best or current
 
-    def repaired(self, now: Evaluation, budget: Budget) -> Evaluation:
-        """While the water falls short, raise tolls on the starts that the duals blame."""
+    def repair(self, current: Evaluation, budget: Budget) -> Evaluation:
+        """While the water is infeasible, penalise the starts that the duals blame, and anneal."""
         annealer, water = self.annealer, self.water
-        if not now.short:
-            self.tolls *= PARAMS.toll_decay
+        premium = PARAMS.repair_premium * annealer.scorer.move_cost
+        if not current.infeasible:
+            self.penalties *= PARAMS.penalty_decay
         for attempt in range(PARAMS.repairs):
-            if not now.short or budget.spent:
+            if not current.infeasible or budget.spent:
                 break
-            chosen = water.shares(now.candidate.start.tolist())
-            water.price_shares((1 - PARAMS.trace) * chosen + PARAMS.trace * water.even(), budget)
+            chosen = water.shares(current.candidate.start.tolist())
+            water.price_shares((1 - PARAMS.spread) * chosen + PARAMS.spread * water.even(), budget)
             if not water.solved:
                 break
-            blame, toll = water.slopes(), PARAMS.toll * PARAMS.toll_growth**attempt * self.scale
-            self.tolls += blame * (toll / max(abs(blame).max(), 1e-9))
-            annealer.steer(self.tolls, arrival=PARAMS.repair_premium * annealer.scorer.move_cost)
-            annealer.set(now.candidate)
+            slopes = water.slopes()
+            penalty = PARAMS.penalty * PARAMS.penalty_growth**attempt * self.scale
+            self.penalties += slopes * (penalty / max(abs(slopes).max(), 1e-9))
+            annealer.guide(self.penalties, move_premium=premium)
+            annealer.set(current.candidate)
             share = budget.share(PARAMS.repair_share)
-            annealer.cool(PARAMS.repair_heat, PARAMS.repair_moves, share)
-            now = self._price(now, budget)
-        return now
+            annealer.cool(PARAMS.repair_temperatures, PARAMS.repair_moves, share)
+            current = self._evaluate_current(current, budget)
+        return current
 
 
 def better(one: Evaluation, other: Evaluation) -> Evaluation:

@@ -1,6 +1,8 @@
-"""The search for a schedule: a first one, rounds that improve it, and plans of the best."""
+"""The outer loop of the schedule search, a matheuristic around simulated annealing.
 
-from __future__ import annotations
+It builds a first schedule and improves it in rounds, in which the water subproblem's LP evaluates
+candidates. Round-and-repair turns the best of them into plans, which are offered to the channel.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -20,59 +22,52 @@ from shalewater.solver.schedule.operator_selection import OperatorSelection
 from shalewater.solver.schedule.operators import Evaluation, Operators, better
 from shalewater.solver.subproblem.lns import Lns
 from shalewater.solver.subproblem.orders import same_sizes
-from shalewater.solver.subproblem.water_lp import WaterLp, first_mixing
+from shalewater.solver.subproblem.water_lp import WaterLp, first_mixing, may_relax_blends
 
 
 @dataclass(frozen=True)
 class SearchParams:
-    """Heats and gains are shares of the scorer's `scale`; other shares, of the budget left."""
+    """Temperatures and gains are in units of the scorer's `scale`. Shares are of the budget."""
 
-    first_heat: tuple[float, float] = (0.2, 0.005)
-    first_moves: int = 1500
+    first_temperatures: tuple[float, float] = (0.2, 0.005)  # for the first schedule
+    first_moves: int = 1500  # for each job
     first_share: float = 0.05
-    attempts: int = 8
-    """At a first schedule that keeps the crews' rules, each twice as long as the last."""
-    premium: float = 0.5
-    """On a crew's move, as a share of its cost, until the water's price is known."""
-    aside: float = 0.3
-    """The most for a task beside the rounds, such as a repair or a new choice of sizes."""
-    worth_waiting: float = 35
-    """With so many seconds left, wait for the compiler: searching meanwhile would slow it."""
-    rounds: float = 0.8
-    """The rest is for the best schedule's equipment."""
-    least_rounds: int = 7
-    patience: int = 6
-    """Rounds in a row that may find nothing before a small field's time goes to something else."""
-    least_gain: float = 1e-3
-    committed: float = 0.55
-    lately: float = 0.4
+    attempts: int = 8  # at a feasible first schedule, each twice as long as the last
+    move_premium: float = 0.5  # on the cost of a crew's move, until the water's value is known
+    side_share: float = 0.3  # the most for a side task, such as a repair or a new choice of sizes
+    wait_seconds: float = 35  # with this much left, wait for the compiler, which a search slows
+    rounds_share: float = 0.8  # the rest is for the best schedule's equipment
+    min_rounds: int = 7
+    max_idle_rounds: int = 6  # in a row without gain, after which a small field's search ends
+    min_gain: float = 1e-3
+    committed_share: float = 0.55
+    recent_share: float = 0.4
     recoverable: float = 0.1
-    """A large field's rounds may end after the `committed` share of their time: when, in the share
-    that is `lately`, they gained less than this share of what whole equipment has cost.
+    """After `committed_share` of their time, a large field's rounds end if the last `recent_share`
+    of it gained less than this fraction of what rounding the equipment has cost.
     """
-    searching_per_plan: float = 5
-    """Between two plans the search goes on for so many times what the last one took."""
-    trimming_per_plan: float = 1
-    """Meanwhile a plan is trimmed for so many times what it took to make."""
-    both_roundings: float = 40
-    """With so many times left what rounding up took, counts are also rounded the slow way."""
-    seconds_per_job: float = 0.7
-    most_seconds: float = 200
-    """After the lesser of these the search gains little."""
+    searching_per_plan: float = 5  # the time between two plans, in multiples of a plan's own
+    trimming_per_plan: float = 1  # the time for trimming such a plan, likewise
+    both_roundings: float = 40  # also dive, if this many times the time of rounding up is left
+    seconds_per_job: float = 0.7  # the search gains little after this, or after `max_seconds`
+    max_seconds: float = 200
 
 
 PARAMS = SearchParams()
 
 
 def useful_time(program: Program) -> float:
-    return min(PARAMS.seconds_per_job * len(program.crew_model.jobs), PARAMS.most_seconds)
+    """Return the seconds after which the search gains little."""
+    return min(PARAMS.seconds_per_job * len(program.crew_model.jobs), PARAMS.max_seconds)
 
 
 class ScheduleSearch:
+    """The state of one worker's search, which a later call to `run` continues."""
+
     def __init__(self, lns: Lns, *, large: bool) -> None:
         self.large = large
         self.as_built = False
-        """On a large field, schedules are tried with what the first plan builds."""
+        """Whether schedules are tried with what the first plan builds, as on a large field."""
         self.lns = lns
         self.rounding = lns.rounding
         self.channel = lns.channel
@@ -80,12 +75,11 @@ class ScheduleSearch:
         self.rng = Random(self.channel.seed)
         self.scorer = Scorer(self.program)
         self.best: Evaluation | None = None
-        self.found: dict[bytes, Evaluation] = {}
-        """The legal lineups that rounds have ended at."""
+        self.evaluated: dict[bytes, Evaluation] = {}
+        """The feasible candidates at which rounds have ended."""
         self.planned: set[bytes] = set()
-        self.plan_work = 0.0
-        """What it last took to make a plan of a schedule."""
-        self.heard: Vector | None = None
+        self.plan_work = 0.0  # the time that the last plan took to make
+        self.adopted: Vector | None = None  # the last incumbent that the search has seen
 
     @cached_property
     def annealer(self) -> Annealer:
@@ -93,12 +87,9 @@ class ScheduleSearch:
 
     @cached_property
     def water(self) -> WaterLp:
-        """Blends are frozen as they are in the best plan, if there is one by now."""
+        """The water LP. Its blends are frozen as in the incumbent, if there is one by now."""
         program, x = self.program, self.channel.point
-        # Under quality limits frozen blends are too gloomy and relaxed ones too hopeful, and
-        # either can lead to the better plan, so workers differ.
-        limited = len(program.quality_limits.rows) > 0 and not program.nonlinear_terms
-        if limited and self.channel.seed % 2 == 0:
+        if may_relax_blends(program) and self.channel.seed % 2 == 0:
             mixing = None
         elif x is None:
             mixing = first_mixing(program)
@@ -110,173 +101,173 @@ class ScheduleSearch:
             program = replace(program, lower=lower, upper=upper)
         water = WaterLp(program, mixing)
         if x is not None:
-            water.split(
-                self.scorer.candidate(program.crew_model.read(x)).start.tolist(),
-                self.channel.budget,
-            )
+            water.decompose(self._candidate_of(x).start.tolist(), self.channel.budget)
         return water
 
     @cached_property
-    def trials(self) -> Operators:
+    def operators(self) -> Operators:
         return Operators(self.annealer, self.water, self.rng, self.channel.budget)
 
     @cached_property
-    def tactics(self) -> OperatorSelection:
-        return OperatorSelection(self.trials)
+    def selection(self) -> OperatorSelection:
+        return OperatorSelection(self.operators)
 
-    def run(self, budget: Budget, *, rounds: bool) -> None:
-        """Search, make plans of the best schedules, and leave some of the budget to polish one."""
+    def run(self, budget: Budget, *, improve: bool) -> None:
+        """Search, make plans of the best schedules, and leave some of the budget for LNS."""
         if self.best is None:
-            candidate = self._begin(budget, rounds=rounds)
+            candidate = self._first_candidate(budget, improve=improve)
             if self.channel.settled:
                 return
-            if self.channel.point is not None and not rounds:
-                self._reassign(self.channel.point, budget.share(PARAMS.aside))
+            if self.channel.point is not None and not improve:
+                self._reassign(self.channel.point, budget.share(PARAMS.side_share))
                 return
-            tried = self.trials.of(candidate, self.channel.budget)
-            self._keep(self.trials.repaired(tried, budget.share(PARAMS.aside)))
-        if rounds:
-            self._rounds(budget.share(PARAMS.rounds))
-        self._close(budget)
-        if rounds and self.as_built and self.channel.point is not None and not budget.spent:
-            self._rebuild(self.channel.point, budget.share(1 - PARAMS.aside))
+            trial = self.operators.evaluate(candidate, self.channel.budget)
+            self._keep(self.operators.repair(trial, budget.share(PARAMS.side_share)))
+        if improve:
+            self._improve(budget.share(PARAMS.rounds_share))
+        self._plan_best(budget)
+        if improve and self.as_built and self.channel.point is not None and not budget.spent:
+            self._choose_sizes_again(self.channel.point, budget.share(1 - PARAMS.side_share))
 
-    def _begin(self, budget: Budget, *, rounds: bool) -> Candidate:
-        """A first schedule and, if the water allows it, a first plan."""
-        scorer, self.heard = self.scorer, self.channel.point
-        known = self.channel.warm_start if self.heard is None else self.heard
+    def _first_candidate(self, budget: Budget, *, improve: bool) -> Candidate:
+        """Return a first schedule, and make a plan of it if its water allows one."""
+        scorer, self.adopted = self.scorer, self.channel.point
+        known = self.channel.warm_start if self.adopted is None else self.adopted
         if known is not None:
-            candidate = scorer.candidate(self.program.crew_model.read(known))
-        elif not scorer.legal(candidate := scorer.soonest()):
+            candidate = self._candidate_of(known)
+        elif not scorer.feasible(candidate := scorer.earliest()):
             candidate = scorer.greedy()
-        if not scorer.legal(candidate) or (known is None and rounds):
-            candidate = self._annealed(candidate, budget)
-        if self.heard is None and scorer.legal(candidate):
-            share = self.channel.budget.share(1 - PARAMS.aside)
-            self._plan(
-                candidate, self.program.zero_point(), share if rounds else self.channel.budget
-            )
+        if not scorer.feasible(candidate) or (known is None and improve):
+            candidate = self._anneal_first(candidate, budget)
+        if self.adopted is None and scorer.feasible(candidate):
+            total = self.channel.budget
+            share = total.share(1 - PARAMS.side_share) if improve else total
+            self._plan(candidate, self.program.zero_point(), share)
         return candidate
 
-    def _annealed(self, candidate: Candidate, budget: Budget) -> Candidate:
-        """On what a schedule earns without the water, and until it keeps the crews' rules."""
+    def _anneal_first(self, candidate: Candidate, budget: Budget) -> Candidate:
+        """Anneal on the value without the water, until the candidate keeps the crews' rules."""
         annealer, scorer = self.annealer, self.scorer
-        annealer.steer(0.0, arrival=PARAMS.premium * scorer.move_cost)
+        annealer.guide(0.0, move_premium=PARAMS.move_premium * scorer.move_cost)
         for attempt in range(PARAMS.attempts):
             if attempt:
-                annealer.wait(budget.share(PARAMS.aside))
+                annealer.wait(budget.share(PARAMS.side_share))
             annealer.set(candidate)
-            share = budget.share(min(PARAMS.first_share * 2**attempt, PARAMS.aside))
-            cooled = annealer.cool(PARAMS.first_heat, PARAMS.first_moves * 2**attempt, share)
-            candidate = cooled if scorer.legal(cooled) or not scorer.legal(candidate) else candidate
-            if scorer.legal(candidate):
+            share = budget.share(min(PARAMS.first_share * 2**attempt, PARAMS.side_share))
+            moves = PARAMS.first_moves * 2**attempt
+            annealed = annealer.cool(PARAMS.first_temperatures, moves, share)
+            if scorer.feasible(annealed) or not scorer.feasible(candidate):
+                candidate = annealed
+            if scorer.feasible(candidate):
                 break
         return candidate
 
     def _reassign(self, x: Vector, budget: Budget) -> None:
-        """With every start fixed only the crews are left to choose, and the water stays."""
+        """Choose the crews when every start is fixed. The water does not change."""
         scorer, crew_model = self.scorer, self.program.crew_model
-        if len(crew_model.crews) > 1 and len(scorer.possible):
-            self.annealer.steer(0.0)
-            self.annealer.set(scorer.candidate(crew_model.read(x)))
-            cooled = self.annealer.cool(PARAMS.first_heat, PARAMS.first_moves, budget)
-            if scorer.legal(cooled):
-                self.rounding.offer(self._with(cooled, x.copy()))
+        if len(crew_model.crews) > 1 and len(scorer.movable):
+            self.annealer.guide(0.0)
+            self.annealer.set(self._candidate_of(x))
+            annealed = self.annealer.cool(PARAMS.first_temperatures, PARAMS.first_moves, budget)
+            if scorer.feasible(annealed):
+                self.rounding.offer(self._enter(annealed, x.copy()))
         assert self.channel.point is not None
         self.lns.trim(self.channel.point, budget)
 
-    def _rebuild(self, x: Vector, budget: Budget) -> None:
+    def _choose_sizes_again(self, x: Vector, budget: Budget) -> None:
         """Choose again what to build, now for the best schedule."""
-        again, sizes = self.rounding.plan(x, budget), self.rounding.sizes
-        if again is not None and not np.array_equal(again[sizes], x[sizes]):
-            self.lns.trim(again, budget.share(PARAMS.aside))
+        plan, sizes = self.rounding.plan(x, budget), self.rounding.sizes
+        if plan is not None and not np.array_equal(plan[sizes], x[sizes]):
+            self.lns.trim(plan, budget.share(PARAMS.side_share))
 
-    def _rounds(self, budget: Budget) -> None:
-        if budget.left > PARAMS.worth_waiting:
-            self.annealer.wait(budget.share(1 - PARAMS.aside))
-        idle, last_plan, span = 0, budget.used, budget.left / PARAMS.least_rounds
+    def _improve(self, budget: Budget) -> None:
+        if budget.left > PARAMS.wait_seconds:
+            self.annealer.wait(budget.share(1 - PARAMS.side_share))
+        idle, last_plan, limit = 0, budget.used, budget.left / PARAMS.min_rounds
         history: list[tuple[float, float]] = []
-        enough = min(useful_time(self.program), PARAMS.committed * budget.left)
-        while budget.left > span / PARAMS.least_rounds and not self.channel.settled:
+        enough = min(useful_time(self.program), PARAMS.committed_share * budget.left)
+        while budget.left > limit / PARAMS.min_rounds and not self.channel.settled:
             self._adopt(budget)
             before = self.best
             assert before is not None
-            tried = self.tactics.play(before, budget.share(1, at_most=span))
-            best = self._keep(self.trials.repaired(tried, budget.share(1, at_most=span)))
-            gained = best.value > before.value + PARAMS.least_gain * self.scorer.scale
+            best = self._keep(self.selection.run_round(before, budget, limit))
+            gained = best.value > before.value + PARAMS.min_gain * self.scorer.scale
             idle = 0 if gained else idle + 1
             between = PARAMS.searching_per_plan * self.plan_work
             due = budget.used - last_plan > between and budget.left > between / 2
             if due or self.channel.point is None:
-                self._finish(best, budget, trimming=PARAMS.trimming_per_plan)
+                self._plan_and_trim(best, budget, trimming=PARAMS.trimming_per_plan)
                 last_plan = budget.used
-            patience = PARAMS.patience * (2 if self.channel.point is None else 1)
-            if idle >= patience and not self.large:
+            max_idle = PARAMS.max_idle_rounds * (2 if self.channel.point is None else 1)
+            if idle >= max_idle and not self.large:
                 return
             history.append((budget.used, best.value))
             if self.large and budget.used > enough and self._equipment_pays_more(history):
                 return
 
     def _equipment_pays_more(self, history: list[tuple[float, float]]) -> bool:
-        """`history` has the time and the best value by LP after each round."""
+        """Return whether LNS promises more. `history` has each round's time and best LP value."""
         now, value = history[-1]
-        earlier = [then for time, then in history if time <= (1 - PARAMS.lately) * now]
+        earlier = [then for time, then in history if time <= (1 - PARAMS.recent_share) * now]
         lost = abs(value - self.channel.value)
         return bool(earlier) and value - earlier[-1] < PARAMS.recoverable * lost < math.inf
 
     def _adopt(self, budget: Budget) -> None:
-        """Take up another worker's schedule, if it is better than this one's."""
+        """Continue from another worker's schedule, if it is better than this worker's best."""
         x = self.channel.point
-        if x is not None and x is not self.heard:
-            self.heard = x
-            self._keep(
-                self.trials.of(self.scorer.candidate(self.program.crew_model.read(x)), budget)
-            )
+        if x is not None and x is not self.adopted:
+            self.adopted = x
+            self._keep(self.operators.evaluate(self._candidate_of(x), budget))
 
-    def _keep(self, tried: Evaluation) -> Evaluation:
-        if self.scorer.legal(tried.candidate):
-            key = tried.candidate.key
-            self.found[key] = better(self.found.get(key, tried), tried)
-        self.best = better(self.best or tried, tried)
+    def _keep(self, trial: Evaluation) -> Evaluation:
+        if self.scorer.feasible(trial.candidate):
+            key = trial.candidate.key
+            self.evaluated[key] = better(self.evaluated.get(key, trial), trial)
+        self.best = better(self.best or trial, trial)
         return self.best
 
-    def _close(self, budget: Budget) -> None:
-        """Plans of the best schedules, while they may beat the best plan."""
-        closing = budget.share(PARAMS.aside)
-        for count, tried in enumerate(sorted(self.found.values(), key=lambda each: -each.value)):
-            hopeless = tried.value < self.channel.value or closing.left < 2 * self.plan_work
-            if self.channel.settled or (count and hopeless and self.channel.point is not None):
+    def _plan_best(self, budget: Budget) -> None:
+        """Make plans of the best schedules, for as long as they may beat the incumbent."""
+        share = budget.share(PARAMS.side_share)
+        ranked = sorted(self.evaluated.values(), key=lambda each: -each.value)
+        for rank, trial in enumerate(ranked):
+            optional = rank > 0 and self.channel.point is not None
+            futile = trial.value < self.channel.value or share.left < 2 * self.plan_work
+            if self.channel.settled or (optional and futile):
                 break
-            self._finish(tried, closing if count and self.channel.point is not None else budget)
+            self._plan_and_trim(trial, share if optional else budget)
 
-    def _finish(self, tried: Evaluation, budget: Budget, trimming: float = math.inf) -> None:
-        """Make a plan of a schedule, and trim it at once: the run may be stopped at any time."""
-        candidate, water = tried.candidate, self.water
-        if candidate.key in self.planned or not self.scorer.legal(candidate):
+    def _plan_and_trim(self, trial: Evaluation, budget: Budget, trimming: float = math.inf) -> None:
+        """Make a plan of a schedule, and trim it at once, since the run may stop at any time."""
+        candidate, water = trial.candidate, self.water
+        if candidate.key in self.planned or not self.scorer.feasible(candidate):
             return
         self.planned.add(candidate.key)
         water.price(candidate.start.tolist(), self.channel.budget)
-        # If the water falls short, frozen blends may be all that is wrong.
-        if not water.solved or (tried.short and is_linear(self.program)):
+        # If the water is infeasible, frozen blends may be all that is wrong.
+        if not water.solved or (trial.infeasible and is_linear(self.program)):
             return
-        share = budget.share(PARAMS.aside / 3) if tried.short else self.channel.budget
+        share = budget.share(PARAMS.side_share / 3) if trial.infeasible else self.channel.budget
         if (x := self._plan(candidate, water.point(), share)) is not None:
             self.lns.trim(x, budget.share(1, at_most=trimming * self.plan_work))
 
     def _plan(self, candidate: Candidate, x: Vector, budget: Budget) -> Vector | None:
-        """`x` has a first guess at the flows."""
-        rounding, x, began = self.rounding, self._with(candidate, x), budget.used
+        """Return a plan for a candidate, or None. `x` is a first guess at the flows."""
+        rounding, x, began = self.rounding, self._enter(candidate, x), budget.used
         first, plans = self.channel.point is None, []
-        if self.large and rounding.only_fleets and (rough := rounding.rough(x, budget)) is not None:
-            plans.append(rough)
+        if self.large and rounding.only_fleets and (up := rounding.round_up(x, budget)) is not None:
+            plans.append(up)
         spare = not first and budget.left > PARAMS.both_roundings * (budget.used - began)
         if spare or not plans:
-            slow = rounding.plan(x, budget, as_built=self.as_built)
-            plans += [] if slow is None else [slow]
+            dived = rounding.plan(x, budget, as_built=self.as_built)
+            plans += [] if dived is None else [dived]
         self.plan_work = max(budget.used - began, 1e-3)
         return max(plans, key=lambda plan: float(self.program.objective @ plan), default=None)
 
-    def _with(self, candidate: Candidate, x: Vector) -> Vector:
+    def _candidate_of(self, x: Vector) -> Candidate:
+        return self.scorer.candidate(self.program.crew_model.read(x))
+
+    def _enter(self, candidate: Candidate, x: Vector) -> Vector:
         x[self.program.crew_model.columns()] = 0.0
         self.program.crew_model.enter(self.scorer.assignments(candidate), x)
         return x

@@ -1,24 +1,19 @@
-"""The water that each start moves, and the sites that can best trade it, read from the rows."""
-
-from __future__ import annotations
+"""Read from the program's rows the water that each start moves, and each site's neighbours."""
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from shalewater.program.data.program import Program, window_limit_rows
-from shalewater.solver.schedule.kernel.arrays import NONE, Footprints, Whole
+from shalewater.solver.schedule.kernel.arrays import NONE, Ints, WaterProfiles
 from shalewater.solver.subproblem.water_lp import by_start
 
-_RESOLUTION = 2**16
-"""The largest volume, in the whole units in which all are counted."""
-_NEAR, _MOST_NEAR = 3, 12
-"""A site has so many others near; more where they are equally near, as around a hub."""
-_FREE = 1e-6
-"""In USD, for an arc that costs nothing: the graph would take 0 for no arc."""
+_RESOLUTION = 2**16  # the largest volume, in the whole units in which all are counted
+_NEIGHBOURS, _MAX_NEIGHBOURS = 3, 12  # a site has more where they are equally near, as at a hub
+_FREE = 1e-6  # USD for an arc that costs nothing, since the graph would take 0 for no arc
 
 
-def footprints(program: Program) -> Footprints:
+def water_profiles(program: Program) -> WaterProfiles:
     crew_model, periods = program.crew_model, program.periods
     volumes = [label.unit == "m3" and label.period is not None for label in program.rules]
     rows = np.flatnonzero(
@@ -30,20 +25,22 @@ def footprints(program: Program) -> Footprints:
     after = period >= start + np.array([each.duration for each in crew_model.jobs])[job]
     cell = after * periods + np.clip(period, 1, periods) - 1
     cells = sparse.csr_array((entries.data, (entries.col, cell)), (entries.shape[1], 2 * periods))
-    near = _near(program)
+    neighbours = _neighbours(program)
     kinds, times = np.divmod(cells.indices.astype(np.int64), periods)
-    return Footprints(
+    return WaterProfiles(
         cells.indptr.astype(np.int64),
         kinds,
         times,
         volume=np.round(cells.data * (_RESOLUTION / cells.data.max(initial=1e-9))),
-        near=near,
-        near_to=_padded([np.flatnonzero((near == site).any(axis=1)) for site in range(len(near))]),
+        neighbours=neighbours,
+        neighbour_of=_padded(
+            [np.flatnonzero((neighbours == site).any(axis=1)) for site in range(len(neighbours))]
+        ),
     )
 
 
-def _near(program: Program) -> Whole:
-    """By the cheapest route from a site to another, at the arcs' mean costs."""
+def _neighbours(program: Program) -> Ints:
+    """Return each site's nearest sites, by the cheapest route at the arcs' mean costs."""
     sites = program.crew_model.sites
     ends = [tuple(end.rpartition(".")[0] for end in arc[:2]) for arc in program.arcs]
     number = {name: at for at, name in enumerate(dict.fromkeys([*sites, *sum(ends, ())]))}
@@ -55,15 +52,17 @@ def _near(program: Program) -> Whole:
     )
     graph = sparse.csr_array((list(cheapest.values()), (tails, heads)), (len(number),) * 2)
     costs = dijkstra(graph, indices=range(len(sites)))[:, : len(sites)]
-    near = []
+    neighbours = []
     for cost in np.minimum(costs, costs.T):
         order = np.argsort(cost, kind="stable")
-        limit = cost[order[: _NEAR + 1][-1]] + 10 * _FREE
-        near.append(order[(cost[order] <= limit) & (cost[order] < np.inf)][: _MOST_NEAR + 1])
-    return _padded(near)
+        limit = cost[order[: _NEIGHBOURS + 1][-1]] + 10 * _FREE
+        neighbours.append(
+            order[(cost[order] <= limit) & (cost[order] < np.inf)][: _MAX_NEIGHBOURS + 1]
+        )
+    return _padded(neighbours)
 
 
-def _padded(rows: list[np.ndarray]) -> Whole:
+def _padded(rows: list[np.ndarray]) -> Ints:
     padded = np.full((len(rows), max(map(len, rows))), NONE, np.int64)
     for row, entries in zip(padded, rows, strict=True):
         row[: len(entries)] = entries

@@ -1,6 +1,4 @@
-"""What a schedule is worth over the futures. Each keeps its own LP of the water warm."""
-
-from __future__ import annotations
+"""Evaluate a schedule over all the futures, by one warm water LP for each."""
 
 import math
 from dataclasses import replace
@@ -11,23 +9,24 @@ from shalewater.program.check import feasibility
 from shalewater.program.data.arrays import Vector
 from shalewater.program.data.program import Program
 from shalewater.program.transform import fixing
+from shalewater.results.types import Decisions
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing
-from shalewater.solver.stochastic.problem import Rows, TwoStageProblem, job_numbers, point_in
+from shalewater.solver.stochastic.problem import TwoStageProblem, job_numbers, point_in
 from shalewater.solver.subproblem.water_lp import WaterLp, penalty
 
 
 class FutureLps:
-    """What the search adds to the earnings of `program`'s schedule, to get the hedge's value."""
+    """Gives what must be added to a schedule's earnings in `program` to get its mean-CVaR."""
 
-    def __init__(self, hedge: TwoStageProblem, built: Rows, *, relaxed: bool) -> None:
-        """What is `built` is held. Blends are frozen as in the forecast's plan, or `relaxed`."""
-        self.preference, base = hedge.preference, hedge.futures[0]
-        self.waters = [_water(each, hedge.start, built, relaxed) for each in hedge.futures]
+    def __init__(self, problem: TwoStageProblem, built: Decisions, *, relaxed: bool) -> None:
+        """Fix what is `built`. Blends are frozen as in the forecast's plan, unless `relaxed`."""
+        self.preference, base = problem.preference, problem.futures[0]
+        self.waters = [_water(each, problem.start, built, relaxed) for each in problem.futures]
         width = base.periods + 1
         self._slots = [
             (width * np.array(job_numbers(base, each))[:, None] + np.arange(width)).ravel()
-            for each in hedge.futures
+            for each in problem.futures
         ]
         """Where each job and start of the first future is in the others."""
         self._earned = np.array(
@@ -36,14 +35,14 @@ class FutureLps:
                 for water, slots in zip(self.waters, self._slots, strict=True)
             ]
         )
-        self._fine = penalty(base) / len(self.waters)
+        self._penalty = penalty(base) / len(self.waters)
         self._weights = np.array(self.preference.odds)
         self._expected = self._weights @ self._earned
-        self.program = self._expecting(base)
+        self.program = self._expected_program(base)
         self.solved = False
 
-    def _expecting(self, base: Program) -> Program:
-        """With the starts' mean earnings, and with no start that some future forbids."""
+    def _expected_program(self, base: Program) -> Program:
+        """Return `base` with each start's mean earnings, and no start that a future forbids."""
         to_columns = self.waters[0].to_columns
         allowed = np.ones(to_columns.shape[1])
         for water, slots in zip(self.waters, self._slots, strict=True):
@@ -73,21 +72,21 @@ class FutureLps:
                 return -math.inf
         self._weights, self.solved = self.preference.weights(values), True
         # A future that has no weight must still have a plan.
-        fines = self._fine * self.shortfall()
-        return float(self._weights @ values - self._expected @ chosen) - fines
+        penalties = self._penalty * self.shortfall()
+        return float(self._weights @ values - self._expected @ chosen) - penalties
 
     def shortfall(self) -> float:
         return sum(water.shortfall() for water in self.waters)
 
     def slopes(self) -> Vector:
-        """For repairs, in which every future has a say."""
+        """Return slopes for a repair, in which every future has some weight."""
         weights = np.maximum(self._weights, 1 / len(self.waters))
         each = zip(self.waters, self._slots, strict=True)
         slopes = weights @ np.array([water.slopes().ravel()[slots] for water, slots in each])
         return np.asarray(slopes).reshape(len(self.program.crew_model.jobs), -1)
 
 
-def _water(program: Program, forecast: Rows, built: Rows, relaxed: bool) -> WaterLp:
+def _water(program: Program, forecast: Decisions, built: Decisions, relaxed: bool) -> WaterLp:
     x = point_in(program, forecast)
     mixing = None if relaxed else Mixing.usual(program, x, feasibility.complete(program, x))
     return WaterLp(

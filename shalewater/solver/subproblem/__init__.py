@@ -1,1 +1,8 @@
-"""From a schedule to a plan that holds."""
+"""The water subproblem: given a schedule, choose the equipment and the flows.
+
+- `water_lp.py` evaluates a schedule by one LP, which `decomposition.py` splits if it is very large.
+- `round_and_repair.py` makes a feasible plan. It rounds the integers by `diving.py` and
+  `min_flows.py`, and repairs the blends by successive linear programming (`slp.py`).
+- `lns.py` improves a plan by large-neighbourhood search.
+- `postponing.py`, `circulation.py` and `tolerance_repair.py` tidy a finished plan.
+"""

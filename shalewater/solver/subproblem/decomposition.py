@@ -1,7 +1,7 @@
-"""A large LP, region by region.
+"""A spatial decomposition heuristic, which solves a very large LP region by region.
 
 An LP's time grows much faster than its size, and pads trade water only with their neighbours. The
-regions give a start for the whole LP, or an estimate of it. No bound rests on them.
+regions give a warm start for the whole LP, or an estimate of it. No bound depends on them.
 """
 
 from __future__ import annotations
@@ -22,19 +22,14 @@ from shalewater.solver.subproblem.neighbourhoods import Neighbourhoods
 
 @dataclass(frozen=True)
 class DecompositionParams:
-    least_rows: int = 30_000
-    """A smaller LP is as quick whole."""
-    places: int = 8
-    """In one region, for a start."""
-    places_priced: int = 20
-    """For an estimate, which each border makes worse."""
+    min_rows: int = 30_000  # a smaller LP is as quick to solve whole
+    places: int = 8  # in one region, for a warm start
+    places_to_estimate: int = 20  # in one region, for an estimate, which each border makes worse
 
 
 PARAMS = DecompositionParams()
-_NOWHERE, _BETWEEN = -1, -2
-"""In place of a region: for what belongs to none, and for what joins several."""
-_TRACE = 1e-4
-"""In m³."""
+_NOWHERE, _BETWEEN = -1, -2  # the region of what belongs to none, and of what joins several
+_TRACE = 1e-4  # in m³
 
 
 class RegionalLp:
@@ -49,17 +44,18 @@ class RegionalLp:
         self._shared = np.flatnonzero(rows < 0)
         self._parts = []
         for region in range(rows.max(initial=0) + 1):
-            across = np.flatnonzero((columns == region) | (columns == _NOWHERE))
-            down = np.flatnonzero((rows == region) | (rows < 0))
-            part = _part(form, across, down)
-            self._parts.append(_Region(across, down, _held(form, across, down), Highs(part)))
+            own_columns = np.flatnonzero((columns == region) | (columns == _NOWHERE))
+            own_rows = np.flatnonzero((rows == region) | (rows < 0))
+            highs = Highs(_part(form, own_columns, own_rows))
+            shift = _fixed_activity(form, own_columns, own_rows)
+            self._parts.append(_Region(own_columns, own_rows, shift, highs))
         self._limits = form.row_lower.copy(), form.row_upper.copy()
 
     def set_rows(self, rows: Indices, lower: Vector, upper: Vector) -> None:
         self._limits[0][rows], self._limits[1][rows] = lower, upper
         for part in self._parts:
             if len(at := np.flatnonzero(np.isin(part.rows, rows))):
-                part.highs.set_rows(at, *(x[part.rows[at]] - part.held[at] for x in self._limits))
+                part.highs.set_rows(at, *(x[part.rows[at]] - part.shift[at] for x in self._limits))
                 part.solved = False
 
     def solve_again(self, budget: Budget) -> Status:
@@ -74,10 +70,10 @@ class RegionalLp:
         return float(self.form.cost @ self.solution()) + self.form.offset
 
     def solution(self) -> Vector:
-        least = _least(self.form)
-        z = least.copy()
+        resting = _resting_values(self.form)
+        z = resting.copy()
         for part in self._parts:
-            z[part.columns] += part.solution - least[part.columns]
+            z[part.columns] += part.solution - resting[part.columns]
         return z
 
     def row_prices(self) -> Vector:
@@ -87,7 +83,7 @@ class RegionalLp:
         return prices
 
     def overdraws(self) -> bool:
-        """Whether the regions together take more of something than there is."""
+        """Return whether the regions together take more of something than there is."""
         z, at = self.solution(), self._shared
         used, (lower, upper) = self.form.rows[at] @ z, self._limits
         excess = np.r_[lower[at] - used, used - upper[at], z - self.form.upper]
@@ -98,25 +94,24 @@ class RegionalLp:
 class _Region:
     columns: Indices
     rows: Indices
-    held: Vector
-    """What the other columns add to each row."""
+    shift: Vector  # what the other columns add to each row
     highs: Highs
     solved: bool = False
     solution: Vector = field(default_factory=lambda: np.zeros(0))
 
 
-def _is_vast(form: LinearModel) -> bool:
-    return len(form.row_of) >= PARAMS.least_rows
+def _is_very_large(form: LinearModel) -> bool:
+    return len(form.row_of) >= PARAMS.min_rows
 
 
 def by_regions(program: Program, form: LinearModel) -> RegionalLp | None:
-    """To estimate the LP again and again, if it is vast."""
-    return RegionalLp(program, form, PARAMS.places_priced) if _is_vast(form) else None
+    """Return a solver that estimates the LP repeatedly, or None if the LP is not very large."""
+    return RegionalLp(program, form, PARAMS.places_to_estimate) if _is_very_large(form) else None
 
 
 def solved_by_regions(program: Program, form: LinearModel, budget: Budget) -> Vector | None:
-    """A solution in which no water passes between regions, if the LP is vast and has one."""
-    if not _is_vast(form):
+    """Return a solution with no flow between regions, if the LP is very large and has one."""
+    if not _is_very_large(form):
         return None
     regional = RegionalLp(program, form, PARAMS.places)
     solved = regional.solve_again(budget) is Status.OPTIMAL
@@ -124,23 +119,23 @@ def solved_by_regions(program: Program, form: LinearModel, budget: Budget) -> Ve
 
 
 def start_by_regions(program: Program, highs: Highs, form: LinearModel, budget: Budget) -> bool:
-    """`form` is what `highs` holds, with its limits as they are now. False if it is not split."""
-    if not _is_vast(form):
+    """Give `highs` a basis from the regions of `form`, its LP. Return whether there was one."""
+    if not _is_very_large(form):
         return False
     rows, columns = _split(program, form, PARAMS.places)
     parts = []
     for region in range(rows.max(initial=0) + 1):
-        across, down = np.flatnonzero(columns == region), np.flatnonzero(rows == region)
-        part = Highs(_part(form, across, down))
+        own_columns, own_rows = np.flatnonzero(columns == region), np.flatnonzero(rows == region)
+        part = Highs(_part(form, own_columns, own_rows))
         if part.solve(budget) is Status.OPTIMAL:
-            parts.append((across, down, part.basis))
+            parts.append((own_columns, own_rows, part.basis))
     if len(parts) > 1:
         highs.start_from_parts(parts)
     return len(parts) > 1
 
 
 def _split(program: Program, form: LinearModel, size: int) -> tuple[Indices, Indices]:
-    """The region of each row, and of each column."""
+    """Return the region of each row, and of each column."""
     own = np.append(_regions(Neighbourhoods(program), size), _NOWHERE)[form.column_of]
     rows = _only_region(form.rows, np.where(own == _BETWEEN, _NOWHERE, own))
     reached = _only_region(sparse.csr_array(form.rows.T), np.where(rows < 0, _NOWHERE, rows))
@@ -148,7 +143,7 @@ def _split(program: Program, form: LinearModel, size: int) -> tuple[Indices, Ind
 
 
 def _regions(places: Neighbourhoods, size: int) -> Indices:
-    """For each of the program's columns. A region grows from a place by way of its arcs."""
+    """Return the region of each column. A region grows breadth first from one place."""
     count, equipped = places.count, np.isin(np.arange(places.count), places.equipped)
     joins = equipped[places.tail] & equipped[places.head]
     links = matrix(np.ones(joins.sum()), places.tail[joins], places.head[joins], (count, count))
@@ -163,7 +158,7 @@ def _regions(places: Neighbourhoods, size: int) -> Indices:
 
 
 def _only_region(rows: Matrix, regions: Indices) -> Indices:
-    """For each row, the one region that its entries are in, leaving aside those in none."""
+    """Return the one region that each row's entries are in, ignoring entries in none."""
     entries, count = rows.tocoo(), rows.shape[0]
     placed = regions[entries.col] >= 0
     low, high = np.full(count, len(regions)), np.full(count, _NOWHERE)
@@ -172,19 +167,19 @@ def _only_region(rows: Matrix, regions: Indices) -> Indices:
     return np.where(low < high, _BETWEEN, high)
 
 
-def _least(form: LinearModel) -> Vector:
+def _resting_values(form: LinearModel) -> Vector:
     return np.where(np.isfinite(form.lower), form.lower, 0.0)
 
 
-def _held(form: LinearModel, columns: Indices, rows: Indices) -> Vector:
-    others = _least(form)
+def _fixed_activity(form: LinearModel, columns: Indices, rows: Indices) -> Vector:
+    others = _resting_values(form)
     others[columns] = 0.0
     return np.asarray(form.rows[rows] @ others)
 
 
 def _part(form: LinearModel, columns: Indices, rows: Indices) -> LinearModel:
-    """These columns and rows, with every other column at its least, or else at 0."""
-    part, shift = form.only_rows(rows), _held(form, columns, rows)
+    """Return these columns and rows, with every other column at its lower bound or at 0."""
+    part, shift = form.only_rows(rows), _fixed_activity(form, columns, rows)
     return replace(
         part,
         cost=form.cost[columns],

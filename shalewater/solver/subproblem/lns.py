@@ -1,6 +1,8 @@
-"""Improving a plan's equipment and flows with its schedule held, one neighbourhood at a time."""
+"""Large-neighbourhood search (LNS), which improves a plan's equipment with its schedule fixed.
 
-from __future__ import annotations
+Each visit frees the variables around one place and solves a small MILP (fix-and-optimise). See Shaw
+(1998), "Using constraint programming and local search methods to solve vehicle routing problems".
+"""
 
 from dataclasses import dataclass
 from random import Random
@@ -17,31 +19,23 @@ from shalewater.solver.subproblem.round_and_repair import RoundAndRepair
 
 @dataclass(frozen=True)
 class LnsParams:
-    partners: int = 3
-    """The places whose flows may change along with the one whose fleets do."""
-    pairing: float = 0.5
-    """The odds that one partner's fleets may change too."""
-    reach: int = 3
-    """How far a count may move in one visit."""
-    trimming: float = 3.0
-    branching: float = 2.0
-    """The most seconds for one visit; for a MILP, at first."""
-    growth: float = 1.3
-    """Of those, after a sweep in which some MILP ran out of them."""
-    patience: int = 2
-    """The complete sweeps in a row that may gain nothing."""
-    sweep: float = 0.95
-    """The rest of the budget is for making the blends exact; so is more, if that took longer."""
-    overdraft: float = 1.5
-    """Times its even share that a visit may take, as most end early."""
-    resizing: float = 0.5
-    stepping: float = 0.3
-    """Shares of a visit, before its MILP."""
+    """A sweep visits every place that has a fleet."""
+
+    partners: int = 3  # the other places whose flows may change during a visit
+    pairing: float = 0.5  # the probability that one partner's fleets may change too
+    radius: int = 3  # how far a count may move in one visit
+    trim_seconds: float = 3.0  # the most for a visit with no MILP
+    milp_seconds: float = 2.0  # the most for a visit with a MILP, at first
+    growth: float = 1.3  # of that time, after a sweep in which a MILP ran out of it
+    max_idle_sweeps: int = 2  # the complete sweeps in a row that may gain nothing
+    sweep_share: float = 0.95  # the rest is for repairing blends; more is, if that took longer
+    overrun: float = 1.5  # a visit may take this many times its even share, as most end early
+    resize_share: float = 0.5  # of a visit, for the local search on sizes
+    trim_share: float = 0.3  # of a visit, for the local search on fleets
 
 
 PARAMS = LnsParams()
-_GAIN = 1e-3
-"""In USD."""
+_GAIN = 1e-3  # the least gain that counts, in USD
 
 
 class Lns:
@@ -53,61 +47,61 @@ class Lns:
         self.rng = Random(self.channel.seed)
 
     def trim(self, x: Vector, budget: Budget) -> Vector:
-        """One quick sweep, which recovers most of what rounding up has cost."""
-        return self._sweep(x, budget, effort=PARAMS.trimming, branch=False)[0]
+        """Return the plan after one sweep with no MILP. It recovers most of the rounding's cost."""
+        return self._sweep(x, budget, limit=PARAMS.trim_seconds, branch=False)[0]
 
-    def polish(self, x: Vector, budget: Budget) -> Vector:
-        """Sweeps with ever more time for each MILP, until those are solved and give nothing."""
-        effort, idle = PARAMS.branching, 0
-        while not budget.spent and not self.channel.settled and idle < PARAMS.patience:
+    def improve(self, x: Vector, budget: Budget) -> Vector:
+        """Sweep with more and more time for each MILP, until they are solved and gain nothing."""
+        limit, idle = PARAMS.milp_seconds, 0
+        while not budget.spent and not self.channel.settled and idle < PARAMS.max_idle_sweeps:
             before = self.program.objective @ x
-            x, complete = self._sweep(x, budget, effort, branch=True)
-            effort *= 1 if complete else PARAMS.growth
+            x, complete = self._sweep(x, budget, limit, branch=True)
+            limit *= 1 if complete else PARAMS.growth
             idle = idle + 1 if complete and self.program.objective @ x < before + 10 * _GAIN else 0
         return x
 
-    def _sweep(self, x: Vector, budget: Budget, effort: float, branch: bool) -> tuple[Vector, bool]:
-        """A plan at least as good as `x`, and whether every step had all the time it wanted."""
+    def _sweep(self, x: Vector, budget: Budget, limit: float, branch: bool) -> tuple[Vector, bool]:
+        """Return a plan at least as good as `x`, and whether every visit had enough time."""
         form, trial, complete = self.rounding.slp.tangent_at(x), x, True
         places: list[int | None] = list(self.places.equipped)
         self.rng.shuffle(places)
-        # Integers that are no fleet's may tie the whole field together.
+        # Integers other than counts may tie the whole field together.
         if not places or (branch and not self.rounding.only_fleets):
             places.append(None)
-        spare = self.channel.budget.left - self.rounding.mending
-        sweep = budget.share(PARAMS.sweep, at_most=max(spare, budget.left / 2))
+        spare = self.channel.budget.left - self.rounding.repair_time
+        sweep = budget.share(PARAMS.sweep_share, at_most=max(spare, budget.left / 2))
         for left, place in zip(range(len(places), 0, -1), places, strict=True):
-            share = sweep.share(min(PARAMS.overdraft / left, 1), at_most=effort)
+            share = sweep.share(min(PARAMS.overrun / left, 1), at_most=limit)
             if not share.spent:
-                near = form if place is None else self._near(place, form, trial, pair=branch)
-                fleets = IntegerSearch(self.program, near)
-                if fleets.hold(trial, share):
+                sub = form if place is None else self._around(place, form, trial, pair=branch)
+                search = IntegerSearch(self.program, sub)
+                if search.fix_at(trial, share):
                     if place is None and len(self.rounding.timed):
-                        fleets.resize(share.share(PARAMS.resizing))
-                    fleets.trim(share.share(PARAMS.stepping if branch else 1), self.rng)
+                        search.resize(share.share(PARAMS.resize_share))
+                    search.trim(share.share(PARAMS.trim_share if branch else 1), self.rng)
                     if branch:
-                        fleets.branch(share, seed=self.rng.getrandbits(30))
-                    trial = fleets.point
+                        search.branch(share, seed=self.rng.getrandbits(30))
+                    trial = search.point
             complete &= not share.spent
         if self.program.objective @ (trial - x) > _GAIN:
-            mended = self.rounding.mend(trial, self.channel.budget)
-            if mended is not None and self.program.objective @ (mended - x) > 0:
-                return mended, complete
+            repaired = self.rounding.mend(trial, self.channel.budget)
+            if repaired is not None and self.program.objective @ (repaired - x) > 0:
+                return repaired, complete
         return x, complete
 
-    def _near(self, place: int, form: LinearModel, x: Vector, pair: bool) -> LinearModel:
-        """`form`, with the flows around a place free, and its counts free to move a little."""
+    def _around(self, place: int, form: LinearModel, x: Vector, pair: bool) -> LinearModel:
+        """Return `form` with all fixed but the flows and the counts around a place."""
         partners = self.places.partners(place, x)[: PARAMS.partners]
         paired = pair and partners and self.rng.random() < PARAMS.pairing
         second = [self.rng.choice(partners)] if paired else []
         free = self.places.within([place, *partners])
         free &= self.places.around([place, *second]) | ~self.program.integer
         free[self.rounding.timed] = False  # they are many, and are left to the whole field's turn
-        held = np.flatnonzero((form.column_of >= 0) & ~free[form.column_of])
-        values = x[form.column_of[held]]
-        form = form.bounded(held, values, values).without_fixed()
+        fixed = np.flatnonzero((form.column_of >= 0) & ~free[form.column_of])
+        values = x[form.column_of[fixed]]
+        form = form.bounded(fixed, values, values).without_fixed()
         at = np.flatnonzero(form.integer)
         counts = np.round(x[form.column_of[at]])
-        low = np.maximum(form.lower[at], counts - PARAMS.reach)
-        form = form.bounded(at, low, np.minimum(form.upper[at], counts + PARAMS.reach))
+        low = np.maximum(form.lower[at], counts - PARAMS.radius)
+        form = form.bounded(at, low, np.minimum(form.upper[at], counts + PARAMS.radius))
         return form.only_rows(np.flatnonzero(np.diff(form.rows.indptr)))

@@ -1,6 +1,4 @@
-"""Which arcs with a `min_flow` run in each period, by a few warm LPs in place of a MILP."""
-
-from __future__ import annotations
+"""Decide which semi-continuous flows (`min_flow`) are on, by diving in place of a MILP."""
 
 import numpy as np
 
@@ -11,48 +9,45 @@ from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.linear import LinearModel
 from shalewater.solver.formulations.presolve import presolved
 
-_NONE = 1e-6
-"""In m³."""
-_MISSED = 1e-3
-"""By how many more m³ a step may leave the softened rules missed."""
-_AT_ONCE = 0.5
-"""The share of the flows that fall short which one step settles: the clearest cases."""
+_ZERO = 1e-6  # in m³
+_MISSED = 1e-3  # the extra m³ by which a step may leave the elastic rows missed
+_AT_ONCE = 0.5  # the share of the flows below their minimum that one step fixes, clearest first
 
 
-def switched(program: Program, form: LinearModel, budget: Budget) -> LinearModel | None:
-    """`form` with each switch held, or None at a dead end. Other integers may be fractions."""
-    switches = program.semicontinuous
-    small = presolved(form.relaxed(), keep=form.positions(switches.columns))
-    at, highs = small.positions(switches.columns), Highs(small)
+def fix_min_flows(program: Program, form: LinearModel, budget: Budget) -> LinearModel | None:
+    """Return `form` with each flow fixed on or off, or None. Other integers are relaxed."""
+    flows = program.semicontinuous
+    reduced = presolved(form.relaxed(), keep=form.positions(flows.columns))
+    at, highs = reduced.positions(flows.columns), Highs(reduced)
     if highs.solve(budget) is not Status.OPTIMAL:
         return None
-    allowed = small.missed(highs.solution()) + _MISSED
+    allowed = reduced.missed(highs.solution()) + _MISSED
 
-    def holds(which: Indices, on: Vector) -> bool:
+    def try_fixing(which: Indices, on: Vector) -> bool:
         columns = at[which]
-        lower, upper = small.lower[columns], small.upper[columns]
+        lower, upper = reduced.lower[columns], reduced.upper[columns]
         highs.set_columns(columns, np.clip(on, lower, upper), np.where(on, upper, lower))
-        if highs.solve(budget) is Status.OPTIMAL and small.missed(highs.solution()) <= allowed:
+        if highs.solve(budget) is Status.OPTIMAL and reduced.missed(highs.solution()) <= allowed:
             return True
         highs.set_columns(columns, lower, upper)
         return False
 
-    undecided = np.ones(len(switches), bool)
+    undecided = np.ones(len(flows), bool)
     while not budget.spent:
-        x = small.point(highs.solution())
-        flow = x[switches.flows]
-        short = np.flatnonzero(undecided & (flow > _NONE) & (flow < switches.least - _NONE))
+        x = reduced.point(highs.solution())
+        flow = x[flows.flows]
+        short = np.flatnonzero(undecided & (flow > _ZERO) & (flow < flows.least - _ZERO))
         if not len(short):
-            switches.settle(x, _MISSED)
-            values = x[switches.columns]
-            return form.bounded(form.positions(switches.columns), values, values)
-        share = flow / switches.least
+            flows.settle(x, _MISSED)
+            values = x[flows.columns]
+            return form.bounded(form.positions(flows.columns), values, values)
+        share = flow / flows.least
         short = short[np.argsort(-abs(share[short] - 0.5), kind="stable")]
         count = int(np.ceil(_AT_ONCE * len(short)))
-        while not holds(short[:count], np.round(share[short[:count]])):
+        while not try_fixing(short[:count], np.round(share[short[:count]])):
             if count > 1:
                 count //= 2
-            elif holds(short[:1], 1 - np.round(share[short[:1]])):
+            elif try_fixing(short[:1], 1 - np.round(share[short[:1]])):
                 break
             else:
                 return None

@@ -1,6 +1,4 @@
-"""The field's places, so that a plan can be improved one neighbourhood at a time."""
-
-from __future__ import annotations
+"""Group a field's nodes into places, from which LNS makes its neighbourhoods."""
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +9,7 @@ from shalewater.program.data.program import Program
 
 
 class Neighbourhoods:
-    """Nodes are in one place when water moves between them free."""
+    """Nodes are in one place if water moves between them at no cost."""
 
     def __init__(self, program: Program) -> None:
         self.program = program
@@ -50,10 +48,9 @@ class Neighbourhoods:
                 self.ends[:, columns] = [[self.tail[arcs[name]]], [self.head[arcs[name]]]]
                 self.on_arcs[columns] = True
         self.ends[:, program.semicontinuous.columns] = self.ends[:, program.semicontinuous.flows]
-        self.period = np.array([label.period or 0 for label in program.columns])
 
     def partners(self, place: int, x: Vector) -> list[int]:
-        """The other equipped places that arcs join it to, the most used first."""
+        """Return the other equipped places that arcs join to this one, the most used first."""
         carried = x[self.program.flows].sum(axis=1) + 1e-6
         trade = np.bincount(self.head, carried * (self.tail == place), self.count)
         trade += np.bincount(self.tail, carried * (self.head == place), self.count)
@@ -61,11 +58,11 @@ class Neighbourhoods:
         return sorted(others, key=lambda each: -trade[each])
 
     def within(self, places: list[int]) -> Mask:
-        """The columns that reach no equipped place but these."""
+        """Return a mask of the columns that touch no equipped place but these."""
         allowed = np.ones(self.count + 1, bool)
         allowed[np.setdiff1d(self.equipped, places)] = False
         return np.asarray(allowed[self.ends].all(axis=0))
 
     def around(self, places: list[int]) -> Mask:
-        """The columns within these places, and those of the fleets on arcs that end in one."""
+        """Return the columns `within` these places, and those of fleets on arcs to or from them."""
         return self.within(places) | (self.on_arcs & np.isin(self.ends, places).any(axis=0))

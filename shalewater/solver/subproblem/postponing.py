@@ -1,8 +1,5 @@
-"""Of the plans that are worth the same, the one that orders last."""
+"""Among plans of the same value, find the one that places its orders latest."""
 
-from __future__ import annotations
-
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import numpy as np
@@ -14,36 +11,37 @@ from shalewater.program.data.capacity_options import columns_of
 from shalewater.solver.budget import Budget
 from shalewater.solver.subproblem.orders import just_in_time
 
-_ROUNDING = 1e-3
-"""In USD: what writing the flows anew may take from a plan's value."""
+_ROUNDING = 1e-3  # the USD that rounding the flows again may take from a plan's value
 
 
 def postponed(plan: PlanCheck, budget: Budget) -> PlanCheck:
-    """`plan` with its orders put off as far as its value and the rules allow."""
-    if not any(menu.timed and menu.read(plan.x) for menu in plan.program.capacity_options.values()):
+    """Return `plan` with its orders delayed as far as its value and the rules allow."""
+    all_options = plan.program.capacity_options.values()
+    if not any(options.timed and options.read(plan.x) for options in all_options):
         return plan
     plan = _if_as_good(plan, just_in_time(plan.program, plan.x))
-    # In a thread, for the appraisal's reason. If HiGHS refuses the LP, the plan must still get out.
-    with ThreadPoolExecutor(1) as thread, suppress(RuntimeError):
-        return _if_as_good(plan, thread.submit(_rerouted, plan, budget).result())
+    from shalewater.solver.backends.highs import in_own_thread  # slow to import
+
+    with suppress(RuntimeError):  # if HiGHS refuses the LP, the plan must still be returned
+        return _if_as_good(plan, in_own_thread(lambda: _reroute(plan, budget)))
     return plan
 
 
-def _rerouted(plan: PlanCheck, budget: Budget) -> Vector:
-    """An order may wait if other flows would do as well. Blends are held, to stay true."""
+def _reroute(plan: PlanCheck, budget: Budget) -> Vector:
+    """Delay the orders for which other flows do as well. Blends are fixed, to stay feasible."""
     from shalewater.solver.subproblem.diving import IntegerSearch
     from shalewater.solver.subproblem.slp import TrustRegionSlp  # HiGHS is slow to import
 
     program, x = plan.program, plan.x
-    exact = TrustRegionSlp(program)
-    form = exact.tangent_at(x, step=1.0)
-    timed = columns_of(menu for menu in program.capacity_options.values() if menu.timed)
-    held = np.r_[exact.divided, np.setdiff1d(exact.whole, timed)]
-    fleets = IntegerSearch(program, form.bounded(form.positions(held), x[held], x[held]))
-    if not fleets.hold(x, budget):
+    slp = TrustRegionSlp(program)
+    form = slp.tangent_at(x, step=1.0)
+    timed = columns_of(options for options in program.capacity_options.values() if options.timed)
+    fixed = np.r_[slp.divided, np.setdiff1d(slp.whole, timed)]
+    search = IntegerSearch(program, form.bounded(form.positions(fixed), x[fixed], x[fixed]))
+    if not search.fix_at(x, budget):
         return x
-    fleets.postpone(budget)
-    return fleets.point
+    search.postpone(budget)
+    return search.point
 
 
 def _if_as_good(plan: PlanCheck, x: Vector) -> PlanCheck:

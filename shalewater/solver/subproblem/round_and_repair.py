@@ -1,6 +1,8 @@
-"""From a schedule to a plan that holds: whole fleets, then exact blends."""
+"""Round-and-repair: turn a schedule and a guess at its flows into a feasible plan.
 
-from __future__ import annotations
+It fixes the sizes, rounds the fleets by diving, and repairs the blends by successive linear
+programming (SLP). Each plan that it finds is offered to the channel.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -15,7 +17,7 @@ from shalewater.solver.formulations.blending import tangent
 from shalewater.solver.formulations.linear import WHOLE, LinearModel
 from shalewater.solver.subproblem.decomposition import solved_by_regions
 from shalewater.solver.subproblem.diving import IntegerSearch
-from shalewater.solver.subproblem.min_flows import switched
+from shalewater.solver.subproblem.min_flows import fix_min_flows
 from shalewater.solver.subproblem.orders import same_sizes
 from shalewater.solver.subproblem.slp import TrustRegionSlp
 from shalewater.solver.subproblem.water_lp import first_mixing
@@ -23,21 +25,18 @@ from shalewater.solver.subproblem.water_lp import first_mixing
 
 @dataclass(frozen=True)
 class RoundAndRepairParams:
-    """Steps are the LPs that may go to making the blends exact. Shares are of the budget left."""
+    """Steps are iterations of SLP. Shares are of the budget that is left."""
 
-    guessing_steps: tuple[int, ...] = (2, 12)
-    """Before the counts are rounded, at each attempt."""
-    mending_steps: int = 24
-    widening_steps: int = 12
-    mendings: int = 3
-    branching: float = 0.3
+    guessing_steps: tuple[int, ...] = (2, 12)  # before the counts are rounded, in each attempt
+    repair_steps: int = 24  # with the counts fixed
+    widening_steps: int = 12  # with the counts free to rise, after a repair that failed
+    repairs: int = 3
+    branching_share: float = 0.3  # for a MILP, if diving finds nothing
     branching_gap: float = 0.01
-    """For a MILP, where rounding up finds nothing."""
-    switching: float = 0.3
-    choosing: float = 0.15
+    min_flows_share: float = 0.3  # for the semi-continuous flows
+    choosing_share: float = 0.15  # for the other integers that are not counts, such as sizes
     choosing_gap: float = 1e-3
-    after_steps: float = 0.4
-    """Of the time for choosing sizes, what a MILP gets once single steps have had theirs."""
+    milp_share: float = 0.4  # of that time, for a MILP after the local search on sizes
 
 
 PARAMS = RoundAndRepairParams()
@@ -50,39 +49,40 @@ class RoundAndRepair:
         self.slp = TrustRegionSlp(channel.program)
         self.only_fleets = np.isin(self.slp.whole, self.program.counts).all()
         self.sizes = columns_of(self.program.capacity_options.values())
-        self.mending = 0.0
-        """What the last mending took."""
+        self.repair_time = 0.0  # that the last repair took
         self.timed = columns_of(
-            menu for menu in self.program.capacity_options.values() if menu.timed
+            options for options in self.program.capacity_options.values() if options.timed
         )
 
     def plan(self, x: Vector, budget: Budget, *, as_built: bool = False) -> Vector | None:
-        """A plan with the schedule of `x`, whose flows are a first guess; found quickly.
+        """Return a plan with the schedule of `x`, or None. The flows of `x` are a first guess.
 
-        With `as_built` it builds the sizes that `x` does, in any period, which spares a MILP.
+        With `as_built` it builds the sizes that `x` does, in any period, which saves a MILP.
         """
-        whole, program = self.slp.whole, self.program
+        integers, program = self.slp.whole, self.program
         lower, upper = same_sizes(program, x) if as_built else (program.lower, program.upper)
-        held = self.sizes[lower[self.sizes] == upper[self.sizes]] if as_built else self.sizes[:0]
-        others = np.setdiff1d(whole, np.r_[program.counts.ravel(), held])
+        fixed = self.sizes[lower[self.sizes] == upper[self.sizes]] if as_built else self.sizes[:0]
+        others = np.setdiff1d(integers, np.r_[program.counts.ravel(), fixed])
         easy = np.r_[self.timed, program.semicontinuous.columns]
         only_periods = as_built and bool(np.isin(others, easy).all())
         for steps in PARAMS.guessing_steps:
-            x, _ = self.slp.settle(x, lower[whole], upper[whole], budget, steps)
+            x, _ = self.slp.solve(x, lower[integers], upper[integers], budget, steps)
             form = self.slp.tangent_at(x)
-            form = form.bounded(form.positions(held), lower[held], upper[held])
-            fleets = IntegerSearch(program, self._chosen(form, others, budget, only_periods))
-            if not (rounded := fleets.dive(budget)):
-                fleets = IntegerSearch(program, form)
-                rounded = fleets.branch(budget.share(PARAMS.branching), gap=PARAMS.branching_gap)
-            if rounded and (plan := self.mend(fleets.point, budget)) is not None:
+            form = form.bounded(form.positions(fixed), lower[fixed], upper[fixed])
+            search = IntegerSearch(program, self._fix_choices(form, others, budget, only_periods))
+            if not (rounded := search.dive(budget)):
+                search = IntegerSearch(program, form)
+                rounded = search.branch(
+                    budget.share(PARAMS.branching_share), gap=PARAMS.branching_gap
+                )
+            if rounded and (plan := self.mend(search.point, budget)) is not None:
                 return plan
         return None
 
-    def rough(self, x: Vector, budget: Budget) -> Vector | None:
-        """As `plan`, and sooner: one LP with the blends frozen, and every count rounded up."""
-        exact, program = self.slp, self.program
-        form = exact.form.bounded(exact.schedule, x[exact.schedule], x[exact.schedule])
+    def round_up(self, x: Vector, budget: Budget) -> Vector | None:
+        """Return a plan sooner than `plan` does, from one LP with every count rounded up."""
+        slp, program = self.slp, self.program
+        form = slp.form.bounded(slp.schedule, x[slp.schedule], x[slp.schedule])
         form = tangent(program, form, first_mixing(program), frozen=True).relaxed()
         # A first plan is wanted soon, even if its equipment suits each region on its own.
         z = solved_by_regions(program, form, budget) if self.channel.point is None else None
@@ -91,67 +91,67 @@ class RoundAndRepair:
         if z is None:
             return None
         x = form.point(z)
-        x[exact.whole] = np.ceil(x[exact.whole] - WHOLE)
+        x[slp.whole] = np.ceil(x[slp.whole] - WHOLE)
         return self.mend(x, budget)
 
-    def _chosen(
+    def _fix_choices(
         self, form: LinearModel, columns: Indices, budget: Budget, quick: bool
     ) -> LinearModel:
-        """As `_decided`. Switches come last and without the MILP if they can: they are many."""
+        """Fix these integers. Semi-continuous flows are many, so diving is tried for them."""
         if switches := self.program.semicontinuous:
-            rest = self._decided(form, np.setdiff1d(columns, switches.columns), budget, quick)
-            if found := switched(self.program, rest, budget.share(PARAMS.switching)):
+            rest = self._fix_integers(form, np.setdiff1d(columns, switches.columns), budget, quick)
+            if found := fix_min_flows(self.program, rest, budget.share(PARAMS.min_flows_share)):
                 return found
-        return self._decided(form, columns, budget, quick)
+        return self._fix_integers(form, columns, budget, quick)
 
-    def _decided(
+    def _fix_integers(
         self, form: LinearModel, columns: Indices, budget: Budget, quick: bool
     ) -> LinearModel:
-        """`form` with these integers settled by a MILP: rounding up would get them wrong."""
+        """Return `form` with these integers fixed by a MILP, since rounding up would not do."""
         if not len(columns):
             return form
         at = form.positions(columns)
         choice = IntegerSearch(
             self.program, replace(form, integer=np.isin(np.arange(len(form.cost)), at))
         )
-        share = budget.share(PARAMS.choosing)
+        share = budget.share(PARAMS.choosing_share)
         # On a large field these steps get further than the MILP does in the same time.
         if stepped := len(self.sizes) > 0 and choice.dive(share):
             choice.resize(share)
-        rest = share.share(PARAMS.after_steps if stepped else 1)
+        rest = share.share(PARAMS.milp_share if stepped else 1)
         if not ((stepped and quick) or choice.branch(rest, gap=PARAMS.choosing_gap) or stepped):
             return form
         values = np.round(choice.point[columns])
         return form.bounded(at, values, values)
 
     def offer(self, x: Vector) -> bool:
-        """Offer `x` as it is, if it holds. Completes `x`."""
+        """Fill in the derived columns of `x`, offer it if feasible, and return whether it is."""
         x[self.program.integer] = np.round(x[self.program.integer])
-        if holds := self.slp.holds(x):
+        if feasible := self.slp.is_feasible(x):
             self.channel.offer(x)
-        return holds
+        return feasible
 
     def mend(self, x: Vector, budget: Budget) -> Vector | None:
-        """A plan near `x`, whose integers are whole but whose blends may not be true."""
-        began, mended = budget.used, self._mended(x, budget)
-        self.mending = budget.used - began
-        return mended
+        """Return a feasible plan near `x`, or None. The blends of `x` need not be consistent."""
+        began, plan = budget.used, self._repair(x, budget)
+        self.repair_time = budget.used - began
+        return plan
 
-    def _mended(self, x: Vector, budget: Budget) -> Vector | None:
-        whole, program = self.slp.whole, self.program
+    def _repair(self, x: Vector, budget: Budget) -> Vector | None:
+        integers, program = self.slp.whole, self.program
         x = np.where(program.integer, np.round(x), x)
         found = x.copy()
-        holds = self.offer(found)
-        for _ in range(PARAMS.mendings):
-            counts = np.round(x[whole])
-            x, exact = self.slp.settle(x, counts, counts, budget, PARAMS.mending_steps)
-            if exact:
+        feasible = self.offer(found)
+        for _ in range(PARAMS.repairs):
+            counts = np.round(x[integers])
+            x, repaired = self.slp.solve(x, counts, counts, budget, PARAMS.repair_steps)
+            if repaired:
                 self.channel.offer(x)
-                return found if holds and program.objective @ (found - x) > 0 else x
-            if holds or budget.spent:
+                return found if feasible and program.objective @ (found - x) > 0 else x
+            if feasible or budget.spent:
                 break
-            # True blends may need a little more room than their tangents did.
-            upper = np.where(np.isin(whole, program.counts), program.upper[whole], counts)
-            x, _ = self.slp.settle(x, counts, upper, budget, PARAMS.widening_steps)
-            x[whole] = np.ceil(x[whole] - WHOLE)
-        return found if holds else None
+            # The real blends may need a little more capacity than their linearisation did.
+            upper = np.where(np.isin(integers, program.counts), program.upper[integers], counts)
+            x, _ = self.slp.solve(x, counts, upper, budget, PARAMS.widening_steps)
+            x[integers] = np.ceil(x[integers] - WHOLE)
+        return found if feasible else None

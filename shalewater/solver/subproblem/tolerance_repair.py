@@ -1,11 +1,9 @@
-"""Making sure that a plan from elsewhere gains nothing from the tolerances.
+"""Make sure that a plan from elsewhere gains nothing from the tolerances.
 
 A plan that misses a rule within its tolerance stands for a plan nearby that misses none, and that
 has the same schedule, fleets, builds and other whole numbers. That plan is found by LPs. If there
 is none, the tolerance has taken the place of a decision. If it is worth less, its value counts.
 """
-
-from __future__ import annotations
 
 import copy
 import math
@@ -38,11 +36,11 @@ _LITRE = 1e-3
 """The LPs count in litres, so that their own tolerance is far below the misses."""
 _MOVING, _OPENING = 1.0, 100.0
 """USD for each m³ by which a value moves, and by which a flow that was 0 does. These keep the
-repair small, and away from dry blends, whose tangents are only guesses."""
+repair small, and away from dry blends, whose linearisations are only guesses."""
 _PENALTY = 100.0
 """The price of a miss, as a multiple of that of the dearest move."""
-_MOST_STEPS = 8
-"""Of successive linearisation. A linear field needs one."""
+_MAX_STEPS = 8
+"""The most steps of successive linear programming. A linear field needs one."""
 
 
 def repaired(plan: PlanCheck, *, blend_error: float = _LITRE) -> PlanCheck:
@@ -64,9 +62,9 @@ def repaired(plan: PlanCheck, *, blend_error: float = _LITRE) -> PlanCheck:
             return plan
         exact = PlanCheck(plan.program, plan.with_water_of(x))
         if exact.verdict:
-            return _with_verdict(exact, repaired=repair.named(repair.missed > _NOISE))
+            return _with_verdict(exact, repaired=repair.violations(repair.missed > _NOISE))
     reason = "no way was found to meet it exactly with this schedule and equipment"
-    broken = (replace(each, rule=f"{each.rule} ({reason})") for each in repair.named(unmet))
+    broken = (replace(each, rule=f"{each.rule} ({reason})") for each in repair.violations(unmet))
     return _with_verdict(plan, violations=tuple(broken))
 
 
@@ -126,8 +124,11 @@ class _Repair:
     def exact_point(self) -> tuple[Vector, Mask]:
         """Return the nearest point that was found, and which rows it still misses."""
         x, misses = self.x, self.missed
-        for _ in range(1 if is_linear(self.program) else _MOST_STEPS):
-            if self.negligible(misses) or (moved := self._step(x, self._whole_held())) is None:
+        for _ in range(1 if is_linear(self.program) else _MAX_STEPS):
+            if (
+                self.negligible(misses)
+                or (moved := self._step(x, self._with_integers_fixed())) is None
+            ):
                 break
             still, x = abs(moved - x).max() <= _NOISE, moved
             misses = self._misses(x)
@@ -153,15 +154,15 @@ class _Repair:
             return np.zeros_like(limits)
         return np.asarray(limits & (self._misses(x) >= self.missed - self.resolution))
 
-    def _whole_held(self) -> LinearModel:
-        program, x, switches = self.program, self.x, self.program.semicontinuous.columns
-        held = np.union1d(np.flatnonzero(program.integer), program.crew_model.columns())
-        form = self.form.bounded(held, x[held], x[held])
+    def _with_integers_fixed(self) -> LinearModel:
+        program, x, binaries = self.program, self.x, self.program.semicontinuous.columns
+        fixed = np.union1d(np.flatnonzero(program.integer), program.crew_model.columns())
+        form = self.form.bounded(fixed, x[fixed], x[fixed])
         # An arc that runs may carry any volume from its `min_flow` up.
-        return form.bounded(switches[x[switches] > 0], 1, np.inf)
+        return form.bounded(binaries[x[binaries] > 0], 1, np.inf)
 
     def _step(self, x: Vector, form: LinearModel) -> Vector | None:
-        """Return a point that misses the tangents at `x` by least, and loses the least money."""
+        """Return a point that least misses the linearisation at `x`, and then loses least."""
         program = self.program
         mixing = Mixing.at(program, x, feasibility.complete(program, x.copy()), _LITRE)
         form = tangent(program, form.relaxed(), mixing)
@@ -179,7 +180,7 @@ class _Repair:
         feasibility.complete(program, moved := form.point(z))
         return moved
 
-    def named(self, rows: Mask) -> tuple[Violation, ...]:
+    def violations(self, rows: Mask) -> tuple[Violation, ...]:
         """Return the plan's own misses among `rows`, the largest first; at least its largest."""
         own = np.flatnonzero(rows & (self.missed > 0)).tolist() or [int(self.missed.argmax())]
         own.sort(key=lambda row: -self.missed[row])
@@ -220,7 +221,7 @@ def _cheapest(soft: LinearModel, price: Vector) -> Vector | None:
     found = _solved(priced)
     if found is not None and _LITRE * soft.missed(found) <= _NOISE:
         return found
-    # The penalty may be too low, where a small miss takes a large move to mend.
+    # The penalty may be too low, where a small miss takes a large move to repair.
     if (least := _solved(soft)) is None:
         return found
     tight = _solved(priced.bounded(slack, 0, np.maximum(least[slack], 0.0)))

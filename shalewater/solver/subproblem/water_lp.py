@@ -1,6 +1,7 @@
-"""The price of the water for any schedule: one LP, in which a schedule moves only the limits."""
+"""The LP of the water subproblem. It takes the jobs' starts, and gives the water's value and duals.
 
-from __future__ import annotations
+A schedule changes only right-hand sides, so the dual simplex method re-solves it from a warm start.
+"""
 
 import math
 from dataclasses import replace
@@ -20,19 +21,19 @@ from shalewater.solver.formulations.scaling import column_units, scaled, without
 from shalewater.solver.subproblem.decomposition import RegionalLp, by_regions, start_by_regions
 
 SHORTFALL = 1e-4
-"""The m³ by which a schedule may miss the rules and still count as workable."""
+"""The m³ by which a schedule's water may miss the rules and still count as feasible."""
 _DEVEX = 1
-"""The way of pricing rows that needs no work to start from a given basis."""
+"""HiGHS's code for Devex pricing, which needs no work to start from a given basis."""
 
 
 def penalty(program: Program) -> float:
-    """USD for a m³ by which a rule is missed: well above what a m³ can cost."""
+    """Return the penalty in USD for missing a rule by a m³. It is well above any cost of a m³."""
     priced = np.r_[program.flows.ravel(), program.window_limits.columns]
     return max(30 * float(abs(program.objective[priced]).max(initial=0)), 1000.0)
 
 
 def by_start(program: Program) -> Matrix:
-    """From a vector over jobs and starts, flattened, to the program's columns."""
+    """Return the matrix that maps a flat vector over jobs and starts to the program's columns."""
     width = program.periods + 1
     jobs = program.crew_model.jobs
     slots = np.array([i * width + t for i, job in enumerate(jobs) for t in job.start], np.intp)
@@ -41,8 +42,10 @@ def by_start(program: Program) -> Matrix:
 
 
 class WaterLp:
-    """Fleets are continuous here. With a `mixing`, blends are frozen at it and the price is an
-    estimate; with none they are relaxed, and it is an upper limit.
+    """The LP, with continuous fleets and with elastic rows wherever a schedule could break one.
+
+    With a `mixing` the blends are frozen at it, and the value is an estimate. With none they are
+    relaxed, and the value is an upper bound.
     """
 
     def __init__(self, program: Program, mixing: Mixing | None) -> None:
@@ -52,7 +55,7 @@ class WaterLp:
         form = LinearModel.of(program, crews=False).relaxed()
         # A caller's own rule on who works where cannot be judged from the starts alone.
         crews = np.setdiff1d(program.crew_model.columns(), self.to_columns.nonzero()[0])
-        # A switch that may be a fraction forbids nothing, and its rows would only slow the LP.
+        # A semi-continuous flow's binary, once relaxed, forbids nothing and would slow the LP.
         switches = program.semicontinuous.columns
         unjudged = np.r_[crews, switches[program.upper[switches] > 0]]
         form = form.only_rows(np.flatnonzero(abs(form.rows[:, unjudged]).sum(axis=1) == 0))
@@ -64,13 +67,13 @@ class WaterLp:
         schedule = form.positions(program.crew_model.columns())
         moved = abs(form.rows[:, schedule]).sum(axis=1) > 0
         limits = np.isin(form.row_of, on_loads) & (form.row_lower < form.row_upper)
-        soft = form.softened(np.flatnonzero(moved | limits), penalty(program))
+        elastic = form.softened(np.flatnonzero(moved | limits), penalty(program))
         # The starts stay as columns through the presolve, which leaves them alone.
         if mixing is None:  # a bound rests on it, and HiGHS would drop a trace solute's entries
-            form = presolved(scaled(soft, column_units(program, soft)), keep=schedule)
+            form = presolved(scaled(elastic, column_units(program, elastic)), keep=schedule)
             form = without_tiny_entries(scaled(form, np.ones(len(form.cost))))
         else:
-            form = presolved(soft, keep=schedule)
+            form = presolved(elastic, keep=schedule)
         placed = form.lifted(self.to_columns.T).T
         self.shift = sparse.csc_array(form.rows @ placed)
         self.direct = form.cost @ placed - program.objective @ self.to_columns
@@ -85,16 +88,17 @@ class WaterLp:
         self.solved = False
 
     def price(self, starts: list[int], budget: Budget) -> float:
-        """What the water adds to the value; a miss of the rules is priced, not refused."""
+        """Return what the water adds to the value, less the penalty for any rule it misses."""
         return self.price_shares(self.shares(starts), budget)
 
     def shares(self, starts: list[int]) -> Vector:
+        """Return a flat vector over jobs and starts, with a 1 for each job's start."""
         chosen = np.zeros(len(self.chosen))
         chosen[self.slots + np.minimum(starts, self.program.periods)] = 1.0
         return chosen
 
     def price_shares(self, chosen: Vector, budget: Budget) -> float:
-        """The same, for a share of each job at each start."""
+        """Return the water's value for a fractional schedule, given as in `shares`."""
         self.chosen, shifted = chosen, self.shift @ chosen
         rows = np.flatnonzero(shifted != self.shifted)
         self.shifted, form = shifted, self.form
@@ -105,7 +109,7 @@ class WaterLp:
         return self._solver.value + float(self.direct @ self.chosen) if self.solved else -math.inf
 
     def prepare(self, chosen: Vector, budget: Budget) -> None:
-        """For a first price of fractional starts, at which the simplex method is slow from cold."""
+        """Prepare for a first fractional schedule, which the simplex method solves slowly."""
         form, shifted = self.form, self.shift @ chosen
         form = replace(form, row_lower=form.row_lower - shifted, row_upper=form.row_upper - shifted)
         if start_by_regions(self.program, self.highs, form, budget):
@@ -113,10 +117,10 @@ class WaterLp:
         else:
             self.highs.set(solver="ipm")
 
-    def split(self, starts: list[int], budget: Budget) -> None:
-        """From now on estimate a vast field by regions, if they serve this schedule on their own.
+    def decompose(self, starts: list[int], budget: Budget) -> None:
+        """Estimate a very large field by regions from now on, if they can serve this schedule.
 
-        Call it before any price is asked for.
+        Call it before the first solve.
         """
         if regional := by_regions(self.program, self.form):
             self._solver = regional
@@ -125,12 +129,12 @@ class WaterLp:
                 self._solver, self.shifted = self.highs, np.zeros_like(self.shifted)
 
     def even(self) -> Vector:
-        """Each job spread evenly over the periods in which it may start."""
+        """Return the fractional schedule that spreads each job evenly over its starts."""
         allowed = self.to_columns.sum(axis=0).reshape(len(self.slots), -1)
         return np.asarray(allowed / np.maximum(allowed.sum(axis=1, keepdims=True), 1)).ravel()
 
     def slopes(self) -> Vector:
-        """By job and start, a linear estimate of the price that is never too low."""
+        """Return a supergradient of the last value by job and start, as in a Benders cut."""
         slopes = self.direct - self._solver.row_prices() @ self.shift
         return np.asarray(slopes).reshape(len(self.slots), -1)
 
@@ -138,9 +142,20 @@ class WaterLp:
         return np.asarray(self.form.point(self._solver.solution()) + self.moves_point @ self.chosen)
 
     def shortfall(self) -> float:
+        """Return the m³ by which the last solution misses the rules."""
         return self.form.missed(self._solver.solution()) + float(self.misses @ self.chosen)
 
 
+def may_relax_blends(program: Program) -> bool:
+    """Return whether some searches should relax the blends, while the others freeze them.
+
+    Under quality limits, frozen blends are pessimistic and relaxed ones are optimistic. Either can
+    lead to the better plan.
+    """
+    return len(program.quality_limits.rows) > 0 and not program.nonlinear_terms
+
+
 def first_mixing(program: Program) -> Mixing:
+    """Return a guess at the blends, for use before there is any plan."""
     x = program.zero_point()
     return Mixing.usual(program, x, feasibility.complete(program, x))

@@ -99,7 +99,9 @@ def test_a_killed_command_leaves_its_plan_and_no_worker(solving, tmp_path):
     assert shalewater.verify(MARCELLUS, tmp_path).holds
 
 
-@pytest.mark.parametrize("step", ["schedule.search.Search.run", "bounds.relaxation.Bounder.cut"])
+@pytest.mark.parametrize(
+    "step", ["schedule.search.ScheduleSearch.run", "bounds.relaxation.Relaxation.cut"]
+)
 def test_an_error_costs_only_its_step(monkeypatch, step):
     def fail(*_, **__):
         raise RuntimeError("out of order")
@@ -123,6 +125,7 @@ def test_a_budget_in_work_gives_the_same_plan_twice():
     assert first["status"] == "feasible"
     assert first.pop("run")["work"] == second.pop("run")["work"] == 2
     assert first == second
+    assert first["objective"]["value"] > 1_500_000  # a floor, to show if the search gets worse
 
 
 @pytest.mark.parametrize("workers", [1, 3])

@@ -47,6 +47,15 @@ def test_a_damaged_file_is_rebuilt_and_then_kept(compile_kernel, tmp_path, patte
     assert (compile_kernel(), file.stat().st_mtime_ns) == ([], written)
 
 
+def test_the_files_of_another_version_are_not_read(compile_kernel, tmp_path, monkeypatch):
+    compile_kernel()
+    (file,) = tmp_path.rglob("*.nbi")
+    written = file.stat().st_mtime_ns
+    monkeypatch.setattr(compiled, "_sources", lambda: b"another version")
+    assert compile_kernel() == []
+    assert file.stat().st_mtime_ns != written
+
+
 def test_a_cache_that_cannot_be_written_is_told(compile_kernel, monkeypatch):
     def full(*_):
         raise OSError("No space left on device")

@@ -25,17 +25,17 @@ def work():
 
 def annealer_of(program, seed=0):
     annealer = Annealer(Scorer(program), seed, work())
-    annealer.steer(0.0)
+    annealer.guide(0.0)
     annealer.set(annealer.scorer.candidate([]))
     return annealer
 
 
-def with_shapes(annealer):
-    """Any weights will do to show that the estimate is kept up to date."""
-    estimate, rng = annealer.estimate, np.random.default_rng(0)
-    estimate.site_weights[:] = rng.normal(0, 1e-7, estimate.site_weights.shape)
-    estimate.field_weights[:] = rng.normal(0, 1e-7, estimate.field_weights.shape)
-    annealer.steer(0.0, shapes=True)
+def with_surrogate(annealer):
+    """Any weights will do to show that the surrogate is kept up to date."""
+    surrogate, rng = annealer.surrogate, np.random.default_rng(0)
+    surrogate.site_weights[:] = rng.normal(0, 1e-7, surrogate.site_weights.shape)
+    surrogate.field_weights[:] = rng.normal(0, 1e-7, surrogate.field_weights.shape)
+    annealer.guide(0.0, use_surrogate=True)
     annealer.set(annealer.candidate)
     return annealer
 
@@ -46,14 +46,14 @@ def field60():
 
 
 @pytest.mark.parametrize("draw", [random_field, modern_field])
-def test_a_lineup_scores_what_the_model_gives_it(draw):
+def test_a_candidate_scores_what_the_model_gives_it(draw):
     checked = 0
     for seed in range(20):
         program = compiled(draw(seed))
         if not (program.crew_model.jobs and len((annealer := annealer_of(program)).among)):
             continue
-        for heat in (HOT, COOLING, COOLING):
-            if annealer.scorer.legal(candidate := annealer.cool(heat, 200, work())):
+        for temperatures in (HOT, COOLING, COOLING):
+            if annealer.scorer.feasible(candidate := annealer.cool(temperatures, 200, work())):
                 x = np.zeros(len(program.lower))
                 program.crew_model.enter(annealer.scorer.assignments(candidate), x)
                 assert annealer.score == pytest.approx(program.objective @ x), seed
@@ -61,35 +61,35 @@ def test_a_lineup_scores_what_the_model_gives_it(draw):
     assert checked >= 30
 
 
-def test_the_estimate_after_many_moves_is_that_of_a_fresh_start(field60):
-    annealer = with_shapes(annealer_of(field60))
+def test_the_surrogate_after_many_moves_is_that_of_a_fresh_start(field60):
+    annealer = with_surrogate(annealer_of(field60))
     candidate = annealer.cool(COOLING, 200, work())
-    fresh = with_shapes(annealer_of(field60))
+    fresh = with_surrogate(annealer_of(field60))
     fresh.set(candidate)
     assert (candidate.start > 0).sum() > 30
-    assert annealer._terms.values == pytest.approx(fresh._terms.values)
+    assert annealer._water[-1].values == pytest.approx(fresh._water[-1].values)
     assert annealer.score == pytest.approx(fresh.score)
 
 
 def test_the_compiled_kernel_makes_the_moves_that_python_does(field60, monkeypatch):
-    quick = with_shapes(annealer_of(field60)).cool(COOLING, 10, work())
+    fast = with_surrogate(annealer_of(field60)).cool(COOLING, 10, work())
     assert KERNEL.compiled
     monkeypatch.setattr(KERNEL, "advance", metropolis.advance)
     monkeypatch.setattr(KERNEL, "load", metropolis.load)
-    slow = with_shapes(annealer_of(field60)).cool(COOLING, 10, work())
-    assert np.array_equal(quick, slow)
+    slow = with_surrogate(annealer_of(field60)).cool(COOLING, 10, work())
+    assert np.array_equal(fast, slow)
 
 
 def test_a_regional_cooling_leaves_the_other_crews_alone(field60):
     annealer = annealer_of(field60)
     before = annealer.cool(COOLING, 500, work())
-    annealer.confine(2, Random(0))
+    annealer.restrict(2, Random(0))
     after = annealer.cool(HOT, 200, work())
     changed = (before.start != after.start) | (before.crew != after.crew)
     assert len({*before.crew[changed], *after.crew[changed]} - {annealing.arrays.NONE}) == 2
 
 
-def test_a_greedy_lineup_keeps_the_crews_rules(field60):
+def test_a_greedy_candidate_keeps_the_crews_rules(field60):
     scorer = Scorer(field60)
-    assert scorer.legal(candidate := scorer.greedy())
+    assert scorer.feasible(candidate := scorer.greedy())
     assert (candidate.start > 0).sum() > 50

@@ -24,7 +24,9 @@ def work():
 @pytest.fixture(autouse=True)
 def vast(monkeypatch):
     monkeypatch.setattr(
-        decomposition, "PARAMS", decomposition.DecompositionParams(0, places=3, places_priced=3)
+        decomposition,
+        "PARAMS",
+        decomposition.DecompositionParams(0, places=3, places_to_estimate=3),
     )
 
 
@@ -35,7 +37,7 @@ def program():
 
 def priced(program, starts):
     water = WaterLp(program, first_mixing(program))
-    water.split(starts, work())
+    water.decompose(starts, work())
     return water
 
 
@@ -61,5 +63,7 @@ def test_regions_that_would_overdraw_what_they_share_are_not_used(program):
 def test_a_first_plan_from_regions_holds(program):
     scorer, x = Scorer(program), program.zero_point()
     program.crew_model.enter(scorer.assignments(scorer.greedy()), x)
-    plan = RoundAndRepair(Channel(program, Options(), 0, work(), lambda *_: None)).rough(x, work())
+    plan = RoundAndRepair(Channel(program, Options(), 0, work(), lambda *_: None)).round_up(
+        x, work()
+    )
     assert PlanCheck.of_point(program, plan).verdict.holds

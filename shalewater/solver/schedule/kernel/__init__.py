@@ -1,4 +1,6 @@
-"""The annealer's inner loop: plain Python on arrays, which Numba compiles as it stands.
+"""The inner loop of simulated annealing: plain Python on arrays, which Numba compiles unchanged.
 
-It allocates nothing and draws its own random numbers, so both ways give the same results.
+`metropolis.py` is the loop. It takes a move from `moves.py`, fits its times with `timing.py`, and
+values its water with `features.py`. The kernel allocates nothing and draws its own random numbers,
+so it gives the same results whether it is compiled or not.
 """

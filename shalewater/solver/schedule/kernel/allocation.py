@@ -1,56 +1,47 @@
-"""The kernel's working arrays, before any job is placed."""
-
-from __future__ import annotations
+"""Allocate the kernel's working arrays, with no job placed yet."""
 
 import numpy as np
 
-from shalewater.solver.schedule.kernel.arrays import (
-    MODULUS,
-    SPARE_ROWS,
-    Lines,
-    Real,
-    Standing,
-    Terms,
-    Volumes,
-    Whole,
-)
+from shalewater.solver.schedule.kernel import arrays
 
 
-def _whole(*shape: int) -> Whole:
+def _ints(*shape: int) -> arrays.Ints:
     return np.zeros(shape, np.int64)
 
 
-def lines(jobs: int, crews: int, seed: int) -> Lines:
-    rows = crews + SPARE_ROWS
-    return Lines(
-        jobs=_whole(rows, 2 * jobs),
-        starts=_whole(rows, 2 * jobs),
-        length=_whole(rows),
-        worth=np.zeros(crews),
-        drafted_for=_whole(2),
+def sequences(jobs: int, crews: int, seed: int) -> arrays.Sequences:
+    rows = crews + arrays.SPARE_ROWS
+    return arrays.Sequences(
+        jobs=_ints(rows, 2 * jobs),
+        starts=_ints(rows, 2 * jobs),
+        length=_ints(rows),
+        value=np.zeros(crews),
+        drafted_for=_ints(2),
         in_region=np.ones(crews, np.int64),
-        seed=np.random.default_rng(seed % 2**32).integers(1, MODULUS, 1),
+        seed=np.random.default_rng(seed % 2**32).integers(1, arrays.MODULUS, 1),
     )
 
 
-def standing(jobs: int, sites: int) -> Standing:
-    return Standing(_whole(jobs), _whole(jobs), _whole(jobs), _whole(jobs), _whole(sites))
+def solution(jobs: int, sites: int) -> arrays.Solution:
+    return arrays.Solution(_ints(jobs), _ints(jobs), _ints(jobs), _ints(jobs), _ints(sites))
 
 
-def volumes(sites: int, periods: int) -> Volumes:
-    moved, unmet, around = np.zeros((3, sites, 2, periods))
-    return Volumes(moved, unmet, around, np.zeros((2, periods)))
+def volumes(sites: int, periods: int) -> arrays.Volumes:
+    moved, unmet, unmet_nearby = np.zeros((3, sites, 2, periods))
+    return arrays.Volumes(moved, unmet, unmet_nearby, np.zeros((2, periods)))
 
 
-def terms(site_weights: Real, field_weights: Real, periods: int) -> Terms:
+def surrogate_state(
+    site_weights: arrays.Floats, field_weights: arrays.Floats, periods: int
+) -> arrays.SurrogateState:
     parts = len(site_weights) + 1
-    return Terms(
+    return arrays.SurrogateState(
         site_weights,
         field_weights,
         values=np.zeros(parts),
         new_values=np.zeros(parts),
-        marks=_whole(parts),
-        touched=_whole(parts),
-        terms=np.zeros(site_weights.shape[1] + len(field_weights)),
+        is_touched=_ints(parts),
+        touched=_ints(parts),
+        features=np.zeros(site_weights.shape[1] + len(field_weights)),
         series=np.zeros((4, periods)),
     )

@@ -1,142 +1,120 @@
-"""What the inner loop works on. Periods count from 1, and a start of 0 leaves a job out."""
-
-from __future__ import annotations
+"""The kernel's data. Periods count from 1, and a start of 0 means that a job is left out."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Whole = NDArray[np.int64]
-Real = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 
-NEVER = 1_000_000
-"""Later than any period."""
-NONE = -1
-"""For a job, a crew or a site."""
+NEVER = 1_000_000  # later than any period
+NONE = -1  # in place of a job, a crew or a site
+SPARE_ROWS = 3
 _MULTIPLIER, MODULUS = 48_271, 2_147_483_647  # Park and Miller's generator
 
 
-class Jobs(NamedTuple):
-    duration: Whole
-    site: Whole
-    before: Whole
-    """The job that must be done, and start no later, if this one is done."""
-    after: Whole
-    """The job of which this one is the `before`."""
-    by_site: Whole
-    """The jobs that can move; those of a site lie from its `site_begins` to the next site's."""
-    site_begins: Whole
-    in_order: bool
-    may_return: bool
-    fine: float
-    """In USD, for each breach of those two rules."""
+class JobData(NamedTuple):
+    """The fixed data of the jobs. Arrays are by job, unless a comment says otherwise."""
+
+    duration: Ints
+    site: Ints
+    predecessor: Ints  # the job that must be done, and start no later, if this one is done
+    successor: Ints
+    by_site: Ints  # the jobs that can move, sorted by site
+    site_begins: Ints  # by site, where its jobs begin in `by_site`
+    has_precedence: bool  # whether any job has a predecessor
+    may_return: bool  # whether a site may be visited more than once
+    penalty: float  # USD for each violation of those two rules
 
 
-class Crews(NamedTuple):
-    pool: Whole
-    outset: Whole
-    """By crew, the fields of its `Outset`."""
-    move_time: Whole
-    """This and the rest are by pool."""
-    soonest: Whole
-    """By job and period: the first start allowed from then on, or `NEVER`."""
-    latest: Whole
-    """By job and period: the last start allowed up to then, or 0."""
-    earned: Real
-    """By job and start, with the standby that working spares."""
-    arrival: Real
-    """By period, what an arrival costs."""
-    waited: Real
-    """By period, the cost of standing by in all the periods before it."""
+class CrewData(NamedTuple):
+    """The fixed data of the crews. The first two arrays are by crew, and the rest by crew group."""
+
+    group: Ints
+    initial: Ints  # the fields of the crew's `CrewState`
+    move_time: Ints
+    earliest: Ints  # by job and period, the first start allowed from then on, or `NEVER`
+    latest: Ints  # by job and period, the last start allowed up to then, or 0
+    earned: Floats  # by job and start, including the standby cost that working saves
+    arrival_cost: Floats  # by period
+    standby_cost: Floats  # by period, summed over all the periods before it
 
 
-class Lines(NamedTuple):
-    """A row for each crew's jobs in turn, and then `SPARE_ROWS` in which a move is drafted."""
+class Sequences(NamedTuple):
+    """Each crew's sequence of jobs, one to a row, and `SPARE_ROWS` in which a move is drafted."""
 
-    jobs: Whole
-    starts: Whole
-    length: Whole
-    worth: Real
-    drafted_for: Whole
-    """The crews whose lines the first two spare rows would replace."""
-    in_region: Whole
-    """By crew, 1 if its line may change."""
-    seed: Whole
+    jobs: Ints  # by row and position
+    starts: Ints  # by row and position
+    length: Ints  # by row
+    value: Floats  # by crew, without the water
+    drafted_for: Ints  # the crews whose sequences the first two spare rows would replace
+    in_region: Ints  # by crew, 1 if moves may change its sequence
+    seed: Ints  # the state of the random number generator
 
 
-SPARE_ROWS = 3
+class Solution(NamedTuple):
+    """The current solution by job, and how the drafted move would change it."""
+
+    start: Ints
+    crew: Ints
+    new_start: Ints
+    moved: Ints  # begins with the jobs whose starts the move changes
+    visits: Ints  # by site
 
 
-class Standing(NamedTuple):
-    """The schedule by job, and how the move in hand would change it."""
+class Guidance(NamedTuple):
+    """The terms that are added to a schedule's own value when a move is judged."""
 
-    start: Whole
-    crew: Whole
-    new_start: Whole
-    moved: Whole
-    """Scratch, for the jobs whose starts differ."""
-    visits: Whole
-    """By site."""
+    penalties: Floats  # by job and start, in USD that are added to the value
+    linear: Floats  # by job and start, the linear surrogate of the water's value
+    move_premium: float  # an extra cost for each move of a crew between sites
+    margin: float  # by how much the full surrogate may beat `linear`; below 0 turns it off
+    optimism: float  # added to the gain of each move that changes a start
 
 
-class Prices(NamedTuple):
-    """What is added to a schedule's own value. The tables are by job and start."""
+class WaterProfiles(NamedTuple):
+    """The water that each start moves, as a sparse (CSR) row for each job and start."""
 
-    tolls: Real
-    linear: Real
-    """The water's estimate, as far as it is a sum over the starts."""
-    arrival: float
-    slack: float
-    """How much better than `linear` the whole estimate may find a move; below 0, it is not used."""
-    doubt: float
-    """Added to each move that changes a start."""
-
-
-class Footprints(NamedTuple):
-    """The water that a start moves, as a sparse row for each job and start."""
-
-    begins: Whole
-    after: Whole
-    """1 for water that moves once the crew has gone, else 0."""
-    period: Whole
-    volume: Real
-    near: Whole
-    """By site, itself and the sites that it can best trade with; `NONE` fills the row."""
-    near_to: Whole
-    """By site, those that have it `near`."""
+    indptr: Ints
+    kind: Ints  # 0 for water that moves during the job, and 1 for water that moves after it
+    period: Ints
+    volume: Floats
+    neighbours: Ints  # by site, itself and its cheapest trading partners, padded with `NONE`
+    neighbour_of: Ints  # by site, the sites that have it as a neighbour
 
 
 class Volumes(NamedTuple):
-    """By site, then while or after the work, then period. They are whole, so undoing is exact."""
+    """The schedule's water by site, kind and period. It is in whole units, so undoing is exact."""
 
-    moved: Real
-    unmet: Real
-    """What the other kind does not match on the same site."""
-    around: Real
-    """`unmet`, summed over the sites that are near."""
-    overall: Real
-    """`moved`, summed over all sites."""
+    moved: Floats
+    unmet: Floats  # the part that the other kind does not match on the same site
+    unmet_nearby: Floats  # `unmet`, summed over the site's neighbours
+    overall: Floats  # `moved`, summed over all sites
 
 
-class Terms(NamedTuple):
-    """The estimate's weights, and its parts now and after the move in hand: sites, then field."""
+class SurrogateState(NamedTuple):
+    """The surrogate's weights and value. That has a part for each site, then one for the field."""
 
-    site_weights: Real
-    field_weights: Real
-    values: Real
-    new_values: Real
-    marks: Whole
-    touched: Whole
-    terms: Real
-    series: Real
-
-
-def draw(lines: Lines) -> float:
-    """Uniform, above 0 and below 1."""
-    lines.seed[0] = lines.seed[0] * _MULTIPLIER % MODULUS
-    return float(lines.seed[0] / MODULUS)
+    site_weights: Floats
+    field_weights: Floats
+    values: Floats  # by part
+    new_values: Floats  # by part, after the drafted move
+    is_touched: Ints  # by part
+    touched: Ints  # begins with the parts that the move changes
+    features: Floats  # scratch space for one part's features
+    series: Floats  # scratch space for four time series
 
 
-def pick(lines: Lines, count: int) -> int:
-    return int(draw(lines) * count)
+Water = tuple[WaterProfiles, Volumes, SurrogateState]
+
+
+def uniform(seqs: Sequences) -> float:
+    """Return a random number above 0 and below 1."""
+    seqs.seed[0] = seqs.seed[0] * _MULTIPLIER % MODULUS
+    return float(seqs.seed[0] / MODULUS)
+
+
+def pick(seqs: Sequences, count: int) -> int:
+    """Return a random integer from 0 to `count - 1`."""
+    return int(uniform(seqs) * count)

@@ -1,9 +1,8 @@
-"""The inner loop's three entries, as Python at first and compiled as soon as that is done."""
-
-from __future__ import annotations
+"""Compile the kernel with Numba in a background thread, and run it as Python meanwhile."""
 
 import hashlib
 import inspect
+import logging
 import re
 import threading
 import warnings
@@ -16,27 +15,28 @@ from shalewater import files
 from shalewater.errors import InputError
 from shalewater.solver.schedule.kernel import arrays, features, metropolis, moves, timing
 
+logger = logging.getLogger(__name__)
+
 _MODULES = (arrays, timing, moves, features, metropolis)
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 """Nothing is allocated, and counting references to the arrays would take most of the time."""
 NOT_COMPILED = "Numba could not compile the schedule search"
-Entry = Callable[..., Any]
+EntryPoint = Callable[..., Any]
 
 
 class Kernel:
-    """Compiling takes seconds, once for each installation, so no first plan waits for it."""
+    """The kernel's three entry points. Compiling takes seconds, so no first plan waits for it."""
 
     def __init__(self) -> None:
-        self.load: Entry = metropolis.load
-        self.measure: Entry = metropolis.measure
-        self.advance: Entry = metropolis.advance
+        self.load: EntryPoint = metropolis.load
+        self.all_features: EntryPoint = metropolis.all_features
+        self.advance: EntryPoint = metropolis.advance
         self.compiled = False
-        self.warn: Callable[[str], None] = warnings.warn
-        """Is told, from the compiler's thread, what went wrong there."""
+        self.warn: Callable[[str], None] = warnings.warn  # called from the compiler's thread
         self._thread: threading.Thread | None = None
 
     def compile(self, examples: dict[str, tuple[Any, ...]]) -> None:
-        """Begin, for arguments of the same types as each entry's in `examples`."""
+        """Start to compile each entry point, for the types of its arguments in `examples`."""
         if self._thread is None:
             self._thread = threading.Thread(target=self._compile, args=[examples])
             self._thread.start()
@@ -56,18 +56,20 @@ class Kernel:
                 setattr(self, name, lambda *arguments, run=dispatcher: run(arguments))
             self.compiled = True
         except Exception as error:
+            logger.debug(NOT_COMPILED, exc_info=True)
             self.warn(
                 f"{NOT_COMPILED}, so it runs far more slowly and may find a worse plan "
                 f"({_brief(error)})"
             )
 
-    def _dispatcher(self, entry: Entry, signature: tuple[Any, ...]) -> Any:
+    def _dispatcher(self, entry: EntryPoint, signature: tuple[Any, ...]) -> Any:
         """Return the compiled entry, from Numba's cache if that can be used."""
         import numba
 
         try:
             return _cached(entry, signature)
         except Exception as error:  # if the cache was not the cause, this fails too
+            logger.debug("Numba's cache could not be used", exc_info=True)
             dispatcher = numba.njit(**_OPTIONS)(entry)
             dispatcher.compile(signature)
             self.warn(
@@ -87,10 +89,11 @@ def _register_functions() -> None:
                 register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
-def _cached(entry: Entry, signature: tuple[Any, ...]) -> Any:
+def _cached(entry: EntryPoint, signature: tuple[Any, ...]) -> Any:
     """Load or compile an entry, and rebuild its files in the cache if they are damaged.
 
-    Numba would run damaged machine code as it is, so a checksum is kept beside its files.
+    Numba would run damaged machine code as it is, so a checksum is kept beside its files. That
+    covers the source too, since Numba fails on files that name a class which has been renamed.
     """
     import numba
 
@@ -103,7 +106,7 @@ def _cached(entry: Entry, signature: tuple[Any, ...]) -> Any:
         return sorted(folder.glob(f"{name}-*.nb[ic]"))
 
     def checksum() -> bytes:
-        return hashlib.sha256(b"".join(each.read_bytes() for each in stored())).digest()
+        return hashlib.sha256(b"".join([_sources(), *map(Path.read_bytes, stored())])).digest()
 
     def discard() -> None:
         for each in stored():
@@ -129,24 +132,27 @@ def _brief(error: Exception) -> str:
     return ": ".join([type(error).__name__, *str(error).strip().splitlines()[:1]])
 
 
-def _entries() -> dict[str, Entry]:
-    # Numba's cache watches only an entry's own file and closure, so that holds the others' digest.
-    sources = b"".join(Path(inspect.getfile(module)).read_bytes() for module in _MODULES)
-    digest = int.from_bytes(hashlib.sha256(sources).digest()[:7])
+def _sources() -> bytes:
+    return b"".join(Path(inspect.getfile(module)).read_bytes() for module in _MODULES)
+
+
+def _entries() -> dict[str, EntryPoint]:
+    # Numba's cache watches only an entry's own file and closure, so the closure holds a digest.
+    digest = int.from_bytes(hashlib.sha256(_sources()).digest()[:7])
 
     def load(arguments: Any) -> Any:
         _ = digest
         metropolis.load(*arguments)
 
-    def measure(arguments: Any) -> Any:
+    def all_features(arguments: Any) -> Any:
         _ = digest
-        metropolis.measure(*arguments)
+        metropolis.all_features(*arguments)
 
     def advance(arguments: Any) -> Any:
         _ = digest
         return metropolis.advance(*arguments)
 
-    return {"load": load, "measure": measure, "advance": advance}
+    return {"load": load, "all_features": all_features, "advance": advance}
 
 
 KERNEL = Kernel()

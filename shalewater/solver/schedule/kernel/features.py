@@ -1,155 +1,155 @@
-"""The terms of the water's estimate, worked out again only for the sites that a move touches.
+"""The surrogate's features, which are recomputed only for the sites that a move touches.
 
-They are the shapes that water costs tend to follow: peaks, which size fleets; the time between
-peaks, for which fleets stay; and how well the water that jobs take and give coincides.
+They describe what drives the cost of water: peaks, which size fleets; the time between peaks, for
+which fleets stay; and how well demand and flowback coincide.
 """
-
-from __future__ import annotations
 
 from shalewater.solver.schedule.kernel.arrays import (
     NONE,
-    Footprints,
-    Jobs,
-    Real,
-    Standing,
-    Terms,
+    Floats,
+    JobData,
+    Solution,
+    SurrogateState,
     Volumes,
+    Water,
+    WaterProfiles,
 )
 
-WHILE, AFTER = 0, 1
-SHAPES = 4
-"""Of a series: its sum, its peak, what is held between its peaks, and its squares."""
-SITE_TERMS = 8 * SHAPES + 6
-FIELD_TERMS = 2 * SHAPES + 4
-"""Besides each kind's volume in each period."""
-_CARRIED = 0.6
-"""Of the water that a site has left over, the share that is taken to last a period."""
+DURING, AFTER = 0, 1  # the two kinds of water: demand during a job, and flowback after it
+STATISTICS = 4
+"""A series gives its sum, its peak, the area under its unimodal envelope, and its squares."""
+SITE_FEATURES = 8 * STATISTICS + 6
+FIELD_FEATURES = 2 * STATISTICS + 4  # followed by each kind's volume in each period
+_CARRY_OVER = 0.6  # the share of a site's surplus that is taken to last another period
 
 
-def enter(prints: Footprints, volumes: Volumes, site: int, slot: int, sign: float) -> None:
-    """Add one start's water, or take it away."""
-    for entry in range(prints.begins[slot], prints.begins[slot + 1]):
-        kind, t, volume = prints.after[entry], prints.period[entry], sign * prints.volume[entry]
+def _add_profile(
+    profiles: WaterProfiles, volumes: Volumes, site: int, slot: int, sign: float
+) -> None:
+    """Add the water of one start, or with a `sign` of -1 take it away."""
+    for entry in range(profiles.indptr[slot], profiles.indptr[slot + 1]):
+        kind, t = profiles.kind[entry], profiles.period[entry]
+        volume = sign * profiles.volume[entry]
         volumes.moved[site, kind, t] += volume
         volumes.overall[kind, t] += volume
 
 
-def match(prints: Footprints, volumes: Volumes, site: int) -> None:
-    """Bring what is unmet, here and around, up to date with what the site moves."""
+def _update_unmet(profiles: WaterProfiles, volumes: Volumes, site: int) -> None:
+    """Update the unmet volumes of a site and its neighbours, after its water has changed."""
     moved, unmet = volumes.moved[site], volumes.unmet[site]
     for t in range(moved.shape[1]):
-        for kind in (WHILE, AFTER):
+        for kind in (DURING, AFTER):
             change = max(moved[kind, t] - moved[1 - kind, t], 0.0) - unmet[kind, t]
             if change != 0:
                 unmet[kind, t] += change
-                for other in prints.near_to[site]:
+                for other in profiles.neighbour_of[site]:
                     if other == NONE:
                         break
-                    volumes.around[other, kind, t] += change
+                    volumes.unmet_nearby[other, kind, t] += change
 
 
-def _shapes(series: Real, terms: Real, at: int) -> None:
-    total = peak = squares = held = 0.0
+def _statistics(series: Floats, features: Floats, at: int) -> None:
+    total = peak = squares = envelope = 0.0
     top = 0
     for t in range(len(series)):
         total += series[t]
         squares += series[t] * series[t]
         if series[t] > peak:
             peak, top = series[t], t
-        held += peak
+        envelope += peak
     later = 0.0
     for t in range(len(series) - 1, top, -1):
         later = max(later, series[t])
-        held -= peak - later
-    terms[at], terms[at + 1], terms[at + 2], terms[at + 3] = total, peak, held, squares
+        envelope -= peak - later
+    features[at], features[at + 1] = total, peak
+    features[at + 2], features[at + 3] = envelope, squares
 
 
-def site_terms(volumes: Volumes, site: int, series: Real, terms: Real) -> None:
-    moved, unmet, around = volumes.moved[site], volumes.unmet[site], volumes.around[site]
-    stock = follows = follows_around = crowded = glutted = traded = squared = 0.0
+def site_features(volumes: Volumes, site: int, series: Floats, features: Floats) -> None:
+    moved, unmet, nearby = volumes.moved[site], volumes.unmet[site], volumes.unmet_nearby[site]
+    stock = follows = follows_nearby = shared_demand = shared_supply = traded = squared = 0.0
     for t in range(moved.shape[1]):
-        wanted, spare = unmet[WHILE, t], unmet[AFTER, t]
-        all_wanted, all_spare = around[WHILE, t], around[AFTER, t]
-        met = min(all_wanted, all_spare)
-        series[0, t] = wanted * (1 - met / max(all_wanted, 1.0))
-        series[1, t] = spare * (1 - met / max(all_spare, 1.0))
+        demand, supply = unmet[DURING, t], unmet[AFTER, t]
+        all_demand, all_supply = nearby[DURING, t], nearby[AFTER, t]
+        met = min(all_demand, all_supply)
+        series[0, t] = demand * (1 - met / max(all_demand, 1.0))
+        series[1, t] = supply * (1 - met / max(all_supply, 1.0))
         series[2, t] = max(series[0, t] - stock, 0.0)
-        stock = (max(stock - series[0, t], 0.0) + series[1, t]) * _CARRIED
-        series[3, t] = all_spare - met
-        crowded += wanted * all_wanted
-        glutted += spare * all_spare
-        traded += wanted * all_spare
-        squared += (all_wanted - met) ** 2
+        stock = (max(stock - series[0, t], 0.0) + series[1, t]) * _CARRY_OVER
+        series[3, t] = all_supply - met
+        shared_demand += demand * all_demand
+        shared_supply += supply * all_supply
+        traded += demand * all_supply
+        squared += (all_demand - met) ** 2
         if t > 0:
-            follows += min(wanted, unmet[AFTER, t - 1])
-            follows_around += min(all_wanted - met, series[3, t - 1])
-    for kind in (WHILE, AFTER):
-        _shapes(moved[kind], terms, kind * SHAPES)
-        _shapes(unmet[kind], terms, (2 + kind) * SHAPES)
+            follows += min(demand, unmet[AFTER, t - 1])
+            follows_nearby += min(all_demand - met, series[3, t - 1])
+    for kind in (DURING, AFTER):
+        _statistics(moved[kind], features, kind * STATISTICS)
+        _statistics(unmet[kind], features, (2 + kind) * STATISTICS)
     for each in range(4):
-        _shapes(series[each], terms, (4 + each) * SHAPES)
-    at = 8 * SHAPES
-    terms[at], terms[at + 1], terms[at + 2] = follows, follows_around, crowded
-    terms[at + 3], terms[at + 4], terms[at + 5] = glutted, traded, squared
+        _statistics(series[each], features, (4 + each) * STATISTICS)
+    at = 8 * STATISTICS
+    features[at], features[at + 1], features[at + 2] = follows, follows_nearby, shared_demand
+    features[at + 3], features[at + 4], features[at + 5] = shared_supply, traded, squared
 
 
-def field_terms(volumes: Volumes, series: Real, terms: Real) -> None:
+def field_features(volumes: Volumes, series: Floats, features: Floats) -> None:
     overall = volumes.overall
-    periods, at = overall.shape[1], 2 * SHAPES
-    terms[at : at + 4] = 0.0
+    periods, at = overall.shape[1], 2 * STATISTICS
+    features[at : at + 4] = 0.0
     for t in range(periods):
-        for kind in (WHILE, AFTER):
+        for kind in (DURING, AFTER):
             series[kind, t] = max(overall[kind, t] - overall[1 - kind, t], 0.0)
-            terms[at + kind] += overall[kind, t] ** 2
-            terms[FIELD_TERMS + kind * periods + t] = overall[kind, t]
-        terms[at + 2] += overall[WHILE, t] * overall[AFTER, t]
+            features[at + kind] += overall[kind, t] ** 2
+            features[FIELD_FEATURES + kind * periods + t] = overall[kind, t]
+        features[at + 2] += overall[DURING, t] * overall[AFTER, t]
         if t > 0:
-            terms[at + 3] += min(series[WHILE, t], series[AFTER, t - 1])
-    for kind in (WHILE, AFTER):
-        _shapes(series[kind], terms, kind * SHAPES)
+            features[at + 3] += min(series[DURING, t], series[AFTER, t - 1])
+    for kind in (DURING, AFTER):
+        _statistics(series[kind], features, kind * STATISTICS)
 
 
-def value_of(volumes: Volumes, terms: Terms, site: int) -> float:
-    """The estimate's part for one site; or for the whole field, whose number follows theirs."""
-    if site < len(terms.site_weights):
-        site_terms(volumes, site, terms.series, terms.terms)
-        weights = terms.site_weights[site]
+def part_value(volumes: Volumes, surrogate: SurrogateState, site: int) -> float:
+    """Return the surrogate's part for a site, or for the field if `site` is past the last."""
+    if site < len(surrogate.site_weights):
+        site_features(volumes, site, surrogate.series, surrogate.features)
+        weights = surrogate.site_weights[site]
     else:
-        field_terms(volumes, terms.series, terms.terms)
-        weights = terms.field_weights
+        field_features(volumes, surrogate.series, surrogate.features)
+        weights = surrogate.field_weights
     total = 0.0
-    for term in range(len(weights)):
-        total += weights[term] * terms.terms[term]
+    for at in range(len(weights)):
+        total += weights[at] * surrogate.features[at]
     return total
 
 
-def move_water(
-    jobs: Jobs, now: Standing, count: int, prints: Footprints, volumes: Volumes, sign: float
-) -> None:
-    """Give the first `count` jobs in `moved` their new starts; with a `sign` of -1, undo that."""
+def move_water(jobs: JobData, state: Solution, count: int, water: Water, sign: float) -> None:
+    """Move the water of the first `count` moved jobs to their new starts. A `sign` of -1 undoes."""
+    profiles, volumes, _ = water
     width = volumes.overall.shape[1] + 1
-    for job in now.moved[:count]:
-        enter(prints, volumes, jobs.site[job], job * width + now.start[job], -sign)
-        enter(prints, volumes, jobs.site[job], job * width + now.new_start[job], sign)
+    for job in state.moved[:count]:
+        _add_profile(profiles, volumes, jobs.site[job], job * width + state.start[job], -sign)
+        _add_profile(profiles, volumes, jobs.site[job], job * width + state.new_start[job], sign)
     last = NONE
-    for job in now.moved[:count]:
+    for job in state.moved[:count]:
         if jobs.site[job] != last:
             last = jobs.site[job]
-            match(prints, volumes, last)
+            _update_unmet(profiles, volumes, last)
 
 
-def appraise(
-    jobs: Jobs, now: Standing, count: int, prints: Footprints, volumes: Volumes, terms: Terms
-) -> tuple[float, int]:
-    """What the water just moved adds to the estimate, and how many parts of that it `touched`."""
-    terms.touched[0], parts = len(terms.site_weights), 1
-    for job in now.moved[:count]:
-        for site in prints.near_to[jobs.site[job]]:
-            if site != NONE and not terms.marks[site]:
-                terms.marks[site], terms.touched[parts] = 1, site
+def surrogate_change(jobs: JobData, state: Solution, count: int, water: Water) -> tuple[float, int]:
+    """Return what the water just moved adds to the surrogate, and how many parts it touched."""
+    profiles, volumes, surrogate = water
+    surrogate.touched[0], parts = len(surrogate.site_weights), 1
+    for job in state.moved[:count]:
+        for site in profiles.neighbour_of[jobs.site[job]]:
+            if site != NONE and not surrogate.is_touched[site]:
+                surrogate.is_touched[site], surrogate.touched[parts] = 1, site
                 parts += 1
     gain = 0.0
-    for part in terms.touched[:parts]:
-        terms.marks[part], terms.new_values[part] = 0, value_of(volumes, terms, part)
-        gain += terms.new_values[part] - terms.values[part]
+    for part in surrogate.touched[:parts]:
+        surrogate.is_touched[part] = 0
+        surrogate.new_values[part] = part_value(volumes, surrogate, part)
+        gain += surrogate.new_values[part] - surrogate.values[part]
     return gain, parts

@@ -1,225 +1,223 @@
-"""Trying moves, and keeping those that the Metropolis rule lets through."""
-
-from __future__ import annotations
+"""Try moves at one temperature, and accept them by the Metropolis criterion."""
 
 import math
 
 from shalewater.solver.schedule.kernel import features, timing
 from shalewater.solver.schedule.kernel.arrays import (
     NONE,
-    Crews,
-    Footprints,
-    Jobs,
-    Lines,
-    Prices,
-    Real,
-    Standing,
-    Terms,
-    Volumes,
-    Whole,
-    draw,
+    CrewData,
+    Floats,
+    Guidance,
+    Ints,
+    JobData,
+    Sequences,
+    Solution,
+    Water,
     pick,
+    uniform,
 )
-from shalewater.solver.schedule.kernel.moves import Odds, propose, spare_row
+from shalewater.solver.schedule.kernel.moves import MoveParams, propose, spare_row
 
-_LATENESS = 0.1
-"""Of the fine for a job out of order, what each period of it adds: a slope to follow."""
+_LATENESS = 0.1  # of the penalty, for each period out of order, so that there is a slope to follow
 
 
 def load(
-    jobs: Jobs,
-    crews: Crews,
-    lines: Lines,
-    now: Standing,
-    prices: Prices,
-    water: tuple[Footprints, Volumes, Terms],
-    start: Whole,
+    jobs: JobData,
+    crews: CrewData,
+    seqs: Sequences,
+    state: Solution,
+    guidance: Guidance,
+    water: Water,
+    start: Ints,
 ) -> None:
-    """Change to the starts given, and to the crews that `now` has."""
-    prints, volumes, terms = water
+    """Make the current schedule the one with these starts and with the crews in `state`."""
+    _, volumes, surrogate = water
     count = 0
-    lines.length[:] = 0
+    seqs.length[:] = 0
     for job in range(len(start)):
-        now.new_start[job] = start[job]
-        if start[job] != now.start[job]:
-            now.moved[count] = job
+        state.new_start[job] = start[job]
+        if start[job] != state.start[job]:
+            state.moved[count] = job
             count += 1
-    features.move_water(jobs, now, count, prints, volumes, 1.0)
+    features.move_water(jobs, state, count, water, 1.0)
     for job in range(len(start)):
-        now.start[job] = start[job]
-        row = now.crew[job]
+        state.start[job] = start[job]
+        row = state.crew[job]
         if row != NONE:
-            at = lines.length[row]
-            while at > 0 and lines.starts[row, at - 1] > start[job]:
-                lines.jobs[row, at] = lines.jobs[row, at - 1]
-                lines.starts[row, at] = lines.starts[row, at - 1]
+            at = seqs.length[row]
+            while at > 0 and seqs.starts[row, at - 1] > start[job]:
+                seqs.jobs[row, at] = seqs.jobs[row, at - 1]
+                seqs.starts[row, at] = seqs.starts[row, at - 1]
                 at -= 1
-            lines.jobs[row, at], lines.starts[row, at] = job, start[job]
-            lines.length[row] += 1
-    for crew in range(len(lines.worth)):
-        lines.worth[crew] = timing.worth(jobs, crews, lines, crew, crew, prices.arrival)
-        _visit(jobs, crews, lines, now, crew, crew, 1)
-    if prices.slack >= 0:
-        for part in range(len(terms.values)):
-            terms.values[part] = features.value_of(volumes, terms, part)
+            seqs.jobs[row, at], seqs.starts[row, at] = job, start[job]
+            seqs.length[row] += 1
+    for crew in range(len(seqs.value)):
+        seqs.value[crew] = timing.sequence_value(jobs, crews, seqs, crew, crew, guidance)
+        _count_visits(jobs, crews, seqs, state, crew, crew, 1)
+    if guidance.margin >= 0:
+        for part in range(len(surrogate.values)):
+            surrogate.values[part] = features.part_value(volumes, surrogate, part)
 
 
-def measure(volumes: Volumes, series: Real, by_site: Real, of_field: Real) -> None:
-    """All the terms of the estimate."""
+def all_features(water: Water, by_site: Floats, of_field: Floats) -> None:
+    """Write the current schedule's features in `by_site` and `of_field`."""
+    _, volumes, surrogate = water
     for site in range(len(by_site)):
-        features.site_terms(volumes, site, series, by_site[site])
-    features.field_terms(volumes, series, of_field)
+        features.site_features(volumes, site, surrogate.series, by_site[site])
+    features.field_features(volumes, surrogate.series, of_field)
 
 
 def advance(
-    jobs: Jobs,
-    crews: Crews,
-    lines: Lines,
-    now: Standing,
-    prices: Prices,
-    water: tuple[Footprints, Volumes, Terms],
-    odds: Odds,
-    among: Whole,
+    jobs: JobData,
+    crews: CrewData,
+    seqs: Sequences,
+    state: Solution,
+    guidance: Guidance,
+    water: Water,
+    params: MoveParams,
+    among: Ints,
     temperature: float,
     moves: int,
-    until_one: bool,
+    until_change: bool,
 ) -> tuple[int, int]:
-    """Try moves around the jobs `among`; with `until_one`, until one changes a start.
+    """Try moves around the jobs `among`. With `until_change`, stop when one changes a start.
 
-    Returns the moves tried, and the parts of the estimate that were worked out.
+    Return the number of moves tried, and of the surrogate's parts that were evaluated.
     """
-    prints, volumes, terms = water
-    periods, worked_out = prices.tolls.shape[1] - 1, 0
+    surrogate, periods, evaluated = water[2], guidance.penalties.shape[1] - 1, 0
     for tried in range(1, moves + 1):
-        if not propose(jobs, lines, now, odds, among[pick(lines, len(among))], periods):
+        if not propose(jobs, seqs, state, params, among[pick(seqs, len(among))], periods):
             continue
-        if not _fit(jobs, crews, lines):
+        if not _fit_drafts(jobs, crews, seqs):
             continue
-        count, parts = _compare(lines, now), 0
-        gain, linear = _own_gain(jobs, crews, lines, now, prices, count)
-        # Drawing the threshold first lets the dear test be skipped when it cannot be met.
-        least = temperature * math.log(draw(lines)) - (prices.doubt if count else 0.0)
-        if gain + linear + (max(prices.slack, 0.0) if count else 0.0) < least:
-            _drop(jobs, crews, lines, now, count)
+        count, parts = _find_moved(seqs, state), 0
+        gain, linear = _gain(jobs, crews, seqs, state, guidance, count)
+        # Drawing the threshold first lets the slow surrogate be skipped for a poor move.
+        threshold = temperature * math.log(uniform(seqs)) - (guidance.optimism if count else 0.0)
+        if gain + linear + (max(guidance.margin, 0.0) if count else 0.0) < threshold:
+            _reject(jobs, crews, seqs, state, count)
             continue
-        features.move_water(jobs, now, count, prints, volumes, 1.0)
-        if count and prices.slack >= 0:
-            linear, parts = features.appraise(jobs, now, count, prints, volumes, terms)
-            worked_out += parts
-            if gain + linear < least:
-                features.move_water(jobs, now, count, prints, volumes, -1.0)
-                _drop(jobs, crews, lines, now, count)
+        features.move_water(jobs, state, count, water, 1.0)
+        if count and guidance.margin >= 0:
+            linear, parts = features.surrogate_change(jobs, state, count, water)
+            evaluated += parts
+            if gain + linear < threshold:
+                features.move_water(jobs, state, count, water, -1.0)
+                _reject(jobs, crews, seqs, state, count)
                 continue
-        for part in terms.touched[:parts]:
-            terms.values[part] = terms.new_values[part]
-        _take(jobs, crews, lines, now, prices, count)
-        if until_one and count:
-            return tried, worked_out
-    return moves, worked_out
+        for part in surrogate.touched[:parts]:
+            surrogate.values[part] = surrogate.new_values[part]
+        _accept(jobs, crews, seqs, state, guidance, count)
+        if until_change and count:
+            return tried, evaluated
+    return moves, evaluated
 
 
-def _drafts(lines: Lines) -> int:
-    return 1 if lines.drafted_for[1] == NONE else 2
+def _drafts(seqs: Sequences) -> int:
+    return 1 if seqs.drafted_for[1] == NONE else 2
 
 
-def _fit(jobs: Jobs, crews: Crews, lines: Lines) -> bool:
-    later = pick(lines, 2) == 0
-    for number in range(_drafts(lines)):
-        row = spare_row(lines, number)
-        if not lines.in_region[lines.drafted_for[number]]:
+def _fit_drafts(jobs: JobData, crews: CrewData, seqs: Sequences) -> bool:
+    later = pick(seqs, 2) == 0
+    for number in range(_drafts(seqs)):
+        row = spare_row(seqs, number)
+        if not seqs.in_region[seqs.drafted_for[number]]:
             return False
-        if jobs.in_order:
-            timing.put_in_order(jobs, lines, row)
-        if not timing.fit(jobs, crews, lines, row, lines.drafted_for[number], later):
+        if jobs.has_precedence:
+            timing.sort_within_sites(jobs, seqs, row)
+        if not timing.fit_times(jobs, crews, seqs, row, seqs.drafted_for[number], later):
             return False
     return True
 
 
-def _compare(lines: Lines, now: Standing) -> int:
-    """Note the drafts' starts, and the jobs whose starts they change. Returns how many."""
-    count, drafts = 0, _drafts(lines)
-    for crew in lines.drafted_for[:drafts]:
-        for job in lines.jobs[crew, : lines.length[crew]]:
-            now.new_start[job] = 0
+def _find_moved(seqs: Sequences, state: Solution) -> int:
+    """Record the drafted starts and the jobs whose starts change, and return how many do."""
+    count, drafts = 0, _drafts(seqs)
+    for crew in seqs.drafted_for[:drafts]:
+        for job in seqs.jobs[crew, : seqs.length[crew]]:
+            state.new_start[job] = 0
     for number in range(drafts):
-        row = spare_row(lines, number)
-        for at in range(lines.length[row]):
-            job = lines.jobs[row, at]
-            now.new_start[job] = lines.starts[row, at]
-            if now.new_start[job] != now.start[job]:
-                now.moved[count] = job
+        row = spare_row(seqs, number)
+        for at in range(seqs.length[row]):
+            job = seqs.jobs[row, at]
+            state.new_start[job] = seqs.starts[row, at]
+            if state.new_start[job] != state.start[job]:
+                state.moved[count] = job
                 count += 1
-    for crew in lines.drafted_for[:drafts]:
-        for job in lines.jobs[crew, : lines.length[crew]]:
-            if now.new_start[job] == 0:
-                now.moved[count] = job
+    for crew in seqs.drafted_for[:drafts]:
+        for job in seqs.jobs[crew, : seqs.length[crew]]:
+            if state.new_start[job] == 0:
+                state.moved[count] = job
                 count += 1
     return count
 
 
-def _own_gain(
-    jobs: Jobs, crews: Crews, lines: Lines, now: Standing, prices: Prices, count: int
+def _gain(
+    jobs: JobData, crews: CrewData, seqs: Sequences, state: Solution, guidance: Guidance, count: int
 ) -> tuple[float, float]:
-    """What the drafts gain without the water, and what its linear estimate adds."""
-    gain = linear = faults = 0.0
-    for number in range(_drafts(lines)):
-        crew, row = lines.drafted_for[number], spare_row(lines, number)
-        gain += timing.worth(jobs, crews, lines, row, crew, prices.arrival) - lines.worth[crew]
-        faults += _visit(jobs, crews, lines, now, crew, crew, -1)
-        faults += _visit(jobs, crews, lines, now, row, crew, 1)
-    for job in now.moved[:count]:
-        old, new = now.start[job], now.new_start[job]
-        gain += prices.tolls[job, new] - prices.tolls[job, old]
-        linear += prices.linear[job, new] - prices.linear[job, old]
-        faults += disorder(jobs, now.new_start, job) - disorder(jobs, now.start, job)
-        after = jobs.after[job]
-        if after != NONE and now.new_start[after] == now.start[after]:
-            faults += disorder(jobs, now.new_start, after) - disorder(jobs, now.start, after)
-    return gain - jobs.fine * faults, linear
+    """Return the move's gain without the water, and its gain in the linear surrogate."""
+    gain = linear = violations = 0.0
+    for number in range(_drafts(seqs)):
+        crew, row = seqs.drafted_for[number], spare_row(seqs, number)
+        gain += timing.sequence_value(jobs, crews, seqs, row, crew, guidance) - seqs.value[crew]
+        violations += _count_visits(jobs, crews, seqs, state, crew, crew, -1)
+        violations += _count_visits(jobs, crews, seqs, state, row, crew, 1)
+    for job in state.moved[:count]:
+        old, new = state.start[job], state.new_start[job]
+        gain += guidance.penalties[job, new] - guidance.penalties[job, old]
+        linear += guidance.linear[job, new] - guidance.linear[job, old]
+        violations += _added_violation(jobs, state, job)
+        successor = jobs.successor[job]
+        if successor != NONE and state.new_start[successor] == state.start[successor]:
+            violations += _added_violation(jobs, state, successor)
+    return gain - jobs.penalty * violations, linear
 
 
-def disorder(jobs: Jobs, start: Whole, job: int) -> float:
-    """How far a job is from following the one that it must."""
-    before = jobs.before[job]
-    if before == NONE or start[job] == 0 or 0 < start[before] <= start[job]:
+def _added_violation(jobs: JobData, state: Solution, job: int) -> float:
+    before = precedence_violation(jobs, state.start, job)
+    return precedence_violation(jobs, state.new_start, job) - before
+
+
+def precedence_violation(jobs: JobData, start: Ints, job: int) -> float:
+    """Return 0 if a job follows its predecessor, and otherwise 1 or more."""
+    predecessor = jobs.predecessor[job]
+    if predecessor == NONE or start[job] == 0 or 0 < start[predecessor] <= start[job]:
         return 0.0
-    return float(1 + _LATENESS * max(start[before] - start[job], 0))
+    return float(1 + _LATENESS * max(start[predecessor] - start[job], 0))
 
 
-def _visit(
-    jobs: Jobs, crews: Crews, lines: Lines, now: Standing, row: int, crew: int, sign: int
+def _count_visits(
+    jobs: JobData, crews: CrewData, seqs: Sequences, state: Solution, row: int, crew: int, sign: int
 ) -> int:
-    """Count a line's visits, or with a `sign` of -1 forget them. Returns the change in returns."""
-    site, returns = crews.outset[crew, 1], 0
-    for job in lines.jobs[row, : 0 if jobs.may_return else lines.length[row]]:
+    """Add a sequence's visits (`sign` 1) or remove them (-1). Return the change in revisits."""
+    site, returns = crews.initial[crew, 1], 0
+    for job in seqs.jobs[row, : 0 if jobs.may_return else seqs.length[row]]:
         if jobs.site[job] != site:
             site = jobs.site[job]
-            returns += sign * (max(now.visits[site], now.visits[site] + sign) > 1)
-            now.visits[site] += sign
+            returns += sign * (max(state.visits[site], state.visits[site] + sign) > 1)
+            state.visits[site] += sign
     return returns
 
 
-def _drop(jobs: Jobs, crews: Crews, lines: Lines, now: Standing, count: int) -> None:
-    for job in now.moved[:count]:
-        now.new_start[job] = now.start[job]
-    for number in range(_drafts(lines)):
-        crew = lines.drafted_for[number]
-        _visit(jobs, crews, lines, now, spare_row(lines, number), crew, -1)
-        _visit(jobs, crews, lines, now, crew, crew, 1)
+def _reject(jobs: JobData, crews: CrewData, seqs: Sequences, state: Solution, count: int) -> None:
+    for job in state.moved[:count]:
+        state.new_start[job] = state.start[job]
+    for number in range(_drafts(seqs)):
+        crew = seqs.drafted_for[number]
+        _count_visits(jobs, crews, seqs, state, spare_row(seqs, number), crew, -1)
+        _count_visits(jobs, crews, seqs, state, crew, crew, 1)
 
 
-def _take(
-    jobs: Jobs, crews: Crews, lines: Lines, now: Standing, prices: Prices, count: int
+def _accept(
+    jobs: JobData, crews: CrewData, seqs: Sequences, state: Solution, guidance: Guidance, count: int
 ) -> None:
-    for job in now.moved[:count]:
-        now.start[job], now.crew[job] = now.new_start[job], NONE
-    for number in range(_drafts(lines)):
-        crew, row = lines.drafted_for[number], spare_row(lines, number)
-        lines.length[crew] = lines.length[row]
-        for at in range(lines.length[row]):
-            lines.jobs[crew, at], lines.starts[crew, at] = (
-                lines.jobs[row, at],
-                lines.starts[row, at],
-            )
-            now.crew[lines.jobs[row, at]] = crew
-        lines.worth[crew] = timing.worth(jobs, crews, lines, crew, crew, prices.arrival)
+    for job in state.moved[:count]:
+        state.start[job], state.crew[job] = state.new_start[job], NONE
+    for number in range(_drafts(seqs)):
+        crew, row = seqs.drafted_for[number], spare_row(seqs, number)
+        seqs.length[crew] = seqs.length[row]
+        for at in range(seqs.length[row]):
+            seqs.jobs[crew, at] = seqs.jobs[row, at]
+            seqs.starts[crew, at] = seqs.starts[row, at]
+            state.crew[seqs.jobs[row, at]] = crew
+        seqs.value[crew] = timing.sequence_value(jobs, crews, seqs, crew, crew, guidance)

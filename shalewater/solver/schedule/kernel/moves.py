@@ -1,315 +1,341 @@
-"""Random changes to the lines. Each drafts new lines for one crew or two, with wished starts.
+"""The neighbourhood: random moves, each of which drafts new sequences for one crew or two.
 
-A stretch is `(row, begin, end)`: the jobs of a row from position `begin` up to `end`.
+A segment `(row, begin, end)` is the jobs of a row from position `begin` up to `end`. An empty one
+is a gap. A visit is a run of jobs on one site. `timing.py` later fits the drafted starts.
 """
-
-from __future__ import annotations
 
 from typing import NamedTuple
 
-from shalewater.solver.schedule.kernel.arrays import NONE, Jobs, Lines, Standing, draw, pick
+from shalewater.solver.schedule.kernel.arrays import (
+    NONE,
+    JobData,
+    Sequences,
+    Solution,
+    pick,
+    uniform,
+)
 
-Stretch = tuple[int, int, int]
-
-
-class Odds(NamedTuple):
-    """Each move's weight, and the shares within moves. Tuned on Marcellus and synthetic fields."""
-
-    swap: float = 3.0
-    join: float = 3.0
-    shuffle: float = 2.5
-    trade: float = 2.0
-    hand_over: float = 2.0
-    shift: float = 3.0
-    reverse: float = 0.5
-    bench: float = 0.5
-    lone_job: float = 0.45
-    """That a stretch is one job; `few_jobs`, that it is two or three; else it follows a visit."""
-    few_jobs: float = 0.2
-    between_visits: float = 0.6
-    """That a place to put a stretch is between two visits."""
-    near_crew: float = 0.4
-    """That the other crew of a move is one that works on the same site."""
-    drag: float = 0.5
-    """That the rest of a line moves along, and does not merely give way."""
-    pack: float = 0.1
-    """That the rest of a line then starts as soon as it can."""
+Segment = tuple[int, int, int]
 
 
-# How a stretch is laid into the place of another.
-_FROM_ITS_START, _TO_ITS_END, _AT_ITS_OWN_TIME = range(3)
+class MoveParams(NamedTuple):
+    """The weights of eight moves, then some probabilities. Tuned on Marcellus and synthetic fields.
+
+    It is a named tuple because Numba cannot take a dataclass.
+    """
+
+    swap: float = 3.0  # exchange the job with another job of its site
+    join: float = 3.0  # put the segment next to another job of its site
+    relocate: float = 2.5  # exchange it with another place in its own sequence (or-opt)
+    cross: float = 2.0  # exchange it with any place in another crew's (cross-exchange)
+    hand_over: float = 2.0  # exchange it with what another crew does at the same time
+    shift: float = 3.0  # start it earlier or later
+    reverse: float = 0.5  # reverse a part of the sequence (2-opt)
+    remove: float = 0.5  # leave the segment out
+    one_job: float = 0.45  # that a segment is one job
+    few_jobs: float = 0.2  # that it is two or three; the others reach to the ends of a visit
+    between_visits: float = 0.6  # that a gap is chosen between two visits
+    near_crew: float = 0.4  # that the other crew of a move is one that works on the same site
+    drag: float = 0.5  # that the rest of a sequence moves along, and does not merely give way
+    pack: float = 0.1  # that the rest of a sequence then starts as soon as it can
 
 
-def propose(jobs: Jobs, lines: Lines, now: Standing, odds: Odds, job: int, periods: int) -> bool:
-    """Draft a change around `job`. False if the move that is drawn does not apply."""
-    crew = now.crew[job]
-    lines.drafted_for[0] = lines.drafted_for[1] = NONE
+# How a segment is timed in the place of another.
+_ALIGN_START, _ALIGN_END, _KEEP_TIME = range(3)
+
+
+def propose(
+    jobs: JobData, seqs: Sequences, state: Solution, params: MoveParams, job: int, periods: int
+) -> bool:
+    """Draft a random move around `job`. Return False if the move that is drawn does not apply."""
+    crew = state.crew[job]
+    seqs.drafted_for[0] = seqs.drafted_for[1] = NONE
     if crew == NONE:
-        _bring_in(jobs, lines, now, odds, job, periods)
+        _insert(jobs, seqs, state, params, job, periods)
         return True
-    at = _position(lines, crew, now.start[job])
-    own = _around(jobs, lines, odds, crew, at)
-    in_line = odds.shift + odds.reverse + odds.bench
-    lot = draw(lines) * (
-        in_line + odds.shuffle + odds.trade + odds.hand_over + odds.swap + odds.join
+    at = _position(seqs, crew, state.start[job])
+    own = _segment_at(jobs, seqs, params, crew, at)
+    local = params.shift + params.reverse + params.remove
+    roll = uniform(seqs) * (
+        local + params.relocate + params.cross + params.hand_over + params.swap + params.join
     )
-    if lot < odds.shift:
-        _shift(lines, odds, own, periods)
-    elif lot < odds.shift + odds.reverse:
-        _reverse(jobs, lines, odds, crew, at)
-    elif lot < in_line:
-        nothing = (crew, at, at)
-        _splice(jobs, lines, odds, _draft(lines, 0, crew), own, nothing, pick(lines, 2), at)
+    if roll < params.shift:
+        _shift(seqs, params, own, periods)
+    elif roll < params.shift + params.reverse:
+        _reverse(jobs, seqs, params, crew, at)
+    elif roll < local:
+        empty = (crew, at, at)
+        _splice(jobs, seqs, params, _open_draft(seqs, 0, crew), own, empty, pick(seqs, 2), at)
     else:
-        return _relocate(jobs, lines, now, odds, job, own, lot - in_line, periods)
+        return _exchange_move(jobs, seqs, state, params, job, own, roll - local, periods)
     return True
 
 
-def _relocate(
-    jobs: Jobs,
-    lines: Lines,
-    now: Standing,
-    odds: Odds,
+def _exchange_move(
+    jobs: JobData,
+    seqs: Sequences,
+    state: Solution,
+    params: MoveParams,
     job: int,
-    own: Stretch,
-    lot: float,
+    own: Segment,
+    roll: float,
     periods: int,
 ) -> bool:
-    """Exchange the job's stretch with another, or with a gap."""
-    crew, way, time = own[0], pick(lines, 2), now.start[job]
-    if lot < odds.shuffle:
-        place, time = _anywhere(jobs, lines, odds, crew), 1 + pick(lines, periods)
-    elif lot < odds.shuffle + odds.trade:
-        place = _anywhere(jobs, lines, odds, _other_crew(jobs, lines, now, odds, job))
-    elif lot < odds.shuffle + odds.trade + odds.hand_over:
-        own, place = _at_the_same_time(jobs, lines, own, _other_crew(jobs, lines, now, odds, job))
-        way = _AT_ITS_OWN_TIME if pick(lines, 4) else way
+    """Draft one of the five moves that exchange the job's segment with another, or with a gap."""
+    crew, align, time = own[0], pick(seqs, 2), state.start[job]
+    if roll < params.relocate:
+        place, time = _random_place(jobs, seqs, params, crew), 1 + pick(seqs, periods)
+    elif roll < params.relocate + params.cross:
+        place = _random_place(jobs, seqs, params, _other_crew(jobs, seqs, state, params, job))
+    elif roll < params.relocate + params.cross + params.hand_over:
+        own, place = _concurrent(jobs, seqs, own, _other_crew(jobs, seqs, state, params, job))
+        align = _KEEP_TIME if pick(seqs, 4) else align
     else:
-        mate = _mate(jobs, lines, job)
-        if mate == job or now.crew[mate] == NONE:
+        partner = _job_on_site(jobs, seqs, job)
+        if partner == job or state.crew[partner] == NONE:
             return False
-        if lot < odds.shuffle + odds.trade + odds.hand_over + odds.swap:
-            at = _position(lines, crew, now.start[job])
-            there = _position(lines, now.crew[mate], now.start[mate])
-            wide = min(at + 1 + (draw(lines) < odds.few_jobs), lines.length[crew])
-            own, place = (crew, at, wide), (now.crew[mate], there, there + 1)
+        if roll < params.relocate + params.cross + params.hand_over + params.swap:
+            at = _position(seqs, crew, state.start[job])
+            there = _position(seqs, state.crew[partner], state.start[partner])
+            wide = min(at + 1 + (uniform(seqs) < params.few_jobs), seqs.length[crew])
+            own, place = (crew, at, wide), (state.crew[partner], there, there + 1)
         else:
-            place, way = _beside(jobs, lines, odds, now.crew[mate], now.start[mate])
-    return _exchange(jobs, lines, odds, own, place, way, time)
+            other = state.crew[partner]
+            place, align = _place_beside(jobs, seqs, params, other, state.start[partner])
+    return _exchange(jobs, seqs, params, own, place, align, time)
 
 
-def _draft(lines: Lines, number: int, crew: int) -> int:
-    lines.drafted_for[number] = crew
-    return spare_row(lines, number)
+def _open_draft(seqs: Sequences, number: int, crew: int) -> int:
+    seqs.drafted_for[number] = crew
+    return spare_row(seqs, number)
 
 
-def spare_row(lines: Lines, number: int) -> int:
-    return len(lines.length) - 1 - number
+def spare_row(seqs: Sequences, number: int) -> int:
+    return len(seqs.length) - 1 - number
 
 
-def _position(lines: Lines, row: int, time: int) -> int:
-    """Of the first job that starts at or after `time`."""
+def _position(seqs: Sequences, row: int, time: int) -> int:
+    """Return the position of the first job that starts at or after `time`."""
     at = 0
-    while at < lines.length[row] and lines.starts[row, at] < time:
+    while at < seqs.length[row] and seqs.starts[row, at] < time:
         at += 1
     return at
 
 
-def _end(jobs: Jobs, lines: Lines, row: int, at: int) -> int:
-    return int(lines.starts[row, at] + jobs.duration[lines.jobs[row, at]])
+def _end(jobs: JobData, seqs: Sequences, row: int, at: int) -> int:
+    return int(seqs.starts[row, at] + jobs.duration[seqs.jobs[row, at]])
 
 
-def _same_visit(jobs: Jobs, lines: Lines, row: int, gap: int) -> bool:
-    """Whether the jobs on both sides of a gap in a line are on one site."""
-    if gap <= 0 or gap >= lines.length[row]:
+def _same_visit(jobs: JobData, seqs: Sequences, row: int, gap: int) -> bool:
+    """Return whether the jobs on both sides of a gap are on one site."""
+    if gap <= 0 or gap >= seqs.length[row]:
         return False
-    return bool(jobs.site[lines.jobs[row, gap - 1]] == jobs.site[lines.jobs[row, gap]])
+    return bool(jobs.site[seqs.jobs[row, gap - 1]] == jobs.site[seqs.jobs[row, gap]])
 
 
-def _around(jobs: Jobs, lines: Lines, odds: Odds, row: int, at: int) -> Stretch:
-    """A stretch that holds position `at`: it alone, a few, or up to the ends of its visit."""
-    begin, end, lot = at, at + 1, draw(lines)
-    if lot > odds.lone_job + odds.few_jobs:
-        sides = pick(lines, 3)
-        while sides != 0 and _same_visit(jobs, lines, row, begin):
+def _segment_at(jobs: JobData, seqs: Sequences, params: MoveParams, row: int, at: int) -> Segment:
+    """Return a random segment that includes position `at`."""
+    begin, end, roll = at, at + 1, uniform(seqs)
+    if roll > params.one_job + params.few_jobs:
+        sides = pick(seqs, 3)
+        while sides != 0 and _same_visit(jobs, seqs, row, begin):
             begin -= 1
-        while sides != 1 and _same_visit(jobs, lines, row, end):
+        while sides != 1 and _same_visit(jobs, seqs, row, end):
             end += 1
-    elif lot > odds.lone_job:
-        end += 1 + pick(lines, 2)
-    return row, begin, min(end, lines.length[row])
+    elif roll > params.one_job:
+        end += 1 + pick(seqs, 2)
+    return row, begin, min(end, seqs.length[row])
 
 
-def _gap(jobs: Jobs, lines: Lines, odds: Odds, row: int) -> int:
-    gap = pick(lines, lines.length[row] + 1)
-    if draw(lines) < odds.between_visits:
-        while _same_visit(jobs, lines, row, gap):
+def _random_gap(jobs: JobData, seqs: Sequences, params: MoveParams, row: int) -> int:
+    gap = pick(seqs, seqs.length[row] + 1)
+    if uniform(seqs) < params.between_visits:
+        while _same_visit(jobs, seqs, row, gap):
             gap += 1
     return gap
 
 
-def _anywhere(jobs: Jobs, lines: Lines, odds: Odds, row: int) -> Stretch:
-    gap = _gap(jobs, lines, odds, row)
-    return _around(jobs, lines, odds, row, gap) if pick(lines, 2) else (row, gap, gap)
+def _random_place(jobs: JobData, seqs: Sequences, params: MoveParams, row: int) -> Segment:
+    gap = _random_gap(jobs, seqs, params, row)
+    return _segment_at(jobs, seqs, params, row, gap) if pick(seqs, 2) else (row, gap, gap)
 
 
-def _beside(jobs: Jobs, lines: Lines, odds: Odds, row: int, start: int) -> tuple[Stretch, int]:
-    """The gap or the stretch on one side of a job, and the way to lay another against it."""
-    at, behind = _position(lines, row, start), pick(lines, 2)
-    way, next_to = _FROM_ITS_START if behind else _TO_ITS_END, at + 2 * behind - 1
-    if 0 <= next_to < lines.length[row] and pick(lines, 2):
-        return _around(jobs, lines, odds, row, next_to), way
-    return (row, at + behind, at + behind), way
+def _place_beside(
+    jobs: JobData, seqs: Sequences, params: MoveParams, row: int, start: int
+) -> tuple[Segment, int]:
+    """Return the gap or the segment on one side of a job, and how to align another there."""
+    at, behind = _position(seqs, row, start), pick(seqs, 2)
+    align, next_to = _ALIGN_START if behind else _ALIGN_END, at + 2 * behind - 1
+    if 0 <= next_to < seqs.length[row] and pick(seqs, 2):
+        return _segment_at(jobs, seqs, params, row, next_to), align
+    return (row, at + behind, at + behind), align
 
 
-def _at_the_same_time(
-    jobs: Jobs, lines: Lines, own: Stretch, other: int
-) -> tuple[Stretch, Stretch]:
-    """A stretch, perhaps with all that follows it, and what another crew does meanwhile."""
+def _concurrent(
+    jobs: JobData, seqs: Sequences, own: Segment, other: int
+) -> tuple[Segment, Segment]:
+    """Return a segment, perhaps with all that follows it, and what another crew does meanwhile."""
     row, begin, end = own
-    first = _position(lines, other, lines.starts[row, begin])
-    if not pick(lines, 3):
-        return (row, begin, lines.length[row]), (other, first, lines.length[other])
-    if first > 0 and _end(jobs, lines, other, first - 1) > lines.starts[row, begin]:
-        first -= pick(lines, 2)
-    return own, (other, first, _position(lines, other, _end(jobs, lines, row, end - 1)))
+    first = _position(seqs, other, seqs.starts[row, begin])
+    if not pick(seqs, 3):
+        return (row, begin, seqs.length[row]), (other, first, seqs.length[other])
+    if first > 0 and _end(jobs, seqs, other, first - 1) > seqs.starts[row, begin]:
+        first -= pick(seqs, 2)
+    return own, (other, first, _position(seqs, other, _end(jobs, seqs, row, end - 1)))
 
 
-def _mate(jobs: Jobs, lines: Lines, job: int) -> int:
-    """A job of the same site; perhaps itself."""
+def _job_on_site(jobs: JobData, seqs: Sequences, job: int) -> int:
+    """Return a random job of the same site, which may be `job` itself."""
     begin, end = jobs.site_begins[jobs.site[job]], jobs.site_begins[jobs.site[job] + 1]
-    return int(jobs.by_site[begin + pick(lines, end - begin)])
+    return int(jobs.by_site[begin + pick(seqs, end - begin)])
 
 
-def _other_crew(jobs: Jobs, lines: Lines, now: Standing, odds: Odds, job: int) -> int:
-    """Its own, if there is no other."""
-    own, crews = now.crew[job], len(lines.worth)
-    near = now.crew[_mate(jobs, lines, job)]
-    if near != NONE and near != own and draw(lines) < odds.near_crew:
+def _other_crew(
+    jobs: JobData, seqs: Sequences, state: Solution, params: MoveParams, job: int
+) -> int:
+    """Return a crew other than the job's own, if there is one."""
+    own, crews = state.crew[job], len(seqs.value)
+    near = state.crew[_job_on_site(jobs, seqs, job)]
+    if near != NONE and near != own and uniform(seqs) < params.near_crew:
         return int(near)
-    return _next_in_region(lines, own + 1 + pick(lines, crews - 1))
+    return _next_in_region(seqs, own + 1 + pick(seqs, crews - 1))
 
 
-def _next_in_region(lines: Lines, crew: int) -> int:
-    while not lines.in_region[crew % len(lines.worth)]:
+def _next_in_region(seqs: Sequences, crew: int) -> int:
+    while not seqs.in_region[crew % len(seqs.value)]:
         crew += 1
-    return crew % len(lines.worth)
+    return crew % len(seqs.value)
 
 
-def _append(lines: Lines, to: int, stretch: Stretch, delay: int) -> None:
-    row, begin, end = stretch
+def _append(seqs: Sequences, to: int, segment: Segment, delay: int) -> None:
+    row, begin, end = segment
     for at in range(begin, end):
-        lines.jobs[to, lines.length[to]] = lines.jobs[row, at]
-        lines.starts[to, lines.length[to]] = lines.starts[row, at] + delay
-        lines.length[to] += 1
+        seqs.jobs[to, seqs.length[to]] = seqs.jobs[row, at]
+        seqs.starts[to, seqs.length[to]] = seqs.starts[row, at] + delay
+        seqs.length[to] += 1
 
 
 def _splice(
-    jobs: Jobs, lines: Lines, odds: Odds, to: int, old: Stretch, new: Stretch, way: int, time: int
+    jobs: JobData,
+    seqs: Sequences,
+    params: MoveParams,
+    to: int,
+    old: Segment,
+    new: Segment,
+    align: int,
+    time: int,
 ) -> None:
-    """Write in row `to` the line of `old`, with `new` in its place.
+    """Write the sequence of `old` in row `to`, with `new` in the place of `old`.
 
-    If that place is a gap, `new` lies against a neighbour, or else at `time`.
+    If that place is a gap, `new` is put against a neighbour, or else at `time`.
     """
     row, begin, end = old
     opens = closes = time
     if begin < end:
-        opens, closes = lines.starts[row, begin], _end(jobs, lines, row, end - 1)
-    elif way == _FROM_ITS_START and begin > 0:
-        opens = closes = _end(jobs, lines, row, begin - 1)
-    elif way == _TO_ITS_END and end < lines.length[row]:
-        opens = closes = lines.starts[row, end]
+        opens, closes = seqs.starts[row, begin], _end(jobs, seqs, row, end - 1)
+    elif align == _ALIGN_START and begin > 0:
+        opens = closes = _end(jobs, seqs, row, begin - 1)
+    elif align == _ALIGN_END and end < seqs.length[row]:
+        opens = closes = seqs.starts[row, end]
     first = last = 0
     if new[1] < new[2]:
-        first, last = lines.starts[new[0], new[1]], _end(jobs, lines, new[0], new[2] - 1)
-    extra = (last - first - closes + opens) * (draw(lines) < odds.drag)
+        first, last = seqs.starts[new[0], new[1]], _end(jobs, seqs, new[0], new[2] - 1)
+    extra = (last - first - closes + opens) * (uniform(seqs) < params.drag)
     before = delay = after = 0
-    if way == _FROM_ITS_START:
-        delay, after = opens - first, -closes - last if draw(lines) < odds.pack else extra
-    elif way == _TO_ITS_END:
+    if align == _ALIGN_START:
+        delay, after = opens - first, -closes - last if uniform(seqs) < params.pack else extra
+    elif align == _ALIGN_END:
         before, delay = -extra, closes - last
-    lines.length[to] = 0
-    _append(lines, to, (row, 0, begin), before)
-    _append(lines, to, new, delay)
-    _append(lines, to, (row, end, lines.length[row]), after)
+    seqs.length[to] = 0
+    _append(seqs, to, (row, 0, begin), before)
+    _append(seqs, to, new, delay)
+    _append(seqs, to, (row, end, seqs.length[row]), after)
 
 
 def _exchange(
-    jobs: Jobs, lines: Lines, odds: Odds, one: Stretch, other: Stretch, way: int, time: int
+    jobs: JobData,
+    seqs: Sequences,
+    params: MoveParams,
+    one: Segment,
+    other: Segment,
+    align: int,
+    time: int,
 ) -> bool:
     if one[0] != other[0]:
-        _splice(jobs, lines, odds, _draft(lines, 0, one[0]), one, other, way, time)
-        _splice(jobs, lines, odds, _draft(lines, 1, other[0]), other, one, way, time)
+        _splice(jobs, seqs, params, _open_draft(seqs, 0, one[0]), one, other, align, time)
+        _splice(jobs, seqs, params, _open_draft(seqs, 1, other[0]), other, one, align, time)
         return True
     early, late = (one, other) if one[2] <= other[1] else (other, one)
     if early[2] > late[1]:
         return False
-    if draw(lines) < odds.drag:
-        _rotate(jobs, lines, early, late)
+    if uniform(seqs) < params.drag:
+        _rotate(jobs, seqs, early, late)
     else:
-        half = spare_row(lines, 2)
-        _splice(jobs, lines, odds, half, late, early, way, time)
-        early_now = (half, early[1], early[2])
-        _splice(jobs, lines, odds, _draft(lines, 0, one[0]), early_now, late, way, time)
+        scratch = spare_row(seqs, 2)
+        _splice(jobs, seqs, params, scratch, late, early, align, time)
+        early_now = (scratch, early[1], early[2])
+        _splice(jobs, seqs, params, _open_draft(seqs, 0, one[0]), early_now, late, align, time)
     return True
 
 
-def _rotate(jobs: Jobs, lines: Lines, early: Stretch, late: Stretch) -> None:
-    """Swap two stretches of one line, so that only what lies between them moves along."""
+def _rotate(jobs: JobData, seqs: Sequences, early: Segment, late: Segment) -> None:
+    """Swap two segments of one sequence, so that only the jobs between them move along."""
     row = early[0]
-    to, time = _draft(lines, 0, row), lines.starts[row, early[1]]
-    lines.length[to] = 0
-    _append(lines, to, (row, 0, early[1]), 0)
-    for stretch in (late, (row, early[2], late[1]), early):
-        if stretch[1] < stretch[2]:
-            _append(lines, to, stretch, time - lines.starts[row, stretch[1]])
-            time = _end(jobs, lines, to, lines.length[to] - 1)
-    _append(lines, to, (row, late[2], lines.length[row]), 0)
+    to, time = _open_draft(seqs, 0, row), seqs.starts[row, early[1]]
+    seqs.length[to] = 0
+    _append(seqs, to, (row, 0, early[1]), 0)
+    for segment in (late, (row, early[2], late[1]), early):
+        if segment[1] < segment[2]:
+            _append(seqs, to, segment, time - seqs.starts[row, segment[1]])
+            time = _end(jobs, seqs, to, seqs.length[to] - 1)
+    _append(seqs, to, (row, late[2], seqs.length[row]), 0)
 
 
-def _shift(lines: Lines, odds: Odds, stretch: Stretch, periods: int) -> None:
-    """Start a stretch earlier or later, mostly by little, and perhaps all on one side of it too."""
-    row, begin, end = stretch
-    delay = (1 + int(draw(lines) ** 4 * periods / 4)) * (2 * pick(lines, 2) - 1)
-    before, after = delay * (pick(lines, 3) == 0), delay * (pick(lines, 3) == 0)
-    to = _draft(lines, 0, row)
-    lines.length[to] = 0
-    _append(lines, to, (row, 0, begin), before)
-    _append(lines, to, stretch, delay)
+def _shift(seqs: Sequences, params: MoveParams, segment: Segment, periods: int) -> None:
+    """Start a segment earlier or later, usually by little. The jobs on either side may follow."""
+    row, begin, end = segment
+    delay = (1 + int(uniform(seqs) ** 4 * periods / 4)) * (2 * pick(seqs, 2) - 1)
+    before, after = delay * (pick(seqs, 3) == 0), delay * (pick(seqs, 3) == 0)
+    to = _open_draft(seqs, 0, row)
+    seqs.length[to] = 0
+    _append(seqs, to, (row, 0, begin), before)
+    _append(seqs, to, segment, delay)
     _append(
-        lines, to, (row, end, lines.length[row]), -periods if draw(lines) < odds.pack else after
+        seqs, to, (row, end, seqs.length[row]), -periods if uniform(seqs) < params.pack else after
     )
 
 
-def _reverse(jobs: Jobs, lines: Lines, odds: Odds, row: int, at: int) -> None:
-    gap, to = _gap(jobs, lines, odds, row), _draft(lines, 0, row)
+def _reverse(jobs: JobData, seqs: Sequences, params: MoveParams, row: int, at: int) -> None:
+    gap, to = _random_gap(jobs, seqs, params, row), _open_draft(seqs, 0, row)
     begin, end = min(at, gap), max(at + 1, gap)
-    span = lines.starts[row, begin] + _end(jobs, lines, row, end - 1)
-    lines.length[to] = 0
-    _append(lines, to, (row, 0, begin), 0)
+    span = seqs.starts[row, begin] + _end(jobs, seqs, row, end - 1)
+    seqs.length[to] = 0
+    _append(seqs, to, (row, 0, begin), 0)
     for each in range(end - 1, begin - 1, -1):
-        mirrored = span - _end(jobs, lines, row, each)
-        _append(lines, to, (row, each, each + 1), mirrored - lines.starts[row, each])
-    _append(lines, to, (row, end, lines.length[row]), 0)
+        mirrored = span - _end(jobs, seqs, row, each)
+        _append(seqs, to, (row, each, each + 1), mirrored - seqs.starts[row, each])
+    _append(seqs, to, (row, end, seqs.length[row]), 0)
 
 
-def _bring_in(jobs: Jobs, lines: Lines, now: Standing, odds: Odds, job: int, periods: int) -> None:
-    """Put in a job that is left out, perhaps with others of its site, or in place of some."""
-    coming, time = spare_row(lines, 2), 1 + pick(lines, periods)
+def _insert(
+    jobs: JobData, seqs: Sequences, state: Solution, params: MoveParams, job: int, periods: int
+) -> None:
+    """Insert a job that is left out, perhaps with others of its site or in place of other jobs."""
+    inserted, time = spare_row(seqs, 2), 1 + pick(seqs, periods)
     begin, end = jobs.site_begins[jobs.site[job]], jobs.site_begins[jobs.site[job] + 1]
-    company = int(draw(lines) ** 3 * (end - begin))
-    lines.length[coming], free = 0, time
+    companions = int(uniform(seqs) ** 3 * (end - begin))
+    seqs.length[inserted], free = 0, time
     for other in jobs.by_site[begin:end]:
-        if other == job or (company > 0 and now.crew[other] == NONE):
-            at = lines.length[coming]
-            lines.jobs[coming, at], lines.starts[coming, at] = other, free
-            lines.length[coming], free = at + 1, free + jobs.duration[other]
-            company -= other != job
-    mate = _mate(jobs, lines, job)
-    if now.crew[mate] != NONE and pick(lines, 2):
-        place, way = _beside(jobs, lines, odds, now.crew[mate], now.start[mate])
+        if other == job or (companions > 0 and state.crew[other] == NONE):
+            at = seqs.length[inserted]
+            seqs.jobs[inserted, at], seqs.starts[inserted, at] = other, free
+            seqs.length[inserted], free = at + 1, free + jobs.duration[other]
+            companions -= other != job
+    partner = _job_on_site(jobs, seqs, job)
+    if state.crew[partner] != NONE and pick(seqs, 2):
+        place, align = _place_beside(jobs, seqs, params, state.crew[partner], state.start[partner])
     else:
-        crew = _next_in_region(lines, pick(lines, len(lines.worth)))
-        place, way = _anywhere(jobs, lines, odds, crew), pick(lines, 3)
-    new = (coming, 0, lines.length[coming])
-    _splice(jobs, lines, odds, _draft(lines, 0, place[0]), place, new, way, time)
+        crew = _next_in_region(seqs, pick(seqs, len(seqs.value)))
+        place, align = _random_place(jobs, seqs, params, crew), pick(seqs, 3)
+    new = (inserted, 0, seqs.length[inserted])
+    _splice(jobs, seqs, params, _open_draft(seqs, 0, place[0]), place, new, align, time)
