@@ -15,8 +15,8 @@ _Facts = dict[str, dict[str, object]]
 def of_plan(results: Results) -> str:
     """Return a plan's map, with what is built, fractured and carried at each place."""
     facts: _Facts = defaultdict(dict)
-    for row in results.data.get("built", []):
-        facts[row["node"]] |= {"built": row["size"], "serves_from": row.get("serves", 1)}
+    for built in results.data.get("built", []):
+        facts[built["node"]] |= {"built": built["size"], "serves_from": built.get("serves", 1)}
     for name, counts in results.fleets.items():
         facts[name]["most_on_site"] = max(counts)
     for name, wells in Counter(row["node"] for row in results.schedule).items():

@@ -1,7 +1,7 @@
 """Explain one plan's lead over another: the money by its source, and the jobs that change."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple, TypedDict
@@ -58,7 +58,7 @@ def ranked(plans: Mapping[str, Results]) -> list[Case]:
 
 def _sources(results: Results) -> dict[str, float]:
     """Return what each source adds to the value, in USD. The amounts sum to the value."""
-    sales: dict[str, Counter[str]] = defaultdict(Counter)
+    sales: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for row in results.data["terms"]:
         if row["kind"] == "revenue" and row["term"] in results.prices and row["amount"]:
             sales[row["node"]][row["term"]] += row["amount"]
@@ -73,9 +73,9 @@ def _sources(results: Results) -> dict[str, float]:
             found[net[term]] += usd
         elif kind == "cost" and term in costs:
             found[net[costs[term]]] += usd
-        elif kind == "cost" and term == "royalty" and sold.total():
+        elif kind == "cost" and term == "royalty" and (total := sum(sold.values())):
             for name, revenue in sold.items():  # A pad pays one share on all that it sells.
-                found[net[name]] += usd * revenue / sold.total()
+                found[net[name]] += usd * revenue / total
         else:
             found[_LABELS.get(kind, "{}").format(term)] += usd
     objective = results.objective
