@@ -42,7 +42,7 @@ class HistoryStep:
     number: int = 0
 
 
-class Message(NamedTuple):
+class Notice(NamedTuple):
     """What the last task has to tell the user."""
 
     text: str = ""
@@ -61,7 +61,7 @@ class Bench:
         self.watch, self.out = watch, out
         self.histories: dict[str | None, list[HistoryStep]] = defaultdict(list)
         self.task = ""
-        self.message = Message()
+        self.message = Notice()
         self.progress: list[Progress] = []
         """Each change of the last solve's value or bound, and then its latest progress."""
         self.pricer: Pricer | None = None
@@ -89,18 +89,18 @@ class Bench:
         """Run `work` in the background. It returns the message for the user."""
         if not self._busy.acquire(blocking=False):
             raise InputError(f"the workbench is busy {self.task}")
-        self.task, self.message = task, Message()
+        self.task, self.message = task, Notice()
         self._stop.clear()
 
         def run() -> None:
             try:
-                self.message = Message(work())
+                self.message = Notice(work())
             except ShalewaterError as error:
-                self.message = Message(str(error), is_error=True)
+                self.message = Notice(str(error), is_error=True)
             except Exception as error:  # A bug must not cost the user the session's plans.
                 logger.exception("The workbench failed while %s", task)
                 cause = f"{type(error).__name__}: {error}"
-                self.message = Message(f"{task} failed: {cause}", is_error=True)
+                self.message = Notice(f"{task} failed: {cause}", is_error=True)
             self.task = ""
             self._busy.release()
 
