@@ -55,7 +55,7 @@ def _choices(hint: Any) -> list[str]:
 def _name(parameter: Any) -> str:
     if parameter.param_type_name == "argument":
         return str(parameter.metavar or parameter.name.upper()).strip("[]")
-    flags = " | ".join([*parameter.opts, *parameter.secondary_opts])
+    flags = " / ".join([*parameter.opts, *parameter.secondary_opts])
     return f"{flags} {parameter.metavar or ''}".strip()
 
 

@@ -1,5 +1,6 @@
 """Write Markdown that reads the same on GitHub and in MkDocs."""
 
+import html
 import re
 from collections.abc import Iterable, Sequence
 
@@ -22,9 +23,11 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def _cell(text: str) -> str:
-    # In code, GitHub needs a bar to be escaped, and MkDocs would show the backslash.
-    text = re.sub(r"`([^`]*)`", lambda span: span[0].replace(" | ", "` or `"), text)
-    return " ".join(text.split()).replace("|", r"\|")
+    # Between backticks, GitHub needs a bar to be escaped, and MkDocs would show the backslash.
+    def escaped(span: re.Match[str]) -> str:
+        return f"<code>{html.escape(span[1])}</code>" if "|" in span[1] else span[0]
+
+    return " ".join(re.sub(r"`([^`]*)`", escaped, text).split()).replace("|", "&#124;")
 
 
 def code(text: str) -> str:
