@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from shalewater import files
 from shalewater.document.core.scenarios import as_changes
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from shalewater.plan.verify import PlanCheck, Verdict
     from shalewater.program.data.program import Program
     from shalewater.report.core.report import Report
-    from shalewater.results.types import PlanData
+    from shalewater.results.types import Decisions, PlanData
 
 _BUILD_GRACE_SECONDS = 1.5
 """How far past the time limit the model may still be built."""
@@ -77,7 +77,7 @@ def _build(field: Superstructure | Model | Source, found: Found = (), **inner: A
 
 def compile_field(
     field: Superstructure | Model | Source,
-    plan: PlanData | None = None,
+    plan: Decisions | None = None,
     tick: Callable[[], None] = lambda: None,
 ) -> tuple[Model, Program]:
     """Return the model, and its program for the periods that follow any `past` in `plan`."""
@@ -85,7 +85,7 @@ def compile_field(
     from shalewater.model.compile import compile_model
     from shalewater.plan.history import after_past, last_past_period, past_qualities, placed_orders
 
-    plan = plan or {"schedule": [], "flows": [], "equipment": []}
+    plan = cast("PlanData", plan or {})  # its keys beyond the decisions are all optional
     until = last_past_period(plan)
     with _collector_paused():
         if until and isinstance(field, Model):
