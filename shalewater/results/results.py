@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from shalewater.document.core.ports import arc_label
-from shalewater.document.core.ports import arc_label
 from shalewater.errors import InputError
 from shalewater.measures.calendar import Calendar
 from shalewater.measures.display import Units, check_units, conversion
