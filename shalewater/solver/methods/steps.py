@@ -11,11 +11,14 @@ from shalewater.solver.bounds.benders import benders
 from shalewater.solver.bounds.branch_and_bound import branch_on_crews
 from shalewater.solver.bounds.conditioning import SMALL, proved_on
 from shalewater.solver.bounds.minlp import branch_on_blends
+from shalewater.solver.bounds.pq_relaxation import PqRelaxation
 from shalewater.solver.bounds.relaxation import Relaxation
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.formulations.blending import is_linear
 from shalewater.solver.formulations.linear import LinearModel
+from shalewater.solver.formulations.pools import MixingPool, pools_of
+from shalewater.solver.pooling.iterated_local_search import IteratedLocalSearch
 from shalewater.solver.schedule.search import ScheduleSearch
 from shalewater.solver.subproblem.lns import Lns
 from shalewater.solver.subproblem.round_and_repair import RoundAndRepair
@@ -57,6 +60,7 @@ class Worker:
             and not (self.has_schedule or program.fleets)
         )
         """Whether the only hard choice is what to build. HiGHS alone is best at that."""
+        self.pq: PqRelaxation | None = None  # kept from one pooling step to the next
 
     @cached_property
     def rounding(self) -> RoundAndRepair:
@@ -69,6 +73,14 @@ class Worker:
     @cached_property
     def search(self) -> ScheduleSearch:
         return ScheduleSearch(self.lns, large=not self.small)
+
+    @cached_property
+    def pools(self) -> list[MixingPool]:
+        return pools_of(self.program)
+
+    @cached_property
+    def blend_search(self) -> IteratedLocalSearch:
+        return IteratedLocalSearch(self.rounding, self.pools)
 
     def relaxation(self, *, envelopes: bool) -> Relaxation:
         relaxation = Relaxation(self.channel, envelopes=envelopes)
