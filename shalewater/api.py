@@ -23,7 +23,7 @@ from shalewater.solver.progress import Progress as Progress
 if TYPE_CHECKING:
     from shalewater.measures.display import Units
     from shalewater.model.build import Model
-    from shalewater.network.quality import Found
+    from shalewater.network.quality import KnownConcentrations
     from shalewater.plan.plan import Plan, PlanSource
     from shalewater.plan.verify import PlanCheck, Verdict
     from shalewater.program.data.program import Program
@@ -65,14 +65,16 @@ def build(field: Superstructure | Model | Source) -> Model:
     return _build(field)
 
 
-def _build(field: Superstructure | Model | Source, found: Found = (), **inner: Any) -> Model:
+def _build(
+    field: Superstructure | Model | Source, found: KnownConcentrations = (), **inner: Any
+) -> Model:
     from shalewater.model.build import Model
-    from shalewater.solver.bounds.ranges import with_true_ranges
+    from shalewater.solver.bounds.ranges import with_valid_ranges
 
     if isinstance(field, Model):
         return field
     loaded = field if isinstance(field, Superstructure) else load(field)
-    return with_true_ranges(lambda more: Model(loaded, _found=[*found, *more], **inner))
+    return with_valid_ranges(lambda more: Model(loaded, _found=[*found, *more], **inner))
 
 
 def compile_field(
@@ -118,10 +120,10 @@ def _check_plan(model: Model, program: Program, plan: PlanData) -> PlanCheck:
     """Check a plan, and repair its small misses unless shalewater wrote it for this field."""
     from shalewater.plan.provenance import written_for
     from shalewater.plan.verify import PlanCheck
-    from shalewater.solver.subproblem.tolerance_repair import repaired
+    from shalewater.solver.subproblem.tolerance_repair import repair_tolerances
 
     given = PlanCheck(program, plan)
-    return given if written_for(model, plan) else repaired(given, blend_error=0)
+    return given if written_for(model, plan) else repair_tolerances(given, blend_error=0)
 
 
 def solve(
@@ -262,7 +264,7 @@ def import_pareto(
     if not force:
         writing.check_replaceable(Path(out))
     text, warnings = translate(Path(workbook), pipe_cost)
-    files.write_atomically(Path(out), writing.signed(text))
+    files.write_atomically(Path(out), writing.with_checksum(text))
     return warnings
 
 
@@ -282,7 +284,7 @@ def reprice(field: Superstructure, plan: Plan) -> Plan | Verdict:
     sensitivity = analyse_sensitivity(given, Budget(_SENSITIVITY_SECONDS))
     warnings = warnings_about(given, Budget(PRICING_SECONDS))
     origin = Origin.of(model, {}, rows)
-    return assemble_plan(given.tidied(), origin, None, 0.0, sensitivity, warnings)
+    return assemble_plan(given.in_standard_form(), origin, None, 0.0, sensitivity, warnings)
 
 
 def export(
@@ -305,7 +307,7 @@ def export(
     if program.nonlinear_terms and not relaxed and Path(path).suffix.lower() != ".nl":
         raise InputError(f"{path}: a plugin's nonlinear terms can be written only to an .nl file")
     form = with_envelopes(program) if relaxed else within_ranges(program, LinearModel.of(program))
-    model = external.flat_model(program, form, true_blends=not relaxed)
+    model = external.flat_model(program, form, bilinear=not relaxed)
     return external.write_model(model, Path(path))
 
 

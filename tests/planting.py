@@ -19,11 +19,11 @@ from shalewater.program.check.relevant_blends import relevant_blends
 from shalewater.program.check.workload import too_few_crews
 from shalewater.solver.bounds.benders import benders
 from shalewater.solver.bounds.branch_and_bound import branch_on_crews
-from shalewater.solver.bounds.conditioning import needs_second_proof, proved_on
-from shalewater.solver.bounds.minlp import branch_on_blends
+from shalewater.solver.bounds.conditioning import needs_second_proof, program_to_relax
+from shalewater.solver.bounds.minlp import solve_minlp
 from shalewater.solver.bounds.pq_relaxation import PqRelaxation
 from shalewater.solver.bounds.relaxation import Relaxation
-from shalewater.solver.bounds.unbounded import may_be_unlimited
+from shalewater.solver.bounds.unbounded import may_be_unbounded
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, Message
 from shalewater.solver.formulations.blending import balances
@@ -91,10 +91,10 @@ def _plant(seed):
     relaxation = Relaxation(channel, envelopes=False)
     relaxation.branch(channel.budget)
     for x in relaxation.solutions[-1:]:
-        RoundAndRepair(channel).mend(x, Budget(WORK, counts_work=True))
+        RoundAndRepair(channel).repair(x, Budget(WORK, counts_work=True))
     if channel.point is None:
         return None
-    plan = PlanCheck.of_point(program, channel.point).described()
+    plan = PlanCheck.of_point(program, channel.point).to_data()
     if any(c > TRAPPED for row in plan["flows"] for c in row["quality"].values()):
         return None
     document = tightened(
@@ -151,15 +151,15 @@ def _shares(channel):
 
 
 def _whole_minlp(channel):
-    form = LinearModel.of(proved_on(channel))
+    form = LinearModel.of(program_to_relax(channel))
     with channel.step("SCIP"):  # which gives up on some fields, and then claims no more
-        branch_on_blends(channel, form, None, channel.budget, lambda x: None, channel.prove)
+        solve_minlp(channel, form, None, channel.budget, lambda x: None, channel.prove)
 
 
 def _counting(channel):
     if too_few_crews(channel.program.crew_model, channel.program.calendar):
         channel.prove(-math.inf)
-    assert not may_be_unlimited(channel.program, channel.budget)
+    assert not may_be_unbounded(channel.program, channel.budget)
 
 
 PROVERS = {

@@ -60,7 +60,7 @@ def check(
 def _show_lines(field: Superstructure) -> None:
     """Print which line of a map each arc follows. Print nothing if none follows any."""
     from shalewater.cli.terminal import show_table
-    from shalewater.measures.display import conversion, figure
+    from shalewater.measures.display import conversion, format_number
     from shalewater.network.superstructure import network_of
 
     network = network_of(field)
@@ -69,8 +69,8 @@ def _show_lines(field: Superstructure) -> None:
     rows = []
     for arc, course in courses.items():
         line = [course.name or "(no name)", course.place] if course else ["(none)", ""]
-        length = figure(course.length * factor, 2) if course else ""
-        rows.append([arc, *line, length, figure(arc.route.distance * factor, 2)])
+        length = format_number(course.length * factor, 2) if course else ""
+        rows.append([arc, *line, length, format_number(arc.route.distance * factor, 2)])
     if any(courses.values()):
         headers = ["Arc", "Line", "Drawn in", f"Length ({unit})", f"Distance used ({unit})"]
         show_table("Lines on the maps", headers, rows, left=3)

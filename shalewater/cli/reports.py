@@ -81,7 +81,7 @@ def report(
         given = checked
     elif scenario or settings:
         raise InputError("--scenario and --set apply to a superstructure; give one with --field")
-    for warning in results_of(given).doubts:
+    for warning in results_of(given).warnings:
         complain("warning", warning)
     made = given.report(units=units)
     if in_own_folder and field is not None:

@@ -7,7 +7,7 @@ from typing import cast
 
 from shalewater.cli.terminal import complain, say, show, show_table
 from shalewater.errors import counted, listed
-from shalewater.measures.display import Units, conversion, pretty
+from shalewater.measures.display import Units, conversion, unit_symbol
 from shalewater.plan.plan import Objective, Plan, data_of, results_of
 from shalewater.plan.verify import Verdict
 from shalewater.program.check.violation import Violation
@@ -51,7 +51,9 @@ def show_built(rows: Iterable[BuiltRow], units: str, step: str) -> None:
         if any(row.serves > 1 for row in built):
             headers += [f"Ordered ({step})", "Serves from"]
         shown = [
-            (where, size, f"{amount:,.0f} {pretty(unit)}", f"{usd:,.0f}", *periods)[: len(headers)]
+            (where, size, f"{amount:,.0f} {unit_symbol(unit)}", f"{usd:,.0f}", *periods)[
+                : len(headers)
+            ]
             for where, size, amount, unit, usd, *periods in built
         ]
         show_table("To build", headers, shown, left=2)
@@ -60,7 +62,7 @@ def show_built(rows: Iterable[BuiltRow], units: str, step: str) -> None:
 def show_plan(plan: Plan, units: Units | None = None) -> None:
     data, results = data_of(plan), results_of(plan, units)
     run = data["run"]
-    for warning in [*run["warnings"], *results.doubts]:
+    for warning in [*run["warnings"], *results.warnings]:
         complain("warning", warning)
     say(results.title, "bold")
     _show_wells(results)
@@ -78,7 +80,7 @@ def show_plan(plan: Plan, units: Units | None = None) -> None:
     for sentence in (npv.in_words(results), well_tables.left_out_in_words(results)):
         if sentence:
             say(f"\n{sentence}")
-    say(f"\n{results.assurance}")
+    say(f"\n{results.optimality_statement}")
     if steps := run.get("two_step"):
         gap = "The MILP proved no bound, so the gap is not known."
         if steps["gap"] is not None:
@@ -101,7 +103,7 @@ def _show_water(results: Results) -> None:
     uses += [(f"  of it {origin}", reused) for origin, (reused, _) in results.reuse.items()]
     uses += [("Desalinated", results.total("desalinated"))]
     shown = [(name, f"{factor * m3:,.0f}") for name, m3 in uses if m3 or name == "Reused"]
-    show_table("On the way", ["", pretty(unit)], shown)
+    show_table("On the way", ["", unit_symbol(unit)], shown)
 
 
 def _show_wells(results: Results) -> None:

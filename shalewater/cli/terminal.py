@@ -109,6 +109,6 @@ def show_report(report: Report) -> None:
     say(shown.subtitle)
     for table in shown.leading:
         show(table)
-    for sentence in [*shown.doubts, *shown.findings]:
+    for sentence in [*shown.warnings, *shown.findings]:
         say(f"\n{sentence}")
     say()

@@ -52,12 +52,12 @@ def open_workbench(
         import webbrowser
 
         from shalewater import files
-        from shalewater.workbench.bench import Bench
+        from shalewater.workbench.bench import Workbench
         from shalewater.workbench.server import serving
-        from shalewater.workbench.watch import Watch
+        from shalewater.workbench.watch import FileWatcher
 
         files.read_bytes(file)  # the page shows a file's errors, but the file must exist
-        bench = Bench(Watch(file, scenario), out)
+        bench = Workbench(FileWatcher(file, scenario), out)
         with serving(bench, port or 0) as address:
             print(f"{address}\nThe workbench is at that address. Ctrl-C ends it.", flush=True)
             if browser:

@@ -15,7 +15,7 @@ from shalewater.folders import unlisted
 from shalewater.folders.lock import locked, remove_if_empty
 from shalewater.folders.manifest import PLAN_FILE, REPORT, Manifest, digest, plan_digest_in
 
-Stays = Callable[[str, str], bool]
+KeepsPart = Callable[[str, str], bool]
 """A test of whether the new run still needs an inner folder, given its name and plan's digest."""
 
 _REPLACES = {"sweep": "tradeoff", "tradeoff": "sweep"}
@@ -40,7 +40,7 @@ def save_report(folder: Path, contents: Mapping[str, bytes], mark: str) -> list[
 
 
 def save_study(
-    folder: Path, kind: str, contents: Mapping[str, bytes], parts: Iterable[str], stays: Stays
+    folder: Path, kind: str, contents: Mapping[str, bytes], parts: Iterable[str], stays: KeepsPart
 ) -> list[Path]:
     """Replace the files of a study or a comparison. The caller then saves plans in `parts`."""
     with locked(folder):

@@ -74,7 +74,7 @@ def number_text(value: float) -> str:
     return f"{value:z.12g}"
 
 
-def signed(text: str) -> str:
+def with_checksum(text: str) -> str:
     """Add a last line by which a later import can tell that nobody has edited the text."""
     return f"{text}{_CHECKSUM}{hashlib.sha256(text.encode()).hexdigest()[:12]}\n"
 
@@ -82,5 +82,5 @@ def signed(text: str) -> str:
 def check_replaceable(path: Path) -> None:
     """Refuse to replace a file, unless it is empty or an unedited import."""
     text = files.read_bytes(path).decode(errors="replace") if os.path.lexists(path) else ""
-    if text and text != signed(text.rpartition(_CHECKSUM)[0]):
+    if text and text != with_checksum(text.rpartition(_CHECKSUM)[0]):
         raise InputError(f"{path} exists and is not an unedited import; use --force to replace it")

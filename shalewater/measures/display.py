@@ -26,10 +26,10 @@ class Measure(NamedTuple):
 
     @property
     def symbol(self) -> str:
-        return pretty(self.unit)
+        return unit_symbol(self.unit)
 
     def text(self, amount: float) -> str:
-        return f"{figure(amount * self.factor)} {self.symbol}"
+        return f"{format_number(amount * self.factor)} {self.symbol}"
 
 
 def check_units(units: str) -> None:
@@ -44,22 +44,22 @@ def conversion(unit: str, units: str, series: str = "") -> Measure:
     return Measure(*_FIELD_UNITS[GAS if (series, unit) == ("gas", "m3") else unit])
 
 
-def pretty(unit: str) -> str:
+def unit_symbol(unit: str) -> str:
     return unit.replace("m3", "m³")
 
 
-def money(usd: float) -> str:
+def format_money(usd: float) -> str:
     """Return a sum of money for a sentence, in millions or billions if it is large."""
     for size, word in ((1e9, "billion"), (1e6, "million")):
         if abs(usd) >= size:
-            return f"{figure(usd / size, None)} {word} USD"
-    return f"{figure(usd)} USD"
+            return f"{format_number(usd / size, None)} {word} USD"
+    return f"{format_number(usd)} USD"
 
 
-def figure(amount: float, digits: int | None = 0) -> str:
+def format_number(amount: float, digits: int | None = 0) -> str:
     """Return a number with separators. If `digits` is None, keep about four significant ones."""
     if digits is None:
         digits = min(max(3 - math.floor(math.log10(abs(amount) or 1)), 0), 9)
-        text = figure(amount, digits)
+        text = format_number(amount, digits)
         return text.rstrip("0").rstrip(".") if digits else text
     return f"{amount:z,.{digits}f}"

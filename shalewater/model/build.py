@@ -6,7 +6,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from shalewater.document.core.format import Objective, Route
+from shalewater.document.core.format import ArcSpec, ObjectiveWeights
 from shalewater.document.core.ports import Port
 from shalewater.errors import InputError
 from shalewater.model.capacity_options import check_lead_times
@@ -17,7 +17,7 @@ from shalewater.model.records import Part
 from shalewater.model.scopes import FieldScope, LinkScope, NodeScope
 from shalewater.model.transit import require_arrival
 from shalewater.model.water import Water
-from shalewater.network.quality import Found
+from shalewater.network.quality import KnownConcentrations
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plugin import Stream, Unit
 from shalewater.plugin.unit import min_quality_of
@@ -41,7 +41,7 @@ class Model:
         superstructure: Superstructure,
         *,
         _tick: Tick = lambda: None,
-        _found: Found | None = None,
+        _found: KnownConcentrations | None = None,
         _until: int = 0,
         _placed: Mapping[str, BuiltRow] | None = None,
     ) -> None:
@@ -137,7 +137,7 @@ def superstructure_of(model: Model) -> Superstructure:
     return model.superstructure
 
 
-def weights(objective: Objective) -> dict[str, float]:
+def weights(objective: ObjectiveWeights) -> dict[str, float]:
     """Return what a USD of each kind in the ledger adds to the value."""
     return {
         "revenue": objective.economic,
@@ -163,7 +163,7 @@ def _build_node(node: NodeScope, unit: Unit, water: Water) -> None:
                 node.limit_quality(f"{key} of {component}", t, blend, component, **{side: limit})
 
 
-def _build_arc(link: LinkScope, route: Route, draft: ModelDraft) -> None:
+def _build_arc(link: LinkScope, route: ArcSpec, draft: ModelDraft) -> None:
     for t in link.periods:
         link.require("capacity", t, link.flow(t) <= route.capacity[t])
         link.spend("transport", t, route.cost[t] and route.cost[t] * link.flow(t))

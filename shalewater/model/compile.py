@@ -379,8 +379,8 @@ class _Compiler:
             return {t: self.column[id(variable)] for t, variable in family.items()}
 
         names = list(crews.document.crews)
-        pool_of = {name: group for group, members in enumerate(crews.pools) for name in members}
-        shape = (len(crews.pools), len(sites), self.periods)
+        pool_of = {name: group for group, members in enumerate(crews.groups) for name in members}
+        shape = (len(crews.groups), len(sites), self.periods)
         return CrewModel(
             sites=sites,
             jobs=[
@@ -390,7 +390,7 @@ class _Compiler:
                     duration=job.duration,
                     required=job.required,
                     start=columns(job.start),
-                    by_pool=[columns(family) for family in job.by_pool],
+                    by_group=[columns(family) for family in job.by_group],
                     after=job.after,
                     members=job.members,
                     crew=None if job.crew is None else names.index(job.crew),
@@ -398,8 +398,8 @@ class _Compiler:
                 for job in crews.jobs
             ],
             crews=names,
-            pool_of=[pool_of[name] for name in names],
-            pools=[self._crew_group(group) for group in range(len(crews.pools))],
+            group_of=[pool_of[name] for name in names],
+            groups=[self._crew_group(group) for group in range(len(crews.groups))],
             discount=np.array([*map(self.draft.network.setting.discount, crews.periods)]),
             open_horizon=crews.document.beyond is not None,
             may_return=crews.document.schedule.return_to_pad,
@@ -408,7 +408,7 @@ class _Compiler:
         )
 
     def _crew_group(self, group: int) -> CrewGroup:
-        crew = self.crews.document.crews[self.crews.pools[group][0]]
+        crew = self.crews.document.crews[self.crews.groups[group][0]]
         return CrewGroup(
             move_cost=crew.move_cost,
             move_time=crew.move_time,

@@ -39,7 +39,7 @@ class JobVariables:
     crew: str | None
     start: dict[int, Any] = field(default_factory=dict)
     after: int | None = None
-    by_pool: list[dict[int, Any]] = field(default_factory=list)
+    by_group: list[dict[int, Any]] = field(default_factory=list)
 
     def __str__(self) -> str:
         return job_title(self.name, self.members)
@@ -55,7 +55,7 @@ class CrewBuilder:
         self.block = draft.pyomo.crews = pyo.Block()
         self.jobs: list[JobVariables] = []
         self.sites: dict[str, list[int]] = {}
-        self.pools: list[list[str]] = []
+        self.groups: list[list[str]] = []
         self.present: list[dict[int, Any]] = []
         """By crew group, then site; `arrivals` is laid out alike."""
         self.arrivals: list[dict[int, Any]] = []
@@ -100,7 +100,7 @@ class CrewBuilder:
             self._require(job.node, str(job), None, starts == 1 if job.required else starts <= 1)
             if job.after is not None:
                 self._add_order(self.jobs[job.after], job)
-        for group, names in enumerate(self.pools if self.sites else []):
+        for group, names in enumerate(self.groups if self.sites else []):
             busy = [self._add_site(group, site) for site in self.sites]
             here = slice(-len(self.sites), None)
             placed = {t: total(each[t] for each in self.present[here]) for t in self.periods}
@@ -111,7 +111,7 @@ class CrewBuilder:
                 self._add_moves(group, crew, placed, self.arrivals[here])
             if crew.standby_cost:
                 self._add_standby(group, crew, placed, busy)
-        if self.pools and not self.document.schedule.return_to_pad:
+        if self.groups and not self.document.schedule.return_to_pad:
             for index, site in enumerate(self.sites):
                 groups = self.arrivals[index :: len(self.sites)]
                 arrivals = total(each for group in groups for each in group.values())
@@ -122,7 +122,7 @@ class CrewBuilder:
         for name, crew in self.document.crews.items():
             terms = (crew.move_cost, crew.jobs, crew.move_time, crew.standby_cost)
             groups[terms, tuple(crew.available.values()), name in named and name].append(name)
-        self.pools = list(groups.values())
+        self.groups = list(groups.values())
 
     def _require(self, node: str, rule: str, t: int | None, relation: Any) -> None:
         self.draft.require(self.block, Label(node, f"{node} {rule}", t), relation)
@@ -131,15 +131,15 @@ class CrewBuilder:
         return self.draft.variables(self.block, Label(node, f"{node} {name}"), *periods, **limits)
 
     def _add_assignment(self, job: JobVariables) -> None:
-        if len(self.pools) == 1:
-            job.by_pool = [job.start]
+        if len(self.groups) == 1:
+            job.by_group = [job.start]
             return
-        for crew, *_ in self.pools:
+        for crew, *_ in self.groups:
             starts = [t for t in job.start if self._may_do(crew, job, t)]
             name = f"{job} by {crew}"
-            job.by_pool.append(self._variables(job.node, name, starts, high=1, integer=True))
+            job.by_group.append(self._variables(job.node, name, starts, high=1, integer=True))
         for t, start in job.start.items():
-            assigned = total(group[t] for group in job.by_pool if t in group)
+            assigned = total(group[t] for group in job.by_group if t in group)
             self._require(job.node, f"{job} has a crew", t, start == assigned)
 
     def _add_order(self, first: JobVariables, second: JobVariables) -> None:
@@ -152,7 +152,7 @@ class CrewBuilder:
 
     def _add_site(self, group: int, site: str) -> dict[int, list[Any]]:
         """Add a group's presence at a site, and return by period the starts that keep it busy."""
-        name, size = self.pools[group][0], len(self.pools[group])
+        name, size = self.groups[group][0], len(self.groups[group])
         crew, jobs = self.document.crews[name], [self.jobs[i] for i in self.sites[site]]
         # Whole starts make the cheapest movements whole too, so these need not be integers.
         present = self._variables(site, f"{name} present", high=size)
@@ -163,7 +163,7 @@ class CrewBuilder:
         wages = crew.jobs * self.document.social.per_job_week
         weeks = self.draft.network.setting.days_per_period / 7
         for job in jobs:
-            for t, start in job.by_pool[group].items():
+            for t, start in job.by_group[group].items():
                 for period in range(t, t + job.duration):
                     busy[period].append(start)
                 self.draft.post("social", "jobs", site, t, wages * weeks * job.duration * start)
@@ -182,7 +182,7 @@ class CrewBuilder:
 
         An arrival is of a crew that set off `move_time` earlier, or else is that crew's first.
         """
-        name, size = self.pools[group][0], len(self.pools[group])
+        name, size = self.groups[group][0], len(self.groups[group])
         moves = self.moves[group] = self._variables(name, "moves", high=size)
         firsts = []
         for t in self.periods:
@@ -196,7 +196,7 @@ class CrewBuilder:
     def _add_standby(
         self, group: int, crew: Crew, placed: dict[int, Any], busy: list[dict[int, list[Any]]]
     ) -> None:
-        name, size, moves = self.pools[group][0], len(self.pools[group]), self.moves[group]
+        name, size, moves = self.groups[group][0], len(self.groups[group]), self.moves[group]
         standby = self.standby[group] = self._variables(name, "standby", high=size)
         for t in self.periods:
             moving = total(moves[k] for k in range(max(t - crew.move_time, 0) + 1, t + 1))

@@ -13,7 +13,7 @@ from pyomo.repn import generate_standard_repn
 
 from shalewater.document.core.ports import Port
 from shalewater.model.water import Water
-from shalewater.network.quality import Found
+from shalewater.network.quality import KnownConcentrations
 from shalewater.plugin import Stream
 from shalewater.program.data.arrays import Label
 
@@ -37,7 +37,7 @@ class Claim(NamedTuple):
         return f"{end} end of the declared range of {self.component} at {self.ports[0].name}"
 
     @property
-    def beyond(self) -> Found:
+    def beyond(self) -> KnownConcentrations:
         """The concentrations with which its outlets would have no limit at this end."""
         return [(port, {self.component: math.inf if self.side > 0 else 0.0}) for port in self.ports]
 

@@ -17,7 +17,7 @@ from shalewater.model.records import Part
 from shalewater.model.transit import delayed
 from shalewater.model.water import Carrier, Water
 from shalewater.model.window_limits import add_window_limit
-from shalewater.network.superstructure import Arc
+from shalewater.network.superstructure import NetworkArc
 from shalewater.plugin import Expression, Investment, Offer, Stream
 from shalewater.plugin.node import ECO_COST, FLOW
 from shalewater.program.data.arrays import Label
@@ -140,7 +140,7 @@ class BaseScope:
 class LinkScope(BaseScope):
     _section = "arcs"
 
-    def __init__(self, water: Water, arc: Arc) -> None:
+    def __init__(self, water: Water, arc: NetworkArc) -> None:
         super().__init__(water.draft, str(arc), water.block(arc))
         self.tail, self.head = arc.tail.node, arc.head.node
         self.outlet, self.inlet = arc.tail.name, arc.head.name

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from shalewater.document.core import tree
-from shalewater.document.load.flat import Flat
+from shalewater.document.load.flat import ValidDocument
 from shalewater.errors import KeyPath, PluginError, Problem, ShalewaterError
 from shalewater.plugin import Record
 from shalewater.plugin.lines import is_built_in, line_among
@@ -19,7 +19,7 @@ logger = logging.getLogger(__name__)
 
 
 class SourceLines:
-    def __init__(self, flat: Flat) -> None:
+    def __init__(self, flat: ValidDocument) -> None:
         self._flat = flat
         self._builders: dict[str, tuple[Record, KeyPath]] = {}
         self._lines: dict[int, tuple[Any, str | None]] = {}

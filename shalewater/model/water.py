@@ -13,8 +13,8 @@ import pyomo.core as pyo
 from shalewater.document.core.ports import Port
 from shalewater.model.draft import ModelDraft, total
 from shalewater.model.transit import no_water
-from shalewater.network.quality import Found, feed_range, outlet_ranges
-from shalewater.network.superstructure import Arc
+from shalewater.network.quality import KnownConcentrations, feed_range, outlet_ranges
+from shalewater.network.superstructure import NetworkArc
 from shalewater.plugin import Expression, Range, Stream
 from shalewater.plugin.streams import Concentration, known_concentration
 from shalewater.program.data.arrays import Label
@@ -69,7 +69,7 @@ class Carrier:
 class Water:
     """The flows of a model under construction. Units take feeds from it and send streams to it."""
 
-    def __init__(self, draft: ModelDraft, found: Found) -> None:
+    def __init__(self, draft: ModelDraft, found: KnownConcentrations) -> None:
         self.draft = draft
         self.network = draft.network
         self.ranges = outlet_ranges(self.network, found)
@@ -90,7 +90,7 @@ class Water:
             for arc in self.network.arcs
         ]
 
-    def block(self, arc: Arc) -> Any:
+    def block(self, arc: NetworkArc) -> Any:
         return self.draft.pyomo.arc[str(arc)]
 
     def _scale(self, component: str) -> float:
@@ -98,7 +98,7 @@ class Water:
         finite = [end for each in limits for end in (each.low, each.high) if end < math.inf]
         return max(finite, default=0.0) or 1.0
 
-    def _at(self, arcs: Sequence[Arc]) -> list[Carrier]:
+    def _at(self, arcs: Sequence[NetworkArc]) -> list[Carrier]:
         return [self.carriers[arc.index] for arc in arcs]
 
     def _arriving(self, port: Port, t: int) -> list[tuple[Carrier, int]]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from shalewater.network.superstructure import Arc, Network
+from shalewater.network.superstructure import Network, NetworkArc
 from shalewater.plugin.unit import min_quality_of
 
 _KM_PER_DEGREE = 111.195
@@ -48,7 +48,7 @@ def _without_empty(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value}
 
 
-def _arc_row(network: Network, arc: Arc) -> dict[str, Any]:
+def _arc_row(network: Network, arc: NetworkArc) -> dict[str, Any]:
     route, course = arc.route, network.course(arc)
     ends = {"from": str(arc.tail), "to": str(arc.head)}
     more = _without_empty(truck_load=network.truck_load(arc), delay=route.delay)

@@ -19,11 +19,11 @@ _MOST_WIDENINGS = 50
 _ROUNDING = 1e-3
 """A plan rounds its concentrations by up to this much, which must not make a constant one vary."""
 
-Found = Sequence[tuple[Port, Mapping[str, float]]]
+KnownConcentrations = Sequence[tuple[Port, Mapping[str, float]]]
 """Concentrations that are known to occur at outlets, whatever their units declare."""
 
 
-def outlet_ranges(network: Network, found: Found) -> dict[Port, Quality]:
+def outlet_ranges(network: Network, found: KnownConcentrations) -> dict[Port, Quality]:
     """Return each outlet's ranges, widened until no unit's feed changes any more."""
     ranges: dict[Port, Quality] = {}
     widenings: Counter[Port] = Counter()

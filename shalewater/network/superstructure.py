@@ -11,9 +11,9 @@ from typing import Any
 import networkx as nx
 
 from shalewater.document.core import tree, yaml_text
-from shalewater.document.core.format import Route
+from shalewater.document.core.format import ArcSpec
 from shalewater.document.core.ports import Port, arc_label, read_port
-from shalewater.document.load.flat import Flat
+from shalewater.document.load.flat import ValidDocument
 from shalewater.document.shorthand.context import Course
 from shalewater.errors import Problem
 from shalewater.measures.quantities import CUBIC_METRES_PER_BARREL
@@ -23,13 +23,13 @@ _USUAL_TRUCK_LOAD = 110 * CUBIC_METRES_PER_BARREL
 
 
 @dataclass(frozen=True, eq=False)
-class Arc:
+class NetworkArc:
     """An arc from an outlet (`tail`) to an inlet (`head`). `route` has its keys from the file."""
 
     index: int
     tail: Port
     head: Port
-    route: Route
+    route: ArcSpec
 
     def __str__(self) -> str:
         return arc_label(self.tail, self.head, self.route.mode)
@@ -42,7 +42,7 @@ class Superstructure:
     `shalewater.load(field.to_dict(), overrides={"nodes.injection.cost": 120})`.
     """
 
-    def __init__(self, flat: Flat, scenario: str | None) -> None:
+    def __init__(self, flat: ValidDocument, scenario: str | None) -> None:
         self._flat = flat
         self.scenario: str | None = scenario
         """The name of the scenario that was applied, or `None`."""
@@ -64,7 +64,7 @@ class Superstructure:
     @property
     def warnings(self) -> tuple[Problem, ...]:
         """A `Problem` for each thing in the input that is allowed but doubtful."""
-        return tuple(tree.once_each(self._flat.findings.warnings))
+        return tuple(tree.merge_repeats(self._flat.findings.warnings))
 
     @cached_property
     def graph(self) -> nx.MultiDiGraph:
@@ -110,23 +110,23 @@ class Superstructure:
 class Network:
     """The internal view of a superstructure, with the arcs that leave and enter each port."""
 
-    def __init__(self, flat: Flat) -> None:
+    def __init__(self, flat: ValidDocument) -> None:
         self.flat = flat
         self.document = flat.document
         self.setting = flat.setting
         self.units: Mapping[str, Unit] = flat.units
         self.shut = {read_port(text, "from", flat.units) for text in flat.document.shut}
-        self.arcs: list[Arc] = []
-        self.leaving: dict[Port, list[Arc]] = defaultdict(list)
-        self.entering: dict[Port, list[Arc]] = defaultdict(list)
+        self.arcs: list[NetworkArc] = []
+        self.leaving: dict[Port, list[NetworkArc]] = defaultdict(list)
+        self.entering: dict[Port, list[NetworkArc]] = defaultdict(list)
         for index, route in enumerate(flat.document.arcs):
             tail = read_port(route.from_, "from", flat.units)
-            arc = Arc(index, tail, read_port(route.to, "to", flat.units), route)
+            arc = NetworkArc(index, tail, read_port(route.to, "to", flat.units), route)
             self.arcs.append(arc)
             self.leaving[arc.tail].append(arc)
             self.entering[arc.head].append(arc)
 
-    def truck_load(self, arc: Arc) -> float | None:
+    def truck_load(self, arc: NetworkArc) -> float | None:
         """Return the m³ in one truck on an arc, or None if trucks do not serve it."""
         name = arc.route.mode or ""
         if name not in self.flat.modes:
@@ -134,7 +134,7 @@ class Network:
         usual = _USUAL_TRUCK_LOAD if "truck" in name.casefold() else None
         return self.flat.modes[name].truck_load or usual
 
-    def course(self, arc: Arc) -> Course | None:
+    def course(self, arc: NetworkArc) -> Course | None:
         """Return the line of a map that an arc follows. A two-way pipe has one for both arcs."""
         courses, mode = self.flat.courses, arc.route.mode or ""
         if course := courses.get((arc.tail.node, arc.head.node, mode)):

@@ -69,7 +69,7 @@ class Sensitivity(NamedTuple):
     """The results of a plan's sensitivity analysis."""
 
     limits: list[LimitRow]
-    absences: Mapping[int, LeftOutReason] | None
+    left_out: Mapping[int, LeftOutReason] | None
     """By job, the reason why it is left out."""
     window_limits: Sequence[float | None] = ()
     """The shadow price of each of the program's window limits."""
@@ -84,7 +84,7 @@ def assemble_plan(
     warnings: Sequence[str] = (),
 ) -> Plan:
     """Return the plan for a check that holds. It is optimal if within `gap` of the `bound`."""
-    described, value = check.described(), check.verdict.objective.value
+    described, value = check.to_data(), check.verdict.objective.value
     described["schedule"] = _with_dates(described["schedule"], Calendar.of(origin.run))
     shadow_prices = sensitivity.window_limits if sensitivity else ()
     for row, price in zip(described.get("contracts", ()), shadow_prices, strict=False):
@@ -114,7 +114,7 @@ def assemble_plan(
 
 def _left_out(check: PlanCheck, sensitivity: Sensitivity | None) -> list[LeftOutRow]:
     program = check.program
-    reasons = (sensitivity and sensitivity.absences) or left_out_reasons(program, check.assignments)
+    reasons = (sensitivity and sensitivity.left_out) or left_out_reasons(program, check.assignments)
     return [
         row
         for job, reason in reasons.items()

@@ -108,7 +108,7 @@ def to_point(program: Program, plan: Decisions) -> tuple[Vector, list[Assignment
             outside = t is not None and not 1 <= t <= program.periods
             rule = "the period is outside the horizon" if outside else f"there is no such {kind}"
             violations.append(Violation(owner, rule, t, abs(value), unit))
-    program.semicontinuous.settle(x, VOLUME_TOLERANCE)
+    program.semicontinuous.fill_in(x, VOLUME_TOLERANCE)
     return x, assignments, violations
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from shalewater.document.core.ports import Port
 from shalewater.errors import InputError, suggest
 from shalewater.model.scopes import level_name
-from shalewater.network.quality import Found
+from shalewater.network.quality import KnownConcentrations
 from shalewater.network.superstructure import Network
 from shalewater.plan.decisions import mistimed_orders, to_assignments, to_point
 from shalewater.plan.transit import found_in_transit
@@ -37,7 +37,7 @@ def past_money(plan: PlanData) -> dict[Account, float]:
     return {Account(row["kind"], row["term"], row["node"]): row["amount"] for row in rows}
 
 
-def past_qualities(network: Network, plan: PlanData) -> Found:
+def past_qualities(network: Network, plan: PlanData) -> KnownConcentrations:
     """Return the qualities in store and in transit, which may lie outside all that is forecast."""
     rows = plan.get("past", {}).get("stores", [])
     stored = [(Port(row["node"], row["outlet"]), row["quality"]) for row in rows if row["level"]]

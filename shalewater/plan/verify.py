@@ -102,7 +102,7 @@ class PlanCheck:
                 volume = float(self.x[columns].max())
                 yield Violation(arc, "water circles a loop that holds none", period, volume, unit)
 
-    def tidied(self) -> PlanCheck:
+    def in_standard_form(self) -> PlanCheck:
         """Return the check of the same decisions, in rows as `solve` writes them."""
         # A point does not say which crew of a group does a job, so the assignments are kept.
         in_order = sorted(self.assignments, key=lambda each: (each.start, each.crew))
@@ -119,7 +119,7 @@ class PlanCheck:
         figures = (value, sustainability, economic, totals["eco_cost"], totals["social"])
         return Objective(*(_rounded(figure) for figure in figures))
 
-    def described(self) -> PlanData:
+    def to_data(self) -> PlanData:
         """Return the decisions and the results that follow, as `plan.json` holds them."""
         quality = self._quality()
         data: PlanData = {
@@ -164,7 +164,7 @@ class PlanCheck:
             jobs = [crew_model.jobs[each.job] for each in self.assignments if each.crew == crew]
             route = routes.get(crew, [])
             waiting = len(crew_model.waits(crew, route, self.assignments)) if route else 0
-            moving = len(route[1:]) * crew_model.pool(crew).move_time
+            moving = len(route[1:]) * crew_model.group(crew).move_time
             yield {
                 "crew": name,
                 "jobs": len(jobs),

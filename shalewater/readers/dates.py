@@ -11,7 +11,7 @@ from statistics import median_low
 from shalewater.errors import InputError, Problem
 from shalewater.measures.calendar import DAYS
 from shalewater.plugin.parameters import DAYS_PER_YEAR
-from shalewater.readers.headers import in_words
+from shalewater.readers.header_units import split_camel_case
 from shalewater.readers.sheets import Cell, Sheet
 
 ORDERS = ("month-first", "day-first")
@@ -128,7 +128,9 @@ class Dates:
             texts = {str(row[column.key].value) for row in self._sheet.rows} - {"", "-"}
             found = (readings(text) for text in texts if _YEAR_LAST.match(text))
             orders = {next(iter(each)) for each in found if len(each) == 1}
-            named = column.key in self._dated or _DATE_HEADER.search(in_words(column.header))
+            named = column.key in self._dated or _DATE_HEADER.search(
+                split_camel_case(column.header)
+            )
             columns.append((texts, orders, bool(named) or all(map(_SURELY_A_DATE.match, texts))))
         return columns
 

@@ -54,7 +54,7 @@ def _series(data: pd.Series) -> Any:
         return data.sort_index().tolist()
     elif name is None and _is_excerpt(data.index):
         frame = _frame("Series", [("value", values)])
-        frame.doubt = (
+        frame.warning = (
             f"its index runs from {labels[0]} to {labels[-1]} and does not count periods, so its "
             "values are taken in order, from the first period; if that is meant, give `.tolist()`"
         )

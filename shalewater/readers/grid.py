@@ -24,7 +24,7 @@ Rows = list[tuple[int, list[Any]]]
 """Rows that are not empty, each with its number in the file."""
 
 
-class Look(NamedTuple):
+class CellStyle(NamedTuple):
     """What a workbook says of a cell apart from its value: its format, formula and merging."""
 
     sign: str = ""
@@ -47,7 +47,7 @@ class Cell(NamedTuple):
     value: str | float
     """Empty text if the cell is blank."""
     place: Place
-    look: Look = Look()
+    style: CellStyle = CellStyle()
 
     @property
     def is_number(self) -> bool:
@@ -59,19 +59,19 @@ class Cell(NamedTuple):
         """Return why the cell holds no usable value, or None if it holds one."""
         if not isinstance(self.value, str):
             return None
-        if self.look.uncalculated:
+        if self.style.uncalculated:
             return f"the formula '{self.value}' has no stored value; {_RECALCULATE}"
         if _ERROR.fullmatch(self.value):
             return f"holds a spreadsheet's error, {self.value}, in place of a value"
         return None
 
     @property
-    def doubt(self) -> str | None:
+    def warning(self) -> str | None:
         """Return why its number may not be what was meant, or None."""
-        if self.look.uncalculated:
+        if self.style.uncalculated:
             return f"the formula seems never to have been calculated, and reads 0; {_RECALCULATE}"
-        if self.look.sign not in ("", "%"):
-            return f"is shown in {self.look.sign}, but money is read as USD, with no conversion"
+        if self.style.sign not in ("", "%"):
+            return f"is shown in {self.style.sign}, but money is read as USD, with no conversion"
         return None
 
 
@@ -88,7 +88,7 @@ class CellGrid:
 
     rows: Rows
     place: Callable[[int, int], Place]
-    looks: dict[tuple[int, int], Look] = field(default_factory=dict)
+    styles: dict[tuple[int, int], CellStyle] = field(default_factory=dict)
     merges: list[MergedRange] = field(default_factory=list)
     hidden: set[int] = field(default_factory=set)
     """The lines that a spreadsheet does not show."""
@@ -97,7 +97,7 @@ class CellGrid:
 
     def cell(self, line: int, values: Sequence[Any], column: int) -> Cell:
         value = values[column] if column < len(values) else ""
-        return Cell(value, self.place(line, column), self.looks.get((line, column), Look()))
+        return Cell(value, self.place(line, column), self.styles.get((line, column), CellStyle()))
 
 
 @cache

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from shalewater.errors import InputError, Place, Problem
 from shalewater.measures.quantities import agreed_unit, converts, is_unit
 from shalewater.readers.grid import CellGrid, Rows
-from shalewater.readers.headers import split_unit, without_datum
+from shalewater.readers.header_units import split_unit, without_datum
 
 _WITH_UNIT = re.compile(r"(.*?\S) ?(?:\[(.+)\]|\((.+)\))")
 _FIGURE = re.compile(r"[-+−($\s]*[.,]?\d")
@@ -74,9 +74,9 @@ def take_unit_row(
 
 def add_format_unit(grid: CellGrid, column: int, heading: Heading) -> Heading:
     """Return a heading with the unit that its own cell's text format shows, if there is one."""
-    look = grid.looks.get((heading.place.line or 0, column))
-    if look and is_unit(look.label) and not _FIGURE.match(heading.text):
-        return _add_unit(heading, look.label, "its format shows", heading.place)
+    style = grid.styles.get((heading.place.line or 0, column))
+    if style and is_unit(style.label) and not _FIGURE.match(heading.text):
+        return _add_unit(heading, style.label, "its format shows", heading.place)
     return heading
 
 

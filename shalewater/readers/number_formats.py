@@ -6,7 +6,7 @@ from functools import cache
 
 from shalewater.measures.currencies import foreign_currency
 from shalewater.measures.quantities import is_unit
-from shalewater.readers.grid import Look
+from shalewater.readers.grid import CellStyle
 from shalewater.readers.names import plain_name
 
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|(?i:general)|(?<=[0#.])[eE][-+]|.')
@@ -26,31 +26,31 @@ _MULTIPLIER = re.compile(r"(?i)(k|thousands?|mm|mn|millions?|bn|billions?|b|m)(?
 _THOUSANDS = {"k": 1, "thousand": 1, "mm": 2, "mn": 2, "million": 2, "b": 3, "bn": 3, "billion": 3}
 
 
-def look_of_format(code: str, value: float | str) -> Look:
+def style_of_format(code: str, value: float | str) -> CellStyle:
     """Return what the number format `code` shows beside `value`."""
     if isinstance(value, str):
-        return _look_of_text(code)
-    for comparison, limit, look in _sections(code):
+        return _style_of_text(code)
+    for comparison, limit, style in _sections(code):
         if not comparison or _COMPARISONS[comparison](value, limit):
-            return look
-    return Look()
+            return style
+    return CellStyle()
 
 
 @cache
-def _look_of_text(code: str) -> Look:
+def _style_of_text(code: str) -> CellStyle:
     """Return the style of a format's section for text, which has `@` and never scales a value."""
     tokens = _split_sections(code)[-1]
-    return _look(tokens)._replace(scaled=False) if "@" in tokens else Look()
+    return _style(tokens)._replace(scaled=False) if "@" in tokens else CellStyle()
 
 
 @cache
-def _sections(code: str) -> list[tuple[str, float, Look]]:
+def _sections(code: str) -> list[tuple[str, float, CellStyle]]:
     """Return each section's condition and style. With no conditions, the first serves all."""
     found = []
     for tokens in _split_sections(code):
         condition = next(filter(None, map(_CONDITION.fullmatch, tokens)), None)
         comparison, limit = condition.groups() if condition else ("", 0)
-        found.append((comparison, float(limit), _look(tokens)))
+        found.append((comparison, float(limit), _style(tokens)))
     return found
 
 
@@ -64,10 +64,10 @@ def _split_sections(code: str) -> list[list[str]]:
     return sections
 
 
-def _look(tokens: list[str]) -> Look:
+def _style(tokens: list[str]) -> CellStyle:
     text = plain_name("".join(map(_literal_text, tokens)))
     if "%" in text:
-        return Look("%", scaled="%" in tokens)
+        return CellStyle("%", scaled="%" in tokens)
     commas = _SCALING.findall("".join(filter(_DIGITS.fullmatch, tokens)))
     divided, sign = sum(map(len, commas)), foreign_currency(text) or ""
     text, dollars = re.subn(r"(US)?\$", "", text.replace(sign, ""))
@@ -81,7 +81,7 @@ def _look(tokens: list[str]) -> Look:
     if dollars and text.startswith(("/", "per ")):
         text = f"USD {text}".replace(" /", "/")
     label = text if any(map(str.isalpha, text)) else ""
-    return Look(sign, label=label, divided=divided, multiplied=multiplied)
+    return CellStyle(sign, label=label, divided=divided, multiplied=multiplied)
 
 
 def _literal_text(token: str) -> str:

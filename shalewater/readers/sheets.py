@@ -17,12 +17,12 @@ from shalewater.readers.headings import Heading, add_format_unit, read_headings,
 from shalewater.readers.names import plain_name
 from shalewater.readers.workbooks import read_workbook
 
-__all__ = ["Cell", "Column", "Frame", "Row", "Sheet", "key_of", "read_sheet"]
+__all__ = ["Cell", "Frame", "Row", "Sheet", "SheetColumn", "key_of", "read_sheet"]
 
 _MOST_TITLE_ROWS = 50
 
 
-class Column(NamedTuple):
+class SheetColumn(NamedTuple):
     key: str
     """The header as `key_of` spells it."""
     unit: str
@@ -39,7 +39,7 @@ Row = dict[str, Cell]
 
 @dataclass(frozen=True)
 class Sheet:
-    columns: list[Column]
+    columns: list[SheetColumn]
     rows: list[Row]
     semicolons: bool
     """Its delimiter is a semicolon, which suggests that its decimal mark is a comma."""
@@ -56,7 +56,7 @@ class Frame(str):
     headers: list[str]
     rows: Rows
     """The header is line 0."""
-    doubt: str = ""
+    warning: str = ""
     """A warning to give when it is read."""
 
     def place(self, line: int, column: int) -> Place:
@@ -69,7 +69,7 @@ class _Candidate(NamedTuple):
 
     delimiter: str
     headings: dict[int, Heading]
-    columns: dict[int, Column]
+    columns: dict[int, SheetColumn]
     body: Rows
 
 
@@ -131,7 +131,7 @@ def read_sheet(
     return Sheet(list(columns.values()), rows, semicolons, grid.hidden, grid.from_1904)
 
 
-def _columns(found: Mapping[int, Heading], renamed: Mapping[str, str]) -> dict[int, Column]:
+def _columns(found: Mapping[int, Heading], renamed: Mapping[str, str]) -> dict[int, SheetColumn]:
     columns, uses = {}, Counter(key_of(each.name) for each in found.values())
     for index, (text, name, unit, group, place) in found.items():
         key, forms = key_of(name), [text, name]
@@ -142,12 +142,12 @@ def _columns(found: Mapping[int, Heading], renamed: Mapping[str, str]) -> dict[i
             else:
                 forms += [text, name]
         known = (renamed[form] for form in map(key_of, forms) if renamed.get(form))
-        columns[index] = Column(next(known, key), unit, text, place, key_of(group), name)
+        columns[index] = SheetColumn(next(known, key), unit, text, place, key_of(group), name)
     return columns
 
 
 def _fill_merged(
-    grid: CellGrid, body: Rows, columns: Mapping[int, Column], rows: list[Row]
+    grid: CellGrid, body: Rows, columns: Mapping[int, SheetColumn], rows: list[Row]
 ) -> None:
     """Copy each merged cell's value to every cell that it covers."""
     lines, filled = [line for line, _ in body], 0
@@ -160,14 +160,14 @@ def _fill_merged(
         if len(merge.columns) > 1 and len(values) - values.count("") == 1:
             continue  # a note across the table
         cell = grid.cell(lines[first], values, merge.columns.start)
-        cell = cell._replace(look=cell.look._replace(shared=end - first > 1))
+        cell = cell._replace(style=cell.style._replace(shared=end - first > 1))
         if (filled := filled + (end - first) * len(keys)) > MOST_CELLS:
             raise InputError(Problem("its merged cells overlap", place=cell.place))
         for row in rows[first:end]:
             row |= {key: cell._replace(place=row[key].place) for key in keys}
 
 
-def _check_header(columns: list[Column], needed: Sequence[str], others_matter: bool) -> None:
+def _check_header(columns: list[SheetColumn], needed: Sequence[str], others_matter: bool) -> None:
     keys, problems = [column.key for column in columns], []
     for key in (key for key in needed if key not in keys):
         hint = suggest(key, (column.header for column in columns if column.key not in needed))
@@ -185,8 +185,8 @@ def _grids(
 ) -> dict[str, CellGrid]:
     """Return the table's cells under each delimiter that the file may use."""
     if isinstance(source, Frame):
-        if source.doubt:
-            notes.append(Problem(source.doubt, place=Place(source.kind)))
+        if source.warning:
+            notes.append(Problem(source.warning, place=Place(source.kind)))
         return {"": CellGrid(source.rows, source.place)}
     if source.suffix.lower() in (".xls", ".ods", ".xlsb", ".numbers"):
         raise InputError(Problem("save it as .xlsx or .csv", place=Place(str(source))))

@@ -14,8 +14,8 @@ from xml.etree.ElementTree import Element, iterparse
 
 from shalewater import files
 from shalewater.errors import InputError, Place, Problem
-from shalewater.readers.grid import MOST_CELLS, CellGrid, Look, MergedRange, letters, tidy
-from shalewater.readers.number_formats import look_of_format
+from shalewater.readers.grid import MOST_CELLS, CellGrid, CellStyle, MergedRange, letters, tidy
+from shalewater.readers.number_formats import style_of_format
 
 logger = logging.getLogger(__name__)
 
@@ -83,9 +83,9 @@ def _grid(sheet: Any, path: Path, stale: bool) -> CellGrid:
             for column, value in enumerate(values):
                 if (line, column) in formulas:
                     values[column] = formulas[line, column]
-                    grid.looks[line, column] = Look(uncalculated=True)
-                elif type(value) in (int, float, str) and any(look := _look(cells[column])):
-                    grid.looks[line, column] = look
+                    grid.styles[line, column] = CellStyle(uncalculated=True)
+                elif type(value) in (int, float, str) and any(style := _style(cells[column])):
+                    grid.styles[line, column] = style
                 if isinstance(text := values[column], str):
                     values[column] = text.replace("_x000D_", "")  # half of a line break
             yield line, values
@@ -94,11 +94,11 @@ def _grid(sheet: Any, path: Path, stale: bool) -> CellGrid:
     return grid
 
 
-def _look(cell: Any) -> Look:
+def _style(cell: Any) -> CellStyle:
     try:
-        return look_of_format(cell.number_format or "", cell.value)
+        return style_of_format(cell.number_format or "", cell.value)
     except IndexError:  # some programs name styles that they do not write
-        return Look()
+        return CellStyle()
 
 
 def _read_layout(xml: bytes, grid: CellGrid, stale: bool) -> dict[tuple[int, int], str | int]:

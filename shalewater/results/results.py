@@ -114,7 +114,7 @@ class Results:
         self.setting, self.objective = data["setting"], data["objective"]
         self.periods = range(1, len(self.setting["gas_price"]) + 1)
         self.discount_rate = self.setting.get("discount_rate", 0.0)
-        self.open = self.setting.get("beyond", False)
+        self.counts_beyond = self.setting.get("beyond", False)
         """Whether what the wells yield after the horizon counts."""
         self.until = int(data["past"].get("until", 0)) if "past" in data else 0
         """The last period that was over when the plan was made."""
@@ -276,7 +276,7 @@ class Results:
         return round(100 * reused / whole, 6) if whole else None
 
     @cached_property
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """The warnings that anyone who reads the plan should see."""
         found = []
         if self.edited:
@@ -314,7 +314,7 @@ class Results:
             )
 
     @property
-    def assurance(self) -> str:
+    def optimality_statement(self) -> str:
         """Sentences that say how near to optimal the plan is proved to be."""
         bound, gap = self.data.get("bound"), self.data.get("gap")
         if self.edited:

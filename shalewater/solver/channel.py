@@ -14,7 +14,7 @@ from shalewater.program.data.arrays import Vector
 from shalewater.program.data.program import Program
 from shalewater.solver.budget import Budget
 from shalewater.solver.options import Options
-from shalewater.solver.proofs import Prover, UpperBound, UpperBounds, closes_gap, rounding
+from shalewater.solver.proofs import Prover, UpperBound, UpperBounds, closes_gap, rounding_error
 
 logger = logging.getLogger(__name__)
 
@@ -30,10 +30,10 @@ class Message(enum.Enum):
     BOUND = enum.auto()  # an `UpperBound`
     UNBOUNDED = enum.auto()  # the labels of the columns that can grow without limit
     NOTE = enum.auto()  # a key and a value for the plan's `run`
-    TROUBLE = enum.auto()  # a warning for the user
+    WARNING = enum.auto()  # a warning for the user
     LOG = enum.auto()  # the logger's name, the level and the text of a log record
     DONE = enum.auto()  # None; the task is finished
-    GONE = enum.auto()  # the exit code and the last error of a process that has ended
+    EXITED = enum.auto()  # the exit code and the last error of a process that has ended
 
 
 @dataclass
@@ -66,7 +66,7 @@ class Channel:
         return self.bounds.best(self.floor)
 
     @property
-    def settled(self) -> bool:
+    def gap_closed(self) -> bool:
         return closes_gap(self.value, self.bound, self.options.gap)
 
     @contextmanager
@@ -78,7 +78,7 @@ class Channel:
             yield
         except Exception as error:
             logger.debug("%s failed", name, exc_info=True)
-            self.send(Message.TROUBLE, f"{name}: {type(error).__name__}: {error}")
+            self.send(Message.WARNING, f"{name}: {type(error).__name__}: {error}")
         logger.info("%s took %.2f s", name, time.monotonic() - began)
         self.step_name = outer
         if outer != NO_STEP:
@@ -88,7 +88,7 @@ class Channel:
         """Make a feasible point the incumbent if it is better, and return whether it is."""
         value = float(self.program.objective @ x)
         if better := value > self.value + _MIN_GAIN:
-            self.best, self.floor = (value, x), value - rounding(self.program, x)
+            self.best, self.floor = (value, x), value - rounding_error(self.program, x)
         return better
 
     def offer(self, x: Vector) -> None:

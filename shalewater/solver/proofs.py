@@ -30,7 +30,7 @@ class UpperBound(NamedTuple):
     bound: float  # on the value of every plan; minus infinity if no plan exists
 
 
-def rounding(program: Program, x: Vector) -> float:
+def rounding_error(program: Program, x: Vector) -> float:
     """Return the USD by which rounding alone may put a bound below the value of `x`."""
     return _ROUNDING_USD + _ROUNDING_SHARE * float(np.abs(program.objective) @ np.abs(x))
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from shalewater.errors import InputError
-from shalewater.workbench.bench import Bench
+from shalewater.workbench.bench import Workbench
 from shalewater.workbench.changes import JobName, Pin
 
 
-def carry_out(bench: Bench, request: Mapping[str, Any]) -> None:
+def carry_out(bench: Workbench, request: Mapping[str, Any]) -> None:
     """Start the task that a request asks for. Raise `InputError` if there is no such task."""
     match request:
         case {"do": "choose", "scenario": str() | None as scenario}:

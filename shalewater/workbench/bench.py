@@ -18,7 +18,7 @@ from shalewater.plan.plan import Plan, data_of
 from shalewater.workbench.changes import Changes
 from shalewater.workbench.pricing import Pricer
 from shalewater.workbench.saving import add_scenario
-from shalewater.workbench.watch import Version, Watch
+from shalewater.workbench.watch import FileWatcher, Version
 
 logger = logging.getLogger(__name__)
 
@@ -54,10 +54,10 @@ def _name(field: Superstructure, changes: Changes) -> str:
     return f"{field.name or 'Plan'}, with changes by hand" if changes else field.name
 
 
-class Bench:
+class Workbench:
     """The plans and changes of one session. One task runs at a time, in a thread of its own."""
 
-    def __init__(self, watch: Watch, out: Path) -> None:
+    def __init__(self, watch: FileWatcher, out: Path) -> None:
         self.watch, self.out = watch, out
         self.histories: dict[str | None, list[HistoryStep]] = defaultdict(list)
         self.task = ""

@@ -6,7 +6,7 @@ from typing import Any
 from shalewater.document.core import tree
 from shalewater.document.core.schema import typed_schema
 from shalewater.errors import InputError
-from shalewater.measures.display import figure, pretty
+from shalewater.measures.display import format_number, unit_symbol
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plugin.parameters import Schema
 
@@ -38,7 +38,9 @@ def _rows(schema: Schema, values: Mapping[str, Any], defaults: bool) -> Iterator
         unit = own.get("x-unit") or own.get("items", {}).get("x-unit", "")
         row = {"key": key, "about": own.get("description", ""), "stated": key in values}
         inner = isinstance(value, dict) and list(_rows(own, value, defaults and key in known))
-        yield row | ({"rows": inner} if inner else {"value": _shown(value), "unit": pretty(unit)})
+        yield row | (
+            {"rows": inner} if inner else {"value": _shown(value), "unit": unit_symbol(unit)}
+        )
 
 
 def _shown(value: Any) -> str:
@@ -49,5 +51,5 @@ def _shown(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
-        return figure(value, None)
+        return format_number(value, None)
     return str(value) if value else "none"

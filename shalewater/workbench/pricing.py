@@ -16,7 +16,7 @@ from shalewater.program.data.capacity_options import Order
 from shalewater.program.data.crews import Assignment
 from shalewater.solver.methods.fixed_schedule import price_schedule
 from shalewater.workbench.changes import Changes
-from shalewater.workbench.rearranging import rearranged
+from shalewater.workbench.rearranging import rearrange
 
 
 class Pricer:
@@ -34,7 +34,7 @@ class Pricer:
         """
         program = self.program
         x, assignments, _ = to_point(program, data_of(plan))
-        assignments = rearranged(program.crew_model, assignments, self._pins(changes))
+        assignments = rearrange(program.crew_model, assignments, self._pins(changes))
         assignments = sorted(assignments, key=lambda assignment: assignment.start)
         sizes = self._enter_builds(changes, x)
         check, warnings = price_schedule(program, x, assignments, sizes, time.monotonic() - began)

@@ -10,7 +10,7 @@ from shalewater.program.data.crews import Assignment, CrewModel
 _MOST_REASONS = 3
 
 
-def rearranged(
+def rearrange(
     crew_model: CrewModel, assignments: Sequence[Assignment], pins: Mapping[int, Assignment | None]
 ) -> list[Assignment]:
     """Return the assignments with these pins. A pin of None leaves its job out.

@@ -19,7 +19,7 @@ from shalewater.plan.plan import Plan, data_of, json_text
 from shalewater.report.core import plot, report
 from shalewater.workbench import parameters, views
 from shalewater.workbench.actions import carry_out
-from shalewater.workbench.bench import Bench, HistoryStep
+from shalewater.workbench.bench import HistoryStep, Workbench
 from shalewater.workbench.network_view import NetworkView
 from shalewater.workbench.watch import Version
 
@@ -74,7 +74,7 @@ def _number(request: Request, key: str) -> int:
 
 
 class _Endpoints:
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: Workbench) -> None:
         self.bench, self.assets = bench, _assets()
         self.network_view = lru_cache(maxsize=2)(NetworkView)
 
@@ -135,7 +135,7 @@ class _Endpoints:
         return await run_in_threadpool(self.state, request)
 
 
-def application(bench: Bench, token: str) -> Starlette:
+def application(bench: Workbench, token: str) -> Starlette:
     """Return the web application, all of whose paths begin with the token."""
     endpoints = _Endpoints(bench)
     readers: dict[str, Callable[[Request], Response]] = {

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import uvicorn
 
 from shalewater.errors import InputError
-from shalewater.workbench.bench import Bench
+from shalewater.workbench.bench import Workbench
 from shalewater.workbench.guard import ADDRESS, Guard
 from shalewater.workbench.routes import application
 
@@ -20,7 +20,7 @@ _CLOSING_SECONDS = 0.5
 
 
 @contextmanager
-def serving(bench: Bench, port: int = 0) -> Iterator[str]:
+def serving(bench: Workbench, port: int = 0) -> Iterator[str]:
     """Serve while the context lasts, and give the page's address. Port 0 is any free port."""
     try:
         listener = socket.create_server((ADDRESS, port))

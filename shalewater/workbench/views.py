@@ -5,12 +5,12 @@ from typing import Any
 
 from shalewater.api import Progress
 from shalewater.errors import counted, listed
-from shalewater.measures.display import figure
+from shalewater.measures.display import format_number
 from shalewater.plan.plan import data_of, results_of
 from shalewater.program.data.gap import relative_gap
 from shalewater.program.data.program import Program
 from shalewater.report.core import plot
-from shalewater.workbench.bench import Bench, HistoryStep
+from shalewater.workbench.bench import HistoryStep, Workbench
 from shalewater.workbench.changes import Changes, JobName, job_names
 from shalewater.workbench.network_view import period_name
 from shalewater.workbench.watch import Remark
@@ -22,13 +22,13 @@ _MOST_MOVES = 6
 _CHART_HEIGHT = 170
 
 
-def is_current(bench: Bench, step: HistoryStep) -> bool:
+def is_current(bench: Workbench, step: HistoryStep) -> bool:
     """Return whether a step's plan is for the field as the files now have it."""
     version = bench.watch.reading.version
     return version is not None and version.digest == step.version.digest
 
 
-def state(bench: Bench) -> View:
+def state(bench: Workbench) -> View:
     """Return what the page polls for. Its numbers tell the page when to fetch larger parts."""
     task, reading, history = bench.task, bench.watch.reading, list(bench.history)
     version, step = reading.version, history[-1] if history else None
@@ -49,7 +49,7 @@ def state(bench: Bench) -> View:
     }
 
 
-def _remarks(bench: Bench, step: HistoryStep | None) -> list[Remark]:
+def _remarks(bench: Workbench, step: HistoryStep | None) -> list[Remark]:
     """Return the file's errors and warnings, after those of the plan if it is still current."""
     reading, remarks = bench.watch.reading, []
     if step and not step.obstacle and not reading.broken and is_current(bench, step):
@@ -60,7 +60,7 @@ def _remarks(bench: Bench, step: HistoryStep | None) -> list[Remark]:
     return remarks
 
 
-def plans(bench: Bench) -> list[tuple[HistoryStep, str]]:
+def plans(bench: Workbench) -> list[tuple[HistoryStep, str]]:
     """Return every step that has a plan, with its label, the latest first."""
     steps = [step for history in list(bench.histories.values()) for step in history]
     return [
@@ -84,7 +84,7 @@ def _bound_card(value: float | None, bound: float | None, scope: str = "") -> Vi
 
 def _progress_cards(progress: Sequence[Progress]) -> list[View]:
     now = progress[-1] if progress else Progress("building the model", 0, None, None, None)
-    note = f"{figure(now.seconds)} s: {now.stage}"
+    note = f"{format_number(now.seconds)} s: {now.stage}"
     return [_card("Best value so far", now.value, note), _bound_card(now.value, now.bound)]
 
 
@@ -119,7 +119,7 @@ def _progress_chart(progress: Sequence[Progress]) -> plot.Figure | None:
     return {"data": traces, "layout": {"height": _CHART_HEIGHT, "showlegend": True, **axes}}
 
 
-def _step(bench: Bench, step: HistoryStep, history: Sequence[HistoryStep]) -> View:
+def _step(bench: Workbench, step: HistoryStep, history: Sequence[HistoryStep]) -> View:
     data = data_of(step.plan)
     by_hand = not (step.solved or step.obstacle)
     return {

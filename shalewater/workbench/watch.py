@@ -62,7 +62,7 @@ class Reading:
         return self.version
 
 
-class Watch:
+class FileWatcher:
     """Keeps the latest `Reading` of a file and of the tables that it names."""
 
     def __init__(self, file: Path, scenario: str | None = None) -> None:

@@ -16,7 +16,7 @@ import shalewater
 from shalewater.api import compile_field
 from shalewater.plan.verify import PlanCheck
 from shalewater.results.results import decisions_digest
-from shalewater.solver.subproblem.tolerance_repair import repaired
+from shalewater.solver.subproblem.tolerance_repair import repair_tolerances
 
 NO_EXACT_PLAN = "no way was found to meet it exactly"
 
@@ -230,6 +230,6 @@ def test_no_nudged_plan_that_holds_beats_the_bound(extended, seed):
         given = PlanCheck(program, nudged(best.to_dict(), program.periods, rng))
         if given.verdict and given.verdict.objective.value > best.bound + 1:
             tempting += 1
-            verdict = repaired(given, blend_error=0).verdict
+            verdict = repair_tolerances(given, blend_error=0).verdict
             assert not verdict or verdict.objective.value <= best.bound + 0.1
     assert tempting >= 2

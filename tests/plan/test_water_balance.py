@@ -243,11 +243,11 @@ def test_sludge_is_priced_and_counted_and_a_dump_is_named():
     entered, ended = results.balance()
     assert entered == pytest.approx({"produced water": 1000, "in store at the start": 200})
     assert ended == pytest.approx({"sludge": 900, "in store at the end": 300})
-    assert [each.partition(".")[0] for each in results.doubts] == [
+    assert [each.partition(".")[0] for each in results.warnings] == [
         "filter: a loop serves as a dump"
     ]
     once = plan(("pad", "pond", 1000), ("pond", "filter", 1000), ("filter.reuse", "well", 900))
-    assert described(field(FILTER), once).doubts == []
+    assert described(field(FILTER), once).warnings == []
 
 
 def test_salt_that_has_no_way_out_of_a_loop_is_named():
@@ -264,11 +264,13 @@ def test_salt_that_has_no_way_out_of_a_loop_is_named():
            {from: plant.residual, to: well}, {from: plant.treated, to: river}]
     """
     )
-    assert results_of(solved(document)).doubts[0].startswith("tds builds up to more than 1,000,000")
+    assert (
+        results_of(solved(document)).warnings[0].startswith("tds builds up to more than 1,000,000")
+    )
     # A feed of 70,000 mg/L leaves a brine of 350,000, so a seventh of the water must go with it.
     purged = solved(document, overrides={"nodes.plant.max_quality.tds": 70_000})
     assert purged.objective.value == pytest.approx(1000 * (6 - 20) / 7, abs=0.5)
-    assert results_of(purged).doubts == []
+    assert results_of(purged).warnings == []
 
 
 @pytest.mark.parametrize("path", sorted((DATA / "released").glob("*/*plan*.json")))

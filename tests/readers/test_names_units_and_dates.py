@@ -11,7 +11,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import shalewater as sw
 from shalewater.measures.quantities import convert
-from shalewater.readers.headers import split_unit
+from shalewater.readers.header_units import split_unit
 
 BBL = 0.158987294928
 PLAIN = "Peña 1H"

@@ -6,7 +6,7 @@ from support import DATA
 
 import shalewater
 from shalewater.cli.summary import show_plan
-from shalewater.measures.display import money
+from shalewater.measures.display import format_money
 
 ONE_PAD = DATA / "today" / "one_pad.yaml"
 BARREL = 0.158987294928
@@ -61,7 +61,7 @@ def test_the_summary_gives_the_npv_and_what_falls_after_the_horizon(monthly, cap
     )
     text = summary(monthly, capsys)
     assert "The NPV at 10% a year is 1.012 million USD" in text
-    assert f"{money(after)} after it" in text
+    assert f"{format_money(after)} after it" in text
     totals = dict(monthly.report().tables["summary"][["quantity", "value"]].to_numpy())
     assert totals["Profit after the horizon"] == pytest.approx(after)
 

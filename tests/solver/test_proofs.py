@@ -10,7 +10,7 @@ import shalewater
 from shalewater.model.compile import compile_model
 from shalewater.plan.assemble import Origin
 from shalewater.plan.verify import PlanCheck
-from shalewater.solver.bounds.conditioning import delicate
+from shalewater.solver.bounds.conditioning import is_ill_conditioned
 from shalewater.solver.channel import Message
 from shalewater.solver.options import Options
 from shalewater.solver.processes import supervisor
@@ -122,7 +122,7 @@ def test_a_false_proof_is_dropped_with_a_warning(lie, monkeypatch):
         warm_start=program.zero_point() if lie == 0 else None,
     )
     with WorkerPool(1) as pool:
-        pool.news.put((0, Message.BOUND, UpperBound(Prover("telling lies"), lie)))
+        pool.messages.put((0, Message.BOUND, UpperBound(Prover("telling lies"), lie)))
         plan = solving.solve(pool)
     assert plan.value == pytest.approx(400, abs=0.1)
     assert plan.bound >= 399.9
@@ -142,7 +142,12 @@ def test_trace_solutes_and_vast_capacities_are_delicate():
         return {"format": 1, "horizon": {"periods": 1}, "nodes": nodes, "arcs": arcs}
 
     fields = [field(200), field(1e9), HAVERLY, PROOFS / "tiny_entries.yaml"]
-    assert [delicate(planting.compiled(each)) for each in fields] == [False, True, False, True]
+    assert [is_ill_conditioned(planting.compiled(each)) for each in fields] == [
+        False,
+        True,
+        False,
+        True,
+    ]
 
 
 def test_a_sale_that_nothing_limits_is_refused():

@@ -10,7 +10,7 @@ from support import ONE_WELL, plant_or_well
 
 import shalewater
 from shalewater.plugin import Number, Unit
-from shalewater.solver.processes.pool import Process
+from shalewater.solver.processes.pool import WorkerProcess
 from shalewater.studies.engine import executors
 
 VARY = {"nodes.well.cost": [1, 3, 5, 9, 11, 13]}
@@ -61,7 +61,7 @@ def test_a_stopped_study_resumes_and_repeats_only_what_has_changed(solves, tmp_p
 @pytest.fixture
 def kill(monkeypatch):
     """Have workers killed as they are given their work: so many, and only those in one role."""
-    left, send = {}, Process.send
+    left, send = {}, WorkerProcess.send
 
     def sent(process, job):
         if left.get(role := getattr(job, "role", None)):
@@ -69,7 +69,7 @@ def kill(monkeypatch):
             process._process.kill()
         send(process, job)
 
-    monkeypatch.setattr(Process, "send", sent)
+    monkeypatch.setattr(WorkerProcess, "send", sent)
     return left.update
 
 

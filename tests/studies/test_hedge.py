@@ -36,7 +36,7 @@ def starts(rows):
 
 def channel_for(program):
     def tell(news, content):
-        assert news is not Message.TROUBLE, content
+        assert news is not Message.WARNING, content
 
     return Channel(program, Options(gap=1e-6), 0, Budget(6, counts_work=True), tell)
 
@@ -58,7 +58,7 @@ def three_futures():
 def test_the_tail_counts_the_future_at_its_edge_in_part():
     preference = MeanCvar(list(ODDS.values()), 0.25, 0.2)
     values = [1136, 1076, 596]
-    assert (preference.mean(values), preference.worst(values)) == pytest.approx((1064, 836))
+    assert (preference.mean(values), preference.cvar(values)) == pytest.approx((1064, 836))
     assert preference.of(values) == pytest.approx(0.75 * 1064 + 0.25 * 836)
 
 
@@ -97,7 +97,7 @@ def test_futures_that_are_alike_are_bounded_as_one_field_is(draw, seed):
     start = PlanCheck.of_point(alone.program, alone.point).rows
     bound = notes_of([document] * 3, [0.4, 0.6], risk=seed % 2, start=start)["bound"]
     assert alone.value - 0.05 <= bound
-    if alone.settled:
+    if alone.gap_closed:
         assert bound == pytest.approx(alone.value, rel=0.02, abs=1)
 
 

@@ -6,8 +6,8 @@ import pytest
 from support import DATA
 
 from shalewater.workbench.actions import carry_out
-from shalewater.workbench.bench import Bench
-from shalewater.workbench.watch import Watch
+from shalewater.workbench.bench import Workbench
+from shalewater.workbench.watch import FileWatcher
 
 
 @pytest.fixture
@@ -18,7 +18,7 @@ def file(tmp_path):
 
 @pytest.fixture
 def bench(file, tmp_path):
-    return Bench(Watch(file), tmp_path / "out")
+    return Workbench(FileWatcher(file), tmp_path / "out")
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from shalewater.program.check.schedule_rules import schedule_violations
 from shalewater.program.data.crews import Assignment
 from shalewater.solver.schedule.candidates import Scorer
 from shalewater.workbench import parameters, views
-from shalewater.workbench.rearranging import rearranged
+from shalewater.workbench.rearranging import rearrange
 
 N1, N2 = ["north", "n1"], ["north", "n2"]
 
@@ -176,7 +176,7 @@ def test_jobs_that_make_way_keep_every_rule_in_random_fields():
                 rng.choice(list(crew_model.jobs[job].start)),
             )
             try:
-                found = rearranged(
+                found = rearrange(
                     crew_model, assignments, {job: (pin := Assignment(job, crew, start))}
                 )
             except (InputError, NoPlanError):

@@ -8,9 +8,9 @@ from playwright.sync_api import expect
 from support import MARCELLUS
 
 import shalewater
-from shalewater.workbench.bench import Bench
+from shalewater.workbench.bench import Workbench
 from shalewater.workbench.server import serving
-from shalewater.workbench.watch import Watch
+from shalewater.workbench.watch import FileWatcher
 
 ODD_NAME = "<img src=x onerror=alert(1)>"
 expect.set_options(timeout=60_000)
@@ -59,7 +59,7 @@ def test_see_follows_the_files_and_keeps_the_last_good_picture(page, file):
 
 
 def test_a_solve_outlasts_a_reload_and_is_stopped_with_its_best_plan(browse, tmp_path):
-    bench = Bench(Watch(MARCELLUS), tmp_path / "out")
+    bench = Workbench(FileWatcher(MARCELLUS), tmp_path / "out")
     with serving(bench) as address, browse(address) as page:
         page.select_option("#scenario", "case1")
         idle(page)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from shalewater.document.core.format import Route
+from shalewater.document.core.format import ArcSpec
 from shalewater.document.core.tree import Findings
 from shalewater.errors import counted
 from shalewater.plugin import Setting, Unit
@@ -10,7 +10,7 @@ from shalewater.plugin.unit import min_quality_of
 
 
 def check_conflicting_limits(
-    units: Mapping[str, Unit], routes: Sequence[Route], setting: Setting, findings: Findings
+    units: Mapping[str, Unit], routes: Sequence[ArcSpec], setting: Setting, findings: Findings
 ) -> None:
     for name, unit in units.items():
         for component, least in min_quality_of(unit).items():

@@ -23,7 +23,7 @@ _ADVICE = [
 ]
 
 
-def home_of(key: str, known: Collection[str]) -> str:
+def misplaced_key_hint(key: str, known: Collection[str]) -> str:
     """Return the end of a message that says where `key` belongs, or empty text."""
     for marker, written, advice in _ADVICE:
         if marker in known and (found := re.fullmatch(written, key)):

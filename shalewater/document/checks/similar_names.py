@@ -19,7 +19,7 @@ _ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d\d")
 """What a spreadsheet makes of a long number when it saves a CSV file."""
 
 
-def warn_of_twins(
+def warn_of_similar_names(
     noun: str, known: Iterable[str], names: Iterable[tuple[str, Place | None]], findings: Findings
 ) -> None:
     """Warn of each name that differs from an earlier one only in case, spaces or punctuation."""
@@ -32,14 +32,14 @@ def warn_of_twins(
         seen.add(name)
 
 
-def check_wells(nodes: Map, findings: Findings) -> None:
+def warn_of_repeated_wells(nodes: Map, findings: Findings) -> None:
     """Warn of a well that may be listed twice: on its pad by name, or anywhere by API number."""
     listed: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
     for pad, node in nodes.items():
         wells = tree.section(node, "wells")
         numbers = {name: _api_number(name) for name in wells}
         named = ((name, wells.places.get(name)) for name in wells if not numbers[name])
-        warn_of_twins("well", (), named, findings)
+        warn_of_similar_names("well", (), named, findings)
         for name, number in numbers.items():
             path: KeyPath = ("nodes", pad, "wells", name)
             if _ROUNDED.fullmatch(name):

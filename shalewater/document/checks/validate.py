@@ -8,7 +8,7 @@ from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError, validators
 
-from shalewater.document.checks.misplaced_keys import home_of
+from shalewater.document.checks.misplaced_keys import misplaced_key_hint
 from shalewater.document.core.tree import Findings, Misread, only_numbers
 from shalewater.errors import KeyPath, suggest
 from shalewater.plugin.parameters import LARGEST, Schema
@@ -92,7 +92,7 @@ def _explain(error: Any) -> Iterator[tuple[KeyPath, str]]:
             for key in value:
                 if key not in schema["properties"]:
                     known = [*schema["properties"], *schema.get("x-also", ())]
-                    hint = home_of(key, known) or suggest(key, known)
+                    hint = misplaced_key_hint(key, known) or suggest(key, known)
                     if key[:1].isdigit() and value[key] is None:
                         hint = _COMMA_HINT
                     yield (key,), f"unknown key '{key}'{hint}"

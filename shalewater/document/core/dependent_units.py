@@ -37,7 +37,7 @@ def with_own_unit(entry: Map, schema: Schema, path: KeyPath, findings: Findings)
         entry.put("unit", unit, entry.places[next(key for key in given if key not in plain)])
         # A bare volume is in m3, as everywhere. A bare mass may be meant in kg or in tonnes.
         for key in given if unit != _USUAL_UNITS[0] else ():
-            if any(map(_number, tree.listed(given[key]))):
+            if any(map(_number, tree.as_list(given[key]))):
                 findings.error((*path, key), "has a number with no unit, beside others with one")
     unit = str(entry.get("unit") or _USUAL_UNITS[0])
     return {**schema, "properties": keys | {key: _in_unit(keys[key], unit) for key in declared}}
@@ -53,7 +53,7 @@ def _number(value: Any) -> float | None:
 
 
 def _is_plain(value: Any) -> bool:
-    return all(_number(each) is not None for each in tree.listed(value))
+    return all(_number(each) is not None for each in tree.as_list(value))
 
 
 def _units_in(value: Any) -> Iterator[str]:

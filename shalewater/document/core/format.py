@@ -123,7 +123,7 @@ class Schedule(Record):
     return_to_pad = Flag("A pad may have more than one arrival of a crew", default=True)
 
 
-class Objective(Record):
+class ObjectiveWeights(Record):
     economic = Number("weight", "Weight of the economic profit, which adds to the value", default=1)
     eco = Number("weight", "Weight of the eco-cost, which is taken from the value", default=1)
     social = Number("weight", "Weight of the social profit, which adds to the value", default=1)
@@ -168,7 +168,7 @@ def _annuities(years: float, rate: float) -> float:
     return -math.expm1(-years * math.log1p(rate)) / rate if rate else years
 
 
-class Route(Record):
+class ArcSpec(Record):
     from_ = Text("The outlet that water leaves, as `node.port`; `node` alone means `node.out`")
     to = Text("The inlet that water enters, as `node.port`; `node` alone means `node.in`")
     mode = Optional(Text("A name from `transport`. Arcs between the same ports must differ in it"))
@@ -189,7 +189,7 @@ class Route(Record):
 
 
 MODE_OWNED_KEYS = ("min_flow", "delay")
-"""Keys of `Route` that a mode may declare among its `arc_keys`. Then only the mode reads them."""
+"""Keys of `ArcSpec` that a mode may declare among its `arc_keys`. Then only the mode reads them."""
 
 
 class FreeMapping(Parameter[dict[str, Any]]):
@@ -255,7 +255,7 @@ class Document(Record):
     rules = FreeMapping("Field-wide rules by name, each with a `type` and its keys", default={})
     crews = Named(Crew, "Fracturing crews by name. Each does one job at a time")
     schedule = Group(Schedule, "Rules for the fracturing schedule")
-    objective = Group(Objective, "Weights of the three parts of the value that is maximised")
+    objective = Group(ObjectiveWeights, "Weights of the three parts of the value that is maximised")
     capital = Group(
         Capital, "How built `sizes` are paid for. With no `lifetime`, their whole cost is charged"
     )
@@ -265,7 +265,7 @@ class Document(Record):
         Text("Outlets, as `node.port`, that let nothing out. A scenario lists those it cuts off")
     )
     locations = Named(Location, "By node, `x` and `y` or `latitude` and `longitude`, for distances")
-    arcs = ListOf(Group(Route, "The routes that water may take, each from an outlet to an inlet"))
+    arcs = ListOf(Group(ArcSpec, "The routes that water may take, each from an outlet to an inlet"))
     uncertainty = Named(
         Uncertain, "Independent random factors on inputs, by any name, for `stress` and `hedge`"
     )

@@ -42,7 +42,7 @@ def assign(root: Map, path: str, value: Any, place: Place | None) -> None:
 def near_misses(root: Map, path: str) -> Iterator[str]:
     """Yield a warning for each new key that a path creates and that resembles an existing one."""
     segments = path.split(".")
-    declared = [*tree.listed(root.get("components")), *tree.section(root, "products")]
+    declared = [*tree.as_list(root.get("components")), *tree.section(root, "products")]
     for count, name in enumerate(segments[: tree.MOST_DEPTH]):
         for prefix, holder in find_values(root, ".".join(segments[:count])):
             if not isinstance(holder, Map) or is_pattern(name) or name in declared:

@@ -98,12 +98,12 @@ def _read_amount(text: str, unit: str | None, calendar: Calendar, path: KeyPath)
     return text if converted is None else int(converted) if converted.is_integer() else converted
 
 
-def guess(value: Any) -> Any:
+def guess_types(value: Any) -> Any:
     """Convert text that is surely a number or a flag, where no schema describes the value."""
     if isinstance(value, Map | Seq):
         for key, item in entries(value):
             if str(key).rpartition(".")[2] not in _TEXT_KEYS or not isinstance(item, str):
-                value[key] = guess(item)
+                value[key] = guess_types(item)
     elif isinstance(value, str):
         if value in ("true", "false"):
             return _FLAGS[value]

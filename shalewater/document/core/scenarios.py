@@ -7,7 +7,7 @@ from shalewater.document.core import overrides
 from shalewater.document.core.names import with_plain_names
 from shalewater.document.core.overrides import BadPathError, is_pattern, matching
 from shalewater.document.core.ports import DEFAULT_PORTS, Port, read_port
-from shalewater.document.core.tree import Findings, Map, Seq, entries, from_python, listed, section
+from shalewater.document.core.tree import Findings, Map, Seq, as_list, entries, from_python, section
 from shalewater.errors import InputError, KeyPath, Place, Problem, suggest
 from shalewater.plugin import Unit
 from shalewater.readers.names import plain_name
@@ -84,9 +84,9 @@ def find_disabled(
     return off_nodes, off_ports
 
 
-def tails(root: Map) -> set[Port]:
+def connected_outlets(root: Map) -> set[Port]:
     """Return the outlets that have an arc."""
-    arcs = (arc for arc in listed(root.get("arcs")) if isinstance(arc, Map))
+    arcs = (arc for arc in as_list(root.get("arcs")) if isinstance(arc, Map))
     return {read_port(str(arc.get("from")), "from", section(root, "nodes")) for arc in arcs}
 
 
@@ -99,7 +99,7 @@ def shut_outlets(
     """
     lost = {
         str(port)
-        for port in outlets - tails(root)
+        for port in outlets - connected_outlets(root)
         if (unit := units.get(port.node)) and unit.inlets and port.name in unit.outlets
     }
     stated = set(root.get("shut", []))

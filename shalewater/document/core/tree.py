@@ -94,12 +94,12 @@ def copy(tree: Any) -> Any:
     return duplicate
 
 
-def listed(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     """Return a list as it is, and anything else as a list of one."""
     return value if isinstance(value, list) else [value]
 
 
-def joined(first: Seq, second: Seq) -> Seq:
+def concatenate(first: Seq, second: Seq) -> Seq:
     both = Seq(second.place or first.place)
     for part in (first, second):
         for index, value in enumerate(part):
@@ -190,7 +190,7 @@ class Findings:
     def warn(self, path: KeyPath, cause: str, place: Place | None = None) -> None:
         self.warnings.append(Problem(cause, path, place or locate(self.root, path)))
 
-    def suspect(self, cause: str, place: Place, explains: Iterable[Place]) -> None:
+    def warn_of_cause(self, cause: str, place: Place, explains: Iterable[Place]) -> None:
         """Warn of a likely cause of errors, which is reported with them if there are any.
 
         It then replaces the errors at the places that it `explains`.
@@ -206,11 +206,11 @@ class Findings:
     def stop_on_errors(self) -> None:
         if self.errors:
             explained = {place for places in self._suspects.values() for place in places}
-            errors = once_each([error for error in self.errors if error.place not in explained])
+            errors = merge_repeats([error for error in self.errors if error.place not in explained])
             raise InputError(*self._suspects, *sorted(errors, key=_reading_order))
 
 
-def once_each(problems: list[Problem]) -> list[Problem]:
+def merge_repeats(problems: list[Problem]) -> list[Problem]:
     """Merge the problems that have one origin, and say how many there were.
 
     The origin is a template, a site or a pattern, or else the unit of a column or a list.

@@ -93,8 +93,8 @@ class Uncertain(Record):
     def targets(self, root: tree.Map) -> list[KeyPath]:
         """Return the paths of the numbers, and lists of numbers, that the factor multiplies."""
         matches = find_values(root, self.path)
-        return [path for path, value in matches if tree.only_numbers(tree.listed(value))]
+        return [path for path, value in matches if tree.only_numbers(tree.as_list(value))]
 
     @property
-    def astray(self) -> str:
+    def no_target_message(self) -> str:
         return f"'{self.path}' leads to no number or list of numbers that the file gives"

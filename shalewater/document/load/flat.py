@@ -51,7 +51,7 @@ _SETTING_KEYS = (
 
 
 @dataclass(frozen=True)
-class Flat:
+class ValidDocument:
     """A valid document, both as a tree of data (`root`) and as objects."""
 
     root: Map
@@ -82,7 +82,7 @@ class Flat:
         return rows
 
 
-def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change]) -> Flat:
+def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change]) -> ValidDocument:
     """Read, expand and validate a document, or raise InputError with every error found.
 
     The scenario's `set` is applied first, then the overrides, then the scenario's `disable`.
@@ -122,7 +122,7 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
     arc_keys = parts.read_arc_keys(modes, setting)
     findings.stop_on_errors()
     for each in section(root, "scenarios").values():
-        scalars.guess(each.get("set"))
+        scalars.guess_types(each.get("set"))
     routes = [
         {k: v for k, v in arc.items() if k not in MODE_OWNED_KEYS or k not in vars(keys)}
         for arc, keys in zip(root["arcs"], arc_keys, strict=True)
@@ -134,10 +134,10 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
     check_conflicting_limits(units, document.arcs, setting, findings)
     for name, uncertain in document.uncertainty.items():
         if not uncertain.targets(root):
-            findings.warn(("uncertainty", name, "path"), uncertain.astray)
+            findings.warn(("uncertainty", name, "path"), uncertain.no_target_message)
     findings.stop_on_errors()
     records = units, modes, rules, arc_keys
-    return Flat(root, document, setting, *records, installed, findings, context.courses)
+    return ValidDocument(root, document, setting, *records, installed, findings, context.courses)
 
 
 def _parse(source: Source) -> tuple[Map, Findings]:
@@ -157,7 +157,7 @@ def _parse(source: Source) -> tuple[Map, Findings]:
 
 
 def _check_horizon(root: Map, findings: Findings) -> None:
-    start, arcs = section(root, "horizon").get("start"), len(tree.listed(root.get("arcs")))
+    start, arcs = section(root, "horizon").get("start"), len(tree.as_list(root.get("arcs")))
     if isinstance(start, str) and not read_date(start):
         findings.error(("horizon", "start"), f"must be a date such as 2027-01-04, but is '{start}'")
     if arcs > MOST_ARCS or arcs * (_periods(root) or 1) > MOST_FLOWS:
@@ -179,7 +179,7 @@ def _components(root: Map) -> tuple[str, ...] | None:
 
 
 def _setting(root: Map, disabled: Sequence[str]) -> Setting:
-    earlier = [str(name) for name in tree.listed(root.get("disabled", []))]
+    earlier = [str(name) for name in tree.as_list(root.get("disabled", []))]
     periods = range(1, int(root["horizon"]["periods"]) + 1)
     price, nodes = root.get("gas_price", 0), section(root, "nodes")
     prices = price if isinstance(price, list) else [price] * len(periods)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from shalewater.document.core.format import Route
+from shalewater.document.core.format import ArcSpec
 from shalewater.document.load.plugin_parts import PluginParts, records_in
 from shalewater.errors import counted, dotted
 from shalewater.plugin import Mode, Record
@@ -15,7 +15,7 @@ _BY_DISTANCE = re.compile(r"(/|\bper\b).*\b(km|mi|mile)\b")
 
 
 def check_modes(
-    parts: PluginParts, routes: Sequence[Route], modes: Mapping[str, Mode], keys: Sequence[Record]
+    parts: PluginParts, routes: Sequence[ArcSpec], modes: Mapping[str, Mode], keys: Sequence[Record]
 ) -> None:
     """Run each mode's check of its arcs, and warn of a charge by the km with no distance.
 

@@ -7,7 +7,7 @@ from typing import Any
 from shalewater.document.checks.validate import Validator
 from shalewater.document.core import scalars, tree
 from shalewater.document.core.dependent_units import with_own_unit
-from shalewater.document.core.format import MODE_OWNED_KEYS, Haul, Route
+from shalewater.document.core.format import MODE_OWNED_KEYS, ArcSpec, Haul
 from shalewater.document.core.schema import typed_schema
 from shalewater.document.core.tree import Map, section
 from shalewater.document.shorthand.series.lists import Lists
@@ -111,7 +111,7 @@ class PluginParts:
 
 def arc_schema(extra: type[Record]) -> Schema:
     """Return the schema of an arc whose mode adds the keys of `extra`."""
-    own, more = record_schema(Route), record_schema(extra)
+    own, more = record_schema(ArcSpec), record_schema(extra)
     keys = {**more["properties"], **own["properties"]}
     keys |= {key: each for key, each in more["properties"].items() if key in MODE_OWNED_KEYS}
     return {**own, "properties": keys, "required": own["required"] + more["required"]}

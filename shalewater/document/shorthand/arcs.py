@@ -144,7 +144,7 @@ class ArcExpander:
     def _picked_ports(self, arc: Map, end: str, path: KeyPath) -> dict[Port, str]:
         """Return the ports that one end of a pattern picks, each with its text."""
         ends = {}
-        for text in tree.listed(arc[end]):
+        for text in tree.as_list(arc[end]):
             whole = matching(text, self.nodes)
             pattern, _, port = text.rpartition(".")
             names = matching(pattern, self.nodes)

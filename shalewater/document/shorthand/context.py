@@ -133,7 +133,7 @@ class Context:
         renamed = {key_of(k): v for k, v in tree.section(source, "columns").items()}
         picks = picks_of(source, needed).values()
         headers = [pick[key] for pick in picks for key in ("column", "first_in") if key in pick]
-        headers += [*tree.section(source, "where"), *tree.listed(source.get("date_column", []))]
+        headers += [*tree.section(source, "where"), *tree.as_list(source.get("date_column", []))]
         named = list(dict.fromkeys(renamed.get(key_of(each), key_of(each)) for each in headers))
         name = source["table"]
         sheet = read_sheet(

@@ -46,14 +46,14 @@ def expand(context: Context, changes: Sequence[Change]) -> set[Port]:
     wells.check()
     arcs = ArcExpander(context, maps)
     arcs.expand()
-    outlets = scenarios.tails(root)
+    outlets = scenarios.connected_outlets(root)
     if to_arcs:
         scenarios.apply(root, to_arcs, findings)
         apply_templates(context)
         arcs.expand()
     if maps:
         maps.lines.check()
-    return outlets | scenarios.tails(root)
+    return outlets | scenarios.connected_outlets(root)
 
 
 def _section(change: Change) -> str:

@@ -26,7 +26,7 @@ def _include(context: Context, document: Map, chain: list[Path], seen: set[Path]
         return
     valid = context.valid(document, "include", SECTIONS["include"], ("include",))
     place, names, beneath = document.places["include"], document.pop("include"), Map()
-    for name in tree.listed(names) if valid else ():
+    for name in tree.as_list(names) if valid else ():
         path = context.beside(place, name)
         with context.reading(("include",), place):
             if (included := _read(context, path, chain, seen)) is not None:
@@ -57,7 +57,7 @@ def _read(context: Context, path: Path, chain: list[Path], seen: set[Path]) -> M
 def _merge(document: Map, beneath: Map) -> None:
     """Merge two documents. The first one's values win, but their arcs are added together."""
     if isinstance(document.get("arcs"), Seq) and isinstance(beneath.get("arcs"), Seq):
-        document["arcs"] = tree.joined(beneath["arcs"], document["arcs"])
+        document["arcs"] = tree.concatenate(beneath["arcs"], document["arcs"])
     for key in ("sites", "nodes", "templates"):
         for name, own in tree.section(document, key).items():
             _add_inner_arcs(own, tree.section(tree.section(beneath, key), name))
@@ -74,7 +74,7 @@ def _add_inner_arcs(own: Any, included: Map) -> None:
         for index, arc in enumerate(theirs):
             if _route(arc) not in restated:
                 kept.add(arc, theirs.places[index])
-        own["arcs"] = tree.joined(kept, ours)
+        own["arcs"] = tree.concatenate(kept, ours)
 
 
 def _route(arc: Any) -> object:

@@ -28,7 +28,9 @@ def place_sites(context: Context) -> None:
     if context.site_of or len(nodes) != len(written):
         root["nodes"] = nodes
         if isinstance(root.get("arcs", arcs), Seq):
-            root.put("arcs", tree.joined(arcs, root.get("arcs", Seq())), root.places.get("arcs"))
+            root.put(
+                "arcs", tree.concatenate(arcs, root.get("arcs", Seq())), root.places.get("arcs")
+            )
 
 
 def _place(
@@ -58,7 +60,7 @@ def _place(
         else:
             tree.fill(change, nodes.get(key, Map()))
             nodes.put(key, change, nodes.places.get(key, changes.places[key]))
-    inner = tree.joined(site.get("arcs", Seq()), placement.get("arcs", Seq()))
+    inner = tree.concatenate(site.get("arcs", Seq()), placement.get("arcs", Seq()))
     for index, arc in enumerate(inner):
         apply_own(context, arc, ("nodes", name, "arcs", index))
         if not isinstance(arc, Map) or all(
@@ -77,7 +79,7 @@ def _localise(arc: Map, end: str, site: str, local: list[str], kept: Map) -> boo
     if not isinstance(arc.get(end), str | list):
         return True
     ends = []
-    for text in map(str, tree.listed(arc[end])):
+    for text in map(str, tree.as_list(arc[end])):
         has_port = "." in text and text not in local
         node, dot, port = text.rpartition(".") if has_port else (text, "", "")
         picked = matching(node, dict.fromkeys(local))

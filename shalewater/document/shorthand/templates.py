@@ -30,7 +30,7 @@ def apply_own(context: Context, value: Any, path: KeyPath, chain: tuple[str, ...
         return
     templates, place = tree.section(context.sections, "templates"), value.places["template"]
     beneath = Map()
-    for name in map(str, tree.listed(value.pop("template"))):
+    for name in map(str, tree.as_list(value.pop("template"))):
         if name not in templates:
             cause = no_such("template", name, templates)
         elif name in chain:

@@ -208,8 +208,8 @@ class Workbook:
 
     def _checked(self, sheet: str, cell: Cell) -> Cell:
         value = scalars.number(cell.value) if isinstance(cell.value, str) else cell.value
-        if cell.look.uncalculated and not cell.fault and cell.doubt:
-            self.notes.append(Problem(cell.doubt, place=cell.place))
+        if cell.style.uncalculated and not cell.fault and cell.warning:
+            self.notes.append(Problem(cell.warning, place=cell.place))
         if str(cell.value).startswith("="):
             cause = "is a formula with no stored value; open and save the workbook in a spreadsheet"
         elif sheet in layout.ARCS:

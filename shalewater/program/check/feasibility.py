@@ -40,7 +40,7 @@ def snap_to_bounds(program: Program, x: Vector) -> Vector:
 def complete(program: Program, x: Vector) -> Vector:
     """Fill in what the decisions in `x` determine, and return each blend's concentration."""
     x[program.added] = np.maximum(np.diff(x[program.counts], axis=1, prepend=0.0), 0.0)
-    program.semicontinuous.settle(x, VOLUME_TOLERANCE)
+    program.semicontinuous.fill_in(x, VOLUME_TOLERANCE)
     definitions, blends = program.level_values, program.blends
     recurrence = sparse.eye_array(len(program.levels)) - definitions[:, program.levels]
     # A store may be fed a volume that depends on a load or a nonlinear term, and so on levels.
@@ -55,8 +55,8 @@ def complete(program: Program, x: Vector) -> Vector:
             x[term.column] = term.at({column: float(clipped[column]) for column in term.inputs})
         if np.allclose(before, x, rtol=1e-12, atol=1e-9, equal_nan=True):
             break
-    program.window_limits.settle(x, program.lower, program.upper)
-    program.indicators.settle(x, program.lower)
+    program.window_limits.fill_in(x, program.lower, program.upper)
+    program.indicators.fill_in(x, program.lower)
     return concentration
 
 

@@ -39,7 +39,7 @@ def _reason(
         return LeftOutReason(DOES_NOT_FIT, cause)
     best = max(
         program.objective[list({job.start[t], column})].sum()
-        for columns in job.by_pool
+        for columns in job.by_group
         for t, column in columns.items()
     )
     if best < 0:
@@ -59,10 +59,10 @@ def free_starts(
 ) -> Iterator[Assignment]:
     """Yield each crew and start at which a job clashes with no other job and no move."""
     job = crew_model.jobs[index]
-    for crew, group in enumerate(crew_model.pool_of):
+    for crew, group in enumerate(crew_model.group_of):
         taken: set[int] = set()
         for other, start in ((crew_model.jobs[j], t) for j, its, t in assignments if its == crew):
-            apart = crew_model.pool(crew).move_time * (other.site != job.site)
+            apart = crew_model.group(crew).move_time * (other.site != job.site)
             first, after = start - apart - job.duration + 1, start + other.duration + apart
             taken.update(range(max(first, 1), min(after, len(crew_model.discount) + 1)))
-        yield from (Assignment(index, crew, t) for t in job.by_pool[group] if t not in taken)
+        yield from (Assignment(index, crew, t) for t in job.by_group[group] if t not in taken)

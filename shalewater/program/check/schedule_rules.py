@@ -65,7 +65,7 @@ def _crew_violations(
         if job.crew is not None and job.crew != crew:
             rule = f"{job} is for {crew_model.crews[job.crew]} only"
             yield Violation(name, rule, start, 1, "starts")
-        if away := crew_model.pool(crew).away.intersection(range(start, start + job.duration)):
+        if away := crew_model.group(crew).away.intersection(range(start, start + job.duration)):
             yield Violation(name, f"is not available for {job}", min(away), len(away), "periods")
     for last, assignment in pairwise(work):
         job, before = crew_model.jobs[assignment.job], crew_model.jobs[last.job]
@@ -79,7 +79,7 @@ def _route_violations(
 ) -> Iterator[Violation]:
     routes, sites = crew_model.routes(assignments), crew_model.sites
     for crew, route in routes.items():
-        name, needed = crew_model.crews[crew], crew_model.pool(crew).move_time
+        name, needed = crew_model.crews[crew], crew_model.group(crew).move_time
         for last, visit in pairwise(route):
             if 0 <= (gap := visit.arrival - last.end) < needed:
                 rule = f"move_time from {sites[last.site]} to {sites[visit.site]}"

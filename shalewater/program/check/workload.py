@@ -14,16 +14,16 @@ def too_few_crews(crew_model: CrewModel, calendar: Calendar) -> list[str]:
     jobs = [job for job in crew_model.jobs if job.required and job.start]
     crews = len(crew_model.crews)
     if jobs and not crews:
-        wells = named(crew_model, jobs)
+        wells = list_jobs(crew_model, jobs)
         return [f"{wells} must be fractured, but there are no crews; add one under `crews`"]
     if stuck := [job for job in crew_model.jobs if job.required and not job.start]:
         return [
-            f"{named(crew_model, stuck)} must be fractured, but no start in the window has both "
-            "the pad and a crew available for the whole job"
+            f"{list_jobs(crew_model, stuck)} must be fractured, but no start in the window has "
+            "both the pad and a crew available for the whole job"
         ]
     # By period, the crew-periods up to its end.
     periods = range(1, len(crew_model.discount) + 1)
-    on_hand = (sum(t not in crew_model.pool(crew).away for crew in range(crews)) for t in periods)
+    on_hand = (sum(t not in crew_model.group(crew).away for crew in range(crews)) for t in periods)
     supplied = [0, *accumulate(on_hand)]
     worst: tuple[int, int, int, list[Job]] = (0, 0, 0, [])
     by_end = sorted(
@@ -45,14 +45,14 @@ def too_few_crews(crew_model: CrewModel, calendar: Calendar) -> list[str]:
     when = periods_text(range(first, last + 1), calendar)
     closed = ", since each well's flowback and gas must also end inside it unless there is `beyond`"
     return [
-        f"too few crew-{step}s: {named(crew_model, inside)} need {supply + short} in {when}, "
+        f"too few crew-{step}s: {list_jobs(crew_model, inside)} need {supply + short} in {when}, "
         f"and the crews have {supply}, which is {short} short",
         f"add a crew, or give those wells {counted(more, f'more {step}')}: their windows or "
         f"the horizon are too short{'' if crew_model.open_horizon else closed}",
     ]
 
 
-def named(crew_model: CrewModel, jobs: Sequence[Job], most: int = 6) -> str:
+def list_jobs(crew_model: CrewModel, jobs: Sequence[Job], most: int = 6) -> str:
     """Return the jobs' names as text. A batch has its pad's too, since pads may share its name."""
     sites = crew_model.sites
     names = [f"{job} of {sites[job.site]}" if job.members else job.name for job in jobs]

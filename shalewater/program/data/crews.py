@@ -28,7 +28,7 @@ class Job:
     required: bool
     start: Mapping[int, int]
     """For each period in which it may start, the column that says it does."""
-    by_pool: Sequence[Mapping[int, int]]
+    by_group: Sequence[Mapping[int, int]]
     """The same, for a start by each crew group. With one group these are `start`'s columns."""
     after: int | None
     """The job that must be done, and start no later, if this one is done."""
@@ -103,8 +103,8 @@ class CrewModel:
     sites: list[str]
     jobs: list[Job]
     crews: list[str]
-    pool_of: list[int]
-    pools: list[CrewGroup]
+    group_of: list[int]
+    groups: list[CrewGroup]
     discount: Vector
     """By period, from 0."""
     open_horizon: bool
@@ -120,10 +120,10 @@ class CrewModel:
     retained: Mapping[int, int] = field(default_factory=dict)
     """By crew, the last period of the past in which it was kept waiting for another job."""
 
-    def pool(self, crew: int) -> CrewGroup:
-        return self.pools[self.pool_of[crew]]
+    def group(self, crew: int) -> CrewGroup:
+        return self.groups[self.group_of[crew]]
 
-    def outset(self, crew: int) -> CrewState:
+    def initial_state(self, crew: int) -> CrewState:
         """Return the crew's state in the first period that is not over."""
         site, _, end = self.routes(self.done).get(crew, [Visit(-1, 0, 0)])[-1]
         unpaid = max(end, self.retained.get(crew, 0) + 1)
@@ -131,9 +131,9 @@ class CrewModel:
 
     def columns(self) -> Indices:
         """Return every column that a schedule decides."""
-        starts = [c for job in self.jobs for at in (job.start, *job.by_pool) for c in at.values()]
+        starts = [c for job in self.jobs for at in (job.start, *job.by_group) for c in at.values()]
         parts = [np.array(starts, dtype=np.intp), self.present.ravel(), self.arrivals.ravel()]
-        parts += [columns for group in self.pools for columns in (group.moves, group.standby)]
+        parts += [columns for group in self.groups for columns in (group.moves, group.standby)]
         return np.unique(np.concatenate(parts))
 
     def routes(self, assignments: Sequence[Assignment]) -> dict[int, list[Visit]]:
@@ -164,11 +164,13 @@ class CrewModel:
         """Write a schedule into `x`, whose schedule columns must be zero."""
         for index, crew, start in assignments:
             job = self.jobs[index]
-            x[[at[start] for at in (job.start, job.by_pool[self.pool_of[crew]]) if start in at]] = 1
+            x[
+                [at[start] for at in (job.start, job.by_group[self.group_of[crew]]) if start in at]
+            ] = 1
         periods = range(1, len(self.discount) + 1)
         inside = [assignment for assignment in assignments if assignment.start in periods]
         for crew, route in self.routes(inside).items():
-            number, group = self.pool_of[crew], self.pool(crew)
+            number, group = self.group_of[crew], self.group(crew)
             for (site, arrival, end), following in zip_longest(route, route[1:]):
                 leaves = end if len(group.moves) else periods.stop
                 if following:
@@ -182,14 +184,14 @@ class CrewModel:
     def read(self, x: Vector) -> list[Assignment]:
         """Return the schedule in `x`, with each group's jobs given to its crews at least cost."""
         assignments = list(self.done)
-        for group in range(len(self.pools)):
+        for group in range(len(self.groups)):
             work = sorted(
                 (start, index)
                 for index, job in enumerate(self.jobs)
-                for start, column in job.by_pool[group].items()
+                for start, column in job.by_group[group].items()
                 if x[column] > 0.5 and start > self.until
             )
-            crews = [crew for crew, its_group in enumerate(self.pool_of) if its_group == group]
+            crews = [crew for crew, its_group in enumerate(self.group_of) if its_group == group]
             assignments += self._assign_crews(work, crews)
         return sorted(assignments, key=lambda assignment: (assignment.start, assignment.crew))
 
@@ -200,8 +202,11 @@ class CrewModel:
 
         # Match each job to what its crew did last: an earlier job, or nothing yet.
         ends = [(start + self.jobs[job].duration, self.jobs[job].site) for start, job in work]
-        before = [*(CrewState(end, site, end, end) for end, site in ends), *map(self.outset, crews)]
-        costs = self._changeover_costs(work, before, self.pool(crews[0]))
+        before = [
+            *(CrewState(end, site, end, end) for end, site in ends),
+            *map(self.initial_state, crews),
+        ]
+        costs = self._changeover_costs(work, before, self.group(crews[0]))
         _, matched = linear_sum_assignment(costs)
         # Crews with no past are alike, and are named in the order in which they start.
         crew_of = dict(enumerate(crews, len(work))) if self.until else {}

@@ -35,7 +35,7 @@ class Indicators:
         labels = [self.labels[row] for row in kept]
         return replace(self, labels=labels, rows=self.rows[kept], off=self.off[kept])
 
-    def settle(self, x: Vector, lower: Vector) -> None:
+    def fill_in(self, x: Vector, lower: Vector) -> None:
         """Choose the least violated option wherever `x` takes none, or a free one that fails.
 
         An option whose `lower` bound is 1 is always taken.

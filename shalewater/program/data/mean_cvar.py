@@ -35,7 +35,7 @@ class MeanCvar:
     def mean(self, values: Sequence[float] | Vector) -> float:
         return float(np.dot(self.odds, values))
 
-    def worst(self, values: Sequence[float] | Vector) -> float:
+    def cvar(self, values: Sequence[float] | Vector) -> float:
         """Return the CVaR."""
         return float(self._in_tail(values) @ values)
 

@@ -32,12 +32,12 @@ class SemiContinuousFlows:
     def __len__(self) -> int:
         return len(self.columns)
 
-    def settle(self, x: Vector, trickle: float) -> None:
+    def fill_in(self, x: Vector, trickle: float) -> None:
         """Fill in each whole number from its flow, so that a plan need not state it."""
         flow = x[self.flows]
         on = flow > np.minimum(trickle, self.least / 2)
         x[self.columns] = on * np.maximum(np.ceil(flow / self.span), 1)
 
-    def ceilings(self, rows: Matrix) -> Mask:
+    def span_rows(self, rows: Matrix) -> Mask:
         """Return which of `rows` are `flow <= span × n`. They are not the user's limits."""
         return np.asarray((rows[:, self.columns] < 0).sum(axis=1) > 0)

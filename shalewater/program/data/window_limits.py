@@ -51,7 +51,7 @@ class WindowLimits:
         at_least = np.array([limit.side < 0 < limit.limit for limit in self.each])
         return np.asarray(at_least * prices @ self.amounts)
 
-    def settle(self, x: Vector, lower: Vector, upper: Vector) -> None:
+    def fill_in(self, x: Vector, lower: Vector, upper: Vector) -> None:
         """Fill in the misses on which fees are paid. A window that is over keeps its own."""
         if len(self.columns):
             charged = self.missed(x)[[limit.fee is not None for limit in self.each]]

@@ -46,7 +46,7 @@ def with_schedule(
 
     jobs = [
         replace(
-            job, start=left(index, job.start), by_pool=[left(index, each) for each in job.by_pool]
+            job, start=left(index, job.start), by_group=[left(index, each) for each in job.by_group]
         )
         for index, job in enumerate(crew_model.jobs)
     ]
@@ -59,7 +59,7 @@ def with_schedule(
     integer[gone] = False
     fixed = with_fixed_columns(program, np.union1d(gone, early), x)
     # Whether a crew was moving, waiting or let go after its last job turns on whether it has more.
-    for group, present in zip(crew_model.pools, crew_model.present, strict=True):
+    for group, present in zip(crew_model.groups, crew_model.present, strict=True):
         if len(group.moves) and until < program.periods:
             loose = np.r_[present.ravel(), group.moves]
             fixed.lower[loose], fixed.upper[loose] = program.lower[loose], program.upper[loose]
@@ -192,7 +192,7 @@ def _sunk(program: Program, until: int, paid: Indices) -> Matrix:
             mask[term.column] = mask[list(term.inputs)].all()
     # Only the standby that was paid is sunk: a crew that is called back is owed for the rest.
     standby = np.zeros(len(over))
-    for group in program.crew_model.pools:
+    for group in program.crew_model.groups:
         over[group.standby], standby[group.standby] = False, program.lower[group.standby]
     constants = sparse.csr_array(standby[:, None]) @ sparse.csr_array(program.zero_point()[None])
     periods = np.array([t for _, t in program.dated], np.intp)

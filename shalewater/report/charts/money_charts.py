@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from shalewater.measures.display import figure
+from shalewater.measures.display import format_number
 from shalewater.plugin.node import WELL_TERMS
 from shalewater.report.core import plot
 from shalewater.report.core.page import Chart
@@ -31,7 +31,7 @@ def shares(results: Results, kind: str) -> Chart | None:
     if not (terms := _water_terms(results, kind)):
         return None
     total, shade = sum(terms.values()), plot.BLUE if kind == "cost" else plot.GREEN
-    labels = [f"{usd / total:.1%} · {figure(usd)} USD" for usd in terms.values()]
+    labels = [f"{usd / total:.1%} · {format_number(usd)} USD" for usd in terms.values()]
     trace = plot.horizontal_bars(plot.rounded(terms.values(), 100 / total), shade, text=labels)
     trace |= {"textposition": "outside", "cliponaxis": False, "hoverinfo": "skip"}
     layout = {
@@ -40,7 +40,7 @@ def shares(results: Results, kind: str) -> Chart | None:
         "xaxis": {"ticksuffix": "%", "rangemode": "tozero"},
         "yaxis": plot.name_axis(list(terms)),
     }
-    return _chart(kind, {"data": [trace], "layout": layout}, f", {figure(total)} USD in all")
+    return _chart(kind, {"data": [trace], "layout": layout}, f", {format_number(total)} USD in all")
 
 
 def shares_side_by_side(plans: Mapping[str, Results], kind: str) -> Chart | None:

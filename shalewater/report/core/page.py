@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple
 
-from shalewater.measures.display import figure, pretty
+from shalewater.measures.display import format_number, unit_symbol
 
 
 def joined(parts: Sequence[str]) -> str:
@@ -38,7 +38,7 @@ class Column(NamedTuple):
     @property
     def heading(self) -> str:
         name = self.label or capitalise(self.name)
-        return f"{name} ({pretty(self.unit)})" if self.unit else name
+        return f"{name} ({unit_symbol(self.unit)})" if self.unit else name
 
 
 def named(*names: str, unit: str = "", digits: int | None = 0) -> list[Column]:
@@ -84,7 +84,7 @@ class Table:
 
 def _cell_text(value: Any, column: Column) -> str:
     if isinstance(value, int | float):
-        return figure(value, column.digits)
+        return format_number(value, column.digits)
     return "" if value is None else str(value)
 
 
@@ -135,7 +135,7 @@ class Page:
     title: str
     subtitle: str
     cards: Sequence[Card] = ()
-    doubts: Sequence[str] = ()
+    warnings: Sequence[str] = ()
     findings: Sequence[str] = ()
     leading: Sequence[Table] = ()
     """The tables that come before the sections. The terminal shows them too."""

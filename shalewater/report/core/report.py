@@ -110,7 +110,7 @@ class Report:
             self._save_plan(folder)
         return results.save_report(folder, contents, mark)
 
-    def _stays(self, parts: Sequence[str]) -> results.Stays:
+    def _stays(self, parts: Sequence[str]) -> results.KeepsPart:
         """Return the test of which earlier plans stay. A comparison keeps those that it shows."""
         marks = set(map(plan_digest, self._shown_plans))
         return lambda name, mark: name in parts or mark in marks

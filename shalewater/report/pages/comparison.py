@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from shalewater.errors import InputError, counted
-from shalewater.measures.display import Measure, figure, money, pretty
+from shalewater.measures.display import Measure, format_money, format_number, unit_symbol
 from shalewater.report.charts import money_charts, schedule_charts
 from shalewater.report.charts.water_charts import FRESH_AND_IMPAIRED, fracturing_water
 from shalewater.report.core import plot
@@ -40,9 +40,9 @@ def comparison(outcomes: Mapping[str, Results | str]) -> Report:
     page = Page(
         first.run.get("name") or "Plans",
         f"{counted(len(outcomes), 'case')}, side by side{basis}",
-        doubts=[
+        warnings=[
             *(f"{name}: {each}" for name, each in outcomes.items() if isinstance(each, str)),
-            *(f"{name}: {warning}" for name, each in plans.items() for warning in each.doubts),
+            *(f"{name}: {warning}" for name, each in plans.items() for warning in each.warnings),
         ],
         findings=[_verdict(best, others), *difference.in_words(best, others[0])] if others else [],
         leading=leading,
@@ -83,7 +83,7 @@ def _totals(cases: list[str], plans: Mapping[str, Results]) -> tuple[Table, Tabl
     keys = dict.fromkeys(key for each in sorted(totals, key=len)[::-1] for key in each)
     status = [plans[case].status if case in plans else "no plan" for case in cases]
     rows = [
-        (name, pretty(unit), *(each.get((name, unit)) for each in totals))
+        (name, unit_symbol(unit), *(each.get((name, unit)) for each in totals))
         for name, unit in keys
         if unit == "USD" or any(each.get((name, unit)) for each in totals)
     ]
@@ -118,7 +118,9 @@ def _verdict(best: Case, others: Sequence[Case]) -> str:
     second, margin = others[0], best.value - others[0].value
     value = "NPV" if all(case.results.discount_rate for case in (best, *others)) else "value"
     share = f" ({margin / second.value:.2%})" if second.value > 0 else ""
-    lead = f"{best.name} has the highest {value}, {money(margin)} above {second.name}{share}."
+    lead = (
+        f"{best.name} has the highest {value}, {format_money(margin)} above {second.name}{share}."
+    )
     if margin < HALF_DOLLAR:
         lead = f"{best.name} and {second.name} share the highest {value}."
     rivals = " or ".join(
@@ -134,7 +136,7 @@ def _verdict(best: Case, others: Sequence[Case]) -> str:
 
 
 def _bars(name: str, values: Sequence[float], shade: str, **more: Any) -> plot.Trace:
-    labels = [figure(value) if value else "" for value in values]
+    labels = [format_number(value) if value else "" for value in values]
     trace = plot.horizontal_bars([round(value, 2) for value in values], shade, text=labels)
     return trace | {"name": name, "hoverinfo": "x+name", **more}
 

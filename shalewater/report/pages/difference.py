@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import NamedTuple, TypedDict
 
 from shalewater.errors import counted, listed
-from shalewater.measures.display import figure, money
+from shalewater.measures.display import format_money, format_number
 from shalewater.report.core import plot
 from shalewater.report.core.page import Chart, Column, Table, joined, named
 from shalewater.results.results import HALF_DOLLAR, Results
@@ -202,7 +202,7 @@ def _money_in_words(best: Case, other: Case) -> str:
     clauses = []
     for verb, sign in (("gains", 1), ("loses", -1)):
         names = [name for name in list(gains)[::sign] if sign * gains[name] >= least]
-        parts = [f"{money(abs(gains[n]))} on {n.partition(', net of')[0]}" for n in names]
+        parts = [f"{format_money(abs(gains[n]))} on {n.partition(', net of')[0]}" for n in names]
         if parts:
             clauses.append(f"{verb} {joined(parts[:_NAMED_SOURCES])}")
     lead = f"The largest parts of the difference: {best.name}"
@@ -225,7 +225,7 @@ def _jobs_in_words(best: Case, other: Case) -> str:
     for word, sign in (("earlier", -1), ("later", 1)):
         if moved := [job for job in jobs if sign * _shift(job) > 0]:
             shifts = {abs(_shift(job)) for job in moved}
-            mean = figure(fmean(abs(_shift(job)) for job in moved), 1)
+            mean = format_number(fmean(abs(_shift(job)) for job in moved), 1)
             by = counted(min(shifts), step) if len(shifts) == 1 else f"{mean} {step}s on average"
             shifted.append(f"{_count(moved)} {word} by {by}")
     clauses = [f"starts {joined(shifted)}"] if shifted else []

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from shalewater.errors import counted
-from shalewater.measures.display import conversion, figure
+from shalewater.measures.display import conversion, format_number
 from shalewater.report.charts import geojson, money_charts, schedule_charts, water_charts
 from shalewater.report.charts.network_charts import NetworkDrawing
 from shalewater.report.charts.sankey import sankey
@@ -69,7 +69,9 @@ def plan_summary(results: Results) -> str:
 
 def _opening(results: Results) -> Page:
     """Return a page that has only the title, the headline figures and the sentences."""
-    return Page(results.title, _scope(results), _cards(results), results.doubts, _findings(results))
+    return Page(
+        results.title, _scope(results), _cards(results), results.warnings, _findings(results)
+    )
 
 
 def _scope(results: Results) -> str:
@@ -83,7 +85,7 @@ def _scope(results: Results) -> str:
 
 
 def _findings(results: Results) -> list[str]:
-    quality = results.assurance
+    quality = results.optimality_statement
     if is_weighted(results.objective):
         value = f"it is worth {results.objective['value']:,.0f} USD"
         quality = f"With the file's weights, which the plan was chosen by, {value}. {quality}"
@@ -95,8 +97,8 @@ def _product_cards(results: Results) -> list[Card]:
     cards: list[Card] = []
     for name in results.prices:
         measure, after = conversion("m3", results.units, name), results.total_beyond(name)
-        amount = figure((results.total(name) + after) * measure.factor)
-        note = f"{figure(after * measure.factor)} of it after the horizon" if after else ""
+        amount = format_number((results.total(name) + after) * measure.factor)
+        note = f"{format_number(after * measure.factor)} of it after the horizon" if after else ""
         label = f"{capitalise(name)} produced"
         cards.append(Card(f"product_{len(cards) + 1}", label, amount, measure.symbol, note))
     return cards
@@ -105,7 +107,7 @@ def _product_cards(results: Results) -> list[Card]:
 def _reuse_cards(results: Results) -> list[Card]:
     cards, names = [], iter(("reused", "produced_reused"))
     for origin, (reused, whole) in results.reuse.items():
-        label, percent = f"{capitalise(origin)} reused", figure(100 * reused / whole, 1)
+        label, percent = f"{capitalise(origin)} reused", format_number(100 * reused / whole, 1)
         note = f"{results.volume.text(reused)} of {results.volume.text(whole)}"
         cards.append(Card(next(names), label, percent, "%", note))
     return cards or [Card("reused", "Flowback reused", "–", "", "there is none")]
@@ -115,21 +117,27 @@ def _trucking_card(results: Results) -> Card:
     volume, distance = results.volume, results.distance
     loads = sum(results.loads(route, each) for route, each in results.carried.items())
     sizes = {arc["truck_load"] for arc in results.arcs.values() if "truck_load" in arc}
-    note = f"{figure(loads)} loads"
+    note = f"{format_number(loads)} loads"
     if len(sizes) == 1:
-        note += f" of {figure(sizes.pop() * volume.factor, None)} {volume.symbol}"
-    driven = figure(results.truck_km * distance.factor) if results.truck_km or not loads else "–"
+        note += f" of {format_number(sizes.pop() * volume.factor, None)} {volume.symbol}"
+    driven = (
+        format_number(results.truck_km * distance.factor) if results.truck_km or not loads else "–"
+    )
     return Card("truck_km", "Trucking", driven, f"truck-{distance.unit}", f"{note}, one way")
 
 
 def _cards(results: Results) -> list[Card]:
     volume = results.volume
     fresh, disposed = (
-        figure(results.total(n) * volume.factor) for n in ("fresh water", "disposed")
+        format_number(results.total(n) * volume.factor) for n in ("fresh water", "disposed")
     )
     return [
         *npv.cards(results),
-        *(_product_cards(results) if results.open or results.setting.get("products") else []),
+        *(
+            _product_cards(results)
+            if results.counts_beyond or results.setting.get("products")
+            else []
+        ),
         Card("fresh_water", "Fresh water drawn", fresh, volume.symbol),
         *_reuse_cards(results),
         Card("disposed", "Disposed", disposed, volume.symbol),

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from shalewater.errors import counted, listed
-from shalewater.measures.display import figure
+from shalewater.measures.display import format_number
 from shalewater.report.core.page import Agenda, Column, Period, Table, named
 from shalewater.results.balance import TOLERANCE
 from shalewater.results.results import Results, node_of, route_of
@@ -86,12 +86,14 @@ def _period(results: Results, period: int, due: list[Action]) -> Period:
         if action.volume is not None:
             hauls.append((action.node, action.to, action.what, action.volume, action.count_))
         elif action.count_:
-            steps[action.verb.capitalize()].append(f"{figure(action.count_)} at {action.node}")
+            steps[action.verb.capitalize()].append(
+                f"{format_number(action.count_)} at {action.node}"
+            )
         else:
             where = f"to {action.to}" if action.to else f"on {action.node}"
             steps[action.verb.capitalize()].append(f"{action.what} {where}")
     loads = int(sum(row[4] or 0 for row in hauls))
-    moved = f"{figure(sum(row[3] for row in hauls))} {results.volume.symbol}"
+    moved = f"{format_number(sum(row[3] for row in hauls))} {results.volume.symbol}"
     title = f"{moved} on {counted(len(hauls), 'route')}"
     title += f", {counted(loads, 'load')}" if loads else ""
     columns = [*named("from", "to", "by"), Column("volume", results.volume.unit), Column("loads")]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Final
 
-from shalewater.measures.display import Measure, conversion, figure
+from shalewater.measures.display import Measure, conversion, format_number
 from shalewater.report.core import plot
 from shalewater.report.core.page import Chart, Column, Table, named
 from shalewater.results.balance import TOLERANCE
@@ -34,7 +34,7 @@ def _shadow_prices(rows: list[ContractRow], measure: Measure) -> str:
     if not known:
         stated = [row["worth"] for row in rows if "worth" in row]
         return "zero" if stated and None not in stated else "not worked out"
-    ends = dict.fromkeys(figure(each, None) for each in (min(known), max(known)))
+    ends = dict.fromkeys(format_number(each, None) for each in (min(known), max(known)))
     return f"{' to '.join(ends)} USD per {measure.symbol or 'unit'}"
 
 

@@ -1,12 +1,12 @@
 """Present a plan's money: its net present value (NPV), and the part after the horizon."""
 
-from shalewater.measures.display import figure, money
+from shalewater.measures.display import format_money, format_number
 from shalewater.report.core.page import Card, Column, Table, named
 from shalewater.results.results import KINDS, PROFITS, Profit, Results, objective_rows
 
 
 def at_rate(rate: float) -> str:
-    return f"at {figure(100 * rate, None)}% a year"
+    return f"at {format_number(100 * rate, None)}% a year"
 
 
 def basis(rate: float) -> str:
@@ -33,18 +33,21 @@ def _economic_only(results: Results) -> bool:
 def in_words(results: Results) -> str | None:
     """State the NPV, if the plan is discounted or counts what follows the horizon."""
     rate, objective = results.discount_rate, results.objective
-    if not (rate or results.open):
+    if not (rate or results.counts_beyond):
         return None
     whole, later = objective["sustainability_profit"], after_horizon(results)
     name = f"NPV {at_rate(rate)}" if rate else "profit, which is not discounted,"
-    text = f"The {name} is {money(whole)}"
+    text = f"The {name} is {format_money(whole)}"
     if not _economic_only(results):
-        text += f" with eco-cost and social profit, and {money(objective['economic_profit'])}"
+        text += (
+            f" with eco-cost and social profit, and {format_money(objective['economic_profit'])}"
+        )
         text += " without"
     if after := later["sustainability_profit"]:
+        which = "that" if _economic_only(results) else "the first"
         text += (
-            f". Of {'that' if _economic_only(results) else 'the first'}, {money(whole - after)} "
-            f"falls inside the horizon and {money(after)} after it"
+            f". Of {which}, {format_money(whole - after)} "
+            f"falls inside the horizon and {format_money(after)} after it"
         )
     return f"{text}."
 
@@ -60,13 +63,13 @@ def cards(results: Results) -> list[Card]:
         notes["economic_profit"] = at_rate(rate)
         labels |= {key: f"{PROFITS[key]}, NPV" for key in notes}
     shown = [
-        Card(key, label, figure(usd[key]), "USD", notes.get(key, ""))
+        Card(key, label, format_number(usd[key]), "USD", notes.get(key, ""))
         for key, label in labels.items()
     ]
-    if results.open:
+    if results.counts_beyond:
         after = after_horizon(results)["sustainability_profit"]
-        inside = f"and {figure(usd['sustainability_profit'] - after)} USD inside it"
-        shown.append(Card("after", "Profit after the horizon", figure(after), "USD", inside))
+        inside = f"and {format_number(usd['sustainability_profit'] - after)} USD inside it"
+        shown.append(Card("after", "Profit after the horizon", format_number(after), "USD", inside))
     return shown
 
 
@@ -82,7 +85,7 @@ def profit(results: Results) -> Table:
     split = ("inside the horizon", "after it")
     title = "The profit and its three parts" + (f", {at_rate(rate)}" if rate else "")
     table = Table("profit", title, [Column("part"), amount, *named(*split, unit="USD")], rows)
-    return table.without(*split, unless=results.open)
+    return table.without(*split, unless=results.counts_beyond)
 
 
 def terms(results: Results) -> Table | None:
@@ -98,4 +101,4 @@ def terms(results: Results) -> Table | None:
     after = Column("of it, after the horizon", "USD")
     columns = [*named("kind", "term"), amount, after, Column("share of its kind", "%", 1)]
     table = Table("terms", "Revenue, costs and eco-costs", columns, rows)
-    return table.without(after.name, unless=results.open) if rows else None
+    return table.without(after.name, unless=results.counts_beyond) if rows else None

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from shalewater.errors import spans
-from shalewater.measures.display import conversion, figure, pretty
+from shalewater.measures.display import conversion, format_number, unit_symbol
 from shalewater.report.charts.water_charts import fracturing_water
 from shalewater.report.core.page import Column, Table, capitalise, named
 from shalewater.report.tables import contracts, npv, well_tables
@@ -54,7 +54,7 @@ def _discounting(results: Results) -> dict[tuple[str, str], float]:
     found = {}
     if results.discount_rate:
         found["Discount rate", "% a year"] = 100 * results.discount_rate
-    if results.open:
+    if results.counts_beyond:
         later = npv.after_horizon(results)["sustainability_profit"]
         found["Profit after the horizon", "USD"] = later
     return found
@@ -65,7 +65,7 @@ def _yields(results: Results) -> dict[tuple[str, str], float]:
     for name in dict.fromkeys([*results.setting.get("products", {}), *results.prices]):
         factor, unit = conversion("m3", results.units, name)
         found[f"{capitalise(name)} inside the horizon", unit] = factor * results.total(name)
-        if results.open:
+        if results.counts_beyond:
             found[f"{capitalise(name)} after the horizon", unit] = factor * results.total_beyond(
                 name
             )
@@ -126,7 +126,7 @@ def _ledger(results: Results) -> Table:
         for row in results.data["terms"]
     ]
     table = Table("ledger", "Ledger", [*named("kind", "term", "node"), *amounts], rows)
-    return table.without("after the horizon", unless=results.open)
+    return table.without("after the horizon", unless=results.counts_beyond)
 
 
 def _by_period(
@@ -212,4 +212,4 @@ def limits(results: Results) -> list[Table]:
 def _shadow_price(usd: float | None, unit: str) -> str:
     if not usd:
         return "zero" if usd == 0 else "not worked out"
-    return f"{figure(usd, None)} USD per {pretty(unit) or 'unit'}"
+    return f"{format_number(usd, None)} USD per {unit_symbol(unit) or 'unit'}"

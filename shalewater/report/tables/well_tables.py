@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 
 from shalewater.errors import counted, listed
-from shalewater.measures.display import conversion, pretty
+from shalewater.measures.display import conversion, unit_symbol
 from shalewater.report.core.page import Column, Table, joined, named
 from shalewater.results.jobs import group_by_job
 from shalewater.results.results import Results
@@ -70,13 +70,13 @@ def products(results: Results) -> Table:
         note += " It is a present value; volumes are not discounted."
     columns = [*volumes, Column("revenue", "USD"), revenue_after]
     table = Table("products", "What the wells yield", columns, rows, note)
-    return table.without(after.name, revenue_after.name, unless=results.open)
+    return table.without(after.name, revenue_after.name, unless=results.counts_beyond)
 
 
 def products_shown(results: Results) -> Table | None:
     """Return the table of products with its units as a page prints them."""
     table = products(results)
-    rows = [(name, pretty(unit), *rest) for name, unit, *rest in table.rows]
+    rows = [(name, unit_symbol(unit), *rest) for name, unit, *rest in table.rows]
     return replace(table, rows=rows) if rows else None
 
 

@@ -18,7 +18,7 @@ from shalewater.errors import InputError, suggest
 from shalewater.program.data.arrays import Label, Vector
 from shalewater.program.data.nonlinear import fold
 from shalewater.program.data.program import Program
-from shalewater.solver.formulations.blending import products
+from shalewater.solver.formulations.blending import bilinear_parts
 from shalewater.solver.formulations.linear import LinearModel
 
 FORMATS = ("lp", "mps", "nl")
@@ -46,11 +46,11 @@ _NO_BOUND = 1e19
 """Solvers write infinity as a number that is larger than this."""
 
 
-def flat_model(program: Program, form: LinearModel, *, true_blends: bool) -> Any:
+def flat_model(program: Program, form: LinearModel, *, bilinear: bool) -> Any:
     """Return `form` as a Pyomo model. To add the bilinear blends it needs all the columns."""
     model = pyo.ConcreteModel(name="shalewater")
-    blends, (parts, anchors) = program.blends, products(program)
-    anchors = anchors if true_blends else anchors[:0]
+    blends, (parts, anchors) = program.blends, bilinear_parts(program)
+    anchors = anchors if bilinear else anchors[:0]
     labels = [program.columns[c] if c >= 0 else Label("", "auxiliary") for c in form.column_of]
     model.x = pyo.Var(_names([*labels, *(blends.labels[anchor] for anchor in anchors)]))
     x = list(model.x.values())
@@ -73,13 +73,13 @@ def flat_model(program: Program, form: LinearModel, *, true_blends: bool) -> Any
         relations.append(body == float(low) if low == high else (float(low), body, float(high)))
         labels.append(program.rules[r] if (r := form.row_of[row]) >= 0 else Label("", "blend"))
     concentration = dict(zip(anchors, x[len(form.cost) :], strict=True))
-    for part in parts if true_blends else ():
+    for part in parts if bilinear else ():
         blend, load = blends.part_blend[part], blends.part_load[part]
         mixed = float(blends.factor[blend]) * concentration[blends.anchor[blend]]
         relations.append(x[load] == mixed * x[blends.part_volume[part]])
         labels.append(program.columns[load]._replace(name=f"mixing {blends.labels[blend].name}"))
     functions = {"exp": pyo.exp, "log": pyo.log, "sqrt": pyo.sqrt, "abs": abs}
-    for term in program.nonlinear_terms if true_blends else ():
+    for term in program.nonlinear_terms if bilinear else ():
         relations.append(x[term.column] == fold(term.formula, x, functions))
         labels.append(program.columns[term.column])
     by_name = dict(zip(_names(labels, taken=model.x), relations, strict=True))

@@ -189,11 +189,11 @@ class Highs:
     def row_values(self) -> Vector:
         return np.array(self.solver.getSolution().row_value)
 
-    def row_prices(self) -> Vector:
+    def row_duals(self) -> Vector:
         """Return the duals: what one more unit of each row's limits adds to the objective."""
         return np.array(self.solver.getSolution().row_dual)
 
-    def column_prices(self) -> Vector:
+    def reduced_costs(self) -> Vector:
         return np.array(self.solver.getSolution().col_dual)[: len(self.form.cost)]
 
     def start_from(self, columns: Indices, values: Vector) -> None:

@@ -14,7 +14,7 @@ from shalewater.program.data.arrays import Vector
 from shalewater.program.data.nonlinear import Formula, NonlinearTerm, fold
 from shalewater.program.data.program import Program
 from shalewater.solver.budget import Budget
-from shalewater.solver.formulations.blending import outer_ranges, products
+from shalewater.solver.formulations.blending import bilinear_parts, outer_ranges
 from shalewater.solver.formulations.linear import LinearModel
 from shalewater.solver.formulations.scaling import (
     column_units,
@@ -84,7 +84,7 @@ class Scip:
 
     def _add_blends(self) -> None:
         blends = self.program.blends
-        parts, anchors = products(self.program)
+        parts, anchors = bilinear_parts(self.program)
         units = self.concentration_units
         low, high = (end / units for end in outer_ranges(self.program))
         self.concentrations = {a: self._variable(low[a], high[a]) for a in anchors}

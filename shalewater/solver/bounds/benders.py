@@ -45,7 +45,7 @@ def benders(channel: Channel, budget: Budget) -> Matrix:
     theta = np.array([len(form.cost) - 1])
     highs, water = Highs(form, solver="ipm"), WaterLp(program, None)
     added = binding = zeros(0, len(program.lower))
-    water.prepare(water.even(), budget)
+    water.prepare(water.even_schedule(), budget)
     centre = None
     bounds: list[float] = []
     while not budget.spent and not stalled(bounds) and highs.solve(budget) is Status.OPTIMAL:
@@ -63,9 +63,11 @@ def benders(channel: Channel, budget: Budget) -> Matrix:
         if len(bounds) % PARAMS.rounds == 0:
             starts = x @ water.to_columns
             centre = (
-                water.even() if centre is None else centre + PARAMS.smoothing * (starts - centre)
+                water.even_schedule()
+                if centre is None
+                else centre + PARAMS.smoothing * (starts - centre)
             )
-            value = water.price_shares(centre, budget)
+            value = water.evaluate_fractional(centre, budget)
             if not water.solved:
                 break
             water.highs.set(solver="simplex")

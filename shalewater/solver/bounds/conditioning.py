@@ -10,7 +10,7 @@ from shalewater.solver.channel import Channel
 from shalewater.solver.formulations.blending import is_linear
 from shalewater.solver.formulations.linear import diagonal, extremes_in_rows, row_scale, selection
 
-SMALL = 3000
+SMALL_COLUMNS = 3000
 """Up to about this many columns, branching is a better use of time than searching."""
 _WIDE_SPAN, _VAST_SPAN = 1e6, 1e9
 """Ratios of a row's largest entry to its smallest. A solver's tolerance is about 1e-6."""
@@ -20,14 +20,14 @@ _EASING = 1e-6
 """The share by which a quality limit is widened: a tenth of a plan's tolerance."""
 
 
-def delicate(program: Program) -> bool:
+def is_ill_conditioned(program: Program) -> bool:
     """Return whether the program is ill-conditioned, so that tolerances could decide a bound.
 
     A large field is bounded by LPs, whose answers the simplex method checks on the whole model.
     """
     smallest, largest = extremes_in_rows(diagonal(row_scale(program)) @ program.rows)
     span = largest / smallest
-    if len(program.lower) > SMALL:
+    if len(program.lower) > SMALL_COLUMNS:
         return bool((span > _VAST_SPAN).any())
     highest = program.blends.high[relevant_blends(program) & (program.blends.high > 0)]
     of_quality = np.r_[span[program.quality_limits.rows], 1 / highest]
@@ -36,10 +36,12 @@ def delicate(program: Program) -> bool:
 
 def needs_second_proof(program: Program) -> bool:
     """Return whether branching has been seen to cut off feasible plans on such programs."""
-    return delicate(program) or (len(program.lower) <= SMALL and not is_linear(program))
+    return is_ill_conditioned(program) or (
+        len(program.lower) <= SMALL_COLUMNS and not is_linear(program)
+    )
 
 
-def proved_on(channel: Channel) -> Program:
+def program_to_relax(channel: Channel) -> Program:
     """Return the program to relax. For a second proof, its quality limits are slightly wider."""
     return (
         _with_wider_quality_limits(channel.program)

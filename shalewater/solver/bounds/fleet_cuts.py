@@ -145,7 +145,7 @@ class _PeriodLp:
         highs.set_columns(self.peaks, available, self.form.upper[self.peaks])
         highs.set_columns(at, np.ones(1), np.ones(1))
         solved = highs.solve(budget) is Status.OPTIMAL
-        found = np.r_[-highs.value, highs.column_prices()[self.peaks]] if solved else None
+        found = np.r_[-highs.value, highs.reduced_costs()[self.peaks]] if solved else None
         highs.set_columns(at, self.form.lower[at], self.form.upper[at])
         return found
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from shalewater.program.check.quotients import dry_quotients
 from shalewater.program.data.arrays import Vector
-from shalewater.solver.bounds.conditioning import delicate
+from shalewater.solver.bounds.conditioning import is_ill_conditioned
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.formulations.blending import is_linear, within_ranges
@@ -16,7 +16,7 @@ _MOST_UNPRESOLVED = 1.5
 """In seconds. SCIP is most reliable without presolve, but then solves only tiny fields."""
 
 
-def branch_on_blends(
+def solve_minlp(
     channel: Channel,
     form: LinearModel,
     start: Vector | None,
@@ -33,7 +33,7 @@ def branch_on_blends(
         from shalewater.solver.backends import external
 
         with channel.step(f"solving the MINLP with {options.solver}"):
-            model = external.flat_model(program, form, true_blends=True)
+            model = external.flat_model(program, form, bilinear=True)
             seconds, gap = 0.9 * budget.left, 0.9 * options.gap
             x, bound = external.solve_with(
                 options.solver, model, seconds, gap, convex=is_linear(program), start=start
@@ -50,7 +50,7 @@ def branch_on_blends(
         tune(scip := Scip(program, form, seed=channel.seed, gap=options.gap))
         if start is not None:
             scip.start_from(start)
-        if options.second_route or not delicate(program):
+        if options.second_route or not is_ill_conditioned(program):
             return scip.solve(share, found, proved)
         # Its presolve may have cut off plans, and only a finished solve gets a second proof.
         bounds: list[float] = []

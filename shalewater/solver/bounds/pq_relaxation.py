@@ -7,7 +7,7 @@ import numpy as np
 
 from shalewater.program.data.arrays import Vector
 from shalewater.solver.backends.highs import Highs, Status
-from shalewater.solver.bounds.conditioning import proved_on
+from shalewater.solver.bounds.conditioning import program_to_relax
 from shalewater.solver.bounds.relaxation import Relaxation
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
@@ -28,7 +28,7 @@ _WORK_PER_ENTRY = 3e-6
 class PqRelaxation:
     def __init__(self, channel: Channel, pools: list[MixingPool]) -> None:
         self.channel, program = channel, channel.program
-        self.form = form = with_paths(proved_on(channel), pools)
+        self.form = form = with_paths(program_to_relax(channel), pools)
         self.most = implied_upper(form)
         channel.budget.spend(_WORK_PER_ENTRY * form.rows.nnz)
         on_loads = abs(program.rows[:, program.blends.part_load]).sum(axis=1) > 0
@@ -40,14 +40,14 @@ class PqRelaxation:
         whole, x = self.form.relaxed(), None
         tuning: dict[str, Any] = {"presolve": "off"} if self.channel.options.second_route else {}
         highs = Highs(form := whole.only_rows(np.flatnonzero(self.active)), **tuning)
-        while not (budget.spent or self.channel.settled):
+        while not (budget.spent or self.channel.gap_closed):
             status = highs.solve(budget)
             if status is Status.UNBOUNDED and not self.active.all():
                 self.active[:], highs = True, Highs(form := whole, **tuning)
                 continue
             if status is not Status.OPTIMAL:
                 break
-            self.channel.prove(priced_bound(form, highs.row_prices(), self.most))
+            self.channel.prove(lagrangian_bound(form, highs.row_duals(), self.most))
             x = whole.point(z := highs.solution())
             values = whole.rows @ z
             excess = np.maximum(values - whole.row_upper, whole.row_lower - values)
@@ -73,7 +73,7 @@ class PqRelaxation:
         return relaxation.solutions[-1] if relaxation.solutions else None
 
 
-def priced_bound(form: LinearModel, duals: Vector, most: Vector) -> float:
+def lagrangian_bound(form: LinearModel, duals: Vector, most: Vector) -> float:
     """Return the Lagrangian bound for these duals, if no column is above `most`.
 
     Any duals give a valid bound, so it does not depend on the solver's tolerances.

@@ -11,12 +11,12 @@ import numpy as np
 from shalewater.model.build import Model, unproved_claims, warnings_of
 from shalewater.model.compile import compile_model
 from shalewater.model.ranges import Claim
-from shalewater.network.quality import Found
+from shalewater.network.quality import KnownConcentrations
 from shalewater.program.check import feasibility
 from shalewater.program.data.arrays import Mask, Vector
 from shalewater.program.data.program import Program
 from shalewater.solver.budget import Budget
-from shalewater.solver.formulations.blending import Mixing, tangent
+from shalewater.solver.formulations.blending import Mixing, linearise
 from shalewater.solver.formulations.linear import LinearModel, row_scale
 
 _MOST_FLOW = 1e6
@@ -36,7 +36,7 @@ def refuted_claims(model: Model) -> list[Claim]:
     return [claim for rule, claim in claims.items() if rule in broken]
 
 
-def with_true_ranges(build: Callable[[Found], Model]) -> Model:
+def with_valid_ranges(build: Callable[[KnownConcentrations], Model]) -> Model:
     """Return a model in which no limit is taken from a range that was found to be too narrow.
 
     `build` makes the model with ranges that include the concentrations that it is given.
@@ -96,7 +96,7 @@ def _violating_points(program: Program, kept: Mask, violated: Mask) -> Iterator[
     x, step = program.zero_point(), np.inf
     concentration = feasibility.complete(program, x)
     for _ in range(_STEPS):
-        linear = tangent(program, form, Mixing.at(program, x, concentration, step))
+        linear = linearise(program, form, Mixing.at(program, x, concentration, step))
         highs = Highs(linear)
         highs.solve(Budget(_WORK, counts_work=True))
         if not highs.has_solution:

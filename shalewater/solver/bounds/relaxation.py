@@ -11,7 +11,7 @@ from scipy import sparse
 from shalewater.program.data.arrays import Matrix, Vector
 from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
-from shalewater.solver.bounds.conditioning import needs_second_proof, proved_on
+from shalewater.solver.bounds.conditioning import needs_second_proof, program_to_relax
 from shalewater.solver.bounds.crew_cuts import crew_cuts, stalled
 from shalewater.solver.bounds.fleet_cuts import FleetCuts
 from shalewater.solver.budget import Budget
@@ -93,7 +93,9 @@ class Relaxation:
         presolve = not channel.options.second_route
         # With any settings HiGHS has wrongly called envelopes empty, so a second proof has none.
         envelopes &= presolve
-        self.form = form or relaxation(proved_on(channel), envelopes=envelopes, presolve=presolve)
+        self.form = form or relaxation(
+            program_to_relax(channel), envelopes=envelopes, presolve=presolve
+        )
         self.tuning: dict[str, Any] = {} if presolve else _CAUTIOUS
         self.model_rows = len(self.form.row_of)
         """The number of rows before the first cut."""
@@ -127,7 +129,7 @@ class Relaxation:
                 if due or not cuts.shape[0]:
                     fleet_cuts.discover(x, budget.share(PARAMS.fleet_share))
                 cuts = sparse.vstack([cuts, fleet_cuts.cuts(x)], format="csr")
-            if stalled(values) or not cuts.shape[0] or budget.spent or self.channel.settled:
+            if stalled(values) or not cuts.shape[0] or budget.spent or self.channel.gap_closed:
                 break
             form = form.with_rows(cuts := form.lifted(cuts), -np.inf, 0)
             highs.add_rows(cuts, np.zeros(cuts.shape[0]))
@@ -137,7 +139,7 @@ class Relaxation:
     def branch(self, budget: Budget, *, lean: bool = False) -> None:
         """Solve the MILP. `lean` leaves the search for solutions to another worker."""
         channel, form = self.channel, self.form
-        if channel.settled or budget.spent:
+        if channel.gap_closed or budget.spent:
             return
         gap = channel.options.gap
         if channel.options.solver:
@@ -175,7 +177,7 @@ class Relaxation:
         from shalewater.solver.backends import external  # Pyomo is slow to import
 
         channel, form = self.channel, self.form
-        model = external.flat_model(self.program, form, true_blends=False)
+        model = external.flat_model(self.program, form, bilinear=False)
         start = None if channel.point is None else form.part_of(channel.point)
         gap = 0.9 * channel.options.gap
         z, bound = external.solve_with(solver, model, budget.left, gap, convex=True, start=start)

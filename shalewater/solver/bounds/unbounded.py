@@ -17,7 +17,7 @@ _TIMES_THE_LARGEST = 1e4
 _LEAST_CEILING, _MOST_CEILING = 1e7, 1e10
 
 
-def may_be_unlimited(program: Program, budget: Budget) -> bool:
+def may_be_unbounded(program: Program, budget: Budget) -> bool:
     """Return whether the LP relaxation is unbounded. The nonlinear program may still be bounded."""
     earning = (program.objective > 0) & (program.upper == np.inf)
     earning |= (program.objective < 0) & (program.lower == -np.inf)
@@ -28,7 +28,7 @@ def may_be_unlimited(program: Program, budget: Budget) -> bool:
     return bool(earning.any()) and Highs(form).solve(budget) is Status.UNBOUNDED
 
 
-def under_ceiling(program: Program) -> Program:
+def with_artificial_bounds(program: Program) -> Program:
     """Return the program with a very large bound on each flow, and on all else that earns."""
     stated = abs(np.r_[program.row_lower, program.row_upper, program.upper])
     largest = stated[np.isfinite(stated)].max(initial=0)
@@ -43,7 +43,7 @@ def under_ceiling(program: Program) -> Program:
     )
 
 
-def endless(program: Program, capped: Program, x: Vector) -> list[Label]:
+def unbounded_columns(program: Program, capped: Program, x: Vector) -> list[Label]:
     """Return the columns that earn without limit, if `x` reaches an artificial bound."""
     limit = np.where(x > 0, capped.upper, capped.lower)
     ours = limit != np.where(x > 0, program.upper, program.lower)

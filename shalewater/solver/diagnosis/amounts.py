@@ -1,6 +1,6 @@
 """Write amounts for messages, in the file's `display_units`."""
 
-from shalewater.measures.display import conversion, figure
+from shalewater.measures.display import conversion, format_number
 from shalewater.program.data.program import Program
 
 
@@ -8,7 +8,7 @@ def amount_text(program: Program, amount: float, unit: str = "m3") -> str:
     """Return an amount in a metric `unit` as text, in the units that the file displays."""
     factor, shown = conversion(unit, program.display_units)
     shown = shown.replace("/period", f"/{program.calendar.step}")
-    return f"{figure(amount * factor, None)} {shown}".strip()
+    return f"{format_number(amount * factor, None)} {shown}".strip()
 
 
 def daily_text(program: Program, volume: float) -> str:

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from shalewater.measures.calendar import periods_text
-from shalewater.program.check.workload import named
+from shalewater.program.check.workload import list_jobs
 from shalewater.program.data.arrays import Indices, Label, Mask, Vector
 from shalewater.program.data.capacity_options import ONE_SIZE
 from shalewater.program.data.program import Program, window_limit_rows
@@ -42,7 +42,7 @@ def diagnose_infeasibility(program: Program, budget: Budget) -> list[str]:
     form = within_ranges(program, LinearModel.of(without_flow_bounds(program)))
     form = replace(form, cost=np.zeros_like(form.cost))
     ours = (form.row_of >= 0) & ~program.crew_rows[form.row_of]
-    ours &= ~program.semicontinuous.ceilings(form.rows)
+    ours &= ~program.semicontinuous.span_rows(form.rows)
     ours &= np.array([rule.name != ONE_SIZE for rule in program.rules], bool)[form.row_of]
     end_rules = _end_rules(program)
     ends = ours & end_rules[form.row_of]
@@ -99,7 +99,7 @@ def _unscheduled(program: Program, budget: Budget) -> list[str]:
     crew_model = program.crew_model
     done = {assignment.job for assignment in crew_model.read(eased.point(highs.solution()))}
     left = [job for index, job in enumerate(crew_model.jobs) if job.required and index not in done]
-    jobs, groups = crew_model.jobs, crew_model.pools
+    jobs, groups = crew_model.jobs, crew_model.groups
     in_force = {
         "in_order": any(job.after is not None for job in jobs),
         "return_to_pad": not crew_model.may_return,
@@ -110,7 +110,7 @@ def _unscheduled(program: Program, budget: Budget) -> list[str]:
     rules = ["the wells' windows", "the horizon", *filter(in_force.get, in_force)]
     return [
         f"the crews cannot fit in every required well, given {', '.join(rules)}; "
-        f"they could without {named(crew_model, left)}"
+        f"they could without {list_jobs(crew_model, left)}"
     ]
 
 

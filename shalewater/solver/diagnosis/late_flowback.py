@@ -13,10 +13,10 @@ from scipy import sparse
 
 from shalewater.errors import counted
 from shalewater.measures.calendar import periods_text
-from shalewater.measures.display import money
+from shalewater.measures.display import format_money
 from shalewater.plan.verify import PlanCheck
 from shalewater.program.check import feasibility
-from shalewater.program.check.workload import named
+from shalewater.program.check.workload import list_jobs
 from shalewater.program.data.arrays import Indices, Vector
 from shalewater.program.data.crews import Assignment
 from shalewater.program.data.program import ARRIVES_IN_TIME, Program
@@ -63,9 +63,9 @@ def pushed_flowback(plan: PlanCheck, budget: Budget) -> list[str]:
     likewise = f", and {counted(len(others), 'more job')} later than need be" if others else ""
     text = (
         f"{amount_text(program, volume)} of flowback falls after the horizon because the plan "
-        f"starts {named(crew_model, [crew_model.jobs[first.job]])} as late as "
+        f"starts {list_jobs(crew_model, [crew_model.jobs[first.job]])} as late as "
         f"{periods_text([first.start], program.calendar)}{likewise}. There it meets no capacity, "
-        f"and pays only beyond.water_cost: {money(charged)}."
+        f"and pays only beyond.water_cost: {format_money(charged)}."
     )
     advice = "Lengthen the horizon, or raise that cost."
     try:
@@ -77,7 +77,7 @@ def pushed_flowback(plan: PlanCheck, budget: Budget) -> list[str]:
         return [unpriced] if volume > inside.sum() else []
     if stranded > _SHARE_STRANDED * volume + feasibility.VOLUME_TOLERANCE:
         columns = [crew_model.jobs[job].start[start] for job, _, start in late.assignments]
-        revenue = money(float(program.objective[columns].sum()))
+        revenue = format_money(float(program.objective[columns].sum()))
         return [
             f"{text} The field's own outlets have no room for {amount_text(program, stranded)} of "
             f"it, and the plan counts on {revenue} from that work. Lengthen the horizon."
@@ -88,8 +88,8 @@ def pushed_flowback(plan: PlanCheck, budget: Budget) -> list[str]:
     if gain <= max(material, _MARGIN * charged, LEAST_COST):
         return []
     return [
-        f"{text} The field's own outlets would take it for about {money(deferred * cost)}, so the "
-        f"plan's value may be {money(gain)} too high. {advice}"
+        f"{text} The field's own outlets would take it for about {format_money(deferred * cost)}, "
+        f"so the plan's value may be {format_money(gain)} too high. {advice}"
     ]
 
 

@@ -49,7 +49,7 @@ class _Trial:
         self.starts = [0] * len(program.crew_model.jobs)
         for job, _, start in assignments:
             self.starts[job] = start
-        self.water_value = self.water.price(self.starts, budget)
+        self.water_value = self.water.evaluate(self.starts, budget)
         self.slopes = self.water.slopes() if self.water.solved else np.zeros(0)
         self.earned = self._earned(assignments)
 
@@ -91,7 +91,7 @@ class _Trial:
         while caps and max(caps.values()) > best[0]:
             del caps[start := max(caps, key=caps.__getitem__)]
             starts = [*self.starts[:job], start, *self.starts[job + 1 :]]
-            water = self.water.price(starts, self.budget) - self.water_value
+            water = self.water.evaluate(starts, self.budget) - self.water_value
             if not self.water.solved:
                 return None
             if own[start] + water > best[0]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from shalewater.measures.calendar import periods_text
-from shalewater.measures.display import money
+from shalewater.measures.display import format_money
 from shalewater.plan.verify import PlanCheck
 from shalewater.solver.backends.highs import in_own_thread
 from shalewater.solver.budget import Budget
@@ -35,10 +35,10 @@ def _builds_that_never_serve(plan: PlanCheck) -> Iterator[str]:
         ordered = periods_text([order.period], program.calendar)
         serves = periods_text([options.serves(order)], program.calendar)
         paid = float((costs @ program.ledger)[steps] @ plan.x[steps])
-        charged = "" if options.placed else f", of which the plan is charged {money(paid)}"
+        charged = "" if options.placed else f", of which the plan is charged {format_money(paid)}"
         yield (
             f"{where}: '{size.name}' is ordered in {ordered}, but never serves: its lead_time "
             f"makes it ready only in {serves}, after the horizon. Its "
-            f"{amount_text(program, size.capacity, options.unit)} cost {money(size.capital)}"
+            f"{amount_text(program, size.capacity, options.unit)} cost {format_money(size.capital)}"
             f"{charged}. Lengthen the horizon, or check any rule that has it built."
         )

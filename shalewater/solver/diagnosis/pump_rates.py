@@ -14,11 +14,11 @@ from scipy import sparse
 
 from shalewater.errors import counted
 from shalewater.measures.calendar import periods_text
-from shalewater.measures.display import money
+from shalewater.measures.display import format_money
 from shalewater.plan.verify import PlanCheck
 from shalewater.plugin.node import PEAK_INTAKE
 from shalewater.program.check import feasibility
-from shalewater.program.check.workload import named
+from shalewater.program.check.workload import list_jobs
 from shalewater.program.data.arrays import Indices, Mask, Matrix, Vector
 from shalewater.program.data.crews import Job
 from shalewater.program.data.program import Program, window_limit_rows
@@ -127,7 +127,7 @@ def _rate_limits(program: Program) -> Matrix:
     one_period = read @ program.decided_in == last * read.sum(axis=1)
     limits = np.array([bool(rule.period) and rule.unit == "m3" for rule in program.rules], bool)
     limits &= one_period & (program.row_lower < program.row_upper) & ~window_limit_rows(program)
-    limits &= ~program.semicontinuous.ceilings(program.rows)
+    limits &= ~program.semicontinuous.span_rows(program.rows)
     limits &= abs(program.rows[:, program.levels]).sum(axis=1) == 0
     capped = diagonal(1.0 * (limits & np.isfinite(program.row_upper)))
     floored = diagonal(1.0 * (limits & np.isfinite(program.row_lower)))
@@ -159,7 +159,7 @@ def _remedy(plan: PlanCheck, added: Matrix, budget: Budget) -> _Remedy | None:
     if (cost := extra_cost()) < max(_SHARE_OF_WATER_COST * rerouting.water_cost(plan), LEAST_COST):
         return None
     blamed = np.zeros(len(program.rules), bool)
-    blamed[form.row_of[(form.row_of >= 0) & (abs(highs.row_prices()) > _NOISE)]] = True
+    blamed[form.row_of[(form.row_of >= 0) & (abs(highs.row_duals()) > _NOISE)]] = True
     if len(counts):
         highs.set_columns(counts, x[counts], program.upper[counts])
         whole = np.ceil(solve_lp(highs, budget)[counts] - _NOISE)
@@ -187,7 +187,7 @@ def _warning(
     others = len({program.rules[row][:2] for row in rows}) - 1
     likewise = f", and the plan exceeds {counted(others, 'more limit')}" if others else ""
     text = (
-        f"{program.topology.names[node]}: {named(program.crew_model, jobs) or 'it'} takes "
+        f"{program.topology.names[node]}: {list_jobs(program.crew_model, jobs) or 'it'} takes "
         f"{daily_text(program, peaks.rates[at])} while pumping, but the plan allows only for the "
         f"mean of {daily_text(program, peaks.intake[at])} in "
         f"{periods_text([t + 1], program.calendar)}. At the true rate, '{label.name}' of "
@@ -195,9 +195,9 @@ def _warning(
         f"In all, {amount_text(program, sum(short.values()))} would not arrive in time. "
     )
     if remedy and math.isfinite(remedy.cost):
-        return f"{text}Other routes or more equipment would cost about {money(remedy.cost)}."
+        return f"{text}Other routes or more equipment would cost about {format_money(remedy.cost)}."
     starts = {job.start[start] for at in short for job, start in _pumping(plan, *at)}
-    value = money(float(program.objective[list(starts)].sum()))
+    value = format_money(float(program.objective[list(starts)].sum()))
     found = "No other route can carry it" if remedy else "Other routes could not be tried in time"
     return (
         f"{text}{found}. Add capacity or storage, or lengthen frac_time: the wells that it would "

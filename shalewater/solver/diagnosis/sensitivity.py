@@ -119,7 +119,7 @@ def _binding_rules(program: Program, x: Vector) -> list[_Limit]:
     # A unit that is not there, or not chosen, meets its capacity of 0. That is not reported.
     absent = (size @ program.integer > 0) & (size @ abs(x) < feasibility.VOLUME_TOLERANCE)
     candidates = (program.row_lower < program.row_upper) & ~program.crew_rows & ~absent
-    candidates &= (size @ movable > 0) & ~program.semicontinuous.ceilings(program.rows)
+    candidates &= (size @ movable > 0) & ~program.semicontinuous.span_rows(program.rows)
     # To ease this one would be to lose water.
     candidates &= np.array([rule.name != ARRIVES_IN_TIME for rule in program.rules], bool)
     per_unit, step = np.ones(len(activity)), np.ones(len(activity))
@@ -152,7 +152,7 @@ def _shadow_prices(
     highs, prices = Highs(form), dict[int, float]()
     if highs.solve(budget) is not Status.OPTIMAL or form.missed(highs.solution()) > 1e-2:
         return [None] * len(limits)
-    value, duals = highs.value, highs.row_prices()
+    value, duals = highs.value, highs.row_duals()
     position = np.zeros(len(program.rules) + 1, np.intp)
     position[form.row_of] = np.arange(len(form.row_of))
     shifts = [limit.outward * slp.row_scale[limit.rows] for limit in limits]
@@ -181,8 +181,8 @@ def _in_order(limits: list[_Limit], most: list[Any]) -> list[int]:
 
 
 def _lp_with_fixed_integers(slp: TrustRegionSlp, x: Vector) -> LinearModel:
-    form = slp.tangent_at(x, step=1.0).relaxed()
-    form = form.bounded(form.positions(slp.whole), x[slp.whole], x[slp.whole])
+    form = slp.linearise_at(x, step=1.0).relaxed()
+    form = form.bounded(form.positions(slp.integers), x[slp.integers], x[slp.integers])
     at, centre = form.positions(slp.divided), x[slp.divided]
     low, high = form.lower[at], form.upper[at]
     lower, upper = (np.clip(centre + move, low, high) for move in (-_TRUST_RADIUS, _TRUST_RADIUS))

@@ -27,7 +27,7 @@ def outer_ranges(program: Program) -> tuple[Vector, Vector]:
     return blends.low * (1 - _MARGIN), blends.high * (1 + _MARGIN)
 
 
-def products(program: Program) -> tuple[Indices, Indices]:
+def bilinear_parts(program: Program) -> tuple[Indices, Indices]:
     """Return the parts whose load is bilinear, and the blends whose concentrations they use."""
     blends = program.blends
     parts = np.flatnonzero((relevant_blends(program) & blends.divided)[blends.part_blend])
@@ -36,7 +36,7 @@ def products(program: Program) -> tuple[Indices, Indices]:
 
 def is_linear(program: Program) -> bool:
     """Return whether the program is a MILP, so that its relaxation is exact."""
-    return not program.nonlinear_terms and not len(products(program)[0])
+    return not program.nonlinear_terms and not len(bilinear_parts(program)[0])
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ def _usual(program: Program, volume: Vector, concentration: Vector) -> Vector:
     return np.asarray((load / np.bincount(outlet, volume + 1e-6))[outlet])
 
 
-def tangent(
+def linearise(
     program: Program, form: LinearModel, mixing: Mixing, *, frozen: bool = False
 ) -> LinearModel:
     """Return `form`, which has all the program's columns, with each blend linearised at `mixing`.
@@ -139,7 +139,7 @@ def mccormick(program: Program, form: LinearModel, most: Vector) -> LinearModel:
     """Return `within_ranges` with the full McCormick envelopes, for volumes of at most `most`."""
     blends, width = program.blends, len(program.lower)
     form = within_ranges(program, form)
-    parts, _ = products(program)
+    parts, _ = bilinear_parts(program)
     parts = parts[np.isfinite(most[blends.part_volume[parts]])]
     blend, volume = blends.part_blend[parts], blends.part_volume[parts]
     anchors, anchor = np.unique(blends.anchor[blend], return_inverse=True)

@@ -11,11 +11,11 @@ from shalewater.program.data.program import Program
 from shalewater.solver.formulations.linear import LinearModel, as_rows
 
 
-def curve_columns(program: Program) -> Indices:
+def nonlinear_columns(program: Program) -> Indices:
     return np.array([term.column for term in program.nonlinear_terms], np.intp)
 
 
-def curve_inputs(program: Program) -> Indices:
+def nonlinear_inputs(program: Program) -> Indices:
     return np.unique(np.array([c for t in program.nonlinear_terms for c in t.inputs], np.intp))
 
 
@@ -44,5 +44,5 @@ def with_secants(program: Program, form: LinearModel, x: Vector, step: float) ->
         limits.append((value if math.isfinite(value) else 0.0) - np.dot(slopes, list(at.values())))
     if not rows:
         return form
-    form = form.bounded(curve_columns(program), -np.inf, np.inf)
+    form = form.bounded(nonlinear_columns(program), -np.inf, np.inf)
     return form.with_rows(as_rows(rows, len(x)), np.array(limits), np.array(limits))

@@ -7,7 +7,7 @@ import numpy as np
 
 from shalewater.program.data.arrays import Indices
 from shalewater.program.data.program import Program
-from shalewater.solver.formulations.blending import products
+from shalewater.solver.formulations.blending import bilinear_parts
 
 
 class MixingPool(NamedTuple):
@@ -26,7 +26,7 @@ def pools_of(program: Program) -> list[MixingPool]:
     """Return the pools on which some rule or price depends."""
     blends = program.blends
     by_blend: dict[int, list[int]] = defaultdict(list)
-    for part in products(program)[0].tolist():
+    for part in bilinear_parts(program)[0].tolist():
         by_blend[blends.part_blend[part]].append(part)
     by_outlets: dict[bytes, list[list[int]]] = defaultdict(list)
     for own in by_blend.values():

@@ -58,7 +58,7 @@ def plan_water(worker: Worker, budget: Budget) -> None:
     ample = budget.with_more_work(PARAMS.ample_work)
     budget = budget.with_more_work(PARAMS.small_work if worker.small else 0)
     with channel.step("planning the water"):
-        worker.rounding.mend(warm_start, ample.share(PARAMS.first_plan_share))
+        worker.rounding.repair(warm_start, ample.share(PARAMS.first_plan_share))
         if not worker.only_sizes and (channel.point is None or not budget.spent):
             worker.rounding.plan(warm_start, ample.share(PARAMS.first_plan_share))
         if channel.point is not None and not budget.spent:
@@ -69,7 +69,7 @@ def plan_water(worker: Worker, budget: Budget) -> None:
         bound(worker, budget.share(PARAMS.bound_share))
     if worker.small and not worker.linear:
         solve_globally(worker, ample if channel.point is None else budget.share(PARAMS.minlp_share))
-    if channel.point is not None and not channel.settled:
+    if channel.point is not None and not channel.gap_closed:
         with channel.step("choosing equipment"):
             worker.lns.improve(channel.point, budget)
 
@@ -113,7 +113,7 @@ def _quick_plans(program: Program, x: Vector, waited: float) -> list[Vector]:
         return budget.share(1, at_most=seconds) if plans else budget
 
     heuristics: list[Callable[[Vector, Budget], Vector | None]]
-    heuristics = [rounding.mend, partial(rounding.plan, as_built=True)]
+    heuristics = [rounding.repair, partial(rounding.plan, as_built=True)]
     if not worker.small and rounding.only_fleets:
         heuristics.insert(1, rounding.round_up)
     if len(rounding.sizes):

@@ -29,13 +29,13 @@ def is_pooling(worker: Worker) -> bool:
 def solve_pq(worker: Worker, budget: Budget) -> None:
     """Prove a bound from the pq-relaxation, and look for a plan near its solution."""
     channel, x = worker.channel, None
-    if channel.settled or budget.spent or not is_pooling(worker):
+    if channel.gap_closed or budget.spent or not is_pooling(worker):
         return
     with channel.step("following shares through the pools"):
         if path_count(worker.pools) <= PARAMS.max_paths:
             worker.pq = PqRelaxation(channel, worker.pools)
             x = worker.pq.solve(budget.share(PARAMS.relaxation_share))
-    if x is not None and not channel.settled:
+    if x is not None and not channel.gap_closed:
         with channel.step("searching blends"):
             worker.blend_search.start_from(x, budget)
 
@@ -43,7 +43,7 @@ def solve_pq(worker: Worker, budget: Budget) -> None:
 def branch_on_pq(worker: Worker, budget: Budget) -> None:
     """Branch on the integers of the pq-relaxation, and look for a plan near its solution."""
     channel = worker.channel
-    if channel.settled or budget.spent or not is_pooling(worker):
+    if channel.gap_closed or budget.spent or not is_pooling(worker):
         return
     with channel.step("branching with shares"):
         if worker.pq and (x := worker.pq.branch(budget.share(PARAMS.relaxation_share))) is not None:
@@ -52,6 +52,6 @@ def branch_on_pq(worker: Worker, budget: Budget) -> None:
 
 def search_blends(worker: Worker, budget: Budget) -> None:
     """Run the iterated local search for as long as it improves the plan."""
-    if not (worker.channel.settled or budget.spent):
+    if not (worker.channel.gap_closed or budget.spent):
         with worker.channel.step("searching blends"):
             worker.blend_search.run(budget)

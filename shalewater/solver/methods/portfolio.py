@@ -10,7 +10,11 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from shalewater.solver.bounds.unbounded import endless, may_be_unlimited, under_ceiling
+from shalewater.solver.bounds.unbounded import (
+    may_be_unbounded,
+    unbounded_columns,
+    with_artificial_bounds,
+)
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, Message
 from shalewater.solver.diagnosis.infeasibility import diagnose_infeasibility
@@ -169,7 +173,7 @@ def run(channel: Channel, role: str) -> None:
     """Take the steps of a role, which send their plans and bounds to the channel."""
     if role == "explain":
         channel.note("reasons", diagnose_infeasibility(channel.program, channel.budget))
-    elif may_be_unlimited(channel.program, channel.budget):
+    elif may_be_unbounded(channel.program, channel.budget):
         _take_steps(_with_ceiling(channel), role)
         solve_globally(Worker(channel), channel.budget)
     else:
@@ -186,10 +190,12 @@ def _take_steps(channel: Channel, role: str) -> None:
 
 def _with_ceiling(channel: Channel) -> Channel:
     """Return a channel with capped flows. Only a feasible plan proves a field unbounded."""
-    capped = under_ceiling(channel.program)
+    capped = with_artificial_bounds(channel.program)
 
     def send(message: Message, content: Any) -> None:
-        if message is Message.PLAN and (columns := endless(channel.program, capped, content)):
+        if message is Message.PLAN and (
+            columns := unbounded_columns(channel.program, capped, content)
+        ):
             channel.send(Message.UNBOUNDED, columns)
         elif message is Message.PLAN:
             channel.offer(content)

@@ -9,8 +9,8 @@ from functools import cached_property
 from shalewater.program.data.arrays import Matrix, Vector
 from shalewater.solver.bounds.benders import benders
 from shalewater.solver.bounds.branch_and_bound import branch_on_crews
-from shalewater.solver.bounds.conditioning import SMALL, proved_on
-from shalewater.solver.bounds.minlp import branch_on_blends
+from shalewater.solver.bounds.conditioning import SMALL_COLUMNS, program_to_relax
+from shalewater.solver.bounds.minlp import solve_minlp
 from shalewater.solver.bounds.pq_relaxation import PqRelaxation
 from shalewater.solver.bounds.relaxation import Relaxation
 from shalewater.solver.budget import Budget
@@ -48,7 +48,7 @@ class Worker:
         self.channel = channel
         self.program = program = channel.program
         self.linear = is_linear(program)
-        self.small = len(program.lower) <= SMALL
+        self.small = len(program.lower) <= SMALL_COLUMNS
         starts = [list(job.start.values()) for job in program.crew_model.jobs]
         free = [(program.lower[each] < program.upper[each]).sum() for each in starts]
         choices = (n > job.required for n, job in zip(free, program.crew_model.jobs, strict=True))
@@ -92,25 +92,25 @@ class Worker:
 def find_plans(worker: Worker, budget: Budget) -> None:
     """Search for a schedule by simulated annealing, and improve its equipment by LNS."""
     channel, crew_model = worker.channel, worker.program.crew_model
-    if channel.settled or budget.spent:
+    if channel.gap_closed or budget.spent:
         return
     if channel.warm_start is not None and channel.point is None:
         with channel.step("mending the earlier plan"):
-            worker.rounding.mend(channel.warm_start, budget.share(PARAMS.repair_share))
+            worker.rounding.repair(channel.warm_start, budget.share(PARAMS.repair_share))
     if crew_model.jobs and crew_model.crews:
         with channel.step("searching schedules"):
             worker.search.run(budget, improve=worker.has_schedule)
     elif channel.point is None:
         with channel.step("planning the water"):
             worker.rounding.plan(worker.program.zero_point(), budget)
-    if channel.point is not None and not channel.settled:
+    if channel.point is not None and not channel.gap_closed:
         with channel.step("choosing equipment"):
             worker.lns.improve(channel.point, budget)
 
 
 def keep_finding_plans(worker: Worker, budget: Budget) -> None:
     """Improve the schedule and the equipment in turn, for as long as there is time."""
-    while not (worker.channel.settled or budget.spent):
+    while not (worker.channel.gap_closed or budget.spent):
         began = budget.used
         find_plans(worker, budget)
         turn = budget.used - began
@@ -124,8 +124,8 @@ def choose_sizes(worker: Worker, budget: Budget, *, lean: bool = False) -> None:
     with channel.step("choosing what to build"):
         relaxation = worker.relaxation(envelopes=False)
         relaxation.branch(budget, lean=lean)
-        if relaxation.solutions and not channel.settled:
-            worker.rounding.mend(relaxation.solutions[-1], channel.budget)
+        if relaxation.solutions and not channel.gap_closed:
+            worker.rounding.repair(relaxation.solutions[-1], channel.budget)
 
 
 def branch_on_sizes(worker: Worker, budget: Budget) -> None:
@@ -144,7 +144,7 @@ def bound(worker: Worker, budget: Budget, *, lean: bool = False) -> None:
             cuts = benders(channel, budget.share(PARAMS.benders_share if affordable else 1))
         if not affordable and channel.point is not None:
             return
-    if not (channel.settled or budget.spent):
+    if not (channel.gap_closed or budget.spent):
         with channel.step("bounding by cuts"):
             _relax(worker, budget, cuts, lean)
 
@@ -167,7 +167,7 @@ def _relax(worker: Worker, budget: Budget, cuts: Matrix | None, lean: bool) -> N
         relaxation.branch(budget, lean=lean)
         for x in reversed(relaxation.solutions[-PARAMS.solutions :]):
             promising = program.objective @ x > channel.value
-            if promising and worker.rounding.mend(x, channel.budget) is None:
+            if promising and worker.rounding.repair(x, channel.budget) is None:
                 worker.rounding.plan(x, channel.budget)
 
 
@@ -176,9 +176,9 @@ def solve_globally(worker: Worker, budget: Budget) -> None:
     channel = worker.channel
 
     def found(x: Vector) -> None:
-        worker.rounding.mend(x, channel.budget)
+        worker.rounding.repair(x, channel.budget)
 
-    if not channel.settled:
+    if not channel.gap_closed:
         with channel.step("solving the whole MINLP"):
-            form = LinearModel.of(proved_on(channel))
-            branch_on_blends(channel, form, channel.point, budget, found, channel.prove)
+            form = LinearModel.of(program_to_relax(channel))
+            solve_minlp(channel, form, channel.point, budget, found, channel.prove)

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from shalewater.program.data.arrays import Vector
-from shalewater.solver.bounds.minlp import branch_on_blends
+from shalewater.solver.bounds.minlp import solve_minlp
 from shalewater.solver.bounds.relaxation import Relaxation, lp_bound
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.linear import LinearModel
@@ -50,9 +50,9 @@ def _second_step(worker: Worker, relaxed: Vector, budget: Budget) -> None:
     chosen = np.round(relaxed[integers])
     form, start = LinearModel.of(program).bounded(integers, chosen, chosen), None
     if channel.options.starting_plan:
-        start = rounding.mend(relaxed, budget)
+        start = rounding.repair(relaxed, budget)
         note_plan(start := rounding.plan(relaxed, budget) if start is None else start)
         note_bound(lp_bound(program, form, budget))
-    branch_on_blends(
-        channel, form, start, budget, lambda x: note_plan(rounding.mend(x, budget)), note_bound
+    solve_minlp(
+        channel, form, start, budget, lambda x: note_plan(rounding.repair(x, budget)), note_bound
     )

@@ -67,7 +67,7 @@ class IteratedLocalSearch:
     def run(self, budget: Budget) -> None:
         channel = self.channel
         peak, stale, idle, known = -math.inf, 0, 0, -math.inf
-        while idle < PARAMS.most_stalls * self.size and not (budget.spent or channel.settled):
+        while idle < PARAMS.most_stalls * self.size and not (budget.spent or channel.gap_closed):
             idle, stale = idle + 1, stale + 1
             value, x = channel.best
             if x is not None and _improves(value, known, PARAMS.progress):
@@ -126,7 +126,7 @@ class IteratedLocalSearch:
             refined = self.slp.run(iterate, fixed, PARAMS.highest_scale, budget, strict=True)
             iterate = refined or iterate
         if not self.rounding.offer(x := self.lp.point(iterate)):
-            self.rounding.mend(x, budget)
+            self.rounding.repair(x, budget)
 
 
 def _improves(value: float, before: float, share: float) -> bool:

@@ -209,7 +209,7 @@ class Linearisation:
             return None
         z = np.clip((self.mirror @ highs.solution())[: len(at.z)], terms.lower, terms.upper)
         iterate = replace(self.evaluate(z, at.concentration, at.share), basis=highs.basis)
-        return iterate, abs(highs.row_prices()[hard:])
+        return iterate, abs(highs.row_duals()[hard:])
 
 
 def _solve_lp(form: LinearModel, basis: Any, budget: Budget) -> Highs | None:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
-MOST_RESTARTS = 3
+MAX_RESTARTS = 3
 WORKER_STOPPED = "a worker stopped while"
 """How the report of a lost worker begins. Studies look for it in the runs that they stored."""
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -44,7 +44,7 @@ class WorkerTask:
     two_stage: TwoStageProblem | None = None
 
 
-class Process:
+class WorkerProcess:
     """One worker. Two threads serve its pipes, so that the supervisor never blocks on them."""
 
     def __init__(self, number: int, messages: queue.Queue[tuple[int, Message, Any]]) -> None:
@@ -95,7 +95,7 @@ class Process:
         if stderr := self._stderr.read().decode(errors="replace").strip():
             logger.debug("worker %d wrote to its standard error:\n%s", self.number, stderr)
         cause = "; ".join([f"exit code {code}", *stderr.splitlines()[-1:]])
-        self._messages.put((self.number, Message.GONE, cause))
+        self._messages.put((self.number, Message.EXITED, cause))
 
     def _kill_group(self) -> None:
         """End the worker's children too, since an external solver may be running as one."""
@@ -115,13 +115,13 @@ class WorkerPool:
     """The workers of one solve, and the queue of their messages."""
 
     def __init__(self, count: int) -> None:
-        self.news: queue.Queue[tuple[int, Message, Any]] = queue.Queue()
-        self.processes = [Process(number, self.news) for number in range(count)]
+        self.messages: queue.Queue[tuple[int, Message, Any]] = queue.Queue()
+        self.processes = [WorkerProcess(number, self.messages) for number in range(count)]
 
-    def replace(self, number: int) -> Process:
+    def replace(self, number: int) -> WorkerProcess:
         """Stop a worker, and return a new one that has its number."""
         self.processes[number].stop()
-        self.processes[number] = Process(number, self.news)
+        self.processes[number] = WorkerProcess(number, self.messages)
         return self.processes[number]
 
     def stop(self) -> None:

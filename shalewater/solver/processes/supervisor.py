@@ -23,17 +23,17 @@ from shalewater.solver.bounds.conditioning import needs_second_proof
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import NO_STEP, Message
 from shalewater.solver.options import MAX_WORKERS, Options
-from shalewater.solver.processes.pool import MOST_RESTARTS, WORKER_STOPPED, WorkerPool, WorkerTask
+from shalewater.solver.processes.pool import MAX_RESTARTS, WORKER_STOPPED, WorkerPool, WorkerTask
 from shalewater.solver.progress import Progress
 from shalewater.solver.proofs import (
     UpperBound,
     UpperBounds,
     closes_gap,
     must_be_confirmed,
-    rounding,
+    rounding_error,
 )
 from shalewater.solver.subproblem.circulation import without_circulation
-from shalewater.solver.subproblem.postponing import postponed
+from shalewater.solver.subproblem.postponing import postpone_orders
 from shalewater.solver.subproblem.tolerance_repair import warm_start
 
 logger = logging.getLogger(__name__)
@@ -100,7 +100,7 @@ class Supervisor:
 
     @property
     def _floor(self) -> float:
-        return self.value - rounding(self.program, self.best.x) if self.best else -math.inf
+        return self.value - rounding_error(self.program, self.best.x) if self.best else -math.inf
 
     @property
     def warnings(self) -> list[str]:
@@ -131,7 +131,7 @@ class Supervisor:
         if self.best:
             pool.stop()
             budget = Budget(_TIDYING_SECONDS, counts_work=bool(self.options.work))
-            self.best = without_circulation(postponed(self.best, budget.share(0.5)), budget)
+            self.best = without_circulation(postpone_orders(self.best, budget.share(0.5)), budget)
             return self._final_plan(self.best)
         if self.bound == -math.inf:
             raise InfeasibleError(*self._diagnose(pool))
@@ -166,7 +166,7 @@ class Supervisor:
         self.exited |= everyone - {chosen}
         with contextlib.suppress(queue.Empty):  # drop the stopped workers' last messages
             while True:
-                pool.news.get_nowait()
+                pool.messages.get_nowait()
         self.steps = {}
         return chosen
 
@@ -198,7 +198,7 @@ class Supervisor:
         pool.processes[number].send(replace(task, options=replace(self.options, work=None)))
         with contextlib.suppress(queue.Empty, KeyboardInterrupt):
             while True:
-                _, message, content = pool.news.get(timeout=max(deadline - time.time(), 0))
+                _, message, content = pool.messages.get(timeout=max(deadline - time.time(), 0))
                 if message is Message.NOTE and content[0] == "reasons":
                     return list(content[1])
         return []
@@ -224,7 +224,7 @@ class Supervisor:
 
     def _listen(self, pool: WorkerPool) -> None:
         try:
-            number, message, content = pool.news.get(timeout=_TICK)
+            number, message, content = pool.messages.get(timeout=_TICK)
         except queue.Empty:
             pass
         else:
@@ -256,19 +256,19 @@ class Supervisor:
                 )
             case Message.NOTE:
                 self.run.update(cast(RunInfo, dict([content])))
-            case Message.TROUBLE:
+            case Message.WARNING:
                 self._warn(content)
             case Message.DONE:
                 del self.steps[number]
-            case Message.GONE if number in self.steps:
+            case Message.EXITED if number in self.steps:
                 self._warn(f"{WORKER_STOPPED} {self.steps[number]} ({content})")
                 self.restarts += 1
-                if self.restarts > MOST_RESTARTS:
+                if self.restarts > MAX_RESTARTS:
                     del self.steps[number]
                     self.exited.add(number)
                 else:
                     pool.replace(number).send(self._task(number))
-            case Message.GONE:
+            case Message.EXITED:
                 self.exited.add(number)
 
     def _warn(self, text: str) -> None:

@@ -79,7 +79,7 @@ def main() -> None:
     logger = logging.getLogger("shalewater")
     logger.setLevel(logging.DEBUG)  # the supervisor's own loggers decide what is shown
     logger.addHandler(_LogForwarder(send))
-    KERNEL.warn = lambda text: send(Message.TROUBLE, text)
+    KERNEL.warn = lambda text: send(Message.WARNING, text)
     threading.Thread(target=listen, daemon=True).start()
     while True:
         task, channel = tasks.get()

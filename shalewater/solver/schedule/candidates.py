@@ -83,16 +83,18 @@ class Scorer:
             each = -program.objective[columns] if len(columns) else np.zeros(1)
             return np.pad(each, (1, width), mode="edge")[:width]
 
-        standby = np.array([np.cumsum(np.r_[0, costs(each.standby)]) for each in crew_model.pools])
+        standby = np.array([np.cumsum(np.r_[0, costs(each.standby)]) for each in crew_model.groups])
         starts = np.arange(program.periods + 1)
         # A crew is charged standby from its first job to its last, so work earns it back.
         worked = standby[:, starts + duration[:, None]] - standby[:, None, starts]
         allowed, times = np.pad(self.allowed, ((0, 0), (0, 0), (0, 1))), np.arange(len(starts) + 1)
         earliest = np.minimum.accumulate(np.where(allowed, times, NEVER)[..., ::-1], axis=2)
         return CrewData(
-            group=np.array(crew_model.pool_of, np.int64),
-            initial=np.array([*map(crew_model.outset, range(len(crew_model.crews)))], np.int64),
-            move_time=np.array([group.move_time for group in crew_model.pools], np.int64),
+            group=np.array(crew_model.group_of, np.int64),
+            initial=np.array(
+                [*map(crew_model.initial_state, range(len(crew_model.crews)))], np.int64
+            ),
+            move_time=np.array([group.move_time for group in crew_model.groups], np.int64),
             earliest=np.ascontiguousarray(earliest[..., ::-1], np.int64),
             latest=np.maximum.accumulate(np.where(allowed, times, 0), axis=2).astype(np.int64),
             earned=np.ascontiguousarray(earned + worked),
@@ -134,7 +136,7 @@ class Scorer:
         for index in self.movable:
             if (job := self.crew_model.jobs[index]).required:
                 start, group = np.argwhere(self.allowed[:, index].T)[0]
-                x[job.by_pool[group][start]] = 1.0
+                x[job.by_group[group][start]] = 1.0
         return self.candidate(self.crew_model.read(x))
 
     def greedy(self) -> Candidate:
@@ -170,10 +172,10 @@ class Scorer:
 
 def _allowed(program: Program) -> np.ndarray:
     crew_model = program.crew_model
-    allowed = np.zeros((len(crew_model.pools), len(crew_model.jobs), program.periods + 1), bool)
+    allowed = np.zeros((len(crew_model.groups), len(crew_model.jobs), program.periods + 1), bool)
     for index, job in enumerate(crew_model.jobs):
         window = _window(program, job.start)
-        for group, columns in enumerate(job.by_pool):
+        for group, columns in enumerate(job.by_group):
             allowed[group, index, list(window & _window(program, columns))] = True
     allowed[:, [assignment.job for assignment in crew_model.done]] = False
     return allowed
@@ -181,9 +183,9 @@ def _allowed(program: Program) -> np.ndarray:
 
 def _earned(program: Program) -> Vector:
     crew_model = program.crew_model
-    earned = np.zeros((len(crew_model.pools), len(crew_model.jobs), program.periods + 1))
+    earned = np.zeros((len(crew_model.groups), len(crew_model.jobs), program.periods + 1))
     for index, job in enumerate(crew_model.jobs):
-        for group, by_pool in enumerate(job.by_pool):
+        for group, by_pool in enumerate(job.by_group):
             own = np.array(list(by_pool.values()), np.intp)
             shared = np.array([job.start[t] for t in by_pool], np.intp)
             both = program.objective[own] + program.objective[shared] * (own != shared)

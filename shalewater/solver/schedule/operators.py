@@ -42,10 +42,10 @@ class WaterEvaluator(Protocol):
 
     solved: bool
 
-    def price(self, starts: list[int], budget: Budget) -> float: ...
+    def evaluate(self, starts: list[int], budget: Budget) -> float: ...
     def shares(self, starts: list[int]) -> Vector: ...
-    def price_shares(self, chosen: Vector, budget: Budget) -> float: ...
-    def even(self) -> Vector: ...
+    def evaluate_fractional(self, chosen: Vector, budget: Budget) -> float: ...
+    def even_schedule(self) -> Vector: ...
     def slopes(self) -> Vector: ...
     def shortfall(self) -> float: ...
 
@@ -88,7 +88,7 @@ class Operators:
         """Evaluate the annealer's candidate by the LP, and add it to the surrogate's samples."""
         annealer, water, candidate = self.annealer, self.water, self.annealer.candidate
         if candidate.key not in self._cache:
-            value = water.price(candidate.start.tolist(), budget)
+            value = water.evaluate(candidate.start.tolist(), budget)
             if not water.solved:
                 return Evaluation(-math.inf, candidate, None, True)
             sample = annealer.surrogate.add(annealer.features(), value, parent and parent.sample)
@@ -152,7 +152,9 @@ class Operators:
             if not current.infeasible or budget.spent:
                 break
             chosen = water.shares(current.candidate.start.tolist())
-            water.price_shares((1 - PARAMS.spread) * chosen + PARAMS.spread * water.even(), budget)
+            water.evaluate_fractional(
+                (1 - PARAMS.spread) * chosen + PARAMS.spread * water.even_schedule(), budget
+            )
             if not water.solved:
                 break
             slopes = water.slopes()

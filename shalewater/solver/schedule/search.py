@@ -116,7 +116,7 @@ class ScheduleSearch:
         """Search, make plans of the best schedules, and leave some of the budget for LNS."""
         if self.best is None:
             candidate = self._first_candidate(budget, improve=improve)
-            if self.channel.settled:
+            if self.channel.gap_closed:
                 return
             if self.channel.point is not None and not improve:
                 self._reassign(self.channel.point, budget.share(PARAMS.side_share))
@@ -186,7 +186,7 @@ class ScheduleSearch:
         idle, last_plan, limit = 0, budget.used, budget.left / PARAMS.min_rounds
         history: list[tuple[float, float]] = []
         enough = min(useful_time(self.program), PARAMS.committed_share * budget.left)
-        while budget.left > limit / PARAMS.min_rounds and not self.channel.settled:
+        while budget.left > limit / PARAMS.min_rounds and not self.channel.gap_closed:
             self._adopt(budget)
             before = self.best
             assert before is not None
@@ -233,7 +233,7 @@ class ScheduleSearch:
         for rank, trial in enumerate(ranked):
             optional = rank > 0 and self.channel.point is not None
             futile = trial.value < self.channel.value or share.left < 2 * self.plan_work
-            if self.channel.settled or (optional and futile):
+            if self.channel.gap_closed or (optional and futile):
                 break
             self._plan_and_trim(trial, share if optional else budget)
 
@@ -243,7 +243,7 @@ class ScheduleSearch:
         if candidate.key in self.planned or not self.scorer.feasible(candidate):
             return
         self.planned.add(candidate.key)
-        water.price(candidate.start.tolist(), self.channel.budget)
+        water.evaluate(candidate.start.tolist(), self.channel.budget)
         # If the water is infeasible, frozen blends may be all that is wrong.
         if not water.solved or (trial.infeasible and is_linear(self.program)):
             return

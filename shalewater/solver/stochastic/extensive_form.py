@@ -22,9 +22,9 @@ from shalewater.results.types import Decisions
 from shalewater.solver.formulations.linear import as_rows, zeros
 from shalewater.solver.stochastic.problem import (
     TwoStageProblem,
+    first_stage_rows,
     job_numbers,
     plugin_decisions,
-    shared_rows,
 )
 
 _SHARED = Label("the futures", "share one decision")
@@ -44,7 +44,7 @@ class ExtensiveForm:
 
     def first_stage(self, x: Vector) -> Decisions:
         """Return the first-stage decisions in a point of the extensive form."""
-        return shared_rows(self.base, x[: len(self.base.lower)])
+        return first_stage_rows(self.base, x[: len(self.base.lower)])
 
 
 def _joined(problem: TwoStageProblem) -> Program:
@@ -177,10 +177,10 @@ def _counterparts(
 def _timing(crew_model: CrewModel) -> Any:
     """Return all that determines a crew model's columns, and what a schedule puts in them."""
     jobs = [
-        (job.site, job.name, job.duration, list(map(list, job.by_pool))) for job in crew_model.jobs
+        (job.site, job.name, job.duration, list(map(list, job.by_group))) for job in crew_model.jobs
     ]
-    groups = [(each.move_time, len(each.moves), len(each.standby)) for each in crew_model.pools]
-    return crew_model.sites, crew_model.crews, crew_model.pool_of, jobs, groups
+    groups = [(each.move_time, len(each.moves), len(each.standby)) for each in crew_model.groups]
+    return crew_model.sites, crew_model.crews, crew_model.group_of, jobs, groups
 
 
 def _quality_limits(futures: list[Program], extra: int) -> QualityLimits:

@@ -53,21 +53,21 @@ class FutureLps:
             upper=np.where(to_columns @ (1 - allowed) > 0, base.lower, base.upper),
         )
 
-    def price(self, starts: list[int], budget: Budget) -> float:
-        return self.price_shares(self.shares(starts), budget)
+    def evaluate(self, starts: list[int], budget: Budget) -> float:
+        return self.evaluate_fractional(self.shares(starts), budget)
 
     def shares(self, starts: list[int]) -> Vector:
         return self.waters[0].shares(starts)
 
-    def even(self) -> Vector:
-        return self.waters[0].even()
+    def even_schedule(self) -> Vector:
+        return self.waters[0].even_schedule()
 
-    def price_shares(self, chosen: Vector, budget: Budget) -> float:
+    def evaluate_fractional(self, chosen: Vector, budget: Budget) -> float:
         values, self.solved = self._earned @ chosen, False
         for number, (water, slots) in enumerate(zip(self.waters, self._slots, strict=True)):
             theirs = np.zeros(len(chosen))
             theirs[slots] = chosen
-            values[number] += water.price_shares(theirs, budget)
+            values[number] += water.evaluate_fractional(theirs, budget)
             if not water.solved:
                 return -math.inf
         self._weights, self.solved = self.preference.weights(values), True

@@ -78,7 +78,7 @@ def job_numbers(base: Program, future: Program) -> list[int]:
     return [theirs.index(key) for key in ours]
 
 
-def shared_rows(program: Program, x: Vector) -> Decisions:
+def first_stage_rows(program: Program, x: Vector) -> Decisions:
     """Return the first-stage decisions of `x`, as the rows of a plan that has no water."""
     rows, once = to_rows(program, x), {program.columns[c][:3] for c in program.one_time_decisions}
     own = [row for row in rows["variables"] if (row["node"], row["name"], row["period"]) in once]

@@ -20,8 +20,12 @@ from shalewater.program.data.arrays import Vector
 from shalewater.program.data.program import Program
 from shalewater.program.transform import fixing
 from shalewater.results.types import Decisions, ScheduleRow
-from shalewater.solver.bounds.conditioning import SMALL, needs_second_proof, proved_on
-from shalewater.solver.bounds.minlp import branch_on_blends
+from shalewater.solver.bounds.conditioning import (
+    SMALL_COLUMNS,
+    needs_second_proof,
+    program_to_relax,
+)
+from shalewater.solver.bounds.minlp import solve_minlp
 from shalewater.solver.bounds.relaxation import Relaxation
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, Message
@@ -34,7 +38,7 @@ from shalewater.solver.schedule.operator_selection import OperatorSelection
 from shalewater.solver.schedule.operators import Operators, better
 from shalewater.solver.stochastic.extensive_form import ExtensiveForm
 from shalewater.solver.stochastic.future_lps import FutureLps
-from shalewater.solver.stochastic.problem import TwoStageProblem, point_in, shared_rows
+from shalewater.solver.stochastic.problem import TwoStageProblem, first_stage_rows, point_in
 from shalewater.solver.subproblem.water_lp import may_relax_blends
 
 logger = logging.getLogger(__name__)
@@ -64,10 +68,10 @@ class TwoStageSolver:
 
     def __init__(self, channel: Channel, problem: TwoStageProblem) -> None:
         self.channel, self.problem, self.base = channel, problem, problem.futures[0]
-        self.latest = shared_rows(self.base, point_in(self.base, problem.start))
+        self.latest = first_stage_rows(self.base, point_in(self.base, problem.start))
         self.proposals: dict[str, Decisions] = {}
         sizes = [len(each.lower) for each in problem.futures]
-        self.small, self.extensive = max(sizes) <= SMALL, sum(sizes) <= PARAMS.max_columns
+        self.small, self.extensive = max(sizes) <= SMALL_COLUMNS, sum(sizes) <= PARAMS.max_columns
 
     @cached_property
     def form(self) -> ExtensiveForm:
@@ -103,7 +107,9 @@ class TwoStageSolver:
             relaxation.branch(budget)
             for found in relaxation.solutions[-1:]:
                 x[self.base.one_time_decisions] = found[self.base.one_time_decisions]
-                self._propose(shared_rows(self.base, x) | {"schedule": self.latest["schedule"]})
+                self._propose(
+                    first_stage_rows(self.base, x) | {"schedule": self.latest["schedule"]}
+                )
 
     def _search(self, budget: Budget) -> None:
         """Run the schedule search, with a water LP for each future."""
@@ -161,11 +167,16 @@ class TwoStageSolver:
         relaxation.cut(budget.share(PARAMS.cuts_share))
         relaxation.on_solution = found
         relaxation.branch(budget.share(PARAMS.relaxation_share) if use_scip else budget)
-        if use_scip and not channel.settled:
+        if use_scip and not channel.gap_closed:
             best = -math.inf  # a relaxation's solutions promise more than feasible ones
             with self.channel.step("solving all futures with their true blends"):
-                branch_on_blends(
-                    channel, LinearModel.of(proved_on(channel)), None, budget, found, channel.prove
+                solve_minlp(
+                    channel,
+                    LinearModel.of(program_to_relax(channel)),
+                    None,
+                    budget,
+                    found,
+                    channel.prove,
                 )
         return channel.bound
 
@@ -173,7 +184,7 @@ class TwoStageSolver:
         """Return a channel that passes on only warnings, since its bounds are not confirmed."""
 
         def send(message: Message, content: Any) -> None:
-            if message is Message.TROUBLE:
+            if message is Message.WARNING:
                 self.channel.send(message, content)
 
         options = replace(self.channel.options, second_route=second_route)

@@ -36,7 +36,7 @@ def _minimise_loops(plan: PlanCheck, columns: Indices, budget: Budget) -> PlanCh
 
     program, x = plan.program, plan.x
     slp = TrustRegionSlp(program)
-    form = slp.tangent_at(x, step=1.0).relaxed()
+    form = slp.linearise_at(x, step=1.0).relaxed()
     now: Vector = np.where(form.column_of >= 0, x[form.column_of], 0.0)
     fixed = form.positions(np.r_[program.flows.ravel(), np.flatnonzero(program.integer)])
     fixed = np.r_[fixed, np.flatnonzero(form.misses)]

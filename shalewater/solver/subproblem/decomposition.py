@@ -76,10 +76,10 @@ class RegionalLp:
             z[part.columns] += part.solution - resting[part.columns]
         return z
 
-    def row_prices(self) -> Vector:
+    def row_duals(self) -> Vector:
         prices = np.zeros(len(self.form.row_of))
         for part in self._parts:
-            prices[part.rows] += part.highs.row_prices()
+            prices[part.rows] += part.highs.row_duals()
         return prices
 
     def overdraws(self) -> bool:

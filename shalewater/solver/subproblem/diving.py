@@ -56,7 +56,7 @@ class IntegerSearch:
 
     def _accept(self) -> None:
         self.z, self.value = self.highs.solution(), self.highs.value
-        self.reduced_costs = self.highs.column_prices()
+        self.reduced_costs = self.highs.reduced_costs()
 
     def _solves(self, budget: Budget) -> bool:
         return self.highs.solve(budget) is Status.OPTIMAL
@@ -112,7 +112,7 @@ class IntegerSearch:
         """Try one unit more or fewer over each span of each fleet, while any such move gains."""
         tried: set[tuple[int, int, float, float]] = set()
         while not budget.spent and self._solves(budget):
-            before, reduced_costs = self.value, self.highs.column_prices()
+            before, reduced_costs = self.value, self.highs.reduced_costs()
             moves = [move for row in self.rows for move in self._moves(row)]
             rng.shuffle(moves)
             for columns, old, sign in moves:
@@ -129,7 +129,7 @@ class IntegerSearch:
                 self._fix(columns, new)
                 if self._solves(budget) and self.highs.value > self.value + _GAIN:
                     self._accept()
-                    reduced_costs = self.highs.column_prices()
+                    reduced_costs = self.highs.reduced_costs()
                 else:
                     self._fix(columns, old)
             if self.value <= before:

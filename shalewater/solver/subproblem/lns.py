@@ -53,7 +53,7 @@ class Lns:
     def improve(self, x: Vector, budget: Budget) -> Vector:
         """Sweep with more and more time for each MILP, until they are solved and gain nothing."""
         limit, idle = PARAMS.milp_seconds, 0
-        while not budget.spent and not self.channel.settled and idle < PARAMS.max_idle_sweeps:
+        while not budget.spent and not self.channel.gap_closed and idle < PARAMS.max_idle_sweeps:
             before = self.program.objective @ x
             x, complete = self._sweep(x, budget, limit, branch=True)
             limit *= 1 if complete else PARAMS.growth
@@ -62,7 +62,7 @@ class Lns:
 
     def _sweep(self, x: Vector, budget: Budget, limit: float, branch: bool) -> tuple[Vector, bool]:
         """Return a plan at least as good as `x`, and whether every visit had enough time."""
-        form, trial, complete = self.rounding.slp.tangent_at(x), x, True
+        form, trial, complete = self.rounding.slp.linearise_at(x), x, True
         places: list[int | None] = list(self.places.equipped)
         self.rng.shuffle(places)
         # Integers other than counts may tie the whole field together.
@@ -84,7 +84,7 @@ class Lns:
                     trial = search.point
             complete &= not share.spent
         if self.program.objective @ (trial - x) > _GAIN:
-            repaired = self.rounding.mend(trial, self.channel.budget)
+            repaired = self.rounding.repair(trial, self.channel.budget)
             if repaired is not None and self.program.objective @ (repaired - x) > 0:
                 return repaired, complete
         return x, complete

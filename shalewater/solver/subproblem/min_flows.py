@@ -38,7 +38,7 @@ def fix_min_flows(program: Program, form: LinearModel, budget: Budget) -> Linear
         flow = x[flows.flows]
         short = np.flatnonzero(undecided & (flow > _ZERO) & (flow < flows.least - _ZERO))
         if not len(short):
-            flows.settle(x, _MISSED)
+            flows.fill_in(x, _MISSED)
             values = x[flows.columns]
             return form.bounded(form.positions(flows.columns), values, values)
         share = flow / flows.least

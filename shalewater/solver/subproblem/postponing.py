@@ -14,7 +14,7 @@ from shalewater.solver.subproblem.orders import just_in_time
 _ROUNDING = 1e-3  # the USD that rounding the flows again may take from a plan's value
 
 
-def postponed(plan: PlanCheck, budget: Budget) -> PlanCheck:
+def postpone_orders(plan: PlanCheck, budget: Budget) -> PlanCheck:
     """Return `plan` with its orders delayed as far as its value and the rules allow."""
     all_options = plan.program.capacity_options.values()
     if not any(options.timed and options.read(plan.x) for options in all_options):
@@ -34,9 +34,9 @@ def _reroute(plan: PlanCheck, budget: Budget) -> Vector:
 
     program, x = plan.program, plan.x
     slp = TrustRegionSlp(program)
-    form = slp.tangent_at(x, step=1.0)
+    form = slp.linearise_at(x, step=1.0)
     timed = columns_of(options for options in program.capacity_options.values() if options.timed)
-    fixed = np.r_[slp.divided, np.setdiff1d(slp.whole, timed)]
+    fixed = np.r_[slp.divided, np.setdiff1d(slp.integers, timed)]
     search = IntegerSearch(program, form.bounded(form.positions(fixed), x[fixed], x[fixed]))
     if not search.fix_at(x, budget):
         return x

@@ -13,7 +13,7 @@ from shalewater.program.data.capacity_options import columns_of
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
-from shalewater.solver.formulations.blending import tangent
+from shalewater.solver.formulations.blending import linearise
 from shalewater.solver.formulations.linear import WHOLE, LinearModel
 from shalewater.solver.subproblem.decomposition import solved_by_regions
 from shalewater.solver.subproblem.diving import IntegerSearch
@@ -47,7 +47,7 @@ class RoundAndRepair:
         self.channel = channel
         self.program = channel.program
         self.slp = TrustRegionSlp(channel.program)
-        self.only_fleets = np.isin(self.slp.whole, self.program.counts).all()
+        self.only_fleets = np.isin(self.slp.integers, self.program.counts).all()
         self.sizes = columns_of(self.program.capacity_options.values())
         self.repair_time = 0.0  # that the last repair took
         self.timed = columns_of(
@@ -59,7 +59,7 @@ class RoundAndRepair:
 
         With `as_built` it builds the sizes that `x` does, in any period, which saves a MILP.
         """
-        integers, program = self.slp.whole, self.program
+        integers, program = self.slp.integers, self.program
         lower, upper = same_sizes(program, x) if as_built else (program.lower, program.upper)
         fixed = self.sizes[lower[self.sizes] == upper[self.sizes]] if as_built else self.sizes[:0]
         others = np.setdiff1d(integers, np.r_[program.counts.ravel(), fixed])
@@ -67,7 +67,7 @@ class RoundAndRepair:
         only_periods = as_built and bool(np.isin(others, easy).all())
         for steps in PARAMS.guessing_steps:
             x, _ = self.slp.solve(x, lower[integers], upper[integers], budget, steps)
-            form = self.slp.tangent_at(x)
+            form = self.slp.linearise_at(x)
             form = form.bounded(form.positions(fixed), lower[fixed], upper[fixed])
             search = IntegerSearch(program, self._fix_choices(form, others, budget, only_periods))
             if not (rounded := search.dive(budget)):
@@ -75,7 +75,7 @@ class RoundAndRepair:
                 rounded = search.branch(
                     budget.share(PARAMS.branching_share), gap=PARAMS.branching_gap
                 )
-            if rounded and (plan := self.mend(search.point, budget)) is not None:
+            if rounded and (plan := self.repair(search.point, budget)) is not None:
                 return plan
         return None
 
@@ -83,7 +83,7 @@ class RoundAndRepair:
         """Return a plan sooner than `plan` does, from one LP with every count rounded up."""
         slp, program = self.slp, self.program
         form = slp.form.bounded(slp.schedule, x[slp.schedule], x[slp.schedule])
-        form = tangent(program, form, first_mixing(program), frozen=True).relaxed()
+        form = linearise(program, form, first_mixing(program), frozen=True).relaxed()
         # A first plan is wanted soon, even if its equipment suits each region on its own.
         z = solved_by_regions(program, form, budget) if self.channel.point is None else None
         if z is None and (highs := Highs(form)).solve(budget) is Status.OPTIMAL:
@@ -91,8 +91,8 @@ class RoundAndRepair:
         if z is None:
             return None
         x = form.point(z)
-        x[slp.whole] = np.ceil(x[slp.whole] - WHOLE)
-        return self.mend(x, budget)
+        x[slp.integers] = np.ceil(x[slp.integers] - WHOLE)
+        return self.repair(x, budget)
 
     def _fix_choices(
         self, form: LinearModel, columns: Indices, budget: Budget, quick: bool
@@ -131,14 +131,14 @@ class RoundAndRepair:
             self.channel.offer(x)
         return feasible
 
-    def mend(self, x: Vector, budget: Budget) -> Vector | None:
+    def repair(self, x: Vector, budget: Budget) -> Vector | None:
         """Return a feasible plan near `x`, or None. The blends of `x` need not be consistent."""
         began, plan = budget.used, self._repair(x, budget)
         self.repair_time = budget.used - began
         return plan
 
     def _repair(self, x: Vector, budget: Budget) -> Vector | None:
-        integers, program = self.slp.whole, self.program
+        integers, program = self.slp.integers, self.program
         x = np.where(program.integer, np.round(x), x)
         found = x.copy()
         feasible = self.offer(found)

@@ -15,9 +15,9 @@ from shalewater.program.data.arrays import Vector
 from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
-from shalewater.solver.formulations.blending import Mixing, products, tangent
+from shalewater.solver.formulations.blending import Mixing, bilinear_parts, linearise
 from shalewater.solver.formulations.linear import LinearModel, row_scale
-from shalewater.solver.formulations.nonlinear import curve_columns, curve_inputs
+from shalewater.solver.formulations.nonlinear import nonlinear_columns, nonlinear_inputs
 from shalewater.solver.subproblem.water_lp import penalty
 
 _TOLERANCE = 1e-3  # in m³; a twentieth of what a plan is allowed
@@ -47,24 +47,26 @@ class TrustRegionSlp:
         self.program = program
         self.form = LinearModel.of(program, crews=False)
         self.row_scale = row_scale(program)
-        guessed = np.r_[blends.part_load, curve_columns(program)]
+        guessed = np.r_[blends.part_load, nonlinear_columns(program)]
         self.on_loads = np.flatnonzero(abs(self.form.rows[:, guessed]).sum(axis=1))
-        inputs = curve_inputs(program)
+        inputs = nonlinear_inputs(program)
         # A load has no column in a linearisation, so its volume is limited instead.
         by_load = blends.part_volume[np.isin(blends.part_load, inputs)]
         inputs = np.setdiff1d(inputs[~program.integer[inputs]], blends.part_load)
-        self.divided = np.unique(np.r_[blends.part_volume[products(program)[0]], by_load, inputs])
+        self.divided = np.unique(
+            np.r_[blends.part_volume[bilinear_parts(program)[0]], by_load, inputs]
+        )
         """The columns that the trust region limits."""
         self.schedule = program.crew_model.columns()
-        self.whole = np.setdiff1d(np.flatnonzero(program.integer), self.schedule)
+        self.integers = np.setdiff1d(np.flatnonzero(program.integer), self.schedule)
         self.basis = None
 
-    def tangent_at(self, x: Vector, step: float = math.inf) -> LinearModel:
+    def linearise_at(self, x: Vector, step: float = math.inf) -> LinearModel:
         """Return the linearisation at `x`, with its schedule fixed and elastic rules on loads."""
         x = x.copy()
         mixing = Mixing.at(self.program, x, feasibility.complete(self.program, x), step)
         form = self.form.bounded(self.schedule, x[self.schedule], x[self.schedule])
-        form = tangent(self.program, form, mixing)
+        form = linearise(self.program, form, mixing)
         return form.softened(self.on_loads, PARAMS.penalty_factor * penalty(self.program))
 
     def violation(self, x: Vector) -> float:
@@ -87,8 +89,8 @@ class TrustRegionSlp:
         best, best_value, last_value = None, -math.inf, math.inf
         radius, widenings = math.inf, PARAMS.widenings
         for step in range(steps):
-            form = self.tangent_at(x, max(PARAMS.secant * radius, PARAMS.negligible)).relaxed()
-            form = form.bounded(form.positions(self.whole), lower, upper)
+            form = self.linearise_at(x, max(PARAMS.secant * radius, PARAMS.negligible)).relaxed()
+            form = form.bounded(form.positions(self.integers), lower, upper)
             at, centre = form.positions(self.divided), x[self.divided]
             low, high = form.lower[at], form.upper[at]
             form = form.bounded(

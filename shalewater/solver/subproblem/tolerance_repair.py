@@ -19,10 +19,10 @@ from shalewater.program.check.violation import Violation
 from shalewater.program.data.arrays import Indices, Mask, Vector
 from shalewater.program.data.program import ONE, Program
 from shalewater.solver.budget import Budget
-from shalewater.solver.formulations.blending import Mixing, is_linear, tangent
+from shalewater.solver.formulations.blending import Mixing, is_linear, linearise
 from shalewater.solver.formulations.linear import LinearModel, selection
-from shalewater.solver.formulations.nonlinear import curve_columns
-from shalewater.solver.proofs import rounding
+from shalewater.solver.formulations.nonlinear import nonlinear_columns
+from shalewater.solver.proofs import rounding_error
 
 _ROUNDING_USD = 0.04
 """A gain of less than this is left in the plan's value."""
@@ -43,7 +43,7 @@ _MAX_STEPS = 8
 """The most steps of successive linear programming. A linear field needs one."""
 
 
-def repaired(plan: PlanCheck, *, blend_error: float = _LITRE) -> PlanCheck:
+def repair_tolerances(plan: PlanCheck, *, blend_error: float = _LITRE) -> PlanCheck:
     """Return the plan, or the exact plan that it stands for if that is worth less.
 
     If it stands for none, the verdict of the result names the rules that cannot be met. A plan
@@ -71,7 +71,7 @@ def repaired(plan: PlanCheck, *, blend_error: float = _LITRE) -> PlanCheck:
 def warm_start(program: Program, x: Vector) -> tuple[Vector, bool]:
     """Return an earlier plan's point with no gain from the tolerances, and whether it holds."""
     given = PlanCheck.of_point(program, x)
-    if (exact := repaired(given)) is given:
+    if (exact := repair_tolerances(given)) is given:
         return x, given.verdict.holds
     if exact.verdict:
         return exact.x, True
@@ -92,7 +92,11 @@ class _Repair:
     def __init__(self, program: Program, x: Vector) -> None:
         self.program, self.x = program, x
         beyond = (x < program.lower) | (x > program.upper)
-        derived = [program.blends.part_load, program.semicontinuous.columns, curve_columns(program)]
+        derived = [
+            program.blends.part_load,
+            program.semicontinuous.columns,
+            nonlinear_columns(program),
+        ]
         beyond[np.concatenate(derived)] = False
         self.outside = outside = np.flatnonzero(beyond)
         form = LinearModel.of(program, crews=False)
@@ -104,7 +108,7 @@ class _Repair:
             form.bounded(outside, -np.inf, np.inf), row_of=np.arange(len(form.row_of))
         )
         self.missed = self._misses(x)
-        guessed = np.r_[program.blends.part_load, curve_columns(program)]
+        guessed = np.r_[program.blends.part_load, nonlinear_columns(program)]
         self.nonlinear = abs(form.rows[:, guessed]).sum(axis=1) > 0
         self.soft = self.nonlinear | (self.missed > 0)
         self.resolution = _RESOLUTION + _FLOAT_ERROR * (abs(form.rows) @ abs(x))
@@ -118,7 +122,7 @@ class _Repair:
         program = self.program
         prices = np.where(program.integer, 0.0, abs(program.objective))
         prices[np.r_[ONE, program.added.ravel(), program.crew_model.columns()]] = 0.0
-        cheap = prices.max() * misses.sum() <= rounding(program, self.x) / 2
+        cheap = prices.max() * misses.sum() <= rounding_error(program, self.x) / 2
         return bool(cheap and misses.max(initial=0) <= _NOISE)
 
     def exact_point(self) -> tuple[Vector, Mask]:
@@ -165,7 +169,7 @@ class _Repair:
         """Return a point that least misses the linearisation at `x`, and then loses least."""
         program = self.program
         mixing = Mixing.at(program, x, feasibility.complete(program, x.copy()), _LITRE)
-        form = tangent(program, form.relaxed(), mixing)
+        form = linearise(program, form.relaxed(), mixing)
         z = np.append(x, 0.0)[form.column_of]
         columns = np.flatnonzero((form.lower < form.upper) | (form.lower != z))
         moves = _moves(form, z, columns)

@@ -14,7 +14,7 @@ from shalewater.program.data.arrays import Matrix, Vector
 from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
-from shalewater.solver.formulations.blending import Mixing, tangent, within_ranges
+from shalewater.solver.formulations.blending import Mixing, linearise, within_ranges
 from shalewater.solver.formulations.linear import LinearModel, matrix
 from shalewater.solver.formulations.presolve import presolved
 from shalewater.solver.formulations.scaling import column_units, scaled, without_tiny_entries
@@ -63,7 +63,7 @@ class WaterLp:
         if mixing is None:
             form = within_ranges(program, form)
         else:
-            form = tangent(program, form, mixing, frozen=True)
+            form = linearise(program, form, mixing, frozen=True)
         schedule = form.positions(program.crew_model.columns())
         moved = abs(form.rows[:, schedule]).sum(axis=1) > 0
         limits = np.isin(form.row_of, on_loads) & (form.row_lower < form.row_upper)
@@ -87,9 +87,9 @@ class WaterLp:
         self.chosen = np.zeros(self.shift.shape[1])
         self.solved = False
 
-    def price(self, starts: list[int], budget: Budget) -> float:
+    def evaluate(self, starts: list[int], budget: Budget) -> float:
         """Return what the water adds to the value, less the penalty for any rule it misses."""
-        return self.price_shares(self.shares(starts), budget)
+        return self.evaluate_fractional(self.shares(starts), budget)
 
     def shares(self, starts: list[int]) -> Vector:
         """Return a flat vector over jobs and starts, with a 1 for each job's start."""
@@ -97,7 +97,7 @@ class WaterLp:
         chosen[self.slots + np.minimum(starts, self.program.periods)] = 1.0
         return chosen
 
-    def price_shares(self, chosen: Vector, budget: Budget) -> float:
+    def evaluate_fractional(self, chosen: Vector, budget: Budget) -> float:
         """Return the water's value for a fractional schedule, given as in `shares`."""
         self.chosen, shifted = chosen, self.shift @ chosen
         rows = np.flatnonzero(shifted != self.shifted)
@@ -124,18 +124,18 @@ class WaterLp:
         """
         if regional := by_regions(self.program, self.form):
             self._solver = regional
-            self.price(starts, budget)
+            self.evaluate(starts, budget)
             if not self.solved or self.shortfall() > SHORTFALL or regional.overdraws():
                 self._solver, self.shifted = self.highs, np.zeros_like(self.shifted)
 
-    def even(self) -> Vector:
+    def even_schedule(self) -> Vector:
         """Return the fractional schedule that spreads each job evenly over its starts."""
         allowed = self.to_columns.sum(axis=0).reshape(len(self.slots), -1)
         return np.asarray(allowed / np.maximum(allowed.sum(axis=1, keepdims=True), 1)).ravel()
 
     def slopes(self) -> Vector:
         """Return a supergradient of the last value by job and start, as in a Benders cut."""
-        slopes = self.direct - self._solver.row_prices() @ self.shift
+        slopes = self.direct - self._solver.row_duals() @ self.shift
         return np.asarray(slopes).reshape(len(self.slots), -1)
 
     def point(self) -> Vector:

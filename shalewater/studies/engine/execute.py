@@ -26,8 +26,8 @@ from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_abo
 from shalewater.solver.diagnosis.sensitivity import analyse_sensitivity
 from shalewater.solver.processes.pool import WorkerPool
 from shalewater.solver.processes.supervisor import Supervisor
-from shalewater.solver.proofs import rounding
-from shalewater.solver.subproblem.tolerance_repair import repaired
+from shalewater.solver.proofs import rounding_error
+from shalewater.solver.subproblem.tolerance_repair import repair_tolerances
 from shalewater.studies.engine.objectives import objective_rows, with_objective
 from shalewater.studies.engine.run import Outcome, Run
 from shalewater.studies.engine.two_stage_run import check_alike, solve_two_stage
@@ -91,7 +91,7 @@ class _Execution:
         if run.options.water_only:
             assert run.given
             self.program = with_fixed_schedule(self.program, run.given)
-        self.starts = [repaired(PlanCheck(self.program, rows)) for rows in run.starts]
+        self.starts = [repair_tolerances(PlanCheck(self.program, rows)) for rows in run.starts]
         self.troubles: list[str] = []
         self.floor = -math.inf if run.floor is None else run.floor + _HALF_CENT
 
@@ -152,12 +152,12 @@ class _Execution:
         run, value = self.run, _value(best)
         if value <= self.floor:
             return Outcome("unchanged")
-        if run.bound is not None and run.bound >= value - rounding(self.program, best.x):
+        if run.bound is not None and run.bound >= value - rounding_error(self.program, best.x):
             bound = min(bound, run.bound)
         bound = max(bound, value)
         proved = bound if math.isfinite(bound) else None
         # The plan is for the field itself, so a bound on a changed program does not apply to it.
-        check = PlanCheck(self.original, best.tidied().rows)
+        check = PlanCheck(self.original, best.in_standard_form().rows)
         if not check.verdict:
             raise NoPlanError(f"the plan found was refused: {check.verdict.violations[0]}")
         plain = run.aim == "value" and not run.limits and not run.options.water_only

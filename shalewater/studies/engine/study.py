@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from shalewater.folders.manifest import PLAN_FILE, plan_digest
-from shalewater.folders.results import Stays
+from shalewater.folders.results import KeepsPart
 from shalewater.plan.plan import Plan, data_of
 from shalewater.report.core.page import Page, Table
 from shalewater.report.core.report import Report
@@ -51,19 +51,19 @@ class Study(Report):
     @property
     def findings(self) -> list[str]:
         """What the page says in words."""
-        return [*self._page.doubts, *self._page.findings]
+        return [*self._page.warnings, *self._page.findings]
 
     def _fill(self, folder: Path, contents: dict[str, bytes], parts: Sequence[str]) -> list[Path]:
         written = super()._fill(folder, contents, list(self.plans))
         return written + [plan.save(folder / name / PLAN_FILE) for name, plan in self.plans.items()]
 
-    def _stays(self, parts: Sequence[str]) -> Stays:
+    def _stays(self, parts: Sequence[str]) -> KeepsPart:
         return lambda name, mark: name in parts and mark == plan_digest(data_of(self.plans[name]))
 
 
 def finish(study: Study, runner: Runner, more_files: Mapping[str, str] | None = None) -> Study:
     """Add the runner's warnings to the study's page, and save the study if it has a folder."""
-    study._page = replace(study._page, doubts=[*runner.warnings, *study._page.doubts])
+    study._page = replace(study._page, warnings=[*runner.warnings, *study._page.warnings])
     study._more_files |= {name: text.encode() for name, text in (more_files or {}).items()}
     if runner.out is not None:
         study.save(runner.out)

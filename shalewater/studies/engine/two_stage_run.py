@@ -11,8 +11,13 @@ from shalewater.errors import InputError, listed
 from shalewater.program.data.mean_cvar import MeanCvar
 from shalewater.program.data.program import Program
 from shalewater.solver.channel import Message
-from shalewater.solver.processes.pool import MOST_RESTARTS, WORKER_STOPPED, WorkerPool, WorkerTask
-from shalewater.solver.stochastic.problem import TwoStageProblem, differences, point_in, shared_rows
+from shalewater.solver.processes.pool import MAX_RESTARTS, WORKER_STOPPED, WorkerPool, WorkerTask
+from shalewater.solver.stochastic.problem import (
+    TwoStageProblem,
+    differences,
+    first_stage_rows,
+    point_in,
+)
 from shalewater.studies.engine.run import Outcome, Run
 
 _TICK_SECONDS = 0.25
@@ -34,13 +39,13 @@ def solve_two_stage(run: Run, programs: Sequence[Program], tick: Callable[[], No
         while time.time() < deadline:
             tick()
             with suppress(queue.Empty):
-                _, news, content = pool.news.get(timeout=_TICK_SECONDS)
+                _, news, content = pool.messages.get(timeout=_TICK_SECONDS)
                 if news is Message.NOTE:
                     notes[content[0]] = content[1]
-                elif news is Message.TROUBLE:
+                elif news is Message.WARNING:
                     troubles.append(content)
-                elif news is Message.GONE:
-                    if (restarts := restarts + 1) > MOST_RESTARTS:
+                elif news is Message.EXITED:
+                    if (restarts := restarts + 1) > MAX_RESTARTS:
                         return Outcome("failed", [f"{WORKER_STOPPED} hedging ({content})"])
                     if options.time_limit is not None:  # otherwise nothing is lost but time
                         troubles.append(f"{WORKER_STOPPED} hedging ({content})")
@@ -49,7 +54,7 @@ def solve_two_stage(run: Run, programs: Sequence[Program], tick: Callable[[], No
                     break
     if notes["bound"] == -math.inf:
         return Outcome("infeasible")
-    forecast = shared_rows(base, point_in(base, hedge.start))
+    forecast = first_stage_rows(base, point_in(base, hedge.start))
     return Outcome(
         "proposed",
         troubles,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from shalewater import files
 from shalewater.errors import counted, listed
-from shalewater.measures.display import figure
+from shalewater.measures.display import format_number
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, data_of, results_of
 from shalewater.program.data.gap import relative_gap, within_gap
@@ -65,7 +65,7 @@ def make_study(field: Superstructure, question: Question, choice: Selection) -> 
         f"For {_aim_text(question.preference)} of {count}{drawn}"
         + npv.basis(field.setting.discount_rate),
         cards=_cards(question, choice, vss),
-        doubts=[*new.doubts, *choice.troubles, *failures],
+        warnings=[*new.warnings, *choice.troubles, *failures],
         findings=[
             *_in_sample(question, choice),
             *_out_of_sample(choice, vss),
@@ -123,7 +123,7 @@ def _no_plan_reason(outcome: Outcome) -> str | None:
 
 def _summary(question: Question, choice: Selection) -> Table:
     preference = question.preference
-    measures = (preference.mean, preference.worst, preference.of)
+    measures = (preference.mean, preference.cvar, preference.of)
     rows = [
         (
             name,
@@ -181,7 +181,7 @@ def _advantage(question: Question, one: Policy, other: Policy) -> float | None:
 
 def _cards(question: Question, choice: Selection, vss: VssEstimate | None) -> list[Card]:
     def card(name: str, label: str, amount: float | None, note: str) -> Card:
-        shown = ("–", "") if amount is None else (figure(amount), "USD")
+        shown = ("–", "") if amount is None else (format_number(amount), "USD")
         return Card(name, label, *shown, note)
 
     preference, values = question.preference, choice.hedged.values or []
@@ -190,12 +190,12 @@ def _cards(question: Question, choice: Selection, vss: VssEstimate | None) -> li
     if vss:
         hedging, note = vss.estimate, "on fresh futures"
         if vss.bounded:
-            note += f": {figure(vss.low)} to {figure(vss.high)}"
+            note += f": {format_number(vss.low)} to {format_number(vss.high)}"
     wait_and_see = _advantage(question, _by_plan(choice)[_WAIT_AND_SEE], choice.hedged)
     return [
         card("mean", "Mean", preference.mean(values), "of the hedged plan"),
         card(
-            "tail", "Tail (CVaR)", preference.worst(values), f"its worst {100 * preference.tail:g}%"
+            "tail", "Tail (CVaR)", preference.cvar(values), f"its worst {100 * preference.tail:g}%"
         ),
         card("hedging", "Hedging is worth (VSS)", hedging, note),
         card("knowing", "Knowing the future (EVPI)", wait_and_see, "would add this"),
@@ -212,21 +212,21 @@ def _in_sample(question: Question, choice: Selection) -> Iterator[str]:
         yield f"This schedule has a plan in every future. The forecast's has none in {failing}."
     else:
         yield (
-            f"On the futures that it was chosen for, hedging is worth {figure(gain)} USD. That is "
-            "the value of the stochastic solution (VSS), measured against the forecast's plan."
+            f"On the futures that it was chosen for, hedging is worth {format_number(gain)} USD. "
+            "That is the value of the stochastic solution (VSS), against the forecast's plan."
         )
         gains = sorted((ours.score - theirs.score, name) for name, ours, theirs in pairs)
         (least, worst), (most, best) = gains[0], gains[-1]
-        loses = f", and gives up most in {worst} ({figure(-least)} USD)" if least < 0 else ""
-        yield f"It gains most in {best} ({figure(most)} USD){loses}."
+        loses = f", and gives up most in {worst} ({format_number(-least)} USD)" if least < 0 else ""
+        yield f"It gains most in {best} ({format_number(most)} USD){loses}."
 
 
 def _foreknowledge(question: Question, choice: Selection) -> Iterator[str]:
     if (evpi := _advantage(question, _by_plan(choice)[_WAIT_AND_SEE], choice.hedged)) is not None:
         proved = all(each.status == "optimal" for each in choice.wait_and_see)
         yield (
-            f"Knowing the future would add {'' if proved else 'at least '}{figure(evpi)} USD. "
-            "That is the expected value of perfect information (EVPI)."
+            f"Knowing the future would add {'' if proved else 'at least '}{format_number(evpi)} "
+            "USD. That is the expected value of perfect information (EVPI)."
         )
 
 
@@ -243,14 +243,14 @@ def _out_of_sample(choice: Selection, vss: VssEstimate | None) -> Iterator[str]:
 
 
 def _vss_in_words(vss: VssEstimate) -> str:
-    text = f"On {vss.futures} fresh futures hedging is worth {figure(vss.estimate)} USD"
+    text = f"On {vss.futures} fresh futures hedging is worth {format_number(vss.estimate)} USD"
     text += " (the out-of-sample VSS)"
     if not vss.bounded:
         return (
             f"{text}. They give no confidence interval, because all show the same gain or they are "
             "too few to reach into the tail. Draw more fresh futures."
         )
-    interval = f"{figure(vss.low)} to {figure(vss.high)}"
+    interval = f"{format_number(vss.low)} to {format_number(vss.high)}"
     text += f"; the {CONFIDENCE:.0%} confidence interval is {interval}."
     if vss.high < 0:
         text += " So hedging gains nothing: the forecast's plan is better. Draw more futures."
@@ -267,10 +267,10 @@ def _assurance(question: Question, choice: Selection) -> str:
     if bound is None:
         return "Every plan holds, but the hedge is not proved optimal, and no bound is known."
     if within_gap(value, bound, question.gap):
-        return f"The hedge is optimal for these futures: it meets the bound of {figure(bound)} USD."
+        return f"The hedge is optimal for these futures: its bound is {format_number(bound)} USD."
     return (
         f"The hedge is not proved optimal. For these futures none is worth more than the bound of "
-        f"{figure(bound)} USD, a gap of {relative_gap(value, bound):.2%}."
+        f"{format_number(bound)} USD, a gap of {relative_gap(value, bound):.2%}."
     )
 
 

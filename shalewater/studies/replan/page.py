@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from shalewater.errors import counted, listed, spans
-from shalewater.measures.display import figure, money
+from shalewater.measures.display import format_money, format_number
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, results_of
 from shalewater.report.charts import schedule_charts
@@ -48,12 +48,14 @@ def make_study(
     shown = [table.only(1, 2, 3, 4, 5) for table in parts.values()]
     stated, kept, value = old.get("objective", {}).get("value"), outcome.priced[0], outcome.score
     moved = sum(len(job["wells"]) for job in changed_jobs(old["schedule"], new.schedule))
-    span = "over the whole horizon, and after" if new.open else "over the whole horizon"
-    keeping = ("–", "", "breaks a rule") if kept is None else (figure(kept), "USD", "")
+    span = "over the whole horizon, and after" if new.counts_beyond else "over the whole horizon"
+    keeping = ("–", "", "breaks a rule") if kept is None else (format_number(kept), "USD", "")
     cards = [
-        Card("new", "New plan", figure(value), "USD", span),
+        Card("new", "New plan", format_number(value), "USD", span),
         Card("kept", "Keeping to the old plan", *keeping),
-        Card("old", "Old plan, as it stated", "–" if stated is None else figure(stated), "USD"),
+        Card(
+            "old", "Old plan, as it stated", "–" if stated is None else format_number(stated), "USD"
+        ),
         Card("wells", "Wells that change", str(moved)),
     ]
     water = [replace(each, folded=len(each.rows) > 25) for each in shown if each.name != "wells"]
@@ -61,8 +63,8 @@ def make_study(
         title_of(field, "Replan"),
         f"From {new.step} {new.until + 1} of {len(new.periods)}" + npv.basis(new.discount_rate),
         cards=cards,
-        doubts=[*new.doubts, *_warnings(new, changes, lost)],
-        findings=[_verdict(outcome, bool(changes)), new.assurance],
+        warnings=[*new.warnings, *_warnings(new, changes, lost)],
+        findings=[_verdict(outcome, bool(changes)), new.optimality_statement],
         leading=[table for table in shown if table.name == "wells"],
         sections={"Schedule": [_schedule(new), well_tables.left_out_jobs(new)], "Water": water},
     )
@@ -85,12 +87,12 @@ def _warnings(new: Results, changes: Sequence[Change], lost: Sequence[FlowRow]) 
 
 
 def _verdict(outcome: Outcome, changed: bool) -> str:
-    value = f"The new plan is worth {figure(outcome.score)} USD."
+    value = f"The new plan is worth {format_number(outcome.score)} USD."
     if (kept := outcome.priced[0]) is None:
         return f"{value} The old one no longer holds: {'; '.join(outcome.broken)}."
     if not changed:
         return f"{value} Nothing changes: the old plan holds, and no better was found."
-    lost = money(outcome.score - kept)
+    lost = format_money(outcome.score - kept)
     return f"{value} The old one still holds, and would be worth {lost} less."
 
 

@@ -30,7 +30,7 @@ class FutureSampler:
             cause = f"nothing is uncertain; add a section such as uncertainty: {example}"
             raise InputError(Problem(cause, place=flat.root.place))
         problems = [
-            Problem(each.astray, path, tree.locate(flat.root, path))
+            Problem(each.no_target_message, path, tree.locate(flat.root, path))
             for name, each in self.inputs.items()
             for path in [("uncertainty", name, "path")]
             if not self.targets[name]
@@ -52,7 +52,7 @@ class FutureSampler:
                 factors, value = _factors(uncertain, Random(stream)), holder[path[-1]]
                 if uncertain.persistence < 1 and not isinstance(value, list):
                     value = [value] * self.periods
-                pairs = list(zip(tree.listed(value), factors, strict=False))
+                pairs = list(zip(tree.as_list(value), factors, strict=False))
                 scaled = [float(f"{amount * factor:.12g}") for amount, factor in pairs]
                 holder[path[-1]] = scaled if isinstance(value, list) else scaled[0]
                 used += [factor for _, factor in pairs]

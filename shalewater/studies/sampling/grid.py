@@ -79,4 +79,4 @@ def cell_value(value: Any) -> str | float:
         return number if number is not None and math.isfinite(number) else value
     if type(value) in (int, float) and math.isfinite(value):
         return value if isinstance(value, int) else float(value)
-    return json.dumps(scalars.guess(tree.from_python(value)))
+    return json.dumps(scalars.guess_types(tree.from_python(value)))

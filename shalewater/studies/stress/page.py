@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from shalewater.errors import counted
-from shalewater.measures.display import figure
+from shalewater.measures.display import format_number
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.report.core import plot
 from shalewater.report.core.page import Card, Chart, Column, Page, Table
@@ -63,7 +63,7 @@ def make_study(
         f"{counted(len(trials.factors), 'future')} of {', '.join(trials.inputs)}, from seed {seed}"
         + npv.basis(field.setting.discount_rate),
         cards=_cards(next(iter(plans.values()))) if len(plans) == 1 else (),
-        doubts=failure_warnings(outcomes),
+        warnings=failure_warnings(outcomes),
         findings=[*_findings(plans), *unvaried_prices(field, paths)],
         leading=[summary, shortfalls] if shortfalls.rows else [summary],
         sections={"Futures": [_spread(plans), _drivers(trials, next(iter(plans.items())))]},
@@ -117,11 +117,11 @@ def _cards(outcomes: Sequence[Outcome]) -> list[Card]:
     infeasible = sum(each.status == "infeasible" for each in outcomes)
     percentiles = zip(_PERCENTILES.items(), statistics_of(outcomes), strict=False)
     cards = [
-        Card(name.lower(), label, "–" if value is None else figure(value), "USD", note)
+        Card(name.lower(), label, "–" if value is None else format_number(value), "USD", note)
         for (name, (label, note)), value in percentiles
     ]
     share, note = 100 * infeasible / len(outcomes), f"in {infeasible} of {len(outcomes)} futures"
-    return [*cards, Card("no_plan", "No plan exists", figure(share), "%", note)]
+    return [*cards, Card("no_plan", "No plan exists", format_number(share), "%", note)]
 
 
 def _findings(plans: ByPlan) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from shalewater.errors import counted
-from shalewater.measures.display import figure, pretty
+from shalewater.measures.display import format_number, unit_symbol
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan
 from shalewater.report.core import plot
@@ -79,7 +79,8 @@ def make_study(
     solved = [each.score for each in outcomes if each.plan]
     findings = [f"{len(solved)} of {counted(len(outcomes), 'run')} gave a plan."]
     if solved:
-        findings[0] += f" Their values run from {figure(min(solved))} to {figure(max(solved))} USD."
+        low, high = format_number(min(solved)), format_number(max(solved))
+        findings[0] += f" Their values run from {low} to {high} USD."
     if any(each.status == "feasible" for each in outcomes):
         findings[0] += " Those marked feasible are the best found, and not proved optimal."
     if wanted:
@@ -88,7 +89,7 @@ def make_study(
     page = Page(
         title_of(field, "Sweep"),
         ", ".join(grid.paths) + _basis(field, grid),
-        doubts=[*failure_warnings(outcomes), *plan_warnings(outcomes)],
+        warnings=[*failure_warnings(outcomes), *plan_warnings(outcomes)],
         findings=[*findings, *unvaried_prices(field, grid.paths)],
         leading=[brief, entries] if found else [brief],
         sections={"Response": charts},
@@ -104,10 +105,10 @@ def _basis(field: Superstructure, grid: Grid) -> str:
 
 
 def _in_words(entry: BreakEven) -> str:
-    low, high = figure(entry.low, None), figure(entry.high, None)
+    low, high = format_number(entry.low, None), format_number(entry.high, None)
     where = f"between {low} and {high}"
     if entry.estimate is not None:
-        estimate = figure(entry.estimate, None)
+        estimate = format_number(entry.estimate, None)
         where = f"at {estimate}" if entry.confirmed else f"{where}, at about {estimate}"
     where = f"{where} {entry.unit}".strip()
     return f"As {entry.path} rises, {entry.what} {entry.change} the plan {where}."
@@ -155,7 +156,7 @@ def _water(grid: Grid, outcomes: Sequence[Outcome]) -> Chart | None:
         for header, amount in each.totals.items() if point[0] is not None else ():
             name, _, rest = header.partition(" (")
             if name in _WATER:
-                lines[name][point[0] or 0], unit = amount, pretty(rest.rstrip(")"))
+                lines[name][point[0] or 0], unit = amount, unit_symbol(rest.rstrip(")"))
     lines = {name: line for name, line in lines.items() if any(line.values())}
     if not lines or len(grid.paths) > 1:
         return None
@@ -192,7 +193,7 @@ def _tornado(grid: Grid, outcomes: Sequence[Outcome]) -> Chart | None:
     layout = {
         "height": 110 + 36 * len(paths),
         "barmode": "overlay",
-        "xaxis": plot.titled(f"Change in value from {figure(centre)} USD"),
+        "xaxis": plot.titled(f"Change in value from {format_number(centre)} USD"),
         "yaxis": plot.name_axis(paths),
     }
     note = "From the file as it stands." if grid.tornado else "From the middle of the grid."

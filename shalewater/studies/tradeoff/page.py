@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from shalewater.errors import counted
-from shalewater.measures.display import conversion, figure, money, pretty
+from shalewater.measures.display import conversion, format_money, format_number, unit_symbol
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.plan import Plan
 from shalewater.report.core import plot
@@ -60,10 +60,12 @@ def make_study(
     page = Page(
         title_of(field, "Trade-off"),
         f"Economic profit against {name}" + npv.basis(field.setting.discount_rate),
-        doubts=[*failure_warnings([*outcomes, lightest]), *plan_warnings(outcomes)],
-        findings=_findings(front, name, pretty(unit), tried - len(rows), [*outcomes, lightest]),
+        warnings=[*failure_warnings([*outcomes, lightest]), *plan_warnings(outcomes)],
+        findings=_findings(
+            front, name, unit_symbol(unit), tried - len(rows), [*outcomes, lightest]
+        ),
         leading=[replace(brief, title="The front")],
-        sections={"Front": [_chart(front, f"{name[:1].upper()}{name[1:]} ({pretty(unit)})")]},
+        sections={"Front": [_chart(front, f"{name[:1].upper()}{name[1:]} ({unit_symbol(unit)})")]},
     )
     return Study(page, [whole], plans)
 
@@ -83,10 +85,10 @@ def _findings(
     text = f"No trade-off was found: the most profitable plan also has the least {name}."
     if len(front) > 1:
         text = (
-            f"Cutting {name} from {figure(first[0])} to {figure(last[0])} {unit} costs "
-            f"{money(first[1] - last[1])} of economic profit"
+            f"Cutting {name} from {format_number(first[0])} to {format_number(last[0])} {unit} "
+            f"costs {format_money(first[1] - last[1])} of economic profit"
         )
-        opening, closing = (figure(_price(*step), None) for step in (front[:2], front[-2:]))
+        opening, closing = (format_number(_price(*step), None) for step in (front[:2], front[-2:]))
         each = f"{opening} USD for each {unit} saved"
         steps = f". The first step costs {each}, and the last {closing}."
         text += steps if len(front) > 2 else f", or {each}."

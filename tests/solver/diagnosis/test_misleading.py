@@ -12,8 +12,8 @@ from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.misleading import warnings_about
 from shalewater.workbench import views
 from shalewater.workbench.actions import carry_out
-from shalewater.workbench.bench import Bench
-from shalewater.workbench.watch import Watch
+from shalewater.workbench.bench import Workbench
+from shalewater.workbench.watch import FileWatcher
 
 LATE = """
 format: 1
@@ -230,7 +230,7 @@ def test_a_warning_reaches_each_view_in_the_files_units_and_dates(cli, tmp_path)
     assert [plan.to_dict()["warnings"] for plan in study.plans.values()] == [[told]]
     assert any(told in each for each in study.findings)
 
-    bench = Bench(Watch(file), tmp_path / "bench")
+    bench = Workbench(FileWatcher(file), tmp_path / "bench")
     pin = {"do": "pin", "job": ["pad", "w1"], "crew": "crew1"}
     for request, shown in (
         ({"do": "solve", "seconds": 60}, [told]),

@@ -8,7 +8,7 @@ import pytest
 from planting import compiled
 
 import shalewater
-from shalewater.solver.bounds.pq_relaxation import PqRelaxation, priced_bound
+from shalewater.solver.bounds.pq_relaxation import PqRelaxation, lagrangian_bound
 from shalewater.solver.bounds.relaxation import Relaxation
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, Message
@@ -84,7 +84,7 @@ def two_stages():
 
 def channel_of(program, work=1.0, seed=0):
     def tell(news, content):
-        assert news is not Message.TROUBLE, content
+        assert news is not Message.WARNING, content
 
     return Channel(program, Options(), seed, Budget(work, counts_work=True), tell)
 
@@ -125,7 +125,9 @@ def test_any_prices_give_a_true_bound():
     program = compiled(haverly())
     shares = PqRelaxation(channel_of(program), pools_of(program))
     draws = np.random.default_rng(0).normal(0, 5, (50, len(shares.active)))
-    assert all(400 <= priced_bound(shares.form, prices, shares.most) < math.inf for prices in draws)
+    assert all(
+        400 <= lagrangian_bound(shares.form, prices, shares.most) < math.inf for prices in draws
+    )
 
 
 def test_the_search_builds_plants_in_series():

@@ -112,7 +112,7 @@ def test_an_error_costs_only_its_step(monkeypatch, step):
     budget = Budget(5, counts_work=True)
     channel = Channel(program, Options(work=5), 0, budget, lambda *news: told.append(news))
     run(channel, "alone")
-    troubles = [content for news, content in told if news is Message.TROUBLE]
+    troubles = [content for news, content in told if news is Message.WARNING]
     assert troubles
     assert all(each.endswith("RuntimeError: out of order") for each in troubles)
     assert channel.value == pytest.approx(219_503, rel=2e-4)

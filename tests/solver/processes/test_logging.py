@@ -22,7 +22,7 @@ def logged(caplog, level):
 
 
 def wait_for(pool, kind):
-    while (received := pool.news.get(timeout=120))[1] is not kind:  # only so that a hang ends
+    while (received := pool.messages.get(timeout=120))[1] is not kind:  # only so that a hang ends
         pass
     return received[2]
 
@@ -44,7 +44,7 @@ def test_the_traceback_of_a_failed_step_reaches_the_callers_log(caplog):
     too_short = program.zero_point()[:2]
     with WorkerPool(1) as pool:
         pool.processes[0].send(WorkerTask(program, Options(work=1), "water", 0, 0, too_short, None))
-        warning = wait_for(pool, Message.TROUBLE)
+        warning = wait_for(pool, Message.WARNING)
     text = logged(caplog, logging.DEBUG)
     assert "worker 0: planning the water failed\nTraceback" in text
     assert warning.removeprefix("planning the water: ") in text
@@ -54,7 +54,7 @@ def test_all_that_a_dead_worker_wrote_is_logged(caplog):
     program = shalewater.api.compile_field(HAVERLY, {})[1]
     with WorkerPool(1) as pool:
         pool.processes[0].send(WorkerTask(program, Options(work=1), "idle", 0, 0, None, None))
-        assert wait_for(pool, Message.GONE).endswith("KeyError: 'idle'")
+        assert wait_for(pool, Message.EXITED).endswith("KeyError: 'idle'")
     text = logged(caplog, logging.DEBUG)
     assert "worker 0 wrote to its standard error:\nTraceback" in text
     assert "portfolio.py" in text

@@ -45,9 +45,9 @@ def test_regions_price_a_schedule_below_the_whole_field_and_alike_whatever_came_
     starts = Scorer(program).greedy().start.tolist()
     fewer = [0 if job % 7 == 0 else start for job, start in enumerate(starts)]
     whole, water = WaterLp(program, first_mixing(program)), priced(program, starts)
-    price = water.price(fewer, work())
-    assert price == pytest.approx(priced(program, fewer).price(fewer, work()))
-    assert 1.5 * (best := whole.price(fewer, work())) < price < best - 1
+    price = water.evaluate(fewer, work())
+    assert price == pytest.approx(priced(program, fewer).evaluate(fewer, work()))
+    assert 1.5 * (best := whole.evaluate(fewer, work())) < price < best - 1
 
 
 def test_regions_that_would_overdraw_what_they_share_are_not_used(program):
@@ -56,7 +56,7 @@ def test_regions_that_would_overdraw_what_they_share_are_not_used(program):
     field["nodes"]["source1"] |= {"capacity": 3000, "cost": 0}
     dry = compiled(field)
     water, whole = priced(dry, starts), WaterLp(dry, first_mixing(dry))
-    assert water.price(starts, work()) == pytest.approx(whole.price(starts, work()))
+    assert water.evaluate(starts, work()) == pytest.approx(whole.evaluate(starts, work()))
     assert water.shortfall() < SHORTFALL
 
 

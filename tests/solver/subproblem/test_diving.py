@@ -16,7 +16,7 @@ def test_a_dive_that_runs_out_of_turns_still_ends_on_whole_counts(monkeypatch):
     monkeypatch.setattr("shalewater.solver.subproblem.diving.PARAMS", DivingParams(turns=1))
     program = compile_model(sw.build(sw.load(CASES / "reuse.yaml")))
     x, _ = recorded_point(program, stored_plan("reuse"))
-    fleets = IntegerSearch(program, TrustRegionSlp(program).tangent_at(x))
+    fleets = IntegerSearch(program, TrustRegionSlp(program).linearise_at(x))
     assert fleets.dive(Budget(20, counts_work=True))
     counts = fleets.point[program.counts]
     assert counts.any()
@@ -32,7 +32,7 @@ def test_an_lp_is_solved_in_a_process_whose_highs_has_more_threads():
     program = compile_model(sw.build(CASES / "reuse.yaml"))
     x, _ = recorded_point(program, stored_plan("reuse"))
     try:
-        assert IntegerSearch(program, TrustRegionSlp(program).tangent_at(x)).dive(
+        assert IntegerSearch(program, TrustRegionSlp(program).linearise_at(x)).dive(
             Budget(20, counts_work=True)
         )
     finally:

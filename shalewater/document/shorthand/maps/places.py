@@ -35,7 +35,7 @@ class Maps:
         self._placed: dict[str, Position] = {}
         self._outlines: dict[str, Geometry] = {}
         place = context.sections.places["maps"]
-        for entry in tree.listed(context.sections["maps"]):
+        for entry in tree.as_list(context.sections["maps"]):
             source = entry if isinstance(entry, Map) else {"file": entry}
             with context.reading(("maps",), place):
                 path = context.beside(place, source["file"])

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from statistics import fmean
 
-from shalewater.document.checks.similar_names import check_wells, warn_of_twins
+from shalewater.document.checks.similar_names import warn_of_repeated_wells, warn_of_similar_names
 from shalewater.document.core import tree
 from shalewater.document.core.schema import typed_schema
 from shalewater.document.core.tree import BLANK, Map
@@ -65,11 +65,13 @@ class WellList:
         for row in self.rows:
             by_pad[row.names[0]].append(row)
         made_by = (row for row in self.rows if "pads" in row.table.source)
-        warn_of_twins("pad", nodes, ((r.names[0], r.place) for r in made_by), context.findings)
+        warn_of_similar_names(
+            "pad", nodes, ((r.names[0], r.place) for r in made_by), context.findings
+        )
         for name, rows in by_pad.items():
             batched = (row.values for row in rows if "batch" in row.values)
             batches = ((values["batch"], values.places["batch"]) for values in batched)
-            warn_of_twins("batch", (), batches, context.findings)
+            warn_of_similar_names("batch", (), batches, context.findings)
             source, place, own = rows[0].table.source, rows[0].place, tree.section(nodes, name)
             pad, at = Map(place), self._middle(rows)
             if "pads" in source and not {"type", "site"} & own.keys():
@@ -130,7 +132,7 @@ class WellList:
     def check(self) -> None:
         """Check for mistakes that are easy to make in a table, once the templates are applied."""
         nodes, findings = tree.section(self.context.root, "nodes"), self.context.findings
-        check_wells(nodes, findings)
+        warn_of_repeated_wells(nodes, findings)
 
         def well(pad: str, name: str) -> Map:
             return tree.section(tree.section(nodes.get(pad), "wells"), name)

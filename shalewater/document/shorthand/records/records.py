@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from shalewater.document.checks.misplaced_keys import home_of
+from shalewater.document.checks.misplaced_keys import misplaced_key_hint
 from shalewater.document.core import scalars, tree
 from shalewater.document.core.format import DEFAULT_COMPONENTS
 from shalewater.document.core.tree import Map, Seq
@@ -12,7 +12,7 @@ from shalewater.document.shorthand.tables.filters import LEFT_OUT
 from shalewater.document.shorthand.tables.table import InputTable
 from shalewater.errors import Place, suggest
 from shalewater.plugin.parameters import Schema
-from shalewater.readers.headers import in_words, split_unit
+from shalewater.readers.header_units import split_camel_case, split_unit
 from shalewater.readers.sheets import Row, key_of
 
 Keys = Mapping[str, Schema]
@@ -47,7 +47,7 @@ class TableRecord(NamedTuple):
 def tables(context: Context, kind: str, needed: Sequence[str]) -> Iterator[InputTable]:
     """Yield each table of one kind that can be read."""
     sources = tree.section(context.sections, "tables")
-    for source in tree.listed(sources.get(kind, [])):
+    for source in tree.as_list(sources.get(kind, [])):
         place, table = sources.places[kind], None
         if isinstance(source, str):
             source = tree.from_python({"table": source}, place)
@@ -64,7 +64,7 @@ def fields(
 
     A component's name stands for `quality.NAME`, and a product's for `production.NAME`.
     """
-    components = tree.listed(context.root.get("components", list(DEFAULT_COMPONENTS)))
+    components = tree.as_list(context.root.get("components", list(DEFAULT_COMPONENTS)))
     groups = {"quality": components, "production": tree.section(context.root, "products")}
     named = {key_of(name): (group, str(name)) for group in groups for name in groups[group]}
     found: dict[str, ColumnKey] = {}
@@ -75,7 +75,7 @@ def fields(
         if path is None and table.only_filters(column) and "read" not in table.source:
             continue
         if path is None and "read" not in table.source:
-            path = _column_path(key_of(in_words(column.name)), column.group, keys, named)
+            path = _column_path(key_of(split_camel_case(column.name)), column.group, keys, named)
         if path is None:
             _unknown(table, key, [*keys, *skip, *named])
         elif other := next((k for k, field in found.items() if field.path == path), None):
@@ -131,7 +131,7 @@ def _schema(path: list[str], keys: Keys) -> tuple[Schema, str | None]:
 def _unknown(table: InputTable, key: str, known: list[str]) -> None:
     first, column = key.partition(".")[0], table.columns[key]
     name = key_of(split_unit(first)[0])
-    hint = home_of(name, known) or suggest(first, known, listing=0)
+    hint = misplaced_key_hint(name, known) or suggest(first, known, listing=0)
     hint = hint or suggest(name, known, listing=0)
     if "read" in table.source:
         table.findings.error((), f"unknown key '{key}' in `read`{hint}", table.source["read"].place)
@@ -198,7 +198,10 @@ def _values(table: InputTable, row: Row, found: Mapping[str, ColumnKey], place: 
             continue
         put(values, field.path, value, cell.place)
     if "template" in table.source:
-        beneath = [*tree.listed(table.source["template"]), *tree.listed(values.get("template", []))]
+        beneath = [
+            *tree.as_list(table.source["template"]),
+            *tree.as_list(values.get("template", [])),
+        ]
         at = values.places.get("template") or tree.locate(table.source, ("template",))
         values.put("template", Seq.of(beneath, at), at)
     return values

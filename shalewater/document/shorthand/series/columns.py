@@ -39,7 +39,7 @@ class ColumnReader:
         self.months, context = months, months.context
         self.context, self.source, self.number, self.path = context, source, use.number, path
         self.key = key_of(source["column"].split("[")[0].split("(")[0])
-        days_keys = [key_of(each) for each in tree.listed(source.get("days_produced", []))]
+        days_keys = [key_of(each) for each in tree.as_list(source.get("days_produced", []))]
         self.table = table = context.table(source, [self.key, *days_keys])
         by_date = use.series and context.calendar.start is not None
         self.when = time_column(table, besides=self.key, prefer_dates=by_date)
@@ -158,7 +158,7 @@ class ColumnReader:
 
     def _matched(self, when: str, periods: int) -> Seq | None:
         flows, month = is_flow(self.number), dates.ROW_DAYS["month"]
-        whole = "integer" in tree.listed(self.number["type"])
+        whole = "integer" in tree.as_list(self.number["type"])
         kind: Kind = "whole" if whole else "rate" if flows else "price"
         dated, written = self._dated(when, periods, kind)
         if amounts := flows and self._are_amounts(written, dated):

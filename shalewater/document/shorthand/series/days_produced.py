@@ -13,7 +13,7 @@ from shalewater.errors import KeyPath
 from shalewater.measures.quantities import convert, unit_in
 from shalewater.plugin.parameters import LARGEST
 from shalewater.readers.dates import ROW_DAYS
-from shalewater.readers.sheets import Cell, Column, Row
+from shalewater.readers.sheets import Cell, Row, SheetColumn
 
 KEY = "days_produced"
 
@@ -29,7 +29,7 @@ class DaysProduced:
     """A table's `column` of days produced, if any. `when` is the key of its column of time."""
 
     def __init__(
-        self, context: Context, table: InputTable, column: Column | None, when: str | None
+        self, context: Context, table: InputTable, column: SheetColumn | None, when: str | None
     ) -> None:
         self.context, self.table, self.column = context, table, column
         unread = (each for each in table.all_columns if each != table.columns.get(when or ""))
@@ -63,7 +63,7 @@ class DaysProduced:
             self.context.findings.warn((), cause, self.column.place)
 
     def _days(
-        self, column: Column, rows: list[Row], step: str | None, path: KeyPath
+        self, column: SheetColumn, rows: list[Row], step: str | None, path: KeyPath
     ) -> list[float] | None:
         stated = picks_of(self.table.source, []).get(KEY, {}).get("unit") or column.unit
         unit = stated or ("hour" if _HOURS.search(header_words(column.header)) else "day")
@@ -72,7 +72,7 @@ class DaysProduced:
         number = {"type": "number", "minimum": 0, "maximum": most, "x-unit": "day"}
         return self.context.amounts(written, number, (*path, KEY))
 
-    def _warn_if_unread(self, rates: Column) -> None:
+    def _warn_if_unread(self, rates: SheetColumn) -> None:
         if self._likely and not _CALENDAR_DAYS.search(header_words(rates.header)):
             header = self._likely.header
             where = "beside `column`" if "column" in self.table.source else "to `read`"
@@ -84,6 +84,6 @@ class DaysProduced:
             self._likely = None
 
 
-def _is_uptime(column: Column) -> bool:
+def _is_uptime(column: SheetColumn) -> bool:
     words = header_words(column.header)
     return bool(_UPTIME.fullmatch(words)) and not _CALENDAR_DAYS.search(words)

@@ -83,7 +83,7 @@ class Months:
         """Apply `horizon.days` to a key that is written as one quantity, or as a list of them."""
         if not (self._dated and is_flow(schema)) or schema.get("x-profile"):
             return
-        rates = list(map(is_daily_rate, tree.listed(value := holder[key])))
+        rates = list(map(is_daily_rate, tree.as_list(value := holder[key])))
         if not any(rates):
             return
         if not schema.get("x-series"):
@@ -96,7 +96,7 @@ class Months:
             self.context.findings.muted += [path, *((*path, i) for i in range(len(rates)))]
         else:
             repeats = 1 if isinstance(value, list) else self.context.periods or 1
-            series = self.with_own_days(tree.listed(holder[key]) * repeats, rates * repeats, path)
+            series = self.with_own_days(tree.as_list(holder[key]) * repeats, rates * repeats, path)
             holder[key] = Seq.of_numbers(series, holder.places[key])
 
     def warn(self) -> None:

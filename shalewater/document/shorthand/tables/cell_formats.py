@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from shalewater.measures.quantities import agreed_unit, converts, is_unit, ratio
-from shalewater.readers.grid import Look
-from shalewater.readers.headers import looks_like_a_unit
+from shalewater.readers.grid import CellStyle
+from shalewater.readers.header_units import looks_like_a_unit
 
 _IN_THOUSANDS = re.compile(r"(?i:k(?=usd|bbl|\$)|e3m3|mms?cf|mm?(?=bbl|stb|usd))")
 """The start of a unit that counts thousands or millions."""
@@ -23,22 +23,22 @@ class ConflictError(Exception):
     """A cell's format contradicts its header. The message says how."""
 
 
-def unit_shown(look: Look, wanted: str) -> str:
+def unit_shown(style: CellStyle, wanted: str) -> str:
     """Return the unit in a cell's format, or empty text, for a key that is in `wanted`."""
-    if look.label.startswith(("/", "per ")) and "USD" in wanted:
-        return f"USD {look.label}".replace(" /", "/")
-    if look.label == "USD" and not converts("USD", wanted):
+    if style.label.startswith(("/", "per ")) and "USD" in wanted:
+        return f"USD {style.label}".replace(" /", "/")
+    if style.label == "USD" and not converts("USD", wanted):
         return ""  # a price, as a currency format writes it
-    return look.label if is_unit(look.label) or looks_like_a_unit(look.label) else ""
+    return style.label if is_unit(style.label) or looks_like_a_unit(style.label) else ""
 
 
-def as_shown(value: float, look: Look, unit: str, wanted: str, *, stated: bool) -> Shown:
+def as_shown(value: float, style: CellStyle, unit: str, wanted: str, *, stated: bool) -> Shown:
     """Return a cell's amount. `unit` is its column's, which is `stated` if the YAML gives it."""
-    own, warning = unit_shown(look, wanted), ""
-    if look.label not in ("", "USD") and not own and is_unit(wanted):
+    own, warning = unit_shown(style, wanted), ""
+    if style.label not in ("", "USD") and not own and is_unit(wanted):
         read_in = unit or wanted
-        warning = f"its format shows '{look.label}', which is no unit; it is read in {read_in}"
-    hidden = look.divided - look.multiplied
+        warning = f"its format shows '{style.label}', which is no unit; it is read in {read_in}"
+    hidden = style.divided - style.multiplied
     shown = value / 1000**hidden if hidden > 0 else value * 1000**-hidden
     if own and not (agreed := agreed_unit(unit or own, own)):
         if hidden and ratio(own, unit) == 1000**hidden:
@@ -50,7 +50,7 @@ def as_shown(value: float, look: Look, unit: str, wanted: str, *, stated: bool) 
         return Shown(value, unit, warning)
     unit = agreed if own and agreed else unit
     in_thousands = bool(_IN_THOUSANDS.match(unit))
-    if look.multiplied and in_thousands and not own and not stated:
+    if style.multiplied and in_thousands and not own and not stated:
         raise ConflictError(f"its format shows thousands or millions, and so does {unit} above it")
     if hidden > 0 and not own and (stated or not in_thousands):
         warning = f"its format shows it divided by {1000**hidden:,}, but the whole number is read"

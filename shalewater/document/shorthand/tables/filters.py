@@ -12,7 +12,7 @@ from shalewater.measures.calendar import add_months, read_date
 from shalewater.measures.numerals import AmbiguousNumberError, Numerals
 from shalewater.readers import dates
 from shalewater.readers.names import plain_name
-from shalewater.readers.sheets import Cell, Column, Row
+from shalewater.readers.sheets import Cell, Row, SheetColumn
 
 LEFT_OUT = "-"
 """A cell with this text says that its row does not give its column's key."""
@@ -25,7 +25,7 @@ class Filter:
     """The conditions on one column."""
 
     def __init__(
-        self, column: Column, rows: list[Row], days: dates.Dates, numerals: Numerals
+        self, column: SheetColumn, rows: list[Row], days: dates.Dates, numerals: Numerals
     ) -> None:
         self.column, self.days, self.numerals = column, days, numerals
         self.values = dict.fromkeys(str(row[column.key].value) for row in rows)
@@ -33,12 +33,12 @@ class Filter:
     def test(self, condition: Any, notes: list[Problem]) -> Callable[[Cell], bool]:
         """Return a function that tests a cell against a condition. Warnings go to `notes`."""
         if not isinstance(condition, dict):
-            return self._one_of(tree.listed(condition), notes)
+            return self._one_of(tree.as_list(condition), notes)
         tests: list[Callable[[Cell], bool]] = []
         if "blank" in condition:
             tests.append(lambda cell: (cell.value in NO_VALUE) == condition["blank"])
         if "not" in condition:
-            unwanted = self._one_of(tree.listed(condition["not"]), notes)
+            unwanted = self._one_of(tree.as_list(condition["not"]), notes)
             tests.append(lambda cell: not unwanted(cell))
         tests += [self._bound(end, condition[end]) for end in ("from", "to") if end in condition]
         return lambda cell: all(test(cell) for test in tests)

@@ -16,8 +16,8 @@ from shalewater.measures.currencies import foreign_currency
 from shalewater.measures.numerals import AmbiguousNumberError, Numerals
 from shalewater.measures.quantities import QuantityError, convert, converts
 from shalewater.readers import dates
-from shalewater.readers.headers import in_words, split_unit, units_named
-from shalewater.readers.sheets import Cell, Column, Row, Sheet, key_of
+from shalewater.readers.header_units import split_camel_case, split_unit, units_named
+from shalewater.readers.sheets import Cell, Row, Sheet, SheetColumn, key_of
 
 _COUNTS = ("period", "degrees", "stages")
 """Units of keys that take no others, whatever a header such as `start_week` ends in."""
@@ -53,7 +53,7 @@ class InputTable:
         self._reported: set[tuple[str, str]] = set()
         self.rows = self._kept_rows()
         self._check_rows([self.column(picks[key]["column"]).key for key in needed])
-        ignored = set(map(key_of, tree.listed(source.get("ignore", []))))
+        ignored = set(map(key_of, tree.as_list(source.get("ignore", []))))
         self.columns = {
             column.key: column
             for column in sheet.columns
@@ -63,17 +63,17 @@ class InputTable:
             self._pick(picks)
 
     @property
-    def all_columns(self) -> list[Column]:
+    def all_columns(self) -> list[SheetColumn]:
         """The file's columns, whether they are read or not."""
         return self._sheet.columns
 
-    def column(self, header: str) -> Column:
+    def column(self, header: str) -> SheetColumn:
         """Return the file's column of that name, which must be one that the YAML names."""
         key = key_of(header)
         whole = (each for each in self._sheet.columns if key_of(each.header) == key)
         return next(whole, None) or next(each for each in self._sheet.columns if each.key == key)
 
-    def only_filters(self, column: Column) -> bool:
+    def only_filters(self, column: SheetColumn) -> bool:
         return column in map(self.column, tree.section(self.source, "where"))
 
     def filled(self, key: str) -> list[object]:
@@ -93,7 +93,7 @@ class InputTable:
             numerals = self._numerals_of(row[column.key].value for row in everything)
             test = Filter(column, everything, self.dates, numerals).test(condition, notes)
             for cell in (row[column.key] for row in rows):
-                if warning := cell.look.uncalculated and (cell.fault or cell.doubt):
+                if warning := cell.style.uncalculated and (cell.fault or cell.warning):
                     notes.append(Problem(warning, place=cell.place))
                     break
             rows = [row for row in rows if test(row[column.key])]
@@ -107,13 +107,15 @@ class InputTable:
         first = self._sheet.columns[0]
         if not self.rows:
             headers = [column.place for column in self._sheet.columns]
-            self.findings.suspect("the table has no rows below its header", first.place, headers)
+            self.findings.warn_of_cause(
+                "the table has no rows below its header", first.place, headers
+            )
         for row, cell in totals(self.rows, [first.key, *needed]):
             name = f"the row '{cell.value}'" if cell.value else "this row"
             cause = f"{name} is read like any other, but seems to be a row of totals"
             advice = "delete it, or leave it out with `where`"
             cells = [each.place for each in row.values()]
-            self.findings.suspect(f"{cause}; {advice}", cell.place, cells)
+            self.findings.warn_of_cause(f"{cause}; {advice}", cell.place, cells)
         places = (row[first.key].place for row in self.rows)
         if hidden := [place for place in places if place.line in self._sheet.hidden]:
             cause = f"{counted(len(hidden), 'hidden row')}, from this one on, will be read too"
@@ -123,9 +125,9 @@ class InputTable:
         """Return whether a cell has no fault. Report a fault, or warn once for its column."""
         if fault := cell.fault:
             self.findings.error((), fault, cell.place)
-        elif cell.doubt:
-            self._warn_once(key, cell.doubt, cell)
-        elif cell.look.shared and self._wanted.get(key) in _SUMMED:
+        elif cell.warning:
+            self._warn_once(key, cell.warning, cell)
+        elif cell.style.shared and self._wanted.get(key) in _SUMMED:
             cause = "is merged over several rows, and each takes the whole figure, not a share"
             self._warn_once(key, cause, cell)
         return not fault
@@ -181,14 +183,14 @@ class InputTable:
         """Return the unit of a column's plain numbers, for a key whose own unit is `wanted`."""
         self._wanted[key], cells = wanted or "", [row[key] for row in self.rows]
         figures = [cell for cell in cells if cell.value and cell.is_number]
-        looks = {cell.look for cell in figures} if wanted not in _COUNTS else set()
-        shown = {unit_shown(look, wanted or "") for look in looks}
+        styles = {cell.style for cell in figures} if wanted not in _COUNTS else set()
+        shown = {unit_shown(style, wanted or "") for style in styles}
         unit = self._unit_in_header(key, wanted, gas=gas, shown=any(shown))
         if _PER_CENT.match(unit):
             self._check_percentages(key, cells)
         if unit or not any(shown):
             return unit
-        if plain := [cell for cell in figures if not unit_shown(cell.look, wanted or "")]:
+        if plain := [cell for cell in figures if not unit_shown(cell.style, wanted or "")]:
             cause = f"shows no unit, though other cells of its column show {max(shown)}"
             self._warn_once(key, f"{cause}; it is taken as {wanted or 'a plain number'}", plain[0])
         # A unit that every figure shows is the column's, and may then say how long a row lasts.
@@ -197,7 +199,7 @@ class InputTable:
 
     def _check_percentages(self, key: str, cells: Sequence[Cell]) -> None:
         """Warn if a column that is headed `%` holds what look like fractions."""
-        plain = (str(cell.value).replace(",", ".") for cell in cells if cell.look.sign != "%")
+        plain = (str(cell.value).replace(",", ".") for cell in cells if cell.style.sign != "%")
         if 0 < (most := max((scalars.number(text) or 0 for text in plain), default=0)) < 1:
             cause = f"is in per cent, so {most:g} is read as {most:g} %, not as {100 * most:g} %"
             self.findings.warn((), cause, self.columns[key].place)
@@ -218,7 +220,9 @@ class InputTable:
             raise error_at(column.place, f"{cause}; convert it first")
         if unit:
             cause = f"'{column.header}' is in {unit}, which cannot be converted to {wanted}"
-        elif not shown and (key_of(in_words(column.header)) != key or "column" in self.source):
+        elif not shown and (
+            key_of(split_camel_case(column.header)) != key or "column" in self.source
+        ):
             inside = [each for each in units_named(column.header) if converts(each, wanted)]
             if not inside:
                 return ""
@@ -245,29 +249,29 @@ class InputTable:
                 return 1
             if not unit and "USD" in wanted and not converts("USD", wanted):
                 value = _without_sign(value, "$")  # a price, as a currency format writes it
-            number = scalars.number(value) if any(cell.look) else None
+            number = scalars.number(value) if any(cell.style) else None
             if number is None:
-                if (label := cell.look.label) not in value:
+                if (label := cell.style.label) not in value:
                     cause = f"is shown with '{label}', but only its own text is read"
                     self._warn_once(key, cause, cell)
                 return with_unit(value, unit)
             value, cell = number, cell._replace(value=number)
-        if cell.look.sign == "%" and (not cell.look.scaled or _PER_CENT.match(unit or wanted)):
-            value = f"{value * (100 if cell.look.scaled else 1):.15g}%"
-        elif cell.look.label or cell.look.divided or cell.look.multiplied:
+        if cell.style.sign == "%" and (not cell.style.scaled or _PER_CENT.match(unit or wanted)):
+            value = f"{value * (100 if cell.style.scaled else 1):.15g}%"
+        elif cell.style.label or cell.style.divided or cell.style.multiplied:
             return self._as_shown(key, cell, unit)
         return with_unit(value, unit)
 
     def _as_shown(self, key: str, cell: Cell, unit: str) -> Any:
         """Return a number whose format shows a unit or a scale."""
-        wanted, label = self._wanted.get(key, ""), cell.look.label
+        wanted, label = self._wanted.get(key, ""), cell.style.label
         if wanted in _COUNTS:
             if wanted == "degrees" and label and not _NO_UNIT.fullmatch(label):
                 self._warn_once(key, f"is shown with '{label}', but only its number is read", cell)
             return with_unit(cell.value, unit)
         stated = bool(self._stated.get(key) or self.source.get("unit"))
         try:
-            shown = as_shown(float(cell.value), cell.look, unit, wanted, stated=stated)
+            shown = as_shown(float(cell.value), cell.style, unit, wanted, stated=stated)
         except ConflictError as error:
             cause = f"{error}; correct one of them, or give the column's `unit` in the YAML"
             if (key, cause) not in self._reported:

@@ -7,8 +7,8 @@ from shalewater.document.core import scalars
 from shalewater.document.shorthand.tables.table import InputTable
 from shalewater.errors import error_at
 from shalewater.readers import dates
-from shalewater.readers.headers import in_words
-from shalewater.readers.sheets import Cell, Column
+from shalewater.readers.header_units import split_camel_case
+from shalewater.readers.sheets import Cell, SheetColumn
 
 TIME_COLUMNS = ("period", "age", "date", "day", "week", "month", "quarter", "year")
 """The columns that may say when a row applies; the first that a table has does."""
@@ -72,7 +72,7 @@ def holds_dates(table: InputTable, key: str) -> bool:
     return years or bool(dates.readings(values[0]))
 
 
-def unread_dates(table: InputTable, besides: str) -> Column | None:
+def unread_dates(table: InputTable, besides: str) -> SheetColumn | None:
     """Return a column whose cells seem to be dates in a form that cannot be read, if any."""
     for column in (each for each in table.all_columns if each.key != besides):
         texts = [str(row[column.key].value) for row in table.rows[:_SAMPLE]]
@@ -98,28 +98,28 @@ def step_of_cell(cell: Cell) -> str | None:
     return "year" if _YEAR.fullmatch(str(cell.value)) else dates.step_named(cell.value)
 
 
-def step_of_header(column: Column) -> str | None:
+def step_of_header(column: SheetColumn) -> str | None:
     """Return the step that a header such as `Week ending` or `W/E` names."""
     found = _STEP.search(_words(column))
     return (found[1] or _STEPS[found[2]]) if found else None
 
 
-def says_end(column: Column) -> bool:
+def says_end(column: SheetColumn) -> bool:
     """Return whether a header says that its dates are the last days of their rows."""
     return bool(_ENDS.search(_words(column)))
 
 
-def says_start(column: Column) -> bool:
+def says_start(column: SheetColumn) -> bool:
     """Return whether a header says that its dates are the first days of their rows."""
     return bool(_BEGINS.search(_words(column))) and not says_end(column)
 
 
 def header_words(header: str) -> str:
     """Return a header's words in lower case, with a space between each and the next."""
-    return " ".join(re.findall(r"[^\W_]+", in_words(header).casefold()))
+    return " ".join(re.findall(r"[^\W_]+", split_camel_case(header).casefold()))
 
 
-def _words(column: Column) -> str:
+def _words(column: SheetColumn) -> str:
     return header_words(f"{column.group} {column.header} {column.unit}")
 
 
@@ -156,7 +156,7 @@ def _join_year(table: InputTable, key: str) -> None:
         ]
 
 
-def _is_dated(table: InputTable, column: Column) -> bool:
+def _is_dated(table: InputTable, column: SheetColumn) -> bool:
     """Return whether a column holds dates. Numbers do only under a header that is about time."""
     first = next(iter(table.filled(column.key)), "")
     rest = _OF_TIME.sub("", _BEGINS.sub("", _ENDS.sub("", _words(column))))
@@ -168,13 +168,13 @@ def _is_distinct(table: InputTable, key: str) -> bool:
     return len(set(values)) == len(values)
 
 
-def _pair(dated: list[Column]) -> list[Column]:
+def _pair(dated: list[SheetColumn]) -> list[SheetColumn]:
     """Return the columns of the first and the last days, if there is one of each."""
     firsts, lasts = list(filter(says_start, dated)), list(filter(says_end, dated))
     return [*firsts, *lasts] if len(firsts) == len(lasts) == 1 else []
 
 
-def _as_date(table: InputTable, first: Column, last: Column | None = None) -> str:
+def _as_date(table: InputTable, first: SheetColumn, last: SheetColumn | None = None) -> str:
     """Make one column, or a pair of first and last days, the table's dates. Return their key."""
     table.columns = {key: each for key, each in table.columns.items() if each not in (first, last)}
     table.columns["date"] = first

@@ -42,7 +42,7 @@ def _spellings() -> dict[str, str]:
     return {word.casefold(): word for word in reversed(unit_words())} | _ALIASES
 
 
-def in_words(header: str) -> str:
+def split_camel_case(header: str) -> str:
     """Return a header with spaces between the words that camel case runs together."""
 
     def split_token(token: re.Match[str]) -> str:
@@ -68,7 +68,7 @@ def looks_like_a_unit(text: str) -> bool:
 
 def units_named(header: str) -> list[str]:
     """Return the units that appear anywhere in a header, as in `days_to_frac` or `CUMBBL`."""
-    words = re.findall(r"[^\W_]{2,}", in_words(header).casefold())
+    words = re.findall(r"[^\W_]{2,}", split_camel_case(header).casefold())
     words += [found[1] for found in map(_RUN_ON.search, words) if found]
     stems = (word if word in _spellings() else word.removesuffix("s") for word in words)
     known = (stem for stem in stems if len(stem) > 1 and stem in _spellings())
@@ -77,7 +77,7 @@ def units_named(header: str) -> list[str]:
 
 def split_unit(header: str) -> tuple[str, str]:
     """Return a header's name in words, and its unit or empty text. `oil_bbl_d` is in bbl/d."""
-    header = without_datum(in_words(header))
+    header = without_datum(split_camel_case(header))
     for phrase, symbol in _PHRASES.items():
         header = phrase.sub(symbol, header)
     tokens = list(_TOKEN.finditer(header))
