@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from shalewater.document.core.ports import DEFAULT_PORTS, Port, read_port
 from shalewater.document.core.tree import Findings, Map, entries, section
-from shalewater.errors import KeyPath, suggest
+from shalewater.errors import KeyPath, no_such, suggest
 from shalewater.plugin import Unit
 
 
@@ -52,7 +52,7 @@ def check_arcs(root: Map, types: Mapping[str, type[Unit]], findings: Findings) -
 def _end_fault(port: Port, end: str, nodes: Map, types: Mapping[str, type[Unit]]) -> str | None:
     """Return why an arc cannot have `port` as its `from` or its `to`, or None if it can."""
     if port.node not in nodes:
-        return f"there is no node '{port.node}'{suggest(port.node, nodes)}"
+        return no_such("node", port.node, nodes)
     if unit := types.get(port.node):
         kind, known = ("outlet", unit.outlets) if end == "from" else ("inlet", unit.inlets)
         if port.name not in known:

@@ -7,7 +7,7 @@ from typing import Any
 
 from shalewater.document.core import tree
 from shalewater.document.core.tree import Map, Seq
-from shalewater.errors import KeyPath, Place, dotted, suggest
+from shalewater.errors import KeyPath, Place, dotted, no_such, suggest
 
 _NOUNS: dict[KeyPath, str] = {(f"{noun}s",): noun for noun in ("node", "template", "site", "curve")}
 """In these sections, a path through an unknown name is a mistake and creates nothing."""
@@ -66,11 +66,11 @@ def _assign(
     for key in keys:
         missing = isinstance(holder, Map) and holder.get(key) is None
         if rest:
-            if missing and (value is None or any(map(is_pattern, rest))):
-                continue
             if missing:
+                if value is None or any(map(is_pattern, rest)):
+                    continue
                 if path in _NOUNS and (path, rest) != (("nodes",), ["type"]):
-                    raise BadPathError(f"there is no {_NOUNS[path]} '{key}'{suggest(key, holder)}")
+                    raise BadPathError(no_such(_NOUNS[path], key, holder))
                 holder.put(key, Map(place), place)
             changed += _assign(holder[key], rest, (*path, key), value, place)
         elif value is None and isinstance(holder, Map):

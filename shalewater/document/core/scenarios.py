@@ -8,7 +8,7 @@ from shalewater.document.core.names import with_plain_names
 from shalewater.document.core.overrides import BadPathError, is_pattern, matching
 from shalewater.document.core.ports import DEFAULT_PORTS, Port, read_port
 from shalewater.document.core.tree import Findings, Map, Seq, as_list, entries, from_python, section
-from shalewater.errors import InputError, KeyPath, Place, Problem, suggest
+from shalewater.errors import KeyPath, Place, error_at, suggest
 from shalewater.plugin import Unit
 from shalewater.readers.names import plain_name
 
@@ -40,7 +40,7 @@ def take_scenario(root: Map, name: str | None) -> tuple[list[Change], list[Chang
     if name not in scenarios:
         hint = suggest(name, scenarios) if scenarios else "; the file has none"
         place = root.places.get("scenarios") or root.place
-        raise InputError(Problem(f"there is no scenario '{name}'{hint}", place=place))
+        raise error_at(place, f"there is no scenario '{name}'{hint}")
     del root["scenarios"]
     chosen, path = section(scenarios, name), ("scenarios", name)
     values, targets = section(chosen, "set"), chosen.get("disable") or Seq()

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Self
 
-from shalewater.errors import InputError, KeyPath, Place, Problem
+from shalewater.errors import InputError, KeyPath, Place, Problem, error_at
 
 MOST_DEPTH = 40
 _ABOUT_A_QUANTITY = re.compile(r"'\$?[-+]?[\d.]+(?:e[-+]?\d+)? ?([^\d.,'][^']*' .*)")
@@ -134,7 +134,7 @@ def plain(tree: Any) -> Any:
 def from_python(data: Any, place: Place | None = None, depth: int = 0) -> Any:
     """Return a tree made from dicts, lists, tuples, and the objects of NumPy and pandas."""
     if depth > MOST_DEPTH:
-        raise InputError(Problem(f"nested more than {MOST_DEPTH} deep", place=place))
+        raise error_at(place, f"nested more than {MOST_DEPTH} deep")
     if any(kind.__module__.partition(".")[0] == "pandas" for kind in type(data).__mro__):
         from shalewater.readers.frames import from_pandas  # slow to import
 

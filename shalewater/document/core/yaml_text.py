@@ -12,7 +12,7 @@ import yaml
 
 from shalewater.document.core import tree
 from shalewater.document.core.tree import MOST_DEPTH, Findings, Map, Seq
-from shalewater.errors import InputError, KeyPath, Place, Problem
+from shalewater.errors import InputError, KeyPath, Place, Problem, error_at
 
 MOST_ALIASED_VALUES = 1_000_000
 
@@ -41,10 +41,10 @@ def parse(text: str, file: str, findings: Findings, *, lines: bool = True) -> An
         elif "\u00a0" in "".join(near):
             cause += "; this line or the one above holds a no-break space, so type its spaces again"
         place = Place(file, mark.line + 1 if lines else None)
-        raise InputError(Problem(cause, place=place)) from error
+        raise error_at(place, cause) from error
     except (yaml.YAMLError, UnicodeError) as error:
         cause = f"not YAML text: {str(error).splitlines()[0]}"
-        raise InputError(Problem(cause, place=Place(file))) from error
+        raise error_at(Place(file), cause) from error
 
 
 class _Dumper(yaml.SafeDumper):  # type: ignore[misc]
@@ -156,7 +156,7 @@ class _Reader:
         return mapping
 
     def _merge(self, mapping: Map, sources: Any, event: Any, path: KeyPath) -> None:
-        for source in sources if isinstance(sources, list) else [sources]:
+        for source in tree.as_list(sources):
             if not isinstance(source, Map):
                 raise self._error(event, path, "<< takes a mapping, or a list of mappings")
             for key in source:

@@ -17,7 +17,6 @@ from shalewater.document.core.format import (
     MODE_OWNED_KEYS,
     MOST_ARCS,
     MOST_FLOWS,
-    MOST_PERIODS,
     Document,
 )
 from shalewater.document.core.names import with_plain_names
@@ -31,7 +30,7 @@ from shalewater.document.shorthand.expand import expand
 from shalewater.document.shorthand.includes import include_files
 from shalewater.document.shorthand.keys import SECTIONS
 from shalewater.document.shorthand.series.lists import Lists
-from shalewater.errors import InputError, Place, Problem
+from shalewater.errors import Place, Problem, error_at
 from shalewater.measures.calendar import DAYS, read_date
 from shalewater.plugin import Mode, Record, Rule, Setting, Unit
 from shalewater.plugin.parameters import read_record
@@ -100,8 +99,9 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
     lists = Lists(context)
     lists.expand(root, outline, ())
     scalars.interpret(root, outline, context.calendar)
-    _check_horizon(root, findings)
-    validator = validator_for(_periods(root), _components(root))
+    periods = context.periods
+    _check_horizon(root, periods, findings)
+    validator = validator_for(periods, _components(root))
     validator.check(root, {**outline, "x-also": list(SECTIONS)}, (), findings)
     installed = catalogue()
     findings.warnings += map(Problem, installed.faults)
@@ -110,7 +110,7 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
     off_nodes, off_ports = scenarios.find_disabled(root, to_disable, installed.units, findings)
 
     # A plugin's own checks need the setting, but not the rest of the document.
-    if findings.incomplete or not _periods(root) or not all(map(findings.is_valid, _SETTING_KEYS)):
+    if findings.incomplete or not periods or not all(map(findings.is_valid, _SETTING_KEYS)):
         findings.stop_on_errors()
     setting = _setting(root, [*sorted(off_nodes), *sorted(map(str, off_ports))])
     units = parts.read("nodes", setting, skip=off_nodes)
@@ -151,25 +151,19 @@ def _parse(source: Source) -> tuple[Map, Findings]:
     if not isinstance(root, Map):
         found = "is empty" if root is None else "is not a mapping of keys to values"
         cause = f"{found}; a superstructure has the keys format, horizon, nodes and arcs"
-        raise InputError(Problem(cause, place=place))
+        raise error_at(place, cause)
     findings.root = root = with_plain_names(root, findings)
     return root, findings
 
 
-def _check_horizon(root: Map, findings: Findings) -> None:
+def _check_horizon(root: Map, periods: int | None, findings: Findings) -> None:
     start, arcs = section(root, "horizon").get("start"), len(tree.as_list(root.get("arcs")))
     if isinstance(start, str) and not read_date(start):
         findings.error(("horizon", "start"), f"must be a date such as 2027-01-04, but is '{start}'")
-    if arcs > MOST_ARCS or arcs * (_periods(root) or 1) > MOST_FLOWS:
+    if arcs > MOST_ARCS or arcs * (periods or 1) > MOST_FLOWS:
         cause = f"there may be {MOST_ARCS:,} arcs, and {MOST_FLOWS:,} arcs × periods, at most"
         findings.error(("arcs",), f"has {arcs:,} entries, but {cause}")
         findings.stop_on_errors()
-
-
-def _periods(root: Map) -> int | None:
-    periods = section(root, "horizon").get("periods")
-    valid = type(periods) in (int, float) and periods in range(1, MOST_PERIODS + 1)
-    return int(root["horizon"]["periods"]) if valid else None
 
 
 def _components(root: Map) -> tuple[str, ...] | None:

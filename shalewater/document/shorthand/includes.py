@@ -17,8 +17,7 @@ MOST_FILES = 200
 
 def include_files(context: Context) -> None:
     root = context.root
-    chain = [Path(root.place.file)] if root.place else []
-    _include(context, root, chain, set())
+    _include(context, root, [Path(root.place.file)] if root.place else [], set())
 
 
 def _include(context: Context, document: Map, chain: list[Path], seen: set[Path]) -> None:

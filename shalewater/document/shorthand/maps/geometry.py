@@ -19,7 +19,6 @@ _OFF_THE_MAP = (1000.0, 1000.0)
 
 
 def great_circle(here: Position, there: Position) -> float:
-    """Return the distance along a great circle."""
     return straight(*({"longitude": each[0], "latitude": each[1]} for each in (here, there)))
 
 

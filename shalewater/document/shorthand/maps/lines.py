@@ -13,12 +13,7 @@ from shalewater.document.core.tree import Map
 from shalewater.document.shorthand.context import Context, Course, Position
 from shalewater.document.shorthand.maps import geometry
 from shalewater.document.shorthand.maps.geometry import SAME, endpoints, gap
-from shalewater.errors import (
-    KeyPath,
-    Place,
-    error_at,
-    no_such,
-)
+from shalewater.errors import KeyPath, Place, error_at, no_such
 from shalewater.measures.quantities import convert
 from shalewater.readers.geofiles import Feature
 

@@ -40,9 +40,8 @@ class Maps:
             with context.reading(("maps",), place):
                 path = context.beside(place, source["file"])
                 features = read_features(path, self.findings.warnings)
-                self._add_features(
-                    features, source.get("name", "name").casefold(), source.get("mode")
-                )
+                key = source.get("name", "name").casefold()
+                self._add_features(features, key, source.get("mode"))
 
     def _add_features(self, features: Sequence[Feature], key: str, mode: str | None) -> None:
         unknown, empty, named = [], [], []

@@ -46,7 +46,7 @@ class Ages:
     def in_order(self, rows: list[Row]) -> list[Row | None]:
         """Return the rows in order of time, with None for each row that the dates skip."""
         if not self.dated:
-            return [*_in_sequence(rows, self.key, from_zero=self.key != "period")]
+            return [*_in_sequence(rows, self.key)]
         days, by_age = self._days(rows), dict[int, Row]()
         first = min(days, default=date.min)
         for day, row in zip(days, rows, strict=True):
@@ -85,12 +85,12 @@ def step_by_units(table: InputTable, units: Iterable[tuple[str, str]], step: str
     return step
 
 
-def _in_sequence(rows: list[Row], key: str, *, from_zero: bool = False) -> list[Row]:
+def _in_sequence(rows: list[Row], key: str) -> list[Row]:
     """Return the rows in the order of a column that must count with no gap and no repeat."""
     texts = [str(row[key].value).removesuffix(".0") for row in rows]
     numbers = [int(text) if text.isdecimal() and len(text) < 9 else -1 for text in texts]
     order = sorted(range(len(rows)), key=numbers.__getitem__)
-    for expected, index in enumerate(order, 0 if from_zero and 0 in numbers else 1):
+    for expected, index in enumerate(order, 0 if key != "period" and 0 in numbers else 1):
         if numbers[index] != expected:
             cause = f"{key} {expected} should come next, but this is {key} '{texts[index]}'"
             raise error_at(rows[index][key].place, rows[index][key].fault or cause)

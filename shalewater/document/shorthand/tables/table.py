@@ -44,6 +44,8 @@ class InputTable:
         self, sheet: Sheet, source: Mapping[str, Any], needed: Sequence[str], findings: Findings
     ) -> None:
         self.source, self.findings, self._sheet = source, findings, sheet
+        self.all_columns = sheet.columns
+        """The file's columns, whether they are read or not."""
         picks = picks_of(source, needed)
         dated = [self.column(picks[key]["column"]).key for key in _DATE_KEYS if key in picks]
         self.dates = dates.Dates(sheet, source.get("dates"), [*_DATE_KEYS, *dated])
@@ -62,16 +64,11 @@ class InputTable:
         if "read" in source:
             self._pick(picks)
 
-    @property
-    def all_columns(self) -> list[SheetColumn]:
-        """The file's columns, whether they are read or not."""
-        return self._sheet.columns
-
     def column(self, header: str) -> SheetColumn:
         """Return the file's column of that name, which must be one that the YAML names."""
         key = key_of(header)
-        whole = (each for each in self._sheet.columns if key_of(each.header) == key)
-        return next(whole, None) or next(each for each in self._sheet.columns if each.key == key)
+        whole = (each for each in self.all_columns if key_of(each.header) == key)
+        return next(whole, None) or next(each for each in self.all_columns if each.key == key)
 
     def only_filters(self, column: SheetColumn) -> bool:
         return column in map(self.column, tree.section(self.source, "where"))
@@ -104,9 +101,9 @@ class InputTable:
         return rows
 
     def _check_rows(self, needed: Sequence[str]) -> None:
-        first = self._sheet.columns[0]
+        first = self.all_columns[0]
         if not self.rows:
-            headers = [column.place for column in self._sheet.columns]
+            headers = [column.place for column in self.all_columns]
             self.findings.warn_of_cause(
                 "the table has no rows below its header", first.place, headers
             )
@@ -168,7 +165,7 @@ class InputTable:
 
     def has_calendar(self) -> bool:
         """Return whether the file has a column of dates, months or years, read or not."""
-        return any(column.key in ("date", "month", "year") for column in self._sheet.columns)
+        return any(column.key in ("date", "month", "year") for column in self.all_columns)
 
     def _numerals_of(self, values: Iterable[object]) -> Numerals:
         texts = {value for value in values if isinstance(value, str)}
