@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 from statistics import median_low
 
-from shalewater.errors import InputError, Problem
+from shalewater.errors import InputError, Problem, error_at
 from shalewater.measures.calendar import DAYS
 from shalewater.plugin.parameters import DAYS_PER_YEAR
 from shalewater.readers.header_units import split_camel_case
@@ -165,7 +165,7 @@ class Dates:
                 "`dates: month-first` (US) or `dates: day-first` (European) to say which"
             )
             raise AmbiguousDateError(Problem(cause, place=cell.place))
-        raise InputError(Problem(cause, place=cell.place))
+        raise error_at(cell.place, cause)
 
 
 def gaps(days: Sequence[date]) -> list[int]:

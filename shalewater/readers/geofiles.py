@@ -17,7 +17,7 @@ import shapely
 from shapely import Geometry, LineString, Point
 
 from shalewater import files
-from shalewater.errors import InputError, Place, Problem
+from shalewater.errors import Place, Problem, error_at
 from shalewater.readers.names import plain_name
 
 _WGS84 = re.compile(r"CRS:?84|\b(4326|4269)\b")
@@ -65,10 +65,10 @@ def read_features(path: Path, notes: list[Problem]) -> list[Feature]:
         features = list(_kmz(files.read_bytes(path), file, notes))
     else:
         cause = "a map's name must end in .geojson, .json, .kml or .kmz; a GIS can export those"
-        raise _error(cause, Place(file))
+        raise error_at(Place(file), cause)
     if not features:
         causes = ["has no places or lines", *(note.cause for note in notes[earlier:][:1])]
-        raise _error("; ".join(causes), Place(file))
+        raise error_at(Place(file), "; ".join(causes))
     return features
 
 
@@ -96,19 +96,15 @@ def _outline(rings: Sequence[list[tuple[float, float]]]) -> Geometry:
     return shapely.make_valid(shapely.Polygon(shell, holes))
 
 
-def _error(cause: str, place: Place) -> InputError:
-    return InputError(Problem(cause, place=place))
-
-
 def _position(numbers: Any, place: Place) -> tuple[float, float]:
     try:
         longitude, latitude = map(float, numbers[:2] if isinstance(numbers, list) else ())
     except (TypeError, ValueError, OverflowError):
-        raise _error(f"{str(numbers)[:40]} is not a longitude and a latitude", place) from None
+        raise error_at(place, f"{str(numbers)[:40]} is not a longitude and a latitude") from None
     if not (abs(longitude) <= 180 and abs(latitude) <= 90):
         swapped = abs(longitude) <= 90 and abs(latitude) <= 180
         hint = "the longitude comes first" if swapped else "export the map in WGS 84 (EPSG:4326)"
-        raise _error(f"{longitude:g}, {latitude:g} is not a place in degrees; {hint}", place)
+        raise error_at(place, f"{longitude:g}, {latitude:g} is not a place in degrees; {hint}")
     return longitude, latitude
 
 
@@ -117,18 +113,18 @@ def _geojson(text: str, file: str) -> Iterator[Feature]:
         root = json.loads(text)
     except (ValueError, RecursionError) as error:
         place = Place(file, getattr(error, "lineno", None))
-        raise _error(f"not valid JSON: {getattr(error, 'msg', error)}", place) from error
+        raise error_at(place, f"not valid JSON: {getattr(error, 'msg', error)}") from error
     kind = root.get("type") if isinstance(root, dict) else None
     features = [root] if kind == "Feature" else kind and root.get("features")
     if not isinstance(features, list):
-        raise _error("is not a GeoJSON Feature or FeatureCollection", Place(file))
+        raise error_at(Place(file), "is not a GeoJSON Feature or FeatureCollection")
     if root.get("crs") and not _WGS84.search(json.dumps(root["crs"])):
-        raise _error("has its own `crs`; export it in WGS 84 (EPSG:4326)", Place(file))
+        raise error_at(Place(file), "has its own `crs`; export it in WGS 84 (EPSG:4326)")
     for number, feature in enumerate(features, 1):
         place = Place(file, cell=f"feature {number}")
         fields = feature.get("properties") or {} if isinstance(feature, dict) else None
         if not isinstance(fields, dict):
-            raise _error("is not a Feature, with a mapping of properties", place)
+            raise error_at(place, "is not a Feature, with a mapping of properties")
         yield _feature(fields, _parts(feature.get("geometry"), place), place)
 
 
@@ -146,12 +142,12 @@ def _parts(geometry: Any, place: Place) -> Iterator[_Part]:
             elif part not in (None, [], [None, None]):
                 yield _Part(single, [[part]])
     elif geometry not in (None, {}):
-        raise _error("its geometry is not one of GeoJSON's", place)
+        raise error_at(place, "its geometry is not one of GeoJSON's")
 
 
 def _list(value: Any, place: Place) -> list[Any]:
     if not isinstance(value, list | None):
-        raise _error("its geometry lacks a list of coordinates", place)
+        raise error_at(place, "its geometry lacks a list of coordinates")
     return value or []
 
 
@@ -200,11 +196,11 @@ def _unzip(content: bytes, file: str) -> dict[str, bytes]:
                         documents[name] = member.read(room + 1)
                     room -= len(documents[name])
     except (zipfile.BadZipFile, zlib.error, RuntimeError, OSError, EOFError, ValueError) as error:
-        raise _error(f"is not a KMZ file that can be read: {error}", Place(file)) from error
+        raise error_at(Place(file), f"is not a KMZ file that can be read: {error}") from error
     if room < 0:
-        raise _error(f"unpacks to more than {files.MOST_BYTES // 10**6} MB", Place(file))
+        raise error_at(Place(file), f"unpacks to more than {files.MOST_BYTES // 10**6} MB")
     if not documents:
-        raise _error("holds no .kml file", Place(file))
+        raise error_at(Place(file), "holds no .kml file")
     return documents
 
 
@@ -217,7 +213,7 @@ def _parse_xml(content: bytes, file: str) -> ElementTree.Element:
         builder.start(tag.rpartition(":")[2], {**fields, "line": line})
 
     def refuse_entities(*_: object) -> None:
-        raise _error("declares entities, which a map may not", Place(file))
+        raise error_at(Place(file), "declares entities, which a map may not")
 
     parser.StartElementHandler, parser.EntityDeclHandler = start, refuse_entities
     parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
@@ -226,7 +222,7 @@ def _parse_xml(content: bytes, file: str) -> ElementTree.Element:
         parser.Parse(content, True)
     except (expat.ExpatError, LookupError, ValueError) as error:
         place = Place(file, getattr(error, "lineno", None))
-        raise _error(f"not valid KML: {str(error).partition(': line')[0]}", place) from error
+        raise error_at(place, f"not valid KML: {str(error).partition(': line')[0]}") from error
     return builder.close()
 
 

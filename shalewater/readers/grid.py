@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
-from shalewater.errors import InputError, Place, Problem
+from shalewater.errors import Place, error_at
 from shalewater.readers.names import plain_name
 
 MOST_CELLS = 2_000_000
@@ -112,7 +112,7 @@ def tidy(rows: Iterable[tuple[int, Sequence[Any]]], where: Place) -> Rows:
     kept, cells = [], 0
     for number, row in rows:
         if (cells := cells + max(len(row), 1)) > MOST_CELLS:
-            raise InputError(Problem(f"the table has more than {MOST_CELLS:,} cells", place=where))
+            raise error_at(where, f"the table has more than {MOST_CELLS:,} cells")
         values = [_value(value) for value in row]
         while values and values[-1] == "":
             values.pop()

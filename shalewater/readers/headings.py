@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from shalewater.errors import InputError, Place, Problem
+from shalewater.errors import Place, error_at
 from shalewater.measures.quantities import agreed_unit, converts, is_unit
 from shalewater.readers.grid import CellGrid, Rows
 from shalewater.readers.header_units import split_unit, without_datum
@@ -86,7 +86,7 @@ def _add_unit(heading: Heading, unit: str, source: str, place: Place) -> Heading
     own = heading.unit or (ending if converts(ending, unit) or agreed_unit(ending, unit) else unit)
     if not (agreed := agreed_unit(own, unit)):
         cause = f"{source} {unit}, but the header says {own}"
-        raise InputError(Problem(cause, place=place))
+        raise error_at(place, cause)
     return heading._replace(unit=agreed)
 
 

@@ -8,10 +8,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from shalewater import files
-from shalewater.errors import InputError, Place, Problem, suggest
+from shalewater.errors import InputError, Place, Problem, error_at, suggest
 from shalewater.readers.grid import MOST_CELLS, Cell, CellGrid, Rows, letters, tidy
 from shalewater.readers.headings import Heading, add_format_unit, read_headings, take_unit_row
 from shalewater.readers.names import plain_name
@@ -44,9 +44,8 @@ class Sheet:
     semicolons: bool
     """Its delimiter is a semicolon, which suggests that its decimal mark is a comma."""
     hidden: set[int]
-    """The lines that a spreadsheet does not show."""
+    """This and `from_1904` are those of its `CellGrid`."""
     from_1904: bool
-    """Its workbook counts days from 1904, and not from 1900."""
 
 
 class Frame(str):
@@ -103,7 +102,7 @@ def read_sheet(
                 break
     if not candidates:
         name = source.kind if isinstance(source, Frame) else str(source)
-        raise InputError(Problem("the table is empty: it has no rows", place=Place(name)))
+        raise error_at(Place(name), "the table is empty: it has no rows")
 
     def score(candidate: _Candidate) -> tuple[int, bool, int]:
         _, _, columns, body = candidate
@@ -119,12 +118,12 @@ def read_sheet(
     _check_header(list(columns.values()), needed, others_matter)
     if len(body) * len(columns) > MOST_CELLS:
         cause = f"the table has more than {MOST_CELLS:,} cells"
-        raise InputError(Problem(cause, place=columns[min(columns)].place))
+        raise error_at(columns[min(columns)].place, cause)
     for line, values in body:
         for index in (i for i, value in enumerate(values) if value != "" and i not in columns):
             cause = f"'{values[index]}' stands in a column with no header"
             hint = "; is it part of a number with a comma in it?" if delimiter == "," else ""
-            raise InputError(Problem(cause + hint, place=grid.place(line, index)))
+            raise error_at(grid.place(line, index), cause + hint)
         rows.append({c.key: grid.cell(line, values, i) for i, c in columns.items()})
     _fill_merged(grid, body, columns, rows)
     semicolons = delimiter == ";" and len(columns) > 1
@@ -156,13 +155,13 @@ def _fill_merged(
         keys = [column.key for index, column in columns.items() if index in merge.columns]
         if first == end or lines[first] != merge.lines.start or not keys:
             continue
-        values: list[Any] = body[first][1]
+        values = body[first][1]
         if len(merge.columns) > 1 and len(values) - values.count("") == 1:
             continue  # a note across the table
         cell = grid.cell(lines[first], values, merge.columns.start)
         cell = cell._replace(style=cell.style._replace(shared=end - first > 1))
         if (filled := filled + (end - first) * len(keys)) > MOST_CELLS:
-            raise InputError(Problem("its merged cells overlap", place=cell.place))
+            raise error_at(cell.place, "its merged cells overlap")
         for row in rows[first:end]:
             row |= {key: cell._replace(place=row[key].place) for key in keys}
 
@@ -189,7 +188,7 @@ def _grids(
             notes.append(Problem(source.warning, place=Place(source.kind)))
         return {"": CellGrid(source.rows, source.place)}
     if source.suffix.lower() in (".xls", ".ods", ".xlsb", ".numbers"):
-        raise InputError(Problem("save it as .xlsx or .csv", place=Place(str(source))))
+        raise error_at(Place(str(source)), "save it as .xlsx or .csv")
     if source.suffix.lower() in (".xlsx", ".xlsm"):
         return {"": _workbook_grid(source, sheet)}
     text = files.read_text(source, notes, encoding)
@@ -203,7 +202,7 @@ def _csv_grid(text: str, delimiter: str, path: Path) -> CellGrid:
         rows = tidy(((reader.line_num, row) for row in reader), Place(str(path)))
     except csv.Error as error:
         place = Place(str(path), reader.line_num)
-        raise InputError(Problem(f"not a CSV file: {error}", place=place)) from error
+        raise error_at(place, f"not a CSV file: {error}") from error
     return CellGrid(rows, lambda line, column: Place(str(path), line, f"column {letters(column)}"))
 
 
@@ -213,7 +212,7 @@ def _workbook_grid(path: Path, name: str | None) -> CellGrid:
         if len(chosen) != 1:
             cause = f"there is no sheet '{name}'" if name else "say which `sheet` to read"
             hint = suggest(name or "", titles, listing=100)
-            raise InputError(Problem(cause + hint, place=Place(str(path))))
+            raise error_at(Place(str(path)), cause + hint)
         return chosen
 
     return read_workbook(path, choose).popitem()[1]

@@ -13,7 +13,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
 from shalewater import files
-from shalewater.errors import InputError, Place, Problem
+from shalewater.errors import InputError, Place, error_at
 from shalewater.readers.grid import MOST_CELLS, CellGrid, CellStyle, MergedRange, letters, tidy
 from shalewater.readers.number_formats import style_of_format
 
@@ -23,7 +23,6 @@ MOST_UNZIPPED_BYTES = 200_000_000
 _HAS_LAYOUT = re.compile(rb"mergeCell|hidden=.[1t]|[<:]f[ >/]")
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 _TRANSITIONAL = rb"http://schemas.openxmlformats.org/\1/2006/"
-_TRUE = ("1", "true")
 
 
 def cell_place(path: Path, sheet: str, row: int, column: int) -> Place:
@@ -40,7 +39,7 @@ def read_workbook(path: Path, choose: Callable[[list[str]], list[str]]) -> dict[
         archive = zipfile.ZipFile(content)
         if sum(each.file_size for each in archive.infolist()) > MOST_UNZIPPED_BYTES:
             cause = f"the workbook unpacks to more than {MOST_UNZIPPED_BYTES // 10**6} MB"
-            raise InputError(Problem(cause, place=where))
+            raise error_at(where, cause)
         if any(_STRICT.search(archive.read(n)) for n in archive.namelist() if n.endswith(".rels")):
             content = _transitional(archive)
         # Programs that cannot calculate ask for it to be done on opening; a spreadsheet does not.
@@ -50,7 +49,7 @@ def read_workbook(path: Path, choose: Callable[[list[str]], list[str]]) -> dict[
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(content, read_only=True, data_only=True)
             if not book.worksheets:
-                raise InputError(Problem("the workbook has no sheet of cells", place=where))
+                raise error_at(where, "the workbook has no sheet of cells")
             titles = choose([sheet.title for sheet in book.worksheets])
             return {title: _grid(book[title], path, stale) for title in titles}
     except InputError:
@@ -58,7 +57,7 @@ def read_workbook(path: Path, choose: Callable[[list[str]], list[str]]) -> dict[
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
         logger.debug("Could not read the workbook %s", path, exc_info=True)
         cause = f"not a workbook that can be read: {error}"
-        raise InputError(Problem(cause, place=where)) from error
+        raise error_at(where, cause) from error
 
 
 def _transitional(archive: zipfile.ZipFile) -> io.BytesIO:
@@ -116,7 +115,7 @@ def _read_layout(xml: bytes, grid: CellGrid, stale: bool) -> dict[tuple[int, int
                 grid.merges.append(MergedRange(range(top, bottom + 1), range(left - 1, right)))
         elif element.tag.endswith("}row"):
             line, column = int(float(element.get("r", line + 1))), 0
-            if element.get("hidden") in _TRUE:
+            if element.get("hidden") in ("1", "true"):
                 grid.hidden.add(line)
             for cell in element:
                 column = coordinate_to_tuple(at)[1] if (at := cell.get("r")) else column + 1
