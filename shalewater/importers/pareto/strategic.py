@@ -73,9 +73,8 @@ def _capital(book: Workbook) -> Any:
         cell = book.tables["Economics"]["discount_rate",]
         book.error("the discount rate must be a fraction", cell.place)
     terms = {"lifetime": years, "discount_rate": rate, "years_charged": 1}
-    return (
-        writing.Commented(terms, "PARETO charges one year, whatever the horizon") if years else {}
-    )
+    comment = "PARETO charges one year, whatever the horizon"
+    return writing.Commented(terms, comment) if years else {}
 
 
 def _note_vanishing(draft: Draft) -> None:

@@ -29,9 +29,8 @@ def treatment_site(draft: Draft, site: str) -> None:
     for technology in allowed:
         evaporates = technology == _EVAPORATING and bool(ponds)
         if sizes := _sizes(draft, site, technology, technology in blocked, evaporates):
-            plants[technology] = _plant(
-                draft, site, technology, prices[technology], bool(desalinates), sizes
-            )
+            price = prices[technology]
+            plants[technology] = _plant(draft, site, technology, price, bool(desalinates), sizes)
     for stream, port in _PORTS.items():
         if stream in draft.streams[site]:
             draft.outlet[site, stream] = end = draft.add_part(site, port, "junction")

@@ -42,7 +42,7 @@ class Workbook:
         self._sheets = read_workbook(
             path, lambda all_: layout.chosen_sheets(path, all_, self.notes)
         )
-        self._grids = {title: grid.rows for title, grid in self._sheets.items()}
+        self._rows = {title: grid.rows for title, grid in self._sheets.items()}
         self.sets = {letter: self._set(sheet) for letter, sheet in layout.SETS.items()}
         self.sets["L"] = self._places()
         self.sets["t"] = self._periods()
@@ -89,7 +89,7 @@ class Workbook:
 
     def _cells(self, sheet: str) -> Iterator[tuple[int, int, Any]]:
         """Yield the row, the column and the value of each cell that is not blank."""
-        for line, row in self._grids.get(sheet, []):
+        for line, row in self._rows.get(sheet, []):
             yield from ((line, index, value) for index, value in enumerate(row) if value != "")
 
     def given(self, sheet: str, *key: str) -> float | None:
@@ -126,7 +126,7 @@ class Workbook:
         self._note_unread(sheet, beside, "the names run down column A, from row 2")
         return {
             str(row[0]): cell_place(self.path, sheet, line, 0)
-            for line, row in self._grids.get(sheet, [])
+            for line, row in self._rows.get(sheet, [])
             if line > 1 and row[0] != ""
         }
 
@@ -155,7 +155,7 @@ class Workbook:
 
     def _table(self, sheet: str, sets: str) -> dict[Key, Cell]:
         keys, columns = self._header(sheet)
-        rows = [(line, row) for line, row in self._grids.get(sheet, []) if line > 2]
+        rows = [(line, row) for line, row in self._rows.get(sheet, []) if line > 2]
         listed = next(iter(columns.values()), "").lower() == "value"
         columns = dict(list(columns.items())[:1]) if listed else columns
         if rows and (columns or not keys) and len(keys) + (not listed) != len(sets):
