@@ -39,12 +39,10 @@ def outlet_ranges(network: Network, found: KnownConcentrations) -> dict[Port, Qu
                 with network.flat.blaming(unit, "nodes", name):
                     port, quality = Port(name, outlet), _checked(declared(unit, feed), feed)
                 quality = reduce(_including, (each for at, each in found if at == port), quality)
-                widenings[port] += 1
                 old = ranges.get(port)
-                ranges[port] = _widened(old, quality, feed, widenings[port] > _MOST_WIDENINGS)
-                if ranges[port] == old:
-                    widenings[port] -= 1
-                else:
+                ranges[port] = _widened(old, quality, feed, widenings[port] >= _MOST_WIDENINGS)
+                if ranges[port] != old:
+                    widenings[port] += 1
                     heads = dict.fromkeys(arc.head.node for arc in network.leaving[port])
                     queue.extend(head for head in heads if head not in queue)
     return ranges
