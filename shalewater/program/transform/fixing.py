@@ -105,9 +105,8 @@ def _with_open_rules(program: Program, x: Vector, until: int) -> Program:
     now, gone = left @ x, program.rows @ np.where(undecided, 0.0, x)
     row_lower = np.where(late, np.fmin(program.row_lower - gone, now), program.row_lower)
     row_upper = np.where(late, np.fmax(program.row_upper - gone, now), program.row_upper)
-    binds = (max_activity(left, lower, upper) > row_upper) | (
-        -max_activity(-left, lower, upper) < row_lower
-    )
+    least, most = -max_activity(-left, lower, upper), max_activity(left, lower, upper)
+    binds = (most > row_upper) | (least < row_lower)
     kept, limited = np.flatnonzero(~late | binds), np.flatnonzero(~late[limits.rows])
     indicators = program.indicators
     switched = abs(indicators.rows) + abs(indicators.off)
@@ -147,9 +146,7 @@ def decisions_taken(program: Program, x: Vector) -> Indices:
 def with_dependent_columns(program: Program, decisions: Indices) -> Indices:
     """Return the `decisions`, and the columns that depend on nothing else."""
     taken = set(decisions.tolist())
-    more = [
-        column for column, sources in program.dependent_columns.items() if taken.issuperset(sources)
-    ]
+    more = [c for c, sources in program.dependent_columns.items() if taken.issuperset(sources)]
     return np.union1d(decisions, np.array(more, np.intp))
 
 
@@ -166,9 +163,8 @@ def with_money(
     program: Program, amounts: Mapping[Account, float], until: int, paid: Indices
 ) -> Program:
     """Return the program with `amounts` in place of `money_spent`, whatever the prices now are."""
-    accounts = {
-        account: row for row, account in enumerate(dict.fromkeys([*program.accounts, *amounts]))
-    }
+    distinct = dict.fromkeys([*program.accounts, *amounts])
+    accounts = {account: row for row, account in enumerate(distinct)}
 
     def placed(chosen: Iterable[Account], rows: Matrix) -> Matrix:
         at = np.array([accounts[account] for account in chosen], np.intp)

@@ -84,9 +84,8 @@ def with_loop_limits(program: Program) -> Program:
     gain = program.objective + program.window_limits.shortfall_gain(program.objective)
     everywhere = np.ones(len(topology.names), bool)
     for nodes, passes in ((topology.plain, 1), (everywhere, _MOST_RECYCLES)):
-        rule = "earns on no more than the water in its loop" + (
-            f" × {passes}" if passes > 1 else ""
-        )
+        times = f" × {passes}" if passes > 1 else ""
+        rule = f"earns on no more than the water in its loop{times}"
         for t, members in _paying_loops(program, gain, nodes):
             flows = program.flows[:, t]
             leaves, enters = members[topology.tails], members[topology.heads]
