@@ -16,8 +16,7 @@ from shalewater.program.data.capacity_options import ONE_SIZE, SizeOption
 
 
 class Orders:
-    """The binaries of one node's or arc's sizes, each meaning "this size or larger, by this
-    period".
+    """The binaries of a node's or an arc's sizes. Each means "this size or larger, by then".
 
     Solvers branch well on that form. The binaries for the periods before the last are made only
     when something asks for them.
@@ -178,10 +177,9 @@ def check_lead_times(
     A rule that names no period may compare such a size with other sizes, as a budget does. It may
     not use it in a period, or with flows or money.
     """
-    for orders in (
-        draft.capacity_options[name] for name, view in views.items() if view.used_without_period
-    ):
-        if any(size.wait for size in orders.sizes):
+    for name, view in views.items():
+        orders = draft.capacity_options[name]
+        if view.used_without_period and any(size.wait for size in orders.sizes):
             own = set(map(id, orders.steps[-1]))
             if any(own & read for read in _read_in_time(draft, rule, block)):
                 raise ValueError(_lead_time_error(orders))

@@ -379,7 +379,7 @@ class _Compiler:
             return {t: self.column[id(variable)] for t, variable in family.items()}
 
         names = list(crews.document.crews)
-        pool_of = {name: group for group, members in enumerate(crews.groups) for name in members}
+        group_of = {name: group for group, members in enumerate(crews.groups) for name in members}
         shape = (len(crews.groups), len(sites), self.periods)
         return CrewModel(
             sites=sites,
@@ -398,7 +398,7 @@ class _Compiler:
                 for job in crews.jobs
             ],
             crews=names,
-            group_of=[pool_of[name] for name in names],
+            group_of=[group_of[name] for name in names],
             groups=[self._crew_group(group) for group in range(len(crews.groups))],
             discount=np.array([*map(self.draft.network.setting.discount, crews.periods)]),
             open_horizon=crews.document.beyond is not None,

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from shalewater.errors import suggest
+from shalewater.errors import no_such
 from shalewater.plugin import Expression
 from shalewater.plugin.node import ECO_COST, FLOW, GAS, WATER_SERIES
 
@@ -68,8 +68,7 @@ class Records:
 
     def check(self, name: str) -> None:
         if name not in _UNITS and name not in self._terms:
-            known = dict.fromkeys([*_UNITS, *self._terms])
-            raise ValueError(f"there is no series '{name}'{suggest(name, known)}")
+            raise ValueError(no_such("series", name, dict.fromkeys([*_UNITS, *self._terms])))
 
     def unit(self, place: str, name: str) -> str:
         return self._units.get((place, name)) or _UNITS[name]

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from shalewater.document.core import tree
 from shalewater.document.core.ports import Port
-from shalewater.errors import InputError, Problem, suggest
+from shalewater.errors import InputError, Problem, no_such, suggest
 from shalewater.measures.quantities import ratio
 from shalewater.model.capacity_options import InvestmentView, Orders
 from shalewater.model.crews import CrewBuilder, JobVariables
@@ -318,4 +318,4 @@ def level_name(outlet: str) -> str:
 
 def _check_name(kind: str, name: str, known: Collection[str]) -> None:
     if name not in known:
-        raise ValueError(f"there is no {kind} '{name}'{suggest(name, known)}")
+        raise ValueError(no_such(kind, name, known))

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from shalewater.document.core.ports import Port
-from shalewater.errors import InputError, suggest
+from shalewater.errors import InputError, no_such
 from shalewater.model.scopes import level_name
 from shalewater.network.quality import KnownConcentrations
 from shalewater.network.superstructure import Network
@@ -142,9 +142,8 @@ def recorded_point(program: Program, plan: PlanData) -> tuple[Vector, Vector]:
         if node in single and (node, f"{component} in store") in series:
             known[outlet, component, period] = stated(node, f"{component} in store", period)
     for index, label in enumerate(blends.labels):
-        concentration[index] = _prefer_computed(
-            concentration[index], known.get(label[:3], concentration[index])
-        )
+        if label[:3] in known:
+            concentration[index] = _prefer_computed(concentration[index], known[label[:3]])
     return x, concentration / blends.scale
 
 
@@ -162,13 +161,9 @@ def _assignments(
     program: Program, rows: Sequence[ScheduleRow], *, whole: bool = False
 ) -> list[Assignment]:
     assignments, misfits = to_assignments(program.crew_model, rows)
+    violations = schedule_violations(program.crew_model, assignments)
     # Only a violation with no period says that a required well is missing.
-    broken = [
-        each
-        for each in schedule_violations(program.crew_model, assignments)
-        if whole or each.period
-    ]
-    if broken := [*misfits, *broken]:
+    if broken := [*misfits, *(each for each in violations if whole or each.period)]:
         what = "the plan's schedule" if whole else "what has been fractured"
         raise InputError(*(f"{what} does not fit: {each.node}: {each.rule}" for each in broken))
     return assignments
@@ -181,7 +176,7 @@ def _detours(program: Program, plan: PlanData, done: Sequence[Assignment]) -> It
         period = min(int(row["period"]), last_past_period(plan))
         for kind, word, known in (("crew", name, crew_model.crews), ("pad", pad, crew_model.sites)):
             if word not in known:
-                raise InputError(f"there is no {kind} '{word}'{suggest(word, known)}")
+                raise InputError(no_such(kind, word, known))
         stop = Stop(period, crew_model.crews.index(name), crew_model.sites.index(pad))
         for job, start in ((crew_model.jobs[j], t) for j, crew, t in done if crew == stop.crew):
             if start <= period < start + job.duration and job.site != stop.site:

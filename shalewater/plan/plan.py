@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 from shalewater import files
 from shalewater.document.checks.validate import validator_for
 from shalewater.document.core.tree import Findings, Map, only_numbers
-from shalewater.errors import InputError, Place, Problem
+from shalewater.errors import InputError, Place, error_at
 from shalewater.folders.manifest import PLAN_FILE, current_file, plan_digest
 from shalewater.folders.results import save_plan
 from shalewater.measures.display import Units
@@ -189,7 +189,8 @@ def read_plan(source: PlanSource) -> Plan:
     if isinstance(source, Mapping):
         data = _from_python(source)
     else:
-        file = current_file(Path(source), PLAN_FILE) if _is_folder(source) else Path(source)
+        is_folder = os.path.isdir(source)  # noqa: PTH112 (`Path.is_dir` raises if it cannot look)
+        file = current_file(Path(source), PLAN_FILE) if is_folder else Path(source)
         place, data = Place(str(file)), _parse(file)
     findings = Findings(Map(place))
     validator_for().check(data, plan_schema(described=False), (), findings)
@@ -216,9 +217,8 @@ def named_plans(sources: Iterable[PlanSource] | Mapping[str, PlanSource]) -> dic
             place = place.parent if place.name == PLAN_FILE else place
             # Each replan has its plan in a folder `new`.
             name = place.parent.name if place.name == "new" else place.name
-            found.append(
-                (name.removesuffix(".json"), read_plan(each.parent if each in inner else each))
-            )
+            plan = read_plan(each.parent if each in inner else each)
+            found.append((name.removesuffix(".json"), plan))
     return distinct(found)
 
 
@@ -229,10 +229,6 @@ def distinct(named: Sequence[tuple[str, T]]) -> dict[str, T]:
         numbered = (f"{name} ({number})" for number in range(2, len(named) + 2))
         entries[next(n for n in (name, *numbered) if n not in entries)] = each
     return entries
-
-
-def _is_folder(path: str | os.PathLike[str]) -> bool:
-    return os.path.isdir(path)  # noqa: PTH112 (`Path.is_dir` raises if it cannot look)
 
 
 def _from_python(plan: Mapping[str, Any]) -> Any:
@@ -271,7 +267,7 @@ def _parse(file: Path) -> Any:
     except (ValueError, RecursionError) as error:
         place = Place(str(file), getattr(error, "lineno", None))
         cause = f"not valid JSON: {getattr(error, 'msg', error)}"
-        raise InputError(Problem(cause, place=place)) from error
+        raise error_at(place, cause) from error
 
 
 def json_text(data: Mapping[str, Any]) -> str:
