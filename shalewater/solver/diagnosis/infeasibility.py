@@ -188,6 +188,5 @@ def _blame_blending(program: Program) -> list[str]:
     """Return the reason for a program in which the volumes fit but the blending does not."""
     limits = dict.fromkeys(program.rules[row][:2] for row in program.quality_limits.rows)
     firm = dict.fromkeys(each.label[:2] for each in program.window_limits.each if each.fee is None)
-    limits = firm | limits
-    names = "; ".join(f"{node}: {rule}" for node, rule in list(limits)[:_MOST_REASONS])
+    names = "; ".join(f"{node}: {rule}" for node, rule in list(firm | limits)[:_MOST_REASONS])
     return [f"the volumes fit, but the water cannot be blended to meet {names or 'the rules'}"]

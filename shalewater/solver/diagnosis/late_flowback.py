@@ -124,9 +124,8 @@ def _added_cost(program: Program, x: Vector, late: _Late, budget: Budget) -> tup
     pads = np.flatnonzero((late.pushed + late.rest).any(axis=1))
     sites = np.flatnonzero(np.isin(places.names, program.crew_model.sites))
     leaving = program.flows[np.isin(places.tails, sites)]
-    form = rerouting.routing_lp(
-        _of_mean_quality(program, leaving), x, program.counts.ravel(), budget
-    )
+    averaged = _of_mean_quality(program, leaving)
+    form = rerouting.routing_lp(averaged, x, program.counts.ravel(), budget)
     # The pads' own rules give way to the volumes below, and nothing more is fractured.
     names = program.crew_model.sites
     replaced = [rule.node in names or rule.name == ARRIVES_IN_TIME for rule in program.rules]

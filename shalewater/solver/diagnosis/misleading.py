@@ -19,7 +19,6 @@ PRICING_SECONDS = 5.0
 
 def warnings_about(plan: PlanCheck, budget: Budget) -> list[str]:
     """Return the warnings about a plan that holds, in the file's own units and dates."""
-
     late = in_own_thread(lambda: pushed_flowback(plan, budget.share(0.5)))
     rates = in_own_thread(lambda: hidden_pump_rates(plan, budget))
     return [*late, *rates, *_builds_that_never_serve(plan)]

@@ -20,7 +20,6 @@ from shalewater.results.types import LimitRow
 from shalewater.solver.backends.highs import Highs, Status, in_own_thread
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.left_out_jobs import explain_left_out
-from shalewater.solver.formulations.linear import LinearModel
 from shalewater.solver.subproblem.slp import TrustRegionSlp
 
 logger = logging.getLogger(__name__)
@@ -148,7 +147,8 @@ def _shadow_prices(
     program: Program, x: Vector, limits: list[_Limit], budget: Budget
 ) -> list[float | None]:
     slp = TrustRegionSlp(program)
-    form = _lp_with_fixed_integers(slp, x)
+    integers = x[slp.integers]
+    form = slp.trust_region_lp(x, integers, integers, _TRUST_RADIUS, step=1.0).without_fixed()
     highs, prices = Highs(form), dict[int, float]()
     if highs.solve(budget) is not Status.OPTIMAL or form.missed(highs.solution()) > 1e-2:
         return [None] * len(limits)
@@ -178,12 +178,3 @@ def _in_order(limits: list[_Limit], most: list[Any]) -> list[int]:
     for index in (index for index in order if limits[index].is_window):
         leading.setdefault((limits[index].node, limits[index].rule), index)
     return sorted(order, key=lambda i: -1 if i in leading.values() else limits[i].is_window)
-
-
-def _lp_with_fixed_integers(slp: TrustRegionSlp, x: Vector) -> LinearModel:
-    form = slp.linearise_at(x, step=1.0).relaxed()
-    form = form.bounded(form.positions(slp.integers), x[slp.integers], x[slp.integers])
-    at, centre = form.positions(slp.divided), x[slp.divided]
-    low, high = form.lower[at], form.upper[at]
-    lower, upper = (np.clip(centre + move, low, high) for move in (-_TRUST_RADIUS, _TRUST_RADIUS))
-    return form.bounded(at, lower, upper).without_fixed()

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from shalewater.program.check import feasibility
 from shalewater.program.check.relevant_blends import relevant_blends
 from shalewater.program.data.arrays import Indices, Mask, Matrix, Vector
 from shalewater.program.data.program import Program
@@ -57,23 +58,20 @@ class Mixing:
         volume = np.bincount(blends.part_blend, parts, len(blends)).astype(float)
         wet = volume > 1e-6
         even = 1 / np.bincount(blends.part_blend, minlength=len(blends))[blends.part_blend]
-        share = np.where(
-            wet[blends.part_blend], parts / np.maximum(volume, 1e-6)[blends.part_blend], even
-        )
+        of_wet = parts / np.maximum(volume, 1e-6)[blends.part_blend]
+        share = np.where(wet[blends.part_blend], of_wet, even)
         guess = np.where(wet, concentration, _usual(program, volume, concentration))
-        return cls(
-            np.clip(guess, blends.low, blends.high), share, x, min(step, usual_flow(program, x))
-        )
+        step = min(step, usual_flow(program, x))
+        return cls(np.clip(guess, blends.low, blends.high), share, x, step)
 
     @classmethod
-    def usual(cls, program: Program, x: Vector, concentration: Vector) -> Mixing:
-        """Return each outlet's mean over the horizon, which is a fair guess for any schedule."""
-        blends = program.blends
+    def usual(cls, program: Program, x: Vector) -> Mixing:
+        """Complete `x`, and return each outlet's mean over time: a fair guess for any schedule."""
+        blends, concentration = program.blends, feasibility.complete(program, x)
         volume = np.maximum(blends.volume @ x, 0.0)
         guess = np.clip(_usual(program, volume, concentration), blends.low, blends.high)
-        return replace(
-            cls.at(program, x, concentration), concentration=guess, point=program.zero_point()
-        )
+        mixing = cls.at(program, x, concentration)
+        return replace(mixing, concentration=guess, point=program.zero_point())
 
 
 def _usual(program: Program, volume: Vector, concentration: Vector) -> Vector:
@@ -99,12 +97,8 @@ def linearise(
     cut = blends.divided & frozen
     balanced = np.flatnonzero(relevant_blends(program, cut=cut) & (blends.low < blends.high) & ~cut)
     kept = np.setdiff1d(np.arange(width), blends.part_load)
-    at_guess = matrix(
-        mixing.concentration[blends.part_blend],
-        blends.part_load,
-        blends.part_volume,
-        (width, width),
-    )
+    guess = mixing.concentration[blends.part_blend]
+    at_guess = matrix(guess, blends.part_load, blends.part_volume, (width, width))
     shares = matrix(mixing.share, blends.part_load, blends.part_blend, (width, len(blends)))
     change = sparse.hstack([(diagonal(np.ones(width)) + at_guess)[:, kept], shares[:, balanced]])
     return form.with_rows(balances(program)[balanced], 0, 0).substituted(change.tocsr(), kept)

@@ -195,9 +195,8 @@ def row_scale(program: Program) -> Vector:
     """Return the factors that bring rows in grams to the size of rows in m³."""
     on_loads = largest_in_rows(program.rows[:, program.blends.part_load])
     limits = program.quality_limits
-    on_loads[limits.rows] = np.maximum(
-        limits.limit, 1e-3 * largest_in_rows(program.rows[limits.rows])
-    )
+    largest = largest_in_rows(program.rows[limits.rows])
+    on_loads[limits.rows] = np.maximum(limits.limit, 1e-3 * largest)
     return 1 / np.maximum(on_loads, 1.0)
 
 

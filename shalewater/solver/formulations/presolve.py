@@ -15,7 +15,6 @@ from shalewater.solver.formulations.linear import WHOLE, LinearModel, diagonal, 
 _MOST_ROUNDS = 12
 _ROUNDING = 1e-9
 """Two bounds that cross by no more than this share are equal but for rounding."""
-"""A bound this near to a whole number allows it."""
 
 
 def presolved(form: LinearModel, keep: Indices | None = None) -> LinearModel:
@@ -75,9 +74,8 @@ def _fix_dominated(form: LinearModel, kept: Mask) -> LinearModel:
     """Fix at its lower bound each column that earns nothing, and that no row needs larger."""
     needs = (form.rows > 0).T @ np.isfinite(form.row_lower)
     needs |= (form.rows < 0).T @ np.isfinite(form.row_upper)
-    dominated = (
-        ~needs & (form.cost <= 0) & np.isfinite(form.lower) & (form.lower <= form.upper) & ~kept
-    )
+    bounded = np.isfinite(form.lower) & (form.lower <= form.upper)
+    dominated = ~needs & (form.cost <= 0) & bounded & ~kept
     return replace(form, upper=np.where(dominated, form.lower, form.upper))
 
 

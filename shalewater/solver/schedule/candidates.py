@@ -108,10 +108,8 @@ class Scorer:
 
     def assignments(self, candidate: Candidate) -> list[Assignment]:
         jobs = np.flatnonzero(candidate.crew != NONE)
-        work = map(
-            Assignment, jobs.tolist(), candidate.crew[jobs].tolist(), candidate.start[jobs].tolist()
-        )
-        return [*self.crew_model.done, *work]
+        crews, starts = candidate.crew[jobs].tolist(), candidate.start[jobs].tolist()
+        return [*self.crew_model.done, *map(Assignment, jobs.tolist(), crews, starts)]
 
     def candidate(self, assignments: Sequence[Assignment]) -> Candidate:
         """Return the candidate nearest to the assignments, delaying or dropping jobs to fit."""
@@ -154,16 +152,14 @@ class Scorer:
             ready = np.maximum(free, (ended + crews.move_time[group]) * moves)
             ready = np.maximum(ready, start[jobs.predecessor] * (jobs.predecessor != NONE))
             t = crews.earliest[group, np.arange(len(start)), np.minimum(ready, last)]
-            able = (
-                waiting & (t < NEVER) & ((jobs.predecessor == NONE) | (start[jobs.predecessor] > 0))
-            )
+            able = waiting & (t < NEVER)
+            able &= (jobs.predecessor == NONE) | (start[jobs.predecessor] > 0)
             able &= jobs.may_return | (jobs.site == site) | ~visited[jobs.site]
             if not able.any():
                 working.remove(crew)
                 continue
             crowded = visited[jobs.site] & (jobs.site != site)
-            order = np.lexsort([crews.latest[group, :, -1], crowded, moves, t, ~able])
-            job = order[0]
+            job = np.lexsort([crews.latest[group, :, -1], crowded, moves, t, ~able])[0]
             start[job], crew_of[job], waiting[job] = t[job], crew, False
             end, visited[jobs.site[job]] = t[job] + jobs.duration[job], True
             states[crew] = end, jobs.site[job], end

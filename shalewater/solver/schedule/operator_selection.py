@@ -67,12 +67,9 @@ class OperatorSelection:
         return self.operators.repair(trial, budget.share(1, at_most=limit))
 
     def _apply(self, best: Evaluation, budget: Budget) -> Evaluation:
-        if len(self.annealer.surrogate) <= 1:
-            return self.operators.walk(
-                best, PARAMS.training_temperatures, PARAMS.training_steps, budget
-            )
-        if not self.annealer.fast:
-            steps = PARAMS.uncompiled_steps * self.jobs
+        untrained = len(self.annealer.surrogate) <= 1
+        if untrained or not self.annealer.fast:
+            steps = PARAMS.training_steps if untrained else PARAMS.uncompiled_steps * self.jobs
             return self.operators.walk(best, PARAMS.training_temperatures, steps, budget)
         trial = (operator := self._choose())(best, budget)
         reward = self._rewards[operator]
@@ -95,17 +92,15 @@ class OperatorSelection:
 
     def _walk(self, best: Evaluation, budget: Budget) -> Evaluation:
         if self.annealer.few_jobs:
-            return self.operators.walk(
-                best, PARAMS.few_temperatures, PARAMS.few_steps * self.jobs, budget
-            )
+            steps = PARAMS.few_steps * self.jobs
+            return self.operators.walk(best, PARAMS.few_temperatures, steps, budget)
         steps, share = PARAMS.walk_steps * self.jobs, budget.share(PARAMS.walk_share)
         return self.operators.walk(best, PARAMS.walk_temperatures, steps, share)
 
     def _anneal(self, best: Evaluation, budget: Budget) -> Evaluation:
         moves = PARAMS.moves[min(self._rewards[self._anneal].rounds, len(PARAMS.moves) - 1)]
-        return self.operators.anneal(
-            best, self.rng.choice(PARAMS.start_temperatures), moves, budget
-        )
+        hot = self.rng.choice(PARAMS.start_temperatures)
+        return self.operators.anneal(best, hot, moves, budget)
 
     def _anneal_region(self, best: Evaluation, budget: Budget) -> Evaluation:
         """Anneal a few crews. The rest keep their gains, and their part of the LP stays solved."""

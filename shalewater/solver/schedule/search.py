@@ -11,7 +11,6 @@ from random import Random
 
 import numpy as np
 
-from shalewater.program.check import feasibility
 from shalewater.program.data.arrays import Vector
 from shalewater.program.data.program import Program
 from shalewater.solver.budget import Budget
@@ -91,10 +90,8 @@ class ScheduleSearch:
         program, x = self.program, self.channel.point
         if may_relax_blends(program) and self.channel.seed % 2 == 0:
             mixing = None
-        elif x is None:
-            mixing = first_mixing(program)
         else:
-            mixing = Mixing.usual(program, x := x.copy(), feasibility.complete(program, x))
+            mixing = first_mixing(program) if x is None else Mixing.usual(program, x := x.copy())
         # Fractions of pipes would make every route look cheap.
         if x is not None and self.large and len(self.rounding.sizes):
             self.as_built, (lower, upper) = True, same_sizes(program, x)

@@ -98,9 +98,8 @@ class Surrogate:
         self.error = _typical_error(residuals[: len(near)])
         self.site_weights[:] = weights[:SITE_FEATURES]
         self.site_weights[:, _PER_SITE] += weights[banded:].reshape(-1, sites).T
-        self.field_weights[:] = np.r_[
-            weights[SITE_FEATURES:shared], *self._by_time(weights[shared:banded])
-        ]
+        by_time = self._by_time(weights[shared:banded])
+        self.field_weights[:] = np.r_[weights[SITE_FEATURES:shared], *by_time]
 
         linear = np.r_[_PER_SITE[:2], shared : banded + 2 * sites]
         ridge = np.where(linear < shared, PARAMS.ridge, PARAMS.linear_ridge)

@@ -15,10 +15,8 @@ _FREE = 1e-6  # USD for an arc that costs nothing, since the graph would take 0 
 
 def water_profiles(program: Program) -> WaterProfiles:
     crew_model, periods = program.crew_model, program.periods
-    volumes = [label.unit == "m3" and label.period is not None for label in program.rules]
-    rows = np.flatnonzero(
-        np.array(volumes, bool) & ~program.crew_rows & ~window_limit_rows(program)
-    )
+    volumes = np.array([r.unit == "m3" and r.period is not None for r in program.rules], bool)
+    rows = np.flatnonzero(volumes & ~program.crew_rows & ~window_limit_rows(program))
     entries = abs(program.rows[rows] @ by_start(program)).tocoo()
     period = np.array([program.rules[row].period for row in rows], int)[entries.row]
     job, start = np.divmod(entries.col, periods + 1)
@@ -47,18 +45,16 @@ def _neighbours(program: Program) -> Ints:
     cheapest: dict[tuple[str, ...], float] = {}
     for pair, cost in zip(ends, -program.objective[program.flows].mean(axis=1), strict=True):
         cheapest[pair] = min(max(cost, _FREE), cheapest.get(pair, np.inf))
-    tails, heads = (
-        np.array([[number[n] for n in pair] for pair in cheapest], np.int32).reshape(-1, 2).T
-    )
+    links = np.array([[number[n] for n in pair] for pair in cheapest], np.int32)
+    tails, heads = links.reshape(-1, 2).T
     graph = sparse.csr_array((list(cheapest.values()), (tails, heads)), (len(number),) * 2)
     costs = dijkstra(graph, indices=range(len(sites)))[:, : len(sites)]
     neighbours = []
     for cost in np.minimum(costs, costs.T):
         order = np.argsort(cost, kind="stable")
         limit = cost[order[: _NEIGHBOURS + 1][-1]] + 10 * _FREE
-        neighbours.append(
-            order[(cost[order] <= limit) & (cost[order] < np.inf)][: _MAX_NEIGHBOURS + 1]
-        )
+        near = (cost[order] <= limit) & (cost[order] < np.inf)
+        neighbours.append(order[near][: _MAX_NEIGHBOURS + 1])
     return _padded(neighbours)
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from shalewater.program.check import feasibility
 from shalewater.program.data.arrays import Vector
 from shalewater.program.data.program import Program
 from shalewater.program.transform import fixing
@@ -24,17 +23,14 @@ class FutureLps:
         self.preference, base = problem.preference, problem.futures[0]
         self.waters = [_water(each, problem.start, built, relaxed) for each in problem.futures]
         width = base.periods + 1
-        self._slots = [
+        slots = [
             (width * np.array(job_numbers(base, each))[:, None] + np.arange(width)).ravel()
             for each in problem.futures
         ]
-        """Where each job and start of the first future is in the others."""
-        self._earned = np.array(
-            [
-                (water.program.objective @ water.to_columns)[slots]
-                for water, slots in zip(self.waters, self._slots, strict=True)
-            ]
-        )
+        self._each = list(zip(self.waters, slots, strict=True))
+        """Each future's LP, and where each job and start of the first future is in it."""
+        earned = [(water.program.objective @ water.to_columns)[at] for water, at in self._each]
+        self._earned = np.array(earned)
         self._penalty = penalty(base) / len(self.waters)
         self._weights = np.array(self.preference.odds)
         self._expected = self._weights @ self._earned
@@ -45,7 +41,7 @@ class FutureLps:
         """Return `base` with each start's mean earnings, and no start that a future forbids."""
         to_columns = self.waters[0].to_columns
         allowed = np.ones(to_columns.shape[1])
-        for water, slots in zip(self.waters, self._slots, strict=True):
+        for water, slots in self._each:
             allowed *= (water.program.upper @ water.to_columns)[slots] > 0
         return replace(
             base,
@@ -64,7 +60,7 @@ class FutureLps:
 
     def evaluate_fractional(self, chosen: Vector, budget: Budget) -> float:
         values, self.solved = self._earned @ chosen, False
-        for number, (water, slots) in enumerate(zip(self.waters, self._slots, strict=True)):
+        for number, (water, slots) in enumerate(self._each):
             theirs = np.zeros(len(chosen))
             theirs[slots] = chosen
             values[number] += water.evaluate_fractional(theirs, budget)
@@ -81,15 +77,11 @@ class FutureLps:
     def slopes(self) -> Vector:
         """Return slopes for a repair, in which every future has some weight."""
         weights = np.maximum(self._weights, 1 / len(self.waters))
-        each = zip(self.waters, self._slots, strict=True)
-        slopes = weights @ np.array([water.slopes().ravel()[slots] for water, slots in each])
+        slopes = weights @ np.array([water.slopes().ravel()[slots] for water, slots in self._each])
         return np.asarray(slopes).reshape(len(self.program.crew_model.jobs), -1)
 
 
 def _water(program: Program, forecast: Decisions, built: Decisions, relaxed: bool) -> WaterLp:
-    x = point_in(program, forecast)
-    mixing = None if relaxed else Mixing.usual(program, x, feasibility.complete(program, x))
-    return WaterLp(
-        fixing.with_fixed_columns(program, program.one_time_decisions, point_in(program, built)),
-        mixing,
-    )
+    mixing = None if relaxed else Mixing.usual(program, point_in(program, forecast))
+    fixed = fixing.with_fixed_columns(program, program.one_time_decisions, point_in(program, built))
+    return WaterLp(fixed, mixing)

@@ -126,12 +126,8 @@ class IntegerSearch:
                 if budget.spent or not np.array_equal(np.round(self.z[columns]), old):
                     continue
                 tried.add(key)
-                self._fix(columns, new)
-                if self._solves(budget) and self.highs.value > self.value + _GAIN:
-                    self._accept()
+                if self._try(columns, new, old, budget, _GAIN):
                     reduced_costs = self.highs.reduced_costs()
-                else:
-                    self._fix(columns, old)
             if self.value <= before:
                 return
 
@@ -177,6 +173,9 @@ class IntegerSearch:
         # The duals never understate a gain, so this loses no move that gains.
         if self.reduced_costs is not None and self.reduced_costs[at] @ (new - old) <= gain:
             return False
+        return self._try(at, new, old, budget, gain)
+
+    def _try(self, at: Indices, new: Vector, old: Vector, budget: Budget, gain: float) -> bool:
         self._fix(at, new)
         if kept := self._solves(budget) and self.highs.value > self.value + gain:
             self._accept()
@@ -187,9 +186,8 @@ class IntegerSearch:
     def _moves(self, row: Indices) -> Iterator[tuple[Indices, Vector, float]]:
         counts = np.round(self.z[row])
         edges = [0, *(np.flatnonzero(np.diff(counts)) + 1), len(row)]
-        spans = set()
-        for begin, end in pairwise(edges):
-            spans |= {(begin, end), (begin, begin + 1), (end - 1, end)}
+        runs = pairwise(edges)
+        spans = {span for a, b in runs for span in ((a, b), (a, a + 1), (b - 1, b))}
         for begin, end in sorted(spans):
             for sign in (-1.0, 1.0):
                 yield row[begin:end], counts[begin:end], sign

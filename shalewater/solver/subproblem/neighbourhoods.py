@@ -37,10 +37,8 @@ class Neighbourhoods:
         # The last entry stands for a column that belongs to no place.
         owner = [number.get(label.node, -1) for label in program.columns]
         self.ends = np.tile(np.append(place, self.count)[owner], (2, 1))
-        self.ends[0, program.flows], self.ends[1, program.flows] = (
-            self.tail[:, None],
-            self.head[:, None],
-        )
+        self.ends[0, program.flows] = self.tail[:, None]
+        self.ends[1, program.flows] = self.head[:, None]
         self.on_arcs = np.zeros(len(owner), bool)
         for name, counts, added in zip(program.fleets, program.counts, program.added, strict=True):
             if name in arcs:

@@ -72,9 +72,8 @@ class RoundAndRepair:
             search = IntegerSearch(program, self._fix_choices(form, others, budget, only_periods))
             if not (rounded := search.dive(budget)):
                 search = IntegerSearch(program, form)
-                rounded = search.branch(
-                    budget.share(PARAMS.branching_share), gap=PARAMS.branching_gap
-                )
+                share = budget.share(PARAMS.branching_share)
+                rounded = search.branch(share, gap=PARAMS.branching_gap)
             if rounded and (plan := self.repair(search.point, budget)) is not None:
                 return plan
         return None
@@ -98,8 +97,8 @@ class RoundAndRepair:
         self, form: LinearModel, columns: Indices, budget: Budget, quick: bool
     ) -> LinearModel:
         """Fix these integers. Semi-continuous flows are many, so diving is tried for them."""
-        if switches := self.program.semicontinuous:
-            rest = self._fix_integers(form, np.setdiff1d(columns, switches.columns), budget, quick)
+        if flows := self.program.semicontinuous:
+            rest = self._fix_integers(form, np.setdiff1d(columns, flows.columns), budget, quick)
             if found := fix_min_flows(self.program, rest, budget.share(PARAMS.min_flows_share)):
                 return found
         return self._fix_integers(form, columns, budget, quick)
@@ -111,9 +110,8 @@ class RoundAndRepair:
         if not len(columns):
             return form
         at = form.positions(columns)
-        choice = IntegerSearch(
-            self.program, replace(form, integer=np.isin(np.arange(len(form.cost)), at))
-        )
+        integer = np.isin(np.arange(len(form.cost)), at)
+        choice = IntegerSearch(self.program, replace(form, integer=integer))
         share = budget.share(PARAMS.choosing_share)
         # On a large field these steps get further than the MILP does in the same time.
         if stepped := len(self.sizes) > 0 and choice.dive(share):

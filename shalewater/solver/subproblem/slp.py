@@ -32,7 +32,7 @@ class TrustRegionParams:
     widen: float = 30  # the radius grows by this factor after a step that finds no point
     widenings: int = 3  # the most times that it does so
     infeasible_steps: int = 3  # up to this step, the search goes on from an infeasible point
-    secant: float = 0.1  # the share of the radius over which a curve is taken as straight
+    secant: float = 0.1  # the share of the radius over which a nonlinear term is linearised
     penalty_factor: float = 10  # times the usual penalty, for missing a rule on loads
     negligible: float = 1e-6  # a move in m³, or a gain as a share of the value
     min_gain: float = 0.01  # in USD
@@ -69,6 +69,16 @@ class TrustRegionSlp:
         form = linearise(self.program, form, mixing)
         return form.softened(self.on_loads, PARAMS.penalty_factor * penalty(self.program))
 
+    def trust_region_lp(
+        self, x: Vector, lower: Vector, upper: Vector, radius: float, step: float
+    ) -> LinearModel:
+        """Return the LP within `radius` of `x`. `lower` and `upper` bound the relaxed integers."""
+        form = self.linearise_at(x, step).relaxed()
+        form = form.bounded(form.positions(self.integers), lower, upper)
+        at, centre = form.positions(self.divided), x[self.divided]
+        ends = form.lower[at], form.upper[at]
+        return form.bounded(at, np.clip(centre - radius, *ends), np.clip(centre + radius, *ends))
+
     def violation(self, x: Vector) -> float:
         """Fill in the derived columns of `x`, and return the m³ by which it misses the rules."""
         program = self.program
@@ -89,13 +99,8 @@ class TrustRegionSlp:
         best, best_value, last_value = None, -math.inf, math.inf
         radius, widenings = math.inf, PARAMS.widenings
         for step in range(steps):
-            form = self.linearise_at(x, max(PARAMS.secant * radius, PARAMS.negligible)).relaxed()
-            form = form.bounded(form.positions(self.integers), lower, upper)
-            at, centre = form.positions(self.divided), x[self.divided]
-            low, high = form.lower[at], form.upper[at]
-            form = form.bounded(
-                at, np.clip(centre - radius, low, high), np.clip(centre + radius, low, high)
-            )
+            secant, centre = max(PARAMS.secant * radius, PARAMS.negligible), x[self.divided]
+            form = self.trust_region_lp(x, lower, upper, radius, secant)
             z = self._solve(form, budget)
             if budget.spent and z is None:
                 break

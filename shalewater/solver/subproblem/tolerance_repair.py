@@ -2,7 +2,7 @@
 
 A plan that misses a rule within its tolerance stands for a plan nearby that misses none, and that
 has the same schedule, fleets, builds and other whole numbers. That plan is found by LPs. If there
-is none, the tolerance has taken the place of a decision. If it is worth less, its value counts.
+is none, the tolerance has taken the place of a decision. If its value is lower, that value counts.
 """
 
 import copy
@@ -29,7 +29,7 @@ _ROUNDING_USD = 0.04
 _RESOLUTION = 1e-5
 """In m³. The solvers cannot tell a smaller miss from none."""
 _NOISE = 1e-6
-"""In m³: what is left by storing an exact plan."""
+"""In m³: what is left by storing a plan that misses no rule."""
 _FLOAT_ERROR = 1e-12
 """The share of a row's terms that its sum may lose."""
 _LITRE = 1e-3
@@ -38,16 +38,16 @@ _MOVING, _OPENING = 1.0, 100.0
 """USD for each m³ by which a value moves, and by which a flow that was 0 does. These keep the
 repair small, and away from dry blends, whose linearisations are only guesses."""
 _PENALTY = 100.0
-"""The price of a miss, as a multiple of that of the dearest move."""
+"""The penalty for a miss, as a multiple of the cost of the dearest move."""
 _MAX_STEPS = 8
 """The most steps of successive linear programming. A linear field needs one."""
 
 
 def repair_tolerances(plan: PlanCheck, *, blend_error: float = _LITRE) -> PlanCheck:
-    """Return the plan, or the exact plan that it stands for if that is worth less.
+    """Return the plan, or the nearby plan that misses no rule if that has a lower value.
 
-    If it stands for none, the verdict of the result names the rules that cannot be met. A plan
-    that misses only rules on blends and curves, by at most `blend_error` m³, is left as it is. The
+    If there is none, the verdict of the result names the rules that cannot be met. A plan
+    that misses only nonlinear rules, by at most `blend_error` m³, is left as it is. The
     default is what the search allows its own plans, so that it can start from them at no cost.
     """
     if not plan.verdict:
@@ -92,23 +92,15 @@ class _Repair:
     def __init__(self, program: Program, x: Vector) -> None:
         self.program, self.x = program, x
         beyond = (x < program.lower) | (x > program.upper)
-        derived = [
-            program.blends.part_load,
-            program.semicontinuous.columns,
-            nonlinear_columns(program),
-        ]
-        beyond[np.concatenate(derived)] = False
+        guessed = np.r_[program.blends.part_load, nonlinear_columns(program)]
+        beyond[guessed] = beyond[program.semicontinuous.columns] = False
         self.outside = outside = np.flatnonzero(beyond)
         form = LinearModel.of(program, crews=False)
         self.rules = form.row_of
-        form = form.with_rows(
-            selection(outside, len(x)), program.lower[outside], program.upper[outside]
-        )
-        self.form = replace(
-            form.bounded(outside, -np.inf, np.inf), row_of=np.arange(len(form.row_of))
-        )
+        ends = program.lower[outside], program.upper[outside]
+        form = form.with_rows(selection(outside, len(x)), *ends).bounded(outside, -np.inf, np.inf)
+        self.form = replace(form, row_of=np.arange(len(form.row_of)))
         self.missed = self._misses(x)
-        guessed = np.r_[program.blends.part_load, nonlinear_columns(program)]
         self.nonlinear = abs(form.rows[:, guessed]).sum(axis=1) > 0
         self.soft = self.nonlinear | (self.missed > 0)
         self.resolution = _RESOLUTION + _FLOAT_ERROR * (abs(form.rows) @ abs(x))
@@ -129,10 +121,8 @@ class _Repair:
         """Return the nearest point that was found, and which rows it still misses."""
         x, misses = self.x, self.missed
         for _ in range(1 if is_linear(self.program) else _MAX_STEPS):
-            if (
-                self.negligible(misses)
-                or (moved := self._step(x, self._with_integers_fixed())) is None
-            ):
+            moved = None if self.negligible(misses) else self._step(x, self._with_integers_fixed())
+            if moved is None:
                 break
             still, x = abs(moved - x).max() <= _NOISE, moved
             misses = self._misses(x)
@@ -193,9 +183,8 @@ class _Repair:
 
     def _violation(self, row: int, excess: Vector) -> Violation:
         if row >= len(self.rules):
-            return feasibility.bound_violation(
-                self.program, self.x, int(self.outside[row - len(self.rules)])
-            )
+            column = int(self.outside[row - len(self.rules)])
+            return feasibility.bound_violation(self.program, self.x, column)
         node, rule, period, unit = self.program.rules[self.rules[row]]
         return Violation(node, rule, period, float(excess[self.rules[row]]), unit)
 

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.check import feasibility
 from shalewater.program.data.arrays import Matrix, Vector
 from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
@@ -56,8 +55,8 @@ class WaterLp:
         # A caller's own rule on who works where cannot be judged from the starts alone.
         crews = np.setdiff1d(program.crew_model.columns(), self.to_columns.nonzero()[0])
         # A semi-continuous flow's binary, once relaxed, forbids nothing and would slow the LP.
-        switches = program.semicontinuous.columns
-        unjudged = np.r_[crews, switches[program.upper[switches] > 0]]
+        binaries = program.semicontinuous.columns
+        unjudged = np.r_[crews, binaries[program.upper[binaries] > 0]]
         form = form.only_rows(np.flatnonzero(abs(form.rows[:, unjudged]).sum(axis=1) == 0))
         on_loads = form.row_of[abs(form.rows[:, program.blends.part_load]).sum(axis=1) > 0]
         if mixing is None:
@@ -101,10 +100,8 @@ class WaterLp:
         """Return the water's value for a fractional schedule, given as in `shares`."""
         self.chosen, shifted = chosen, self.shift @ chosen
         rows = np.flatnonzero(shifted != self.shifted)
-        self.shifted, form = shifted, self.form
-        self._solver.set_rows(
-            rows, (form.row_lower - shifted)[rows], (form.row_upper - shifted)[rows]
-        )
+        self.shifted, lower, upper = shifted, self.form.row_lower, self.form.row_upper
+        self._solver.set_rows(rows, (lower - shifted)[rows], (upper - shifted)[rows])
         self.solved = self._solver.solve_again(budget) is Status.OPTIMAL
         return self._solver.value + float(self.direct @ self.chosen) if self.solved else -math.inf
 
@@ -157,5 +154,4 @@ def may_relax_blends(program: Program) -> bool:
 
 def first_mixing(program: Program) -> Mixing:
     """Return a guess at the blends, for use before there is any plan."""
-    x = program.zero_point()
-    return Mixing.usual(program, x, feasibility.complete(program, x))
+    return Mixing.usual(program, program.zero_point())

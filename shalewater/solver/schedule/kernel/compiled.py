@@ -57,9 +57,9 @@ class Kernel:
             self.compiled = True
         except Exception as error:
             logger.debug(NOT_COMPILED, exc_info=True)
+            cause = ": ".join([type(error).__name__, *str(error).strip().splitlines()[:1]])
             self.warn(
-                f"{NOT_COMPILED}, so it runs far more slowly and may find a worse plan "
-                f"({_brief(error)})"
+                f"{NOT_COMPILED}, so it runs far more slowly and may find a worse plan ({cause})"
             )
 
     def _dispatcher(self, entry: EntryPoint, signature: tuple[Any, ...]) -> Any:
@@ -126,10 +126,6 @@ def _cached(entry: EntryPoint, signature: tuple[Any, ...]) -> Any:
         with suppress(OSError, InputError):  # another worker is writing the same files
             files.write_atomically(record, checksum())
     return dispatcher
-
-
-def _brief(error: Exception) -> str:
-    return ": ".join([type(error).__name__, *str(error).strip().splitlines()[:1]])
 
 
 def _sources() -> bytes:
