@@ -7,48 +7,28 @@ linear as in Rockafellar and Uryasev (2000), "Optimization of conditional value-
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from shalewater.program.data.arrays import Indices, Label, Matrix, Vector
+from shalewater.program.data.arrays import Indices, Label, Matrix
 from shalewater.program.data.capacity_options import CapacityOptions
 from shalewater.program.data.crews import CrewModel
 from shalewater.program.data.nonlinear import Formula, NonlinearTerm
 from shalewater.program.data.program import Blends, Program, QualityLimits
-from shalewater.results.types import Decisions
 from shalewater.solver.formulations.linear import as_rows, zeros
-from shalewater.solver.stochastic.problem import (
-    TwoStageProblem,
-    first_stage_rows,
-    job_numbers,
-    plugin_decisions,
-)
+from shalewater.solver.stochastic.problem import TwoStageProblem, job_numbers, plugin_decisions
 
 _SHARED = Label("the futures", "share one decision")
 _IN_TAIL = Label("the futures", "shortfall in the tail", None, "USD")
 
 
-@dataclass(frozen=True)
-class ExtensiveForm:
-    """All the futures as one program, whose first columns and rows are those of `base`."""
+def extensive_form(problem: TwoStageProblem) -> Program:
+    """Return all the futures as one program, whose first columns and rows are the first future's.
 
-    program: Program
-    base: Program
-
-    @classmethod
-    def of(cls, problem: TwoStageProblem) -> ExtensiveForm:
-        return cls(_joined(problem), problem.futures[0])
-
-    def first_stage(self, x: Vector) -> Decisions:
-        """Return the first-stage decisions in a point of the extensive form."""
-        return first_stage_rows(self.base, x[: len(self.base.lower)])
-
-
-def _joined(problem: TwoStageProblem) -> Program:
-    """Return the program. Every field is named, so that a new one cannot be overlooked."""
+    Every field is named, so that a new one cannot be overlooked.
+    """
     futures, preference, base = problem.futures, problem.preference, problem.futures[0]
     first = _offsets([len(each.lower) for each in futures])
     odds, count = np.array(preference.odds), len(futures)
@@ -152,11 +132,10 @@ def _orders(options: CapacityOptions, offset: int) -> dict[tuple[str, int], dict
 
     A column means "this size or a larger one", and futures may differ in which is the larger.
     """
+    by_period = (options.steps.T + offset).tolist()
     return {
         (size.name, period): dict(zip(columns[at : at + 2], (1.0, -1.0), strict=False))
-        for period, columns in zip(
-            options.periods, (options.steps.T + offset).tolist(), strict=True
-        )
+        for period, columns in zip(options.periods, by_period, strict=True)
         for at, size in enumerate(options.sizes)
     }
 
@@ -214,6 +193,5 @@ def _shifted_term(term: NonlinearTerm, by: int) -> NonlinearTerm:
             return name, operands[0] + (by if name == "column" else 0)
         return name, *map(shifted, operands)
 
-    return NonlinearTerm(
-        term.column + by, shifted(term.formula), tuple(c + by for c in term.inputs)
-    )
+    inputs = tuple(column + by for column in term.inputs)
+    return NonlinearTerm(term.column + by, shifted(term.formula), inputs)

@@ -36,7 +36,7 @@ from shalewater.solver.schedule.annealing import Annealer
 from shalewater.solver.schedule.candidates import Scorer
 from shalewater.solver.schedule.operator_selection import OperatorSelection
 from shalewater.solver.schedule.operators import Operators, better
-from shalewater.solver.stochastic.extensive_form import ExtensiveForm
+from shalewater.solver.stochastic.extensive_form import extensive_form
 from shalewater.solver.stochastic.future_lps import FutureLps
 from shalewater.solver.stochastic.problem import TwoStageProblem, first_stage_rows, point_in
 from shalewater.solver.subproblem.water_lp import may_relax_blends
@@ -74,8 +74,8 @@ class TwoStageSolver:
         self.small, self.extensive = max(sizes) <= SMALL_COLUMNS, sum(sizes) <= PARAMS.max_columns
 
     @cached_property
-    def form(self) -> ExtensiveForm:
-        return ExtensiveForm.of(self.problem)
+    def program(self) -> Program:
+        return extensive_form(self.problem)
 
     def run(self, budget: Budget) -> None:
         crew_model = self.base.crew_model
@@ -100,16 +100,15 @@ class TwoStageSolver:
         with self.channel.step("choosing what to build for all futures"):
             x = point_in(self.base, self.latest)
             starts = [column for job in self.base.crew_model.jobs for column in job.start.values()]
-            program = fixing.with_fixed_columns(self.form.program, np.array(starts, np.intp), x)
+            program = fixing.with_fixed_columns(self.program, np.array(starts, np.intp), x)
             first_stage = np.isin(np.arange(len(program.lower)), self.base.one_time_decisions)
             program = replace(program, integer=program.integer & first_stage)
             relaxation = Relaxation(self._private_channel(program), envelopes=False)
             relaxation.branch(budget)
             for found in relaxation.solutions[-1:]:
                 x[self.base.one_time_decisions] = found[self.base.one_time_decisions]
-                self._propose(
-                    first_stage_rows(self.base, x) | {"schedule": self.latest["schedule"]}
-                )
+                rows = first_stage_rows(self.base, x)
+                self._propose(rows | {"schedule": self.latest["schedule"]})
 
     def _search(self, budget: Budget) -> None:
         """Run the schedule search, with a water LP for each future."""
@@ -143,12 +142,11 @@ class TwoStageSolver:
     def _prove(self, budget: Budget) -> None:
         """Solve the extensive form, and confirm its bound where that is needed."""
         with self.channel.step("solving all futures as one"):
-            program = self.form.program
-            error_prone = needs_second_proof(program)
+            error_prone = needs_second_proof(self.program)
             share = budget.share(PARAMS.first_proof_share if error_prone else 1)
-            bound = self._solve(self._private_channel(program), share)
+            bound = self._solve(self._private_channel(self.program), share)
             if must_be_confirmed(bound, error_prone):
-                second = self._private_channel(program, second_route=True)
+                second = self._private_channel(self.program, second_route=True)
                 bound = max(bound, self._solve(second, budget))
             logger.info("the upper bound over all futures is %.2f USD", bound)
             self.channel.note("bound", bound)
@@ -160,7 +158,7 @@ class TwoStageSolver:
             nonlocal best
             if (value := float(program.objective @ x)) > best:
                 best = value
-                self._propose(self.form.first_stage(x))
+                self._propose(first_stage_rows(self.base, x[: len(self.base.lower)]))
 
         use_scip = self.small and not is_linear(program)
         relaxation = Relaxation(channel, envelopes=self.small)
@@ -170,14 +168,8 @@ class TwoStageSolver:
         if use_scip and not channel.gap_closed:
             best = -math.inf  # a relaxation's solutions promise more than feasible ones
             with self.channel.step("solving all futures with their true blends"):
-                solve_minlp(
-                    channel,
-                    LinearModel.of(program_to_relax(channel)),
-                    None,
-                    budget,
-                    found,
-                    channel.prove,
-                )
+                form = LinearModel.of(program_to_relax(channel))
+                solve_minlp(channel, form, None, budget, found, channel.prove)
         return channel.bound
 
     def _private_channel(self, program: Program, *, second_route: bool = False) -> Channel:
