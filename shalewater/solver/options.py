@@ -64,9 +64,7 @@ class Options:
     @property
     def processes(self) -> int:
         """The number of workers. With `work` the default is the same on every machine."""
-        if self.workers or self.work:
-            return self.workers or 2
-        return min(cores(), 4)
+        return self.workers or (2 if self.work else min(cores(), 4))
 
     @property
     def roles(self) -> list[str]:

@@ -158,15 +158,11 @@ def find_solver(name: str) -> Any:
     )
 
 
-def _family(name: str) -> str:
-    return name.removeprefix("appsi_").split("_")[0]
-
-
 def solve_with(
     name: str, model: Any, seconds: float, gap: float, *, convex: bool, start: Vector | None
 ) -> tuple[Vector | None, float]:
     """Return the solver's best point, if any, and its bound, or infinity if it proves none."""
-    solver, family = find_solver(name), _family(name)
+    solver, family = find_solver(name), name.removeprefix("appsi_").split("_")[0]
     if not convex and family in _NO_BLENDS:
         raise NotImplementedError(f"{name} cannot solve with true blends, so SCIP takes this step")
     # The solver's clock leaves out Pyomo's translation, and a late answer is lost.

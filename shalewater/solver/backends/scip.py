@@ -14,23 +14,18 @@ from shalewater.program.data.arrays import Vector
 from shalewater.program.data.nonlinear import Formula, NonlinearTerm, fold
 from shalewater.program.data.program import Program
 from shalewater.solver.budget import Budget
+from shalewater.solver.formulations import scaling
 from shalewater.solver.formulations.blending import bilinear_parts, outer_ranges
 from shalewater.solver.formulations.linear import LinearModel
-from shalewater.solver.formulations.scaling import (
-    column_units,
-    concentration_units,
-    scaled,
-    without_tiny_entries,
-)
 
 
 class Scip:
     def __init__(self, program: Program, form: LinearModel, *, seed: int, gap: float) -> None:
         """`form` is a relaxation with the program's own columns, to which this adds the blends."""
         self.program = program
-        self.units = column_units(program, form)
-        self.concentration_units = concentration_units(program)
-        self.form = form = without_tiny_entries(scaled(form, self.units))
+        self.units = scaling.column_units(program, form)
+        self.concentration_units = scaling.concentration_units(program)
+        self.form = form = scaling.without_tiny_entries(scaling.scaled(form, self.units))
         self.model = model = pyscipopt.Model()
         model.hideOutput()
         model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)

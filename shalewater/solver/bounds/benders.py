@@ -61,12 +61,10 @@ def benders(channel: Channel, budget: Budget) -> Matrix:
         highs.set(solver="simplex")
         added = sparse.vstack([added, cuts], format="csr")
         if len(bounds) % PARAMS.rounds == 0:
-            starts = x @ water.to_columns
-            centre = (
-                water.even_schedule()
-                if centre is None
-                else centre + PARAMS.smoothing * (starts - centre)
-            )
+            if centre is None:
+                centre = water.even_schedule()
+            else:
+                centre = centre + PARAMS.smoothing * (x @ water.to_columns - centre)
             value = water.evaluate_fractional(centre, budget)
             if not water.solved:
                 break

@@ -36,22 +36,18 @@ def is_ill_conditioned(program: Program) -> bool:
 
 def needs_second_proof(program: Program) -> bool:
     """Return whether branching has been seen to cut off feasible plans on such programs."""
-    return is_ill_conditioned(program) or (
-        len(program.lower) <= SMALL_COLUMNS and not is_linear(program)
-    )
+    small = len(program.lower) <= SMALL_COLUMNS
+    return is_ill_conditioned(program) or (small and not is_linear(program))
 
 
 def program_to_relax(channel: Channel) -> Program:
-    """Return the program to relax. For a second proof, its quality limits are slightly wider."""
-    return (
-        _with_wider_quality_limits(channel.program)
-        if channel.options.second_route
-        else channel.program
-    )
+    """Return the program to relax.
 
-
-def _with_wider_quality_limits(program: Program) -> Program:
-    """Widen each quality limit slightly, so that a plan that only just meets it is found."""
+    A second proof widens each quality limit slightly, to find a plan that only just meets it.
+    """
+    program = channel.program
+    if not channel.options.second_route:
+        return program
     limits = program.quality_limits
     outwards = np.where(np.isfinite(program.row_upper[limits.rows]), -1.0, 1.0)
     placed = selection(limits.rows, len(program.rules), _EASING * outwards * limits.limit).T

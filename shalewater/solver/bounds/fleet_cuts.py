@@ -10,7 +10,6 @@ starts violate this.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -43,19 +42,11 @@ _MARGIN = 1e-5
 """A floor is lowered by this much, because the LP that finds it has tolerances."""
 
 
-class FleetCut(NamedTuple):
-    job: int
-    lag: int
-    """The periods from the start to the need."""
-    weights: Vector
-    floors: Vector
-    """The floor for each period of the need, counted from 0."""
-
-
 class FleetCuts:
     def __init__(self, program: Program) -> None:
         self.program = program
-        self.known: dict[tuple[int, int, bytes], FleetCut] = {}
+        self.known: dict[tuple[int, int, bytes], tuple[Vector, Vector]] = {}
+        """Weights and floors by period, for each job and lag from its start to the need."""
         self.period_lps: dict[int, _PeriodLp] = {}
         self.form = LinearModel.of(program).relaxed()
         self.period = np.array([label.period or 0 for label in program.rules])
@@ -81,8 +72,7 @@ class FleetCuts:
                 if (weights := lp.violated_weights(job.start[start], available, budget)) is None:
                     continue
                 if (key := (index, lag, weights.tobytes())) not in self.known:
-                    floors = self._floors(index, lag, weights, budget)
-                    self.known[key] = FleetCut(index, lag, weights, floors)
+                    self.known[key] = weights, self._floors(index, lag, weights, budget)
 
     def _period_lp(self, t: int) -> _PeriodLp:
         if t not in self.period_lps:
@@ -101,7 +91,7 @@ class FleetCuts:
     def cuts(self, x: Vector) -> Matrix:
         """Return valid inequalities `cut @ x <= 0` that `x` violates."""
         program, cuts = self.program, []
-        for job, lag, weights, floors in self.known.values():
+        for (job, lag, _), (weights, floors) in self.known.items():
             start = {t + lag - 1: c for t, c in program.crew_model.jobs[job].start.items()}
             start = {t: column for t, column in start.items() if t < len(floors) and floors[t]}
             needed = np.zeros(len(floors))

@@ -86,7 +86,7 @@ def _fed_at_the_ends(program: Program, nodes: Collection[str]) -> Iterator[Progr
 
 
 def _violating_points(program: Program, kept: Mask, violated: Mask) -> Iterator[Vector]:
-    """Yield points that aim to meet the `kept` rows and to break the `strained` ones by most."""
+    """Yield points that aim to meet the `kept` rows and to break the `violated` ones by most."""
     from shalewater.solver.backends.highs import Highs  # slow to import
 
     form = LinearModel.of(program).only_rows(np.flatnonzero(kept))

@@ -16,16 +16,11 @@ from shalewater.solver.bounds.crew_cuts import crew_cuts, stalled
 from shalewater.solver.bounds.fleet_cuts import FleetCuts
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
+from shalewater.solver.formulations import scaling
 from shalewater.solver.formulations.blending import mccormick, within_ranges
 from shalewater.solver.formulations.bound_tightening import implied_upper
 from shalewater.solver.formulations.linear import LinearModel
 from shalewater.solver.formulations.presolve import presolved
-from shalewater.solver.formulations.scaling import (
-    column_units,
-    scaled,
-    without_huge_rows,
-    without_tiny_entries,
-)
 
 _LEAN = {
     "mip_allow_cut_separation_at_nodes": False,
@@ -36,8 +31,6 @@ _LEAN = {
     "mip_pscost_minreliable": 1,
 }
 """The settings under which HiGHS works on the bound, and not on finding solutions."""
-
-
 _CAUTIOUS: dict[str, Any] = {"presolve": "off", "mip_feasibility_tolerance": 1e-8}
 """At its usual tolerance, HiGHS's propagation can fix a trace solute's load wrongly."""
 
@@ -68,17 +61,11 @@ def relaxation(program: Program, *, envelopes: bool, presolve: bool = True) -> L
     """Return a scaled relaxation. Every plan is a solution of it, with the same value."""
     form = with_envelopes(program) if envelopes else within_ranges(program, LinearModel.of(program))
     in_cuts = [program.crew_model.columns(), program.counts.ravel(), program.added.ravel()]
-    form = scaled(form, column_units(program, form))
+    form = scaling.scaled(form, scaling.column_units(program, form))
     if presolve:
         form = presolved(form, keep=np.concatenate(in_cuts))
-        form = scaled(form, np.ones(len(form.cost)))
-    return without_tiny_entries(without_huge_rows(form))
-
-
-def lp_bound(program: Program, form: LinearModel, budget: Budget) -> float:
-    highs = Highs(within_ranges(program, form).relaxed())
-    highs.solve(budget)
-    return highs.bound
+        form = scaling.scaled(form, np.ones(len(form.cost)))
+    return scaling.without_tiny_entries(scaling.without_huge_rows(form))
 
 
 class Relaxation:
@@ -116,9 +103,8 @@ class Relaxation:
             self.channel.prove(highs.value)
             values.append(highs.value)
             x = form.point(highs.solution())
-            slack = self.model_rows + np.flatnonzero(
-                highs.row_values()[self.model_rows :] < -PARAMS.slack
-            )
+            activity = highs.row_values()[self.model_rows :]
+            slack = self.model_rows + np.flatnonzero(activity < -PARAMS.slack)
             self.form = form.only_rows(np.setdiff1d(np.arange(len(form.row_of)), slack))
             if len(values) % PARAMS.purge_every == 0:
                 form = self.form

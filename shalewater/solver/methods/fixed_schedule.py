@@ -134,8 +134,7 @@ def _why_no_plan(program: Program) -> str:
     """Return the message. It blames limits only if the relaxation proves that no plan exists."""
     budget = Budget(PARAMS.diagnosis_seconds)
     relaxed = Highs(within_ranges(program, LinearModel.of(program)).relaxed())
-    if relaxed.solve(budget) is Status.INFEASIBLE and (
-        reasons := diagnose_infeasibility(program, budget)
-    ):
+    infeasible = relaxed.solve(budget) is Status.INFEASIBLE
+    if infeasible and (reasons := diagnose_infeasibility(program, budget)):
         return f"the water cannot be planned for this schedule: {'; '.join(reasons)}"
     return "no plan was found for the water of this schedule, though one may exist"

@@ -19,7 +19,7 @@ PARAMS = PoolingParams()
 
 
 def is_pooling(worker: Worker) -> bool:
-    """Return whether these steps apply. Schedules, fleets and curves have better ones."""
+    """Return whether these steps apply. Schedules, fleets and nonlinear terms have better ones."""
     program = worker.program
     if worker.linear or worker.has_schedule or program.nonlinear_terms or program.fleets:
         return False

@@ -8,6 +8,7 @@ find plans (`assist`). A single worker does both (`alone`).
 import enum
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from shalewater.solver.bounds.unbounded import (
@@ -29,7 +30,6 @@ from shalewater.solver.methods.steps import (
     Worker,
     bound,
     bound_by_branching,
-    branch_on_sizes,
     choose_sizes,
     find_plans,
     keep_finding_plans,
@@ -40,14 +40,14 @@ from shalewater.solver.schedule.search import useful_time
 
 
 class ProblemClass(enum.Enum):
-    """A field is blended if a rule or a price depends on a divided stream, or a term is curved."""
+    """A blended field has a nonlinear term, or a rule or a price on a divided stream's quality."""
 
     BUILDING = "linear, with sizes to build but no schedule or fleet"
     SMALL_WATER = "linear and small, with no schedule to choose"
     LARGE_WATER = "linear and large, with no schedule to choose"
     SMALL_BLENDS = "blended and small, with no schedule to choose"
     LARGE_BLENDS = "blended and large, with no schedule to choose"
-    SMALL_POOLS = "blended and small, with no schedule, fleet or curve"
+    SMALL_POOLS = "blended and small, with no schedule, fleet or nonlinear term"
     LARGE_POOLS = "the same, but larger; the largest are LARGE_BLENDS"
     SMALL_SCHEDULE = "linear and small, with a schedule"
     SMALL_BLENDED_SCHEDULE = "blended and small, with a schedule"
@@ -73,7 +73,7 @@ _POOLS = [Phase(search_blends, 0.5), Phase(branch_on_pq, 0.6), Phase(search_blen
 PORTFOLIO: dict[ProblemClass, dict[str, list[Phase]]] = {
     ProblemClass.BUILDING: {
         "lead": [Phase(choose_sizes), _PLANS],
-        "prove": [Phase(branch_on_sizes, 0.5, seconds=15), Phase(bound), _PLANS],
+        "prove": [Phase(partial(choose_sizes, lean=True), 0.5, seconds=15), Phase(bound), _PLANS],
         "alone": [Phase(choose_sizes), _FIRST_PLANS, Phase(bound), _PLANS],
     },
     ProblemClass.SMALL_WATER: {
@@ -139,7 +139,7 @@ PORTFOLIO: dict[ProblemClass, dict[str, list[Phase]]] = {
 _CONFIRM = [Phase(bound, 0.8), _PLANS]
 _CONFIRM_BLENDS = [Phase(bound, 0.1), Phase(solve_pq, 0.3), Phase(solve_globally, 0.7), *_CONFIRM]
 _STARTING_PLAN = Phase(find_plans, 0.25)
-_UNDER_CEILING = 0.5  # the share for a field that may be unbounded, solved with a cap
+_CAPPED_SHARE = 0.5  # the share for a field that may be unbounded, solved with a cap
 
 
 def classify(worker: Worker) -> ProblemClass:
@@ -174,7 +174,7 @@ def run(channel: Channel, role: str) -> None:
     if role == "explain":
         channel.note("reasons", diagnose_infeasibility(channel.program, channel.budget))
     elif may_be_unbounded(channel.program, channel.budget):
-        _take_steps(_with_ceiling(channel), role)
+        _take_steps(_capped_channel(channel), role)
         solve_globally(Worker(channel), channel.budget)
     else:
         _take_steps(channel, role)
@@ -188,19 +188,18 @@ def _take_steps(channel: Channel, role: str) -> None:
         phase.step(worker, budget.share(share, at_most=phase.seconds))
 
 
-def _with_ceiling(channel: Channel) -> Channel:
+def _capped_channel(channel: Channel) -> Channel:
     """Return a channel with capped flows. Only a feasible plan proves a field unbounded."""
     capped = with_artificial_bounds(channel.program)
 
     def send(message: Message, content: Any) -> None:
-        if message is Message.PLAN and (
-            columns := unbounded_columns(channel.program, capped, content)
-        ):
-            channel.send(Message.UNBOUNDED, columns)
-        elif message is Message.PLAN:
-            channel.offer(content)
+        if message is Message.PLAN:
+            if columns := unbounded_columns(channel.program, capped, content):
+                channel.send(Message.UNBOUNDED, columns)
+            else:
+                channel.offer(content)
         elif message is not Message.BOUND:  # such a bound does not cover all plans
             channel.send(message, content)
 
-    budget = channel.budget.share(_UNDER_CEILING)
+    budget = channel.budget.share(_CAPPED_SHARE)
     return Channel(capped, channel.options, channel.seed, budget, send, channel.warm_start)

@@ -49,16 +49,13 @@ class Worker:
         self.program = program = channel.program
         self.linear = is_linear(program)
         self.small = len(program.lower) <= SMALL_COLUMNS
-        starts = [list(job.start.values()) for job in program.crew_model.jobs]
-        free = [(program.lower[each] < program.upper[each]).sum() for each in starts]
-        choices = (n > job.required for n, job in zip(free, program.crew_model.jobs, strict=True))
+        free = program.lower < program.upper
+        jobs = program.crew_model.jobs
+        choices = (free[list(job.start.values())].sum() > job.required for job in jobs)
         self.has_schedule = bool(program.crew_model.crews) and any(choices)
         """Whether there is a schedule to choose."""
-        self.only_sizes = (
-            self.linear
-            and bool(program.capacity_options)
-            and not (self.has_schedule or program.fleets)
-        )
+        other_choices = self.has_schedule or program.fleets
+        self.only_sizes = self.linear and bool(program.capacity_options) and not other_choices
         """Whether the only hard choice is what to build. HiGHS alone is best at that."""
         self.pq: PqRelaxation | None = None  # kept from one pooling step to the next
 
@@ -119,18 +116,13 @@ def keep_finding_plans(worker: Worker, budget: Budget) -> None:
 
 
 def choose_sizes(worker: Worker, budget: Budget, *, lean: bool = False) -> None:
-    """Give the whole MILP to HiGHS."""
+    """Give the whole MILP to HiGHS. With `lean` it mostly branches, which solves most fields."""
     channel = worker.channel
     with channel.step("choosing what to build"):
         relaxation = worker.relaxation(envelopes=False)
         relaxation.branch(budget, lean=lean)
         if relaxation.solutions and not channel.gap_closed:
             worker.rounding.repair(relaxation.solutions[-1], channel.budget)
-
-
-def branch_on_sizes(worker: Worker, budget: Budget) -> None:
-    """Give HiGHS the MILP with few of its heuristics. Branching alone solves most fields."""
-    choose_sizes(worker, budget, lean=True)
 
 
 def bound(worker: Worker, budget: Budget, *, lean: bool = False) -> None:

@@ -9,9 +9,11 @@ import math
 import numpy as np
 
 from shalewater.program.data.arrays import Vector
+from shalewater.solver.backends.highs import Highs
 from shalewater.solver.bounds.minlp import solve_minlp
-from shalewater.solver.bounds.relaxation import Relaxation, lp_bound
+from shalewater.solver.bounds.relaxation import Relaxation
 from shalewater.solver.budget import Budget
+from shalewater.solver.formulations.blending import within_ranges
 from shalewater.solver.formulations.linear import LinearModel
 from shalewater.solver.methods.steps import Worker
 
@@ -52,7 +54,9 @@ def _second_step(worker: Worker, relaxed: Vector, budget: Budget) -> None:
     if channel.options.starting_plan:
         start = rounding.repair(relaxed, budget)
         note_plan(start := rounding.plan(relaxed, budget) if start is None else start)
-        note_bound(lp_bound(program, form, budget))
+        highs = Highs(within_ranges(program, form).relaxed())
+        highs.solve(budget)
+        note_bound(highs.bound)
     solve_minlp(
         channel, form, start, budget, lambda x: note_plan(rounding.repair(x, budget)), note_bound
     )

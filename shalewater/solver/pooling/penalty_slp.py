@@ -113,8 +113,7 @@ class PenaltySlp:
     ) -> Iterate | None:
         """Return the best feasible iterate, if any. Stop early if `target` is out of reach.
 
-        The penalties start at `scale` times the usual. Low ones let it cross to other
-        optima.
+        The penalties start at `scale` times the usual. Low ones let it cross to other optima.
         """
         penalties, raised, best = self.penalties(scale), np.ones(len(self.idle)), None
         radius = PARAMS.radius * float(iterate.z[self.lp.moving].max()) or math.inf

@@ -96,9 +96,8 @@ class Perturbations:
 
     def _reward(self, change: Perturbation) -> None:
         for pool in self._sample_pools():
-            change.cost[self.rng.choice(self.outlets[pool])] += (
-                PARAMS.reward * self.lp.largest_price
-            )
+            outlet = self.rng.choice(self.outlets[pool])
+            change.cost[outlet] += PARAMS.reward * self.lp.largest_price
 
     def _shut(self, change: Perturbation) -> None:
         flows = self.lp.flows
