@@ -90,18 +90,14 @@ class WorkerProcess:
                 else:
                     self._messages.put((self.number, message, content))
         code = self._process.wait()
-        self._kill_group()
+        if sys.platform != "win32":  # an external solver may still be running as its child
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
         self._stderr.seek(0)
         if stderr := self._stderr.read().decode(errors="replace").strip():
             logger.debug("worker %d wrote to its standard error:\n%s", self.number, stderr)
         cause = "; ".join([f"exit code {code}", *stderr.splitlines()[-1:]])
         self._messages.put((self.number, Message.EXITED, cause))
-
-    def _kill_group(self) -> None:
-        """End the worker's children too, since an external solver may be running as one."""
-        if sys.platform != "win32":
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._process.pid, signal.SIGKILL)
 
     def stop(self) -> None:
         self._process.kill()

@@ -6,7 +6,7 @@ import math
 import queue
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Any, cast
 
@@ -44,36 +44,30 @@ _TIDYING_SECONDS = 2.0
 _TICK = 0.25  # the most seconds between two reports of progress
 
 
+@dataclass(eq=False)
 class Supervisor:
     """Keeps the incumbent (`best`) and the upper bounds of one solve."""
 
-    def __init__(
-        self,
-        program: Program,
-        options: Options,
-        *,
-        began: float,
-        origin: Origin,
-        warm_start: Vector | None = None,
-        on_plan: Callable[[Plan], object] | None = None,
-        on_progress: Callable[[Progress], object] | None = None,
-    ) -> None:
-        self.program = program
-        self.options = options
-        self.roles = options.roles
-        self.began = began  # by `time.time`
-        self.origin = origin
-        self.run = origin.run.copy()
-        self.warm_start = warm_start
-        self.on_plan = on_plan
-        self.on_progress = on_progress
-        self.deadline = began + options.seconds - options.reserved_seconds(len(program.lower))
+    program: Program
+    options: Options
+    _: KW_ONLY
+    began: float  # by `time.time`
+    origin: Origin
+    warm_start: Vector | None = None
+    on_plan: Callable[[Plan], object] | None = None
+    on_progress: Callable[[Progress], object] | None = None
+
+    def __post_init__(self) -> None:
+        self.roles = self.options.roles
+        self.run = self.origin.run.copy()
+        reserved = self.options.reserved_seconds(len(self.program.lower))
+        self.deadline = self.began + self.options.seconds - reserved
         self.best: PlanCheck | None = None
         self.finder = 0  # the worker that found `best`
         self.bounds = UpperBounds()
         self.steps = dict.fromkeys(range(len(self.roles)), NO_STEP)  # of the busy workers
         self.history: list[HistoryRow] = []
-        self.troubles: list[str] = [*origin.run.get("warnings", ())]
+        self.troubles: list[str] = [*self.run.get("warnings", ())]
         self.restarts = 0
         self.exited: set[int] = set()  # the workers that no longer have a process
         self.confirming = False  # whether the second proof is running
@@ -179,9 +173,8 @@ class Supervisor:
         from shalewater.solver.diagnosis.sensitivity import analyse_sensitivity
 
         warnings = warnings_about(best, self._final_budget(PRICING_SECONDS))
-        return self.plan(
-            analyse_sensitivity(best, self._final_budget(_SENSITIVITY_SECONDS)), warnings
-        )
+        sensitivity = analyse_sensitivity(best, self._final_budget(_SENSITIVITY_SECONDS))
+        return self.plan(sensitivity, warnings)
 
     def _final_budget(self, limit: float) -> Budget:
         """Return a budget for a step after the search: the time that is left, or else a second."""
@@ -232,9 +225,8 @@ class Supervisor:
         if self.on_progress:
             now, steps = time.time(), "; ".join(dict.fromkeys(self.steps.values()))
             left = None if self.options.work else max(self.deadline - now, 0.0)
-            self.on_progress(
-                Progress(steps, now - self.began, left, *map(_finite, (self.value, self.bound)))
-            )
+            value, bound = _finite(self.value), _finite(self.bound)
+            self.on_progress(Progress(steps, now - self.began, left, value, bound))
 
     def _handle(self, pool: WorkerPool, number: int, message: Message, content: Any) -> None:
         match message:
