@@ -3,7 +3,9 @@
 import json
 import os
 import re
+from importlib.resources import files
 from pathlib import Path
+from string import Template
 from typing import Annotated, Literal
 
 import typer
@@ -21,8 +23,6 @@ def new(
 
     An existing file is never replaced.
     """
-    from importlib.resources import files
-
     from shalewater.cli.terminal import say
     from shalewater.files import write_atomically
 
@@ -97,9 +97,6 @@ def new_plugin(
     letter, and have only letters, digits and single underscores between them. It must not be an
     installed unit type. The folder must be new or empty.
     """
-    from importlib.resources import files
-    from string import Template
-
     from shalewater.cli.terminal import say
     from shalewater.files import write_atomically
     from shalewater.plugin.registry import unit_types

@@ -38,9 +38,8 @@ def cases_of(
             found += named_plans([path]).items()
             continue
         names: list[str | None] = list(dict.fromkeys(scenarios))
-        names = names or list(
-            load(path, overrides=read_settings(settings)).to_dict().get("scenarios", {})
-        )
+        if not names:
+            names += load(path, overrides=read_settings(settings)).to_dict().get("scenarios", {})
         if base or not names or (len(names) == len(sources) == 1):
             names.insert(0, None)
         for name in names:

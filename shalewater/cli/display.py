@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from rich.text import Text
+
 from shalewater.cli.terminal import console, safe
 from shalewater.solver.progress import Progress
 
@@ -16,8 +18,6 @@ def progress_display(name: str = "") -> Iterator[Callable[[Progress], None]]:
     """Yield a function that shows the progress of a solve."""
     errors = console(stderr=True)
     if errors.is_terminal:
-        from rich.text import Text
-
         with errors.status("building the model") as status:
             yield lambda progress: status.update(Text(_line(name, progress)))
         return
@@ -35,8 +35,6 @@ def progress_display(name: str = "") -> Iterator[Callable[[Progress], None]]:
 @contextmanager
 def study_display() -> Iterator[Callable[[Progress], None]]:
     """Yield a function that shows the progress of a study."""
-    from rich.text import Text
-
     errors = console(stderr=True)
     if not errors.is_terminal:
         yield lambda step: errors.print(

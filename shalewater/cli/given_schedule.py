@@ -33,12 +33,12 @@ def with_schedule(field: Superstructure, table: Path) -> Superstructure:
         for name, well in (node.get("wells") or {}).items()
     }
     pins = _read_pins(table, wells, document)
-    every = field.setting.require_all_wells
+    every, place = field.setting.require_all_wells, Place(str(table))
     absent = [key for key in wells if key not in pins]
     if needed := [key for key in absent if wells[key].get("required", every)]:
         names = listed([f"{name} on {pad}" for pad, name in needed], 5)
         cause = f"it gives no start for wells that the field requires: {names}"
-        raise InputError(Problem(cause, place=Place(str(table))))
+        raise InputError(Problem(cause, place=place))
     for pad, name in absent:
         del document["nodes"][pad]["wells"][name]
     for key, pin in pins.items():
@@ -46,7 +46,6 @@ def with_schedule(field: Superstructure, table: Path) -> Superstructure:
     try:
         return load(document)
     except InputError as error:
-        place = Place(str(table))
         raise InputError(*(Problem(p.cause, p.path, place) for p in error.problems)) from error
 
 

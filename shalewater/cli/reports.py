@@ -228,11 +228,8 @@ def _warn_of_other_plans(out: Path, to_solve: list[str], read: set[str]) -> None
     from shalewater.folders.manifest import PLAN_FILE, plan_digest_in
 
     inside = sorted(each.parent for each in out.glob(f"*/{PLAN_FILE}"))
-    if others := [
-        each.name
-        for each in inside
-        if each.name not in to_solve and plan_digest_in(each) not in read
-    ]:
+    others = [p.name for p in inside if p.name not in to_solve and plan_digest_in(p) not in read]
+    if others:
         complain("warning", f"{out} has plans that are not of this comparison: {', '.join(others)}")
 
 

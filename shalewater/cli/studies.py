@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import shalewater
 from shalewater.cli.options import (
     File,
     Gap,
@@ -103,8 +104,6 @@ def sweep(
     With `--scheduler`, each Dask worker needs shalewater and the plugins installed, because
     `--plugin` files are not sent. It needs no shared disk.
     """
-    import shalewater
-
     more = {"tornado": tornado, "break_even": break_even, "start_from": start_from}
     changes = {"scenario": scenario, "overrides": read_settings(settings)}
     _run_study(context, out, shalewater.sweep, file, _read_vary(vary), **changes, **more)
@@ -124,10 +123,7 @@ def _read_vary(vary: list[str]) -> dict[str, Any]:
 def tradeoff(
     context: typer.Context,
     file: File,
-    against: Annotated[
-        str,
-        typer.Option(metavar="NAME", help="The burden to limit."),
-    ] = "eco-cost",
+    against: Annotated[str, typer.Option(metavar="NAME", help="The burden to limit.")] = "eco-cost",
     points: Annotated[int, typer.Option(metavar="N", help="The number of limits to try.")] = 6,
     scenario: Scenario = None,
     settings: Settings = None,
@@ -156,8 +152,6 @@ def tradeoff(
     Each point's plan is in `DIR/plans/`, and claims no bound of its own. If neither end has a plan,
     the exit code is 3 or 4.
     """
-    import shalewater
-
     field = open_field(file, scenario, settings)
     _run_study(context, out, shalewater.tradeoff, field, against, points=points)
 
@@ -194,8 +188,6 @@ def stress(
     Several plans meet the same futures, and must share any past. They are ranked by the number of
     futures in which they have a plan, and then by their mean or their worst tenth.
     """
-    import shalewater
-
     field = open_field(file, scenario, settings)
     _run_study(context, out, shalewater.stress, field, plans, futures=futures)
 
@@ -253,8 +245,6 @@ def hedge(
     A schedule that lacks a plan in any future, or in the file as it stands, is not chosen. If none
     serves them all, the exit code is 3 if that is proved, and otherwise 4.
     """
-    import shalewater
-
     odds = None if over is None else _read_odds(over)
     open_field(file, scenario, settings)  # for its warnings
     more = {"futures": futures, "fresh": fresh, "risk": risk, "tail": tail}
@@ -316,8 +306,6 @@ def replan(
     new file's `lead_time` applies. Other orders may be moved or dropped. A rule that reads both
     past and coming periods still applies.
     """
-    import shalewater
-
     field = open_field(file, scenario, settings)
     _run_study(context, out, shalewater.replan, field, plan, period, actuals=actuals)
 

@@ -51,12 +51,10 @@ def show_built(rows: Iterable[BuiltRow], units: str, step: str) -> None:
         if any(row.serves > 1 for row in built):
             headers += [f"Ordered ({step})", "Serves from"]
         shown = [
-            (where, size, f"{amount:,.0f} {unit_symbol(unit)}", f"{usd:,.0f}", *periods)[
-                : len(headers)
-            ]
+            (where, size, f"{amount:,.0f} {unit_symbol(unit)}", f"{usd:,.0f}", *periods)
             for where, size, amount, unit, usd, *periods in built
         ]
-        show_table("To build", headers, shown, left=2)
+        show_table("To build", headers, (row[: len(headers)] for row in shown), left=2)
 
 
 def show_plan(plan: Plan, units: Units | None = None) -> None:

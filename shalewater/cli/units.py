@@ -1,5 +1,6 @@
 """The `units` command."""
 
+import inspect
 from typing import Annotated, Any
 
 import typer
@@ -16,8 +17,6 @@ def units(
     verbose: Verbose = False,
 ) -> None:
     """List the installed unit types, transport modes and rules, or describe one."""
-    import inspect
-
     from shalewater.cli.terminal import complain, say, show_table
     from shalewater.plugin import Record, reference
     from shalewater.plugin.registry import catalogue
