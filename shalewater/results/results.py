@@ -36,8 +36,8 @@ HALF_CENT, HALF_DOLLAR = 0.005, 0.5
 _PURE_SOLUTE = 1_000_000
 """The mg/L at which there is as much solute as water."""
 _REPORT_KEYS = ("objective", "terms", "series", "setting", "nodes", "arcs")
-_DECISION_KEYS = ("schedule", "flows", "equipment", "built", "variables")
-_DIGEST_KEYS = ("status", "objective", "bound", *_DECISION_KEYS, "past")
+DECISION_KEYS = ("schedule", "flows", "equipment", "built", "variables")
+_DIGEST_KEYS = ("status", "objective", "bound", *DECISION_KEYS, "past")
 
 
 class BuiltSize(NamedTuple):
@@ -96,7 +96,7 @@ def objective_rows(objective: ObjectiveData) -> dict[str, float]:
 
 
 class Results:
-    """A plan's data, indexed and summed for display. Amounts are metric; `units` is how to show."""
+    """A plan's data, indexed and summed for display. Amounts are metric, and shown in `units`."""
 
     def __init__(self, data: PlanData, units: Units | None = None) -> None:
         if not self.can_read(data):
@@ -241,10 +241,8 @@ class Results:
         for row in self.flows:
             tail, head, arrives = node_of(row["from"]), node_of(row["to"]), self.arrival_period(row)
             if tail in self.nodes and head in self.nodes and arrives in self.periods:
-                inlet, leaves = row["to"][len(head) + 1 :], int(row["period"])
-                transfers.append(
-                    Transfer(tail, head, inlet, leaves - 1, arrives - 1, row["volume"])
-                )
+                inlet, leaves = row["to"][len(head) + 1 :], int(row["period"]) - 1
+                transfers.append(Transfer(tail, head, inlet, leaves, arrives - 1, row["volume"]))
         return transfers
 
     @cached_property

@@ -21,6 +21,7 @@ from shalewater.plan.verify import PlanCheck
 from shalewater.program.data.gap import within_gap
 from shalewater.report.core.page import Column
 from shalewater.report.tables import plan_tables
+from shalewater.results.results import HALF_CENT
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
 from shalewater.solver.diagnosis.sensitivity import analyse_sensitivity
@@ -34,7 +35,6 @@ from shalewater.studies.engine.two_stage_run import check_alike, solve_two_stage
 
 logger = logging.getLogger(__name__)
 
-_HALF_CENT = 0.005
 _SENSITIVITY_WORK = 5.0
 BUILDING = threading.Lock()
 """Neither Pyomo nor a plugin promises that two threads may build at once."""
@@ -93,7 +93,7 @@ class _Execution:
             self.program = with_fixed_schedule(self.program, run.given)
         self.starts = [repair_tolerances(PlanCheck(self.program, rows)) for rows in run.starts]
         self.troubles: list[str] = []
-        self.floor = -math.inf if run.floor is None else run.floor + _HALF_CENT
+        self.floor = -math.inf if run.floor is None else run.floor + HALF_CENT
 
     def outcome(self) -> Outcome:
         try:
@@ -143,7 +143,7 @@ class _Execution:
         assert supervisor.best
         self.troubles = supervisor.troubles
         # Keep an equally good warm start, or a plan that only renames crews looks like a change.
-        kept = start and start.verdict and _value(start) >= supervisor.value - _HALF_CENT
+        kept = start and start.verdict and _value(start) >= supervisor.value - HALF_CENT
         best = start if start and kept else supervisor.best
         self.origin.run["warnings"] = supervisor.warnings
         return self._describe(best, supervisor.bound)

@@ -7,7 +7,6 @@ import threading
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
-from typing import Any
 
 from shalewater.errors import InputError
 from shalewater.studies.engine.execute import CancelledError, execute, failure
@@ -77,7 +76,11 @@ def cluster(address: str) -> Iterator[Executor]:
             for key, run in runs.items()
         }
         for future in distributed.as_completed(keys, loop=client.loop):
-            yield keys[future], _result(future)
+            try:
+                text = str(future.result())
+            except Exception as error:  # the run killed its workers, or they lack shalewater
+                text = json.dumps(vars(failure(error)))
+            yield keys[future], text
 
     with closing(client):
         try:
@@ -85,10 +88,3 @@ def cluster(address: str) -> Iterator[Executor]:
         except TimeoutError:
             raise InputError(f"the Dask scheduler at {address} has no workers") from None
         yield carry_out
-
-
-def _result(future: Any) -> str:
-    try:
-        return str(future.result())
-    except Exception as error:  # the run killed its workers, or they lack shalewater
-        return json.dumps(vars(failure(error)))

@@ -29,7 +29,3 @@ class StudyOptions:
         """Return one run's options. By default its budget is work, which makes it repeatable."""
         work = default_work if self.time_limit is None and self.work is None else self.work
         return Options("auto", self.time_limit, self.gap, self.seed, 1, work, appraise=False)
-
-    def only_run(self) -> Options:
-        """Return the options for a study's only run, which gets all the workers."""
-        return Options("auto", self.time_limit, self.gap, self.seed, self.workers, self.work)

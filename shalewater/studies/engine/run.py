@@ -9,6 +9,7 @@ from typing import Any, Literal, Self, cast
 from shalewater.document.core.format import FlatDocument
 from shalewater.errors import InfeasibleError, InputError, NoPlanError
 from shalewater.program.data.mean_cvar import PreferenceData
+from shalewater.results.results import DECISION_KEYS
 from shalewater.results.types import Decisions, PlanData
 from shalewater.solver.options import Options
 from shalewater.solver.processes.pool import WORKER_STOPPED
@@ -23,7 +24,6 @@ Effort = Literal["solve", "mend", "improve", "adopt", "price"]
 - `price` only evaluates them.
 """
 
-_DECISIONS = ("schedule", "flows", "equipment", "built", "variables")
 _MACHINE_FAULTS = (WORKER_STOPPED, "MemoryError", NOT_COMPILED)
 
 
@@ -136,12 +136,12 @@ NOT_RUN = Outcome("not run")
 
 def decisions(plan: Decisions) -> Decisions:
     """Return a plan's decisions alone, so that equal plans give equal warm starts."""
-    rows: dict[str, Any] = {key: plan.get(key, []) for key in _DECISIONS}
+    rows: dict[str, Any] = {key: plan.get(key, []) for key in DECISION_KEYS}
     rows["flows"] = [{k: v for k, v in row.items() if k != "quality"} for row in rows["flows"]]
     return cast(Decisions, rows)
 
 
 def decisions_with_past(plan: PlanData) -> PlanData:
     """Return a plan's decisions and its `past`, with the series that the past rests on."""
-    kept = (*_DECISIONS, "series", "past")
+    kept = (*DECISION_KEYS, "series", "past")
     return cast(PlanData, {key: plan.get(key) for key in kept if key in plan})

@@ -57,7 +57,7 @@ class Study(Report):
         written = super()._fill(folder, contents, list(self.plans))
         return written + [plan.save(folder / name / PLAN_FILE) for name, plan in self.plans.items()]
 
-    def _stays(self, parts: Sequence[str]) -> KeepsPart:
+    def _keeps_part(self, parts: Sequence[str]) -> KeepsPart:
         return lambda name, mark: name in parts and mark == plan_digest(data_of(self.plans[name]))
 
 

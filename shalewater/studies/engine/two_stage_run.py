@@ -34,23 +34,23 @@ def solve_two_stage(run: Run, programs: Sequence[Program], tick: Callable[[], No
     notes: dict[str, Any] = {"proposals": [], "bound": math.inf}
     troubles, restarts = [], 0
     with WorkerPool(1) as pool:
-        job = WorkerTask(base, options, "hedge", options.seed, deadline, None, None, hedge)
-        pool.processes[0].send(job)
+        task = WorkerTask(base, options, "hedge", options.seed, deadline, None, None, hedge)
+        pool.processes[0].send(task)
         while time.time() < deadline:
             tick()
             with suppress(queue.Empty):
-                _, news, content = pool.messages.get(timeout=_TICK_SECONDS)
-                if news is Message.NOTE:
+                _, kind, content = pool.messages.get(timeout=_TICK_SECONDS)
+                if kind is Message.NOTE:
                     notes[content[0]] = content[1]
-                elif news is Message.WARNING:
+                elif kind is Message.WARNING:
                     troubles.append(content)
-                elif news is Message.EXITED:
+                elif kind is Message.EXITED:
                     if (restarts := restarts + 1) > MAX_RESTARTS:
                         return Outcome("failed", [f"{WORKER_STOPPED} hedging ({content})"])
                     if options.time_limit is not None:  # otherwise nothing is lost but time
                         troubles.append(f"{WORKER_STOPPED} hedging ({content})")
-                    pool.replace(0).send(job)
-                elif news is Message.DONE:
+                    pool.replace(0).send(task)
+                elif kind is Message.DONE:
                     break
     if notes["bound"] == -math.inf:
         return Outcome("infeasible")

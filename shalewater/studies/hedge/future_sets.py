@@ -58,7 +58,7 @@ def _calendar_differences(base: Superstructure, future: Superstructure) -> list[
 
 
 class Draws:
-    """Draws in-sample futures, which `stress` draws too, and fresh (out-of-sample) ones."""
+    """The in-sample futures, which `stress` draws too, and the fresh (out-of-sample) ones."""
 
     def __init__(self, field: Superstructure, seed: int) -> None:
         self.sampler, self.base = FutureSampler(field, seed), make_run(field, Options())

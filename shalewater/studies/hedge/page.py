@@ -14,7 +14,7 @@ from shalewater.program.data.gap import relative_gap, within_gap
 from shalewater.program.data.mean_cvar import MeanCvar
 from shalewater.report.charts import schedule_charts
 from shalewater.report.core import plot
-from shalewater.report.core.page import Card, Chart, Column, Page, Table
+from shalewater.report.core.page import Card, Chart, Column, Page, Table, named
 from shalewater.report.tables import npv
 from shalewater.results.results import KINDS
 from shalewater.studies.engine.page_parts import failure_warnings, title_of
@@ -49,7 +49,7 @@ def make_study(field: Superstructure, question: Question, choice: Selection) -> 
     kept |= dict(zip(folders, hedged.futures, strict=True))
     plans = {name: Plan(each.plan) for name, each in kept.items() if each.plan}
     new, old = results_of(plans["new"]), data_of(plans["forecast"])
-    columns = list(map(Column, ("kind", "where", "what", "forecast", "hedged", "unit")))
+    columns = named("kind", "where", "what", "forecast", "hedged", "unit")
     changes = [*changed_wells(old, new), *changed_builds(old, new)]
     moved = Table("hedge_changes", "What moves", columns, changes)
     futures, summary = _futures(question, choice, folders), _summary(question, choice)
@@ -70,7 +70,7 @@ def make_study(field: Superstructure, question: Question, choice: Selection) -> 
             *_in_sample(question, choice),
             *_out_of_sample(choice, vss),
             *_foreknowledge(question, choice),
-            _assurance(question, choice),
+            _optimality_statement(question, choice),
             _FORESIGHT,
         ],
         leading=[summary, moved.only(1, 2, 3, 4, 5)] if changes else [summary],
@@ -103,7 +103,7 @@ def _futures(question: Question, choice: Selection, folders: list[str]) -> Table
     columns = [
         Column("future"),
         Column("odds", digits=3),
-        *(Column(name, "USD") for name in _by_plan(choice)),
+        *named(*_by_plan(choice), unit="USD"),
         Column("plan"),
         Column("reason", label="Why the forecast's schedule has no plan"),
     ]
@@ -133,7 +133,7 @@ def _summary(question: Question, choice: Selection) -> Table:
         )
         for name, policy in _by_plan(choice).items()
     ]
-    figures = (Column(name, "USD") for name in ("as forecast", "mean", "tail", "aim"))
+    figures = named("as forecast", "mean", "tail", "aim", unit="USD")
     columns = [Column("plan"), *figures, Column("futures with no plan")]
     note = (
         f"The tail is the mean of the worst {100 * preference.tail:g}% of the probability: the "
@@ -147,8 +147,8 @@ def _fresh(choice: Selection) -> Table:
         (number, ours.value, theirs.value, _no_plan_reason(ours), _no_plan_reason(theirs))
         for number, (ours, theirs) in enumerate(zip(*choice.fresh, strict=True), 1)
     ]
-    values = (Column(name, "USD") for name in (_HEDGED, _FORECAST))
-    reasons = (Column(f"reason, {name}") for name in (_HEDGED, _FORECAST))
+    values = named(_HEDGED, _FORECAST, unit="USD")
+    reasons = named(f"reason, {_HEDGED}", f"reason, {_FORECAST}")
     return Table("hedge_fresh", "Fresh futures", [Column("future"), *values, *reasons], rows)
 
 
@@ -163,14 +163,10 @@ def _terms(question: Question, choice: Selection) -> Table:
             for row in plan["terms"]:
                 means[KINDS[row["kind"]], row["term"]][side] += row["amount"] * odds / whole
     rows = [(*key, was, now, now - was) for key, (was, now) in means.items() if abs(now - was) >= 1]
-    amounts = (Column(name, "USD") for name in (_FORECAST, _HEDGED, "change"))
-    return Table(
-        "hedge_terms",
-        "What hedging changes, on average",
-        [Column("kind"), Column("term"), *amounts],
-        sorted(rows, key=lambda row: -abs(row[-1])),
-        "Over the futures in which both have a plan.",
-    )
+    rows.sort(key=lambda row: -abs(row[-1]))
+    columns = [*named("kind", "term"), *named(_FORECAST, _HEDGED, "change", unit="USD")]
+    note = "Over the futures in which both have a plan."
+    return Table("hedge_terms", "What hedging changes, on average", columns, rows, note)
 
 
 def _advantage(question: Question, one: Policy, other: Policy) -> float | None:
@@ -192,11 +188,10 @@ def _cards(question: Question, choice: Selection, vss: VssEstimate | None) -> li
         if vss.bounded:
             note += f": {format_number(vss.low)} to {format_number(vss.high)}"
     wait_and_see = _advantage(question, _by_plan(choice)[_WAIT_AND_SEE], choice.hedged)
+    tail = f"its worst {100 * preference.tail:g}%"
     return [
         card("mean", "Mean", preference.mean(values), "of the hedged plan"),
-        card(
-            "tail", "Tail (CVaR)", preference.cvar(values), f"its worst {100 * preference.tail:g}%"
-        ),
+        card("tail", "Tail (CVaR)", preference.cvar(values), tail),
         card("hedging", "Hedging is worth (VSS)", hedging, note),
         card("knowing", "Knowing the future (EVPI)", wait_and_see, "would add this"),
     ]
@@ -262,7 +257,7 @@ def _vss_in_words(vss: VssEstimate) -> str:
     )
 
 
-def _assurance(question: Question, choice: Selection) -> str:
+def _optimality_statement(question: Question, choice: Selection) -> str:
     value, bound = question.preference.of(choice.hedged.values or []), choice.bound
     if bound is None:
         return "Every plan holds, but the hedge is not proved optimal, and no bound is known."
@@ -276,19 +271,18 @@ def _assurance(question: Question, choice: Selection) -> str:
 
 def _spread(question: Question, choice: Selection) -> Chart:
     """Chart a few futures as bars by name, and many as a cumulative distribution."""
-    traces, named = [], len(question.names) <= _MOST_BARS
+    traces, by_name = [], len(question.names) <= _MOST_BARS
     for index, (name, policy) in enumerate(_by_plan(choice).items()):
         values = [each.value for each in policy.futures]
-        if named:
-            bars = {"type": "bar", "marker": {"color": plot.colour(index)}}
-            traces.append({"name": name, "x": list(range(len(values))), "y": values, **bars})
+        if by_name:
+            traces.append(plot.bars(name, values, plot.colour(index), x=list(range(len(values)))))
         elif known := sorted(value for value in values if value is not None):
             lacking = len(values) - len(known)
             shares = [100 * (lacking + at) / len(values) for at in range(len(known) + 1)]
-            line = {"mode": "lines", "line": plot.stroke(index, shape="hv")}
-            traces.append({"name": name, "x": [known[0], *known], "y": shares, **line})
+            style = plot.stroke(index, shape="hv")
+            traces.append(plot.line(name, [known[0], *known], shares, style))
     across, up = plot.titled("Value (USD)"), plot.titled("Futures worth less", ticksuffix="%")
-    if named:
+    if by_name:
         across, up = plot.name_axis(question.names, down=False), across
     layout = {"height": 380, "xaxis": across, "yaxis": up}
     return Chart("spread", "The spread of the value", {"data": traces, "layout": layout})

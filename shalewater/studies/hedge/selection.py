@@ -10,7 +10,7 @@ Each step is a round of runs, so it can be resumed and gives the same result on 
 Birge and Louveaux (2011), "Introduction to Stochastic Programming".
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple, cast
 
@@ -138,10 +138,9 @@ class PolicySelector:
     def _in_futures(
         self, stage: str, plans: list[Outcome], futures: Sequence[Future], keep_plan: bool
     ) -> list[list[Outcome]]:
+        share = self._per_future(PARAMS.water)
         runs = [
-            self._second_stage(
-                replace(future.run, keep_plan=keep_plan), rows, self._per_future(PARAMS.water)
-            )
+            self._second_stage(replace(future.run, keep_plan=keep_plan), rows, share)
             for rows in map(_decisions_of, plans)
             for future in futures
         ]
@@ -151,9 +150,9 @@ class PolicySelector:
     def _best(self, policies: list[Policy]) -> Policy | None:
         """Return the best by mean-CVaR, to the cent. Ties go to the best mean, then the first."""
 
-        def score(policy: Policy) -> list[float]:
-            aims: list[Callable[[Any], float]] = [self.preference.of, self.preference.mean]
-            return [round(aim(policy.values), 2) for aim in aims]
+        def score(policy: Policy) -> tuple[float, float]:
+            values = policy.values or []
+            return round(self.preference.of(values), 2), round(self.preference.mean(values), 2)
 
         return max((each for each in policies if each.values), key=score, default=None)
 
@@ -216,15 +215,13 @@ class PolicySelector:
         """Return the least two-stage or wait-and-see bound, unless the hedge exceeds it."""
         assert hedged.values
         bounds = [each.bound for each in two_stage if each.bound is not None]
-        if len(own := [each.bound for each in wait_and_see if each.bound is not None]) == len(
-            wait_and_see
-        ):
+        own = [each.bound for each in wait_and_see if each.bound is not None]
+        if len(own) == len(wait_and_see):
             bounds.append(self.preference.of(own))
         value = self.preference.of(hedged.values)
         floor = value - _ROUNDING_USD - _ROUNDING_SHARE * abs(value)
-        if min(bounds, default=value) < floor or any(
-            each.status == "infeasible" for each in two_stage
-        ):
+        infeasible = any(each.status == "infeasible" for each in two_stage)
+        if infeasible or min(bounds, default=value) < floor:
             troubles.append("plans that hold contradict what was proved, so no bound is given")
             return None
         return max(min(bounds), value) if bounds else None

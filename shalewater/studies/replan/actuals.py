@@ -122,9 +122,7 @@ def apply_actuals(
 def _retained(program: Program, plan: PlanData, until: int) -> list[RetainedRow]:
     """Return the crews that were paid to wait for more work, whether or not they now get it."""
     crew_model = program.crew_model
-    paid = {
-        name for crew, name in enumerate(crew_model.crews) if crew_model.group(crew).standby_cost
-    }
+    paid = {name for at, name in enumerate(crew_model.crews) if crew_model.group(at).standby_cost}
     last = {row["crew"]: row["period"] for row in plan.get("past", {}).get("retained", [])}
     last |= {row["crew"]: until for row in plan["schedule"] if row["start"] > until}
     return [{"crew": crew, "period": period} for crew, period in last.items() if crew in paid]

@@ -11,7 +11,7 @@ from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, results_of
 from shalewater.report.charts import schedule_charts
 from shalewater.report.core import plot
-from shalewater.report.core.page import Card, Chart, Column, Page, Table
+from shalewater.report.core.page import Card, Chart, Page, Table, named
 from shalewater.report.pages.difference import changed_jobs
 from shalewater.report.tables import npv, well_tables
 from shalewater.results.results import Results, label_of
@@ -34,28 +34,26 @@ def make_study(
         *_fleets(old, new),
         *_routes(old, new),
     ]
-    columns = list(map(Column, ("kind", "where", "what", "old", "new", "unit")))
+    columns = named("kind", "where", "what", "old", "new", "unit")
     whole = Table("replan", "What changes", columns, changes)
-    parts = {
-        title: replace(whole, name=name, title=title, rows=rows)
+    shown = [
+        replace(whole, name=name, title=title, rows=rows).only(1, 2, 3, 4, 5)
         for name, title, kinds in (
             ("wells", "Wells, and what is built", ("well", "build")),
             ("equipment", "Equipment", ("equipment",)),
             ("routes", "Routes", ("route",)),
         )
         if (rows := [each for each in changes if each[0] in kinds])
-    }
-    shown = [table.only(1, 2, 3, 4, 5) for table in parts.values()]
+    ]
     stated, kept, value = old.get("objective", {}).get("value"), outcome.priced[0], outcome.score
     moved = sum(len(job["wells"]) for job in changed_jobs(old["schedule"], new.schedule))
     span = "over the whole horizon, and after" if new.counts_beyond else "over the whole horizon"
     keeping = ("–", "", "breaks a rule") if kept is None else (format_number(kept), "USD", "")
+    as_stated = "–" if stated is None else format_number(stated)
     cards = [
         Card("new", "New plan", format_number(value), "USD", span),
         Card("kept", "Keeping to the old plan", *keeping),
-        Card(
-            "old", "Old plan, as it stated", "–" if stated is None else format_number(stated), "USD"
-        ),
+        Card("old", "Old plan, as it stated", as_stated, "USD"),
         Card("wells", "Wells that change", str(moved)),
     ]
     water = [replace(each, folded=len(each.rows) > 25) for each in shown if each.name != "wells"]
@@ -143,9 +141,8 @@ def _routes(old: PlanData, new: Results) -> Iterator[Change]:
             volumes[label_of(row)][row["period"]][side] += row["volume"]
     for route, by_period in volumes.items():
         if differ := [t for t, (was, now) in by_period.items() if abs(was - now) > 0.02]:
-            was, now = (
-                new.volume.factor * sum(side) for side in zip(*by_period.values(), strict=True)
-            )
+            sides = zip(*by_period.values(), strict=True)
+            was, now = (new.volume.factor * sum(side) for side in sides)
             what = f"in all from now; {counted(len(differ), new.step)} changed"
             yield "route", route, what, round(was, 2), round(now, 2), new.volume.unit
 

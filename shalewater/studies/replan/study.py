@@ -13,7 +13,7 @@ from shalewater.plan.history import last_past_period
 from shalewater.plan.plan import Plan, PlanSource, plain_data_of, read_plan
 from shalewater.plan.transit import check_transit
 from shalewater.results.results import route_of
-from shalewater.solver.options import DEFAULT_GAP
+from shalewater.solver.options import DEFAULT_GAP, Options
 from shalewater.studies.engine.inputs import make_run, naming_plan, open_field
 from shalewater.studies.engine.options import Folder, StudyOptions, Watcher
 from shalewater.studies.engine.run import decisions
@@ -55,7 +55,7 @@ def replan(
     """
     shared = StudyOptions(time_limit, work, gap, seed, workers, scheduler, out, progress)
     field, old = open_field(field), plain_data_of(read_plan(plan))
-    options = shared.only_run()
+    options = Options("auto", time_limit, gap, seed, workers, work)
     horizon = network_of(field).document.horizon
     calendar = Calendar.of({"step": horizon.step, "start": horizon.start})
     until = _first_period(period, horizon.periods, calendar) - 1

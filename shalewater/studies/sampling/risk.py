@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import compress
 from statistics import fmean
 from typing import NamedTuple
 
@@ -99,16 +100,10 @@ def statistics_of(outcomes: Sequence[Outcome]) -> list[float | None]:
 
 def ranks_by(plans: ByPlan, measure: Callable[[Sequence[float]], float]) -> dict[str, int]:
     """Rank plans by how many futures they serve, and then by `measure` on those that all serve."""
-    shared = [
-        all(each.value is not None for each in future)
-        for future in zip(*plans.values(), strict=True)
-    ]
+    futures = zip(*plans.values(), strict=True)
+    shared = [all(each.value is not None for each in future) for future in futures]
     scores = {}
     for name, outcomes in plans.items():
-        values = values_of(
-            [each for each, kept in zip(outcomes, shared, strict=True) if kept] or outcomes
-        )
+        values = values_of(list(compress(outcomes, shared)) or outcomes)
         scores[name] = (len(values_of(outcomes)), round(measure(values), 2) if values else 0.0)
-    return {
-        name: 1 + sum(other > score for other in scores.values()) for name, score in scores.items()
-    }
+    return {name: 1 + sum(each > own for each in scores.values()) for name, own in scores.items()}

@@ -10,7 +10,7 @@ from shalewater.errors import counted
 from shalewater.measures.display import format_number
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.report.core import plot
-from shalewater.report.core.page import Card, Chart, Column, Page, Table
+from shalewater.report.core.page import Card, Chart, Column, Page, Table, named
 from shalewater.report.tables import npv
 from shalewater.studies.engine.page_parts import (
     failure_warnings,
@@ -40,10 +40,8 @@ class StressResults(NamedTuple):
     factors: list[list[float]]
 
     def table(self, outcomes: Sequence[Outcome]) -> Table:
-        columns = [
-            *map(Column, ("future", "plan", "status", "value")),
-            *(Column(f"factor on {name}", digits=3) for name in self.inputs),
-        ]
+        columns = named("future", "plan", "status", "value")
+        columns += [Column(f"factor on {name}", digits=3) for name in self.inputs]
         rows = [
             (future + 1, self.plans[plan], each.status, each.value, *self.factors[future])
             for index, each in enumerate(outcomes)
@@ -66,7 +64,7 @@ def make_study(
         warnings=failure_warnings(outcomes),
         findings=[*_findings(plans), *unvaried_prices(field, paths)],
         leading=[summary, shortfalls] if shortfalls.rows else [summary],
-        sections={"Futures": [_spread(plans), _drivers(trials, next(iter(plans.items())))]},
+        sections={"Futures": [_spread(plans), _drivers(trials, *next(iter(plans.items())))]},
     )
     return Study(page, [trials.table(outcomes), summary, shortfalls], {})
 
@@ -80,12 +78,12 @@ def _summary(plans: ByPlan) -> Table:
         figures = (*statistics_of(outcomes), *(each[name] for each in ranks))
         rows.append((name, len(outcomes), infeasible, unknown, *figures))
     columns = [
-        *map(Column, ("plan", "futures", "no plan exists", "unsettled")),
+        *named("plan", "futures", "no plan exists", "unsettled"),
         *(
             Column(name, "USD", label=label, comment=f"{label}: {meaning}.")
             for name, (label, meaning) in _PERCENTILES.items()
         ),
-        *(Column(name, "USD") for name in ("mean", "worst tenth")),
+        *named("mean", "worst tenth", unit="USD"),
         *map(Column, ("rank by mean", "rank by worst tenth")[: len(ranks)]),
     ]
     note = (
@@ -109,7 +107,7 @@ def _shortfalls(plans: ByPlan) -> Table:
                 counts[limit] += 1
                 examples.setdefault(limit, f"future {number}:{why.removeprefix(limit)}")
         rows += [(name, limit, count, examples[limit]) for limit, count in counts.most_common()]
-    columns = list(map(Column, ("plan", "where", "futures", "for example")))
+    columns = named("plan", "where", "futures", "for example")
     return Table("stress_shortfalls", "Where no plan exists", columns, rows)
 
 
@@ -142,17 +140,12 @@ def _findings(plans: ByPlan) -> list[str]:
 
 
 def _spread(plans: ByPlan) -> Chart | None:
-    traces = [
-        {
-            "x": [values[0], *values],
-            "y": [100 * count / len(values) for count in range(len(values) + 1)],
-            "name": plot.text(name, 40),
-            "mode": "lines",
-            "line": plot.stroke(index, shape="hv"),
-        }
-        for index, (name, outcomes) in enumerate(plans.items())
-        if (values := values_of(outcomes))
-    ]
+    traces = []
+    for index, (name, outcomes) in enumerate(plans.items()):
+        if values := values_of(outcomes):
+            shares = [100 * count / len(values) for count in range(len(values) + 1)]
+            style = plot.stroke(index, shape="hv")
+            traces.append(plot.line(plot.text(name, 40), [values[0], *values], shares, style))
     ticks = {0: "0%", 10: "10%, low case", 50: "50%, median", 90: "90%, high case", 100: "100%"}
     up = plot.titled("Futures worth less", tickvals=list(ticks), ticktext=list(ticks.values()))
     layout = {"height": 380, "xaxis": plot.titled("Value (USD)"), "yaxis": up}
@@ -160,8 +153,7 @@ def _spread(plans: ByPlan) -> Chart | None:
     return chart if traces else None
 
 
-def _drivers(trials: StressResults, plan: tuple[str, Sequence[Outcome]]) -> Chart | None:
-    name, outcomes = plan
+def _drivers(trials: StressResults, name: str, outcomes: Sequence[Outcome]) -> Chart | None:
     if not (values := values_of(outcomes)):
         return None
     panels = plot.Panels(len(trials.inputs), min(len(trials.inputs), 3), "", range(0), 240)

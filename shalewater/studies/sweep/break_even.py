@@ -66,22 +66,20 @@ class BreakEvenSearch:
         self.grid, self.run_at, self.runner, self.wanted = grid, run_at, runner, wanted
         documents = [run.document for run in runs if isinstance(run, Run)]
         kinds = {name: node["type"] for each in documents for name, node in each["nodes"].items()}
-        self.groups: dict[str, set[str]] = {}
-        """The nodes of each type, or those that are wanted."""
+        by_type: dict[str, set[str]] = {}
         for name, kind in kinds.items():
-            self.groups.setdefault(kind, set()).add(name)
+            by_type.setdefault(kind, set()).add(name)
         if wanted is not None:
-            if not (nodes := set(matching(wanted, kinds)) or self.groups.get(wanted)):
-                hint = suggest(wanted, [*kinds, *self.groups])
+            if not (nodes := set(matching(wanted, kinds)) or by_type.get(wanted)):
+                hint = suggest(wanted, [*kinds, *by_type])
                 raise InputError(f"there is no node or type '{wanted}' to break even{hint}")
             if not any(grid.amounts(axis) for axis in range(len(grid.paths))):
                 raise InputError("a break-even needs a path whose values are numbers in one unit")
             self.groups = {wanted: nodes}
+            """The sets of nodes whose entry into the plan is looked for, by their labels."""
         else:
-            self.groups = {
-                f"{kind} (any)": nodes for kind, nodes in self.groups.items() if len(nodes) > 1
-            }
-            self.groups |= {name: {name} for name in kinds}
+            types = {f"{kind} (any)": nodes for kind, nodes in by_type.items() if len(nodes) > 1}
+            self.groups = types | {name: {name} for name in kinds}
 
     def find(self, outcomes: Sequence[Outcome]) -> list[BreakEven]:
         at, found = dict(zip(self.grid.points, outcomes, strict=True)), []
@@ -114,8 +112,8 @@ class BreakEvenSearch:
                 return None
             lead = max(low.outcome.score - priced[1], 0)
             lag = max(high.outcome.score - priced[0], 0)
-            share = lead / (lead + lag) if lead + lag > 0.01 else None
-            return None if share is None else low.amount + share * (high.amount - low.amount)
+            width = high.amount - low.amount
+            return low.amount + lead / (lead + lag) * width if lead + lag > 0.01 else None
 
         estimate = crossing()
         for _ in range(_MOST_PROBES if self.wanted else 0):

@@ -3,14 +3,13 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from shalewater.errors import counted
 from shalewater.measures.display import format_number, unit_symbol
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan
 from shalewater.report.core import plot
-from shalewater.report.core.page import Chart, Column, Page, Table
+from shalewater.report.core.page import Chart, Column, Page, Table, named
 from shalewater.report.tables import npv
 from shalewater.studies.engine.page_parts import (
     failure_warnings,
@@ -29,7 +28,7 @@ _WATER = ("fresh water drawn", "reused", "desalinated", "beneficial reuse", "dis
 
 def make_table(grid: Grid, outcomes: Sequence[Outcome]) -> Table:
     columns = [
-        *map(Column, ("run", "status")),
+        *named("run", "status"),
         *(Column(path, digits=None, label=path) for path in grid.paths),
         Column("value", label="Value (USD)"),
         Column("bound", label="Bound (USD)"),
@@ -65,14 +64,11 @@ def make_study(
     brief = replace(
         whole.only(*range(width), *wells, *reason), title="Runs", folded=len(outcomes) > 30
     )
+    amounts = named("low", "high", "estimate", digits=None)
     entries = Table(
         "break_even",
         "What enters or leaves the plan as a value rises",
-        [
-            *map(Column, ("path", "what", "change")),
-            *(Column(name, digits=None) for name in ("low", "high", "estimate")),
-            *map(Column, ("unit", "confirmed")),
-        ],
+        [*named("path", "what", "change"), *amounts, *named("unit", "confirmed")],
         [(*each[:-1], "yes" if each.confirmed else "no") for each in found],
         "The estimate is where the plans at the two ends have the same value.",
     )
@@ -119,16 +115,10 @@ def _lines(grid: Grid, lines: dict[str, dict[int, float | None]], unit: str) -> 
     amounts = grid.amounts(0)
     across = amounts[0] if amounts else list(range(len(grid.values[0])))
     order = sorted(range(len(across)), key=across.__getitem__)
-    traces = [
-        {
-            "x": [across[step] for step in order],
-            "y": [line.get(step) for step in order],
-            "name": plot.text(name, 60),
-            "mode": "lines+markers",
-            "line": plot.stroke(index),
-        }
-        for index, (name, line) in enumerate(lines.items())
-    ]
+    x, traces = [across[step] for step in order], []
+    for index, (name, line) in enumerate(lines.items()):
+        label, y = plot.text(name, 60), [line.get(step) for step in order]
+        traces.append(plot.line(label, x, y, plot.stroke(index), mode="lines+markers"))
     axis = plot.titled(grid.paths[0] + (f" ({amounts[1]})" if amounts and amounts[1] else ""))
     if not amounts:
         axis |= plot.name_axis([str(cell_value(value)) for value in grid.values[0]], down=False)
@@ -174,22 +164,13 @@ def _tornado(grid: Grid, outcomes: Sequence[Outcome]) -> Chart | None:
         if tried:
             swings[path] = (min(tried), max(tried))
     paths = sorted(swings, key=lambda path: min(swings[path][0][0], 0) - max(swings[path][1][0], 0))
-    traces: list[dict[str, Any]] = []
+    traces = []
     sides = (("worst", plot.ORANGE, min), ("best", plot.BLUE, max))
     for side, (name, shade, clip) in enumerate(sides):
         ends = [(clip(swings[path][side][0], 0), swings[path][side][1]) for path in paths]
-        traces.append(
-            {
-                "type": "bar",
-                "orientation": "h",
-                "name": f"its {name} value",
-                "x": [change for change, _ in ends],
-                "y": list(range(len(paths))),
-                "text": [plot.text(f"at {value}", 24) if change else "" for change, value in ends],
-                "marker": {"color": shade},
-                "hoverinfo": "x+text",
-            }
-        )
+        labels = [plot.text(f"at {value}", 24) if change else "" for change, value in ends]
+        bars = plot.horizontal_bars([change for change, _ in ends], shade, text=labels)
+        traces.append(bars | {"name": f"its {name} value", "hoverinfo": "x+text"})
     layout = {
         "height": 110 + 36 * len(paths),
         "barmode": "overlay",

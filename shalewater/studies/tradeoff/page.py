@@ -8,7 +8,7 @@ from shalewater.measures.display import conversion, format_money, format_number,
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.plan import Plan
 from shalewater.report.core import plot
-from shalewater.report.core.page import Chart, Column, Page
+from shalewater.report.core.page import Chart, Column, Page, capitalise
 from shalewater.report.tables import npv
 from shalewater.studies.engine.objectives import PROFIT, Burden
 from shalewater.studies.engine.page_parts import (
@@ -57,15 +57,14 @@ def make_study(
     ]
     whole = with_totals("tradeoff", columns, lines, outcomes)
     brief = whole.only(*range(7), -1) if len(front) < len(rows) else whole.only(*range(7))
+    every_run = [*outcomes, lightest]
     page = Page(
         title_of(field, "Trade-off"),
         f"Economic profit against {name}" + npv.basis(field.setting.discount_rate),
-        warnings=[*failure_warnings([*outcomes, lightest]), *plan_warnings(outcomes)],
-        findings=_findings(
-            front, name, unit_symbol(unit), tried - len(rows), [*outcomes, lightest]
-        ),
+        warnings=[*failure_warnings(every_run), *plan_warnings(outcomes)],
+        findings=[_finding(front, name, unit_symbol(unit), tried - len(rows), every_run)],
         leading=[replace(brief, title="The front")],
-        sections={"Front": [_chart(front, f"{name[:1].upper()}{name[1:]} ({unit_symbol(unit)})")]},
+        sections={"Front": [_chart(front, f"{capitalise(name)} ({unit_symbol(unit)})")]},
     )
     return Study(page, [whole], plans)
 
@@ -74,13 +73,13 @@ def _price(one: tuple[float, float], other: tuple[float, float]) -> float:
     return (one[1] - other[1]) / (one[0] - other[0])
 
 
-def _findings(
+def _finding(
     front: Sequence[tuple[float, float]],
     name: str,
     unit: str,
     dropped: int,
     outcomes: Sequence[Outcome],
-) -> list[str]:
+) -> str:
     first, last = front[0], front[-1]
     text = f"No trade-off was found: the most profitable plan also has the least {name}."
     if len(front) > 1:
@@ -96,7 +95,7 @@ def _findings(
             text += f" {counted(dropped, 'limit')} gave no new point."
     if any(each.status != "optimal" for each in outcomes):
         text += " This is the best front found; it is not proved that none lies beyond it."
-    return [text]
+    return text
 
 
 def _chart(front: Sequence[tuple[float, float]], across: str) -> Chart:
@@ -110,10 +109,7 @@ def _chart(front: Sequence[tuple[float, float]], across: str) -> Chart:
         "line": {"color": plot.PALE, "dash": "dot"},
         "marker": {"color": plot.BLUE, "size": 10},
     }
-    layout = {
-        "height": 400,
-        "xaxis": plot.titled(across),
-        "yaxis": plot.titled("Economic profit (USD)"),
-    }
+    up = plot.titled("Economic profit (USD)")
+    layout = {"height": 400, "xaxis": plot.titled(across), "yaxis": up}
     note = "Each point is a plan. The line only guides the eye: no plan need lie on it."
     return Chart("front", "The front", {"data": [trace], "layout": layout}, note)

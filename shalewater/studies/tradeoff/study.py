@@ -10,7 +10,7 @@ from typing import Any
 
 from shalewater import api
 from shalewater.document.load.flat import Source
-from shalewater.errors import InfeasibleError, InputError
+from shalewater.errors import InputError
 from shalewater.model.build import Model
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import DEFAULT_GAP
@@ -67,26 +67,24 @@ def tradeoff(
         burden = custom_burden(api.compile_field(field)[1], against)[0]
         base, against = replace(base, burden=against), objective_name(against)
 
-    def warm_started(run: Run, *earlier: Outcome, **changes: Any) -> Run:
+    def warm_started(*earlier: Outcome, **changes: Any) -> Run:
         starts = [decisions(each.plan) for each in earlier if each.plan]
-        return replace(run, starts=starts, **changes)
+        return replace(base, starts=starts, **changes)
 
     with Runner(shared) as runner:
         ends = runner.map("finding the two ends", [base, replace(base, aim=against)])
-        _check_ends(ends)
+        if not any(each.plan for each in ends):  # there are then no limits to try
+            raise next((each for each in ends if each.status == "infeasible"), ends[0]).error()
         reached = [each.aims[against] for each in ends if each.plan]
         most, least = min(reached), max(reached)  # a burden is negated
         steps = range(1, points) if least - most > _SAME else ()
         floors = [most + (least - most) * step / (points - 1) - _SLACK for step in steps]
-        runs = [
-            base,
-            *(warm_started(base, *ends[::-1], limits={against: floor}) for floor in floors),
-        ]
-        outcomes = runner.map("solving under limits", [ends[0], *runs[1:]])
-        outcomes = runner.share_plans(runs, outcomes, lambda one, other: abs(one - other))
+        limited = [warm_started(*ends[::-1], limits={against: floor}) for floor in floors]
+        outcomes = runner.map("solving under limits", [ends[0], *limited])
+        outcomes = runner.share_plans([base, *limited], outcomes, lambda a, b: abs(a - b))
         # Where the limit does not bind, the same profit may be had with less of the burden.
         slack = [
-            warm_started(base, each, aim=against, limits={PROFIT: each.score - _SLACK})
+            warm_started(each, aim=against, limits={PROFIT: each.score - _SLACK})
             if each.plan and each.aims[against] > floor + _SAME
             else each
             for each, floor in zip(outcomes, [-float("inf"), *floors], strict=True)
@@ -102,14 +100,6 @@ def tradeoff(
     rows = [(limits[index], outcomes[index]) for index in _undominated(outcomes, against)]
     rows += [(limit, each) for limit, each in zip(limits, outcomes, strict=True) if not each.plan]
     return finish(page.make_study(field, against, burden, rows, len(outcomes), ends[1]), runner)
-
-
-def _check_ends(ends: Sequence[Outcome]) -> None:
-    """Raise an error if neither end has a plan, since there are then no limits to try."""
-    if not any(each.plan for each in ends):
-        if infeasible := next((each for each in ends if each.status == "infeasible"), None):
-            raise InfeasibleError(*infeasible.reasons)
-        raise ends[0].error()
 
 
 def _undominated(outcomes: Sequence[Outcome], against: str) -> list[int]:
