@@ -104,10 +104,8 @@ class NetworkDrawing:
             or layout.bowed_path(points[a], points[b], 0.07 * graph.has_edge(b, a))
             for a, b, arcs in graph.edges(data="arcs")
         }
-        axis, height = (
-            {"visible": bool(known), "zeroline": False},
-            520 if len(points) <= 25 else 800,
-        )
+        axis = {"visible": bool(known), "zeroline": False}
+        height = 520 if len(points) <= 25 else 800
         xaxis = plot.titled("km east", **axis)
         yaxis = plot.titled("km north", **axis, scaleanchor="x" if known else None)
         figure = self._figure(graph, points, paths, kinds, height=height, xaxis=xaxis, yaxis=yaxis)
@@ -183,18 +181,16 @@ class NetworkDrawing:
 
     def _halos(self, graph: nx.DiGraph, points: _Points, paths: _Paths) -> Iterator[plot.Trace]:
         """Yield a halo behind each route and node that is to be built."""
-        laid = [
-            e for e in paths if not self.built.isdisjoint(map(label_of, graph.edges[e]["arcs"]))
-        ]
-        sites = [name for name in points if not self.built.isdisjoint(graph.nodes[name]["members"])]
+        laid = [e for e in paths if self.built.intersection(map(label_of, graph.edges[e]["arcs"]))]
+        sites = [name for name in points if self.built.intersection(graph.nodes[name]["members"])]
         shade = plot.faded(plot.ORANGE, 0.45)
         halo = {"name": "to build", "legendgroup": "to build", "hoverinfo": "skip"}
         if laid:
             line = _xy(point for edge in laid for point in (*paths[edge], None))
             yield {**halo, **line, "mode": "lines", "line": {"color": shade, "width": 12}}
         if sites:
-            look = {"mode": "markers", "marker": {"color": shade, "size": 32}}
-            yield {**halo, **_xy(map(points.get, sites)), **look, "showlegend": not laid}
+            style = {"mode": "markers", "marker": {"color": shade, "size": 32}}
+            yield {**halo, **_xy(map(points.get, sites)), **style, "showlegend": not laid}
 
     def _routes(self, graph: nx.DiGraph, paths: _Paths) -> Iterator[plot.Trace]:
         """Yield the lines and the arrows of each width. The width is 0 for unused routes."""

@@ -214,9 +214,8 @@ def equipment(results: Results) -> Iterator[Chart]:
             figure = plot.heatmap(fleets, results.step, results.periods, "On site")
         else:
             figure = _step_lines(results, fleets)
-        yield Chart(
-            f"equipment_{number}" if number > 1 else "equipment", f"On site: {kind}", figure
-        )
+        name = f"equipment_{number}" if number > 1 else "equipment"
+        yield Chart(name, f"On site: {kind}", figure)
 
 
 def _step_lines(results: Results, fleets: dict[str, list[float]]) -> plot.Figure:

@@ -95,7 +95,8 @@ class Report:
         if not self._tables:
             files.make_folder(path)
             return [files.write_or_beside(path / f"{self._stem}.html", page)]
-        contents = {f"{self._stem}.html": page, **spreadsheets.contents(self._tables, self._stem)}
+        contents = {f"{self._stem}.html": page, f"{self._stem}.xlsx": workbook_of(self)}
+        contents |= spreadsheets.csv_files(self._tables)
         with locked(path):
             return self._fill(path, contents, parts)
 
@@ -103,14 +104,14 @@ class Report:
         """Write the files to a folder whose lock is held, beside the plans that they show."""
         if self._stem != REPORT:
             contents |= self._more_files
-            return results.save_study(folder, self._stem, contents, parts, self._stays(parts))
+            return results.save_study(folder, self._stem, contents, parts, self._keeps_part(parts))
         mark, found = plan_digest(self._shown_plans[0]), plan_digest_in(folder)
         displaced = current_file(folder, PLAN_FILE).name != PLAN_FILE
         if self._save_plan and found and (found != mark or displaced):
             self._save_plan(folder)
         return results.save_report(folder, contents, mark)
 
-    def _stays(self, parts: Sequence[str]) -> results.KeepsPart:
+    def _keeps_part(self, parts: Sequence[str]) -> results.KeepsPart:
         """Return the test of which earlier plans stay. A comparison keeps those that it shows."""
         marks = set(map(plan_digest, self._shown_plans))
         return lambda name, mark: name in parts or mark in marks

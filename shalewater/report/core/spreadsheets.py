@@ -14,11 +14,6 @@ _SHEET_ROWS = 1_048_575
 """The most rows that Excel allows under a header."""
 
 
-def contents(tables: Sequence[Table], stem: str) -> dict[str, bytes]:
-    """Return the workbook and then the CSV files, by file name."""
-    return {f"{stem}.xlsx": workbook(tables), **csv_files(tables)}
-
-
 def csv_files(tables: Sequence[Table]) -> dict[str, bytes]:
     return {f"{table.name}.csv": _csv(table) for table in tables}
 

@@ -118,9 +118,8 @@ def _verdict(best: Case, others: Sequence[Case]) -> str:
     second, margin = others[0], best.value - others[0].value
     value = "NPV" if all(case.results.discount_rate for case in (best, *others)) else "value"
     share = f" ({margin / second.value:.2%})" if second.value > 0 else ""
-    lead = (
-        f"{best.name} has the highest {value}, {format_money(margin)} above {second.name}{share}."
-    )
+    above = f"{format_money(margin)} above {second.name}{share}"
+    lead = f"{best.name} has the highest {value}, {above}."
     if margin < HALF_DOLLAR:
         lead = f"{best.name} and {second.name} share the highest {value}."
     rivals = " or ".join(

@@ -69,9 +69,8 @@ def plan_summary(results: Results) -> str:
 
 def _opening(results: Results) -> Page:
     """Return a page that has only the title, the headline figures and the sentences."""
-    return Page(
-        results.title, _scope(results), _cards(results), results.warnings, _findings(results)
-    )
+    title, warnings = results.title, results.warnings
+    return Page(title, _scope(results), _cards(results), warnings, _findings(results))
 
 
 def _scope(results: Results) -> str:
@@ -120,9 +119,8 @@ def _trucking_card(results: Results) -> Card:
     note = f"{format_number(loads)} loads"
     if len(sizes) == 1:
         note += f" of {format_number(sizes.pop() * volume.factor, None)} {volume.symbol}"
-    driven = (
-        format_number(results.truck_km * distance.factor) if results.truck_km or not loads else "–"
-    )
+    km = results.truck_km
+    driven = format_number(km * distance.factor) if km or not loads else "–"
     return Card("truck_km", "Trucking", driven, f"truck-{distance.unit}", f"{note}, one way")
 
 
@@ -131,13 +129,10 @@ def _cards(results: Results) -> list[Card]:
     fresh, disposed = (
         format_number(results.total(n) * volume.factor) for n in ("fresh water", "disposed")
     )
+    shows_products = results.counts_beyond or results.setting.get("products")
     return [
         *npv.cards(results),
-        *(
-            _product_cards(results)
-            if results.counts_beyond or results.setting.get("products")
-            else []
-        ),
+        *(_product_cards(results) if shows_products else []),
         Card("fresh_water", "Fresh water drawn", fresh, volume.symbol),
         *_reuse_cards(results),
         Card("disposed", "Disposed", disposed, volume.symbol),

@@ -83,15 +83,14 @@ def agenda(results: Results) -> Agenda | None:
 def _period(results: Results, period: int, due: list[Action]) -> Period:
     steps, hauls = defaultdict(list), []
     for action in due:
+        verb = action.verb.capitalize()
         if action.volume is not None:
             hauls.append((action.node, action.to, action.what, action.volume, action.count_))
         elif action.count_:
-            steps[action.verb.capitalize()].append(
-                f"{format_number(action.count_)} at {action.node}"
-            )
+            steps[verb].append(f"{format_number(action.count_)} at {action.node}")
         else:
             where = f"to {action.to}" if action.to else f"on {action.node}"
-            steps[action.verb.capitalize()].append(f"{action.what} {where}")
+            steps[verb].append(f"{action.what} {where}")
     loads = int(sum(row[4] or 0 for row in hauls))
     moved = f"{format_number(sum(row[3] for row in hauls))} {results.volume.symbol}"
     title = f"{moved} on {counted(len(hauls), 'route')}"

@@ -48,12 +48,8 @@ def summary(results: Results) -> Table | None:
         fee = sum(row["fee"] for row in rows) if "fee" in rows[0] else None
         prices = _shadow_prices(rows, measure)
         lines.append((*key, *totals, measure.symbol, fee, f"{binding} of {len(rows)}", prices))
-    columns = [
-        *_NAMES,
-        *_FIGURES,
-        Column("fee", "USD"),
-        *named("windows that bind", "shadow price"),
-    ]
+    columns = [*_NAMES, *_FIGURES, Column("fee", "USD")]
+    columns += named("windows that bind", "shadow price")
     note = (
         "Amounts are summed over the windows, each of which is settled on its own. Fees are not "
         "discounted. The shadow price is the gain from being allowed one more unit, or owing one "

@@ -39,10 +39,8 @@ def in_words(results: Results) -> str | None:
     name = f"NPV {at_rate(rate)}" if rate else "profit, which is not discounted,"
     text = f"The {name} is {format_money(whole)}"
     if not _economic_only(results):
-        text += (
-            f" with eco-cost and social profit, and {format_money(objective['economic_profit'])}"
-        )
-        text += " without"
+        economic = format_money(objective["economic_profit"])
+        text += f" with eco-cost and social profit, and {economic} without"
     if after := later["sustainability_profit"]:
         which = "that" if _economic_only(results) else "the first"
         text += (

@@ -66,9 +66,8 @@ def _yields(results: Results) -> dict[tuple[str, str], float]:
         factor, unit = conversion("m3", results.units, name)
         found[f"{capitalise(name)} inside the horizon", unit] = factor * results.total(name)
         if results.counts_beyond:
-            found[f"{capitalise(name)} after the horizon", unit] = factor * results.total_beyond(
-                name
-            )
+            later = factor * results.total_beyond(name)
+            found[f"{capitalise(name)} after the horizon", unit] = later
     return found
 
 
