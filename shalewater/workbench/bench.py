@@ -204,9 +204,8 @@ class Workbench:
                 plan = self._price(version, last.plan, changes)
                 self._record(HistoryStep(title, changes, plan, version))
             except NoPlanError as error:
-                self._record(
-                    HistoryStep(title, changes, last.plan, last.version, obstacle=str(error))
-                )
+                blocked = HistoryStep(title, changes, last.plan, last.version, obstacle=str(error))
+                self._record(blocked)
             except InputError as error:
                 raise InputError(f"{title}: that cannot be done.", *error.problems) from error
             return ""

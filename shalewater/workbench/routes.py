@@ -138,18 +138,17 @@ class _Endpoints:
 def application(bench: Workbench, token: str) -> Starlette:
     """Return the web application, all of whose paths begin with the token."""
     endpoints = _Endpoints(bench)
-    readers: dict[str, Callable[[Request], Response]] = {
-        "/": endpoints.asset,
-        "/static/{name}": endpoints.asset,
-        "/state": endpoints.state,
-        "/network": endpoints.network,
-        "/node": endpoints.node,
-        "/board": endpoints.board,
-        "/comparison": endpoints.comparison,
-        "/download/{name}": endpoints.download,
-    }
-    routes = [Route(path, reader) for path, reader in readers.items()]
-    routes.append(Route("/act", endpoints.act, methods=["POST"]))
+    routes = [
+        Route("/", endpoints.asset),
+        Route("/static/{name}", endpoints.asset),
+        Route("/state", endpoints.state),
+        Route("/network", endpoints.network),
+        Route("/node", endpoints.node),
+        Route("/board", endpoints.board),
+        Route("/comparison", endpoints.comparison),
+        Route("/download/{name}", endpoints.download),
+        Route("/act", endpoints.act, methods=["POST"]),
+    ]
     return Starlette(
         routes=[Mount(f"/{token}", routes=routes)],
         exception_handlers={InputError: lambda _, error: _json({"refused": str(error)}, 400)},

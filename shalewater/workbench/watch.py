@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -98,24 +99,19 @@ class FileWatcher:
             except Exception as error:  # A bug must not end the watch.
                 logger.exception("The workbench failed while reading %s", self.file)
                 kind, problems = "error", (Problem(f"cannot be read: {error!r}"),)
-            lines = _SourceLines(list(stamps))
-            remarks = tuple(Remark(kind, str(each), lines.at(each)) for each in problems)
+            remarks = tuple(_remarks(kind, problems, set(stamps)))
             self.reading = replace(new, remarks=remarks, stamps=stamps)
 
 
-class _SourceLines:
-    """Looks up the line that a problem is on, but only in files that were read."""
-
-    def __init__(self, paths: list[Path]) -> None:
-        self._paths = paths
-        self._texts: dict[Path, list[str]] = {}
-
-    def at(self, problem: Problem) -> str:
-        place = problem.place
-        if not (place and place.line and (path := Path(place.file)) in self._paths):
-            return ""
-        if path not in self._texts:
-            self._texts[path] = []
-            with suppress(InputError):  # A workbook has no lines.
-                self._texts[path] = files.read_text(path, []).split("\n")
-        return "".join(self._texts[path][place.line - 1 : place.line]).strip()[:_WIDEST_LINE]
+def _remarks(kind: str, problems: Iterable[Problem], read: set[Path]) -> Iterator[Remark]:
+    """Yield each problem with the line that it is on, but quote only files that were `read`."""
+    texts: dict[Path, list[str]] = {}
+    for problem in problems:
+        place, line = problem.place, ""
+        if place and place.line and (path := Path(place.file)) in read:
+            if path not in texts:
+                texts[path] = []
+                with suppress(InputError):  # A workbook has no lines.
+                    texts[path] = files.read_text(path, []).split("\n")
+            line = "".join(texts[path][place.line - 1 : place.line])
+        yield Remark(kind, str(problem), line.strip()[:_WIDEST_LINE])
