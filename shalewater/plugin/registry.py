@@ -81,7 +81,11 @@ class Catalogue:
 
 
 def built_in() -> Plugin:
-    return load_plugin(PROJECT, _own_version(), lambda: importlib.import_module(_BUILT_IN))
+    try:
+        version = metadata.version(PROJECT)
+    except metadata.PackageNotFoundError:
+        version = None
+    return load_plugin(PROJECT, version, lambda: importlib.import_module(_BUILT_IN))
 
 
 @cache
@@ -147,10 +151,3 @@ def load_file(path: Path, name: str | None = None) -> Plugin:
         return module
 
     return load_plugin(name or str(path), None, run)
-
-
-def _own_version() -> str | None:
-    try:
-        return metadata.version(PROJECT)
-    except metadata.PackageNotFoundError:
-        return None

@@ -42,10 +42,8 @@ def documentation_faults(record: type[Record]) -> Iterator[str]:
     for entry in reference.entries(record):
         if not entry.description.strip():
             yield f"the parameter '{entry.key}' has no description"
-        if (
-            any(word in entry.kind for word in ("number", "series", "age"))
-            and not entry.unit.strip()
-        ):
+        is_quantity = any(word in entry.kind for word in ("number", "series", "age"))
+        if is_quantity and not entry.unit.strip():
             yield f"the parameter '{entry.key}' has no unit"
 
 
@@ -55,10 +53,8 @@ def idle_faults(field: Superstructure, owners: Collection[str], allowed: float) 
     feasibility.complete(program, blank := program.zero_point())
     points = [blank]
     # Its own rules may force it to lease something, or to pay for a shortfall.
-    if (
-        any(feasibility.violations(program, blank))
-        and (best := _best_idle(field, program)) is not None
-    ):
+    forced = any(feasibility.violations(program, blank))
+    if forced and (best := _best_idle(field, program)) is not None:
         points.append(best)
     for x in points:
         amounts = [

@@ -133,10 +133,8 @@ def _balance_faults(model: Model, unit: type[Unit]) -> Iterator[str]:
     ]
     for name in (None, *network.setting.components):
         came, went = (np.cumsum([_amount(each, name) for each in side]) for side in (coming, going))
-        slack = (
-            feasibility.VOLUME_TOLERANCE * (water.scale[name] if name else 1) * np.array(periods)
-        )
-        slack += 1e-6 * abs(came)
+        tolerance = feasibility.VOLUME_TOLERANCE * (water.scale[name] if name else 1)
+        slack = tolerance * np.array(periods) + 1e-6 * abs(came)
         wrong = ~(went - came <= slack)
         wrong[-1] |= came[-1] - went[-1] > slack[-1]
         for at in np.flatnonzero(wrong)[:1]:

@@ -21,11 +21,8 @@ class BeneficialReuse(Unit):
     firm = Flag("`min_delivery` is owed in every period")
 
     def check(self, setting: Setting) -> Iterator[Fault]:
-        if (
-            not self.firm
-            and any(self.min_delivery.values())
-            and UNLIMITED in self.capacity.values()
-        ):
+        choosing = any(self.min_delivery.values()) and not self.firm
+        if choosing and UNLIMITED in self.capacity.values():
             yield Fault("min_delivery", "needs a capacity too, unless the contract is firm")
 
     def build(self, node: Node) -> None:

@@ -144,9 +144,8 @@ class Limit(Rule):
         """Return the series' unit, and how many of it make one of the rule's unit."""
         units = sorted({field.unit(place, name) for place in places}) or [self.unit or "m3"]
         if len(units) > 1:
-            field.refuse(
-                "series", f"'{name}' is recorded in {' and '.join(units)}: they do not add"
-            )
+            cause = f"'{name}' is recorded in {' and '.join(units)}: they do not add"
+            field.refuse("series", cause)
         size = field.convert(1.0, self.unit or units[0], units[0])
         if size is None:
             cause = f"the limits are in {self.unit}, but '{name}' is recorded in {units[0]}"

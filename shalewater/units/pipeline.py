@@ -1,16 +1,6 @@
 from collections.abc import Iterator, Mapping
 
-from shalewater.plugin import (
-    UNLIMITED,
-    Fault,
-    Flag,
-    Investment,
-    Link,
-    Named,
-    Number,
-    Offer,
-    Record,
-)
+from shalewater.plugin import UNLIMITED, Fault, Flag, Investment, Link, Named, Number, Offer, Record
 from shalewater.units.conduit import Conduit
 from shalewater.units.sizes import RateSize
 

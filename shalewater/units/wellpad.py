@@ -138,9 +138,8 @@ class Wellpad(Unit):
         )
 
     def _fracture(self, node: Node, jobs: Jobs) -> None:
-        demand = Forecast(
-            node, ((self._water(job), each.start) for job, each in jobs if each.start)
-        )
+        needs = ((self._water(job), each.start) for job, each in jobs if each.start)
+        demand = Forecast(node, needs)
         cost = Forecast(node, (([self._cost(job)], each.start) for job, each in jobs))
         reducer = self.friction_reducer
         for t in node.periods:
@@ -199,14 +198,12 @@ class Wellpad(Unit):
 
 def _well_forecast(node: Node, jobs: Jobs, of: Callable[[Well], Sequence[float]]) -> Forecast:
     """Return the forecast of one list of the wells, such as their gas."""
-    return Forecast(
-        node,
-        (
-            (amounts, {t + job.duration + delay: chosen for t, chosen in activity.start.items()})
-            for job, activity in jobs
-            for delay, amounts in job.by_delay(of).items()
-        ),
+    lists = (
+        (amounts, {t + job.duration + delay: chosen for t, chosen in activity.start.items()})
+        for job, activity in jobs
+        for delay, amounts in job.by_delay(of).items()
     )
+    return Forecast(node, lists)
 
 
 def _production(product: str, well: Well) -> Sequence[float]:
