@@ -17,10 +17,8 @@ The library is typed and prints nothing. It logs to the logger `shalewater`, whe
 steps appear. It works in a notebook, and in a script with no `__main__` guard.
 """
 
-import ast
 import importlib
 import logging
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -57,14 +55,40 @@ if TYPE_CHECKING:
     from shalewater.studies.tradeoff.study import tradeoff as tradeoff
 
 # Names are imported on first use, so that `--help` and the solver's workers start quickly.
-# Their modules are read from the imports above, which only type checkers and editors follow.
 _HOMES = {
-    alias.name: node.module
-    for node in ast.walk(ast.parse(Path(__file__).read_bytes()))
-    if isinstance(node, ast.ImportFrom) and str(node.module).startswith(f"{__name__}.")
-    for alias in node.names
+    "InfeasibleError": "errors",
+    "InputError": "errors",
+    "Model": "model.build",
+    "NoPlanError": "errors",
+    "Objective": "plan.plan",
+    "Plan": "plan.plan",
+    "PluginError": "errors",
+    "Problem": "errors",
+    "Progress": "solver.progress",
+    "Report": "report.core.report",
+    "ShalewaterError": "errors",
+    "Study": "studies.engine.study",
+    "Superstructure": "network.superstructure",
+    "Verdict": "plan.verify",
+    "Violation": "program.check.violation",
+    "build": "api",
+    "compare": "api",
+    "draw": "api",
+    "export": "api",
+    "hedge": "studies.hedge.study",
+    "import_pareto": "api",
+    "load": "api",
+    "read_plan": "plan.plan",
+    "register": "plugin.registry",
+    "replan": "studies.replan.study",
+    "solve": "api",
+    "stress": "studies.stress.study",
+    "sweep": "studies.sweep.study",
+    "tradeoff": "studies.tradeoff.study",
+    "unregister": "plugin.registry",
+    "verify": "api",
 }
-__all__ = sorted(_HOMES)
+__all__ = list(_HOMES)
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 
@@ -75,7 +99,7 @@ if not TYPE_CHECKING:
             return importlib.import_module("importlib.metadata").version(__name__)
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(_HOMES[name]), name)
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]
