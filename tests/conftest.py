@@ -34,7 +34,8 @@ def fresh_workers(monkeypatch):
     monkeypatch.setattr(pool, "subprocess", subprocess)
 
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+# The headless shell starts much faster than the whole browser.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 ALL_DRAWN = """() => [...document.querySelectorAll('.chart')].every(
     chart => chart.querySelector('.point, .js-line, .sankey-link, .hm image'))"""
 
@@ -100,6 +101,7 @@ def browse():
     from playwright.sync_api import sync_playwright
 
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    quiet.append("--disable-gpu")  # emulating one takes most of a page's time
 
     @contextmanager
     def opened(file):
