@@ -69,7 +69,7 @@ def _build(
     field: Superstructure | Model | Source, found: KnownConcentrations = (), **inner: Any
 ) -> Model:
     from shalewater.model.build import Model
-    from shalewater.solver.bounds.ranges import with_valid_ranges
+    from shalewater.solver.bounds.range_checks import with_valid_ranges
 
     if isinstance(field, Model):
         return field

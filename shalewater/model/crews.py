@@ -6,9 +6,11 @@ A new constraint on crews must be stated in each of these places:
 2. `CrewBuilder.finish`, here, adds its rows, which the MILPs and the upper bounds use. Crews that
    differ in the key must fall into different groups in `_group_crews`.
 3. `program/data/crews.py` carries its data to the solver; `model/compile.py` fills that in.
-   `CrewModel.enter` sets any new columns, and `CrewModel.read` must name crews so that it holds.
+   `CrewModel.enter` sets any new columns, and `CrewState` has what a replan must remember.
+   A group's rows only relax a rule for each crew, so enforce it in `CrewModel._assign_crews`, or
+   give each such crew a group of its own.
 4. `program/check/schedule_rules.py` checks it for each named crew. `verify` skips the rows.
-5. `solver/schedule/kernel/timing.py` makes the search obey it, with the arrays that
+5. `solver/schedule/kernel/timing.py` makes the search obey it, with the `CrewData` that
    `solver/schedule/candidates.py` makes. Otherwise the search proposes schedules that are rejected.
 
 A rule that only forbids some starts, for all crews alike, needs just its key and `_may_do`.

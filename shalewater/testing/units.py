@@ -16,7 +16,7 @@ from shalewater.model.ranges import claims_of
 from shalewater.plan.verify import PlanCheck
 from shalewater.plugin import Mode, Rule, Stream, Unit
 from shalewater.program.check import feasibility
-from shalewater.solver.bounds.ranges import refuted_claims
+from shalewater.solver.bounds.range_checks import refuted_claims
 from shalewater.testing.contract import (
     documentation_faults,
     idle_faults,

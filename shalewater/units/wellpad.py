@@ -21,9 +21,9 @@ from shalewater.plugin import (
     Unit,
 )
 from shalewater.units.forecast import Forecast
-from shalewater.units.wells import Job, Well, jobs_of
+from shalewater.units.wells import PadJob, Well, jobs_of
 
-Jobs = Sequence[tuple[Job, Activity]]
+Jobs = Sequence[tuple[PadJob, Activity]]
 
 
 class FrictionReducer(Record):
@@ -123,11 +123,11 @@ class Wellpad(Unit):
             sale = Sale(name, each.price, each.cost, each.eco_cost, f"{name} production")
             self._sell(node, sale, _well_forecast(node, jobs, partial(_production, name)))
 
-    def _starts(self, job: Job, setting: Setting) -> list[int]:
+    def _starts(self, job: PadJob, setting: Setting) -> list[int]:
         periods = range(job.duration)
         return [t for t in job.starts(setting) if all(self.available[t + k] for k in periods)]
 
-    def _activity(self, node: Node, job: Job) -> Activity:
+    def _activity(self, node: Node, job: PadJob) -> Activity:
         return node.activity(
             job.name,
             duration=job.duration,
@@ -152,7 +152,7 @@ class Wellpad(Unit):
             node.spend("friction reducer", t, dosing)
             node.spend("drilling and production", t, cost.inside[t])
 
-    def _water(self, job: Job) -> list[float]:
+    def _water(self, job: PadJob) -> list[float]:
         periods = job.duration if self.water_timing == "spread" else 1
         return [job.water_demand / periods] * periods
 
@@ -167,7 +167,7 @@ class Wellpad(Unit):
             for t in node.periods:
                 node.record("peak intake", t, peak.inside[t], unit="m3/period")
 
-    def _cost(self, job: Job) -> float:
+    def _cost(self, job: PadJob) -> float:
         return sum(self.drilling_cost if w.cost is None else w.cost for w in job.wells.values())
 
     def _flow_back(self, node: Node, jobs: Jobs) -> None:

@@ -72,7 +72,7 @@ def _choices(names: Sequence[str] | Mapping[str, object]) -> str:
 
 
 @dataclass(frozen=True)
-class Job:
+class PadJob:
     """A batch of wells, or a well that is in none. Its wells' lists start when it has ended."""
 
     name: str
@@ -153,9 +153,9 @@ class Job:
         yield Fault(("wells", name, *key), cause, warning=optional)
 
 
-def jobs_of(wells: Mapping[str, Well]) -> list[Job]:
+def jobs_of(wells: Mapping[str, Well]) -> list[PadJob]:
     """Group a pad's wells into jobs. Each job stands where its first well is listed."""
     grouped: dict[tuple[str, bool], dict[str, Well]] = defaultdict(dict)
     for name, well in wells.items():
         grouped[well.batch or name, bool(well.batch)][name] = well
-    return [Job(name, members, is_batch) for (name, is_batch), members in grouped.items()]
+    return [PadJob(name, members, is_batch) for (name, is_batch), members in grouped.items()]

@@ -1,6 +1,6 @@
 """Best-first branch and bound on where the crews are. It tightens a relaxation's upper bound.
 
-A fractional crew is on every pad at once, so its water is never trucked between them. A MILP solver
+The LP splits each crew across the pads, and so understates the trucking between them. A MILP solver
 would dive for plans, which the search already has, and leave the bound where it was.
 """
 

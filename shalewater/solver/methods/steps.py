@@ -132,7 +132,7 @@ def bound(worker: Worker, budget: Budget, *, lean: bool = False) -> None:
         # The full LP is tighter, but its time grows much faster than the field does.
         size = len(worker.program.lower) / 10_000
         affordable = budget.left > PARAMS.full_lp_seconds * size**PARAMS.full_lp_power
-        with channel.step("bounding by planes"):
+        with channel.step("bounding by planes"):  # plans store this name for Benders cuts
             cuts = benders(channel, budget.share(PARAMS.benders_share if affordable else 1))
         if not affordable and channel.point is not None:
             return

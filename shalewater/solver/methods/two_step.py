@@ -1,7 +1,7 @@
 """The two-step method: solve a McCormick MILP, and then the MINLP with its schedule fixed.
 
 The MILP gives an upper bound and a schedule, and the MINLP gives a plan. See McCormick (1976),
-"Computability of global solutions to factorable nonconvex programs".
+"Computability of global solutions to factorable nonconvex programs: Part I".
 """
 
 import math

@@ -131,7 +131,8 @@ class Supervisor:
             raise InfeasibleError(*self._diagnose(pool))
         when = "before the run was stopped" if interrupted else "in the time given"
         kind = StoppedError if interrupted else NoPlanError
-        raise kind("\n".join([f"no plan was found {when}; one may exist", *self.troubles]))
+        advice = "" if interrupted else ". Allow more time, or ease the tightest limits"
+        raise kind("\n".join([f"no plan was found {when}; one may exist{advice}", *self.troubles]))
 
     def _log(self, text: str) -> None:
         logger.info("%.2f s: %s", time.time() - self.began, text)

@@ -181,11 +181,11 @@ def _earned(program: Program) -> Vector:
     crew_model = program.crew_model
     earned = np.zeros((len(crew_model.groups), len(crew_model.jobs), program.periods + 1))
     for index, job in enumerate(crew_model.jobs):
-        for group, by_pool in enumerate(job.by_group):
-            own = np.array(list(by_pool.values()), np.intp)
-            shared = np.array([job.start[t] for t in by_pool], np.intp)
+        for group, by_group in enumerate(job.by_group):
+            own = np.array(list(by_group.values()), np.intp)
+            shared = np.array([job.start[t] for t in by_group], np.intp)
             both = program.objective[own] + program.objective[shared] * (own != shared)
-            earned[group, index, list(by_pool)] = both
+            earned[group, index, list(by_group)] = both
     return earned
 
 
