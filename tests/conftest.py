@@ -12,20 +12,28 @@ import pytest
 from nursery import Nursery
 from support import Run
 
+import shalewater
 from shalewater.cli.app import run
+from shalewater.model.compile import compile_model
 from shalewater.plugin import registry
 from shalewater.solver.processes import pool
 
 
-def pytest_configure(config):
+@pytest.fixture(scope="session", autouse=True)
+def _forked_workers():
     """Solves in this process get forked workers. Those in a new interpreter start their own."""
-    if sys.platform == "linux":
-        nursery, patch = Nursery(), pytest.MonkeyPatch()
-        patch.setattr(
-            pool, "subprocess", SimpleNamespace(**vars(subprocess) | {"Popen": nursery.popen})
-        )
-        config.add_cleanup(nursery.close)
-        config.add_cleanup(patch.undo)
+    if sys.platform != "linux":
+        yield
+        return
+    wells = {f"w{number}": {"water_demand": 0, "frac_time": 1} for number in range(8)}
+    field = {"format": 1, "horizon": {"periods": 2}, "crews": {"crew": {}}, "arcs": []}
+    field["nodes"] = {"pad": {"type": "wellpad", "wells": wells}}
+    nursery = Nursery(compile_model(shalewater.build(field)), pool._ONE_THREAD)
+    with pytest.MonkeyPatch.context() as patch:
+        forking = SimpleNamespace(**vars(subprocess) | {"Popen": nursery.popen})
+        patch.setattr(pool, "subprocess", forking)
+        yield
+    nursery.close()
 
 
 @pytest.fixture

@@ -1,8 +1,10 @@
 """Workers that start at once, for the many small solves of the tests."""
 
 import contextlib
+import gc
 import json
 import os
+import pickle
 import signal
 import socket
 import subprocess
@@ -16,14 +18,27 @@ class Nursery:
     """A process that has imported the solver's worker, and forks a new one on request.
 
     Importing takes a worker longer than solving most test fields does. A forked worker runs the
-    same `main` on the same pipes, in a session of its own, and serves one solve.
+    same `main` on the same pipes, in a session of its own, and serves one solve. It also inherits
+    the compiled search, which gives the same plans as the Python that a small field would use.
     """
 
     COMMAND = (sys.executable, "-P", "-m", "shalewater.solver.processes.worker")
 
-    def __init__(self):
+    def __init__(self, program, variables):
+        """`program` must have enough jobs for the search to be compiled."""
         self._lock = threading.Lock()
-        self._line = self._server = None
+        self._line, far_end = socket.socketpair(type=socket.SOCK_SEQPACKET)
+        path = os.pathsep.join(str(Path(each).absolute()) for each in sys.path)
+        with far_end:
+            self._server = subprocess.Popen(
+                [sys.executable, "-P", __file__],
+                stdin=far_end,
+                stdout=subprocess.DEVNULL,
+                env={**os.environ, **variables, "PYTHONPATH": path},
+                start_new_session=True,
+            )
+        self._line.send(pickle.dumps(program))
+        self._line.recv(1)  # so that no test's time limit pays for its start
 
     def popen(self, command, **options):
         """Stands in for `subprocess.Popen` in the solver's pool."""
@@ -36,28 +51,14 @@ class Nursery:
         request = json.dumps([str(Path.cwd()), options["env"]]).encode()
         files = [its_in, its_out, options["stderr"].fileno(), its_status]
         with self._lock:
-            if self._server is None:
-                self._open(options["env"])
             socket.send_fds(self._line, [request], files)
         for each in (its_in, its_out, its_status):
             os.close(each)
         return _Forked(stdin, stdout, status)
 
-    def _open(self, variables):
-        self._line, far_end = socket.socketpair(type=socket.SOCK_SEQPACKET)
-        with far_end:
-            self._server = subprocess.Popen(
-                [sys.executable, "-P", __file__],
-                stdin=far_end,
-                stdout=subprocess.DEVNULL,
-                env=variables,
-                start_new_session=True,
-            )
-
     def close(self):
-        if self._server:
-            self._line.close()
-            self._server.wait()
+        self._line.close()
+        self._server.wait()
 
 
 class _Forked:
@@ -82,13 +83,21 @@ class _Forked:
 
 def _serve():
     """The nursery's own process, which ends when its socket closes."""
-    from shalewater.solver.backends import scip  # noqa: F401 - workers import it when they need it
-    from shalewater.solver.processes import worker
+    import scipy.optimize  # noqa: F401 - workers import these two when they need them
 
+    from shalewater.solver.backends import scip  # noqa: F401
+    from shalewater.solver.budget import Budget
+    from shalewater.solver.processes import worker
+    from shalewater.solver.schedule.annealing import Annealer
+    from shalewater.solver.schedule.candidates import Scorer
+
+    line = socket.socket(fileno=os.dup(0))
+    Annealer(Scorer(pickle.loads(line.recv(2**20))), 0, Budget(1, counts_work=True))
+    gc.freeze()  # or each fork would copy all its memory at its first collection
     # Pyomo makes a lock that forks would share, and a killed worker might never release it.
     assert "pyomo" not in sys.modules
-    line = socket.socket(fileno=os.dup(0))
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    line.send(b"1")
     while True:
         request, files, *_ = socket.recv_fds(line, 2**20, 4)
         if not request:

@@ -14,22 +14,27 @@ VALUES = {
     "reverse_osmosis": -28000,
     "thermal_crystallizer": -15000 * 2**0.6,
 }
+SOLVE_EACH = """
+import pathlib, sys, shalewater
+for file in map(pathlib.Path, sys.argv[1:]):
+    shalewater.solve(file, gap=1e-6, workers=1).save(f"{file.parent.name}.json")
+"""
 
 
 def install(python, site, *packages):
     options = ["--quiet", "--no-deps", "--no-build-isolation", "--no-index", "--target", site]
-    run = python("-m", "pip", "install", *options, *packages)
+    run = python("-m", "pip", "install", "--no-compile", *options, *packages)
     assert run.code == 0, run.err
 
 
 def test_each_package_solves_its_example_once_installed(python, tmp_path):
     site = tmp_path / "site"
     install(python, site, ROOT, *(ROOT / "plugins" / name for name in VALUES))
+    examples = [ROOT / "plugins" / name / "example.yaml" for name in VALUES]
+    run = python("-c", SOLVE_EACH, *examples, PYTHONPATH=str(site))
+    assert run.code == 0, run.err
     for name, value in VALUES.items():
-        example = ROOT / "plugins" / name / "example.yaml"
-        run = python("-m", "shalewater", "solve", example, "--gap", 1e-6, PYTHONPATH=str(site))
-        assert run.code == 0, run.err
-        plan = read_json(tmp_path / "results" / "plan.json")
+        plan = read_json(tmp_path / f"{name}.json")
         assert plan["objective"]["value"] == pytest.approx(value, abs=0.5)
         assert (plan["plugins"][-1]["name"], plan["plugins"][-1]["version"]) == (name, "0.1.0")
 
