@@ -65,6 +65,7 @@ def test_a_cache_that_cannot_be_written_is_told(compile_kernel, monkeypatch):
     assert "cache could not be used" in told
 
 
+@pytest.mark.usefixtures("fresh_workers")  # forked ones have the search compiled already
 def test_a_failure_to_compile_is_among_the_warnings_of_the_plan(monkeypatch):
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     wells = {
