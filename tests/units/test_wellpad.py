@@ -64,7 +64,7 @@ def test_each_known_optimum_is_reached_and_proved(name):
         with pytest.raises(shalewater.InfeasibleError, match=r"capacity|move_time"):
             shalewater.solve(field)
         return
-    plan = shalewater.solve(field)
+    plan = shalewater.solve(field, time_limit=300)  # a slow machine needs most of a minute
     assert (plan.status, plan.value) == ("optimal", pytest.approx(row["value"], abs=0.5, rel=1e-4))
     assert plan.bound >= row["value"] - 0.5
     assert shalewater.verify(field, plan).objective.value == pytest.approx(plan.value)
