@@ -12,7 +12,7 @@ MODERN = ROOT / "superstructures" / "modern.yaml"
 
 def simulated(field):
     """A plan that the simulation accepts at its stated value."""
-    plan = sw.solve(field)
+    plan = sw.solve(field, method="global")
     outcome = simulate(field.to_dict(), plan.to_dict())
     assert (list(field.warnings), outcome.faults) == ([], [])
     assert plan.value == pytest.approx(outcome.objective["value"], abs=1)

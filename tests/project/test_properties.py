@@ -22,7 +22,7 @@ def test_plans_hold_and_no_bound_falls_below_one(seed):
     document = random_field(seed)
     known = [value_of(document, plan) for plan in plain_plans(document, seed, 3)]
     try:
-        plan = sw.solve(document, method=METHODS[seed % 5], gap=1e-3, time_limit=20, seed=seed)
+        plan = sw.solve(document, method=METHODS[seed % 5], gap=1e-5, time_limit=20, seed=seed)
     except sw.InfeasibleError:
         assert known == []
         return
@@ -40,14 +40,13 @@ def test_no_method_beats_the_bound_of_another(seed):
     values, bounds = [], []
     for method in ("auto", "two-step", "global"):
         try:
-            plan = sw.solve(document, method=method, gap=1e-3, time_limit=6)
+            plan = sw.solve(document, method=method, gap=1e-5, time_limit=20)
         except sw.InfeasibleError:
             bounds.append(-float("inf"))
         else:
             values.append(plan.value)
-            bounds += [] if plan.bound is None else [plan.bound]
+            bounds.append(plan.bound)
     assert len(values) in (0, 3)
-    assert bounds
     assert all(bound >= value - 0.05 for bound in bounds for value in values)
 
 
