@@ -15,6 +15,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+LIBRARIES = ENVIRONMENT / ("Lib" if os.name == "nt" else "lib")
+LIBRARY_TESTS = r"site-packages.*[/\\]tests[/\\]"
 
 
 def install(extras: str) -> None:
@@ -26,10 +28,14 @@ def install(extras: str) -> None:
     print(f"Setting up {ENVIRONMENT}; this happens once.", file=sys.stderr)
     if not shutil.which("pip", path=SCRIPTS):
         venv.create(ENVIRONMENT, with_pip=True)
-    pip = [str(SCRIPTS / "python"), "-m", "pip", "--disable-pip-version-check", "--quiet"]
-    if subprocess.call([*pip, "install", "--editable", f".{extras}"], cwd=ROOT, stdout=sys.stderr):
+    python = str(SCRIPTS / "python")
+    pip = [python, "-m", "pip", "--disable-pip-version-check", "--quiet", "install", "--no-compile"]
+    if subprocess.call([*pip, "--editable", f".{extras}"], cwd=ROOT, stdout=sys.stderr):
         sys.exit("The set-up failed; pip's message is above.")
-    subprocess.call([str(SCRIPTS / "python"), str(ROOT / "tools" / "compile_search.py")])
+    # pip would compile on one core, and half of its time would go to the libraries' own tests.
+    libraries = [python, "-m", "compileall", "-qq", "-j0", "-x", LIBRARY_TESTS, str(LIBRARIES)]
+    with subprocess.Popen(libraries, stderr=subprocess.DEVNULL):
+        subprocess.call([python, str(ROOT / "tools" / "compile_search.py")])
     stamp.write_text(digest)
 
 
