@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 from nursery import Nursery
-from support import Run
+from support import FIELD60, Run
 
 import shalewater
 from shalewater.cli.app import run
@@ -40,6 +40,12 @@ def _forked_workers():
 def fresh_workers(monkeypatch):
     """Start each worker as a new interpreter. Forked ones share a hash seed and their imports."""
     monkeypatch.setattr(pool, "subprocess", subprocess)
+
+
+@pytest.fixture(scope="session")
+def field60():
+    """The compiled program of a synthetic field of 60 wells."""
+    return compile_model(shalewater.build(FIELD60))
 
 
 # The headless shell starts much faster than the whole browser.

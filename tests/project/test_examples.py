@@ -10,9 +10,9 @@ STARTER = ROOT / "superstructures" / "tutorial.yaml"
 MODERN = ROOT / "superstructures" / "modern.yaml"
 
 
-def simulated(field):
+def simulated(field, method="global"):
     """A plan that the simulation accepts at its stated value."""
-    plan = sw.solve(field, method="global")
+    plan = sw.solve(field, method=method)
     outcome = simulate(field.to_dict(), plan.to_dict())
     assert (list(field.warnings), outcome.faults) == ([], [])
     assert plan.value == pytest.approx(outcome.objective["value"], abs=1)
@@ -26,6 +26,6 @@ def test_the_starter_has_the_values_in_the_tutorial(scenario, value):
 
 
 def test_the_operator_s_schedule_for_the_modern_field_holds_but_hauls_water():
-    plan = simulated(sw.load(MODERN, scenario="as_planned"))
+    plan = simulated(sw.load(MODERN, scenario="as_planned"), "auto")
     assert (plan.status, len(plan.table("schedule"))) == ("optimal", 36)
     assert "hauled_water.out" in set(plan.table("flows")["from"])

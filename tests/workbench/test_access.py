@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 import psutil
 import pytest
-from support import MARCELLUS
+from support import UNPROVED
 
 from shalewater.cli import workbench
 from shalewater.workbench.server import serving
@@ -82,7 +82,7 @@ def test_without_the_extra_it_says_how_to_install_it(cli, file, monkeypatch):
 @pytest.mark.skipif(sys.platform == "win32", reason="these are POSIX's signals")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_a_solve_and_its_workers_and_keeps_the_plan(tmp_path, stop):
-    command = [sys.executable, "-m", "shalewater", "open", MARCELLUS, "--no-browser"]
+    command = [sys.executable, "-m", "shalewater", "open", UNPROVED, "--no-browser"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as child:
         try:
             address, root = child.stdout.readline().strip(), psutil.Process(child.pid)

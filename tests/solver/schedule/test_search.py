@@ -7,7 +7,6 @@ import pytest
 from oracle.modern_fields import modern_field
 from oracle.random_fields import random_field
 from planting import compiled
-from support import ROOT
 
 from shalewater.solver.budget import Budget
 from shalewater.solver.schedule import annealing
@@ -38,11 +37,6 @@ def with_surrogate(annealer):
     annealer.guide(0.0, use_surrogate=True)
     annealer.set(annealer.candidate)
     return annealer
-
-
-@pytest.fixture(scope="module")
-def field60():
-    return compiled(ROOT / "benchmarks" / "fields" / "field60.yaml")
 
 
 @pytest.mark.parametrize("draw", [random_field, modern_field])

@@ -3,7 +3,7 @@
 import pytest
 import yaml
 from planting import compiled
-from support import ROOT
+from support import FIELD60
 
 from shalewater.plan.verify import PlanCheck
 from shalewater.solver.budget import Budget
@@ -13,8 +13,6 @@ from shalewater.solver.schedule.candidates import Scorer
 from shalewater.solver.subproblem import decomposition
 from shalewater.solver.subproblem.round_and_repair import RoundAndRepair
 from shalewater.solver.subproblem.water_lp import SHORTFALL, WaterLp, first_mixing
-
-FIELD = ROOT / "benchmarks" / "fields" / "field60.yaml"
 
 
 def work():
@@ -30,9 +28,9 @@ def vast(monkeypatch):
     )
 
 
-@pytest.fixture(scope="module")
-def program():
-    return compiled(FIELD)
+@pytest.fixture
+def program(field60):
+    return field60
 
 
 def priced(program, starts):
@@ -52,7 +50,7 @@ def test_regions_price_a_schedule_below_the_whole_field_and_alike_whatever_came_
 
 def test_regions_that_would_overdraw_what_they_share_are_not_used(program):
     starts = Scorer(program).greedy().start.tolist()
-    field = yaml.safe_load(FIELD.read_text("utf-8"))
+    field = yaml.safe_load(FIELD60.read_text("utf-8"))
     field["nodes"]["source1"] |= {"capacity": 3000, "cost": 0}
     dry = compiled(field)
     water, whole = priced(dry, starts), WaterLp(dry, first_mixing(dry))
