@@ -4,7 +4,7 @@ import enum
 import logging
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +15,7 @@ from shalewater.program.data.program import Program
 from shalewater.solver.budget import Budget
 from shalewater.solver.options import Options
 from shalewater.solver.proofs import Prover, UpperBound, UpperBounds, closes_gap, rounding_error
+from shalewater.solver.shortlist import Entry, Shortlist, Starts, starts_of
 
 logger = logging.getLogger(__name__)
 
@@ -27,6 +28,8 @@ class Message(enum.Enum):
 
     STEP = enum.auto()  # the name of the step that has begun
     PLAN = enum.auto()  # a point that seems feasible, which the supervisor checks
+    ALTERNATIVE = enum.auto()  # an `Entry` of the worker's shortlist, which is checked at the end
+    RESTART = enum.auto()  # the set of the best schedules that one restart of the search reached
     BOUND = enum.auto()  # an `UpperBound`
     UNBOUNDED = enum.auto()  # the labels of the columns that can grow without limit
     NOTE = enum.auto()  # a key and a value for the plan's `run`
@@ -52,6 +55,7 @@ class Channel:
     step_name: str = NO_STEP
     floor: float = -math.inf  # the incumbent refutes any bound below this
     notes: dict[str, Any] = field(default_factory=dict)
+    shortlist: Shortlist = field(default_factory=Shortlist)  # of the plans offered here
 
     @property
     def value(self) -> float:
@@ -68,6 +72,11 @@ class Channel:
     @property
     def gap_closed(self) -> bool:
         return closes_gap(self.value, self.bound, self.options.gap)
+
+    @property
+    def wants_alternatives(self) -> bool:
+        """Whether plans that do not beat the incumbent are of use. To a study they are not."""
+        return self.options.appraise and bool(self.program.crew_model.jobs)
 
     @contextmanager
     def step(self, name: str) -> Iterator[None]:
@@ -92,7 +101,7 @@ class Channel:
         return better
 
     def offer(self, x: Vector) -> None:
-        """Send a plan to the supervisor, if it keeps the crews' rules and beats the incumbent."""
+        """Send a plan to the supervisor, if it keeps the crews' rules and is among the best."""
         crew_model = self.program.crew_model
         if any(schedule_violations(crew_model, assignments := crew_model.read(x))):
             return
@@ -100,8 +109,17 @@ class Channel:
         x = x.copy()
         x[crew_model.columns()] = 0.0
         crew_model.enter(assignments, x)
-        if self.receive(x):
+        if better := self.receive(x):
             self.send(Message.PLAN, x)
+        starts, value = starts_of(crew_model, assignments), float(self.program.objective @ x)
+        if self.wants_alternatives and value > self.shortlist.to_beat(starts) + _MIN_GAIN:
+            self.shortlist.add(entry := Entry(starts, value, x))
+            if not better:
+                self.send(Message.ALTERNATIVE, entry)
+
+    def restart_ended(self, schedules: Collection[Starts]) -> None:
+        """Report the best schedules that one independent restart of the search reached."""
+        self.send(Message.RESTART, frozenset(tuple(map(int, each)) for each in schedules))
 
     def prove(self, bound: float) -> None:
         """Send an upper bound to the supervisor, if it is the tightest so far."""

@@ -26,7 +26,7 @@ class Options:
     starting_plan: bool = True
     """Whether `two-step` and `global` begin with a heuristic plan. Only a benchmark says no."""
     appraise: bool = True
-    """Whether to work out the shadow prices and the warnings after the search."""
+    """Whether to work out the shadow prices, the warnings and the alternatives after the search."""
     water_only: bool = False
     """Whether the program has the warm start's schedule fixed."""
     second_route: bool = False
