@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import io
 import json
 import os
 import platform
@@ -12,9 +11,9 @@ import subprocess
 import sys
 import tempfile
 import time
-import zipfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -23,6 +22,9 @@ import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
 MARCELLUS = ROOT / "tests" / "data" / "fields" / "marcellus.yaml"
+MODERN = ROOT / "superstructures" / "modern.yaml"
+OWN_FIELDS = ROOT / "benchmarks" / "fields"
+OFFER = OWN_FIELDS / "oaro" / "offer.yaml"
 SHALEWATER = [sys.executable, "-P", "-m", "shalewater"]
 
 Record = dict[str, Any]
@@ -35,22 +37,43 @@ class Field:
     scenario: str | None
     best_known: float | None
     """In USD: the best plan that is known to hold. It need not be optimal."""
+    plugin: Path | None = None
 
 
-def _synthetic(name: str, best_known: float) -> Field:
-    return Field(name, ROOT / "benchmarks" / "fields" / f"{name}.yaml", None, best_known)
+def _synthetic(name: str, best_known: float | None, scenario: str | None = None) -> Field:
+    title = f"{name}, {scenario}" if scenario else name
+    return Field(title, OWN_FIELDS / f"{name}.yaml", scenario, best_known)
 
 
+_CASE1 = 1_650_254
 FIELDS = {
-    "case1": Field("Marcellus, case 1", MARCELLUS, "case1", 1_650_254),
+    "modern": Field("modern", MODERN, None, 380_082_608),
+    "no_hoses": Field("modern, no_hoses", MODERN, "no_hoses", 375_101_652),
+    "no_contract": Field("modern, no_contract", MODERN, "no_contract", 379_813_336),
+    "no_neighbour": Field("modern, no_neighbour", MODERN, "no_neighbour", 378_759_267),
+    "no_permit": Field("modern, no_permit", MODERN, "no_permit", 381_252_339),
+    "half_pond": _synthetic("modern_variants", None, "half_pond"),
+    "third_crew": _synthetic("modern_variants", None, "third_crew"),
+    "dear_water": _synthetic("modern_variants", None, "dear_water"),
+    "six_jobs": _synthetic("six_jobs", None),
+    "falling_price": _synthetic("six_jobs", None, "falling_price"),
+    "slow_moves": _synthetic("six_jobs", None, "slow_moves"),
+    "tight_water": _synthetic("six_jobs", None, "tight_water"),
+    "holiday": _synthetic("six_jobs", None, "holiday"),
+    "case1": Field("Marcellus, case 1", MARCELLUS, "case1", _CASE1),
     "case2": Field("Marcellus, case 2", MARCELLUS, "case2", -15_596_788),
     "case3": Field("Marcellus, case 3", MARCELLUS, "case3", 914_218),
     "case4": Field("Marcellus, case 4", MARCELLUS, "case4", 1_541_210),
-    "case5": Field("Marcellus, case 5", MARCELLUS, "case5", 528_040),
+    "case5": Field("Marcellus, case 5", MARCELLUS, "case5", 528_819),
+    "plain": Field("Marcellus", ROOT / "superstructures" / "marcellus.yaml", None, _CASE1),
+    "offer": Field(
+        "Marcellus with a vendor's offer", OFFER, None, _CASE1, OFFER.with_name("plugin.py")
+    ),
     "field60": _synthetic("field60", 5_349_070),
-    "field200": _synthetic("field200", 14_803_317),
+    "wells100": _synthetic("wells100", None),
+    "field200": _synthetic("field200", 14_988_304),
     "field200_pinned": _synthetic("field200_pinned", 14_680_640),
-    "field200_windows": _synthetic("field200_windows", 14_680_640),
+    "field200_windows": _synthetic("field200_windows", 14_697_826),
 }
 
 
@@ -118,42 +141,32 @@ def measure_solve(command: Sequence[object], out: Path, source: Path = ROOT) -> 
 
 def solve(
     field: Field,
-    seconds: float,
+    limit: float,
     seed: int,
     out: Path,
     workers: int | None = None,
     source: Path = ROOT,
+    *,
+    counts_work: bool = False,
 ) -> Record:
-    """The `solve` command of the package in `source`."""
-    options = _arguments(field, seconds, seed, out) + (["--workers", workers] if workers else [])
+    """The `solve` command of the package in `source`. The limit is in seconds, or in `--work`."""
+    options = [*_arguments(field, seed, out), "--work" if counts_work else "--time-limit", limit]
+    options += ["--workers", workers] if workers else []
+    options += ["--plugin", field.plugin] if field.plugin else []
     return measure_solve([*SHALEWATER, "solve", *options], out, source)
 
 
-def solve_unaided(method: str, field: Field, seconds: float, seed: int, out: Path) -> Record:
+def solve_unaided(
+    method: str, field: Field, seconds: float, seed: int, out: Path, source: Path = ROOT
+) -> Record:
     script = Path(__file__).with_name("baseline.py")
-    return measure_solve(
-        [sys.executable, script, method, *_arguments(field, seconds, seed, out)], out
-    )
+    options = [*_arguments(field, seed, out), "--time-limit", seconds]
+    return measure_solve([sys.executable, script, method, *options], out, source)
 
 
-def _arguments(field: Field, seconds: float, seed: int, out: Path) -> list[object]:
+def _arguments(field: Field, seed: int, out: Path) -> list[object]:
     scenario = ["--scenario", field.scenario] if field.scenario else []
-    return [field.path, *scenario, "--time-limit", seconds, "--seed", seed, "--out", out]
-
-
-def unpack(commit: str, folder: Path) -> str:
-    """Put the package as it was at `commit` into `folder`, and give the commit's short name."""
-
-    def git(*arguments: str) -> bytes:
-        done = subprocess.run(["git", *arguments], cwd=ROOT, stdout=subprocess.PIPE)
-        if done.returncode:
-            sys.exit(f"git cannot give the package at {commit}; its message is above.")
-        return done.stdout
-
-    name = git("rev-parse", "--short", "--verify", f"{commit}^{{commit}}").decode().strip()
-    with zipfile.ZipFile(io.BytesIO(git("archive", "--format=zip", name, "shalewater"))) as files:
-        files.extractall(folder)
-    return name
+    return [field.path, *scenario, "--seed", seed, "--out", out]
 
 
 def failure(run: Record) -> str | None:
@@ -167,7 +180,9 @@ def failure(run: Record) -> str | None:
 def store(folder: Path, name: str, record: Record) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     text = json.dumps({**record, "hardware": hardware()}, indent=1)
-    (folder / f"{name}.json").write_text(text, "utf-8")
+    partial = folder / f"{name}.partial"  # so that an interruption leaves no half of a file
+    partial.write_text(text, "utf-8")
+    partial.replace(folder / f"{name}.json")
 
 
 def stored(folder: Path, names: Iterable[str]) -> dict[str, Record]:
@@ -175,6 +190,7 @@ def stored(folder: Path, names: Iterable[str]) -> dict[str, Record]:
     return {name: json.loads(p.read_text("utf-8")) for name, p in paths.items() if p.exists()}
 
 
+@cache
 def hardware() -> str:
     processor = platform.processor() or platform.machine()
     with contextlib.suppress(OSError, StopIteration):

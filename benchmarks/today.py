@@ -16,9 +16,9 @@ FLAT = ROOT.parent / "shared" / "vaca_muerta" / "flat.yaml"
 TABLES = ROOT / "benchmarks" / "fields" / "vaca_muerta.yaml"
 RUNS = {
     "history": (Field("As it was fractured", FLAT, "history", 857_143_974), 30),
-    "free": (Field("The schedule free", FLAT, None, 867_384_665), 60),
+    "free": (Field("The schedule free", FLAT, None, 867_522_304), 60),
     "tables_history": (Field("From the tables, as it was", TABLES, "history", 857_143_974), 30),
-    "tables_free": (Field("From the tables, free", TABLES, None, 867_384_665), 60),
+    "tables_free": (Field("From the tables, free", TABLES, None, 867_522_304), 60),
 }
 SEEDS = 3
 
