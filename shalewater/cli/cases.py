@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from shalewater.api import load
-from shalewater.cli.given_schedule import with_schedule
+from shalewater.cli.given_schedule import is_result, with_schedule
 from shalewater.cli.options import open_field, read_settings
 from shalewater.errors import InputError
 from shalewater.network.superstructure import Superstructure
@@ -15,21 +15,17 @@ def schedule_cases(
     sources: Sequence[Path], scenarios: Sequence[str], settings: list[str] | None, table: Path
 ) -> dict[str, Plan | Superstructure]:
     """Return two cases: the field with the table's starts, and the field as it stands."""
-    if len(sources) > 1 or len(scenarios) > 1 or _is_result(sources[0]):
+    if len(sources) > 1 or len(scenarios) > 1 or is_result(sources[0]):
         raise InputError("--schedule goes with one superstructure, and at most one --scenario")
     field = open_field(sources[0], next(iter(scenarios), None), settings)
     return {"given": with_schedule(field, table), "optimised": field}
-
-
-def _is_result(path: Path) -> bool:
-    return path.is_dir() or path.suffix.lower() == ".json"
 
 
 def cases_of(
     sources: Sequence[Path], scenarios: Sequence[str], base: bool, settings: list[str] | None
 ) -> dict[str, Plan | Superstructure]:
     """Return the plans to read and the superstructures to solve, by the names of their columns."""
-    fields = [path for path in sources if not _is_result(path)]
+    fields = [path for path in sources if not is_result(path)]
     if not fields and (scenarios or base or settings):
         raise InputError("--scenario, --base and --set need a superstructure to solve")
     found: list[tuple[str, Plan | Superstructure]] = []

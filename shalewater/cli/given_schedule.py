@@ -1,4 +1,4 @@
-"""Read an operator's own schedule from a table, and fix the field's wells to it."""
+"""Read an operator's own schedule from a table or a plan, and fix the field's wells to it."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,6 +10,7 @@ from shalewater.document.core.scalars import number
 from shalewater.errors import InputError, Place, Problem, listed, suggest
 from shalewater.measures.calendar import DAYS, Calendar
 from shalewater.network.superstructure import Superstructure
+from shalewater.plan.plan import plain_data_of, read_plan
 from shalewater.readers.dates import AmbiguousDateError, Dates, readings
 from shalewater.readers.sheets import Cell, read_sheet
 
@@ -23,8 +24,13 @@ _HEADERS = {"node": "pad"}
 """A plan's own `schedule.csv` can be edited and read back, although it says `node` for `pad`."""
 
 
+def is_result(path: Path) -> bool:
+    """Return whether a path is that of a plan or its folder."""
+    return path.is_dir() or path.suffix.lower() == ".json"
+
+
 def with_schedule(field: Superstructure, table: Path) -> Superstructure:
-    """Return the field with each job fixed as the table says, and without the other wells."""
+    """Return the field with each job fixed as a table or a plan says, and no other wells."""
     document = field.to_dict()
     document.pop("scenarios", None)
     wells = {
@@ -32,7 +38,7 @@ def with_schedule(field: Superstructure, table: Path) -> Superstructure:
         for pad, node in document["nodes"].items()
         for name, well in (node.get("wells") or {}).items()
     }
-    pins = _read_pins(table, wells, document)
+    pins = (_pins_of_plan if is_result(table) else _read_pins)(table, wells, document)
     every, place = field.setting.require_all_wells, Place(str(table))
     absent = [key for key in wells if key not in pins]
     if needed := [key for key in absent if wells[key].get("required", every)]:
@@ -47,6 +53,31 @@ def with_schedule(field: Superstructure, table: Path) -> Superstructure:
         return load(document)
     except InputError as error:
         raise InputError(*(Problem(p.cause, p.path, place) for p in error.problems)) from error
+
+
+def _pins_of_plan(
+    path: Path, wells: Wells, document: Mapping[str, Any]
+) -> dict[Well, dict[str, Any]]:
+    """Return the `start` and the `crew` that a plan gives each well."""
+    plan, crews = plain_data_of(read_plan(path)), document.get("crews") or {}
+    pins: dict[Well, dict[str, Any]] = {}
+    causes = []
+    if "step" in (run := plan.get("run", {})):
+        ours, theirs = Calendar.of(document["horizon"]), Calendar.of(run)
+        if ours.step != theirs.step or (ours.start and theirs.start and ours != theirs):
+            causes.append("the plan's horizon has another step or start than the field's")
+    for row in plan["schedule"]:
+        key, pin = (row["node"], row["well"]), {"start": int(row["start"]), "crew": row["crew"]}
+        if key not in wells:
+            causes.append(f"the field has no well '{row['well']}' on {row['node']}")
+        elif row["crew"] not in crews:
+            causes.append(f"there is no crew '{row['crew']}'{suggest(row['crew'], crews)}")
+        elif conflict := _conflict(pin, pins.get(key, {}), wells[key]):
+            causes.append(f"{row['well']} on {row['node']} {conflict}")
+        pins[key] = pin
+    if causes:
+        raise InputError(*(Problem(each, place=Place(str(path))) for each in dict.fromkeys(causes)))
+    return pins
 
 
 def _read_pins(

@@ -162,7 +162,8 @@ def compare(
     the rest of its batch. `start` is a period's number or a date. `crew` is optional, and where it
     is blank the solver chooses. Other columns are ignored with a warning, so you can edit a plan's
     `schedule.csv`. A well that the table lacks is not fractured in `given`, which is an error if
-    the field requires it. The wells' windows still apply.
+    the field requires it. The wells' windows still apply. In place of a table, a plan or its folder
+    gives its own starts and crews, as in `--schedule results/alternatives/1`.
     """
     from shalewater import files
     from shalewater.cli.cases import cases_of, schedule_cases

@@ -64,6 +64,9 @@ def solve(
     best plan so far. A worker that dies is replaced, up to three times in a run, and a solver's
     error costs only the step in which it arose. `run.warnings` in the plan records both.
 
+    When the search ends, the plans of up to five next best schedules are verified and written to
+    `DIR/alternatives/1` and so on. They replace those of an earlier run, unless you edited them.
+
     Under a time limit, the plan depends on the machine's speed and load. `--work` counts solver
     steps instead, so the same inputs, options and package versions give the same plan. Each worker
     then gets the whole budget and they share no plans, so the result may be poorer than in as many
@@ -86,7 +89,7 @@ def solve(
         from shalewater.api import solve_with
         from shalewater.cli.display import progress_display
         from shalewater.cli.terminal import say
-        from shalewater.folders.manifest import PLAN_FILE, current_file
+        from shalewater.folders.manifest import ALTERNATIVES, PLAN_FILE, current_file
 
         field = open_field(file, scenario, settings)
         with progress_display() as show:
@@ -99,4 +102,6 @@ def solve(
         show_plan(plan, units)
         written = plan.report(units=units).save(out)
         say(f"\nThe plan is in {current_file(out, PLAN_FILE)}")
+        if plan.alternatives:
+            say(f"Its alternatives are in {out / ALTERNATIVES}")
         say_saved(written)

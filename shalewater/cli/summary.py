@@ -11,6 +11,7 @@ from shalewater.measures.display import Units, conversion, unit_symbol
 from shalewater.plan.plan import Objective, Plan, data_of, results_of
 from shalewater.plan.verify import Verdict
 from shalewater.program.check.violation import Violation
+from shalewater.report.pages import alternatives
 from shalewater.report.tables import contracts, npv, well_tables
 from shalewater.report.tables.plan_tables import balance_table
 from shalewater.results.results import Results, built_rows, objective_rows
@@ -75,6 +76,9 @@ def show_plan(plan: Plan, units: Units | None = None) -> None:
     _show_water(results)
     if limited := contracts.summary(results):
         show(limited)
+    if others := alternatives.summary(results):
+        show(others)
+        say(others.note)
     for sentence in (npv.in_words(results), well_tables.left_out_in_words(results)):
         if sentence:
             say(f"\n{sentence}")

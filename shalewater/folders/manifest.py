@@ -13,6 +13,8 @@ MANIFEST = ".shalewater-manifest"
 _NAMES = (f"{MANIFEST}*", ".shalewater.json", ".shalewater.shalewater*.json")
 """Patterns for the manifest and its spare names, and for those that version 0.2.0 used."""
 PLAN_FILE = "plan.json"
+ALTERNATIVES = "alternatives"
+"""The folder, beside a plan, that has the plans of the next best schedules."""
 REPORT = "report"
 """The kind of result that is a plan with its report. Each kind has the name of its page."""
 _FORMAT = 1
@@ -70,6 +72,11 @@ class Manifest:
         for copy in self._copies():
             if copy != written:
                 files.remove(copy)
+
+
+def alternative_file(number: int) -> str:
+    """Return the name of an alternative's plan, from the folder of the best plan."""
+    return f"{ALTERNATIVES}/{number}/{PLAN_FILE}"
 
 
 def current_file(folder: Path, name: str) -> Path:

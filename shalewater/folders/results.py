@@ -7,13 +7,22 @@ old ones are gone. So wherever this is cut short, the folder has files of one ru
 import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Literal
 
 from shalewater import files
+from shalewater.errors import InputError
 from shalewater.folders import unlisted
 from shalewater.folders.lock import locked, remove_if_empty
-from shalewater.folders.manifest import PLAN_FILE, REPORT, Manifest, digest, plan_digest_in
+from shalewater.folders.manifest import (
+    ALTERNATIVES,
+    PLAN_FILE,
+    REPORT,
+    Manifest,
+    alternative_file,
+    digest,
+    plan_digest_in,
+)
 
 KeepsPart = Callable[[str, str], bool]
 """A test of whether the new run still needs an inner folder, given its name and plan's digest."""
@@ -22,21 +31,31 @@ _REPLACES = {"sweep": "tradeoff", "tradeoff": "sweep"}
 """These share the folder `plans`, so each replaces the other."""
 
 
-def save_plan(folder: Path, content: bytes, mark: str) -> Path:
-    """Write `plan.json`, and remove any report of another plan. `mark` is the plan's digest."""
+def save_plan(folder: Path, content: bytes, mark: str, alternatives: Mapping[int, bytes]) -> Path:
+    """Write `plan.json` and its numbered alternatives, and remove the files of any other plan.
+
+    `mark` is the plan's digest.
+    """
     with locked(folder):
+        contents = {PLAN_FILE: content}
+        for number, alternative in alternatives.items():
+            try:
+                files.check_writable((folder / alternative_file(number)).parent)
+                contents[alternative_file(number)] = alternative
+            except InputError as error:  # it must not cost the user the best plan
+                files.warn(str(error))
         results = _ResultFiles(folder, REPORT)
         same = results.entry.mark == mark
         results.entry.mark = mark
-        return results.replace({PLAN_FILE: content}, lambda old: same and not _is_plan_name(old))[0]
+        return results.replace(contents, lambda old: same and not _is_plan_name(old))[0]
 
 
 def save_report(folder: Path, contents: Mapping[str, bytes], mark: str) -> list[Path]:
-    """Replace the files of a plan's report, and keep the plan's own file."""
+    """Replace the files of a plan's report, and keep the plan's own file and its alternatives."""
     with locked(folder):
         results = _ResultFiles(folder, REPORT)
         results.entry.mark = mark
-        return results.replace(contents, _is_plan_name)
+        return results.replace(contents, lambda old: _is_plan_name(old) or _is_alternative(old))
 
 
 def save_study(
@@ -53,6 +72,10 @@ def save_study(
 
 def _is_plan_name(name: str) -> bool:
     return name.startswith("plan.") and name.endswith(".json")
+
+
+def _is_alternative(name: str) -> bool:
+    return name.startswith(f"{ALTERNATIVES}/")
 
 
 class _ResultFiles:
@@ -93,7 +116,7 @@ class _ResultFiles:
             left = [name for name in old if not self._remove(name, rewritten=name in contents)]
             stuck = [part for part in old_parts if not self._clear(part)]
             written = [self._place(name, drafts[name], digest(contents[name])) for name in contents]
-        names = [path.name for path in written]
+        names = list(map(self._name_of, written))
         kept = [*filter(keep, entry.files), *left, *names, *self._still_locked(contents, names)]
         entry.files = {name: entry.files[name] for name in kept}
         entry.instead = {own: spare for own, spare in entry.instead.items() if spare in kept}
@@ -106,6 +129,9 @@ class _ResultFiles:
             cause = f"{self.folder} also holds another command's results, which are kept"
             files.warn(f"{cause}: {', '.join(others)} and the files that go with it")
         return written
+
+    def _name_of(self, path: Path) -> str:
+        return path.relative_to(self.folder).as_posix()
 
     def _still_locked(self, wanted: Iterable[str], written: list[str]) -> list[str]:
         """Return the locked files that may be ours, which a later run must deal with."""
@@ -126,6 +152,8 @@ class _ResultFiles:
         """Remove a file if it is ours. Return False if it must stay in the manifest."""
         path, owner = self.folder / name, self._owner(name)
         if owner == "nobody" or (owner == "us" and files.remove(path)):
+            if _is_alternative(name) and not (path.parent / PLAN_FILE).exists():
+                self._clear(str(PurePosixPath(name).parent))  # of any report on that plan
             return True
         if not rewritten:
             why = "has been edited" if owner == "user" else files.LOCKED
@@ -148,17 +176,17 @@ class _ResultFiles:
         """Give a draft its name or the first free spare name. `content` is its digest."""
         own, entry, why = self.folder / name, self.entry, ""
         for path in files.spare_names(own):
-            owner = self._owner(path.name)
+            owner = self._owner(taken := self._name_of(path))
             # Any plan gives way to a new one, since commands and programs look for that name.
-            if owner in ("user", "unknown") and not (path.name == PLAN_FILE and _is_a_plan(path)):
+            if owner in ("user", "unknown") and not (taken == PLAN_FILE and _is_a_plan(path)):
                 why = why or ("is yours, or has been edited" if owner == "user" else files.LOCKED)
                 continue
             if path != own:
-                entry.files.setdefault(path.name, []).append(content)
-                entry.instead[name] = path.name
+                entry.files.setdefault(taken, []).append(content)
+                entry.instead[name] = taken
                 self.manifest.save()
             if files.put(draft, path):
-                entry.files[path.name] = [content]
+                entry.files[taken] = [content]
                 if path == own:
                     entry.instead.pop(name, None)
                 else:

@@ -6,7 +6,8 @@ import copy
 import json
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from functools import cache
 from pathlib import Path
@@ -16,12 +17,18 @@ from shalewater import files
 from shalewater.document.checks.validate import validator_for
 from shalewater.document.core.tree import Findings, Map, only_numbers
 from shalewater.errors import InputError, Place, error_at
-from shalewater.folders.manifest import PLAN_FILE, current_file, plan_digest
+from shalewater.folders.manifest import (
+    ALTERNATIVES,
+    PLAN_FILE,
+    alternative_file,
+    current_file,
+    plan_digest,
+)
 from shalewater.folders.results import save_plan
 from shalewater.measures.display import Units
 from shalewater.plan.schema import plan_schema
 from shalewater.readers.names import plain_name
-from shalewater.results.results import Results
+from shalewater.results.results import Results, decisions_digest
 from shalewater.results.types import PlanData
 
 if TYPE_CHECKING:
@@ -57,6 +64,8 @@ class Plan:
     notebook, a plan displays its totals and its schedule.
     """
 
+    _alternatives: tuple[Plan, ...] | Path = ()  # a folder, until they are read from it
+
     def __init__(self, data: PlanData) -> None:
         self._data = data
 
@@ -87,6 +96,25 @@ class Plan:
     def gap(self) -> float | None:
         """`(bound − value) / max(abs(bound), 1)`, or `None` if there is no bound."""
         return self._data.get("gap")
+
+    @property
+    def restarts(self) -> tuple[int, int]:
+        """How many independent restarts of the search ended at this schedule, and out of how many.
+
+        Many that agree are evidence that it is the best, not proof. With none, this is `(0, 0)`.
+        """
+        stated = self._data.get("run", {}).get("restarts")
+        return (stated["at_this_schedule"], stated["count"]) if stated else (0, 0)
+
+    @property
+    def alternatives(self) -> tuple[Plan, ...]:
+        """The verified plans of the next best schedules that were found, the best first.
+
+        A plan that was read from a results folder has those that are still there, unedited.
+        """
+        if isinstance(self._alternatives, Path):
+            self._alternatives = tuple(_read_alternatives(self._data, self._alternatives))
+        return self._alternatives
 
     def total(self, series: str) -> float:
         """Return a series summed over all nodes and periods, or 0 if there is no such series.
@@ -130,13 +158,18 @@ class Plan:
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write a `.json` file, or `plan.json` in a folder, and return the file's path.
 
-        A `plan.json` replaces the folder's earlier plan, and that plan's report is removed.
+        A `plan.json` replaces the folder's earlier plan, whose report and alternatives are removed.
+        This plan's alternatives go in the folders `alternatives/1`, `alternatives/2` and so on.
         """
         file = Path(path) if Path(path).suffix.lower() == ".json" else Path(path, PLAN_FILE)
         content = json_text(self._data).encode()
         if file.name != PLAN_FILE:
             return files.write_or_beside(file, content)
-        return save_plan(file.parent, content, plan_digest(self._data))
+        alternatives = {
+            each._data["run"]["alternative"]: json_text(each._data).encode()
+            for each in self.alternatives
+        }
+        return save_plan(file.parent, content, plan_digest(self._data), alternatives)
 
     def __repr__(self) -> str:
         value = self._data.get("objective", {}).get("value")
@@ -154,6 +187,21 @@ PlanSource = Plan | Mapping[str, Any] | str | os.PathLike[str]
 def data_of(plan: Plan) -> PlanData:
     """Return the plan's own data. It is not a copy, so the caller must not change it."""
     return plan._data
+
+
+def with_alternatives(plan: Plan, alternatives: tuple[Plan, ...] | Path) -> Plan:
+    """Give a plan those that its `run` lists, or the results folder in which to look for them."""
+    plan._alternatives = alternatives
+    return plan
+
+
+def _read_alternatives(best: PlanData, folder: Path) -> Iterator[Plan]:
+    for number, row in enumerate(best.get("run", {}).get("alternatives", ()), 1):
+        with suppress(InputError):
+            plan = read_plan(current_file(folder, alternative_file(number)))
+            numbered = plan._data.get("run", {}).get("alternative") == number
+            if numbered and decisions_digest(plan._data) == row["plan_sha256"]:
+                yield plan
 
 
 def plain_data_of(plan: Plan) -> PlanData:
@@ -185,17 +233,18 @@ def read_plan(source: PlanSource) -> Plan:
     """
     if isinstance(source, Plan):
         return source
-    place = None
+    place, folder = None, None
     if isinstance(source, Mapping):
         data = _from_python(source)
     else:
         is_folder = os.path.isdir(source)  # noqa: PTH112 (`Path.is_dir` raises if it cannot look)
         file = current_file(Path(source), PLAN_FILE) if is_folder else Path(source)
         place, data = Place(str(file)), _parse(file)
+        folder = file.absolute().parent
     findings = Findings(Map(place))
     validator_for().check(data, plan_schema(described=False), (), findings)
     findings.stop_on_errors()
-    return Plan(data)
+    return with_alternatives(Plan(data), folder or ())
 
 
 def named_plans(sources: Iterable[PlanSource] | Mapping[str, PlanSource]) -> dict[str, Plan]:
@@ -217,6 +266,7 @@ def named_plans(sources: Iterable[PlanSource] | Mapping[str, PlanSource]) -> dic
             place = place.parent if place.name == PLAN_FILE else place
             # Each replan has its plan in a folder `new`.
             name = place.parent.name if place.name == "new" else place.name
+            name = f"alternative {name}" if place.parent.name == ALTERNATIVES else name
             plan = read_plan(each.parent if each in inner else each)
             found.append((name.removesuffix(".json"), plan))
     return distinct(found)

@@ -1,10 +1,10 @@
-"""Group a schedule's wells into jobs, and sum up what each crew does."""
+"""Group a schedule's wells into jobs, compare two schedules, and sum up what each crew does."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import TypeVar
 
-from shalewater.results.types import CrewRow, LeftOutRow, PlanData, ScheduleRow
+from shalewater.results.types import CrewRow, JobChange, JobSlot, LeftOutRow, PlanData, ScheduleRow
 
 _Well = TypeVar("_Well", ScheduleRow, LeftOutRow)
 
@@ -29,6 +29,23 @@ def jobs_of(schedule: Iterable[ScheduleRow]) -> list[JobRow]:
         {"end": rows[0]["start"], **rows[0], "wells": [row["well"] for row in rows]}
         for rows in group_by_job(schedule)
     ]
+
+
+def changed_jobs(old: Sequence[ScheduleRow], new: Sequence[ScheduleRow]) -> list[JobChange]:
+    """Return the jobs that differ between two schedules."""
+    before, after = (
+        {(row["node"], row["well"]): JobSlot(start=row["start"], crew=row["crew"]) for row in rows}
+        for rows in (old, new)
+    )
+    jobs: dict[Hashable, JobChange] = {}
+    for node, well in after | before:
+        was, now = before.get((node, well), {}), after.get((node, well), {})
+        if was != now:
+            # Only the wells of one job share a crew and a start.
+            key = node, tuple(was.values()), tuple(now.values())
+            job = jobs.setdefault(key, JobChange(node=node, wells=[], old=was, new=now))
+            job["wells"].append(well)
+    return list(jobs.values())
 
 
 def arrivals(jobs: Iterable[JobRow]) -> list[tuple[JobRow | None, JobRow]]:

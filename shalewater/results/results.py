@@ -15,7 +15,16 @@ from shalewater.measures.calendar import Calendar
 from shalewater.measures.display import Units, check_units, conversion
 from shalewater.results.balance import NodeBalance, Transfer, field_balance, node_balances
 from shalewater.results.jobs import arrivals, crew_rows, jobs_of
-from shalewater.results.types import BuiltRow, Ends, FlowRow, ObjectiveData, PlanData, ScheduleRow
+from shalewater.results.types import (
+    AlternativeRow,
+    BuiltRow,
+    Ends,
+    FlowRow,
+    ObjectiveData,
+    PlanData,
+    RestartsData,
+    ScheduleRow,
+)
 
 if TYPE_CHECKING:
     from shalewater.results.tracing import Tracer
@@ -140,7 +149,10 @@ class Results:
 
     @property
     def title(self) -> str:
-        return " - ".join(filter(None, [self.run.get("name") or "Plan", self.run.get("scenario")]))
+        parts = [self.run.get("name") or "Plan", self.run.get("scenario")]
+        if "alternative" in self.run:
+            parts.append(f"alternative {self.run['alternative']}")
+        return " - ".join(filter(None, parts))
 
     @cached_property
     def edited(self) -> bool:
@@ -149,6 +161,16 @@ class Results:
     @property
     def status(self) -> str:
         return "edited" if self.edited else self.data.get("status", "feasible")
+
+    @property
+    def restarts(self) -> RestartsData | None:
+        """The restarts of the search, unless a proof or an edit leaves them nothing to tell."""
+        return self.run.get("restarts") if self.status == "feasible" else None
+
+    @property
+    def alternatives(self) -> list[AlternativeRow]:
+        """The next best schedules. They are stated against the plan, so an edit outdates them."""
+        return [] if self.edited else self.run.get("alternatives", [])
 
     @property
     def has_wells(self) -> bool:
@@ -313,10 +335,36 @@ class Results:
 
     @property
     def optimality_statement(self) -> str:
-        """Sentences that say how near to optimal the plan is proved to be."""
+        """Sentences on how near to optimal the plan is: what is proved, and then the evidence."""
+        return " ".join(filter(None, [self._proof_statement, self.restarts_statement]))
+
+    @property
+    def restarts_statement(self) -> str:
+        """Sentences on how many restarts ended at this schedule, or empty text."""
+        if not self.restarts:
+            return ""
+        count, here = self.restarts["count"], self.restarts["at_this_schedule"]
+        if count == 1:
+            where = "this" if here else "another"
+            fact = f"The search completed only one restart, which ended at {where} schedule."
+        else:
+            share = {0: "None", 1: "Only 1"}.get(here, f"{here:,}")
+            fact = (
+                f"{share} of {count:,} independent restarts of the search ended at this schedule."
+            )
+        meaning = {
+            0: "That is neither evidence nor proof that this one is the best.",
+            1: "That is weak evidence that it is the best, not proof.",
+        }
+        return f"{fact} {meaning.get(here, 'That is evidence that it is the best, not proof.')}"
+
+    @property
+    def _proof_statement(self) -> str:
         bound, gap = self.data.get("bound"), self.data.get("gap")
         if self.edited:
             return "Nothing is proved of the plan as it now stands."
+        if "alternative" in self.run:
+            return "The plan holds. It is an alternative to the best plan that its solve found."
         if self.until:
             rest = f"The plan holds from {self.step} {self.until + 1}, and takes the past as given."
             if (bound := self.run.get("bound_given_past")) is None:

@@ -270,6 +270,46 @@ class BoundRow(TypedDict):
     step: str
 
 
+class RestartsData(TypedDict):
+    """The independent restarts of the search for a schedule."""
+
+    count: Annotated[Whole, {"minimum": 1}]
+    """How many were completed."""
+    at_this_schedule: Annotated[Whole, {"minimum": 0}]
+    """How many had this plan's starts among the best that they reached."""
+
+
+class JobSlot(TypedDict, total=False):
+    """When a job starts, and with which crew. It is empty if the schedule leaves the job out."""
+
+    start: Period
+    crew: str
+
+
+WholeSlot = Annotated[JobSlot, {"dependentRequired": {"start": ["crew"], "crew": ["start"]}}]
+
+
+class JobChange(TypedDict):
+    """A job that differs between two schedules."""
+
+    node: str
+    wells: Annotated[list[str], {"minItems": 1}]
+    old: WholeSlot
+    """Its `start` and `crew` in this plan, or nothing if it is left out."""
+    new: WholeSlot
+    """The same in the other plan."""
+
+
+class AlternativeRow(TypedDict):
+    """A plan that holds, and that has another schedule."""
+
+    value: Number
+    plan_sha256: str
+    """The digest of its decisions, by which its file is recognised."""
+    changes: list[JobChange]
+    """The jobs that have another start, or a crew of another kind."""
+
+
 class RunInfo(TypedDict, total=False):
     """How the plan was found."""
 
@@ -303,6 +343,13 @@ class RunInfo(TypedDict, total=False):
     """Each improvement, in order."""
     bounds: Unchecked[list[BoundRow]]
     """Each step's bound, with the best last."""
+    restarts: RestartsData
+    """How often the search came to this schedule, which is evidence and not proof."""
+    alternatives: list[AlternativeRow]
+    """The next best schedules that were found, the best first. Their plans are in the folders
+    `alternatives/1`, `alternatives/2` and so on."""
+    alternative: Whole
+    """In the plan of an alternative: its number."""
     warnings: list[str]
     """Trouble that the solve survived, a plugin's range that was too narrow, or a change to the
     `Model`."""

@@ -12,6 +12,8 @@ Method = Literal["auto", "two-step", "global"]
 DEFAULT_TIME_LIMIT = 60.0
 DEFAULT_GAP = 1e-4
 MAX_WORKERS = 64
+_ALTERNATIVES_SECONDS_PER_COLUMN = 1.5e-5
+_ALTERNATIVES_MOST_SHARE = 0.02  # of the time limit
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,11 @@ class Options:
     def reserved_seconds(self, columns: int) -> float:
         """Return the seconds that are kept for the sensitivity analysis and the report."""
         return min(0.03 * self.seconds, 0.5 + 8e-5 * columns) if self.appraise else 0.0
+
+    def seconds_for_alternatives(self, columns: int) -> float:
+        """Return the seconds that are kept for checking and writing the alternatives."""
+        needed = _ALTERNATIVES_SECONDS_PER_COLUMN * columns if self.appraise else 0.0
+        return min(needed, _ALTERNATIVES_MOST_SHARE * self.seconds)
 
     @property
     def recorded(self) -> dict[str, Any]:

@@ -97,6 +97,13 @@ def _plan_cards(history: Sequence[HistoryStep]) -> list[View]:
     plan, scope = step.plan, ", given the changes" if step.changes else ""
     status = "Proved optimal" if plan.status == "optimal" else "It holds"
     cards = [_card("Value", plan.value, status), _bound_card(plan.value, plan.bound, scope)]
+    here, count = plan.restarts
+    if count and plan.status != "optimal":
+        note = (
+            "Ended at this schedule: evidence, not proof" if here else "None ended at this schedule"
+        )
+        share = f"{here:,} of {count:,}"
+        cards.append({"label": "Independent restarts", "value": share, "unit": "", "note": note})
     alike = [e for e in earlier if not e.obstacle and e.version.digest == step.version.digest]
     free = [each for each in alike if each.solved and not each.changes]
     for label, other in (("Difference", alike[-1:]), ("Against the solve", free[-1:])):

@@ -2,16 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from statistics import fmean
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple
 
 from shalewater.errors import counted, listed
 from shalewater.measures.display import format_money, format_number
 from shalewater.report.core import plot
 from shalewater.report.core.page import Chart, Column, Table, joined, named
+from shalewater.results.jobs import changed_jobs
 from shalewater.results.results import HALF_DOLLAR, Results
-from shalewater.results.types import ScheduleRow
+from shalewater.results.types import JobChange
 
 _SIGNS = {"revenue": 1, "cost": -1, "eco_cost": -1, "social": 1}
 _LABELS = {"eco_cost": "eco-cost of {}", "social": "social profit: {}"}
@@ -33,22 +34,6 @@ class Case(NamedTuple):
     @property
     def value(self) -> float:
         return self.results.objective["value"]
-
-
-class JobSlot(TypedDict, total=False):
-    """When a job starts, and with which crew. It is empty if the schedule leaves the job out."""
-
-    start: int
-    crew: str
-
-
-class JobChange(TypedDict):
-    """A job that differs between two schedules."""
-
-    node: str
-    wells: list[str]
-    old: JobSlot
-    new: JobSlot
 
 
 def ranked(plans: Mapping[str, Results]) -> list[Case]:
@@ -140,29 +125,13 @@ def chart(best: Case, other: Case) -> Chart | None:
     return Chart("difference", title, {"data": [trace], "layout": layout})
 
 
-def changed_jobs(old: Sequence[ScheduleRow], new: Sequence[ScheduleRow]) -> list[JobChange]:
-    """Return the jobs that differ between two schedules."""
-    before, after = (
-        {(row["node"], row["well"]): JobSlot(start=row["start"], crew=row["crew"]) for row in rows}
-        for rows in (old, new)
-    )
-    jobs: dict[Hashable, JobChange] = {}
-    for node, well in after | before:
-        was, now = before.get((node, well), {}), after.get((node, well), {})
-        if was != now:
-            # Only the wells of one job share a crew and a start.
-            key = node, tuple(was.values()), tuple(now.values())
-            job = jobs.setdefault(key, JobChange(node=node, wells=[], old=was, new=now))
-            job["wells"].append(well)
-    return list(jobs.values())
-
-
 def _shift(job: JobChange) -> int:
     """Return by how many periods a job starts later, or 0 if only one schedule has it."""
     return int(job["new"]["start"] - job["old"]["start"]) if job["old"] and job["new"] else 0
 
 
-def _describe(job: JobChange, step: str) -> str:
+def describe(job: JobChange, step: str) -> str:
+    """Say what happens to a job, as in `2 weeks later`."""
     if not (job["old"] and job["new"]):
         return "added" if job["new"] else "dropped"
     if shift := _shift(job):
@@ -185,7 +154,7 @@ def by_job(best: Case, other: Case) -> Table:
         wells, old, new = listed(job["wells"], _NAMED_WELLS), job["old"], job["new"]
         crews = " to ".join(dict.fromkeys(slot["crew"] for slot in (old, new) if slot))
         starts = old.get("start"), new.get("start")
-        rows.append((job["node"], wells, _describe(job, step), *starts, crews))
+        rows.append((job["node"], wells, describe(job, step), *starts, crews))
     ends = Column("from", other.results.step), Column("to", step)
     columns = [*named("pad", "wells", "change"), *ends, Column("crew")]
     return Table("changes", f"The jobs that change from {other.name} to {best.name}", columns, rows)
@@ -254,7 +223,7 @@ def tidy_tables(best: Case, others: Sequence[Case]) -> list[Table]:
         pair = best.name, other.name
         gains += [(*pair, *gain) for gain in _gains(best, other).items()]
         for job in _changes(best, other):
-            change = job["node"], listed(job["wells"]), _describe(job, best.results.step)
+            change = job["node"], listed(job["wells"]), describe(job, best.results.step)
             slots = (
                 slot.get(key) for key in ("start", "crew") for slot in (job["old"], job["new"])
             )

@@ -9,6 +9,7 @@ from shalewater.report.charts.network_charts import NetworkDrawing
 from shalewater.report.charts.sankey import sankey
 from shalewater.report.core.page import Card, Page, capitalise
 from shalewater.report.core.report import Report, render, with_map
+from shalewater.report.pages import alternatives
 from shalewater.report.tables import contracts, npv, plan_tables, well_tables
 from shalewater.report.tables.agenda import agenda
 from shalewater.results.results import Results, is_weighted
@@ -27,6 +28,7 @@ def plan_report(results: Results) -> Report:
                 well_tables.crews(results) if results.schedule else None,
             ],
             "Left out": [well_tables.left_out_jobs(results)],
+            "Alternatives": [alternatives.summary(results), alternatives.jobs(results)],
             "Production": [
                 well_tables.products_shown(results),
                 schedule_charts.production(results),
@@ -56,7 +58,8 @@ def plan_report(results: Results) -> Report:
         },
         footer=_origin(results),
     )
-    report = Report(page, plan_tables.tidy_tables(results), "report", [results.data])
+    tables = [*plan_tables.tidy_tables(results), *filter(None, [alternatives.tidy_table(results)])]
+    report = Report(page, tables, "report", [results.data])
     return with_map(report, lambda: geojson.of_plan(results))
 
 

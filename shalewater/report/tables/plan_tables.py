@@ -74,6 +74,12 @@ def _yields(results: Results) -> dict[tuple[str, str], float]:
 def tidy_tables(results: Results) -> list[Table]:
     """Return the tables that a report writes as CSV files and as the sheets of its workbook."""
     summary = [(name, unit, value) for (name, unit), value in totals(results).items()]
+    if restarts := results.restarts:
+        after_gap = [name for name, *_ in summary].index("Gap") + 1
+        summary[after_gap:after_gap] = [
+            ("Independent restarts", "", restarts["count"]),
+            ("Restarts that ended at this schedule", "", restarts["at_this_schedule"]),
+        ]
     value, volume = Column("value", digits=2), Column("volume", results.volume.unit, 1)
     equipment = [
         (period, node, results.types.get(node), count)

@@ -11,13 +11,15 @@ from functools import cached_property
 from typing import Any, cast
 
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, StoppedError
+from shalewater.plan.alternatives import Alternative, assemble_alternative
 from shalewater.plan.assemble import Origin, Sensitivity, assemble_plan
-from shalewater.plan.plan import Plan
+from shalewater.plan.plan import Plan, with_alternatives
 from shalewater.plan.verify import PlanCheck
 from shalewater.program.check.workload import too_few_crews
 from shalewater.program.data.arrays import Vector
 from shalewater.program.data.gap import relative_gap, within_gap
 from shalewater.program.data.program import Program
+from shalewater.results.results import HALF_CENT
 from shalewater.results.types import HistoryRow, RunInfo
 from shalewater.solver.bounds.conditioning import needs_second_proof
 from shalewater.solver.budget import Budget
@@ -32,6 +34,7 @@ from shalewater.solver.proofs import (
     must_be_confirmed,
     rounding_error,
 )
+from shalewater.solver.shortlist import MAX_ALTERNATIVES, Entry, Shortlist, Starts, starts_of
 from shalewater.solver.subproblem.circulation import without_circulation
 from shalewater.solver.subproblem.postponing import postpone_orders
 from shalewater.solver.subproblem.tolerance_repair import warm_start
@@ -41,6 +44,7 @@ logger = logging.getLogger(__name__)
 _DIAGNOSIS_SECONDS = 30.0
 _SENSITIVITY_SECONDS = 10.0
 _TIDYING_SECONDS = 2.0
+_CHECKING_SHARE = 0.3  # of the alternatives' time; the rest is for assembling and writing them
 _TICK = 0.25  # the most seconds between two reports of progress
 
 
@@ -61,9 +65,12 @@ class Supervisor:
         self.roles = self.options.roles
         self.run = self.origin.run.copy()
         reserved = self.options.reserved_seconds(len(self.program.lower))
-        self.deadline = self.began + self.options.seconds - reserved
+        self.for_alternatives = self.options.seconds_for_alternatives(len(self.program.lower))
+        self.deadline = self.began + self.options.seconds - reserved - self.for_alternatives
         self.best: PlanCheck | None = None
         self.finder = 0  # the worker that found `best`
+        self.shortlist = Shortlist()
+        self.search_ends: dict[int, list[frozenset[Starts]]] = {}  # of each worker's restarts
         self.bounds = UpperBounds()
         self.steps = dict.fromkeys(range(len(self.roles)), NO_STEP)  # of the busy workers
         self.history: list[HistoryRow] = []
@@ -124,9 +131,7 @@ class Supervisor:
             interrupted = self.run["interrupted"] = True
         if self.best:
             pool.stop()
-            budget = Budget(_TIDYING_SECONDS, counts_work=bool(self.options.work))
-            self.best = without_circulation(postpone_orders(self.best, budget.share(0.5)), budget)
-            return self._final_plan(self.best)
+            return self._final_plan()
         if self.bound == -math.inf:
             raise InfeasibleError(*self._diagnose(pool))
         when = "before the run was stopped" if interrupted else "in the time given"
@@ -165,17 +170,58 @@ class Supervisor:
         self.steps = {}
         return chosen
 
-    def _final_plan(self, best: PlanCheck) -> Plan:
-        """Return the incumbent with its shadow prices and its warnings."""
+    def _final_plan(self) -> Plan:
+        """Return the incumbent with its shadow prices, its warnings and its alternatives."""
+        checking = self._checking_budget()
+        others = self._runners_up(checking)
+        assert self.best
+        tidying = Budget(_TIDYING_SECONDS, counts_work=bool(self.options.work))
+        self.best = best = _tidied(self.best, tidying)
         if not self.options.appraise:
             return self.plan()
         # These import HiGHS, which is slow.
         from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
         from shalewater.solver.diagnosis.sensitivity import analyse_sensitivity
 
+        others = [_tidied(each, checking.share(1, at_most=_TIDYING_SECONDS)) for each in others]
+        alternatives = [
+            assemble_alternative(each, number, best, self.origin)
+            for number, each in enumerate(others, 1)
+        ]
         warnings = warnings_about(best, self._final_budget(PRICING_SECONDS))
         sensitivity = analyse_sensitivity(best, self._final_budget(_SENSITIVITY_SECONDS))
-        return self.plan(sensitivity, warnings)
+        return self.plan(sensitivity, warnings, alternatives)
+
+    def _checking_budget(self) -> Budget:
+        """Return the budget for checking the alternatives and tidying them."""
+        if self.options.work:
+            return Budget(_TIDYING_SECONDS, counts_work=True)  # checks are free, so all are made
+        spare = 0.0 if "interrupted" in self.run else self.deadline - time.time()
+        return Budget(max(_CHECKING_SHARE * (spare + self.for_alternatives), _TICK))
+
+    def _runners_up(self, budget: Budget) -> list[PlanCheck]:
+        """Check the shortlist while the budget lasts, and return the plans of other schedules."""
+        assert self.best
+        checks = [self.best]
+        for starts, value, x, finder in self.shortlist.entries:
+            is_incumbent = starts == self._starts(self.best) and value <= self.value + HALF_CENT
+            if is_incumbent or budget.spent:
+                continue
+            if not (check := PlanCheck.of_point(self.program, x)).verdict:
+                self._log(f"an alternative was refused: {check.verdict.violations[0]}")
+                continue
+            checks.append(check)
+            # A worker whose incumbent was refused may send the best plan as an alternative.
+            if check.verdict.objective.value > self.value + HALF_CENT:
+                self._adopt(check, finder, "checking the alternatives")
+        checks.sort(key=lambda each: -each.verdict.objective.value)
+        best_of = {self._starts(self.best): self.best}
+        for each in checks:
+            best_of.setdefault(self._starts(each), each)
+        return list(best_of.values())[1 : MAX_ALTERNATIVES + 1]
+
+    def _starts(self, check: PlanCheck) -> Starts:
+        return starts_of(self.program.crew_model, check.assignments)
 
     def _final_budget(self, limit: float) -> Budget:
         """Return a budget for a step after the search: the time that is left, or else a second."""
@@ -238,6 +284,10 @@ class Supervisor:
                 if self._consider(content, number, self.steps[number]) and not self.options.work:
                     for other in self.steps.keys() - {number}:
                         pool.processes[other].send(content)
+            case Message.ALTERNATIVE:
+                self.shortlist.add(content._replace(finder=number))
+            case Message.RESTART:
+                self.search_ends.setdefault(number, []).append(content)
             case Message.BOUND:
                 self.bounds.add(content)
                 self._log(f"worker {number} sent {_describe(content)}")
@@ -260,6 +310,8 @@ class Supervisor:
                     del self.steps[number]
                     self.exited.add(number)
                 else:
+                    # The new worker has the same seed, so it may repeat these restarts.
+                    self.search_ends.pop(number, None)
                     pool.replace(number).send(self._task(number))
             case Message.EXITED:
                 self.exited.add(number)
@@ -269,24 +321,35 @@ class Supervisor:
         self._log(text)
 
     def _consider(self, x: Vector, finder: int, step: str) -> bool:
-        """Keep `x` if it is feasible and the best so far. Every plan must pass through here."""
+        """Keep `x` if it is feasible and the best so far."""
         check = PlanCheck.of_point(self.program, x)
         verdict = check.verdict
         if not verdict.holds:
             self._warn(f"a candidate was refused: {verdict.violations[0]}")
             return False
+        if self.options.appraise:
+            self.shortlist.add(Entry(self._starts(check), verdict.objective.value, x, finder))
         # Ties go to the lower-numbered worker, whichever sent its plan first.
         if (verdict.objective.value, -finder) <= (self.value, -self.finder):
             return False
+        self._adopt(check, finder, step)
+        return True
+
+    def _adopt(self, check: PlanCheck, finder: int, step: str) -> None:
+        """Make a plan that holds the incumbent."""
         self.best, self.finder = check, finder
         seconds = round(time.time() - self.began, 2)
         self.history.append({"seconds": seconds, "value": self.value, "step": step})
         self._log(f"new incumbent of {self.value:,.2f} USD, found while {step}")
         if self.on_plan:
             self.on_plan(self.plan())
-        return True
 
-    def plan(self, sensitivity: Sensitivity | None = None, warnings: Sequence[str] = ()) -> Plan:
+    def plan(
+        self,
+        sensitivity: Sensitivity | None = None,
+        warnings: Sequence[str] = (),
+        alternatives: Sequence[Alternative] = (),
+    ) -> Plan:
         """Return the incumbent as a `Plan`, with the bound and the history so far."""
         assert self.best
         bound = _finite(self.bound)
@@ -306,8 +369,22 @@ class Supervisor:
             value = cast(float, values["minlp_value"])
             gap = None if bound is None else max(relative_gap(value, bound), 0.0)
             run["two_step"] = values | {"gap": gap}
+        if ends := [each for own in self.search_ends.values() for each in own]:
+            starts = self._starts(self.best)
+            here = sum(starts in each for each in ends)
+            run["restarts"] = {"count": len(ends), "at_this_schedule": here}
+        if alternatives:
+            run["alternatives"] = [each.row for each in alternatives]
         origin = replace(self.origin, run=run)
-        return assemble_plan(self.best, origin, bound, self.options.gap, sensitivity, warnings)
+        plan = assemble_plan(self.best, origin, bound, self.options.gap, sensitivity, warnings)
+        return with_alternatives(plan, tuple(each.plan for each in alternatives))
+
+
+def _tidied(plan: PlanCheck, budget: Budget) -> PlanCheck:
+    """Return a plan of the same value with later orders and less circulation, if time is left."""
+    if budget.spent:
+        return plan
+    return without_circulation(postpone_orders(plan, budget.share(0.5)), budget)
 
 
 def _describe(proved: UpperBound) -> str:

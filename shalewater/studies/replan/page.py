@@ -12,8 +12,8 @@ from shalewater.plan.plan import Plan, results_of
 from shalewater.report.charts import schedule_charts
 from shalewater.report.core import plot
 from shalewater.report.core.page import Card, Chart, Page, Table, named
-from shalewater.report.pages.difference import changed_jobs
 from shalewater.report.tables import npv, well_tables
+from shalewater.results.jobs import changed_jobs
 from shalewater.results.results import Results, label_of
 from shalewater.results.types import FlowRow, PlanData
 from shalewater.studies.engine.page_parts import title_of
