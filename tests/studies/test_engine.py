@@ -9,9 +9,10 @@ import pytest
 from support import ONE_WELL, plant_or_well
 
 import shalewater
+from shalewater import api
 from shalewater.plugin import Number, Unit
 from shalewater.solver.processes.pool import WorkerProcess
-from shalewater.studies.engine import executors
+from shalewater.studies.engine import executors, reuse
 
 VARY = {"nodes.well.cost": [1, 3, 5, 9, 11, 13]}
 VALUES = [-100, -300, -500, -700, -700, -700]
@@ -22,8 +23,8 @@ def solves(monkeypatch):
     """The well's cost in each run that is carried out here, other than to share or price plans."""
     costs, execute = [], executors.execute
 
-    def counted(text, tick):
-        outcome = execute(text, tick)
+    def counted(text, *more):
+        outcome = execute(text, *more)
         if (run := json.loads(text))["effort"] == "solve":
             costs.append(run["document"]["nodes"]["well"]["cost"])
         return outcome
@@ -218,3 +219,33 @@ def test_a_hedge_is_the_same_on_a_cluster_though_a_worker_is_killed(cluster, mon
     far = shalewater.hedge(document, futures=2, fresh=0, scheduler=address, progress=kill_one)
     assert (workers[0].poll(), workers[1].poll()) == (-9, None)
     assert (far.table.to_csv(), far.findings) == (near.table.to_csv(), near.findings)
+
+
+def test_a_study_builds_each_field_once_and_keeps_its_worker(monkeypatch):
+    built, workers = [], []
+    compile_field, start = api.compile_field, WorkerProcess.__init__
+
+    def counted(field, *more):
+        built.append(field.to_dict()["nodes"]["pad"]["volume"])
+        return compile_field(field, *more)
+
+    def started(process, *more):
+        workers.append(process)
+        start(process, *more)
+
+    def hedge():
+        study = shalewater.hedge(document, futures=2, fresh=1, workers=1)
+        return [each.to_csv() for each in study.tables.values()], study.findings
+
+    volume = {"path": "nodes.pad.volume", "distribution": "uniform", "low": 0.05, "high": 0.4}
+    document = plant_or_well() | {"uncertainty": {"volume": volume}}
+    monkeypatch.setattr(api, "compile_field", counted)
+    monkeypatch.setattr(WorkerProcess, "__init__", started)
+    reused = hedge()
+    assert (len(built), len(set(map(str, built))), len(workers)) == (4, 4, 1)
+    assert not workers[0].reusable  # it ended with the study
+
+    monkeypatch.setattr(reuse, "_MOST_BYTES", 0)
+    monkeypatch.setattr(WorkerProcess, "reusable", False)
+    assert hedge() == reused
+    assert min(len(built), len(workers)) > 10

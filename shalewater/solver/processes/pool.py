@@ -50,6 +50,8 @@ class WorkerProcess:
     def __init__(self, number: int, messages: queue.Queue[tuple[int, Message, Any]]) -> None:
         self.number = number
         self._messages = messages
+        self._tasks_sent = self._tasks_done = 0
+        self._sound = True
         self._outbox: queue.Queue[Any] = queue.Queue()
         self._stderr = tempfile.TemporaryFile()  # noqa: SIM115 - open until `stop`
         path = os.pathsep.join(str(Path(each).absolute()) for each in sys.path)
@@ -69,7 +71,13 @@ class WorkerProcess:
 
     def send(self, content: Any) -> None:
         """Send a `WorkerTask`, or the point of a new incumbent."""
+        self._tasks_sent += isinstance(content, WorkerTask)
         self._outbox.put(content)
+
+    @property
+    def reusable(self) -> bool:
+        """Whether it is alive and idle. One that has warned is not, as it may warn only once."""
+        return self._sound and self._tasks_done == self._tasks_sent
 
     def _write(self) -> None:
         assert self._process.stdin
@@ -88,7 +96,10 @@ class WorkerProcess:
                     name, level, text = content
                     logging.getLogger(name).log(level, "worker %d: %s", self.number, text)
                 else:
+                    self._tasks_done += message is Message.DONE
+                    self._sound &= message is not Message.WARNING
                     self._messages.put((self.number, message, content))
+        self._sound = False
         code = self._process.wait()
         if sys.platform != "win32":  # an external solver may still be running as its child
             with contextlib.suppress(ProcessLookupError, PermissionError):
@@ -129,3 +140,25 @@ class WorkerPool:
 
     def __exit__(self, *_: object) -> None:
         self.stop()
+
+
+class ReusablePool(WorkerPool):
+    """A pool for one solve after another. Its idle workers live until `close`."""
+
+    def stop(self) -> None:
+        for process in self.processes:
+            if not process.reusable:
+                process.stop()
+
+    def renew(self) -> None:
+        """Drop the last solve's messages, and replace the workers that were stopped."""
+        self.stop()
+        with contextlib.suppress(queue.Empty):
+            while True:
+                self.messages.get_nowait()
+        for process in self.processes:
+            if not process.reusable:
+                self.replace(process.number)
+
+    def close(self) -> None:
+        super().stop()

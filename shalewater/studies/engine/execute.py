@@ -6,15 +6,14 @@ The model is built here, where the plugins are registered, and is solved in a wo
 import json
 import logging
 import math
-import threading
 import time
 from collections.abc import Callable
+from contextlib import ExitStack, closing
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
-from shalewater import api
 from shalewater.errors import InfeasibleError, InputError, NoPlanError
-from shalewater.plan.assemble import Origin, assemble_plan
+from shalewater.plan.assemble import assemble_plan
 from shalewater.plan.history import with_fixed_schedule
 from shalewater.plan.plan import data_of, results_of
 from shalewater.plan.verify import PlanCheck
@@ -22,36 +21,39 @@ from shalewater.program.data.gap import within_gap
 from shalewater.report.core.page import Column
 from shalewater.report.tables import plan_tables
 from shalewater.results.results import HALF_CENT
+from shalewater.results.types import RunInfo
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
 from shalewater.solver.diagnosis.sensitivity import analyse_sensitivity
-from shalewater.solver.processes.pool import WorkerPool
 from shalewater.solver.processes.supervisor import Supervisor
 from shalewater.solver.proofs import rounding_error
 from shalewater.solver.subproblem.tolerance_repair import repair_tolerances
 from shalewater.studies.engine.objectives import objective_rows, with_objective
+from shalewater.studies.engine.reuse import Reuse
 from shalewater.studies.engine.run import Outcome, Run
 from shalewater.studies.engine.two_stage_run import check_alike, solve_two_stage
 
 logger = logging.getLogger(__name__)
 
 _SENSITIVITY_WORK = 5.0
-BUILDING = threading.Lock()
-"""Neither Pyomo nor a plugin promises that two threads may build at once."""
 
 
 class CancelledError(BaseException):
     """The study has been stopped. What this run has so far is not its outcome."""
 
 
-def execute(text: str, tick: Callable[[], None] = lambda: None) -> str:
+def execute(text: str, tick: Callable[[], None] = lambda: None, reuse: Reuse | None = None) -> str:
     """Carry out a run and return its outcome, both as JSON. An error gives a failed outcome.
 
-    `tick` is called often, and may raise `CancelledError`.
+    `tick` is called often, and may raise `CancelledError`. `reuse` has what earlier runs left.
     """
     try:
-        run = Run.from_json(text)
-        outcome = _execute_two_stage(run, tick) if run.futures else _Execution(run, tick).outcome()
+        with ExitStack() as stack:
+            run, reuse = Run.from_json(text), reuse or stack.enter_context(closing(Reuse()))
+            if run.futures:
+                outcome = _execute_two_stage(run, tick, reuse)
+            else:
+                outcome = _Execution(run, tick, reuse).outcome()
     except Exception as error:
         outcome = failure(error)
     return json.dumps(vars(outcome), allow_nan=False)
@@ -64,28 +66,25 @@ def failure(error: Exception) -> Outcome:
     return Outcome("failed", message.splitlines())
 
 
-def _execute_two_stage(run: Run, tick: Callable[[], None]) -> Outcome:
+def _execute_two_stage(run: Run, tick: Callable[[], None], reuse: Reuse) -> Outcome:
     programs = []
     for name, document in [("the file", run.document), *run.futures.items()]:
         try:
-            with BUILDING:
-                programs.append(api.compile_field(api.load(document), tick=tick)[1])
+            programs.append(reuse.compiled(document, None, tick).program)
         except InputError as error:
             raise InputError(*(f"in {name}: {each}" for each in error.problems)) from error
         check_alike(programs[0], programs[-1], name)
-    return solve_two_stage(run, programs, tick)
+    with reuse.workers(1) as pool:
+        return solve_two_stage(run, programs, pool, tick)
 
 
 class _Execution:
-    def __init__(self, run: Run, tick: Callable[[], None]) -> None:
-        self.run, self.tick = run, tick
-        with BUILDING:
-            tick()
-            self.began = time.time()
-            field = api.load(run.document)
-            field.scenario = run.scenario
-            model, self.original = api.compile_field(field, run.given, tick)
-            self.origin = Origin.of(model, run.options.recorded, run.given or {})
+    def __init__(self, run: Run, tick: Callable[[], None], reuse: Reuse) -> None:
+        self.run, self.tick, self.reuse = run, tick, reuse
+        self.began = time.time()
+        self.original, self.origin, waited = reuse.compiled(run.document, run.given, tick)
+        self.began += waited
+        self.origin.run.update(cast(RunInfo, {"scenario": run.scenario, **run.options.recorded}))
         self.objectives = objective_rows(self.original, self.origin.outline["arcs"], run.burden)
         self.program = with_objective(self.original, self.objectives, run.aim, run.limits)
         if run.options.water_only:
@@ -136,7 +135,7 @@ class _Execution:
             warm_start=start.x if start else None,
             on_progress=lambda _: self.tick(),
         )
-        with WorkerPool(len(options.roles)) as pool:
+        with self.reuse.workers(len(options.roles)) as pool:
             supervisor.solve(pool)
         if "interrupted" in supervisor.run:
             raise CancelledError

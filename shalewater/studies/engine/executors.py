@@ -10,6 +10,7 @@ from contextlib import closing, contextmanager, suppress
 
 from shalewater.errors import InputError
 from shalewater.studies.engine.execute import CancelledError, execute, failure
+from shalewater.studies.engine.reuse import Reuse
 from shalewater.studies.engine.run import Run
 
 Executor = Callable[[Mapping[str, Run]], Iterator[tuple[str, str]]]
@@ -24,7 +25,7 @@ _WAKE_SECONDS = 0.2
 @contextmanager
 def local(workers: int) -> Iterator[Executor]:
     """Yield an executor that carries out `workers` runs at once on this machine."""
-    stopped = threading.Event()
+    stopped, reuse = threading.Event(), Reuse()
 
     def tick() -> None:
         if stopped.is_set():
@@ -32,7 +33,7 @@ def local(workers: int) -> Iterator[Executor]:
 
     def carry_out(runs: Mapping[str, Run]) -> Iterator[tuple[str, str]]:
         def one(key: str) -> tuple[str, str]:
-            return key, execute(runs[key].to_json(), tick)
+            return key, execute(runs[key].to_json(), tick, reuse)
 
         ended: queue.Queue[Future[tuple[str, str]]] = queue.Queue()
         for key in runs:
@@ -45,7 +46,8 @@ def local(workers: int) -> Iterator[Executor]:
         yield carry_out
     finally:
         stopped.set()
-        threads.shutdown(cancel_futures=True)
+        with closing(reuse):
+            threads.shutdown(cancel_futures=True)
 
 
 def _next(ended: queue.Queue[Future[tuple[str, str]]]) -> Future[tuple[str, str]]:

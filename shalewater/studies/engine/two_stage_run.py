@@ -24,7 +24,9 @@ _TICK_SECONDS = 0.25
 _MOST_NAMED = 3
 
 
-def solve_two_stage(run: Run, programs: Sequence[Program], tick: Callable[[], None]) -> Outcome:
+def solve_two_stage(
+    run: Run, programs: Sequence[Program], pool: WorkerPool, tick: Callable[[], None]
+) -> Outcome:
     """Return first-stage proposals. `programs` has the file's program and then each future's."""
     assert run.preference
     odds, base, options = run.preference["odds"], programs[0], run.options
@@ -33,25 +35,24 @@ def solve_two_stage(run: Run, programs: Sequence[Program], tick: Callable[[], No
     deadline = time.time() + options.seconds
     notes: dict[str, Any] = {"proposals": [], "bound": math.inf}
     troubles, restarts = [], 0
-    with WorkerPool(1) as pool:
-        task = WorkerTask(base, options, "hedge", options.seed, deadline, None, None, hedge)
-        pool.processes[0].send(task)
-        while time.time() < deadline:
-            tick()
-            with suppress(queue.Empty):
-                _, kind, content = pool.messages.get(timeout=_TICK_SECONDS)
-                if kind is Message.NOTE:
-                    notes[content[0]] = content[1]
-                elif kind is Message.WARNING:
-                    troubles.append(content)
-                elif kind is Message.EXITED:
-                    if (restarts := restarts + 1) > MAX_RESTARTS:
-                        return Outcome("failed", [f"{WORKER_STOPPED} hedging ({content})"])
-                    if options.time_limit is not None:  # otherwise nothing is lost but time
-                        troubles.append(f"{WORKER_STOPPED} hedging ({content})")
-                    pool.replace(0).send(task)
-                elif kind is Message.DONE:
-                    break
+    task = WorkerTask(base, options, "hedge", options.seed, deadline, None, None, hedge)
+    pool.processes[0].send(task)
+    while time.time() < deadline:
+        tick()
+        with suppress(queue.Empty):
+            _, kind, content = pool.messages.get(timeout=_TICK_SECONDS)
+            if kind is Message.NOTE:
+                notes[content[0]] = content[1]
+            elif kind is Message.WARNING:
+                troubles.append(content)
+            elif kind is Message.EXITED:
+                if (restarts := restarts + 1) > MAX_RESTARTS:
+                    return Outcome("failed", [f"{WORKER_STOPPED} hedging ({content})"])
+                if options.time_limit is not None:  # otherwise nothing is lost but time
+                    troubles.append(f"{WORKER_STOPPED} hedging ({content})")
+                pool.replace(0).send(task)
+            elif kind is Message.DONE:
+                break
     if notes["bound"] == -math.inf:
         return Outcome("infeasible")
     forecast = first_stage_rows(base, point_in(base, hedge.start))

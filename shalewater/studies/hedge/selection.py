@@ -139,13 +139,15 @@ class PolicySelector:
         self, stage: str, plans: list[Outcome], futures: Sequence[Future], keep_plan: bool
     ) -> list[list[Outcome]]:
         share = self._per_future(PARAMS.water)
+        first_stages = list(map(_decisions_of, plans))
+        # A future's runs follow each other, so that its model is still in memory.
         runs = [
             self._second_stage(replace(future.run, keep_plan=keep_plan), rows, share)
-            for rows in map(_decisions_of, plans)
             for future in futures
+            for rows in first_stages
         ]
-        found, count = self.runner.map(stage, runs) if runs else [], len(futures)
-        return [found[at * count : (at + 1) * count] for at in range(len(plans))]
+        found = self.runner.map(stage, runs) if runs else []
+        return [found[at :: len(plans)] for at in range(len(plans))]
 
     def _best(self, policies: list[Policy]) -> Policy | None:
         """Return the best by mean-CVaR, to the cent. Ties go to the best mean, then the first."""
