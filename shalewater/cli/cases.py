@@ -1,12 +1,14 @@
 """The cases of `compare`, which are all read and validated before any is solved."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from shalewater import files
 from shalewater.api import load
 from shalewater.cli.given_schedule import is_result, with_schedule
 from shalewater.cli.options import open_field, read_settings
 from shalewater.errors import InputError
+from shalewater.folders.manifest import PLAN_FILE
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, distinct, named_plans, results_of
 
@@ -48,3 +50,17 @@ def cases_of(
         if isinstance(each, Plan):
             results_of(each)  # raises if the plan cannot be reported
     return distinct(found)
+
+
+def case_folders(names: Collection[str], out: Path, sources: Sequence[Path]) -> dict[str, str]:
+    """Return a folder in `out` for each case to solve. None is one that this comparison reads."""
+    taken = [each.name for each in sorted(out.glob("*")) if holds_source(each, sources)]
+    return dict(zip(names, files.folder_names([*taken, *names])[len(taken) :], strict=True))
+
+
+def holds_source(folder: Path, sources: Sequence[Path]) -> bool:
+    """Return whether a plan is read from the folder, by its own path or by its parent's."""
+    place = folder.resolve()
+    plans = [each.resolve() for each in sources if _is_result(each)]
+    inside = any(each.is_relative_to(place) for each in plans)
+    return inside or (place.parent in plans and (place / PLAN_FILE).exists())

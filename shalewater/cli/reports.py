@@ -34,6 +34,11 @@ if TYPE_CHECKING:
     from shalewater.network.superstructure import Superstructure
     from shalewater.plan.plan import Plan
 
+_NOT_SHARED = (
+    "the run was stopped before the cases had shared all their plans, so a case may be above one "
+    "that it only restricts"
+)
+
 
 def report(
     plan: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder, or a plan.json.")],
@@ -153,6 +158,10 @@ def compare(
     there is no other case to compare. `DIR` gets `comparison.html`, its tables, and a results
     folder for each case that is solved.
 
+    After their solves, the cases share their plans until none gains, so a case that only restricts
+    another never ends above it. A case searches on from a plan that promises more than its own, at
+    most twice, with half the time or work. Plans that are read are offered too, but never changed.
+
     A case with no plan keeps its column, with the reason. The exit code is 3 or 4 only if no case
     has a plan. Ctrl-C keeps the case that is being solved, and skips the rest.
 
@@ -166,8 +175,8 @@ def compare(
     gives its own starts and crews, as in `--schedule results/alternatives/1`.
     """
     from shalewater import files
-    from shalewater.cli.cases import cases_of, schedule_cases
-    from shalewater.cli.terminal import show_report
+    from shalewater.cli.cases import case_folders, cases_of, holds_source, schedule_cases
+    from shalewater.cli.terminal import complain, show_report
     from shalewater.folders.lock import locked
     from shalewater.folders.manifest import plan_digest, plan_digest_in
     from shalewater.folders.results import save_study
@@ -186,16 +195,22 @@ def compare(
         cases = schedule_cases(sources, scenarios or [], settings, schedule)
     warm_start: Plan | None = None  # the given schedule's plan, so that no search ends below it
     outcomes: dict[str, Results | str] = dict.fromkeys(cases, "not solved: the run was stopped")
+    given = {name: each for name, each in cases.items() if isinstance(each, Plan)}
+    fields = {name: each for name, each in cases.items() if not isinstance(each, Plan)}
     solved: dict[str, Plan] = {}
     failures, stopped = [], False
-    folders = dict(zip(cases, files.folder_names(cases), strict=True))
-    read = {plan_digest(data_of(each)) for each in cases.values() if isinstance(each, Plan)}
-    to_solve = [folders[name] for name, each in cases.items() if not isinstance(each, Plan)]
+    read = {plan_digest(data_of(each)) for each in given.values()}
+    inputs = [*sources, schedule] if schedule else sources
+    folders = case_folders(fields, out, inputs)
+    to_solve = list(folders.values())
+
+    def is_read(folder: str, mark: str) -> bool:
+        return mark in read or holds_source(out / folder, inputs)
 
     @cache
     def clear_folder() -> None:
         """Remove the last comparison, but only once this one has a plan to put in its place."""
-        save_study(out, "comparison", {}, to_solve, lambda _, mark: mark in read)
+        save_study(out, "comparison", {}, to_solve, is_read)
 
     for name, entry in cases.items():
         if isinstance(entry, Plan):
@@ -206,22 +221,50 @@ def compare(
             except (InfeasibleError, NoPlanError) as error:
                 outcomes[name], stopped = str(error), isinstance(error, StoppedError)
                 failures.append(error)
+                if isinstance(error, InfeasibleError):
+                    del fields[name]
             else:
                 outcomes[name] = results = results_of(plan, units)
                 stopped, warm_start = "interrupted" in results.run, plan if schedule else None
-                solved[folders[name]] = plan
+                solved[name] = plan
                 plan.report(units=units).save(out / folders[name])
+    if stopped and solved and len(solved | given) > 1:
+        complain("warning", _NOT_SHARED)
+    elif fields and not stopped:
+        for name, plan in _share(fields, solved | given, options).items():
+            clear_folder()
+            outcomes[name], solved[name] = results_of(plan, units), plan
     if failures and not any(isinstance(each, Results) for each in outcomes.values()):
         raise failures[-1]
     show_report(page := comparison(outcomes))
     with locked(out):
-        for folder, plan in solved.items():
-            # Another run may have written here meanwhile.
-            if plan_digest_in(out / folder) != plan_digest(data_of(plan)):
-                plan.save(out / folder)
-                plan.report(units=units).save(out / folder)
-        say_saved(save_with_parts(page, out, list(solved)))
+        for name, plan in solved.items():
+            # The case may have gained, or another run may have written here meanwhile.
+            if plan_digest_in(folder := out / folders[name]) != plan_digest(data_of(plan)):
+                plan.save(folder)
+                plan.report(units=units).save(folder)
+        say_saved(save_with_parts(page, out, [folders[name] for name in solved]))
     _warn_of_other_plans(out, to_solve, read)
+
+
+def _share(
+    fields: dict[str, Superstructure], plans: dict[str, Plan], options: Options
+) -> dict[str, Plan]:
+    """Return the new plan of each case that gains from the others' plans."""
+    from shalewater.cli.display import study_display
+    from shalewater.cli.terminal import complain
+    from shalewater.studies.compare import Gains, share_between_cases
+
+    gains, warnings = Gains({}, []), []
+    try:
+        with stoppable(), study_display() as show:
+            for so_far in share_between_cases(fields, plans, options, show):
+                gains = so_far
+    except StoppedError:
+        warnings.append(_NOT_SHARED)
+    for warning in [*gains.warnings, *warnings]:
+        complain("warning", warning)
+    return gains.plans
 
 
 def _warn_of_other_plans(out: Path, to_solve: list[str], read: set[str]) -> None:

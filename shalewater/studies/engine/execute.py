@@ -21,7 +21,7 @@ from shalewater.program.data.gap import within_gap
 from shalewater.report.core.page import Column
 from shalewater.report.tables import plan_tables
 from shalewater.results.results import HALF_CENT
-from shalewater.results.types import RunInfo
+from shalewater.results.types import Decisions, RunInfo
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
 from shalewater.solver.diagnosis.sensitivity import analyse_sensitivity
@@ -31,6 +31,7 @@ from shalewater.solver.subproblem.tolerance_repair import repair_tolerances
 from shalewater.studies.engine.objectives import objective_rows, with_objective
 from shalewater.studies.engine.reuse import Reuse
 from shalewater.studies.engine.run import Outcome, Run
+from shalewater.studies.engine.shared_plans import fit_plan
 from shalewater.studies.engine.two_stage_run import check_alike, solve_two_stage
 
 logger = logging.getLogger(__name__)
@@ -90,9 +91,14 @@ class _Execution:
         if run.options.water_only:
             assert run.given
             self.program = with_fixed_schedule(self.program, run.given)
-        self.starts = [repair_tolerances(PlanCheck(self.program, rows)) for rows in run.starts]
+        self.starts = list(map(self._check, run.starts))
         self.troubles: list[str] = []
         self.floor = -math.inf if run.floor is None else run.floor + HALF_CENT
+
+    def _check(self, start: Decisions) -> PlanCheck:
+        if self.run.effort in ("solve", "price"):  # these report on the plan as it was given
+            return repair_tolerances(PlanCheck(self.program, start))
+        return fit_plan(self.program, start)
 
     def outcome(self) -> Outcome:
         try:

@@ -2,9 +2,11 @@
 
 import json
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Self
 
@@ -24,6 +26,11 @@ from shalewater.studies.engine.run import NOT_RUN, Effort, Outcome, Run, decisio
 RUNS_FORMAT = 1
 _MOST_SHARED = 24
 """The number of neighbours whose plans a run examines."""
+SHARING_EFFORT = 0.5
+"""A search from a neighbour's plan gets this share of a run's budget."""
+
+Distance = Callable[[int, int], float]
+"""How far apart two runs are, given their positions in a list."""
 
 
 class Runner:
@@ -39,6 +46,7 @@ class Runner:
         self._began, self._stack = time.time(), ExitStack()
         self._outcomes: dict[str, Outcome] = {}
         self._read_plans: set[str] = set()
+        self._unshared: list[str] = []  # why runs that were to share plans failed
 
     def __enter__(self) -> Self:
         address, workers = self._scheduler, self._workers
@@ -88,15 +96,20 @@ class Runner:
 
     @property
     def warnings(self) -> list[str]:
-        """Return a warning if the machine hindered any run, including those that no table shows."""
-        hindered = [each.faults for each in self._outcomes.values() if each.faults]
-        if not hindered:
-            return []
-        return [
-            f"A fault of the machine hindered {counted(len(hindered), 'run')}, so the results may "
-            f"be worse than they should be. Run the study again to repeat them. The first fault: "
-            f"{min(faults[0] for faults in hindered)}"
-        ]
+        """Return warnings of the runs that were hindered, including those that no table shows."""
+        warnings = []
+        if hindered := [each.faults for each in self._outcomes.values() if each.faults]:
+            warnings.append(
+                f"A fault of the machine hindered {counted(len(hindered), 'run')}, so the results "
+                "may be worse than they should be. Run the study again to repeat them. The first "
+                f"fault: {min(faults[0] for faults in hindered)}"
+            )
+        if self._unshared:
+            warnings.append(
+                f"Sharing plans failed in {counted(len(self._unshared), 'run')}, so a result may "
+                f"be worse than another's plan would be in its place: {self._unshared[0]}"
+            )
+        return warnings
 
     def protect(self, plan: PlanData) -> None:
         """Keep an input plan if it lies in the study's folder, because resuming will need it."""
@@ -121,36 +134,53 @@ class Runner:
         return key in self._outcomes
 
     def share_plans(
+        self, runs: Sequence[Run | Outcome], outcomes: Sequence[Outcome], distance: Distance
+    ) -> list[Outcome]:
+        """Warm-start each run from its nearest neighbours' plans, and return the best outcomes."""
+        return [list(outcomes), *self.sharing_rounds(runs, outcomes, distance)][-1]
+
+    def sharing_rounds(
         self,
         runs: Sequence[Run | Outcome],
         outcomes: Sequence[Outcome],
-        distance: Callable[[int, int], float],
-    ) -> list[Outcome]:
-        """Warm-start each run from its nearest neighbours' plans, and return the best outcomes.
+        distance: Distance | None = None,
+    ) -> Iterator[list[Outcome]]:
+        """Share plans until no run gains, and yield the best outcomes after each round.
 
-        The runs go in rounds, so the result does not depend on which of them ended first.
+        The runs go in rounds, so the result does not depend on which of them ended first. Two
+        rounds search on from the plans, and later ones only adopt them. With no `distance`, all
+        runs are neighbours.
         """
         best, offered = list(outcomes), [set[str]() for _ in runs]
-        efforts: tuple[Effort, ...] = ("mend", "improve", "adopt")
-        for number, effort in enumerate(efforts, 1):
+        searching: tuple[Effort, ...] = ("mend", "improve")
+        for number in count(1):
+            effort = searching[number - 1] if number <= len(searching) else "adopt"
             plans = {i: each.plan for i, each in enumerate(best) if each.plan}
             again: list[Run | Outcome] = []
             for index, (run, own) in enumerate(zip(runs, best, strict=True)):
-                near = sorted(plans, key=lambda other: distance(index, other))[: _MOST_SHARED + 1]
+                near = list(plans)
+                if distance:
+                    near = sorted(near, key=partial(distance, index))[: _MOST_SHARED + 1]
                 new = _new_starts({i: plans[i] for i in near}, index, offered[index])
                 if isinstance(run, Run) and new and own.status not in ("infeasible", "failed"):
-                    options = replace(run.options, work=run.options.work and run.options.work / 2)
+                    work = run.options.work and run.options.work * SHARING_EFFORT
+                    options = replace(run.options, work=work)
                     run = replace(run, starts=new, effort=effort, options=options)
                     again.append(replace(run, floor=own.value, bound=own.bound))
                 else:
                     again.append(own)
             if not any(isinstance(each, Run) for each in again):
-                break
+                return
             found = self.map(f"sharing plans, round {number}", again)
+            self._unshared += [
+                new.reason
+                for run, new in zip(again, found, strict=True)
+                if isinstance(run, Run) and new.status == "failed" and not new.faults
+            ]
             best = [
                 max(pair, key=lambda each: each.score) for pair in zip(best, found, strict=True)
             ]
-        return best
+            yield best
 
 
 def _new_starts(plans: Mapping[int, PlanData], own: int, offered: set[str]) -> list[Decisions]:
