@@ -52,15 +52,17 @@ def cases_of(
     return distinct(found)
 
 
-def case_folders(names: Collection[str], out: Path, sources: Sequence[Path]) -> dict[str, str]:
-    """Return a folder in `out` for each case to solve. None is one that this comparison reads."""
-    taken = [each.name for each in sorted(out.glob("*")) if holds_source(each, sources)]
-    return dict(zip(names, files.folder_names([*taken, *names])[len(taken) :], strict=True))
-
-
-def holds_source(folder: Path, sources: Sequence[Path]) -> bool:
-    """Return whether a plan is read from the folder, by its own path or by its parent's."""
-    place = folder.resolve()
+def input_folders(out: Path, sources: Sequence[Path]) -> list[str]:
+    """Return the folders in `out` that hold any of the plans that are read."""
     plans = [each.resolve() for each in sources if _is_result(each)]
-    inside = any(each.is_relative_to(place) for each in plans)
-    return inside or (place.parent in plans and (place / PLAN_FILE).exists())
+    return [
+        folder.name
+        for folder in sorted(out.glob("*"))
+        if any(each.is_relative_to(folder.resolve()) for each in plans)
+        or (out.resolve() in plans and (folder / PLAN_FILE).exists())
+    ]
+
+
+def case_folders(names: Collection[str], taken: Sequence[str]) -> dict[str, str]:
+    """Return the name of a folder for each case to solve, which is none of those `taken`."""
+    return dict(zip(names, files.folder_names([*taken, *names])[len(taken) :], strict=True))

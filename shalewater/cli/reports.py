@@ -175,7 +175,7 @@ def compare(
     gives its own starts and crews, as in `--schedule results/alternatives/1`.
     """
     from shalewater import files
-    from shalewater.cli.cases import case_folders, cases_of, holds_source, schedule_cases
+    from shalewater.cli.cases import case_folders, cases_of, input_folders, schedule_cases
     from shalewater.cli.terminal import complain, show_report
     from shalewater.folders.lock import locked
     from shalewater.folders.manifest import plan_digest, plan_digest_in
@@ -200,17 +200,14 @@ def compare(
     solved: dict[str, Plan] = {}
     failures, stopped = [], False
     read = {plan_digest(data_of(each)) for each in given.values()}
-    inputs = [*sources, schedule] if schedule else sources
-    folders = case_folders(fields, out, inputs)
+    inputs = input_folders(out, [*sources, schedule] if schedule else sources)
+    folders = case_folders(fields, inputs)
     to_solve = list(folders.values())
-
-    def is_read(folder: str, mark: str) -> bool:
-        return mark in read or holds_source(out / folder, inputs)
 
     @cache
     def clear_folder() -> None:
         """Remove the last comparison, but only once this one has a plan to put in its place."""
-        save_study(out, "comparison", {}, to_solve, is_read)
+        save_study(out, "comparison", {}, to_solve, lambda at, mark: at in inputs or mark in read)
 
     for name, entry in cases.items():
         if isinstance(entry, Plan):
@@ -243,8 +240,8 @@ def compare(
             if plan_digest_in(folder := out / folders[name]) != plan_digest(data_of(plan)):
                 plan.save(folder)
                 plan.report(units=units).save(folder)
-        say_saved(save_with_parts(page, out, [folders[name] for name in solved]))
-    _warn_of_other_plans(out, to_solve, read)
+        say_saved(save_with_parts(page, out, [folders[name] for name in solved], inputs))
+    _warn_of_other_plans(out, [*to_solve, *inputs], read)
 
 
 def _share(
@@ -267,12 +264,12 @@ def _share(
     return gains.plans
 
 
-def _warn_of_other_plans(out: Path, to_solve: list[str], read: set[str]) -> None:
+def _warn_of_other_plans(out: Path, folders: list[str], read: set[str]) -> None:
     from shalewater.cli.terminal import complain
     from shalewater.folders.manifest import PLAN_FILE, plan_digest_in
 
     inside = sorted(each.parent for each in out.glob(f"*/{PLAN_FILE}"))
-    others = [p.name for p in inside if p.name not in to_solve and plan_digest_in(p) not in read]
+    others = [p.name for p in inside if p.name not in folders and plan_digest_in(p) not in read]
     if others:
         complain("warning", f"{out} has plans that are not of this comparison: {', '.join(others)}")
 

@@ -6,7 +6,7 @@ import base64
 import hashlib
 import html
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cache, cached_property
 from importlib.resources import files as resources
 from pathlib import Path
@@ -41,6 +41,7 @@ class Report:
         self._page, self._tables, self._stem, self._shown_plans = page, tables, stem, plans
         self._save_plan: Callable[[Path], object] | None = None
         self._more_files: dict[str, bytes] = {}
+        self._input_folders: Collection[str] = ()
         self._geojson: Callable[[], str] | None = None
 
     @cached_property
@@ -114,7 +115,7 @@ class Report:
     def _keeps_part(self, parts: Sequence[str]) -> results.KeepsPart:
         """Return the test of which earlier plans stay. A comparison keeps those that it shows."""
         marks = set(map(plan_digest, self._shown_plans))
-        return lambda name, mark: name in parts or mark in marks
+        return lambda name, mark: name in (*parts, *self._input_folders) or mark in marks
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self._page.title!r}>"
@@ -146,8 +147,14 @@ def workbook_of(report: Report) -> bytes:
     return spreadsheets.workbook(report._tables)
 
 
-def save_with_parts(report: Report, folder: Path, parts: Sequence[str]) -> list[Path]:
-    """Save a report. `parts` are the folders inside `folder` whose plans belong with it."""
+def save_with_parts(
+    report: Report, folder: Path, parts: Sequence[str], inputs: Collection[str]
+) -> list[Path]:
+    """Save a report. `parts` are the folders inside `folder` whose plans belong with it.
+
+    The folders in `inputs` stay as they are, because plans were read from them.
+    """
+    report._input_folders = inputs
     return report._save(folder, parts)
 
 
