@@ -54,7 +54,7 @@ def cases_of(
 
 def input_folders(out: Path, sources: Sequence[Path]) -> list[str]:
     """Return the folders in `out` that hold any of the plans that are read."""
-    plans = [each.resolve() for each in sources if _is_result(each)]
+    plans = [each.resolve() for each in sources if is_result(each)]
     return [
         folder.name
         for folder in sorted(out.glob("*"))
