@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
@@ -13,6 +14,9 @@ from shalewater import api
 from shalewater.plugin import Number, Unit
 from shalewater.solver.processes.pool import WorkerProcess
 from shalewater.studies.engine import executors, reuse
+from shalewater.studies.engine.inputs import make_run
+from shalewater.studies.engine.options import StudyOptions
+from shalewater.studies.engine.runner import Runner
 
 VARY = {"nodes.well.cost": [1, 3, 5, 9, 11, 13]}
 VALUES = [-100, -300, -500, -700, -700, -700]
@@ -249,3 +253,23 @@ def test_a_study_builds_each_field_once_and_keeps_its_worker(monkeypatch):
     monkeypatch.setattr(WorkerProcess, "reusable", False)
     assert hedge() == reused
     assert min(len(built), len(workers)) > 10
+
+
+def test_an_idle_core_builds_the_models_of_later_runs(monkeypatch):
+    def run(volume):
+        field = shalewater.load(plant_or_well(), overrides={"nodes.pad.volume": volume})
+        return make_run(field, options.each_run())
+
+    def counted(*arguments):
+        compiled = compile_field(*arguments)
+        builds.release()
+        return compiled
+
+    options, builds = StudyOptions(work=1, workers=2), threading.Semaphore(0)
+    compile_field = api.compile_field
+    monkeypatch.setattr(api, "compile_field", counted)
+    with Runner(options) as runner:
+        runner.map("now", [run(10)], later=[run(20)])
+        assert all(builds.acquire(timeout=60) for _ in range(2))
+        monkeypatch.delattr(api, "compile_field")
+        assert runner.map("later", [run(20)])[0].value == -200

@@ -4,17 +4,21 @@ import json
 import queue
 import secrets
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
+from itertools import takewhile
 
 from shalewater.errors import InputError
 from shalewater.studies.engine.execute import CancelledError, execute, failure
 from shalewater.studies.engine.reuse import Reuse
 from shalewater.studies.engine.run import Run
 
-Executor = Callable[[Mapping[str, Run]], Iterator[tuple[str, str]]]
-"""It takes runs by their keys, and yields each key with its outcome in JSON as the run ends."""
+Executor = Callable[[Mapping[str, Run], Sequence[Run]], Iterator[tuple[str, str]]]
+"""It takes runs by their keys, and yields each key with its outcome in JSON as the run ends.
+
+It also takes runs that will come later, whose models it may build while it has a core to spare.
+"""
 
 _CONNECT_SECONDS = 10
 """The wait for a scheduler. The wait for its first worker is three times as long."""
@@ -31,13 +35,20 @@ def local(workers: int) -> Iterator[Executor]:
         if stopped.is_set():
             raise CancelledError
 
-    def carry_out(runs: Mapping[str, Run]) -> Iterator[tuple[str, str]]:
+    def build_ahead(runs: Sequence[Run]) -> None:
+        with suppress(Exception):  # the run itself will report it
+            for run in takewhile(lambda _: not reuse.full, runs):
+                reuse.compiled(run.document, run.given, tick)
+
+    def carry_out(runs: Mapping[str, Run], later: Sequence[Run]) -> Iterator[tuple[str, str]]:
         def one(key: str) -> tuple[str, str]:
             return key, execute(runs[key].to_json(), tick, reuse)
 
         ended: queue.Queue[Future[tuple[str, str]]] = queue.Queue()
         for key in runs:
             threads.submit(one, key).add_done_callback(ended.put)
+        if later and 0 < len(runs) < workers:
+            threads.submit(build_ahead, later)
         for _ in runs:
             yield _next(ended).result()
 
@@ -70,7 +81,7 @@ def cluster(address: str) -> Iterator[Executor]:
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
 
-    def carry_out(runs: Mapping[str, Run]) -> Iterator[tuple[str, str]]:
+    def carry_out(runs: Mapping[str, Run], _: Sequence[Run]) -> Iterator[tuple[str, str]]:
         # The scheduler gives a lost worker's runs to the others.
         name = f"shalewater-{secrets.token_hex(4)}"
         keys = {

@@ -42,6 +42,8 @@ class Reuse:
         self._fields: dict[bytes, bytes] = {}  # pickled, so that each run gets its own copy
         self._pools: dict[int, list[ReusablePool]] = defaultdict(list)  # by size
         self._lock = threading.Lock()
+        self.full = False
+        """Whether a field has been dropped for lack of room."""
 
     def compiled(
         self, document: FlatDocument, given: Decisions | None, tick: Callable[[], None]
@@ -72,6 +74,7 @@ class Reuse:
             self._fields[key] = stored
             while sum(map(len, self._fields.values())) > _MOST_BYTES:
                 del self._fields[next(iter(self._fields))]
+                self.full = True
 
     @contextmanager
     def workers(self, count: int) -> Iterator[ReusablePool]:

@@ -62,11 +62,13 @@ class Runner:
         stage: str,
         runs: Sequence[Run | Outcome],
         table: Callable[[list[Outcome]], Table] | None = None,
+        *,
+        later: Sequence[Run] = (),
     ) -> list[Outcome]:
         """Return the outcome of each run. An outcome in place of a run is returned as it is.
 
         `stage` names the work in reports of progress. `table` makes the table that is saved
-        meanwhile.
+        meanwhile. A core that is idle builds the models of the `later` runs.
         """
         keys = [run.key if isinstance(run, Run) else "" for run in runs]
         keyed = list(zip(keys, runs, strict=True))
@@ -84,7 +86,7 @@ class Runner:
             return outcomes
 
         outcomes = so_far()
-        for key, text in self._executor(pending):
+        for key, text in self._executor(pending, later):
             self._outcomes[key] = outcome = Outcome(**json.loads(text))
             if self.out is not None and outcome.final:
                 saved = f'{{"format": {RUNS_FORMAT}, "outcome": {text}}}\n'

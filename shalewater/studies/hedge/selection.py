@@ -83,7 +83,8 @@ class PolicySelector:
         self.base, self.futures, self.preference, self.runner = base, futures, preference, runner
 
     def choose(self, fresh: Sequence[Future]) -> Selection:
-        (first,) = self.runner.map("planning for the forecast", [self.base])
+        later = [each.run for each in self.futures]
+        (first,) = self.runner.map("planning for the forecast", [self.base], later=later)
         if first.plan is None:
             raise first.error()
         two_stage = self._solve_two_stage(first)
