@@ -4,7 +4,7 @@ import json
 
 import pandas as pd
 import pytest
-from support import plant_or_well
+from support import ONE_WELL, plant_or_well
 
 import shalewater
 from shalewater import api
@@ -133,6 +133,14 @@ def test_a_plan_that_is_read_is_offered_and_is_left_as_it_is(cli, monkeypatch, t
         assert set(values(tmp_path).values()) == {-700}
         assert stored() == before
         assert shalewater.read_plan("comparison/field_2").value == -700
+
+
+def test_an_alternative_that_is_read_outlives_the_comparison_that_made_it(cli, tmp_path):
+    assert cli("compare", ONE_WELL, "--scenario", "optional", *QUICK).code == 0
+    second = tmp_path / "comparison" / "base" / "alternatives" / "1" / "plan.json"
+    before = second.read_bytes()
+    assert cli("compare", "comparison/optional", second).code == 0
+    assert second.read_bytes() == before
 
 
 def test_a_stop_while_sharing_keeps_the_cases_and_warns(cli, monkeypatch, unlucky, tmp_path):
