@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, cast
 
-from shalewater import files
+from shalewater import files, memory
 from shalewater.document.core.scenarios import as_changes
 from shalewater.document.load.flat import Source, read_flat
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, Problem
@@ -29,6 +27,7 @@ if TYPE_CHECKING:
     from shalewater.program.data.program import Program
     from shalewater.report.core.report import Report
     from shalewater.results.types import Decisions, PlanData
+    from shalewater.solver.processes.pool import WorkerPool
 
 _BUILD_GRACE_SECONDS = 1.5
 """How far past the time limit the model may still be built."""
@@ -89,7 +88,7 @@ def compile_field(
 
     plan = cast("PlanData", plan or {})  # its keys beyond the decisions are all optional
     until = last_past_period(plan)
-    with _collector_paused():
+    with memory.collector_paused():
         if until and isinstance(field, Model):
             raise InputError("a plan from `replan` needs the superstructure, not a model of it")
         if not isinstance(field, Superstructure | Model):
@@ -177,8 +176,12 @@ def solve_with(
     out: str | os.PathLike[str] | None = None,
     progress: Callable[[Progress], object] | None = None,
     before_saving: Callable[[], object] = lambda: None,
+    pool: WorkerPool | None = None,
 ) -> Plan:
-    """Solve as `solve` does, for a caller whose clock started at `began`. Write no report."""
+    """Solve as `solve` does, for a caller whose clock started at `began`. Write no report.
+
+    A caller that has yet to read the field may start the `pool` of workers first.
+    """
     from shalewater.solver.processes.pool import WorkerPool
 
     if out is not None:
@@ -188,7 +191,7 @@ def solve_with(
 
         find_solver(options.solver)
     # The workers start first, so that they load while the model is built.
-    with WorkerPool(len(options.roles)) as pool:
+    with pool or WorkerPool(len(options.roles)) as workers:
         from shalewater.folders.manifest import PLAN_FILE
         from shalewater.plan.assemble import Origin
         from shalewater.plan.decisions import to_point
@@ -221,7 +224,7 @@ def solve_with(
             on_progress=progress,
         )
         try:
-            save(plan := supervisor.solve(pool))
+            save(plan := supervisor.solve(workers))
         except KeyboardInterrupt:  # it came just as the run was ending
             if supervisor.best is None:
                 raise
@@ -309,15 +312,3 @@ def export(
     form = with_envelopes(program) if relaxed else within_ranges(program, LinearModel.of(program))
     model = external.flat_model(program, form, bilinear=not relaxed)
     return external.write_model(model, Path(path))
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Pause the garbage collector, which would double the time taken to build a large model."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

@@ -2,9 +2,12 @@
 
 import time
 
+from shalewater import memory
+
 
 def main() -> None:
     began = time.time()
+    memory.collect_seldom()
     from shalewater.cli.app import run
 
     run(began)

@@ -1,7 +1,7 @@
 """The `solve` command."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -23,6 +23,9 @@ from shalewater.cli.options import (
 from shalewater.cli.signals import stoppable
 from shalewater.solver.options import DEFAULT_GAP, Method, Options
 
+if TYPE_CHECKING:
+    from shalewater.solver.processes.pool import WorkerPool
+
 _TIME_LIMIT = (
     "The time for the whole command. On a field of 200 wells, the report may take a few seconds "
     "more.  [default: 60]"
@@ -31,6 +34,13 @@ _METHOD = (
     "`auto` runs heuristics and bounds in parallel. `two-step` solves a MILP, and then the MINLP "
     "with that schedule. `global` gives the whole MINLP to SCIP."
 )
+
+
+def _start_workers(options: Options) -> "WorkerPool":
+    """Start the workers before all else, so that they load while the field is read."""
+    from shalewater.solver.processes.pool import WorkerPool
+
+    return WorkerPool(len(options.roles))
 
 
 def solve(
@@ -85,7 +95,7 @@ def solve(
     loses what it has found in that step.
     """
     options = Options(method, time_limit, gap, seed, workers, work, solver)
-    with stoppable() as ignore_signals:
+    with stoppable() as ignore_signals, _start_workers(options) as pool:
         from shalewater.api import solve_with
         from shalewater.cli.display import progress_display
         from shalewater.cli.terminal import say
@@ -94,7 +104,13 @@ def solve(
         field = open_field(file, scenario, settings)
         with progress_display() as show:
             plan = solve_with(
-                field, options, began=context.obj, start_from=start_from, out=out, progress=show
+                field,
+                options,
+                began=context.obj,
+                start_from=start_from,
+                out=out,
+                progress=show,
+                pool=pool,
             )
         ignore_signals()
         from shalewater.cli.summary import show_plan

@@ -1,6 +1,7 @@
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 from shalewater.plugin import (
@@ -61,12 +62,13 @@ class Wellpad(Unit):
     """
 
     def _flowback(self, feed: Quality) -> Quality:
-        def seen(component: str) -> Iterator[float]:
+        def span(component: str) -> Range:
+            seen: set[float] = set()
             for well in self.wells.values():
-                entries = zip(well.flowback, well.concentrations(component), strict=True)
-                yield from (concentration for volume, concentration in entries if volume)
+                seen.update(compress(well.concentrations(component), well.flowback))
+            return Range(min(seen, default=0), max(seen, default=0))
 
-        return {k: Range(min(seen(k), default=0), max(seen(k), default=0)) for k in feed}
+        return {k: span(k) for k in feed}
 
     type = "wellpad"
     inlets = ["fresh", "impaired"]

@@ -29,6 +29,8 @@ logger = logging.getLogger(__name__)
 MAX_RESTARTS = 3
 WORKER_STOPPED = "a worker stopped while"
 """How the report of a lost worker begins. Studies look for it in the runs that they stored."""
+WARM_UP = "warm up"
+"""Tells a worker to load the schedule search's libraries while it waits for its task."""
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -70,7 +72,7 @@ class WorkerProcess:
             thread.start()
 
     def send(self, content: Any) -> None:
-        """Send a `WorkerTask`, or the point of a new incumbent."""
+        """Send `WARM_UP`, a `WorkerTask`, or the point of a new incumbent."""
         self._tasks_sent += isinstance(content, WorkerTask)
         self._outbox.put(content)
 
@@ -124,6 +126,7 @@ class WorkerPool:
     def __init__(self, count: int) -> None:
         self.messages: queue.Queue[tuple[int, Message, Any]] = queue.Queue()
         self.processes = [WorkerProcess(number, self.messages) for number in range(count)]
+        self.processes[0].send(WARM_UP)  # it leads the search, and the others would slow it
 
     def replace(self, number: int) -> WorkerProcess:
         """Stop a worker, and return a new one that has its number."""

@@ -3,7 +3,9 @@
 It is started with `python -m`, because `multiprocessing` would import the caller's script.
 """
 
+import contextlib
 import ctypes
+import importlib
 import logging
 import os
 import pickle
@@ -15,10 +17,11 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from shalewater import memory
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel, Message
 from shalewater.solver.methods.portfolio import run
-from shalewater.solver.processes.pool import WorkerTask
+from shalewater.solver.processes.pool import WARM_UP, WorkerTask
 from shalewater.solver.schedule.kernel.compiled import KERNEL
 
 _PR_SET_PDEATHSIG = 1
@@ -51,14 +54,26 @@ def _channel(task: WorkerTask, send: Callable[[Message, Any], None]) -> Channel:
     return channel
 
 
+def _warm_up(is_idle: Callable[[], bool]) -> None:
+    """Load what the schedule search would wait for, for as long as there is nothing else to do."""
+    with contextlib.suppress(Exception):  # the search meets any fault again, and reports it
+        if is_idle():
+            importlib.import_module("scipy.optimize")
+        if is_idle():
+            importlib.import_module("numba")
+        if is_idle():
+            importlib.import_module("numba.core.registry").cpu_target.target_context.refresh()
+
+
 def main() -> None:
+    memory.collect_seldom()
     outbox = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     inbox = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, sys.stdout.fileno())  # solvers print, at times
     # On Windows, a DLL that looks at standard input as it loads would wait for `listen`'s read.
     os.dup2(nowhere, sys.stdin.fileno())
-    tasks: queue.Queue[tuple[WorkerTask, Channel]] = queue.Queue()
+    tasks: queue.Queue[tuple[WorkerTask, Channel] | None] = queue.Queue()
     sending = threading.Lock()
 
     def send(message: Message, content: Any) -> None:
@@ -71,6 +86,8 @@ def main() -> None:
             while True:
                 if isinstance(task := pickle.load(inbox), WorkerTask):
                     tasks.put((task, channel := _channel(task, send)))
+                elif isinstance(task, str) and task == WARM_UP:
+                    tasks.put(None)
                 else:
                     channel.receive(task)
         finally:
@@ -82,7 +99,10 @@ def main() -> None:
     KERNEL.warn = lambda text: send(Message.WARNING, text)
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        task, channel = tasks.get()
+        if (given := tasks.get()) is None:
+            _warm_up(tasks.empty)
+            continue
+        task, channel = given
         if sys.platform == "linux" and "scip" in (task.options.solver or ""):
             # Through Pyomo, SCIP holds the interpreter's lock: `listen` cannot see the pipe close.
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
