@@ -16,12 +16,14 @@ from shalewater.model.capacity_options import Orders
 from shalewater.model.components import Components, disjunct_of, is_auxiliary
 from shalewater.model.disjunctions import DisjunctionCompiler, Relation, relations_of
 from shalewater.model.draft import total
+from shalewater.model.linear_terms import Entries, LinearReader
 from shalewater.model.nonlinear import NonlinearTerms
 from shalewater.model.source_lines import error_text
 from shalewater.plugin import Expression
 from shalewater.program.data.arrays import Indices, Label, Matrix, Vector
 from shalewater.program.data.capacity_options import CapacityOptions
 from shalewater.program.data.crews import CrewGroup, CrewModel, Job
+from shalewater.program.data.diagonal_runs import BLOCK_ROWS, DiagonalRuns
 from shalewater.program.data.indicators import Disjunction, Indicators
 from shalewater.program.data.program import ONE, ArcKey, Blends, Program, QualityLimits, Topology
 from shalewater.program.data.semicontinuous import SemiContinuousFlows, widest_span
@@ -35,6 +37,7 @@ LARGEST_COEFFICIENT = 1e13
 """From 1e15 HiGHS drops rows in silence and reports a false optimum."""
 
 
+@np.errstate(over="ignore", invalid="ignore")  # such coefficients are refused by name
 def compile_model(model: Model, tick: Tick = lambda: None) -> Program:
     """Return the model's program, with its stages, loop limits and big-M rows."""
     compiler = _Compiler(model, tick)
@@ -87,6 +90,7 @@ class _Compiler:
         self._label = self.components.label
         self.column = {id(variable): ONE + 1 + i for i, variable in enumerate(self.variables)}
         self.nonlinear_terms = NonlinearTerms(self.column, len(self.variables) + 1)
+        self.linear_reader = LinearReader(self.column)
         self.width = 0
         self.periods = len(self.draft.network.setting.periods)
 
@@ -173,7 +177,7 @@ class _Compiler:
             later=list(draft.later),
             later_values=self._matrix(map(total, draft.later.values()), list(draft.later)),
             series=list(draft.series),
-            series_values=self._matrix(map(total, draft.series.values()), list(draft.series)),
+            series_values=self._series_values(),
             known_quality={
                 (str(port), component): limits.low
                 for port, quality in self.water.ranges.items()
@@ -188,6 +192,12 @@ class _Compiler:
             calendar=Calendar.of({"step": horizon.step, "start": horizon.start}),
             display_units=network.document.display_units,
         )
+
+    def _series_values(self) -> DiagonalRuns:
+        series, labels = self.draft.series, list(self.draft.series)
+        blocks = (labels[at : at + BLOCK_ROWS] for at in range(0, len(labels), BLOCK_ROWS))
+        matrices = (self._matrix((total(series[each]) for each in some), some) for some in blocks)
+        return DiagonalRuns(matrices, self.width)
 
     def _window_limits(self) -> WindowLimits:
         stated = self.draft.window_limits
@@ -241,7 +251,7 @@ class _Compiler:
         unstated[binaries] = auxiliary[binaries] = True
         if (indicators := program.indicators).groups:
             stated = program.rows[: len(self.relations) - len(self.disjunctions.relations)]
-            readers = [stated, indicators.rows, program.ledger, program.series_values]
+            readers = [stated, indicators.rows, program.ledger, program.series_values.rows()]
             read = columns_read(program, sparse.vstack(readers)).sum(axis=0) > 0
             read |= program.lower == program.upper
             groups = [g._replace(free=not read[list(g.options)].any()) for g in indicators.groups]
@@ -259,59 +269,55 @@ class _Compiler:
         self, expressions: Iterable[Expression], labels: Sequence[Any], sources: Sequence[Any] = ()
     ) -> Matrix:
         """Return a row for each expression. An error names its label, and its source if given."""
-        starts = [0]
-        columns: list[int] = []
-        values: list[float] = []
+        entries = Entries()
         for row, (expression, label) in enumerate(zip(expressions, labels, strict=True)):
             self.tick()
             try:
-                self._append_terms(expression, label, columns, values)
+                self._append_terms(expression, label, entries)
             except Exception as error:
                 raise self._fault(label, error, sources[row] if sources else None) from error
-            starts.append(len(columns))
-        matrix = sparse.csr_array(
-            (np.array(values, float), np.array(columns, np.int32), np.array(starts, np.int32)),
-            shape=(len(labels), self.width),
-        )
-        if (absurd := np.flatnonzero(~(abs(matrix.data) <= LARGEST_COEFFICIENT))).size:
-            label = labels[int(np.searchsorted(starts, absurd[0], side="right")) - 1]
+            entries.end_row()
+        matrix = entries.matrix(self.width)
+        sound = (matrix.data >= -LARGEST_COEFFICIENT) & (matrix.data <= LARGEST_COEFFICIENT)
+        if (absurd := np.flatnonzero(~sound)).size:
+            label = labels[int(np.searchsorted(matrix.indptr, absurd[0], side="right")) - 1]
             raise InputError(
                 f"{label.node}: {_describe(label)} comes to {matrix.data[absurd[0]]:.3g}, which is "
                 "beyond what a solver can handle; check the numbers that go into it, and their "
                 "units"
             )
         matrix.data[matrix.indices == self.column[id(self.draft.pyomo.nothing)]] = 0.0
-        matrix.sum_duplicates()
         matrix.eliminate_zeros()
         return matrix
 
-    def _append_terms(
-        self, expression: Expression, source: Any, columns: list[int], values: list[float]
-    ) -> None:
+    def _append_terms(self, expression: Expression, source: Any, entries: Entries) -> None:
+        first = len(entries.values)
+        if not self.linear_reader.read(expression, entries):
+            self._append_any_terms(expression, source, entries)
+        if self.draft.sources.of_plugin(source.node) and not all(
+            map(math.isfinite, entries.values[first:])
+        ):
+            raise ValueError("holds something that is infinite, or not a number")
+
+    def _append_any_terms(self, expression: Expression, source: Any, entries: Entries) -> None:
         terms = generate_standard_repn(expression, quadratic=False)
         try:
             if terms.nonlinear_expr is not None:
                 label = Label(source.node, "nonlinear term", getattr(source, "period", None))
                 for value, index in self.nonlinear_terms.split(terms.nonlinear_expr, label):
-                    columns.append(index if index < self.width else ONE)
-                    values.append(value)
-            columns += [self.column[id(variable)] for variable in terms.linear_vars]
+                    entries.columns.append(index if index < self.width else ONE)
+                    entries.values.append(value)
+            entries.columns.extend(self.column[id(variable)] for variable in terms.linear_vars)
         except KeyError as error:
             raise ValueError("has a variable that is on no active block of the model") from error
-        values += map(float, terms.linear_coefs)
-        if terms.constant:
-            columns.append(ONE)
-            values.append(float(terms.constant))
-        if self.draft.sources.of_plugin(source.node) and not all(
-            map(math.isfinite, (*terms.linear_coefs, terms.constant))
-        ):
-            raise ValueError("holds something that is infinite, or not a number")
+        entries.columns.append(ONE)
+        entries.values.extend(map(float, (*terms.linear_coefs, terms.constant)))
 
     def _fault(self, label: Any, error: Exception, component: Any) -> Exception:
         parts = list(Components.ancestry(component))
         for term in self.draft.ledger.get(label) or self.draft.series.get(label) or ():
             try:
-                self._append_terms(term, label, [], [])
+                self._append_terms(term, label, Entries())
             except Exception:
                 parts.append(term)
         cause = f"{_describe(label)}: {error_text(error)}"

@@ -72,7 +72,7 @@ def _states_something(program: Program) -> bool:
     parts: tuple[tuple[Sequence[Any], Any], ...] = (
         (program.rules, program.rows),
         (program.accounts, program.ledger),
-        (program.series, program.series_values),
+        (program.series, program.series_values.rows()),
     )
     return any(
         label.node == _NAME and size

@@ -1,4 +1,3 @@
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 
@@ -16,20 +15,19 @@ class Forecast:
     """
 
     def __init__(self, node: Node, lists: Iterable[tuple[Sequence[float], Starts]]) -> None:
-        after = node.periods.stop
+        from shalewater.units.convolution import Amount, Convolution  # Pyomo is slow to import
+
+        lists, after = list(lists), node.periods.stop
         step = node.setting.discount(after + 1) / node.setting.discount(after)
-        terms: dict[int, list[Expression]] = defaultdict(list)
         later, discounted = [], []
         for amounts, starts in lists:
             left, left_discounted = _remaining(amounts, 1.0), _remaining(amounts, step)
             for first, chosen in starts.items():
-                for t, amount in zip(range(first, after), amounts, strict=False):
-                    if amount:
-                        terms[t].append(amount * chosen)
                 if (age := max(after - first, 0)) < len(amounts) and left[age]:
                     later.append(left[age] * chosen)
                     discounted.append(left_discounted[age] * step ** max(first - after, 0) * chosen)
-        self.inside = {t: node.total(terms[t]) for t in node.periods}
+        convolution = Convolution(node, lists)
+        self.inside: dict[int, Expression] = {t: Amount(convolution, t) for t in node.periods}
         """The amount in each period of the horizon."""
         self.outlasts = bool(later)
         self.later = node.total(later)

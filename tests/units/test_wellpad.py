@@ -76,7 +76,7 @@ def test_a_long_forecast_makes_the_model_no_larger():
         for well in field["nodes"]["pad"]["wells"].values():
             well |= {"flowback": [9] * 52 * years, "production": {"oil": [70] * 52 * years}}
         program = api.compile_field(field)[1]
-        return program.rows.shape, program.rows.nnz, program.ledger.nnz, program.series_values.nnz
+        return program.rows.shape, program.rows.nnz, program.ledger.nnz, program.series_values.runs
 
     assert size(30) == size(1)
 

@@ -13,6 +13,7 @@ from shalewater.measures.calendar import Calendar
 from shalewater.program.data.arrays import Indices, Label, Mask, Matrix, Vector
 from shalewater.program.data.capacity_options import CapacityOptions
 from shalewater.program.data.crews import CrewModel
+from shalewater.program.data.diagonal_runs import DiagonalRuns
 from shalewater.program.data.indicators import Indicators
 from shalewater.program.data.nonlinear import NonlinearTerm
 from shalewater.program.data.semicontinuous import SemiContinuousFlows
@@ -162,7 +163,7 @@ class Program:
     """The ledger's part that falls after the horizon."""
     series: list[Label]
     """A label's period is one more than the last for all that follows the horizon."""
-    series_values: Matrix
+    series_values: DiagonalRuns
     known_quality: dict[tuple[str, str], float]
     """The concentration of each outlet and component that can have only one."""
     later_water_cost: float

@@ -1,5 +1,7 @@
 """The parts that the warnings share: a plan's series, and LPs that route its water again."""
 
+from itertools import compress
+
 import numpy as np
 
 from shalewater.plan.verify import PlanCheck
@@ -11,7 +13,7 @@ from shalewater.program.transform.fixing import with_fixed_columns
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import within_ranges
-from shalewater.solver.formulations.linear import LinearModel, matrix
+from shalewater.solver.formulations.linear import LinearModel, selection
 
 LEAST_COST = 1.0
 """In USD. Less than this is not worth a warning."""
@@ -26,14 +28,10 @@ def series_rows(program: Program, name: str) -> Matrix:
     Each node has one more row than there are periods, for all that follows the horizon.
     """
     nodes, width = {node: at for at, node in enumerate(program.topology.names)}, program.periods + 1
-    found = [
-        (nodes[label.node] * width + (label.period or 1) - 1, row)
-        for row, label in enumerate(program.series)
-        if label.name == name and label.node in nodes
-    ]
-    at, rows = np.array(found, np.intp).reshape(-1, 2).T
-    shape = (len(nodes) * width, len(program.series))
-    return matrix(np.ones(len(at)), at, rows, shape) @ program.series_values
+    wanted = [label.name == name and label.node in nodes for label in program.series]
+    labels = compress(program.series, wanted)
+    at = np.array([nodes[each.node] * width + (each.period or 1) - 1 for each in labels], np.intp)
+    return selection(at, len(nodes) * width).T.tocsr() @ program.series_values.rows(wanted)
 
 
 def water_cost(plan: PlanCheck) -> float:

@@ -16,6 +16,7 @@ from shalewater.program.data.arrays import Indices, Label, Matrix
 from shalewater.program.data.capacity_options import CapacityOptions
 from shalewater.program.data.crews import CrewModel
 from shalewater.program.data.nonlinear import Formula, NonlinearTerm
+from shalewater.program.data.diagonal_runs import DiagonalRuns
 from shalewater.program.data.program import Blends, Program, QualityLimits
 from shalewater.solver.formulations.linear import as_rows, zeros
 from shalewater.solver.stochastic.problem import TwoStageProblem, job_numbers, plugin_decisions
@@ -92,7 +93,7 @@ def extensive_form(problem: TwoStageProblem) -> Program:
         later=[],
         later_values=nothing,
         series=[],
-        series_values=nothing,
+        series_values=DiagonalRuns((), nothing.shape[1]),
         known_quality={},
         later_water_cost=0.0,
     )

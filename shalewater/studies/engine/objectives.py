@@ -30,13 +30,17 @@ BURDENS = {
 }
 
 
+def _series_total(program: Program, name: str) -> Vector:
+    rows = program.series_values.rows(label.name == name for label in program.series)
+    return np.asarray(np.ones(rows.shape[0]) @ rows)
+
+
 def custom_burden(program: Program, against: str) -> tuple[Burden, Vector]:
     """Return a burden and its row: a series, or else an account's costs less its earnings."""
     if units := sorted({label.unit for label in program.series if label.name == against}):
         if len(units) > 1:
             raise InputError(f"'{against}' is recorded in {' and '.join(units)}: they do not add")
-        counted = np.array([label.name == against for label in program.series], float)
-        return Burden(against, units[0]), np.asarray(counted @ program.series_values)
+        return Burden(against, units[0]), _series_total(program, against)
     term = against.removeprefix("account:")
     signs = np.array([_COST_SIGNS[each.kind] * (each.term == term) for each in program.accounts])
     if not signs.any():
@@ -60,7 +64,6 @@ def objective_rows(
         by_account = np.array([signs.get(each.kind, 0.0) for each in program.accounts])
         return np.asarray(by_account @ program.ledger)
 
-    drawn = np.array([label.name == "fresh water" for label in program.series], float)
     driven = np.zeros(len(program.lower))
     for arc, columns in zip(arcs, program.flows, strict=True):
         driven[columns] = arc["distance"] / arc.get("truck_load", np.inf)
@@ -68,7 +71,7 @@ def objective_rows(
         "value": program.objective,
         PROFIT: ledger(revenue=1, cost=-1),
         "eco-cost": ledger(eco_cost=-1),
-        "fresh-water": -np.asarray(drawn @ program.series_values),
+        "fresh-water": -_series_total(program, "fresh water"),
         "truck-km": -driven,
         **({objective_name(burden): -custom_burden(program, burden)[1]} if burden else {}),
     }
