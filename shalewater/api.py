@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import pickle
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -31,6 +32,8 @@ if TYPE_CHECKING:
 
 _BUILD_GRACE_SECONDS = 1.5
 """How far past the time limit the model may still be built."""
+_LARGE_COLUMNS = 200_000
+"""From this size, the memory that a model leaves behind is worth the seconds to free it."""
 _SENSITIVITY_SECONDS = 30
 """The time that `reprice` gets for shadow prices, and for the wells that are left out."""
 
@@ -213,7 +216,15 @@ def solve_with(
         model, program = compile_field(field, tick=check_time)
         origin = Origin.of(model, options.recorded, {})
         origin.run.update(changes_to(model, program, build))
-        del model  # frees its memory for the plans
+        del model
+        if len(program.lower) >= _LARGE_COLUMNS:
+            # Its labels lie among the model's objects, and would keep all their pages in use.
+            with memory.collector_paused():
+                packed = pickle.dumps(program, pickle.HIGHEST_PROTOCOL)
+                del program
+                memory.give_back()
+                program = pickle.loads(packed)
+                del packed
         supervisor = Supervisor(
             program,
             options,

@@ -1,12 +1,16 @@
-"""Keep Python's garbage collector from slowing the work, which makes many objects that last."""
+"""Decide when garbage is collected, and when freed memory goes back to the system."""
 
 import atexit
+import ctypes
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 _OBJECTS_PER_COLLECTION = 100_000
 """At Python's usual 700, collecting takes a fifth of the time of the imports."""
+MALLOC_SETTINGS = {"MALLOC_MMAP_THRESHOLD_": str(2**20), "MALLOC_TRIM_THRESHOLD_": str(2**25)}
+"""With these in its environment, a process on glibc gives back each large array that it frees."""
 
 
 def collect_seldom() -> None:
@@ -25,3 +29,10 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+def give_back() -> None:
+    """Collect all garbage, and return to the system what glibc would otherwise keep."""
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

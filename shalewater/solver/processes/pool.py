@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from shalewater.memory import MALLOC_SETTINGS
 from shalewater.program.data.arrays import Vector
 from shalewater.program.data.program import Program
 from shalewater.solver.channel import Message
@@ -62,7 +63,7 @@ class WorkerProcess:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._stderr,
-            env={**os.environ, **_ONE_THREAD, "PYTHONPATH": path},
+            env={**MALLOC_SETTINGS, **os.environ, **_ONE_THREAD, "PYTHONPATH": path},
             # Ctrl-C is for the supervisor alone to act on.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -85,7 +86,7 @@ class WorkerProcess:
         assert self._process.stdin
         with contextlib.suppress(OSError), self._process.stdin as pipe:
             while (content := self._outbox.get()) is not None:
-                pickle.dump(content, pipe)
+                pickle.dump(content, pipe, pickle.HIGHEST_PROTOCOL)  # it copies no array
                 pipe.flush()
 
     def _read(self) -> None:
