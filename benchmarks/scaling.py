@@ -1,4 +1,4 @@
-"""How building grows with arcs × periods, and how quickly the light commands answer."""
+"""How building grows with the field and the horizon, and how quickly the light commands answer."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import harness
 from harness import FIELDS, Record, figure
@@ -16,6 +17,9 @@ from harness import FIELDS, Record, figure
 SIZES = ["case1", "field60", "field200"]
 COMMANDS = {"check": (["check", str(harness.MARCELLUS)], 1.5), "help": (["--help"], 0.4)}
 """Each command's arguments, and its target in seconds."""
+HORIZONS = {"weeks52": 52, "weeks520": 520}
+FLAT_PRICES = {"products.oil.price": "65 USD/bbl", "gas_price": "2 USD/MMBtu"}
+"""The file's table of prices does not reach ten years."""
 STEPS = ("load", "build", "compile")
 
 
@@ -48,16 +52,44 @@ def build(name: str) -> Record:
     }
 
 
+def build_over(name: str) -> Record:
+    """For a fresh process. The imports and the loading, which hardly grow, are not counted."""
+    from shalewater import api
+
+    field = api.load(harness.MODERN, overrides={"horizon.periods": HORIZONS[name], **FLAT_PRICES})
+    api.compile_field(harness.MODERN.with_name("one_well.yaml"))  # for its imports
+    loaded, began = peak_megabytes(), time.process_time()
+    program = api.compile_field(field)[1]
+    return {
+        "weeks": HORIZONS[name],
+        "columns": len(program.lower),
+        "seconds": time.process_time() - began,
+        "growth": peak_megabytes() - loaded,
+    }
+
+
 def wall_time(arguments: list[str]) -> float:
     began = time.perf_counter()
     subprocess.run([*harness.SHALEWATER, *arguments], check=True, stdout=subprocess.DEVNULL)
     return time.perf_counter() - began
 
 
-def size_row(record: Record, smallest: Record) -> dict[str, str]:
-    def with_ratio(key: str, form: str = ",.0f") -> str:
-        return f"{figure(record[key], form)} (×{record[key] / smallest[key]:.1f})"
+def beside(record: Record, smallest: Record, key: str, form: str = ",.0f") -> str:
+    return f"{figure(record[key], form)} (×{record[key] / smallest[key]:.1f})"
 
+
+def horizon_row(record: Record, shortest: Record) -> dict[str, str]:
+    with_ratio = partial(beside, record, shortest)
+    return {
+        "Weeks of modern.yaml": with_ratio("weeks"),
+        "Columns": with_ratio("columns"),
+        "Build and compile, CPU s": with_ratio("seconds", ".2f"),
+        "Above the loaded field, MB": with_ratio("growth"),
+    }
+
+
+def size_row(record: Record, smallest: Record) -> dict[str, str]:
+    with_ratio = partial(beside, record, smallest)
     return {
         "Wells": str(record["wells"]),
         "Arcs × periods": with_ratio("size"),
@@ -78,18 +110,21 @@ def command_row(name: str, record: Record) -> dict[str, str]:
 
 
 def main() -> None:
-    arguments = harness.parser_for(__doc__, [*SIZES, *COMMANDS]).parse_args()
+    arguments = harness.parser_for(__doc__, [*SIZES, *HORIZONS, *COMMANDS]).parse_args()
     folder = arguments.results / "scaling"
     for name in arguments.only:
         if name in COMMANDS:
             harness.store(folder, name, {"walls": [wall_time(COMMANDS[name][0]) for _ in range(5)]})
         else:
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-                harness.store(folder, name, process.submit(build, name).result())
+                measure = build_over if name in HORIZONS else build
+                harness.store(folder, name, process.submit(measure, name).result())
     sizes, commands = list(harness.stored(folder, SIZES).values()), harness.stored(folder, COMMANDS)
     harness.print_table([size_row(record, sizes[0]) for record in sizes])
+    horizons = list(harness.stored(folder, HORIZONS).values())
+    harness.print_table([horizon_row(record, horizons[0]) for record in horizons])
     harness.print_table([command_row(*each) for each in commands.items()])
-    harness.print_hardware([*sizes, *commands.values()])
+    harness.print_hardware([*sizes, *horizons, *commands.values()])
 
 
 if __name__ == "__main__":

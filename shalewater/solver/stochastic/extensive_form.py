@@ -15,8 +15,8 @@ from scipy import sparse
 from shalewater.program.data.arrays import Indices, Label, Matrix
 from shalewater.program.data.capacity_options import CapacityOptions
 from shalewater.program.data.crews import CrewModel
-from shalewater.program.data.nonlinear import Formula, NonlinearTerm
 from shalewater.program.data.diagonal_runs import DiagonalRuns
+from shalewater.program.data.nonlinear import Formula, NonlinearTerm
 from shalewater.program.data.program import Blends, Program, QualityLimits
 from shalewater.solver.formulations.linear import as_rows, zeros
 from shalewater.solver.stochastic.problem import TwoStageProblem, job_numbers, plugin_decisions
