@@ -16,6 +16,7 @@ crews:
   crew3: {template: crew}
   crew4: {template: crew}
   crew5: {template: crew}
+  crew6: {template: crew}
 schedule: {require_all_wells: true}
 
 tables:
