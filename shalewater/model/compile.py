@@ -1,8 +1,9 @@
 """Compile the Pyomo model to a `Program`: sparse matrices, with a label for each row and column."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -177,7 +178,7 @@ class _Compiler:
             later=list(draft.later),
             later_values=self._matrix(map(total, draft.later.values()), list(draft.later)),
             series=list(draft.series),
-            series_values=self._series_values(),
+            series_values=self._runs(map(total, draft.series.values()), list(draft.series)),
             known_quality={
                 (str(port), component): limits.low
                 for port, quality in self.water.ranges.items()
@@ -192,12 +193,6 @@ class _Compiler:
             calendar=Calendar.of({"step": horizon.step, "start": horizon.start}),
             display_units=network.document.display_units,
         )
-
-    def _series_values(self) -> DiagonalRuns:
-        series, labels = self.draft.series, list(self.draft.series)
-        blocks = (labels[at : at + BLOCK_ROWS] for at in range(0, len(labels), BLOCK_ROWS))
-        matrices = (self._matrix((total(series[each]) for each in some), some) for some in blocks)
-        return DiagonalRuns(matrices, self.width)
 
     def _window_limits(self) -> WindowLimits:
         stated = self.draft.window_limits
@@ -290,6 +285,12 @@ class _Compiler:
         matrix.eliminate_zeros()
         return matrix
 
+    def _runs(self, expressions: Iterator[Expression], labels: list[Label]) -> DiagonalRuns:
+        """As `_matrix`, for rows that follow one another by period."""
+        blocks = (labels[at : at + BLOCK_ROWS] for at in range(0, len(labels), BLOCK_ROWS))
+        matrices = (self._matrix(islice(expressions, len(some)), some) for some in blocks)
+        return DiagonalRuns(matrices, self.width)
+
     def _append_terms(self, expression: Expression, source: Any, entries: Entries) -> None:
         first = len(entries.values)
         if not self.linear_reader.read(expression, entries):
@@ -373,7 +374,7 @@ class _Compiler:
             tails=np.array([index[arc.tail.node] for arc in network.arcs], np.intp),
             heads=np.array([index[arc.head.node] for arc in network.arcs], np.intp),
             delays=np.array([arc.route.delay for arc in network.arcs], np.intp),
-            supply=self._matrix((total(each.volume for each in some) for some in gains), labels),
+            supply=self._runs((total(each.volume for each in some) for some in gains), labels),
             yields=np.array([(name, "gains") in draft.exchanges for name in index], bool),
             plain=np.array(one_outlet, bool) & ~np.array(loses, bool),
         )

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from shalewater.program.data.arrays import Indices, Matrix, Vector
 
-BLOCK_ROWS = 256
+BLOCK_ROWS = 128
 """The rows that are packed or unpacked at one time."""
 
 
@@ -51,7 +51,7 @@ class DiagonalRuns:
 
     def __init__(self, blocks: Iterable[Matrix], width: int) -> None:
         self._blocks = [_Block.of(block) for block in blocks]
-        self._width = width
+        self.shape = sum(block.shape[0] for block in self._blocks), width
 
     @property
     def runs(self) -> int:
@@ -63,7 +63,7 @@ class DiagonalRuns:
     def rows(self, wanted: Iterable[bool] | None = None) -> Matrix:
         """Return the rows that are marked in `wanted`, or else all, as an ordinary matrix."""
         marks = None if wanted is None else np.fromiter(wanted, bool)
-        parts, first = [sparse.csr_array((0, self._width))], 0
+        parts, first = [sparse.csr_array((0, self.shape[1]))], 0
         for block in self._blocks:
             last = first + block.shape[0]
             if marks is None:

@@ -93,7 +93,7 @@ class Topology:
     heads: Indices
     delays: Indices
     """By arc, the periods between leaving and entering."""
-    supply: Matrix
+    supply: DiagonalRuns
     """By node and then period, the water that comes other than by arcs: gained, or from store."""
     yields: Mask
     """The nodes that gain water, as a well does."""

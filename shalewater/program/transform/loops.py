@@ -4,6 +4,7 @@ An arc with a delay closes no such loop, because it holds its water as a store d
 """
 
 from collections.abc import Iterator
+from functools import cache
 
 import networkx as nx
 import numpy as np
@@ -81,6 +82,7 @@ def with_loop_limits(program: Program) -> Program:
     """
     topology = program.topology
     rules, rows = [], []
+    supply = cache(topology.supply.rows)  # it can be large, and few fields have such a loop
     gain = program.objective + program.window_limits.shortfall_gain(program.objective)
     everywhere = np.ones(len(topology.names), bool)
     for nodes, passes in ((topology.plain, 1), (everywhere, _MOST_RECYCLES)):
@@ -89,7 +91,7 @@ def with_loop_limits(program: Program) -> Program:
         for t, members in _paying_loops(program, gain, nodes):
             flows = program.flows[:, t]
             leaves, enters = members[topology.tails], members[topology.heads]
-            water = topology.supply[np.flatnonzero(members) * program.periods + t].sum(axis=0)
+            water = supply()[np.flatnonzero(members) * program.periods + t].sum(axis=0)
             inside = leaves & enters & (topology.delays == 0)
             fed = np.flatnonzero(enters & ~inside & (topology.delays <= t))
             water[program.flows[fed, t - topology.delays[fed]]] += 1.0

@@ -54,7 +54,7 @@ class _Peaks:
         np.add.at(sent, places.tails, self.flows)
         own = np.maximum(_ratio(self.rates, self.intake, 1.0), 1.0)
         # Only a node with no water of its own must be fed as fast as it sends.
-        supplied = abs(places.supply).sum(axis=1).reshape(sent.shape).any(axis=1)
+        supplied = abs(places.supply.rows()).sum(axis=1).reshape(sent.shape).any(axis=1)
         passes = ~supplied & (sent <= self.intake + feasibility.VOLUME_TOLERANCE).all(axis=1)
         at_nodes = own
         for _ in places.names:
