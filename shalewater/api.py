@@ -195,12 +195,13 @@ def solve_with(
         find_solver(options.solver)
     # The workers start first, so that they load while the model is built.
     with pool or WorkerPool(len(options.roles)) as workers:
-        from shalewater.folders.manifest import PLAN_FILE
-        from shalewater.plan.assemble import Origin
-        from shalewater.plan.decisions import to_point
-        from shalewater.plan.plan import plain_data_of, read_plan
-        from shalewater.plan.provenance import changes_to
-        from shalewater.solver.processes.supervisor import Supervisor
+        with memory.collector_paused():
+            from shalewater.folders.manifest import PLAN_FILE
+            from shalewater.plan.assemble import Origin
+            from shalewater.plan.decisions import to_point
+            from shalewater.plan.plan import plain_data_of, read_plan
+            from shalewater.plan.provenance import changes_to
+            from shalewater.solver.processes.supervisor import Supervisor
 
         def save(plan: Plan) -> None:
             if out is not None:

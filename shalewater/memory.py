@@ -1,27 +1,18 @@
 """Decide when garbage is collected, and when freed memory goes back to the system."""
 
-import atexit
 import ctypes
 import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_OBJECTS_PER_COLLECTION = 100_000
-"""At Python's usual 700, collecting takes a fifth of the time of the imports."""
 MALLOC_SETTINGS = {"MALLOC_MMAP_THRESHOLD_": str(2**20), "MALLOC_TRIM_THRESHOLD_": str(2**25)}
 """With these in its environment, a process on glibc gives back each large array that it frees."""
 
 
-def collect_seldom() -> None:
-    """Collect garbage seldom, and not at exit. Call this only in a process of our own."""
-    gc.set_threshold(_OBJECTS_PER_COLLECTION)
-    atexit.register(gc.freeze)
-
-
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Pause the garbage collector, which would double the time taken to build a large model."""
+    """Pause the garbage collector, which slows imports and doubles the time of a large build."""
     was_on = gc.isenabled()
     gc.disable()
     try:

@@ -1,13 +1,13 @@
 """The command line. Commands import what they need when they run, so `--help` is quick."""
 
+import atexit
+import gc
 import time
-
-from shalewater import memory
 
 
 def main() -> None:
     began = time.time()
-    memory.collect_seldom()
+    atexit.register(gc.freeze)  # or Python would collect its garbage just before it ends
     from shalewater.cli.app import run
 
     run(began)

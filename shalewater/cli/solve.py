@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from shalewater import memory
 from shalewater.cli.options import (
     File,
     Gap,
@@ -96,12 +97,13 @@ def solve(
     """
     options = Options(method, time_limit, gap, seed, workers, work, solver)
     with stoppable() as ignore_signals, _start_workers(options) as pool:
-        from shalewater.api import solve_with
-        from shalewater.cli.display import progress_display
-        from shalewater.cli.terminal import say
-        from shalewater.folders.manifest import ALTERNATIVES, PLAN_FILE, current_file
+        with memory.collector_paused():
+            from shalewater.api import solve_with
+            from shalewater.cli.display import progress_display
+            from shalewater.cli.terminal import say
+            from shalewater.folders.manifest import ALTERNATIVES, PLAN_FILE, current_file
 
-        field = open_field(file, scenario, settings)
+            field = open_field(file, scenario, settings)
         with progress_display() as show:
             plan = solve_with(
                 field,

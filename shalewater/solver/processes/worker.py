@@ -56,7 +56,8 @@ def _channel(task: WorkerTask, send: Callable[[Message, Any], None]) -> Channel:
 
 def _warm_up(is_idle: Callable[[], bool]) -> None:
     """Load what the schedule search would wait for, for as long as there is nothing else to do."""
-    with contextlib.suppress(Exception):  # the search meets any fault again, and reports it
+    # The search meets any fault again, and reports it.
+    with memory.collector_paused(), contextlib.suppress(Exception):
         if is_idle():
             importlib.import_module("scipy.optimize")
         if is_idle():
@@ -66,7 +67,6 @@ def _warm_up(is_idle: Callable[[], bool]) -> None:
 
 
 def main() -> None:
-    memory.collect_seldom()
     outbox = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     inbox = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
     nowhere = os.open(os.devnull, os.O_RDWR)
