@@ -32,6 +32,14 @@ _STATUSES = {
 _WARM_STEPS, _ROWS_PER_WARM_STEP = 200, 20
 """Without perturbation the simplex method can stall, so its iterations are limited."""
 _NO_LIMIT = 2**31 - 1
+# The deterministic time of each operation: a fixed part, and a part for each entry and row.
+_TO_LOAD = 1e-3, 1.5e-6  # to make a model and load it
+_TO_RUN, _TO_PIVOT = (0.0, 4e-8), (0.0, 4e-9)  # in an LP
+_TO_POLL = 2e-3, 1e-6  # in a MILP, from one look at the clock to the next
+
+
+def _work(operation: tuple[float, float], size: int) -> float:
+    return operation[0] + operation[1] * size
 
 
 def _check(status: highspy.HighsStatus, what: str) -> None:
@@ -102,7 +110,7 @@ class Highs:
         if self.mixed and budget.counts_work:
             self._stop_by_work(budget, size)
         if not self.solver.getRunTime():
-            budget.spend(1e-3 + 6e-6 * size)  # for making the model, which took about as long
+            budget.spend(_work(_TO_LOAD, size))
         self._run()
         if self._failed and self.solver.getModelStatus() == _STATUS.kNotset:
             self.set(threads=0)  # the caller's own use of HiGHS has fixed their number already
@@ -111,7 +119,7 @@ class Highs:
             self.set(presolve="off")  # which tells the two apart
             self._run()
         if not self.mixed:
-            budget.spend(size * (4e-8 + 4e-9 * self.iterations))
+            budget.spend(_work(_TO_RUN, size) + _work(_TO_PIVOT, size) * self.iterations)
         return _STATUSES.get(self._status, Status.STOPPED)
 
     def _run(self) -> None:
@@ -136,7 +144,7 @@ class Highs:
 
     def _stop_by_work(self, budget: Budget, size: int) -> None:
         def check(event: Any) -> None:
-            budget.spend(2e-3 + 1e-6 * size)
+            budget.spend(_work(_TO_POLL, size))
             if budget.spent:
                 event.interrupt()
 
