@@ -16,6 +16,7 @@ from shalewater.model.water import Water
 from shalewater.network.quality import KnownConcentrations
 from shalewater.plugin import Stream
 from shalewater.program.data.arrays import Label
+from shalewater.program.data.program import DECLARED_RANGE
 
 _ROUNDING = 1e-9
 """The share of two terms that may be left when they cancel."""
@@ -34,7 +35,7 @@ class Claim(NamedTuple):
     @property
     def rule(self) -> str:
         end = "high" if self.side > 0 else "low"
-        return f"{end} end of the declared range of {self.component} at {self.ports[0].name}"
+        return f"{end} {DECLARED_RANGE} {self.component} at {self.ports[0].name}"
 
     @property
     def beyond(self) -> KnownConcentrations:

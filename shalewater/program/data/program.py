@@ -74,6 +74,10 @@ class Blends:
         return (parts > 1) & (self.low < self.high)
 
 
+DECLARED_RANGE = "end of the declared range of"
+"""In the name of a quality limit that only holds a plugin's outlet to what it has declared."""
+
+
 @dataclass(frozen=True)
 class QualityLimits:
     """The rows `load − limit × volume` that limit a concentration."""

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.data.arrays import Matrix, Vector
-from shalewater.program.data.program import Program
+from shalewater.program.data.program import DECLARED_RANGE, Program
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing, linearise, within_ranges
@@ -147,9 +147,10 @@ def may_relax_blends(program: Program) -> bool:
     """Return whether some searches should relax the blends, while the others freeze them.
 
     Under quality limits, frozen blends are pessimistic and relaxed ones are optimistic. Either can
-    lead to the better plan.
+    lead to the better plan. A declared range seldom binds, so it is no reason for the slower LP.
     """
-    return len(program.quality_limits.rows) > 0 and not program.nonlinear_terms
+    names = (program.rules[row].name for row in program.quality_limits.rows)
+    return any(DECLARED_RANGE not in name for name in names) and not program.nonlinear_terms
 
 
 def first_mixing(program: Program) -> Mixing:
