@@ -1,16 +1,18 @@
-"""A diving heuristic and a local search, which find integer fleets and sizes from an LP.
+"""Diving, a local search and RINS, which find integer fleets and sizes from an LP.
 
-See Berthold (2006), "Primal heuristics for mixed integer programs".
+See Berthold (2006), "Primal heuristics for mixed integer programs", and Danna, Rothberg and Le Pape
+(2005), "Exploring relaxation induced neighborhoods to improve MIP solutions".
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from random import Random
+from typing import Any
 
 import numpy as np
 
-from shalewater.program.data.arrays import Indices, Vector
+from shalewater.program.data.arrays import Indices, Mask, Vector
 from shalewater.program.data.capacity_options import CapacityOptions, Order
 from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
@@ -47,6 +49,7 @@ class IntegerSearch:
         at = self.form.positions(program.counts)
         self.rows = [row[row >= 0] for row in at if (row >= 0).any()]
         self.z = np.zeros(len(self.form.cost))
+        self._lower, self._upper = self.form.lower, self.form.upper  # as a dive has left them
         self.value = -np.inf
         self.reduced_costs: Vector | None = None  # at `z`, if they are known
 
@@ -65,10 +68,11 @@ class IntegerSearch:
         self.highs.set_columns(columns, values, values)
 
     def dive(self, budget: Budget) -> bool:
-        """Round counts up and re-solve until all are integer. Return whether that is feasible."""
-        lower, upper = self.form.lower.copy(), self.form.upper
+        """Round counts and re-solve until all are integer. Return whether that is feasible."""
+        self._lower, self._upper = self.form.lower.copy(), self.form.upper.copy()
+        solved = self._solves(budget)
         for turn in range(PARAMS.turns + 1):
-            if not self._solves(budget):
+            if not solved:
                 return False
             z = self.highs.solution()
             fractional = self.form.integer & (abs(z - np.round(z)) > WHOLE)
@@ -78,14 +82,45 @@ class IntegerSearch:
                 return self.form.missed(z) < _MISS
             if turn == PARAMS.turns - 1:  # a fraction can move from count to count: fix them all
                 self._fix(self.columns, np.ceil(z[self.columns] - WHOLE))
+                solved = self._solves(budget)
                 continue
             raised = fractional.copy()
             for row in self.rows if turn < PARAMS.peak_turns else ():
                 highest = z[row][fractional[row]].max(initial=0)
                 raised[row] &= z[row] > np.floor(PARAMS.peak * highest)
-            lower[raised] = np.ceil(z[raised])
-            self.highs.set_columns(self.columns, lower[self.columns], upper[self.columns])
+            solved = self._round(np.flatnonzero(raised), z, budget, up=True)
+            solved = solved or self._backtrack(raised, z, budget)
         return False
+
+    def _round(self, columns: Indices, z: Vector, budget: Budget, *, up: bool) -> bool:
+        """Bound these columns by their rounded values, unless the LP is then not solved."""
+        lower, upper = self._lower[columns], self._upper[columns]
+        bounds = (np.ceil(z[columns]), upper) if up else (lower, np.floor(z[columns]))
+        self.highs.set_columns(columns, *bounds)
+        if solved := self._solves(budget):
+            self._lower[columns], self._upper[columns] = bounds
+        else:
+            self.highs.set_columns(columns, lower, upper)
+        return solved
+
+    def _backtrack(self, wanted: Mask, z: Vector, budget: Budget) -> bool:
+        """Round each fleet by itself, since a rule forbids more of some. Return whether any moved.
+
+        A fleet that cannot be rounded up is rounded down. Failing that, its largest fractions are
+        rounded up, or its smallest down.
+        """
+        moved = False
+        for row in sorted(self.rows, key=lambda row: -z[row].sum()):
+            columns = row[wanted[row]]
+            columns = columns[np.argsort(-(z[columns] % 1), kind="stable")]
+            count = len(columns)
+            while count and not budget.spent:
+                up = self._round(columns[:count], z, budget, up=True)
+                if up or self._round(columns[-count:], z, budget, up=False):
+                    moved = True
+                    break
+                count //= 2
+        return moved and self._solves(budget)
 
     def fix_at(self, x: Vector, budget: Budget) -> bool:
         """Fix the integers as a plan has them, and return whether the LP is then solved."""
@@ -98,15 +133,37 @@ class IntegerSearch:
 
     def branch(self, budget: Budget, gap: float = 0.0, seed: int = 0) -> bool:
         """Solve the MILP to a relative `gap` from a warm start. Return whether it improved."""
-        highs = Highs(self.form, seed=seed, mip_rel_gap=gap, mip_abs_gap=0.005, **_QUICK)
+        before = self.value
+        self._solve_milp(self.form, budget, seed=seed, mip_rel_gap=gap, **_QUICK)
+        return bool(self.value > before)
+
+    def solve_exactly(self, budget: Budget) -> bool:
+        """Solve the MILP with HiGHS's own settings, which prove more. Return whether it did."""
+        return self._solve_milp(self.form, budget, mip_rel_gap=0.0) is Status.OPTIMAL
+
+    def rins(self, budget: Budget, radius: int, seed: int) -> None:
+        """Solve the MILP in which each integer stays between the best point's and the LP's.
+
+        One that is not 0 at that point may go further, by `radius`.
+        """
+        form, columns = self.form, self.columns
+        if (lp := Highs(form.relaxed())).solve(budget) is Status.OPTIMAL:
+            own, relaxed = np.round(self.z[columns]), lp.solution()[columns]
+            low = np.minimum(own, np.floor(relaxed + WHOLE)) - radius * (own != 0)
+            high = np.maximum(own, np.ceil(relaxed - WHOLE)) + radius * (own != 0)
+            low, high = np.maximum(low, form.lower[columns]), np.minimum(high, form.upper[columns])
+            near = form.bounded(columns, low, high)
+            self._solve_milp(near, budget, seed=seed, mip_rel_gap=0.0, **_QUICK)
+
+    def _solve_milp(self, form: LinearModel, budget: Budget, **options: Any) -> Status:
+        highs = Highs(form, mip_abs_gap=0.005, **options)
         if self.value > -np.inf:
             highs.start_from(np.arange(len(self.z)), self.z)
-        highs.solve(budget)
-        if not highs.has_solution or highs.value <= self.value + _GAIN:
-            return False
-        self.z, self.value, self.reduced_costs = highs.solution(), highs.value, None
-        self._fix(self.columns, np.round(self.z[self.columns]))
-        return True
+        status = highs.solve(budget)
+        if highs.has_solution and highs.value > self.value + _GAIN:
+            self.z, self.value, self.reduced_costs = highs.solution(), highs.value, None
+            self._fix(self.columns, np.round(self.z[self.columns]))
+        return status
 
     def trim(self, budget: Budget, rng: Random) -> None:
         """Try one unit more or fewer over each span of each fleet, while any such move gains."""
@@ -188,6 +245,11 @@ class IntegerSearch:
         edges = [0, *(np.flatnonzero(np.diff(counts)) + 1), len(row)]
         runs = pairwise(edges)
         spans = {span for a, b in runs for span in ((a, b), (a, a + 1), (b - 1, b))}
+        # A minimum term, or the cost of bringing an item, may forbid all but a whole stay.
+        for level in np.unique(counts[counts > 0]):
+            spans |= set(
+                map(tuple, np.flatnonzero(np.diff(np.r_[0, counts >= level, 0])).reshape(-1, 2))
+            )
         for begin, end in sorted(spans):
             for sign in (-1.0, 1.0):
                 yield row[begin:end], counts[begin:end], sign

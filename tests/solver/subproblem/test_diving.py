@@ -2,11 +2,12 @@
 
 import highspy
 import pytest
-from support import CASES, stored_plan
+from support import CASES, ROOT, stored_plan
 
 import shalewater as sw
 from shalewater.model.compile import compile_model
 from shalewater.plan.history import recorded_point
+from shalewater.program.data.crews import Assignment
 from shalewater.solver.budget import Budget
 from shalewater.solver.subproblem.diving import DivingParams, IntegerSearch
 from shalewater.solver.subproblem.slp import TrustRegionSlp
@@ -21,6 +22,20 @@ def test_a_dive_that_runs_out_of_turns_still_ends_on_whole_counts(monkeypatch):
     counts = fleets.point[program.counts]
     assert counts.any()
     assert counts == pytest.approx(counts.round())
+
+
+def test_a_dive_rounds_down_where_a_rule_ties_the_fleets_together(register):
+    """The skids have a minimum term, and three must serve all the pads."""
+    offer = ROOT / "benchmarks" / "fields" / "oaro"
+    register(offer / "plugin.py")
+    program = compile_model(sw.build(offer / "offer.yaml"))
+    starts = [35, 39, 6, 38, 11, 40, 37, 13, 32, 33, 31, 16, 30, 29, 27, 19, 25, 21, 26, 23]
+    x, slp, budget = program.zero_point(), TrustRegionSlp(program), Budget(20, counts_work=True)
+    program.crew_model.enter([Assignment(job, 0, t) for job, t in enumerate(starts)], x)
+    x, _ = slp.solve(x, program.lower[slp.integers], program.upper[slp.integers], budget, 2)
+    fleets = IntegerSearch(program, slp.linearise_at(x))
+    assert fleets.dive(budget)
+    assert fleets.value >= 0.99 * 1_650_254  # the best plan known that has no skids
 
 
 def test_an_lp_is_solved_in_a_process_whose_highs_has_more_threads():
