@@ -26,7 +26,7 @@ def _forked_workers():
         yield
         return
     wells = {f"w{number}": {"water_demand": 0, "frac_time": 1} for number in range(8)}
-    field = {"format": 1, "horizon": {"periods": 2}, "crews": {"crew": {}}, "arcs": []}
+    field = {"format": 1, "horizon": {"periods": 8}, "crews": {"crew": {}}, "arcs": []}
     field["nodes"] = {"pad": {"type": "wellpad", "wells": wells}}
     nursery = Nursery(compile_model(shalewater.build(field)), pool._ONE_THREAD)
     with pytest.MonkeyPatch.context() as patch:

@@ -8,7 +8,7 @@ from shalewater.solver.budget import Budget
 from shalewater.solver.schedule.annealing import Annealer
 from shalewater.solver.schedule.candidates import Scorer
 
-# Any field with more than a few jobs gives the arguments their types.
+# Any field with many possible schedules gives the arguments their types.
 FIELD = Path(__file__).resolve().parents[1] / "superstructures" / "marcellus.yaml"
 
 if __name__ == "__main__":

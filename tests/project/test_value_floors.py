@@ -1,13 +1,41 @@
 """The search does not get worse on the large examples. A work budget makes this repeatable."""
 
 import pytest
+from planting import compiled
 from support import ROOT
 
 import shalewater
+from shalewater.solver.budget import Budget
+from shalewater.solver.channel import Channel
+from shalewater.solver.methods.steps import Worker, find_plans
+from shalewater.solver.options import Options
+
+SIX_JOBS = ROOT / "benchmarks" / "fields" / "six_jobs.yaml"
 
 
-@pytest.mark.parametrize(("name", "floor"), [("marcellus", 1_630_000), ("modern", 379_300_000)])
-def test_the_plan_is_worth_at_least_its_floor(name, floor):
-    field = shalewater.load(ROOT / "superstructures" / f"{name}.yaml")
-    plan = shalewater.solve(field, work=5, workers=1, seed=1)
-    assert plan.value >= floor
+def solved(path, work):
+    return shalewater.solve(path, work=work, workers=1, seed=1)
+
+
+def test_marcellus_is_worth_at_least_its_floor():
+    assert solved(ROOT / "superstructures" / "marcellus.yaml", 4).value >= 1_640_000
+
+
+def test_modern_ends_on_the_best_schedule_known():
+    plan = solved(ROOT / "superstructures" / "modern.yaml", 10)
+    assert plan.value >= 380_080_000  # the next best schedule is worth 380,071,194
+    agreeing, restarts = plan.restarts
+    assert 0 < agreeing <= restarts
+    assert plan.alternatives
+
+
+@pytest.mark.parametrize(
+    ("scenario", "seed", "optimum"),
+    [(None, 0, 4_158_008), ("falling_price", 1, -2_508_259), ("tight_water", 2, 4_143_598)],
+)
+def test_the_search_reaches_the_optimum_of_six_jobs_and_two_unlike_crews(scenario, seed, optimum):
+    """The optima come from an enumeration of all schedules."""
+    program = compiled(shalewater.load(SIX_JOBS, scenario=scenario))
+    channel = Channel(program, Options(), seed, Budget(6, counts_work=True), lambda *_: None)
+    find_plans(Worker(channel), channel.budget)
+    assert channel.value == pytest.approx(optimum, abs=1)

@@ -62,7 +62,7 @@ def plan_water(worker: Worker, budget: Budget) -> None:
         if not worker.only_sizes and (channel.point is None or not budget.spent):
             worker.rounding.plan(warm_start, ample.share(PARAMS.first_plan_share))
         if channel.point is not None and not budget.spent:
-            worker.lns.trim(channel.point, budget)
+            worker.lns.polish(channel.point, budget)
     if channel.point is None or worker.only_sizes:
         bound(worker, ample.share(PARAMS.needed_bound_share))
     elif worker.small:

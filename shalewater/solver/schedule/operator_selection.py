@@ -8,7 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from shalewater.solver.budget import Budget
-from shalewater.solver.schedule.operators import Evaluation, Operators
+from shalewater.solver.schedule.evaluation import Evaluation
+from shalewater.solver.schedule.operators import Operators
 
 Operator = Callable[[Evaluation, Budget], Evaluation]
 
@@ -22,15 +23,21 @@ class SelectionParams:
     walk_temperatures: tuple[float, float] = (0.006, 0.001)
     walk_steps: int = 5
     walk_share: float = 0.3  # of a round's budget
-    few_temperatures: tuple[float, float] = (1.0, 0.01)
-    few_steps: int = 15
-    """With few jobs, the water may put high barriers between schedules, so walks go far."""
+    walk_reach: float = 0.3  # a walk stays near the best schedule, so it has less to explore
     uncompiled_steps: int = 100  # until the kernel is compiled, a round is one long walk
-    start_temperatures: tuple[float, ...] = (0.025, 0.04, 0.06)  # 0.1 would lose the crews' routes
-    moves: tuple[int, ...] = (1000, 1000, 3000, 15_000)
+    reheat_temperatures: tuple[float, ...] = (0.015, 0.025, 0.04, 0.06)
+    """From 0.1, a large field would lose its crews' routes."""
+    reheat_moves: tuple[int, ...] = (1000, 1000, 3000, 6000)
     """For each cooling in turn. A long one is wasted until the surrogate has seen good samples."""
+    restart_temperatures: tuple[float, ...] = (0.06, 0.12, 0.3)
+    restart_moves: int = 20_000
+    restart_jobs: int = 80  # with more jobs, a restart could not catch up with the best schedule
     region_crews: int = 4  # the crews whose jobs a regional cooling may move
     region_moves: int = 5000
+    min_gain: float = 1e-3  # a round that gains less is idle
+    idle_restarts: int = 8
+    idle_rounds: int = 60
+    idle_rounds_uncompiled: int = 6
     memory: float = 0.7  # the share of an operator's past gain and time that counts after a round
     exploration: float = 0.15  # this share of the best rate of gain is added to every operator's
 
@@ -40,6 +47,7 @@ PARAMS = SelectionParams()
 
 @dataclass
 class _Reward:
+    reach: float = 1.0  # its share of the exploration bonus
     gained: float = 0.0
     spent: float = 0.0
     rounds: int = 0
@@ -50,24 +58,48 @@ class _Reward:
 
 
 class OperatorSelection:
-    def __init__(self, operators: Operators) -> None:
+    def __init__(
+        self, operators: Operators, on_restart: Callable[[Evaluation], None] = lambda _: None
+    ) -> None:
+        """`on_restart` is called with the best schedule of each restart."""
         self.operators = operators
+        self.on_restart = on_restart
         self.annealer = operators.annealer
         self.rng = operators.rng
         self.crews = len(self.annealer.scorer.crew_model.crews)
         self.jobs = len(self.annealer.scorer.movable)
-        regional = [self._anneal_region] if self.crews > PARAMS.region_crews else []
+        self._idle_rounds = self._idle_restarts = 0
         self._rewards: dict[Operator, _Reward] = {
-            operator: _Reward() for operator in (self._anneal, self._walk, *regional)
+            self._reheat: _Reward(),
+            self._walk: _Reward(PARAMS.walk_reach),
         }
+        if self.jobs <= PARAMS.restart_jobs:
+            self._rewards[self._restart] = _Reward()
+        if self.crews > PARAMS.region_crews:
+            self._rewards[self._reheat_region] = _Reward()
 
     def run_round(self, best: Evaluation, budget: Budget, limit: float) -> Evaluation:
         """Apply an operator and repair its result, each within `limit`. The result may be worse."""
         trial = self._apply(best, budget.share(1, at_most=limit))
-        return self.operators.repair(trial, budget.share(1, at_most=limit))
+        trial = self.operators.repair(trial, budget.share(1, at_most=limit))
+        self._idle_rounds += 1
+        if trial.value > best.value + PARAMS.min_gain * self.operators.scale:
+            self.wake()
+        return trial
+
+    def is_idle(self, patience: float = 1) -> bool:
+        """Return whether so many rounds in a row have gained nothing that more are unlikely to."""
+        if self.annealer.tiny or not self.annealer.fast:
+            return self._idle_rounds >= patience * PARAMS.idle_rounds_uncompiled
+        enough_restarts = self._idle_restarts >= patience * PARAMS.idle_restarts
+        return enough_restarts or self._idle_rounds >= patience * PARAMS.idle_rounds
+
+    def wake(self) -> None:
+        """Forget the rounds that have gained nothing."""
+        self._idle_rounds = self._idle_restarts = 0
 
     def _apply(self, best: Evaluation, budget: Budget) -> Evaluation:
-        untrained = len(self.annealer.surrogate) <= 1
+        untrained = self.operators.evaluator.solves <= 1
         if untrained or not self.annealer.fast:
             steps = PARAMS.training_steps if untrained else PARAMS.uncompiled_steps * self.jobs
             return self.operators.walk(best, PARAMS.training_temperatures, steps, budget)
@@ -82,31 +114,36 @@ class OperatorSelection:
     def _choose(self) -> Operator:
         """Return an operator, so that each gets time in proportion to its rate of gain."""
         rewards = self._rewards
-        if rewards[self._anneal].rounds < len(PARAMS.moves):
-            return self._anneal
+        if rewards[self._reheat].rounds < len(PARAMS.reheat_moves):
+            return self._reheat
         if untried := [operator for operator in rewards if not rewards[operator].rounds]:
             return untried[0]
         bonus = PARAMS.exploration * max(each.rate for each in rewards.values()) or 1.0
-        weights = [(each.rate + bonus) / each.spent for each in rewards.values()]
+        weights = [(each.rate + bonus * each.reach) / each.spent for each in rewards.values()]
         return self.rng.choices(list(rewards), weights)[0]
 
     def _walk(self, best: Evaluation, budget: Budget) -> Evaluation:
-        if self.annealer.few_jobs:
-            steps = PARAMS.few_steps * self.jobs
-            return self.operators.walk(best, PARAMS.few_temperatures, steps, budget)
         steps, share = PARAMS.walk_steps * self.jobs, budget.share(PARAMS.walk_share)
         return self.operators.walk(best, PARAMS.walk_temperatures, steps, share)
 
-    def _anneal(self, best: Evaluation, budget: Budget) -> Evaluation:
-        moves = PARAMS.moves[min(self._rewards[self._anneal].rounds, len(PARAMS.moves) - 1)]
-        hot = self.rng.choice(PARAMS.start_temperatures)
-        return self.operators.anneal(best, hot, moves, budget)
+    def _reheat(self, best: Evaluation, budget: Budget) -> Evaluation:
+        turn = min(self._rewards[self._reheat].rounds, len(PARAMS.reheat_moves) - 1)
+        hot = self.rng.choice(PARAMS.reheat_temperatures)
+        return self.operators.reheat(best, hot, PARAMS.reheat_moves[turn], budget)
 
-    def _anneal_region(self, best: Evaluation, budget: Budget) -> Evaluation:
+    def _restart(self, best: Evaluation, budget: Budget) -> Evaluation:
+        hot = self.rng.choice(PARAMS.restart_temperatures)
+        ended = self.operators.restart(best, hot, PARAMS.restart_moves, budget)
+        if not budget.spent:  # one that was cut short is no evidence
+            self.on_restart(ended)
+        self._idle_restarts += 1
+        return ended
+
+    def _reheat_region(self, best: Evaluation, budget: Budget) -> Evaluation:
         """Anneal a few crews. The rest keep their gains, and their part of the LP stays solved."""
         self.annealer.set(best.candidate)
         self.annealer.restrict(PARAMS.region_crews, self.rng)
-        hot = self.rng.choice(PARAMS.start_temperatures)
-        trial = self.operators.anneal(best, hot, PARAMS.region_moves, budget)
+        hot = self.rng.choice(PARAMS.reheat_temperatures)
+        trial = self.operators.reheat(best, hot, PARAMS.region_moves, budget)
         self.annealer.restrict(self.crews, self.rng)
         return trial

@@ -1,150 +1,176 @@
-"""The search operators. The surrogate guides their moves, and the water LP judges the results."""
+"""The search operators. The cuts and the surrogate guide their moves, and the LP judges them.
+
+`cool` solves an LP only at a schedule that both guides say may be among the best, as lazy
+constraints are generated in branch and Benders cut. See Rahmaniani, Crainic, Gendreau and Rei
+(2017), "The Benders decomposition algorithm: a literature review".
+"""
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 from random import Random
-from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from shalewater.program.data.arrays import Vector
 from shalewater.solver.budget import Budget
-from shalewater.solver.schedule.annealing import Annealer
 from shalewater.solver.schedule.candidates import Candidate
-from shalewater.solver.subproblem.water_lp import SHORTFALL
+from shalewater.solver.schedule.evaluation import Evaluation, Evaluator, better
 
 
 @dataclass(frozen=True)
 class OperatorParams:
-    """Temperatures and penalties are in units of the scorer's `scale`."""
+    """Temperatures and penalties are in units of the scorer's `scale`. Moves are for each job."""
 
-    final_temperature: float = 0.003  # at which a cooling ends
-    snapshots: int = 6  # the candidates of one cooling that the LP evaluates
-    quench_ratio: float = 0.1  # moves near temperature 0 after a cooling, as a share of its own
-    refit_growth: float = 1.15  # a walk refits the surrogate when its samples grow by this factor
+    final_temperature: float = 0.002  # at which a cooling ends
+    stages: int = 50  # the temperatures of one cooling
+    quench_share: float = 0.08  # of a cooling, at the end, for moves near temperature 0
+    quench_ratio: float = 0.1
+    lp_ratio: float = 1.0  # the most time for a cooling's LPs, as a multiple of its moves' time
+    optimism_step: float = 1.15  # for each stage: up if LPs have time to spare, and otherwise down
+    max_optimism: float = 100
+    melting_temperatures: tuple[float, float] = (3, 1)  # at which a schedule becomes a random one
+    melting_moves: int = 300
+    refit_growth: float = 1.15  # an operator refits the surrogate when its samples grow by this
+    last_refit_growth: float = 1.03  # the same, when it ends
     repairs: int = 12  # the most attempts to make the water feasible
     penalty: float = 0.12  # the most that a first attempt adds to one start
     penalty_growth: float = 1.2  # with each attempt that fails
     penalty_decay: float = 0.7  # when no repair is needed, since the penalties may be too high
     spread: float = 0.01  # of each job over all its starts, so that the duals cover every site
     repair_temperatures: tuple[float, float] = (0.05, 0.005)
-    repair_moves: int = 500  # for each job
+    repair_moves: int = 500
     repair_share: float = 0.15  # of the budget, for one attempt
     repair_premium: float = 0.3  # on the cost of a crew's move, since tanks must move too
 
 
 PARAMS = OperatorParams()
-
-
-class WaterEvaluator(Protocol):
-    """What the search needs of a `WaterLp`, or of the `FutureLps` of a stochastic program."""
-
-    solved: bool
-
-    def evaluate(self, starts: list[int], budget: Budget) -> float: ...
-    def shares(self, starts: list[int]) -> Vector: ...
-    def evaluate_fractional(self, chosen: Vector, budget: Budget) -> float: ...
-    def even_schedule(self) -> Vector: ...
-    def slopes(self) -> Vector: ...
-    def shortfall(self) -> float: ...
-
-
-class Evaluation(NamedTuple):
-    """A candidate whose water subproblem has been solved."""
-
-    value: float  # with fractional fleets, and less the penalties for any violations
-    candidate: Candidate
-    sample: int | None  # its number among the surrogate's samples
-    infeasible: bool  # whether its water violates a rule
+_TIE = 1e-3  # in USD
 
 
 class Operators:
     """Each operator takes an evaluated candidate, and returns the best one that it reaches."""
 
-    def __init__(
-        self, annealer: Annealer, water: WaterEvaluator, rng: Random, budget: Budget
-    ) -> None:
-        self.annealer = annealer
-        self.water = water
+    def __init__(self, evaluator: Evaluator, rng: Random, budget: Budget) -> None:
+        self.evaluator = evaluator
+        self.annealer = annealer = evaluator.annealer
+        self.surrogate = annealer.surrogate
         self.rng = rng
         self.total_budget = budget
         self.scale = annealer.scorer.scale
-        self.penalties = np.zeros_like(annealer.surrogate.linear)
-        """By job and start, terms that steer the search away from infeasible water."""
-        self._cache: dict[bytes, tuple[float, int | None, bool]] = {}
+        self.penalties = np.zeros_like(self.surrogate.linear)
+        """By job and start, terms that steer a repair away from infeasible water."""
+        self.optimism = 0.0
+        """The USD that a cooling adds to the surrogate. With more, the cuts decide more often."""
         self._fitted = 0
 
     def evaluate(self, candidate: Candidate, budget: Budget) -> Evaluation:
-        self._resume(candidate)
-        return self._evaluate_current(None, budget)
-
-    def _resume(self, candidate: Candidate) -> None:
-        annealer, fitted = self.annealer, math.isfinite(self.annealer.surrogate.error)
-        annealer.guide(self.penalties, use_surrogate=annealer.fast and fitted)
-        annealer.set(candidate)
-
-    def _evaluate_current(self, parent: Evaluation | None, budget: Budget) -> Evaluation:
-        """Evaluate the annealer's candidate by the LP, and add it to the surrogate's samples."""
-        annealer, water, candidate = self.annealer, self.water, self.annealer.candidate
-        if candidate.key not in self._cache:
-            value = water.evaluate(candidate.start.tolist(), budget)
-            if not water.solved:
-                return Evaluation(-math.inf, candidate, None, True)
-            sample = annealer.surrogate.add(annealer.features(), value, parent and parent.sample)
-            self._cache[candidate.key] = value, sample, water.shortfall() > SHORTFALL
-        value, number, infeasible = self._cache[candidate.key]
-        return Evaluation(annealer.score + value, candidate, number, infeasible)
-
-    def _fit(self, growth: float) -> None:
-        surrogate = self.annealer.surrogate
-        if len(surrogate) > growth * self._fitted:
-            surrogate.fit()
-            self._fitted = len(surrogate)
-            self._resume(self.annealer.candidate)
+        self.annealer.guide(0.0)
+        self.annealer.set(candidate)
+        return self.evaluator.evaluate(None, budget)
 
     def walk(
         self, current: Evaluation, temperatures: tuple[float, float], steps: int, budget: Budget
     ) -> Evaluation:
-        """Anneal with the LP as the judge of every move. This is slow, but is never misled."""
-        annealer, best, (hot, cold) = self.annealer, current, temperatures
-        self._resume(current.candidate)
-        for step in range(steps):
-            if budget.spent:
-                break
-            temperature = self.scale * hot * (cold / hot) ** max(step / steps, budget.progress)
-            annealer.step_once(temperature, min(annealer.surrogate.error, temperature), budget)
-            trial = self._evaluate_current(current, budget)
-            if trial.value - current.value >= temperature * math.log(1 - self.rng.random()):
-                current, best = trial, better(best, trial)
-            else:
-                annealer.set(current.candidate)
-            self._fit(PARAMS.refit_growth)
-        self._fit(1)
+        """Anneal for up to `steps` LPs, one for every move that the guides let pass.
+
+        This is slow, but is never misled, and it teaches the surrogate what single moves do.
+        """
+        annealer, evaluator, best, (hot, cold) = (
+            self.annealer,
+            self.evaluator,
+            current,
+            temperatures,
+        )
+        first, moves, done = evaluator.solves, 0, 0.0
+        annealer.guide_by_cuts(current.candidate)
+        while done < 1 and not budget.spent:
+            temperature = self.scale * hot * (cold / hot) ** max(done, budget.progress)
+            optimism = min(self.surrogate.error, temperature)
+            annealer.aim(self.surrogate.residual(current.sample) + optimism, -math.inf, best.value)
+            tried, stopped = annealer.advance(temperature, annealer.moves_per_lp, budget)
+            if stopped:
+                trial, accepted = self._judge(current, budget)
+                current, best = trial if accepted else current, better(best, trial)
+            moves += tried
+            done = max(evaluator.solves - first, moves / annealer.moves_per_lp) / steps
+        self._refit(PARAMS.last_refit_growth)
         return best
 
-    def anneal(self, current: Evaluation, hot: float, moves: float, budget: Budget) -> Evaluation:
-        """Anneal on the surrogate, with `moves` for each job, and return the best snapshot."""
-        annealer, best, lp_time = self.annealer, None, 0.0
-        self._resume(current.candidate)
-        levels = np.geomspace(hot, PARAMS.final_temperature, PARAMS.snapshots + 1)
-        for done, temperatures in enumerate(pairwise(levels)):
-            left = PARAMS.snapshots - done
-            annealer.cool(temperatures, moves / PARAMS.snapshots, budget.share(1 / (left + 1)))
-            if left == 1:
-                quench = (PARAMS.final_temperature, PARAMS.final_temperature / 100)
-                annealer.cool(quench, moves * PARAMS.quench_ratio, budget.share(0.3))
-            elif lp_time * left > budget.left:
-                continue
-            # The last LP may overrun the round: without it, all the moves would be lost.
-            began, current = budget.used, self._evaluate_current(current, self.total_budget)
-            best, lp_time = better(best or current, current), budget.used - began
-            self._fit(1)
-        return best or current
+    def reheat(self, best: Evaluation, hot: float, moves: float, budget: Budget) -> Evaluation:
+        """Cool from the best schedule. The result may be worse."""
+        return self._cool(best.candidate, best, hot, moves, budget)
+
+    def restart(self, best: Evaluation, hot: float, moves: float, budget: Budget) -> Evaluation:
+        """Cool from a random schedule. The result may be worse."""
+        self.annealer.guide(0.0)
+        self.annealer.set(best.candidate)
+        melted = self.annealer.cool(PARAMS.melting_temperatures, PARAMS.melting_moves, budget)
+        return self._cool(melted, best, hot, moves, budget)
+
+    def _cool(
+        self, start: Candidate, best: Evaluation, hot: float, moves: float, budget: Budget
+    ) -> Evaluation:
+        """Anneal on the lower of the cuts and the surrogate, which is made exact at `best`."""
+        annealer, parent, reached = self.annealer, best, list[Evaluation]()
+        annealer.guide_by_cuts(start)
+        moves, done, moving, solving = annealer.moves_in_all(moves), 0, 0.0, 0.0
+        while done < moves and not budget.spent:
+            affordable = solving <= PARAMS.lp_ratio * moving
+            annealer.aim(
+                self.surrogate.residual(best.sample) + self.optimism,
+                self.evaluator.contending_value if affordable else math.inf,
+                reached[0].value if reached else -math.inf,
+            )
+            temperature = self._temperature(hot, max(done / moves, budget.progress))
+            began = budget.used
+            tried, stopped = annealer.advance(temperature, math.ceil(moves / PARAMS.stages), budget)
+            done, moving, began = done + tried, moving + budget.used - began, budget.used
+            self._adapt_optimism(PARAMS.stages * tried / moves * (1 if affordable else -1))
+            if stopped:
+                trial, accepted = self._judge(parent, budget)
+                parent, best = trial if accepted else parent, better(best, trial)
+                reached, solving = (
+                    [better([*reached, trial][0], trial)],
+                    solving + budget.used - began,
+                )
+        # The last LP may overrun the round: without it, all the moves might be lost.
+        last = self.evaluator.evaluate(parent, self.total_budget)
+        self._refit(PARAMS.last_refit_growth)
+        return better([*reached, last][0], last)
+
+    def _temperature(self, hot: float, progress: float) -> float:
+        cold = PARAMS.final_temperature
+        if (progress := progress / (1 - PARAMS.quench_share)) > 1:
+            return self.scale * cold * PARAMS.quench_ratio
+        return float(self.scale * hot * (cold / hot) ** progress)
+
+    def _adapt_optimism(self, steps: float) -> None:
+        """Trust the surrogate less while LPs have time to spare, and more while they have none."""
+        optimism = max(self.optimism, min(self.surrogate.error, self.scale))
+        self.optimism = min(
+            optimism * PARAMS.optimism_step**steps, PARAMS.max_optimism * self.scale
+        )
+
+    def _judge(self, parent: Evaluation, budget: Budget) -> tuple[Evaluation, bool]:
+        """Evaluate the move at which the annealer stopped, and undo it if its true value fails."""
+        annealer, trial = self.annealer, self.evaluator.evaluate(parent, budget)
+        if accepted := trial.value >= annealer.threshold - _TIE:
+            annealer.follow_cuts()
+        else:
+            annealer.undo()
+        if self._refit(PARAMS.refit_growth):
+            annealer.use_new_fit()
+        return trial, accepted
+
+    def _refit(self, growth: float) -> bool:
+        """Refit the surrogate if its samples have grown by more than this factor."""
+        if due := len(self.surrogate) > growth * self._fitted:
+            self.surrogate.fit()
+            self._fitted = len(self.surrogate)
+        return due
 
     def repair(self, current: Evaluation, budget: Budget) -> Evaluation:
         """While the water is infeasible, penalise the starts that the duals blame, and anneal."""
-        annealer, water = self.annealer, self.water
+        annealer, water = self.annealer, self.evaluator.water
         premium = PARAMS.repair_premium * annealer.scorer.move_cost
         if not current.infeasible:
             self.penalties *= PARAMS.penalty_decay
@@ -164,9 +190,5 @@ class Operators:
             annealer.set(current.candidate)
             share = budget.share(PARAMS.repair_share)
             annealer.cool(PARAMS.repair_temperatures, PARAMS.repair_moves, share)
-            current = self._evaluate_current(current, budget)
+            current = self.evaluator.evaluate(current, budget)
         return current
-
-
-def better(one: Evaluation, other: Evaluation) -> Evaluation:
-    return other if other.value > one.value else one

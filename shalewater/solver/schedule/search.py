@@ -1,7 +1,7 @@
 """The outer loop of the schedule search, a matheuristic around simulated annealing.
 
 It builds a first schedule and improves it in rounds, in which the water subproblem's LP evaluates
-candidates. Round-and-repair turns the best of them into plans, which are offered to the channel.
+candidates. The planner turns the best of them into plans, which are offered to the channel.
 """
 
 import math
@@ -14,11 +14,13 @@ import numpy as np
 from shalewater.program.data.arrays import Vector
 from shalewater.program.data.program import Program
 from shalewater.solver.budget import Budget
-from shalewater.solver.formulations.blending import Mixing, is_linear
+from shalewater.solver.formulations.blending import Mixing
 from shalewater.solver.schedule.annealing import Annealer
 from shalewater.solver.schedule.candidates import Candidate, Scorer
+from shalewater.solver.schedule.evaluation import Evaluation, Evaluator, better
 from shalewater.solver.schedule.operator_selection import OperatorSelection
-from shalewater.solver.schedule.operators import Evaluation, Operators, better
+from shalewater.solver.schedule.operators import Operators
+from shalewater.solver.schedule.planning import Planner
 from shalewater.solver.subproblem.lns import Lns
 from shalewater.solver.subproblem.orders import same_sizes
 from shalewater.solver.subproblem.water_lp import WaterLp, first_mixing, may_relax_blends
@@ -37,17 +39,13 @@ class SearchParams:
     wait_seconds: float = 35  # with this much left, wait for the compiler, which a search slows
     rounds_share: float = 0.8  # the rest is for the best schedule's equipment
     min_rounds: int = 7
-    max_idle_rounds: int = 6  # in a row without gain, after which a small field's search ends
-    min_gain: float = 1e-3
     committed_share: float = 0.55
     recent_share: float = 0.4
     recoverable: float = 0.1
     """After `committed_share` of their time, a large field's rounds end if the last `recent_share`
     of it gained less than this fraction of what rounding the equipment has cost.
     """
-    searching_per_plan: float = 5  # the time between two plans, in multiples of a plan's own
-    trimming_per_plan: float = 1  # the time for trimming such a plan, likewise
-    both_roundings: float = 40  # also dive, if this many times the time of rounding up is left
+    searching_per_plan: float = 8  # the time between two plans, in multiples of a plan's own
     seconds_per_job: float = 0.7  # the search gains little after this, or after `max_seconds`
     max_seconds: float = 200
 
@@ -65,8 +63,6 @@ class ScheduleSearch:
 
     def __init__(self, lns: Lns, *, large: bool) -> None:
         self.large = large
-        self.as_built = False
-        """Whether schedules are tried with what the first plan builds, as on a large field."""
         self.lns = lns
         self.rounding = lns.rounding
         self.channel = lns.channel
@@ -74,10 +70,8 @@ class ScheduleSearch:
         self.rng = Random(self.channel.seed)
         self.scorer = Scorer(self.program)
         self.best: Evaluation | None = None
-        self.evaluated: dict[bytes, Evaluation] = {}
-        """The feasible candidates at which rounds have ended."""
-        self.planned: set[bytes] = set()
-        self.plan_work = 0.0  # the time that the last plan took to make
+        self.planner = Planner(lns, self.scorer, large=large)
+        self.round_limit = 0.0  # the most time for one round
         self.adopted: Vector | None = None  # the last incumbent that the search has seen
 
     @cached_property
@@ -94,7 +88,7 @@ class ScheduleSearch:
             mixing = first_mixing(program) if x is None else Mixing.usual(program, x := x.copy())
         # Fractions of pipes would make every route look cheap.
         if x is not None and self.large and len(self.rounding.sizes):
-            self.as_built, (lower, upper) = True, same_sizes(program, x)
+            self.planner.as_built, (lower, upper) = True, same_sizes(program, x)
             program = replace(program, lower=lower, upper=upper)
         water = WaterLp(program, mixing)
         if x is not None:
@@ -103,11 +97,11 @@ class ScheduleSearch:
 
     @cached_property
     def operators(self) -> Operators:
-        return Operators(self.annealer, self.water, self.rng, self.channel.budget)
+        return Operators(Evaluator(self.annealer, self.water), self.rng, self.channel.budget)
 
     @cached_property
     def selection(self) -> OperatorSelection:
-        return OperatorSelection(self.operators)
+        return OperatorSelection(self.operators, self._report_restart)
 
     def run(self, budget: Budget, *, improve: bool) -> None:
         """Search, make plans of the best schedules, and leave some of the budget for LNS."""
@@ -122,9 +116,10 @@ class ScheduleSearch:
             self._keep(self.operators.repair(trial, budget.share(PARAMS.side_share)))
         if improve:
             self._improve(budget.share(PARAMS.rounds_share))
-        self._plan_best(budget)
-        if improve and self.as_built and self.channel.point is not None and not budget.spent:
-            self._choose_sizes_again(self.channel.point, budget.share(1 - PARAMS.side_share))
+        self.planner.race(self.operators.evaluator.elite, self.water, budget)
+        x = self.channel.point
+        if improve and self.planner.as_built and x is not None and not budget.spent:
+            self._choose_sizes_again(x, budget.share(1 - PARAMS.side_share))
 
     def _first_candidate(self, budget: Budget, *, improve: bool) -> Candidate:
         """Return a first schedule, and make a plan of it if its water allows one."""
@@ -139,7 +134,7 @@ class ScheduleSearch:
         if self.adopted is None and scorer.feasible(candidate):
             total = self.channel.budget
             share = total.share(1 - PARAMS.side_share) if improve else total
-            self._plan(candidate, self.program.zero_point(), share)
+            self.planner.plan(candidate, self.program.zero_point(), share)
         return candidate
 
     def _anneal_first(self, candidate: Candidate, budget: Budget) -> Candidate:
@@ -167,9 +162,9 @@ class ScheduleSearch:
             self.annealer.set(self._candidate_of(x))
             annealed = self.annealer.cool(PARAMS.first_temperatures, PARAMS.first_moves, budget)
             if scorer.feasible(annealed):
-                self.rounding.offer(self._enter(annealed, x.copy()))
+                self.rounding.offer(self.planner.enter(annealed, x.copy()))
         assert self.channel.point is not None
-        self.lns.trim(self.channel.point, budget)
+        self.lns.polish(self.channel.point, budget)
 
     def _choose_sizes_again(self, x: Vector, budget: Budget) -> None:
         """Choose again what to build, now for the best schedule."""
@@ -178,28 +173,26 @@ class ScheduleSearch:
             self.lns.trim(plan, budget.share(PARAMS.side_share))
 
     def _improve(self, budget: Budget) -> None:
+        self.selection.wake()
         if budget.left > PARAMS.wait_seconds:
             self.annealer.wait(budget.share(1 - PARAMS.side_share))
-        idle, last_plan, limit = 0, budget.used, budget.left / PARAMS.min_rounds
+        self.round_limit = limit = max(self.round_limit, budget.left / PARAMS.min_rounds)
+        last_plan = budget.used
         history: list[tuple[float, float]] = []
         enough = min(useful_time(self.program), PARAMS.committed_share * budget.left)
         while budget.left > limit / PARAMS.min_rounds and not self.channel.gap_closed:
             self._adopt(budget)
-            before = self.best
-            assert before is not None
-            best = self._keep(self.selection.run_round(before, budget, limit))
-            gained = best.value > before.value + PARAMS.min_gain * self.scorer.scale
-            idle = 0 if gained else idle + 1
-            between = PARAMS.searching_per_plan * self.plan_work
+            assert self.best is not None
+            best = self._keep(self.selection.run_round(self.best, budget, limit))
+            between = PARAMS.searching_per_plan * self.planner.plan_time
             due = budget.used - last_plan > between and budget.left > between / 2
             if due or self.channel.point is None:
-                self._plan_and_trim(best, budget, trimming=PARAMS.trimming_per_plan)
+                self.planner.plan_once(best, self.water, budget)
                 last_plan = budget.used
-            max_idle = PARAMS.max_idle_rounds * (2 if self.channel.point is None else 1)
-            if idle >= max_idle and not self.large:
-                return
             history.append((budget.used, best.value))
             if self.large and budget.used > enough and self._equipment_pays_more(history):
+                return
+            if not self.large and self.selection.is_idle(2 if self.channel.point is None else 1):
                 return
 
     def _equipment_pays_more(self, history: list[tuple[float, float]]) -> bool:
@@ -217,54 +210,11 @@ class ScheduleSearch:
             self._keep(self.operators.evaluate(self._candidate_of(x), budget))
 
     def _keep(self, trial: Evaluation) -> Evaluation:
-        if self.scorer.feasible(trial.candidate):
-            key = trial.candidate.key
-            self.evaluated[key] = better(self.evaluated.get(key, trial), trial)
         self.best = better(self.best or trial, trial)
         return self.best
 
-    def _plan_best(self, budget: Budget) -> None:
-        """Make plans of the best schedules, for as long as they may beat the incumbent."""
-        share = budget.share(PARAMS.side_share)
-        ranked = sorted(self.evaluated.values(), key=lambda each: -each.value)
-        for rank, trial in enumerate(ranked):
-            optional = rank > 0 and self.channel.point is not None
-            futile = trial.value < self.channel.value or share.left < 2 * self.plan_work
-            if self.channel.gap_closed or (optional and futile):
-                break
-            self._plan_and_trim(trial, share if optional else budget)
-
-    def _plan_and_trim(self, trial: Evaluation, budget: Budget, trimming: float = math.inf) -> None:
-        """Make a plan of a schedule, and trim it at once, since the run may stop at any time."""
-        candidate, water = trial.candidate, self.water
-        if candidate.key in self.planned or not self.scorer.feasible(candidate):
-            return
-        self.planned.add(candidate.key)
-        water.evaluate(candidate.start.tolist(), self.channel.budget)
-        # If the water is infeasible, frozen blends may be all that is wrong.
-        if not water.solved or (trial.infeasible and is_linear(self.program)):
-            return
-        share = budget.share(PARAMS.side_share / 3) if trial.infeasible else self.channel.budget
-        if (x := self._plan(candidate, water.point(), share)) is not None:
-            self.lns.trim(x, budget.share(1, at_most=trimming * self.plan_work))
-
-    def _plan(self, candidate: Candidate, x: Vector, budget: Budget) -> Vector | None:
-        """Return a plan for a candidate, or None. `x` is a first guess at the flows."""
-        rounding, x, began = self.rounding, self._enter(candidate, x), budget.used
-        first, plans = self.channel.point is None, []
-        if self.large and rounding.only_fleets and (up := rounding.round_up(x, budget)) is not None:
-            plans.append(up)
-        spare = not first and budget.left > PARAMS.both_roundings * (budget.used - began)
-        if spare or not plans:
-            dived = rounding.plan(x, budget, as_built=self.as_built)
-            plans += [] if dived is None else [dived]
-        self.plan_work = max(budget.used - began, 1e-3)
-        return max(plans, key=lambda plan: float(self.program.objective @ plan), default=None)
+    def _report_restart(self, ended: Evaluation) -> None:
+        self.channel.restart_ended([tuple(ended.candidate.start)])
 
     def _candidate_of(self, x: Vector) -> Candidate:
         return self.scorer.candidate(self.program.crew_model.read(x))
-
-    def _enter(self, candidate: Candidate, x: Vector) -> Vector:
-        x[self.program.crew_model.columns()] = 0.0
-        self.program.crew_model.enter(self.scorer.assignments(candidate), x)
-        return x

@@ -57,6 +57,7 @@ class Surrogate:
         self._features: list[Vector] = []
         self._values: list[float] = []
         self._pairs: list[tuple[int, int]] = []
+        self._weights: Vector | None = None
         self.site_weights = np.zeros((sites, SITE_FEATURES))
         self.field_weights = np.zeros(FIELD_FEATURES + 2 * periods)
         self.linear = np.zeros((len(site), periods + 1))
@@ -79,6 +80,12 @@ class Surrogate:
             self._pairs.append((number, number - 1 if neighbour is None else neighbour))
         return number
 
+    def residual(self, sample: int | None) -> float:
+        """Return what must be added to the prediction for a sample, to get its true value."""
+        if sample is None or self._weights is None:
+            return 0.0
+        return self._values[sample] - float(self._features[sample] @ self._weights)
+
     def fit(self) -> None:
         """Fit the differences in value between pairs, since a search needs only differences."""
         if len(self._pairs) < PARAMS.min_pairs:
@@ -95,7 +102,7 @@ class Surrogate:
         ridge = np.where(np.arange(features.shape[1]) < shared, PARAMS.ridge, PARAMS.local_ridge)
 
         weights, residuals = _robust_ridge(changes, effects, importance, ridge)
-        self.error = _typical_error(residuals[: len(near)])
+        self._weights, self.error = weights, _typical_error(residuals[: len(near)])
         self.site_weights[:] = weights[:SITE_FEATURES]
         self.site_weights[:, _PER_SITE] += weights[banded:].reshape(-1, sites).T
         by_time = self._by_time(weights[shared:banded])

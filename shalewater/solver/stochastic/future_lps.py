@@ -12,7 +12,7 @@ from shalewater.results.types import Decisions
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing
 from shalewater.solver.stochastic.problem import TwoStageProblem, job_numbers, point_in
-from shalewater.solver.subproblem.water_lp import WaterLp, penalty
+from shalewater.solver.subproblem.water_lp import SHORTFALL, WaterLp, penalty
 
 
 class FutureLps:
@@ -75,9 +75,14 @@ class FutureLps:
         return sum(water.shortfall() for water in self.waters)
 
     def slopes(self) -> Vector:
-        """Return slopes for a repair, in which every future has some weight."""
-        weights = np.maximum(self._weights, 1 / len(self.waters))
-        slopes = weights @ np.array([water.slopes().ravel()[slots] for water, slots in self._each])
+        """Return the slopes of a cut, which is the futures' own cuts at the last weights.
+
+        The mean-CVaR is the least of such weighted sums, so any weights give a valid cut.
+        """
+        own = np.array([water.slopes().ravel()[slots] for water, slots in self._each])
+        # Where a future misses a rule, the penalty is nearly all of its slopes.
+        missing = np.array([water.shortfall() > SHORTFALL for water in self.waters])
+        slopes = self._weights @ (self._earned + own) - self._expected + missing @ own / len(own)
         return np.asarray(slopes).reshape(len(self.program.crew_model.jobs), -1)
 
 

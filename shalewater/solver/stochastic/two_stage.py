@@ -34,8 +34,9 @@ from shalewater.solver.formulations.linear import LinearModel
 from shalewater.solver.proofs import must_be_confirmed
 from shalewater.solver.schedule.annealing import Annealer
 from shalewater.solver.schedule.candidates import Scorer
+from shalewater.solver.schedule.evaluation import Evaluator, better
 from shalewater.solver.schedule.operator_selection import OperatorSelection
-from shalewater.solver.schedule.operators import Operators, better
+from shalewater.solver.schedule.operators import Operators
 from shalewater.solver.stochastic.extensive_form import extensive_form
 from shalewater.solver.stochastic.future_lps import FutureLps
 from shalewater.solver.stochastic.problem import TwoStageProblem, first_stage_rows, point_in
@@ -54,7 +55,6 @@ class TwoStageParams:
     early_search_share: float = 0.6  # the same on a large field
     search_share: float = 0.85  # if the extensive form is too large to follow
     min_rounds: int = 8
-    max_idle_rounds: int = 6  # in a row without gain, if the extensive form comes next
     first_proof_share: float = 0.6  # if a second proof will be needed
     cuts_share: float = 0.1
     relaxation_share: float = 0.3  # before SCIP, if there are blends
@@ -119,16 +119,15 @@ class TwoStageSolver:
             if not len((scorer := Scorer(water.program)).movable):
                 return
             annealer = Annealer(scorer, seed, budget)
-            operators = Operators(annealer, water, Random(seed), self.channel.budget)
+            operators = Operators(Evaluator(annealer, water), Random(seed), self.channel.budget)
             selection, crews = OperatorSelection(operators), base.crew_model.crews
             start = scorer.candidate(to_assignments(base.crew_model, self.latest["schedule"])[0])
-            best, idle = operators.evaluate(start, budget), 0
-            limit = budget.left / PARAMS.min_rounds
-            while not budget.spent and (idle < PARAMS.max_idle_rounds or not self.extensive):
-                trial, idle = selection.run_round(best, budget, limit), idle + 1
+            best, limit = operators.evaluate(start, budget), budget.left / PARAMS.min_rounds
+            while not (budget.spent or selection.is_idle()):
+                trial = selection.run_round(best, budget, limit)
                 rows = schedule_rows(base, scorer.assignments(trial.candidate))
                 if better(best, trial) is trial and self._feasible_in_all(rows):
-                    best, idle = trial, 0
+                    best = trial
                     rows.sort(key=lambda row: (row["start"], crews.index(row["crew"])))
                     self._propose(self.latest | {"schedule": rows})
 

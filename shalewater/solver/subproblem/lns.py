@@ -2,6 +2,8 @@
 
 Each visit frees the variables around one place and solves a small MILP (fix-and-optimise). See Shaw
 (1998), "Using constraint programming and local search methods to solve vehicle routing problems".
+A compact field, which has few integers, is also solved whole: exactly if that is quick, and
+otherwise by RINS (see `diving.py`).
 """
 
 from dataclasses import dataclass
@@ -11,6 +13,7 @@ import numpy as np
 
 from shalewater.program.data.arrays import Vector
 from shalewater.solver.budget import Budget
+from shalewater.solver.formulations.blending import is_linear
 from shalewater.solver.formulations.linear import LinearModel
 from shalewater.solver.subproblem.diving import IntegerSearch
 from shalewater.solver.subproblem.neighbourhoods import Neighbourhoods
@@ -32,6 +35,10 @@ class LnsParams:
     overrun: float = 1.5  # a visit may take this many times its even share, as most end early
     resize_share: float = 0.5  # of a visit, for the local search on sizes
     trim_share: float = 0.3  # of a visit, for the local search on fleets
+    compact_integers: int = 1200  # the most that a compact field has
+    polish_seconds: float = 1.3  # for RINS on a compact field, at first
+    refine_seconds: float = 3.0  # for the wider RINS
+    exact_seconds: float = 5.0
 
 
 PARAMS = LnsParams()
@@ -45,6 +52,48 @@ class Lns:
         self.program = rounding.program
         self.places = Neighbourhoods(self.program)
         self.rng = Random(self.channel.seed)
+        integers = rounding.slp.integers
+        free = self.program.lower[integers] < self.program.upper[integers]
+        self.compact = bool(free.sum() <= PARAMS.compact_integers)
+        self._exact = self.compact and is_linear(self.program)
+        """Whether to try the exact MILP. Once it has taken too long, it is not tried again."""
+        self._proved: set[bytes] = set()  # the schedules whose best plan has been offered
+
+    def polish(self, x: Vector, budget: Budget) -> Vector:
+        """Return the plan after the one step that recovers most of the rounding's cost."""
+        if self._exact:
+            return self._solve_whole(x, budget, PARAMS.exact_seconds, radius=None)
+        if self.compact and self.rounding.only_fleets and budget.left > PARAMS.polish_seconds:
+            polished = self._solve_whole(x, budget, PARAMS.polish_seconds, radius=0)
+            if polished is not x:
+                return polished
+        return self.trim(x, budget)
+
+    def refine(self, x: Vector, budget: Budget) -> Vector:
+        """Return a polished plan after a longer step, if the field is compact."""
+        return self._solve_whole(x, budget, PARAMS.refine_seconds, radius=1) if self.compact else x
+
+    def _solve_whole(self, x: Vector, budget: Budget, limit: float, radius: int | None) -> Vector:
+        """Return the plan after RINS with this radius, or with none after the exact MILP."""
+        if self._is_proved(x) or budget.spent:
+            return x
+        search = IntegerSearch(self.program, self.rounding.slp.linearise_at(x))
+        share = budget.share(1, at_most=limit)
+        if not search.fix_at(x, share):
+            return x
+        if radius is not None:
+            search.rins(share, radius, seed=self.rng.getrandbits(30))
+        elif search.solve_exactly(share):
+            self._proved.add(self._starts(x))
+        elif not budget.spent:
+            self._exact = False
+        return self._repaired(search.point, x)
+
+    def _starts(self, x: Vector) -> bytes:
+        return np.flatnonzero(x[self.rounding.slp.schedule] > 0.5).tobytes()
+
+    def _is_proved(self, x: Vector) -> bool:
+        return self._starts(x) in self._proved
 
     def trim(self, x: Vector, budget: Budget) -> Vector:
         """Return the plan after one sweep with no MILP. It recovers most of the rounding's cost."""
@@ -53,8 +102,12 @@ class Lns:
     def improve(self, x: Vector, budget: Budget) -> Vector:
         """Sweep with more and more time for each MILP, until they are solved and gain nothing."""
         limit, idle = PARAMS.milp_seconds, 0
-        while not budget.spent and not self.channel.gap_closed and idle < PARAMS.max_idle_sweeps:
+        x = self.polish(x, budget) if self._exact else x
+        while not (budget.spent or self.channel.gap_closed or self._is_proved(x)):
+            if idle == PARAMS.max_idle_sweeps:
+                break
             before = self.program.objective @ x
+            x = self.refine(x, budget) if self.rounding.only_fleets else x
             x, complete = self._sweep(x, budget, limit, branch=True)
             limit *= 1 if complete else PARAMS.growth
             idle = idle + 1 if complete and self.program.objective @ x < before + 10 * _GAIN else 0
@@ -83,11 +136,15 @@ class Lns:
                         search.branch(share, seed=self.rng.getrandbits(30))
                     trial = search.point
             complete &= not share.spent
+        return self._repaired(trial, x), complete
+
+    def _repaired(self, trial: Vector, x: Vector) -> Vector:
+        """Return a plan near `trial` if it is better than the plan `x`, and otherwise `x`."""
         if self.program.objective @ (trial - x) > _GAIN:
             repaired = self.rounding.repair(trial, self.channel.budget)
             if repaired is not None and self.program.objective @ (repaired - x) > 0:
-                return repaired, complete
-        return x, complete
+                return repaired
+        return x
 
     def _around(self, place: int, form: LinearModel, x: Vector, pair: bool) -> LinearModel:
         """Return `form` with all fixed but the flows and the counts around a place."""

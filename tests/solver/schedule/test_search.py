@@ -34,7 +34,7 @@ def with_surrogate(annealer):
     surrogate, rng = annealer.surrogate, np.random.default_rng(0)
     surrogate.site_weights[:] = rng.normal(0, 1e-7, surrogate.site_weights.shape)
     surrogate.field_weights[:] = rng.normal(0, 1e-7, surrogate.field_weights.shape)
-    annealer.guide(0.0, use_surrogate=True)
+    annealer.guidance = annealer.guidance._replace(margin=annealer.scorer.scale)
     annealer.set(annealer.candidate)
     return annealer
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shalewater.solver.schedule.kernel import arrays
+from shalewater.solver.schedule.kernel import arrays, screening
 
 
 def _ints(*shape: int) -> arrays.Ints:
@@ -23,7 +23,21 @@ def sequences(jobs: int, crews: int, seed: int) -> arrays.Sequences:
 
 
 def solution(jobs: int, sites: int) -> arrays.Solution:
-    return arrays.Solution(_ints(jobs), _ints(jobs), _ints(jobs), _ints(jobs), _ints(sites))
+    start, crew, new_start, moved, last_start, last_crew = _ints(6, jobs)
+    return arrays.Solution(start, crew, new_start, moved, _ints(sites), last_start, last_crew)
+
+
+def cuts(jobs: int, periods: int, size: int) -> arrays.Cuts:
+    return arrays.Cuts(
+        slopes=np.zeros((jobs, periods + 1, size)),
+        heights=np.zeros(size),
+        trial=np.zeros(size),
+        keys=_ints(size),
+        reported=np.zeros(size),
+        codes=np.random.default_rng(0).integers(1, 2**62, (jobs, periods + 1)),
+        marks=_ints(screening.EXACT + 1),
+        levels=np.zeros(screening.THRESHOLD + 1),
+    )
 
 
 def volumes(sites: int, periods: int) -> arrays.Volumes:

@@ -61,6 +61,8 @@ class Solution(NamedTuple):
     new_start: Ints
     moved: Ints  # begins with the jobs whose starts the move changes
     visits: Ints  # by site
+    last_start: Ints  # before the move at which the kernel last stopped
+    last_crew: Ints
 
 
 class Guidance(NamedTuple):
@@ -68,9 +70,12 @@ class Guidance(NamedTuple):
 
     penalties: Floats  # by job and start, in USD that are added to the value
     linear: Floats  # by job and start, the linear surrogate of the water's value
-    move_premium: float  # an extra cost for each move of a crew between sites
-    margin: float  # by how much the full surrogate may beat `linear`; below 0 turns it off
-    optimism: float  # added to the gain of each move that changes a start
+    move_premium: float = 0.0  # an extra cost for each move of a crew between sites
+    margin: float = -1.0  # by how much the full surrogate may beat `linear`; below 0 turns it off
+    on_cuts: bool = False  # whether the cuts, too, value the water; the rest applies only then
+    offset: float = 0.0  # added to the surrogate's value, to compare it with the cuts
+    solve_above: float = 0.0  # stop at a schedule that has no LP yet, if it may be worth more
+    report_above: float = 0.0  # stop at one that has, once, if it is worth more
 
 
 class WaterProfiles(NamedTuple):
@@ -104,6 +109,19 @@ class SurrogateState(NamedTuple):
     touched: Ints  # begins with the parts that the move changes
     features: Floats  # scratch space for one part's features
     series: Floats  # scratch space for four time series
+
+
+class Cuts(NamedTuple):
+    """Benders cuts on the water's value. Arrays are by cut, unless a comment says otherwise."""
+
+    slopes: Floats  # by job, start and cut
+    heights: Floats  # at the current schedule
+    trial: Floats  # at the drafted schedule
+    keys: Ints  # the hash of the schedule at which the cut was made
+    reported: Floats  # that schedule's value when the kernel last stopped at it
+    codes: Ints  # by job and start, the random numbers of which a hash is made
+    marks: Ints  # these two hold the single numbers that `screening.py` names
+    levels: Floats
 
 
 Water = tuple[WaterProfiles, Volumes, SurrogateState]

@@ -13,11 +13,11 @@ from typing import Any
 
 from shalewater import files
 from shalewater.errors import InputError
-from shalewater.solver.schedule.kernel import arrays, features, metropolis, moves, timing
+from shalewater.solver.schedule.kernel import arrays, features, metropolis, moves, screening, timing
 
 logger = logging.getLogger(__name__)
 
-_MODULES = (arrays, timing, moves, features, metropolis)
+_MODULES = (arrays, timing, moves, features, screening, metropolis)
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 """Nothing is allocated, and counting references to the arrays would take most of the time."""
 NOT_COMPILED = "Numba could not compile the schedule search"

@@ -2,10 +2,11 @@
 
 import math
 
-from shalewater.solver.schedule.kernel import features, timing
+from shalewater.solver.schedule.kernel import features, screening, timing
 from shalewater.solver.schedule.kernel.arrays import (
     NONE,
     CrewData,
+    Cuts,
     Floats,
     Guidance,
     Ints,
@@ -17,8 +18,10 @@ from shalewater.solver.schedule.kernel.arrays import (
     uniform,
 )
 from shalewater.solver.schedule.kernel.moves import MoveParams, propose, spare_row
+from shalewater.solver.schedule.kernel.screening import EXACT, KEY, SCORE, THRESHOLD
 
 _LATENESS = 0.1  # of the penalty, for each period out of order, so that there is a slope to follow
+_TIE = 1e-3  # in USD
 
 
 def load(
@@ -74,43 +77,84 @@ def advance(
     state: Solution,
     guidance: Guidance,
     water: Water,
+    cuts: Cuts,
     params: MoveParams,
     among: Ints,
     temperature: float,
     moves: int,
-    until_change: bool,
-) -> tuple[int, int]:
-    """Try moves around the jobs `among`. With `until_change`, stop when one changes a start.
+) -> tuple[int, int, int, bool]:
+    """Try moves around the jobs `among`. On the cuts, stop at a schedule that the caller must see.
 
-    Return the number of moves tried, and of the surrogate's parts that were evaluated.
+    Return the numbers of moves tried, of the surrogate's parts evaluated and of cuts read, and
+    whether it stopped.
     """
-    surrogate, periods, evaluated = water[2], guidance.penalties.shape[1] - 1, 0
+    surrogate, periods, evaluated, read = water[2], guidance.penalties.shape[1] - 1, 0, 0
+    predicted = _predicted(guidance, surrogate.values)
+    value = screening.estimate(cuts, predicted) if guidance.on_cuts else 0.0
     for tried in range(1, moves + 1):
         if not propose(jobs, seqs, state, params, among[pick(seqs, len(among))], periods):
             continue
         if not _fit_drafts(jobs, crews, seqs):
             continue
-        count, parts = _find_moved(seqs, state), 0
+        count, parts, change = _find_moved(seqs, state), 0, 0.0
         gain, linear = _gain(jobs, crews, seqs, state, guidance, count)
-        # Drawing the threshold first lets the slow surrogate be skipped for a poor move.
-        threshold = temperature * math.log(uniform(seqs)) - (guidance.optimism if count else 0.0)
-        if gain + linear + (max(guidance.margin, 0.0) if count else 0.0) < threshold:
+        # Drawing the threshold first lets a poor move be rejected by the cheapest test.
+        needed = temperature * math.log(uniform(seqs)) - gain
+        slack = predicted - value if guidance.on_cuts else 0.0
+        passes = needed <= (linear + max(guidance.margin, 0.0) + slack if count else 0)
+        key, exact = cuts.marks[KEY], NONE
+        if passes and count and guidance.on_cuts:
+            ceiling, cuts_read = screening.ceiling(state, count, cuts, value + needed)
+            passes, read = ceiling >= value + needed, read + cuts_read
+            if passes:
+                key = screening.key_after(state, count, cuts)
+                exact = screening.cut_made_at(cuts, key)
+        if passes and count:
+            features.move_water(jobs, state, count, water, 1.0)
+            if guidance.margin >= 0:
+                change, parts = features.surrogate_change(jobs, state, count, water)
+                passes, evaluated = exact != NONE or change + slack >= needed, evaluated + parts
+                if not passes:
+                    features.move_water(jobs, state, count, water, -1.0)
+        if not passes:
             _reject(jobs, crews, seqs, state, count)
             continue
-        features.move_water(jobs, state, count, water, 1.0)
-        if count and guidance.margin >= 0:
-            linear, parts = features.surrogate_change(jobs, state, count, water)
-            evaluated += parts
-            if gain + linear < threshold:
-                features.move_water(jobs, state, count, water, -1.0)
-                _reject(jobs, crews, seqs, state, count)
-                continue
         for part in surrogate.touched[:parts]:
             surrogate.values[part] = surrogate.new_values[part]
+        stops = False
+        if guidance.on_cuts:
+            cuts.levels[SCORE] += gain
+            cuts.levels[THRESHOLD] = cuts.levels[SCORE] + value + needed
+            if count:
+                screening.follow(cuts, key, exact)
+                predicted += change
+                value = screening.estimate(cuts, predicted)
+            stops = _must_stop(guidance, cuts, cuts.levels[SCORE] + value)
+            if stops:
+                for job in range(len(state.start)):
+                    state.last_start[job], state.last_crew[job] = state.start[job], state.crew[job]
         _accept(jobs, crews, seqs, state, guidance, count)
-        if until_change and count:
-            return tried, evaluated
-    return moves, evaluated
+        if stops:
+            return tried, evaluated, read, True
+    return moves, evaluated, read, False
+
+
+def _predicted(guidance: Guidance, parts: Floats) -> float:
+    """Return the surrogate's value of the water, or infinity if it is not in use."""
+    total = guidance.offset if guidance.margin >= 0 else math.inf
+    for part in parts:
+        total += part
+    return total
+
+
+def _must_stop(guidance: Guidance, cuts: Cuts, value: float) -> bool:
+    exact = cuts.marks[EXACT]
+    if exact == NONE:
+        return bool(value > guidance.solve_above)
+    if value <= max(guidance.report_above, cuts.reported[exact] + _TIE):
+        return False
+    cuts.reported[exact] = value
+    return True
 
 
 def _drafts(seqs: Sequences) -> int:
