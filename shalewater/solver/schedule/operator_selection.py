@@ -12,6 +12,7 @@ from shalewater.solver.schedule.evaluation import Evaluation
 from shalewater.solver.schedule.operators import Operators
 
 Operator = Callable[[Evaluation, Budget], Evaluation]
+Cooling = tuple[float, int]  # the first temperature, and the moves
 
 
 @dataclass(frozen=True)
@@ -25,14 +26,15 @@ class SelectionParams:
     walk_share: float = 0.3  # of a round's budget
     walk_reach: float = 0.3  # a walk stays near the best schedule, so it has less to explore
     uncompiled_steps: int = 100  # until the kernel is compiled, a round is one long walk
-    reheat_temperatures: tuple[float, ...] = (0.015, 0.025, 0.04, 0.06)
+    first_reheats: tuple[Cooling, ...] = ((0.04, 1000), (0.04, 1000), (0.04, 3000), (0.04, 15_000))
+    """A long cooling is wasted until the surrogate has seen good samples."""
+    reheats: tuple[Cooling, ...] = ((0.015, 4000), (0.025, 4000), (0.04, 8000), (0.06, 15_000))
     """From 0.1, a large field would lose its crews' routes."""
-    reheat_moves: tuple[int, ...] = (1000, 1000, 3000, 6000)
-    """For each cooling in turn. A long one is wasted until the surrogate has seen good samples."""
     restart_temperatures: tuple[float, ...] = (0.06, 0.12, 0.3)
     restart_moves: int = 20_000
     restart_jobs: int = 80  # with more jobs, a restart could not catch up with the best schedule
     region_crews: int = 4  # the crews whose jobs a regional cooling may move
+    region_temperatures: tuple[float, ...] = (0.025, 0.04, 0.06)
     region_moves: int = 5000
     min_gain: float = 1e-3  # a round that gains less is idle
     idle_restarts: int = 8
@@ -114,7 +116,7 @@ class OperatorSelection:
     def _choose(self) -> Operator:
         """Return an operator, so that each gets time in proportion to its rate of gain."""
         rewards = self._rewards
-        if rewards[self._reheat].rounds < len(PARAMS.reheat_moves):
+        if rewards[self._reheat].rounds < len(PARAMS.first_reheats):
             return self._reheat
         if untried := [operator for operator in rewards if not rewards[operator].rounds]:
             return untried[0]
@@ -127,9 +129,9 @@ class OperatorSelection:
         return self.operators.walk(best, PARAMS.walk_temperatures, steps, share)
 
     def _reheat(self, best: Evaluation, budget: Budget) -> Evaluation:
-        turn = min(self._rewards[self._reheat].rounds, len(PARAMS.reheat_moves) - 1)
-        hot = self.rng.choice(PARAMS.reheat_temperatures)
-        return self.operators.reheat(best, hot, PARAMS.reheat_moves[turn], budget)
+        first = PARAMS.first_reheats[self._rewards[self._reheat].rounds :]
+        hot, moves = first[0] if first else self.rng.choice(PARAMS.reheats)
+        return self.operators.reheat(best, hot, moves, budget)
 
     def _restart(self, best: Evaluation, budget: Budget) -> Evaluation:
         hot = self.rng.choice(PARAMS.restart_temperatures)
@@ -143,7 +145,7 @@ class OperatorSelection:
         """Anneal a few crews. The rest keep their gains, and their part of the LP stays solved."""
         self.annealer.set(best.candidate)
         self.annealer.restrict(PARAMS.region_crews, self.rng)
-        hot = self.rng.choice(PARAMS.reheat_temperatures)
+        hot = self.rng.choice(PARAMS.region_temperatures)
         trial = self.operators.reheat(best, hot, PARAMS.region_moves, budget)
         self.annealer.restrict(self.crews, self.rng)
         return trial

@@ -22,15 +22,16 @@ class OperatorParams:
 
     final_temperature: float = 0.002  # at which a cooling ends
     stages: int = 50  # the temperatures of one cooling
+    snapshots: int = 6  # a cooling solves at least this many LPs, if the surrogate guides it
     quench_share: float = 0.08  # of a cooling, at the end, for moves near temperature 0
-    quench_ratio: float = 0.1
+    quench_ratio: float = 0.1  # their temperature, as a share of the final one
     lp_ratio: float = 1.0  # the most time for a cooling's LPs, as a multiple of its moves' time
     optimism_step: float = 1.15  # for each stage: up if LPs have time to spare, and otherwise down
-    max_optimism: float = 100
+    max_optimism: float = 100  # by which the surrogate is as good as ignored
     melting_temperatures: tuple[float, float] = (3, 1)  # at which a schedule becomes a random one
     melting_moves: int = 300
     refit_growth: float = 1.15  # an operator refits the surrogate when its samples grow by this
-    last_refit_growth: float = 1.03  # the same, when it ends
+    snapshot_refit_growth: float = 1.01  # the same after a snapshot, or when an operator ends
     repairs: int = 12  # the most attempts to make the water feasible
     penalty: float = 0.12  # the most that a first attempt adds to one start
     penalty_growth: float = 1.2  # with each attempt that fails
@@ -92,7 +93,7 @@ class Operators:
                 current, best = trial if accepted else current, better(best, trial)
             moves += tried
             done = max(evaluator.solves - first, moves / annealer.moves_per_lp) / steps
-        self._refit(PARAMS.last_refit_growth)
+        self._refit(PARAMS.snapshot_refit_growth)
         return best
 
     def reheat(self, best: Evaluation, hot: float, moves: float, budget: Budget) -> Evaluation:
@@ -110,32 +111,28 @@ class Operators:
         self, start: Candidate, best: Evaluation, hot: float, moves: float, budget: Budget
     ) -> Evaluation:
         """Anneal on the lower of the cuts and the surrogate, which is made exact at `best`."""
-        annealer, parent, reached = self.annealer, best, list[Evaluation]()
+        annealer, evaluator = self.annealer, self.evaluator
         annealer.guide_by_cuts(start)
-        moves, done, moving, solving = annealer.moves_in_all(moves), 0, 0.0, 0.0
-        while done < moves and not budget.spent:
-            affordable = solving <= PARAMS.lp_ratio * moving
+        parent, reached = best, Evaluation(-math.inf, start, None, True)
+        moves, done, sampled = annealer.moves_in_all(moves), 0, 0.0
+        credit = 0.0  # the time that LPs may still take
+        while (progress := max(done / moves, budget.progress)) < 1:
+            offset = self.surrogate.residual(best.sample) + self.optimism
             annealer.aim(
-                self.surrogate.residual(best.sample) + self.optimism,
-                self.evaluator.contending_value if affordable else math.inf,
-                reached[0].value if reached else -math.inf,
+                offset, evaluator.contending_value if credit >= 0 else math.inf, reached.value
             )
-            temperature = self._temperature(hot, max(done / moves, budget.progress))
-            began = budget.used
+            temperature, began = self._temperature(hot, progress), budget.used
             tried, stopped = annealer.advance(temperature, math.ceil(moves / PARAMS.stages), budget)
-            done, moving, began = done + tried, moving + budget.used - began, budget.used
-            self._adapt_optimism(PARAMS.stages * tried / moves * (1 if affordable else -1))
-            if stopped:
-                trial, accepted = self._judge(parent, budget)
+            self._adapt_optimism(math.copysign(PARAMS.stages * tried / moves, credit))
+            done, credit = done + tried, credit + PARAMS.lp_ratio * (budget.used - began)
+            # Far below the best, nothing stops the annealer, but the surrogate needs samples there.
+            due = progress - sampled > 1 / PARAMS.snapshots and self.optimism < self.scale
+            if stopped or (due and credit >= 0):
+                began, sampled = budget.used, progress
+                trial, accepted = self._judge(parent, budget) if stopped else self._snapshot(parent)
                 parent, best = trial if accepted else parent, better(best, trial)
-                reached, solving = (
-                    [better([*reached, trial][0], trial)],
-                    solving + budget.used - began,
-                )
-        # The last LP may overrun the round: without it, all the moves might be lost.
-        last = self.evaluator.evaluate(parent, self.total_budget)
-        self._refit(PARAMS.last_refit_growth)
-        return better([*reached, last][0], last)
+                reached, credit = better(reached, trial), credit - (budget.used - began)
+        return better(reached, self._snapshot(parent)[0])
 
     def _temperature(self, hot: float, progress: float) -> float:
         cold = PARAMS.final_temperature
@@ -157,16 +154,23 @@ class Operators:
             annealer.follow_cuts()
         else:
             annealer.undo()
-        if self._refit(PARAMS.refit_growth):
-            annealer.use_new_fit()
+        self._refit(PARAMS.refit_growth)
         return trial, accepted
 
-    def _refit(self, growth: float) -> bool:
+    def _snapshot(self, parent: Evaluation) -> tuple[Evaluation, bool]:
+        """Evaluate the annealer's candidate, which it keeps."""
+        # The LP may overrun the round: without it, all the moves might be lost.
+        trial = self.evaluator.evaluate(parent, self.total_budget)
+        self.annealer.follow_cuts()
+        self._refit(PARAMS.snapshot_refit_growth)
+        return trial, True
+
+    def _refit(self, growth: float) -> None:
         """Refit the surrogate if its samples have grown by more than this factor."""
-        if due := len(self.surrogate) > growth * self._fitted:
+        if len(self.surrogate) > growth * self._fitted:
             self.surrogate.fit()
             self._fitted = len(self.surrogate)
-        return due
+            self.annealer.use_new_fit()
 
     def repair(self, current: Evaluation, budget: Budget) -> Evaluation:
         """While the water is infeasible, penalise the starts that the duals blame, and anneal."""

@@ -39,7 +39,7 @@ class SearchParams:
     wait_seconds: float = 35  # with this much left, wait for the compiler, which a search slows
     rounds_share: float = 0.8  # the rest is for the best schedule's equipment
     min_rounds: int = 7
-    committed_share: float = 0.55
+    committed_share: float = 0.8
     recent_share: float = 0.4
     recoverable: float = 0.1
     """After `committed_share` of their time, a large field's rounds end if the last `recent_share`
