@@ -31,13 +31,14 @@ class SelectionParams:
     reheats: tuple[Cooling, ...] = ((0.015, 4000), (0.025, 4000), (0.04, 8000), (0.06, 15_000))
     """From 0.1, a large field would lose its crews' routes."""
     restart_temperatures: tuple[float, ...] = (0.06, 0.12, 0.3)
+    """With few jobs, the water may put high barriers between schedules."""
     restart_moves: int = 20_000
     restart_jobs: int = 80  # with more jobs, a restart could not catch up with the best schedule
     region_crews: int = 4  # the crews whose jobs a regional cooling may move
     region_temperatures: tuple[float, ...] = (0.025, 0.04, 0.06)
     region_moves: int = 5000
     min_gain: float = 1e-3  # a round that gains less is idle
-    idle_restarts: int = 8
+    idle_restarts: int = 8  # the search is idle after this many restarts, or rounds, with no gain
     idle_rounds: int = 60
     idle_rounds_uncompiled: int = 6
     memory: float = 0.7  # the share of an operator's past gain and time that counts after a round

@@ -1,6 +1,6 @@
 """The search operators. The cuts and the surrogate guide their moves, and the LP judges them.
 
-`cool` solves an LP only at a schedule that both guides say may be among the best, as lazy
+A cooling solves an LP only at a schedule that both guides say may be among the best, as lazy
 constraints are generated in branch and Benders cut. See Rahmaniani, Crainic, Gendreau and Rei
 (2017), "The Benders decomposition algorithm: a literature review".
 """
@@ -118,9 +118,8 @@ class Operators:
         credit = 0.0  # the time that LPs may still take
         while (progress := max(done / moves, budget.progress)) < 1:
             offset = self.surrogate.residual(best.sample) + self.optimism
-            annealer.aim(
-                offset, evaluator.contending_value if credit >= 0 else math.inf, reached.value
-            )
+            solve_above = evaluator.contending_value if credit >= 0 else math.inf
+            annealer.aim(offset, solve_above, reached.value)
             temperature, began = self._temperature(hot, progress), budget.used
             tried, stopped = annealer.advance(temperature, math.ceil(moves / PARAMS.stages), budget)
             self._adapt_optimism(math.copysign(PARAMS.stages * tried / moves, credit))
@@ -142,10 +141,8 @@ class Operators:
 
     def _adapt_optimism(self, steps: float) -> None:
         """Trust the surrogate less while LPs have time to spare, and more while they have none."""
-        optimism = max(self.optimism, min(self.surrogate.error, self.scale))
-        self.optimism = min(
-            optimism * PARAMS.optimism_step**steps, PARAMS.max_optimism * self.scale
-        )
+        least, most = min(self.surrogate.error, self.scale), PARAMS.max_optimism * self.scale
+        self.optimism = min(max(self.optimism, least) * PARAMS.optimism_step**steps, most)
 
     def _judge(self, parent: Evaluation, budget: Budget) -> tuple[Evaluation, bool]:
         """Evaluate the move at which the annealer stopped, and undo it if its true value fails."""

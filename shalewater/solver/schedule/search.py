@@ -28,7 +28,7 @@ from shalewater.solver.subproblem.water_lp import WaterLp, first_mixing, may_rel
 
 @dataclass(frozen=True)
 class SearchParams:
-    """Temperatures and gains are in units of the scorer's `scale`. Shares are of the budget."""
+    """Temperatures are in units of the scorer's `scale`. Shares are of the budget."""
 
     first_temperatures: tuple[float, float] = (0.2, 0.005)  # for the first schedule
     first_moves: int = 1500  # for each job

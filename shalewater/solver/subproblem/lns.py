@@ -38,7 +38,7 @@ class LnsParams:
     compact_integers: int = 1200  # the most that a compact field has
     polish_seconds: float = 1.3  # for RINS on a compact field, at first
     refine_seconds: float = 3.0  # for the wider RINS
-    exact_seconds: float = 5.0
+    exact_seconds: float = 5.0  # for the exact MILP of a compact, linear field
 
 
 PARAMS = LnsParams()
@@ -54,46 +54,49 @@ class Lns:
         self.rng = Random(self.channel.seed)
         integers = rounding.slp.integers
         free = self.program.lower[integers] < self.program.upper[integers]
-        self.compact = bool(free.sum() <= PARAMS.compact_integers)
+        self.compact = bool(0 < free.sum() <= PARAMS.compact_integers)
         self._exact = self.compact and is_linear(self.program)
         """Whether to try the exact MILP. Once it has taken too long, it is not tried again."""
         self._proved: set[bytes] = set()  # the schedules whose best plan has been offered
 
     def polish(self, x: Vector, budget: Budget) -> Vector:
         """Return the plan after the one step that recovers most of the rounding's cost."""
+        polished = x
         if self._exact:
-            return self._solve_whole(x, budget, PARAMS.exact_seconds, radius=None)
-        if self.compact and self.rounding.only_fleets and budget.left > PARAMS.polish_seconds:
-            polished = self._solve_whole(x, budget, PARAMS.polish_seconds, radius=0)
-            if polished is not x:
-                return polished
-        return self.trim(x, budget)
+            polished = self._solve_exactly(x, budget)
+        elif self.compact and self.rounding.only_fleets and budget.left > PARAMS.polish_seconds:
+            polished = self._rins(x, budget.share(1, at_most=PARAMS.polish_seconds), radius=0)
+        return self.trim(x, budget) if polished is x and not self._is_proved(x) else polished
 
     def refine(self, x: Vector, budget: Budget) -> Vector:
         """Return a polished plan after a longer step, if the field is compact."""
-        return self._solve_whole(x, budget, PARAMS.refine_seconds, radius=1) if self.compact else x
+        share = budget.share(1, at_most=PARAMS.refine_seconds)
+        return self._rins(x, share, radius=1) if self.compact else x
 
-    def _solve_whole(self, x: Vector, budget: Budget, limit: float, radius: int | None) -> Vector:
-        """Return the plan after RINS with this radius, or with none after the exact MILP."""
+    def _rins(self, x: Vector, budget: Budget, radius: int) -> Vector:
+        if search := self._whole_field(x, budget):
+            search.rins(budget, radius, seed=self.rng.getrandbits(30))
+        return self._repaired(search.point, x) if search else x
+
+    def _solve_exactly(self, x: Vector, budget: Budget) -> Vector:
+        share = budget.share(1, at_most=PARAMS.exact_seconds)
+        if (search := self._whole_field(x, share)) and search.solve_exactly(share):
+            self._proved.add(self._schedule_of(x))
+        self._exact = self._is_proved(x) or budget.spent
+        return self._repaired(search.point, x) if search else x
+
+    def _whole_field(self, x: Vector, budget: Budget) -> IntegerSearch | None:
+        """Return a search over all the integers that begins at `x`, unless it would be futile."""
         if self._is_proved(x) or budget.spent:
-            return x
+            return None
         search = IntegerSearch(self.program, self.rounding.slp.linearise_at(x))
-        share = budget.share(1, at_most=limit)
-        if not search.fix_at(x, share):
-            return x
-        if radius is not None:
-            search.rins(share, radius, seed=self.rng.getrandbits(30))
-        elif search.solve_exactly(share):
-            self._proved.add(self._starts(x))
-        elif not budget.spent:
-            self._exact = False
-        return self._repaired(search.point, x)
+        return search if search.fix_at(x, budget) else None
 
-    def _starts(self, x: Vector) -> bytes:
+    def _schedule_of(self, x: Vector) -> bytes:
         return np.flatnonzero(x[self.rounding.slp.schedule] > 0.5).tobytes()
 
     def _is_proved(self, x: Vector) -> bool:
-        return self._starts(x) in self._proved
+        return self._schedule_of(x) in self._proved
 
     def trim(self, x: Vector, budget: Budget) -> Vector:
         """Return the plan after one sweep with no MILP. It recovers most of the rounding's cost."""
@@ -103,8 +106,8 @@ class Lns:
         """Sweep with more and more time for each MILP, until they are solved and gain nothing."""
         limit, idle = PARAMS.milp_seconds, 0
         x = self.polish(x, budget) if self._exact else x
-        while not (budget.spent or self.channel.gap_closed or self._is_proved(x)):
-            if idle == PARAMS.max_idle_sweeps:
+        while idle < PARAMS.max_idle_sweeps:
+            if budget.spent or self.channel.gap_closed or self._is_proved(x):
                 break
             before = self.program.objective @ x
             x = self.refine(x, budget) if self.rounding.only_fleets else x
