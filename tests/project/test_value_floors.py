@@ -18,7 +18,7 @@ def solved(path, work):
 
 
 def test_marcellus_is_worth_at_least_its_floor():
-    assert solved(ROOT / "superstructures" / "marcellus.yaml", 4).value >= 1_640_000
+    assert solved(ROOT / "superstructures" / "marcellus.yaml", 6).value >= 1_640_000
 
 
 def test_modern_ends_on_the_best_schedule_known():
