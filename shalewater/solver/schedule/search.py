@@ -38,6 +38,7 @@ class SearchParams:
     side_share: float = 0.3  # the most for a side task, such as a repair or a new choice of sizes
     wait_seconds: float = 35  # with this much left, wait for the compiler, which a search slows
     rounds_share: float = 0.8  # the rest is for the best schedule's equipment
+    reserved_plans: float = 2  # that rest is at least this many times the time of a plan
     min_rounds: int = 7
     committed_share: float = 0.8
     recent_share: float = 0.4
@@ -115,7 +116,9 @@ class ScheduleSearch:
             trial = self.operators.evaluate(candidate, self.channel.budget)
             self._keep(self.operators.repair(trial, budget.share(PARAMS.side_share)))
         if improve:
-            self._improve(budget.share(PARAMS.rounds_share))
+            spare = budget.left - PARAMS.reserved_plans * self.planner.plan_time
+            most = max(spare, PARAMS.side_share * budget.left)
+            self._improve(budget.share(PARAMS.rounds_share, at_most=most))
         self.planner.race(self.operators.evaluator.elite, self.water, budget)
         x = self.channel.point
         if improve and self.planner.as_built and x is not None and not budget.spent:

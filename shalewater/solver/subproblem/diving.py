@@ -114,7 +114,7 @@ class IntegerSearch:
             columns = row[wanted[row]]
             columns = columns[np.argsort(-(z[columns] % 1), kind="stable")]
             count = len(columns)
-            while count and not budget.spent:
+            while count and budget.seconds_left:  # a dive that stops has nothing to show
                 up = self._round(columns[:count], z, budget, up=True)
                 if up or self._round(columns[-count:], z, budget, up=False):
                     moved = True

@@ -8,8 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from shalewater.program.check import feasibility
 from shalewater.program.data.arrays import Indices, Vector
 from shalewater.program.data.capacity_options import columns_of
+from shalewater.program.data.program import ONE
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
@@ -91,7 +93,15 @@ class RoundAndRepair:
             return None
         x = form.point(z)
         x[slp.integers] = np.ceil(x[slp.integers] - WHOLE)
-        return self.repair(x, budget)
+        return None if self._breaks_fleet_rule(x) else self.repair(x, budget)
+
+    def _breaks_fleet_rule(self, x: Vector) -> bool:
+        """Return whether the counts break a rule on fleets alone, which a repair seldom mends."""
+        program, others = self.program, np.ones(len(x))
+        others[np.r_[ONE, program.counts.ravel(), program.added.ravel()]] = 0.0
+        feasibility.complete(program, x := x.copy())
+        broken = feasibility.row_excess(program, x) > WHOLE
+        return bool((broken & (abs(program.rows) @ others == 0)).any())
 
     def _fix_choices(
         self, form: LinearModel, columns: Indices, budget: Budget, quick: bool
