@@ -24,6 +24,7 @@ class PlanningParams:
     """Shares are of the budget that is left."""
 
     infeasible_share: float = 0.1  # for a schedule whose water misses a rule under frozen blends
+    with_dive: float = 2.5  # a plan with a dive takes this many times as long as one without
     rivals_share: float = 0.45  # for the schedules after the best
     least_loss: float = 0.7  # whole fleets cost at least this share of the least that they have yet
     finalists: int = 3  # the plans that get more time
@@ -41,7 +42,7 @@ class Planner:
         self.program, self.scorer, self.large = lns.program, scorer, large
         self.as_built = False
         """Whether a plan builds what the first plan does, as on a large field."""
-        self.plan_time = 0.0  # that the last plan took to make
+        self.plan_time = 0.0  # that the next plan is expected to take
         self._plans: dict[bytes, Vector | None] = {}  # by the candidate's key
         self._polished: set[bytes] = set()
         self._refined: set[bytes] = set()
@@ -57,11 +58,16 @@ class Planner:
     def plan(self, candidate: Candidate, x: Vector, budget: Budget) -> Vector | None:
         """Return a quick plan for a candidate, or None. `x` is a first guess at the flows."""
         rounding, x, began = self.rounding, self.enter(candidate, x), budget.used
-        plan = rounding.round_up(x, budget) if self.large and rounding.only_fleets else None
-        if plan is None:
-            plan = rounding.plan(x, budget, as_built=self.as_built)
-        self.plan_time = max(budget.used - began, 1e-3)
-        return plan
+        first, plans = self.channel.point is None, list[Vector | None]()
+        if self.large and rounding.only_fleets:
+            plans.append(rounding.round_up(x, budget))
+        # Where rounding up does without a fleet, a dive tries with it.
+        if all(each is None for each in plans) or (rounding.unroundable.any() and not first):
+            plans.append(rounding.plan(x, budget, as_built=self.as_built))
+        dive_skipped = first and len(plans) == 1 and rounding.unroundable.any()
+        self.plan_time = max(budget.used - began, 1e-3) * (PARAMS.with_dive if dive_skipped else 1)
+        found = [each for each in plans if each is not None]
+        return max(found, key=lambda plan: float(self.program.objective @ plan), default=None)
 
     def plan_once(self, trial: Evaluation, water: WaterLp, budget: Budget) -> Vector | None:
         """Return the plan of an evaluated schedule, and make it if that has not been tried."""

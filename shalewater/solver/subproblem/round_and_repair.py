@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shalewater.program.check import feasibility
-from shalewater.program.data.arrays import Indices, Vector
+from shalewater.program.data.arrays import Indices, Mask, Vector
 from shalewater.program.data.capacity_options import columns_of
 from shalewater.program.data.program import ONE
 from shalewater.solver.backends.highs import Highs, Status
@@ -51,6 +51,8 @@ class RoundAndRepair:
         self.slp = TrustRegionSlp(channel.program)
         self.only_fleets = np.isin(self.slp.integers, self.program.counts).all()
         self.sizes = columns_of(self.program.capacity_options.values())
+        self.unroundable = np.zeros(len(self.program.fleets), bool)
+        """The fleets whose counts `round_up` has found that it cannot round up."""
         self.repair_time = 0.0  # that the last repair took
         self.timed = columns_of(
             options for options in self.program.capacity_options.values() if options.timed
@@ -81,27 +83,40 @@ class RoundAndRepair:
         return None
 
     def round_up(self, x: Vector, budget: Budget) -> Vector | None:
-        """Return a plan sooner than `plan` does, from one LP with every count rounded up."""
+        """Return a plan sooner than `plan` does, from one LP with every count rounded up.
+
+        A fleet for which that breaks a rule, such as a minimum term, is done without.
+        """
         slp, program = self.slp, self.program
         form = slp.form.bounded(slp.schedule, x[slp.schedule], x[slp.schedule])
         form = linearise(program, form, first_mixing(program), frozen=True).relaxed()
+        while True:
+            unused = program.counts[self.unroundable].ravel()
+            least = program.lower[unused]
+            z = self._solve_once(form.bounded(form.positions(unused), least, least), budget)
+            if z is None:
+                return None
+            x = form.point(z)
+            x[slp.integers] = np.ceil(x[slp.integers] - WHOLE)
+            if not (faulty := self._fleets_at_fault(x) & ~self.unroundable).any():
+                return self.repair(x, budget)
+            self.unroundable |= faulty
+
+    def _solve_once(self, form: LinearModel, budget: Budget) -> Vector | None:
         # A first plan is wanted soon, even if its equipment suits each region on its own.
-        z = solved_by_regions(program, form, budget) if self.channel.point is None else None
+        z = solved_by_regions(self.program, form, budget) if self.channel.point is None else None
         if z is None and (highs := Highs(form)).solve(budget) is Status.OPTIMAL:
             z = highs.solution()
-        if z is None:
-            return None
-        x = form.point(z)
-        x[slp.integers] = np.ceil(x[slp.integers] - WHOLE)
-        return None if self._breaks_fleet_rule(x) else self.repair(x, budget)
+        return z
 
-    def _breaks_fleet_rule(self, x: Vector) -> bool:
-        """Return whether the counts break a rule on fleets alone, which a repair seldom mends."""
+    def _fleets_at_fault(self, x: Vector) -> Mask:
+        """Return which fleets are in a broken rule that is on fleets alone."""
         program, others = self.program, np.ones(len(x))
         others[np.r_[ONE, program.counts.ravel(), program.added.ravel()]] = 0.0
         feasibility.complete(program, x := x.copy())
-        broken = feasibility.row_excess(program, x) > WHOLE
-        return bool((broken & (abs(program.rows) @ others == 0)).any())
+        broken = abs(program.rows[np.flatnonzero(feasibility.row_excess(program, x) > WHOLE)])
+        involved = np.asarray(broken.T @ (broken @ others == 0) > 0)
+        return np.asarray((involved[program.counts] | involved[program.added]).any(axis=1))
 
     def _fix_choices(
         self, form: LinearModel, columns: Indices, budget: Budget, quick: bool

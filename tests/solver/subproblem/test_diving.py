@@ -2,6 +2,7 @@
 
 import highspy
 import pytest
+from planting import channel_for
 from support import CASES, ROOT, stored_plan
 
 import shalewater as sw
@@ -10,6 +11,7 @@ from shalewater.plan.history import recorded_point
 from shalewater.program.data.crews import Assignment
 from shalewater.solver.budget import Budget
 from shalewater.solver.subproblem.diving import DivingParams, IntegerSearch
+from shalewater.solver.subproblem.round_and_repair import RoundAndRepair
 from shalewater.solver.subproblem.slp import TrustRegionSlp
 
 
@@ -24,7 +26,7 @@ def test_a_dive_that_runs_out_of_turns_still_ends_on_whole_counts(monkeypatch):
     assert counts == pytest.approx(counts.round())
 
 
-def test_a_dive_rounds_down_where_a_rule_ties_the_fleets_together(register):
+def test_fleets_that_a_rule_ties_together_do_not_spoil_the_plan(register):
     """The skids have a minimum term, and three must serve all the pads."""
     offer = ROOT / "benchmarks" / "fields" / "oaro"
     register(offer / "plugin.py")
@@ -35,7 +37,14 @@ def test_a_dive_rounds_down_where_a_rule_ties_the_fleets_together(register):
     x, _ = slp.solve(x, program.lower[slp.integers], program.upper[slp.integers], budget, 2)
     fleets = IntegerSearch(program, slp.linearise_at(x))
     assert fleets.dive(budget)
-    assert fleets.value >= 0.99 * 1_650_254  # the best plan known that has no skids
+    floor = 0.99 * 1_650_254  # the best plan known that has no skids
+    assert fleets.value >= floor
+    rounding = RoundAndRepair(channel_for(program))
+    assert program.objective @ rounding.round_up(x, budget) >= floor
+    without = {
+        name for name, left in zip(program.fleets, rounding.unroundable, strict=True) if left
+    }
+    assert {"pad1_oaro", "pad2_oaro", "pad3_oaro"} >= without != set()
 
 
 def test_an_lp_is_solved_in_a_process_whose_highs_has_more_threads():
