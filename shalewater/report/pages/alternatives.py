@@ -6,7 +6,7 @@ from typing import Any
 from shalewater.errors import counted, listed
 from shalewater.folders.manifest import ALTERNATIVES
 from shalewater.report.core.page import Column, Table, named
-from shalewater.report.pages.difference import describe
+from shalewater.report.pages.difference import crews_of, describe
 from shalewater.results.results import Results
 from shalewater.results.types import AlternativeRow, JobChange
 
@@ -52,7 +52,7 @@ def tidy_table(results: Results) -> Table | None:
             what = job["node"], batches.get((job["node"], job["wells"][0])), listed(job["wells"])
             starts = [slot.get("start") for slot in (job["old"], job["new"])]
             days = [start and day(start) for start in starts]
-            change = describe(job, results.step), *starts, *days, _crews(job)
+            change = describe(job, results.step), *starts, *days, crews_of(job)
             rows.append((number, *_money(results, each), *what, *change))
     columns = [Column("alternative"), *_MONEY, *named("pad", "batch", "wells", "change")]
     columns += [*named("from", "to", unit=results.step), *named("from date", "to date", "crew")]
@@ -79,10 +79,6 @@ def _first_period(job: JobChange) -> int:
 def _distance(job: JobChange) -> float:
     """Return the periods by which a job moves. To add or drop it is more than any move."""
     return abs(job["new"]["start"] - job["old"]["start"]) if job["old"] and job["new"] else math.inf
-
-
-def _crews(job: JobChange) -> str:
-    return " to ".join(dict.fromkeys(slot["crew"] for slot in (job["old"], job["new"]) if slot))
 
 
 def _in_words(results: Results, job: JobChange, batches: dict[tuple[str, str], str | None]) -> str:

@@ -130,6 +130,11 @@ def _shift(job: JobChange) -> int:
     return int(job["new"]["start"] - job["old"]["start"]) if job["old"] and job["new"] else 0
 
 
+def crews_of(job: JobChange) -> str:
+    """Name a job's crew, or both if it changes, as in `crew1 to crew2`."""
+    return " to ".join(dict.fromkeys(slot["crew"] for slot in (job["old"], job["new"]) if slot))
+
+
 def describe(job: JobChange, step: str) -> str:
     """Say what happens to a job, as in `2 weeks later`."""
     if not (job["old"] and job["new"]):
@@ -152,9 +157,8 @@ def by_job(best: Case, other: Case) -> Table:
     rows, step = [], best.results.step
     for job in _changes(best, other):
         wells, old, new = listed(job["wells"], _NAMED_WELLS), job["old"], job["new"]
-        crews = " to ".join(dict.fromkeys(slot["crew"] for slot in (old, new) if slot))
         starts = old.get("start"), new.get("start")
-        rows.append((job["node"], wells, describe(job, step), *starts, crews))
+        rows.append((job["node"], wells, describe(job, step), *starts, crews_of(job)))
     ends = Column("from", other.results.step), Column("to", step)
     columns = [*named("pad", "wells", "change"), *ends, Column("crew")]
     return Table("changes", f"The jobs that change from {other.name} to {best.name}", columns, rows)

@@ -75,12 +75,8 @@ class Operators:
 
         This is slow, but is never misled, and it teaches the surrogate what single moves do.
         """
-        annealer, evaluator, best, (hot, cold) = (
-            self.annealer,
-            self.evaluator,
-            current,
-            temperatures,
-        )
+        annealer, evaluator = self.annealer, self.evaluator
+        best, (hot, cold) = current, temperatures
         first, moves, done = evaluator.solves, 0, 0.0
         annealer.guide_by_cuts(current.candidate)
         while done < 1 and not budget.spent:
@@ -128,10 +124,13 @@ class Operators:
             due = progress - sampled > 1 / PARAMS.snapshots and self.optimism < self.scale
             if stopped or (due and credit >= 0):
                 began, sampled = budget.used, progress
-                trial, accepted = self._judge(parent, budget) if stopped else self._snapshot(parent)
+                if stopped:
+                    trial, accepted = self._judge(parent, budget)
+                else:
+                    trial, accepted = self._snapshot(parent), True
                 parent, best = trial if accepted else parent, better(best, trial)
                 reached, credit = better(reached, trial), credit - (budget.used - began)
-        return better(reached, self._snapshot(parent)[0])
+        return better(reached, self._snapshot(parent))
 
     def _temperature(self, hot: float, progress: float) -> float:
         cold = PARAMS.final_temperature
@@ -154,13 +153,13 @@ class Operators:
         self._refit(PARAMS.refit_growth)
         return trial, accepted
 
-    def _snapshot(self, parent: Evaluation) -> tuple[Evaluation, bool]:
+    def _snapshot(self, parent: Evaluation) -> Evaluation:
         """Evaluate the annealer's candidate, which it keeps."""
         # The LP may overrun the round: without it, all the moves might be lost.
         trial = self.evaluator.evaluate(parent, self.total_budget)
         self.annealer.follow_cuts()
         self._refit(PARAMS.snapshot_refit_growth)
-        return trial, True
+        return trial
 
     def _refit(self, growth: float) -> None:
         """Refit the surrogate if its samples have grown by more than this factor."""
