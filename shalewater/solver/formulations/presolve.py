@@ -13,6 +13,8 @@ from shalewater.program.data.arrays import Indices, Mask
 from shalewater.solver.formulations.linear import WHOLE, LinearModel, diagonal, matrix, selection
 
 _MOST_ROUNDS = 12
+_MOST_FILL = 4  # the entries that one substitution may add
+_LEAST_PIVOT = 0.01
 _ROUNDING = 1e-9
 """Two bounds that cross by no more than this share are equal but for rounding."""
 
@@ -85,6 +87,10 @@ def _fix_duplicates(form: LinearModel, kept: Mask) -> LinearModel:
     columns.sort_indices()
     upper, best = form.upper.copy(), set()
     plain = (form.lower == 0) & (form.upper > 0) & ~form.integer & ~kept
+    # Equal columns have equal projections, and few others do.
+    projection = columns.T @ np.random.default_rng(0).random(columns.shape[0])
+    _, group, sizes = np.unique(projection[plain], return_inverse=True, return_counts=True)
+    plain[plain] = sizes[group] > 1
     order = np.argsort(-form.cost, kind="stable")
     ends = columns.indptr.tolist()
     for column in order[plain[order]].tolist():
@@ -103,22 +109,22 @@ def _eliminate(form: LinearModel, kept: Mask) -> LinearModel:
     uses = np.bincount(rows.indices, minlength=width)
     free = (form.lower == 0) & (form.upper == np.inf) & ~form.integer & ~kept
     signed = abs(rows) @ (form.lower < 0).astype(float) == 0
+    equations = (form.row_lower == 0) & (form.row_upper == 0) & signed
+    lengths = np.diff(rows.indptr)
+    row_of = np.repeat(np.arange(len(lengths)), lengths)
+    side = 2 * row_of + (rows.data < 0)
+    alone = np.bincount(side, rows.data != 0)[side] == 1
+    little_fill = (uses[rows.indices] - 2) * (lengths[row_of] - 2) <= _MOST_FILL
+    able = equations[row_of] & alone & free[rows.indices] & little_fill
+    candidates = np.flatnonzero(able & (abs(rows.data) > _LEAST_PIVOT))
     gone, needed = np.zeros(width, bool), np.zeros(width, bool)
     pivots = []
-    for row in np.flatnonzero((form.row_lower == 0) & (form.row_upper == 0) & signed):
-        entries = slice(rows.indptr[row], rows.indptr[row + 1])
-        columns, values = rows.indices[entries], rows.data[entries]
-        if gone[columns].any():
-            continue
-        for side in (values > 0, values < 0):
-            if side.sum() != 1:
-                continue
-            one, entry = columns[side][0], values[side][0]
-            little_fill = (uses[one] - 2) * (len(columns) - 2) <= 4
-            if free[one] and not needed[one] and little_fill and abs(entry) > 0.01:
-                gone[one] = needed[columns] = True
-                pivots.append((row, one, entry))
-                break
+    for at in candidates[np.argsort(side[candidates])].tolist():
+        row, one = row_of[at], rows.indices[at]
+        columns = rows.indices[rows.indptr[row] : rows.indptr[row + 1]]
+        if not (needed[one] or gone[columns].any()):
+            gone[one] = needed[columns] = True
+            pivots.append((row, one, rows.data[at]))
     if not pivots:
         return form
     used, column, value = (np.array(each) for each in zip(*pivots, strict=True))
