@@ -20,6 +20,7 @@ class SelectionParams:
     """Temperatures are in units of the scorer's `scale`. Moves and steps are for each job."""
 
     training_steps: int = 40  # in all, of the first walk, which gives the surrogate its samples
+    training_rounds: float = 2.5  # the most that it takes, as too few samples mislead all the rest
     training_temperatures: tuple[float, float] = (0.03, 0.005)
     walk_temperatures: tuple[float, float] = (0.006, 0.001)
     walk_steps: int = 5
@@ -82,8 +83,11 @@ class OperatorSelection:
             self._rewards[self._reheat_region] = _Reward()
 
     def run_round(self, best: Evaluation, budget: Budget, limit: float) -> Evaluation:
-        """Apply an operator and repair its result, each within `limit`. The result may be worse."""
-        trial = self._apply(best, budget.share(1, at_most=limit))
+        """Apply an operator and repair its result, each in about `limit`. It may end worse."""
+        if self.operators.evaluator.solves <= 1:
+            trial = self._train(best, budget.share(1, at_most=PARAMS.training_rounds * limit))
+        else:
+            trial = self._apply(best, budget.share(1, at_most=limit))
         trial = self.operators.repair(trial, budget.share(1, at_most=limit))
         self._idle_rounds += 1
         if trial.value > best.value + PARAMS.min_gain * self.operators.scale:
@@ -101,10 +105,13 @@ class OperatorSelection:
         """Forget the rounds that have gained nothing."""
         self._idle_rounds = self._idle_restarts = 0
 
+    def _train(self, best: Evaluation, budget: Budget) -> Evaluation:
+        temperatures = PARAMS.training_temperatures
+        return self.operators.walk(best, temperatures, PARAMS.training_steps, budget)
+
     def _apply(self, best: Evaluation, budget: Budget) -> Evaluation:
-        untrained = self.operators.evaluator.solves <= 1
-        if untrained or not self.annealer.fast:
-            steps = PARAMS.training_steps if untrained else PARAMS.uncompiled_steps * self.jobs
+        if not self.annealer.fast:
+            steps = PARAMS.uncompiled_steps * self.jobs
             return self.operators.walk(best, PARAMS.training_temperatures, steps, budget)
         trial = (operator := self._choose())(best, budget)
         reward = self._rewards[operator]
