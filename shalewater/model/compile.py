@@ -326,12 +326,13 @@ class _Compiler:
 
     def _quality_limits(self, constraints: list[Any]) -> QualityLimits:
         row = {id(constraint): index for index, constraint in enumerate(constraints)}
-        limits = [each for each in self.draft.quality_limits if id(each[0]) in row]
-        labels = [self._label(constraint) for constraint, _, _ in limits]
+        limits = [each for each in self.draft.quality_limits if id(each.constraint) in row]
+        labels = [self._label(each.constraint) for each in limits]
         return QualityLimits(
-            rows=np.array([row[id(constraint)] for constraint, _, _ in limits], dtype=np.intp),
-            volume=self._matrix((volume for _, volume, _ in limits), labels),
-            limit=np.array([limit for _, _, limit in limits], float),
+            rows=np.array([row[id(each.constraint)] for each in limits], dtype=np.intp),
+            volume=self._matrix((each.volume for each in limits), labels),
+            limit=np.array([each.limit for each in limits], float),
+            declared=np.array([each.declared for each in limits], bool),
         )
 
     def _blends(self) -> Blends:

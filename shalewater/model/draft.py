@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
@@ -26,6 +26,15 @@ _lists: Callable[[], Any] = partial(defaultdict, list)
 def total(terms: Iterable[Expression]) -> Expression:
     terms = list(terms)
     return terms[0] if len(terms) == 1 else pyo.quicksum(terms)
+
+
+class QualityLimit(NamedTuple):
+    """A limit on a concentration, which becomes a row of the program's `QualityLimits`."""
+
+    constraint: Any
+    volume: Expression
+    limit: float
+    declared: bool = False
 
 
 @dataclass
@@ -55,8 +64,7 @@ class ModelDraft:
     """The amount that each window limit applies to."""
     charged: list[Any] = field(default_factory=list)
     """For each window limit with a fee, the variable on which the fee is paid."""
-    quality_limits: list[tuple[Any, Expression, float]] = field(default_factory=list)
-    """Each limit on a concentration: its constraint, its volume and the limit."""
+    quality_limits: list[QualityLimit] = field(default_factory=list)
     fleets: dict[str, tuple[Any, Any]] = field(default_factory=dict)
     """The count and the number added, by node or arc."""
     capacity_options: dict[str, Any] = field(default_factory=dict)

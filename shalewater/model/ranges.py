@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 from pyomo.repn import generate_standard_repn
 
 from shalewater.document.core.ports import Port
+from shalewater.model.draft import QualityLimit
 from shalewater.model.water import Water
 from shalewater.network.quality import KnownConcentrations
 from shalewater.plugin import Stream
 from shalewater.program.data.arrays import Label
-from shalewater.program.data.program import DECLARED_RANGE
 
 _ROUNDING = 1e-9
 """The share of two terms that may be left when they cancel."""
@@ -35,7 +35,7 @@ class Claim(NamedTuple):
     @property
     def rule(self) -> str:
         end = "high" if self.side > 0 else "low"
-        return f"{end} {DECLARED_RANGE} {self.component} at {self.ports[0].name}"
+        return f"{end} end of the declared range of {self.component} at {self.ports[0].name}"
 
     @property
     def beyond(self) -> KnownConcentrations:
@@ -69,7 +69,8 @@ def enforce_ranges(water: Water, node: str) -> dict[Claim, list[Any]]:
                 excess = claim.side * (stream.load[claim.component] - limit * stream.volume)
                 label = Label(node, claim.rule, t, "mg/L")
                 if (row := draft.require(draft.pyomo.node[node], label, excess <= 0)) is not None:
-                    draft.quality_limits.append((row, stream.volume, limit))
+                    quality_limit = QualityLimit(row, stream.volume, limit, declared=True)
+                    draft.quality_limits.append(quality_limit)
                     rules[claim].append(row)
     return rules
 

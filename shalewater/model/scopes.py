@@ -12,7 +12,7 @@ from shalewater.errors import InputError, Problem, no_such, suggest
 from shalewater.measures.quantities import ratio
 from shalewater.model.capacity_options import InvestmentView, Orders
 from shalewater.model.crews import CrewBuilder, JobVariables
-from shalewater.model.draft import ModelDraft, check_amount, check_period, total
+from shalewater.model.draft import ModelDraft, QualityLimit, check_amount, check_period, total
 from shalewater.model.records import Part
 from shalewater.model.transit import delayed
 from shalewater.model.water import Carrier, Water
@@ -76,7 +76,7 @@ class BaseScope:
                 excess = sign * (stream.load[component] - limit * stream.volume)
                 label = Label(self.name, rule, t, "mg/L")
                 if (row := self._draft.require(self.block, label, excess <= 0)) is not None:
-                    self._draft.quality_limits.append((row, stream.volume, limit))
+                    self._draft.quality_limits.append(QualityLimit(row, stream.volume, limit))
 
     def spend(self, term: str, t: int, cost: Expression = 0, *, eco: Expression = 0) -> None:
         self._draft.post("cost", term, self.name, t, cost)

@@ -4,7 +4,7 @@ import enum
 import logging
 import math
 import time
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -29,7 +29,7 @@ class Message(enum.Enum):
     STEP = enum.auto()  # the name of the step that has begun
     PLAN = enum.auto()  # a point that seems feasible, which the supervisor checks
     ALTERNATIVE = enum.auto()  # an `Entry` of the worker's shortlist, which is checked at the end
-    RESTART = enum.auto()  # the set of the best schedules that one restart of the search reached
+    RESTART = enum.auto()  # the `Starts` at which one restart of the search ended
     BOUND = enum.auto()  # an `UpperBound`
     UNBOUNDED = enum.auto()  # the labels of the columns that can grow without limit
     NOTE = enum.auto()  # a key and a value for the plan's `run`
@@ -106,9 +106,7 @@ class Channel:
         if any(schedule_violations(crew_model, assignments := crew_model.read(x))):
             return
         # A MILP's crews may wander or wait at a cost that the written plan does not bear.
-        x = x.copy()
-        x[crew_model.columns()] = 0.0
-        crew_model.enter(assignments, x)
+        crew_model.enter(assignments, x := x.copy())
         if better := self.receive(x):
             self.send(Message.PLAN, x)
         starts, value = starts_of(crew_model, assignments), float(self.program.objective @ x)
@@ -117,9 +115,9 @@ class Channel:
             if not better:
                 self.send(Message.ALTERNATIVE, entry)
 
-    def restart_ended(self, schedules: Collection[Starts]) -> None:
-        """Report the best schedules that one independent restart of the search reached."""
-        self.send(Message.RESTART, frozenset(tuple(map(int, each)) for each in schedules))
+    def restart_ended(self, starts: Starts) -> None:
+        """Report the best schedule that one independent restart of the search reached."""
+        self.send(Message.RESTART, starts)
 
     def prove(self, bound: float) -> None:
         """Send an upper bound to the supervisor, if it is the tightest so far."""

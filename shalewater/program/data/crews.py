@@ -161,7 +161,8 @@ class CrewModel:
         return [t for t in range(max(route[0].arrival, 1), end) if t not in busy]
 
     def enter(self, assignments: Sequence[Assignment], x: Vector) -> None:
-        """Write a schedule into `x`, whose schedule columns must be zero."""
+        """Write a schedule into `x`, in place of the one that it has."""
+        x[self.columns()] = 0.0
         for index, crew, start in assignments:
             job = self.jobs[index]
             x[

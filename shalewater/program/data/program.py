@@ -74,10 +74,6 @@ class Blends:
         return (parts > 1) & (self.low < self.high)
 
 
-DECLARED_RANGE = "end of the declared range of"
-"""In the name of a quality limit that only holds a plugin's outlet to what it has declared."""
-
-
 @dataclass(frozen=True)
 class QualityLimits:
     """The rows `load − limit × volume` that limit a concentration."""
@@ -85,6 +81,8 @@ class QualityLimits:
     rows: Indices
     volume: Matrix
     limit: Vector
+    declared: Mask
+    """The limits that only hold a plugin's outlet to the range that it has declared."""
 
 
 @dataclass(frozen=True)

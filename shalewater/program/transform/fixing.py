@@ -123,6 +123,7 @@ def _with_open_rules(program: Program, x: Vector, until: int) -> Program:
             rows=np.searchsorted(kept, limits.rows[limited]),
             volume=limits.volume[limited],
             limit=limits.limit[limited],
+            declared=limits.declared[limited],
         ),
         indicators=indicators.only(np.flatnonzero(~settled)),
     )

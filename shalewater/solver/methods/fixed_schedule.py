@@ -88,7 +88,6 @@ def price_schedule(
     from shalewater.solver.diagnosis.misleading import warnings_about
 
     x, schedule = x.copy(), program.crew_model.columns()
-    x[schedule] = 0.0
     program.crew_model.enter(assignments, x)
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[sizes], upper[sizes] = (bounds[sizes] for bounds in same_sizes(program, x))

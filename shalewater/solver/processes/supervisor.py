@@ -70,7 +70,7 @@ class Supervisor:
         self.best: PlanCheck | None = None
         self.finder = 0  # the worker that found `best`
         self.shortlist = Shortlist()
-        self.search_ends: dict[int, list[frozenset[Starts]]] = {}  # of each worker's restarts
+        self.search_ends: dict[int, list[Starts]] = {}  # of each worker's restarts
         self.bounds = UpperBounds()
         self.steps = dict.fromkeys(range(len(self.roles)), NO_STEP)  # of the busy workers
         self.history: list[HistoryRow] = []
@@ -370,8 +370,7 @@ class Supervisor:
             gap = None if bound is None else max(relative_gap(value, bound), 0.0)
             run["two_step"] = values | {"gap": gap}
         if ends := [each for own in self.search_ends.values() for each in own]:
-            starts = self._starts(self.best)
-            here = sum(starts in each for each in ends)
+            here = ends.count(self._starts(self.best))
             run["restarts"] = {"count": len(ends), "at_this_schedule": here}
         if alternatives:
             run["alternatives"] = [each.row for each in alternatives]

@@ -6,6 +6,7 @@ heuristic for the pickup and delivery problem with time windows".
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from random import Random
 
 from shalewater.solver.budget import Budget
 from shalewater.solver.schedule.evaluation import Evaluation
@@ -63,13 +64,16 @@ class _Reward:
 
 class OperatorSelection:
     def __init__(
-        self, operators: Operators, on_restart: Callable[[Evaluation], None] = lambda _: None
+        self,
+        operators: Operators,
+        rng: Random,
+        on_restart: Callable[[Evaluation], None] = lambda _: None,
     ) -> None:
         """`on_restart` is called with the best schedule of each restart."""
         self.operators = operators
         self.on_restart = on_restart
         self.annealer = operators.annealer
-        self.rng = operators.rng
+        self.rng = rng
         self.crews = len(self.annealer.scorer.crew_model.crews)
         self.jobs = len(self.annealer.scorer.movable)
         self._idle_rounds = self._idle_restarts = 0

@@ -7,7 +7,6 @@ constraints are generated in branch and Benders cut. See Rahmaniani, Crainic, Ge
 
 import math
 from dataclasses import dataclass
-from random import Random
 
 import numpy as np
 
@@ -50,11 +49,10 @@ _TIE = 1e-3  # in USD
 class Operators:
     """Each operator takes an evaluated candidate, and returns the best one that it reaches."""
 
-    def __init__(self, evaluator: Evaluator, rng: Random, budget: Budget) -> None:
+    def __init__(self, evaluator: Evaluator, budget: Budget) -> None:
         self.evaluator = evaluator
         self.annealer = annealer = evaluator.annealer
         self.surrogate = annealer.surrogate
-        self.rng = rng
         self.total_budget = budget
         self.scale = annealer.scorer.scale
         self.penalties = np.zeros_like(self.surrogate.linear)

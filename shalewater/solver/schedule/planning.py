@@ -34,7 +34,7 @@ class PlanningParams:
 PARAMS = PlanningParams()
 
 
-class Planner:
+class PlanBuilder:
     """Every plan that it makes is offered to the channel."""
 
     def __init__(self, lns: Lns, scorer: Scorer, *, large: bool) -> None:
@@ -51,7 +51,6 @@ class Planner:
 
     def enter(self, candidate: Candidate, x: Vector) -> Vector:
         """Write a candidate's schedule in `x`, and return that."""
-        x[self.program.crew_model.columns()] = 0.0
         self.program.crew_model.enter(self.scorer.assignments(candidate), x)
         return x
 

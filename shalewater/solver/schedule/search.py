@@ -1,7 +1,7 @@
 """The outer loop of the schedule search, a matheuristic around simulated annealing.
 
 It builds a first schedule and improves it in rounds, in which the water subproblem's LP evaluates
-candidates. The planner turns the best of them into plans, which are offered to the channel.
+candidates. A `PlanBuilder` turns the best of them into plans for the channel.
 """
 
 import math
@@ -20,7 +20,7 @@ from shalewater.solver.schedule.candidates import Candidate, Scorer
 from shalewater.solver.schedule.evaluation import Evaluation, Evaluator, better
 from shalewater.solver.schedule.operator_selection import OperatorSelection
 from shalewater.solver.schedule.operators import Operators
-from shalewater.solver.schedule.planning import Planner
+from shalewater.solver.schedule.planning import PlanBuilder
 from shalewater.solver.subproblem.lns import Lns
 from shalewater.solver.subproblem.orders import same_sizes
 from shalewater.solver.subproblem.water_lp import WaterLp, first_mixing, may_relax_blends
@@ -68,10 +68,9 @@ class ScheduleSearch:
         self.rounding = lns.rounding
         self.channel = lns.channel
         self.program = lns.program
-        self.rng = Random(self.channel.seed)
         self.scorer = Scorer(self.program)
         self.best: Evaluation | None = None
-        self.planner = Planner(lns, self.scorer, large=large)
+        self.builder = PlanBuilder(lns, self.scorer, large=large)
         self.round_limit = 0.0  # the most time for one round
         self.adopted: Vector | None = None  # the last incumbent that the search has seen
 
@@ -89,7 +88,7 @@ class ScheduleSearch:
             mixing = first_mixing(program) if x is None else Mixing.usual(program, x := x.copy())
         # Fractions of pipes would make every route look cheap.
         if x is not None and self.large and len(self.rounding.sizes):
-            self.planner.as_built, (lower, upper) = True, same_sizes(program, x)
+            self.builder.as_built, (lower, upper) = True, same_sizes(program, x)
             program = replace(program, lower=lower, upper=upper)
         water = WaterLp(program, mixing)
         if x is not None:
@@ -98,11 +97,11 @@ class ScheduleSearch:
 
     @cached_property
     def operators(self) -> Operators:
-        return Operators(Evaluator(self.annealer, self.water), self.rng, self.channel.budget)
+        return Operators(Evaluator(self.annealer, self.water), self.channel.budget)
 
     @cached_property
     def selection(self) -> OperatorSelection:
-        return OperatorSelection(self.operators, self._report_restart)
+        return OperatorSelection(self.operators, Random(self.channel.seed), self._report_restart)
 
     def run(self, budget: Budget, *, improve: bool) -> None:
         """Search, make plans of the best schedules, and leave some of the budget for LNS."""
@@ -116,12 +115,12 @@ class ScheduleSearch:
             trial = self.operators.evaluate(candidate, self.channel.budget)
             self._keep(self.operators.repair(trial, budget.share(PARAMS.side_share)))
         if improve:
-            spare = budget.left - PARAMS.reserved_plans * self.planner.plan_time
+            spare = budget.left - PARAMS.reserved_plans * self.builder.plan_time
             most = max(spare, PARAMS.side_share * budget.left)
             self._improve(budget.share(PARAMS.rounds_share, at_most=most))
-        self.planner.race(self.operators.evaluator.elite, self.water, budget)
+        self.builder.race(self.operators.evaluator.elite, self.water, budget)
         x = self.channel.point
-        if improve and self.planner.as_built and x is not None and not budget.spent:
+        if improve and self.builder.as_built and x is not None and not budget.spent:
             self._choose_sizes_again(x, budget.share(1 - PARAMS.side_share))
 
     def _first_candidate(self, budget: Budget, *, improve: bool) -> Candidate:
@@ -137,7 +136,7 @@ class ScheduleSearch:
         if self.adopted is None and scorer.feasible(candidate):
             total = self.channel.budget
             share = total.share(1 - PARAMS.side_share) if improve else total
-            self.planner.plan(candidate, self.program.zero_point(), share)
+            self.builder.plan(candidate, self.program.zero_point(), share)
         return candidate
 
     def _anneal_first(self, candidate: Candidate, budget: Budget) -> Candidate:
@@ -165,7 +164,7 @@ class ScheduleSearch:
             self.annealer.set(self._candidate_of(x))
             annealed = self.annealer.cool(PARAMS.first_temperatures, PARAMS.first_moves, budget)
             if scorer.feasible(annealed):
-                self.rounding.offer(self.planner.enter(annealed, x.copy()))
+                self.rounding.offer(self.builder.enter(annealed, x.copy()))
         assert self.channel.point is not None
         self.lns.polish(self.channel.point, budget)
 
@@ -187,10 +186,10 @@ class ScheduleSearch:
             self._adopt(budget)
             assert self.best is not None
             best = self._keep(self.selection.run_round(self.best, budget, limit))
-            between = PARAMS.searching_per_plan * self.planner.plan_time
+            between = PARAMS.searching_per_plan * self.builder.plan_time
             due = budget.used - last_plan > between and budget.left > between / 2
             if due or self.channel.point is None:
-                self.planner.plan_once(best, self.water, budget)
+                self.builder.plan_once(best, self.water, budget)
                 last_plan = budget.used
             history.append((budget.used, best.value))
             if self.large and budget.used > enough and self._equipment_pays_more(history):
@@ -217,7 +216,7 @@ class ScheduleSearch:
         return self.best
 
     def _report_restart(self, ended: Evaluation) -> None:
-        self.channel.restart_ended([tuple(ended.candidate.start)])
+        self.channel.restart_ended(tuple(ended.candidate.start.tolist()))
 
     def _candidate_of(self, x: Vector) -> Candidate:
         return self.scorer.candidate(self.program.crew_model.read(x))

@@ -169,6 +169,7 @@ def _quality_limits(futures: list[Program], extra: int) -> QualityLimits:
         _shifted([each.rows for each in limits], _offsets([len(each.rules) for each in futures])),
         _block_diagonal([each.volume for each in limits], extra),
         np.concatenate([each.limit for each in limits]),
+        np.concatenate([each.declared for each in limits]),
     )
 
 

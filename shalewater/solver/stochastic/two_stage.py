@@ -119,8 +119,8 @@ class TwoStageSolver:
             if not len((scorer := Scorer(water.program)).movable):
                 return
             annealer = Annealer(scorer, seed, budget)
-            operators = Operators(Evaluator(annealer, water), Random(seed), self.channel.budget)
-            selection, crews = OperatorSelection(operators), base.crew_model.crews
+            operators = Operators(Evaluator(annealer, water), self.channel.budget)
+            selection, crews = OperatorSelection(operators, Random(seed)), base.crew_model.crews
             start = scorer.candidate(to_assignments(base.crew_model, self.latest["schedule"])[0])
             best, limit = operators.evaluate(start, budget), budget.left / PARAMS.min_rounds
             while not (budget.spent or selection.is_idle()):

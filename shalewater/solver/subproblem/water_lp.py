@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.data.arrays import Matrix, Vector
-from shalewater.program.data.program import DECLARED_RANGE, Program
+from shalewater.program.data.program import Program
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing, linearise, within_ranges
@@ -149,8 +149,7 @@ def may_relax_blends(program: Program) -> bool:
     Under quality limits, frozen blends are pessimistic and relaxed ones are optimistic. Either can
     lead to the better plan. A declared range seldom binds, so it is no reason for the slower LP.
     """
-    names = (program.rules[row].name for row in program.quality_limits.rows)
-    return any(DECLARED_RANGE not in name for name in names) and not program.nonlinear_terms
+    return not (program.quality_limits.declared.all() or program.nonlinear_terms)
 
 
 def first_mixing(program: Program) -> Mixing:

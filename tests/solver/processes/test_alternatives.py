@@ -80,8 +80,8 @@ def runner_up(point, *starts, volume=10):
     return Message.ALTERNATIVE, Entry(starts, worth(starts), point(starts, volume))
 
 
-def restart(*schedules):
-    return Message.RESTART, frozenset(schedules)
+def restart(starts):
+    return Message.RESTART, starts
 
 
 class ScriptedPool:
@@ -115,7 +115,7 @@ def starts(plan):
 @pytest.fixture(scope="module")
 def plan(model, point):
     sent = [found(point, 1, 0), found(point, 1, 2), runner_up(point, 3, 2), runner_up(point, 1, 3)]
-    sent += [restart((1, 2)), restart((1, 3), (1, 2)), restart((3, 2))]
+    sent += [restart((1, 2)), restart((1, 2)), restart((3, 2))]
     return solve(model, [(0, each) for each in sent])
 
 
