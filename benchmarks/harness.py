@@ -194,9 +194,11 @@ def stored(folder: Path, names: Iterable[str]) -> dict[str, Record]:
 @cache
 def hardware() -> str:
     processor = platform.processor() or platform.machine()
-    with contextlib.suppress(OSError, StopIteration):
+    with contextlib.suppress(OSError, KeyError):
         lines = Path("/proc/cpuinfo").read_text().splitlines()
-        processor = next(each for each in lines if "model name" in each).partition(": ")[2]
+        facts = dict(map(str.strip, each.split(":", 1)) for each in lines if ":" in each)
+        # A virtual machine gives one name to processors whose speeds differ twofold.
+        processor = f"{facts['model name']} (family {facts['cpu family']})"
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     packages = ", ".join(f"{name} {version(name)}" for name in ("highspy", "pyscipopt"))
     return (

@@ -15,7 +15,7 @@ from support import FIELD60, Run
 import shalewater
 from shalewater.cli.app import run
 from shalewater.model.compile import compile_model
-from shalewater.plugin import registry
+from shalewater.plugin import Unit, registry
 from shalewater.solver.processes import pool
 
 
@@ -135,3 +135,30 @@ def browse():
         assert faults == []
 
     return opened
+
+
+@pytest.fixture
+def sink(register):
+    """A field whose 100 m³ a period go to a sink at 1 USD, under `rules`, or to a well at 10."""
+
+    def field(rules, periods=1, **nodes):
+        class Sink(Unit):
+            type = "sink"
+            inlets = ["in"]
+
+            def build(self, node):
+                for t in node.periods:
+                    node.lose("disposed", t, node.feed("in", t))
+                    node.spend("fee", t, node.volume("in", t))
+                rules(node, node.block, node.volume("in", 1))
+
+        register(Sink)
+        usual = {
+            "pad": {"type": "produced_water", "volume": 100},
+            "sink": {"type": "sink"},
+            "well": {"type": "disposal", "cost": 10},
+        }
+        arcs = [{"from": "pad", "to": ["sink", "well"]}]
+        return {"format": 1, "horizon": {"periods": periods}, "nodes": usual | nodes, "arcs": arcs}
+
+    return field

@@ -18,6 +18,7 @@ from shalewater.solver.schedule.candidates import Scorer
 from shalewater.solver.schedule.evaluation import Evaluator
 from shalewater.solver.schedule.kernel import metropolis
 from shalewater.solver.schedule.kernel.compiled import KERNEL
+from shalewater.solver.schedule.operator_selection import OperatorSelection
 from shalewater.solver.schedule.operators import Operators
 from shalewater.solver.stochastic.future_lps import FutureLps
 from shalewater.solver.stochastic.problem import TwoStageProblem
@@ -31,7 +32,7 @@ def work():
 def operators_of(program, water=None):
     annealer = Annealer(Scorer(program), 0, work())
     water = water or WaterLp(program, first_mixing(program))
-    return Operators(Evaluator(annealer, water), Random(0), work())
+    return Operators(Evaluator(annealer, water), work())
 
 
 def random_evaluations(operators, count):
@@ -110,3 +111,14 @@ def test_a_full_pool_replaces_its_oldest_cut(monkeypatch):
         pool.add(start, 10.0 * start[0], np.zeros((1, 4)))
     assert [pool.find(start) for start in starts] == [cut_pool.NONE, 1, 0]
     assert pool.heights(starts[0]).tolist() == [30, 20]
+
+
+def test_the_surrogate_gets_all_its_samples_though_they_take_two_rounds(field60):
+    def train(limit):
+        operators, budget = operators_of(field60), work()
+        first = operators.evaluate(operators.annealer.scorer.greedy(), work())
+        OperatorSelection(operators, Random(0)).run_round(first, budget, limit)
+        return len(operators.surrogate), budget.used
+
+    samples, needed = train(limit=100)
+    assert train(limit=needed / 2)[0] == samples > 20
