@@ -20,7 +20,8 @@ def test_a_presolved_lp_has_the_same_optimum(draw):
         program = compiled(draw(seed))
         form = linearise(program, LinearModel.of(program), first_mixing(program)).relaxed()
         whole, smaller = Highs(form), Highs(presolved(form))
-        assert (status := whole.solve(budget)) is smaller.solve(budget)
+        status = whole.solve(budget)
+        assert smaller.solve(budget) is status
         if status is Status.OPTIMAL:
             solved += 1
             assert len(smaller.form.cost) < len(form.cost)
