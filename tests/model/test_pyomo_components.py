@@ -224,10 +224,6 @@ def test_what_cannot_be_honoured_is_refused_with_its_name_and_line(sink, rules, 
 @pytest.mark.parametrize(
     ("rules", "cause"),
     [
-        (
-            lambda node, b, v: setattr(b, "mine", pmo.constraint(ub=1)),
-            "'mine'.*kernel",
-        ),
         (lambda node, b, v: node.spend("fee", 1, "5"), "not a str"),
         (lambda node, b, v: node.spend("fee", 1, v <= 5), "not a Inequality"),
         (lambda node, b, v: node.spend("fee", v, 1), "a period is"),
@@ -239,6 +235,12 @@ def test_what_cannot_be_honoured_is_refused_with_its_name_and_line(sink, rules, 
 def test_other_mistakes_name_the_file(sink, rules, cause):
     with pytest.raises(sw.PluginError, match=rf"(?s)at test_pyomo_components\.py:\d+: .*{cause}"):
         sw.verify(sink(rules), sending(0))
+
+
+def test_a_kernel_component_is_refused_at_the_unit_that_holds_it(sink):
+    field = sink(lambda node, b, v: setattr(b, "mine", pmo.constraint(ub=1)))
+    with pytest.raises(sw.PluginError, match=r"at conftest\.py:\d+: 'mine'.*kernel"):
+        sw.verify(field, sending(0))
 
 
 def test_a_caller_s_own_objective_is_refused(sink):
