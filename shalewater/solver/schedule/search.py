@@ -72,6 +72,7 @@ class ScheduleSearch:
         self.best: Evaluation | None = None
         self.builder = PlanBuilder(lns, self.scorer, large=large)
         self.round_limit = 0.0  # the most time for one round
+        self.rounding_cost = math.inf  # from the LP to the plan, for the last incumbent
         self.adopted: Vector | None = None  # the last incumbent that the search has seen
 
     @cached_property
@@ -201,15 +202,17 @@ class ScheduleSearch:
         """Return whether LNS promises more. `history` has each round's time and best LP value."""
         now, value = history[-1]
         earlier = [then for time, then in history if time <= (1 - PARAMS.recent_share) * now]
-        lost = abs(value - self.channel.value)
-        return bool(earlier) and value - earlier[-1] < PARAMS.recoverable * lost < math.inf
+        recoverable = PARAMS.recoverable * self.rounding_cost
+        return bool(earlier) and value - earlier[-1] < recoverable < math.inf
 
     def _adopt(self, budget: Budget) -> None:
         """Continue from another worker's schedule, if it is better than this worker's best."""
         x = self.channel.point
         if x is not None and x is not self.adopted:
             self.adopted = x
-            self._keep(self.operators.evaluate(self._candidate_of(x), budget))
+            trial = self.operators.evaluate(self._candidate_of(x), budget)
+            self.rounding_cost = abs(trial.value - float(self.program.objective @ x))
+            self._keep(trial)
 
     def _keep(self, trial: Evaluation) -> Evaluation:
         self.best = better(self.best or trial, trial)

@@ -39,6 +39,7 @@ class RoundAndRepairParams:
     choosing_share: float = 0.15  # for the other integers that are not counts, such as sizes
     choosing_gap: float = 1e-3
     milp_share: float = 0.4  # of that time, for a MILP after the local search on sizes
+    reserved_repairs: float = 1.3  # the time that a very large LP leaves, in units of a repair's
 
 
 PARAMS = RoundAndRepairParams()
@@ -53,6 +54,8 @@ class RoundAndRepair:
         self.sizes = columns_of(self.program.capacity_options.values())
         self.unroundable = np.zeros(len(self.program.fleets), bool)
         """The fleets whose counts `round_up` has found that it cannot round up."""
+        self.first_by_regions = False
+        """Whether the first plan's LP was solved by regions, which is quicker than a later one."""
         self.repair_time = 0.0  # that the last repair took
         self.timed = columns_of(
             options for options in self.program.capacity_options.values() if options.timed
@@ -103,11 +106,19 @@ class RoundAndRepair:
             self.unroundable |= faulty
 
     def _solve_once(self, form: LinearModel, budget: Budget) -> Vector | None:
-        # A first plan is wanted soon, even if its equipment suits each region on its own.
-        z = solved_by_regions(self.program, form, budget) if self.channel.point is None else None
-        if z is None and (highs := Highs(form)).solve(budget) is Status.OPTIMAL:
-            z = highs.solution()
-        return z
+        """Solve the LP. A very large one is solved by regions at first, and when time is short.
+
+        Each region's equipment then suits that region on its own, which costs value.
+        """
+        program, first = self.program, self.channel.point is None
+        if first and (z := solved_by_regions(program, form, budget)) is not None:
+            self.first_by_regions = True
+            return z
+        if not self.first_by_regions:
+            return _solution(form, budget)
+        spare = budget.left - PARAMS.reserved_repairs * self.repair_time
+        z = _solution(form, budget.share(1, at_most=spare)) if spare > 0 else None
+        return solved_by_regions(program, form, budget) if z is None else z
 
     def _fleets_at_fault(self, x: Vector) -> Mask:
         """Return which fleets are in a broken rule that is on fleets alone."""
@@ -178,3 +189,8 @@ class RoundAndRepair:
             x, _ = self.slp.solve(x, counts, upper, budget, PARAMS.widening_steps)
             x[integers] = np.ceil(x[integers] - WHOLE)
         return found if feasible else None
+
+
+def _solution(form: LinearModel, budget: Budget) -> Vector | None:
+    highs = Highs(form)
+    return highs.solution() if highs.solve(budget) is Status.OPTIMAL else None

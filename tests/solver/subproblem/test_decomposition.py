@@ -58,10 +58,14 @@ def test_regions_that_would_overdraw_what_they_share_are_not_used(program):
     assert water.shortfall() < SHORTFALL
 
 
-def test_a_first_plan_from_regions_holds(program):
+def test_a_plan_comes_from_regions_at_first_and_when_time_is_short(program):
     scorer, x = Scorer(program), program.zero_point()
     program.crew_model.enter(scorer.assignments(scorer.greedy()), x)
-    plan = RoundAndRepair(Channel(program, Options(), 0, work(), lambda *_: None)).round_up(
-        x, work()
-    )
-    assert PlanCheck.of_point(program, plan).verdict.holds
+    rounding = RoundAndRepair(Channel(program, Options(), 0, work(), lambda *_: None))
+    first = rounding.round_up(x, work())
+    hurried = rounding.round_up(x, work().share(1, at_most=1.2 * rounding.repair_time))
+    whole = rounding.round_up(x, work())
+    assert all(PlanCheck.of_point(program, each).verdict.holds for each in (first, hurried))
+    values = [program.objective @ each for each in (first, hurried, whole)]
+    assert values[0] == pytest.approx(values[1], abs=100)
+    assert values[2] > values[0] + 1000
