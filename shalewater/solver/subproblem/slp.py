@@ -6,7 +6,7 @@ processing systems".
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +36,10 @@ class TrustRegionParams:
     penalty_factor: float = 10  # times the usual penalty, for missing a rule on loads
     negligible: float = 1e-6  # a move in m³, or a gain as a share of the value
     min_gain: float = 0.01  # in USD
+    slack: float = 1e-5
+    """Added to the inequalities of an LP that failed. A tank fills in ever smaller steps, so a count
+    that was 3 + 1e-10 can leave it short by a trace, which the simplex method magnifies.
+    """
 
 
 PARAMS = TrustRegionParams()
@@ -97,11 +101,14 @@ class TrustRegionSlp:
         `lower` and `upper` bound the integers, which are relaxed unless the two are equal.
         """
         best, best_value, last_value = None, -math.inf, math.inf
-        radius, widenings = math.inf, PARAMS.widenings
+        radius, widenings, slack = math.inf, PARAMS.widenings, 0.0
         for step in range(steps):
             secant, centre = max(PARAMS.secant * radius, PARAMS.negligible), x[self.divided]
             form = self.trust_region_lp(x, lower, upper, radius, secant)
-            z = self._solve(form, budget)
+            z = self._solve(_eased(form, x, slack), budget)
+            if z is None and not (slack or budget.spent):
+                z = self._solve(_eased(form, x, PARAMS.slack), budget)
+                slack = 0.0 if z is None else PARAMS.slack
             if budget.spent and z is None:
                 break
             if z is None or form.missed(z) > _TOLERANCE:
@@ -135,3 +142,12 @@ class TrustRegionSlp:
                 self.basis = highs.basis
                 return highs.solution()
         return None
+
+
+def _eased(form: LinearModel, x: Vector, slack: float) -> LinearModel:
+    """Widen the inequalities that `x` uses. The presolve would no longer remove the others."""
+    if not slack:
+        return form
+    used = abs(form.rows) @ abs(np.append(x, 0.0)[form.column_of]) > _TOLERANCE
+    by_row = slack * (used & (form.row_lower < form.row_upper))
+    return replace(form, row_lower=form.row_lower - by_row, row_upper=form.row_upper + by_row)
