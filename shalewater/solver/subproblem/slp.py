@@ -37,8 +37,8 @@ class TrustRegionParams:
     negligible: float = 1e-6  # a move in m³, or a gain as a share of the value
     min_gain: float = 0.01  # in USD
     slack: float = 1e-5
-    """Added to the inequalities of an LP that failed. A tank fills in ever smaller steps, so a count
-    that was 3 + 1e-10 can leave it short by a trace, which the simplex method magnifies.
+    """Added to the inequalities of an LP that failed. A tank fills in ever smaller steps, so
+    rounding a count of 3 + 1e-10 can leave it short by a trace, which the simplex method magnifies.
     """
 
 
