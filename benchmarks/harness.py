@@ -196,7 +196,8 @@ def hardware() -> str:
     processor = platform.processor() or platform.machine()
     with contextlib.suppress(OSError, KeyError):
         lines = Path("/proc/cpuinfo").read_text().splitlines()
-        facts = dict(map(str.strip, each.split(":", 1)) for each in lines if ":" in each)
+        pairs = (line.partition(":") for line in lines)
+        facts = {key.strip(): value.strip() for key, _, value in pairs}
         # A virtual machine gives one name to processors whose speeds differ twofold.
         processor = f"{facts['model name']} (family {facts['cpu family']})"
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
