@@ -55,7 +55,6 @@ FIELDS = {
     "half_pond": _synthetic("modern_variants", None, "half_pond"),
     "third_crew": _synthetic("modern_variants", None, "third_crew"),
     "dear_water": _synthetic("modern_variants", None, "dear_water"),
-    # These five values are optimal, as an enumeration of all the schedules proved.
     "six_jobs": _synthetic("six_jobs", 4_158_008),
     "falling_price": _synthetic("six_jobs", -2_508_259, "falling_price"),
     "slow_moves": _synthetic("six_jobs", 3_887_055, "slow_moves"),

@@ -9,6 +9,9 @@ from oracle.random_fields import random_field
 from planting import compiled
 
 from shalewater.solver.budget import Budget
+from shalewater.solver.channel import Channel
+from shalewater.solver.methods.steps import Worker
+from shalewater.solver.options import Options
 from shalewater.solver.schedule import annealing
 from shalewater.solver.schedule.annealing import Annealer
 from shalewater.solver.schedule.candidates import Scorer
@@ -87,3 +90,37 @@ def test_a_greedy_candidate_keeps_the_crews_rules(field60):
     scorer = Scorer(field60)
     assert scorer.feasible(candidate := scorer.greedy())
     assert (candidate.start > 0).sum() > 50
+
+
+def search_of(program):
+    return Worker(Channel(program, Options(), 0, work(), lambda *_: None)).search
+
+
+@pytest.mark.parametrize(
+    ("history", "rounding_cost", "ends"),
+    [
+        ([(10, 0), (50, 9000), (100, 9050)], 1000, True),
+        ([(10, 0), (50, 9000), (100, 9200)], 1000, False),
+        ([(90, 9000), (100, 9000)], 1000, False),  # no round is old enough to compare with
+        ([(50, 9000), (100, 9000)], np.inf, False),  # there is no plan yet
+    ],
+)
+def test_a_large_search_ends_when_its_equipment_promises_more(
+    field60, history, rounding_cost, ends
+):
+    search = search_of(field60)
+    search.rounding_cost = rounding_cost
+    assert search._equipment_pays_more(history) is ends
+
+
+def test_the_cost_of_rounding_follows_the_incumbent(field60):
+    search = search_of(field60)
+    search.builder.plan(search.scorer.greedy(), field60.zero_point(), work())
+    search._adopt(work())
+    first_cost, first_value = search.rounding_cost, search.channel.value
+    assert first_cost == pytest.approx(search.best.value - first_value)
+
+    search.lns.trim(search.channel.point, Budget(1, counts_work=True))
+    search._adopt(work())
+    assert search.channel.value > first_value
+    assert first_cost - search.rounding_cost == pytest.approx(search.channel.value - first_value)
