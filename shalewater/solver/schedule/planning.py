@@ -24,8 +24,6 @@ class PlanningParams:
     """Shares are of the budget that is left."""
 
     infeasible_share: float = 0.1  # for a schedule whose water misses a rule under frozen blends
-    with_dive: float = 2.5  # a plan with a dive takes this many times as long as one without
-    with_whole_lp: float = 1.6  # and one from the whole LP, as long as one from its regions
     rivals_share: float = 0.45  # for the schedules after the best
     least_loss: float = 0.7  # whole fleets cost at least this share of the least that they have yet
     finalists: int = 3  # the plans that get more time
@@ -65,9 +63,8 @@ class PlanBuilder:
         if all(each is None for each in plans) or (rounding.unroundable.any() and not first):
             plans.append(rounding.plan(x, budget, as_built=self.as_built))
         self.plan_time = max(budget.used - began, 1e-3)
-        if first and len(plans) == 1:  # a later plan will not take the same short cuts
-            self.plan_time *= PARAMS.with_dive if rounding.unroundable.any() else 1
-            self.plan_time *= PARAMS.with_whole_lp if rounding.first_by_regions else 1
+        if first and len(plans) == 1:
+            self.plan_time *= rounding.later_time_ratio
         found = [each for each in plans if each is not None]
         return max(found, key=lambda plan: float(self.program.objective @ plan), default=None)
 

@@ -40,6 +40,8 @@ class RoundAndRepairParams:
     choosing_gap: float = 1e-3
     milp_share: float = 0.4  # of that time, for a MILP after the local search on sizes
     reserved_repairs: float = 1.3  # the time that a very large LP leaves, in units of a repair's
+    with_dive: float = 2.5  # a plan with a dive takes this many times as long as one without
+    with_whole_lp: float = 1.6  # and one from the whole LP, as long as one from its regions
 
 
 PARAMS = RoundAndRepairParams()
@@ -54,12 +56,17 @@ class RoundAndRepair:
         self.sizes = columns_of(self.program.capacity_options.values())
         self.unroundable = np.zeros(len(self.program.fleets), bool)
         """The fleets whose counts `round_up` has found that it cannot round up."""
-        self.first_by_regions = False
-        """Whether the first plan's LP was solved by regions, which is quicker than a later one."""
-        self.repair_time = 0.0  # that the last repair took
         self.timed = columns_of(
             options for options in self.program.capacity_options.values() if options.timed
         )
+        self._has_regions = False  # whether the LP is so large that it was solved by regions
+        self.repair_time = 0.0  # that the last repair took
+
+    @property
+    def later_time_ratio(self) -> float:
+        """How many times as long a later plan will take, without the first plan's short cuts."""
+        dive = PARAMS.with_dive if self.unroundable.any() else 1
+        return dive * (PARAMS.with_whole_lp if self._has_regions else 1)
 
     def plan(self, x: Vector, budget: Budget, *, as_built: bool = False) -> Vector | None:
         """Return a plan with the schedule of `x`, or None. The flows of `x` are a first guess.
@@ -112,9 +119,9 @@ class RoundAndRepair:
         """
         program, first = self.program, self.channel.point is None
         if first and (z := solved_by_regions(program, form, budget)) is not None:
-            self.first_by_regions = True
+            self._has_regions = True
             return z
-        if not self.first_by_regions:
+        if not self._has_regions:
             return _solution(form, budget)
         spare = budget.left - PARAMS.reserved_repairs * self.repair_time
         z = _solution(form, budget.share(1, at_most=spare)) if spare > 0 else None
