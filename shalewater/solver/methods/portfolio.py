@@ -118,13 +118,15 @@ PORTFOLIO: dict[ProblemClass, dict[str, list[Phase]]] = {
         "alone": [_FIRST_PLANS, _BRIEF_BOUND, _PQ, *_POOLS, Phase(solve_globally), _PLANS],
     },
     ProblemClass.SMALL_SCHEDULE: {
-        "lead": [_FIRST_PLANS, Phase(bound, 0.6), _PLANS],
+        "lead": [_FIRST_PLANS, Phase(bound, 0.6), _MORE_PLANS],
         "prove": [Phase(bound_by_branching), _PLANS],
+        "assist": [_MORE_PLANS],
         "alone": [_FIRST_PLANS, Phase(bound), _PLANS],
     },
     ProblemClass.SMALL_BLENDED_SCHEDULE: {
         "lead": [_FIRST_PLANS, Phase(solve_globally), _PLANS],
-        "prove": [Phase(bound, 0.3, max_share=0.6), _PLANS],
+        "prove": [Phase(bound, 0.3, max_share=0.6), _MORE_PLANS],
+        "assist": [_MORE_PLANS],
         "alone": [_FIRST_PLANS, Phase(bound, 0.3), Phase(solve_globally), _PLANS],
     },
     ProblemClass.LARGE_SCHEDULE: {
