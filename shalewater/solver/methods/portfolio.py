@@ -118,7 +118,7 @@ PORTFOLIO: dict[ProblemClass, dict[str, list[Phase]]] = {
         "alone": [_FIRST_PLANS, _BRIEF_BOUND, _PQ, *_POOLS, Phase(solve_globally), _PLANS],
     },
     ProblemClass.SMALL_SCHEDULE: {
-        "lead": [_FIRST_PLANS, Phase(bound, 0.6), _MORE_PLANS],
+        "lead": [_FIRST_PLANS, Phase(bound, 0.3), _MORE_PLANS],
         "prove": [Phase(bound_by_branching), _PLANS],
         "assist": [_MORE_PLANS],
         "alone": [_FIRST_PLANS, Phase(bound), _PLANS],
