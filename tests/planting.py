@@ -68,9 +68,13 @@ def compiled(document):
     return compile_model(shalewater.build(document))
 
 
-def channel_for(program, tell=lambda *_: None, *, second_route=False):
-    options = Options(gap=0, second_route=second_route)
-    return Channel(program, options, 0, Budget(WORK, counts_work=True), tell)
+def no_step_fails(news, content):
+    assert news is not Message.WARNING, content
+
+
+def channel_for(program, tell=no_step_fails, *, work=WORK, seed=0, **options):
+    """A worker's channel with no supervisor, whose `options` are those of a solve."""
+    return Channel(program, Options(**options), seed, Budget(work, counts_work=True), tell)
 
 
 def plant(seed):
@@ -87,7 +91,7 @@ def _plant(seed):
     arc_keys, limits = seed >= FIRST_WITH_ARC_KEYS, seed >= FIRST_WITH_LIMITS
     wells, orders = seed % WITH_WELLS == 0, seed >= FIRST_WITH_ORDERS
     document = delicate_field(seed, wells=wells, arc_keys=arc_keys, orders=orders, limits=limits)
-    channel = channel_for(program := compiled(document))
+    channel = channel_for(program := compiled(document), lambda *_: None, gap=0)
     relaxation = Relaxation(channel, envelopes=False)
     relaxation.branch(channel.budget)
     for x in relaxation.solutions[-1:]:
@@ -178,7 +182,7 @@ def bounds_of(program, provers=PROVERS, *, second_route=False):
     for name in provers:
         told = []
         tell = lambda *news, told=told: told.append(news)  # noqa: E731
-        PROVERS[name](channel_for(program, tell, second_route=second_route))
+        PROVERS[name](channel_for(program, tell, gap=0, second_route=second_route))
         if claims := [content.bound for news, content in told if news is Message.BOUND]:
             bounds[name] = min(claims)
     return bounds

@@ -8,17 +8,14 @@ import numpy as np
 import pytest
 from oracle.modern_fields import tiny_field
 from oracle.random_fields import random_field
-from planting import compiled
+from planting import channel_for, compiled
 from support import DATA, plant_or_well, read_json
 
 import shalewater
 from shalewater.plan.verify import PlanCheck
 from shalewater.plugin import Unit
 from shalewater.program.data.mean_cvar import MeanCvar
-from shalewater.solver.budget import Budget
-from shalewater.solver.channel import Channel, Message
 from shalewater.solver.methods import portfolio
-from shalewater.solver.options import Options
 from shalewater.solver.stochastic import two_stage
 from shalewater.solver.stochastic.problem import TwoStageProblem
 from shalewater.studies.engine import executors
@@ -34,17 +31,11 @@ def starts(rows):
     return [row["start"] for row in sorted(rows["schedule"], key=lambda row: row["well"])]
 
 
-def channel_for(program):
-    def tell(news, content):
-        assert news is not Message.WARNING, content
-
-    return Channel(program, Options(gap=1e-6), 0, Budget(6, counts_work=True), tell)
-
-
 def notes_of(fields, odds, risk=0.0, tail=0.2, start=NOTHING):
     """What the joint run proposes and proves. The first field is the file as it stands."""
     programs = list(map(compiled, fields))
-    channel, preference = channel_for(programs[0]), MeanCvar([0.0, *odds], risk, tail)
+    channel = channel_for(programs[0], work=6, gap=1e-6)
+    preference = MeanCvar([0.0, *odds], risk, tail)
     two_stage.TwoStageSolver(channel, TwoStageProblem(programs, preference, start)).run(
         channel.budget
     )
@@ -90,7 +81,7 @@ def test_the_search_alone_finds_the_best_schedule(monkeypatch):
 )
 def test_futures_that_are_alike_are_bounded_as_one_field_is(draw, seed):
     document = draw(seed)
-    portfolio.run(alone := channel_for(compiled(document)), "alone")
+    portfolio.run(alone := channel_for(compiled(document), work=6, gap=1e-6), "alone")
     if alone.point is None:
         assert notes_of([document] * 2, [1.0])["bound"] == alone.bound == -math.inf
         return

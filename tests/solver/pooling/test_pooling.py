@@ -5,17 +5,14 @@ from random import Random
 
 import numpy as np
 import pytest
-from planting import compiled
+from planting import channel_for, compiled
 
 import shalewater
 from shalewater.solver.bounds.pq_relaxation import PqRelaxation, lagrangian_bound
 from shalewater.solver.bounds.relaxation import Relaxation
-from shalewater.solver.budget import Budget
-from shalewater.solver.channel import Channel, Message
 from shalewater.solver.formulations.pools import pools_of
 from shalewater.solver.methods.portfolio import ProblemClass, classify
 from shalewater.solver.methods.steps import Worker
-from shalewater.solver.options import Options
 from shalewater.solver.pooling.iterated_local_search import IteratedLocalSearch
 from shalewater.solver.subproblem.round_and_repair import RoundAndRepair
 
@@ -82,21 +79,14 @@ def two_stages():
     return field(nodes, arcs, ("tds", "ba"))
 
 
-def channel_of(program, work=1.0, seed=0):
-    def tell(news, content):
-        assert news is not Message.WARNING, content
-
-    return Channel(program, Options(), seed, Budget(work, counts_work=True), tell)
-
-
 def bound_by_shares(program):
-    channel = channel_of(program)
+    channel = channel_for(program, work=1)
     PqRelaxation(channel, pools_of(program)).solve(channel.budget)
     return channel.bound
 
 
 def searched(program, work=0.5, seed=0):
-    channel = channel_of(program, work, seed)
+    channel = channel_for(program, work=work, seed=seed)
     IteratedLocalSearch(RoundAndRepair(channel), pools_of(program)).run(channel.budget)
     return channel
 
@@ -116,14 +106,14 @@ def test_the_search_leaves_haverlys_local_optima(changes, best, pq):
 
 def test_shares_bound_more_tightly_than_envelopes():
     program = compiled(random_pools(0))
-    channel = channel_of(program)
+    channel = channel_for(program, work=1)
     Relaxation(channel, envelopes=True).cut(channel.budget)
     assert searched(program).value - 0.01 <= bound_by_shares(program) < channel.bound - 1
 
 
 def test_any_prices_give_a_true_bound():
     program = compiled(haverly())
-    shares = PqRelaxation(channel_of(program), pools_of(program))
+    shares = PqRelaxation(channel_for(program, work=1), pools_of(program))
     draws = np.random.default_rng(0).normal(0, 5, (50, len(shares.active)))
     assert all(
         400 <= lagrangian_bound(shares.form, prices, shares.most) < math.inf for prices in draws
@@ -151,9 +141,9 @@ def test_a_store_is_a_pool_in_each_period():
 
 def test_a_field_with_a_fleet_is_left_to_the_other_steps():
     document = haverly()
-    assert classify(Worker(channel_of(compiled(document)))) is ProblemClass.SMALL_POOLS
+    assert classify(Worker(channel_for(compiled(document)))) is ProblemClass.SMALL_POOLS
     document["nodes"]["pool"] = {"type": "frac_tank", "tank_volume": 50, "lease_cost": 1}
-    assert classify(Worker(channel_of(compiled(document)))) is ProblemClass.SMALL_BLENDS
+    assert classify(Worker(channel_for(compiled(document)))) is ProblemClass.SMALL_BLENDS
 
 
 def test_a_solve_proves_haverlys_optimum():

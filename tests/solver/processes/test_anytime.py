@@ -8,14 +8,13 @@ import time
 from pathlib import Path
 
 import pytest
+from planting import channel_for
 from support import CASES, MARCELLUS, UNPROVED, read_json
 
 import shalewater
 from shalewater.model.compile import compile_model
-from shalewater.solver.budget import Budget
-from shalewater.solver.channel import Channel, Message
+from shalewater.solver.channel import Message
 from shalewater.solver.methods.portfolio import run
-from shalewater.solver.options import Options
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="finds the workers through /proc")
 
@@ -109,8 +108,7 @@ def test_an_error_costs_only_its_step(monkeypatch, step):
     monkeypatch.setattr(f"shalewater.solver.{step}", fail)
     program = compile_model(shalewater.build(shalewater.load(CASES / "reuse.yaml")))
     told = []
-    budget = Budget(5, counts_work=True)
-    channel = Channel(program, Options(work=5), 0, budget, lambda *news: told.append(news))
+    channel = channel_for(program, lambda *news: told.append(news), work=5)
     run(channel, "alone")
     troubles = [content for news, content in told if news is Message.WARNING]
     assert troubles

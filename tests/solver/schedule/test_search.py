@@ -6,12 +6,10 @@ import numpy as np
 import pytest
 from oracle.modern_fields import modern_field
 from oracle.random_fields import random_field
-from planting import compiled
+from planting import channel_for, compiled
 
 from shalewater.solver.budget import Budget
-from shalewater.solver.channel import Channel
 from shalewater.solver.methods.steps import Worker
-from shalewater.solver.options import Options
 from shalewater.solver.schedule import annealing
 from shalewater.solver.schedule.annealing import Annealer
 from shalewater.solver.schedule.candidates import Scorer
@@ -93,7 +91,7 @@ def test_a_greedy_candidate_keeps_the_crews_rules(field60):
 
 
 def search_of(program):
-    return Worker(Channel(program, Options(), 0, work(), lambda *_: None)).search
+    return Worker(channel_for(program, work=100)).search
 
 
 @pytest.mark.parametrize(

@@ -2,13 +2,11 @@
 
 import pytest
 import yaml
-from planting import compiled
+from planting import channel_for, compiled
 from support import FIELD60
 
 from shalewater.plan.verify import PlanCheck
 from shalewater.solver.budget import Budget
-from shalewater.solver.channel import Channel
-from shalewater.solver.options import Options
 from shalewater.solver.schedule.candidates import Scorer
 from shalewater.solver.subproblem import decomposition
 from shalewater.solver.subproblem.round_and_repair import RoundAndRepair
@@ -61,7 +59,7 @@ def test_regions_that_would_overdraw_what_they_share_are_not_used(program):
 def test_a_plan_comes_from_regions_at_first_and_when_time_is_short(program):
     scorer, x = Scorer(program), program.zero_point()
     program.crew_model.enter(scorer.assignments(scorer.greedy()), x)
-    rounding = RoundAndRepair(Channel(program, Options(), 0, work(), lambda *_: None))
+    rounding = RoundAndRepair(channel_for(program, work=100))
     first = rounding.round_up(x, work())
     hurried = rounding.round_up(x, work().share(1, at_most=1.2 * rounding.repair_time))
     whole = rounding.round_up(x, work())

@@ -39,7 +39,7 @@ def test_fleets_that_a_rule_ties_together_do_not_spoil_the_plan(register):
     assert fleets.dive(budget)
     floor = 0.99 * 1_650_254  # the best plan known that has no skids
     assert fleets.value >= floor
-    rounding = RoundAndRepair(channel_for(program))
+    rounding = RoundAndRepair(channel_for(program, gap=0))
     assert program.objective @ rounding.round_up(x, budget) >= floor
     without = {
         name for name, left in zip(program.fleets, rounding.unroundable, strict=True) if left
