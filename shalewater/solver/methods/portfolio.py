@@ -120,19 +120,16 @@ PORTFOLIO: dict[ProblemClass, dict[str, list[Phase]]] = {
     ProblemClass.SMALL_SCHEDULE: {
         "lead": [_FIRST_PLANS, Phase(bound, 0.3), _MORE_PLANS],
         "prove": [Phase(bound_by_branching), _PLANS],
-        "assist": [_MORE_PLANS],
         "alone": [_FIRST_PLANS, Phase(bound), _PLANS],
     },
     ProblemClass.SMALL_BLENDED_SCHEDULE: {
         "lead": [_FIRST_PLANS, Phase(solve_globally), _PLANS],
         "prove": [Phase(bound, 0.3, max_share=0.6), _MORE_PLANS],
-        "assist": [_MORE_PLANS],
         "alone": [_FIRST_PLANS, Phase(bound, 0.3), Phase(solve_globally), _PLANS],
     },
     ProblemClass.LARGE_SCHEDULE: {
         "lead": [_MORE_PLANS],
         "prove": [Phase(bound_by_branching, 0.3, max_share=1), _MORE_PLANS],
-        "assist": [_MORE_PLANS],
         "alone": [Phase(keep_finding_plans, 0.7), Phase(bound), _MORE_PLANS],
     },
 }
@@ -162,7 +159,7 @@ def classify(worker: Worker) -> ProblemClass:
 def phases_of(worker: Worker, role: str) -> list[Phase]:
     start = [_STARTING_PLAN] if worker.channel.options.starting_plan else []
     return {
-        "assist": [_PLANS],
+        "assist": [_MORE_PLANS if worker.has_schedule else _PLANS],
         **PORTFOLIO[classify(worker)],
         "confirm": _CONFIRM if worker.linear else _CONFIRM_BLENDS,
         "water": [Phase(plan_water)],
