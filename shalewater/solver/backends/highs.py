@@ -220,6 +220,10 @@ class Highs:
         if basis is not None and basis.valid:
             self.solver.setBasis(basis)
 
+    def forget_basis(self) -> None:
+        """Make the next solve start from scratch."""
+        self.solver.clearSolver()
+
     def start_from_parts(self, parts: Sequence[tuple[Indices, Indices, Any]]) -> None:
         """Assemble a basis from blocks of (columns, rows, basis). No other column is basic."""
         status, basis = highspy.HighsBasisStatus, highspy.HighsBasis()

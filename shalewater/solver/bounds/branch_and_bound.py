@@ -65,7 +65,9 @@ def branch_on_crews(
     def visit(lower: Vector, upper: Vector, basis: Any) -> bool:
         highs.set_columns(at, lower, upper)
         highs.basis = basis
-        status = highs.solve(budget)
+        if (status := highs.solve(budget)) is Status.STOPPED and not budget.spent:
+            highs.forget_basis()  # a warm start can fail numerically, which would end the tree
+            status = highs.solve(budget)
         if status is Status.OPTIMAL:
             z = highs.solution()
             busy = np.bincount(when, z[which], program.periods).astype(float)
