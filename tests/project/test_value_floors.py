@@ -1,14 +1,11 @@
 """The search does not get worse on the large examples. A work budget makes this repeatable."""
 
 import pytest
-from planting import compiled
-from support import ROOT
+from planting import channel_for, compiled
+from support import MARCELLUS, ROOT
 
 import shalewater
-from shalewater.solver.budget import Budget
-from shalewater.solver.channel import Channel
 from shalewater.solver.methods.steps import Worker, find_plans
-from shalewater.solver.options import Options
 
 SIX_JOBS = ROOT / "benchmarks" / "fields" / "six_jobs.yaml"
 
@@ -36,6 +33,17 @@ def test_modern_ends_on_the_best_schedule_known():
 def test_the_search_reaches_the_optimum_of_six_jobs_and_two_unlike_crews(scenario, seed, optimum):
     """The optima come from an enumeration of all schedules."""
     program = compiled(shalewater.load(SIX_JOBS, scenario=scenario))
-    channel = Channel(program, Options(), seed, Budget(6, counts_work=True), lambda *_: None)
+    channel = channel_for(program, work=6, seed=seed)
     find_plans(Worker(channel), channel.budget)
     assert channel.value == pytest.approx(optimum, abs=1)
+
+
+def test_the_search_keeps_required_jobs_that_earn_nothing():
+    """Only the water has a price here, so a schedule that drops a job looks better."""
+    free = {"gas_price": 0, "objective.social": 0, "crews.crew1.move_cost": 0}
+    for key in ("drilling_cost", "production_cost", "gas_eco_cost"):
+        free[f"nodes.*_wells.{key}"] = 0
+    channel = channel_for(compiled(shalewater.load(MARCELLUS, overrides=free)), work=3)
+    search = Worker(channel).search
+    search.run(channel.budget, improve=True)
+    assert search.scorer.feasible(search.best.candidate)

@@ -8,11 +8,13 @@ import numpy as np
 from shalewater.program.check.schedule_rules import schedule_violations
 from shalewater.program.data.arrays import Indices, Vector
 from shalewater.program.data.crews import Assignment
-from shalewater.program.data.program import Program
+from shalewater.program.data.program import ONE, Program
 from shalewater.solver.schedule.kernel.arrays import NEVER, NONE, CrewData, Ints, JobData
 
 _PENALTY_IN_DECISIONS = 4
 """A violation of a rule costs as much as this many typical decisions, and twice the best job."""
+_DECISION_IN_WATER = 0.05
+"""A typical decision is worth at least this share of what a job's water costs."""
 
 
 class Candidate(NamedTuple):
@@ -30,7 +32,8 @@ class Candidate(NamedTuple):
 class Scorer:
     """Holds, as tables for the kernel, the value that a schedule has without its water."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, water_per_job: float = 0.0) -> None:
+        """`water_per_job` sets the temperatures and the penalties where jobs earn little."""
         self.program = program
         self.crew_model = crew_model = program.crew_model
         self.allowed = _allowed(program)
@@ -41,12 +44,15 @@ class Scorer:
         self.move_cost = float(-program.objective[last].min())
         windows = np.asarray(self.allowed.any(axis=0))
         spread = [float(np.ptp(earned[0, job, windows[job]])) for job in self.movable]
-        self.scale = max(float(np.mean(spread or [0])), self.move_cost, 1.0)
+        least = max(_DECISION_IN_WATER * water_per_job, 1.0)
+        self.scale = max(float(np.mean(spread or [0])), self.move_cost, least)
         """The size of a typical decision, in USD."""
         crew_model.enter(crew_model.done, past := np.zeros(len(program.lower)))
         self.past_value = float(program.objective @ past)  # earned by the jobs that are done
         self.crews = self._crews(earned)
-        penalty = _PENALTY_IN_DECISIONS * self.scale + 2 * float(abs(earned).max(initial=0))
+        # Leaving out a required job saves its water, which must never pay.
+        best_job = max(float(abs(earned).max(initial=0)), water_per_job)
+        penalty = _PENALTY_IN_DECISIONS * self.scale + 2 * best_job
         self.jobs = self._jobs(penalty + float(self.crews.standby_cost[:, program.periods].max()))
         duration = self.jobs.duration
         self.penalties = np.zeros(earned.shape[1:])
@@ -193,3 +199,10 @@ def _window(program: Program, start: Mapping[int, int]) -> set[int]:
     """Return the periods in which the bounds on a job's columns let it start."""
     pinned = {t for t, column in start.items() if program.lower[column] > 0.5}
     return pinned or {t for t, column in start.items() if program.upper[column] > 0.5}
+
+
+def water_per_job(program: Program, x: Vector) -> float:
+    """Return what the water of the plan `x` costs for each of its jobs, or 0 if it earns."""
+    water = x.copy()
+    water[program.crew_model.columns()] = water[ONE] = 0.0
+    return max(-float(program.objective @ water), 0.0) / max(len(program.crew_model.read(x)), 1)

@@ -16,7 +16,7 @@ from shalewater.program.data.program import Program
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing
 from shalewater.solver.schedule.annealing import Annealer
-from shalewater.solver.schedule.candidates import Candidate, Scorer
+from shalewater.solver.schedule.candidates import Candidate, Scorer, water_per_job
 from shalewater.solver.schedule.evaluation import Evaluation, Evaluator, better
 from shalewater.solver.schedule.operator_selection import OperatorSelection
 from shalewater.solver.schedule.operators import Operators
@@ -113,6 +113,8 @@ class ScheduleSearch:
             if self.channel.point is not None and not improve:
                 self._reassign(self.channel.point, budget.share(PARAMS.side_share))
                 return
+            if self.channel.point is not None:
+                self._rescale(self.channel.point)
             trial = self.operators.evaluate(candidate, self.channel.budget)
             self._keep(self.operators.repair(trial, budget.share(PARAMS.side_share)))
         if improve:
@@ -139,6 +141,13 @@ class ScheduleSearch:
             share = total.share(1 - PARAMS.side_share) if improve else total
             self.builder.plan(candidate, self.program.zero_point(), share)
         return candidate
+
+    def _rescale(self, x: Vector) -> None:
+        """Start the annealer anew if the water of the plan `x` outweighs what its jobs earn."""
+        old, new = self.scorer, Scorer(self.program, water_per_job(self.program, x))
+        if (new.scale, new.jobs.penalty) != (old.scale, old.jobs.penalty):
+            self.scorer = self.builder.scorer = new
+            vars(self).pop("annealer", None)
 
     def _anneal_first(self, candidate: Candidate, budget: Budget) -> Candidate:
         """Anneal on the value without the water, until the candidate keeps the crews' rules."""

@@ -33,7 +33,7 @@ from shalewater.solver.formulations.blending import is_linear
 from shalewater.solver.formulations.linear import LinearModel
 from shalewater.solver.proofs import must_be_confirmed
 from shalewater.solver.schedule.annealing import Annealer
-from shalewater.solver.schedule.candidates import Scorer
+from shalewater.solver.schedule.candidates import Scorer, water_per_job
 from shalewater.solver.schedule.evaluation import Evaluator, better
 from shalewater.solver.schedule.operator_selection import OperatorSelection
 from shalewater.solver.schedule.operators import Operators
@@ -116,7 +116,8 @@ class TwoStageSolver:
             base, seed = self.base, self.channel.seed
             relaxed = may_relax_blends(base) and seed % 2 == 1
             water = FutureLps(self.problem, self.latest, relaxed=relaxed)
-            if not len((scorer := Scorer(water.program)).movable):
+            scorer = Scorer(water.program, water_per_job(base, point_in(base, self.problem.start)))
+            if not len(scorer.movable):
                 return
             annealer = Annealer(scorer, seed, budget)
             operators = Operators(Evaluator(annealer, water), self.channel.budget)
