@@ -85,7 +85,7 @@ def targets(data: Path | None) -> dict[str, Target]:
     real = "vaca_muerta/flat.yaml"
     free = elsewhere("Vaca Muerta, free", real, 867_522_304)
     history = elsewhere("Vaca Muerta, as it was fractured", real, 857_143_974, "history")
-    basin1000 = elsewhere("basin1000", "fields/basin1000.yaml", 9_045_729_575)
+    basin1000 = elsewhere("basin1000", "fields/basin1000.yaml", 9_046_193_395)
     field1000 = elsewhere("field1000", "fields/field1000.yaml", 56_244_323)
     scenarios = ("no_hoses", "no_contract", "no_neighbour", "no_permit")
     variants = ("half_pond", "third_crew", "dear_water")

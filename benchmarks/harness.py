@@ -73,7 +73,7 @@ FIELDS = {
     "wells100": _synthetic("wells100", 21_047_999),
     "field200": _synthetic("field200", 14_988_304),
     "field200_pinned": _synthetic("field200_pinned", 14_680_640),
-    "field200_windows": _synthetic("field200_windows", 14_697_826),
+    "field200_windows": _synthetic("field200_windows", 14_729_972),
 }
 
 
