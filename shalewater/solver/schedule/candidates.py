@@ -12,7 +12,7 @@ from shalewater.program.data.program import ONE, Program
 from shalewater.solver.schedule.kernel.arrays import NEVER, NONE, CrewData, Ints, JobData
 
 _PENALTY_IN_DECISIONS = 4
-"""A violation of a rule costs as much as this many typical decisions, and twice the best job."""
+"""A violation of a rule costs this many typical decisions, and twice the best job or its water."""
 _DECISION_IN_WATER = 0.05
 """A typical decision is worth at least this share of what a job's water costs."""
 
@@ -32,8 +32,8 @@ class Candidate(NamedTuple):
 class Scorer:
     """Holds, as tables for the kernel, the value that a schedule has without its water."""
 
-    def __init__(self, program: Program, water_per_job: float = 0.0) -> None:
-        """`water_per_job` sets the temperatures and the penalties where jobs earn little."""
+    def __init__(self, program: Program, water_cost: float = 0.0) -> None:
+        """A job's `water_cost` sets the temperatures and the penalties where jobs earn little."""
         self.program = program
         self.crew_model = crew_model = program.crew_model
         self.allowed = _allowed(program)
@@ -44,14 +44,14 @@ class Scorer:
         self.move_cost = float(-program.objective[last].min())
         windows = np.asarray(self.allowed.any(axis=0))
         spread = [float(np.ptp(earned[0, job, windows[job]])) for job in self.movable]
-        least = max(_DECISION_IN_WATER * water_per_job, 1.0)
+        least = max(_DECISION_IN_WATER * water_cost, 1.0)
         self.scale = max(float(np.mean(spread or [0])), self.move_cost, least)
         """The size of a typical decision, in USD."""
         crew_model.enter(crew_model.done, past := np.zeros(len(program.lower)))
         self.past_value = float(program.objective @ past)  # earned by the jobs that are done
         self.crews = self._crews(earned)
-        # Leaving out a required job saves its water, which must never pay.
-        best_job = max(float(abs(earned).max(initial=0)), water_per_job)
+        # Leaving out a required job saves its water, so the penalty has to outweigh that.
+        best_job = max(float(abs(earned).max(initial=0)), water_cost)
         penalty = _PENALTY_IN_DECISIONS * self.scale + 2 * best_job
         self.jobs = self._jobs(penalty + float(self.crews.standby_cost[:, program.periods].max()))
         duration = self.jobs.duration
