@@ -87,18 +87,19 @@ def compile_field(
     """Return the model, and its program for the periods that follow any `past` in `plan`."""
     from shalewater.model.build import Model
     from shalewater.model.compile import compile_model
-    from shalewater.plan.history import after_past, last_past_period, past_qualities, placed_orders
+    from shalewater.plan import history
 
     plan = cast("PlanData", plan or {})  # its keys beyond the decisions are all optional
-    until = last_past_period(plan)
+    until = history.last_past_period(plan)
     with memory.collector_paused():
         if until and isinstance(field, Model):
             raise InputError("a plan from `replan` needs the superstructure, not a model of it")
         if not isinstance(field, Superstructure | Model):
             field = load(field)
-        found = () if isinstance(field, Model) else past_qualities(network_of(field), plan)
-        model = _build(field, found, _tick=tick, _until=until, _placed=placed_orders(plan))
-        return model, after_past(compile_model(model, tick), plan)
+        found = () if isinstance(field, Model) else history.past_qualities(network_of(field), plan)
+        placed, fleets = history.placed_orders(plan), history.fleet_pasts(plan)
+        model = _build(field, found, _tick=tick, _until=until, _placed=placed, _fleets=fleets)
+        return model, history.after_past(compile_model(model, tick), plan)
 
 
 def check_solvable(field: Superstructure) -> None:

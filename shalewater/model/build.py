@@ -22,6 +22,7 @@ from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plugin import Stream, Unit
 from shalewater.plugin.unit import min_quality_of
 from shalewater.program.data.arrays import Label
+from shalewater.program.data.leases import FleetPast
 from shalewater.program.data.semicontinuous import widest_span
 from shalewater.results.types import BuiltRow
 
@@ -44,11 +45,12 @@ class Model:
         _found: KnownConcentrations | None = None,
         _until: int = 0,
         _placed: Mapping[str, BuiltRow] | None = None,
+        _fleets: Mapping[str, FleetPast] | None = None,
     ) -> None:
         self.superstructure = superstructure
         """The field that the model was built from."""
         network = network_of(superstructure)
-        draft = ModelDraft(network, _until, _placed or {})
+        draft = ModelDraft(network, _until, _placed or {}, _fleets or {})
         draft.pyomo.node = pyo.Block(list(network.units))
         self._water, self._crews = Water(draft, _found or ()), CrewBuilder(draft)
         flat, building = network.flat, draft.sources.building

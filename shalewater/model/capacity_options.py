@@ -1,15 +1,13 @@
 """Discrete capacity options in the model: which size is ordered, when, and from when it serves."""
 
-import math
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from numbers import Real
 from typing import Any
 
 import pyomo.core as pyo
 from pyomo.core.expr.visitor import identify_variables
 
-from shalewater.model.draft import ModelDraft, check_period, total
+from shalewater.model.draft import ModelDraft, check_period, total, whole_periods
 from shalewater.plugin import Expression, Investment, Offer
 from shalewater.program.data.arrays import Label
 from shalewater.program.data.capacity_options import ONE_SIZE, SizeOption
@@ -207,7 +205,4 @@ def _lead_time_error(orders: Orders) -> str:
 
 
 def _wait(offer: Offer) -> int:
-    lead_time = getattr(offer, "lead_time", 0)
-    if not (isinstance(lead_time, Real) and 0 <= float(lead_time) < math.inf):
-        raise ValueError(f"a lead_time is a number of periods from 0, not {lead_time!r}")
-    return math.ceil(round(float(lead_time), 9))
+    return whole_periods("lead_time", getattr(offer, "lead_time", 0))

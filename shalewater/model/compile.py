@@ -154,6 +154,7 @@ class _Compiler:
             fleets=list(draft.fleets),
             counts=self._by_period([count for count, _ in fleets]),
             added=self._by_period([added for _, added in fleets]),
+            leases=dict(draft.leases),
             levels=self._columns(level for level, _ in draft.levels),
             level_values=self._matrix(
                 (value for _, value in draft.levels),

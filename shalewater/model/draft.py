@@ -16,6 +16,7 @@ from shalewater.model.source_lines import SourceLines
 from shalewater.network.superstructure import Network
 from shalewater.plugin import Expression, Stream
 from shalewater.program.data.arrays import Label
+from shalewater.program.data.leases import FleetPast, Lease
 from shalewater.program.data.program import Account
 from shalewater.program.data.window_limits import WindowLimit
 from shalewater.results.types import BuiltRow
@@ -44,6 +45,7 @@ class ModelDraft:
     """The last period that is over."""
     placed: Mapping[str, BuiltRow] = field(default_factory=dict)
     """By node or arc, a plan's row of `built` for each order that was placed by then."""
+    fleet_pasts: Mapping[str, FleetPast] = field(default_factory=dict)
     dated: dict[tuple[Account, int], list[Expression]] = field(default_factory=_lists)
     """The ledger by period up to `until`. What belongs to no period is under 0."""
     later: dict[Account, list[Expression]] = field(default_factory=_lists)
@@ -67,6 +69,7 @@ class ModelDraft:
     quality_limits: list[QualityLimit] = field(default_factory=list)
     fleets: dict[str, tuple[Any, Any]] = field(default_factory=dict)
     """The count and the number added, by node or arc."""
+    leases: dict[str, Lease] = field(default_factory=dict)
     capacity_options: dict[str, Any] = field(default_factory=dict)
     """The `Orders` of each node or arc that has sizes."""
     semicontinuous: list[tuple[Any, Any, float]] = field(default_factory=list)
@@ -154,6 +157,13 @@ def check_amount(amount: Expression) -> None:
 def check_period(t: int | None) -> None:
     if t is not None and not (isinstance(t, Real) and t >= 0 and t == int(t)):
         raise TypeError(f"a period is a whole number from 1, not a {type(t).__name__}: {t}")
+
+
+def whole_periods(name: str, periods: float) -> int:
+    """Return a plugin's duration, rounded up."""
+    if not (isinstance(periods, Real) and 0 <= float(periods) < math.inf):
+        raise ValueError(f"a {name} is a number of periods from 0, not {periods!r}")
+    return math.ceil(round(float(periods), 9))
 
 
 def _against_no_limit(relation: Expression) -> bool:

@@ -13,6 +13,7 @@ from shalewater.measures.quantities import ratio
 from shalewater.model.capacity_options import InvestmentView, Orders
 from shalewater.model.crews import CrewBuilder, JobVariables
 from shalewater.model.draft import ModelDraft, QualityLimit, check_amount, check_period, total
+from shalewater.model.fleets import FleetVariables
 from shalewater.model.records import Part
 from shalewater.model.transit import delayed
 from shalewater.model.water import Carrier, Water
@@ -137,7 +138,18 @@ class BaseScope:
         return InvestmentView(orders, self.name)
 
 
-class LinkScope(BaseScope):
+class _PlaceScope(BaseScope):
+    """A node or an arc, either of which may have equipment."""
+
+    def fleet(
+        self, *, most: float | None = None, min_term: float = 0, lead_time: float = 0
+    ) -> FleetVariables:
+        return FleetVariables(
+            self._draft, self.name, self.block, most=most, min_term=min_term, lead_time=lead_time
+        )
+
+
+class LinkScope(_PlaceScope):
     _section = "arcs"
 
     def __init__(self, water: Water, arc: NetworkArc) -> None:
@@ -155,9 +167,6 @@ class LinkScope(BaseScope):
 
     def arriving(self, t: int) -> Expression:
         return self._flow[t - self.delay] if t > self.delay else self._draft.pyomo.nothing
-
-    def fleet(self, *, most: float | None = None) -> _FleetVariables:
-        return _FleetVariables(self, "an arc", most)
 
 
 class FieldScope(BaseScope):
@@ -199,7 +208,7 @@ class FieldScope(BaseScope):
         raise InputError(Problem(cause, at, tree.locate(self._draft.network.flat.root, at)))
 
 
-class NodeScope(BaseScope):
+class NodeScope(_PlaceScope):
     _section = "nodes"
 
     def __init__(self, water: Water, crews: CrewBuilder, name: str) -> None:
@@ -242,9 +251,6 @@ class NodeScope(BaseScope):
         self._draft.gains[self.name, t].append(stream)
         self._draft.exchanges[self.name, "gains"][name] = None
 
-    def fleet(self, *, most: float | None = None) -> _FleetVariables:
-        return _FleetVariables(self, "a node", most)
-
     def store(self, outlet: str, *, initial: Stream | None = None) -> _StoreVariables:
         port = self._port("outlet", outlet, self._unit.outlets)
         return _StoreVariables(self, port, initial or Stream(0))
@@ -266,25 +272,6 @@ class NodeScope(BaseScope):
             _check_name("crew", crew, self.setting.crews)
         job = JobVariables(self.name, name, duration, required, tuple(members), crew)
         return self._crews.add(job, starts)
-
-
-class _FleetVariables:
-    def __init__(self, node: BaseScope, kind: str, most: float | None) -> None:
-        draft, high = node._draft, math.inf if most is None else float(most)
-        if node.name in draft.fleets:
-            raise ValueError(f"{kind} has one fleet at most")
-        label = Label(node.name, "count")
-        self._count = draft.variables(node.block, label, high=high, integer=True)
-        self._added = draft.variables(node.block, Label(node.name, "added"))
-        draft.fleets[node.name] = (self._count, self._added)
-        for t in node.periods:
-            node.require("added", t, self.count(t) - self.count(t - 1) <= self.added(t), unit="")
-
-    def count(self, t: int) -> Expression:
-        return self._count[t] if t >= 1 else 0
-
-    def added(self, t: int) -> Expression:
-        return self._added[t]
 
 
 class _StoreVariables:

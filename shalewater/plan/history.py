@@ -3,8 +3,8 @@
 The past is fixed as the plan records it, and is no longer checked against the rules.
 """
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -19,10 +19,11 @@ from shalewater.program.check import feasibility
 from shalewater.program.check.schedule_rules import schedule_violations
 from shalewater.program.data.arrays import Indices, Vector
 from shalewater.program.data.crews import Assignment, Stop
+from shalewater.program.data.leases import FleetPast
 from shalewater.program.data.program import Account, Program
 from shalewater.program.transform import fixing
 from shalewater.readers.names import plain_name
-from shalewater.results.types import BuiltRow, Decisions, PlanData, ScheduleRow
+from shalewater.results.types import BuiltRow, Decisions, EquipmentRow, PlanData, ScheduleRow
 
 _ROUNDING = 1e-3
 """A computed value within this of the recorded one is the same value, with less rounding."""
@@ -49,6 +50,23 @@ def placed_orders(plan: PlanData) -> dict[str, BuiltRow]:
     until, listed = last_past_period(plan), plan.get("past", {}).get("built")
     rows = [row for row in plan.get("built", []) if 1 <= row.get("ordered", 1) <= until]
     return {row["node"]: row for row in rows if listed is None or row["node"] in listed}
+
+
+def counts_by_fleet(rows: Iterable[EquipmentRow]) -> defaultdict[str, dict[int, float]]:
+    """Return the counts by node or arc, and then by period."""
+    counts: defaultdict[str, dict[int, float]] = defaultdict(dict)
+    for row in rows:
+        counts[row["node"]][int(row["period"])] = row["count"]
+    return counts
+
+
+def fleet_pasts(plan: PlanData) -> dict[str, FleetPast]:
+    """Return what each fleet had on site in the plan's past, and has on its way."""
+    if not (until := last_past_period(plan)):
+        return {}
+    counts = counts_by_fleet(row for row in plan["equipment"] if row["period"] <= until)
+    arriving = counts_by_fleet(plan["past"].get("arriving", []))
+    return {name: FleetPast(counts[name], arriving[name]) for name in {**counts, **arriving}}
 
 
 def after_past(program: Program, plan: PlanData) -> Program:

@@ -138,6 +138,11 @@ class PlanCheck:
         }
         if self.program.window_limits.each:
             data["contracts"] = list(self._contracts())
+        if self.program.leases:
+            data["leases"] = [
+                {"node": name, "min_term": lease.min_term, "lead_time": lease.lead_time}
+                for name, lease in self.program.leases.items()
+            ]
         return data
 
     def _contracts(self) -> Iterator[ContractRow]:

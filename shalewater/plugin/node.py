@@ -226,8 +226,15 @@ class Node(Scope, Protocol):
     def gain(self, name: str, t: int, stream: Stream) -> None:
         """Declare water that enters the system here, and record its volume as `name`."""
 
-    def fleet(self, *, most: float | None = None) -> Fleet:
-        """Return the node's fleet, of at most `most` items. A node may have only one."""
+    def fleet(
+        self, *, most: float | None = None, min_term: float = 0, lead_time: float = 0
+    ) -> Fleet:
+        """Return the node's fleet, of at most `most` items. A node may have only one.
+
+        Each item that is brought stays for `min_term` periods, or to the horizon's end. None is
+        brought until `lead_time` periods of the plan have passed. In a replan they count from its
+        first period, and what the old plan had on its way still comes. Both are rounded up.
+        """
 
     def store(self, outlet: str, *, initial: Stream | None = None) -> Store:
         """Return a store that drains through `outlet`. It starts empty, or with `initial`."""
@@ -308,8 +315,10 @@ class Link(Scope, Arc, Protocol):
     def opposite(self) -> Link | None:
         """The other arc of its `line`, which runs the other way."""
 
-    def fleet(self, *, most: float | None = None) -> Fleet:
-        """Return the arc's fleet, of at most `most` items. An arc may have only one."""
+    def fleet(
+        self, *, most: float | None = None, min_term: float = 0, lead_time: float = 0
+    ) -> Fleet:
+        """Return the arc's fleet, as `Node.fleet` does a node's. An arc may have only one."""
 
 
 class Field(Scope, Protocol):

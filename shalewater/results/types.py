@@ -114,6 +114,17 @@ class EquipmentRow(TypedDict):
     """The number of tanks, ponds, treatment units or lines of hose in place."""
 
 
+class LeaseRow(TypedDict):
+    """The terms on which a fleet is hired, in whole periods."""
+
+    node: str
+    """A node or an arc."""
+    min_term: Whole
+    """The least time that each item stays."""
+    lead_time: Whole
+    """The time from an item's order until it comes."""
+
+
 class BuiltRow(TypedDict):
     """A size that is built. `verify` reads only `node`, `size` and `ordered`."""
 
@@ -413,6 +424,8 @@ class Past(TypedDict, total=False):
     retained: list[RetainedRow]
     built: list[str]
     """The nodes and arcs for which an order has been placed."""
+    arriving: list[EquipmentRow]
+    """The items that were on their way: how many come to each fleet, and in which period."""
     paid: list[PaidRow]
     terms: list[PastTermRow]
     """The money so far."""
@@ -463,6 +476,8 @@ class PlanData(Decisions, total=False):
     """What the units report in each period."""
     contracts: list[ContractRow]
     """Each contract or permit in each of its windows."""
+    leases: list[LeaseRow]
+    """The fleets that have a minimum term or a lead time."""
     left_out: list[LeftOutRow]
     """The wells that are not fractured, and why."""
     limits: list[LimitRow]

@@ -16,9 +16,10 @@ from shalewater.plugin import (
     Stream,
     Unit,
 )
+from shalewater.units.leases import Leased
 
 
-class _Desalination(Unit):
+class _Desalination(Leased, Unit):
     def _brine(self, feed: Quality) -> Quality:
         # Every solute is concentrated by the same factor as the salt.
         freshest = feed["tds"].low
@@ -39,13 +40,14 @@ class _Desalination(Unit):
     install_cost = Number("USD", "Cost of bringing a unit, and of removing it later", default=0)
 
     def check(self, setting: Setting) -> Iterator[Fault]:
+        yield from super().check(setting)
         if "tds" not in setting.components:
             yield Fault("brine_tds", "needs 'tds' among the file's components")
         if self.min_feed > self.unit_capacity:
             yield Fault("min_feed", "is above unit_capacity, so no unit can run", warning=True)
 
     def build(self, node: Node) -> None:
-        fleet = node.fleet(most=self.max_units)
+        fleet = self._hire(node, self.max_units)
         for t in node.periods:
             feed, count = node.feed("in", t), fleet.count(t)
             node.require("capacity", t, feed.volume <= self.unit_capacity * count)

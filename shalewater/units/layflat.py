@@ -1,12 +1,13 @@
 from shalewater.plugin import Integer, Link, Number, Optional, Record
 from shalewater.units.conduit import Conduit
+from shalewater.units.leases import Leased
 
 
 class Hose(Record):
     max_lines = Optional(Integer("lines", "Most lines on this route, in place of the mode's"))
 
 
-class Layflat(Conduit):
+class Layflat(Leased, Conduit):
     """Rented lay-flat hose, in whole lines that may be laid and lifted in any period.
 
     In each period, `flow ≤ capacity × lines`. A line pays rent while it is down, and `install_cost`
@@ -27,7 +28,7 @@ class Layflat(Conduit):
     def _add_capacity(self, ways: list[Link]) -> None:
         first, length = ways[0], max(way.distance for way in ways)
         limits = [way.keys.max_lines for way in ways if way.keys.max_lines is not None]
-        lines = first.fleet(most=min(limits, default=self.max_lines))
+        lines = self._hire(first, min(limits, default=self.max_lines))
         for t in first.periods:
             carried = sum(way.flow(t) for way in ways)
             first.require("hose capacity", t, carried <= self.capacity * lines.count(t))

@@ -1,6 +1,7 @@
 """Stores whose room is a fleet: leased tanks, and impoundments that are dug."""
 
 from shalewater.plugin import AS_FED, Fleet, Integer, Node, Number, Optional, Unit
+from shalewater.units.leases import Leased
 
 
 class _Vessels(Unit):
@@ -27,13 +28,13 @@ class _Vessels(Unit):
         node.require("ends empty", last, store.level(last) == 0)
 
 
-class _Tanks(_Vessels):
+class _Tanks(Leased, _Vessels):
     tank_volume = Number("m3", "Size of a tank", positive=True)
     max_tanks = Optional(Integer("tanks", "Most tanks on site; unlimited if left out"))
     install_cost = Number("USD", "Cost of bringing a tank, and of removing it later", default=0)
 
     def build(self, node: Node) -> None:
-        self._build(node, node.fleet(most=self.max_tanks), self.tank_volume, self.install_cost)
+        self._build(node, self._hire(node, self.max_tanks), self.tank_volume, self.install_cost)
 
 
 class FracTank(_Tanks):

@@ -15,6 +15,7 @@ from shalewater.program.data.capacity_options import CapacityOptions
 from shalewater.program.data.crews import CrewModel
 from shalewater.program.data.diagonal_runs import DiagonalRuns
 from shalewater.program.data.indicators import Indicators
+from shalewater.program.data.leases import Lease
 from shalewater.program.data.nonlinear import NonlinearTerm
 from shalewater.program.data.semicontinuous import SemiContinuousFlows
 from shalewater.program.data.window_limits import WindowLimits
@@ -145,6 +146,8 @@ class Program:
     counts: Indices
     """Columns, by fleet and period; `added` is laid out alike."""
     added: Indices
+    leases: dict[str, Lease]
+    """By node or arc, for the fleets that have a minimum term or a lead time."""
     levels: Indices
     level_values: Matrix
     """Each level as an expression in flows and earlier levels."""
@@ -184,6 +187,12 @@ class Program:
         x = np.zeros(len(self.lower))
         x[ONE] = 1.0
         return x
+
+    def fit_to_leases(self, x: Vector) -> None:
+        """Change the whole counts in `x` so that they meet the minimum terms and lead times."""
+        for name, lease in self.leases.items():
+            columns = self.counts[self.fleets.index(name)]
+            x[columns] = lease.fitted(x[columns])
 
     def with_rows(self, labels: list[Label], rows: list[Matrix], upper: Vector) -> Program:
         """Return the program with the further constraints `rows @ x <= upper`."""

@@ -85,6 +85,7 @@ def extensive_form(problem: TwoStageProblem) -> Program:
         display_units=base.display_units,
         # No plan is reported from this program, so it has no fleets by name and no accounts.
         fleets=[],
+        leases={},
         accounts=[],
         ledger=nothing,
         weights={},

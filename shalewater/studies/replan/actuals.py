@@ -19,6 +19,7 @@ from shalewater.errors import InputError, KeyPath, suggest
 from shalewater.measures.calendar import Calendar
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.history import (
+    counts_by_fleet,
     last_past_period,
     paid_for,
     past_money,
@@ -36,7 +37,15 @@ from shalewater.program.transform.fixing import (
     with_dependent_columns,
     with_money,
 )
-from shalewater.results.types import PaidRow, Past, PastTermRow, PlanData, RetainedRow, StoreRow
+from shalewater.results.types import (
+    EquipmentRow,
+    PaidRow,
+    Past,
+    PastTermRow,
+    PlanData,
+    RetainedRow,
+    StoreRow,
+)
 from shalewater.studies.engine.run import decisions_with_past
 
 
@@ -116,7 +125,28 @@ def apply_actuals(
     del unmeasured["stores"]
     rows: PlanData = {**plan, "schedule": new["schedule"], "past": unmeasured}
     past["terms"], past["paid"] = _money(field, plan, rows, until)
+    if arriving := list(_arriving(program, plan, new, until)):
+        past["arriving"] = arriving
     return {**new, "past": past}
+
+
+def _arriving(
+    program: Program, plan: PlanData, amended: PlanData, until: int
+) -> Iterator[EquipmentRow]:
+    """Yield the items that the plan brings within their lead time, and so has already ordered.
+
+    If more are on site than it planned, those that it brings next are taken to have come early.
+    """
+    planned, seen = (counts_by_fleet(each["equipment"]) for each in (plan, amended))
+    ordered = counts_by_fleet(plan.get("past", {}).get("arriving", []))
+    for name in program.fleets:
+        lead_time = program.leases[name].lead_time if name in program.leases else 0
+        for t in range(until + 1, program.periods + 1):
+            count = min(each[name].get(t, 0) - each[name].get(t - 1, 0) for each in (planned, seen))
+            if t > until + lead_time:  # an earlier replan may have had a longer lead time
+                count = min(count, ordered[name].get(t, 0))
+            if count > 0:
+                yield {"node": name, "period": t, "count": count}
 
 
 def _retained(program: Program, plan: PlanData, until: int) -> list[RetainedRow]:
