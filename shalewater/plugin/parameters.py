@@ -273,6 +273,21 @@ class Choice(Text):
         return {"type": "string", "enum": self.choices}
 
 
+class NodeName(Text):
+    """The name of another node, such as one whose series you read with `recorded`.
+
+    A name that no node has is an error in the file. Within a site, the name of one of the site's
+    nodes becomes its full name, so `wells` is `north_wells` at `north`. A scenario may have
+    disabled the node; it is then in `Setting.disabled`, and all that it records is 0.
+    """
+
+    def __init__(self, description: str) -> None:
+        super().__init__(description)
+
+    def shape(self) -> Schema:
+        return {"type": "string", "x-node": True}
+
+
 class Optional(Parameter[T | None]):
     """Another parameter, which is None where the file leaves it out."""
 

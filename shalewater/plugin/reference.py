@@ -11,6 +11,7 @@ _KINDS: dict[type, str] = {
     p.Choice: "choice",
     p.Flag: "true or false",
     p.Integer: "whole number",
+    p.NodeName: "name of a node",
     p.Number: "number",
     p.NumberOrProfile: "number, or list by age",
     p.Profile: "list by age",

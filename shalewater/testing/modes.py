@@ -4,9 +4,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from shalewater import api
+from shalewater.document.core import tree
+from shalewater.document.core.node_names import mentions
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, PluginError
 from shalewater.network.superstructure import network_of
 from shalewater.plugin import Mode
+from shalewater.plugin.parameters import record_schema
 from shalewater.testing.contract import (
     documentation_faults,
     idle_faults,
@@ -14,7 +17,7 @@ from shalewater.testing.contract import (
     rebuild_faults,
     require_subclass,
 )
-from shalewater.testing.rig import Drain, Feed, find_plan, registered
+from shalewater.testing.rig import Drain, Feed, Neighbours, find_plan, registered, with_neighbours
 
 _NAME = "tested"
 _DISTANCE_KM = 10
@@ -28,11 +31,13 @@ def check_mode(
     volume: float = 1000.0,
     periods: int = 4,
     idle_cost: float = 0.0,
+    neighbours: Neighbours | None = None,
 ) -> None:
     """Try a transport mode on one arc, and on the two arcs of a `line`.
 
     `parameters` are as in `transport`. `arc` has each arc's keys, and its `distance` is 10 km
-    unless you give one. Each arc is offered `volume` m³ a period. Raises `ContractError` unless:
+    unless you give one. Each arc is offered `volume` m³ a period. `neighbours` is as for
+    `check_unit`. Raises `ContractError` unless:
 
     - its parameters and `arc_keys` have descriptions, and its quantities have units;
     - an unused arc earns nothing, and costs at most `idle_cost` USD over all the `periods`;
@@ -47,9 +52,15 @@ def check_mode(
         "horizon": {"periods": periods},
         "transport": {_NAME: {**(parameters or {}), "type": mode.type}},
     }
+    named = [
+        *mentions(tree.from_python(parameters), record_schema(mode)),
+        *mentions(tree.from_python(arc), record_schema(mode.arc_keys)),
+    ]
     with registered(mode):
         for ways in (["there"], ["there", "back"]):
-            faults += _field_faults(document | _routes(ways, keys, volume), idle_cost * len(ways))
+            rig = document | _routes(ways, keys, volume)
+            rig["nodes"] = with_neighbours(rig["nodes"], neighbours or {}, named)
+            faults += _field_faults(rig, idle_cost * len(ways))
     raise_faults(f"mode '{mode.type}'", faults)
 
 

@@ -8,7 +8,10 @@ import numpy as np
 import pyomo.core as pyo
 
 from shalewater import api
+from shalewater.document.core import tree
+from shalewater.document.core.node_names import mentions
 from shalewater.document.core.ports import Port
+from shalewater.document.core.schema import typed_schema
 from shalewater.errors import InfeasibleError, NoPlanError
 from shalewater.model.build import Model, parts_of, unproved_claims
 from shalewater.model.compile import compile_model, set_values
@@ -24,7 +27,15 @@ from shalewater.testing.contract import (
     require_subclass,
 )
 from shalewater.testing.modes import check_mode
-from shalewater.testing.rig import REWARD, Drain, Feed, find_plan, registered
+from shalewater.testing.rig import (
+    REWARD,
+    Drain,
+    Feed,
+    Neighbours,
+    find_plan,
+    registered,
+    with_neighbours,
+)
 from shalewater.testing.rules import check_rule
 
 _NAME = "unit"
@@ -38,12 +49,16 @@ def check_unit(
     volume: float = 1000.0,
     periods: int = 4,
     idle_cost: float = 0.0,
+    neighbours: Neighbours | None = None,
 ) -> None:
     """Try a unit type in small fields that are built around it.
 
     `parameters` are as in a file. Each inlet is offered `volume` m³ a period at the low
     concentrations of `feed`, at the high ones, and at each in turn. By default `feed` is
-    `{"tds": (20_000, 60_000)}`. Raises `ContractError` unless:
+    `{"tds": (20_000, 60_000)}`. `neighbours` has the other nodes that the unit reads, with what
+    each records in every period or in each, as in `{"pad": {"gas": 50_000}}`.
+
+    Raises `ContractError` unless:
 
     - its parameters have descriptions, and its quantities have units;
     - while idle it earns nothing, and costs at most `idle_cost` USD over all the `periods`,
@@ -56,19 +71,30 @@ def check_unit(
     rule is passed on to its own check.
     """
     if isinstance(unit, type) and issubclass(unit, Mode):
-        return check_mode(unit, parameters, volume=volume, periods=periods, idle_cost=idle_cost)
+        return check_mode(
+            unit,
+            parameters,
+            volume=volume,
+            periods=periods,
+            idle_cost=idle_cost,
+            neighbours=neighbours,
+        )
     if isinstance(unit, type) and issubclass(unit, Rule):
+        if neighbours:
+            raise TypeError("a rule takes no `neighbours`; give check_rule a `field` that has them")
         return check_rule(unit, parameters, idle_cost=idle_cost)
     require_subclass(unit, Unit)
     feed = feed or {"tds": (20_000, 60_000)}
     faults = list(documentation_faults(unit))
+    named = list(mentions(tree.from_python(parameters), typed_schema(unit)))
     flowed = False
     with registered(unit):
         # A steady feed makes the declared ranges as narrow as they get; a changing one mixes.
         for run, ends in enumerate([[0], [1], [0, 1]]):
             quality = {k: [c[ends[t % len(ends)]] for t in range(periods)] for k, c in feed.items()}
-            # `api.build` would widen a range that is too narrow.
-            model = Model(api.load(_rig(unit, parameters or {}, quality, volume, periods, run)))
+            rig = _rig(unit, parameters or {}, quality, volume, periods, run)
+            rig["nodes"] = with_neighbours(rig["nodes"], neighbours or {}, named)
+            model = Model(api.load(rig))  # `api.build` would widen a range that is too narrow
             faults += [claim.refutation for claim in refuted_claims(model)]
             for rule in chain.from_iterable(unproved_claims(model).values()):
                 rule.deactivate()

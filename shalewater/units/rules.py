@@ -9,6 +9,7 @@ from shalewater.plugin import (
     Flag,
     Investment,
     ListOf,
+    NodeName,
     Optional,
     Rule,
     Series,
@@ -25,9 +26,7 @@ def _investment(field: Field, node: str) -> Investment:
 
 
 def _check_sizes(path: tuple[str | int, ...], node: str, setting: Setting) -> Iterator[Fault]:
-    if node not in setting.nodes:
-        yield Fault(path, f"there is no node '{node}'")
-    elif setting.nodes[node] and "sizes" not in setting.nodes[node]:
+    if setting.nodes[node] and "sizes" not in setting.nodes[node]:
         yield Fault(path, f"'{node}' has no `sizes`, so there is nothing to build")
 
 
@@ -40,7 +39,7 @@ class OneOf(Rule):
 
     type = "one_of"
 
-    nodes = ListOf(Text("The nodes that exclude each other"))
+    nodes = ListOf(NodeName("The nodes that exclude each other"))
 
     def check(self, setting: Setting) -> Iterator[Fault]:
         if not self.nodes:
@@ -102,17 +101,15 @@ class Intake(Rule):
 
     type = "intake"
 
-    node = Text("The node that receives")
+    node = NodeName("The node that receives")
     mode = Optional(Text("Count only what comes by this entry of `transport`"))
     at_most = Series("m3/period", "Most that it receives", default=UNLIMITED)
     at_least = Series("m3/period", "Least that it receives", default=0)
     if_built = Optional(
-        Text("A node with `sizes`; until that is built and serves, both limits are 0")
+        NodeName("A node with `sizes`; until that is built and serves, both limits are 0")
     )
 
     def check(self, setting: Setting) -> Iterator[Fault]:
-        if self.node not in setting.nodes:
-            yield Fault("node", f"there is no node '{self.node}'")
         if self.mode is not None and self.mode not in setting.modes:
             yield Fault("mode", f"there is no mode '{self.mode}' in transport")
         if self.if_built is not None:

@@ -260,7 +260,7 @@ class Document(Record):
         Capital, "How built `sizes` are paid for. With no `lifetime`, their whole cost is charged"
     )
     nodes = FreeMapping("Pads, sources, stores and plants by name, each with a `type` and its keys")
-    disabled = ListOf(Text("Nodes and ports that a scenario removed; `rules` may still name them"))
+    disabled = ListOf(Text("Nodes and ports that a scenario removed; other keys may name them"))
     shut = ListOf(
         Text("Outlets, as `node.port`, that let nothing out. A scenario lists those it cuts off")
     )

@@ -110,22 +110,31 @@ def shut_outlets(
 
 
 def _mentions(value: Any, names: set[str]) -> bool:
-    """Check whether a parameter holds one of these names, as when a unit reads another node."""
+    """Check whether a parameter holds one of these names, since `Text` may name a node too."""
     if isinstance(value, Map | Seq):
         return any(_mentions(each, names) for key, each in entries(value) if key != "type")
     return isinstance(value, str) and value in names
 
 
-def remove(root: Map, nodes: set[str], ports: set[Port]) -> None:
-    """Remove nodes from a valid document, with the arcs that end at them or at `ports`."""
+def removed(root: Map) -> list[str]:
+    """Return the nodes that a scenario removed before this document was written out."""
+    names, nodes = map(str, as_list(root.get("disabled", []))), section(root, "nodes")
+    return [name for name in names if name.rpartition(".")[0] not in nodes]
+
+
+def remove(root: Map, nodes: set[str], ports: set[Port], named: set[str]) -> None:
+    """Remove nodes from a valid document, with the arcs that end at them or at `ports`.
+
+    `named` has the nodes that `NodeName` parameters name.
+    """
     arcs, kept = root["arcs"], Seq(root["arcs"].place)
     for index, arc in enumerate(arcs):
         ends = [read_port(arc[end], end, root["nodes"]) for end in DEFAULT_PORTS]
         if not any(end.node in nodes or end in ports for end in ends):
             kept.add(arc, arcs.places[index])
     root["arcs"] = kept
-    # Record what was removed, so that the rules and units that name it are still valid.
-    if (nodes or ports) and (root.get("rules") or _mentions(root["nodes"], nodes)):
+    # Record what was removed, so that whatever names it is still valid.
+    if (nodes or ports) and (root.get("rules") or nodes & named or _mentions(root["nodes"], nodes)):
         names = [*root.get("disabled", []), *sorted(nodes), *sorted(map(str, ports))]
         root.put("disabled", from_python(names), root.places.get("rules", root.places["nodes"]))
     if "shut" in root:

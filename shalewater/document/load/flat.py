@@ -117,7 +117,7 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
     modes, rules = parts.read("transport", setting), parts.read("rules", setting)
     findings.stop_on_errors()
 
-    scenarios.remove(root, off_nodes, off_ports)
+    scenarios.remove(root, off_nodes, off_ports, parts.named_nodes)
     scenarios.shut_outlets(root, outlets, off_ports, units)
     arc_keys = parts.read_arc_keys(modes, setting)
     findings.stop_on_errors()
@@ -177,8 +177,7 @@ def _setting(root: Map, disabled: Sequence[str]) -> Setting:
     periods = range(1, int(root["horizon"]["periods"]) + 1)
     price, nodes = root.get("gas_price", 0), section(root, "nodes")
     prices = price if isinstance(price, list) else [price] * len(periods)
-    removed = (name for name in earlier if name.rpartition(".")[0] not in nodes)
-    keys_by_node = dict.fromkeys(removed, frozenset[str]())
+    keys_by_node = dict.fromkeys(scenarios.removed(root), frozenset[str]())
     for name in nodes:
         keys_by_node[name] = frozenset(k for k, v in section(nodes, name).items() if v != {})
     setting = Setting(

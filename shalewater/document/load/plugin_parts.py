@@ -5,13 +5,14 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from shalewater.document.checks.validate import Validator
-from shalewater.document.core import scalars, tree
+from shalewater.document.core import scalars, scenarios, tree
 from shalewater.document.core.dependent_units import with_own_unit
 from shalewater.document.core.format import MODE_OWNED_KEYS, ArcSpec, Haul
+from shalewater.document.core.node_names import mentions
 from shalewater.document.core.schema import typed_schema
 from shalewater.document.core.tree import Map, section
 from shalewater.document.shorthand.series.lists import Lists
-from shalewater.errors import KeyPath, suggest
+from shalewater.errors import KeyPath, no_such, suggest
 from shalewater.plugin import Fault, Mode, Record, Setting
 from shalewater.plugin.parameters import Schema, parameters_of, read_record, record_schema
 from shalewater.plugin.registry import Catalogue
@@ -25,6 +26,9 @@ class PluginParts:
         self.validator = validator
         self.catalogue = catalogue
         self.root, self.findings = lists.context.root, lists.context.findings
+        self._nodes = dict.fromkeys([*section(self.root, "nodes"), *scenarios.removed(self.root)])
+        self.named_nodes: set[str] = set()
+        """The nodes that `NodeName` parameters name."""
         self.types = {
             "nodes": self._validate_section("nodes", catalogue.units),
             "transport": self._validate_section("transport", catalogue.modes),
@@ -59,6 +63,18 @@ class PluginParts:
         scalars.interpret(entry, schema, self.lists.context.calendar)
         also = ["template", "at"] if path[0] == "nodes" else ["template"]
         self.validator.check(entry, {**schema, "x-also": also}, path, self.findings)
+        for name, at, _ in mentions(entry, schema, path):
+            self.named_nodes.add(name)
+            if name not in self._nodes and not self.findings.incomplete:
+                self.findings.error(at, self._unknown_node(name, path))
+
+    def _unknown_node(self, name: str, owner: KeyPath) -> str:
+        """Say that no node has a name. For a node of a site, suggest that site's names first."""
+        site_of = self.lists.context.site_of
+        site = site_of.get(str(owner[1])) if owner[0] == "nodes" else None
+        local = [node.removeprefix(f"{site}_") for node in site_of if site_of[node] == site]
+        known = local if name not in local and suggest(name, local, listing=0) else self._nodes
+        return no_such("node", name, known)
 
     def _validate_arcs(self) -> None:
         modes, arcs = self.types["transport"], self.root.get("arcs")

@@ -30,10 +30,11 @@ def expand(context: Context, changes: Sequence[Change]) -> set[Port]:
     nodes.read_nodes(context)
     wells = nodes.WellList(context)
     wells.make_pads()
-    sites.place_sites(context)
+    placings = sites.place_sites(context)
     wells.place_wells()
     nodes.read_distances(context)
     apply_templates(context)
+    sites.rename_mentions(context, placings)
     sites.gather_locations(context)
     maps = None
     if context.sections.get("maps"):

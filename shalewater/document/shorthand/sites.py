@@ -1,25 +1,46 @@
 """Expand `sites`, which are groups of nodes and arcs that can be placed many times, and `at`."""
 
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 from shalewater.document.core import tree
+from shalewater.document.core.node_names import Mention, mentions
 from shalewater.document.core.overrides import matching
+from shalewater.document.core.schema import typed_schema
 from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import PLACEMENT
 from shalewater.document.shorthand.templates import apply_own
-from shalewater.errors import Place, no_such, suggest
+from shalewater.errors import no_such, suggest
+from shalewater.plugin.parameters import record_schema
+from shalewater.plugin.registry import Catalogue, catalogue
 
 
-def place_sites(context: Context) -> None:
+@dataclass
+class Placing:
+    """One placing of a site, and the nodes and arcs that it adds to the field."""
+
+    name: str
+    local: list[str] = field(default_factory=list)
+    """The names of its nodes within the site, with those that it leaves out."""
+    nodes: Map = field(default_factory=Map)
+    """Its nodes, by their full names."""
+    arcs: Seq = field(default_factory=Seq)
+
+
+def place_sites(context: Context) -> list[Placing]:
     """Replace each placing by its site's nodes, with names such as `north_tank`."""
     root = context.root
     written, nodes, arcs = tree.section(root, "nodes"), Map(), Seq()
+    placings = []
     for name, node in written.items():
         apply_own(context, node, ("nodes", name))
         inner = {name: (node, written.places[name])}
         if isinstance(node, Map) and "site" in node and "type" not in node:
-            inner = _place(context, written, name, arcs)
+            placings.append(placing := _place(context, written, name))
+            inner = {key: (each, placing.nodes.places[key]) for key, each in placing.nodes.items()}
+            for index, arc in enumerate(placing.arcs):
+                arcs.add(arc, placing.arcs.places[index])
         for full_name, (each, place) in inner.items():
             if full_name in nodes:
                 cause = f"'{full_name}' is both a node's name and the name that a site gives one"
@@ -31,12 +52,10 @@ def place_sites(context: Context) -> None:
             root.put(
                 "arcs", tree.concatenate(arcs, root.get("arcs", Seq())), root.places.get("arcs")
             )
+    return placings
 
 
-def _place(
-    context: Context, written: Map, name: str, arcs: Seq
-) -> dict[str, tuple[Any, Place | None]]:
-    """Return the nodes of one placing by their full names, and add its inner arcs to `arcs`."""
+def _place(context: Context, written: Map, name: str) -> Placing:
     sites, placement = tree.section(context.sections, "sites"), written[name]
     for key in [key for key, value in placement.items() if value is tree.BLANK]:
         del placement[key]
@@ -45,10 +64,10 @@ def _place(
         context.findings.error(("nodes", name, "site"), no_such("site", placement["site"], sites))
     if not valid or placement["site"] not in sites:
         context.findings.incomplete = True
-        return {}
+        return Placing(name)
     site = context.copy(sites[placement["site"]], written.places[name])
     changes, nodes = tree.section(placement, "nodes"), site["nodes"]
-    local = [*nodes, *changes]
+    placing = Placing(name, [*nodes, *changes])
     for key, node in (*nodes.items(), *changes.items()):
         apply_own(context, node, ("nodes", f"{name}_{key}"))
     for key, change in changes.items():
@@ -64,14 +83,15 @@ def _place(
     for index, arc in enumerate(inner):
         apply_own(context, arc, ("nodes", name, "arcs", index))
         if not isinstance(arc, Map) or all(
-            _localise(arc, end, name, local, nodes) for end in ("from", "to")
+            _localise(arc, end, name, placing.local, nodes) for end in ("from", "to")
         ):
-            arcs.add(arc, inner.places[index])
+            placing.arcs.add(arc, inner.places[index])
     for key, node in nodes.items():
         context.site_of[f"{name}_{key}"] = name
+        placing.nodes.put(f"{name}_{key}", node, nodes.places[key])
         if "at" in placement:
             node.put("at", node.get("at", tree.copy(placement["at"])), placement.places["at"])
-    return {f"{name}_{key}": (node, nodes.places[key]) for key, node in nodes.items()}
+    return placing
 
 
 def _localise(arc: Map, end: str, site: str, local: list[str], kept: Map) -> bool:
@@ -86,6 +106,28 @@ def _localise(arc: Map, end: str, site: str, local: list[str], kept: Map) -> boo
         ends += [f"{site}_{n}{dot}{port}" for n in picked if n in kept] if picked else [text]
     arc[end] = ends[0] if len(ends) == 1 else Seq.of(ends, arc.places[end])
     return bool(ends)
+
+
+def rename_mentions(context: Context, placings: list[Placing]) -> None:
+    """Where a parameter names a node of its own site, give it that node's full name.
+
+    This comes after the templates and the tables, since they may give the type or the name.
+    """
+    installed, modes = catalogue(), tree.section(context.root, "transport")
+    for placing in placings:
+        for name, path, holder in _mentions_in(placing, modes, installed):
+            if name in placing.local:
+                holder[path[-1]] = f"{placing.name}_{name}"
+
+
+def _mentions_in(placing: Placing, modes: Map, installed: Catalogue) -> Iterator[Mention]:
+    for node in placing.nodes.values():
+        if isinstance(node, Map) and (unit := installed.units.get(str(node.get("type")))):
+            yield from mentions(node, typed_schema(unit))
+    for arc in (arc for arc in placing.arcs if isinstance(arc, Map)):
+        kind = tree.section(modes, str(arc.get("mode"))).get("type")
+        if mode := installed.modes.get(str(kind)):
+            yield from mentions(arc, record_schema(mode.arc_keys))
 
 
 def gather_locations(context: Context) -> None:
