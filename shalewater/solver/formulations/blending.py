@@ -94,14 +94,20 @@ def linearise(
     """
     blends, width = program.blends, len(program.lower)
     form = with_secants(program, form, mixing.point, mixing.step)
-    cut = blends.divided & frozen
-    balanced = np.flatnonzero(relevant_blends(program, cut=cut) & (blends.low < blends.high) & ~cut)
+    balanced = balanced_blends(program, frozen=frozen)
     kept = np.setdiff1d(np.arange(width), blends.part_load)
     guess = mixing.concentration[blends.part_blend]
     at_guess = matrix(guess, blends.part_load, blends.part_volume, (width, width))
     shares = matrix(mixing.share, blends.part_load, blends.part_blend, (width, len(blends)))
     change = sparse.hstack([(diagonal(np.ones(width)) + at_guess)[:, kept], shares[:, balanced]])
     return form.with_rows(balances(program)[balanced], 0, 0).substituted(change.tocsr(), kept)
+
+
+def balanced_blends(program: Program, *, frozen: bool = False) -> Indices:
+    """Return the blends whose balances of load are the last rows of a linearisation."""
+    blends = program.blends
+    cut = blends.divided & frozen
+    return np.flatnonzero(relevant_blends(program, cut=cut) & (blends.low < blends.high) & ~cut)
 
 
 def balances(program: Program) -> Matrix:
