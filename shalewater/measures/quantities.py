@@ -65,9 +65,15 @@ Btu = MMBtu / 1000000 = BTU
 USD = [money] = usd
 kUSD = 1000 USD
 MMUSD = 1000 kUSD
+load = [load]
+item = [item]
 fraction = []
 percent = fraction / 100
 """
+ORDINARY_WORD = re.compile(r"\b(truck|load|item)", re.IGNORECASE)
+"""These are units after a number, but in a table's header they are more often part of a name."""
+_TRUCK = re.compile(r"\btruck[ _-]?(?=load|h|k|mi)", re.IGNORECASE)
+"""The first word of units such as truck-hours, which does not change their size."""
 _AMBIGUOUS = {
     "mbbl": "mbbl is a thousand barrels to some and a million to others; write Mbbl or MMbbl",
     "mm3": "Mm3 is a thousand m3 to some and a million to others; write e3m3, or give m3",
@@ -151,7 +157,8 @@ def agreed_unit(first: str, second: str) -> str | None:
 
 
 def is_unit(text: str) -> bool:
-    return bool(text) and is_amount(f"1 {text}") is not None
+    """Check whether text that stands alone, as in a header, is surely a unit."""
+    return bool(text) and not ORDINARY_WORD.search(text) and is_amount(f"1 {text}") is not None
 
 
 def converts(given: str, unit: str, *, gas: bool = False) -> bool:
@@ -165,15 +172,19 @@ def converts(given: str, unit: str, *, gas: bool = False) -> bool:
 
 def is_amount(text: str) -> bool | None:
     """Check whether a quantity is an amount, not a rate. Return None if its unit is unknown."""
-    return _is_timeless(_split(text)[1])
+    return _is_amount(_split(text)[1])
 
 
 @cache
-def _is_timeless(unit: str) -> bool | None:
+def _is_amount(unit: str) -> bool | None:
     try:
-        return "[time]" not in _parse(unit, 1).dimensionality if unit else None
+        factors = _parse(unit, 1).unit_items() if unit else ()
     except QuantityError:
         return None
+    # Each factor is judged alone, because hours are an amount and hours a day are a rate.
+    dimensions = _registry(1).get_dimensionality
+    per_time = any(power * dimensions(name)["[time]"] < 0 for name, power in factors)
+    return not per_time if unit else None
 
 
 @cache
@@ -201,7 +212,7 @@ def _factor(given: str, unit: str, days_per_period: float, heat_content: float |
 
 def _parse(text: str, days_per_period: float) -> Any:
     """Return one of the unit `text` as Pint's quantity, or raise QuantityError."""
-    registry, spelt = _registry(days_per_period), _PER.sub("/", text)
+    registry, spelt = _registry(days_per_period), _PER.sub("/", _TRUCK.sub("", text))
     for sign, spelling in _SPELLINGS.items():
         spelt = spelt.replace(sign, spelling)
     spelt = f"1{spelt}" if spelt.startswith("/") else spelt

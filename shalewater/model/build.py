@@ -68,7 +68,7 @@ class Model:
 
         def build_rule(name: str) -> None:
             with building(flat.rules[name], name, draft.pyomo.rule[name], "rules", name):
-                flat.rules[name].build(scope := FieldScope(draft, name, links))
+                flat.rules[name].build(scope := FieldScope(self._water, name, links))
                 check_lead_times(draft, name, scope.block, scope.investments)
 
         records.waiting = {Part("nodes", name): partial(build_node, name) for name in network.units}

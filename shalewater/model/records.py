@@ -7,6 +7,7 @@ from typing import NamedTuple
 from shalewater.errors import no_such
 from shalewater.plugin import Expression
 from shalewater.plugin.node import ECO_COST, FLOW, GAS, WATER_SERIES
+from shalewater.plugin.series import unit_of
 
 _UNITS = {**dict.fromkeys((*WATER_SERIES, FLOW), "m3"), ECO_COST: "USD"}
 """The units of the series that every field has, even if nothing records them."""
@@ -25,6 +26,7 @@ class Records:
         self._units: dict[tuple[str, str], str] = {}
         self._read: set[tuple[Part, str, int]] = set()
         self._lacked: set[tuple[Part, str]] = set()
+        self._left_to_core: set[str] = set()
         self.waiting: dict[Part, Callable[[], None]] = {}
         """The function that builds each part that has not begun."""
 
@@ -66,9 +68,17 @@ class Records:
     def names(self, part: Part) -> list[str]:
         return [name for name, parts in self._terms.items() if part in parts]
 
-    def check(self, name: str) -> None:
+    def leave_to_core(self, name: str) -> bool:
+        """Return whether nothing recorded a series before its first reading. That then holds."""
+        if name not in self._terms:
+            self._left_to_core.add(name)
+        return name in self._left_to_core
+
+    def check(self, name: str, others: Iterable[str]) -> None:
+        """Refuse a name that is not recorded. The error may suggest one of the `others`."""
         if name not in _UNITS and name not in self._terms:
-            raise ValueError(no_such("series", name, dict.fromkeys([*_UNITS, *self._terms])))
+            known = dict.fromkeys([*_UNITS, *self._terms, *others])
+            raise ValueError(no_such("series", name, known))
 
     def unit(self, place: str, name: str) -> str:
-        return self._units.get((place, name)) or _UNITS[name]
+        return self._units.get((place, name)) or unit_of(name) or _UNITS[name]

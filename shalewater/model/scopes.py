@@ -11,6 +11,7 @@ from shalewater.document.core.ports import Port
 from shalewater.errors import InputError, Problem, no_such, suggest
 from shalewater.measures.quantities import ratio
 from shalewater.model.capacity_options import InvestmentView, Orders
+from shalewater.model.core_series import CoreSeries
 from shalewater.model.crews import CrewBuilder, JobVariables
 from shalewater.model.draft import ModelDraft, QualityLimit, check_amount, check_period, total
 from shalewater.model.fleets import FleetVariables
@@ -172,19 +173,23 @@ class LinkScope(_PlaceScope):
 class FieldScope(BaseScope):
     _section = "rules"
 
-    def __init__(self, draft: ModelDraft, name: str, arcs: Sequence[LinkScope]) -> None:
+    def __init__(self, water: Water, name: str, arcs: Sequence[LinkScope]) -> None:
+        draft = water.draft
         super().__init__(draft, name, draft.pyomo.rule[name])
+        self._core = CoreSeries(water)
         self.arcs = arcs
         self.investments = {
             owner: InvestmentView(orders, name) for owner, orders in draft.capacity_options.items()
         }
 
-    def series(self, name: str, t: int) -> dict[str, Expression]:
+    def series(self, name: str, t: int) -> Mapping[str, Expression]:
         records, rules = self._draft.records, self._draft.network.flat.rules
         if not records.is_complete(name):
             kind = type(rules[self.name])
             records.build(part for part in records.waiting if type(rules[part.name]) is not kind)
-        records.check(name)
+        if name in self._core.names and records.leave_to_core(name):
+            return self._core.values(name, t)
+        records.check(name, self._core.names)
         found = records.by_part(name)
         if name == FLOW and not found:
             return {arc.name: arc.flow(t) for arc in self.arcs if t in self.periods}
@@ -232,6 +237,9 @@ class NodeScope(_PlaceScope):
 
     def feed(self, port: str, t: int) -> Stream:
         return self._water.feed(self._port("inlet", port, self._unit.inlets), t)
+
+    def sludge(self, port: str, t: int) -> Stream | None:
+        return self._water.sludge(self._port("inlet", port, self._unit.inlets), t)
 
     def send(self, ports: str | Sequence[str], t: int, stream: Stream) -> None:
         names = [ports] if isinstance(ports, str) else ports

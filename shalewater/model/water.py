@@ -14,6 +14,7 @@ from shalewater.document.core.ports import Port
 from shalewater.model.draft import ModelDraft, total
 from shalewater.model.transit import no_water
 from shalewater.network.quality import KnownConcentrations, feed_range, outlet_ranges
+from shalewater.network.sludge import sludge_outlets
 from shalewater.network.superstructure import NetworkArc
 from shalewater.plugin import Expression, Range, Stream
 from shalewater.plugin.streams import Concentration, known_concentration
@@ -83,6 +84,7 @@ class Water:
         self.loads: dict[int, tuple[dict[int, Any], Range]] = {}
         """By the `id` of a load's indexed variable, its volumes and the range of their ratio."""
         self._opened = {(port, k) for port, each in found for k in each if each[k] == math.inf}
+        self._sludge_outlets = sludge_outlets(self.network)
         self._feeds: dict[tuple[Port, int], Stream] = {}
         draft.pyomo.arc = pyo.Block([str(arc) for arc in self.network.arcs])
         self.carriers = [
@@ -117,6 +119,12 @@ class Water:
             awaited = self.network.entering[port] and not streams
             self._feeds[port, t] = no_water(self.draft) if awaited else self._mix(streams)
         return self._feeds[port, t]
+
+    def sludge(self, port: Port, t: int) -> Stream | None:
+        """Return the part of a feed that comes by arcs of sludge, or None if none of them can."""
+        arriving = self._arriving(port, t)
+        streams = [c.stream(left) for c, left in arriving if c.outlet in self._sludge_outlets]
+        return self._mix(streams) if streams else None
 
     def _mix(self, streams: list[Stream]) -> Stream:
         if not streams:

@@ -4,6 +4,7 @@ import networkx as nx
 
 from shalewater.document.core.ports import Port
 from shalewater.errors import no_such
+from shalewater.network.sludge import warn_of_sludge_counted_as_water
 from shalewater.network.superstructure import Superstructure, network_of
 
 
@@ -31,4 +32,5 @@ def check_routes(field: Superstructure) -> None:
                 why = why if heads else f"no arc leaves {name}.{outlet}"
                 cause = f"its {outlet} has no route to any outlet: {why}"
                 (findings.error if certain else findings.warn)(("nodes", name), cause)
+    warn_of_sludge_counted_as_water(network)
     findings.stop_on_errors()

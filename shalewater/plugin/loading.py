@@ -169,3 +169,5 @@ def _check_class(kind: Any) -> None:
         ports = [*kind.inlets, *kind.outlets]
         if isinstance(kind.inlets, str) or len(set(ports)) < len(ports) or "." in "".join(ports):
             raise _UnusableError(f"{name} needs a list of inlets, and distinct ports with no dots")
+        if not set(kind.sludge_outlets) <= set(outlets):
+            raise _UnusableError(f"{name}.sludge_outlets must be a list of some of its outlets")

@@ -212,6 +212,12 @@ class Node(Scope, Protocol):
     def feed(self, port: str, t: int) -> Stream:
         """Return the blend of all that enters an inlet."""
 
+    def sludge(self, port: str, t: int) -> Stream | None:
+        """Return the part of `feed` that comes by arcs that carry only sludge, or None.
+
+        Sludge comes from a unit's `sludge_outlets`. Lose it as `sludge disposed`, and not as water.
+        """
+
     def send(self, ports: str | Sequence[str], t: int, stream: Stream) -> None:
         """Send all of a stream through an outlet, or let the solver divide it among several.
 
@@ -297,6 +303,10 @@ class Arc(Protocol):
     def delay(self) -> int:
         """The number of periods that water spends on it."""
 
+    @property
+    def opposite(self) -> Arc | None:
+        """The other arc of its `line`, which runs the other way."""
+
     def flow(self, t: int) -> Expression:
         """Return the m³ that set off in period `t`."""
 
@@ -335,8 +345,10 @@ class Field(Scope, Protocol):
     def series(self, name: str, t: int) -> Mapping[str, Expression]:
         """Return what each node and arc records under a name, such as `fresh water`.
 
-        `flow` and `eco-cost` are series too, and so is a name that only other rules record. A name
-        that nothing records is an error, unless it is one of the water totals.
+        `flow` and `eco-cost` are series too, and so is a name that only other rules record. If
+        nothing records `equipment`, `truck loads`, `truck-km` or `load:COMPONENT`, they are worked
+        out as the rule `limit` describes. Any other name that nothing records is an error, unless
+        it is `truck-hours` or one of the water totals.
         """
 
     def unit(self, place: str, name: str) -> str:

@@ -50,6 +50,8 @@ class Unit(Record, ABC):
 
     It is `PURE`, `AS_FED`, or a method that takes the feed's `Quality` and returns the outlet's.
     """
+    sludge_outlets: ClassVar[Sequence[str]] = ()
+    """The outlets that yield sludge, which a disposal counts apart from water."""
 
     max_quality = ByComponent(Number("mg/L", "Limit on the blend of all that enters in a period"))
     min_quality = ByComponent(Number("mg/L", "Least in that blend, if any water enters"))

@@ -5,7 +5,7 @@ from functools import cache
 from itertools import pairwise
 
 from shalewater.measures.currencies import SIGNS, foreign_currency
-from shalewater.measures.quantities import unit_words
+from shalewater.measures.quantities import ORDINARY_WORD, unit_words
 
 _LOOKS_LIKE_A_UNIT = re.compile(r"[a-z]{0,3}(m3|bbls?|cfd?|gal|btu|usd|boe|boed)|ppm|eur|cad")
 _TOKEN = re.compile(rf"\b(?:k|[A-Z]{{1,3}})\$|[/$%{SIGNS}]|[^\s_/$%,{SIGNS}]+")
@@ -39,7 +39,8 @@ _DATUM = re.compile(
 
 @cache
 def _spellings() -> dict[str, str]:
-    return {word.casefold(): word for word in reversed(unit_words())} | _ALIASES
+    words = (word for word in reversed(unit_words()) if not ORDINARY_WORD.match(word))
+    return {word.casefold(): word for word in words} | _ALIASES
 
 
 def split_camel_case(header: str) -> str:

@@ -6,6 +6,10 @@ class Disposal(Unit):
     """A Class II injection well, which exists or may be drilled.
 
     In each period it takes at most `availability × (capacity + the size that is built)`.
+
+    It also serves as a landfill. Sludge shares the capacity and pays the same fee, but is recorded
+    as `sludge disposed` and not as `disposed`. Sludge that may be mixed with water on its way, as
+    in a tank that takes both, counts as water and draws a warning.
     """
 
     type = "disposal"
@@ -26,5 +30,10 @@ class Disposal(Unit):
             feed = node.feed("in", t)
             usable = self.availability[t] and self.availability[t] * capacity[t]
             node.require(rule, t, feed.volume <= usable)
-            node.lose("disposed", t, feed)
+            if sludge := node.sludge("in", t):
+                node.lose("disposed", t, feed - sludge)
+                node.lose("sludge disposed", t, sludge)
+            else:
+                node.lose("disposed", t, feed)
+                node.record("sludge disposed", t, 0)  # a limit on it holds in every scenario
             node.spend("disposal", t, self.cost[t] * feed.volume, eco=self.eco_cost * feed.volume)

@@ -7,7 +7,10 @@ class Trip(Record):
 
 
 class HourlyTruck(Mode):
-    """Trucks that are hired by the hour. Each m³ costs `hours × hourly_cost / truck_load`."""
+    """Trucks that are hired by the hour. Each m³ costs `hours × hourly_cost / truck_load`.
+
+    Each arc records its `truck-hours`, in the period in which the water sets off.
+    """
 
     type = "hourly_truck"
     arc_keys = Trip
@@ -17,6 +20,8 @@ class HourlyTruck(Mode):
 
     def build(self, link: Link) -> None:
         cost = link.keys.hours * link.keys.hourly_cost / self.truck_load
+        hours = link.keys.hours / self.truck_load
         eco = self.eco_cost * link.distance
         for t in link.periods:
             link.spend("trucking", t, cost * link.flow(t), eco=eco and eco * link.flow(t))
+            link.record("truck-hours", t, hours * link.flow(t), unit="hour")

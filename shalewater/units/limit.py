@@ -1,9 +1,10 @@
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from itertools import pairwise
 
 from shalewater.plugin import (
     UNLIMITED,
+    Arc,
     Expression,
     Fault,
     Field,
@@ -19,6 +20,13 @@ from shalewater.units.places import Arcs, ArcsOrLabel, Names, matches, unknown
 
 Recorded = Mapping[int, Mapping[str, Expression]]
 """The values of a series, by period and then by node or arc."""
+_MISSING = {
+    "equipment": "no node or arc has a fleet",
+    "truck loads": "no arc has trucks; a mode has them if it has a `truck_load`",
+    "truck-km": "no arc has both trucks and a distance; a mode has trucks if it has a `truck_load`",
+    "truck-hours": "no arc has trucks with `hours`, as those of an `hourly_truck` mode have",
+}
+"""Why a field may have no place with one of these series."""
 
 
 class Limit(Rule):
@@ -27,6 +35,14 @@ class Limit(Rule):
     `series` is any name in the plan's `series`, such as `disposed`, `fresh water`, `reused`, `gas`
     or a plugin's. It may also be `flow`, which is counted as it sets off along an arc, or
     `eco-cost`, which is not discounted. What wells yield after the horizon does not count.
+    There are also series on equipment, trucks and solutes:
+
+    - `equipment` is the items on site, such as tanks, skids and lines of hose. Either arc of a
+      two-way hose selects its lines, which count once. With a `window` their mean is limited.
+    - `truck loads`, `truck-km` and `truck-hours` count a part load as its share, and `truck-km` the
+      loaded way only. Trucks with no `hours` must be left out of `truck-hours` by choosing `arcs`.
+    - `load:COMPONENT`, such as `load:tds`, is the kg that enter the `nodes`, and that set off along
+      the `arcs`. It needs one of those keys.
 
     With neither `nodes` nor `arcs`, all that record the series count. A wildcard skips the nodes
     that do not record it. An entry of `arcs` is a mapping, or text such as `pad -> swd_* by truck`.
@@ -69,6 +85,8 @@ class Limit(Rule):
     def check(self, setting: Setting) -> Iterator[Fault]:
         if self.series is None and (self.nodes or not self.arcs):
             yield Fault((), "needs a `series`, such as `disposed` or `fresh water`")
+        elif (self.series or "").startswith("load:") and not (self.nodes or self.arcs):
+            yield Fault("series", "needs the `nodes` that it enters, or the `arcs` that carry it")
         if self.at_least is None and self.at_most is None:
             yield Fault((), "needs `at_least` or `at_most`")
         elif self.at_least is None and self.shortfall_fee is not None:
@@ -85,6 +103,8 @@ class Limit(Rule):
     def build(self, field: Field) -> None:
         name = self.series or "flow"
         recorded = self._recorded(field, name)
+        if name == "truck-hours":
+            self._refuse_untimed_trucks(field, recorded)
         places = self._places(field, name, recorded)
         unit, size = self._unit(field, name, places)
         for window in self.windows(field.setting):
@@ -111,6 +131,22 @@ class Limit(Rule):
                 field.refuse("series", f"{error}. {hint}")
             field.refuse("series", str(error))
 
+    def _refuse_untimed_trucks(self, field: Field, hours: Recorded) -> None:
+        """Refuse to limit the hours of trucks that have none, since those would haul freely."""
+        everywhere = not (self.nodes or self.arcs)
+        untimed = set(field.series("truck loads", 1)).difference(*hours.values())
+        chosen = [
+            arc.name
+            for arc in field.arcs
+            if arc.name in untimed and (everywhere or any(each.includes(arc) for each in self.arcs))
+        ]
+        if chosen:
+            cause = (
+                f"the trucks on {_listed(chosen)} have no hours; give them a mode of the type "
+                "`hourly_truck`, or choose the trucks that count in `arcs`"
+            )
+            field.refuse("series", cause)
+
     @staticmethod
     def _disabled(pattern: str, setting: Setting) -> bool:
         return any(matches(pattern, name) for name in setting.disabled if name in setting.nodes)
@@ -118,6 +154,8 @@ class Limit(Rule):
     def _places(self, field: Field, name: str, recorded: Recorded) -> list[str]:
         """Return the selected nodes and arcs that record the series, each once."""
         having = dict.fromkeys(place for each in recorded.values() for place in each)
+        if not having and name in _MISSING and not field.setting.disabled:
+            field.refuse("series", _MISSING[name])
         if not (self.nodes or self.arcs):
             return list(having)
         setting, places = field.setting, []
@@ -131,7 +169,7 @@ class Limit(Rule):
                 field.refuse(("nodes", index), f"'{pattern}' does not record '{name}'; {others}")
             places += found
         for index, arcs in enumerate(self.arcs):
-            picked = [arc.name for arc in field.arcs if arcs.includes(arc)]
+            picked = [_counted_on(arc, name, having) for arc in field.arcs if arcs.includes(arc)]
             found = [label for label in picked if label in having]
             if not picked and not arcs.may_be_disabled(setting):
                 field.refuse(("arcs", index), "there is no such arc")
@@ -151,6 +189,13 @@ class Limit(Rule):
             cause = f"the limits are in {self.unit}, but '{name}' is recorded in {units[0]}"
             field.refuse("unit", f"{cause}; give them in that, or state their `unit`")
         return units[0], size
+
+
+def _counted_on(arc: Arc, series: str, having: Container[str]) -> str:
+    """Return the name under which an arc's series is kept. The arcs of a line may share a fleet."""
+    if series == "equipment" and arc.opposite and arc.name not in having:
+        return arc.opposite.name
+    return arc.name
 
 
 def _listed(names: list[str], most: int = 5) -> str:

@@ -1,6 +1,7 @@
 """Resolve parameters whose unit depends on what the file says that they measure.
 
-In a declared unit such as `USD/unit`, the word `unit` stands for the record's own key `unit`.
+In a declared unit such as `USD/unit`, the word `unit` stands for the record's own key `unit`. If
+that is left out, it follows from the units that are typed, or from the record's `series`.
 """
 
 import re
@@ -12,6 +13,7 @@ from shalewater.document.core.tree import Findings, Map
 from shalewater.errors import KeyPath
 from shalewater.measures.quantities import converts, unit_in
 from shalewater.plugin.parameters import Schema
+from shalewater.plugin.series import ITEMS, unit_of
 
 _PLACEHOLDER = re.compile(r"\bunit\b")
 _USUAL_UNITS = ("m3", "kg", "USD", "km", "kWh")
@@ -26,14 +28,16 @@ def with_own_unit(entry: Map, schema: Schema, path: KeyPath, findings: Findings)
     given = {key: entry[key] for key in declared if entry.get(key) is not None}
     plain = [key for key, value in given.items() if _is_plain(value)]
     if entry.get("unit") is None and len(plain) < len(given):
+        own = unit_of(str(entry.get("series")))
+        usual = (own, *_USUAL_UNITS) if own else _USUAL_UNITS
         implied = (
             unit
             for key, value in given.items()
             for typed in _units_in(value)
-            for unit in _USUAL_UNITS
-            if converts(typed, _PLACEHOLDER.sub(unit, declared[key]))
+            for unit in usual
+            if converts(typed, _filled_in(declared[key], unit))
         )
-        unit = next(implied, _USUAL_UNITS[0])
+        unit = next(implied, usual[0])
         entry.put("unit", unit, entry.places[next(key for key in given if key not in plain)])
         # A bare volume is in m3, as everywhere. A bare mass may be meant in kg or in tonnes.
         for key in given if unit != _USUAL_UNITS[0] else ():
@@ -45,7 +49,14 @@ def with_own_unit(entry: Map, schema: Schema, path: KeyPath, findings: Findings)
 
 def _in_unit(schema: Schema, unit: str) -> Schema:
     items = {"items": _in_unit(schema["items"], unit)} if "items" in schema else {}
-    return {**schema, **items, "x-unit": _PLACEHOLDER.sub(lambda _: unit, schema["x-unit"])}
+    return {**schema, **items, "x-unit": _filled_in(schema["x-unit"], unit)}
+
+
+def _filled_in(declared: str, unit: str) -> str:
+    # Three items in a month are three in each of its weeks, and are not shared among them.
+    if unit in (ITEMS, ITEMS.removesuffix("s")):
+        declared = declared.removesuffix("/period")
+    return _PLACEHOLDER.sub(lambda _: unit, declared)
 
 
 def _number(value: Any) -> float | None:
