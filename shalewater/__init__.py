@@ -9,7 +9,8 @@ print(plan.table("schedule"))
 The public API is the names that `shalewater`, `shalewater.plugin` and `shalewater.testing` export.
 Every other module is internal and may change. `shalewater.__version__` is the installed version.
 
-A `field` is a `Superstructure`, a `Model`, or a `Source`, which is a YAML file's path or a dict.
+A `field` is a `Superstructure`, a `Model`, or a `Source`, which is a YAML file's path, a dict or a
+NetworkX graph.
 A `PlanSource` is a `Plan`, the path of a plan file or a results folder, or a dict.
 `Units` is `"metric"` or `"field"`.
 

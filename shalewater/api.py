@@ -41,15 +41,22 @@ _SENSITIVITY_SECONDS = 30
 def load(
     source: Source, *, scenario: str | None = None, overrides: Mapping[str, Any] | None = None
 ) -> Superstructure:
-    """Read a superstructure from a YAML file or a dict.
+    """Read a superstructure from a YAML file, a dict or a NetworkX graph.
 
     `scenario` names one of the file's scenarios. `overrides` maps dotted paths to values, as a
     scenario's `set` does, with `None` for `null`, and is applied after the scenario. Raises
     `InputError`, which lists every fault that was found.
 
-    In a dict or in `overrides`, a pandas DataFrame may stand wherever a table's file does. Its
-    index is a column too, if it has a name or holds dates. `{"values": series, "unit": "USD/Mcf"}`
-    gives a unit to a pandas Series, which is read by its index:
+    A graph is a `DiGraph` or a `MultiDiGraph`, laid out as `Superstructure.graph` is. It needs a
+    `horizon` and each node's `type`. An attribute is not read if it is None or NaN, or if its name
+    starts with an underscore.
+
+    `arcs` may be a pandas DataFrame with an arc to a row and a key to a column, or a list with such
+    DataFrames in it. A blank cell gives no key, and a header may end in a unit: `distance (mi)`.
+
+    In a dict or in `overrides`, a DataFrame may also stand wherever a table's file does. Its index
+    is a column too, if it has a name or holds dates. `{"values": series, "unit": "USD/Mcf"}` gives
+    a unit to a pandas Series, which is read by its index:
 
     - Dates are matched to the horizon.
     - Whole numbers from 0 or 1, with no gap, give a value for each period. If the index is named

@@ -43,6 +43,7 @@ def check(
     """
     from shalewater.api import check_solvable, load
     from shalewater.cli.terminal import complain, say
+    from shalewater.network.superstructure import network_of
 
     field = open_field(file, scenario, settings)
     check_solvable(field)
@@ -52,7 +53,8 @@ def check(
         except (InputError, InfeasibleError) as error:
             for problem in error.problems if isinstance(error, InputError) else [error]:
                 complain("warning", f"scenario '{name}' cannot be used: {problem}")
-    parts = {"node": field.graph.nodes, "arc": field.graph.edges, "period": field.setting.periods}
+    network = network_of(field)
+    parts = {"node": network.units, "arc": network.arcs, "period": field.setting.periods}
     say(f"{file} is valid: {', '.join(counted(len(each), noun) for noun, each in parts.items())}.")
     _show_lines(field)
 

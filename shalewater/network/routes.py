@@ -10,7 +10,9 @@ from shalewater.network.superstructure import Superstructure, network_of
 
 def check_routes(field: Superstructure) -> None:
     """Check that all water that is produced has a route to a node that can take it."""
-    network, graph = network_of(field), field.graph
+    network, graph = network_of(field), nx.DiGraph()
+    graph.add_nodes_from(network.units)
+    graph.add_edges_from((arc.tail.node, arc.head.node) for arc in network.arcs)
     findings = network.flat.findings
     for name in nx.isolates(graph):
         findings.warn(("nodes", name), "the node has no arcs")

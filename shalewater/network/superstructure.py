@@ -14,6 +14,7 @@ from shalewater.document.core import tree, yaml_text
 from shalewater.document.core.format import ArcSpec
 from shalewater.document.core.ports import Port, arc_label, read_port
 from shalewater.document.load.flat import ValidDocument
+from shalewater.document.load.graphs import to_graph
 from shalewater.document.shorthand.context import Course
 from shalewater.errors import Problem
 from shalewater.measures.quantities import CUBIC_METRES_PER_BARREL
@@ -68,20 +69,18 @@ class Superstructure:
 
     @cached_property
     def graph(self) -> nx.MultiDiGraph:
-        """The field as a NetworkX `MultiDiGraph`.
+        """The field as a NetworkX `MultiDiGraph`, which `load` reads back as the same field.
 
-        Nodes have the attributes `type` and `unit`. The unit holds the node's parameters, so
-        `graph.nodes["injection"]["unit"].cost[1]` is that node's cost in period 1. Edges have
-        `outlet`, `inlet`, `mode` and `distance`.
+        A node's attributes are its keys, with its location as `at`. It also has `unit`, which shows
+        its parameters as they were read, so `graph.nodes["injection"]["unit"].cost[1]` is that
+        node's cost in period 1. An edge has `outlet`, `inlet`, `mode`, `distance` and its arc's
+        other keys. `graph.graph` has the file's other sections. A plugin's key that is called
+        `unit`, `outlet` or `inlet` ends in an underscore here.
+
+        Changes to the graph count only in the field that `load` makes of it. There, as in a
+        scenario, an outlet that has lost all its arcs lets nothing out.
         """
-        graph = nx.MultiDiGraph(name=self.name)
-        for name, unit in self._flat.units.items():
-            graph.add_node(name, type=unit.type, unit=unit)
-        for arc in self._network.arcs:
-            ports = {"outlet": arc.tail.name, "inlet": arc.head.name}
-            route = {"mode": arc.route.mode, "distance": arc.route.distance}
-            graph.add_edge(arc.tail.node, arc.head.node, arc.index, **ports, **route)
-        return graph
+        return to_graph(self._flat.root, self._flat.units)
 
     def to_dict(self) -> dict[str, Any]:
         """Return a copy of the flat document, with all changes applied. `load` accepts it.

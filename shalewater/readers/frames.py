@@ -1,31 +1,82 @@
 """Read pandas's DataFrames as tables, and its Series as columns. Import this module late."""
 
 import hashlib
-from typing import Any
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from shalewater.errors import Place
+from shalewater.errors import Place, error_at
 from shalewater.readers import dates
 from shalewater.readers.grid import tidy
 from shalewater.readers.sheets import Frame, key_of
 
 _TIME_INDEXES = ("age", "day", "week", "month", "year")
 """Names of an index that say what it counts, if not periods."""
+_WITH_UNIT = re.compile(r"(.*\S) +(?:\((.+)\)|\[(.+)\])")
+_BLANKS = ("", "-")
+
+
+class Entry(NamedTuple):
+    """A cell that is not blank, with its column's header less any unit."""
+
+    header: str
+    value: Any
+    place: Place
 
 
 def from_pandas(data: Any) -> Any:
     """Return what a document would hold in place of a pandas object."""
     if isinstance(data, pd.DataFrame):
-        return _table(data)
+        return _frame("DataFrame", _columns(data))
     if isinstance(data, pd.Series):
         return _series(data)
     return None if data is pd.NA or data is pd.NaT else data
 
 
-def _table(data: pd.DataFrame) -> Frame:
-    """Return a DataFrame as a table. An index that has a name or holds dates is a column too."""
+def entries_by_row(data: pd.DataFrame) -> list[list[Entry]]:
+    """Return each row's cells that are not blank. Unlike a table's, they may hold any object.
+
+    A header that ends in a unit, as `distance (mi)` does, gives it to the numbers below.
+    """
+    rows: list[list[Entry]] = [[] for _ in range(len(data))]
+    seen = set()
+    for header, values in _columns(data):
+        found = _WITH_UNIT.fullmatch(header.strip())
+        name, unit = (found[1], found[2] or found[3]) if found else (header.strip(), "")
+        if name in seen:
+            raise error_at(Place("DataFrame"), f"has two columns for '{name}'")
+        seen.add(name)
+        for number, (row, value) in enumerate(zip(rows, values, strict=True), 1):
+            if value is not None and not (isinstance(value, str) and value.strip() in _BLANKS):
+                place = Place("DataFrame", cell=f"row {number}, column {header}")
+                row.append(Entry(name, _in_unit(value, unit) if unit else value, place))
+    return rows
+
+
+def keys_of(header: str) -> list[str]:
+    """Return the keys that a header such as `Min flow` or `sizes.small.capital` leads through."""
+    first, *rest = header.split(".")
+    as_typed = first.isidentifier() and first[0].islower()  # a plugin's key may have capitals
+    return [first if as_typed else key_of(first), *rest]
+
+
+def _in_unit(value: Any, unit: str) -> Any:
+    if isinstance(value, list | tuple | np.ndarray | pd.Series):
+        return {"values": value, "unit": unit}
+    if isinstance(value, Mapping):
+        return {key: _in_unit(each, unit) for key, each in value.items()}
+    try:
+        float(value)
+    except (TypeError, ValueError):
+        return value  # it may have a unit of its own
+    return f"{value} {unit}"
+
+
+def _columns(data: pd.DataFrame) -> list[tuple[str, list[Any]]]:
+    """Return each header and its values. An index that has a name or holds dates is one too."""
     columns = [(_header(name), values) for name, values in data.items()]
     taken = {key_of(header) for header, _ in columns}
     for level, name in enumerate(data.index.names):
@@ -33,7 +84,7 @@ def _table(data: pd.DataFrame) -> Frame:
         name = "date" if name is None and _is_dated(index) else name
         if name is not None and key_of(name) not in taken:
             columns.append((str(name), index))
-    return _frame("DataFrame", [(header, _plain(values)) for header, values in columns])
+    return [(header, _plain(values)) for header, values in columns]
 
 
 def _series(data: pd.Series) -> Any:

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 import yaml
-from support import read_case
+from support import ROOT, plant_or_well, read_case
 
 import shalewater as sw
 
@@ -91,3 +91,60 @@ def test_a_scenario_may_hold_pandas_values():
     chosen = sw.load(field.to_dict(), scenario="mine").to_dict()
     assert chosen["gas_price"] == PRICES
     assert set(chosen["nodes"]["pad"]["wells"]) == {"well1", "a", "b"}
+
+
+def arcs_of(arcs):
+    trucks = {"transport": {"truck": {"cost": 0.1}}, "horizon": {"periods": 2}}
+    return sw.load(plant_or_well() | trucks | {"arcs": arcs}).to_dict()["arcs"]
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pd.json_normalize])
+@pytest.mark.parametrize("name", ["pipelines", "tutorial"])
+def test_a_field_s_arcs_load_back_from_a_dataframe(name, frame):
+    flat = sw.load(ROOT / "superstructures" / f"{name}.yaml").to_dict()
+    assert sw.load(flat | {"arcs": frame(flat["arcs"])}).to_dict() == flat
+
+
+def test_arcs_take_a_spreadsheet_s_headers_units_and_blanks():
+    columns = {
+        "From": ["pad", None, "pad"],
+        "To": ["plant", None, "well"],
+        "Mode": ["truck", "", "-"],
+        "Distance (mi)": [10, None, None],
+        "Min flow": pd.array([None, None, 5], "Int64"),
+        "capacity [bbl/week]": [[1000, 2000], None, "70 m3/week"],
+    }
+    first, second = arcs_of(pd.DataFrame(columns))
+    assert first.pop("capacity") == pytest.approx([1000 * BBL, 2000 * BBL])
+    assert first.pop("distance") == pytest.approx(16.09344)
+    assert first == {"from": "pad", "to": "plant", "mode": "truck"}
+    assert second == {"from": "pad", "to": "well", "min_flow": 5, "capacity": 70}
+
+
+def test_a_dataframe_may_stand_wherever_arcs_do():
+    arcs = [{"from": "pad", "to": "plant"}, {"from": "pad", "to": "well"}]
+    frame = pd.DataFrame(arcs)
+    assert arcs_of([frame[:1], arcs[1]]) == arcs_of(frame.set_index(["from", "to"])) == arcs
+    assert arcs_of(pd.DataFrame({"from": ["pad"], "to": [["pl*", "well"]]})) == arcs
+    assert sw.load(plant_or_well(), overrides={"arcs": frame[1:]}).to_dict()["arcs"] == arcs[1:]
+    document = plant_or_well()
+    document["sites"] = {"pad": {"nodes": document["nodes"], "arcs": frame}}
+    placed = sw.load(document | {"nodes": {"a": {"site": "pad"}}, "arcs": frame[:0]})
+    assert [arc["to"] for arc in placed.to_dict()["arcs"]] == ["a_plant", "a_well"]
+
+
+@pytest.mark.parametrize(
+    ("more", "told"),
+    [
+        ({"to": ["plant", "wel"]}, r"DataFrame \(row 2, column to\): .*did you mean 'well'"),
+        ({"to": ["plant", None]}, r"DataFrame \(row 2\): .*the key 'to' is missing"),
+        ({"cots": [1, None]}, r"column cots\): .*did you mean 'cost'"),
+        ({"cost (kg)": [1, None]}, r"row 1, column cost \(kg\)\): .*'1.0 kg'"),
+        ({"cost": 1, "cost (USD/bbl)": 2}, "has two columns for 'cost'"),
+        ({"cost": 1, "Cost": 2}, "another column gives the same key"),
+        ({"cost": 1, "cost.a": 2}, "another column gives the same key"),
+    ],
+)
+def test_a_fault_in_the_arcs_names_its_cell(more, told):
+    with pytest.raises(sw.InputError, match=told):
+        arcs_of(pd.DataFrame({"from": "pad", "to": ["plant", "well"]} | more))

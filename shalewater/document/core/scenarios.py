@@ -26,7 +26,7 @@ def as_changes(values: Mapping[str, Any]) -> list[Change]:
     """Return the caller's overrides as changes."""
     place, findings, changes = Place("override"), Findings(None), []
     for path, value in values.items():
-        plain = with_plain_names(from_python(value, place), findings, (path,))
+        plain = with_plain_names(from_python(value, place, key=path), findings, (path,))
         changes.append(Change(plain_name(path), plain, (), place))
     findings.stop_on_errors()
     return changes

@@ -131,11 +131,28 @@ def plain(tree: Any) -> Any:
     return [plain(value) for value in tree] if isinstance(tree, list) else tree
 
 
-def from_python(data: Any, place: Place | None = None, depth: int = 0) -> Any:
-    """Return a tree made from dicts, lists, tuples, and the objects of NumPy and pandas."""
+def is_pandas(data: Any) -> bool:
+    """Check whether an object is one of pandas's, without the slow import."""
+    return any(kind.__module__.partition(".")[0] == "pandas" for kind in type(data).__mro__)
+
+
+def is_dataframe(data: Any) -> bool:
+    return is_pandas(data) and hasattr(type(data), "columns")
+
+
+def from_python(data: Any, place: Place | None = None, depth: int = 0, key: str = "") -> Any:
+    """Return a tree made from dicts, lists, tuples, and the objects of NumPy and pandas.
+
+    `key` is the key or the dotted path under which the data stands. A DataFrame is a table, except
+    under `arcs`, where each of its rows is an entry of the list.
+    """
     if depth > MOST_DEPTH:
         raise error_at(place, f"nested more than {MOST_DEPTH} deep")
-    if any(kind.__module__.partition(".")[0] == "pandas" for kind in type(data).__mro__):
+    if key.rpartition(".")[2] == "arcs":
+        parts = data if isinstance(data, list | tuple) else [data]
+        if any(map(is_dataframe, parts)):
+            return _arcs(parts, place, depth + 1)
+    if is_pandas(data):
         from shalewater.readers.frames import from_pandas  # slow to import
 
         data = from_pandas(data)
@@ -145,8 +162,8 @@ def from_python(data: Any, place: Place | None = None, depth: int = 0) -> Any:
         data = data.tolist()
     if isinstance(data, Mapping):
         mapping = Map(place)
-        for key, value in data.items():
-            mapping.put(str(key), from_python(value, place, depth + 1), place)
+        for name, value in data.items():
+            mapping.put(str(name), from_python(value, place, depth + 1, str(name)), place)
         if isinstance(column := mapping.get("values"), Map) and hasattr(data["values"], "iloc"):
             del mapping["values"]  # a Series that became a column takes the `unit` beside it
             fill(mapping, column)
@@ -156,6 +173,35 @@ def from_python(data: Any, place: Place | None = None, depth: int = 0) -> Any:
     if isinstance(data, list | tuple | range):
         return Seq.of((from_python(value, place, depth + 1) for value in data), place)
     return data
+
+
+def _arcs(parts: Iterable[Any], place: Place | None, depth: int) -> Seq:
+    """Return a list of arcs, in which each DataFrame gives one for each row that is not blank."""
+    from shalewater.readers.frames import entries_by_row, keys_of  # slow to import
+
+    arcs = Seq(place)
+    for part in parts:
+        if not is_dataframe(part):
+            arcs.add(from_python(part, place, depth), place)
+            continue
+        for number, row in enumerate(entries_by_row(part), 1):
+            arc = Map(Place("DataFrame", cell=f"row {number}"))
+            for header, value, cell in row:
+                _put_cell(arc, keys_of(header), from_python(value, cell, depth + 1), cell)
+            if arc:
+                arcs.add(arc, arc.place)
+    return arcs
+
+
+def _put_cell(holder: Map, keys: list[str], value: Any, place: Place) -> None:
+    *outer, last = keys
+    for key in outer:
+        holder.put(key, holder.get(key, Map(place)), holder.places.get(key, place))
+        if not isinstance(holder := holder[key], Map):
+            break
+    if not isinstance(holder, Map) or last in holder:
+        raise error_at(place, "another column gives the same key")
+    holder.put(last, value, place)
 
 
 def locate(tree: Any, path: KeyPath) -> Place | None:

@@ -1,4 +1,4 @@
-"""Load a file or a dict as a flat, valid document. Every superstructure is read here."""
+"""Load a file, a dict or a graph as a flat, valid document. Every superstructure is read here."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -6,6 +6,8 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+
+import networkx as nx
 
 from shalewater import files
 from shalewater.document.checks.conflicting_limits import check_conflicting_limits
@@ -23,6 +25,7 @@ from shalewater.document.core.names import with_plain_names
 from shalewater.document.core.scenarios import Change
 from shalewater.document.core.schema import outline_schema
 from shalewater.document.core.tree import Findings, Map, section
+from shalewater.document.load import graphs
 from shalewater.document.load.mode_checks import check_modes
 from shalewater.document.load.plugin_parts import PluginParts
 from shalewater.document.shorthand.context import Context, Course
@@ -36,7 +39,7 @@ from shalewater.plugin import Mode, Record, Rule, Setting, Unit
 from shalewater.plugin.parameters import read_record
 from shalewater.plugin.registry import Catalogue, catalogue
 
-Source = str | os.PathLike[str] | Mapping[str, Any]
+Source = str | os.PathLike[str] | Mapping[str, Any] | nx.Graph
 
 _SETTING_KEYS = (
     "horizon",
@@ -96,6 +99,8 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
             findings.stop_on_errors()
     settings, to_disable = scenarios.take_scenario(root, scenario)
     outlets = expand(context, [*settings, *overrides])
+    if isinstance(source, nx.Graph):
+        outlets |= graphs.once_connected(source)
     lists = Lists(context)
     lists.expand(root, outline, ())
     scalars.interpret(root, outline, context.calendar)
@@ -142,7 +147,10 @@ def read_flat(source: Source, scenario: str | None, overrides: Sequence[Change])
 
 def _parse(source: Source) -> tuple[Map, Findings]:
     findings = Findings(None)
-    if isinstance(source, Mapping):
+    root: Any
+    if isinstance(source, nx.Graph):
+        root, place = graphs.from_graph(source, findings), None
+    elif isinstance(source, Mapping):
         root, place = tree.from_python(source), None
     else:
         place = Place(os.fspath(source))

@@ -17,7 +17,7 @@ from shalewater.document.core.tree import Findings
 from shalewater.document.load.flat import Source
 from shalewater.errors import InputError, KeyPath, suggest
 from shalewater.measures.calendar import Calendar
-from shalewater.network.superstructure import Superstructure
+from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.history import (
     counts_by_fleet,
     last_past_period,
@@ -102,7 +102,7 @@ def apply_actuals(
         moves.append({"crew": name, "node": crew.at, "period": until})
     for name, node in actuals.nodes.items():
         path: KeyPath = ("nodes", name)
-        if not _check_known(name, list(field.graph), "node", path, findings):
+        if not _check_known(name, list(network_of(field).units), "node", path, findings):
             continue
         _check_batches(program, name, node, findings)
         for well, seen in node.wells.items():
@@ -112,7 +112,7 @@ def apply_actuals(
             _amend_count(new, name, node.count, until)
         if node.level is not None or node.quality:
             _amend_store(stores, name, node, findings)
-    on_arcs = [name for name in program.fleets if name not in field.graph]
+    on_arcs = [name for name in program.fleets if name not in network_of(field).units]
     for name, arc in actuals.arcs.items():
         if _check_known(name, on_arcs, "fleet on", ("arcs", name), findings):
             _amend_count(new, name, arc.count, until)

@@ -25,8 +25,7 @@ class Grid:
         if not self.paths:
             raise InputError("there is nothing to vary")
         sizes = list(map(len, self.values))
-        if (count := sum(sizes) if tornado else math.prod(sizes)) > MOST_RUNS:
-            raise InputError(f"that is {count:,} runs, and a sweep may have {MOST_RUNS:,}")
+        check_count(sum(sizes) if tornado else math.prod(sizes))
         self.centre: Point = tuple(None if tornado else (size - 1) // 2 for size in sizes)
         """The point from which each path is varied alone."""
         self.points: list[Point] = (
@@ -61,15 +60,28 @@ class Grid:
         return [float(each or 0) for each in numbers], units.pop()
 
 
+def check_count(runs: int) -> None:
+    if runs > MOST_RUNS:
+        raise InputError(f"that is {runs:,} runs, and a sweep may have {MOST_RUNS:,}")
+
+
 def _checked_values(path: str, values: Iterable[Any]) -> list[Any]:
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{path}: give a list of values to try")
-    if not (plain := tree.plain(tree.from_python(list(values)))):
+    if not (plain := [plain_value(path, value) for value in values]):
         raise InputError(f"{path}: there are no values to try")
     cells = [cell_value(value) for value in plain]
     if twice := [cell for index, cell in enumerate(cells) if cell in cells[:index]]:
-        raise InputError(f"{path}: {twice[0]} is listed twice; a comma ends a value, even in 1,000")
-    return list(plain)
+        hint = "a comma ends a value, even in 1,000"
+        if tree.is_pandas(values):
+            hint = "for one run to each row of a DataFrame, give it as `cases=`"
+        raise InputError(f"{path}: {twice[0]} is listed twice; {hint}")
+    return plain
+
+
+def plain_value(path: str, value: Any) -> Any:
+    """Return a value for a path in ordinary dicts, lists and scalars."""
+    return tree.plain(tree.from_python(value, key=str(path)))
 
 
 def cell_value(value: Any) -> str | float:
