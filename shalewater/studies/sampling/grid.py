@@ -46,6 +46,11 @@ class Grid:
             if step is not None
         }
 
+    @property
+    def settings(self) -> list[dict[str, Any]]:
+        """Each run's changes."""
+        return list(map(self.changes, self.points))
+
     def position(self, index: int) -> list[float]:
         steps = zip(self.points[index], self.values, strict=True)
         return [(len(values) - 1) / 2 if step is None else step for step, values in steps]

@@ -20,26 +20,30 @@ from shalewater.studies.engine.page_parts import (
 )
 from shalewater.studies.engine.run import Outcome
 from shalewater.studies.engine.study import Study
+from shalewater.studies.sampling.cases import NAME, Cases
 from shalewater.studies.sampling.grid import Grid, cell_value
 from shalewater.studies.sweep.break_even import BreakEven
 
 _WATER = ("fresh water drawn", "reused", "desalinated", "beneficial reuse", "disposed")
+_MOST_NAMED_CASES = 40
+"""A chart of more cases than this shows their numbers alone."""
 
 
-def make_table(grid: Grid, outcomes: Sequence[Outcome]) -> Table:
+def make_table(grid: Grid | Cases, outcomes: Sequence[Outcome]) -> Table:
+    names = grid.names if isinstance(grid, Cases) and any(grid.names) else []
     columns = [
-        *named("run", "status"),
+        *named("run", *([NAME] if names else []), "status"),
         *(Column(path, digits=None, label=path) for path in grid.paths),
         Column("value", label="Value (USD)"),
         Column("bound", label="Bound (USD)"),
         Column("plan"),
     ]
     rows = []
-    for number, (point, each) in enumerate(zip(grid.points, outcomes, strict=True), 1):
-        changes = grid.changes(point)
+    for number, (changes, each) in enumerate(zip(grid.settings, outcomes, strict=True), 1):
         varied = [cell_value(changes[path]) if path in changes else None for path in grid.paths]
         plan = _name(number) if each.plan else None
-        rows.append((number, each.status, *varied, each.value, each.bound, plan))
+        name = [names[number - 1] or None] if names else []
+        rows.append((number, *name, each.status, *varied, each.value, each.bound, plan))
     return with_totals("sweep", columns, rows, outcomes)
 
 
@@ -49,12 +53,13 @@ def _name(number: int) -> str:
 
 def make_study(
     field: Superstructure,
-    grid: Grid,
+    grid: Grid | Cases,
     outcomes: Sequence[Outcome],
     found: Sequence[BreakEven],
     wanted: str | None,
 ) -> Study:
-    whole, width = make_table(grid, outcomes), len(grid.paths) + 4
+    whole = make_table(grid, outcomes)
+    width = [column.name for column in whole.columns].index("plan")
     wells = [  # where the runs fracture different wells, that says much about their values
         index
         for index, column in enumerate(whole.columns)
@@ -81,7 +86,10 @@ def make_study(
         findings[0] += " Those marked feasible are the best found, and not proved optimal."
     if wanted:
         findings += [*map(_in_words, found)] or [f"{wanted} neither enters nor leaves the plan."]
-    charts = [_response(grid, outcomes), _water(grid, outcomes), _tornado(grid, outcomes)]
+    if isinstance(grid, Cases):
+        charts = [_by_case(grid, outcomes)]
+    else:
+        charts = [_response(grid, outcomes), _water(grid, outcomes), _tornado(grid, outcomes)]
     page = Page(
         title_of(field, "Sweep"),
         ", ".join(grid.paths) + _basis(field, grid),
@@ -94,7 +102,7 @@ def make_study(
     return Study(page, [whole, entries], plans)
 
 
-def _basis(field: Superstructure, grid: Grid) -> str:
+def _basis(field: Superstructure, grid: Grid | Cases) -> str:
     if "discount_rate" in grid.paths:
         return "; money is net present value (NPV) at each run's rate"
     return npv.basis(field.setting.discount_rate)
@@ -108,6 +116,24 @@ def _in_words(entry: BreakEven) -> str:
         where = f"at {estimate}" if entry.confirmed else f"{where}, at about {estimate}"
     where = f"{where} {entry.unit}".strip()
     return f"As {entry.path} rises, {entry.what} {entry.change} the plan {where}."
+
+
+def _by_case(cases: Cases, outcomes: Sequence[Outcome]) -> Chart | None:
+    """Plot each case's value as a dot, since bars from 0 would hide how the values differ."""
+    if not any(each.plan for each in outcomes):
+        return None
+    values, count = [each.value for each in outcomes], len(outcomes)
+    dots = {"name": "", "mode": "markers", "marker": {"color": plot.BLUE, "size": 10}}
+    if count <= _MOST_NAMED_CASES:
+        names = [name or f"run {number}" for number, name in enumerate(cases.names, 1)]
+        dots |= {"x": values, "y": list(range(count))}
+        axes = {"xaxis": plot.titled("USD"), "yaxis": plot.name_axis(names, showgrid=True)}
+        layout = {"height": 110 + 28 * count, **axes}
+    else:
+        dots |= {"x": list(range(1, count + 1)), "y": values}
+        layout = {"height": 340, "xaxis": plot.titled("Run"), "yaxis": plot.titled("USD")}
+    note = "" if all(each.plan for each in outcomes) else "A case with no plan has no dot."
+    return Chart("cases", "Value of each case", {"data": [dots], "layout": layout}, note)
 
 
 def _lines(grid: Grid, lines: dict[str, dict[int, float | None]], unit: str) -> plot.Figure:
