@@ -47,7 +47,7 @@ def check_mode(
     require_subclass(mode, Mode)
     faults = [*documentation_faults(mode), *documentation_faults(mode.arc_keys)]
     keys = {"distance": _DISTANCE_KM, **(arc or {}), "mode": _NAME}
-    document = {
+    document: dict[str, Any] = {
         "format": 1,
         "horizon": {"periods": periods},
         "transport": {_NAME: {**(parameters or {}), "type": mode.type}},

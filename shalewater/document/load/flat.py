@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import networkx as nx
 
@@ -39,7 +39,7 @@ from shalewater.plugin import Mode, Record, Rule, Setting, Unit
 from shalewater.plugin.parameters import read_record
 from shalewater.plugin.registry import Catalogue, catalogue
 
-Source = str | os.PathLike[str] | Mapping[str, Any] | nx.Graph
+Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | nx.Graph
 
 _SETTING_KEYS = (
     "horizon",

@@ -104,7 +104,7 @@ def from_graph(graph: nx.Graph, findings: Findings) -> Map:
     findings.stop_on_errors()
     if "locations" in order.get("sections", ()) and "locations" not in root:
         # Each node's `at` fills its entry later.
-        located = {name: {} for name in order["locations"] if "at" in section(nodes, name)}
+        located = {name: Map() for name in order["locations"] if "at" in section(nodes, name)}
         root.put("locations", tree.from_python(located, _GRAPH), _GRAPH)
     ordered = Map(_GRAPH)
     for key in (key for key in [*order.get("sections", ()), *root] if key in root):

@@ -123,7 +123,7 @@ def _by_case(cases: Cases, outcomes: Sequence[Outcome]) -> Chart | None:
     if not any(each.plan for each in outcomes):
         return None
     values, count = [each.value for each in outcomes], len(outcomes)
-    dots = {"name": "", "mode": "markers", "marker": {"color": plot.BLUE, "size": 10}}
+    dots: plot.Trace = {"name": "", "mode": "markers", "marker": {"color": plot.BLUE, "size": 10}}
     if count <= _MOST_NAMED_CASES:
         names = [name or f"run {number}" for number, name in enumerate(cases.names, 1)]
         dots |= {"x": values, "y": list(range(count))}
