@@ -62,12 +62,12 @@ FIELDS = {
     "holiday": _synthetic("six_jobs", 4_111_137, "holiday"),
     "case1": Field("Marcellus, case 1", MARCELLUS, "case1", _CASE1),
     "case2": Field("Marcellus, case 2", MARCELLUS, "case2", -15_596_788),
-    "case3": Field("Marcellus, case 3", MARCELLUS, "case3", 914_218),
+    "case3": Field("Marcellus, case 3", MARCELLUS, "case3", 914_628),
     "case4": Field("Marcellus, case 4", MARCELLUS, "case4", 1_542_571),
     "case5": Field("Marcellus, case 5", MARCELLUS, "case5", 529_571),
     "plain": Field("Marcellus", ROOT / "superstructures" / "marcellus.yaml", None, _CASE1),
     "offer": Field(
-        "Marcellus with a vendor's offer", OFFER, None, 1_664_485, OFFER.with_name("plugin.py")
+        "Marcellus with a vendor's offer", OFFER, None, 1_667_902, OFFER.with_name("plugin.py")
     ),
     "field60": _synthetic("field60", 5_350_209),
     "wells100": _synthetic("wells100", 21_047_999),

@@ -16,6 +16,7 @@ from shalewater.solver.schedule.candidates import Candidate, Scorer
 from shalewater.solver.schedule.evaluation import Evaluation
 from shalewater.solver.shortlist import MAX_ALTERNATIVES
 from shalewater.solver.subproblem.lns import Lns
+from shalewater.solver.subproblem.relax_and_fix import small_fleets
 from shalewater.solver.subproblem.water_lp import WaterLp
 
 
@@ -57,7 +58,9 @@ class PlanBuilder:
         """Return a quick plan for a candidate, or None. `x` is a first guess at the flows."""
         rounding, x, began = self.rounding, self.enter(candidate, x), budget.used
         first, plans = self.channel.point is None, list[Vector | None]()
-        if self.large and rounding.only_fleets:
+        # On a compact field, relax-and-fix costs little more than rounding up, and loses far less.
+        in_stages = self.lns.compact and not first and len(small_fleets(self.program, x))
+        if self.large and rounding.only_fleets and not in_stages:
             plans.append(rounding.round_up(x, budget))
         # Where rounding up does without a fleet, a dive tries with it.
         if all(each is None for each in plans) or (rounding.unroundable.any() and not first):

@@ -165,12 +165,16 @@ class IntegerSearch:
             self._fix(self.columns, np.round(self.z[self.columns]))
         return status
 
-    def trim(self, budget: Budget, rng: Random) -> None:
-        """Try one unit more or fewer over each span of each fleet, while any such move gains."""
+    def trim(self, budget: Budget, rng: Random, *, only_ends: bool = False) -> None:
+        """Try one unit more or fewer over each span of each fleet, while any such move gains.
+
+        With `only_ends`, the spans are just the first and last periods of the others.
+        """
         tried: set[tuple[int, int, float, float]] = set()
         while not budget.spent and self._solves(budget):
             before, reduced_costs = self.value, self.highs.reduced_costs()
             moves = [move for row in self.rows for move in self._moves(row)]
+            moves = [move for move in moves if len(move[0]) == 1 or not only_ends]
             rng.shuffle(moves)
             for columns, old, sign in moves:
                 new = old + sign

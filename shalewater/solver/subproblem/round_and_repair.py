@@ -5,6 +5,7 @@ programming (SLP). Each plan that it finds is offered to the channel.
 """
 
 from dataclasses import dataclass, replace
+from random import Random
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from shalewater.solver.subproblem.decomposition import solved_by_regions
 from shalewater.solver.subproblem.diving import IntegerSearch
 from shalewater.solver.subproblem.min_flows import fix_min_flows
 from shalewater.solver.subproblem.orders import same_sizes
+from shalewater.solver.subproblem.relax_and_fix import fix_small_fleets
 from shalewater.solver.subproblem.slp import TrustRegionSlp
 from shalewater.solver.subproblem.water_lp import first_mixing
 
@@ -59,6 +61,7 @@ class RoundAndRepair:
         self.timed = columns_of(
             options for options in self.program.capacity_options.values() if options.timed
         )
+        self._rng = Random(channel.seed)
         self._has_regions = False  # whether the LP is so large that it was solved by regions
         self.repair_time = 0.0  # that the last repair took
 
@@ -83,7 +86,8 @@ class RoundAndRepair:
             x, _ = self.slp.solve(x, lower[integers], upper[integers], budget, steps)
             form = self.slp.linearise_at(x)
             form = form.bounded(form.positions(fixed), lower[fixed], upper[fixed])
-            search = IntegerSearch(program, self._fix_choices(form, others, budget, only_periods))
+            chosen = self._fix_choices(form, others, budget, only_periods)
+            search = IntegerSearch(program, fix_small_fleets(program, chosen, x, budget, self._rng))
             if not (rounded := search.dive(budget)):
                 search = IntegerSearch(program, form)
                 share = budget.share(PARAMS.branching_share)
