@@ -38,6 +38,14 @@ class DivingParams:
 PARAMS = DivingParams()
 
 
+def rounded_up(program: Program, x: Vector, columns: Indices) -> Vector:
+    """Return `x` with these columns rounded up, and each item kept for its minimum term."""
+    x = x.copy()
+    x[columns] = np.ceil(x[columns] - WHOLE)
+    program.fit_to_leases(x)
+    return x
+
+
 class IntegerSearch:
     """Keeps an LP warm while its integers are fixed and changed. `point` is the best so far."""
 
@@ -81,7 +89,9 @@ class IntegerSearch:
                 self._fix(self.columns, np.round(z[self.columns]))
                 return self.form.missed(z) < _MISS
             if turn == PARAMS.turns - 1:  # a fraction can move from count to count: fix them all
-                self._fix(self.columns, np.ceil(z[self.columns] - WHOLE))
+                whole = self.form.column_of[self.columns]
+                values = rounded_up(self.program, self.form.point(z), whole)[whole]
+                self._fix(self.columns, np.minimum(values, self.form.upper[self.columns]))
                 solved = self._solves(budget)
                 continue
             raised = fractional.copy()

@@ -19,7 +19,7 @@ from shalewater.solver.channel import Channel
 from shalewater.solver.formulations.blending import linearise
 from shalewater.solver.formulations.linear import WHOLE, LinearModel
 from shalewater.solver.subproblem.decomposition import solved_by_regions
-from shalewater.solver.subproblem.diving import IntegerSearch
+from shalewater.solver.subproblem.diving import IntegerSearch, rounded_up
 from shalewater.solver.subproblem.min_flows import fix_min_flows
 from shalewater.solver.subproblem.orders import same_sizes
 from shalewater.solver.subproblem.relax_and_fix import fix_small_fleets
@@ -99,19 +99,19 @@ class RoundAndRepair:
     def round_up(self, x: Vector, budget: Budget) -> Vector | None:
         """Return a plan sooner than `plan` does, from one LP with every count rounded up.
 
-        A fleet for which that breaks a rule, such as a minimum term, is done without.
+        A fleet for which that breaks a rule, such as a shared limit, is done without.
         """
         slp, program = self.slp, self.program
         form = slp.form.bounded(slp.schedule, x[slp.schedule], x[slp.schedule])
         form = linearise(program, form, first_mixing(program), frozen=True).relaxed()
+        least = program.lower.copy()
+        program.fit_to_leases(least)  # a replan cannot do without what is already hired
         while True:
             unused = program.counts[self.unroundable].ravel()
-            least = program.lower[unused]
-            z = self._solve_once(form.bounded(form.positions(unused), least, least), budget)
-            if z is None:
+            without = form.bounded(form.positions(unused), least[unused], least[unused])
+            if (z := self._solve_once(without, budget)) is None:
                 return None
-            x = form.point(z)
-            x[slp.integers] = np.ceil(x[slp.integers] - WHOLE)
+            x = rounded_up(program, form.point(z), slp.integers)
             if not (faulty := self._fleets_at_fault(x) & ~self.unroundable).any():
                 return self.repair(x, budget)
             self.unroundable |= faulty
@@ -185,6 +185,7 @@ class RoundAndRepair:
     def _repair(self, x: Vector, budget: Budget) -> Vector | None:
         integers, program = self.slp.integers, self.program
         x = np.where(program.integer, np.round(x), x)
+        program.fit_to_leases(x)  # a warm start may come from a field with other terms
         found = x.copy()
         feasible = self.offer(found)
         for _ in range(PARAMS.repairs):
@@ -198,7 +199,7 @@ class RoundAndRepair:
             # The real blends may need a little more capacity than their linearisation did.
             upper = np.where(np.isin(integers, program.counts), program.upper[integers], counts)
             x, _ = self.slp.solve(x, counts, upper, budget, PARAMS.widening_steps)
-            x[integers] = np.ceil(x[integers] - WHOLE)
+            x = rounded_up(program, x, integers)
         return found if feasible else None
 
 
