@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from math import ceil, inf
 
 from oracle.document import DESALINATORS, STORES, arc_key, share_of_capital
+from oracle.leases import Leases
 from oracle.ledger import VOLUME_TOLERANCE, Ledger
 from oracle.limits import Limits
 from oracle.schedule import Schedule
@@ -44,7 +45,8 @@ class _Simulation:
         for row in plan.get("past", {}).get("retained", []):
             self.schedule.retained |= Counter({row["crew"]: row["period"]})
         self.water = Water(document, self.schedule)
-        self.units = Units(document, self.ledger, self.water)
+        self.leases = Leases(self.ledger, plan.get("past", {}))
+        self.units = Units(document, self.ledger, self.water, self.leases)
         self.limits = Limits(document, self.ledger, self.water)
         self.flows = defaultdict(Counter)  # by period and arc
         self.read_flows(plan.get("flows", []))
@@ -139,6 +141,7 @@ class _Simulation:
             own = [arc["max_lines"] for arc in arcs.values() if "max_lines" in arc]
             most = min(own, default=mode.get("max_lines", inf))
             self.ledger.require(now <= most, f"{line}: more than max_lines")
+            self.leases.hold(min(map(arc_name, arcs)), mode, now)
             self.ledger.at_most(
                 line, "hose", sum(flows[key] for key in arcs), now * mode["capacity"]
             )

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from math import inf
 
 from oracle.document import at, days_in_period
+from oracle.leases import Leases
 from oracle.ledger import VOLUME_TOLERANCE, Ledger
 from oracle.water import ROUND_OFF, Water
 
@@ -11,8 +12,9 @@ QUALITY_TOLERANCE = 1e-5  # a fraction of the limit
 
 
 class Units:
-    def __init__(self, document: dict, ledger: Ledger, water: Water):
+    def __init__(self, document: dict, ledger: Ledger, water: Water, leases: Leases):
         self.document, self.ledger, self.water = document, ledger, water
+        self.leases = leases
         self.counts = defaultdict(Counter)  # each fleet, by period
         self.built = {}  # the capacity built and when it first serves, by node or arc
         # A plan does not say how much an optional demand used, so its tank has a range of levels.
@@ -102,6 +104,7 @@ class Units:
         count = self.counts[self.water.period][name]
         added = count - self.counts[self.water.period - 1][name]
         self.ledger.require(count <= node.get(maximum, inf), f"{name}: more than {maximum}")
+        self.leases.hold(name, node, count)
         self.ledger.pay(count * node.get("lease_cost", 0))
         self.ledger.pay(max(added, 0) * node.get("install_cost", 0))
         return count, added

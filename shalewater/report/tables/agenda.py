@@ -53,11 +53,14 @@ def _actions(results: Results) -> Iterator[Action]:
     for job in results.jobs:
         what = f"{listed(job['wells'])} with {job['crew']}"
         yield Action(job["start"], "start", what, job["node"])
+    lead_times = {row["node"]: int(row["lead_time"]) for row in results.data.get("leases", [])}
     for node, counts in results.fleets.items():
         for period, (had, now) in enumerate(pairwise([0, *counts]), 1):
             if now != had:
                 verb = "bring" if now > had else "release"
                 yield Action(period, verb, results.kind(node), node, None, abs(now - had))
+            if now > had and (lead_time := lead_times.get(node)):
+                yield Action(period - lead_time, "order", results.kind(node), node, None, now - had)
     for row in results.flows:
         route, volume, arrives = route_of(row), row["volume"], results.arrival_period(row)
         if (route[2] or arrives > row["period"]) and volume > TOLERANCE:

@@ -20,6 +20,7 @@ from shalewater.program.transform.big_m import without_flow_bounds
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.amounts import amount_text
+from shalewater.solver.diagnosis.leases import is_lease_rule, lease_reason, lease_rows
 from shalewater.solver.formulations.blending import within_ranges
 from shalewater.solver.formulations.linear import LinearModel, row_scale
 
@@ -27,7 +28,7 @@ _MOST_REASONS = 8
 _END_PENALTY, _BALANCE_PENALTY = 0.5, 100.0
 """The penalties for violating an end rule and a balance, where a limit's penalty is 1."""
 _CUT_SHORT = "(the time ran out, so a smaller change than this may do)"
-_OR_ELSE = "(or else, with every end rule kept:)"
+_OR_ELSE = "(or else, with every {} kept:)"
 
 
 def diagnose_infeasibility(program: Program, budget: Budget) -> list[str]:
@@ -35,7 +36,8 @@ def diagnose_infeasibility(program: Program, budget: Budget) -> list[str]:
 
     Limits are blamed before balances, because a limit is what a planner can change; and contracts
     and permits before either, if the field has a plan without them. If it has one without the
-    stores' end rules, those are named first, and the limits follow as the other way out.
+    terms of its leases, or without the stores' end rules, those are named first, and the limits
+    follow as the other way out.
     """
     if reasons := _unscheduled(program, budget.share(0.3)):
         return reasons
@@ -46,10 +48,11 @@ def diagnose_infeasibility(program: Program, budget: Budget) -> list[str]:
     ours &= np.array([rule.name != ONE_SIZE for rule in program.rules], bool)[form.row_of]
     end_rules = _end_rules(program)
     ends = ours & end_rules[form.row_of]
-    limits = ours & ~ends & (form.row_lower < form.row_upper)
+    leases = ours & lease_rows(program)[form.row_of]
+    limits = ours & ~ends & ~leases & (form.row_lower < form.row_upper)
     limits &= abs(form.rows[:, program.added.ravel()]).sum(axis=1) == 0
     window_limits = limits & window_limit_rows(program)[form.row_of]
-    penalties = np.select([ends, limits], [_END_PENALTY, 1.0], _BALANCE_PENALTY)
+    penalties = np.select([ends, limits | leases], [_END_PENALTY, 1.0], _BALANCE_PENALTY)
 
     def eased(*attempts: Mask) -> list[str] | None:
         """Return what is missed in the first of these sets of rows whose easing admits a plan."""
@@ -63,10 +66,11 @@ def diagnose_infeasibility(program: Program, budget: Budget) -> list[str]:
                 return found if status is Status.OPTIMAL or not found else [*found, _CUT_SHORT]
         return None
 
-    if of_ends := eased(ends):
-        others = eased(window_limits, limits)
-        return [*of_ends, _OR_ELSE, *others] if others else of_ends
-    found = eased(window_limits, limits | ends, ours)
+    for kind, rows in (("lease", leases), ("end rule", ends)):
+        if first := eased(rows):
+            others = eased(window_limits, (limits | ends) & ~rows)
+            return [*first, _OR_ELSE.format(kind), *others] if others else first
+    found = eased(window_limits, limits | ends | leases, ours)
     return [] if found is None else found or _blame_blending(program)
 
 
@@ -137,6 +141,8 @@ def _describe_violations(program: Program, x: Vector, rows: Indices, end_rules: 
 def _reason(
     program: Program, node: str, rule: str, unit: str, amounts: dict[int | None, float]
 ) -> str:
+    if is_lease_rule(program, node, rule):
+        return lease_reason(program, node, rule, {t: n for t, n in amounts.items() if t})
     when = _periods(program, filter(None, amounts))
     labels = {Label(node, rule, period, unit) for period in amounts}
     if windows := [each for each in program.window_limits.each if each.label in labels]:

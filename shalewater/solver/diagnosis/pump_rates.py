@@ -28,6 +28,7 @@ from shalewater.solver.diagnosis import rerouting
 from shalewater.solver.diagnosis.amounts import amount_text, daily_text
 from shalewater.solver.diagnosis.rerouting import LEAST_COST, PENALTY, series_rows, solve_lp
 from shalewater.solver.formulations.linear import diagonal, largest_in_rows
+from shalewater.solver.subproblem.diving import rounded_up
 
 logger = logging.getLogger(__name__)
 
@@ -162,7 +163,7 @@ def _remedy(plan: PlanCheck, added: Matrix, budget: Budget) -> _Remedy | None:
     blamed[form.row_of[(form.row_of >= 0) & (abs(highs.row_duals()) > _NOISE)]] = True
     if len(counts):
         highs.set_columns(counts, x[counts], program.upper[counts])
-        whole = np.ceil(solve_lp(highs, budget)[counts] - _NOISE)
+        whole = rounded_up(program, solve_lp(highs, budget), counts)[counts]
         highs.set_columns(counts, whole, whole)
         cost = min(cost, extra_cost())
     return _Remedy(blamed, max(cost, 0.0))
