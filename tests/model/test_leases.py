@@ -190,9 +190,17 @@ def test_what_is_on_its_way_comes_even_if_the_lead_time_is_then_dropped():
     old = sw.solve(field([0, 0, 0, 100], lead_time=2), **ONCE)
     new = replanned(idle := field([0] * 4, lead_time=2), old, 3)
     assert broken(idle, new, [0] * 4) == [("what was on its way still comes", 4, 1)]
-    assert counts(replanned(field([0] * 4), new, 3)) == [0, 0, 0, 1]
+    for _ in range(2):
+        assert counts(new := replanned(field([0] * 4), new, 3)) == [0, 0, 0, 1]
     with pytest.raises(sw.InfeasibleError, match="on its way still comes, which is 1 too many"):
         replanned(field([0] * 4, lead_time=2, max_lines=0), old, 3)
+
+
+@pytest.mark.parametrize(("before", "lines"), [(1, [0, 0, 0, 0, 1]), (0, [0, 0, 0, 1, 1])])
+def test_a_longer_lead_time_delays_only_what_is_known_not_to_be_ordered(before, lines):
+    volume = [0, 0, 0, 100, 100]
+    old = sw.solve(field(volume, lead_time=before), **ONCE)
+    assert counts(replanned(field(volume, lead_time=2), old, 3)) == lines
 
 
 @pytest.mark.parametrize(

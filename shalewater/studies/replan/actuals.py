@@ -135,15 +135,19 @@ def _arriving(
 ) -> Iterator[EquipmentRow]:
     """Yield the items that the plan brings within their lead time, and so has already ordered.
 
-    If more are on site than it planned, those that it brings next are taken to have come early.
+    The lead time is the one that the plan was made with, or the field's if it had none. If more are
+    on site than it planned, those that it brings at once are taken to have come early.
     """
     planned, seen = (counts_by_fleet(each["equipment"]) for each in (plan, amended))
     ordered = counts_by_fleet(plan.get("past", {}).get("arriving", []))
+    lead_times = {name: lease.lead_time for name, lease in program.leases.items()}
+    lead_times |= {r["node"]: r["lead_time"] for r in plan.get("leases", []) if r["lead_time"]}
     for name in program.fleets:
-        lead_time = program.leases[name].lead_time if name in program.leases else 0
         for t in range(until + 1, program.periods + 1):
             count = min(each[name].get(t, 0) - each[name].get(t - 1, 0) for each in (planned, seen))
-            if t > until + lead_time:  # an earlier replan may have had a longer lead time
+            if t > until + lead_times.get(
+                name, 0
+            ):  # an earlier replan may have had a longer lead time
                 count = min(count, ordered[name].get(t, 0))
             if count > 0:
                 yield {"node": name, "period": t, "count": count}
