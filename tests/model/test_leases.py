@@ -172,6 +172,12 @@ def test_a_term_is_named_if_an_item_cannot_stay():
         sw.solve(through(still | {"min_term": 2}, [100, 0, 0], "distillate"), **ONCE)
 
 
+def test_a_term_is_named_if_a_replan_has_no_place_for_past_items():
+    old = sw.solve(field([200, 200, 200, 0], min_term=3), **ONCE)
+    with pytest.raises(sw.InfeasibleError, match="3 periods, which is 1 too many in period 3"):
+        replanned(field([200, 200, 0, 0], min_term=3, max_lines=1), old, 3)
+
+
 # Replanning
 
 

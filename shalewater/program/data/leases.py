@@ -8,7 +8,7 @@ import numpy as np
 from shalewater.program.data.arrays import Vector
 
 MIN_TERM, LEAD_TIME, ON_ITS_WAY = "min_term", "lead_time", "what was on its way still comes"
-"""The names of a lease's rules."""
+LEASE_RULES = (MIN_TERM, LEAD_TIME, ON_ITS_WAY)
 
 
 @dataclass(frozen=True)
@@ -49,12 +49,12 @@ class Lease:
         return min(brought, counts.get(self.first - 1, 0))
 
     def fitted(self, counts: Vector) -> Vector:
-        """Return whole `counts` changed to meet the lease: early items wait, and all stay on."""
+        """Return whole `counts` changed to meet the lease: none comes early or leaves early."""
         fitted, brought = [0.0, *counts.tolist()], dict[int, float]()
         for t in range(self.first, len(fitted)):
             before, coming = fitted[t - 1], self.past.arriving.get(t, 0)
-            bound = self.staying(t) + sum(brought.get(s, 0) for s in self.in_term(t))
-            count = max(fitted[t], bound, before + coming if coming else 0)
+            held = self.staying(t) + sum(brought.get(s, 0) for s in self.in_term(t))
+            count = max(fitted[t], held, before + coming if coming else 0)
             fitted[t] = min(count, before + coming) if t < self.earliest else count
             brought[t] = max(fitted[t] - before, 0)
         return np.array(fitted[1:])

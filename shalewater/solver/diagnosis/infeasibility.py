@@ -14,6 +14,7 @@ from shalewater.measures.calendar import periods_text
 from shalewater.program.check.workload import list_jobs
 from shalewater.program.data.arrays import Indices, Label, Mask, Vector
 from shalewater.program.data.capacity_options import ONE_SIZE
+from shalewater.program.data.leases import LEAD_TIME, LEASE_RULES
 from shalewater.program.data.program import Program, window_limit_rows
 from shalewater.program.data.window_limits import WindowLimit
 from shalewater.program.transform.big_m import without_flow_bounds
@@ -48,13 +49,14 @@ def diagnose_infeasibility(program: Program, budget: Budget) -> list[str]:
     ours &= np.array([rule.name != ONE_SIZE for rule in program.rules], bool)[form.row_of]
     end_rules = _end_rules(program)
     ends = ours & end_rules[form.row_of]
-    leases = ours & lease_rows(program)[form.row_of]
+    leases = ours & lease_rows(program, *LEASE_RULES)[form.row_of]
+    lead_times = ours & lease_rows(program, LEAD_TIME)[form.row_of]
     limits = ours & ~ends & ~leases & (form.row_lower < form.row_upper)
     limits &= abs(form.rows[:, program.added.ravel()]).sum(axis=1) == 0
     window_limits = limits & window_limit_rows(program)[form.row_of]
-    penalties = np.select([ends, limits | leases], [_END_PENALTY, 1.0], _BALANCE_PENALTY)
+    penalties = np.select([ends, limits | lead_times], [_END_PENALTY, 1.0], _BALANCE_PENALTY)
 
-    def eased(*attempts: Mask) -> list[str] | None:
+    def eased(*attempts: Mask, form: LinearModel = form) -> list[str] | None:
         """Return what is missed in the first of these sets of rows whose easing admits a plan."""
         for soft in filter(np.any, attempts):
             softened = form.softened(np.flatnonzero(soft), penalties[soft])
@@ -66,11 +68,18 @@ def diagnose_infeasibility(program: Program, budget: Budget) -> list[str]:
                 return found if status is Status.OPTIMAL or not found else [*found, _CUT_SHORT]
         return None
 
-    for kind, rows in (("lease", leases), ("end rule", ends)):
-        if first := eased(rows):
+    # Whole counts make a large field's MILP too slow, and a lead time fails without them too.
+    fractional = replace(form, integer=form.integer & ~np.isin(form.column_of, program.counts))
+    suspects = [
+        ("lease", lead_times, fractional),
+        ("lease", leases, form),
+        ("end rule", ends, form),
+    ]
+    for kind, rows, model in suspects:
+        if first := eased(rows, form=model):
             others = eased(window_limits, (limits | ends) & ~rows)
             return [*first, _OR_ELSE.format(kind), *others] if others else first
-    found = eased(window_limits, limits | ends | leases, ours)
+    found = eased(window_limits, limits | ends | lead_times, ours)
     return [] if found is None else found or _blame_blending(program)
 
 

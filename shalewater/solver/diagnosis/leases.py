@@ -1,5 +1,6 @@
 """Word the rules of a lease that leave a field with no plan."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -7,16 +8,19 @@ import numpy as np
 from shalewater.errors import counted
 from shalewater.measures.calendar import periods_text
 from shalewater.program.data.arrays import Mask
-from shalewater.program.data.leases import LEAD_TIME, MIN_TERM, ON_ITS_WAY
+from shalewater.program.data.leases import LEAD_TIME, LEASE_RULES, MIN_TERM
 from shalewater.program.data.program import Program
+from shalewater.solver.formulations.linear import WHOLE
 
 
 def is_lease_rule(program: Program, node: str, rule: str) -> bool:
-    return node in program.leases and rule in (MIN_TERM, LEAD_TIME, ON_ITS_WAY)
+    return node in program.leases and rule in LEASE_RULES
 
 
-def lease_rows(program: Program) -> Mask:
-    return np.array([is_lease_rule(program, *rule[:2]) for rule in program.rules], bool)
+def lease_rows(program: Program, *rules: str) -> Mask:
+    """Return the rows of these rules of the leases."""
+    labels = program.rules
+    return np.array([each.node in program.leases and each.name in rules for each in labels], bool)
 
 
 def lease_reason(program: Program, node: str, rule: str, items: Mapping[int, float]) -> str:
@@ -29,7 +33,7 @@ def lease_reason(program: Program, node: str, rule: str, items: Mapping[int, flo
         beyond = " beyond what is on its way" if lease.past.arriving else ""
         return (
             f"{node}: given its lead_time, nothing{beyond} can be brought {wait}, "
-            f"which leaves it {sum(items.values()):,.0f} short"
+            f"which leaves it {math.ceil(sum(items.values()) - WHOLE):,} short"
         )
     cause = "what the old plan had on its way still comes"
     if rule == MIN_TERM:
