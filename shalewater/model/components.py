@@ -7,7 +7,7 @@ import pyomo.core as pyo
 from pyomo.core.base.piecewise import PiecewiseData
 from pyomo.core.kernel.base import ICategorizedObject
 
-from shalewater.model.draft import ModelDraft
+from shalewater.model.draft import CALLER, ModelDraft
 from shalewater.program.data.arrays import Label
 
 _SUPPORTED = ("Var", "Constraint", "SOSConstraint", "Disjunction", "Disjunct", "Piecewise")
@@ -99,7 +99,7 @@ class Components:
         """Return the name and the block of the node, arc or rule in which a block lies."""
         while block.parent_block() not in (None, self.draft.pyomo):
             block = block.parent_block()
-        return str(block.index() or "field"), block
+        return str(block.index() or CALLER), block
 
     def _name(self, component: Any) -> str:
         owner = self.owner(component.parent_block())[1]

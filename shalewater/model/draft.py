@@ -21,6 +21,8 @@ from shalewater.program.data.program import Account
 from shalewater.program.data.window_limits import WindowLimit
 from shalewater.results.types import BuiltRow
 
+CALLER = "field"
+"""The owner of what a caller adds to a model, outside the blocks of its nodes, arcs and rules."""
 _lists: Callable[[], Any] = partial(defaultdict, list)
 
 

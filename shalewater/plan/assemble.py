@@ -22,6 +22,7 @@ from shalewater.results.types import (
     PLAN_FORMAT,
     LeftOutRow,
     LimitRow,
+    MarginalCostRow,
     Past,
     PlanData,
     PluginRow,
@@ -73,6 +74,8 @@ class Sensitivity(NamedTuple):
     """By job, the reason why it is left out."""
     window_limits: Sequence[float | None] = ()
     """The shadow price of each of the program's window limits."""
+    marginal_costs: list[MarginalCostRow] | None = None
+    """It is None if they were not worked out."""
 
 
 def assemble_plan(
@@ -89,6 +92,7 @@ def assemble_plan(
     shadow_prices = sensitivity.window_limits if sensitivity else ()
     for row, price in zip(described.get("contracts", ()), shadow_prices, strict=False):
         row["worth"] = price
+    marginal_costs = sensitivity.marginal_costs if sensitivity else None
     run = origin.run.copy()
     if origin.past and bound is not None:  # it bounds only the plans with this past
         run.pop("bounds", None)
@@ -106,6 +110,7 @@ def assemble_plan(
         **described,
         "left_out": _left_out(check, sensitivity),
         **({"limits": sensitivity.limits} if sensitivity else {}),
+        **({} if marginal_costs is None else {"marginal_costs": marginal_costs}),
         **origin.outline,
     }
     run["plan_sha256"] = decisions_digest(plan := cast(PlanData, data))

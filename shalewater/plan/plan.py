@@ -129,16 +129,20 @@ class Plan:
         """Return one of the plan's lists as a pandas DataFrame.
 
         `name` is `schedule`, `crews`, `left_out`, `flows`, `equipment`, `built`, `variables`,
-        `terms`, `series` or `contracts`. The `series` table has a row for each period. The `flows`
-        table has a column of mg/L for each component, and a column `arrives` if any arc has a
-        delay.
+        `terms`, `series`, `contracts`, `shadow_prices` or `marginal_costs`. The `series` table has
+        a row for each period. The `flows` table has a column of mg/L for each component, and a
+        column `arrives` if any arc has a delay.
 
-        With `units="field"`, the `volume` column of `flows` becomes `volume (bbl)`, and `series`,
-        `built` and `contracts` give water in barrels and gas in Mcf. The file's `display_units` has
-        no effect here.
+        `shadow_prices` has a row for each limit and period in which it binds, and `marginal_costs`
+        one for each port and period with water. Their figures are in USD for each `unit`. One that
+        was not worked out is NaN, and the cost of what cannot be done is infinite.
 
-        If the horizon has a `start`, then `schedule`, `flows`, `equipment`, `variables` and
-        `series` gain a `date`: the first day of the row's period, or of the well's start.
+        With `units="field"`, the `volume` column of `flows` becomes `volume (bbl)`, and the tables
+        with a `unit` give water in barrels and gas in Mcf. The file's `display_units` has no effect
+        here.
+
+        If the horizon has a `start`, then `schedule` and the tables with a `period` gain a `date`:
+        the first day of the row's period, or of the well's start.
         """
         from shalewater.plan.tables import table  # pandas is slow to import
 

@@ -8,6 +8,7 @@ import pandas as pd
 from shalewater.errors import InputError, suggest
 from shalewater.measures.calendar import Calendar
 from shalewater.measures.display import check_units, conversion
+from shalewater.results import prices
 from shalewater.results.jobs import crew_rows
 from shalewater.results.results import route_of
 from shalewater.results.types import PlanData
@@ -26,7 +27,10 @@ COLUMNS = {
         *("node", "name", "kind", "unit", "first", "last"),
         *("limit", "amount", "missed", "fee", "worth"),
     ],
+    "shadow_prices": list(prices.ShadowPrice._fields),
+    "marginal_costs": list(prices.MarginalCost._fields),
 }
+_PRICES = {"shadow_prices": prices.shadow_prices, "marginal_costs": prices.marginal_costs}
 _OPTIONAL = {"schedule": ("batch", None), "terms": ("beyond", 0.0)}
 """A column that a table has only if some row gives it, and what the other rows hold there."""
 
@@ -57,7 +61,11 @@ def table(plan: PlanData, name: str, units: str) -> pd.DataFrame:
             for row in rows
             for factor, unit in [conversion(row.get("unit", ""), units)]
         ]
+    if name in _PRICES:
+        rows = list(_PRICES[name](plan, units))
     frame = pd.DataFrame(rows, columns=COLUMNS[name])
+    if name in _PRICES:  # a column of nothing but None would not be one of numbers
+        frame = frame.astype(dict.fromkeys({"worth", "supply", "removal"} & {*frame}, float))
     if name in _OPTIONAL:
         key, blank = _OPTIONAL[name]
         if any(key in row for row in rows):

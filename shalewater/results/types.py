@@ -190,6 +190,33 @@ class LimitRow(TypedDict):
     worth: NotRequired[float | None]
     """Its shadow price with the integers fixed: the USD gained by easing it by one unit in all of
     `periods`. It is `null` for a fleet at its largest, or if the time ran out."""
+    worth_by_period: NotRequired[list[float | None]]
+    """For each of `periods`, the USD gained by easing it in that period alone. These need not add
+    up to `worth`: more room in a pond may help only if it lasts."""
+
+
+class MarginalCostRow(TypedDict):
+    """What one more m³ at a port takes from the plan's value, in USD, with the integers fixed.
+
+    The m³ has the quality of the water that is there. A cost below 0 is a saving. A cost is `null`
+    if the time ran out, or at a source or a sink whose water counts in a rule that binds or
+    charges.
+    """
+
+    node: str
+    port: str
+    """An outlet, or `in` for all the inlets of a node that has a demand, or that no arc leaves."""
+    periods: list[Period]
+    """The periods in which there is water."""
+    supply: list[float | None]
+    """For each of `periods`, the cost if one more m³ is needed there."""
+    removal: list[float | None]
+    """For each of `periods`, the cost if one more m³ turns up there. At a demand, this is the cost
+    of needing one less."""
+    no_supply: NotRequired[list[Period]]
+    """The periods in which no more can be supplied. Their `supply` is `null`."""
+    no_removal: NotRequired[list[Period]]
+    """The periods in which no more can be removed. Their `removal` is `null`."""
 
 
 class ContractRow(TypedDict):
@@ -482,6 +509,8 @@ class PlanData(Decisions, total=False):
     """The wells that are not fractured, and why."""
     limits: list[LimitRow]
     """The limits that bind, with their shadow prices."""
+    marginal_costs: list[MarginalCostRow]
+    """The marginal cost of water at each node."""
     setting: SettingData
     """The superstructure's components, crews, prices and discounting."""
     nodes: list[NodeRow]

@@ -4,7 +4,13 @@ from dataclasses import replace
 
 from shalewater.errors import counted
 from shalewater.measures.display import conversion, format_number
-from shalewater.report.charts import geojson, money_charts, schedule_charts, water_charts
+from shalewater.report.charts import (
+    geojson,
+    money_charts,
+    price_charts,
+    schedule_charts,
+    water_charts,
+)
 from shalewater.report.charts.network_charts import NetworkDrawing
 from shalewater.report.charts.sankey import sankey
 from shalewater.report.core.page import Card, Page, capitalise
@@ -44,6 +50,7 @@ def plan_report(results: Results) -> Report:
                 balance if balance.rows else None,
                 water_charts.fresh_and_impaired(results),
                 sankey(results),
+                price_charts.marginal_costs(results),
             ],
             "Network": list(NetworkDrawing.of_plan(results, results.volume).charts()),
             "Equipment": list(schedule_charts.equipment(results)),

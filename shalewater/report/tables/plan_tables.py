@@ -1,5 +1,6 @@
 """A plan's tables of totals, flows, investments and limits, with units in their headers."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from shalewater.report.charts.water_charts import fracturing_water
 from shalewater.report.core.page import Column, Table, capitalise, named
 from shalewater.report.tables import contracts, npv, well_tables
 from shalewater.report.tables.agenda import actions
+from shalewater.results import prices
 from shalewater.results.results import Results, objective_rows, route_of
 
 _LEADING_LIMITS = 15
@@ -108,6 +110,7 @@ def tidy_tables(results: Results) -> list[Table]:
         _by_period(results, "series", [*named("node", "name", "unit"), value], series),
         _ledger(results),
         _limit_rows(results),
+        *_price_tables(results),
         *filter(None, [contracts.windows(results)]),
     ]
 
@@ -141,7 +144,7 @@ def _by_period(
     first = [Column("period", results.step)]
     if results.calendar.start:
         first.append(Column("date"))
-        rows = ((row[0], results.calendar.first_day(row[0]), *row[1:]) for row in rows)
+        rows = ((t, t and results.calendar.first_day(t), *rest) for t, *rest in rows)
     return Table(name, name.capitalize(), [*first, *columns], [tuple(row) for row in rows])
 
 
@@ -192,6 +195,25 @@ def _limit_rows(results: Results) -> Table:
     rows.sort(key=lambda row: (row[4] == 0, row[4] is None, -(row[4] or 0)))
     columns = [*named("node", "limit", "binds in", "unit"), Column("worth", "USD per unit", None)]
     return Table("limits", "Limits", columns, rows)
+
+
+def _price_tables(results: Results) -> list[Table]:
+    """Return the shadow prices by period and the marginal costs, each if the plan has any."""
+    by_period = [
+        (t, node, rule, unit, usd)
+        for node, rule, t, unit, usd in prices.shadow_prices(results.data, results.units)
+    ]
+    costs = [
+        (t, node, port, *("not possible" if usd == math.inf else usd for usd in both))
+        for node, port, t, _, *both in prices.marginal_costs(results.data, results.units)
+    ]
+    worth = Column("worth", "USD per unit", None)
+    sides = named("supply", "removal", unit=f"USD/{results.volume.unit}", digits=None)
+    tables = [
+        _by_period(results, "shadow_prices", [*named("node", "limit", "unit"), worth], by_period),
+        _by_period(results, "marginal_costs", [*named("node", "port"), *sides], costs),
+    ]
+    return [table for table in tables if table.rows]
 
 
 def limits(results: Results) -> list[Table]:

@@ -1,60 +1,67 @@
-"""Sensitivity analysis: a plan's binding limits and their shadow prices, with the integers fixed.
+"""Sensitivity analysis: a plan's binding limits with their shadow prices, and its marginal costs.
 
-Duals would be quicker, but in a degenerate LP they promise gains that easing one limit alone does
-not bring. So they only rule limits out. Each of the rest is eased, and the LP is solved again.
+The integers are fixed. Each figure is what a small step really gains, as `step_lp` works it out.
 """
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from shalewater.plan.assemble import Sensitivity
 from shalewater.plan.verify import PlanCheck
 from shalewater.program.check import feasibility
-from shalewater.program.data.arrays import Indices, Label, Vector
+from shalewater.program.data.arrays import Label, Vector
+from shalewater.program.data.duals import Duals
 from shalewater.program.data.program import ARRIVES_IN_TIME, Program
 from shalewater.results.types import LimitRow
-from shalewater.solver.backends.highs import Highs, Status, in_own_thread
+from shalewater.solver.backends.highs import in_own_thread
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.left_out_jobs import explain_left_out
-from shalewater.solver.subproblem.slp import TrustRegionSlp
+from shalewater.solver.diagnosis.marginal_costs import marginal_costs
+from shalewater.solver.diagnosis.step_lp import NEGLIGIBLE, StepLp, active_rows, rounded_price
+from shalewater.solver.formulations.linear import as_rows, diagonal
 
 logger = logging.getLogger(__name__)
 _T = TypeVar("_T")
 
-_TRUST_RADIUS = 25.0
-"""The m³ by which a blended flow may move, within which the linearisation is accurate."""
-_TOO_LITTLE = 1e-6
+_STEP = 1e-4
+"""A limit on a volume is eased by one m³, and any other by this share of its size."""
 _SHARE_FOR_LEFT_OUT = 0.7
+_SHARE_FOR_LIMITS = 0.6
+"""Of the time that is then left. The marginal costs get the rest."""
 
 
 class _Limit(NamedTuple):
-    node: str
-    rule: str
-    unit: str
-    rows: Indices
-    outward: Vector
-    """For each row, how far its limit moves when the rule is eased by one of its `unit`."""
-    step: float
-    """An easing, in its `unit`, that is small but well above the solver's tolerance."""
-    is_window: bool = False
+    """A rule that binds, in one period or in all those in which it does."""
+
+    rows: list[int]
+    outward: list[float]
+    """For each row, how far its limit moves when the rule is eased by one of its unit."""
+    steps: list[float]
+    """For each row, an easing in that unit that is small but well above the solver's tolerance."""
 
 
 def analyse_sensitivity(check: PlanCheck, budget: Budget) -> Sensitivity:
-    """Return a plan's shadow prices, and the reasons why it leaves jobs out."""
+    """Return a plan's shadow prices and marginal costs, and the reasons why it leaves jobs out."""
     program, x, share = check.program, check.x, budget.share(_SHARE_FOR_LEFT_OUT)
     left_out = _attempt(lambda: explain_left_out(program, check.assignments, share))
     limits = _binding_rules(program, x)
-    windows = _windows(program, limits)
-    eased = [*limits, *windows.values()]
-    found = _attempt(lambda: _shadow_prices(program, x, eased, budget)) if eased else None
-    prices = found or [None] * len(eased)
-    by_window = dict(zip(windows, prices[len(limits) :], strict=True))
-    rows = _limit_rows(program, x, limits, prices[: len(limits)])
-    return Sensitivity(rows, left_out, _window_prices(program, x, by_window))
+    prices, costs = None, None
+    if lp := _attempt(lambda: StepLp.about(program, x, budget)):
+        prices = _attempt(lambda: _shadow_prices(lp, limits, budget.share(_SHARE_FOR_LIMITS)))
+        costs = _attempt(lambda: marginal_costs(lp, budget))
+    prices = prices or dict.fromkeys(limits)
+    rows = _limit_rows(program, x, prices)
+    return Sensitivity(rows, left_out, _window_prices(program, x, prices), costs)
+
+
+def duals_of(check: PlanCheck, budget: Budget) -> Duals | None:
+    """Return the duals of a plan's water, or None if they could not be worked out."""
+    lp = _attempt(lambda: StepLp.about(check.program, check.x, budget))
+    return lp.duals() if lp else None
 
 
 def _attempt(analysis: Callable[[], _T]) -> _T | None:
@@ -64,17 +71,6 @@ def _attempt(analysis: Callable[[], _T]) -> _T | None:
     except RuntimeError:
         logger.debug("Part of the sensitivity analysis failed.", exc_info=True)
         return None
-
-
-def _windows(program: Program, limits: list[_Limit]) -> dict[Label, _Limit]:
-    """Return each binding window of a contract or a permit as a limit of its own."""
-    labels = {window_limit.label for window_limit in program.window_limits.each}
-    return {
-        label: each._replace(rows=each.rows[[at]], outward=each.outward[[at]], is_window=True)
-        for each in limits
-        for at, row in enumerate(each.rows)
-        if (label := program.rules[row]) in labels
-    }
 
 
 def _window_prices(
@@ -88,19 +84,22 @@ def _window_prices(
     ]
 
 
-def _limit_rows(
-    program: Program, x: Vector, limits: list[_Limit], prices: list[float | None]
-) -> list[LimitRow]:
+def _limit_rows(program: Program, x: Vector, prices: dict[Label, float | None]) -> list[LimitRow]:
     """Return the plan's `limits`. A `worth` is None if the budget ran out, or a count binds."""
+    dated: dict[Label, dict[int, float | None]] = {_whole(label): {} for label in prices}
+    for label in sorted(prices, key=lambda each: each.period or 0):
+        if label.period:
+            dated[_whole(label)][label.period] = prices[label]
     rows: list[LimitRow] = [
         {
-            "node": limit.node,
-            "rule": limit.rule,
-            "unit": limit.unit,
-            "periods": sorted({t for row in limit.rows if (t := program.rules[row].period)}),
-            "worth": price,
+            "node": label.node,
+            "rule": label.name,
+            "unit": label.unit,
+            "periods": list(by_period),
+            "worth": prices[label],
+            "worth_by_period": list(by_period.values()),
         }
-        for limit, price in zip(limits, prices, strict=True)
+        for label, by_period in dated.items()
     ]
     for node, counts in zip(program.fleets, program.counts, strict=True):
         most = program.upper[counts]
@@ -111,8 +110,14 @@ def _limit_rows(
     return rows
 
 
-def _binding_rules(program: Program, x: Vector) -> list[_Limit]:
-    size, activity = abs(program.rows), program.rows @ x
+def _whole(label: Label) -> Label:
+    """Return the label that stands for a rule in all its periods."""
+    return label._replace(period=None)
+
+
+def _binding_rules(program: Program, x: Vector) -> dict[Label, _Limit]:
+    """Return each rule that binds, as a whole and in each of its periods."""
+    size = abs(program.rows)
     movable = ~program.integer & (program.lower < program.upper)
     movable[program.added] = False
     # A unit that is not there, or not chosen, meets its capacity of 0. That is not reported.
@@ -121,60 +126,44 @@ def _binding_rules(program: Program, x: Vector) -> list[_Limit]:
     candidates &= (size @ movable > 0) & ~program.semicontinuous.span_rows(program.rows)
     # To ease this one would be to lose water.
     candidates &= np.array([rule.name != ARRIVES_IN_TIME for rule in program.rules], bool)
-    per_unit, step = np.ones(len(activity)), np.ones(len(activity))
     volumes = np.array([rule.unit == "m3" for rule in program.rules], bool)
-    relative = feasibility.RELATIVE_TOLERANCE * (size @ abs(x) + 1)
-    near = np.where(volumes, feasibility.VOLUME_TOLERANCE, relative)
-    step[~volumes] = 10 * near[~volumes]
+    per_unit, steps = np.ones(len(volumes)), np.where(volumes, 1, _STEP * (size @ abs(x) + 1))
     quality = program.quality_limits
     per_unit[quality.rows] = quality.volume @ x
-    step[quality.rows] = 1e-4 * np.maximum(quality.limit, 1)
-    near[quality.rows] = step[quality.rows] * per_unit[quality.rows]
+    steps[quality.rows] = _STEP * np.maximum(quality.limit, 1)
     candidates &= per_unit > feasibility.VOLUME_TOLERANCE
-    at_upper, at_lower = program.row_upper - activity <= near, activity - program.row_lower <= near
-    side = np.select([at_upper, at_lower], [1, -1], 0)
-    grouped = defaultdict(list)
-    for row in np.flatnonzero(candidates & (side != 0)):
-        node, rule, _, unit = program.rules[row]
-        grouped[node, rule, unit].append(row)
-    return [
-        _Limit(*key, np.array(rows), side[rows] * per_unit[rows], float(step[rows].min()))
-        for key, rows in grouped.items()
-    ]
+    at_lower, at_upper = active_rows(program, x)
+    outward = np.select([at_upper, at_lower], [per_unit, -per_unit], 0)
+    limits: dict[Label, _Limit] = defaultdict(lambda: _Limit([], [], []))
+    for row in np.flatnonzero(candidates & (outward != 0)).tolist():
+        for label in dict.fromkeys([_whole(program.rules[row]), program.rules[row]]):
+            limits[label].rows.append(row)
+            limits[label].outward.append(outward[row])
+            limits[label].steps.append(steps[row])
+    return dict(limits)
 
 
 def _shadow_prices(
-    program: Program, x: Vector, limits: list[_Limit], budget: Budget
-) -> list[float | None]:
-    slp = TrustRegionSlp(program)
-    integers = x[slp.integers]
-    form = slp.trust_region_lp(x, integers, integers, _TRUST_RADIUS, step=1.0).without_fixed()
-    highs, prices = Highs(form), dict[int, float]()
-    if highs.solve(budget) is not Status.OPTIMAL or form.missed(highs.solution()) > 1e-2:
-        return [None] * len(limits)
-    value, duals = highs.value, highs.row_duals()
-    position = np.zeros(len(program.rules) + 1, np.intp)
-    position[form.row_of] = np.arange(len(form.row_of))
-    shifts = [limit.outward * slp.row_scale[limit.rows] for limit in limits]
-    most = [duals[position[each.rows]] @ shift for each, shift in zip(limits, shifts, strict=True)]
-    for index in _in_order(limits, most):
-        limit = limits[index]
-        if most[index] < _TOO_LITTLE:
-            prices[index] = 0.0
-        elif not budget.spent:
-            rows, shift = position[limit.rows], limit.step * shifts[index]
-            lower, upper = form.row_lower[rows], form.row_upper[rows]
-            highs.set_rows(rows, lower + np.minimum(shift, 0), upper + np.maximum(shift, 0))
-            if highs.solve(budget) is Status.OPTIMAL:
-                gain = (highs.value - value) / limit.step
-                prices[index] = float(f"{gain:.6g}") if gain >= _TOO_LITTLE else 0.0
-            highs.set_rows(rows, lower, upper)
-    return [prices.get(index) for index in range(len(limits))]
+    lp: StepLp, limits: dict[Label, _Limit], budget: Budget
+) -> dict[Label, float | None]:
+    labels, steps = list(limits), np.array([min(each.steps) for each in limits.values()])
+    outward = as_rows([each[:2] for each in limits.values()], len(lp.program.rules))
+    easings = -lp.adding_to_rules(outward.T)
+    most = lp.most(easings)
+    # To ease a limit loses nothing, so where the duals promise nothing the price is 0.
+    hopeful = (index for index in np.argsort(-most).tolist() if most[index] >= NEGLIGIBLE)
+    order, gains = _in_order(lp.program, labels, hopeful), np.zeros(len(labels))
+    gains[order] = lp.gains(easings[:, order] @ diagonal(steps[order]), budget) / steps[order]
+    return dict(zip(labels, map(rounded_price, gains.clip(min=0)), strict=True))
 
 
-def _in_order(limits: list[_Limit], most: list[Any]) -> list[int]:
-    """Order the limits by their duals, but with one window of each contract first of all."""
-    order, leading = np.argsort(most)[::-1].tolist(), dict[tuple[str, str], int]()
-    for index in (index for index in order if limits[index].is_window):
-        leading.setdefault((limits[index].node, limits[index].rule), index)
-    return sorted(order, key=lambda i: -1 if i in leading.values() else limits[i].is_window)
+def _in_order(program: Program, labels: list[Label], indices: Iterable[int]) -> list[int]:
+    """Put one window of each contract first, then whole rules, other windows and single periods."""
+    windows, order = {each.label for each in program.window_limits.each}, list(indices)
+    leading = {_whole(labels[at]): at for at in reversed(order) if labels[at] in windows}
+
+    def rank(at: int) -> tuple[bool, bool, bool]:
+        label = labels[at]
+        return leading.get(_whole(label)) != at, bool(label.period), label not in windows
+
+    return sorted(order, key=rank)

@@ -1,0 +1,96 @@
+"""The chart of the marginal cost of water."""
+
+import math
+from collections import defaultdict
+
+from shalewater.report.core import plot
+from shalewater.report.core.page import Chart
+from shalewater.results import prices
+from shalewater.results.results import Results
+
+_MOST_ROWS = 50
+_ORANGES = [[0, "#FDEBD0"], [0.5, plot.ORANGE], [1, "#7F2704"]]
+_SECOND_BAR = 90
+"""The pixels from the first colour bar to the second."""
+
+_Port = tuple[str, str]
+_Costs = dict[_Port, dict[int, tuple[str, float]]]
+"""By port and period, the dearer of `supply` and `removal`, and its cost."""
+
+
+def marginal_costs(results: Results) -> Chart | None:
+    """Return a heat map of the cost of one more m³, to supply or to remove, whichever is more."""
+    found = _dearer(results)
+    if not (shown := _leading(results, found)):
+        return None
+    names = [f"{node}.{port}" for node, port in shown]
+    figure = plot.heatmap(dict.fromkeys(names, ()), results.step, results.periods, "")
+    figure["data"] = [*_heat_maps(results, shown, names), *_crosses(results, shown, names)]
+    figure["layout"]["showlegend"] = False
+    unit = results.volume.symbol
+    note = (
+        f"Blue is the cost of supplying one more {unit} that is needed there, and orange that of "
+        "removing one more that turns up there, whichever is dearer. A cross marks where one of "
+        "them cannot be done. The schedule, the fleets and what is built are fixed, and the costs "
+        "are changes in the plan's value, so they include eco-costs and discounting. A cell is "
+        "empty if there is no water, or if its cost was not worked out."
+    )
+    if len(shown) < len(found):
+        note += f" Of {len(found):,} ports, these are the dearest where water enters or leaves the"
+        note += " field. The table marginal_costs has them all."
+    return Chart("marginal_costs", "Marginal cost of water", figure, note)
+
+
+def _dearer(results: Results) -> _Costs:
+    found: _Costs = defaultdict(dict)
+    for node, port, t, _, supply, removal in prices.marginal_costs(results.data, results.units):
+        if supply is not None and removal is not None and t in results.periods:
+            found[node, port][t] = ("supply", supply) if supply >= removal else ("removal", removal)
+    return found
+
+
+def _leading(results: Results, found: _Costs) -> _Costs:
+    """Return the ports to draw. Of too many, the dearest at the field's edge are chosen."""
+
+    def rank(end: _Port) -> tuple[bool, float]:
+        gains = end[0] in results.nodes and "gains" in results.nodes[end[0]]
+        return gains or end[1] == prices.INLETS, max(cost for _, cost in found[end].values())
+
+    chosen = sorted(found, key=rank, reverse=True)[:_MOST_ROWS]
+    return {end: costs for end, costs in found.items() if end in chosen}
+
+
+def _heat_maps(results: Results, shown: _Costs, names: list[str]) -> list[plot.Trace]:
+    """Return a map for each kind of cost, since removal often costs many times more."""
+    traces: list[plot.Trace] = []
+    unit = f"USD/{results.volume.symbol}"
+    for kind, shades in (("supply", plot.SHADES), ("removal", _ORANGES)):
+        rows = [
+            {t: cost for t, (which, cost) in costs.items() if which == kind and cost < math.inf}
+            for costs in shown.values()
+        ]
+        if not any(rows):
+            continue
+        values = [plot.rounded(map(row.get, results.periods)) for row in rows]
+        by_name = dict(zip(names, values, strict=True))
+        (trace,) = plot.heatmap(by_name, results.step, results.periods, unit)["data"]
+        trace["colorbar"]["title"]["text"] = plot.lines(kind.capitalize(), unit)
+        trace["colorbar"]["xpad"] = 10 + _SECOND_BAR * len(traces)
+        hover = f"%{{y}}, {results.step} %{{x}}: %{{z:,.2f}} {unit} for {kind}<extra></extra>"
+        # Unlike in other heat maps, a 0 is drawn.
+        traces.append(trace | {"z": values, "colorscale": shades, "hovertemplate": hover})
+    return traces
+
+
+def _crosses(results: Results, shown: _Costs, names: list[str]) -> list[plot.Trace]:
+    cells = [
+        (t, row, plot.text(f"{names[row]}, {results.step} {t}: no more {kind} is possible"))
+        for row, costs in enumerate(shown.values())
+        for t, (kind, cost) in costs.items()
+        if cost == math.inf
+    ]
+    if not cells:
+        return []
+    x, y, texts = map(list, zip(*cells, strict=True))
+    look = {"mode": "markers", "marker": {"symbol": "x", "size": 7, "color": plot.DARK}}
+    return [{"x": x, "y": y, "hovertext": texts, "hoverinfo": "text", **look}]
