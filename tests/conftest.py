@@ -104,14 +104,18 @@ def register(monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def browse():
+def chromium():
+    """The browser's path. A test that needs it is skipped if there is none."""
+    found = next(filter(None, map(shutil.which, BROWSERS)), None)
+    return found or pytest.skip("Chromium is not on the PATH; .ci/run installs it")
+
+
+@pytest.fixture(scope="session")
+def browse(chromium):
     """Open a file, offline, or an address in Chromium.
 
     Any error, dialog or request for anything else fails the test.
     """
-    chromium = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if chromium is None:
-        pytest.skip("Chromium is not on the PATH; .ci/run installs it")
     from playwright.sync_api import sync_playwright
 
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]

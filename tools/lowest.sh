@@ -14,7 +14,7 @@ uv venv --quiet --seed --python 3.11 "$home"
 export VIRTUAL_ENV=$home PATH=$home/bin:$PATH
 # Not the extra `dev`, whose linters would lift the floor of rich.
 uv pip install --resolution lowest-direct --only-binary :all: --requirement pyproject.toml \
-    --extra app --extra bench --extra dask \
+    --extra app --extra bench --extra charts --extra dask \
     "pytest>=8" "playwright>=1.45" "build>=1.2" "hatchling>=1.25" "griffe>=2"
 uv pip install --quiet --no-deps --editable .
 pytest "$@"

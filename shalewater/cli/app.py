@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from shalewater.cli import author, inspect, reports, solve, studies, units, workbench
+from shalewater.cli import author, charts, inspect, reports, solve, studies, units, workbench
 from shalewater.cli.options import Plugins, Verbose
 from shalewater.errors import FileWarning, InfeasibleError, InputError, NoPlanError
 
@@ -42,6 +42,7 @@ for command in (
     reports.report,
     reports.compare,
     reports.graph,
+    charts.charts,
     studies.sweep,
     studies.tradeoff,
     studies.stress,

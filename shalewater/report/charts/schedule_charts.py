@@ -1,8 +1,9 @@
 """Charts of the schedule, of what the wells yield, and of the equipment on site."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from itertools import groupby
+from string import digits
 from typing import Any, NamedTuple
 
 from shalewater.errors import counted, listed
@@ -10,7 +11,7 @@ from shalewater.measures.display import conversion
 from shalewater.report.core import plot
 from shalewater.report.core.page import Chart, joined
 from shalewater.results.jobs import JobRow
-from shalewater.results.results import Results
+from shalewater.results.results import Results, label_of, node_of
 
 _PRICE_HEIGHT = 110
 _MOST_LABELS = 60
@@ -19,6 +20,8 @@ _LETTERS_ACROSS = 120
 _MOST_MOVES = 25
 """The lines of more moves would hide the bars or their names. The arrivals are still marked."""
 _MOST_LINES = 6
+_ARROW = 8
+"""The length in pixels of the mark before a bar at which a crew arrives."""
 _HATCHES = ("", "/", "x", ".")
 
 
@@ -40,7 +43,8 @@ def by_pad(results: Results) -> Chart | None:
     labelled = len(bars) <= _MOST_LABELS
     beside = _labels_beside(results, bars) if results.batched and labelled else []
     if labelled and not beside:
-        bars = [bar._replace(text=_label_inside(results, bar)) for bar in bars]
+        labels = _numbers(results, bars) or [_label_inside(results, bar) for bar in bars]
+        bars = [bar._replace(text=label) for bar, label in zip(bars, labels, strict=True)]
     traces = [*_gantt(results, bars), *beside]
     moves = [(before, job) for before, job in results.arrivals if before]
     crowded = len(results.arrivals) > _MOST_MOVES or (beside and len(_crews(results)) > 1)
@@ -66,10 +70,24 @@ def by_pad(results: Results) -> Chart | None:
     return Chart("schedule", title, {"data": traces, "layout": layout})
 
 
+def _room(results: Results, bar: _Bar) -> float:
+    """Return the number of letters that fit inside a bar."""
+    return (bar.job["end"] - bar.job["start"] + 1) / len(results.periods) * _LETTERS_ACROSS
+
+
+def _numbers(results: Results, bars: list[_Bar]) -> list[str]:
+    """Return the wells' numbers, if their names differ in nothing else and do not all fit."""
+    stems = {bar.label.rstrip(digits) for bar in bars}
+    if len(stems) > 1 or all(len(bar.label) <= _room(results, bar) for bar in bars):
+        return []
+    (stem,) = stems
+    numbers = [bar.label.removeprefix(stem) for bar in bars]
+    return numbers if all(numbers) and not results.batched else []
+
+
 def _label_inside(results: Results, bar: _Bar) -> str:
     """Return the fullest of a job's names that its bar has room for."""
-    job, names = bar.job, [bar.label]
-    room = (job["end"] - job["start"] + 1) / len(results.periods) * _LETTERS_ACROSS
+    job, names, room = bar.job, [bar.label], _room(results, bar)
     if job.get("batch"):
         names += [counted(len(job["wells"]), "well"), str(len(job["wells"]))]
     return next((name for name in names if len(name) <= room + 1), names[-1])
@@ -136,11 +154,12 @@ def _lanes(results: Results) -> tuple[dict[int, int], list[str]]:
     return lane, [name for name, _ in named]
 
 
-def _gantt_layout(results: Results, **more: Any) -> dict[str, Any]:
+def _gantt_layout(results: Results, yaxis: dict[str, Any], **more: Any) -> dict[str, Any]:
     # Plotly would shrink a label to fit its bar. One too small to read is left to the hover text.
     legible = {"minsize": 10, "mode": "hide"}
     periods = plot.period_axis(results.step, results.periods)
-    return {"barmode": "overlay", "uniformtext": legible, "xaxis": periods, **more}
+    lanes = yaxis | {"ticklabelstandoff": _ARROW + 3}  # a crew may arrive in the first period
+    return {"barmode": "overlay", "uniformtext": legible, "xaxis": periods, "yaxis": lanes, **more}
 
 
 def _gantt(results: Results, bars: list[_Bar]) -> Iterator[plot.Trace]:
@@ -183,7 +202,7 @@ def _arrivals(results: Results, lane_of: Callable[[JobRow], int]) -> plot.Trace:
         "name": "crew arrives",
         "mode": "markers",
         "cliponaxis": False,
-        "marker": {"symbol": "triangle-right", "size": 10, "color": "black", "line": outline},
+        "marker": {"symbol": "arrow-right", "size": _ARROW, "color": "black", "line": outline},
         "hoverinfo": "text",
         "hovertext": [plot.text(f"{job['crew']} arrives at {job['node']}") for job in jobs],
     }
@@ -207,18 +226,31 @@ def production(results: Results) -> Chart | None:
 def equipment(results: Results) -> Iterator[Chart]:
     """Yield a chart for each type of unit: lines if it has few fleets, or else a heatmap."""
     kinds: dict[str, dict[str, list[float]]] = defaultdict(dict)
+    names = _arc_names(results)
     for node, counts in results.fleets.items():
-        kinds[results.kind(node)][node] = counts
+        kinds[results.kind(node)][names.get(node, node)] = counts
     for number, (kind, fleets) in enumerate(kinds.items(), 1):
         if len(fleets) > _MOST_LINES:
             figure = plot.heatmap(fleets, results.step, results.periods, "On site")
         else:
-            figure = _step_lines(results, fleets)
+            figure = step_lines(results, fleets)
         name = f"equipment_{number}" if number > 1 else "equipment"
         yield Chart(name, f"On site: {kind}", figure)
 
 
-def _step_lines(results: Results, fleets: dict[str, list[float]]) -> plot.Figure:
+def _arc_names(results: Results) -> dict[str, str]:
+    """Return a short name for each arc with a fleet, unless another joins the same two nodes."""
+    names = {
+        label: f"{node_of(arc['from'])} → {node_of(arc['to'])}"
+        for arc in results.arcs.values()
+        if (label := label_of(arc)) in results.fleets
+    }
+    uses = Counter(names.values())
+    return {label: name for label, name in names.items() if uses[name] == 1}
+
+
+def step_lines(results: Results, fleets: dict[str, list[float]]) -> plot.Figure:
+    """Return a figure with a line for the count of each fleet."""
     edges = [t - 0.5 for t in (*results.periods, results.periods.stop)]
     traces = []
     for index, (node, counts) in enumerate(fleets.items()):

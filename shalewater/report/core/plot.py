@@ -14,6 +14,10 @@ PALE = "#C4C9CE"
 SHADES = [[0, "#E3EEF7"], [0.5, "#56A0D3"], [1, "#08306B"]]
 DASHES = ("solid", "dash", "dot", "dashdot")
 
+_PANEL_GAP = 0.12
+"""The share of the width between two panels. In print, it just holds an axis of seven digits."""
+_PANEL_EDGE = 24
+"""The pixels above a panel for its heading, and below it for its axis."""
 _AXIS = {"gridcolor": "#E9ECEF", "zerolinecolor": "#ADB5BD", "automargin": True}
 STYLE = {
     "layout": {
@@ -167,13 +171,15 @@ class Panels:
         layout = self.figure["layout"]
         index = len(layout["annotations"])
         row, column = divmod(index, self.across)
-        key, gap = str(index + 1) if index else "", 0.09
+        key, gap = str(index + 1) if index else "", _PANEL_GAP
         wide = (1 + gap) / self.across
-        left, top = column * wide, 1 - (row + 24 / self.tall) / self.down
+        edge = _PANEL_EDGE / self.tall
+        rows = self.down - edge  # the last row's axis lies in the margin
+        left, top = column * wide, 1 - (row + edge) / rows
         across = across or period_axis(self.step if row == self.down - 1 else "", self.periods)
         domain = [left, min(left + wide - gap, 1)]
         layout[f"xaxis{key}"] = {**across, "domain": domain, "anchor": f"y{key}"}
-        bottom = max(1 - (row + 1 - 24 / self.tall * (row < self.down - 1)) / self.down, 0)
+        bottom = max(1 - (row + 1 - edge) / rows, 0)
         layout[f"yaxis{key}"] = titled(
             unit, domain=[bottom, top], anchor=f"x{key}", **{"rangemode": "tozero", **axis}
         )

@@ -17,7 +17,7 @@ from shalewater.errors import InputError
 from shalewater.folders import results
 from shalewater.folders.lock import locked
 from shalewater.folders.manifest import PLAN_FILE, REPORT, current_file, plan_digest, plan_digest_in
-from shalewater.report.core import spreadsheets
+from shalewater.report.core import images, spreadsheets
 from shalewater.report.core.page import Page, Table
 from shalewater.report.core.plot import CONFIG, STYLE, text
 from shalewater.results.types import PlanData
@@ -86,6 +86,27 @@ class Report:
         of a plan or a superstructure. If a file is locked, it warns and writes to another path.
         """
         return self._save(Path(path))
+
+    def save_chart(self, name: str, path: str | os.PathLike[str], *, width: float = 180) -> Path:
+        """Write one of the `figures` as a `.pdf`, `.svg` or `.png` file, and return its path.
+
+        `width` is its width in print, in mm, from 80 to 600. The type is 8 pt at any width, a PNG
+        has 300 dots to the inch, and the title is left to your caption. It needs the extra
+        `shalewater[charts]`, and Edge, Chrome or Chromium. If the browser is not found, set the
+        environment variable `BROWSER_PATH` to its program.
+        """
+        (chart,) = images.chosen(self._page.charts, [name])
+        return images.save({Path(path): chart}, width)[0]
+
+    def save_charts(
+        self, folder: str | os.PathLike[str], format: str = "pdf", *, width: float = 180
+    ) -> list[Path]:
+        """Write every chart as `save_chart` does, under its name, and return the paths.
+
+        `format` is `"pdf"`, `"svg"` or `"png"`.
+        """
+        charts, ending = images.chosen(self._page.charts, []), images.checked_format(format)
+        return images.save(images.in_folder(charts, Path(folder), [ending]), width)
 
     def _save(self, path: Path, parts: Sequence[str] = ()) -> list[Path]:
         if path.suffix.lower() == ".geojson":
