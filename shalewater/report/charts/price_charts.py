@@ -12,6 +12,11 @@ _MOST_ROWS = 50
 _ORANGES = [[0, "#FDEBD0"], [0.5, plot.ORANGE], [1, "#7F2704"]]
 _SECOND_BAR = 90
 """The pixels from the first colour bar to the second."""
+_MARKS = {
+    "supply": ("x", "no more can be supplied"),
+    "removal": ("x", "no more can be removed"),
+    "unknown": ("circle-open", "not worked out"),
+}
 
 _Port = tuple[str, str]
 _Costs = dict[_Port, dict[int, tuple[str, float]]]
@@ -25,32 +30,33 @@ def marginal_costs(results: Results) -> Chart | None:
         return None
     names = [f"{node}.{port}" for node, port in shown]
     figure = plot.heatmap(dict.fromkeys(names, ()), results.step, results.periods, "")
-    figure["data"] = [*_heat_maps(results, shown, names), *_crosses(results, shown, names)]
+    figure["data"] = [*_heat_maps(results, shown, names), *_marks(results, shown, names)]
     figure["layout"]["showlegend"] = False
     unit = results.volume.symbol
     note = (
         f"Blue is the cost of supplying one more {unit} that is needed there, and orange that of "
         "removing one more that turns up there, whichever is dearer. A cross marks where one of "
-        "them cannot be done. The schedule, the fleets and what is built are fixed, and the costs "
-        "are changes in the plan's value, so they include eco-costs and discounting. A cell is "
-        "empty if there is no water, or if its cost was not worked out."
+        "them cannot be done, and a ring where it was not worked out. An empty cell has no water. "
+        "The schedule, the fleets and what is built are fixed. The costs are changes in the plan's "
+        "value, so they include eco-costs and discounting."
     )
     if len(shown) < len(found):
-        note += f" Of {len(found):,} ports, these are the dearest where water enters or leaves the"
-        note += " field. The table marginal_costs has them all."
+        note += f" Only {len(shown)} of {len(found):,} ports are drawn; the table has them all."
     return Chart("marginal_costs", "Marginal cost of water", figure, note)
 
 
 def _dearer(results: Results) -> _Costs:
     found: _Costs = defaultdict(dict)
     for node, port, t, _, supply, removal in prices.marginal_costs(results.data, results.units):
-        if supply is not None and removal is not None and t in results.periods:
+        if supply is None or removal is None:
+            found[node, port][t] = "unknown", -math.inf
+        else:
             found[node, port][t] = ("supply", supply) if supply >= removal else ("removal", removal)
     return found
 
 
 def _leading(results: Results, found: _Costs) -> _Costs:
-    """Return the ports to draw. Of too many, the dearest at the field's edge are chosen."""
+    """Return the ports to draw. Those where water enters or leaves the field come first."""
 
     def rank(end: _Port) -> tuple[bool, float]:
         gains = end[0] in results.nodes and "gains" in results.nodes[end[0]]
@@ -82,15 +88,20 @@ def _heat_maps(results: Results, shown: _Costs, names: list[str]) -> list[plot.T
     return traces
 
 
-def _crosses(results: Results, shown: _Costs, names: list[str]) -> list[plot.Trace]:
+def _marks(results: Results, shown: _Costs, names: list[str]) -> list[plot.Trace]:
+    """Return a mark in each cell that has water but no cost."""
     cells = [
-        (t, row, plot.text(f"{names[row]}, {results.step} {t}: no more {kind} is possible"))
+        (t, row, _MARKS[kind])
         for row, costs in enumerate(shown.values())
         for t, (kind, cost) in costs.items()
-        if cost == math.inf
+        if abs(cost) == math.inf
     ]
-    if not cells:
-        return []
-    x, y, texts = map(list, zip(*cells, strict=True))
-    look = {"mode": "markers", "marker": {"symbol": "x", "size": 7, "color": plot.DARK}}
-    return [{"x": x, "y": y, "hovertext": texts, "hoverinfo": "text", **look}]
+    trace = {
+        "x": [t for t, _, _ in cells],
+        "y": [row for _, row, _ in cells],
+        "mode": "markers",
+        "marker": {"symbol": [mark[0] for _, _, mark in cells], "size": 6, "color": plot.DARK},
+        "hovertext": [plot.lines(names[row], f"{results.step} {t}", m[1]) for t, row, m in cells],
+        "hoverinfo": "text",
+    }
+    return [trace] if cells else []

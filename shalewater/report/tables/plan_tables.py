@@ -198,7 +198,7 @@ def _limit_rows(results: Results) -> Table:
 
 
 def _price_tables(results: Results) -> list[Table]:
-    """Return the shadow prices by period and the marginal costs, each if the plan has any."""
+    """Return the shadow prices by period and the marginal costs."""
     by_period = [
         (t, node, rule, unit, usd)
         for node, rule, t, unit, usd in prices.shadow_prices(results.data, results.units)
@@ -209,11 +209,10 @@ def _price_tables(results: Results) -> list[Table]:
     ]
     worth = Column("worth", "USD per unit", None)
     sides = named("supply", "removal", unit=f"USD/{results.volume.unit}", digits=None)
-    tables = [
+    return [
         _by_period(results, "shadow_prices", [*named("node", "limit", "unit"), worth], by_period),
         _by_period(results, "marginal_costs", [*named("node", "port"), *sides], costs),
     ]
-    return [table for table in tables if table.rows]
 
 
 def limits(results: Results) -> list[Table]:

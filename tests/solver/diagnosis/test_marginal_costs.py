@@ -128,7 +128,7 @@ def test_the_integers_are_held_and_what_they_forbid_is_infinite(tmp_path):
     assert costs(plan)["pad", "out", 1] == (-4, math.inf)
     plan.report().save(tmp_path)
     assert "1,pad,out,-4,not possible" in (tmp_path / "marginal_costs.csv").read_text("utf-8")
-    assert plan.report().figures["marginal_costs"].data[-1].marker.symbol == "x"
+    assert set(plan.report().figures["marginal_costs"].data[-1].marker.symbol) == {"x"}
 
 
 def test_a_delay_and_discounting_count():
