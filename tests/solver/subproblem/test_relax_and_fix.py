@@ -25,4 +25,4 @@ def test_skids_that_are_settled_before_the_tanks_are_worth_leasing(register, mon
     in_stages = value()
     monkeypatch.setattr(relax_and_fix, "PARAMS", RelaxAndFixParams(few=0))
     best_without_skids = 1_650_254
-    assert in_stages > best_without_skids + 10_000 > value()
+    assert in_stages > best_without_skids + 5_000 > value()
