@@ -54,6 +54,7 @@ if TYPE_CHECKING:
     from shalewater.studies.stress.study import stress as stress
     from shalewater.studies.sweep.study import sweep as sweep
     from shalewater.studies.tradeoff.study import tradeoff as tradeoff
+    from shalewater.studies.worth.study import compare_without as compare_without
 
 # Names are imported on first use, so that `--help` and the solver's workers start quickly.
 _HOMES = {
@@ -74,6 +75,7 @@ _HOMES = {
     "Violation": "program.check.violation",
     "build": "api",
     "compare": "api",
+    "compare_without": "studies.worth.study",
     "draw": "api",
     "export": "api",
     "hedge": "studies.hedge.study",

@@ -13,13 +13,20 @@ from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, distinct, named_plans, results_of
 
 
+def only_field(
+    flag: str, sources: Sequence[Path], scenarios: Sequence[str], settings: list[str] | None
+) -> Superstructure:
+    """Return the one field that a flag needs."""
+    if len(sources) > 1 or len(scenarios) > 1 or is_result(sources[0]):
+        raise InputError(f"{flag} goes with one superstructure, and at most one --scenario")
+    return open_field(sources[0], next(iter(scenarios), None), settings)
+
+
 def schedule_cases(
     sources: Sequence[Path], scenarios: Sequence[str], settings: list[str] | None, table: Path
 ) -> dict[str, Plan | Superstructure]:
     """Return two cases: the field with the table's starts, and the field as it stands."""
-    if len(sources) > 1 or len(scenarios) > 1 or is_result(sources[0]):
-        raise InputError("--schedule goes with one superstructure, and at most one --scenario")
-    field = open_field(sources[0], next(iter(scenarios), None), settings)
+    field = only_field("--schedule", sources, scenarios, settings)
     return {"given": with_schedule(field, table), "optimised": field}
 
 

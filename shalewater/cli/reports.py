@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import shalewater
 from shalewater.cli.options import (
     VALUE_TOLERANCE,
     File,
@@ -27,6 +28,7 @@ from shalewater.cli.options import (
     say_saved,
 )
 from shalewater.cli.signals import stoppable
+from shalewater.cli.study_runs import run_study
 from shalewater.errors import InfeasibleError, InputError, NoPlanError, StoppedError
 from shalewater.solver.options import DEFAULT_GAP, Options
 
@@ -118,6 +120,7 @@ def graph(
 
 
 def compare(
+    context: typer.Context,
     sources: Annotated[
         list[Path],
         typer.Argument(metavar="SOURCE...", help="Superstructures, results folders or plan files."),
@@ -136,6 +139,13 @@ def compare(
     schedule: Annotated[
         Path | None,
         typer.Option(metavar="TABLE", help="Set your own starts beside the optimised ones."),
+    ] = None,
+    without: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="Find what a node, wildcard or type is worth. Several are taken out together.",
+        ),
     ] = None,
     settings: Settings = None,
     plugins: Plugins = None,
@@ -173,9 +183,20 @@ def compare(
     `schedule.csv`. A well that the table lacks is not fractured in `given`, which is an error if
     the field requires it. The wells' windows still apply. In place of a table, a plan or its folder
     gives its own starts and crews, as in `--schedule results/alternatives/1`.
+
+    `--without` solves one field with some nodes and without them, at once, and each then searches
+    on from the other's plan. Both are also solved with the schedule held as it is without them. In
+    all it takes twice `--time-limit`, and `--gap` is 0 unless it is given. `DIR` gets `worth.html`,
+    its tables, and the plans `with`, `without` and `held`. It resumes as a study does.
     """
     from shalewater import files
-    from shalewater.cli.cases import case_folders, cases_of, input_folders, schedule_cases
+    from shalewater.cli.cases import (
+        case_folders,
+        cases_of,
+        input_folders,
+        only_field,
+        schedule_cases,
+    )
     from shalewater.cli.terminal import complain, show_report
     from shalewater.folders.lock import locked
     from shalewater.folders.manifest import plan_digest, plan_digest_in
@@ -185,6 +206,14 @@ def compare(
     from shalewater.report.pages.comparison import comparison
     from shalewater.results.results import Results
 
+    if without:
+        if base or schedule:
+            raise InputError("--without compares one case with itself, so it takes no other")
+        field = only_field("--without", sources, scenarios or [], settings)
+        stated = context.get_parameter_source("gap")
+        more = {"units": units, "gap": gap if stated and stated.name != "DEFAULT" else 0.0}
+        run_study(context, out, shalewater.compare_without, field, without, **more)
+        return
     options = Options("auto", time_limit, gap, seed, workers, work)
     files.check_writable(out)
     if schedule is None:

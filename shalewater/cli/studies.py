@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -24,12 +23,12 @@ from shalewater.cli.options import (
     parse_yaml,
     read_settings,
 )
-from shalewater.cli.signals import stoppable
+from shalewater.cli.study_runs import run_study
 from shalewater.errors import InputError
 from shalewater.solver.options import DEFAULT_GAP
 
 if TYPE_CHECKING:
-    from shalewater.studies.engine.study import Study
+    pass
 
 Seconds = Annotated[
     float | None,
@@ -49,7 +48,6 @@ AtOnce = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 ]
-_SHARED = ("time_limit", "work", "gap", "seed", "workers", "scheduler")
 
 
 def sweep(
@@ -92,7 +90,8 @@ def sweep(
     and over a thousandth of the busiest node's. The `estimate` is where the two plans have the same
     value, which is exact if the path is a price and no third plan is better there. `--break-even`
     solves at that value, up to eight times, until it finds no such plan, and the row is then
-    `confirmed`. If a plan does not hold at the other's value, it bisects instead.
+    `confirmed`. If a plan does not hold at the other's value, it bisects instead. `probes.csv`
+    lists those solves. Their plans are kept, and replace any worse plan of the sweep.
 
     In every study, a run with no plan is a row with its `reason`, and the exit code is still 0. A
     run's `status` is `optimal`, `feasible`, `infeasible` (proved), `no plan found` (its budget ran
@@ -106,7 +105,7 @@ def sweep(
     """
     more = {"tornado": tornado, "break_even": break_even, "start_from": start_from}
     changes = {"scenario": scenario, "overrides": read_settings(settings)}
-    _run_study(context, out, shalewater.sweep, file, _read_vary(vary), **changes, **more)
+    run_study(context, out, shalewater.sweep, file, _read_vary(vary), **changes, **more)
 
 
 def _read_vary(vary: list[str]) -> dict[str, Any]:
@@ -153,7 +152,7 @@ def tradeoff(
     the exit code is 3 or 4.
     """
     field = open_field(file, scenario, settings)
-    _run_study(context, out, shalewater.tradeoff, field, against, points=points)
+    run_study(context, out, shalewater.tradeoff, field, against, points=points)
 
 
 def stress(
@@ -189,7 +188,7 @@ def stress(
     futures in which they have a plan, and then by their mean or their worst tenth.
     """
     field = open_field(file, scenario, settings)
-    _run_study(context, out, shalewater.stress, field, plans, futures=futures)
+    run_study(context, out, shalewater.stress, field, plans, futures=futures)
 
 
 def hedge(
@@ -249,7 +248,7 @@ def hedge(
     open_field(file, scenario, settings)  # for its warnings
     more = {"futures": futures, "fresh": fresh, "risk": risk, "tail": tail}
     changes = {"scenario": scenario, "overrides": read_settings(settings)}
-    _run_study(context, out, shalewater.hedge, file, odds, **more, **changes)
+    run_study(context, out, shalewater.hedge, file, odds, **more, **changes)
 
 
 def _read_odds(over: str) -> dict[str, float]:
@@ -307,20 +306,4 @@ def replan(
     past and coming periods still applies.
     """
     field = open_field(file, scenario, settings)
-    _run_study(context, out, shalewater.replan, field, plan, period, actuals=actuals)
-
-
-def _run_study(
-    context: typer.Context, out: Path, study: Callable[..., Study], *arguments: Any, **more: Any
-) -> None:
-    from shalewater.cli.display import study_display
-    from shalewater.cli.terminal import say, show_report
-    from shalewater.folders.manifest import current_file
-
-    shared = {name: context.params[name] for name in _SHARED}
-    stopped = f"stopped; the runs that had ended are kept in {out}, and the same command resumes"
-    with stoppable(stopped), study_display() as show:
-        done = study(*arguments, **more, **shared, out=out, progress=show)
-    show_report(done)
-    page, table = (current_file(out, f"{context.command.name}.{kind}") for kind in ("html", "csv"))
-    say(f"The study is in {page}, and its table in {table.name} beside it")
+    run_study(context, out, shalewater.replan, field, plan, period, actuals=actuals)

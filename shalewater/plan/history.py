@@ -119,19 +119,25 @@ def paid_for(program: Program, plan: PlanData) -> Indices:
     return fixing.with_dependent_columns(program, fixing.decisions_taken(program, x))
 
 
+def with_held_schedule(program: Program, plan: Decisions) -> Program:
+    """Return the program with the plan's starts and crews fixed."""
+    done = _assignments(program, plan["schedule"], whole=True)
+    if not program.crew_model.until:
+        return fixing.with_schedule(program, done, program.periods)
+    # The crews' columns of the point include any moves of the plan's past.
+    x = to_point(program, plan)[0]
+    return fixing.with_fixed_columns(program, program.crew_model.columns(), x)
+
+
 def with_fixed_schedule(program: Program, plan: Decisions) -> Program:
     """Return the program with the plan's schedule and one-time decisions fixed."""
-    done = _assignments(program, plan["schedule"], whole=True)
+    held = with_held_schedule(program, plan)
     for each in mistimed_orders(program, plan.get("built", [])):
         raise InputError(f"the plan's orders do not fit: {each.node}: {each.rule}")
     x = to_point(program, plan)[0]
     if program.indicators.groups:  # a plan need not say which disjunct it takes
         feasibility.complete(program, x)
-    # The crews' columns of `x` include any moves of the plan's past.
-    fixed = fixing.with_fixed_columns(program, program.crew_model.columns(), x)
-    if not program.crew_model.until:
-        fixed = fixing.with_schedule(program, done, program.periods)
-    return fixing.with_fixed_columns(fixed, program.one_time_decisions, x)
+    return fixing.with_fixed_columns(held, program.one_time_decisions, x)
 
 
 def recorded_point(program: Program, plan: PlanData) -> tuple[Vector, Vector]:

@@ -1,8 +1,6 @@
 """Let the cases of a comparison share their plans, as the runs of a sweep do."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from math import isfinite
 from typing import NamedTuple
 
 from shalewater.network.superstructure import Superstructure
@@ -11,7 +9,7 @@ from shalewater.solver.options import Options
 from shalewater.studies.engine.inputs import make_run
 from shalewater.studies.engine.options import StudyOptions, Watcher
 from shalewater.studies.engine.run import Outcome
-from shalewater.studies.engine.runner import SHARING_EFFORT, Runner
+from shalewater.studies.engine.runner import Runner
 
 
 class Gains(NamedTuple):
@@ -31,8 +29,6 @@ def share_between_cases(
     `options` are those with which the cases were solved. A case that has a plan but no field is
     left as it is.
     """
-    if isfinite(options.seconds):
-        options = replace(options, time_limit=SHARING_EFFORT * options.seconds)
     names = list({**plans, **fields})
     before = [_outcome(plans.get(name)) for name in names]
     runs = [

@@ -111,7 +111,7 @@ class ScheduleSearch:
             if self.channel.gap_closed:
                 return
             if self.channel.point is not None and not improve:
-                self._reassign(self.channel.point, budget.share(PARAMS.side_share))
+                self._keep_starts(self.channel.point, budget.share(PARAMS.side_share))
                 return
             if self.channel.point is not None:
                 self._rescale(self.channel.point)
@@ -166,9 +166,13 @@ class ScheduleSearch:
                 break
         return candidate
 
-    def _reassign(self, x: Vector, budget: Budget) -> None:
-        """Choose the crews when every start is fixed. The water does not change."""
+    def _keep_starts(self, x: Vector, budget: Budget) -> None:
+        """Choose the crews and the equipment when every start is fixed."""
         scorer, crew_model = self.scorer, self.program.crew_model
+        # A warm start may lack equipment that LNS would not think of, and a first plan is hasty.
+        if self.adopted is not None or self.lns.compact:
+            self.builder.plan(self._candidate_of(x), x.copy(), budget)
+            x = self.channel.point if self.channel.point is not None else x
         if len(crew_model.crews) > 1 and len(scorer.movable):
             self.annealer.guide(0.0)
             self.annealer.set(self._candidate_of(x))

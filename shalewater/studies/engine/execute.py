@@ -14,7 +14,7 @@ from typing import Any, cast
 
 from shalewater.errors import InfeasibleError, InputError, NoPlanError
 from shalewater.plan.assemble import assemble_plan
-from shalewater.plan.history import with_fixed_schedule
+from shalewater.plan.history import with_fixed_schedule, with_held_schedule
 from shalewater.plan.plan import data_of, results_of
 from shalewater.plan.verify import PlanCheck
 from shalewater.program.data.gap import within_gap
@@ -91,6 +91,8 @@ class _Execution:
         if run.options.water_only:
             assert run.given
             self.program = with_fixed_schedule(self.program, run.given)
+        elif run.held:
+            self.program = with_held_schedule(self.program, run.held)
         self.starts = list(map(self._check, run.starts))
         self.troubles: list[str] = []
         self.floor = -math.inf if run.floor is None else run.floor + HALF_CENT
@@ -165,7 +167,7 @@ class _Execution:
         check = PlanCheck(self.original, best.in_standard_form().rows)
         if not check.verdict:
             raise NoPlanError(f"the plan found was refused: {check.verdict.violations[0]}")
-        plain = run.aim == "value" and not run.limits and not run.options.water_only
+        plain = run.aim == "value" and not (run.limits or run.options.water_only or run.held)
         sensitivity = None
         if plain and run.options.appraise:
             sensitivity = analyse_sensitivity(check, Budget(_SENSITIVITY_WORK, counts_work=True))

@@ -54,6 +54,8 @@ class Run:
     futures: dict[str, FlatDocument] = field(default_factory=dict)
     """With these the run is two-stage: it returns first-stage `proposals`, and no plan."""
     preference: PreferenceData | None = None
+    held: Decisions | None = None
+    """A plan whose schedule alone is fixed."""
 
     def to_json(self) -> str:
         return json.dumps({**vars(self), "options": asdict(self.options)})

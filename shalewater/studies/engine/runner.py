@@ -7,6 +7,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import count
+from math import isfinite
 from pathlib import Path
 from typing import Self
 
@@ -26,7 +27,7 @@ from shalewater.studies.engine.run import NOT_RUN, Effort, Outcome, Run, decisio
 RUNS_FORMAT = 1
 _MOST_SHARED = 24
 """The number of neighbours whose plans a run examines."""
-SHARING_EFFORT = 0.5
+_SHARING_EFFORT = 0.5
 """A search from a neighbour's plan gets this share of a run's budget."""
 
 Distance = Callable[[int, int], float]
@@ -165,9 +166,7 @@ class Runner:
                     near = sorted(near, key=partial(distance, index))[: _MOST_SHARED + 1]
                 new = _new_starts({i: plans[i] for i in near}, index, offered[index])
                 if isinstance(run, Run) and new and own.status not in ("infeasible", "failed"):
-                    work = run.options.work and run.options.work * SHARING_EFFORT
-                    options = replace(run.options, work=work)
-                    run = replace(run, starts=new, effort=effort, options=options)
+                    run = replace(for_sharing(run), starts=new, effort=effort)
                     again.append(replace(run, floor=own.value, bound=own.bound))
                 else:
                     again.append(own)
@@ -183,6 +182,14 @@ class Runner:
                 max(pair, key=lambda each: each.score) for pair in zip(best, found, strict=True)
             ]
             yield best
+
+
+def for_sharing(run: Run) -> Run:
+    """Return the run with the smaller budget of a search from another run's plan."""
+    options = run.options
+    seconds = _SHARING_EFFORT * options.seconds if isfinite(options.seconds) else None
+    work = options.work and _SHARING_EFFORT * options.work
+    return replace(run, options=replace(options, time_limit=seconds, work=work))
 
 
 def _new_starts(plans: Mapping[int, PlanData], own: int, offered: set[str]) -> list[Decisions]:

@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 class Study(Report):
     """A `Report` with the plans behind it. `save` writes each plan to a folder of its name.
 
-    `sweep`, `tradeoff`, `stress`, `hedge` and `replan` return one. They share these keywords:
+    `compare_without`, `sweep`, `tradeoff`, `stress`, `hedge` and `replan` return one. They share
+    these keywords:
 
     - `work`: each run's budget in deterministic time, under which the table is always the same. The
       default is 20, unless the study says otherwise.
@@ -59,6 +60,11 @@ class Study(Report):
 
     def _keeps_part(self, parts: Sequence[str]) -> KeepsPart:
         return lambda name, mark: name in parts and mark == plan_digest(data_of(self.plans[name]))
+
+
+def stem_of(study: Study) -> str:
+    """Return the name of the study's page and main table, without a suffix."""
+    return study._stem
 
 
 def finish(study: Study, runner: Runner, more_files: Mapping[str, str] | None = None) -> Study:

@@ -22,7 +22,7 @@ from shalewater.studies.engine.run import Outcome
 from shalewater.studies.engine.study import Study
 from shalewater.studies.sampling.cases import NAME, Cases
 from shalewater.studies.sampling.grid import Grid, cell_value
-from shalewater.studies.sweep.break_even import BreakEven
+from shalewater.studies.sweep.break_even import BreakEven, Findings, Probe
 
 _WATER = ("fresh water drawn", "reused", "desalinated", "beneficial reuse", "disposed")
 _MOST_NAMED_CASES = 40
@@ -47,17 +47,14 @@ def make_table(grid: Grid | Cases, outcomes: Sequence[Outcome]) -> Table:
     return with_totals("sweep", columns, rows, outcomes)
 
 
-def _name(number: int) -> str:
-    return f"plans/run_{number}"
+def _name(number: int, kind: str = "run") -> str:
+    return f"plans/{kind}_{number}"
 
 
 def make_study(
-    field: Superstructure,
-    grid: Grid | Cases,
-    outcomes: Sequence[Outcome],
-    found: Sequence[BreakEven],
-    wanted: str | None,
+    field: Superstructure, grid: Grid | Cases, results: Findings, wanted: str | None
 ) -> Study:
+    outcomes, found, probes = results
     whole = make_table(grid, outcomes)
     width = [column.name for column in whole.columns].index("plan")
     wells = [  # where the runs fracture different wells, that says much about their values
@@ -75,7 +72,7 @@ def make_study(
         "What enters or leaves the plan as a value rises",
         [*named("path", "what", "change"), *amounts, *named("unit", "confirmed")],
         [(*each[:-1], "yes" if each.confirmed else "no") for each in found],
-        "The estimate is where the plans at the two ends have the same value.",
+        "The estimate is where the best plans with it and without it have the same value.",
     )
     solved = [each.score for each in outcomes if each.plan]
     findings = [f"{len(solved)} of {counted(len(outcomes), 'run')} gave a plan."]
@@ -90,16 +87,29 @@ def make_study(
         charts = [_by_case(grid, outcomes)]
     else:
         charts = [_response(grid, outcomes), _water(grid, outcomes), _tornado(grid, outcomes)]
+    probed = [_probes(probes)] if probes else []
     page = Page(
         title_of(field, "Sweep"),
         ", ".join(grid.paths) + _basis(field, grid),
         warnings=[*failure_warnings(outcomes), *plan_warnings(outcomes)],
         findings=[*findings, *unvaried_prices(field, grid.paths)],
         leading=[brief, entries] if found else [brief],
-        sections={"Response": charts},
+        sections={"Response": charts, "Break-even": probed},
     )
     plans = {_name(n): Plan(each.plan) for n, each in enumerate(outcomes, 1) if each.plan}
-    return Study(page, [whole, entries], plans)
+    for number, probe in enumerate(probes, 1):
+        plans |= {_name(number, "probe"): Plan(probe.outcome.plan)} if probe.outcome.plan else {}
+    return Study(page, [whole, entries, *probed], plans)
+
+
+def _probes(probes: Sequence[Probe]) -> Table:
+    columns = [Column("path"), Column("at", digits=None), *named("unit", "in use")]
+    rows = [
+        (path, at, unit, "yes" if used else "no", outcome.value, _name(number, "probe"))
+        for number, (path, at, unit, used, outcome) in enumerate(probes, 1)
+    ]
+    title = "The solves between the values of the sweep"
+    return Table("probes", title, [*columns, Column("value", "USD"), Column("plan")], rows)
 
 
 def _basis(field: Superstructure, grid: Grid | Cases) -> str:

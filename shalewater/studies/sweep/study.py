@@ -18,7 +18,7 @@ from shalewater.studies.engine.study import Study, finish
 from shalewater.studies.sampling.cases import Cases
 from shalewater.studies.sampling.grid import Grid
 from shalewater.studies.sweep import page
-from shalewater.studies.sweep.break_even import BreakEvenSearch
+from shalewater.studies.sweep.break_even import BreakEvenSearch, Findings
 
 
 def sweep(
@@ -54,7 +54,7 @@ def sweep(
     - `scenario` and `overrides`: as for `load`. They apply to every run.
     - `tornado`: vary each path alone, from the field as it stands.
     - `break_even`: a node, a wildcard of nodes or a unit type. Up to eight more solves narrow down
-      each value at which it enters or leaves the plan.
+      each value at which it enters or leaves the plan. The table `probes` lists them.
     - `start_from`: a plan that is the warm start of every run.
     """
     shared = StudyOptions(time_limit, work, gap, seed, workers, scheduler, out, progress)
@@ -93,8 +93,8 @@ def sweep(
         outcomes = runner.share_plans(
             runs, outcomes, lambda a, b: math.dist(*map(grid.position, (a, b)))
         )
-        found = search.find(outcomes) if search else []
-    return finish(page.make_study(fields[0], grid, outcomes, found, break_even), runner)
+        found = search.find(outcomes) if search else Findings(outcomes, [], [])
+    return finish(page.make_study(fields[0], grid, found, break_even), runner)
 
 
 def _points(vary: Any, cases: Any, tornado: bool, break_even: str | None) -> Grid | Cases:

@@ -1,0 +1,1 @@
+"""What is a technology worth? The field is solved with it and without it."""
