@@ -70,6 +70,32 @@ def test_a_third_plan_between_two_moves_the_break_even():
     assert study.tables["break_even"]["estimate"].tolist() == pytest.approx([(700 - 300) / 40])
 
 
+def test_a_probe_s_plan_is_kept_and_improves_the_grid(monkeypatch, tmp_path):
+    """The first solve at a cost of 4 sends the plant 60 m³ and not 100, which pays up to 5."""
+    carry_out = Runner.map
+
+    def hindered(self, stage, runs, *more):
+        if stage == "solving":
+            poor = {"arcs": [{"from": "pad", "to": "plant", "capacity": 60}, document["arcs"][1]]}
+            other = shalewater.load(document | poor, overrides={"nodes.plant.cost": 4})
+            plan = shalewater.solve(other, work=1, workers=1).to_dict()
+            found = carry_out(self, stage, runs)
+            return [Outcome("feasible", value=-940, plan=plan), found[1]]
+        return carry_out(self, stage, runs, *more)
+
+    document = plant_or_well()
+    document["arcs"] = [{"from": "pad", "to": "plant"}, {"from": "pad", "to": "well"}]
+    monkeypatch.setattr(Runner, "map", hindered)
+    vary = {"nodes.plant.cost": [4, 9]}
+    study = shalewater.sweep(document, vary, break_even="plant", gap=0, out=tmp_path)
+    assert study.table["value"].tolist() == pytest.approx([-700, -1000])
+    (row,) = study.tables["break_even"].to_dict("records")
+    assert (row["low"], row["estimate"], row["confirmed"]) == (5, pytest.approx(7), "yes")
+    probes = study.tables["probes"]
+    assert probes["at"].tolist() == pytest.approx([5, 7])
+    assert shalewater.read_plan(tmp_path / probes["plan"][0]).value == pytest.approx(-800)
+
+
 def test_a_trickle_is_no_entry():
     document = plant_or_well()
     document["nodes"]["pad"]["volume"] = 5000
