@@ -23,6 +23,7 @@ nav:
       - how-to/pareto.md
       - how-to/python.md
       - how-to/plugins.md
+      - how-to/worth.md
   - Explanation:
       - explanation/model.md
       - explanation/algorithms.md

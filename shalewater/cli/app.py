@@ -16,7 +16,7 @@ from shalewater.cli import author, charts, inspect, reports, solve, studies, uni
 from shalewater.cli.options import Plugins, Verbose
 from shalewater.errors import FileWarning, InfeasibleError, InputError, NoPlanError
 
-_NOT_PATHS = ("--break-even", "--scenario", "--set", "--vary")
+_NOT_PATHS = ("--break-even", "--scenario", "--set", "--vary", "--without")
 EXIT_CODES = {
     0: "Success: a plan was written, the file is valid, or the plan holds.",
     1: "The plan breaks a rule.",

@@ -64,6 +64,16 @@ def test_the_tutorial_s_commands_end_as_it_says(cli, tmp_path):
     assert "aquifer: capacity falls short" in runs[-1].err
 
 
+def test_a_vendor_gets_the_price_that_the_page_quotes(cli, tmp_path):
+    page = ROOT / "docs" / "how-to" / "worth.md"
+    (tmp_path / "offer.yaml").write_text(*blocks(page, "text"), "utf-8")
+    runs = [cli(*shlex.split(line)[1:]) for line in "".join(blocks(page, "sh")).splitlines()]
+    assert [run.code for run in runs] == [0] * 4
+    quoted = re.findall(r"^> (.+)$", prose(page), re.MULTILINE)
+    assert quoted
+    assert [each for each in quoted if each not in "".join(run.out for run in runs)] == []
+
+
 @pytest.mark.parametrize("page", BY_HAND, ids=name_of)
 def test_commands_and_their_flags_exist(page):
     import typer.main
