@@ -189,7 +189,8 @@ class FieldScope(BaseScope):
             records.build(part for part in records.waiting if type(rules[part.name]) is not kind)
         if name in self._core.names and records.leave_to_core(name):
             return self._core.values(name, t)
-        records.check(name, self._core.names)
+        if name not in self._draft.network.document.disabled_series:
+            records.check(name, self._core.names)
         found = records.by_part(name)
         if name == FLOW and not found:
             return {arc.name: arc.flow(t) for arc in self.arcs if t in self.periods}

@@ -107,6 +107,12 @@ def test_a_field_that_cannot_do_without_it_says_so(name):
     assert list(study.plans) == ["with"]
 
 
+def test_a_rule_may_name_a_series_that_only_the_technology_records():
+    document = skids() | {"rules": {"permit": {"type": "limit", "series": "brine", "at_most": 9}}}
+    study = shalewater.compare_without(document, "skid", **QUICK)
+    assert study.table["gain (USD)"].tolist() == pytest.approx([1470])
+
+
 def late_skid():
     """The flowback can be desalinated only if the well waits a week, which costs 100 in gas."""
     document = skids(lead_time=2)

@@ -261,6 +261,7 @@ class Document(Record):
     )
     nodes = FreeMapping("Pads, sources, stores and plants by name, each with a `type` and its keys")
     disabled = ListOf(Text("Nodes and ports that a scenario removed; other keys may name them"))
+    disabled_series = ListOf(Text("Series that only removed nodes record; rules may name them"))
     shut = ListOf(
         Text("Outlets, as `node.port`, that let nothing out. A scenario lists those it cuts off")
     )
@@ -302,6 +303,7 @@ class FlatDocument(TypedDict, total=False):
     capital: dict[str, Any]
     nodes: Required[dict[str, dict[str, Any]]]
     disabled: list[str]
+    disabled_series: list[str]
     shut: list[str]
     locations: dict[str, dict[str, float]]
     arcs: Required[list[dict[str, Any]]]

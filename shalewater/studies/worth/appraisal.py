@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from shalewater import api
 from shalewater.measures.display import Units
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.verify import PlanCheck
 from shalewater.program.check.utilisation import utilisation
+from shalewater.program.data.program import Program
 from shalewater.results.balance import TOLERANCE
 from shalewater.results.results import Results, node_of
 from shalewater.studies.engine.run import decisions
@@ -45,6 +45,7 @@ class Appraisal:
     def __init__(
         self,
         field: Superstructure,
+        program: Program,
         name: str,
         nodes: Sequence[str],
         pairs: Pairs,
@@ -57,7 +58,7 @@ class Appraisal:
         self.with_it = Results(plan, units)
         self.without = Results(lesser, self.with_it.units) if lesser else None
         self._discount = field.setting.discount
-        self._program = api.compile_field(field)[1]
+        self._program = program
 
     @cached_property
     def uses(self) -> list[Use]:

@@ -8,7 +8,8 @@ from shalewater.document.load.flat import Source
 from shalewater.errors import InputError
 from shalewater.measures.display import Units, check_units
 from shalewater.model.build import Model
-from shalewater.network.superstructure import Superstructure
+from shalewater.network.superstructure import Superstructure, network_of
+from shalewater.program.data.program import Program
 from shalewater.report.core.page import joined
 from shalewater.solver.options import Options
 from shalewater.studies.engine.inputs import make_run, open_field
@@ -60,18 +61,26 @@ def compare_without(
     at_once = min(options.processes, 2)
     options = replace(options, workers=options.processes // at_once)
     runner = Runner(StudyOptions(workers=at_once, scheduler=scheduler, out=out, progress=progress))
-    runs = [make_run(field, options), _run_without(field, nodes, options)]
+    program = api.compile_field(field)[1]
+    runs = [make_run(field, options), _run_without(field, program, nodes, options)]
     with runner:
         pairs = solve_pairs(runner, runs)
     if pairs.free.with_it.plan is None:
         raise pairs.free.with_it.error()
-    appraisal = Appraisal(field, joined(names), nodes, pairs, units)
+    appraisal = Appraisal(field, program, joined(names), nodes, pairs, units)
     return finish(page.make_study(field, appraisal), runner)
 
 
-def _run_without(field: Superstructure, nodes: list[str], options: Options) -> Run | Outcome:
+def _run_without(
+    field: Superstructure, program: Program, nodes: list[str], options: Options
+) -> Run | Outcome:
     """Return the run in which the nodes are disabled, as a scenario would disable them."""
-    document = {**field.to_dict(), "scenarios": {"without": {"disable": nodes}}}
+    arcs = [arc for arc in network_of(field).arcs if {arc.tail.node, arc.head.node} & set(nodes)]
+    gone, document = {*nodes, *map(str, arcs)}, field.to_dict()
+    left = {label.name for label in program.series if label.node not in gone}
+    if lost := sorted({label.name for label in program.series} - left):
+        document["disabled_series"] = [*document.get("disabled_series", []), *lost]
+    document["scenarios"] = {"without": {"disable": nodes}}
     try:
         lesser = api.load(document, scenario="without")
     except InputError as error:  # some water may have lost its only way out
