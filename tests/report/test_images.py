@@ -35,9 +35,10 @@ def report_of(*charts):
 
 @pytest.fixture
 def report():
-    """A heatmap with names that Plotly could misread, and a chart with a very long legend."""
+    """A heatmap of two layers with names that Plotly could misread, and a very long legend."""
     rows = {"a<b> & $x$": [1, 0, 3], "Añelo": [0, 2, 2]}
     heatmap = plot.heatmap(rows, "week", range(1, 4), "On site")
+    heatmap["data"].append(heatmap["data"][0] | {"z": [[None, 1, None], []]})
     lines = [plot.line(f"pond {n} of the north", [1, 2], [n, n], plot.stroke(n)) for n in range(30)]
     layout = {"height": 200, "xaxis": plot.titled("Week")}
     return report_of(
@@ -73,7 +74,9 @@ def test_each_format_has_the_width_asked_for_and_a_vector_has_no_bitmap(
     svg = tmp_path / "charts" / "fleets.svg"
     assert float(ElementTree.parse(svg).getroot().get("width")) == pytest.approx(5 * 96)
     assert {"a<b> & $x$", "Añelo", "Week", "On site"} <= set(texts(svg))
-    assert svg.read_text("utf-8").count('class="point"') == 4  # a cell of zero is left white
+    cells = ElementTree.parse(svg).findall(".//{*}g[@class='point']/{*}path")
+    tops = [re.match(r"M[\d.]+,([\d.]+)", cell.get("d"))[1] for cell in cells]
+    assert (len(tops), len(set(tops))) == (5, 2)  # zero is left white, and both layers share rows
     assert "<image" not in svg.read_text("utf-8")
 
     with Image.open(tmp_path / "charts" / "fleets.png") as png:

@@ -42,8 +42,9 @@ def by_pad(results: Results) -> Chart | None:
     bars = [_Bar(job, lane[id(job)], listed(job["wells"])) for job in results.jobs]
     labelled = len(bars) <= _MOST_LABELS
     beside = _labels_beside(results, bars) if results.batched and labelled else []
+    numbers = _numbers(results, bars) if labelled else []
     if labelled and not beside:
-        labels = _numbers(results, bars) or [_label_inside(results, bar) for bar in bars]
+        labels = numbers or [_label_inside(results, bar) for bar in bars]
         bars = [bar._replace(text=label) for bar, label in zip(bars, labels, strict=True)]
     traces = [*_gantt(results, bars), *beside]
     moves = [(before, job) for before, job in results.arrivals if before]
@@ -67,7 +68,8 @@ def by_pad(results: Results) -> Chart | None:
         style = plot.stroke(index, color="black", width=1.5, shape="hvh")
         traces.append(plot.line(plot.text(f"{name} price"), *points, style, yaxis=f"y{index + 2}"))
     title = "Fracturing by pad" + (f", and the price of {joined(list(prices))}" if prices else "")
-    return Chart("schedule", title, {"data": traces, "layout": layout})
+    note = "A bar shows the number in its well's name." if numbers else ""
+    return Chart("schedule", title, {"data": traces, "layout": layout}, note)
 
 
 def _room(results: Results, bar: _Bar) -> float:

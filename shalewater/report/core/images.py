@@ -29,6 +29,8 @@ _SMALL_TYPE, _SMALL_LETTER = 10, 5.1
 """In pixels: the size of the type inside a Gantt chart's bars, and the width of its letters."""
 _MARGINS = 110
 """About this many pixels of a chart's width lie outside its axes."""
+_CELL = 0.92
+"""The share of its row that a heatmap's cell fills."""
 _PNG_HEADER = 33
 """The bytes of a PNG's signature and first chunk."""
 
@@ -140,7 +142,9 @@ def _as_bars(heatmap: plot.Trace) -> plot.Trace:
         "line": {"width": 0},
     }
     places = {"base": [period - 0.5 for period, _, _ in cells], "y": [row for _, row, _ in cells]}
-    return plot.horizontal_bars([1] * len(cells), "", marker=marker, width=0.92, **places)
+    # With an offset of its own, a second heatmap's bars are not set beside the first one's.
+    look = {"marker": marker, "width": _CELL, "offset": -_CELL / 2, "showlegend": False}
+    return plot.horizontal_bars([1] * len(cells), "", **places, **look)
 
 
 def _with_resolution(png: bytes) -> bytes:
