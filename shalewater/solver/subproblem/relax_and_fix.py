@@ -31,7 +31,7 @@ def small_fleets(program: Program, x: Vector) -> Indices:
     peaks = x[program.counts].max(axis=1, initial=0)
     small = peaks < PARAMS.few
     both = (peaks[small] > WHOLE).any() and not small.all()
-    return program.counts[small & both].ravel()
+    return np.asarray(program.counts[small & both].ravel())
 
 
 def fix_small_fleets(

@@ -6,12 +6,11 @@ a probe, either confirms it or adds a line. This is the Eisner-Severance method.
 not known, the bracket is bisected.
 """
 
+import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from shalewater.errors import InputError
 from shalewater.results.types import Decisions
@@ -175,8 +174,8 @@ class _Path:
     def _plans_for(self, low: float, high: float) -> list[Decisions]:
         """Return the plans of a bracket's two ends, and then the others that may be best in it."""
         plans = [decisions(plan) for end in (low, high) if (plan := self.best[end].plan)]
-        for plan in self._spare:
-            plans += [] if plan in plans else [plan]
+        for spare in self._spare:
+            plans += [] if spare in plans else [spare]
         return plans
 
     def _crossing(self, nodes: Collection[str], low: float, high: float) -> float | None:
@@ -188,7 +187,7 @@ class _Path:
             for left, right in zip(ends[0].priced, ends[1].priced, strict=False)
         ]
         # If a plan does not hold at both ends, its value is no straight line between them.
-        if not (lines and lines[0] and lines[1]) or np.allclose(*lines[:2], rtol=0, atol=_TIE):
+        if not (lines and lines[0] and lines[1]) or math.dist(lines[0], lines[1]) < _TIE:
             return None
         like, unlike = list[Line](), list[Line]()
         for plan, line in zip(plans, lines, strict=True):

@@ -21,7 +21,7 @@ class Use(NamedTuple):
 
     node: str
     period: int
-    count: float | None  # of its fleet, if it has one
+    on_site: float | None  # the count of its fleet, if it has one
     volume: float  # the m³ that it takes in, or else gives
     share: float | None  # of its capacity, if it leases or builds that
 

@@ -83,11 +83,11 @@ def _use(appraisal: Appraisal) -> Iterator[str]:
 
 def _node_in_words(node: str, uses: list[Use], step: str) -> str:
     when = f"in {step}{'s' if len(uses) > 1 else ''} {spans([use.period for use in uses])}"
-    counts = {use.count or 0 for use in uses}
+    counts = {use.on_site or 0 for use in uses}
     state = "is in service"
     if any(counts):
         state = f"has {'up to ' if len(counts) > 1 else ''}{format_number(max(counts))} on site"
-    rated = [(use.share, use.count or 1) for use in uses if use.share is not None]
+    rated = [(use.share, use.on_site or 1) for use in uses if use.share is not None]
     if not rated:
         return f"{node} {state} {when}."
     mean = sum(share * count for share, count in rated) / sum(count for _, count in rated)

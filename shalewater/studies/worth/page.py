@@ -149,9 +149,9 @@ def _use_chart(appraisal: Appraisal) -> Chart | None:
     for node in nodes[:_MOST_PANELS]:
         uses = [use for use in appraisal.uses if use.node == node]
         x = [use.period for use in uses]
-        if any(use.count and use.share is not None for use in uses):
-            counts = [use.count or 0 for use in uses]
-            busy = plot.rounded((use.count or 0) * (use.share or 0) for use in uses)
+        if any(use.on_site and use.share is not None for use in uses):
+            counts = [use.on_site or 0 for use in uses]
+            busy = plot.rounded((use.on_site or 0) * (use.share or 0) for use in uses)
             traces = [plot.bars("on site", counts, plot.PALE), plot.bars("in use", busy, plot.BLUE)]
             unit = "units"
         else:
