@@ -18,6 +18,7 @@ from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.formulations.blending import linearise
 from shalewater.solver.formulations.linear import WHOLE, LinearModel
+from shalewater.solver.subproblem.apportionment import with_quotas
 from shalewater.solver.subproblem.decomposition import solved_by_regions
 from shalewater.solver.subproblem.diving import IntegerSearch, rounded_up
 from shalewater.solver.subproblem.min_flows import fix_min_flows
@@ -87,6 +88,7 @@ class RoundAndRepair:
             form = self.slp.linearise_at(x)
             form = form.bounded(form.positions(fixed), lower[fixed], upper[fixed])
             chosen = self._fix_choices(form, others, budget, only_periods)
+            chosen = with_quotas(program, chosen, budget)
             search = IntegerSearch(program, fix_small_fleets(program, chosen, x, budget, self._rng))
             if not (rounded := search.dive(budget)):
                 search = IntegerSearch(program, form)
@@ -99,13 +101,15 @@ class RoundAndRepair:
     def round_up(self, x: Vector, budget: Budget) -> Vector | None:
         """Return a plan sooner than `plan` does, from one LP with every count rounded up.
 
-        A fleet for which that breaks a rule, such as a shared limit, is done without.
+        If that breaks a shared limit, the fleets get quotas. One that still breaks a rule is done
+        without.
         """
         slp, program = self.slp, self.program
         form = slp.form.bounded(slp.schedule, x[slp.schedule], x[slp.schedule])
         form = linearise(program, form, first_mixing(program), frozen=True).relaxed()
         least = program.lower.copy()
         program.fit_to_leases(least)  # a replan cannot do without what is already hired
+        apportioned = False
         while True:
             unused = program.counts[self.unroundable].ravel()
             without = form.bounded(form.positions(unused), least[unused], least[unused])
@@ -114,6 +118,11 @@ class RoundAndRepair:
             x = rounded_up(program, form.point(z), slp.integers)
             if not (faulty := self._fleets_at_fault(x) & ~self.unroundable).any():
                 return self.repair(x, budget)
+            if not (apportioned or self._has_regions):
+                apportioned = True
+                if (within := with_quotas(program, without, budget)) is not without:
+                    form = within
+                    continue
             self.unroundable |= faulty
 
     def _solve_once(self, form: LinearModel, budget: Budget) -> Vector | None:

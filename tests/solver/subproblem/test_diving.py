@@ -41,10 +41,7 @@ def test_fleets_that_a_rule_ties_together_do_not_spoil_the_plan(register):
     assert fleets.value >= floor
     rounding = RoundAndRepair(channel_for(program, gap=0))
     assert program.objective @ rounding.round_up(x, budget) >= floor
-    without = {
-        name for name, left in zip(program.fleets, rounding.unroundable, strict=True) if left
-    }
-    assert {"pad1_oaro", "pad2_oaro", "pad3_oaro"} >= without != set()
+    assert not rounding.unroundable.any()
 
 
 def test_an_lp_is_solved_in_a_process_whose_highs_has_more_threads():
