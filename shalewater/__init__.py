@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from shalewater.api import export as export
     from shalewater.api import import_pareto as import_pareto
     from shalewater.api import load as load
+    from shalewater.api import load_solution as load_solution
     from shalewater.api import solve as solve
     from shalewater.api import verify as verify
     from shalewater.errors import InfeasibleError as InfeasibleError
@@ -81,6 +82,7 @@ _HOMES = {
     "hedge": "studies.hedge.study",
     "import_pareto": "api",
     "load": "api",
+    "load_solution": "api",
     "read_plan": "plan.plan",
     "register": "plugin.registry",
     "replan": "studies.replan.study",

@@ -35,7 +35,7 @@ _BUILD_GRACE_SECONDS = 1.5
 _LARGE_COLUMNS = 200_000
 """From this size, the memory that a model leaves behind is worth the seconds to free it."""
 _SENSITIVITY_SECONDS = 30
-"""The time that `reprice` gets for shadow prices, and for the wells that are left out."""
+"""The time for a model's duals, and for the sensitivity analysis of `reprice`."""
 
 
 def load(
@@ -126,6 +126,37 @@ def verify(field: Superstructure | Model | Source, plan: PlanSource) -> Verdict:
     return _check_plan(*compile_field(field, rows), rows).verdict
 
 
+def load_solution(model: Model, plan: PlanSource) -> None:
+    """Give a model's Pyomo variables a plan's values, and fill its Suffix `dual`, as `solve` does.
+
+    Raises `InputError`, and loads nothing, if the plan does not hold in the model.
+    """
+    from shalewater.model.build import Model
+    from shalewater.plan.plan import plain_data_of, read_plan
+    from shalewater.plan.verify import PlanCheck
+
+    if not isinstance(model, Model):
+        raise InputError(f"a plan loads into a model from `build`, not a {type(model).__name__}")
+    rows = plain_data_of(read_plan(plan))
+    check = PlanCheck(compile_field(model, rows)[1], rows)
+    if broken := check.verdict.violations:
+        raise InputError(f"the plan does not hold in this model, as `verify` shows: {broken[0]}")
+    _load_check(model, check)
+
+
+def _load_check(model: Model, check: PlanCheck) -> None:
+    from shalewater.model.build import when_in_use
+    from shalewater.model.solution import load_point
+    from shalewater.solver.budget import Budget
+    from shalewater.solver.diagnosis.sensitivity import duals_of
+
+    def load() -> None:
+        duals = duals_of(check, Budget(_SENSITIVITY_SECONDS))
+        load_point(model, check.x, check.concentration, duals)
+
+    when_in_use(model, load)
+
+
 def _check_plan(model: Model, program: Program, plan: PlanData) -> PlanCheck:
     """Check a plan, and repair its small misses unless shalewater wrote it for this field."""
     from shalewater.plan.provenance import written_for
@@ -166,6 +197,8 @@ def solve(
       plan's report.
     - `progress` is called with a `Progress` a few times a second. Nothing is printed.
 
+    A `Model` is left with the plan's values and duals in its `pyomo`.
+
     Raises `InfeasibleError` if it is proved that no plan exists, and `NoPlanError` if none was
     found.
     """
@@ -205,6 +238,7 @@ def solve_with(
     with pool or WorkerPool(len(options.roles)) as workers:
         with memory.collector_paused():
             from shalewater.folders.manifest import PLAN_FILE
+            from shalewater.model.build import Model
             from shalewater.plan.assemble import Origin
             from shalewater.plan.decisions import to_point
             from shalewater.plan.plan import plain_data_of, read_plan
@@ -249,6 +283,8 @@ def solve_with(
             if supervisor.best is None:
                 raise
             save(plan := supervisor.plan())
+    if isinstance(field, Model) and supervisor.best:
+        _load_check(field, supervisor.best)
     return plan
 
 

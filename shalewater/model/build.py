@@ -9,6 +9,7 @@ import pyomo.core as pyo
 from shalewater.document.core.format import ArcSpec, ObjectiveWeights
 from shalewater.document.core.ports import Port
 from shalewater.errors import InputError
+from shalewater.model.added_costs import post_cost
 from shalewater.model.capacity_options import check_lead_times
 from shalewater.model.crews import CrewBuilder
 from shalewater.model.draft import ModelDraft, total
@@ -19,7 +20,7 @@ from shalewater.model.transit import require_arrival
 from shalewater.model.water import Water
 from shalewater.network.quality import KnownConcentrations
 from shalewater.network.superstructure import Superstructure, network_of
-from shalewater.plugin import Stream, Unit
+from shalewater.plugin import Expression, Stream, Unit
 from shalewater.plugin.unit import min_quality_of
 from shalewater.program.data.arrays import Label
 from shalewater.program.data.leases import FleetPast
@@ -34,7 +35,7 @@ class Model:
     """A superstructure's optimisation model. `build` makes one.
 
     `solve` and `verify` take a model in place of a superstructure. A study takes one only if you
-    have not touched its `pyomo`.
+    have not touched its `pyomo` or added a cost.
     """
 
     def __init__(
@@ -57,6 +58,7 @@ class Model:
         records = draft.records
         self._claims: dict[Claim, list[Any]] = {}
         self._warnings: list[str] = []
+        self._on_first_use: list[Callable[[], None]] = []
 
         def build_node(name: str) -> None:
             _tick()
@@ -96,18 +98,40 @@ class Model:
         It has the blocks `node[name]`, `arc[label]` and `rule[name]`. The constraints that you add,
         linear or nonlinear, and the variables that you fix count when you pass this model to
         `solve` or `verify`. So do special ordered sets and disjunctions. Changes to the `blending`
-        block do not count, and a changed or second objective is refused.
+        block do not count, and a changed or second objective is refused; see `add_cost`.
+
+        After `solve` or `load_solution`, the variables hold the plan's values. The Suffix `dual`
+        then gives, for each constraint, what the objective gains as its right-hand side rises by
+        one, with the integers fixed and the blends linearised. So it is at least 0 for `<=`. These
+        are the duals of one optimal basis. In a degenerate plan they may overstate a gain, which
+        the plan's tables `shadow_prices` and `marginal_costs` do not.
 
         The plan of a changed model has a warning, and an `inputs_sha256` of its own.
         """
         draft = self._water.draft
         self._water.add_blend_constraints()
-        weight = weights(draft.network.document.objective)
-        value = total(weight[account.kind] * total(each) for account, each in draft.ledger.items())
-        draft.pyomo.objective = pyo.Objective(expr=value, sense=pyo.maximize)
+        draft.pyomo.objective = pyo.Objective(expr=_value(draft), sense=pyo.maximize)
         draft.blending = draft.pyomo.blending
         draft.objective = draft.pyomo.objective, draft.pyomo.objective.expr
+        # It counts as given from here, so that it is not made twice if an action is interrupted.
+        vars(self)["pyomo"] = draft.pyomo
+        while self._on_first_use:
+            self._on_first_use.pop()()
         return draft.pyomo
+
+    def add_cost(self, name: str, amount: Expression | Mapping[int, Expression]) -> None:
+        """Add a cost in USD to the objective, and to the ledger as the term `name` of `field`.
+
+        `amount` is a number, or an expression in the variables of `pyomo`, and is not discounted.
+        Or it is a dict from periods to such amounts, which are discounted as any cost is. Costs of
+        one name add up. Raises `InputError`, and adds nothing, if any part of it is invalid.
+        """
+        draft, _ = self._water.draft, self.pyomo  # the model now counts as changed
+        post_cost(draft, name, amount)
+        objective, value = draft.objective
+        if objective.expr is value:  # one that the caller has changed is still refused
+            objective.expr = _value(draft)
+            draft.objective = objective, objective.expr
 
 
 def parts_of(model: Model) -> tuple[Water, CrewBuilder]:
@@ -129,6 +153,17 @@ def may_be_changed(model: Model) -> bool:
     return "pyomo" in vars(model)
 
 
+def when_in_use(model: Model, action: Callable[[], None]) -> None:
+    """Call `action` now if the caller has the model's `pyomo`, or else when it is first given.
+
+    Only the last action waits. A model that nobody looks into is spared the work.
+    """
+    if may_be_changed(model):
+        action()
+    else:
+        model._on_first_use = [action]
+
+
 def superstructure_of(model: Model) -> Superstructure:
     """Return the model's field for a study, which builds its own model for each run."""
     if may_be_changed(model):
@@ -147,6 +182,11 @@ def weights(objective: ObjectiveWeights) -> dict[str, float]:
         "eco_cost": -objective.eco,
         "social": objective.social,
     }
+
+
+def _value(draft: ModelDraft) -> Expression:
+    weight = weights(draft.network.document.objective)
+    return total(weight[account.kind] * total(each) for account, each in draft.ledger.items())
 
 
 def _build_node(node: NodeScope, unit: Unit, water: Water) -> None:

@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
+from pyomo.core import Constraint
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
@@ -72,10 +73,25 @@ def compile_model(model: Model, tick: Tick = lambda: None) -> Program:
 
 
 def set_values(model: Model, x: Vector) -> None:
-    """Give the Pyomo variables the values of a point of the model's program."""
-    variables = _Compiler(model, lambda: None).variables
-    for variable, value in zip(variables, x[ONE + 1 :], strict=False):
-        variable.set_value(float(value), skip_validation=True)
+    """Give the Pyomo variables that are not fixed the values of a point of the model's program."""
+    compiler = _Compiler(model, lambda: None)
+    for variable, value in zip(compiler.variables, x[ONE + 1 :].tolist(), strict=False):
+        if not variable.fixed:
+            variable.set_value(value, skip_validation=True)
+    compiler.disjunctions.set_piecewise_binaries()
+
+
+def constraints_of_rows(model: Model) -> Iterator[tuple[int, Any, int]]:
+    """Yield each row that states a Pyomo constraint, with that and the sign of its body.
+
+    The big-M rows are the program's last, so they have negative indices.
+    """
+    compiler = _Compiler(model, lambda: None)
+    compiler.read_constraints()
+    big_m = compiler.disjunctions.indicator_rows
+    rows = [(row, each.source, 1) for row, each in enumerate(compiler.relations)]
+    rows += [(row, each.source, each.sign) for row, each in enumerate(big_m, -len(big_m))]
+    return (each for each in rows if each[1].ctype is Constraint)
 
 
 class _Compiler:

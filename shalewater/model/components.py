@@ -47,7 +47,8 @@ class Components:
                 self._check(variable)
         objective, value = draft.objective
         if objective is not None and (objective.expr is not value or objective.is_minimizing()):
-            raise self.refusal(objective, "was changed; weigh it with the file's `objective`")
+            cause = "was changed; weigh it with the file's `objective`, or use `add_cost`"
+            raise self.refusal(objective, cause)
 
     def _within(self, block: Any) -> Iterator[tuple[str, Any]]:
         if isinstance(block, PiecewiseData) and hasattr(block, "BIGM_constraint1"):

@@ -29,6 +29,8 @@ class IndicatorRow(NamedTuple):
     source: Any
     excess: Expression
     off: Expression
+    sign: int = 1
+    """It is -1 for a constraint's lower limit, where `excess` falls as the body rises."""
 
 
 class DisjunctionCompiler:
@@ -41,6 +43,7 @@ class DisjunctionCompiler:
         """The binaries that are added, each with the component that needs it."""
         self.groups: list[tuple[list[Any], Any]] = []
         """The binaries of each disjunction, and that of the disjunct which holds it, if any."""
+        self._segments: list[tuple[Any, list[Any]]] = []
         for disjunct in components.disjuncts:
             if (parent := _indicator_of(disjunct)) is not None:
                 excess = disjunct.binary_indicator_var - parent
@@ -59,7 +62,14 @@ class DisjunctionCompiler:
         for sign, limit in ((1, high), (-1, low)):
             if limit is not None:
                 off = 1 - _indicator_of(source)
-                self.indicator_rows.append(IndicatorRow(source, sign * (body - limit), off))
+                self.indicator_rows.append(IndicatorRow(source, sign * (body - limit), off, sign))
+
+    def set_piecewise_binaries(self) -> None:
+        """Copy each choice of a segment to the variables of Pyomo's own form, which is not read."""
+        for block, options in self._segments:
+            theirs = getattr(block, "bin_y", getattr(block, "sos1_y", {}))
+            for segment, variable in theirs.items():
+                variable.set_value(options[segment - 1].value)
 
     def _add_disjunction(self, source: Any, options: Sequence[Any], *, only_one: bool) -> None:
         parent = _indicator_of(source)
@@ -82,6 +92,7 @@ class DisjunctionCompiler:
         segments = list(pairwise(zip(source._domain_pts, source._range_pts, strict=True)))
         signs = {Bound.Upper: [1], Bound.Lower: [-1], Bound.Equal: [1, -1]}[source._bound_type]
         options = self._add_binaries(source, len(segments))
+        self._segments.append((source, options))
         for option, ((x0, y0), (x1, y1)) in zip(options, segments, strict=True):
             above = y - y0 - (y1 - y0) / (x1 - x0) * (x - x0)
             for excess in (x0 - x, x - x1, *(sign * above for sign in signs)):

@@ -53,7 +53,8 @@ def marginal_costs(lp: StepLp, budget: Budget) -> list[MarginalCostRow]:
     costs = -own - lp.gains(both, budget).reshape(-1, 2)
     by_port: dict[tuple[int, str], dict[int, Vector]] = defaultdict(dict)
     for (node, port, period), pair in sorted(zip(places, costs, strict=True), key=lambda c: c[0]):
-        by_port[node, port][period] = pair
+        if period > program.crew_model.until:  # the past has no marginal cost
+            by_port[node, port][period] = pair
     return [
         _row(program.topology.names[node], port, each) for (node, port), each in by_port.items()
     ]
