@@ -11,6 +11,7 @@ import numpy as np
 from oracle.delicate_fields import delicate_field
 from oracle.document import arc_key
 from oracle.lease_fields import with_leases
+from oracle.resource_fields import with_resources
 
 import shalewater
 from shalewater.model.compile import compile_model
@@ -38,6 +39,7 @@ FIRST_WITH_ARC_KEYS = 1000  # from this seed on, also delays, least flows and le
 FIRST_WITH_LIMITS = 2000  # and from this one, contracts, permits and a neighbour
 FIRST_WITH_ORDERS = 3000  # and from this one, hoses, lead times and chosen orders
 FIRST_WITH_LEASES = 20_000  # and from this one, the equipment's minimum terms and lead times
+FIRST_WITH_RESOURCES = 30_000  # and from this one, sludge, and limited equipment, trucks and loads
 MARGINS = [1e-7, 1e-5, 1e-3, 1e-2]  # by which a limit is above what the plan has
 TRAPPED = 1e11  # mg/L, of a solute with no way out of a loop; no file may state such a limit
 WORK = 0.3  # for each prover
@@ -93,6 +95,7 @@ def _plant(seed):
     arc_keys, limits = seed >= FIRST_WITH_ARC_KEYS, seed >= FIRST_WITH_LIMITS
     wells, orders = seed % WITH_WELLS == 0, seed >= FIRST_WITH_ORDERS
     document = delicate_field(seed, wells=wells, arc_keys=arc_keys, orders=orders, limits=limits)
+    document = with_resources(document, seed) if seed >= FIRST_WITH_RESOURCES else document
     document = with_leases(document, seed) if seed >= FIRST_WITH_LEASES else document
     channel = channel_for(program := compiled(document), lambda *_: None, gap=0)
     relaxation = Relaxation(channel, envelopes=False)

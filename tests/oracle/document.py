@@ -70,6 +70,12 @@ def arc_key(arc: dict) -> tuple[str, str, str | None]:
     return tail, head, arc.get("mode")
 
 
+def arc_name(key: tuple) -> str:
+    """An arc, as a plan's `built` names it."""
+    tail, head, mode = key
+    return f"{tail} -> {head} by {mode}"
+
+
 def node_of(port: str) -> str:
     return port.partition(".")[0]
 

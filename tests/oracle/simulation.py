@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from math import ceil, inf
 
-from oracle.document import DESALINATORS, STORES, arc_key, share_of_capital
+from oracle.document import DESALINATORS, STORES, arc_key, arc_name, share_of_capital
 from oracle.leases import Leases
 from oracle.ledger import VOLUME_TOLERANCE, Ledger
 from oracle.limits import Limits
@@ -29,12 +29,6 @@ def simulate(document: dict, plan: dict) -> Outcome:
     return _Simulation(document, plan).run()
 
 
-def arc_name(key: tuple) -> str:
-    """An arc, as a plan's `built` names it."""
-    tail, head, mode = key
-    return f"{tail} -> {head} by {mode}"
-
-
 class _Simulation:
     def __init__(self, document: dict, plan: dict):
         self.document, self.nodes = document, document["nodes"]
@@ -47,7 +41,7 @@ class _Simulation:
         self.water = Water(document, self.schedule)
         self.leases = Leases(self.ledger, plan.get("past", {}))
         self.units = Units(document, self.ledger, self.water, self.leases)
-        self.limits = Limits(document, self.ledger, self.water)
+        self.limits = Limits(document, self.ledger, self.water, self.units.counts)
         self.flows = defaultdict(Counter)  # by period and arc
         self.read_flows(plan.get("flows", []))
         self.read_equipment(plan.get("equipment", []))

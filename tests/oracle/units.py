@@ -153,7 +153,10 @@ class Units:
         self.charge(name, node, feed)
         self.ledger.equal(name, "recovery", sum(outlets.values()), node["recovery"] * feed)
         self.ledger.pay(sum(node.get(f"{side}_cost", 0) * out for side, out in outlets.items()))
-        self.ledger.pay(node.get("sludge_cost", 0) * (1 - node["recovery"]) * feed)
+        sludge = (1 - node["recovery"]) * feed
+        self.ledger.pay(node.get("sludge_cost", 0) * sludge)
+        if self.is_joined(f"{name}.sludge"):
+            self.ledger.equal(name, "sludge", self.out(name, "sludge"), sludge)
 
     def msmd(self, name, node):
         feed = self.water.inflow[name]
