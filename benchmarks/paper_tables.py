@@ -11,13 +11,13 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from shalewater.results.results import KINDS, Results
+from shalewater.results.results import KINDS, PROFITS, Profit, Results
 
-_PROFITS = {
-    "Sustainability profit": (840, -16_325, -57, 709, -1_629),
-    "Eco-cost": (17_490, 22_584, 17_599, 17_502, 17_495),
-    "Social profit": (1_421, 1_421, 1_421, 1_421, 1_421),
-    "Economic profit": (16_909, 4_838, 16_120, 16_789, 14_444),
+_PROFITS: dict[Profit, Sequence[float]] = {
+    "sustainability_profit": (840, -16_325, -57, 709, -1_629),
+    "eco_cost": (17_490, 22_584, 17_599, 17_502, 17_495),
+    "social_profit": (1_421, 1_421, 1_421, 1_421, 1_421),
+    "economic_profit": (16_909, 4_838, 16_120, 16_789, 14_444),
 }
 _GAPS = (0.86, 1.99, 4.21, 0.36, 0.86)
 _TERMS = {
@@ -58,10 +58,9 @@ def tables(cases: Mapping[str, Results]) -> dict[str, list[Row]]:
 
 def _profits(cases: Mapping[str, Results]) -> list[Row]:
     rows = []
-    for label, papers in _PROFITS.items():
-        key = label.lower().replace(" ", "_").replace("-", "_")
+    for key, papers in _PROFITS.items():
         ours = {name: each.objective[key] / 1000 for name, each in cases.items()}
-        rows.append(Row(label, ours, papers))
+        rows.append(Row(PROFITS[key], ours, papers))
     gaps = {name: (gap := each.data.get("gap")) and 100 * gap for name, each in cases.items()}
     return [*rows, Row("Gap", gaps, _GAPS, "%")]
 
