@@ -238,7 +238,7 @@ def solve_with(
     with pool or WorkerPool(len(options.roles)) as workers:
         with memory.collector_paused():
             from shalewater.folders.manifest import PLAN_FILE
-            from shalewater.model.build import Model
+            from shalewater.model.build import Model, may_be_changed
             from shalewater.plan.assemble import Origin
             from shalewater.plan.decisions import to_point
             from shalewater.plan.plan import plain_data_of, read_plan
@@ -259,6 +259,8 @@ def solve_with(
         model, program = compile_field(field, tick=check_time)
         origin = Origin.of(model, options.recorded, {})
         origin.run.update(changes_to(model, program, build))
+        if may_be_changed(model):
+            options = options.with_time_to_load(len(program.lower))
         del model
         if len(program.lower) >= _LARGE_COLUMNS:
             # Its labels lie among the model's objects, and would keep all their pages in use.

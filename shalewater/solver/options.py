@@ -2,7 +2,7 @@
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 from shalewater.errors import InputError, suggest
@@ -14,6 +14,8 @@ DEFAULT_GAP = 1e-4
 MAX_WORKERS = 64
 _ALTERNATIVES_SECONDS_PER_COLUMN = 1.5e-5
 _ALTERNATIVES_MOST_SHARE = 0.02  # of the time limit
+_LOADING_SECONDS_PER_COLUMN = 2e-5
+_LOADING_MOST_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,11 @@ class Options:
         """Return the seconds that are kept for checking and writing the alternatives."""
         needed = _ALTERNATIVES_SECONDS_PER_COLUMN * columns if self.appraise else 0.0
         return min(needed, _ALTERNATIVES_MOST_SHARE * self.seconds)
+
+    def with_time_to_load(self, columns: int) -> "Options":
+        """Return options that leave time to load the plan's values and duals into a model."""
+        needed = min(_LOADING_SECONDS_PER_COLUMN * columns, _LOADING_MOST_SHARE * self.seconds)
+        return self if self.work else replace(self, time_limit=self.seconds - needed)
 
     @property
     def recorded(self) -> dict[str, Any]:

@@ -45,8 +45,8 @@ _STATIONARY, _STATIONARY_WITH_BLENDS = 1e-4, 0.1
 """Flows count as the best if no m³ that is moved gains more USD than this. SLP stops short of 0."""
 _ORTHOGONAL = 1e-7
 """An inner product below this share of a vector is what rounding left of 0."""
-_IMPROVING_STEPS, _IMPROVING_SHARE = 12, 0.5
-"""The steps of SLP, and the share of the budget, in which to find better flows."""
+_IMPROVING_STEPS, _IMPROVING_SHARE, _IMPROVING_SECONDS = 12, 0.5, 2.0
+"""The most steps of SLP, share of the budget and seconds in which to find better flows."""
 
 
 def active_rows(program: Program, x: Vector) -> tuple[Mask, Mask]:
@@ -105,7 +105,8 @@ class StepLp:
         if budget.spent or (gain := (here := cls(program, x))._solve(budget)) is None:
             return None
         if gain > (_STATIONARY if is_linear(program) else _STATIONARY_WITH_BLENDS):
-            slp, share = TrustRegionSlp(program), budget.share(_IMPROVING_SHARE)
+            slp = TrustRegionSlp(program)
+            share = budget.share(_IMPROVING_SHARE, at_most=_IMPROVING_SECONDS)
             integers = x[slp.integers]
             better, holds = slp.solve(x, integers, integers, share, _IMPROVING_STEPS)
             if holds and program.objective @ (better - x) > 0:

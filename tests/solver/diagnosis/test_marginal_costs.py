@@ -190,3 +190,9 @@ def test_marcellus_has_every_cost_and_none_that_could_be_exploited():
     for row in found:
         for supply, removal in zip(row["supply"], row["removal"], strict=True):
             assert supply + removal > -1e-3  # else a m³ that is drawn and put back would earn
+
+
+def test_the_past_of_a_replan_has_no_marginal_cost():
+    field = shalewater.load(round_field(2))
+    *_, plan = shalewater.replan(field, solved(round_field(2)), 2, workers=1).plans.values()
+    assert {period for _, _, period in costs(api.reprice(field, plan))} == {2}
