@@ -98,7 +98,7 @@ def _outlets(program: Program, x: Vector) -> Iterator[tuple[_Place, _Terms]]:
     topology = program.topology
     levels = {program.columns[column][:3]: x[column] for column in program.levels}
     arcs_from: dict[tuple[int, str], list[int]] = defaultdict(list)
-    for arc in np.flatnonzero(topology.tails != topology.heads):
+    for arc in np.flatnonzero(topology.tails != topology.heads).tolist():
         arcs_from[int(topology.tails[arc]), program.arcs[arc].tail].append(arc)
     for (node, outlet), arcs in arcs_from.items():
         name, flows = topology.names[node], program.flows[arcs]
