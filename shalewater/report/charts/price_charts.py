@@ -10,8 +10,8 @@ from shalewater.results.results import Results
 
 _MOST_ROWS = 50
 _ORANGES = [[0, "#FDEBD0"], [0.5, plot.ORANGE], [1, "#7F2704"]]
-_SECOND_BAR = 90
-"""The pixels from the first colour bar to the second."""
+_LEAST_HEIGHT = 340
+"""The pixels in which two colour bars fit, one above the other."""
 _MARKS = {
     "supply": ("x", "no more can be supplied"),
     "removal": ("x", "no more can be removed"),
@@ -31,7 +31,8 @@ def marginal_costs(results: Results) -> Chart | None:
     names = [f"{node}.{port}" for node, port in shown]
     figure = plot.heatmap(dict.fromkeys(names, ()), results.step, results.periods, "")
     figure["data"] = [*_heat_maps(results, shown, names), *_marks(results, shown, names)]
-    figure["layout"]["showlegend"] = False
+    height = max(figure["layout"]["height"], _LEAST_HEIGHT)
+    figure["layout"] |= {"showlegend": False, "height": height}
     unit = results.volume.symbol
     note = (
         f"Blue is the cost of supplying one more {unit} that is needed there, and orange that of "
@@ -81,7 +82,7 @@ def _heat_maps(results: Results, shown: _Costs, names: list[str]) -> list[plot.T
         by_name = dict(zip(names, values, strict=True))
         (trace,) = plot.heatmap(by_name, results.step, results.periods, unit)["data"]
         trace["colorbar"]["title"]["text"] = plot.lines(kind.capitalize(), unit)
-        trace["colorbar"]["xpad"] = 10 + _SECOND_BAR * len(traces)
+        trace["colorbar"] |= {"lenmode": "fraction", "len": 0.5, "y": 0.75 - 0.5 * len(traces)}
         hover = f"%{{y}}, {results.step} %{{x}}: %{{z:,.2f}} {unit} for {kind}<extra></extra>"
         # Unlike in other heat maps, a 0 is drawn.
         traces.append(trace | {"z": values, "colorscale": shades, "hovertemplate": hover})
