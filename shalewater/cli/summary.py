@@ -42,7 +42,7 @@ def show_violations(verdict: Verdict, units: str) -> None:
 
 
 def in_units(violation: Violation, units: str) -> Violation:
-    factor, unit = conversion(violation.unit, units)
+    factor, unit = conversion(violation.unit, units, violation.rule)
     return replace(violation, amount=factor * violation.amount, unit=unit)
 
 

@@ -4,8 +4,13 @@ import math
 from typing import Literal, NamedTuple, get_args
 
 from shalewater.errors import InputError
-from shalewater.measures.quantities import CUBIC_METRES_PER_BARREL, CUBIC_METRES_PER_MCF
+from shalewater.measures.quantities import (
+    CUBIC_METRES_PER_BARREL,
+    CUBIC_METRES_PER_MCF,
+    KILOGRAMS_PER_POUND,
+)
 from shalewater.plugin.node import GAS
+from shalewater.plugin.series import COUNTED, LOAD
 
 Units = Literal["metric", "field"]
 
@@ -38,7 +43,12 @@ def check_units(units: str) -> None:
 
 
 def conversion(unit: str, units: str, series: str = "") -> Measure:
-    """Return how a metric `unit` is shown in `units`. The series `gas` is shown in Mcf."""
+    """Return how a metric `unit` is shown in `units`.
+
+    In field units the series `gas` is in Mcf. A load is in lb, as is a rule that names one.
+    """
+    if (units, unit) == ("field", "kg") and LOAD in series:
+        return Measure(1 / KILOGRAMS_PER_POUND, "lb")
     if units != "field" or unit not in _FIELD_UNITS:
         return Measure(1.0, unit)
     return Measure(*_FIELD_UNITS[GAS if (series, unit) == ("gas", "m3") else unit])
@@ -46,6 +56,11 @@ def conversion(unit: str, units: str, series: str = "") -> Measure:
 
 def unit_symbol(unit: str) -> str:
     return unit.replace("m3", "m³")
+
+
+def singular(unit: str) -> str:
+    """Return a unit as it is written after `1` or `per`."""
+    return unit.removesuffix("s") if unit in COUNTED else unit
 
 
 def format_money(usd: float) -> str:

@@ -11,6 +11,7 @@ from shalewater.plugin.parameters import DAYS_PER_YEAR
 
 CUBIC_METRES_PER_BARREL = 0.158987294928
 CUBIC_METRES_PER_MCF = 28.316846592
+KILOGRAMS_PER_POUND = 0.45359237
 HEAT_CONTENT = 1.037
 """The default heat in MMBtu/Mcf, about the mean of the gas delivered in the United States."""
 
@@ -56,7 +57,7 @@ kg = [mass]
 g = kg / 1000
 mg = g / 1000
 tonne = 1000 kg = t
-lb = 0.45359237 kg
+lb = {KILOGRAMS_PER_POUND} kg
 kWh = [energy]
 MWh = 1000 kWh
 GJ = MWh / 3.6

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
@@ -29,6 +30,7 @@ from shalewater.results.types import (
 )
 
 _CENT = 0.01
+_DIGITS = 4
 
 
 @dataclass(frozen=True)
@@ -149,6 +151,8 @@ class PlanCheck:
         limits = self.program.window_limits
         amounts, misses = limits.amounts @ self.x, limits.missed(self.x)
         for limit, amount, missed in zip(limits.each, amounts, misses, strict=True):
+            # A permit for a trace metal may be for much less than a gram.
+            digits = _DIGITS - math.floor(math.log10(min(abs(limit.limit), 1) or 1))
             row: ContractRow = {
                 "node": limit.label.node,
                 "name": limit.name,
@@ -156,9 +160,9 @@ class PlanCheck:
                 "unit": limit.label.unit,
                 "first": limit.first,
                 "last": limit.last,
-                "limit": _rounded(limit.limit),
-                "amount": _rounded(amount),
-                "missed": _rounded(missed),
+                "limit": _rounded(limit.limit, digits),
+                "amount": _rounded(amount, digits),
+                "missed": _rounded(missed, digits),
             }
             yield row if limit.fee is None else {**row, "fee": _rounded(limit.fee * missed)}
 
@@ -227,5 +231,5 @@ class PlanCheck:
                 yield {**row, "beyond": beyond} if beyond else row
 
 
-def _rounded(value: float) -> float:
-    return round(float(value), 4) + 0.0  # adding 0.0 turns -0.0 into 0.0
+def _rounded(value: float, digits: int = _DIGITS) -> float:
+    return round(float(value), digits) + 0.0  # adding 0.0 turns -0.0 into 0.0

@@ -6,7 +6,10 @@ LOAD = "load:"
 """With a component's name after it, the series of that component's mass."""
 ITEMS = "items"
 """The unit of `equipment`. It counts what is on site, and not what passes in a period."""
-_UNITS = {EQUIPMENT: ITEMS, TRUCK_LOADS: "loads", TRUCK_KM: "km", TRUCK_HOURS: "hour"}
+LOADS, HOURS = "loads", "hours"
+COUNTED = (ITEMS, LOADS, HOURS)
+"""The units that are plural nouns, and are the same for metric and field users."""
+_UNITS = {EQUIPMENT: ITEMS, TRUCK_LOADS: LOADS, TRUCK_KM: "km", TRUCK_HOURS: HOURS}
 
 
 def unit_of(series: str) -> str | None:

@@ -34,7 +34,7 @@ class MarginalCost(NamedTuple):
 
 def shadow_prices(plan: PlanData, units: str) -> Iterator[ShadowPrice]:
     for row in plan.get("limits", []):
-        factor, unit = conversion(row["unit"], units)
+        factor, unit = conversion(row["unit"], units, row["rule"])
         # An earlier version priced a rule only in all its periods at once.
         alone = [row.get("worth")] if len(row["periods"]) <= 1 else []
         periods: Sequence[int | None] = [*map(int, row["periods"])] or [None]

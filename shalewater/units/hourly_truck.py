@@ -24,4 +24,4 @@ class HourlyTruck(Mode):
         eco = self.eco_cost * link.distance
         for t in link.periods:
             link.spend("trucking", t, cost * link.flow(t), eco=eco and eco * link.flow(t))
-            link.record("truck-hours", t, hours * link.flow(t), unit="hour")
+            link.record("truck-hours", t, hours * link.flow(t), unit="hours")

@@ -11,9 +11,10 @@ from typing import Any
 from shalewater.document.core import scalars, tree
 from shalewater.document.core.tree import Findings, Map
 from shalewater.errors import KeyPath
+from shalewater.measures.display import singular
 from shalewater.measures.quantities import converts, unit_in
 from shalewater.plugin.parameters import Schema
-from shalewater.plugin.series import ITEMS, unit_of
+from shalewater.plugin.series import COUNTED, ITEMS, unit_of
 
 _PLACEHOLDER = re.compile(r"\bunit\b")
 _USUAL_UNITS = ("m3", "kg", "USD", "km", "kWh")
@@ -40,7 +41,7 @@ def with_own_unit(entry: Map, schema: Schema, path: KeyPath, findings: Findings)
         unit = next(implied, usual[0])
         entry.put("unit", unit, entry.places[next(key for key in given if key not in plain)])
         # A bare volume is in m3, as everywhere. A bare mass may be meant in kg or in tonnes.
-        for key in given if unit != _USUAL_UNITS[0] else ():
+        for key in given if unit not in (_USUAL_UNITS[0], *COUNTED) else ():
             if any(map(_number, tree.as_list(given[key]))):
                 findings.error((*path, key), "has a number with no unit, beside others with one")
     unit = str(entry.get("unit") or _USUAL_UNITS[0])
@@ -54,7 +55,7 @@ def _in_unit(schema: Schema, unit: str) -> Schema:
 
 def _filled_in(declared: str, unit: str) -> str:
     # Three items in a month are three in each of its weeks, and are not shared among them.
-    if unit in (ITEMS, ITEMS.removesuffix("s")):
+    if unit in (ITEMS, singular(ITEMS)):
         declared = declared.removesuffix("/period")
     return _PLACEHOLDER.sub(lambda _: unit, declared)
 

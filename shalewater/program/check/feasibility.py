@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import MatrixRankWarning, spsolve
 
+from shalewater.program.check.load_limits import load_limits
 from shalewater.program.check.relevant_blends import relevant_blends
 from shalewater.program.check.violation import Violation
 from shalewater.program.data.arrays import Label, Matrix, Vector
@@ -116,7 +117,9 @@ def stated_excess(program: Program, x: Vector) -> Vector:
 
 def _broken_rows(program: Program, x: Vector) -> Iterator[Violation]:
     excess, limits = stated_excess(program, x), program.quality_limits
-    tolerance = _tolerances(program.rules, _sizes(program, x))
+    sizes, loads = _sizes(program, x), load_limits(program)
+    tolerance = _tolerances(program.rules, sizes)
+    tolerance[loads.rows] = RELATIVE_TOLERANCE * np.maximum(sizes[loads.rows], loads.strongest)
     tolerance[limits.rows] = np.maximum(RELATIVE_TOLERANCE * limits.limit, 1e-6)
     for row in np.flatnonzero(~(excess <= tolerance)):
         node, rule, period, unit = program.rules[row]

@@ -83,7 +83,7 @@ def with_loop_limits(program: Program) -> Program:
     topology = program.topology
     rules, rows = [], []
     supply = cache(topology.supply.rows)  # it can be large, and few fields have such a loop
-    gain = program.objective + program.window_limits.shortfall_gain(program.objective)
+    gain = program.objective + _shortfall_gain(program)
     everywhere = np.ones(len(topology.names), bool)
     for nodes, passes in ((topology.plain, 1), (everywhere, _MOST_RECYCLES)):
         times = f" × {passes}" if passes > 1 else ""
@@ -102,6 +102,14 @@ def with_loop_limits(program: Program) -> Program:
                 rows.append(sparse.csr_array(row[None]))
                 rules.append(Label(topology.names[node], rule, t + 1, "m3"))
     return program.with_rows(rules, rows, np.zeros(len(rules))) if rules else program
+
+
+def _shortfall_gain(program: Program) -> Vector:
+    """Return the most that each column gains towards an `at_least`; a flow, by its load too."""
+    blends, gain = program.blends, program.window_limits.shortfall_gain(program.objective)
+    strongest = blends.high.clip(max=1)[blends.part_blend]
+    np.add.at(gain, blends.part_volume, strongest * gain[blends.part_load])
+    return gain
 
 
 def _paying_loops(program: Program, gain: Vector, nodes: Mask) -> Iterator[tuple[int, Mask]]:

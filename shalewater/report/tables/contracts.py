@@ -3,7 +3,8 @@
 from collections import defaultdict
 from typing import Final
 
-from shalewater.measures.display import Measure, conversion, format_number
+from shalewater.measures.display import Measure, conversion, format_number, singular
+from shalewater.plugin.series import ITEMS
 from shalewater.report.core import plot
 from shalewater.report.core.page import Chart, Column, Table, named
 from shalewater.results.balance import TOLERANCE
@@ -11,6 +12,8 @@ from shalewater.results.results import Results
 from shalewater.results.types import ContractRow
 
 _MOST_PANELS = 12
+_NEAR = 1e-4
+"""An amount that is not a volume is at its limit if it is within this share of it."""
 _AMOUNTS: Final = ("limit", "amount", "missed")
 _NAMES = named("name", "on", "kind")
 _FIGURES = [*named("limit", "planned", "missed by", digits=None), Column("unit")]
@@ -25,7 +28,14 @@ def _by_limit(results: Results) -> dict[tuple[str, str, str], list[ContractRow]]
 
 
 def _measure(results: Results, row: ContractRow) -> Measure:
+    if row["unit"] == ITEMS:  # what is on site is summed over periods, like any other series
+        return Measure(1.0, f"item-{results.step}s")
     return conversion(row["unit"], results.units, row["name"])
+
+
+def _binds(row: ContractRow) -> bool:
+    near = TOLERANCE if row["unit"] == "m3" else _NEAR * abs(row["limit"])
+    return row["missed"] > 0 or abs(row["amount"] - row["limit"]) <= near
 
 
 def _shadow_prices(rows: list[ContractRow], measure: Measure) -> str:
@@ -35,7 +45,7 @@ def _shadow_prices(rows: list[ContractRow], measure: Measure) -> str:
         stated = [row["worth"] for row in rows if "worth" in row]
         return "zero" if stated and None not in stated else "not worked out"
     ends = dict.fromkeys(format_number(each, None) for each in (min(known), max(known)))
-    return f"{' to '.join(ends)} USD per {measure.symbol or 'unit'}"
+    return f"{' to '.join(ends)} USD per {singular(measure.symbol) or 'unit'}"
 
 
 def summary(results: Results) -> Table | None:
@@ -44,7 +54,7 @@ def summary(results: Results) -> Table | None:
     for key, rows in _by_limit(results).items():
         measure = _measure(results, rows[0])
         totals = [measure.factor * sum(row[part] for row in rows) for part in _AMOUNTS]
-        binding = sum(r["missed"] > 0 or abs(r["amount"] - r["limit"]) <= TOLERANCE for r in rows)
+        binding = sum(map(_binds, rows))
         fee = sum(row["fee"] for row in rows) if "fee" in rows[0] else None
         prices = _shadow_prices(rows, measure)
         lines.append((*key, *totals, measure.symbol, fee, f"{binding} of {len(rows)}", prices))
@@ -85,7 +95,8 @@ def chart(results: Results) -> Chart | None:
     for (node, name, kind), rows in shown:
         measure = _measure(results, rows[0])
         title = f"{node}: {name}, {kind}"
-        panels.add(title, f"{measure.symbol}/{results.step}", _traces(rows, measure.factor))
+        rate = ITEMS if rows[0]["unit"] == ITEMS else f"{measure.symbol}/{results.step}"
+        panels.add(title, rate, _traces(rows, measure.factor))
     panels.figure["layout"]["barmode"] = "overlay"
     note = "Each bar is the mean over its window."
     if len(grouped) > len(shown):

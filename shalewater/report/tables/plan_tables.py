@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from shalewater.errors import spans
-from shalewater.measures.display import conversion, format_number, unit_symbol
+from shalewater.measures.display import conversion, format_number, singular, unit_symbol
 from shalewater.report.charts.water_charts import fracturing_water
 from shalewater.report.core.page import Column, Table, capitalise, named
 from shalewater.report.tables import contracts, npv, well_tables
@@ -33,6 +33,7 @@ def totals(results: Results) -> dict[tuple[str, str], float | None]:
     bound = None if results.edited else results.data.get("bound")
     counts_left_out = results.has_wells and "left_out" in results.data
     fresh = sum(fracturing_water(results)["fresh"])
+    sludge = results.total("sludge disposed")
     return {
         **{(name, "USD"): usd for name, usd in objective_rows(results.objective).items()},
         **_discounting(results),
@@ -45,6 +46,7 @@ def totals(results: Results) -> dict[tuple[str, str], float | None]:
         ("Crews idle", f"{results.step}s"): sum(row["idle"] for row in results.crews),
         **_yields(results),
         **{(name, volume.unit): results.total(key) * volume.factor for key, name in _WATER.items()},
+        **({("Sludge disposed", volume.unit): sludge * volume.factor} if sludge else {}),
         ("Fresh water into wells", volume.unit): fresh * volume.factor,
         ("Flowback reused", "%"): results.reused_percent("flowback"),
         **{(f"{k.capitalize()} reused", "%"): results.reused_percent(k) for k in results.reuse},
@@ -189,7 +191,7 @@ def _flows(results: Results) -> Table:
 def _limit_rows(results: Results) -> Table:
     rows = []
     for row in results.data.get("limits", []):
-        factor, unit = conversion(row["unit"], results.units)
+        factor, unit = conversion(row["unit"], results.units, row["rule"])
         usd = None if (price := row.get("worth")) is None else price / factor
         rows.append((row["node"], row["rule"], spans(row["periods"]), unit, usd))
     rows.sort(key=lambda row: (row[4] == 0, row[4] is None, -(row[4] or 0)))
@@ -238,4 +240,4 @@ def limits(results: Results) -> list[Table]:
 def _shadow_price(usd: float | None, unit: str) -> str:
     if not usd:
         return "zero" if usd == 0 else "not worked out"
-    return f"{format_number(usd, None)} USD per {unit_symbol(unit) or 'unit'}"
+    return f"{format_number(usd, None)} USD per {unit_symbol(singular(unit)) or 'unit'}"

@@ -185,13 +185,13 @@ def _lead_time_note(program: Program, node: str, rule: str, periods: Iterable[in
 def _missed_windows(program: Program, windows: list[WindowLimit], amount: float) -> str:
     node, rule, _, unit = windows[0].label
     verb = "is exceeded" if windows[0].side > 0 else "falls short"
-    total = _total(program, amount, unit, len(windows))
+    total = _total(program, amount, unit, len(windows), windows[0].name)
     when = _periods(program, (t for each in windows for t in range(each.first, each.last + 1)))
     return f"{node}: {rule} {verb} by {total}{when}"
 
 
-def _total(program: Program, amount: float, unit: str, parts: int) -> str:
-    return amount_text(program, amount, unit) + (" in all" if parts > 1 else "")
+def _total(program: Program, amount: float, unit: str, parts: int, series: str = "") -> str:
+    return amount_text(program, amount, unit, series) + (" in all" if parts > 1 else "")
 
 
 def _periods(program: Program, periods: Iterable[int]) -> str:

@@ -7,11 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from shalewater.program.check.load_limits import load_limits
 from shalewater.program.data.arrays import Indices, Mask, Matrix, Vector
 from shalewater.program.data.program import Program
 
 WHOLE = 1e-6
 """The integrality tolerance: a value this near to a whole number counts as whole."""
+_WEAKEST = 1e-3
+"""A row on solutes is scaled as if its water had at least this share of the most that it can."""
 _RESIDUE = 1e-12
 """A sum that is less than this share of its terms is what rounding left of 0."""
 
@@ -196,8 +199,10 @@ def row_scale(program: Program) -> Vector:
     on_loads = largest_in_rows(program.rows[:, program.blends.part_load])
     limits = program.quality_limits
     largest = largest_in_rows(program.rows[limits.rows])
-    on_loads[limits.rows] = np.maximum(limits.limit, 1e-3 * largest)
-    return 1 / np.maximum(on_loads, 1.0)
+    on_loads[limits.rows] = np.maximum(limits.limit, _WEAKEST * largest)
+    sizes, loads = np.maximum(on_loads, 1.0), load_limits(program)
+    sizes[loads.rows] = np.maximum(loads.weakest, _WEAKEST * loads.strongest)
+    return 1 / sizes
 
 
 def largest_in_rows(rows: Matrix) -> Vector:
