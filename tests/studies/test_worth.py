@@ -47,7 +47,7 @@ def test_the_gain_the_use_and_the_most_to_charge(cli, browse, tmp_path):
     assert run.code == 0
     for words in [
         "With msmd, the field is worth 1,470 USD more. That is proved.",
-        "skid has up to 2 on site in weeks 1, 3, and runs at 77% of that capacity.",
+        "skid has 1 on site in week 3; it has 2 on site in week 1. It runs at 77% of that",
         "It displaces 230 m³ at disposal.",
         "The most that could be charged for it is 2,300 USD (10.00 USD per m³).",
     ]:

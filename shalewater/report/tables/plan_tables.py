@@ -105,11 +105,11 @@ def tidy_tables(results: Results) -> list[Table]:
         well_tables.left_out(results),
         well_tables.products(results),
         built(results),
-        _by_period(results, "actions", steps, actions(results)),
+        by_period(results, "actions", steps, actions(results)),
         _flows(results),
         balance_table(results),
-        _by_period(results, "equipment", named("node", "type", "count"), equipment),
-        _by_period(results, "series", [*named("node", "name", "unit"), value], series),
+        by_period(results, "equipment", named("node", "type", "count"), equipment),
+        by_period(results, "series", [*named("node", "name", "unit"), value], series),
         _ledger(results),
         _limit_rows(results),
         *_price_tables(results),
@@ -139,7 +139,7 @@ def _ledger(results: Results) -> Table:
     return table.without("after the horizon", unless=results.counts_beyond)
 
 
-def _by_period(
+def by_period(
     results: Results, name: str, columns: Sequence[Column], rows: Iterable[Sequence[Any]]
 ) -> Table:
     """Return a table whose rows begin with a period, and its date if the horizon has a start."""
@@ -185,7 +185,7 @@ def _flows(results: Results) -> Table:
         )
         for row in results.flows
     ]
-    return _by_period(results, "flows", columns, rows)
+    return by_period(results, "flows", columns, rows)
 
 
 def _limit_rows(results: Results) -> Table:
@@ -212,8 +212,8 @@ def _price_tables(results: Results) -> list[Table]:
     worth = Column("worth", "USD per unit", None)
     sides = named("supply", "removal", unit=f"USD/{results.volume.unit}", digits=None)
     return [
-        _by_period(results, "shadow_prices", [*named("node", "limit", "unit"), worth], by_period),
-        _by_period(results, "marginal_costs", [*named("node", "port"), *sides], costs),
+        by_period(results, "shadow_prices", [*named("node", "limit", "unit"), worth], by_period),
+        by_period(results, "marginal_costs", [*named("node", "port"), *sides], costs),
     ]
 
 

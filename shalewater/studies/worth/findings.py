@@ -1,5 +1,6 @@
 """Say in words what a technology gains, how it is used, and what could be charged for it."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from shalewater.errors import counted, spans
@@ -12,7 +13,7 @@ from shalewater.studies.worth.pairs import Pair
 _NAMED_NODES = 4
 """A sentence describes the use of at most this many nodes."""
 _NAMED_TYPES = 3
-LEAST_CHANGE = 0.01
+LEAST_CHANGE = 0.05
 """Another type's water has changed if it differs by this share of what the technology handles."""
 
 
@@ -82,16 +83,20 @@ def _use(appraisal: Appraisal) -> Iterator[str]:
 
 
 def _node_in_words(node: str, uses: list[Use], step: str) -> str:
-    when = f"in {step}{'s' if len(uses) > 1 else ''} {spans([use.period for use in uses])}"
-    counts = {use.on_site or 0 for use in uses}
-    state = "is in service"
-    if any(counts):
-        state = f"has {'up to ' if len(counts) > 1 else ''}{format_number(max(counts))} on site"
+    periods: dict[float, list[int]] = defaultdict(list)
+    for use in uses:
+        periods[use.on_site or 0].append(use.period)
+    states = [
+        f"{f'has {format_number(count)} on site' if count else 'is in service'} "
+        f"in {step}{'s' if len(when) > 1 else ''} {spans(when)}"
+        for count, when in sorted(periods.items())
+    ]
+    text = f"{node} {'; it '.join(states)}."
     rated = [(use.share, use.on_site or 1) for use in uses if use.share is not None]
     if not rated:
-        return f"{node} {state} {when}."
+        return text
     mean = sum(share * count for share, count in rated) / sum(count for _, count in rated)
-    return f"{node} {state} {when}, and runs at {mean:.0%} of that capacity."
+    return f"{text} It runs at {mean:.0%} of that capacity."
 
 
 def _displaced(appraisal: Appraisal) -> Iterator[str]:

@@ -96,8 +96,7 @@ def _totals(without: Results, with_it: Results) -> Table:
     before, after, rows = plan_tables.totals(without), plan_tables.totals(with_it), []
     for name, unit in {**before, **after}:
         old, new = before.get((name, unit)) or 0, after.get((name, unit)) or 0
-        shown = bool(old or new) if name in _ALWAYS else round(new - old) != 0
-        if shown and name not in _NEVER:
+        if name in _ALWAYS or (round(new - old) and name not in _NEVER):
             rows.append((name, unit_symbol(unit), old, new, new - old))
     return Table("totals", "What changes", named("", "unit", "without", "with", "change"), rows)
 
@@ -135,7 +134,7 @@ def _uses(appraisal: Appraisal) -> Table:
         for node, t, count, handled, share in appraisal.uses
     ]
     columns = [*named("node", "on site"), Column("water", volume.unit), Column("utilisation", "%")]
-    table = plan_tables._by_period(appraisal.with_it, "use", columns, rows)
+    table = plan_tables.by_period(appraisal.with_it, "use", columns, rows)
     return replace(table, title=f"Its use in each {appraisal.with_it.step}", folded=True)
 
 
