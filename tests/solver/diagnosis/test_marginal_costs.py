@@ -128,7 +128,8 @@ def test_the_integers_are_held_and_what_they_forbid_is_infinite(tmp_path):
     assert costs(plan)["pad", "out", 1] == (-4, math.inf)
     plan.report().save(tmp_path)
     assert "1,pad,out,-4,not possible" in (tmp_path / "marginal_costs.csv").read_text("utf-8")
-    assert set(plan.report().figures["marginal_costs"].data[-1].marker.symbol) == {"x"}
+    removal, marks = plan.report().figures["marginal_costs"].data
+    assert (removal.z[0][0], marks.y[0], marks.marker.symbol[0]) == (4, 0, "x")
 
 
 def test_a_delay_and_discounting_count():
