@@ -201,7 +201,7 @@ def _limit_rows(results: Results) -> Table:
 
 def _price_tables(results: Results) -> list[Table]:
     """Return the shadow prices by period and the marginal costs."""
-    by_period = [
+    priced = [
         (t, node, rule, unit, usd)
         for node, rule, t, unit, usd in prices.shadow_prices(results.data, results.units)
     ]
@@ -212,7 +212,7 @@ def _price_tables(results: Results) -> list[Table]:
     worth = Column("worth", "USD per unit", None)
     sides = named("supply", "removal", unit=f"USD/{results.volume.unit}", digits=None)
     return [
-        by_period(results, "shadow_prices", [*named("node", "limit", "unit"), worth], by_period),
+        by_period(results, "shadow_prices", [*named("node", "limit", "unit"), worth], priced),
         by_period(results, "marginal_costs", [*named("node", "port"), *sides], costs),
     ]
 
