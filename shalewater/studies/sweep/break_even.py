@@ -181,13 +181,13 @@ class _Path:
     def _crossing(self, nodes: Collection[str], low: float, high: float) -> float | None:
         """Return up to where some plan like that at `low` is as good as all that are unlike it."""
         plans = self._plans_for(low, high)
-        ends = self.runner.map("pricing plans", [self._run(a, "price", plans) for a in (low, high)])
+        lefts, rights = self._values(low, plans), self._values(high, plans)
         lines = [
             None if left is None or right is None else (left, right)
-            for left, right in zip(ends[0].priced, ends[1].priced, strict=False)
+            for left, right in zip(lefts, rights, strict=True)
         ]
         # If a plan does not hold at both ends, its value is no straight line between them.
-        if not (lines and lines[0] and lines[1]) or math.dist(lines[0], lines[1]) < _TIE:
+        if not (lines[0] and lines[1]) or math.dist(lines[0], lines[1]) < _TIE:
             return None
         like, unlike = list[Line](), list[Line]()
         for plan, line in zip(plans, lines, strict=True):
@@ -195,6 +195,18 @@ class _Path:
             (like if alike else unlike).extend([line] if line else [])
         reach = max(min(_lead_ends(one, other) for other in unlike) for one in like)
         return low + reach * (high - low)
+
+    def _values(self, amount: float, plans: list[Decisions]) -> list[float | None]:
+        """Return each plan's value at an amount, or None if it does not hold there."""
+        own = self.best[amount]
+        known = Outcome("unchanged", priced=[own.value])
+        runs = [
+            known
+            if own.plan and plan == decisions(own.plan)
+            else self._run(amount, "price", [plan])
+            for plan in plans
+        ]
+        return [[*each.priced, None][0] for each in self.runner.map("pricing plans", runs)]
 
     def _run(
         self, amount: float, effort: Effort, starts: list[Decisions], own: Outcome | None = None
