@@ -36,4 +36,5 @@ def load_limits(program: Program) -> LoadLimits:
     weakest, strongest = np.full(len(rows), np.inf), np.zeros(len(rows))
     np.minimum.at(weakest, terms.row[high > 0], low[high > 0])
     np.maximum.at(strongest, terms.row, high)
-    return LoadLimits(*(each[strongest > 0] for each in (np.array(rows), weakest, strongest)))
+    kept = strongest > 0
+    return LoadLimits(np.array(rows)[kept], weakest[kept], strongest[kept])
