@@ -14,6 +14,7 @@ from shalewater.program.data.arrays import Indices, Vector
 from shalewater.program.data.program import Program
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.linear import WHOLE, LinearModel
+from shalewater.solver.subproblem.apportionment import with_quotas
 from shalewater.solver.subproblem.diving import IntegerSearch
 
 
@@ -34,18 +35,32 @@ def small_fleets(program: Program, x: Vector) -> Indices:
     return np.asarray(program.counts[small & both].ravel())
 
 
-def fix_small_fleets(
+def ready_to_dive(
     program: Program, form: LinearModel, x: Vector, budget: Budget, rng: Random
 ) -> LinearModel:
-    """Return `form` with the small fleets fixed, if a dive finds whole counts for them."""
+    """Return `form` with its small fleets fixed, if that works, and with any quotas it needs."""
+    limited = with_quotas(program, form, budget)
     if not len(columns := small_fleets(program, x)):
-        return form
-    at, share = form.positions(columns), budget.share(PARAMS.share)
+        return limited
+    share, at = budget.share(PARAMS.share), form.positions(columns)
+    # Quotas find a way under a tight limit, but under a loose one they rule out better stays.
+    forms = [form] if limited is form else [limited, form]
+    searches = [found for each in forms if (found := _settle(program, each, at, share, rng))]
+    if not searches:
+        return limited
+    counts = np.round(max(searches, key=lambda each: each.value).point[columns])
+    fixed = form.bounded(at, counts, counts)
+    return fixed if limited is form else with_quotas(program, fixed, budget)
+
+
+def _settle(
+    program: Program, form: LinearModel, at: Indices, budget: Budget, rng: Random
+) -> IntegerSearch | None:
+    """Return a search that has made whole the counts at these positions, and no others."""
     search = IntegerSearch(program, replace(form, integer=np.isin(np.arange(len(form.cost)), at)))
-    if not search.dive(share):
-        return form
+    if not search.dive(budget):
+        return None
     # A stay that loses as the dive has left it may gain once it is shorter.
-    search.trim(share, rng, only_ends=True)
-    search.trim(share, rng)
-    counts = np.round(search.point[columns])
-    return form.bounded(at, counts, counts)
+    search.trim(budget, rng, only_ends=True)
+    search.trim(budget, rng)
+    return search

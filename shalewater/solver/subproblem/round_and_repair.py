@@ -23,7 +23,7 @@ from shalewater.solver.subproblem.decomposition import solved_by_regions
 from shalewater.solver.subproblem.diving import IntegerSearch, rounded_up
 from shalewater.solver.subproblem.min_flows import fix_min_flows
 from shalewater.solver.subproblem.orders import same_sizes
-from shalewater.solver.subproblem.relax_and_fix import fix_small_fleets
+from shalewater.solver.subproblem.relax_and_fix import ready_to_dive
 from shalewater.solver.subproblem.slp import TrustRegionSlp
 from shalewater.solver.subproblem.water_lp import first_mixing
 
@@ -88,8 +88,7 @@ class RoundAndRepair:
             form = self.slp.linearise_at(x)
             form = form.bounded(form.positions(fixed), lower[fixed], upper[fixed])
             chosen = self._fix_choices(form, others, budget, only_periods)
-            chosen = with_quotas(program, chosen, budget)
-            search = IntegerSearch(program, fix_small_fleets(program, chosen, x, budget, self._rng))
+            search = IntegerSearch(program, ready_to_dive(program, chosen, x, budget, self._rng))
             if not (rounded := search.dive(budget)):
                 search = IntegerSearch(program, form)
                 share = budget.share(PARAMS.branching_share)

@@ -82,7 +82,7 @@ def test_killed_workers_are_replaced_and_the_plan_is_kept(solving, tmp_path):
     workers = workers_of(solving)
     solving.terminate()
     assert solving.wait(120) == 0
-    assert not any(map(alive, workers))
+    wait_for(lambda: not any(map(alive, workers)))  # one that was just starting ends by itself
     plan = read_json(tmp_path / "plan.json")
     assert plan["objective"]["value"] >= before
     assert any("a worker stopped" in each for each in plan["run"]["warnings"])
