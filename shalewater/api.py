@@ -357,6 +357,7 @@ def export(
     an upper bound.
     """
     from shalewater.model.compile import compile_model
+    from shalewater.program.data.shut_ins import are_linear
     from shalewater.solver.backends import external
     from shalewater.solver.bounds.relaxation import with_envelopes
     from shalewater.solver.formulations.blending import within_ranges
@@ -367,6 +368,8 @@ def export(
     program = compile_model(build(field))
     if program.nonlinear_terms and not relaxed and Path(path).suffix.lower() != ".nl":
         raise InputError(f"{path}: a plugin's nonlinear terms can be written only to an .nl file")
+    if not (relaxed or are_linear(program.shut_ins)):
+        raise InputError(f"{path}: so many jobs may be shut in that only --relaxed can be written")
     form = with_envelopes(program) if relaxed else within_ranges(program, LinearModel.of(program))
     model = external.flat_model(program, form, bilinear=not relaxed)
     return external.write_model(model, Path(path))

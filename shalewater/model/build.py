@@ -110,6 +110,10 @@ class Model:
         """
         draft = self._water.draft
         self._water.add_blend_constraints()
+        if draft.shut_ins:
+            draft.pyomo.blending.shut_in = pyo.Constraint(pyo.Any)
+        for each in draft.shut_ins.values():
+            each.restate(draft.pyomo.blending.shut_in)
         draft.pyomo.objective = pyo.Objective(expr=_value(draft), sense=pyo.maximize)
         draft.blending = draft.pyomo.blending
         draft.objective = draft.pyomo.objective, draft.pyomo.objective.expr

@@ -20,6 +20,7 @@ from shalewater.model.disjunctions import DisjunctionCompiler, Relation, relatio
 from shalewater.model.draft import total
 from shalewater.model.linear_terms import Entries, LinearReader
 from shalewater.model.nonlinear import NonlinearTerms
+from shalewater.model.shut_ins import compile_shut_ins
 from shalewater.model.source_lines import error_text
 from shalewater.plugin import Expression
 from shalewater.program.data.arrays import Indices, Label, Matrix, Vector
@@ -106,7 +107,9 @@ class _Compiler:
         self.variables = [*self.components.variables, *binaries]
         self._label = self.components.label
         self.column = {id(variable): ONE + 1 + i for i, variable in enumerate(self.variables)}
-        self.nonlinear_terms = NonlinearTerms(self.column, len(self.variables) + 1)
+        width = len(self.variables) + 1
+        self.shut_ins, self.products = compile_shut_ins(self.draft, self.column, width)
+        self.nonlinear_terms = NonlinearTerms(self.column, width + len(self.products))
         self.linear_reader = LinearReader(self.column)
         self.width = 0
         self.periods = len(self.draft.network.setting.periods)
@@ -130,10 +133,12 @@ class _Compiler:
             Label("", "one"),
             *map(self._label, self.components.variables),
             *(self._label(source) for _, source in self.disjunctions.binaries),
+            *self.products,
             *self.nonlinear_terms.labels,
         ]
         self.width = len(columns)
-        bounds = [(1.0, 1.0), *(v.bounds for v in self.variables), *self.nonlinear_terms.bounds]
+        bounds = [(1.0, 1.0), *(v.bounds for v in self.variables), *[(0, 1)] * len(self.products)]
+        bounds += self.nonlinear_terms.bounds
         whole = [False, *(variable.is_integer() for variable in self.variables)]
         relations = self.relations
         constraints = [relation.source for relation in relations]
@@ -161,6 +166,7 @@ class _Compiler:
             window_limits=self._window_limits(),
             indicators=self._indicators(),
             semicontinuous=self._semicontinuous(),
+            shut_ins=self.shut_ins,
             blends=self._blends(),
             nonlinear_terms=list(self.nonlinear_terms.found.values()),
             crew_model=self._crew_model(),

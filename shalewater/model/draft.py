@@ -54,7 +54,7 @@ class ModelDraft:
     """The ledger's part that falls after the horizon."""
     pyomo: Any = field(default_factory=pyo.ConcreteModel)
     blending: Any = None
-    """The block that restates the blends for callers, once they have asked for it."""
+    """The block that restates the blends and the shut-ins, once a caller has asked for it."""
     objective: tuple[Any, Any] = (None, None)
     """The objective that is made with `blending`, and the expression that it was given."""
     labels: dict[int, Label] = field(default_factory=dict)
@@ -74,6 +74,8 @@ class ModelDraft:
     leases: dict[str, Lease] = field(default_factory=dict)
     capacity_options: dict[str, Any] = field(default_factory=dict)
     """The `Orders` of each node or arc that has sizes."""
+    shut_ins: dict[str, Any] = field(default_factory=dict)
+    """The `ShutInVariables` of each node that may be shut in."""
     semicontinuous: list[tuple[Any, Any, float]] = field(default_factory=list)
     """For each arc and period with a `min_flow`: the whole number, the flow and the least flow."""
     levels: list[tuple[Any, Expression]] = field(default_factory=list)

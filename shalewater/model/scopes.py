@@ -16,11 +16,12 @@ from shalewater.model.crews import CrewBuilder, JobVariables
 from shalewater.model.draft import ModelDraft, QualityLimit, check_amount, check_period, total
 from shalewater.model.fleets import FleetVariables
 from shalewater.model.records import Part
+from shalewater.model.shut_ins import ShutInVariables
 from shalewater.model.transit import delayed
 from shalewater.model.water import Carrier, Water
 from shalewater.model.window_limits import add_window_limit
 from shalewater.network.superstructure import NetworkArc
-from shalewater.plugin import Expression, Investment, Offer, Stream
+from shalewater.plugin import Expression, Investment, Offer, ShutInKeys, Stream
 from shalewater.plugin.node import ECO_COST, FLOW
 from shalewater.program.data.arrays import Label
 from shalewater.program.data.window_limits import WindowLimit
@@ -281,6 +282,9 @@ class NodeScope(_PlaceScope):
             _check_name("crew", crew, self.setting.crews)
         job = JobVariables(self.name, name, duration, required, tuple(members), crew)
         return self._crews.add(job, starts)
+
+    def shut_in(self, keys: ShutInKeys) -> ShutInVariables:
+        return ShutInVariables(self._draft, self, self._crews.jobs, keys)
 
 
 class _StoreVariables:

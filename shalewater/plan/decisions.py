@@ -8,6 +8,7 @@ import numpy as np
 
 from shalewater.document.core.ports import DEFAULT_PORTS
 from shalewater.errors import spans
+from shalewater.plan.shut_in import enter_shut_in, shut_in_rows
 from shalewater.program.check.feasibility import VOLUME_TOLERANCE
 from shalewater.program.check.violation import Violation
 from shalewater.program.data.arrays import Label, Vector
@@ -27,6 +28,7 @@ _LEAST_FLOW = 1e-6
 
 def to_rows(program: Program, x: Vector) -> Decisions:
     """Return the decisions in `x`, rounded as they will be stored."""
+    shut_in = shut_in_rows(program, x)
     own = np.array(list(program.plugin_columns.values()), np.intp)
     shares = own[(abs(x[own]) < 1) & (abs(x[own]) > _NOISE)]
     rounded = np.round(x, DECIMALS)
@@ -54,6 +56,7 @@ def to_rows(program: Program, x: Vector) -> Decisions:
             for (node, name, t), column in program.plugin_columns.items()
             if x[column]
         ],
+        "shut_in": shut_in,
     }
 
 
@@ -96,6 +99,7 @@ def to_point(program: Program, plan: Decisions) -> tuple[Vector, list[Assignment
     assignments, violations = to_assignments(crew_model, plan["schedule"])
     crew_model.enter(assignments, x)
     violations += _enter_built(program, plan.get("built", []), x)
+    violations += enter_shut_in(program, plan.get("shut_in", []), x)
 
     seen: set[int] = set()
     for column, value, (owner, kind, t, unit) in _entries(program, plan):

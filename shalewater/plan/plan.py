@@ -291,7 +291,8 @@ def _from_python(plan: Mapping[str, Any]) -> Any:
     except (TypeError, ValueError, RecursionError) as error:
         raise InputError(f"the plan holds what JSON cannot: {error}") from error
     # In rows that come back from a table, pandas has turned each null into NaN.
-    for table, key in (("schedule", "batch"), ("flows", "mode"), ("variables", "period")):
+    nullable = {"schedule": "batch", "flows": "mode", "variables": "period", "shut_in": "well"}
+    for table, key in nullable.items():
         for row in data[table] if isinstance(data.get(table), list) else []:
             if isinstance(row, dict) and isinstance(row.get(key), float) and math.isnan(row[key]):
                 row[key] = None

@@ -21,6 +21,7 @@ COLUMNS = {
     "equipment": ["node", "period", "count"],
     "built": ["node", "size", "capacity", "unit", "capital", "ordered", "serves"],
     "variables": ["node", "name", "period", "value"],
+    "shut_in": ["node", "well", "period", "share"],
     "terms": ["kind", "term", "node", "amount"],
     "series": ["node", "name", "unit", "period", "value"],
     "contracts": [

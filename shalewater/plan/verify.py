@@ -86,9 +86,10 @@ class PlanCheck:
         return emptied if emptied.verdict else check
 
     def with_water_of(self, x: Vector) -> Decisions:
-        """Return this plan's rows, with the flows and the plugins' variables of `x`."""
+        """Return this plan's rows, with the flows, shut-ins and plugins' variables of `x`."""
         rows = to_rows(self.program, x)
-        return {**self.rows, "flows": rows["flows"], "variables": rows["variables"]}
+        kept = {**self.rows, "flows": rows["flows"], "variables": rows["variables"]}
+        return cast(Decisions, {**kept, "shut_in": rows["shut_in"]})
 
     def _harmful_loops(self, broken_anyway: bool) -> Iterator[Violation]:
         """Yield the dry loops, if any money or rule depends on them. A solver may leave others."""
@@ -134,6 +135,7 @@ class PlanCheck:
             "equipment": self.rows["equipment"],
             "built": list(self.verdict.built),
             "variables": self.rows.get("variables", []),
+            "shut_in": self.rows.get("shut_in", []),
             "crews": list(self._crews()),
             "terms": list(self._terms()),
             "series": list(self._series()),

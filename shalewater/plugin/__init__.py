@@ -33,6 +33,7 @@ from shalewater.plugin.parameters import (
     Text,
 )
 from shalewater.plugin.rule import Rule
+from shalewater.plugin.shut_in import Recovery, ShutIn, ShutInKeys
 from shalewater.plugin.streams import Expression, Quality, Range, Stream
 from shalewater.plugin.unit import AS_FED, PURE, Unit
 
@@ -70,10 +71,13 @@ __all__ = [
     "Quality",
     "Range",
     "Record",
+    "Recovery",
     "Rule",
     "Scope",
     "Series",
     "Setting",
+    "ShutIn",
+    "ShutInKeys",
     "Store",
     "Stream",
     "Text",

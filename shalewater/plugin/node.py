@@ -7,6 +7,7 @@ from typing import Any, NoReturn, Protocol
 
 from shalewater.plugin.investment import Investment, Offer
 from shalewater.plugin.parameters import UNLIMITED, Setting
+from shalewater.plugin.shut_in import ShutIn, ShutInKeys
 from shalewater.plugin.streams import Expression, Stream
 
 WATER_SERIES = (
@@ -266,6 +267,9 @@ class Node(Scope, Protocol):
         With `members` it is a batch, and the schedule has a row for each. `crew` names the only
         crew that may do it. `schedule.in_order` follows the order of these calls.
         """
+
+    def shut_in(self, keys: ShutInKeys) -> ShutIn:
+        """Let the plan hold back a share of what the node produces. Call it at most once."""
 
 
 class Arc(Protocol):

@@ -82,7 +82,7 @@ class Setting:
     disabled: tuple[str, ...] = ()
     """The nodes, and the `node.port`s, that a scenario removed."""
 
-    def discount(self, t: int) -> float:
+    def discount(self, t: float) -> float:
         """Return the discount factor of period `t`. `spend` and `earn` already apply it."""
         return math.pow(1 + self.discount_rate, -(t - 0.5) * self.days_per_period / DAYS_PER_YEAR)
 

@@ -46,6 +46,7 @@ _PURE_SOLUTE = 1_000_000
 """The mg/L at which there is as much solute as water."""
 _REPORT_KEYS = ("objective", "terms", "series", "setting", "nodes", "arcs")
 DECISION_KEYS = ("schedule", "flows", "equipment", "built", "variables")
+"""These are in every plan's digest. `shut_in` is too, if it has rows."""
 _DIGEST_KEYS = ("status", "objective", "bound", *DECISION_KEYS, "past")
 
 
@@ -64,7 +65,8 @@ class BuiltSize(NamedTuple):
 def decisions_digest(data: PlanData) -> str:
     """Return a digest of a plan's decisions and value, which reveals a later edit."""
     # Integers are read as floats, because other programs rewrite 1.0 as 1.
-    plain = json.loads(json.dumps([data.get(key) for key in _DIGEST_KEYS]), parse_int=float)
+    keys = [*_DIGEST_KEYS, *(["shut_in"] if data.get("shut_in") else [])]
+    plain = json.loads(json.dumps([data.get(key) for key in keys]), parse_int=float)
     return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
 
 

@@ -153,6 +153,16 @@ class VariableRow(TypedDict):
     """It is `null` for a decision over the whole horizon."""
 
 
+class ShutInRow(TypedDict):
+    """A share of production that is held back. Rows of zero may be left out."""
+
+    node: str
+    period: int
+    share: Number
+    well: NotRequired[str | None]
+    """It is `null` for a node as a whole. Each well of a job has a row, with the job's share."""
+
+
 class TermRow(TypedDict):
     """A line of the ledger."""
 
@@ -472,6 +482,8 @@ class Decisions(TypedDict):
     """The sizes that are built."""
     variables: NotRequired[list[VariableRow]]
     """The own decisions of units, transport modes and rules."""
+    shut_in: NotRequired[list[ShutInRow]]
+    """The production that is held back."""
 
 
 class PlanData(Decisions, total=False):

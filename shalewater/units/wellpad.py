@@ -1,15 +1,13 @@
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import compress
-from typing import NamedTuple
 
 from shalewater.plugin import (
     Activity,
     Availability,
     Choice,
     Fault,
-    Fraction,
     Group,
     Named,
     Node,
@@ -18,13 +16,16 @@ from shalewater.plugin import (
     Range,
     Record,
     Setting,
+    ShutIn,
     Stream,
     Unit,
 )
 from shalewater.units.forecast import Forecast
+from shalewater.units.sales import Output, Producer
 from shalewater.units.wells import PadJob, Well, jobs_of
 
 Jobs = Sequence[tuple[PadJob, Activity]]
+ByAge = Callable[[Well], Sequence[float]]
 
 
 class FrictionReducer(Record):
@@ -32,17 +33,7 @@ class FrictionReducer(Record):
     per_tds = Number("USD/m3/(mg/L)", "Extra cost for each mg/L of TDS", default=0)
 
 
-class Sale(NamedTuple):
-    """Gas or another product, with its price and its costs for each m³."""
-
-    name: str
-    price: Mapping[int, float]
-    cost: float
-    eco_cost: float
-    cost_term: str
-
-
-class Wellpad(Unit):
+class Wellpad(Producer, Unit):
     """A pad of wells, each of which is fractured at most once, by one crew.
 
     A job is a `batch` of wells, as in a zipper frac, or a well that is in none. It holds a crew for
@@ -59,25 +50,25 @@ class Wellpad(Unit):
     A well's lists begin `delay` periods after its job ends. They must end inside the horizon,
     unless the file has `beyond`. All flowback leaves through `flowback` in its period, with the
     wells' streams blended.
+
+    With `shut_in`, the plan chooses for each job and period a share to hold back. The water, its
+    solutes, the gas and each product all fall by that share, and the wells go on ageing.
     """
 
-    def _flowback(self, feed: Quality) -> Quality:
-        def span(component: str) -> Range:
-            seen: set[float] = set()
-            for well in self.wells.values():
-                seen.update(compress(well.concentrations(component), well.flowback))
-            return Range(min(seen, default=0), max(seen, default=0))
+    def _span(self, component: str) -> Range:
+        seen: set[float] = set()
+        for well in self.wells.values():
+            seen.update(compress(well.concentrations(component), well.flowback))
+        return Range(min(seen, default=0), max(seen, default=0))
 
-        return {k: span(k) for k in feed}
+    def _flowback(self, feed: Quality) -> Quality:
+        return {k: self._span(k) for k in feed}
 
     type = "wellpad"
     inlets = ["fresh", "impaired"]
     outlets = {"flowback": _flowback}
 
     drilling_cost = Number("USD", "Cost of drilling and completing a well", default=0)
-    production_cost = Number("USD/m3", "Cost of producing gas", default=0)
-    gas_eco_cost = Number("USD/m3", "Eco-cost of producing gas", default=0)
-    royalty = Fraction("Share of the revenue from gas and products that is paid away", default=0)
     friction_reducer = Group(FrictionReducer, "Cost of water that enters `impaired`")
     water_timing = Choice(
         ["start", "spread"],
@@ -90,9 +81,7 @@ class Wellpad(Unit):
     def check(self, setting: Setting) -> Iterator[Fault]:
         if self.friction_reducer.per_tds and "tds" not in setting.components:
             yield Fault(("friction_reducer", "per_tds"), "needs 'tds' among the file's components")
-        if self.royalty == 1:
-            cause = "1 is read as 100 %; if you mean 1 %, write it with its sign"
-            yield Fault("royalty", cause, warning=True)
+        yield from super().check(setting)
         for job in jobs_of(self.wells):
             yield from job.faults(setting)
             if job.starts(setting) and not self._starts(job, setting):
@@ -110,20 +99,18 @@ class Wellpad(Unit):
             # What comes after the horizon needs no route.
             inside = [t + lag in setting.periods for t in job.starts(setting)]
             if any(inside) or not inside:
-                certain.append(job.is_required(setting) and all(inside))
+                certain.append(job.is_required(setting) and all(inside) and not self.shut_in)
         return {"flowback": any(certain)} if certain else {}
 
     def build(self, node: Node) -> None:
         jobs = [(job, self._activity(node, job)) for job in jobs_of(self.wells)]
         self._fracture(node, jobs)
         self._record_pump_rate(node, jobs)
-        self._flow_back(node, jobs)
-        prices, costs = node.setting.gas_price, (self.production_cost, self.gas_eco_cost)
-        gas = Sale("gas", prices, *costs, "drilling and production")
-        self._sell(node, gas, _well_forecast(node, jobs, lambda well: well.gas))
-        for name, each in node.setting.products.items():
-            sale = Sale(name, each.price, each.cost, each.eco_cost, f"{name} production")
-            self._sell(node, sale, _well_forecast(node, jobs, partial(_production, name)))
+        shut_in = node.shut_in(self.shut_in) if self.shut_in else None
+        self._flow_back(node, jobs, shut_in)
+        self._sell(node, "gas", _output(node, jobs, shut_in, "gas", lambda well: well.gas))
+        for name in node.setting.products:
+            self._sell(node, name, _output(node, jobs, shut_in, name, partial(_production, name)))
 
     def _starts(self, job: PadJob, setting: Setting) -> list[int]:
         periods = range(job.duration)
@@ -172,33 +159,38 @@ class Wellpad(Unit):
     def _cost(self, job: PadJob) -> float:
         return sum(self.drilling_cost if w.cost is None else w.cost for w in job.wells.values())
 
-    def _flow_back(self, node: Node, jobs: Jobs) -> None:
-        volume = _well_forecast(node, jobs, lambda well: well.flowback)
-        loads = {k: _well_forecast(node, jobs, partial(_loads, k)) for k in node.setting.components}
+    def _flow_back(self, node: Node, jobs: Jobs, shut_in: ShutIn | None) -> None:
+        water = _output(node, jobs, shut_in, "water", lambda well: well.flowback)
+        loads = {}
+        for k in node.setting.components:
+            loads[k] = _well_forecast(node, jobs, partial(_loads, k)).inside
+            if shut_in and (span := self._span(k)).low == span.high:
+                loads[k] = {t: span.low * volume for t, volume in water.inside.items()}
+            elif shut_in:
+                held = shut_in.held(f"load of {k}", _by_age(jobs, partial(_loads, k)))
+                loads[k] = {t: load - held[t] for t, load in loads[k].items()}
         for t in node.periods:
-            flowback = Stream(volume.inside[t], {k: load.inside[t] for k, load in loads.items()})
+            flowback = Stream(water.inside[t], {k: load[t] for k, load in loads.items()})
             node.gain("flowback", t, flowback)
             node.send("flowback", t, flowback)
-        if (beyond := node.setting.beyond) and volume.outlasts:
-            after, discounted = node.periods.stop, volume.later_discounted
-            node.record("flowback", after, volume.later)
-            cost, eco = beyond.water_cost * discounted, beyond.water_eco_cost * discounted
-            node.spend("later flowback", after, cost, eco=eco)
-
-    def _sell(self, node: Node, sale: Sale, flow: Forecast) -> None:
-        lots = [(t, sale.price[t], volume, volume) for t, volume in flow.inside.items()]
-        if (beyond := node.setting.beyond) and flow.outlasts:
-            price = beyond.prices.get(sale.name, sale.price[node.periods[-1]])
-            lots.append((node.periods.stop, price, flow.later, flow.later_discounted))
-        for t, price, volume, paid_for in lots:
-            node.record(sale.name, t, volume)
-            node.earn(sale.name, t, price * paid_for)
-            node.spend("royalty", t, self.royalty and self.royalty * price * paid_for)
-            node.spend(sale.cost_term, t, sale.cost and sale.cost * paid_for)
-            node.spend(f"{sale.name} production", t, eco=sale.eco_cost and sale.eco_cost * paid_for)
+        self._pay_for_later_water(node, "flowback", water)
 
 
-def _well_forecast(node: Node, jobs: Jobs, of: Callable[[Well], Sequence[float]]) -> Forecast:
+def _output(node: Node, jobs: Jobs, shut_in: ShutIn | None, name: str, of: ByAge) -> Output:
+    """Return what the wells give of one of their lists, less what is held back."""
+    given = _well_forecast(node, jobs, of)
+    output = Output(given.inside, given.later if given.outlasts else None, given.later_discounted)
+    return output.less(name, shut_in.held(name, _by_age(jobs, of)), shut_in) if shut_in else output
+
+
+def _by_age(jobs: Jobs, of: ByAge) -> Iterator[tuple[Activity, list[float]]]:
+    """Yield each job's lists, by age from its start."""
+    for job, activity in jobs:
+        for delay, amounts in job.by_delay(of).items():
+            yield activity, [0.0] * (job.duration + delay) + amounts
+
+
+def _well_forecast(node: Node, jobs: Jobs, of: ByAge) -> Forecast:
     """Return the forecast of one list of the wells, such as their gas."""
     lists = (
         (amounts, {t + job.duration + delay: chosen for t, chosen in activity.start.items()})

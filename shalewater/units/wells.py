@@ -21,6 +21,7 @@ from shalewater.plugin import (
     Setting,
     Text,
 )
+from shalewater.units.sales import choices, unknown_products
 
 _EXCESS_IGNORED = 0.01 + 1e-9
 """A job that overruns by so few periods does not hold its crew for another period."""
@@ -60,15 +61,9 @@ class Well(Record):
             if isinstance(given, tuple) and len(given) != len(self.flowback):
                 cause = f"has {len(given)} entries, but flowback has {len(self.flowback)}"
                 yield Fault(("quality", component), cause)
-        for name in (name for name in self.production if name not in setting.products):
-            cause = f"'{name}' is not one of the file's `products`{_choices(setting.products)}"
-            yield Fault(("production", name), "gas has its own key" if name == "gas" else cause)
+        yield from unknown_products(self.production, setting)
         if self.crew is not None and self.crew not in setting.crews:
-            yield Fault("crew", f"there is no crew '{self.crew}'{_choices(setting.crews)}")
-
-
-def _choices(names: Sequence[str] | Mapping[str, object]) -> str:
-    return f"; the choices are {', '.join(names)}" if names else ""
+            yield Fault("crew", f"there is no crew '{self.crew}'{choices(setting.crews)}")
 
 
 @dataclass(frozen=True)

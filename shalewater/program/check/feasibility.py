@@ -16,6 +16,7 @@ from shalewater.program.check.relevant_blends import relevant_blends
 from shalewater.program.check.violation import Violation
 from shalewater.program.data.arrays import Label, Matrix, Vector
 from shalewater.program.data.program import ONE, Program
+from shalewater.program.data.shut_ins import job_shares, share_columns
 
 VOLUME_TOLERANCE = 0.02
 RELATIVE_TOLERANCE = 1e-5
@@ -34,6 +35,7 @@ def snap_to_bounds(program: Program, x: Vector) -> Vector:
     """
     exact = np.where(program.integer, np.round(x), x)
     own = np.fromiter(program.plugin_columns.values(), np.intp)
+    own = np.r_[own, share_columns(program.shut_ins)]
     exact[own] = np.clip(exact[own], program.lower[own], program.upper[own])
     return np.where(abs(exact - x) <= RELATIVE_TOLERANCE, exact, x)
 
@@ -42,6 +44,8 @@ def complete(program: Program, x: Vector) -> Vector:
     """Fill in what the decisions in `x` determine, and return each blend's concentration."""
     x[program.added] = np.maximum(np.diff(x[program.counts], axis=1, prepend=0.0), 0.0)
     program.semicontinuous.fill_in(x, VOLUME_TOLERANCE)
+    for jobs in job_shares(program.shut_ins):
+        jobs.fill_in(x)
     definitions, blends = program.level_values, program.blends
     recurrence = sparse.eye_array(len(program.levels)) - definitions[:, program.levels]
     # A store may be fed a volume that depends on a load or a nonlinear term, and so on levels.

@@ -18,6 +18,7 @@ from shalewater.program.data.indicators import Indicators
 from shalewater.program.data.leases import Lease
 from shalewater.program.data.nonlinear import NonlinearTerm
 from shalewater.program.data.semicontinuous import SemiContinuousFlows
+from shalewater.program.data.shut_ins import ShutIn
 from shalewater.program.data.window_limits import WindowLimits
 
 ONE = 0
@@ -108,7 +109,8 @@ class Topology:
 class Program:
     """Maximise `objective @ x` subject to `row_lower <= rows @ x <= row_upper`.
 
-    `x` must also meet the bounds, `integer`, the `blends` and the `nonlinear_terms`.
+    `x` must also meet the bounds, `integer`, the `blends`, the `shut_ins` and the
+    `nonlinear_terms`.
     """
 
     columns: list[Label]
@@ -135,6 +137,7 @@ class Program:
     """The indicator constraints. The last of `rows` are their big-M rows."""
     semicontinuous: SemiContinuousFlows
 
+    shut_ins: list[ShutIn]
     blends: Blends
     nonlinear_terms: list[NonlinearTerm]
     crew_model: CrewModel

@@ -16,6 +16,8 @@ from shalewater.program.check import feasibility
 from shalewater.program.check.relevant_blends import relevant_blends
 from shalewater.program.data.arrays import Indices, Mask, Matrix, Vector
 from shalewater.program.data.program import Program
+from shalewater.program.data.shut_ins import are_linear
+from shalewater.solver.formulations import shut_ins
 from shalewater.solver.formulations.linear import LinearModel, diagonal, matrix, selection, zeros
 from shalewater.solver.formulations.nonlinear import usual_flow, with_secants
 
@@ -37,7 +39,8 @@ def bilinear_parts(program: Program) -> tuple[Indices, Indices]:
 
 def is_linear(program: Program) -> bool:
     """Return whether the program is a MILP, so that its relaxation is exact."""
-    return not program.nonlinear_terms and not len(bilinear_parts(program)[0])
+    others = not program.nonlinear_terms and are_linear(program.shut_ins)
+    return others and not len(bilinear_parts(program)[0])
 
 
 @dataclass(frozen=True)
@@ -91,9 +94,11 @@ def linearise(
 
     A part's load is its volume at the guessed concentration, plus its share of the remaining load
     (distributive recursion). `frozen` fixes the concentrations, which makes a much smaller LP.
+    It serves any schedule, so the caller must then add the rows of the shut-ins.
     """
     blends, width = program.blends, len(program.lower)
     form = with_secants(program, form, mixing.point, mixing.step)
+    form = form if frozen else shut_ins.at_schedule(program, form, mixing.point)
     balanced = balanced_blends(program, frozen=frozen)
     kept = np.setdiff1d(np.arange(width), blends.part_load)
     guess = mixing.concentration[blends.part_blend]
@@ -117,9 +122,13 @@ def balances(program: Program) -> Matrix:
     return matrix(ones, blends.part_blend, blends.part_load, blends.total.shape) - blends.total
 
 
-def within_ranges(program: Program, form: LinearModel) -> LinearModel:
-    """Return the relaxation in which loads balance and concentrations lie within their ranges."""
+def within_ranges(program: Program, form: LinearModel, *, compact: bool = False) -> LinearModel:
+    """Return the relaxation in which loads balance and concentrations lie within their ranges.
+
+    With `compact` it relaxes the shut-ins too, even where they could be stated exactly.
+    """
     blends, width = program.blends, len(program.lower)
+    form = shut_ins.for_any_schedule(program, form, compact=compact)
     needed = relevant_blends(program)
     form = form.bounded(blends.part_load[~needed[blends.part_blend]], 0, 0)
     form = form.with_rows(balances(program)[needed & (blends.low < blends.high)], 0, 0)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from shalewater.program.data.shut_ins import job_shares
 from shalewater.solver.bounds.pq_relaxation import PqRelaxation
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.pq import path_count
@@ -19,9 +20,11 @@ PARAMS = PoolingParams()
 
 
 def is_pooling(worker: Worker) -> bool:
-    """Return whether these steps apply. Schedules, fleets and nonlinear terms have better ones."""
+    """Return whether these steps apply. Jobs, fleets and nonlinear terms have better ones."""
     program = worker.program
     if worker.linear or worker.has_schedule or program.nonlinear_terms or program.fleets:
+        return False
+    if job_shares(program.shut_ins):
         return False
     return len(program.lower) - len(program.blends.part_load) <= PARAMS.max_columns
 

@@ -60,6 +60,11 @@ def extensive_form(problem: TwoStageProblem) -> Program:
         crew_rows=joined("crew_rows", np.zeros(added, bool)),
         quality_limits=_quality_limits(futures, extra),
         blends=_blends([each.blends for each in futures], first, extra),
+        shut_ins=[
+            shut_in.shifted(at)
+            for each, at in zip(futures, first, strict=False)
+            for shut_in in each.shut_ins
+        ],
         nonlinear_terms=[
             _shifted_term(term, at)
             for each, at in zip(futures, first, strict=False)

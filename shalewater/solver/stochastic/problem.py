@@ -82,7 +82,7 @@ def first_stage_rows(program: Program, x: Vector) -> Decisions:
     """Return the first-stage decisions of `x`, as the rows of a plan that has no water."""
     rows, once = to_rows(program, x), {program.columns[c][:3] for c in program.one_time_decisions}
     own = [row for row in rows["variables"] if (row["node"], row["name"], row["period"]) in once]
-    return {**rows, "flows": [], "equipment": [], "variables": own}
+    return {**rows, "flows": [], "equipment": [], "variables": own, "shut_in": []}
 
 
 def point_in(program: Program, rows: Decisions) -> Vector:

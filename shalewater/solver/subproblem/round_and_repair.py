@@ -18,6 +18,7 @@ from shalewater.solver.budget import Budget
 from shalewater.solver.channel import Channel
 from shalewater.solver.formulations.blending import linearise
 from shalewater.solver.formulations.linear import WHOLE, LinearModel
+from shalewater.solver.formulations.shut_ins import at_schedule
 from shalewater.solver.subproblem.apportionment import with_quotas
 from shalewater.solver.subproblem.decomposition import solved_by_regions
 from shalewater.solver.subproblem.diving import IntegerSearch, rounded_up
@@ -105,6 +106,7 @@ class RoundAndRepair:
         """
         slp, program = self.slp, self.program
         form = slp.form.bounded(slp.schedule, x[slp.schedule], x[slp.schedule])
+        form = at_schedule(program, form, x)
         form = linearise(program, form, first_mixing(program), frozen=True).relaxed()
         least = program.lower.copy()
         program.fit_to_leases(least)  # a replan cannot do without what is already hired

@@ -17,6 +17,7 @@ from shalewater.solver.formulations.blending import Mixing, linearise, within_ra
 from shalewater.solver.formulations.linear import LinearModel, matrix
 from shalewater.solver.formulations.presolve import presolved
 from shalewater.solver.formulations.scaling import column_units, scaled, without_tiny_entries
+from shalewater.solver.formulations.shut_ins import for_any_schedule
 from shalewater.solver.subproblem.decomposition import RegionalLp, by_regions, start_by_regions
 
 SHORTFALL = 1e-4
@@ -60,8 +61,9 @@ class WaterLp:
         form = form.only_rows(np.flatnonzero(abs(form.rows[:, unjudged]).sum(axis=1) == 0))
         on_loads = form.row_of[abs(form.rows[:, program.blends.part_load]).sum(axis=1) > 0]
         if mixing is None:
-            form = within_ranges(program, form)
+            form = within_ranges(program, form, compact=True)
         else:
+            form = for_any_schedule(program, form, compact=True)
             form = linearise(program, form, mixing, frozen=True)
         schedule = form.positions(program.crew_model.columns())
         moved = abs(form.rows[:, schedule]).sum(axis=1) > 0

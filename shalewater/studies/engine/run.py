@@ -140,10 +140,11 @@ def decisions(plan: Decisions) -> Decisions:
     """Return a plan's decisions alone, so that equal plans give equal warm starts."""
     rows: dict[str, Any] = {key: plan.get(key, []) for key in DECISION_KEYS}
     rows["flows"] = [{k: v for k, v in row.items() if k != "quality"} for row in rows["flows"]]
+    rows |= {"shut_in": plan["shut_in"]} if plan.get("shut_in") else {}
     return cast(Decisions, rows)
 
 
 def decisions_with_past(plan: PlanData) -> PlanData:
     """Return a plan's decisions and its `past`, with the series that the past rests on."""
-    kept = (*DECISION_KEYS, "series", "past")
+    kept = (*DECISION_KEYS, "series", "past", *(["shut_in"] if plan.get("shut_in") else []))
     return cast(PlanData, {key: plan.get(key) for key in kept if key in plan})
