@@ -34,6 +34,9 @@ def load_point(model: Model, x: Vector, concentration: Vector, duals: Duals | No
     for row, constraint, sign in constraints_of_rows(model):
         suffix[constraint] = suffix.get(constraint, 0.0) + sign * float(duals.rules[row])
     suffix.update(_of_blends(water, duals))
+    if water.draft.shut_ins:
+        restated = water.draft.blending.shut_in.values()
+        suffix.update(zip(restated, duals.held_back.tolist(), strict=True))
 
 
 def _of_blends(water: Water, duals: Duals) -> Iterator[tuple[Any, float]]:

@@ -13,3 +13,5 @@ class Duals(NamedTuple):
     """For each blend: `sum of the parts' loads − total = 0`."""
     parts: Vector
     """For each part of a blend: `load − concentration × volume = 0`."""
+    held_back: Vector
+    """For each amount that jobs hold back, of the equation that gives it."""

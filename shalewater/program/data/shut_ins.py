@@ -106,6 +106,12 @@ def share_columns(shut_ins: Iterable[ShutIn]) -> Indices:
     return np.concatenate([np.zeros(0, np.intp), *(each.share_columns for each in shut_ins)])
 
 
+def held_back_columns(shut_ins: Iterable[ShutIn]) -> Indices:
+    """Return the columns of the amounts that jobs hold back, by node, quantity and period."""
+    held = (each.held[each.held != NO_COLUMN] for each in job_shares(shut_ins))
+    return np.concatenate([np.zeros(0, np.intp), *held])
+
+
 def are_linear(shut_ins: Iterable[ShutIn]) -> bool:
     """Return whether linear rows can state the shut-ins exactly, whatever the schedule."""
     return all(each.products is not None for each in job_shares(shut_ins))

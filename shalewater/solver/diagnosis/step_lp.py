@@ -17,6 +17,7 @@ from shalewater.program.check import feasibility
 from shalewater.program.data.arrays import Indices, Mask, Matrix, Vector
 from shalewater.program.data.duals import Duals
 from shalewater.program.data.program import Program
+from shalewater.program.data.shut_ins import held_back_columns
 from shalewater.results.results import node_of
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
@@ -29,6 +30,7 @@ from shalewater.solver.formulations.blending import (
 )
 from shalewater.solver.formulations.linear import LinearModel, diagonal, row_scale, selection
 from shalewater.solver.formulations.nonlinear import with_secants
+from shalewater.solver.formulations.shut_ins import at_schedule
 from shalewater.solver.subproblem.slp import TrustRegionSlp
 
 NEGLIGIBLE = 1e-6
@@ -87,7 +89,7 @@ class StepLp:
         concentration = feasibility.complete(program, self.x)
         self._mixing = Mixing.at(program, self.x, concentration, _SECANT)
         self._stated = _steps_from(program, self.x)
-        self._blends = balanced_blends(program)
+        self._blends, self._held = balanced_blends(program), held_back_columns(program.shut_ins)
         self._linear = linearise(program, self._stated, self._mixing)
         secants = slice(len(self._stated.row_of), None)
         self._linear.row_lower[secants] = self._linear.row_upper[secants] = 0  # only slopes count
@@ -145,6 +147,7 @@ class StepLp:
         return [
             *(program.rules[row].node for row in self._stated.row_of),
             *(program.columns[term.column].node for term in program.nonlinear_terms),
+            *(program.columns[column].node for column in self._held),
             *(node_of(program.blends.labels[blend].node) for blend in self._blends),
         ]
 
@@ -176,11 +179,13 @@ class StepLp:
     def duals(self) -> Duals:
         """Return one optimal solution of the dual. A degenerate LP has others."""
         program, found = self.program, self._row_duals
-        rows = with_secants(program, self._stated, self.x, self._mixing.step).rows
+        form = with_secants(program, self._stated, self.x, self._mixing.step)
+        rows = at_schedule(program, form, self.x).rows
         of_rows, blends = found[: rows.shape[0]], np.zeros(len(program.blends))
         blends[self._blends] = found[rows.shape[0] :]
         reduced = program.objective - of_rows @ rows - blends @ balances(program)
-        return Duals(found @ self._rules, blends, reduced[program.blends.part_load])
+        held = of_rows[len(form.row_of) :]
+        return Duals(found @ self._rules, blends, reduced[program.blends.part_load], held)
 
     def most(self, perturbations: Matrix) -> Vector:
         """Return what the duals promise for each perturbation. The true gain is never more."""

@@ -17,7 +17,7 @@ from shalewater.solver.formulations.linear import LinearModel, matrix, selection
 
 
 def at_schedule(program: Program, form: LinearModel, x: Vector) -> LinearModel:
-    """Return `form` with the rows that are exact for the schedule of `x`."""
+    """Return `form` with the rows that are exact for the schedule of `x`: one for each amount."""
     width, rows = len(program.lower), []
     for jobs in job_shares(program.shut_ins):
         for held, given in zip(jobs.held, jobs.given(x), strict=True):
