@@ -22,8 +22,9 @@ import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
 MARCELLUS = ROOT / "tests" / "data" / "fields" / "marcellus.yaml"
-MODERN = ROOT / "superstructures" / "modern.yaml"
 OWN_FIELDS = ROOT / "benchmarks" / "fields"
+MODERN = OWN_FIELDS / "modern.yaml"
+"""The example as it was released, before it had producing leases. Figures are tracked on it."""
 OFFER = OWN_FIELDS / "oaro" / "offer.yaml"
 SHALEWATER = [sys.executable, "-P", "-m", "shalewater"]
 

@@ -17,16 +17,17 @@ from shalewater.program.data.mean_cvar import MeanCvar
 from shalewater.studies.engine.run import Outcome
 from shalewater.studies.sampling.risk import estimate_vss
 
-ROWS = {
-    f"{name}{count}": (name, count) for name in ("modern", "marcellus") for count in (10, 30, 100)
+FIELDS = {
+    "modern": harness.MODERN.with_name("modern_uncertain.yaml"),
+    "marcellus": ROOT / "superstructures" / "marcellus_uncertain.yaml",
 }
+ROWS = {f"{name}{count}": (name, count) for name in FIELDS for count in (10, 30, 100)}
 FRESH, TARGET, TARGET_FUTURES = 100, 600.0, 30
 
 
 def measured(name: str, futures: int) -> Record:
-    field = ROOT / "superstructures" / f"{name}_uncertain.yaml"
     with tempfile.TemporaryDirectory() as folder:
-        command = [*SHALEWATER, "hedge", field, "--futures", futures, "--out", folder]
+        command = [*SHALEWATER, "hedge", FIELDS[name], "--futures", futures, "--out", folder]
         record = harness.measure(command)
         if futures == TARGET_FUTURES:
             harness.measure([*command, "--fresh", FRESH])

@@ -57,7 +57,7 @@ def build_over(name: str) -> Record:
     from shalewater import api
 
     field = api.load(harness.MODERN, overrides={"horizon.periods": HORIZONS[name], **FLAT_PRICES})
-    api.compile_field(harness.MODERN.with_name("one_well.yaml"))  # for its imports
+    api.compile_field(harness.ROOT / "superstructures" / "one_well.yaml")  # for its imports
     loaded, began = peak_megabytes(), time.process_time()
     program = api.compile_field(field)[1]
     return {

@@ -1,5 +1,5 @@
 # The synthetic oil field with three more scenarios, for the benchmarks.
-include: ../../superstructures/modern.yaml
+include: modern.yaml
 
 scenarios:
   half_pond:

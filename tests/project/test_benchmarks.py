@@ -133,5 +133,5 @@ def test_earlier_runs_of_the_release_count_only_if_asked_for(command):
 
 
 def test_a_fields_digest_covers_the_tables_of_the_files_that_it_includes(targets):
-    wells = (ROOT / "superstructures" / "modern" / "wells.csv").read_bytes()
+    wells = (ROOT / "benchmarks" / "fields" / "modern" / "wells.csv").read_bytes()
     assert wells in targets.contents(targets.harness.FIELDS["half_pond"].path)

@@ -19,7 +19,7 @@ def test_marcellus_is_worth_at_least_its_floor():
 
 
 def test_modern_ends_on_the_best_schedule_known():
-    plan = solved(ROOT / "superstructures" / "modern.yaml", 10)
+    plan = solved(ROOT / "benchmarks" / "fields" / "modern.yaml", 10)
     assert plan.value >= 380_080_000  # the next best schedule is worth 380,071,194
     agreeing, restarts = plan.restarts
     assert 0 < agreeing <= restarts
