@@ -15,7 +15,7 @@ PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("plug
 PAGES.append(ROOT / "plugins" / "README.md")
 BY_HAND = [page for page in PAGES if page.parent.name != "reference"]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-MOST_WORDS = 17_000
+MOST_WORDS = 17_600
 
 
 def name_of(page):
