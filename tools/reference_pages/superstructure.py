@@ -59,9 +59,14 @@ def _sections(schema: Schema) -> dict[str, list[str]]:
     top = schema["properties"]
     sections = {key: [text] if (text := _table(each)) else [] for key, each in top.items()}
     typed = "Each has a `type`, which is one of [the {}](units.md), and the keys of that type."
+    any_node = {
+        "template": keys.TEMPLATE,
+        "at": keys.LOCATION,
+        "first_production": keys.FIRST_PRODUCTION,
+    }
     sections["nodes"] = [
         typed.format("unit types") + " Any node may also have these keys:",
-        _table({"properties": {"template": keys.TEMPLATE, "at": keys.LOCATION}}, "NAME."),
+        _table({"properties": any_node}, "NAME."),
         "An entry with `site` and no `type` places a copy of one of the [`sites`](#sites):",
         _table(keys.PLACEMENT, "NAME."),
     ]

@@ -19,6 +19,7 @@ _ADVICE = [
     ("frac_time", _LIQUID, r"write it as `production.\1`, and name it in `products`"),
     ("frac_time", "royalty|water_timing|available", "it is a key of the well's pad"),
     ("frac_time", "water", "water for the job is `water_demand`, and what comes back `flowback`"),
+    ("volume", "water|produced_water", "a lease's water is its `volume`"),
     ("frac_time", "lateral|length", "a lateral's length is `lateral_length`"),
 ]
 

@@ -77,6 +77,7 @@ def _entry(kind: Any) -> Schema:
     schema = _allow_template(typed_schema(kind))
     if issubclass(kind, Unit):
         schema["properties"]["at"] = keys.LOCATION
+        schema["properties"].setdefault("first_production", keys.FIRST_PRODUCTION)
     for key, parameter in schema["properties"].items():
         if "properties" in (inner := parameter.get("additionalProperties") or {}):
             partial = {**_allow_template(inner), "anyOf": [{}]}  # a table may give the rest

@@ -10,6 +10,7 @@ from shalewater.document.shorthand.arcs import ArcExpander
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.keys import SECTIONS
 from shalewater.document.shorthand.records import nodes
+from shalewater.document.shorthand.records.node_series import NodeSeries
 from shalewater.document.shorthand.templates import apply_templates
 
 # Units and table columns depend on these, so changes to them come first too.
@@ -27,10 +28,12 @@ def expand(context: Context, changes: Sequence[Change]) -> set[Port]:
     others = [each for each in changes if _section(each) not in (*_EARLY, "arcs")]
     scenarios.apply(root, early, findings)
     _take_sections(context)
-    nodes.read_nodes(context)
+    series = NodeSeries(context, dropped=nodes.read_nodes(context))
+    series.make_nodes()
     wells = nodes.WellList(context)
     wells.make_pads()
     placings = sites.place_sites(context)
+    series.fill_sites()
     wells.place_wells()
     nodes.read_distances(context)
     apply_templates(context)

@@ -94,6 +94,10 @@ _STEP = _text(
     enum=list(ROW_DAYS),
 )
 _DATE_COLUMN = _text("The header of the rows' dates, if several columns hold dates.")
+_HOLD_LAST = _typed(
+    "Whether the last row repeats to the horizon's end. Otherwise dated rows must reach it.",
+    "boolean",
+)
 _PER = _text(
     "The size of well that the figures are for, such as `10000 ft`, `40 stages` or `stage`. They "
     "are scaled in proportion to each well's `lateral_length` or `stages`."
@@ -150,8 +154,25 @@ _TABLES = _keys(
     (),
     nodes=_tables(
         "A table with a row for each node. It needs `name`, and may have `type`, `template`, "
-        "`site`, coordinates and any unit's parameters. A row may leave blank what its type lacks.",
+        "`site`, `first_production`, coordinates and any unit's parameters. A row may leave blank "
+        "what its type lacks.",
         template=TEMPLATE,
+    ),
+    series=_tables(
+        "A table with a row for each node and date, in any order, such as leases' volumes by "
+        "month. It needs `name`, and dates or a `period`. It may have any series of a node, "
+        "products, components and `days_produced`. A node's rows are matched to the horizon as "
+        "those of any `column` are, except that they may begin late, or stop before the table "
+        "does. Nothing flows where a node has no row, and a warning says so. A node whose cells "
+        "in a column are all `-` does not get that key.",
+        nodes=_typed(
+            "The node to make for each name, such as `{type: produced_water}`. Without it, each "
+            "name must be a node's.",
+            "object",
+        ),
+        step=_STEP,
+        date_column=_DATE_COLUMN,
+        hold_last=_HOLD_LAST,
     ),
     wells=_tables(
         "A table with a row for each well. It needs `pad` and `well`, and may have any key of a "
@@ -190,10 +211,7 @@ COLUMN = _keys(
         "The header of the days or hours for which each row's rate ran. Without it, a rate runs "
         "for its whole row."
     ),
-    hold_last=_typed(
-        "Whether the last row repeats to the horizon's end. Otherwise dated rows must reach it.",
-        "boolean",
-    ),
+    hold_last=_HOLD_LAST,
 )
 VALUES = _keys(
     "A series or a list by age whose numbers share one unit.",
@@ -268,6 +286,11 @@ LOCATION = {
     "file uses one kind throughout. The flat form keeps them under `locations`.",
     **record_schema(Location),
 }
+FIRST_PRODUCTION = _text(
+    "The date on which a lease began to flow, or will, such as 2024-03-01. Each of the node's "
+    "series that is a `curve` or an `arps` decline is then read by age from that day, and a steady "
+    "rate begins on it. Nothing flows before it, or after a curve's end."
+)
 PATTERN = {
     "from": _texts(
         "One outlet or a list. Node names may use the wildcards `*`, `?` and `[...]`; quote "

@@ -1,1 +1,1 @@
-"""Expand the section `tables`, whose rows are nodes, distances, wells and their profiles."""
+"""Expand the section `tables`, whose rows are nodes, wells, distances or their figures by time."""

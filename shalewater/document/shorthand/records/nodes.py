@@ -23,17 +23,19 @@ _MOST_NAMED = 5
 """How many wells a warning lists."""
 
 
-def read_nodes(context: Context) -> None:
-    keys: dict[str, Schema] = {}
+def read_nodes(context: Context) -> set[str]:
+    """Add the nodes of `tables`, and return the names of those that `where` leaves out."""
+    keys: dict[str, Schema] = {"first_production": {"x-unit": "period"}}  # read as a date
     for unit in unit_types().values():
         keys |= typed_schema(unit)["properties"]
     keys |= {**_NAMES, **LOCATION["properties"], "nodes": {}}
-    found = Map()
-    for (name,), values, place, _ in records.read(context, "nodes", ["name"], keys):
+    found, rows = Map(), list(records.read(context, "nodes", ["name"], keys))
+    for (name,), values, place, _ in rows:
         if at := _take_location(values):
             values.put("at", at, place)
         found.put(name, values, place)
-    _fill_section(context.root, "nodes", found)
+    records.fill_section(context.root, "nodes", found)
+    return {name for table in {row.table for row in rows} for name in table.dropped("name")}
 
 
 def read_distances(context: Context) -> None:
@@ -43,7 +45,7 @@ def read_distances(context: Context) -> None:
         if "distance" in values:
             found.put(start, found.get(start, Map()), found.places.get(start, place))
             found[start].put(end, values["distance"], values.places["distance"])
-    _fill_section(context.sections, "distances", found)
+    records.fill_section(context.sections, "distances", found)
 
 
 class WellList:
@@ -80,7 +82,7 @@ class WellList:
                 pad.put("at", at, place)
             if "pads" in source or name in nodes:
                 made.put(name, pad, place)
-        _fill_section(context.root, "nodes", made)
+        records.fill_section(context.root, "nodes", made)
 
     def _middle(self, rows: list[TableRecord]) -> Map:
         """Take the coordinates out of a pad's rows, and return their mean."""
@@ -118,7 +120,7 @@ class WellList:
                 context.findings.error(("tables", "wells", "pads"), cause, at)
                 context.findings.stop_on_errors()
         for pad, wells in found.items():
-            _fill_section(context.root["nodes"][pad], "wells", wells)
+            records.fill_section(context.root["nodes"][pad], "wells", wells)
         lists = dict.fromkeys(row.table for row in self.rows)
         dropped, with_rows = {name for table in lists for name in table.dropped("well")}, None
         for table in records.tables(context, "profiles", ["well"]):
@@ -162,12 +164,6 @@ def _take_location(values: Map) -> Map:
     for key in [key for key in values if key in LOCATION["properties"]]:
         at.put(key, values.pop(key), values.places[key])
     return Map() if all(value is BLANK for value in at.values()) else at
-
-
-def _fill_section(holder: Map, key: str, found: Map) -> None:
-    if found:
-        holder.put(key, holder.get(key) or Map(), holder.places.get(key))
-        tree.fill(tree.section(holder, key), found)
 
 
 def _pads(context: Context) -> dict[str, str]:

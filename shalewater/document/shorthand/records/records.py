@@ -8,6 +8,7 @@ from shalewater.document.core import scalars, tree
 from shalewater.document.core.format import DEFAULT_COMPONENTS
 from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand.context import Context
+from shalewater.document.shorthand.keys import ARPS
 from shalewater.document.shorthand.tables.filters import LEFT_OUT
 from shalewater.document.shorthand.tables.table import InputTable
 from shalewater.errors import Place, suggest
@@ -125,6 +126,9 @@ def _schema(path: list[str], keys: Keys) -> tuple[Schema, str | None]:
         schema = dict(scalars.inner_schema(schema, part))
         found: Any = schema.get("items", schema)
         unit = found.get("x-unit", unit)
+    if path[-2:-1] == ["arps"]:
+        decline = ARPS["properties"]["arps"]["properties"]
+        unit = decline.get(path[-1], {}).get("x-unit", unit)
     return schema, unit
 
 
@@ -158,6 +162,13 @@ def put(holder: Map, path: list[str], value: Any, place: Place | None) -> None:
             holder.put(key, Map(place), place)
         holder = holder[key]
     holder.put(path[-1], value, place)
+
+
+def fill_section(holder: Map, key: str, found: Map) -> None:
+    """Add what tables gave to a section, in which whatever is there already wins."""
+    if found:
+        holder.put(key, holder.get(key) or Map(), holder.places.get(key))
+        tree.fill(tree.section(holder, key), found)
 
 
 def read(

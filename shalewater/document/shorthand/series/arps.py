@@ -5,10 +5,11 @@ Reference: J. J. Arps (1945), "Analysis of Decline Curves".
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
+from shalewater.document.shorthand.series.resample import Rows
 from shalewater.errors import InputError
 from shalewater.readers.dates import ROW_DAYS
 
@@ -26,7 +27,7 @@ def odd_declines(given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             yield key, f"{cause}; if you mean a percentage, write it with its sign"
 
 
-def arps_curve(given: Mapping[str, Any], days_per_period: float) -> list[float]:
+def arps_curve(given: Mapping[str, Any], days_per_period: float) -> Rows:
     """Return the volume in each period for the keys of `arps`, at an initial rate of 1."""
     for either in (("decline", "effective_decline"), ("life", "periods")):
         if sum(key in given for key in either) != 1:
@@ -45,11 +46,14 @@ def arps_curve(given: Mapping[str, Any], days_per_period: float) -> list[float]:
         terminal = -math.log1p(-terminal) * years
     if terminal > decline:
         raise InputError("the terminal decline is steeper than the initial one")
-    return arps(decline, life, b, terminal)
+    produced = _cumulative(decline, life, b, terminal)
+    totals = map(produced, range(math.ceil(life - _TINY) + 1))
+    volumes = [max(after - before, 0.0) for before, after in pairwise(totals)]
+    return Rows(volumes, days_per_period, produced)
 
 
-def arps(decline: float, life: float, b: float = 0.0, terminal: float = 0.0) -> list[float]:
-    """Return the volume in each period under the rate `(1 + b × decline × t) ** (-1 / b)`.
+def _cumulative(decline: float, life: float, b: float, terminal: float) -> Callable[[float], float]:
+    """Return the volume up to a time `t`, under the rate `(1 + b × decline × t) ** (-1 / b)`.
 
     Once the nominal decline has fallen to `terminal`, it stays there.
     """
@@ -68,5 +72,4 @@ def arps(decline: float, life: float, b: float = 0.0, terminal: float = 0.0) -> 
             return age / decline
         return -math.expm1((1 - 1 / b) * age) / ((1 - b) * decline)
 
-    ends = (min(t, life) for t in range(math.ceil(life - _TINY) + 1))
-    return [max(after - before, 0.0) for before, after in pairwise(map(produced, ends))]
+    return lambda t: produced(min(t, life))

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from shalewater.document.core import scalars, tree
 from shalewater.document.core.tree import Map, Misread, Seq
+from shalewater.document.shorthand.series import days_produced
 from shalewater.document.shorthand.series.ages import Ages, step_by_units
 from shalewater.document.shorthand.series.dated import DatedSeries, Kind
 from shalewater.document.shorthand.series.days_produced import DaysProduced
@@ -13,7 +14,7 @@ from shalewater.document.shorthand.series.months import Months, is_daily_rate, i
 from shalewater.document.shorthand.series.resample import is_flow
 from shalewater.document.shorthand.tables.table import InputTable
 from shalewater.document.shorthand.tables.time_columns import holds_dates, time_column, unread_dates
-from shalewater.errors import InputError, KeyPath, error_at
+from shalewater.errors import InputError, KeyPath, Place, error_at
 from shalewater.measures.quantities import is_amount
 from shalewater.plugin.parameters import Schema
 from shalewater.readers import dates
@@ -21,6 +22,10 @@ from shalewater.readers.sheets import Row, key_of
 
 _DATED_OPTIONS = {"dates", "date_column", "hold_last", "step", "where"}
 """If a source has one of these options, its dates must be matched to the horizon."""
+UNDATED = (
+    "has no dates, so its rows may count from `first_production` or from the horizon's start. "
+    "If they are by age, write it as a `curve`; if not, leave `first_production` out"
+)
 
 
 class ListUse(NamedTuple):
@@ -30,22 +35,55 @@ class ListUse(NamedTuple):
     series: bool
     bare: bool = False
     """Its unit comes from a `scale`, so it must have none, and takes none from a header's words."""
+    by_date: bool = False
+    """Its rows must say when they apply, since the top one need not be for the first period."""
+
+
+class NodeColumn(str):
+    """One node's rows in a column of `tables.series`. Its text is the column's header.
+
+    It stands in for the series until the node's type is known, since that decides the unit.
+    """
+
+    table: InputTable
+    key: str
+    when: str
+    ends_early: bool
+    """Whether other nodes' rows go on after these stop."""
+    place: Place
+
+    @classmethod
+    def of(cls, table: InputTable, key: str, when: str, *, ends_early: bool) -> Self:
+        column = cls(table.columns[key].header)
+        column.table, column.key, column.when, column.ends_early = table, key, when, ends_early
+        column.place = table.rows[0][key].place
+        return column
 
 
 class ColumnReader:
     """One column of a table, with the column of time and the days produced beside it."""
 
-    def __init__(self, months: Months, source: Map, use: ListUse, path: KeyPath) -> None:
+    def __init__(
+        self, months: Months, source: Map | NodeColumn, use: ListUse, path: KeyPath
+    ) -> None:
         self.months, context = months, months.context
-        self.context, self.source, self.number, self.path = context, source, use.number, path
-        self.key = key_of(source["column"].split("[")[0].split("(")[0])
-        days_keys = [key_of(each) for each in tree.as_list(source.get("days_produced", []))]
-        self.table = table = context.table(source, [self.key, *days_keys])
-        by_date = use.series and context.calendar.start is not None
-        self.when = time_column(table, besides=self.key, prefer_dates=by_date)
-        days = next(map(table.column, days_keys), None)
+        self.context, self.number, self.path = context, use.number, path
+        self.place, self._node = source.place, source if isinstance(source, NodeColumn) else None
+        self._by_date = use.by_date or self._node is not None
+        self.when: str | None
+        if isinstance(source, NodeColumn):
+            table, self.key, self.when = source.table, source.key, source.when
+            days = table.columns.get(days_produced.KEY) if is_flow(use.number) else None
+        else:
+            self.key = key_of(source["column"].split("[")[0].split("(")[0])
+            days_keys = [key_of(each) for each in tree.as_list(source.get("days_produced", []))]
+            table = context.table(source, [self.key, *days_keys])
+            dated = use.series and context.calendar.start is not None
+            self.when = time_column(table, besides=self.key, prefer_dates=dated)
+            days = next(map(table.column, days_keys), None)
+            table.learn_decimal_mark(k for k in table.columns if k not in ("date", self.when))
+        self.table, self.source = table, table.source
         self.produced = DaysProduced(context, table, days, self.when)
-        table.learn_decimal_mark(key for key in table.columns if key not in ("date", self.when))
         wanted = None if use.bare else use.number["x-unit"]
         self.unit = table.unit(self.key, wanted, gas=scalars.is_gas(path))
 
@@ -74,6 +112,8 @@ class ColumnReader:
         if not table.rows:
             raise error_at(table.columns[self.key].place, "the table has no rows")
         if not (when and periods and holds_dates(table, when)):
+            if self._by_date and periods and when != "period":
+                raise InputError(UNDATED)
             self._warn_if_misplaced()
             if len(table.rows) == periods and "step" not in self.source and when != "period":
                 if when and when.removesuffix("s") not in ("age", calendar.step):
@@ -91,7 +131,8 @@ class ColumnReader:
                 raise error_at(table.columns[when].place, cause)
             matched = self._matched(when, periods)
         except InputError as error:
-            if len(table.rows) != periods or not self._may_be_listed(error, when, calendar.start):
+            fits = len(table.rows) == periods and not self._by_date
+            if not fits or not self._may_be_listed(error, when, calendar.start):
                 raise
             if calendar.start or not self._in_step(when, None):
                 self._fall_back(error)
@@ -141,7 +182,7 @@ class ColumnReader:
             raise error
         for problem in error.problems:
             cause = f"{problem.cause}. The rows are taken from top to bottom, one for each period"
-            self.context.findings.warn(self.path, cause, problem.place or self.source.place)
+            self.context.findings.warn(self.path, cause, problem.place or self.place)
 
     def _as_listed(self) -> tuple[Seq, str]:
         step = self.context.calendar.step
@@ -153,7 +194,16 @@ class ColumnReader:
         return written
 
     def _dated(self, when: str, periods: int, kind: Kind) -> tuple[DatedSeries, Seq]:
-        dated = DatedSeries(self.table, self.key, when, self.context.calendar, periods, kind)
+        dated = DatedSeries(
+            self.table,
+            self.key,
+            when,
+            self.context.calendar,
+            periods,
+            kind,
+            one_node=self._node is not None,
+            end_early=self._node is not None and self._node.ends_early,
+        )
         return dated, self._values([each.row for each in dated.needed], dated.step)
 
     def _matched(self, when: str, periods: int) -> Seq | None:
@@ -173,7 +223,7 @@ class ColumnReader:
 
     def _are_amounts(self, written: Seq, dated: DatedSeries) -> bool:
         """Return whether each value is what flows in its whole row, and not a rate."""
-        values = [value for value in written if not isinstance(value, Misread)]
+        values = list(filter(_is_figure, written))
         timeless = {is_amount(str(value)) for value in values}
         are_periods = dated.step == self.context.calendar.step
         if (True in timeless and len(timeless) > 1 and not are_periods) or (
@@ -188,6 +238,11 @@ class ColumnReader:
         monthly = dated.step == "month" and all(map(is_monthly_rate, values))
         plain = are_periods and timeless == {None} and dated.kind != "whole"
         return True in timeless or monthly or plain
+
+
+def _is_figure(value: object) -> bool:
+    """Return whether a cell is a number or a quantity. Any other is reported where it stands."""
+    return not isinstance(value, Misread) and any(each.isdigit() for each in str(value))
 
 
 def _is_shuffled(table: InputTable, key: str) -> bool:

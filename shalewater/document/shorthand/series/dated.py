@@ -26,24 +26,39 @@ _UNQUOTED = re.compile(r"|\.+|[-\u2013\u2014]+|#?n[/.]?a\.?|nan|nd|null|holiday|
 
 
 class DatedSeries:
-    """One column of a dated table. `needed` has the rows whose values the horizon needs."""
+    """One column of a dated table. `needed` has the rows whose values the horizon needs.
+
+    The rows of `one_node` among several may begin late, and nothing flows where there are none.
+    They may also stop before the horizon does, if they are known to `end_early`.
+    """
 
     def __init__(
-        self, table: InputTable, key: str, when: str, calendar: Calendar, periods: int, kind: Kind
+        self,
+        table: InputTable,
+        key: str,
+        when: str,
+        calendar: Calendar,
+        periods: int,
+        kind: Kind,
+        *,
+        one_node: bool = False,
+        end_early: bool = False,
     ) -> None:
         self.table, self.key, self.when, self.kind = table, key, when, kind
+        self._one_node, self._end_early = one_node, end_early
+        self._zero_in_gaps = kind == "amount" or (one_node and kind == "rate")
         self.calendar, self.edges = calendar, calendar.edges(periods)
         self.place = table.columns[when].place
         # A row with neither a date nor a value is a footnote.
         rows = [row for row in table.rows if row[key].value != "" or is_date(row[when].value)]
         if not rows:
             raise error_at(self.place, "the table has no rows")
-        self._spans = Spans(table, rows, when, calendar, self.edges, amounts=kind == "amount")
+        self._spans = Spans(table, rows, when, calendar, self.edges, amounts=self._zero_in_gaps)
         self.step = self._spans.step
         self._given = given = list(filter(self._has_value, self._spans.all))
         if not given:
             raise error_at(table.columns[key].place, "no row has a value")
-        if table.source.get("hold_last"):
+        if table.source.get("hold_last") and not end_early:
             self._hold_last()
         first, last = self.edges[0], self.edges[-1]
         if kind == "amount":
@@ -63,6 +78,12 @@ class DatedSeries:
             given = set(values)  # a row that is a whole period keeps every digit
             amounts = shared_by_day(values, spans, self.edges)
             return [each if each in given else tidy(each) for each in amounts]
+        if self._zero_in_gaps:
+            shares = overlaps([each[:2] for each in self.needed], self.edges)
+            return [
+                tidy(sum(values[index] * count for index, count in days.items()) / (b - a).days)
+                for days, (a, b) in zip(shares, pairwise(self.edges), strict=True)
+            ]
         # Each value holds until the next, and the first also before its own day.
         cuts = [date.min, *(each.start for each in self.needed[1:]), date.max]
         shares = overlaps(list(pairwise(cuts)), self.edges)
@@ -98,12 +119,13 @@ class DatedSeries:
         if finer and self.kind != "amount":
             first, last = self.edges[1] - DAY, self.edges[-2] + DAY
         start, end = self._spans.all[0].start, max(self._spans.all[-1].end, self._given[-1].end)
-        if start > first or end < last:
+        late = start > first and not self._one_node
+        if late or (end < last and not self._end_early):
             cause = (
                 f"the rows cover {start} to {end - DAY}, but the horizon runs "
                 f"from {self.edges[0]} to {self.edges[-1] - DAY}"
             )
-            if start <= first:
+            if not late:
                 cause += "; `hold_last: true` keeps the last value"
             raise error_at(self.place, cause)
 
@@ -128,7 +150,7 @@ class DatedSeries:
         when = f"on {gap.start}" if gap.days == 1 else f"from {gap.start} to {gap.end - DAY}"
         outcome = (
             "the amount there is taken to be 0. Add the missing rows, with 0 if that is right"
-            if self.kind == "amount"
+            if self._zero_in_gaps
             else "the other rows' values are used in their place"
         )
         cause = f"values are missing for {days} of the horizon, first {when}; {outcome}"

@@ -7,17 +7,20 @@ from shalewater.document.core import scalars, tree
 from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand import keys
 from shalewater.document.shorthand.context import Context
+from shalewater.document.shorthand.series import first_production
 from shalewater.document.shorthand.series.arps import arps_curve, odd_declines
-from shalewater.document.shorthand.series.columns import ColumnReader, ListUse
+from shalewater.document.shorthand.series.columns import UNDATED, ColumnReader, ListUse, NodeColumn
+from shalewater.document.shorthand.series.first_production import FirstProduction
 from shalewater.document.shorthand.series.months import Months, is_daily_rate
 from shalewater.document.shorthand.series.resample import Rows, is_flow, resample, tidy
 from shalewater.document.shorthand.series.sizes import WellSize
 from shalewater.document.shorthand.tables.table import with_unit
-from shalewater.errors import InputError, KeyPath, no_such, suggest
+from shalewater.errors import InputError, KeyPath, counted, no_such, suggest
 from shalewater.plugin.parameters import LARGEST, Schema
 from shalewater.readers.dates import ROW_DAYS
 
 _FORMS = {"table": keys.COLUMN, "values": keys.VALUES, "arps": keys.ARPS, "curve": keys.CURVE}
+_UNSCALED = ["table", "values", "arps"]
 _PLAIN = {"type": "number", "minimum": 0, "maximum": LARGEST}
 _YEARLY = re.compile(r"\s*(/|per |a )\s*(year|yr)$", re.IGNORECASE)
 
@@ -30,14 +33,23 @@ class Lists:
         self.months = Months(context)
         self._curves: dict[object, Rows | None] = {}
         self._size: WellSize | None = None
+        self._first: FirstProduction | None = None
         self._flowback: Rows | None = None
         self._unused: set[str] = set()
 
     def expand(self, holder: Any, schema: Schema, path: KeyPath) -> None:
         """Write out every such list within `holder`, where `schema` wants a list of numbers."""
-        if not (path[-2:-1] == ("wells",) and len(path) > 2 and isinstance(holder, Map)):
+        if path[-2:-1] == ("wells",) and len(path) > 2 and isinstance(holder, Map):
+            self._expand_well(holder, schema, path)
+        elif path[:-1] == ("nodes",) and _has_first_production(holder, schema):
+            self._first = first = FirstProduction(self.months, holder, path)
             self._expand_entries(holder, schema, path)
-            return
+            self._first = None
+            first.warn_if_unused()
+        else:
+            self._expand_entries(holder, schema, path)
+
+    def _expand_well(self, holder: Map, schema: Schema, path: KeyPath) -> None:
         self._size = size = WellSize(self.context, holder, schema, path)
         self._expand_entries(holder, schema, path)
         self._size = self._flowback = None
@@ -51,10 +63,14 @@ class Lists:
         for key, value in sorted(tree.entries(holder), key=lambda entry: entry[0] != "flowback"):
             inner, at = scalars.inner_schema(schema, key), (*path, key)
             listed = inner.get("x-series") or inner.get("x-profile")
-            if isinstance(value, Map) and (listed or ("x-unit" in inner and "amount" in value)):
+            sized = isinstance(value, Map) and "amount" in value and (listed or "x-unit" in inner)
+            if isinstance(value, NodeColumn) and inner and not inner.get("x-series"):
+                self.findings.error(at, f"is no series, so the column '{value}' cannot give it")
+                self.findings.muted.append(at)
+            elif sized or (listed and isinstance(value, Map | NodeColumn)):
                 written = None
                 with self.context.reading(at, holder.places[key], whole=False):
-                    write = self._amount if "amount" in value else self._list
+                    write = self._amount if sized else self._list
                     written = write(holder, key, inner, at)
                 if written is None:
                     self.findings.muted.append(at)
@@ -67,6 +83,9 @@ class Lists:
                 self.expand(value, inner, at)
             else:
                 self.months.apply_to_key(holder, key, inner, at)
+            if self._first and inner.get("x-series") and not _is_curve(value):
+                steady = not isinstance(value, Map | Seq | NodeColumn)
+                self._first.begin(holder, key, inner, at, steady=steady)
 
     def _amount(self, holder: Map, key: str, schema: Schema, path: KeyPath) -> float | None:
         use, number = holder[key], {**_PLAIN, "x-unit": schema["x-unit"]}
@@ -86,18 +105,30 @@ class Lists:
 
     def _list(self, holder: Map, key: str, schema: Schema, path: KeyPath) -> Seq | None:
         """Return a list with one entry for each period, or report a fault and return None."""
-        target, use = ListUse(schema["items"], bool(schema.get("x-series"))), holder[key]
-        if _form(use, list(_FORMS)) == "curve":
+        use, series = holder[key], bool(schema.get("x-series"))
+        first = self._first if series and _is_curve(use) else None
+        by_date = self._first is not None and series and not first and is_flow(schema)
+        target = ListUse(schema["items"], series and not first, by_date=by_date)
+        if isinstance(use, NodeColumn):
+            rows = self._read(holder, key, target, path)
+        elif _form(use, list(_FORMS)) == "curve":
             valid = self._valid(holder, key, "curve", path)
             rows = self._scaled(use, target, path) if valid else None
         elif "arps" in use and "initial" not in tree.section(use, "arps"):
             raise InputError("needs an `initial` rate in `arps`")
+        elif by_date and "values" in use and "step" in use:
+            raise InputError(UNDATED)
         else:
             rows = self._cached_rows(holder, key, target, path)
         if rows is None:
             return None
         days, periods = self.context.calendar.days_per_period, self.context.periods
         self.context.lengthen(rows.periods(days), use.place)
+        if first:
+            values = first.series(rows, target.number)
+            return Seq.of_numbers(values, holder.places[key]) if values else None
+        if series and _is_curve(use) and periods and rows.days == days and path[0] == "nodes":
+            _check_length(len(rows.values), periods)
         if key == "flowback":
             self._flowback = rows
         if rows.days == days:
@@ -137,9 +168,9 @@ class Lists:
         number = {**_PLAIN, "x-unit": ""} if target.bare else target.number
         if isinstance(value, Seq):
             written = value
-        elif not self._valid(holder, key, _form(value, ["table", "values", "arps"]), path):
+        elif isinstance(value, Map) and not self._valid(holder, key, _form(value, _UNSCALED), path):
             return None
-        elif "table" in value:
+        elif isinstance(value, NodeColumn) or "table" in value:
             column = ColumnReader(self.months, value, target, path)
             if (found := column.series() if target.series else column.by_age()) is None:
                 return None
@@ -166,11 +197,10 @@ class Lists:
         at = (*path, "initial")
         if "initial" in given and not self.context.valid(given, "initial", number, at):
             return None
-        days, rate = self.context.calendar.days_per_period, given.get("initial")
-        volumes = arps_curve(given, days)
+        curve, rate = arps_curve(given, self.context.calendar.days_per_period), given.get("initial")
         for key, cause in odd_declines(given):
             self.findings.warn((*path, key), cause, given.places[key])
-        return Rows(volumes if rate is None else [tidy(rate * each) for each in volumes], days)
+        return curve if rate is None else _times(curve, rate)
 
     def _scaled(self, use: Map, target: ListUse, path: KeyPath) -> Rows | None:
         if "scale" in use and "total" in use:
@@ -191,7 +221,7 @@ class Lists:
         if key == "total" and not any(rows.values):
             raise InputError("the curve is all zeros, so it can have no total")
         factor *= use.get(key, 1) / (sum(rows.values) if key == "total" else 1)
-        scaled = Rows([tidy(factor * each) for each in rows.values], rows.days)
+        scaled = _times(rows, factor)
         return self._with_own_days(scaled, [is_daily_rate(scale)] * len(rows.values), target, path)
 
     def _curve(self, use: Map, target: ListUse, path: KeyPath) -> Rows | None:
@@ -205,6 +235,28 @@ class Lists:
         with self.context.reading(("curves", name), curves.places[name], whole=False):
             return self._cached_rows(curves, name, target, ("curves", name))
         return None
+
+
+def _times(rows: Rows, factor: float) -> Rows:
+    return rows._replace(values=[tidy(factor * each) for each in rows.values])
+
+
+def _is_curve(value: object) -> bool:
+    return isinstance(value, Map) and ("curve" in value or "arps" in value)
+
+
+def _has_first_production(node: object, schema: Schema) -> bool:
+    """Return whether a node has the shorthand. Its type's own key of that name is not one."""
+    own, key = schema.get("properties", {}), first_production.KEY
+    return (
+        isinstance(node, Map) and key in node and "const" in own.get("type", {}) and key not in own
+    )
+
+
+def _check_length(entries: int, periods: int) -> None:
+    if entries != periods:
+        cause = f"the curve has {counted(entries, 'period')}, but the horizon has {periods:,}"
+        raise InputError(f"{cause}; give the node a `first_production` to read it by age")
 
 
 def _form(value: Map, forms: list[str]) -> str:

@@ -2,8 +2,9 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
+from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ class Rows(NamedTuple):
 
     values: Sequence[float]
     days: float
+    cumulative: Callable[[float], float] | None = None
+    """In proportion, what has flowed after a number of rows. Without it, a row's flow is even."""
 
     def periods(self, days: float) -> int:
         return math.ceil(len(self.values) * self.days / days - _SLIVER)
@@ -56,6 +59,25 @@ def _averaged(rows: Rows, days: float, volumes: Rows | None) -> list[float]:
         terms = volume * rows.values[row], volume, length * rows.values[row], length
         sums[period] = [total + term for total, term in zip(sums[period], terms, strict=True)]
     return [mass / volume if volume else timed / time for mass, volume, timed, time in sums]
+
+
+def between_ages(rows: Rows, ages: Sequence[float], *, amounts: bool) -> list[float]:
+    """Return what flows between each age in days and the next, or else the mean value there.
+
+    Nothing flows outside the rows, whereas the first and the last value hold beyond them.
+    """
+    found, last = [], len(rows.values) - 1
+    weight = rows.cumulative if amounts and rows.cumulative else float
+    for start, end in pairwise(age / rows.days for age in ages):
+        total = 0.0
+        for row in range(math.floor(start), math.ceil(end)) if rows.values else ():
+            if amounts and not 0 <= row <= last:
+                continue
+            if whole := weight(row + 1) - weight(row):
+                share = (weight(min(end, row + 1)) - weight(max(start, row))) / whole
+                total += share * rows.values[min(max(row, 0), last)]
+        found.append(tidy(max(total, 0.0) if amounts else total / (end - start)))
+    return found
 
 
 def overlaps(spans: Sequence[tuple[date, date]], edges: Sequence[date]) -> list[dict[int, int]]:

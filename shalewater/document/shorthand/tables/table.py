@@ -1,9 +1,10 @@
 """One table as the YAML asks for it: the rows that `where` keeps, and its columns by key."""
 
+import copy
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, Self
 
 from shalewater.document.core import scalars, tree
 from shalewater.document.core.tree import Findings, Seq
@@ -26,7 +27,7 @@ _NO_UNIT = re.compile(r"(?i)(dec(imal|\.)? )?deg(rees?)?|dd|°[NE]?|stages?|coun
 """What a header may say of a key whose unit is among `_COUNTS`."""
 _SUMMED = ("m3", "m3/period", "USD", "USD/period")
 """Units of keys for which one figure beside several rows may be their total."""
-_DATE_KEYS = ("start", "earliest", "latest", "date")
+_DATE_KEYS = ("start", "earliest", "latest", "date", "first_production")
 _MOST_OFFSET_DAYS = 36_525
 
 
@@ -69,6 +70,12 @@ class InputTable:
         key = key_of(header)
         whole = (each for each in self.all_columns if key_of(each.header) == key)
         return next(whole, None) or next(each for each in self.all_columns if each.key == key)
+
+    def part(self, rows: list[Row]) -> Self:
+        """Return the same table with only some of its rows."""
+        part = copy.copy(self)
+        part.rows = rows
+        return part
 
     def only_filters(self, column: SheetColumn) -> bool:
         return column in map(self.column, tree.section(self.source, "where"))
