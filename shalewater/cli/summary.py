@@ -12,7 +12,7 @@ from shalewater.plan.plan import Objective, Plan, data_of, results_of
 from shalewater.plan.verify import Verdict
 from shalewater.program.check.violation import Violation
 from shalewater.report.pages import alternatives
-from shalewater.report.tables import contracts, npv, well_tables
+from shalewater.report.tables import contracts, npv, shut_in_tables, well_tables
 from shalewater.report.tables.plan_tables import balance_table
 from shalewater.results.results import Results, built_rows, objective_rows
 from shalewater.results.types import BuiltRow, EquipmentRow, ObjectiveData
@@ -70,6 +70,9 @@ def show_plan(plan: Plan, units: Units | None = None) -> None:
         show_table("Equipment", ["Where", "Most on site", "From", "To"], _fleets(data["equipment"]))
     if products := well_tables.products_shown(results):
         show(products)
+    for table in shut_in_tables.tables(results):
+        if not table.folded:
+            show(table)
     show_objective(plan.objective, results.discount_rate)
     if terms := npv.terms(results):
         show(replace(terms, title="Its parts").only(*range(len(terms.columns) - 1)))
@@ -79,8 +82,8 @@ def show_plan(plan: Plan, units: Units | None = None) -> None:
     if others := alternatives.summary(results):
         show(others)
         say(others.note)
-    for sentence in (npv.in_words(results), well_tables.left_out_in_words(results)):
-        if sentence:
+    for in_words in (npv.in_words, well_tables.left_out_in_words, shut_in_tables.in_words):
+        if sentence := in_words(results):
             say(f"\n{sentence}")
     say(f"\n{results.optimality_statement}")
     if steps := run.get("two_step"):
@@ -116,7 +119,7 @@ def _show_wells(results: Results) -> None:
         rows = ([job.get(key) or "" for key in headers] for job in jobs)
         show_table("Schedule", list(headers.values()), rows, left=list(headers).index("start"))
         show(well_tables.crews(results))
-    elif results.data["setting"]["crews"] or not results.flows:
+    elif results.data["setting"]["crews"] or not (results.flows or results.shut_ins):
         say("\nNo well is fractured.")
     if results.left_out:
         say("\nLeft out", "bold")

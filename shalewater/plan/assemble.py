@@ -12,6 +12,7 @@ from shalewater.measures.calendar import Calendar
 from shalewater.model.build import Model, parts_of, warnings_of
 from shalewater.network.outline import outline
 from shalewater.network.superstructure import network_of
+from shalewater.plan.curtailment import Cause, curtailment
 from shalewater.plan.decisions import well_rows
 from shalewater.plan.plan import Plan
 from shalewater.plan.verify import PlanCheck
@@ -76,6 +77,7 @@ class Sensitivity(NamedTuple):
     """The shadow price of each of the program's window limits."""
     marginal_costs: list[MarginalCostRow] | None = None
     """It is None if they were not worked out."""
+    shut_in_causes: Sequence[Cause] = ()
 
 
 def assemble_plan(
@@ -93,6 +95,8 @@ def assemble_plan(
     for row, price in zip(described.get("contracts", ()), shadow_prices, strict=False):
         row["worth"] = price
     marginal_costs = sensitivity.marginal_costs if sensitivity else None
+    causes = sensitivity.shut_in_causes if sensitivity else ()
+    curtailed = list(curtailment(check.program, check.x, causes))
     run = origin.run.copy()
     if origin.past and bound is not None:  # it bounds only the plans with this past
         run.pop("bounds", None)
@@ -109,6 +113,7 @@ def assemble_plan(
         **({"past": origin.past} if origin.past else {}),
         **described,
         "left_out": _left_out(check, sensitivity),
+        **({"curtailment": curtailed} if curtailed else {}),
         **({"limits": sensitivity.limits} if sensitivity else {}),
         **({} if marginal_costs is None else {"marginal_costs": marginal_costs}),
         **origin.outline,

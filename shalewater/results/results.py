@@ -15,6 +15,7 @@ from shalewater.measures.calendar import Calendar
 from shalewater.measures.display import Units, check_units, conversion
 from shalewater.results.balance import NodeBalance, Transfer, field_balance, node_balances
 from shalewater.results.jobs import arrivals, crew_rows, jobs_of
+from shalewater.results.shut_ins import ShutIns
 from shalewater.results.types import (
     AlternativeRow,
     BuiltRow,
@@ -183,11 +184,16 @@ class Results:
         return pads and bool(self.setting["crews"])
 
     @cached_property
+    def shut_ins(self) -> ShutIns:
+        return ShutIns(self.data)
+
+    @cached_property
     def prices(self) -> dict[str, list[float]]:
-        """The prices of each product that the plan yields, gas too, the largest revenue first."""
+        """The prices of each product that the wells have, gas too, the largest revenue first."""
         revenue = self.terms("revenue")
         known = {**self.setting.get("products", {}), "gas": self.setting["gas_price"]}
-        made = [name for name in known if self.total(name) or self.total_beyond(name)]
+        held = self.shut_ins.held
+        made = [n for n in known if self.total(n) or self.total_beyond(n) or n in held]
         return {name: known[name] for name in sorted(made, key=lambda n: -revenue.get(n, 0))}
 
     def terms(self, kind: str, part: Literal["amount", "beyond"] = "amount") -> dict[str, float]:

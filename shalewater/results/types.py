@@ -26,6 +26,7 @@ Prices = Annotated[list[float], {"minItems": 1}]
 Unchecked = Annotated[_T, UNCHECKED]
 """The type that shalewater writes. The schema accepts any, as other programs may use the key."""
 Kind = Literal["revenue", "cost", "eco_cost", "social"]
+Reason = Literal["limit", "does not pay", "lacks an outlet", "past", "not settled"]
 
 
 class ObjectiveData(TypedDict, total=False):
@@ -175,6 +176,35 @@ class TermRow(TypedDict):
     """A present value."""
     beyond: NotRequired[float]
     """The part of `amount` that falls after the horizon."""
+
+
+class LimitName(TypedDict):
+    """A limit, as `limits` names it."""
+
+    node: str
+    rule: str
+
+
+class CauseRow(TypedDict):
+    """Why a node is shut in, with the integers fixed. A period may have several causes."""
+
+    reason: Reason
+    """It is `does not pay` if the node would be shut in even with no limits, `lacks an outlet` if
+    it could not produce even then, and `not settled` if the cause was not worked out."""
+    periods: Annotated[list[Period], {"minItems": 1}]
+    limits: list[LimitName]
+    """For `limit`: the node would produce more without these. If there are several, all must go."""
+
+
+class CurtailmentRow(TypedDict):
+    """A node that is shut in. Its volumes are in `series`, as `oil shut in` and `oil deferred`."""
+
+    node: str
+    cost: Number
+    """The value that is given up, net of what is recovered. The saving on water is apart."""
+    terms: list[TermRow]
+    """What the shut-in adds to each line of the ledger. The plan's `terms` include this."""
+    causes: Annotated[list[CauseRow], {"minItems": 1}]
 
 
 class SeriesRow(TypedDict):
@@ -519,6 +549,8 @@ class PlanData(Decisions, total=False):
     """The fleets that have a minimum term or a lead time."""
     left_out: list[LeftOutRow]
     """The wells that are not fractured, and why."""
+    curtailment: list[CurtailmentRow]
+    """The nodes that are shut in, what that costs, and why."""
     limits: list[LimitRow]
     """The limits that bind, with their shadow prices."""
     marginal_costs: list[MarginalCostRow]

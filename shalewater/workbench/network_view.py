@@ -8,6 +8,7 @@ from shalewater.network.outline import outline
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.plan.plan import Plan, results_of
 from shalewater.report.charts.network_charts import NetworkDrawing
+from shalewater.report.tables.shut_in_tables import share_text
 from shalewater.results.balance import is_level
 from shalewater.results.results import Results, label_of, route_of
 
@@ -47,6 +48,13 @@ class NetworkView:
             "charts": [vars(chart) for chart in drawn.charts()][::-1],
             "flows": [[label_of(results.arcs[r]), text(m3)] for r, m3 in busiest if results],
             "levels": [[node, text(level)] for node, level in drawn.levels.items()],
+            "shut_in": [
+                [node, share_text(share, wells)]
+                for (t, node, wells), share in (
+                    results.shut_ins.shares() if results else {}
+                ).items()
+                if t == period
+            ],
         }
 
 

@@ -10,6 +10,7 @@ from shalewater.plan.plan import data_of, results_of
 from shalewater.program.data.gap import relative_gap
 from shalewater.program.data.program import Program
 from shalewater.report.core import plot
+from shalewater.report.tables import shut_in_tables
 from shalewater.workbench.bench import HistoryStep, Workbench
 from shalewater.workbench.changes import Changes, JobName, job_names
 from shalewater.workbench.network_view import period_name
@@ -97,6 +98,9 @@ def _plan_cards(history: Sequence[HistoryStep]) -> list[View]:
     plan, scope = step.plan, ", given the changes" if step.changes else ""
     status = "Proved optimal" if plan.status == "optimal" else "It holds"
     cards = [_card("Value", plan.value, status), _bound_card(plan.value, plan.bound, scope)]
+    if "curtailment" in data_of(plan):
+        results = results_of(plan)
+        cards.append(_card("Cost of shut-ins", results.shut_ins.cost, shut_in_tables.who(results)))
     here, count = plan.restarts
     if count and plan.status != "optimal":
         note = (

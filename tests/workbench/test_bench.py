@@ -3,6 +3,7 @@
 import random
 
 import pytest
+import yaml
 from oracle.modern_fields import modern_field
 from planting import compiled
 
@@ -13,6 +14,7 @@ from shalewater.program.check.schedule_rules import schedule_violations
 from shalewater.program.data.crews import Assignment
 from shalewater.solver.schedule.candidates import Scorer
 from shalewater.workbench import parameters, views
+from shalewater.workbench.network_view import NetworkView
 from shalewater.workbench.rearranging import rearrange
 
 N1, N2 = ["north", "n1"], ["north", "n2"]
@@ -185,3 +187,32 @@ def test_jobs_that_make_way_keep_every_rule_in_random_fields():
             assert not any(schedule_violations(crew_model, found))
             moved += len({*found} - {*assignments, pin})
     assert moved > 3
+
+
+def test_a_drag_that_needs_a_shut_in_shows_it_and_saves_it(bench, do, file):
+    well = {"water_demand": 1, "frac_time": 1, "flowback": [100], "gas": [1000]}
+    nodes = {
+        "river": {"type": "source"},
+        "pad": {"type": "wellpad", "wells": {"a": well}, "shut_in": {"max_share": 0.5}},
+        "swd": {"type": "disposal", "capacity": [0, 100, 60]},
+    }
+    arcs = [{"from": "river", "to": "pad.fresh"}, {"from": "pad.flowback", "to": "swd"}]
+    setting = {"format": 1, "horizon": {"periods": 3}, "gas_price": 1, "crews": {"red": {}}}
+    file.write_text(yaml.safe_dump(setting | {"nodes": nodes, "arcs": arcs}))
+    bench.watch.poll()
+    do("solve", seconds=60)
+    do("pin", job=["pad", "a"], start=2, crew="red")
+    card = views.state(bench)["cards"][2]
+    assert (card["value"], card["note"]) == ("400", "pad, in week 3")
+    field = bench.step.version.field
+    assert NetworkView(field, bench.step.plan).in_period(3)["shut_in"] == [["pad", "40% of a"]]
+    (keys,) = (
+        r["rows"] for r in parameters.describe_node(field, "pad")["rows"] if r["key"] == "shut_in"
+    )
+    assert [(row["key"], row["value"]) for row in keys][:2] == [
+        ("max_share", "0.5"),
+        ("recovered", "0"),
+    ]
+    assert not do("save", name="late", whole=False).is_error
+    verdict = shalewater.verify(shalewater.load(file, scenario="late"), bench.out / "late-1")
+    assert (verdict.holds, verdict.objective.value) == (True, pytest.approx(600))

@@ -1,4 +1,4 @@
-"""Charts of the schedule, of what the wells yield, and of the equipment on site."""
+"""Charts of the schedule, and of the equipment on site."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
@@ -208,21 +208,6 @@ def _arrivals(results: Results, lane_of: Callable[[JobRow], int]) -> plot.Trace:
         "hoverinfo": "text",
         "hovertext": [plot.text(f"{job['crew']} arrives at {job['node']}") for job in jobs],
     }
-
-
-def production(results: Results) -> Chart | None:
-    """Return a chart of each product's yield by period."""
-    made = {name: results.by_period(name) for name in results.prices if results.total(name)}
-    if not made:
-        return None
-    panels = plot.Panels(len(made), min(len(made), 2), results.step, results.periods, 190)
-    for index, (name, values) in enumerate(made.items()):
-        measure = conversion("m3", results.units, name)
-        amounts = plot.rounded(values, measure.factor)
-        bars = plot.bars(plot.text(name), amounts, plot.colour(index + 2))
-        panels.add(name, measure.symbol, [bars], exponentformat="B")
-    panels.figure["layout"]["showlegend"] = False
-    return Chart("production", f"Production in each {results.step}", panels.figure)
 
 
 def equipment(results: Results) -> Iterator[Chart]:

@@ -13,7 +13,7 @@ from shalewater.report.core.page import Chart, Column, Page, Table, named
 from shalewater.report.core.report import Report
 from shalewater.report.pages import difference
 from shalewater.report.pages.difference import Case
-from shalewater.report.tables import npv, plan_tables
+from shalewater.report.tables import npv, plan_tables, shut_in_tables
 from shalewater.results.results import HALF_DOLLAR, KINDS, Results
 
 _LEADING_JOBS = 30
@@ -44,7 +44,14 @@ def comparison(outcomes: Mapping[str, Results | str]) -> Report:
             *(f"{name}: {each}" for name, each in outcomes.items() if isinstance(each, str)),
             *(f"{name}: {warning}" for name, each in plans.items() for warning in each.warnings),
         ],
-        findings=[_verdict(best, others), *difference.in_words(best, others[0])] if others else [],
+        findings=[
+            *([_verdict(best, others), *difference.in_words(best, others[0])] if others else []),
+            *(
+                f"{n}: {text}"
+                for n, each in plans.items()
+                if (text := shut_in_tables.in_words(each))
+            ),
+        ],
         leading=leading,
         sections={
             "Money": [
@@ -80,7 +87,9 @@ def comparison(outcomes: Mapping[str, Results | str]) -> Report:
 def _totals(cases: list[str], plans: Mapping[str, Results]) -> tuple[Table, Table]:
     """Return the headline figures with a column for each case, and with a row for each case."""
     totals = [plan_tables.totals(plans[case]) if case in plans else {} for case in cases]
+    held = {key: 0.0 for each in plans.values() for key in shut_in_tables.totals(each)}
     keys = dict.fromkeys(key for each in sorted(totals, key=len)[::-1] for key in each)
+    totals = [each and held | each for each in totals]  # a plan with no shut-in holds back 0
     status = [plans[case].status if case in plans else "no plan" for case in cases]
     rows = [
         (name, unit_symbol(unit), *(each.get((name, unit)) for each in totals))

@@ -17,6 +17,7 @@ from shalewater.results.types import JobChange
 _SIGNS = {"revenue": 1, "cost": -1, "eco_cost": -1, "social": 1}
 _LABELS = {"eco_cost": "eco-cost of {}", "social": "social profit: {}"}
 _WEIGHTS, _UNBOOKED = "the file's weights", "not in the ledger"
+_SHUT_IN = "production shut in"
 _NAMED_WELLS = 2
 """The page names this many wells of a job. The spreadsheet names them all."""
 _NAMED_SOURCES = 3
@@ -42,16 +43,23 @@ def ranked(plans: Mapping[str, Results]) -> list[Case]:
 
 
 def _sources(results: Results) -> dict[str, float]:
-    """Return what each source adds to the value, in USD. The amounts sum to the value."""
+    """Return what each source adds to the value, in USD. The amounts sum to the value.
+
+    Shut-ins are a source of their own, so the others are as if the wells gave all that they could.
+    """
+    held = [row for node in results.shut_ins.nodes.values() for row in node["terms"]]
+    ledger = [*results.data["terms"], *(row | {"amount": -row["amount"]} for row in held)]
     sales: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for row in results.data["terms"]:
+    for row in ledger:
         if row["kind"] == "revenue" and row["term"] in results.prices and row["amount"]:
             sales[row["node"]][row["term"]] += row["amount"]
     net = {name: f"{name}, net of royalty and its cost" for name in results.prices}
     net["gas"] = "gas, net of royalty"  # The ledger books its cost with that of the wells.
     costs = {f"{name} production": name for name in results.prices if name != "gas"}
     found: dict[str, float] = defaultdict(float)
-    for row in results.data["terms"]:
+    for row in held:
+        found[_SHUT_IN] += _SIGNS.get(row["kind"], 0) * row["amount"]
+    for row in ledger:
         kind, term, sold = row["kind"], row["term"], sales[row["node"]]
         usd = _SIGNS.get(kind, 0) * row["amount"]
         if kind == "revenue" and term in results.prices:
@@ -59,7 +67,7 @@ def _sources(results: Results) -> dict[str, float]:
         elif kind == "cost" and term in costs:
             found[net[costs[term]]] += usd
         elif kind == "cost" and term == "royalty" and (total := sum(sold.values())):
-            for name, revenue in sold.items():  # A pad pays one share on all that it sells.
+            for name, revenue in sold.items():  # A node pays one share on all that it sells.
                 found[net[name]] += usd * revenue / total
         else:
             found[_LABELS.get(kind, "{}").format(term)] += usd
@@ -101,6 +109,8 @@ def by_source(best: Case, others: Sequence[Case]) -> Table:
     rows.append(("In all", *(sum(each.values()) for each in gains)))
     title = f"Where the lead of {best.name} comes from, in USD"
     note = f"Costs are negative, so a positive difference is in favour of {best.name}."
+    if _SHUT_IN in names:
+        note += f" Each product counts in full, and what is held back is under '{_SHUT_IN}'."
     return Table("difference", title, [Column("item"), *columns], rows, note)
 
 

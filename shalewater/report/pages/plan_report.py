@@ -8,6 +8,7 @@ from shalewater.report.charts import (
     geojson,
     money_charts,
     price_charts,
+    production_charts,
     schedule_charts,
     water_charts,
 )
@@ -16,7 +17,7 @@ from shalewater.report.charts.sankey import sankey
 from shalewater.report.core.page import Card, Page, capitalise
 from shalewater.report.core.report import Report, render, with_map
 from shalewater.report.pages import alternatives
-from shalewater.report.tables import contracts, npv, plan_tables, well_tables
+from shalewater.report.tables import contracts, npv, plan_tables, shut_in_tables, well_tables
 from shalewater.report.tables.agenda import agenda
 from shalewater.results.results import Results, is_weighted
 
@@ -37,7 +38,11 @@ def plan_report(results: Results) -> Report:
             "Alternatives": [alternatives.summary(results), alternatives.jobs(results)],
             "Production": [
                 well_tables.products_shown(results),
-                schedule_charts.production(results),
+                production_charts.production(results),
+            ],
+            "Shut-ins": [
+                *shut_in_tables.tables(results),
+                production_charts.shut_in_by_node(results),
             ],
             "Investment": [plan_tables.built(results) if results.built else None],
             "Money": [
@@ -99,7 +104,7 @@ def _findings(results: Results) -> list[str]:
         value = f"it is worth {results.objective['value']:,.0f} USD"
         quality = f"With the file's weights, which the plan was chosen by, {value}. {quality}"
     sentences = [npv.in_words(results), quality, well_tables.left_out_in_words(results)]
-    return list(filter(None, sentences))
+    return list(filter(None, [*sentences, shut_in_tables.in_words(results)]))
 
 
 def _product_cards(results: Results) -> list[Card]:
@@ -143,6 +148,7 @@ def _cards(results: Results) -> list[Card]:
     return [
         *npv.cards(results),
         *(_product_cards(results) if shows_products else []),
+        *shut_in_tables.cards(results),
         Card("fresh_water", "Fresh water drawn", fresh, volume.symbol),
         *_reuse_cards(results),
         Card("disposed", "Disposed", disposed, volume.symbol),

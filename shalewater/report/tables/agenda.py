@@ -9,10 +9,14 @@ from typing import NamedTuple
 from shalewater.errors import counted, listed
 from shalewater.measures.display import format_number
 from shalewater.report.core.page import Agenda, Column, Period, Table, named
+from shalewater.report.tables.shut_in_tables import share_text
 from shalewater.results.balance import TOLERANCE
 from shalewater.results.results import Results, node_of, route_of
 
-_ORDER = ("order", "build", "commission", "release", "bring", "move", "start", "haul", "send")
+_ORDER = (
+    *("order", "build", "commission", "release", "bring", "move", "start"),
+    *("reopen", "shut in", "haul", "send"),
+)
 _OPEN_HAULS, _OPEN_ROUTES = 12, 250
 """A period's table is folded if it has more rows, or if the plan uses more routes."""
 
@@ -61,6 +65,7 @@ def _actions(results: Results) -> Iterator[Action]:
                 yield Action(period, verb, results.kind(node), node, None, abs(now - had))
             if now > had and (lead_time := lead_times.get(node)):
                 yield Action(period - lead_time, "order", results.kind(node), node, None, now - had)
+    yield from _shut_ins(results)
     for row in results.flows:
         route, volume, arrives = route_of(row), row["volume"], results.arrival_period(row)
         if (route[2] or arrives > row["period"]) and volume > TOLERANCE:
@@ -71,6 +76,17 @@ def _actions(results: Results) -> Iterator[Action]:
             if arrives > row["period"]:
                 how = f"{how}, arriving in {results.step} {arrives}".removeprefix(", ")
             yield Action(row["period"], verb, how, *ends, loads, volume * results.volume.factor)
+
+
+def _shut_ins(results: Results) -> Iterator[Action]:
+    """Yield each share that is held back, and a reopening in the period after the last."""
+    shares = results.shut_ins.shares()
+    shut = {(t, node, well) for t, node, wells in shares for well in wells or [""]}
+    for (t, node, wells), share in shares.items():
+        yield Action(t, "shut in", share_text(share, wells), node)
+        reopened = [well for well in wells or [""] if (t + 1, node, well) not in shut]
+        if reopened and t + 1 in results.periods:
+            yield Action(t + 1, "reopen", listed(reopened) or "all production", node)
 
 
 def agenda(results: Results) -> Agenda | None:

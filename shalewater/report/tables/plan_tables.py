@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from shalewater.errors import spans
-from shalewater.measures.display import conversion, format_number, singular, unit_symbol
+from shalewater.measures.display import conversion
 from shalewater.report.charts.water_charts import fracturing_water
 from shalewater.report.core.page import Column, Table, capitalise, named
-from shalewater.report.tables import contracts, npv, well_tables
+from shalewater.report.tables import contracts, npv, shut_in_tables, well_tables
 from shalewater.report.tables.agenda import actions
+from shalewater.report.tables.price_text import shadow_price_text
 from shalewater.results import prices
 from shalewater.results.results import Results, objective_rows, route_of
 
@@ -45,6 +46,7 @@ def totals(results: Results) -> dict[tuple[str, str], float | None]:
         ("Crew arrivals", ""): len(results.arrivals),
         ("Crews idle", f"{results.step}s"): sum(row["idle"] for row in results.crews),
         **_yields(results),
+        **shut_in_tables.totals(results),
         **{(name, volume.unit): results.total(key) * volume.factor for key, name in _WATER.items()},
         **({("Sludge disposed", volume.unit): sludge * volume.factor} if sludge else {}),
         ("Fresh water into wells", volume.unit): fresh * volume.factor,
@@ -114,7 +116,17 @@ def tidy_tables(results: Results) -> list[Table]:
         _limit_rows(results),
         *_price_tables(results),
         *filter(None, [contracts.windows(results)]),
+        *_shut_ins(results),
     ]
+
+
+def _shut_ins(results: Results) -> list[Table]:
+    rows = [
+        (row["period"], row["node"], row.get("well"), 100 * row["share"])
+        for row in sorted(results.shut_ins.rows, key=lambda row: row["period"])
+    ]
+    shares = by_period(results, "shut_in", [*named("node", "well"), Column("share", "%", 1)], rows)
+    return [shares, *shut_in_tables.tables(results)] if rows else []
 
 
 def balance_table(results: Results) -> Table:
@@ -220,7 +232,7 @@ def _price_tables(results: Results) -> list[Table]:
 def limits(results: Results) -> list[Table]:
     """Return the limits with the highest shadow prices, and a folded table of all the others."""
     rows = [
-        (node, rule, when or "the whole horizon", _shadow_price(usd, unit))
+        (node, rule, when or "the whole horizon", shadow_price_text(usd, unit))
         for node, rule, when, unit, usd in _limit_rows(results).rows
     ]
     columns = [*named("where", "limit", f"binds in {results.step}s"), Column("shadow price")]
@@ -235,9 +247,3 @@ def limits(results: Results) -> list[Table]:
         Table("more_limits", "Other limits that bind", columns, rows[first:], folded=True),
     ]
     return [table for table in tables if table.rows]
-
-
-def _shadow_price(usd: float | None, unit: str) -> str:
-    if not usd:
-        return "zero" if usd == 0 else "not worked out"
-    return f"{format_number(usd, None)} USD per {unit_symbol(singular(unit)) or 'unit'}"

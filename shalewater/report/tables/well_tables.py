@@ -68,6 +68,12 @@ def products(results: Results) -> Table:
     note = "Revenue is before royalty and the cost of production."
     if results.discount_rate:
         note += " It is a present value; volumes are not discounted."
+    leases = (
+        name for name, row in results.nodes.items() if "produced water" in row.get("gains", ())
+    )
+    sell = any((lease, name) in results.series for lease in leases for name in results.prices)
+    if sell and results.counts_beyond:
+        note += " After the horizon, a producing lease counts only for what it has deferred."
     columns = [*volumes, Column("revenue", "USD"), revenue_after]
     table = Table("products", "What the wells yield", columns, rows, note)
     return table.without(after.name, revenue_after.name, unless=results.counts_beyond)

@@ -15,13 +15,20 @@ from shalewater.plan.verify import PlanCheck
 from shalewater.program.check import feasibility
 from shalewater.program.data.arrays import Label, Vector
 from shalewater.program.data.duals import Duals
-from shalewater.program.data.program import ARRIVES_IN_TIME, Program
+from shalewater.program.data.program import Program
 from shalewater.results.types import LimitRow
 from shalewater.solver.backends.highs import in_own_thread
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.left_out_jobs import explain_left_out
 from shalewater.solver.diagnosis.marginal_costs import marginal_costs
-from shalewater.solver.diagnosis.step_lp import NEGLIGIBLE, StepLp, active_rows, rounded_price
+from shalewater.solver.diagnosis.shut_in_causes import shut_in_causes
+from shalewater.solver.diagnosis.step_lp import (
+    NEGLIGIBLE,
+    StepLp,
+    active_rows,
+    limit_rows,
+    rounded_price,
+)
 from shalewater.solver.formulations.linear import as_rows, diagonal
 
 logger = logging.getLogger(__name__)
@@ -30,8 +37,8 @@ _T = TypeVar("_T")
 _STEP = 1e-4
 """A limit on a volume is eased by one m³, and any other by this share of its size."""
 _SHARE_FOR_LEFT_OUT = 0.7
-_SHARE_FOR_LIMITS = 0.6
-"""Of the time that is then left. The marginal costs get the rest."""
+_SHARE_FOR_SHUT_INS, _SHARE_FOR_LIMITS = 0.6, 0.6
+"""Each is of the time that is then left. The marginal costs get the rest."""
 
 
 class _Limit(NamedTuple):
@@ -45,17 +52,18 @@ class _Limit(NamedTuple):
 
 
 def analyse_sensitivity(check: PlanCheck, budget: Budget) -> Sensitivity:
-    """Return a plan's shadow prices and marginal costs, and the reasons why it leaves jobs out."""
+    """Return a plan's shadow prices and marginal costs, and why it leaves out or shuts in."""
     program, x, share = check.program, check.x, budget.share(_SHARE_FOR_LEFT_OUT)
     left_out = _attempt(lambda: explain_left_out(program, check.assignments, share))
+    causes = _attempt(lambda: shut_in_causes(program, x, budget.share(_SHARE_FOR_SHUT_INS)))
     limits = _binding_rules(program, x)
     prices, costs = None, None
     if lp := _attempt(lambda: StepLp.about(program, x, budget)):
         prices = _attempt(lambda: _shadow_prices(lp, limits, budget.share(_SHARE_FOR_LIMITS)))
         costs = _attempt(lambda: marginal_costs(lp, budget))
     prices = prices or dict.fromkeys(limits)
-    rows = _limit_rows(program, x, prices)
-    return Sensitivity(rows, left_out, _window_prices(program, x, prices), costs)
+    rows = _priced_limits(program, x, prices)
+    return Sensitivity(rows, left_out, _window_prices(program, x, prices), costs, causes or ())
 
 
 def duals_of(check: PlanCheck, budget: Budget) -> Duals | None:
@@ -84,7 +92,9 @@ def _window_prices(
     ]
 
 
-def _limit_rows(program: Program, x: Vector, prices: dict[Label, float | None]) -> list[LimitRow]:
+def _priced_limits(
+    program: Program, x: Vector, prices: dict[Label, float | None]
+) -> list[LimitRow]:
     """Return the plan's `limits`. A `worth` is None if the budget ran out, or a count binds."""
     dated: dict[Label, dict[int, float | None]] = {_whole(label): {} for label in prices}
     for label in sorted(prices, key=lambda each: each.period or 0):
@@ -117,15 +127,7 @@ def _whole(label: Label) -> Label:
 
 def _binding_rules(program: Program, x: Vector) -> dict[Label, _Limit]:
     """Return each rule that binds, as a whole and in each of its periods."""
-    size = abs(program.rows)
-    movable = ~program.integer & (program.lower < program.upper)
-    movable[program.added] = False
-    # A unit that is not there, or not chosen, meets its capacity of 0. That is not reported.
-    absent = (size @ program.integer > 0) & (size @ abs(x) < feasibility.VOLUME_TOLERANCE)
-    candidates = (program.row_lower < program.row_upper) & ~program.crew_rows & ~absent
-    candidates &= (size @ movable > 0) & ~program.semicontinuous.span_rows(program.rows)
-    # To ease this one would be to lose water.
-    candidates &= np.array([rule.name != ARRIVES_IN_TIME for rule in program.rules], bool)
+    size, candidates = abs(program.rows), limit_rows(program, x)
     volumes = np.array([rule.unit == "m3" for rule in program.rules], bool)
     per_unit, steps = np.ones(len(volumes)), np.where(volumes, 1, _STEP * (size @ abs(x) + 1))
     quality = program.quality_limits

@@ -16,7 +16,7 @@ from scipy import sparse
 from shalewater.program.check import feasibility
 from shalewater.program.data.arrays import Indices, Mask, Matrix, Vector
 from shalewater.program.data.duals import Duals
-from shalewater.program.data.program import Program
+from shalewater.program.data.program import ARRIVES_IN_TIME, Program
 from shalewater.program.data.shut_ins import held_back_columns
 from shalewater.results.results import node_of
 from shalewater.solver.backends.highs import Highs, Status
@@ -64,6 +64,31 @@ def active_rows(program: Program, x: Vector) -> tuple[Mask, Mask]:
     return equal | (above <= near), equal | (below <= near)
 
 
+def limit_rows(program: Program, x: Vector) -> Mask:
+    """Return the rules that a user could ease, and that limit the water with the integers fixed."""
+    size = abs(program.rows)
+    movable = ~program.integer & (program.lower < program.upper)
+    movable[program.added] = False
+    # A unit that is not there, or not chosen, meets its capacity of 0. That is not reported.
+    absent = (size @ program.integer > 0) & (size @ abs(x) < feasibility.VOLUME_TOLERANCE)
+    limits = (program.row_lower < program.row_upper) & ~program.crew_rows & ~absent
+    limits &= (size @ movable > 0) & ~program.semicontinuous.span_rows(program.rows)
+    # To ease this one would be to lose water.
+    return np.asarray(limits & np.array([r.name != ARRIVES_IN_TIME for r in program.rules], bool))
+
+
+def mixing_at(program: Program, x: Vector) -> Mixing:
+    x = x.copy()
+    return Mixing.at(program, x, feasibility.complete(program, x), _SECANT)
+
+
+def linearised_steps(program: Program, steps: LinearModel, mixing: Mixing) -> LinearModel:
+    """Return an LP of steps from the point of `mixing`, with what is nonlinear linearised there."""
+    linear, secants = linearise(program, steps, mixing), slice(len(steps.row_of), None)
+    linear.row_lower[secants] = linear.row_upper[secants] = 0  # only slopes count
+    return linear
+
+
 def held_columns(program: Program) -> Mask:
     """Return the columns that stay as they are: the integers, the schedule's and the fixed."""
     held = program.integer | (program.lower == program.upper)
@@ -85,14 +110,11 @@ class StepLp:
     """
 
     def __init__(self, program: Program, x: Vector) -> None:
-        self.program, self.x = program, x.copy()
-        concentration = feasibility.complete(program, self.x)
-        self._mixing = Mixing.at(program, self.x, concentration, _SECANT)
+        self._mixing = mixing_at(program, x)
+        self.program, self.x = program, self._mixing.point
         self._stated = _steps_from(program, self.x)
         self._blends, self._held = balanced_blends(program), held_back_columns(program.shut_ins)
-        self._linear = linearise(program, self._stated, self._mixing)
-        secants = slice(len(self._stated.row_of), None)
-        self._linear.row_lower[secants] = self._linear.row_upper[secants] = 0  # only slopes count
+        self._linear = linearised_steps(program, self._stated, self._mixing)
         self._form = self._linear.without_fixed()
         self._highs = Highs(self._form)
         self._row_duals = np.zeros(len(self._form.row_of))

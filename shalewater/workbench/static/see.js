@@ -15,6 +15,7 @@ const fetchNetwork = latestFetcher("network", (network) => {
   for (const { name, figure } of network.charts) drawChart(byId(`chart-${name}`), figure);
   showNodes(network.nodes);
   byId("water").replaceChildren(
+    ...table("Shut in", network.shut_in),
     ...table("In store at the period's end", network.levels), ...table("Flows", network.flows));
 });
 
