@@ -72,7 +72,7 @@ def show_plan(plan: Plan, units: Units | None = None) -> None:
         show(products)
     for table in shut_in_tables.tables(results):
         if not table.folded:
-            show(table)
+            show(table.without("wells", "water shut in"))  # or else it is too wide for a terminal
     show_objective(plan.objective, results.discount_rate)
     if terms := npv.terms(results):
         show(replace(terms, title="Its parts").only(*range(len(terms.columns) - 1)))

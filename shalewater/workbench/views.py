@@ -133,12 +133,15 @@ def _progress_chart(progress: Sequence[Progress]) -> plot.Figure | None:
 def _step(bench: Workbench, step: HistoryStep, history: Sequence[HistoryStep]) -> View:
     data = data_of(step.plan)
     by_hand = not (step.solved or step.obstacle)
+    notes = list(_notes(history[-2], step)) if by_hand and len(history) > 1 else []
+    if "curtailment" in data and not step.obstacle:
+        notes += filter(None, [shut_in_tables.in_words(results_of(step.plan))])
     return {
         "number": step.number,
         "title": step.title,
         "current": is_current(bench, step),
         "obstacle": step.obstacle,
-        "notes": list(_notes(history[-2], step)) if by_hand and len(history) > 1 else [],
+        "notes": notes,
         "changes": [
             {"text": text, "job" if isinstance(subject, JobName) else "where": subject}
             for subject, text in step.changes.describe(data["run"]["step"])

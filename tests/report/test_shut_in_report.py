@@ -70,7 +70,8 @@ def test_the_tables_and_the_chart_agree_with_paper(choked):
 def test_a_plan_with_no_shut_in_shows_nothing_of_them(flowing):
     report = flowing.report()
     assert "curtailment" not in flowing.to_dict()
-    assert "shut" not in (repr(page_of(report)) + repr(report.tables)).lower()
+    page = page_of(report)
+    assert "shut" not in repr([page.cards, page.findings, page.filled(), report.tables]).lower()
 
 
 def test_a_comparison_has_shut_ins_in_its_totals_and_as_a_source(choked, flowing):

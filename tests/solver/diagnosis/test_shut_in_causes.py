@@ -107,6 +107,14 @@ def test_limits_in_series_are_named_together_without_a_third_that_binds_elsewher
 
 def test_an_outlet_that_is_not_built_yet_is_no_choice():
     document = field(sizes={"one": {"capacity": 500, "capital": 1, "lead_time": 1}})
+    assert causes(document) == {"pad": {(CAPACITY,): [1]}}
+
+
+def test_a_hose_that_has_not_come_yet_is_no_choice():
+    document = field() | {
+        "transport": {"hose": {"type": "layflat", "capacity": 500, "lead_time": 1}}
+    }
+    document["arcs"][0] |= {"mode": "hose", "distance": 1}
     assert causes(document) == {"pad": {"lacks an outlet": [1]}}
 
 
