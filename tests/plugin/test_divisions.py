@@ -8,6 +8,8 @@ import pytest
 import shalewater
 from shalewater.plugin import Unit
 
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
 
 def field(register, cost, volumes):
     """Water goes to a plugin that charges `cost(feed)`, or down a well at 10 USD."""

@@ -57,7 +57,7 @@ def complete(program: Program, x: Vector) -> Vector:
         concentration = _blend(program, x)
         clipped = np.maximum(x, program.lower)
         for term in program.nonlinear_terms:
-            x[term.column] = term.at({column: float(clipped[column]) for column in term.inputs})
+            x[term.column] = term.at(clipped)
         if np.allclose(before, x, rtol=1e-12, atol=1e-9, equal_nan=True):
             break
     program.window_limits.fill_in(x, program.lower, program.upper)

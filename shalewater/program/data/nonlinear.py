@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import reduce
 from typing import Any, NamedTuple, TypeAlias
 
+from shalewater.program.data.arrays import Vector
+
 Formula: TypeAlias = tuple[Any, ...]
 """("column", index), ("number", value), or an operation followed by its operands' formulas."""
 
@@ -34,10 +36,12 @@ class NonlinearTerm(NamedTuple):
     formula: Formula
     inputs: tuple[int, ...]
 
-    def at(self, values: Mapping[int, float]) -> float:
+    def at(self, values: Mapping[int, float] | Vector) -> float:
         """Return the term's value, or NaN, which fails every check, where it is not defined."""
+        # NumPy's scalars would print a warning where Python's floats raise.
+        numbers = {column: float(values[column]) for column in self.inputs}
         try:
-            return float(fold(self.formula, values, _ON_NUMBERS))
+            return float(fold(self.formula, numbers, _ON_NUMBERS))
         except (ArithmeticError, ValueError):
             return math.nan
 

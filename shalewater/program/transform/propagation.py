@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.program.data.arrays import Matrix, Vector
-from shalewater.program.data.nonlinear import Formula, NonlinearTerm, parts_of
+from shalewater.program.data.nonlinear import Formula, parts_of
 from shalewater.program.data.program import Program
 
 _ROUNDING = 1e-9
@@ -20,7 +20,7 @@ _PROGRESS = 0.01
 
 def undefined_terms(program: Program) -> dict[Formula, tuple[str, int]]:
     """Return the nonlinear terms that have no value in any plan, with the operation and period."""
-    suspects = [each for each in program.nonlinear_terms if np.isnan(_at(each, program.lower))]
+    suspects = [each for each in program.nonlinear_terms if np.isnan(each.at(program.lower))]
     if not suspects:
         return {}
     lower, upper = implied_bounds(program, valid_inequalities(program))
@@ -29,14 +29,10 @@ def undefined_terms(program: Program) -> dict[Formula, tuple[str, int]]:
         for part in parts_of(term.formula):
             inputs = [each[1] for each in parts_of(part) if each[0] == "column"]
             fixed = (upper[inputs] - lower[inputs] <= _ROUNDING).all()
-            if fixed and np.isnan(_at(term._replace(formula=part), lower)):
+            if fixed and np.isnan(term._replace(formula=part).at(lower)):
                 period = max((program.columns[c].period or 0 for c in inputs), default=0)
                 found.setdefault(term.formula, (part[0], period))
     return found
-
-
-def _at(term: NonlinearTerm, x: Vector) -> float:
-    return term.at({column: float(x[column]) for column in term.inputs})
 
 
 def max_activity(rows: Matrix, lower: Vector, upper: Vector) -> Vector:

@@ -110,7 +110,7 @@ class Scip:
     def start_from(self, x: Vector) -> None:
         x, model = x.copy(), self.model
         concentration = feasibility.complete(self.program, x) / self.concentration_units
-        quotients = [(q, t.at({c: float(x[c]) for c in t.inputs})) for q, t in self.quotients]
+        quotients = [(q, t.at(x)) for q, t in self.quotients]
         x = np.clip(x / self.units, self.form.lower, self.form.upper)
         # SCIP's tolerance is tighter than a plan's; if it refuses the point, it has the integers.
         whole, part = model.createSol(), model.createPartialSol()
