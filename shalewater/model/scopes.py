@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from shalewater.document.core import tree
 from shalewater.document.core.ports import Port
-from shalewater.errors import InputError, Problem, no_such, suggest
+from shalewater.errors import InputError, KeyPath, Problem, no_such, suggest
 from shalewater.measures.quantities import ratio
 from shalewater.model.capacity_options import InvestmentView, Orders
 from shalewater.model.core_series import CoreSeries
@@ -108,10 +108,21 @@ class BaseScope:
             return self.total([])
         if (terms := records.of(Part("nodes", node), name, t)) is not None:
             return self.total(terms)
-        if default is None:
-            known = records.names(Part("nodes", node))
-            raise ValueError(f"{node} records no series '{name}'{suggest(name, known)}")
-        return default
+        if default is not None:
+            return default
+        known = records.names(Part("nodes", node))
+        cause = f"{node} records no series '{name}'{suggest(name, known)}"
+        for path in self._keys_naming(node):  # the file chose the node, so the fault is the file's
+            raise self._error_at(path, cause)
+        raise ValueError(cause)
+
+    def _keys_naming(self, node: str) -> list[KeyPath]:
+        flat = self._draft.network.flat
+        records = flat.rules if self._section == "rules" else flat.units
+        return flat.keys_naming(node, records[self.name], *self._part)
+
+    def _error_at(self, path: KeyPath, cause: str) -> InputError:
+        return InputError(Problem(cause, path, tree.locate(self._draft.network.flat.root, path)))
 
     def total(self, terms: Iterable[Expression]) -> Expression:
         return total([*terms] or [self._draft.pyomo.nothing])
@@ -162,7 +173,12 @@ class LinkScope(_PlaceScope):
         self.keys = water.network.flat.arc_keys[arc.index]
         self.opposite: LinkScope | None = None
         self.delay = arc.route.delay
-        self._flow = water.carriers[arc.index].volume
+        self._index, self._flow = arc.index, water.carriers[arc.index].volume
+
+    def _keys_naming(self, node: str) -> list[KeyPath]:
+        flat, mode = self._draft.network.flat, self.mode or ""
+        own = flat.keys_naming(node, self.keys, "arcs", self._index)
+        return own or flat.keys_naming(node, flat.modes[mode], "transport", mode)
 
     def flow(self, t: int) -> Expression:
         return self._flow[t]
@@ -212,7 +228,7 @@ class FieldScope(BaseScope):
 
     def refuse(self, path: str | tuple[str | int, ...], cause: str) -> NoReturn:
         at = ("rules", self.name, *([path] if isinstance(path, str) else path))
-        raise InputError(Problem(cause, at, tree.locate(self._draft.network.flat.root, at)))
+        raise self._error_at(at, cause)
 
 
 class NodeScope(_PlaceScope):

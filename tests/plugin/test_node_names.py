@@ -195,3 +195,20 @@ def test_a_neighbour_that_is_missing_or_misnamed_is_explained():
         check_unit(Burner, {"fuel_from": "pad"})
     with pytest.raises(ValueError, match="has its own node 'unit'"):
         check_unit(Burner, {"fuel_from": "unit"}, neighbours={"unit": {"produced water": 1}})
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "place"),
+    [
+        ("fuel_from: wells", "fuel_from: swd", "5: nodes.north_burner.fuel_from"),
+        ("to: burner}", "to: burner, mode: pipe, pump: swd}", "12: arcs.1.pump"),
+        ("to: burner}", "to: burner, mode: pipe}", "1: transport.pipe.depot"),
+    ],
+)
+def test_a_node_that_lacks_the_series_is_the_fault_of_the_file(tmp_path, old, new, place):
+    path = tmp_path / "field.yaml"
+    path.write_text("transport: {pipe: {type: pumped, depot: swd}}\n" + FIELD.replace(old, new))
+    with pytest.raises(shalewater.InputError) as caught:
+        shalewater.build(path)
+    assert f"field.yaml:{place}: swd records no series 'produced water'" in str(caught.value)
+    assert not isinstance(caught.value, shalewater.PluginError)

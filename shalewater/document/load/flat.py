@@ -22,6 +22,7 @@ from shalewater.document.core.format import (
     Document,
 )
 from shalewater.document.core.names import with_plain_names
+from shalewater.document.core.node_names import mentions
 from shalewater.document.core.scenarios import Change
 from shalewater.document.core.schema import outline_schema
 from shalewater.document.core.tree import Findings, Map, section
@@ -33,10 +34,10 @@ from shalewater.document.shorthand.expand import expand
 from shalewater.document.shorthand.includes import include_files
 from shalewater.document.shorthand.keys import SECTIONS
 from shalewater.document.shorthand.series.lists import Lists
-from shalewater.errors import Place, Problem, error_at
+from shalewater.errors import KeyPath, Place, Problem, error_at
 from shalewater.measures.calendar import DAYS, read_date
 from shalewater.plugin import Mode, Record, Rule, Setting, Unit
-from shalewater.plugin.parameters import read_record
+from shalewater.plugin.parameters import read_record, record_schema
 from shalewater.plugin.registry import Catalogue, catalogue
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | nx.Graph
@@ -72,6 +73,11 @@ class ValidDocument:
     def blaming(self, record: Record, *path: str | int) -> AbstractContextManager[None]:
         """Return a context in which an exception is reported as an error of `record`'s plugin."""
         return self.catalogue.blaming(record, path, tree.locate(self.root, path))
+
+    def keys_naming(self, node: str, record: Record, section: str, key: str | int) -> list[KeyPath]:
+        """Return the paths of the `NodeName` parameters by which an entry names a node."""
+        found = mentions(self.root[section][key], record_schema(type(record)), (section, key))
+        return [each.path for each in found if each.name == node]
 
     def plugins(self) -> list[dict[str, Any]]:
         """Return the name, version and used types of each plugin that the document uses."""
