@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -113,6 +113,11 @@ def spans(periods: Iterable[int]) -> str:
     runs = groupby(enumerate(sorted(periods)), lambda pair: pair[1] - pair[0])
     ends = ([period for _, period in run] for _, run in runs)
     return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in ends)
+
+
+def named_spans(step: str, periods: Collection[int]) -> str:
+    """Return periods as text such as `week 3` or `weeks 3, 5 to 8`."""
+    return f"{step}{'s' if len(periods) > 1 else ''} {spans(periods)}"
 
 
 def no_such(kind: str, name: str, known: Iterable[str]) -> str:

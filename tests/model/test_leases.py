@@ -223,6 +223,23 @@ def test_a_count_that_differs_does_not_add_to_what_is_on_its_way(seen, lines):
     assert counts(replanned(document, sw.solve(document, **ONCE), 4, seen)) == lines
 
 
+def test_a_replan_warns_of_a_lease_that_the_new_field_breaks():
+    def warnings(document, period):
+        findings = sw.replan(document, old, period, **ONCE).findings
+        return [each.split("; ")[0] for each in findings if each.startswith("Equipment")]
+
+    volume = [50, 100, 0, 0, 0]
+    old = sw.solve(same := field(volume, min_term=3, lead_time=1), **ONCE)
+    gone = same | {"arcs": same["arcs"][1:]}
+    stay = f"Equipment at {HOSE} was hired to stay in weeks 3 to 4, but the field"
+    assert warnings(gone, 3) == [f"{stay} no longer has it"]
+    assert warnings(field(volume), 3) == [f"{stay} shortens its min_term"]
+    assert warnings(gone, 2) == [
+        f"Equipment for {HOSE} was ordered to come in week 2, but the field no longer has it"
+    ]
+    assert warnings(same, 3) == warnings(gone, 5) == []
+
+
 def test_a_stress_test_keeps_the_terms_and_a_replanned_past():
     more = {"path": "nodes.north.volume", "distribution": "discrete", "values": [2]}
     document = field([0, 0, 100, 0, 0], lead_time=2, min_term=2) | {"uncertainty": {"it": more}}

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from shalewater.errors import spans
+from shalewater.errors import named_spans
 from shalewater.program.check.violation import Violation
 from shalewater.program.data.crews import Assignment, CrewModel, Job
 
@@ -44,7 +44,7 @@ def _job_violations(
     if len(own) > 1:
         yield Violation(site, f"{job} starts once at most", own[1], len(own) - 1, "starts")
     for start in (start for start in own if start not in job.start):
-        window = f"in {'periods' if len(job.start) > 1 else 'period'} {spans(job.start)}"
+        window = f"in {named_spans('period', job.start)}"
         off = min((abs(start - allowed) for allowed in job.start), default=1)
         rule = f"{job} may start {window if job.start else 'never'}"
         yield Violation(site, rule, start, off, "periods")

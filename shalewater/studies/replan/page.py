@@ -1,11 +1,11 @@
 """What a new plan changes, as a table and a page."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from shalewater.errors import counted, listed, spans
+from shalewater.errors import counted, listed, named_spans
 from shalewater.measures.display import format_money, format_number
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan, results_of
@@ -19,13 +19,19 @@ from shalewater.results.types import FlowRow, PlanData
 from shalewater.studies.engine.page_parts import title_of
 from shalewater.studies.engine.run import Outcome
 from shalewater.studies.engine.study import Study
+from shalewater.studies.replan.broken_leases import broken_leases
 
 Change = tuple[str, str, str, Any, Any, str]
 """The kind of change, where it is, what changes, the old and new values, and their unit."""
 
 
 def make_study(
-    field: Superstructure, old: PlanData, plan: Plan, outcome: Outcome, lost: Sequence[FlowRow]
+    field: Superstructure,
+    old: PlanData,
+    plan: Plan,
+    outcome: Outcome,
+    lost: Sequence[FlowRow],
+    fleets: Collection[str],
 ) -> Study:
     new = results_of(plan)
     changes = [
@@ -61,7 +67,7 @@ def make_study(
         title_of(field, "Replan"),
         f"From {new.step} {new.until + 1} of {len(new.periods)}" + npv.basis(new.discount_rate),
         cards=cards,
-        warnings=[*new.warnings, *_warnings(new, changes, lost)],
+        warnings=[*new.warnings, *_warnings(new, changes, lost), *broken_leases(old, new, fleets)],
         findings=[_verdict(outcome, bool(changes)), new.optimality_statement],
         leading=[table for table in shown if table.name == "wells"],
         sections={"Schedule": [_schedule(new), well_tables.left_out_jobs(new)], "Water": water},
@@ -128,8 +134,7 @@ def _fleets(old: PlanData, new: Results) -> Iterator[Change]:
             periods[before.get((node, t), 0), after.get((node, t), 0)].append(t)
         for (was, now), when in periods.items():
             if was != now:
-                step = f"{new.step}s" if len(when) > 1 else new.step
-                yield "equipment", node, f"{step} {spans(when)}", was, now, "on site"
+                yield "equipment", node, named_spans(new.step, when), was, now, "on site"
 
 
 def _routes(old: PlanData, new: Results) -> Iterator[Change]:

@@ -77,7 +77,8 @@ def replan(
         (outcome,) = runner.map(f"planning from {horizon.step} {until + 1}", [run])
     if outcome.plan is None:
         raise outcome.error()
-    return finish(page.make_study(field, old, Plan(outcome.plan), outcome, lost), runner)
+    study = page.make_study(field, old, Plan(outcome.plan), outcome, lost, program.fleets)
+    return finish(study, runner)
 
 
 def _first_period(period: int | str | date, periods: int, calendar: Calendar) -> int:

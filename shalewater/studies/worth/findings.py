@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from shalewater.errors import counted, spans
+from shalewater.errors import counted, named_spans
 from shalewater.measures.display import format_money, format_number
 from shalewater.report.core.page import joined
 from shalewater.results.results import HALF_DOLLAR
@@ -88,7 +88,7 @@ def _node_in_words(node: str, uses: list[Use], step: str) -> str:
         periods[use.on_site or 0].append(use.period)
     states = [
         f"{f'has {format_number(count)} on site' if count else 'is in service'} "
-        f"in {step}{'s' if len(when) > 1 else ''} {spans(when)}"
+        f"in {named_spans(step, when)}"
         for count, when in sorted(periods.items())
     ]
     text = f"{node} {'; it '.join(states)}."
