@@ -6,14 +6,17 @@ from collections import defaultdict
 from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 from oracle.delicate_fields import delicate_field
 from oracle.document import arc_key
 from oracle.lease_fields import with_leases
 from oracle.resource_fields import with_resources
+from oracle.shut_in_fields import with_shut_ins
 
 import shalewater
+from shalewater.model import shut_ins
 from shalewater.model.compile import compile_model
 from shalewater.plan.verify import PlanCheck
 from shalewater.program.check import feasibility
@@ -35,11 +38,13 @@ from shalewater.solver.options import Options
 from shalewater.solver.subproblem.round_and_repair import RoundAndRepair
 
 WITH_WELLS = 4  # one field in so many
+RELAXED = 2  # with shut-ins, this one of them has wells too, and is proved as a large field is
 FIRST_WITH_ARC_KEYS = 1000  # from this seed on, also delays, least flows and least concentrations
 FIRST_WITH_LIMITS = 2000  # and from this one, contracts, permits and a neighbour
 FIRST_WITH_ORDERS = 3000  # and from this one, hoses, lead times and chosen orders
 FIRST_WITH_LEASES = 20_000  # and from this one, the equipment's minimum terms and lead times
 FIRST_WITH_RESOURCES = 30_000  # and from this one, sludge, and limited equipment, trucks and loads
+FIRST_WITH_SHUT_INS = 40_000  # and from this one, leases that earn, shut-ins and takeaway limits
 MARGINS = [1e-7, 1e-5, 1e-3, 1e-2]  # by which a limit is above what the plan has
 TRAPPED = 1e11  # mg/L, of a solute with no way out of a loop; no file may state such a limit
 WORK = 0.3  # for each prover
@@ -72,6 +77,11 @@ def compiled(document):
     return compile_model(shalewater.build(document))
 
 
+def as_if_large():
+    """While this is entered, a model is compiled with the relaxation of its shut-ins."""
+    return mock.patch.object(shut_ins, "MOST_PARTS", 0)
+
+
 def no_step_fails(news, content):
     assert news is not Message.WARNING, content
 
@@ -91,12 +101,18 @@ def plant(seed):
         return None
 
 
-def _plant(seed):
+def field_of(seed):
     arc_keys, limits = seed >= FIRST_WITH_ARC_KEYS, seed >= FIRST_WITH_LIMITS
-    wells, orders = seed % WITH_WELLS == 0, seed >= FIRST_WITH_ORDERS
+    shut_in, orders = seed >= FIRST_WITH_SHUT_INS, seed >= FIRST_WITH_ORDERS
+    wells = seed % WITH_WELLS == 0 or (shut_in and seed % WITH_WELLS == RELAXED)
     document = delicate_field(seed, wells=wells, arc_keys=arc_keys, orders=orders, limits=limits)
     document = with_resources(document, seed) if seed >= FIRST_WITH_RESOURCES else document
     document = with_leases(document, seed) if seed >= FIRST_WITH_LEASES else document
+    return with_shut_ins(document, seed, harsh=False) if shut_in else document
+
+
+def _plant(seed):
+    document, arc_keys = field_of(seed), seed >= FIRST_WITH_ARC_KEYS
     channel = channel_for(program := compiled(document), lambda *_: None, gap=0)
     relaxation = Relaxation(channel, envelopes=False)
     relaxation.branch(channel.budget)
@@ -197,7 +213,10 @@ def bounds_of(program, provers=PROVERS, *, second_route=False):
 def trial(seed, provers=PROVERS):
     if (planted := plant(seed)) is None:
         return Trial(None, {})
-    _, program, plan = planted
+    document, program, plan = planted
+    if seed >= FIRST_WITH_SHUT_INS and seed % WITH_WELLS == RELAXED:
+        with as_if_large():
+            program = compiled(document)
     value, bounds = plan.verdict.objective.value, bounds_of(program, provers)
     # As in a solve. Any bound below the plan is taken to be one that settles the field.
     doubted = [

@@ -10,6 +10,7 @@ IGNORED_EXCESS = 0.01  # periods by which a job may overrun a whole number
 
 STORES = ("frac_tank", "freshwater_tank", "impoundment")
 DESALINATORS = ("msmd", "mee_mvr")
+PRODUCERS = ("wellpad", "produced_water")
 
 
 @dataclass(frozen=True, eq=False)

@@ -96,6 +96,8 @@ class Limits:
             return sum(flows[key] for key in keys)
         if series in TRUCKING:
             return sum(flows[key] * self.per_m3(series, self.arcs[key]) for key in keys)
+        if series in ("gas", *self.document.get("products", {})):
+            return sum(self.water.schedule.output(n, series, self.water.period) for n in nodes)
         if series == "equipment":
             return self.equipment(nodes, keys)
         if series.startswith("load:"):

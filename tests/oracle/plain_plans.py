@@ -9,6 +9,7 @@ from random import Random
 from oracle.document import STORES, arc_key, at, days_in_period, is_available, jobs_of, node_of
 from oracle.ledger import Ledger
 from oracle.schedule import Schedule, rows_of
+from oracle.shut_ins import rows_holding
 from oracle.simulation import simulate
 
 ATTEMPTS_PER_PLAN = 40
@@ -21,7 +22,8 @@ def plain_plans(document: dict, seed: int, count: int) -> Iterator[dict]:
     """
     rng, found = Random(seed), []
     for _ in range(count * ATTEMPTS_PER_PLAN):
-        plan = plain_plan(document, _random_schedule(document, rng), rng)
+        rows = _random_schedule(document, rng)
+        plan = plain_plan(document, rows, rng, random_shut_ins(document, rows, rng))
         if plan not in found and not simulate(document, plan).faults:
             found.append(plan)
             yield plan
@@ -49,10 +51,11 @@ def best_by_enumeration(document: dict) -> float | None:
     return max(values, default=None)
 
 
-def plain_plan(document: dict, rows: list[dict], rng: Random) -> dict:
-    """A schedule, with its water sent by the straightest routes."""
-    flows = _straight_flows(document, Schedule(document, rows, Ledger(document)), rng)
-    return {"schedule": rows, "flows": flows, "equipment": _enough_tanks(document, flows)}
+def plain_plan(document: dict, rows: list[dict], rng: Random, shut_in=()) -> dict:
+    """A schedule and its shut-ins, with the water sent by the straightest routes."""
+    flows = _straight_flows(document, Schedule(document, rows, Ledger(document), shut_in), rng)
+    plan = {"schedule": rows, "flows": flows, "equipment": _enough_tanks(document, flows)}
+    return plan | ({"shut_in": shut_in} if shut_in else {})
 
 
 def _random_schedule(document: dict, rng: Random) -> list[dict]:
@@ -71,6 +74,20 @@ def _random_schedule(document: dict, rng: Random) -> list[dict]:
             busy[crew].update(job.periods(start))
             rows += rows_of(job, crew, start)
     return rows
+
+
+def random_shut_ins(document: dict, rows: list[dict], rng: Random) -> list[dict]:
+    """Shares for the leases and the scheduled jobs. Many are the most, to suit tight outlets."""
+    nodes, started = document["nodes"], {(row["node"], row["well"]) for row in rows}
+    owners = [(name, [None]) for name in nodes if nodes[name]["type"] == "produced_water"]
+    owners += [(j.pad, j.wells) for j in jobs_of(document) if (j.pad, min(j.wells)) in started]
+    owners = [(name, wells) for name, wells in owners if "shut_in" in nodes[name]]
+    eagerness, shut_in = rng.random() if owners else 0, []
+    for (name, wells), period in product(owners, range(1, document["horizon"]["periods"] + 1)):
+        part = 1 if rng.random() < eagerness else rng.choice([0, rng.random()])
+        if share := part * at(nodes[name]["shut_in"].get("max_share", 1), period):
+            shut_in += rows_holding(name, wells, period, share)
+    return shut_in
 
 
 def _routes(document: dict, tail: str, heads: set[str], seen: tuple = ()) -> Iterator[list[dict]]:
@@ -102,7 +119,9 @@ def _straight_flows(document: dict, schedule: Schedule, rng: Random) -> list[dic
             if node["type"] == "wellpad":
                 _send(document, supply, schedule.demand(name, period), period, used)
                 _send(document, drains, schedule.output(name, "flowback", period), period, used)
-            elif node["type"] in ("demand", "produced_water"):
+            elif node["type"] == "produced_water":
+                _send(document, drains, schedule.output(name, "flowback", period), period, used)
+            elif node["type"] == "demand":
                 _send(document, supply or drains, at(node["volume"], period), period, used)
     return [
         {"from": tail, "to": head, "mode": mode, "period": period, "volume": volume}

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import inf
 
-from oracle.document import Job, at, days_in_period, is_available, jobs_of, lists_of
+from oracle.document import PRODUCERS, Job, at, days_in_period, is_available, jobs_of, lists_of
 from oracle.ledger import Ledger
+from oracle.shut_ins import ShutIns
 
 
 def rows_of(job: Job, crew: str, start: int) -> list[dict]:
@@ -16,13 +17,15 @@ def rows_of(job: Job, crew: str, start: int) -> list[dict]:
 class Schedule:
     """Making one checks its rules. `work` then does one period's fracturing and production."""
 
-    def __init__(self, document: dict, rows: list[dict], ledger: Ledger):
+    def __init__(self, document: dict, rows: list[dict], ledger: Ledger, shut_in=()):
         self.document, self.ledger, self.jobs = document, ledger, jobs_of(document)
         self.horizon = document["horizon"]["periods"]
         self.starts: dict[Job, int] = {}
         self.diaries = defaultdict(list)  # each crew's jobs, in the order of their starts
         self.arrivals: set[Job] = set()  # the jobs for which a crew comes to a pad
         self.retained = Counter()  # in a replan: the last period of a crew's standby already paid
+        self.shut_ins = ShutIns(document, self.jobs, shut_in, ledger)
+        self.recovered = defaultdict(Counter)  # m³ by period, then by node and product
         self.book(self.read(rows))
         for crew in self.diaries:
             self.check_crew(crew)
@@ -89,42 +92,53 @@ class Schedule:
                 total += sum(well["water_demand"] for well in job.wells.values()) / len(periods)
         return total
 
-    def yields(self, pad: str, product: str, period: int) -> Iterator[tuple[dict, int, float]]:
-        """(well, age from 1, volume) for each of a pad's wells that gives `product` in a period."""
+    def potential(self, name: str, product: str, period: int) -> Iterator[tuple]:
+        """(well's name, age from 1, volume) for each well of a node that could give `product`."""
+        node = self.document["nodes"][name]
+        if node["type"] == "produced_water" and period <= self.horizon:
+            series = {"flowback": node["volume"], "gas": node.get("gas", 0)}
+            yield None, period, at((series | node.get("production", {})).get(product, 0), period)
         for job, start in self.starts.items():
-            for well in job.wells.values() if job.pad == pad else ():
+            for well_name, well in job.wells.items() if job.pad == name else ():
                 volumes = lists_of(well).get(product, [])
                 age = period - job.first_flow(well, start) + 1
                 if 1 <= age <= len(volumes):
-                    yield well, age, at(volumes, age)
+                    yield well_name, age, at(volumes, age)
 
-    def output(self, pad: str, product: str, period: int) -> float:
-        return sum(volume for *_, volume in self.yields(pad, product, period))
+    def yields(self, name: str, product: str, period: int) -> Iterator[tuple]:
+        """The same, less what is shut in."""
+        for well, age, volume in self.potential(name, product, period):
+            yield well, age, volume * (1 - self.shut_ins.share(name, well, period))
+
+    def output(self, name: str, product: str, period: int) -> float:
+        return sum(volume for *_, volume in self.yields(name, product, period))
 
     def flowback_quality(self, pad: str, component: str, period: int) -> float:
-        water = mass = 0.0
+        wells, water, mass = self.document["nodes"][pad]["wells"], 0.0, 0.0
         for well, age, volume in self.yields(pad, "flowback", period):
             water += volume
-            mass += volume * at(well.get("quality", {}).get(component, 0), age)
+            mass += volume * at(wells[well].get("quality", {}).get(component, 0), age)
         return mass / water if water else 0.0
 
     # Money
 
     def last_period(self) -> int:
-        """The end of the horizon, or of the last well's life if that is later."""
+        """The latest of the horizon's end, the last well's, and the last recovery."""
         ends = (
             job.first_flow(well, start) + len(volumes) - 1
             for job, start in self.starts.items()
             for well in job.wells.values()
             for volumes in lists_of(well).values()
         )
-        return max([self.horizon, *ends])
+        recoveries = (self.shut_ins.recovery(name, t)[0] for name, _, t in self.shut_ins.shares)
+        return max([self.horizon, *ends, *recoveries])
 
     def work(self, period: int):
         for name, diary in self.diaries.items():
             self.employ(name, diary, period)
-        for pad in dict.fromkeys(job.pad for job in self.starts):
-            self.produce(pad, period)
+        for name, node in self.document["nodes"].items():
+            if node["type"] in PRODUCERS:
+                self.produce(name, period)
 
     def employ(self, name: str, diary: list[Job], period: int):
         crew = self.document["crews"][name]
@@ -145,22 +159,30 @@ class Schedule:
         gains = social["gross_salary"] + social["unemployment_transfer"]
         return gains - social["net_salary"] - social["state_transfer"] - social["company_charge"]
 
-    def produce(self, pad: str, period: int):
-        node, beyond = self.document["nodes"][pad], self.document.get("beyond", {})
+    def bring_up(self, name: str, product: str, period: int) -> float:
+        """What a node gives in a period, recoveries included. What it holds back is noted."""
+        output = self.output(name, product, period)
+        held = sum(volume for *_, volume in self.potential(name, product, period)) - output
+        later, share = self.shut_ins.recovery(name, period)
+        self.recovered[later][name, product] += share * held
+        return output + self.recovered[period][name, product]
+
+    def produce(self, name: str, period: int):
+        node, beyond = self.document["nodes"][name], self.document.get("beyond", {})
         gas = {
             "price": self.document.get("gas_price", 0),
             "cost": node.get("production_cost", 0),
             "eco_cost": node.get("gas_eco_cost", 0),
         }
-        for name, product in {"gas": gas, **self.document.get("products", {})}.items():
-            volume = self.output(pad, name, period)
-            price = at(product.get("price", 0), min(period, self.horizon))
+        for product, terms in {"gas": gas, **self.document.get("products", {})}.items():
+            volume = self.bring_up(name, product, period)
+            price = at(terms.get("price", 0), min(period, self.horizon))
             if period > self.horizon:
-                price = beyond.get("prices", {}).get(name, price)
+                price = beyond.get("prices", {}).get(product, price)
             self.ledger.earn(volume * price * (1 - node.get("royalty", 0)))
-            self.ledger.pay(volume * product.get("cost", 0), volume * product.get("eco_cost", 0))
+            self.ledger.pay(volume * terms.get("cost", 0), volume * terms.get("eco_cost", 0))
+        water = self.bring_up(name, "flowback", period)
         if period > self.horizon:
-            water = self.output(pad, "flowback", period)
             self.ledger.pay(
                 water * beyond.get("water_cost", 0), water * beyond.get("water_eco_cost", 0)
             )

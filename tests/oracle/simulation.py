@@ -35,7 +35,9 @@ class _Simulation:
         self.periods = range(1, document["horizon"]["periods"] + 1)
         self.arcs = {arc_key(arc): arc for arc in document["arcs"]}
         self.ledger = Ledger(document)
-        self.schedule = Schedule(document, plan.get("schedule", []), self.ledger)
+        self.schedule = Schedule(
+            document, plan.get("schedule", []), self.ledger, plan.get("shut_in", [])
+        )
         for row in plan.get("past", {}).get("retained", []):
             self.schedule.retained |= Counter({row["crew"]: row["period"]})
         self.water = Water(document, self.schedule)

@@ -227,3 +227,49 @@ def test_random_fields_are_repeatable_and_their_wells_fit():
 @pytest.mark.parametrize(("draw", "least"), [(random_field, 30), (modern_field, 25)])
 def test_most_random_fields_have_a_plain_plan(draw, least):
     assert sum(any(plain_plans(draw(seed), seed, 1)) for seed in range(40)) >= least
+
+
+def choked():
+    """A lease holds back 40% in the first of two months, and gets half of that back in the 4th."""
+    lease = {"type": "produced_water", "volume": 100, "production": {"oil": 10}, "royalty": 0.25}
+    lease["shut_in"] = {"max_share": [0.4, 0], "recovered": 0.5, "after": 3}
+    document = {
+        "horizon": {"periods": 2, "step": "month"},
+        "discount_rate": 0.1,
+        "products": {"oil": {"price": 400, "cost": 40}},
+        "beyond": {"water_cost": 8, "prices": {"oil": 300}},
+        "nodes": {"lease": lease, "well": {"type": "disposal"}},
+        "arcs": [{"from": "lease", "to": "well"}],
+        "rules": {"takeaway": {"type": "limit", "series": "oil", "at_most": [6, 10]}},
+    }
+    flows = [document["arcs"][0] | {"period": t, "volume": v} for t, v in [(1, 60), (2, 100)]]
+    shut_in = [{"node": "lease", "well": None, "period": 1, "share": 0.4}]
+    return {"document": document, "plan": {"flows": flows, "shut_in": shut_in}}
+
+
+@pytest.mark.parametrize(("after", "comes"), [(3, 4), (1, 3)])
+def test_a_shut_in_by_arithmetic(after, comes):
+    case = choked()
+    change(case, "document.nodes.lease.shut_in.after", after)
+    by_month = {1: 6 * (300 - 40), 2: 10 * (300 - 40), comes: 2 * (225 - 40) - 20 * 8}
+    outcome = simulate(**case)
+    assert outcome.faults == []
+    assert outcome.objective["value"] == pytest.approx(
+        sum(amount / 1.1 ** ((month - 0.5) / 12) for month, amount in by_month.items())
+    )
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "fault"),
+    [
+        ("plan.shut_in.0.share", 0.39, "produced water"),
+        ("plan.shut_in.0.share", 0.39, "takeaway"),
+        ("plan.shut_in.0.period", 2, "max_share"),
+        ("plan.shut_in.0.node", "well", "cannot shut in"),
+        ("plan.shut_in.0.well", "x", "cannot shut in"),
+    ],
+)
+def test_the_rules_of_shut_ins(path, value, fault):
+    case = choked()
+    change(case, path, value)
+    assert fault in faults(**case)

@@ -73,7 +73,8 @@ class Units:
 
     def produced_water(self, name, node):
         holds = self.ledger.at_most if node.get("optional") else self.ledger.equal
-        holds(name, "produced water", self.out(name), self.now(node, "volume"))
+        volume = self.water.schedule.output(name, "flowback", self.water.period)
+        holds(name, "produced water", self.out(name), volume)
         self.ledger.earn(self.now(node, "price") * self.out(name))
 
     def wellpad(self, name, node):
