@@ -86,6 +86,40 @@ def test_an_idle_option_is_worth_nothing():
     study = shalewater.compare_without(skids(cost=50), "sk*", **QUICK)
     assert study.table["gain (USD)"].tolist() == [0]
     assert "The plan leaves it idle." in study.findings
+    assert "a price at which the plan would use it" in study.findings[-1]
+
+
+@pytest.mark.parametrize(
+    ("keys", "now", "most"),
+    [({"cost": 2, "price": 30}, 480, 9600), ({"price": 30}, 0, 9600)],
+)
+def test_what_a_node_earns_for_the_operator_raises_the_most_to_charge(keys, now, most):
+    """Each of the 240 m³ saves 10 at the well, and any `price` comes on top."""
+    document = skids(cost=50)
+    document["nodes"]["buyer"] = {"type": "discharge", **keys}
+    document["arcs"][0]["to"].append("buyer")
+    charges = rows(shalewater.compare_without(document, "buyer", **QUICK), "charge")
+    assert [row[1] for row in charges] == pytest.approx([now, most - now, most])
+
+
+def test_a_gain_that_rests_on_a_contract_says_so():
+    contract = {"type": "limit", "series": "desalinated", "nodes": ["skid"], "at_least": 10}
+    document = skids(lease_cost=0) | {"rules": {"deal": contract | {"shortfall_fee": 7}}}
+    study = shalewater.compare_without(document, "skid", **QUICK)
+    assert study.table["gain (USD)"].tolist() == pytest.approx([240 * 9 + 210])
+    assert "It saves 210 USD in shortfall fees, since the contract deal" in study.findings[0]
+
+
+def test_a_store_is_in_service_until_it_is_empty():
+    document = skids(cost=50)
+    document["nodes"]["pad"]["volume"] = [100, 0, 0]
+    document["nodes"] |= {
+        "pond": {"type": "storage"},
+        "well": {"type": "disposal", "cost": [9, 9, 1]},
+    }
+    document["arcs"] += [{"from": "pad", "to": "pond"}, {"from": "pond", "to": "well"}]
+    study = shalewater.compare_without(document, "pond", **QUICK)
+    assert "pond is in service in weeks 1 to 3." in study.findings[1]
 
 
 def test_a_duty_may_be_worth_less_than_nothing():
@@ -95,7 +129,7 @@ def test_a_duty_may_be_worth_less_than_nothing():
     study = shalewater.compare_without(document, ["lease", "skid"], **QUICK)
     assert study.table["gain (USD)"].tolist() == pytest.approx([1470 - 30])
     study = shalewater.compare_without(document, "lease", **QUICK)
-    assert "30 USD less. So it is no mere option" in study.findings[0]
+    assert "30 USD less. That is proved. It is no mere option" in study.findings[0]
 
 
 @pytest.mark.parametrize("name", ["skid", ["well", "skid"]])
@@ -104,6 +138,7 @@ def test_a_field_that_cannot_do_without_it_says_so(name):
     document["nodes"]["well"]["capacity"] = 100
     study = shalewater.compare_without(document, name, **QUICK)
     assert "so no gain can be given" in study.findings[0]
+    assert name == "skid" or "nodes.pad: " in study.findings[0]
     assert list(study.plans) == ["with"]
 
 
@@ -136,6 +171,13 @@ def test_with_the_schedule_held_the_gain_may_be_less():
     assert starts == {"with": 2, "without": 1, "held": 1}
 
 
+def test_no_schedule_is_held_that_would_leave_out_the_jobs_in_question():
+    document = late_skid() | {"schedule": {}, "gas_price": 20}
+    study = shalewater.compare_without(document, "pad", **QUICK)
+    assert rows(study, "worth") == [pytest.approx(["free", 0, 1700, 1700, 1700, 1700], abs=0.02)]
+    assert any("It has jobs of its own" in each for each in study.findings)
+
+
 def test_the_held_schedule_leaves_free_what_to_build():
     document = late_skid()
     document["nodes"]["plant"] = plant_or_well()["nodes"]["plant"]
@@ -166,6 +208,7 @@ def test_a_search_that_finds_nothing_still_gets_the_other_s_plan(monkeypatch):
     ("arguments", "told"),
     [
         (["--without", "skd"], "no node or type 'skd' to do without; did you mean 'skid'?"),
+        (["--without", "*"], "without *, the field has no node left"),
         (["--without", "skid", "--base"], "takes no other"),
         (["f.yaml", "--without", "skid"], "--without goes with one superstructure"),
     ],

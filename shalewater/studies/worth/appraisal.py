@@ -11,9 +11,10 @@ from shalewater.plan.verify import PlanCheck
 from shalewater.program.check.utilisation import utilisation
 from shalewater.program.data.program import Program
 from shalewater.results.balance import TOLERANCE
-from shalewater.results.results import Results, node_of
+from shalewater.results.results import HALF_DOLLAR, Results, node_of
+from shalewater.results.types import TermRow
 from shalewater.studies.engine.run import decisions
-from shalewater.studies.worth.pairs import Pairs
+from shalewater.studies.worth.pairs import Pairs, has_jobs
 
 
 class Use(NamedTuple):
@@ -29,7 +30,7 @@ class Use(NamedTuple):
 class Charge(NamedTuple):
     """Present values in USD, and the m³ that they fall on, each discounted as its money is."""
 
-    now: float  # the costs that the file books to the nodes, less their revenue
+    now: float  # the costs that the file books to the nodes, whose revenue stays the operator's
     more: float  # that would use up the gain
     volume: float
 
@@ -57,20 +58,22 @@ class Appraisal:
         assert plan
         self.with_it = Results(plan, units)
         self.without = Results(lesser, self.with_it.units) if lesser else None
+        self.has_jobs = has_jobs(program, nodes)
         self._discount = field.setting.discount
         self._program = program
 
     @cached_property
     def uses(self) -> list[Use]:
-        """The periods in which each node has equipment on site, or handles water."""
+        """The periods in which each node has equipment on site, or takes, holds or gives water."""
         results, found = self.with_it, []
         x = PlanCheck(self._program, decisions(results.data)).x
         for node in self.nodes:
             shares, volumes = utilisation(self._program, x, node), _handled(results, node)
-            counts = results.fleets.get(node)
+            counts, balance = results.fleets.get(node), results.balances[node]
             for t, volume in zip(results.periods, volumes, strict=True):
                 count = counts[t - 1] if counts else None
-                if count or volume > TOLERANCE or t in shares:
+                water = max(volume, balance.levels[t], balance.leaving[t - 1])
+                if count or water > TOLERANCE or t in shares:
                     found.append(Use(node, t, count, volume, shares.get(t)))
         return found
 
@@ -99,9 +102,19 @@ class Appraisal:
         gain, weight = self.free.gain, -self._program.weights["cost"]
         if gain is None or weight <= 0:
             return None
-        costs = _net_costs(self.with_it)
+        costs = (_net_cost(row) for row in self.with_it.data["terms"] if row["node"] in self.nodes)
         volume = sum(self._discount(t) * each for t, each in enumerate(self.volumes, 1))
-        return Charge(sum(costs[node] for node in self.nodes), gain / weight, volume)
+        return Charge(sum(max(cost, 0) for cost in costs), gain / weight, volume)
+
+    @property
+    def fees_saved(self) -> dict[str, float]:
+        """By contract, the shortfall fees that are paid without the nodes and not with them."""
+        if self.without is None:
+            return {}
+        before, after = _net_costs(self.without), _net_costs(self.with_it)
+        owed = (row["node"] for row in self.without.data.get("contracts", []) if row.get("fee"))
+        saved = {name: before[name] - after[name] for name in owed}
+        return {name: usd for name, usd in saved.items() if usd >= HALF_DOLLAR}
 
     def others(self, results: Results) -> dict[str, Handled]:
         """Return what the other nodes handle and cost in a plan, by their types."""
@@ -120,5 +133,9 @@ def _handled(results: Results, node: str) -> list[float]:
 def _net_costs(results: Results) -> dict[str, float]:
     costs: dict[str, float] = defaultdict(float)
     for row in results.data["terms"]:
-        costs[row["node"]] += {"cost": 1, "revenue": -1}.get(row["kind"], 0) * row["amount"]
+        costs[row["node"]] += _net_cost(row)
     return costs
+
+
+def _net_cost(row: TermRow) -> float:
+    return {"cost": 1, "revenue": -1}.get(row["kind"], 0) * row["amount"]

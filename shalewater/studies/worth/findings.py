@@ -47,15 +47,21 @@ def _gain(appraisal: Appraisal) -> Iterator[str]:
         return
     if gain <= -HALF_DOLLAR:
         yield f"With {name}, the field is worth {format_money(-gain)} less."
-        yield "So it is no mere option: it brings a cost or a duty even if it is left idle."
     elif gain < HALF_DOLLAR:
         yield f"The plans that were found gain nothing from {name}."
     else:
         yield f"With {name}, the field is worth {format_money(gain)} more."
     yield _proof(free)
+    if gain <= -HALF_DOLLAR:
+        yield "It is no mere option: it brings a cost or a duty even if it is left idle."
+    for contract, usd in appraisal.fees_saved.items():
+        fees = f"{format_money(usd)} in shortfall fees"
+        yield f"It saves {fees}, since the contract {contract} is still owed without it."
 
 
 def _held(appraisal: Appraisal) -> Iterator[str]:
+    if appraisal.has_jobs:
+        yield "It has jobs of its own, so the schedule without it is not held."
     if (held := appraisal.held) is None:
         return
     if held.gain is None:
@@ -112,7 +118,11 @@ def _displaced(appraisal: Appraisal) -> Iterator[str]:
 
 def _charge(appraisal: Appraisal) -> Iterator[str]:
     charge, results = appraisal.charge, appraisal.with_it
-    if not (charge and appraisal.without) or charge.more < HALF_DOLLAR:
+    if not (charge and appraisal.without):
+        return
+    if charge.more < HALF_DOLLAR:
+        if not appraisal.uses:
+            yield "To find a price at which the plan would use it, see sweep --break-even."
         return
     volume = results.volume
 
@@ -123,9 +133,12 @@ def _charge(appraisal: Appraisal) -> Iterator[str]:
         return f"{format_money(usd)} ({price} USD per {volume.symbol})"
 
     yield f"The most that could be charged for it is {amount(charge.now + charge.more)}."
-    yield f"That is {amount(charge.more)} more than the file has it cost."
+    if charge.now >= HALF_DOLLAR:
+        yield f"That is {amount(charge.more)} more than the file has it cost."
     economic = results.objective["economic_profit"] - appraisal.without.objective["economic_profit"]
     if abs(economic - charge.more) >= HALF_DOLLAR:
         yield f"In economic profit alone, these two plans differ by {amount(economic)}."
+    if charge.volume and results.discount_rate:
+        yield f"The price per {volume.symbol} is paid as the water comes, and the sum is its NPV."
     if charge.volume:
         yield "A plan that uses less of it may bear a higher price: see sweep --break-even."

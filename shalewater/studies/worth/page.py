@@ -27,7 +27,7 @@ def make_study(field: Superstructure, appraisal: Appraisal) -> Study:
     with_it, without, held = appraisal.with_it, appraisal.without, appraisal.held
     gains, uses = _gains(appraisal), _uses(appraisal)
     page = Page(
-        title_of(field, f"What {appraisal.name} is worth"),
+        title_of(field, f"The worth of {appraisal.name}"),
         "The field with it, and without it" + npv.basis(with_it.discount_rate),
         cards=_cards(appraisal),
         warnings=[f"With it: {each}" for each in with_it.warnings],

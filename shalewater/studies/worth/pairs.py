@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from shalewater.program.data.program import Program
 from shalewater.results.types import Decisions
 from shalewater.studies.engine.run import Effort, Outcome, Run, decisions
 from shalewater.studies.engine.runner import Runner, for_sharing
@@ -38,12 +39,18 @@ class Pairs(NamedTuple):
     """With the schedule held as it is without the nodes. None if there is no such schedule."""
 
 
-def solve_pairs(runner: Runner, runs: Sequence[Run | Outcome]) -> Pairs:
+def has_jobs(program: Program, nodes: Sequence[str]) -> bool:
+    """Return whether the nodes need a crew. The schedule without them would leave them idle."""
+    crew_model = program.crew_model
+    return any(crew_model.sites[job.site] in nodes for job in crew_model.jobs)
+
+
+def solve_pairs(runner: Runner, runs: Sequence[Run | Outcome], *, hold: bool = True) -> Pairs:
     """Solve the two `runs`, the one with the nodes first, freely and with the schedule held."""
     free = Pair(*runner.map("solving with it and without it", runs))
     free = _offer(runner, "searching on from each other's plans", runs, free, free[::-1], "solve")
     free = _exchange(runner, runs, free)
-    plan = free.without.plan
+    plan = free.without.plan if hold else None
     if not (plan and free.with_it.plan and (plan["schedule"] or free.with_it.plan["schedule"])):
         return Pairs(free, None)
     schedule: Decisions = {"schedule": plan["schedule"], "flows": [], "equipment": []}

@@ -20,7 +20,7 @@ from shalewater.studies.engine.runner import Runner
 from shalewater.studies.engine.study import Study, finish
 from shalewater.studies.worth import page
 from shalewater.studies.worth.appraisal import Appraisal
-from shalewater.studies.worth.pairs import solve_pairs
+from shalewater.studies.worth.pairs import has_jobs, solve_pairs
 
 
 def compare_without(
@@ -57,6 +57,8 @@ def compare_without(
     types = {node: keys["type"] for node, keys in field.to_dict()["nodes"].items()}
     chosen = {node for each in names for node in nodes_named(each, types, "to do without")}
     nodes = [node for node in types if node in chosen]
+    if len(nodes) == len(types):
+        raise InputError(f"without {joined(names)}, the field has no node left to compare with")
     options = Options("auto", time_limit, gap, seed, workers, work, appraise=False)
     at_once = min(options.processes, 2)
     options = replace(options, workers=options.processes // at_once)
@@ -64,7 +66,7 @@ def compare_without(
     program = api.compile_field(field)[1]
     runs = [make_run(field, options), _run_without(field, program, nodes, options)]
     with runner:
-        pairs = solve_pairs(runner, runs)
+        pairs = solve_pairs(runner, runs, hold=not has_jobs(program, nodes))
     if pairs.free.with_it.plan is None:
         raise pairs.free.with_it.error()
     appraisal = Appraisal(field, program, joined(names), nodes, pairs, units)
@@ -84,6 +86,6 @@ def _run_without(
     try:
         lesser = api.load(document, scenario="without")
     except InputError as error:  # some water may have lost its only way out
-        return Outcome("invalid", [each.cause for each in error.problems])
+        return Outcome("invalid", [str(replace(each, place=None)) for each in error.problems])
     lesser.scenario = field.scenario
     return make_run(lesser, options)
