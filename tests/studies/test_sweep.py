@@ -61,6 +61,13 @@ def test_the_break_even_is_where_the_plant_pays_its_capital():
     assert "treatment enters the plan at 7 USD/m3." in study.findings[-1]
 
 
+def test_a_break_even_in_a_grid_says_where_the_other_paths_stand():
+    vary = {"nodes.well.cost": [1, 20], "nodes.pad.volume": [100, 50]}
+    study = shalewater.sweep(plant_or_well(), vary, break_even="plant", gap=0, workers=1)
+    assert study.findings[-2].endswith("plant enters the plan at 7.")
+    assert study.findings[-1].endswith("from nodes.well.cost = 1 and nodes.pad.volume = 100.")
+
+
 def test_a_third_plan_between_two_moves_the_break_even():
     """With a cheap well for 60 m³, the plant must wait until the other 40 cost 400 USD."""
     document = plant_or_well()

@@ -9,7 +9,7 @@ from shalewater.measures.display import format_number, unit_symbol
 from shalewater.network.superstructure import Superstructure
 from shalewater.plan.plan import Plan
 from shalewater.report.core import plot
-from shalewater.report.core.page import Chart, Column, Page, Table, named
+from shalewater.report.core.page import Chart, Column, Page, Table, joined, named
 from shalewater.report.tables import npv
 from shalewater.studies.engine.page_parts import (
     failure_warnings,
@@ -81,8 +81,8 @@ def make_study(
         findings[0] += f" Their values run from {low} to {high} USD."
     if any(each.status == "feasible" for each in outcomes):
         findings[0] += " Those marked feasible are the best found, and not proved optimal."
-    if wanted:
-        findings += [*map(_in_words, found)] or [f"{wanted} neither enters nor leaves the plan."]
+    if wanted and isinstance(grid, Grid):
+        findings += _break_evens(grid, found, wanted)
     if isinstance(grid, Cases):
         charts = [_by_case(grid, outcomes)]
     else:
@@ -116,6 +116,14 @@ def _basis(field: Superstructure, grid: Grid | Cases) -> str:
     if "discount_rate" in grid.paths:
         return "; money is net present value (NPV) at each run's rate"
     return npv.basis(field.setting.discount_rate)
+
+
+def _break_evens(grid: Grid, found: Sequence[BreakEven], wanted: str) -> list[str]:
+    lines = [*map(_in_words, found)] or [f"{wanted} neither enters nor leaves the plan."]
+    if len(grid.paths) > 1 and not grid.tornado:
+        held = [f"{path} = {cell_value(at)}" for path, at in grid.changes(grid.centre).items()]
+        lines.append(f"The search for a break-even varies one path at a time, from {joined(held)}.")
+    return lines
 
 
 def _in_words(entry: BreakEven) -> str:
