@@ -185,7 +185,7 @@ class Results:
 
     @cached_property
     def shut_ins(self) -> ShutIns:
-        return ShutIns(self.data)
+        return ShutIns(self.data, self.periods)
 
     @cached_property
     def prices(self) -> dict[str, list[float]]:

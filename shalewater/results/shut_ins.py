@@ -28,11 +28,12 @@ class HeldBack(NamedTuple):
 class ShutIns:
     """A plan's shut-ins. It is false if there are none."""
 
-    def __init__(self, data: PlanData) -> None:
+    def __init__(self, data: PlanData, periods: range) -> None:
         dearest_first = sorted(data.get("curtailment", []), key=lambda row: -row["cost"])
         self.nodes = {row["node"]: row for row in dearest_first}
         self.cost = sum(row["cost"] for row in self.nodes.values())
-        self.rows = [row for row in data.get("shut_in", []) if row["share"] > LEAST_SHARE]
+        inside = (row for row in data.get("shut_in", []) if row["period"] in periods)
+        self.rows = [row for row in inside if row["share"] > LEAST_SHARE]
         self.held: dict[str, dict[str, HeldBack]] = {}
         """By what is held back, with the water last, and then by node."""
         later = {(row["node"], row["name"]): row.get("beyond", 0.0) for row in data["series"]}

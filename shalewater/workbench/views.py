@@ -98,9 +98,6 @@ def _plan_cards(history: Sequence[HistoryStep]) -> list[View]:
     plan, scope = step.plan, ", given the changes" if step.changes else ""
     status = "Proved optimal" if plan.status == "optimal" else "It holds"
     cards = [_card("Value", plan.value, status), _bound_card(plan.value, plan.bound, scope)]
-    if "curtailment" in data_of(plan):
-        results = results_of(plan)
-        cards.append(_card("Cost of shut-ins", results.shut_ins.cost, shut_in_tables.who(results)))
     here, count = plan.restarts
     if count and plan.status != "optimal":
         note = (
@@ -114,6 +111,9 @@ def _plan_cards(history: Sequence[HistoryStep]) -> list[View]:
         if other and (label == "Difference" or other != alike[-1:]):
             note = f"From plan {other[0].number}"
             cards.append(_card(label, plan.value - other[0].plan.value, note, "+"))
+    if "curtailment" in data_of(plan):
+        results = results_of(plan)
+        cards.append(_card("Cost of shut-ins", results.shut_ins.cost, shut_in_tables.who(results)))
     return cards
 
 

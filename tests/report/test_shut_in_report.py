@@ -78,7 +78,13 @@ def test_a_comparison_has_shut_ins_in_its_totals_and_as_a_source(choked, flowing
     tables = shalewater.compare({"choked": choked, "flowing": flowing}).tables
     assert tables["comparison"]["cost of shut-ins (USD)"].tolist() == pytest.approx([140, 0])
     gains = tables["comparison_difference"].set_index("item")["gain (USD)"]
-    assert gains[gains != 0].to_dict() == {"production shut in": 140, "disposal": -40}
+    assert gains[gains != 0].to_dict() == {"shut-ins": 140, "disposal": -40}
+
+
+def test_an_edited_share_outside_the_horizon_is_not_listed(choked):
+    data = choked.to_dict()
+    data["shut_in"] = [*data["shut_in"], {"node": "pad", "period": 10**9, "share": 0.5}]
+    assert shalewater.read_plan(data).report().tables["shut_in"]["period (week)"].tolist() == [2]
 
 
 def test_a_gas_lease_that_never_flows_is_reported_in_mcf_and_as_a_choice():

@@ -202,7 +202,7 @@ def test_a_drag_that_needs_a_shut_in_shows_it_and_saves_it(bench, do, file):
     bench.watch.poll()
     do("solve", seconds=60)
     do("pin", job=["pad", "a"], start=2, crew="red")
-    card = views.state(bench)["cards"][2]
+    card = views.state(bench)["cards"][-1]
     assert (card["value"], card["note"]) == ("400", "pad, in week 3")
     field = bench.step.version.field
     assert NetworkView(field, bench.step.plan).in_period(3)["shut_in"] == [["pad", "40% of a"]]

@@ -35,7 +35,7 @@ def shut_in_by_node(results: Results) -> Chart | None:
     """Return a chart of each node's largest share that is shut in, by period."""
     shares = {node: [0.0] * len(results.periods) for node in results.shut_ins.nodes}
     for (t, node, _), share in results.shut_ins.shares().items():
-        if node in shares and t in results.periods:
+        if node in shares:
             shares[node][t - 1] = max(shares[node][t - 1], 100 * share)
     if len(shares) < 2:
         return None

@@ -17,7 +17,7 @@ from shalewater.results.types import JobChange
 _SIGNS = {"revenue": 1, "cost": -1, "eco_cost": -1, "social": 1}
 _LABELS = {"eco_cost": "eco-cost of {}", "social": "social profit: {}"}
 _WEIGHTS, _UNBOOKED = "the file's weights", "not in the ledger"
-_SHUT_IN = "production shut in"
+_SHUT_IN = "shut-ins"
 _NAMED_WELLS = 2
 """The page names this many wells of a job. The spreadsheet names them all."""
 _NAMED_SOURCES = 3

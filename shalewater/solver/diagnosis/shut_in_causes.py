@@ -6,6 +6,7 @@ goes to the best lease only, and is worth nothing if another limit binds behind 
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -30,7 +31,7 @@ _LEAST_GAIN = 0.01
 _NOTICEABLE = 1e-3
 """A share has fallen if it loses this part of what the plan gives it."""
 _REACH = 10.0
-"""No column moves by more than this many times the plan's largest, which keeps the LP bounded."""
+"""No column moves by more than this many times the largest amount, so the LP is bounded."""
 
 
 class _UnsolvedError(Exception):
@@ -41,11 +42,9 @@ def shut_in_causes(program: Program, x: Vector, budget: Budget) -> list[Cause]:
     """Return why the shares of `x` are held back. Those that were not settled have no cause."""
     causes: list[Cause] = []
     if len(shut_columns(program, x)) and not budget.spent:
-        try:
+        with suppress(_UnsolvedError):  # what was found until then is kept
             for cause in _causes(_Reopening(program, x, budget)):
                 causes.append(cause)
-        except _UnsolvedError:
-            pass
     return causes
 
 
@@ -83,7 +82,7 @@ class _Reopening:
         return self._highs.solution()
 
     def without(self, limits: Iterable[Label], *, slack: bool) -> Vector:
-        """Return the best change without these limits, and with `slack` without those not met."""
+        """Return the best change without these limits. `slack` lifts those that do not bind too."""
         lifted = [row for limit in limits for row in self.limits[limit]]
         rows, form = np.array([*lifted, *(self._slack if slack else [])], np.intp), self._form
         self._highs.set_rows(rows, np.full(len(rows), -np.inf), np.full(len(rows), np.inf))
@@ -112,7 +111,7 @@ class _Reopening:
 
 
 def _changes_from(program: Program, x: Vector) -> LinearModel:
-    """Return the LP of a change from `x`. No change is feasible, even if `x` uses a tolerance."""
+    """Return the LP of a change from `x`. It allows `x` itself, even if that misses a rule."""
     form, mixing = LinearModel.of(program, crews=False).relaxed(), mixing_at(program, x)
     held, activity = held_columns(program), form.rows @ x
     reach = _REACH * max(abs(x).max(), abs(form.rows).max())
