@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import pickle
 import time
@@ -25,9 +26,11 @@ if TYPE_CHECKING:
     from shalewater.network.quality import KnownConcentrations
     from shalewater.plan.plan import Plan, PlanSource
     from shalewater.plan.verify import PlanCheck, Verdict
+    from shalewater.plugin import Unit
     from shalewater.program.data.program import Program
     from shalewater.report.core.report import Report
     from shalewater.results.types import Decisions, PlanData
+    from shalewater.solver.methods.least_shut_in import FreedField
     from shalewater.solver.processes.pool import WorkerPool
 
 _BUILD_GRACE_SECONDS = 1.5
@@ -36,6 +39,8 @@ _LARGE_COLUMNS = 200_000
 """From this size, the memory that a model leaves behind is worth the seconds to free it."""
 _SENSITIVITY_SECONDS = 30
 """The time for a model's duals, and for the sensitivity analysis of `reprice`."""
+_SHUT_IN_SECONDS = 3, 20
+"""The least and the most time in which to find what a field with no plan would have to shut in."""
 
 
 def load(
@@ -90,8 +95,12 @@ def compile_field(
     field: Superstructure | Model | Source,
     plan: Decisions | None = None,
     tick: Callable[[], None] = lambda: None,
+    units: Mapping[str, Unit] | None = None,
 ) -> tuple[Model, Program]:
-    """Return the model, and its program for the periods that follow any `past` in `plan`."""
+    """Return the model, and its program for the periods that follow any `past` in `plan`.
+
+    `units` take the place of the field's own, by node.
+    """
     from shalewater.model.build import Model
     from shalewater.model.compile import compile_model
     from shalewater.plan import history
@@ -99,14 +108,61 @@ def compile_field(
     plan = cast("PlanData", plan or {})  # its keys beyond the decisions are all optional
     until = history.last_past_period(plan)
     with memory.collector_paused():
-        if until and isinstance(field, Model):
-            raise InputError("a plan from `replan` needs the superstructure, not a model of it")
-        if not isinstance(field, Superstructure | Model):
-            field = load(field)
-        found = () if isinstance(field, Model) else history.past_qualities(network_of(field), plan)
-        placed, fleets = history.placed_orders(plan), history.fleet_pasts(plan)
-        model = _build(field, found, _tick=tick, _until=until, _placed=placed, _fleets=fleets)
+        if isinstance(field, Model):
+            if until:
+                raise InputError("a plan from `replan` needs the superstructure, not a model of it")
+            return field, compile_model(field, tick)
+        field = field if isinstance(field, Superstructure) else load(field)
+        network = network_of(field)
+        model = _build(
+            field,
+            history.past_qualities(network, plan),
+            _tick=tick,
+            _until=until,
+            _placed=history.placed_orders(plan),
+            _fleets=history.fleet_pasts(plan),
+            _recoveries=history.past_recoveries(plan),
+            _units={**history.once_shut_in(network, plan), **(units or {})},
+        )
         return model, history.after_past(compile_model(model, tick), plan)
+
+
+def free_shut_ins(
+    field: Superstructure, plan: Decisions | None = None, tick: Callable[[], None] = lambda: None
+) -> FreedField | None:
+    """Compile the field with its nodes free to be shut in. Return None if that changes nothing."""
+    from shalewater.network.shut_in_keys import free_to_shut_in, shut_in_key, shut_in_of
+    from shalewater.solver.methods.least_shut_in import FreedField
+
+    network = network_of(field)
+    try:
+        if not (units := free_to_shut_in(network)):
+            return None
+        program = compile_field(field, plan, tick, units)[1]
+    except InputError:  # then adding the key is no way out
+        return None
+    keys = {name: key for name, unit in units.items() if (key := shut_in_key(unit))}
+    stated = {name: shut_in_of(unit) for name, unit in network.units.items()}
+    allowed = {name: each.max_share for name, each in stated.items() if each}
+    return FreedField(program, keys, allowed, program.crew_model.until)
+
+
+def _shut_in_reasons(field: Superstructure, options: Options, began: float) -> list[str]:
+    """Say what a field with no plan would have to shut in, if the time allows it to be found."""
+    from shalewater.solver.budget import Budget
+    from shalewater.solver.methods.least_shut_in import shut_in_reasons
+
+    least, most = _SHUT_IN_SECONDS
+    budget = Budget(min(max(began + options.seconds - time.time(), least), most))
+
+    def check_time() -> None:
+        if budget.spent:
+            raise TimeoutError
+
+    with contextlib.suppress(TimeoutError, KeyboardInterrupt):  # the verdict stands without it
+        if freed := free_shut_ins(field, tick=check_time):
+            return shut_in_reasons(freed, budget)
+    return []
 
 
 def check_solvable(field: Superstructure) -> None:
@@ -259,7 +315,9 @@ def solve_with(
         model, program = compile_field(field, tick=check_time)
         origin = Origin.of(model, options.recorded, {})
         origin.run.update(changes_to(model, program, build))
-        if may_be_changed(model):
+        # A model that is built again would lack the caller's changes.
+        unchanged = None if may_be_changed(model) else model.superstructure
+        if unchanged is None:
             options = options.with_time_to_load(len(program.lower))
         del model
         if len(program.lower) >= _LARGE_COLUMNS:
@@ -281,6 +339,9 @@ def solve_with(
         )
         try:
             save(plan := supervisor.solve(workers))
+        except InfeasibleError as error:
+            more = _shut_in_reasons(unchanged, options, began) if unchanged else []
+            raise InfeasibleError(*error.reasons, *more) from None
         except KeyboardInterrupt:  # it came just as the run was ending
             if supervisor.best is None:
                 raise

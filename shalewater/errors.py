@@ -170,6 +170,11 @@ def _within(a: str, b: str, edits: int) -> bool:
     return any(_within(*rest, edits - 1) for rest in rests)
 
 
+def in_one_line(reasons: Sequence[str]) -> str:
+    """Join the reasons why no plan exists. One in brackets introduces those that follow it."""
+    return "; ".join(reasons).replace(":); ", ":) ")
+
+
 def listed(names: Sequence[str], most: int | None = None) -> str:
     """Return text such as `a, b, c`, or `a, b and 7 more` if there are many more than `most`."""
     if most is None or len(names) <= most + 1:

@@ -25,6 +25,7 @@ from shalewater.plugin.unit import min_quality_of
 from shalewater.program.data.arrays import Label
 from shalewater.program.data.leases import FleetPast
 from shalewater.program.data.semicontinuous import widest_span
+from shalewater.program.data.shut_ins import RecoveryTerms
 from shalewater.results.types import BuiltRow
 
 Tick = Callable[[], None]
@@ -47,11 +48,14 @@ class Model:
         _until: int = 0,
         _placed: Mapping[str, BuiltRow] | None = None,
         _fleets: Mapping[str, FleetPast] | None = None,
+        _recoveries: Mapping[tuple[str, int], RecoveryTerms] | None = None,
+        _units: Mapping[str, Unit] | None = None,
     ) -> None:
         self.superstructure = superstructure
         """The field that the model was built from."""
         network = network_of(superstructure)
-        draft = ModelDraft(network, _until, _placed or {}, _fleets or {})
+        draft = ModelDraft(network, _until, _placed or {}, _fleets or {}, _recoveries or {})
+        units = {**network.units, **(_units or {})}
         draft.pyomo.node = pyo.Block(list(network.units))
         self._water, self._crews = Water(draft, _found or ()), CrewBuilder(draft)
         flat, building = network.flat, draft.sources.building
@@ -62,7 +66,7 @@ class Model:
 
         def build_node(name: str) -> None:
             _tick()
-            unit = network.units[name]
+            unit = units[name]
             with building(unit, name, draft.pyomo.node[name], "nodes", name):
                 _build_node(NodeScope(self._water, self._crews, name), unit, self._water)
                 if draft.sources.of_plugin(name):

@@ -18,6 +18,7 @@ from shalewater.plugin import Expression, Stream
 from shalewater.program.data.arrays import Label
 from shalewater.program.data.leases import FleetPast, Lease
 from shalewater.program.data.program import Account
+from shalewater.program.data.shut_ins import RecoveryTerms
 from shalewater.program.data.window_limits import WindowLimit
 from shalewater.results.types import BuiltRow
 
@@ -48,6 +49,8 @@ class ModelDraft:
     placed: Mapping[str, BuiltRow] = field(default_factory=dict)
     """By node or arc, a plan's row of `built` for each order that was placed by then."""
     fleet_pasts: Mapping[str, FleetPast] = field(default_factory=dict)
+    recoveries: Mapping[tuple[str, int], RecoveryTerms] = field(default_factory=dict)
+    """By node and period, the terms of the shut-ins that were made by then."""
     dated: dict[tuple[Account, int], list[Expression]] = field(default_factory=_lists)
     """The ledger by period up to `until`. What belongs to no period is under 0."""
     later: dict[Account, list[Expression]] = field(default_factory=_lists)

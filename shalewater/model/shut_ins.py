@@ -13,7 +13,7 @@ from shalewater.plugin import Activity, Expression, Recovery, Scope, ShutInKeys
 from shalewater.plugin.node import GAS
 from shalewater.plugin.shut_in import DEFERRED, SHUT_IN
 from shalewater.program.data.arrays import Indices, Label, Vector
-from shalewater.program.data.shut_ins import MOST_PARTS, NO_COLUMN, JobShares, ShutIn
+from shalewater.program.data.shut_ins import MOST_PARTS, NO_COLUMN, JobShares, RecoveryTerms, ShutIn
 
 
 class _Quantity(NamedTuple):
@@ -33,9 +33,11 @@ class ShutInVariables:
         if node.name in draft.shut_ins:
             raise ValueError("`shut_in` may be called only once")
         draft.shut_ins[node.name] = self
-        self._draft, self._node, self._jobs, self._keys = draft, node, jobs, keys
+        self._draft, self._node, self._jobs = draft, node, jobs
         # What was held back in the past stays so, whatever the file now allows.
         self._most = {t: 1.0 if t <= draft.until else keys.max_share[t] for t in node.periods}
+        terms = RecoveryTerms(keys.recovered, keys.after)
+        self._terms = {t: draft.recoveries.get((node.name, t), terms) for t in node.periods}
         self._own: dict[int, Any] | None = None
         self._shares: dict[int, dict[int, Any]] = {}
         self._quantities: dict[str, _Quantity] = {}
@@ -89,17 +91,18 @@ class ShutInVariables:
         return found
 
     def defer(self, name: str, held: Mapping[int, Expression]) -> Recovery:
-        node, keys, unit = self._node, self._keys, GAS if name == "gas" else "m3"
+        node, terms, unit = self._node, self._terms, GAS if name == "gas" else "m3"
         held = {t: each for t, each in held.items() if not isinstance(each, int | float) or each}
         for t, amount in held.items():
             node.record(SHUT_IN.format(name), t, amount, unit=unit)
-        if not (keys.recovered and held):
+        back = {t: terms[t].recovered * each for t, each in held.items() if terms[t].recovered}
+        if not (back and node.setting.beyond):
             return Recovery(0, 0)
         end, discount = node.periods.stop, node.setting.discount
-        amount = keys.recovered * total(held.values())
+        amount = total(back.values())
         node.record(DEFERRED.format(name), end, amount, unit=unit)
-        later = (discount(max(t + keys.after, end)) / discount(end) * held[t] for t in held)
-        return Recovery(amount, keys.recovered * total(later))
+        later = (discount(max(t + terms[t].after, end)) / discount(end) * back[t] for t in back)
+        return Recovery(amount, total(later))
 
     def compiled(self, column: Mapping[int, int]) -> ShutIn:
         """Return the shut-in in columns. `column` has each variable's, by its `id`."""
@@ -121,7 +124,8 @@ class ShutInVariables:
                 held=columns(each.held for each in quantities),
             )
         most = np.array([*self._most.values()], float)
-        return ShutIn(self._node.name, most, columns([self._own or {}])[0], jobs)
+        own = columns([self._own or {}])[0]
+        return ShutIn(self._node.name, most, own, jobs, tuple(self._terms.values()))
 
     def restate(self, constraints: Any) -> None:
         """Write what the jobs hold back as bilinear constraints, for those who read the model."""

@@ -12,15 +12,18 @@ from shalewater.document.core.ports import Port
 from shalewater.errors import InputError, no_such
 from shalewater.model.scopes import level_name
 from shalewater.network.quality import KnownConcentrations
+from shalewater.network.shut_in_keys import shut_in_of, with_max_share
 from shalewater.network.superstructure import Network
 from shalewater.plan.decisions import mistimed_orders, to_assignments, to_point
 from shalewater.plan.transit import found_in_transit
+from shalewater.plugin import Unit
 from shalewater.program.check import feasibility
 from shalewater.program.check.schedule_rules import schedule_violations
 from shalewater.program.data.arrays import Indices, Vector
 from shalewater.program.data.crews import Assignment, Stop
 from shalewater.program.data.leases import FleetPast
 from shalewater.program.data.program import Account, Program
+from shalewater.program.data.shut_ins import RecoveryTerms
 from shalewater.program.transform import fixing
 from shalewater.readers.names import plain_name
 from shalewater.results.types import BuiltRow, Decisions, EquipmentRow, PlanData, ScheduleRow
@@ -67,6 +70,34 @@ def fleet_pasts(plan: PlanData) -> dict[str, FleetPast]:
     counts = counts_by_fleet(row for row in plan["equipment"] if row["period"] <= until)
     arriving = counts_by_fleet(plan["past"].get("arriving", []))
     return {name: FleetPast(counts[name], arriving[name]) for name in {**counts, **arriving}}
+
+
+def past_recoveries(plan: PlanData) -> dict[tuple[str, int], RecoveryTerms]:
+    """Return by node and period the terms on which the shut-ins of the plan's past were made.
+
+    If the plan states no terms, as one that was written by hand may not, the field's apply.
+    """
+    if "recoveries" not in plan:
+        return {}
+    stated = {
+        (row["node"], row["period"]): RecoveryTerms(row["recovered"], row["after"])
+        for row in plan["recoveries"]
+    }
+    return {at: stated.get(at, RecoveryTerms(0, 0)) for at in _past_shut_ins(plan)}
+
+
+def once_shut_in(network: Network, plan: PlanData) -> dict[str, Unit]:
+    """Return the units that were shut in in the plan's past, and that the file no longer lets be.
+
+    Each has a shut-in that allows nothing more, so that the model can hold what has happened.
+    """
+    nodes = dict.fromkeys(node for node, _ in _past_shut_ins(plan) if node in network.units)
+    return with_max_share(network, (n for n in nodes if not shut_in_of(network.units[n])), 0)
+
+
+def _past_shut_ins(plan: PlanData) -> list[tuple[str, int]]:
+    until, rows = last_past_period(plan), plan.get("shut_in", [])
+    return [(row["node"], row["period"]) for row in rows if row["share"] and row["period"] <= until]
 
 
 def after_past(program: Program, plan: PlanData) -> Program:

@@ -10,7 +10,7 @@ from shalewater.program.check.violation import Violation
 from shalewater.program.data.arrays import Indices, Vector
 from shalewater.program.data.program import Program
 from shalewater.program.data.shut_ins import NO_COLUMN, ShutIn
-from shalewater.results.types import ShutInRow
+from shalewater.results.types import RecoveryRow, ShutInRow
 
 _DECIMALS = 12
 """A share may be one of millions of m³."""
@@ -43,6 +43,17 @@ def shut_in_rows(program: Program, x: Vector) -> list[ShutInRow]:
                 for well in wells
             ]
     return rows
+
+
+def recovery_rows(program: Program, rows: Iterable[ShutInRow]) -> list[RecoveryRow]:
+    """Return the terms on which what these rows hold back is produced in the end, if any is."""
+    used = {(row["node"], row["period"]) for row in rows}
+    return [
+        {"node": each.node, "period": t, "recovered": recovered, "after": after}
+        for each in program.shut_ins
+        for t, (recovered, after) in enumerate(each.recoveries, 1)
+        if recovered and (each.node, t) in used
+    ]
 
 
 def enter_shut_in(program: Program, rows: Iterable[ShutInRow], x: Vector) -> list[Violation]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from shalewater.plan.decisions import built_rows, schedule_rows, to_point, to_rows
 from shalewater.plan.plan import Objective
+from shalewater.plan.shut_in import recovery_rows
 from shalewater.program.check import feasibility
 from shalewater.program.check.schedule_rules import schedule_violations
 from shalewater.program.check.violation import Violation
@@ -142,6 +143,8 @@ class PlanCheck:
         }
         if self.program.window_limits.each:
             data["contracts"] = list(self._contracts())
+        if data["shut_in"]:
+            data["recoveries"] = recovery_rows(self.program, data["shut_in"])
         if self.program.leases:
             data["leases"] = [
                 {"node": name, "min_term": lease.min_term, "lead_time": lease.lead_time}

@@ -164,6 +164,17 @@ class ShutInRow(TypedDict):
     """It is `null` for a node as a whole. Each well of a job has a row, with the job's share."""
 
 
+class RecoveryRow(TypedDict):
+    """The terms of a node's shut-in in one period. A replan keeps those of its past."""
+
+    node: str
+    period: int
+    recovered: Annotated[float, {"minimum": 0, "maximum": 1}]
+    """The share of what is held back that is produced in the end."""
+    after: Annotated[float, {"minimum": 0}]
+    """The periods until then."""
+
+
 class TermRow(TypedDict):
     """A line of the ledger."""
 
@@ -547,6 +558,8 @@ class PlanData(Decisions, total=False):
     """Each contract or permit in each of its windows."""
     leases: list[LeaseRow]
     """The fleets that have a minimum term or a lead time."""
+    recoveries: list[RecoveryRow]
+    """The shut-ins of which some part is produced in the end."""
     left_out: list[LeftOutRow]
     """The wells that are not fractured, and why."""
     curtailment: list[CurtailmentRow]

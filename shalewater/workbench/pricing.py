@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -25,6 +26,7 @@ class Pricer:
     def __init__(self, field: Superstructure) -> None:
         model, self.program = api.compile_field(field)
         self._origin = Origin.of(model, {}, {})
+        self._freed = cache(partial(api.free_shut_ins, field))
 
     def price(self, plan: Plan, changes: Changes, began: float, name: str) -> Plan:
         """Return a plan near `plan` that has these changes. It holds, but has no bound.
@@ -37,7 +39,8 @@ class Pricer:
         assignments = rearrange(program.crew_model, assignments, self._pins(changes))
         assignments = sorted(assignments, key=lambda assignment: assignment.start)
         sizes = self._enter_builds(changes, x)
-        check, warnings = price_schedule(program, x, assignments, sizes, time.monotonic() - began)
+        waited = time.monotonic() - began
+        check, warnings = price_schedule(program, x, assignments, sizes, waited, self._freed)
         origin = replace(self._origin, run=self._origin.run | {"name": name})
         return assemble_plan(check, origin, None, 0.0, warnings=warnings)
 

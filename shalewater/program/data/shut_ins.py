@@ -20,6 +20,13 @@ MOST_PARTS = 20_000
 """Up to this many, the program has a column for each job, start and period. It is then exact."""
 
 
+class RecoveryTerms(NamedTuple):
+    """The share of a period's shut-in that is produced in the end, and the periods until then."""
+
+    recovered: float
+    after: float
+
+
 class Parts(NamedTuple):
     """Each job, start and period in which something may be held back. They count from 0."""
 
@@ -87,6 +94,8 @@ class ShutIn:
     shares: Indices
     """Columns, by period: the share for the node as a whole, or `NO_COLUMN`."""
     jobs: JobShares | None
+    recoveries: tuple[RecoveryTerms, ...]
+    """By period. Those of a replan's past are the ones that held then."""
 
     @property
     def share_columns(self) -> Indices:

@@ -91,6 +91,12 @@ class Relaxation:
         self.on_solution: Callable[[Vector], object] = lambda x: None
         self.offered: Vector | None = None
 
+    def rule_out(self, budget: Budget) -> None:
+        """Prove that no plan exists, if the LP has no solution. With no costs it is quicker."""
+        form = replace(self.form.relaxed(), cost=np.zeros_like(self.form.cost))
+        if self._is_infeasible(Highs(form, **self.tuning).solve(budget), form, budget):
+            self.channel.prove(-math.inf)
+
     def cut(self, budget: Budget, first_cuts: Matrix | None = None) -> None:
         """Solve the LP, add the cuts that it violates, and repeat. Keep the binding cuts."""
         program, form = self.program, self.form

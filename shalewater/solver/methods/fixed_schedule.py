@@ -12,8 +12,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from shalewater.errors import NoPlanError
+import numpy as np
+
+from shalewater.errors import NoPlanError, in_one_line
 from shalewater.program.data.arrays import Indices, Vector
+from shalewater.program.data.capacity_options import columns_of
 from shalewater.program.data.crews import Assignment
 from shalewater.program.data.program import Program
 from shalewater.program.transform.fixing import with_fixed_columns
@@ -29,6 +32,7 @@ from shalewater.solver.subproblem.orders import same_sizes
 
 if TYPE_CHECKING:
     from shalewater.plan.verify import PlanCheck
+    from shalewater.solver.methods.least_shut_in import FreedField
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,7 @@ class FixedScheduleParams:
     max_seconds: float = 90  # its limit for the first plan of a large field
     improving_ratio: float = 0.5  # it then improves that plan for this share of the time taken
     diagnosis_seconds: float = 1.5
+    shut_in_seconds: float = 5  # to find how much would have to be shut in
 
 
 PARAMS = FixedScheduleParams()
@@ -75,12 +80,18 @@ def plan_water(worker: Worker, budget: Budget) -> None:
 
 
 def price_schedule(
-    program: Program, x: Vector, assignments: Sequence[Assignment], sizes: Indices, waited: float
+    program: Program,
+    x: Vector,
+    assignments: Sequence[Assignment],
+    sizes: Indices,
+    waited: float,
+    freed: Callable[[], FreedField | None],
 ) -> tuple[PlanCheck, list[str]]:
     """Return a plan near `x` that has these assignments, and its warnings. No bound is proved.
 
     The plan builds what `x` has in the columns `sizes`, in any period. `waited` is the seconds
-    since the user asked. Raises `NoPlanError` if no plan is found.
+    since the user asked. Raises `NoPlanError` if no plan is found. `freed` gives the field in
+    which to see whether shutting in would help.
     """
     # Workers import this module too, and they would start more slowly with these.
     from shalewater.plan.decisions import schedule_rows
@@ -98,7 +109,7 @@ def price_schedule(
         check = PlanCheck(program, {**rows, "schedule": schedule_rows(program, assignments)})
         if check.verdict:
             return check, warnings_about(check, Budget(PARAMS.diagnosis_seconds))
-    raise NoPlanError(_why_no_plan(fixed))
+    raise NoPlanError(_why_no_plan(fixed, freed))
 
 
 def _quick_plans(program: Program, x: Vector, waited: float) -> list[Vector]:
@@ -129,11 +140,28 @@ def _quick_plans(program: Program, x: Vector, waited: float) -> list[Vector]:
     return plans
 
 
-def _why_no_plan(program: Program) -> str:
+def _why_no_plan(program: Program, freed: Callable[[], FreedField | None]) -> str:
     """Return the message. It blames limits only if the relaxation proves that no plan exists."""
     budget = Budget(PARAMS.diagnosis_seconds)
     relaxed = Highs(within_ranges(program, LinearModel.of(program)).relaxed())
     infeasible = relaxed.solve(budget) is Status.INFEASIBLE
-    if infeasible and (reasons := diagnose_infeasibility(program, budget)):
-        return f"the water cannot be planned for this schedule: {'; '.join(reasons)}"
+    reasons = diagnose_infeasibility(program, budget) if infeasible else []
+    if infeasible and (field := freed()):
+        from shalewater.solver.methods.least_shut_in import shut_in_reasons
+
+        field = field._replace(program=_with_same_choices(field.program, program))
+        reasons += shut_in_reasons(field, Budget(PARAMS.shut_in_seconds))
+    if reasons:
+        return f"the water cannot be planned for this schedule: {in_one_line(reasons)}"
     return "no plan was found for the water of this schedule, though one may exist"
+
+
+def _with_same_choices(program: Program, fixed: Program) -> Program:
+    """Return `program` with the schedule and the sizes bounded as they are in `fixed`."""
+    ours, theirs = (
+        np.r_[each.crew_model.columns(), columns_of(each.capacity_options.values())]
+        for each in (program, fixed)
+    )
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[ours], upper[ours] = fixed.lower[theirs], fixed.upper[theirs]
+    return replace(program, lower=lower, upper=upper)

@@ -115,6 +115,14 @@ def keep_finding_plans(worker: Worker, budget: Budget) -> None:
             return
 
 
+def rule_out(worker: Worker, budget: Budget) -> None:
+    """Prove that no plan exists, if the LP relaxation has no solution."""
+    channel = worker.channel
+    if channel.point is None and not (channel.gap_closed or budget.spent):
+        with channel.step("testing whether a plan can exist"):
+            worker.relaxation(envelopes=False).rule_out(budget)
+
+
 def choose_sizes(worker: Worker, budget: Budget, *, lean: bool = False) -> None:
     """Give the whole MILP to HiGHS. With `lean` it mostly branches, which solves most fields."""
     channel = worker.channel

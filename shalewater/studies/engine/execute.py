@@ -7,6 +7,7 @@ import json
 import logging
 import math
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -14,17 +15,21 @@ from typing import Any, cast
 
 from shalewater.errors import InfeasibleError, InputError, NoPlanError
 from shalewater.plan.assemble import assemble_plan
-from shalewater.plan.history import with_fixed_schedule, with_held_schedule
+from shalewater.plan.history import last_past_period, with_fixed_schedule, with_held_schedule
 from shalewater.plan.plan import data_of, results_of
 from shalewater.plan.verify import PlanCheck
+from shalewater.plugin.shut_in import SHUT_IN
+from shalewater.program.check.feasibility import VOLUME_TOLERANCE
 from shalewater.program.data.gap import within_gap
+from shalewater.program.data.program import Program
 from shalewater.report.core.page import Column
 from shalewater.report.tables import plan_tables
 from shalewater.results.results import HALF_CENT
-from shalewater.results.types import Decisions, RunInfo
+from shalewater.results.types import Decisions, PlanData, RunInfo
 from shalewater.solver.budget import Budget
 from shalewater.solver.diagnosis.misleading import PRICING_SECONDS, warnings_about
 from shalewater.solver.diagnosis.sensitivity import analyse_sensitivity
+from shalewater.solver.methods.least_shut_in import shut_in_reasons
 from shalewater.solver.processes.supervisor import Supervisor
 from shalewater.solver.proofs import rounding_error
 from shalewater.solver.subproblem.tolerance_repair import repair_tolerances
@@ -37,6 +42,7 @@ from shalewater.studies.engine.two_stage_run import check_alike, solve_two_stage
 logger = logging.getLogger(__name__)
 
 _SENSITIVITY_WORK = 5.0
+_SHUT_IN_WORK = 5.0
 
 
 class CancelledError(BaseException):
@@ -87,15 +93,27 @@ class _Execution:
         self.began += waited
         self.origin.run.update(cast(RunInfo, {"scenario": run.scenario, **run.options.recorded}))
         self.objectives = objective_rows(self.original, self.origin.outline["arcs"], run.burden)
-        self.program = with_objective(self.original, self.objectives, run.aim, run.limits)
-        if run.options.water_only:
-            assert run.given
-            self.program = with_fixed_schedule(self.program, run.given)
-        elif run.held:
-            self.program = with_held_schedule(self.program, run.held)
+        aimed = with_objective(self.original, self.objectives, run.aim, run.limits)
+        self.program = self._restricted(aimed)
         self.starts = list(map(self._check, run.starts))
         self.troubles: list[str] = []
         self.floor = -math.inf if run.floor is None else run.floor + HALF_CENT
+
+    def _restricted(self, program: Program) -> Program:
+        """Return the program with the decisions fixed that the run takes as given."""
+        run = self.run
+        if run.options.water_only:
+            assert run.given
+            return with_fixed_schedule(program, run.given)
+        return with_held_schedule(program, run.held) if run.held else program
+
+    def _shut_in_reasons(self) -> list[str]:
+        """Say what would have to be shut in for a plan. A study's own limits get no such advice."""
+        run = self.run
+        if run.limits or not (field := self.reuse.freed(run.document, run.given, self.tick)):
+            return []
+        field = field._replace(program=self._restricted(field.program))
+        return shut_in_reasons(field, Budget(_SHUT_IN_WORK, counts_work=True))
 
     def _check(self, start: Decisions) -> PlanCheck:
         if self.run.effort in ("solve", "price"):  # these report on the plan as it was given
@@ -106,7 +124,9 @@ class _Execution:
         try:
             found = self._find()
         except InfeasibleError as error:
-            found = Outcome("infeasible", list(error.reasons) or [str(error)])
+            found = Outcome(
+                "infeasible", [*(error.reasons or [str(error)]), *self._shut_in_reasons()]
+            )
         except NoPlanError as error:
             found = Outcome("no plan found", str(error).splitlines())
             if found.faults:
@@ -186,8 +206,18 @@ class _Execution:
             bound=proved,
             aims={name: round(float(row @ check.x), 4) for name, row in self.objectives.items()},
             totals=totals,
+            shut_in=_held_back(data_of(plan)),
             plan=data_of(plan) if run.keep_plan else None,
         )
+
+
+def _held_back(plan: PlanData) -> dict[str, float]:
+    totals: dict[str, float] = defaultdict(float)
+    nodes, suffix = {row["node"] for row in plan["shut_in"]}, SHUT_IN.format("")
+    for row in plan["series"]:
+        if row["node"] in nodes and row["name"].endswith(suffix):
+            totals[row["name"].removesuffix(suffix)] += sum(row["values"][last_past_period(plan) :])
+    return {name: amount for name, amount in totals.items() if amount > VOLUME_TOLERANCE}
 
 
 def _value(check: PlanCheck) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from shalewater.errors import InputError, suggest
+from shalewater.plugin.series import EQUIPMENT, LOADS, TRUCK_LOADS
 from shalewater.program.data.arrays import Label, Vector
 from shalewater.program.data.program import Program
 from shalewater.results.types import ArcRow
@@ -35,12 +36,25 @@ def _series_total(program: Program, name: str) -> Vector:
     return np.asarray(np.ones(rows.shape[0]) @ rows)
 
 
-def custom_burden(program: Program, against: str) -> tuple[Burden, Vector]:
+def _by_truck(program: Program, arcs: Sequence[ArcRow], *, by_distance: bool) -> Vector:
+    """Return the row of the loads that are hauled, or of the km that they go."""
+    row = np.zeros(len(program.lower))
+    for arc, columns in zip(arcs, program.flows, strict=True):
+        row[columns] = (arc["distance"] if by_distance else 1) / arc.get("truck_load", np.inf)
+    return row
+
+
+def custom_burden(program: Program, arcs: Sequence[ArcRow], against: str) -> tuple[Burden, Vector]:
     """Return a burden and its row: a series, or else an account's costs less its earnings."""
     if units := sorted({label.unit for label in program.series if label.name == against}):
         if len(units) > 1:
             raise InputError(f"'{against}' is recorded in {' and '.join(units)}: they do not add")
         return Burden(against, units[0]), _series_total(program, against)
+    if against == TRUCK_LOADS and (loads := _by_truck(program, arcs, by_distance=False)).any():
+        return Burden(against, LOADS), loads
+    if against == EQUIPMENT and program.fleets:
+        on_site = np.isin(np.arange(len(program.lower)), program.counts) * 1.0
+        return Burden(against, f"item-{program.calendar.step}s"), on_site
     term = against.removeprefix("account:")
     signs = np.array([_COST_SIGNS[each.kind] * (each.term == term) for each in program.accounts])
     if not signs.any():
@@ -64,16 +78,13 @@ def objective_rows(
         by_account = np.array([signs.get(each.kind, 0.0) for each in program.accounts])
         return np.asarray(by_account @ program.ledger)
 
-    driven = np.zeros(len(program.lower))
-    for arc, columns in zip(arcs, program.flows, strict=True):
-        driven[columns] = arc["distance"] / arc.get("truck_load", np.inf)
     return {
         "value": program.objective,
         PROFIT: ledger(revenue=1, cost=-1),
         "eco-cost": ledger(eco_cost=-1),
         "fresh-water": -_series_total(program, "fresh water"),
-        "truck-km": -driven,
-        **({objective_name(burden): -custom_burden(program, burden)[1]} if burden else {}),
+        "truck-km": -_by_truck(program, arcs, by_distance=True),
+        **({objective_name(burden): -custom_burden(program, arcs, burden)[1]} if burden else {}),
     }
 
 

@@ -1,13 +1,15 @@
 """The titles, columns, warnings and notes that the studies' pages share."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
+from statistics import fmean
 from typing import Any
 
 from shalewater.errors import counted
-from shalewater.network.superstructure import Superstructure
-from shalewater.report.core.page import Column, Table
+from shalewater.measures.display import conversion
+from shalewater.network.superstructure import Superstructure, network_of
+from shalewater.report.core.page import Column, Table, named
 from shalewater.studies.engine.run import Outcome
 
 _NOT_REPEATED = ("proved bound", "gap", "value")
@@ -45,6 +47,30 @@ def failure_warnings(outcomes: Sequence[Outcome]) -> list[str]:
     failed = Counter(each.reason for each in outcomes if each.status in ("failed", "invalid"))
     warnings = [f"{counted(n, 'run')} could not be done: {why}" for why, n in failed.most_common(3)]
     return [*warnings, "The table has the other reasons."] if len(failed) > 3 else warnings
+
+
+def shut_in_table(
+    field: Superstructure, name: str, plans: Mapping[str, Sequence[Outcome]]
+) -> Table:
+    """Return, by plan and by what is produced, in how many futures it is shut in and how much."""
+    rows = []
+    for plan, outcomes in plans.items():
+        for what in dict.fromkeys(what for each in outcomes for what in each.shut_in):
+            factor, unit = conversion("m3", network_of(field).document.display_units, what)
+            held = [factor * each.shut_in[what] for each in outcomes if what in each.shut_in]
+            rows.append((plan, what, len(held), fmean(held), max(held), unit))
+    columns = named("plan", "shut in", "futures", "mean in those", "most", "unit")
+    return Table(name, "Where production is shut in", columns, rows)
+
+
+def shut_in_findings(plans: Mapping[str, Sequence[Outcome]]) -> list[str]:
+    """Return a sentence for each plan under which some future shuts production in."""
+    return [
+        f"{f'With {name}, production' if len(plans) > 1 else 'Production'} is shut in in {count} "
+        f"of {counted(len(outcomes), 'future')}, and the values bear what that costs."
+        for name, outcomes in plans.items()
+        if (count := sum(bool(each.shut_in) for each in outcomes))
+    ]
 
 
 def unvaried_prices(field: Superstructure, paths: Sequence[str]) -> list[str]:

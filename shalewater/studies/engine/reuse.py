@@ -19,6 +19,7 @@ from shalewater.document.core.format import FlatDocument
 from shalewater.plan.assemble import Origin
 from shalewater.program.data.program import Program
 from shalewater.results.types import Decisions
+from shalewater.solver.methods.least_shut_in import FreedField
 from shalewater.solver.processes.pool import ReusablePool
 
 _MOST_BYTES = 2**28
@@ -62,6 +63,13 @@ class Reuse:
                     self._remember(key, stored)
         program, origin = pickle.loads(stored)
         return CompiledField(program, origin, waited)
+
+    def freed(
+        self, document: FlatDocument, given: Decisions | None, tick: Callable[[], None]
+    ) -> FreedField | None:
+        """Return the field compiled as `compiled` does, with its nodes free to be shut in."""
+        with _BUILDING:
+            return api.free_shut_ins(api.load(document), given, tick)
 
     def _recall(self, key: bytes) -> bytes | None:
         with self._lock:

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal, Self, cast
 
 from shalewater.document.core.format import FlatDocument
-from shalewater.errors import InfeasibleError, InputError, NoPlanError
+from shalewater.errors import InfeasibleError, InputError, NoPlanError, in_one_line
 from shalewater.program.data.mean_cvar import PreferenceData
 from shalewater.results.results import DECISION_KEYS
 from shalewater.results.types import Decisions, PlanData
@@ -101,6 +101,8 @@ class Outcome:
     """The first-stage decisions that a two-stage run found."""
     troubles: list[str] = field(default_factory=list)
     """What went wrong in a run that ended with a result all the same."""
+    shut_in: dict[str, float] = field(default_factory=dict)
+    """The m³ of water, gas and each product that the plan holds back after any past."""
 
     @property
     def faults(self) -> list[str]:
@@ -125,7 +127,7 @@ class Outcome:
 
     @property
     def reason(self) -> str:
-        return "; ".join(self.reasons)
+        return in_one_line(self.reasons)
 
     @property
     def score(self) -> float:
@@ -146,5 +148,6 @@ def decisions(plan: Decisions) -> Decisions:
 
 def decisions_with_past(plan: PlanData) -> PlanData:
     """Return a plan's decisions and its `past`, with the series that the past rests on."""
-    kept = (*DECISION_KEYS, "series", "past", *(["shut_in"] if plan.get("shut_in") else []))
+    shut_in = ("shut_in", "recoveries") if plan.get("shut_in") else ()
+    kept = (*DECISION_KEYS, "series", "past", *shut_in)
     return cast(PlanData, {key: plan.get(key) for key in kept if key in plan})

@@ -17,7 +17,12 @@ from shalewater.report.core import plot
 from shalewater.report.core.page import Card, Chart, Column, Page, Table, named
 from shalewater.report.tables import npv
 from shalewater.results.results import KINDS
-from shalewater.studies.engine.page_parts import failure_warnings, title_of
+from shalewater.studies.engine.page_parts import (
+    failure_warnings,
+    shut_in_findings,
+    shut_in_table,
+    title_of,
+)
 from shalewater.studies.engine.run import Outcome
 from shalewater.studies.engine.study import Study
 from shalewater.studies.hedge.selection import Policy, Selection
@@ -60,6 +65,9 @@ def make_study(field: Superstructure, question: Question, choice: Selection) -> 
     failures = failure_warnings([*choice.wait_and_see, *choice.fresh[0]])
     count = counted(len(question.names), "future")
     drawn = "" if question.seed is None else f", drawn from seed {question.seed}"
+    by_plan = {_HEDGED: hedged.futures, _FORECAST: forecast.futures}
+    shut_in = shut_in_table(field, "hedge_shut_in", by_plan)
+    shut_ins = [shut_in] if shut_in.rows else []
     page = Page(
         title_of(field, "Hedge"),
         f"For {_aim_text(question.preference)} of {count}{drawn}"
@@ -68,6 +76,7 @@ def make_study(field: Superstructure, question: Question, choice: Selection) -> 
         warnings=[*new.warnings, *choice.troubles, *failures],
         findings=[
             *_in_sample(question, choice),
+            *shut_in_findings({_HEDGED: hedged.futures}),
             *_out_of_sample(choice, vss),
             *_foreknowledge(question, choice),
             _optimality_statement(question, choice),
@@ -78,12 +87,13 @@ def make_study(field: Superstructure, question: Question, choice: Selection) -> 
             "Futures": [
                 _spread(question, choice),
                 replace(futures.only(*shown), folded=len(folders) > _MOST_BARS),
+                *shut_ins,
             ],
             "Why": [terms] if terms.rows else [],
             "Schedule": [schedule and replace(schedule, title="The hedged schedule")],
         },
     )
-    tables = [futures, summary, moved, terms]
+    tables = [futures, summary, moved, terms, *shut_ins]
     return Study(page, [*tables, fresh] if fresh.rows else tables, plans)
 
 

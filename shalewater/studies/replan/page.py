@@ -23,6 +23,7 @@ from shalewater.studies.replan.broken_leases import broken_leases
 
 Change = tuple[str, str, str, Any, Any, str]
 """The kind of change, where it is, what changes, the old and new values, and their unit."""
+_HAPPENED = " (has happened)"
 
 
 def make_study(
@@ -37,6 +38,7 @@ def make_study(
     changes = [
         *changed_wells(old, new),
         *changed_builds(old, new),
+        *_shut_ins(old, new),
         *_fleets(old, new),
         *_routes(old, new),
     ]
@@ -46,6 +48,7 @@ def make_study(
         replace(whole, name=name, title=title, rows=rows).only(1, 2, 3, 4, 5)
         for name, title, kinds in (
             ("wells", "Wells, and what is built", ("well", "build")),
+            ("shut_in", "Shut-ins", ("shut-in",)),
             ("equipment", "Equipment", ("equipment",)),
             ("routes", "Routes", ("route",)),
         )
@@ -81,6 +84,13 @@ def _warnings(new: Results, changes: Sequence[Change], lost: Sequence[FlowRow]) 
             f"The field no longer has {counted(len(gone), 'arc')} that carried water in the past, "
             f"such as {gone[0]}; the value may leave out what that cost."
         )
+    past = (where for kind, where, what, *_ in changes if kind == "shut-in" and _HAPPENED in what)
+    if idle := list(dict.fromkeys(past)):
+        yield (
+            f"The past of the old plan shuts in {listed(idle, 3)} when, by this file and the "
+            "actuals, there was nothing to hold back. Those shut-ins and their recovery are left "
+            "out."
+        )
     wells = [change for change in changes if change[0] == "well" and change[-1] == new.step]
     if any(start and start <= new.until for change in wells for start in change[3:5]):
         yield (
@@ -103,7 +113,7 @@ def _verdict(outcome: Outcome, changed: bool) -> str:
 def changed_wells(old: PlanData, new: Results) -> Iterator[Change]:
     for job in changed_jobs(old["schedule"], new.schedule):
         was, now = job["old"], job["new"]
-        past = " (has happened)" if 0 < now.get("start", 0) <= new.until else ""
+        past = _HAPPENED if 0 < now.get("start", 0) <= new.until else ""
         where = f"{listed(job['wells'])} on {job['node']}"
         for key, unit in (("start", new.step), ("crew", "")):
             if was.get(key) != now.get(key) and (key == "start" or (was and now)):
@@ -121,6 +131,22 @@ def changed_builds(old: PlanData, new: Results) -> Iterator[Change]:
         for key, what in (("ordered", "ordered in"), ("serves", "serves from")):
             if was and now and was.get(key, 1) != now.get(key, 1):
                 yield "build", node, what, was.get(key, 1), now.get(key, 1), new.step
+
+
+def _shut_ins(old: PlanData, new: Results) -> Iterator[Change]:
+    """Yield the changed shares. One in the past changes only if there was nothing to hold back."""
+    before, after = (
+        {(row["node"], row.get("well"), row["period"]): row["share"] for row in rows}
+        for rows in (old.get("shut_in", []), new.data.get("shut_in", []))
+    )
+    periods = defaultdict(list)
+    for node, well, t in sorted({**before, **after}, key=lambda at: (at[2], at[0], at[1] or "")):
+        was, now = (round(100 * each.get((node, well, t), 0.0), 2) for each in (before, after))
+        if was != now:
+            periods[f"{well} on {node}" if well else node, was, now, t <= new.until].append(t)
+    for (where, was, now, over), when in periods.items():
+        step = f"{new.step}s" if len(when) > 1 else new.step
+        yield "shut-in", where, f"{step} {spans(when)}{_HAPPENED * over}", was, now, "% shut in"
 
 
 def _fleets(old: PlanData, new: Results) -> Iterator[Change]:

@@ -14,6 +14,8 @@ from shalewater.report.core.page import Card, Chart, Column, Page, Table, named
 from shalewater.report.tables import npv
 from shalewater.studies.engine.page_parts import (
     failure_warnings,
+    shut_in_findings,
+    shut_in_table,
     title_of,
     unvaried_prices,
     with_totals,
@@ -22,7 +24,9 @@ from shalewater.studies.engine.run import Outcome
 from shalewater.studies.engine.study import Study
 from shalewater.studies.sampling.risk import ByPlan, ranks_by, statistics_of, values_of, worst_tenth
 
-_AMOUNT = re.compile(r" (falls short|is missed) by .*", re.DOTALL)
+_AMOUNT = re.compile(
+    r"( (falls short|is missed|is exceeded) by|( to [\d.]+)?, to hold back) .*", re.DOTALL
+)
 _MARKERS = (("a future", True, plot.BLUE, "circle"), ("no plan", False, plot.RED, "x"))
 _PERCENTILES = {
     "P10": ("Low case", "90% of the futures are worth more"),
@@ -55,6 +59,8 @@ def make_study(
 ) -> Study:
     plans: ByPlan = {name: outcomes[i :: len(trials.plans)] for i, name in enumerate(trials.plans)}
     summary, shortfalls = _summary(plans), _shortfalls(plans)
+    shut_in = shut_in_table(field, "stress_shut_in", plans)
+    shut_ins = [shut_in] if shut_in.rows else []
     paths = [each.path for each in network_of(field).document.uncertainty.values()]
     page = Page(
         title_of(field, "Stress test"),
@@ -62,11 +68,11 @@ def make_study(
         + npv.basis(field.setting.discount_rate),
         cards=_cards(next(iter(plans.values()))) if len(plans) == 1 else (),
         warnings=failure_warnings(outcomes),
-        findings=[*_findings(plans), *unvaried_prices(field, paths)],
-        leading=[summary, shortfalls] if shortfalls.rows else [summary],
+        findings=[*_findings(plans), *shut_in_findings(plans), *unvaried_prices(field, paths)],
+        leading=[summary, *shut_ins, *([shortfalls] if shortfalls.rows else [])],
         sections={"Futures": [_spread(plans), _drivers(trials, *next(iter(plans.items())))]},
     )
-    return Study(page, [trials.table(outcomes), summary, shortfalls], {})
+    return Study(page, [trials.table(outcomes), summary, shortfalls, *shut_ins], {})
 
 
 def _summary(plans: ByPlan) -> Table:
@@ -105,7 +111,8 @@ def _shortfalls(plans: ByPlan) -> Table:
             limits = {_AMOUNT.sub("", why): why for why in reasons}
             for limit, why in limits.items() if each.status == "infeasible" else ():
                 counts[limit] += 1
-                examples.setdefault(limit, f"future {number}:{why.removeprefix(limit)}")
+                detail = why.removeprefix(limit).lstrip(", ")
+                examples.setdefault(limit, f"future {number}: {detail}")
         rows += [(name, limit, count, examples[limit]) for limit, count in counts.most_common()]
     columns = named("plan", "where", "futures", "for example")
     return Table("stress_shortfalls", "Where no plan exists", columns, rows)

@@ -12,6 +12,7 @@ from shalewater import api
 from shalewater.document.load.flat import Source
 from shalewater.errors import InputError
 from shalewater.model.build import Model
+from shalewater.network.outline import outline
 from shalewater.network.superstructure import Superstructure, network_of
 from shalewater.solver.options import DEFAULT_GAP
 from shalewater.studies.engine.inputs import make_run, open_field
@@ -49,7 +50,7 @@ def tradeoff(
 
     - `against`: `eco-cost`, `fresh-water`, `truck-km`, or the name of any series or account. An
       account counts as its costs and eco-costs less what it earns. Write `account:NAME` if a series
-      has the same name.
+      has the same name. `equipment` counts each item once for each period that it is on site.
     - `points`: the number of evenly spaced limits, from 2 to 200. They run from the burden of the
       most profitable plan to the least burden of any plan. A point that another matches or beats on
       both counts is dropped, so there may be fewer.
@@ -64,7 +65,7 @@ def tradeoff(
         raise InputError("no arc has both trucks and a distance, so there are no truck-km to save")
     base = make_run(field, shared.each_run(), aim=PROFIT)
     if not (burden := BURDENS.get(against)):
-        burden = custom_burden(api.compile_field(field)[1], against)[0]
+        burden = custom_burden(api.compile_field(field)[1], outline(network)["arcs"], against)[0]
         base, against = replace(base, burden=against), objective_name(against)
 
     def warm_started(*earlier: Outcome, **changes: Any) -> Run:
