@@ -92,9 +92,20 @@ class Relaxation:
         self.offered: Vector | None = None
 
     def rule_out(self, budget: Budget) -> None:
-        """Prove that no plan exists, if the LP has no solution. With no costs it is quicker."""
-        form = replace(self.form.relaxed(), cost=np.zeros_like(self.form.cost))
-        if self._is_infeasible(Highs(form, **self.tuning).solve(budget), form, budget):
+        """Prove that no plan exists, if the LP has no solution.
+
+        The interior point method soon finds that, with no costs. The simplex method must agree; it
+        fails on some such LPs with their costs, and on others without.
+        """
+        form = self.form.relaxed()
+        bare = replace(form, cost=np.zeros_like(form.cost))
+        if Highs(bare, solver="ipm", **self.tuning).solve(budget) is not Status.INFEASIBLE:
+            return
+        statuses = (Highs(each, **self.tuning).solve(budget) for each in (form, bare))
+        if (
+            next((each for each in statuses if each is not Status.STOPPED), None)
+            is Status.INFEASIBLE
+        ):
             self.channel.prove(-math.inf)
 
     def cut(self, budget: Budget, first_cuts: Matrix | None = None) -> None:

@@ -33,6 +33,7 @@ from shalewater.solver.methods.steps import (
     choose_sizes,
     find_plans,
     keep_finding_plans,
+    rule_out,
     solve_globally,
 )
 from shalewater.solver.methods.two_step import two_step
@@ -137,6 +138,7 @@ PORTFOLIO: dict[ProblemClass, dict[str, list[Phase]]] = {
 # The independent second proof. If the first was false, these steps are the rest of the solve.
 _CONFIRM = [Phase(bound, 0.8), _PLANS]
 _CONFIRM_BLENDS = [Phase(bound, 0.1), Phase(solve_pq, 0.3), Phase(solve_globally, 0.7), *_CONFIRM]
+_RULE_OUT = Phase(rule_out, 0.6)  # it does nothing once there is a plan
 _STARTING_PLAN = Phase(find_plans, 0.25)
 _CAPPED_SHARE = 0.5  # the share for a field that may be unbounded, solved with a cap
 
@@ -158,10 +160,11 @@ def classify(worker: Worker) -> ProblemClass:
 
 def phases_of(worker: Worker, role: str) -> list[Phase]:
     start = [_STARTING_PLAN] if worker.channel.options.starting_plan else []
+    confirm = _CONFIRM if worker.linear else _CONFIRM_BLENDS
     return {
         "assist": [_MORE_PLANS if worker.has_schedule else _PLANS],
         **PORTFOLIO[classify(worker)],
-        "confirm": _CONFIRM if worker.linear else _CONFIRM_BLENDS,
+        "confirm": [*([] if worker.small else [_RULE_OUT]), *confirm],
         "water": [Phase(plan_water)],
         "two_step": [*start, Phase(two_step)],
         "whole": [*start, Phase(solve_globally)],

@@ -29,6 +29,7 @@ class StepParams:
     """A share is a fraction of the budget that a step has left."""
 
     repair_share: float = 0.2  # for repairing the warm start
+    ruling_out_share: float = 0.4  # for the LP that may prove that no plan exists
     benders_share: float = 0.25
     cuts_share: float = 0.3  # on a large field, where branching on crews then gains faster
     full_lp_seconds: float = 6  # that the full LP takes at 10,000 columns
@@ -95,8 +96,14 @@ def find_plans(worker: Worker, budget: Budget) -> None:
         with channel.step("mending the earlier plan"):
             worker.rounding.repair(channel.warm_start, budget.share(PARAMS.repair_share))
     if crew_model.jobs and crew_model.crews:
+
+        def if_stuck() -> None:
+            # No other worker is there to prove it, and the search would leave no time to.
+            if channel.options.processes == 1 and not worker.small:
+                rule_out(worker, channel.budget.share(PARAMS.ruling_out_share))
+
         with channel.step("searching schedules"):
-            worker.search.run(budget, improve=worker.has_schedule)
+            worker.search.run(budget, improve=worker.has_schedule, if_stuck=if_stuck)
     elif channel.point is None:
         with channel.step("planning the water"):
             worker.rounding.plan(worker.program.zero_point(), budget)

@@ -5,6 +5,7 @@ candidates. A `PlanBuilder` turns the best of them into plans for the channel.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from random import Random
@@ -104,8 +105,13 @@ class ScheduleSearch:
     def selection(self) -> OperatorSelection:
         return OperatorSelection(self.operators, Random(self.channel.seed), self._report_restart)
 
-    def run(self, budget: Budget, *, improve: bool) -> None:
-        """Search, make plans of the best schedules, and leave some of the budget for LNS."""
+    def run(
+        self, budget: Budget, *, improve: bool, if_stuck: Callable[[], None] = lambda: None
+    ) -> None:
+        """Search, make plans of the best schedules, and leave some of the budget for LNS.
+
+        `if_stuck` is called if the first schedule has no plan, and its water cannot be repaired.
+        """
         if self.best is None:
             candidate = self._first_candidate(budget, improve=improve)
             if self.channel.gap_closed:
@@ -116,7 +122,11 @@ class ScheduleSearch:
             if self.channel.point is not None:
                 self._rescale(self.channel.point)
             trial = self.operators.evaluate(candidate, self.channel.budget)
-            self._keep(self.operators.repair(trial, budget.share(PARAMS.side_share)))
+            best = self._keep(self.operators.repair(trial, budget.share(PARAMS.side_share)))
+            if best.infeasible and self.channel.point is None:
+                if_stuck()
+                if self.channel.gap_closed:
+                    return
         if improve:
             spare = budget.left - PARAMS.reserved_plans * self.builder.plan_time
             most = max(spare, PARAMS.side_share * budget.left)

@@ -145,8 +145,8 @@ def _shut_ins(old: PlanData, new: Results) -> Iterator[Change]:
         if was != now:
             periods[f"{well} on {node}" if well else node, was, now, t <= new.until].append(t)
     for (where, was, now, over), when in periods.items():
-        step = f"{new.step}s" if len(when) > 1 else new.step
-        yield "shut-in", where, f"{step} {spans(when)}{_HAPPENED * over}", was, now, "% shut in"
+        what = named_spans(new.step, when) + (_HAPPENED if over else "")
+        yield "shut-in", where, what, was, now, "% shut in"
 
 
 def _fleets(old: PlanData, new: Results) -> Iterator[Change]:
