@@ -185,15 +185,22 @@ def verify(field: Superstructure | Model | Source, plan: PlanSource) -> Verdict:
 def load_solution(model: Model, plan: PlanSource) -> None:
     """Give a model's Pyomo variables a plan's values, and fill its Suffix `dual`, as `solve` does.
 
-    Raises `InputError`, and loads nothing, if the plan does not hold in the model.
+    Raises `InputError`, and loads nothing, if the plan does not hold in the model, or if it has a
+    `past` from `replan`.
     """
     from shalewater.model.build import Model
+    from shalewater.plan.history import last_past_period
     from shalewater.plan.plan import plain_data_of, read_plan
     from shalewater.plan.verify import PlanCheck
 
     if not isinstance(model, Model):
         raise InputError(f"a plan loads into a model from `build`, not a {type(model).__name__}")
     rows = plain_data_of(read_plan(plan))
+    if last_past_period(rows):
+        raise InputError(
+            "a plan from `replan` cannot be loaded, since a model has no past; "
+            "its tables have its flows and its prices"
+        )
     check = PlanCheck(compile_field(model, rows)[1], rows)
     if broken := check.verdict.violations:
         raise InputError(f"the plan does not hold in this model, as `verify` shows: {broken[0]}")

@@ -170,3 +170,10 @@ def test_a_cost_does_not_hide_a_change_to_the_objective():
     model.add_cost("permit", 25)
     with pytest.raises(shalewater.ShalewaterError, match=r"was changed.*add_cost"):
         solve(model)
+
+
+def test_a_replanned_plan_is_refused_with_advice_that_can_be_followed():
+    model = shalewater.build(plant_or_well())
+    plan = solve(model).to_dict() | {"past": {"until": 1}}
+    with pytest.raises(InputError, match="cannot be loaded, since a model has no past"):
+        shalewater.load_solution(model, plan)
