@@ -40,9 +40,11 @@ class Pricer:
         assignments = sorted(assignments, key=lambda assignment: assignment.start)
         sizes = self._enter_builds(changes, x)
         waited = time.monotonic() - began
-        check, warnings = price_schedule(program, x, assignments, sizes, waited, self._freed)
+        check, sensitivity, warnings = price_schedule(
+            program, x, assignments, sizes, waited, self._freed
+        )
         origin = replace(self._origin, run=self._origin.run | {"name": name})
-        return assemble_plan(check, origin, None, 0.0, warnings=warnings)
+        return assemble_plan(check, origin, None, 0.0, sensitivity, warnings)
 
     def _pins(self, changes: Changes) -> dict[int, Assignment | None]:
         """Return, by job, the assignment that the user chose, or None if it is left out."""

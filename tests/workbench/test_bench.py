@@ -204,6 +204,7 @@ def test_a_drag_that_needs_a_shut_in_shows_it_and_saves_it(bench, do, file):
     do("pin", job=["pad", "a"], start=2, crew="red")
     card = views.state(bench)["cards"][-1]
     assert (card["value"], card["note"]) == ("400", "pad, in week 3")
+    assert "none is deferred and 400 m³ is lost" in views.state(bench)["step"]["notes"][-1]
     field = bench.step.version.field
     assert NetworkView(field, bench.step.plan).in_period(3)["shut_in"] == [["pad", "40% of a"]]
     (keys,) = (

@@ -160,7 +160,8 @@ def in_words(results: Results) -> str | None:
         sentences.append(f"Of the {name}, {deferred} is deferred and {text(held.lost)} is lost.")
     money = format_money(abs(shut_ins.cost))
     worth = f"gains {money}" if shut_ins.cost <= -HALF_DOLLAR else f"costs {money}"
-    sentences.append(f"That {worth}, apart from what is saved on water.")
+    since = f" from {results.step} {results.until + 1} on" if results.until else ""
+    sentences.append(f"That {worth}{since}, apart from what is saved on water.")
     return " ".join([*sentences, *_causes_in_words(results)])
 
 

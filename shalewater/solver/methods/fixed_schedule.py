@@ -31,6 +31,7 @@ from shalewater.solver.options import Options
 from shalewater.solver.subproblem.orders import same_sizes
 
 if TYPE_CHECKING:
+    from shalewater.plan.assemble import Sensitivity
     from shalewater.plan.verify import PlanCheck
     from shalewater.solver.methods.least_shut_in import FreedField
 
@@ -86,17 +87,20 @@ def price_schedule(
     sizes: Indices,
     waited: float,
     freed: Callable[[], FreedField | None],
-) -> tuple[PlanCheck, list[str]]:
+) -> tuple[PlanCheck, Sensitivity | None, list[str]]:
     """Return a plan near `x` that has these assignments, and its warnings. No bound is proved.
 
     The plan builds what `x` has in the columns `sizes`, in any period. `waited` is the seconds
     since the user asked. Raises `NoPlanError` if no plan is found. `freed` gives the field in
-    which to see whether shutting in would help.
+    which to see whether shutting in would help. Only a plan that shuts in has its sensitivity
+    analysed, which says why it does.
     """
     # Workers import this module too, and they would start more slowly with these.
+    from shalewater.plan.curtailment import shut_columns
     from shalewater.plan.decisions import schedule_rows
     from shalewater.plan.verify import PlanCheck
     from shalewater.solver.diagnosis.misleading import warnings_about
+    from shalewater.solver.diagnosis.sensitivity import analyse_sensitivity
 
     x, schedule = x.copy(), program.crew_model.columns()
     program.crew_model.enter(assignments, x)
@@ -108,7 +112,10 @@ def price_schedule(
         rows = PlanCheck.of_point(program, found).rows
         check = PlanCheck(program, {**rows, "schedule": schedule_rows(program, assignments)})
         if check.verdict:
-            return check, warnings_about(check, Budget(PARAMS.diagnosis_seconds))
+            sensitivity = None
+            if len(shut_columns(program, check.x)):
+                sensitivity = analyse_sensitivity(check, Budget(PARAMS.diagnosis_seconds))
+            return check, sensitivity, warnings_about(check, Budget(PARAMS.diagnosis_seconds))
     raise NoPlanError(_why_no_plan(fixed, freed))
 
 
