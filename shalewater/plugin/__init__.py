@@ -5,10 +5,11 @@ the three hooks and the checks in `shalewater.testing` will keep working. A chan
 plugin needs a new `API_VERSION`. Volumes are in m³, concentrations in mg/L and money in USD.
 """
 
+from shalewater.plugin.activity import Activity
 from shalewater.plugin.hooks import API_VERSION, hookimpl
 from shalewater.plugin.investment import Investment, Offer
 from shalewater.plugin.mode import Mode
-from shalewater.plugin.node import Activity, Arc, Field, Fleet, Link, Node, Scope, Store
+from shalewater.plugin.node import Arc, Field, Fleet, Link, Node, Scope, Store
 from shalewater.plugin.parameters import (
     UNLIMITED,
     Availability,

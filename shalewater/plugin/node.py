@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NoReturn, Protocol
 
+from shalewater.plugin.activity import Activity
 from shalewater.plugin.investment import Investment, Offer
 from shalewater.plugin.parameters import UNLIMITED, Setting
 from shalewater.plugin.shut_in import ShutIn, ShutInKeys
@@ -61,14 +62,6 @@ class Store(Protocol):
 
         Call it once in each period.
         """
-
-
-class Activity(Protocol):
-    """A job that one crew may start once, which the plan lists in `schedule`."""
-
-    @property
-    def start(self) -> Mapping[int, Expression]:
-        """For each period in which it may start: 1 if it does, else 0."""
 
 
 class Scope(Protocol):

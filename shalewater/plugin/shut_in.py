@@ -1,13 +1,11 @@
 """Shut-ins: a unit that produces lets the plan hold back a share of all that it gives."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
+from shalewater.plugin.activity import Activity
 from shalewater.plugin.parameters import Fault, Fraction, Number, Record, Series, Setting
 from shalewater.plugin.streams import Expression
-
-if TYPE_CHECKING:
-    from shalewater.plugin.node import Activity
 
 SHUT_IN, DEFERRED = "{} shut in", "{} deferred"
 """The series of what is held back in each period, and of the part that is produced in the end."""
@@ -47,7 +45,7 @@ class ShutIn(Protocol):
         """Return the share for the node as a whole, to multiply by amounts that are known."""
 
     def held(
-        self, name: str, forecasts: Iterable[tuple["Activity", Sequence[float]]]
+        self, name: str, forecasts: Iterable[tuple[Activity, Sequence[float]]]
     ) -> Mapping[int, Expression]:
         """Return by period how much of `name` the node's activities hold back, in all.
 

@@ -15,7 +15,7 @@ PUBLIC = {*shalewater.__all__, *plugin.__all__, *testing.__all__}
 LIBRARY = ("Functions", "Studies", "Classes", "Errors")
 PLUGIN_API = {
     "Base classes": ("unit", "mode", "rule"),
-    "What `build` receives": ("node", "investment", "shut_in"),
+    "What `build` receives": ("node", "activity", "investment", "shut_in"),
     "Streams": ("streams",),
     "Parameters": ("parameters",),
     "Hooks": ("hooks",),

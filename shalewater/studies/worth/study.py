@@ -1,6 +1,5 @@
 """What is a technology worth? Solve the field with it and without it."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from shalewater import api
@@ -25,7 +24,7 @@ from shalewater.studies.worth.pairs import has_jobs, solve_pairs
 
 def compare_without(
     field: Superstructure | Model | Source,
-    name: str | Sequence[str],
+    name: str | list[str],
     *,
     units: Units | None = None,
     time_limit: float | None = None,
@@ -51,8 +50,8 @@ def compare_without(
     """
     if units is not None:
         check_units(units)
-    field, names = open_field(field), [name] if isinstance(name, str) else list(name)
-    if not names:
+    field, names = open_field(field), list(name) if isinstance(name, list | tuple | set) else [name]
+    if not (names and all(isinstance(each, str) for each in names)):
         raise InputError("name a node, a wildcard of nodes or a unit type to do without")
     types = {node: keys["type"] for node, keys in field.to_dict()["nodes"].items()}
     chosen = {node for each in names for node in nodes_named(each, types, "to do without")}
