@@ -82,11 +82,7 @@ def enter_shut_in(program: Program, rows: Iterable[ShutInRow], x: Vector) -> lis
             rule = f"there is no well '{well}' here to shut in"
         elif well is None and shut_ins[node].jobs and (node, None) not in groups:
             rule = "a row of `shut_in` must name its well"
-        elif (
-            not -RELATIVE_TOLERANCE
-            <= share
-            <= (most := shut_ins[node].max_share[t - 1]) + RELATIVE_TOLERANCE
-        ):
+        elif max(share - (most := shut_ins[node].max_share[t - 1]), -share) > RELATIVE_TOLERANCE:
             rule = f"the share of {well or 'it'} that is shut in is from 0 to {most:g}"
             amount = max(share - most, -share)
         elif (node, well) in groups:  # or else it has nothing to hold back

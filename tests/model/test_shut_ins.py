@@ -82,6 +82,7 @@ def test_a_limit_on_a_product_is_met_by_choking():
     [
         ({"share": 0.7}, "a, b are one job, and are shut in by one share"),
         ({"share": 1.2}, "the share of a that is shut in is from 0 to 1"),
+        ({"share": -0.2}, "the share of a that is shut in is from 0 to 1"),
         ({"well": "c"}, "there is no well 'c'"),
         ({"well": None}, "must name its well"),
         ({"well": "b"}, "listed twice"),
