@@ -36,7 +36,7 @@ class Calendar(NamedTuple):
 
     def first_day(self, period: int) -> date | None:
         if self.start and self.step == "month":
-            return add_months(self.start, period - 1)
+            return add_months(self.start, int(period) - 1)  # another program's plan may have 1.0
         return self.start and self.start + timedelta((period - 1) * self.days_per_period)
 
     def edges(self, periods: int) -> list[date]:

@@ -1,5 +1,7 @@
 """What the summary, the report and a comparison say of shut-ins."""
 
+import json
+
 import pytest
 
 import shalewater
@@ -85,6 +87,12 @@ def test_an_edited_share_outside_the_horizon_is_not_listed(choked):
     data = choked.to_dict()
     data["shut_in"] = [*data["shut_in"], {"node": "pad", "period": 10**9, "share": 0.5}]
     assert shalewater.read_plan(data).report().tables["shut_in"]["period (week)"].tolist() == [2]
+
+
+def test_months_have_their_dates_if_another_program_wrote_the_periods_as_floats(choked):
+    data = json.loads(json.dumps(choked.to_dict()), parse_int=float)
+    data["run"]["step"] = "month"
+    assert str(shalewater.read_plan(data).report().tables["shut_in"]["date"][0]) == "2027-02-04"
 
 
 def test_a_gas_lease_that_never_flows_is_reported_in_mcf_and_as_a_choice():
