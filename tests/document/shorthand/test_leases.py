@@ -137,6 +137,7 @@ def test_the_most_that_may_be_shut_in_is_a_percentage_or_a_dated_table(load):
     ("change", "options", "words"),
     [
         (("5600", "n/a"), {}, ["csv:2 (column C)", "n/a"]),
+        (("5600", "about 5600"), {}, ["csv:2 (column C)", "about"]),
         (("5600", "-5"), {}, ["csv:2 (column C)"]),
         (("5600", ""), {}, ["csv:2 (column C)", "blank"]),
         (("a,2026-12", "a,2027-01"), {}, ["csv:5 (column B)", "repeated"]),
@@ -236,10 +237,30 @@ def test_a_curve_needs_a_first_production(load):
         load({"nodes.a": {"type": "produced_water", "volume": volume}})
 
 
-def test_a_first_production_with_no_effect_draws_a_warning(load):
-    field = load(lease("2072-01-01", volume=1))
+@pytest.mark.parametrize(
+    ("first", "cause"), [("2072-01-01", "after the horizon"), ("1972-01-01", "ended by period 1")]
+)
+def test_a_lease_that_its_date_leaves_dry_draws_a_warning(load, first, cause):
+    field = load(lease(first, volume={"arps": {"initial": 1, "decline": 0, "life": "30 years"}}))
     assert node(field)["volume"] == [0] * 8
-    assert any("after the horizon" in each.cause for each in field.warnings)
+    assert any(cause in each.cause for each in field.warnings)
+
+
+@pytest.mark.parametrize(
+    ("cells", "fault"),
+    [
+        ("2020-01-01,70", r"column D.*below 100 %"),
+        ("2020-01-01,", r"column D.*is blank"),
+        ("2020,70%", r"column C.*must be a date"),
+        (",70%", r"first_production"),
+    ],
+)
+def test_a_fault_in_a_table_of_declines_names_its_cell(load, cells, fault):
+    rows = f"name,volume.arps.initial,First production,volume.arps.effective_decline\na,9,{cells}\n"
+    template = {"type": "produced_water", "volume": {"arps": {"life": "30 years"}}}
+    table = {"table": "list.csv", "template": "lease"}
+    with pytest.raises(sw.InputError, match=rf"list.csv:2 .*{fault}"):
+        load({"templates.lease": template, "tables.nodes": table}, list=rows)
 
 
 def test_the_editor_s_schema_knows_both_shorthands():

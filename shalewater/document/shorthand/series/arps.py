@@ -19,6 +19,14 @@ _ODD_DECLINES = {"decline": (5, "period"), "terminal_decline": (1, "year")}
 """A decline of at least this much in this time was probably meant as a percentage."""
 
 
+class DeclineError(ValueError):
+    """One key of `arps` has a value that makes no curve."""
+
+    def __init__(self, key: str, cause: str) -> None:
+        super().__init__(cause)
+        self.key = key
+
+
 def odd_declines(given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """Yield the key of each nominal decline that is too steep to be meant, and a warning."""
     for key, (least, time) in _ODD_DECLINES.items():
@@ -35,17 +43,20 @@ def arps_curve(given: Mapping[str, Any], days_per_period: float) -> Rows:
     b, years = given.get("b", 0), days_per_period / ROW_DAYS["year"]
     life, terminal = given.get("life") or given["periods"], given.get("terminal_decline", 0)
     if "life" in given and life * years > _MOST_YEARS:
-        raise InputError(f"the life may be {_MOST_YEARS} years at most")
+        raise DeclineError("life", f"the life may be {_MOST_YEARS} years at most")
     if "decline" in given:
         decline, terminal = given["decline"], terminal * years
     elif max(given["effective_decline"], terminal) >= 1:
-        raise InputError("an effective decline must be below 100 %")
+        key = "terminal_decline" if terminal >= 1 else "effective_decline"
+        raise DeclineError(key, "an effective decline must be below 100 %")
     else:
         exponential = -math.log1p(-given["effective_decline"])
         decline = years * (math.expm1(b * exponential) / b if b > _TINY else exponential)
         terminal = -math.log1p(-terminal) * years
     if terminal > decline:
-        raise InputError("the terminal decline is steeper than the initial one")
+        raise DeclineError(
+            "terminal_decline", "the terminal decline is steeper than the initial one"
+        )
     produced = _cumulative(decline, life, b, terminal)
     totals = map(produced, range(math.ceil(life - _TINY) + 1))
     volumes = [max(after - before, 0.0) for before, after in pairwise(totals)]

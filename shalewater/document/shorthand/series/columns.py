@@ -242,7 +242,9 @@ class ColumnReader:
 
 def _is_figure(value: object) -> bool:
     """Return whether a cell is a number or a quantity. Any other is reported where it stands."""
-    return not isinstance(value, Misread) and any(each.isdigit() for each in str(value))
+    text = str(value)
+    readable = scalars.number(text) is not None or is_amount(text) is not None
+    return readable and not isinstance(value, Misread)
 
 
 def _is_shuffled(table: InputTable, key: str) -> bool:

@@ -50,9 +50,13 @@ class FirstProduction:
         begins = whole + (day - first) / (after - first)
         return [(index - begins) * calendar.days_per_period for index in range(len(edges))]
 
-    def series(self, curve: Rows, number: Schema) -> list[float]:
+    def series(self, curve: Rows, number: Schema, path: KeyPath) -> list[float]:
         """Return each period's part of a curve by age."""
-        self._used = True
+        self._used, life = True, len(curve.values) * curve.days
+        dry = [t for t, age in enumerate(self.ages[:-1], 1) if age >= life]
+        if dry and is_flow(number) and any(curve.values[-1:]):
+            cause = f"its curve, which begins on {self.day}, has ended by period {dry[0]}"
+            self.context.findings.warn(path, f"{cause}, so nothing flows from then", self.place)
         return between_ages(curve, self.ages, amounts=is_flow(number))
 
     def begin(self, holder: Map, key: str, schema: Schema, path: KeyPath, *, steady: bool) -> None:

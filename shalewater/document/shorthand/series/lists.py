@@ -8,7 +8,7 @@ from shalewater.document.core.tree import Map, Seq
 from shalewater.document.shorthand import keys
 from shalewater.document.shorthand.context import Context
 from shalewater.document.shorthand.series import first_production
-from shalewater.document.shorthand.series.arps import arps_curve, odd_declines
+from shalewater.document.shorthand.series.arps import DeclineError, arps_curve, odd_declines
 from shalewater.document.shorthand.series.columns import UNDATED, ColumnReader, ListUse, NodeColumn
 from shalewater.document.shorthand.series.first_production import FirstProduction
 from shalewater.document.shorthand.series.months import Months, is_daily_rate
@@ -125,7 +125,7 @@ class Lists:
         days, periods = self.context.calendar.days_per_period, self.context.periods
         self.context.lengthen(rows.periods(days), use.place)
         if first:
-            values = first.series(rows, target.number)
+            values = first.series(rows, target.number, path)
             return Seq.of_numbers(values, holder.places[key]) if values else None
         if series and _is_curve(use) and periods and rows.days == days and path[0] == "nodes":
             _check_length(len(rows.values), periods)
@@ -145,7 +145,7 @@ class Lists:
     def _valid(self, holder: Map, key: str, form: str, path: KeyPath) -> bool:
         decline = tree.section(holder[key], "arps")
         for share in ("effective_decline", "terminal_decline"):
-            if isinstance(decline.get(share), str):
+            if type(decline.get(share)) is str:  # a blank cell must stay marked as one
                 decline[share] = _YEARLY.sub("", decline[share])
         if str(decline.get("decline")).endswith("%"):
             cause = "is taken as nominal, and per period; write such as `70 %/year` if it is not"
@@ -197,7 +197,12 @@ class Lists:
         at = (*path, "initial")
         if "initial" in given and not self.context.valid(given, "initial", number, at):
             return None
-        curve, rate = arps_curve(given, self.context.calendar.days_per_period), given.get("initial")
+        try:
+            curve = arps_curve(given, self.context.calendar.days_per_period)
+        except DeclineError as error:
+            self.findings.error(path[:-1], str(error), given.places[error.key])
+            return None
+        rate = given.get("initial")
         for key, cause in odd_declines(given):
             self.findings.warn((*path, key), cause, given.places[key])
         return curve if rate is None else _times(curve, rate)
