@@ -93,6 +93,9 @@ def targets(data: Path | None) -> dict[str, Target]:
     return {
         "modern": Target(FIELDS["modern"], 20, value=380_080_000),
         **{name: _near_best(FIELDS[name], 30, 20_000) for name in scenarios},
+        **{
+            name: _agreeing_in_usd(FIELDS[name], 60, 20_000) for name in ("leases", "permit_halved")
+        },
         "vaca_muerta": _near_best(free, 20, 20_000),
         **{f"case{n}": _near_best(FIELDS[f"case{n}"], 60, 1_000) for n in range(1, 6)},
         "offer": Target(FIELDS["offer"], 60, value=1_648_000),
@@ -122,6 +125,11 @@ def _agreeing(field: Field, seconds: float, share: float) -> Target:
     """All seeds must end within a share of each other, and of the best plan if one is known."""
     least = -math.inf if field.best_known is None else _less(field.best_known, share)
     return Target(field, seconds, value=least, spread=share)
+
+
+def _agreeing_in_usd(field: Field, seconds: float, usd: float) -> Target:
+    assert field.best_known is not None
+    return _agreeing(field, seconds, usd / abs(field.best_known))
 
 
 def _less(value: float, share: float) -> float:

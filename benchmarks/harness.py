@@ -25,6 +25,7 @@ MARCELLUS = ROOT / "tests" / "data" / "fields" / "marcellus.yaml"
 OWN_FIELDS = ROOT / "benchmarks" / "fields"
 MODERN = OWN_FIELDS / "modern.yaml"
 """The example as it was released, before it had producing leases. Figures are tracked on it."""
+LEASES = ROOT / "superstructures" / "modern.yaml"
 OFFER = OWN_FIELDS / "oaro" / "offer.yaml"
 SHALEWATER = [sys.executable, "-P", "-m", "shalewater"]
 
@@ -56,6 +57,10 @@ FIELDS = {
     "half_pond": _synthetic("modern_variants", 379_317_770, "half_pond"),
     "third_crew": _synthetic("modern_variants", 381_125_091, "third_crew"),
     "dear_water": _synthetic("modern_variants", 262_780_201, "dear_water"),
+    "leases": Field("modern with leases", LEASES, None, 430_432_033),
+    "permit_halved": Field(
+        "modern with leases, permit_halved", LEASES, "permit_halved", 428_303_535
+    ),
     "six_jobs": _synthetic("six_jobs", 4_158_008),
     "falling_price": _synthetic("six_jobs", -2_508_259, "falling_price"),
     "slow_moves": _synthetic("six_jobs", 3_887_055, "slow_moves"),

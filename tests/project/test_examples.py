@@ -25,7 +25,8 @@ def test_the_starter_has_the_values_in_the_tutorial(scenario, value):
     assert (plan.status, plan.value) == ("optimal", pytest.approx(value, rel=1e-4))
 
 
-def test_the_operator_s_schedule_for_the_modern_field_holds_but_hauls_water():
+def test_the_operator_s_schedule_for_the_modern_field_hauls_water_and_shuts_in_the_wettest_lease():
     plan = simulated(sw.load(MODERN, scenario="as_planned"), "auto")
     assert (plan.status, len(plan.table("schedule"))) == ("optimal", 36)
     assert "hauled_water.out" in set(plan.table("flows")["from"])
+    assert {row["node"] for row in plan.to_dict()["shut_in"]} == {"mesquite"}
