@@ -306,6 +306,7 @@ def solve_with(
             from shalewater.plan.decisions import to_point
             from shalewater.plan.plan import plain_data_of, read_plan
             from shalewater.plan.provenance import changes_to
+            from shalewater.program.check.workload import too_few_crews
             from shalewater.solver.processes.supervisor import Supervisor
 
         def save(plan: Plan) -> None:
@@ -347,7 +348,9 @@ def solve_with(
         try:
             save(plan := supervisor.solve(workers))
         except InfeasibleError as error:
-            more = _shut_in_reasons(unchanged, options, began) if unchanged else []
+            if unchanged is None or too_few_crews(program.crew_model, program.calendar):
+                raise
+            more = _shut_in_reasons(unchanged, options, began)
             raise InfeasibleError(*error.reasons, *more) from None
         except KeyboardInterrupt:  # it came just as the run was ending
             if supervisor.best is None:

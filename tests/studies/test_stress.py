@@ -33,7 +33,8 @@ def test_stress_replans_the_water_and_says_where_it_cannot(cli, browse, tmp_path
         [12, 12 - len(values), 0, *np.percentile(values, [10, 50, 90]), fmean(values), -1700, 1, 1]
     )
     assert summary.loc["unbuilt", "rank by mean"] == 2
-    assert set(study.tables["stress_shortfalls"]["where"]) <= {"well: capacity", "plant: capacity"}
+    ways_out = {"well: capacity", "plant: capacity", "pad: add `shut_in`"}
+    assert set(study.tables["stress_shortfalls"]["where"]) <= ways_out
     with browse(tmp_path / "stress.html") as page:
         assert page.locator("#chart-spread, #chart-drivers, #table-stress_shortfalls").count() == 3
 

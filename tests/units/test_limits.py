@@ -98,9 +98,9 @@ def test_a_limit_that_leaves_no_plan_is_the_reason():
     document = field(area={"series": "disposed", "at_most": 1000, "window": 2})
     with pytest.raises(sw.InfeasibleError) as error:
         solve(document)
-    assert list(error.value.reasons) == [
-        "area: at_most of disposed is exceeded by 100 m3, in periods 1 to 2"
-    ]
+    limit, other_way, _ = error.value.reasons
+    assert limit == "area: at_most of disposed is exceeded by 100 m3, in periods 1 to 2"
+    assert "100 m3 of water shut in" in other_way
 
 
 def test_a_cap_on_eco_cost_counts_it_as_it_falls():

@@ -5,7 +5,7 @@ Nothing is said unless that gives a plan that holds.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -40,7 +40,7 @@ class LeastShutInParams:
 
 
 PARAMS = LeastShutInParams()
-_NOISE = 1e-9
+_NOISE = 1e-9  # a share may exceed its limit by this much in a solver's solution
 _WATER = SHUT_IN.format("water")
 _SUFFIX = SHUT_IN.format("")
 
@@ -73,11 +73,10 @@ def shut_in_reasons(field: FreedField, budget: Budget) -> list[str]:
     )
     amount = f"{amount_text(program, water)} of water" if water else "some production"
     least = "about the least that will do" if channel.gap_closed else "though less may do"
-    lines = [_line(field, each, held[each.node], check.x) for each in _used(program, held)]
-    if rest := [each.node for each in _used(program, held)][PARAMS.most_nodes :]:
-        lines[PARAMS.most_nodes :] = [
-            f"and so at {counted(len(rest), 'more node')}: {listed(rest)}"
-        ]
+    used = [each for each in program.shut_ins if each.node in held]
+    lines = [_line(field, each, held[each.node], check.x) for each in used[: PARAMS.most_nodes]]
+    if rest := [each.node for each in used[PARAMS.most_nodes :]]:
+        lines.append(f"and likewise at {counted(len(rest), 'more node')}: {listed(rest)}")
     return [f"(or else, a plan exists with {amount} shut in, {least}:)", *lines]
 
 
@@ -142,10 +141,6 @@ def _held_back(field: FreedField, x: Vector) -> dict[str, dict[Label, float]]:
         if amount > TRICKLE:
             held[label.node][label] = amount
     return held
-
-
-def _used(program: Program, held: Mapping[str, object]) -> Iterator[ShutIn]:
-    return (each for each in program.shut_ins if each.node in held)
 
 
 def _line(field: FreedField, shut_in: ShutIn, held: Mapping[Label, float], x: Vector) -> str:

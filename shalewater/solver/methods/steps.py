@@ -3,6 +3,7 @@
 The names that are given to `channel.step` are stored in plans, so they must not change.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -143,6 +144,8 @@ def choose_sizes(worker: Worker, budget: Budget, *, lean: bool = False) -> None:
 def bound(worker: Worker, budget: Budget, *, lean: bool = False) -> None:
     """Prove an upper bound from the MILP relaxation, after Benders cuts on a large field."""
     channel, cuts = worker.channel, None
+    if channel.bound == -math.inf:
+        return
     if worker.has_schedule and not worker.small:
         # The full LP is tighter, but its time grows much faster than the field does.
         size = len(worker.program.lower) / 10_000

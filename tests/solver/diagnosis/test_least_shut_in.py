@@ -124,3 +124,11 @@ def test_the_workbench_says_what_the_schedule_in_hand_would_have_to_shut_in():
         shalewater.NoPlanError, match=r"cannot be planned.*add `shut_in`, to hold back 60 m3"
     ):
         Pricer(shalewater.load(document)).price(plan, Changes(), time.monotonic(), "")
+
+
+def test_the_nodes_beyond_the_first_few_are_named_in_one_line():
+    document = without_key(lease())
+    leases = {f"lease{n}": document["nodes"]["pad"] for n in range(10)}
+    document["nodes"] = leases | {"swd": {"type": "disposal", "capacity": 0}}
+    document["arcs"] = [{"from": "lease*", "to": "swd"}]
+    assert advice(document)[-1] == "and likewise at 2 more nodes: lease8, lease9"
