@@ -163,8 +163,8 @@ _TABLES = _keys(
         "month. It needs `name`, and dates or a `period`. It may have any series of a node, "
         "products, components and `days_produced`. A node's rows are matched to the horizon as "
         "those of any `column` are, except that they may begin late, or stop before the table "
-        "does. Nothing flows where a node has no row, and a warning says so. A node whose cells "
-        "in a column are all `-` does not get that key.",
+        "does; `hold_last` then does not extend them. Nothing flows where a node has no row, and a "
+        "warning says so. A node whose cells in a column are all `-` does not get that key.",
         nodes=_typed(
             "The node to make for each name, such as `{type: produced_water}`. Without it, each "
             "name must be a node's.",
