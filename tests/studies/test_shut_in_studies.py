@@ -42,7 +42,7 @@ def test_stress_shuts_in_what_each_future_needs_and_counts_it():
     assert 0 < wet < 6
     row = study.tables["stress_shut_in"].set_index("shut in").loc["water"]
     assert (row["futures"], row["most"]) == (wet, pytest.approx(140))
-    assert f"Production is shut in in {wet} of 6 futures" in " ".join(study.findings)
+    assert f"In {wet} of 6 futures production is shut in" in " ".join(study.findings)
 
 
 def test_stress_holds_a_pad_s_start_and_names_the_share_that_is_too_small(form):
@@ -53,7 +53,8 @@ def test_stress_holds_a_pad_s_start_and_names_the_share_that_is_too_small(form):
     assert list(study.table["value"][~tight]) == pytest.approx([1.6 * 500] * sum(~tight))
     row = study.tables["stress_shortfalls"].set_index("where").loc["pad: raise `shut_in.max_share`"]
     assert row["futures"] == sum(tight)
-    assert "to 0.8, to hold back 90 m3 of water" in row["for example"]
+    assert "to hold back 90 m3 of water" in row["for example"]
+    assert "a share of 0.8 will do" in row["for example"]
 
 
 def outage():
@@ -69,7 +70,7 @@ def test_hedge_shuts_in_differently_in_each_future(form):
     assert list(study.table["for the forecast (USD)"]) == pytest.approx([700, 500])
     assert not shares(study.plans["futures/outage"])
     assert shares(study.plans["futures/usual"])["a", 4] == pytest.approx(0.8)
-    assert "Production is shut in in 1 of 2 futures" in " ".join(study.findings)
+    assert "In 1 of 2 futures production is shut in" in " ".join(study.findings)
 
 
 def test_the_search_for_a_hedge_prices_the_shut_ins(form):
@@ -84,7 +85,7 @@ def test_the_search_for_a_hedge_prices_the_shut_ins(form):
     assert {row["start"] for row in solver.latest["schedule"]} == {2}
 
 
-@pytest.mark.parametrize("field", [lease, pad])
+@pytest.mark.parametrize(("field", "form"), [(lease, "exact"), (pad, "relaxed")], indirect=["form"])
 def test_a_sweep_s_cases_share_no_plan_that_their_key_forbids(form, field):
     cases = [{KEY: None}, {f"{KEY}.max_share": 0.3}, {f"{KEY}.max_share": 0.7}, {KEY: {}}]
     study = shalewater.sweep(field(), cases=cases, **QUICK)
@@ -151,12 +152,19 @@ def long_pad():
     return pad(shut_in=TERMS) | BEYOND
 
 
+each_kind = pytest.mark.parametrize(
+    ("field", "form"),
+    [(long_lease, "exact"), (long_pad, "exact"), (long_pad, "relaxed")],
+    indirect=["form"],
+)
+
+
 def deferred(plan):
     rows = plan.to_dict()["series"]
     return sum(row["beyond"] for row in rows if row["name"] == "oil deferred")
 
 
-@pytest.mark.parametrize("field", [long_lease, long_pad])
+@each_kind
 def test_a_replan_with_no_news_changes_nothing(form, field):
     old = shalewater.solve(field(), **QUICK)
     study = shalewater.replan(field(), old, 3, **QUICK)
@@ -165,7 +173,7 @@ def test_a_replan_with_no_news_changes_nothing(form, field):
     assert study.table.empty
 
 
-@pytest.mark.parametrize("field", [long_lease, long_pad])
+@each_kind
 @pytest.mark.parametrize("news", [None, {"max_share": 0.1}, {"recovered": 0.9, "after": 1}])
 def test_the_past_s_shut_ins_keep_their_recovery_whatever_the_file_now_says(form, field, news):
     roomy = {"nodes.swd.capacity.3": 100}
@@ -203,7 +211,7 @@ def test_a_shut_in_of_a_well_that_came_in_late_is_left_out_and_said_to_be(form):
     late = {"nodes": {"pad": {"wells": {"a": {"start": 2}}}}}
     study = shalewater.replan(long_pad(), old, 3, actuals=late, **QUICK)
     assert {t for _, t in shares(study.plans["new"])} == {3, 4}
-    assert "a on pad, b on pad when" in " ".join(study.findings)
+    assert "a, b on pad when" in " ".join(study.findings)
     assert shalewater.verify(long_pad(), study.plans["new"])
 
 

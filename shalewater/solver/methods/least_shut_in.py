@@ -5,7 +5,7 @@ Nothing is said unless that gives a plan that holds.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -16,7 +16,8 @@ from shalewater.measures.calendar import periods_text
 from shalewater.plan.verify import PlanCheck
 from shalewater.plugin.shut_in import SHUT_IN
 from shalewater.program.check.feasibility import TRICKLE
-from shalewater.program.data.arrays import Label, Matrix, Vector
+from shalewater.program.data.arrays import Indices, Label, Matrix, Vector
+from shalewater.program.data.gap import within_gap
 from shalewater.program.data.program import Program
 from shalewater.program.data.shut_ins import NO_COLUMN, ShutIn, share_columns
 from shalewater.solver.budget import Budget
@@ -33,6 +34,7 @@ class LeastShutInParams:
     gap: float = 5e-3
     tie_break: float = 1e-3  # the most by which a m³ counts for more at one node than at another
     share_cost: float = 1e-4  # in m³, so that a well that gives no water is not shut in for nothing
+    solving_share: float = 0.8  # the rest is for naming fewer nodes
     ruling_out_share: float = 0.3
     bound_share: float = 0.6
     search_share: float = 0.6
@@ -59,12 +61,14 @@ class FreedField(NamedTuple):
 
 def shut_in_reasons(field: FreedField, budget: Budget) -> list[str]:
     """Return the lines that offer shutting in as a way out, or none if it is not found to be."""
-    program = replace(field.program, objective=-_weighted_water(field))
-    channel = Channel(program, Options(gap=PARAMS.gap, appraise=False), 0, budget, lambda *_: None)
-    _solve(Worker(channel), budget)
+    preferred = _in_order_of_preference(field)
+    program = replace(field.program, objective=-_weighted_water(field, preferred))
+    channel = (worker := _worker(program, budget)).channel
+    _solve(worker, budget.share(PARAMS.solving_share))
     if channel.point is None:
         return []
-    check = PlanCheck.of_point(field.program, channel.point)
+    x = _with_few_changes(field, program, channel.point, preferred, budget)
+    check = PlanCheck.of_point(field.program, x)
     held = _held_back(field, check.x)
     if not (check.verdict and held):
         return []
@@ -73,11 +77,18 @@ def shut_in_reasons(field: FreedField, budget: Budget) -> list[str]:
     )
     amount = f"{amount_text(program, water)} of water" if water else "some production"
     least = "about the least that will do" if channel.gap_closed else "though less may do"
-    used = [each for each in program.shut_ins if each.node in held]
-    lines = [_line(field, each, held[each.node], check.x) for each in used[: PARAMS.most_nodes]]
-    if rest := [each.node for each in used[PARAMS.most_nodes :]]:
+    beyond = [each for each in preferred if each.node in held and _exceeds(field, each, x)]
+    lines = [_line(field, each, held[each.node], x) for each in beyond[: PARAMS.most_nodes]]
+    if rest := [each.node for each in beyond[PARAMS.most_nodes :]]:
         lines.append(f"and likewise at {counted(len(rest), 'more node')}: {listed(rest)}")
+    if within := [node for node in held if node not in {each.node for each in beyond}]:
+        lines.append(f"(the rest is held back at {listed(within)}, as the file allows)")
     return [f"(or else, a plan exists with {amount} shut in, {least}:)", *lines]
+
+
+def _worker(program: Program, budget: Budget) -> Worker:
+    options = Options(gap=PARAMS.gap, appraise=False)
+    return Worker(Channel(program, options, 0, budget, lambda *_: None))
 
 
 def _solve(worker: Worker, budget: Budget) -> None:
@@ -93,6 +104,44 @@ def _solve(worker: Worker, budget: Budget) -> None:
         solve_globally(worker, budget)
 
 
+def _with_few_changes(
+    field: FreedField, program: Program, x: Vector, preferred: Sequence[ShutIn], budget: Budget
+) -> Vector:
+    """Hold each node in turn to what the file allows, if the others can make up for it."""
+    least = float(program.objective @ x)
+    for shut_in in reversed(preferred):
+        if shut_in.node not in field.keys:
+            continue
+        columns, allowed = _shares(field, shut_in)
+        upper = program.upper.copy()
+        upper[columns] = np.minimum(upper[columns], allowed)
+        tighter, found = replace(program, upper=upper), x
+        if _exceeds(field, shut_in, x):
+            if budget.spent:
+                break
+            repaired = _worker(tighter, budget).rounding.repair(np.minimum(x, upper), budget)
+            if repaired is None or not within_gap(program.objective @ repaired, least, PARAMS.gap):
+                continue
+            found = repaired
+        program, x = tighter, found
+    return x
+
+
+def _shares(field: FreedField, shut_in: ShutIn) -> tuple[Indices, Vector]:
+    """Return the columns of a node's shares after the past, and the most that the file allows."""
+    columns = np.vstack([shut_in.shares, *(shut_in.jobs.shares if shut_in.jobs else ())])
+    _, periods = at = np.nonzero(columns[:, field.until :] != NO_COLUMN)
+    stated = field.allowed.get(shut_in.node, {})
+    allowed = [stated.get(field.until + t + 1, 0.0) for t in periods.tolist()]
+    return columns[:, field.until :][at], np.array(allowed, float)
+
+
+def _exceeds(field: FreedField, shut_in: ShutIn, x: Vector) -> bool:
+    """Return whether a node that has been freed holds back more than the file allows."""
+    columns, allowed = _shares(field, shut_in)
+    return shut_in.node in field.keys and bool((x[columns] > allowed + _NOISE).any())
+
+
 def _series(field: FreedField) -> tuple[list[Label], Matrix]:
     """Return the series of all that is held back in the periods that are not over."""
     program, until = field.program, field.until
@@ -105,20 +154,25 @@ def _series(field: FreedField) -> tuple[list[Label], Matrix]:
     return labels, program.series_values.rows(chosen)
 
 
-def _weighted_water(field: FreedField) -> Vector:
-    """Return the row to minimise. Ties go to nodes that have the key, and then to the wettest."""
-    program = field.program
+def _in_order_of_preference(field: FreedField) -> list[ShutIn]:
+    """Return the shut-ins of the nodes that have the key first, and otherwise the wettest."""
     labels, rows = _series(field)
-    is_water = np.array([label.name == _WATER for label in labels], float)
-    water = np.asarray(is_water @ rows)
+    water = np.asarray(np.array([label.name == _WATER for label in labels], float) @ rows)
 
     def preference(each: ShutIn) -> tuple[bool, float]:
-        return each.node not in field.allowed, _loss_per_m3(program, each, water)
+        return each.node not in field.allowed, _loss_per_m3(field.program, each, water)
 
-    ranks = {each.node: at for at, each in enumerate(sorted(program.shut_ins, key=preference))}
+    return sorted(field.program.shut_ins, key=preference)
+
+
+def _weighted_water(field: FreedField, preferred: Sequence[ShutIn]) -> Vector:
+    """Return the row to minimise. Ties go to the nodes that come first in `preferred`."""
+    labels, rows = _series(field)
+    is_water = np.array([label.name == _WATER for label in labels], float)
+    ranks = {each.node: at for at, each in enumerate(preferred)}
     extra = np.array([ranks[label.node] for label in labels]) / max(len(ranks), 1)
     row = np.asarray((is_water * (1 + PARAMS.tie_break * extra)) @ rows)
-    row[share_columns(program.shut_ins)] += PARAMS.share_cost
+    row[share_columns(preferred)] += PARAMS.share_cost
     return row
 
 
@@ -154,13 +208,9 @@ def _line(field: FreedField, shut_in: ShutIn, held: Mapping[Label, float], x: Ve
     )
     amounts = f"{first} (with {' and '.join(others)})" if others else first
     periods = sorted({label.period for label in held if label.period})
-    what = f"to hold back {amounts}, in {periods_text(periods, program.calendar)}"
+    what = f"{amounts}, in {periods_text(periods, program.calendar)}"
     if node not in field.allowed:
-        return f"{node}: add `{field.keys[node]}`, {what}"
-    columns = np.vstack([shut_in.shares, *(shut_in.jobs.shares if shut_in.jobs else ())])
-    shares = np.where(columns == NO_COLUMN, 0.0, x[columns]).max(axis=0)[np.array(periods) - 1]
-    allowed = np.array([field.allowed[node][t] for t in periods])
-    if node not in field.keys or not (over := shares > allowed + _NOISE).any():
-        return f"{node}: shut it in as the file allows, {what}"
-    needed = np.ceil(np.round(100 * shares[over].max(), 6)) / 100
-    return f"{node}: raise `{field.keys[node]}.max_share` to {needed:g}, {what}"
+        return f"{node}: add `{field.keys[node]}`, to hold back {what}"
+    needed = np.ceil(100 * (x[_shares(field, shut_in)[0]].max() - _NOISE)) / 100
+    key = f"{field.keys[node]}.max_share"
+    return f"{node}: raise `{key}`, to hold back {what}; a share of {needed:g} will do"

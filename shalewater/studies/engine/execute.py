@@ -136,7 +136,9 @@ class _Execution:
             found,
             troubles=self.troubles,
             priced=[each.objective.value if each.holds else None for each in verdicts],
-            broken=[str(each) for first in verdicts[:1] for each in first.violations[:3]],
+            broken=[*dict.fromkeys(str(each) for one in verdicts[:1] for each in one.violations)][
+                :3
+            ],
         )
 
     def _find(self) -> Outcome:

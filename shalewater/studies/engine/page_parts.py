@@ -65,9 +65,10 @@ def shut_in_table(
 
 def shut_in_findings(plans: Mapping[str, Sequence[Outcome]]) -> list[str]:
     """Return a sentence for each plan under which some future shuts production in."""
+    opening = {name: f"With {name}, in" if len(plans) > 1 else "In" for name in plans}
     return [
-        f"{f'With {name}, production' if len(plans) > 1 else 'Production'} is shut in in {count} "
-        f"of {counted(len(outcomes), 'future')}, and the values bear what that costs."
+        f"{opening[name]} {count} of {counted(len(outcomes), 'future')} production is shut in, "
+        "and the values bear what that costs."
         for name, outcomes in plans.items()
         if (count := sum(bool(each.shut_in) for each in outcomes))
     ]

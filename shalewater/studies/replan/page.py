@@ -139,13 +139,18 @@ def _shut_ins(old: PlanData, new: Results) -> Iterator[Change]:
         {(row["node"], row.get("well"), row["period"]): row["share"] for row in rows}
         for rows in (old.get("shut_in", []), new.data.get("shut_in", []))
     )
-    periods = defaultdict(list)
-    for node, well, t in sorted({**before, **after}, key=lambda at: (at[2], at[0], at[1] or "")):
+    periods, wells = defaultdict(list), defaultdict(list)
+    for node, well, t in sorted({**before, **after}, key=lambda at: (at[0], at[2], at[1] or "")):
         was, now = (round(100 * each.get((node, well, t), 0.0), 2) for each in (before, after))
         if was != now:
-            periods[f"{well} on {node}" if well else node, was, now, t <= new.until].append(t)
-    for (where, was, now, over), when in periods.items():
-        what = named_spans(new.step, when) + (_HAPPENED if over else "")
+            periods[node, well, was, now, t <= new.until].append(t)
+    for (node, well, was, now, over), when in periods.items():
+        wells[node, named_spans(new.step, when) + (_HAPPENED if over else ""), was, now].append(
+            well
+        )
+    for (node, what, was, now), names in wells.items():
+        named_wells = listed([name for name in names if name])
+        where = f"{named_wells} on {node}" if named_wells else node
         yield "shut-in", where, what, was, now, "% shut in"
 
 

@@ -24,9 +24,7 @@ from shalewater.studies.engine.run import Outcome
 from shalewater.studies.engine.study import Study
 from shalewater.studies.sampling.risk import ByPlan, ranks_by, statistics_of, values_of, worst_tenth
 
-_AMOUNT = re.compile(
-    r"( (falls short|is missed|is exceeded) by|( to [\d.]+)?, to hold back) .*", re.DOTALL
-)
+_AMOUNT = re.compile(r"( (falls short|is missed|is exceeded) by|, to hold back) .*", re.DOTALL)
 _MARKERS = (("a future", True, plot.BLUE, "circle"), ("no plan", False, plot.RED, "x"))
 _PERCENTILES = {
     "P10": ("Low case", "90% of the futures are worth more"),

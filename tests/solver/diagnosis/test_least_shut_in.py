@@ -48,7 +48,19 @@ def test_a_share_that_is_too_small_is_named_before_a_node_with_no_key():
     document["nodes"]["other"] = {"type": "produced_water", "volume": 20}
     document["arcs"].append({"from": "other", "to": "swd"})
     (_, line) = advice(document)
-    assert line.startswith("pad: raise `shut_in.max_share` to 0.43, to hold back 30 m3")
+    assert line.startswith("pad: raise `shut_in.max_share`, to hold back 30 m3")
+    assert line.endswith("a share of 0.43 will do")
+
+
+def test_a_node_is_left_as_it_is_if_the_others_can_make_up_for_it():
+    """140 m³ must be held back, and each of three leases may hold 40."""
+    document = lease(shut_in={"max_share": 0.4})
+    leases = dict.fromkeys("abc", document["nodes"]["pad"])
+    document["nodes"] = leases | {"swd": {"type": "disposal", "capacity": [300, 160]}}
+    document["arcs"] = [{"from": list(leases), "to": "swd"}]
+    _, raised, rest = advice(document)
+    assert raised.startswith("a: raise `shut_in.max_share`")
+    assert rest.startswith("(the rest is held back at b")
 
 
 @pytest.mark.parametrize("most_parts", [shut_ins.MOST_PARTS, 0])
