@@ -57,6 +57,7 @@ class Trial(NamedTuple):
     bounds: dict[str, float]
     doubted: Sequence[str] = ()
     """The provers whose first route was below the plan, and whose second was therefore run."""
+    shuts_in: bool = False
 
     @property
     def false_claims(self):
@@ -226,4 +227,4 @@ def trial(seed, provers=PROVERS):
     ]
     again = bounds_of(program, doubted, second_route=True)
     bounds |= {prover: max(bounds[prover], again.get(prover, math.inf)) for prover in doubted}
-    return Trial(value, bounds, doubted)
+    return Trial(value, bounds, doubted, bool(plan.rows["shut_in"]))

@@ -129,10 +129,13 @@ class _Overlay:
                 arc["capacity"] = self.series(-0.7, 0, self.peak("flowback", [tail]))
 
     def limit_takeaway(self, chosen: list[str]):
+        odds = 0.5 if self.harsh else 0.9  # without tight outlets, little else forces a shut-in
         for product in ("gas", *self.document.get("products", {})):
             having = [name for name in self.producers() if self.peak(product, [name])]
+            if not self.harsh:
+                having = [name for name in having if self.may_limit([name], chosen)]
             names = self.rng.sample(having, self.rng.randint(min(len(having), 1), len(having)))
-            if names and self.may_limit(names, chosen) and self.rng.random() < 0.5:
+            if names and self.may_limit(names, chosen) and self.rng.random() < odds:
                 rule = {"type": "limit", "series": product, "nodes": names}
                 rule["window"] = self.rng.choice([1, 1, 2, self.periods])
                 level = self.series(-0.4, 0.1, self.peak(product, names))
