@@ -54,7 +54,7 @@ class JobShares:
     def parts(self) -> Parts:
         periods = np.arange(self.starts.shape[1])
         age = periods - periods[:, None]
-        flows = self.amounts.any(axis=0)[:, age] & (age >= 0)
+        flows = np.asarray(self.amounts.any(axis=0))[:, age] & (age >= 0)
         possible = (self.starts != NO_COLUMN)[:, :, None] & (self.shares != NO_COLUMN)[:, None, :]
         return Parts(*np.nonzero(flows & possible))
 

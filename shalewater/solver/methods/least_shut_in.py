@@ -120,7 +120,9 @@ def _with_few_changes(
             if budget.spent:
                 break
             repaired = _worker(tighter, budget).rounding.repair(np.minimum(x, upper), budget)
-            if repaired is None or not within_gap(program.objective @ repaired, least, PARAMS.gap):
+            if repaired is None:
+                continue
+            if not within_gap(float(program.objective @ repaired), least, PARAMS.gap):
                 continue
             found = repaired
         program, x = tighter, found

@@ -53,7 +53,7 @@ def custom_burden(program: Program, arcs: Sequence[ArcRow], against: str) -> tup
     if against == TRUCK_LOADS and (loads := _by_truck(program, arcs, by_distance=False)).any():
         return Burden(against, LOADS), loads
     if against == EQUIPMENT and program.fleets:
-        on_site = np.isin(np.arange(len(program.lower)), program.counts) * 1.0
+        on_site = np.isin(np.arange(len(program.lower)), program.counts).astype(float)
         return Burden(against, f"item-{program.calendar.step}s"), on_site
     term = against.removeprefix("account:")
     signs = np.array([_COST_SIGNS[each.kind] * (each.term == term) for each in program.accounts])
