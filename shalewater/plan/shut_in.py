@@ -1,7 +1,7 @@
 """Convert between the shares of a point and the rows of a plan's `shut_in`."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -58,22 +58,16 @@ def recovery_rows(program: Program, rows: Iterable[ShutInRow]) -> list[RecoveryR
 
 def enter_shut_in(program: Program, rows: Iterable[ShutInRow], x: Vector) -> list[Violation]:
     """Write the shares into `x`, and return a violation for each row that the field cannot take."""
-    shut_ins = {each.node: each for each in program.shut_ins}
+    shut_ins, crew_model = {each.node: each for each in program.shut_ins}, program.crew_model
     groups = {
         (node, well): (wells, columns)
         for node, each in shut_ins.items()
         for wells, columns in _groups(program, each)
         for well in wells
     }
-    crew_model = program.crew_model
     known = {(crew_model.sites[job.site], well) for job in crew_model.jobs for well in job.wells}
-    listed: dict[tuple[str, Wells, int], dict[str | None, float]] = defaultdict(dict)
-    faults = []
-    for row in rows:
-        node, well, t, share = row["node"], row.get("well"), int(row["period"]), row["share"]
-        rule, amount = "", abs(share)
-        if not share or (t <= crew_model.until and (node, well) not in groups):
-            continue
+
+    def fault(node: str, well: str | None, t: int, share: float) -> Violation | None:
         if not 1 <= t <= program.periods:
             rule = "the period is outside the horizon"
         elif node not in shut_ins:
@@ -82,20 +76,42 @@ def enter_shut_in(program: Program, rows: Iterable[ShutInRow], x: Vector) -> lis
             rule = f"there is no well '{well}' here to shut in"
         elif well is None and shut_ins[node].jobs and (node, None) not in groups:
             rule = "a row of `shut_in` must name its well"
-        elif max(share - (most := shut_ins[node].max_share[t - 1]), -share) > RELATIVE_TOLERANCE:
-            rule = f"the share of {well or 'it'} that is shut in is from 0 to {most:g}"
-            amount = max(share - most, -share)
+        else:
+            return _beyond_max_share(shut_ins[node], well, t, share)
+        return Violation(node, rule, t, abs(share), "")
+
+    listed: dict[tuple[str, Wells, int], dict[str | None, float]] = defaultdict(dict)
+    violations = []
+    for row in rows:
+        node, well, t, share = row["node"], row.get("well"), int(row["period"]), row["share"]
+        if not share or (t <= crew_model.until and (node, well) not in groups):
+            continue
+        if found := fault(node, well, t, share):
+            violations.append(found)
         elif (node, well) in groups:  # or else it has nothing to hold back
             wells, columns = groups[node, well]
             if well in listed[node, wells, t]:
-                rule = f"the shut-in of {well or 'it'} is listed twice"
+                rule = f"the shut-in of {well or node} is listed twice"
+                violations.append(Violation(node, rule, t, share, ""))
             listed[node, wells, t][well] = share
             if columns[t - 1] != NO_COLUMN:
                 x[columns[t - 1]] = share
-        faults += [Violation(node, rule, t, amount, "")] if rule else []
+    return [*violations, *_unequal_shares(listed)]
+
+
+def _beyond_max_share(shut_in: ShutIn, well: str | None, t: int, share: float) -> Violation | None:
+    most = shut_in.max_share[t - 1]
+    if (excess := max(share - most, -share)) <= RELATIVE_TOLERANCE:
+        return None
+    rule = f"the share of {well or 'it'} that is shut in is from 0 to {most:g}"
+    return Violation(shut_in.node, rule, t, excess, "")
+
+
+def _unequal_shares(
+    listed: Mapping[tuple[str, Wells, int], Mapping[str | None, float]],
+) -> Iterator[Violation]:
     for (node, wells, t), shares in listed.items():
         each = [shares.get(well, 0.0) for well in wells]
         if (spread := max(each) - min(each)) > RELATIVE_TOLERANCE:
             rule = f"{', '.join(map(str, wells))} are one job, and are shut in by one share"
-            faults.append(Violation(node, rule, t, spread, ""))
-    return faults
+            yield Violation(node, rule, t, spread, "")

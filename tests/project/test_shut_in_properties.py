@@ -18,6 +18,7 @@ from oracle.simulation import simulate
 from support import DATA, read_json
 
 import shalewater as sw
+from shalewater.solver.methods.steps import Worker, find_plans
 
 OPERATIONS = DATA / "operations"
 ROWS = {row["scenario"] or "base": row for row in read_json(OPERATIONS / "expected.json")}
@@ -133,3 +134,10 @@ def test_no_prover_cuts_off_a_planted_plan_that_shuts_in(seed):
     assert found.shuts_in
     assert len(found.bounds) >= 2
     assert not found.false_claims
+
+
+@pytest.mark.parametrize("seed", [2, 69])
+def test_the_search_alone_finds_the_best_schedule_under_a_takeaway_limit(seed):
+    channel = planting.channel_for(planting.compiled(document := tiny(seed)), work=1, gap=0)
+    find_plans(Worker(channel), channel.budget)
+    assert channel.value == pytest.approx(solved(document).value, abs=SLACK)

@@ -121,6 +121,11 @@ def held_back_columns(shut_ins: Iterable[ShutIn]) -> Indices:
     return np.concatenate([np.zeros(0, np.intp), *held])
 
 
+def product_columns(shut_ins: Iterable[ShutIn]) -> Indices:
+    products = (each.products for each in job_shares(shut_ins) if each.products is not None)
+    return np.concatenate([np.zeros(0, np.intp), *products])
+
+
 def are_linear(shut_ins: Iterable[ShutIn]) -> bool:
     """Return whether linear rows can state the shut-ins exactly, whatever the schedule."""
     return all(each.products is not None for each in job_shares(shut_ins))

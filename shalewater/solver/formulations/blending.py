@@ -122,13 +122,10 @@ def balances(program: Program) -> Matrix:
     return matrix(ones, blends.part_blend, blends.part_load, blends.total.shape) - blends.total
 
 
-def within_ranges(program: Program, form: LinearModel, *, compact: bool = False) -> LinearModel:
-    """Return the relaxation in which loads balance and concentrations lie within their ranges.
-
-    With `compact` it relaxes the shut-ins too, even where they could be stated exactly.
-    """
+def within_ranges(program: Program, form: LinearModel) -> LinearModel:
+    """Return the relaxation in which loads balance and concentrations lie within their ranges."""
     blends, width = program.blends, len(program.lower)
-    form = shut_ins.for_any_schedule(program, form, compact=compact)
+    form = shut_ins.for_any_schedule(program, form)
     needed = relevant_blends(program)
     form = form.bounded(blends.part_load[~needed[blends.part_blend]], 0, 0)
     form = form.with_rows(balances(program)[needed & (blends.low < blends.high)], 0, 0)

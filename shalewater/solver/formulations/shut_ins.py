@@ -22,28 +22,29 @@ def at_schedule(program: Program, form: LinearModel, x: Vector) -> LinearModel:
     for jobs in job_shares(program.shut_ins):
         for held, given in zip(jobs.held, jobs.given(x), strict=True):
             job, period = np.nonzero(given)
-            rows.append(_less(held, period, jobs.shares[job, period], given[job, period], width))
-    return _with(form, rows, 0)
+            rows.append(
+                _sum_rows(held, period, jobs.shares[job, period], given[job, period], width)
+            )
+    return _with_rows(form, rows, 0)
 
 
-def for_any_schedule(program: Program, form: LinearModel, *, compact: bool = False) -> LinearModel:
-    """Return `form` with rows that every plan meets. With `compact` they are the relaxation."""
+def for_any_schedule(program: Program, form: LinearModel) -> LinearModel:
+    """Return `form` with rows that every plan meets."""
     width, equal, at_most = len(program.lower), list[Matrix](), list[Matrix]()
-    for shut_in in (each for each in program.shut_ins if each.jobs):
-        jobs = shut_in.jobs
-        assert jobs
+    for shut_in in program.shut_ins:
+        if (jobs := shut_in.jobs) is None:
+            continue
         job, start, period = parts = jobs.parts()
         starts, most = jobs.starts[job, start], shut_in.max_share[period]
         amounts = jobs.amounts[:, job, period - start]
-        if jobs.products is None or compact:
+        if jobs.products is None:
             live = program.upper[starts] > 0
-            at_most += _relaxation(
-                jobs, period[live], starts[live], amounts[:, live], most[live], width
-            )
+            given = period[live], starts[live], amounts[:, live], most[live]
+            at_most += _relaxation(jobs, *given, width)
         else:
             at_most.append(selection(jobs.products, width) - selection(starts, width, most))
             equal += _sums(jobs, parts, jobs.products, amounts, width)
-    return _with(_with(form, equal, 0), at_most, -np.inf)
+    return _with_rows(_with_rows(form, equal, 0), at_most, -np.inf)
 
 
 def _sums(
@@ -51,9 +52,9 @@ def _sums(
 ) -> Iterator[Matrix]:
     """Yield the rows that make each share, and each amount that is held back, a sum of products."""
     cell = np.ravel_multi_index((parts.job, parts.period), jobs.shares.shape)
-    yield _less(jobs.shares.ravel(), cell, products, np.ones(len(cell)), width)
+    yield _sum_rows(jobs.shares.ravel(), cell, products, np.ones(len(cell)), width)
     for held, given in zip(jobs.held, amounts, strict=True):
-        yield _less(held, parts.period, products, given, width)
+        yield _sum_rows(held, parts.period, products, given, width)
 
 
 def _relaxation(
@@ -63,7 +64,7 @@ def _relaxation(
     for one, (held, given) in enumerate(zip(jobs.held, amounts, strict=True)):
         flows = given > 0
         if one == 0 or (amounts[0, flows] == 0).any():  # or else a ratio to the water limits it
-            yield _less(held, period, starts, most * given, width)
+            yield _sum_rows(held, period, starts, most * given, width)
         for other in (each for each in range(len(amounts)) if each != one):
             ratio = np.full(len(held), np.inf)
             np.minimum.at(ratio, period[flows], amounts[other, flows] / given[flows])
@@ -73,12 +74,12 @@ def _relaxation(
             yield selection(held[dry], width)
 
 
-def _less(sums: Indices, of: Indices, columns: Indices, entries: Vector, width: int) -> Matrix:
+def _sum_rows(sums: Indices, of: Indices, columns: Indices, entries: Vector, width: int) -> Matrix:
     """Return a row for each column in `sums`: itself, less the entries that are `of` it."""
     used, kept = entries != 0, np.flatnonzero(sums != NO_COLUMN)
     terms = matrix(entries[used], of[used], columns[used], (len(sums), width))
     return selection(sums[kept], width) - terms[kept]
 
 
-def _with(form: LinearModel, rows: list[Matrix], lower: float) -> LinearModel:
+def _with_rows(form: LinearModel, rows: list[Matrix], lower: float) -> LinearModel:
     return form.with_rows(form.lifted(sparse.vstack(rows, "csr")), lower, 0) if rows else form

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from shalewater.program.data.arrays import Matrix, Vector
 from shalewater.program.data.program import Program
+from shalewater.program.data.shut_ins import product_columns
 from shalewater.solver.backends.highs import Highs, Status
 from shalewater.solver.budget import Budget
 from shalewater.solver.formulations.blending import Mixing, linearise, within_ranges
@@ -61,12 +62,15 @@ class WaterLp:
         form = form.only_rows(np.flatnonzero(abs(form.rows[:, unjudged]).sum(axis=1) == 0))
         on_loads = form.row_of[abs(form.rows[:, program.blends.part_load]).sum(axis=1) > 0]
         if mixing is None:
-            form = within_ranges(program, form, compact=True)
+            form = within_ranges(program, form)
         else:
-            form = for_any_schedule(program, form, compact=True)
+            form = for_any_schedule(program, form)
             form = linearise(program, form, mixing, frozen=True)
         schedule = form.positions(program.crew_model.columns())
         moved = abs(form.rows[:, schedule]).sum(axis=1) > 0
+        # No schedule breaks a limit on a share, and the penalty for a m³ would be nothing for one.
+        shares = form.positions(product_columns(program.shut_ins))
+        moved &= abs(form.rows[:, shares]).sum(axis=1) == 0
         limits = np.isin(form.row_of, on_loads) & (form.row_lower < form.row_upper)
         elastic = form.softened(np.flatnonzero(moved | limits), penalty(program))
         # The starts stay as columns through the presolve, which leaves them alone.
