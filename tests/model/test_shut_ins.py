@@ -35,7 +35,7 @@ def test_a_lease_is_choked_to_what_the_well_takes():
         shalewater.solve(lease(shut_in={"max_share": 0.3}), **QUICK)
 
 
-@pytest.mark.parametrize(("after", "period"), [(0, 3), (5, 7)])
+@pytest.mark.parametrize(("after", "period"), [(0, 3), (5, 7), (2.5, 4.5)])
 def test_what_is_recovered_is_valued_when_it_comes(after, period):
     document = lease(shut_in={"recovered": 0.5, "after": after}) | {"discount_rate": 1}
     document["beyond"] = {"water_cost": 2, "prices": {"oil": 30}}
