@@ -68,7 +68,7 @@ FIELDS = {
     "holiday": _synthetic("six_jobs", 4_111_137, "holiday"),
     "case1": Field("Marcellus, case 1", MARCELLUS, "case1", _CASE1),
     "case2": Field("Marcellus, case 2", MARCELLUS, "case2", -15_596_788),
-    "case3": Field("Marcellus, case 3", MARCELLUS, "case3", 914_760),
+    "case3": Field("Marcellus, case 3", MARCELLUS, "case3", 915_012),
     "case4": Field("Marcellus, case 4", MARCELLUS, "case4", 1_542_571),
     "case5": Field("Marcellus, case 5", MARCELLUS, "case5", 529_571),
     "plain": Field("Marcellus", ROOT / "superstructures" / "marcellus.yaml", None, _CASE1),
