@@ -43,6 +43,8 @@ logger = logging.getLogger(__name__)
 
 _SENSITIVITY_WORK = 5.0
 _SHUT_IN_WORK = 5.0
+_MOST_BROKEN = 3
+"""An outcome names this many of the rules that its first warm start breaks."""
 
 
 class CancelledError(BaseException):
@@ -132,13 +134,12 @@ class _Execution:
             if found.faults:
                 found = Outcome("failed", found.faults)
         verdicts = [each.verdict for each in self.starts]
+        broken = dict.fromkeys(str(each) for first in verdicts[:1] for each in first.violations)
         return replace(
             found,
             troubles=self.troubles,
             priced=[each.objective.value if each.holds else None for each in verdicts],
-            broken=[*dict.fromkeys(str(each) for one in verdicts[:1] for each in one.violations)][
-                :3
-            ],
+            broken=list(broken)[:_MOST_BROKEN],
         )
 
     def _find(self) -> Outcome:

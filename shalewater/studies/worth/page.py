@@ -104,12 +104,12 @@ def _totals(without: Results, with_it: Results) -> Table:
 def _displaced(appraisal: Appraisal, without: Results) -> Table:
     before, after = appraisal.others(without), appraisal.others(appraisal.with_it)
     volume, least = without.volume, LEAST_CHANGE * sum(appraisal.volumes)
-    rows = [
-        (kind, old * volume.factor, new * volume.factor, (new - old) * volume.factor, paid - cost)
-        for kind in before
-        for (old, cost), (new, paid) in [(before[kind], after[kind])]
-        if abs(new - old) > least > 0
-    ]
+    rows = []
+    for kind, (old, cost) in before.items():
+        new, paid = after[kind]
+        if abs(new - old) > least > 0:
+            amounts = old * volume.factor, new * volume.factor, (new - old) * volume.factor
+            rows.append((kind, *amounts, paid - cost))
     rows.sort(key=lambda row: row[3])
     volumes = named("without", "with", "change", unit=volume.unit)
     columns = [Column("type"), *volumes, Column("change in net cost", "USD")]
